@@ -1,0 +1,92 @@
+//! The long runs behind the figures in `docs/solver.md`. `make survey` runs them.
+
+#[path = "../tests/common/mod.rs"]
+mod common;
+
+use common::{MELT, SILICATE, energies, random, reduced};
+use nnecvm::solve::solve_as_in_paper;
+use nnecvm::{certify, functional, precise, solve};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+/// One problem in ten has its energies ten times as large.
+fn problem(seed: u64) -> nnecvm::Problem {
+    random::problem(&SILICATE, seed, if seed % 10 == 9 { 10.0 } else { 1.0 })
+}
+
+fn tally(title: &str, seeds: std::ops::Range<u64>, outcome: impl Fn(u64) -> String + Sync + Send) {
+    let outcomes: Vec<(u64, String)> =
+        seeds.into_par_iter().map(|seed| (seed, outcome(seed))).collect();
+    let mut counts: BTreeMap<&String, Vec<u64>> = BTreeMap::new();
+    outcomes.iter().for_each(|(seed, outcome)| counts.entry(outcome).or_default().push(*seed));
+    println!("{title}");
+    for (outcome, seeds) in counts {
+        println!("  {:>6} {outcome}, such as {:?}", seeds.len(), &seeds[..seeds.len().min(4)]);
+    }
+}
+
+fn solved(seed: u64) -> String {
+    let solution = match solve(&problem(seed)) {
+        Ok(solution) => solution,
+        Err(error) => return error.to_string(),
+    };
+    let finite = |state: &solve::State| {
+        let numbers = [state.g, state.theta, state.entropy()].into_iter().chain(state.site_pmf());
+        numbers.chain(state.diagonal_pmf().unwrap()).all(f64::is_finite)
+    };
+    match solution.warnings(solution.lowest()).iter().any(|warning| warning.contains("starts")) {
+        _ if !solution.minima().iter().all(finite) => "not finite",
+        true => "solved, but a start reached no minimum",
+        false => "solved",
+    }
+    .into()
+}
+
+fn certified(seed: u64) -> String {
+    match certify::certify(&problem(seed), &Default::default(), |_| {}) {
+        Ok(outcome) if outcome.improved_on_solver => "below the solver's minimum".into(),
+        Ok(outcome) if outcome.closed => "the solver's minimum is certified to 1e-9".into(),
+        Ok(_) => "out of time".into(),
+        Err(error) => error.to_string(),
+    }
+}
+
+fn paper_scheme(index: u64) -> String {
+    let digit = |place: u64, base: u64| (index / place % base) as usize;
+    let text = MELT
+        .replace("-3.0", ["0", "-3"][digit(1, 2)])
+        .replace("0.6", ["0", "0.5", "1", "2"][digit(2, 4)]);
+    let problem = reduced(
+        &energies(&text),
+        &format!("{}/10", digit(24, 11)),
+        ["1e-4", "1e-2", "1"][digit(8, 3)],
+    );
+    let run = solve_as_in_paper(&problem).unwrap();
+    run.end.map_or_else(String::from, |_| format!("{:?}", run.outcome))
+}
+
+fn f64_errors() {
+    let worst = |count: u64, error: &(dyn Fn(u64) -> f64 + Sync)| {
+        (0..count).into_par_iter().map(error).reduce(|| 0.0, f64::max)
+    };
+    let chi = worst(20_000, &|seed| {
+        let (theta, k) = random::decic_inputs(seed);
+        let truth = common::float(&precise::decic(&theta, &k, 30).unwrap().chi);
+        (functional::decic_root(&theta, &k).unwrap().chi / truth - 1u8).to_f64().abs()
+    });
+    let g = worst(1_000, &|seed| {
+        let solution = solve(&random::problem_from(&SILICATE, seed, 1.0, -12.0)).unwrap();
+        precise::minimum(&solution, Default::default(), 25).unwrap().f64_error.abs()
+            / solution.lowest().g.abs().max(1.0)
+    });
+    println!("largest f64 errors: {chi:.1e} in χ (20000 draws), {g:.1e} in g (1000 problems)");
+}
+
+fn main() {
+    if std::env::args().any(|argument| argument == "--bench") {
+        tally("the paper's scheme", 0..264, paper_scheme);
+        tally("random problems", 0..10_000, solved);
+        tally("random problems against certificates", 0..600, certified);
+        f64_errors();
+    }
+}

@@ -1,0 +1,76 @@
+//! The certificate file. `docs/certificates.md` describes each field.
+
+use crate::Exact;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+pub(crate) const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct File {
+    pub format: u32,
+    pub problem: Statement,
+    pub claim: Claim,
+    /// A feasible state: δ·E for each diagonal class that is not empty.
+    pub witness: Vec<ClassValue>,
+    /// Combinations of the balance equations, with which every box is narrowed.
+    pub combinations: Vec<Vec<Exact>>,
+    /// The covering, in pre-order.
+    pub tree: Vec<Node>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Statement {
+    pub k: Exact,
+    /// The centralized mole fraction of each ligand.
+    pub composition: BTreeMap<String, Exact>,
+    /// In kT, for each diagonal class whose energy is not zero.
+    pub energies: Vec<ClassValue>,
+    /// The text of the model file.
+    pub model: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ClassValue {
+    pub ends: [String; 2],
+    pub value: Exact,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Claim {
+    pub lower: Exact,
+    pub upper: Exact,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "lowercase")]
+pub(crate) enum Node {
+    /// The part with this class's share up to `at` follows, and then the rest.
+    Split {
+        class: usize,
+        at: f64,
+    },
+    /// Narrowing leaves nothing of the box.
+    Empty,
+    Leaf(Box<Leaf>),
+}
+
+/// Hints for the bound of `proofs/leaf-bound.md`. Wrong ones can weaken it, but not falsify it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Leaf {
+    /// ψ, for each row of M whose class is not empty.
+    pub potentials: Vec<f64>,
+    /// μ, for each species.
+    pub multipliers: Vec<f64>,
+    /// The point a, for each occupied class that is not empty, as are the next two.
+    pub anchors: Vec<f64>,
+    /// w, the part of p ln p that goes into the convex quadratic.
+    pub weights: Vec<f64>,
+    /// Whether the class's potentials move with ln p.
+    pub scaled: Vec<bool>,
+}

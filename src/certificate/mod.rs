@@ -1,0 +1,211 @@
+//! The certificate of a global minimum, and its checker. Nothing here uses a solver.
+
+pub(crate) mod format;
+pub(crate) mod interval;
+mod leaf;
+pub(crate) mod packing;
+pub(crate) mod region;
+pub(crate) mod witness;
+
+use crate::error::{bad_input, require};
+use crate::linear::System;
+use crate::{
+    Composition, Conditions, Energies, Error, Exact, Model, Problem, Result, input, limits,
+};
+use format::{ClassValue, FORMAT, File, Leaf, Node, Statement};
+use interval::Interval;
+use rayon::prelude::*;
+use region::{Narrowing, Region};
+use rug::Rational;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+/// Bits of the checker's intervals, and of its enclosures of the decic's root.
+const PRECISION: u32 = 192;
+const ROOT_BITS: u32 = 64;
+pub(crate) const MOST_COMBINATIONS: usize = 64;
+
+fn refusal(cause: &str) -> Error {
+    Error::NotProved(cause.into())
+}
+
+fn at_node(error: Error, index: usize) -> Error {
+    error.at(format!("node {index} of the tree"))
+}
+
+fn ensure(holds: bool, cause: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(refusal(cause)) }
+}
+
+/// The problem that a certificate speaks of, rebuilt from its statement.
+pub(crate) struct Theorem {
+    model: Model,
+    /// By diagonal class.
+    energies: Vec<Rational>,
+    balance: System,
+    problem: Problem,
+}
+
+fn by_class(model: &Model, entries: &[ClassValue]) -> Result<Vec<Rational>> {
+    let (mut values, mut seen) =
+        (vec![Rational::new(); model.diagonal_classes().len()], BTreeSet::new());
+    for ClassValue { ends: [near, far], value } in entries {
+        let class = model.diagonal_class(near, far)?;
+        require!(class > 0, "the pair of vacancies takes no value");
+        require!(seen.insert(class), "the class of `{near}`, `{far}` is listed twice");
+        values[class] = value.0.clone();
+    }
+    Ok(values)
+}
+
+impl Theorem {
+    pub(crate) fn new(statement: &Statement) -> Result<Self> {
+        let model = Model::parse(&statement.model, "the model")?;
+        let given: Vec<_> =
+            statement.composition.iter().map(|(name, y)| (name.as_str(), y.clone())).collect();
+        let energies = by_class(&model, &statement.energies)?;
+        let problem = Problem::new(
+            &Energies::from_exact_diagonals(&model, &energies[1..]),
+            Composition::centralized(&model, &given)?,
+            Conditions::Reduced(statement.k.clone()),
+        )?;
+        Ok(Self { model, energies, balance: problem.balance(), problem })
+    }
+
+    fn h(&self, tau: &Interval) -> Result<Interval> {
+        let enclosure =
+            packing::enclose(tau, &Interval::rational(PRECISION, &self.problem.k.0), ROOT_BITS);
+        Ok(enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))?.h)
+    }
+}
+
+/// Walks the tree, and returns each leaf with its place in the list and its box.
+fn covering<'a>(
+    tree: &'a [Node],
+    narrowing: &Narrowing,
+    domain: Region,
+) -> Result<Vec<(usize, &'a Leaf, Region)>> {
+    let (mut waiting, mut leaves) = (vec![(Some(domain), 0)], Vec::new());
+    for (index, node) in tree.iter().enumerate() {
+        let here = |cause: &str| at_node(refusal(cause), index);
+        let (region, depth) =
+            waiting.pop().ok_or_else(|| here("the tree is complete before it"))?;
+        match (node, region) {
+            (Node::Empty, None) => {}
+            (Node::Empty, Some(_)) => return Err(here("its box is not shown to be empty")),
+            (_, None) => return Err(here("its box is empty")),
+            (Node::Leaf(leaf), Some(region)) => leaves.push((index, &**leaf, region)),
+            (&Node::Split { class, at }, Some(region)) => {
+                if depth >= limits::TREE_DEPTH {
+                    return Err(here(&format!(
+                        "the tree is deeper than the limit of {}",
+                        limits::TREE_DEPTH
+                    )));
+                }
+                if !region.get(class).is_some_and(|[low, high]| *low <= at && at <= *high) {
+                    return Err(here("the split is outside its box"));
+                }
+                let [below, above] = narrowing.split(&region, class, at);
+                waiting.extend([(above, depth + 1), (below, depth + 1)]);
+            }
+        }
+    }
+    ensure(waiting.is_empty(), "the leaves do not cover the domain: the tree ends early")?;
+    Ok(leaves)
+}
+
+/// A claim about a minimum, with its evidence. It proves nothing until it is verified.
+#[derive(Clone, Debug)]
+pub struct Certificate(pub(crate) File);
+
+/// What a verified certificate proves: the least g of the problem lies in [lower, upper].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Proof {
+    /// The problem, in reduced units.
+    pub problem: Problem,
+    /// No isotropic state has a g below this.
+    pub lower: Exact,
+    /// A feasible state has a g of at most this.
+    pub upper: Exact,
+    /// The boxes that were bounded.
+    pub leaves: usize,
+}
+
+impl Certificate {
+    /// Reads a certificate's JSON.
+    pub fn parse(text: &str) -> Result<Self> {
+        #[derive(serde::Deserialize)]
+        struct Header {
+            format: u32,
+        }
+        limits::at_most(text.len(), limits::CERTIFICATE_BYTES, "bytes")?;
+        let malformed = |error: serde_json::Error| bad_input!("malformed certificate: {error}");
+        let Header { format } = serde_json::from_str(text).map_err(malformed)?;
+        require!(
+            format == FORMAT,
+            "format {format} is not known; this release reads format {FORMAT}"
+        );
+        serde_json::from_str(text).map(Self).map_err(malformed)
+    }
+
+    /// Reads a certificate file.
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&input::text::read(path, limits::CERTIFICATE_BYTES)?)
+            .map_err(|e| e.at(path.display()))
+    }
+
+    /// The file's text, with one node of the tree on each line.
+    pub fn to_json(&self) -> String {
+        let mut text = serde_json::to_string(&self.0).expect("a certificate has string keys only");
+        // Inside a string these would have their quotation marks escaped.
+        for start in ["\"claim\":{\"", "\"witness\":[", "{\"ends\":", "{\"split\":{", "{\"leaf\":{"]
+        {
+            text = text.replace(start, &format!("\n{start}"));
+        }
+        text + "\n"
+    }
+
+    /// Each leaf's place in the tree, its box, and its bound. The boxes cover the domain.
+    pub(crate) fn lower_bounds(
+        &self,
+        theorem: &Theorem,
+    ) -> Result<Vec<(usize, Region, rug::Float)>> {
+        limits::at_most(self.0.combinations.len(), MOST_COMBINATIONS, "combinations")?;
+        let narrowing = Narrowing::new(&theorem.balance, &self.0.combinations);
+        let domain = narrowing.whole_domain(theorem.balance.unknowns);
+        let domain = domain.ok_or_else(|| refusal("the domain is empty"))?;
+        let bounder = leaf::Bounder::new(theorem, &domain);
+        let leaves = covering(&self.0.tree, &narrowing, domain)?;
+
+        let mut ends: Vec<f64> = leaves.iter().flat_map(|(_, _, region)| region[0]).collect();
+        ends.sort_by(f64::total_cmp);
+        ends.dedup();
+        let h = ends.par_iter().map(|tau| theorem.h(&Interval::float(PRECISION, *tau)));
+        let h = h.collect::<Result<Vec<_>>>()?;
+        let bound = |(index, leaf, region): (usize, &Leaf, Region)| {
+            let at_ends = region[0].map(|tau| &h[ends.partition_point(|end| *end < tau)]);
+            let bound =
+                bounder.bound(&region, leaf, at_ends).map_err(|error| at_node(error, index))?;
+            Ok((index, region, bound))
+        };
+        // Collected in order, so that the same fault is named for any number of threads.
+        leaves.into_par_iter().map(bound).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// Checks the claim: in rational arithmetic where it can, and else with outward rounding.
+    pub fn verify(&self) -> Result<Proof> {
+        let File { problem, claim, witness, .. } = &self.0;
+        let theorem = Theorem::new(problem)?;
+        let upper = witness::value(&theorem, &by_class(&theorem.model, witness)?)?.high;
+        let cause = format!("the witness has g = {}, above the upper claim", upper.to_f64());
+        ensure(upper <= claim.upper.0, &cause)?;
+        let bounds = self.lower_bounds(&theorem)?;
+        for (index, _, bound) in &bounds {
+            let cause = format!("it gives g ≥ {:?}, below the lower claim", bound.to_f64());
+            ensure(*bound >= claim.lower.0, &cause).map_err(|error| at_node(error, *index))?;
+        }
+        let (lower, upper) = (claim.lower.clone(), claim.upper.clone());
+        Ok(Proof { problem: theorem.problem, lower, upper, leaves: bounds.len() })
+    }
+}

@@ -1,0 +1,43 @@
+//! The upper bound: g at a state that is exactly feasible.
+
+use super::interval::Interval;
+use super::{PRECISION, Theorem, ensure};
+use crate::Result;
+use rug::Rational;
+
+/// Encloses g for the state whose diagonal classes have these masses δ·E.
+pub(crate) fn value(theorem: &Theorem, masses: &[Rational]) -> Result<Interval> {
+    let (model, enclose) =
+        (&theorem.model, |value: &Rational| Interval::rational(PRECISION, value));
+    ensure(masses.iter().all(|mass| *mass >= 0), "the witness has a negative probability")?;
+    let mut g = Interval::float(PRECISION, 0.0);
+    let mut marginals = vec![[Rational::new(), Rational::new()]; model.configurations().len()];
+    for ((class, mass), energy) in
+        model.diagonal_classes().iter().zip(masses).zip(&theorem.energies)
+    {
+        let (size, probability) = (class.members.len(), Rational::from(mass / class.members.len()));
+        for &[near, far] in &class.members {
+            marginals[near][0] += &probability;
+            marginals[far][1] += &probability;
+        }
+        g = g
+            + (enclose(&probability).lambda() * size as f64 + enclose(mass) * enclose(energy))
+                * 6.0;
+    }
+    let mut shares = Vec::new();
+    for (index, class) in model.site_classes().iter().enumerate() {
+        let probability = &marginals[class.members[0]][0];
+        let alike =
+            class.members.iter().flat_map(|&state| &marginals[state]).all(|p| p == probability);
+        ensure(alike, "the witness breaks the marginalization equations")?;
+        if index > 0 {
+            g = g - enclose(probability).lambda() * (11 * class.members.len()) as f64;
+        }
+        shares.push(Rational::from(probability * class.members.len()));
+    }
+    for row in &theorem.balance.rows {
+        let total: Rational = row.iter().zip(&shares).map(|(a, p)| Rational::from(a * p)).sum();
+        ensure(total == row[shares.len()], "the witness breaks the balance equations")?;
+    }
+    Ok(g + theorem.h(&enclose(&shares[0]))?)
+}

@@ -1,0 +1,46 @@
+//! An exactly feasible state beside a minimum that was found in `f64`.
+
+use crate::Exact;
+use crate::linear::descending;
+use crate::solve::State;
+use rug::Rational;
+
+/// Smaller masses are set to zero. They change g by less than any gap that can be asked for.
+const NEGLIGIBLE: f64 = 1e-130;
+/// How much of each mass is given up, so that the correction can be non-negative.
+/// The first try gives up only the basic masses, which nearly always suffices.
+const MARGINS: [f64; 5] = [0.0, 1e-13, 1e-11, 1e-8, 1.0];
+
+/// The mass δ·E of each diagonal class.
+pub(super) fn exact_masses(state: &State) -> Option<Vec<Rational>> {
+    let (face, link_rows, masses) = (&state.located.face, state.link_rows(), state.link_masses());
+    let links: Vec<usize> = (0..masses.len()).filter(|&link| link_rows[link].is_some()).collect();
+    let cells: Vec<[usize; 2]> = link_rows.into_iter().flatten().collect();
+    let shares = state.located.point.log_shares.iter().map(|share| share.exp());
+    let values: Vec<f64> = shares.chain(links.iter().map(|&link| masses[link])).collect();
+    let (system, order) = (face.constraints(state.problem(), &cells), descending(&values));
+    let basic = system.echelon(&order)?.basic;
+    MARGINS.into_iter().find_map(|margin| {
+        let floor = |(unknown, value): (usize, &f64)| match basic.contains(&unknown)
+            || *value < NEGLIGIBLE
+        {
+            true => Some(Rational::new()),
+            false => format!("{:.14e}", value * (1.0 - margin))
+                .parse::<Exact>()
+                .ok()
+                .map(|exact| exact.0),
+        };
+        let floors = values.iter().enumerate().map(floor).collect::<Option<Vec<_>>>()?;
+        let mut shifted = system.clone();
+        for row in &mut shifted.rows {
+            let taken: Rational = row.iter().zip(&floors).map(|(a, b)| Rational::from(a * b)).sum();
+            row[system.unknowns] -= taken;
+        }
+        let solution = shifted.vertex(&order)?.into_iter().zip(floors).skip(face.classes.len());
+        let mut exact = vec![Rational::new(); masses.len() + 1];
+        for (link, (rest, floor)) in links.iter().zip(solution) {
+            exact[link + 1] = rest + floor;
+        }
+        Some(exact)
+    })
+}

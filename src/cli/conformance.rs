@@ -1,0 +1,171 @@
+//! `check`, `evaluate` and `vectors`.
+
+use super::output::{Destination, Outcome, make_folder, pretty, show, warn, write_in};
+use super::problem::ProblemFlags;
+use crate::conformance::suite::{FORMAT, SCHEMA, STAGES};
+use crate::conformance::{
+    Judgement, Tolerance, answers, evaluate as evaluation, pmf_file, table as tables,
+};
+use crate::error::require;
+use crate::input::text::read;
+use crate::report::junit;
+use crate::report::text::{csv, listing, table};
+use crate::{Exact, Model, Result, limits};
+use serde_json::{Value, json};
+use std::path::PathBuf;
+
+/// More mismatches than this are left to the JSON and the XML.
+const MOST_SHOWN: usize = 40;
+
+#[derive(clap::Args)]
+pub(super) struct CheckArgs {
+    /// A table of results, or answers to the conformance suite
+    table: PathBuf,
+    /// Allow this absolute error, whatever the digits printed
+    #[arg(long, visible_aliases = ["atol", "tolerance"], value_parser = parse_tolerance, value_name = "ERROR")]
+    abs_tol: Option<f64>,
+    /// Allow this relative error; the two add up
+    #[arg(long, visible_alias = "rtol", value_parser = parse_tolerance, value_name = "ERROR")]
+    rel_tol: Option<f64>,
+    /// Also write the verdicts as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    #[command(flatten)]
+    problem: ProblemFlags,
+}
+
+fn parse_tolerance(text: &str) -> Result<f64> {
+    let tolerance = text.parse::<Exact>()?.to_f64();
+    require!(
+        tolerance >= 0.0 && tolerance.is_finite(),
+        "a tolerance must be finite and not negative"
+    );
+    Ok(tolerance)
+}
+
+fn describe(judgement: &Judgement) -> String {
+    let mut text = String::new();
+    if !judgement.stages.is_empty() {
+        let rows = judgement.stages.iter().map(|stage| {
+            let verdict = if stage.failed > 0 {
+                "FAILED"
+            } else if stage.passed > 0 {
+                "passed"
+            } else {
+                "not answered"
+            };
+            vec![
+                stage.stage.into(),
+                stage.passed.to_string(),
+                stage.failed.to_string(),
+                verdict.into(),
+            ]
+        });
+        text += &(table(&["stage", "right", "wrong", "verdict"], rows) + "\n");
+    }
+    let rows = judgement.rows.iter().filter(|row| row.stage == judgement.first_failing_stage);
+    let wrong: Vec<_> = rows
+        .flat_map(|row| {
+            row.values.iter().filter(|value| !value.passed).map(move |value| (row, value))
+        })
+        .collect();
+    text.extend(
+        judgement.first_failing_stage.map(|stage| format!("The first failing stage is {stage}:\n")),
+    );
+    text.extend(wrong.iter().take(MOST_SHOWN).map(|(row, value)| {
+        format!("{}, {}: {}\n", row.name, value.column, junit::mismatch(value))
+    }));
+    if wrong.len() > MOST_SHOWN {
+        text += &format!("and {} more, which --json lists\n", wrong.len() - MOST_SHOWN);
+    }
+    text + &format!("{} values right, {} wrong\n", judgement.passed, judgement.failed)
+}
+
+pub(super) fn check(args: &CheckArgs, json: bool) -> Outcome {
+    let (text, source) =
+        (read(&args.table, limits::TABLE_BYTES)?, args.table.display().to_string());
+    let junit = Destination::optional(
+        args.junit.as_ref(),
+        &[args.problem.paths(), vec![&args.table]].concat(),
+    )?;
+    let (setting, tolerance) =
+        (args.problem.single()?, Tolerance { absolute: args.abs_tol, relative: args.rel_tol });
+    let judgement = match answers::parse(&text, &source)? {
+        Some(answers) => answers::check(&answers, tolerance).map_err(|error| error.at(&source))?,
+        None => tables::check(&text, &source, &setting, tolerance)?,
+    };
+    warn(&judgement.warnings);
+    if let Some(junit) = junit {
+        junit.write(&junit::xml(&judgement, &source))?;
+    }
+    show(json, &judgement, || describe(&judgement))?;
+    Ok(judgement.failed == 0)
+}
+
+#[derive(clap::Args)]
+pub(super) struct EvaluateArgs {
+    /// The PMFs: a list, matrices, or the JSON of `solve`
+    file: PathBuf,
+    #[command(flatten)]
+    problem: ProblemFlags,
+}
+
+pub(super) fn evaluate(args: &EvaluateArgs, json: bool) -> Outcome {
+    let (setting, source) = (args.problem.single()?, args.file.display().to_string());
+    let pmfs = pmf_file::parse(setting.model(), &read(&args.file, limits::TABLE_BYTES)?, &source)?;
+    let (mut report, mut warnings) =
+        evaluation::evaluate(&setting.problem()?, setting.branch, &pmfs)?;
+    warnings.extend(setting.assumption());
+    warn(&warnings);
+    let (text, defined) = (listing(&report), !report["g"].is_null());
+    report.insert("warnings".into(), warnings.into());
+    show(json, &report, || text)?;
+    Ok(defined)
+}
+
+#[derive(clap::Args)]
+pub(super) struct VectorsArgs {
+    /// The folder for vectors.json, vectors.schema.json and vectors.csv
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+pub(super) fn vectors(VectorsArgs { out }: &VectorsArgs, json: bool) -> Outcome {
+    make_folder(out)?;
+    let model = Model::built_in("silicate")?;
+    let stages =
+        STAGES.iter().map(|stage| Ok((stage, stage.cases(&model)?))).collect::<Result<Vec<_>>>()?;
+    let listed: Value = stages
+        .iter()
+        .map(|(stage, cases)| json!({"stage": stage.name, "about": stage.about, "cases": cases}))
+        .collect();
+    let rows = stages.iter().flat_map(|(stage, cases)| {
+        cases.iter().map(|case| {
+            [
+                &FORMAT.to_string(),
+                stage.name,
+                &case.key,
+                case.quantity,
+                &case.value,
+                case.established,
+            ]
+            .map(String::from)
+            .into()
+        })
+    });
+    let header =
+        ["format", "stage", "key", "quantity", "value", "established"].map(String::from).into();
+    write_in(
+        out,
+        "vectors.json",
+        &pretty(&json!({"format": FORMAT, "model": model.name(), "stages": listed})),
+    )?;
+    write_in(out, "vectors.schema.json", SCHEMA)?;
+    write_in(out, "vectors.csv", &csv(std::iter::once(header).chain(rows)))?;
+    let counts: Value = stages.iter().map(|(stage, cases)| (stage.name, cases.len())).collect();
+    let report = crate::record::fields(
+        json!({"format": FORMAT, "folder": out.display().to_string(), "cases": counts}),
+    );
+    show(json, &report, || listing(&report))?;
+    Ok(true)
+}

@@ -1,0 +1,141 @@
+//! `fit`.
+
+use super::output::{Destination, Outcome, progress, show, warn};
+use super::problem::{ModelFlag, load_energies};
+use crate::error::{require, unknown};
+use crate::fit::{self, Fit, Measurement, Options, Quantity};
+use crate::record::Record;
+use crate::report::chart::svg;
+use crate::report::pictures::fit_charts;
+use crate::report::text::{significant, table};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// The readable output names the correlations above this; the JSON has all.
+const STRONG_CORRELATION: f64 = 0.95;
+
+#[derive(clap::Args)]
+pub(super) struct FitArgs {
+    /// Tables with x_SiO2, T_K, and densities, activities or mixing energies
+    #[arg(required = true)]
+    data: Vec<PathBuf>,
+    /// The metal M: Li, Na, K, Rb or Cs
+    #[arg(long, value_name = "METAL")]
+    modifier: String,
+    /// Where to write the energy file
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// The free parameters, as in cell_volume,site.NBO.h,contact.all.s [default: a set that suits the data]
+    #[arg(long, value_delimiter = ',', value_name = "NAME")]
+    parameters: Vec<String>,
+    /// Energies in kJ/mol to start from, which also fix all that is not free
+    #[arg(long, value_name = "NAME|FILE")]
+    energies: Option<String>,
+    /// Leave out the rows whose source starts with this, and report how well they are predicted
+    #[arg(long, value_name = "SOURCE")]
+    leave_out: Vec<String>,
+    /// Draw the data, the model and the residuals
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelFlag,
+}
+
+fn by_key(rms: &BTreeMap<Quantity, f64>) -> Record {
+    rms.iter().map(|(quantity, value)| (quantity.key().into(), json!(value))).collect()
+}
+
+fn residuals(measurements: &[Measurement], predictions: &[f64]) -> Value {
+    let row = |(m, model): (&Measurement, &f64)| json!({"x": m.x.to_f64(), "T_K": m.kelvin.to_f64(), "quantity": m.quantity.key(), "measured": m.value, "model": model, "source": m.source});
+    measurements.iter().zip(predictions).map(row).collect()
+}
+
+fn describe(fit: &Fit, left_out: &BTreeMap<Quantity, f64>) -> String {
+    let parameters = fit.parameters.iter().map(|p| {
+        let remark = if p.fixed_by_data { "" } else { "not fixed by the data" };
+        vec![
+            p.name.clone(),
+            significant(p.value, 6),
+            significant(p.standard_error, 2),
+            p.unit.into(),
+            remark.into(),
+        ]
+    });
+    let rms =
+        fit.rms.iter().map(|(quantity, rms)| vec![quantity.key().into(), significant(*rms, 3)]);
+    let unseen = left_out
+        .iter()
+        .map(|(quantity, rms)| vec![format!("{}, left out", quantity.key()), significant(*rms, 3)]);
+    let pairs = (0..fit.parameters.len()).flat_map(|j| (0..j).map(move |k| (j, k)));
+    let strong =
+        pairs.filter(|&(j, k)| fit.correlations[j][k].abs() > STRONG_CORRELATION).map(|(j, k)| {
+            vec![
+                fit.parameters[k].name.clone(),
+                fit.parameters[j].name.clone(),
+                format!("{:.3}", fit.correlations[j][k]),
+            ]
+        });
+    [
+        table(&["parameter", "value", "standard error", "unit", ""], parameters),
+        table(&[&format!("correlations beyond ±{STRONG_CORRELATION}"), "", ""], strong),
+        table(&["quantity", "RMS residual"], rms.chain(unseen)),
+    ]
+    .join("\n")
+}
+
+pub(super) fn fit(args: &FitArgs, json: bool) -> Outcome {
+    let model = args.model.load()?;
+    let mut options = Options::new(&model, &args.modifier)?;
+    if let Some(start) = &args.energies {
+        options.start = load_energies(&model, start)?.with_modifier(&args.modifier)?;
+    }
+    let names = args.data.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+    (options.parameters, options.data_name) =
+        (args.parameters.clone(), names.collect::<Vec<_>>().join(", "));
+    let inputs: Vec<&Path> =
+        args.data.iter().map(PathBuf::as_path).chain([args.model.path()]).collect();
+    let (out, plot) = (
+        Destination::new(&args.out, &inputs)?,
+        Destination::optional(args.plot.as_ref(), &inputs)?,
+    );
+    require!(args.plot.as_ref() != Some(&args.out), "--plot and --out name the same file");
+
+    let (mut all, mut warnings) = (Vec::new(), Vec::new());
+    for path in &args.data {
+        let (measurements, notes) = fit::read_measurements(path, &args.modifier)?;
+        all.extend(measurements);
+        warnings.extend(notes);
+    }
+    if let Some(absent) =
+        args.leave_out.iter().find(|name| !all.iter().any(|m| m.source.starts_with(*name)))
+    {
+        return Err(unknown("source", absent, all.iter().map(|m| &m.source)));
+    }
+    let (unseen, measurements): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|m| args.leave_out.iter().any(|name| m.source.starts_with(name)));
+    let bar = progress(None);
+    let fit = fit::fit(&measurements, &options, |cost| bar.set_message(format!("cost {cost:.2}")))?;
+    drop(bar);
+    out.write(&fit.energies.to_toml())?;
+    if let Some(plot) = plot {
+        plot.write(&svg(&fit_charts(&measurements, &fit), 2))?;
+    }
+
+    let predicted = fit::predict(&fit.energies, &unseen)?;
+    let left_out = fit::rms_residuals(&unseen, &predicted);
+    warnings.extend(fit.warnings.clone());
+    warn(&warnings);
+    let report = json!({
+        "rms": by_key(&fit.rms),
+        "chi_square": fit.chi_square,
+        "converged": fit.converged,
+        "parameters": fit.parameters,
+        "correlations": fit.correlations,
+        "residuals": residuals(&measurements, &fit.predictions),
+        "left_out": {"rms": by_key(&left_out), "residuals": residuals(&unseen, &predicted)},
+        "warnings": warnings,
+    });
+    show(json, &report, || describe(&fit, &left_out))?;
+    Ok(fit.converged)
+}

@@ -1,0 +1,146 @@
+//! `model` and `series`: exact counts.
+
+use super::output::{Outcome, show};
+use super::problem::ModelFlag;
+use crate::record::fields;
+use crate::report::text::{listing, table};
+use crate::reproduce::bond_angle;
+use crate::{Exact, Model, exact};
+use serde_json::{Value, json};
+
+#[derive(clap::Args)]
+pub(super) struct ModelArgs {
+    /// List every diagonal class, with a representative
+    #[arg(long)]
+    classes: bool,
+    /// Print the model's file, as a start for your own
+    #[arg(long, conflicts_with = "classes")]
+    definition: bool,
+    #[command(flatten)]
+    model: ModelFlag,
+}
+
+fn site_table(model: &Model) -> String {
+    let species = model.species().iter().map(|species| species.name.as_str());
+    let header: Vec<&str> =
+        ["class", "representative", "angle", "size"].into_iter().chain(species).collect();
+    let rows = model.site_classes().iter().enumerate().map(|(index, class)| {
+        let angle = bond_angle(model, index).map_or("-".into(), |degrees| format!("{degrees}°"));
+        let names = [class.name.clone(), model.configurations()[class.members[0]].clone(), angle];
+        names
+            .into_iter()
+            .chain([class.members.len()].iter().chain(&class.contents).map(usize::to_string))
+            .collect()
+    });
+    table(&header, rows)
+}
+
+pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
+    let model = args.model.load()?;
+    if args.definition {
+        return show(json, &json!({"definition": model.definition()}), || {
+            model.definition().into()
+        })
+        .map(|()| true);
+    }
+    let [pairs, vacant, occupied, overlapping] = [
+        model.count_pairs(|_| true),
+        model.count_pairs(|class| class.has_vacancy() && class.rows != [0, 0]),
+        model.count_pairs(|class| !class.has_vacancy()),
+        model.count_pairs(|class| class.overlapping),
+    ];
+    let counts = fields(json!({
+        "model": model.name(),
+        "site_configurations": model.configurations().len(),
+        "site_classes": model.site_classes().len(),
+        "diagonal_configurations": pairs[0],
+        "diagonal_classes": pairs[1],
+        "vacancy_configurations": vacant[0],
+        "vacancy_classes": vacant[1],
+        "occupied_configurations": occupied[0],
+        "occupied_classes": occupied[1],
+        "overlapping_configurations": overlapping[0],
+        "overlapping_classes": overlapping[1],
+        "marginalization_rows": model.rows().len(),
+        "marginalization_rank": exact::marginalization_rank(&model),
+        "balance_rank": exact::balance_rank(&model),
+    }));
+    let site = |class: &crate::model::SiteClass| {
+        let contents: Value = model
+            .species()
+            .iter()
+            .map(|species| &species.name)
+            .zip(class.contents.clone())
+            .collect();
+        let representative = &model.configurations()[class.members[0]];
+        json!({"name": class.name, "representative": representative, "size": class.members.len(), "kind": class.kind, "contents": contents})
+    };
+    let classes = || model.diagonal_classes().iter().enumerate();
+    let mut report = counts.clone();
+    report.insert("site_class_table".into(), model.site_classes().iter().map(site).collect());
+    if args.classes {
+        let entries = classes().map(|(index, class)| json!({"ends": model.ends(index), "size": class.members.len(), "overlapping": class.overlapping}));
+        report.extend(fields(json!({"configurations": model.configurations(), "diagonal_class_table": entries.collect::<Value>()})));
+    }
+    show(json, &report, || {
+        let rows = classes().map(|(index, class)| {
+            let ([near, far], shares) =
+                (model.ends(index), if class.overlapping { "yes" } else { "no" });
+            vec![
+                index.to_string(),
+                near.into(),
+                far.into(),
+                class.members.len().to_string(),
+                shares.into(),
+            ]
+        });
+        let listed = args
+            .classes
+            .then(|| table(&["class", "at (0,0,0)", "at (1,1,0)", "size", "overlapping"], rows));
+        [site_table(&model), listing(&counts)]
+            .into_iter()
+            .chain(listed)
+            .collect::<Vec<_>>()
+            .join("\n")
+    })?;
+    Ok(true)
+}
+
+#[derive(clap::Args)]
+pub(super) struct SeriesArgs {
+    /// The last order, at most 12
+    #[arg(long, default_value_t = 7, value_name = "N")]
+    order: usize,
+}
+
+pub(super) fn series(args: &SeriesArgs, json: bool) -> Outcome {
+    let series = exact::virial_series(args.order)?;
+    let parting = |approximate: &[Exact]| {
+        approximate.iter().zip(&series.exact).position(|(a, b)| a != b).map(|index| index + 1)
+    };
+    let partings = [("face", parting(&series.face)), ("edge", parting(&series.edge))];
+    let mut report = fields(&series);
+    report.insert("first_wrong_order".into(), partings.into_iter().collect());
+    show(json, &report, || {
+        let row = |n: usize| {
+            vec![
+                (n + 1).to_string(),
+                series.exact[n].to_string(),
+                series.face[n].to_string(),
+                series.edge[n].to_string(),
+            ]
+        };
+        let verdicts = partings.map(|(name, order)| match order {
+            Some(order) => {
+                format!("The {name} approximation parts from the exact series at order {order}.\n")
+            }
+            None => format!("The {name} approximation is exact through order {}.\n", args.order),
+        });
+        let table = table(&["n", "exact", "face", "edge"], (0..args.order).map(row));
+        format!(
+            "The hard-core gas's pressure is K = Σ cₙ ρⁿ/n, with cₙ:\n\n{table}\n{}",
+            verdicts.concat()
+        )
+    })?;
+    Ok(true)
+}

@@ -1,0 +1,258 @@
+//! The flags that choose a problem, and the ranges that they may hold.
+
+use crate::error::{bad_input, excerpt, require};
+use crate::input::conditions::RowConditions;
+use crate::setting::Setting;
+use crate::{Approximation, Branch, Energies, Exact, Model, Result, limits, record, units};
+use std::path::Path;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Problem")]
+pub(super) struct ModelFlag {
+    /// silicate, silicate-steric, hard-core, or a model file
+    #[arg(long, default_value = "silicate", value_name = "NAME|FILE")]
+    model: String,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Problem")]
+pub(super) struct ProblemFlags {
+    #[command(flatten)]
+    model: ModelFlag,
+    /// The parameter set na2o, or an energy file [default: all zero]
+    #[arg(long, value_name = "NAME|FILE")]
+    energies: Option<String>,
+    /// SiO2 mole fraction from 0 to 1, as a decimal or a fraction such as 2/3
+    #[arg(long, allow_hyphen_values = true)]
+    x: Option<String>,
+    /// Ligands per central atom, for any model: Si=3/8,Na=1/4. One that follows may be left out
+    #[arg(long, value_delimiter = ',', value_name = "SPECIES=Y")]
+    y: Vec<String>,
+    /// Reduced pressure PV/kT, for energies in kT [default: 1e-4]
+    #[arg(long, allow_hyphen_values = true)]
+    k: Option<String>,
+    /// In kelvin, or as in 1200C
+    #[arg(long, allow_hyphen_values = true, value_name = "T")]
+    temperature: Option<String>,
+    /// In pascal, or as in 1GPa [default: 101325]
+    #[arg(long, allow_hyphen_values = true, value_name = "P")]
+    pressure: Option<String>,
+    /// In m³, or as in 6A3; replaces the energy file's
+    #[arg(long, allow_hyphen_values = true, value_name = "V")]
+    cell_volume: Option<String>,
+    /// The metal M, for densities: Li, Na, K, Rb or Cs; replaces the energy file's
+    #[arg(long, value_name = "METAL")]
+    modifier: Option<String>,
+    /// Which minimum to report
+    #[arg(long, value_enum, default_value_t)]
+    branch: Branch,
+    /// The level of the cluster variation method
+    #[arg(long, value_enum, default_value_t)]
+    approximation: Approximation,
+}
+
+/// A built-in name wins over a file of that name, which `./name` reaches.
+fn named_or_read<T>(
+    text: &str,
+    named: Result<T>,
+    read: impl FnOnce(&Path) -> Result<T>,
+) -> Result<T> {
+    let is_path = text.contains(['/', '\\', '.']) || Path::new(text).exists();
+    if named.is_err() && is_path { read(Path::new(text)) } else { named }
+}
+
+pub(super) fn load_energies(model: &Model, text: &str) -> Result<Energies> {
+    named_or_read(text, Energies::shipped(model, text), |path| Energies::read(model, path))
+}
+
+impl ModelFlag {
+    pub fn load(&self) -> Result<Model> {
+        named_or_read(&self.model, Model::built_in(&self.model), Model::read)
+    }
+
+    pub fn path(&self) -> &Path {
+        Path::new(&self.model)
+    }
+}
+
+#[derive(Clone, PartialEq)]
+enum Variable {
+    X,
+    Fraction(String),
+    K,
+    Temperature,
+    Pressure,
+}
+
+/// One value, or `START:END:COUNT`, with `:log` for equal ratios.
+pub(super) struct Axis {
+    variable: Variable,
+    ends: [Exact; 2],
+    pub count: usize,
+    pub logarithmic: bool,
+}
+
+impl Axis {
+    fn parse(variable: Variable, text: &str) -> Result<Self> {
+        let value = |text: &str| match variable {
+            Variable::Temperature => units::parse_temperature(text),
+            Variable::Pressure => units::parse_pressure(text),
+            _ => text.parse(),
+        };
+        let (start, end, count, logarithmic) = match text.split(':').collect::<Vec<_>>()[..] {
+            [single] => (single, single, "1", false),
+            [start, end, count] => (start, end, count, false),
+            [start, end, count, "log"] => (start, end, count, true),
+            _ => {
+                return Err(bad_input!(
+                    "`{}` is neither a value nor START:END:COUNT",
+                    excerpt(text)
+                ));
+            }
+        };
+        let (ends, count) = ([value(start)?, value(end)?], count.trim().parse::<usize>());
+        let count = count.map_err(|_| {
+            bad_input!(
+                "the count in `{}` must be a whole number up to {}",
+                excerpt(text),
+                limits::SWEEP_POINTS
+            )
+        })?;
+        require!(
+            count > 1 || (count == 1 && ends[0] == ends[1]),
+            "a range needs at least two points"
+        );
+        let unit = |text: &str| {
+            text.trim()
+                .trim_start_matches(|c: char| !c.is_alphabetic())
+                .ends_with(char::is_alphabetic)
+        };
+        require!(
+            unit(start) == unit(end) || ends[0].0 == 0,
+            "give a unit at both ends of the range, or at neither"
+        );
+        require!(
+            !logarithmic || ends.iter().all(|end| end.to_f64().is_normal() && end.0 > 0),
+            "a logarithmic range needs positive ends"
+        );
+        Ok(Self { variable, ends, count, logarithmic })
+    }
+
+    pub fn column(&self) -> String {
+        match &self.variable {
+            Variable::X => "x".into(),
+            Variable::Fraction(species) => record::fraction_column(species),
+            Variable::K => "k".into(),
+            Variable::Temperature => "T_K".into(),
+            Variable::Pressure => "P_Pa".into(),
+        }
+    }
+
+    pub fn label(&self) -> String {
+        match &self.variable {
+            Variable::X => "x, SiO2 mole fraction".into(),
+            Variable::Fraction(species) => format!("{species} per central atom"),
+            Variable::K => "K = PV/kT".into(),
+            Variable::Temperature => "T (K)".into(),
+            Variable::Pressure => "P (Pa)".into(),
+        }
+    }
+
+    pub fn value(&self, index: usize) -> Result<Exact> {
+        let ([start, end], last) = (&self.ends, self.count - 1);
+        match index {
+            0 => Ok(start.clone()),
+            _ if index == last => Ok(end.clone()),
+            _ if self.logarithmic => {
+                let [start, end] = [start, end].map(|value| value.to_f64().log10());
+                format!("{:.12e}", 10f64.powf(start + (end - start) * index as f64 / last as f64))
+                    .parse()
+            }
+            _ => Ok(Exact((end.0.clone() - &start.0) * index / last + &start.0)),
+        }
+    }
+}
+
+/// Every combination of the axes' values. The first axis varies fastest.
+pub(super) struct Grid {
+    pub base: Setting,
+    pub axes: Vec<Axis>,
+    pub count: usize,
+}
+
+impl Grid {
+    pub fn setting(&self, mut index: usize) -> Result<Setting> {
+        let mut setting = self.base.clone();
+        for axis in &self.axes {
+            let value = axis.value(index % axis.count)?;
+            index /= axis.count;
+            match &axis.variable {
+                Variable::X => setting.conditions.x = Some(value),
+                Variable::Fraction(species) => setting.fractions.push((species.clone(), value)),
+                Variable::K => setting.conditions.k = Some(value),
+                Variable::Temperature => setting.conditions.kelvin = Some(value),
+                Variable::Pressure => setting.conditions.pascal = Some(value),
+            }
+        }
+        Ok(setting)
+    }
+
+    pub fn ranges(&self) -> Vec<&Axis> {
+        self.axes.iter().filter(|axis| axis.count > 1).collect()
+    }
+}
+
+impl ProblemFlags {
+    /// The files that the flags may name.
+    pub fn paths(&self) -> Vec<&Path> {
+        self.energies.iter().map(Path::new).chain([self.model.path()]).collect()
+    }
+
+    fn energies(&self) -> Result<Energies> {
+        let model = self.model.load()?;
+        let mut energies = self
+            .energies
+            .as_ref()
+            .map_or(Ok(Energies::zero(&model)), |text| load_energies(&model, text))?;
+        if let Some(text) = &self.cell_volume {
+            energies = units::parse_volume(text)
+                .and_then(|volume| energies.with_cell_volume(volume))
+                .map_err(|e| e.at("--cell-volume"))?;
+        }
+        self.modifier.as_ref().map_or(Ok(energies.clone()), |symbol| energies.with_modifier(symbol))
+    }
+
+    pub fn grid(&self) -> Result<Grid> {
+        let mut flags = vec![("--x", Variable::X, self.x.as_deref())];
+        for entry in &self.y {
+            let (species, value) = entry
+                .split_once('=')
+                .ok_or_else(|| bad_input!("--y: `{}` is not SPECIES=VALUE", excerpt(entry)))?;
+            flags.push(("--y", Variable::Fraction(species.trim().into()), Some(value)));
+        }
+        flags.push(("--k", Variable::K, self.k.as_deref()));
+        flags.push(("--temperature", Variable::Temperature, self.temperature.as_deref()));
+        flags.push(("--pressure", Variable::Pressure, self.pressure.as_deref()));
+        let axis = |(flag, variable, text): (&str, Variable, Option<&str>)| {
+            Some(Axis::parse(variable, text?).map_err(|error| error.at(flag)))
+        };
+        let axes = flags.into_iter().filter_map(axis).collect::<Result<Vec<_>>>()?;
+        let count = axes.iter().fold(1usize, |product, axis| product.saturating_mul(axis.count));
+        limits::at_most(count, limits::SWEEP_POINTS, "points")?;
+        let (approximation, branch) = (self.approximation, self.branch);
+        let base = Setting {
+            energies: self.energies()?,
+            approximation,
+            branch,
+            conditions: RowConditions::default(),
+            fractions: Vec::new(),
+        };
+        Ok(Grid { base, axes, count })
+    }
+
+    pub fn single(&self) -> Result<Setting> {
+        let grid = self.grid()?;
+        require!(grid.count == 1, "this command takes single values; ranges are for `sweep`");
+        grid.setting(0)
+    }
+}

@@ -1,0 +1,175 @@
+//! `certify` and `verify`.
+
+use super::output::{Destination, Outcome, progress, show, tell, warn};
+use super::problem::ProblemFlags;
+use crate::certificate::{Certificate, Proof};
+use crate::certify::{self, Options};
+use crate::error::{bad_input, excerpt, require};
+use crate::record::{Record, fields};
+use crate::report::text::{listing, table};
+use crate::{Branch, Error, Exact, Model, Result};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Up to this many distinct energies are printed without being asked for.
+const FEW_ENERGIES: usize = 24;
+
+#[derive(clap::Args)]
+pub(super) struct CertifyArgs {
+    /// Where to write the certificate
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// The wanted distance between the bounds on g
+    #[arg(long, default_value = "1e-9", allow_hyphen_values = true)]
+    gap: Exact,
+    /// Stop after this many seconds (or as in 5m, 2h), with the gap proved so far
+    #[arg(long, visible_alias = "time-limit", default_value = "600", value_parser = parse_duration, value_name = "TIME")]
+    time_budget: Duration,
+    #[command(flatten)]
+    problem: ProblemFlags,
+}
+
+fn parse_duration(text: &str) -> Result<Duration> {
+    let units = [("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("h", 3600.0)];
+    let (number, unit) = units
+        .iter()
+        .find_map(|(name, unit)| Some((text.strip_suffix(name)?, *unit)))
+        .unwrap_or((text, 1.0));
+    Duration::try_from_secs_f64(number.parse::<Exact>()?.to_f64() * unit)
+        .map_err(|_| bad_input!("`{}` is no length of time", excerpt(text)))
+}
+
+fn bounds(proof: &Proof) -> Record {
+    let gap = Exact(proof.upper.0.clone() - &proof.lower.0);
+    fields(json!({"lower": proof.lower, "upper": proof.upper, "gap": gap, "leaves": proof.leaves}))
+}
+
+pub(super) fn certify(args: &CertifyArgs, json: bool) -> Outcome {
+    let setting = args.problem.single()?;
+    require!(
+        setting.branch == Branch::Global,
+        "a certificate bounds the global minimum; leave out --branch"
+    );
+    let (problem, out) = (setting.problem()?, Destination::new(&args.out, &args.problem.paths())?);
+    let bar = progress(None);
+    let options = Options { gap: args.gap.clone(), time_budget: args.time_budget };
+    let outcome = certify::certify(&problem, &options, |step| {
+        bar.set_message(format!("{} nodes, gap {:.1e}", step.nodes, step.gap))
+    })?;
+    drop(bar);
+    out.write(&outcome.certificate.to_json())?;
+
+    let mut warnings: Vec<String> =
+        setting.assumption().into_iter().chain(outcome.state.warnings()).collect();
+    warnings.extend(
+        outcome
+            .improved_on_solver
+            .then(|| "this minimum is below the one that `solve` finds; please report it".into()),
+    );
+    warn(&warnings);
+    let mut report = bounds(&outcome.proof);
+    report.extend(fields(json!({"closed": outcome.closed, "phase": outcome.state.phase, "file": args.out.display().to_string()})));
+    if !outcome.closed {
+        tell(
+            "error",
+            format!(
+                "the budget ran out; the certificate proves a gap of {}, not {}",
+                report["gap"].as_str().unwrap_or_default(),
+                args.gap
+            ),
+        );
+    }
+    let text = listing(&report);
+    report.insert("warnings".into(), warnings.into());
+    show(json, &report, || text)?;
+    Ok(outcome.closed)
+}
+
+#[derive(clap::Args)]
+pub(super) struct VerifyArgs {
+    /// The certificate
+    file: PathBuf,
+    /// Also print the model's file and the energy of every diagonal class, which JSON always has
+    #[arg(long)]
+    full: bool,
+}
+
+/// A file may give its model any name, so say whether it is the built-in one.
+fn describe(model: &Model) -> String {
+    let origin = match Model::built_in(model.name()) {
+        Ok(built_in) if built_in == *model => "the built-in model",
+        Ok(_) => "NOT the built-in model of that name",
+        Err(_) => "defined in the certificate",
+    };
+    format!(
+        "{} ({origin}; {} configurations, {} diagonal classes)",
+        model.name(),
+        model.configurations().len(),
+        model.diagonal_classes().len()
+    )
+}
+
+fn present(proof: &Proof, json: bool, full: bool) -> Result<()> {
+    let (problem, model) = (&proof.problem, proof.problem.model());
+    let fractions = model.species().iter().zip(problem.composition().fractions()).skip(1);
+    let mut statement = fields(json!({"model": describe(model), "k": problem.k}));
+    statement.extend(problem.silica_fraction().map(|x| ("x".into(), json!(x))));
+    statement.extend(
+        fractions.map(|(species, y)| (crate::record::fraction_column(&species.name), json!(y))),
+    );
+    let energies: Vec<(String, Exact)> = problem
+        .exact_link_energies()
+        .zip(1..)
+        .map(|(u, class)| (model.ends(class).join(" "), Exact(u)))
+        .collect();
+
+    let mut report = fields(json!({"valid": true}));
+    report.extend(bounds(proof));
+    report.insert("problem".into(), statement.clone().into());
+    let summary = listing(&report);
+    statement.insert(
+        "energies".into(),
+        energies.iter().map(|(ends, u)| (ends.clone(), json!(u))).collect::<Value>(),
+    );
+    statement.insert("definition".into(), model.definition().into());
+    report.insert("problem".into(), statement.into());
+    show(json, &report, || {
+        let mut distinct: BTreeMap<&Exact, (usize, &String)> = BTreeMap::new();
+        energies.iter().for_each(|(ends, u)| distinct.entry(u).or_insert((0, ends)).0 += 1);
+        let details = if full {
+            let definition: Vec<String> =
+                model.definition().lines().map(crate::report::text::printable).collect();
+            table(
+                &["diagonal class", "energy (kT)"],
+                energies.iter().map(|(ends, u)| vec![ends.clone(), u.to_string()]),
+            ) + "\n"
+                + &definition.join("\n")
+                + "\n"
+        } else if distinct.len() <= FEW_ENERGIES {
+            let rows = distinct
+                .iter()
+                .map(|(u, (count, ends))| vec![count.to_string(), ends.to_string(), u.to_string()]);
+            table(&["classes", "such as", "energy (kT)"], rows)
+        } else {
+            format!("The classes have {} distinct energies; --full lists them.\n", distinct.len())
+        };
+        format!("{summary}\n{details}")
+    })
+}
+
+pub(super) fn verify(args: &VerifyArgs, json: bool) -> Outcome {
+    let located = |error: Error| error.at(args.file.display());
+    match Certificate::read(&args.file)
+        .and_then(|certificate| certificate.verify().map_err(located))
+    {
+        Ok(proof) => present(&proof, json, args.full).map(|()| true),
+        Err(error) => {
+            show(json, &json!({"valid": false, "reason": error.to_string()}), || {
+                "valid  false\n".into()
+            })?;
+            Err(error)
+        }
+    }
+}

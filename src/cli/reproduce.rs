@@ -1,0 +1,122 @@
+//! `reproduce`.
+
+use super::output::{Outcome, make_folder, show, write_in};
+use crate::Model;
+use crate::record::{self, Record};
+use crate::report::chart::svg;
+use crate::report::page::{Section, html};
+use crate::report::pictures::paper_figures;
+use crate::report::text::{aligned, significant};
+use crate::reproduce::figures::Figures;
+use crate::reproduce::{Claim, EXAMPLE_ENERGIES, EXAMPLE_K, cross_checks, paper_claims};
+use crate::thermo::Analysis;
+use serde_json::json;
+use std::path::PathBuf;
+
+/// The tables show one point in this many.
+const THINNING: usize = 10;
+
+#[derive(clap::Args)]
+pub(super) struct ReproduceArgs {
+    /// Also write the figures as SVG and CSV, and index.html, to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+fn claim_section(title: &str, header: [&str; 2], claims: &[Claim]) -> Section {
+    let row = |c: &Claim| {
+        vec![
+            c.claim.clone(),
+            c.paper.clone(),
+            c.computed.clone(),
+            if c.holds { "yes" } else { "NO" }.into(),
+        ]
+    };
+    let header = [header[0], header[1], "computed", "holds"].map(String::from).into();
+    Section {
+        title: title.into(),
+        rows: std::iter::once(header).chain(claims.iter().map(row)).collect(),
+    }
+}
+
+fn sweep_section(title: String, columns: &[&str], points: &[Record]) -> Section {
+    let shown = |value: &serde_json::Value| {
+        value.as_f64().map_or(record::name(value), |number| significant(number, 7))
+    };
+    let row =
+        |point: &Record| columns.iter().map(|column| shown(record::cell(point, column))).collect();
+    let header = columns.iter().map(|column| column.to_string()).collect();
+    Section { title, rows: std::iter::once(header).chain(points.iter().map(row)).collect() }
+}
+
+fn thinned(sweep: &[Analysis]) -> Vec<Record> {
+    sweep.iter().step_by(THINNING).map(record::summary).collect()
+}
+
+pub(super) fn reproduce(ReproduceArgs { out }: &ReproduceArgs, json: bool) -> Outcome {
+    out.as_deref().map(make_folder).transpose()?;
+    let model = Model::built_in("silicate")?;
+    let (claims, checks, figures) =
+        (paper_claims(&model)?, cross_checks(&model)?, Figures::new(&model)?);
+    let holding = |claims: &[Claim]| claims.iter().filter(|claim| claim.holds).count();
+    let verdict = format!(
+        "{} of {} claims and {} of {} cross-checks hold.",
+        holding(&claims),
+        claims.len(),
+        holding(&checks),
+        checks.len()
+    );
+
+    let ([bond, contact], sweep, sodium) =
+        (EXAMPLE_ENERGIES, thinned(&figures.sweep), thinned(&figures.sodium[1]));
+    let sections = [
+        claim_section("The paper's claims", ["claim", "paper"], &claims),
+        claim_section("Cross-checks", ["check", "expected"], &checks),
+        sweep_section(
+            format!(
+                "A worked example: {bond} kT on each Si-O-M, {contact} kT on each contact, K = {EXAMPLE_K}"
+            ),
+            &["x", "phase", "g", "theta", "occupancy", "gibbs_mixing_RT"],
+            &sweep,
+        ),
+        sweep_section(
+            "SiO2-Na2O with the fitted energies, at 1 atm".into(),
+            &[
+                "x",
+                "T_K",
+                "density_g_cm3",
+                "gibbs_mixing_kJ_mol",
+                "log10_a_SiO2",
+                "log10_a_M2O",
+                "stability",
+            ],
+            &sodium,
+        ),
+    ];
+    let mut closing = "`--out DIR` writes the figures.".to_owned();
+    if let Some(folder) = out {
+        let pictures = paper_figures(&model, &figures);
+        for figure in &pictures {
+            write_in(
+                folder,
+                &format!("{}.svg", figure.name),
+                &svg(std::slice::from_ref(&figure.chart), 1),
+            )?;
+            write_in(folder, &format!("{}.csv", figure.name), &figure.chart.csv())?;
+        }
+        write_in(folder, "index.html", &html(&verdict, &sections, &pictures))?;
+        closing = format!("The figures are in {}.", folder.join("index.html").display());
+    }
+    show(
+        json,
+        &json!({"claims": claims, "cross_checks": checks, "sweep": sweep, "na2o": sodium}),
+        || {
+            let tables: String = sections
+                .iter()
+                .map(|section| format!("{}\n\n{}\n", section.title, aligned(&section.rows)))
+                .collect();
+            format!("{tables}{verdict} {closing}\n")
+        },
+    )?;
+    Ok(claims.iter().chain(&checks).all(|claim| claim.holds))
+}

@@ -1,0 +1,170 @@
+//! `solve` and `decic`: one problem.
+
+use super::output::{Outcome, show, tell, warn};
+use super::problem::ProblemFlags;
+use crate::error::require;
+use crate::record::{self, Record, fields};
+use crate::report::text::{listing, number, table};
+use crate::setting::Setting;
+use crate::solve::{PaperOutcome, Solution, solve_as_in_paper};
+use crate::thermo::analyse;
+use crate::{Exact, Problem, Result, exact, functional, precise};
+use serde_json::json;
+
+/// The digits of a decic that is given by e^−K, unless others are asked for.
+const USUAL_DIGITS: usize = 17;
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+enum Method {
+    /// Search for all local minima
+    #[default]
+    Global,
+    /// The paper's three nested Newton loops
+    Paper,
+}
+
+#[derive(clap::Args)]
+pub(super) struct SolveArgs {
+    /// Also give this many correct digits
+    #[arg(long, value_name = "N")]
+    digits: Option<usize>,
+    /// How to look for the minimum
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// Also print the PMFs and the multipliers, which JSON always has
+    #[arg(long)]
+    full: bool,
+    #[command(flatten)]
+    problem: ProblemFlags,
+}
+
+pub(super) fn heading(setting: &Setting) -> Record {
+    fields(
+        json!({"model": setting.model().name(), "approximation": setting.approximation, "branch": setting.branch}),
+    )
+}
+
+fn present(
+    mut report: Record,
+    solution: &Solution,
+    warnings: &[String],
+    (json, full): (bool, bool),
+) -> Result<()> {
+    warn(warnings);
+    let mut shown = report.clone();
+    shown.retain(|key, _| {
+        full || !["site_pmf", "diagonal_pmf", "multipliers"].contains(&key.as_str())
+    });
+    report.extend(fields(json!({"minima": record::minima(solution), "warnings": warnings})));
+    show(json, &report, || {
+        let row = |state: &crate::solve::State| {
+            vec![
+                record::name(state.phase),
+                number(state.g),
+                number(state.theta),
+                number(state.occupancy),
+            ]
+        };
+        format!(
+            "{}\n{}",
+            listing(&shown),
+            table(&["local minimum", "g", "theta", "occupancy"], solution.minima().iter().map(row))
+        )
+    })
+}
+
+fn paper_method(setting: &Setting, problem: &Problem, style: (bool, bool)) -> Outcome {
+    let run = solve_as_in_paper(problem)?;
+    let (mut report, lowest) = (heading(setting), run.solution.lowest().g);
+    report.extend(record::inputs(problem));
+    report.extend(fields(
+        json!({"method": "paper", "outcome": run.outcome, "global_minimum": lowest}),
+    ));
+    let mut warnings = Vec::from_iter(setting.assumption());
+    match &run.end {
+        Ok(state) => {
+            report.extend(record::state(state).into_iter().chain(record::details(state)));
+            let kind = if run.outcome == PaperOutcome::Saddle {
+                "a stationary point that is no minimum"
+            } else {
+                "another local minimum"
+            };
+            let above = number(state.g - lowest);
+            warnings.extend((run.outcome != PaperOutcome::Minimum).then(|| {
+                format!("the paper's scheme ended at {kind}, {above} above the global minimum")
+            }));
+        }
+        Err(cause) => {
+            report.insert("cause".into(), json!(cause));
+            tell("error", format!("no convergence of the paper's scheme: {cause}"));
+        }
+    }
+    present(report, &run.solution, &warnings, style)?;
+    Ok(run.end.is_ok())
+}
+
+pub(super) fn solve(args: &SolveArgs, json: bool) -> Outcome {
+    let setting = args.problem.single()?;
+    let problem = setting.problem()?;
+    if args.method == Method::Paper {
+        require!(
+            args.digits.is_none(),
+            "--digits refines the true minimum; leave out --method paper"
+        );
+        return paper_method(&setting, &problem, (json, args.full));
+    }
+    let analysis = analyse(&problem, setting.branch)?;
+    let mut report = heading(&setting);
+    report.extend(record::summary(&analysis).into_iter().chain(record::details(&analysis.state)));
+    if let Some(digits) = args.digits {
+        let minimum = precise::minimum(&analysis.solution, setting.branch, digits)?;
+        let mut precise = fields(&minimum);
+        precise.insert(
+            "site_fractions".into(),
+            record::by_site_class(problem.model(), 1, &minimum.site_fractions).into(),
+        );
+        report.insert("precise".into(), precise.into());
+    }
+    let warnings: Vec<String> = setting.assumption().into_iter().chain(analysis.warnings).collect();
+    present(report, &analysis.solution, &warnings, (json, args.full))?;
+    Ok(true)
+}
+
+#[derive(clap::Args)]
+pub(super) struct DecicArgs {
+    /// θ, from 1/2 to 1
+    #[arg(long, allow_hyphen_values = true)]
+    theta: Exact,
+    /// The reduced pressure K
+    #[arg(long, allow_hyphen_values = true, required_unless_present = "exp_minus_k")]
+    k: Option<Exact>,
+    /// A rational e^−K in place of K. The root is then also isolated by a Sturm sequence
+    #[arg(long, allow_hyphen_values = true, conflicts_with = "k", value_name = "FRACTION")]
+    exp_minus_k: Option<Exact>,
+    /// Give this many correct digits
+    #[arg(long, value_name = "N")]
+    digits: Option<usize>,
+}
+
+pub(super) fn decic(
+    DecicArgs { theta, k, exp_minus_k, digits }: &DecicArgs,
+    json: bool,
+) -> Outcome {
+    let report = match (k, exp_minus_k, digits) {
+        (Some(k), _, Some(digits)) => fields(precise::decic(theta, k, *digits)?),
+        (Some(k), _, None) => {
+            let mut report = fields(functional::decic_root(theta, k)?);
+            report.retain(|_, value| !value.is_null());
+            report
+        }
+        (None, factor, _) => {
+            let factor = factor.clone().unwrap_or_default();
+            let mut report =
+                fields(precise::decic_from_factor(theta, &factor, digits.unwrap_or(USUAL_DIGITS))?);
+            report.insert("sturm".into(), json!(exact::isolate_decic_root(theta, &factor)?));
+            report
+        }
+    };
+    show(json, &report, || listing(&report))?;
+    Ok(true)
+}

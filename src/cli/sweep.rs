@@ -1,0 +1,257 @@
+//! `sweep`: many problems, streamed so that memory does not grow with their number.
+
+use super::output::{Destination, Outcome, copy_to_stdout, progress, tell};
+use super::problem::{Grid, ProblemFlags};
+use crate::error::{require, unknown};
+use crate::input::table::heading_key;
+use crate::record::{self, Record, fields};
+use crate::report::chart::{Chart, Mark, Series, svg};
+use crate::report::text;
+use crate::thermo::{Analysis, analyse_all};
+use crate::{Error, Problem, Result};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::io::{IsTerminal, Seek, Write};
+use std::path::PathBuf;
+
+/// Points solved at a time. It is fixed, so that the output is the same on every machine.
+const BATCH: usize = 1024;
+/// Output beyond this many bytes waits in a temporary file until the sweep is complete.
+const IN_MEMORY: usize = 8 << 20;
+const MOST_CURVES: usize = 14;
+/// The outputs that fit a terminal, where the problem has them.
+const BRIEF: [&str; 10] = [
+    "g",
+    "theta",
+    "occupancy",
+    "phase",
+    "gibbs_mixing_RT",
+    "density_g_cm3",
+    "log10_a_SiO2",
+    "log10_a_M2O",
+    "stability",
+    "error",
+];
+
+#[derive(clap::Args)]
+pub(super) struct SweepArgs {
+    /// Print CSV with every column, as is the default in a pipe
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// Print a readable table of the main columns, as is the default on a terminal
+    #[arg(long, conflicts_with_all = ["csv", "json"])]
+    table: bool,
+    /// Write to this file instead
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Draw the properties against the first range
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// The columns to draw [default: the Gibbs energy of mixing, or g]
+    #[arg(long, value_delimiter = ',', requires = "plot", value_name = "COLUMN")]
+    property: Vec<String>,
+    #[command(flatten)]
+    problem: ProblemFlags,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Json,
+    Csv,
+    Table,
+}
+
+struct Layout {
+    format: Format,
+    columns: Vec<String>,
+    heading: Record,
+}
+
+impl Layout {
+    fn line(&self, cells: Vec<String>) -> String {
+        if self.format == Format::Csv {
+            return text::csv([cells]);
+        }
+        let padded = cells
+            .iter()
+            .zip(&self.columns)
+            .map(|(cell, column)| format!("{cell:<0$}  ", column.len().max(12)));
+        padded.collect::<String>().trim_end().to_owned() + "\n"
+    }
+
+    /// A point's text and its record. One that fails keeps its place, with the reason.
+    fn point(&self, problem: &Problem, analysis: &Result<Analysis>) -> (String, Record) {
+        let mut point = analysis.as_ref().map_or_else(|_| record::inputs(problem), record::summary);
+        point.extend(
+            analysis.as_ref().err().map(|error| ("error".into(), error.to_string().into())),
+        );
+        if self.format == Format::Json {
+            let mut whole = self.heading.clone();
+            whole.extend(point);
+            if let Ok(Analysis { solution, warnings, .. }) = analysis {
+                whole.extend(fields(
+                    json!({"minima": record::minima(solution), "warnings": warnings}),
+                ));
+            }
+            return (serde_json::to_string(&whole).expect("records have string keys"), whole);
+        }
+        let shown = |value: &Value| match value.as_f64() {
+            Some(number) if self.format == Format::Table => text::significant(number, 7),
+            _ => text::cell(value),
+        };
+        (
+            self.line(
+                self.columns.iter().map(|column| shown(record::cell(&point, column))).collect(),
+            ),
+            point,
+        )
+    }
+}
+
+fn plotted_columns(args: &SweepArgs, grid: &Grid, outputs: &[String]) -> Result<Vec<String>> {
+    let Some(_) = args.plot else { return Ok(Vec::new()) };
+    let ranges = grid.ranges();
+    require!(!ranges.is_empty(), "a plot needs a range, as in --x 0:1:101");
+    require!(
+        grid.count / ranges[0].count <= MOST_CURVES,
+        "a plot has room for {MOST_CURVES} curves; shorten the other ranges"
+    );
+    let numeric =
+        || outputs.iter().filter(|column| !["phase", "stability"].contains(&column.as_str()));
+    let find =
+        |name: &str| numeric().find(|column| heading_key(column) == heading_key(name)).cloned();
+    if args.property.is_empty() {
+        return Ok(["gibbs_mixing_kJ_mol", "gibbs_mixing_RT", "g"]
+            .into_iter()
+            .find_map(find)
+            .into_iter()
+            .collect());
+    }
+    args.property
+        .iter()
+        .map(|name| find(name).ok_or_else(|| unknown("property", name, numeric())))
+        .collect()
+}
+
+/// `values` holds one property at every point of the grid.
+fn chart(grid: &Grid, column: &str, values: &[f64]) -> Result<Chart> {
+    let ranges = grid.ranges();
+    let abscissa = |index: usize| {
+        let value = ranges[0].value(index)?.to_f64();
+        Ok(if ranges[0].logarithmic { value.log10() } else { value })
+    };
+    let abscissas = (0..ranges[0].count).map(abscissa).collect::<Result<Vec<f64>>>()?;
+    let mut series = Vec::new();
+    for (curve, values) in values.chunks(abscissas.len()).enumerate() {
+        let (mut rest, mut labels) = (curve, Vec::new());
+        for axis in &ranges[1..] {
+            labels.push(format!(
+                "{} = {}",
+                axis.column(),
+                text::significant(axis.value(rest % axis.count)?.to_f64(), 6)
+            ));
+            rest /= axis.count;
+        }
+        series.push(Series::new(
+            labels.join(", "),
+            Mark::Line,
+            curve,
+            abscissas.iter().copied().zip(values.iter().copied()),
+        ));
+    }
+    let axis =
+        format!("{}{}", if ranges[0].logarithmic { "log10 of " } else { "" }, ranges[0].label());
+    let unit = match column {
+        "g" | "energy" => " (kT per central atom)",
+        "entropy" => " (k per central atom)",
+        _ => "",
+    };
+    Ok(Chart::new(
+        format!("{}: {column}", grid.base.model().name()),
+        [&axis, &format!("{column}{unit}")],
+        series,
+    ))
+}
+
+pub(super) fn sweep(args: &SweepArgs, json: bool) -> Outcome {
+    let grid = args.problem.grid()?;
+    let problem = |index: usize| grid.setting(index)?.problem();
+    let (first, _) = (problem(0)?, problem(grid.count - 1)?);
+    let outputs = record::columns(first.model(), first.physical().is_some());
+    let plotted = plotted_columns(args, &grid, &outputs)?;
+    let [out, plot] = [&args.out, &args.plot]
+        .map(|path| Destination::optional(path.as_ref(), &args.problem.paths()));
+    let (out, plot) = (out?, plot?);
+
+    let on_terminal = !args.csv && out.is_none() && std::io::stdout().is_terminal();
+    let format = if json {
+        Format::Json
+    } else if args.table || on_terminal {
+        Format::Table
+    } else {
+        Format::Csv
+    };
+    let wanted = |column: &String| format != Format::Table || BRIEF.contains(&column.as_str());
+    let outputs =
+        outputs.into_iter().chain((format == Format::Csv).then(|| "error".into())).filter(wanted);
+    let columns = record::inputs(&first).into_iter().map(|(key, _)| key).chain(outputs).collect();
+    let layout = Layout { format, columns, heading: super::solve::heading(&grid.base) };
+
+    let failed = |error| Error::File(format!("cannot hold the sweep's output: {error}"));
+    let mut spool = tempfile::spooled_tempfile(IN_MEMORY);
+    let opening =
+        if json { "{\"points\": [\n".into() } else { layout.line(layout.columns.clone()) };
+    spool.write_all(opening.as_bytes()).map_err(failed)?;
+    let (mut remarks, mut curves) =
+        (BTreeMap::<(&str, String), usize>::new(), vec![Vec::new(); plotted.len()]);
+    let bar = progress(Some(grid.count));
+    for start in (0..grid.count).step_by(BATCH) {
+        let problems =
+            (start..grid.count.min(start + BATCH)).map(problem).collect::<Result<Vec<_>>>()?;
+        let analyses = analyse_all(&problems, grid.base.branch);
+        let point = |(problem, analysis)| {
+            let (line, record) = layout.point(problem, analysis);
+            (
+                line,
+                plotted
+                    .iter()
+                    .map(|column| record::cell(&record, column).as_f64().unwrap_or(f64::NAN))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let points: Vec<_> = problems.par_iter().zip(&analyses).map(point).collect();
+        for (index, ((line, values), analysis)) in (start..).zip(points.into_iter().zip(analyses)) {
+            let separator = if json && index > 0 { ",\n" } else { "" };
+            spool.write_all(format!("{separator}{line}").as_bytes()).map_err(failed)?;
+            curves.iter_mut().zip(values).for_each(|(curve, value)| curve.push(value));
+            let (kind, texts) = match analysis {
+                Ok(analysis) => ("warning", analysis.warnings),
+                Err(error) if error.is_bad_input() => return Err(error),
+                Err(error) => ("error", vec![error.to_string()]),
+            };
+            texts.into_iter().for_each(|text| *remarks.entry((kind, text)).or_default() += 1);
+        }
+        bar.inc(problems.len() as u64);
+    }
+    drop(bar);
+    spool
+        .write_all(if json { b"\n]}\n" } else { b"" })
+        .and_then(|()| spool.rewind())
+        .map_err(failed)?;
+
+    grid.setting(0)?.assumption().inspect(|assumption| tell("warning", assumption));
+    for ((kind, text), count) in &remarks {
+        tell(kind, format!("at {count} of {} points: {text}", grid.count));
+    }
+    if let Some(plot) = plot {
+        let charts =
+            plotted.iter().zip(&curves).map(|(column, values)| chart(&grid, column, values));
+        plot.write(&svg(&charts.collect::<Result<Vec<_>>>()?, 1))?;
+    }
+    match out {
+        Some(out) => out.fill(spool)?,
+        None => copy_to_stdout(spool)?,
+    }
+    Ok(remarks.keys().all(|(kind, _)| *kind != "error"))
+}

@@ -1,0 +1,176 @@
+//! Reading and writing the energy file.
+
+use super::term::{TABLES, Term};
+use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Unit};
+use crate::error::unknown;
+use crate::input::document::{Node, check_format, items};
+use crate::{Exact, Model, Result, units};
+use std::collections::BTreeMap;
+
+const FORMAT: i32 = 1;
+
+pub(super) fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
+    let root = Node::parse(text, source)?;
+    let [
+        format,
+        unit,
+        volume,
+        volume_m3,
+        modifier,
+        site,
+        contact,
+        shared,
+        reference,
+        pairs,
+        range,
+        origin,
+    ] = root.fields([
+        "format",
+        "unit",
+        "cell_volume",
+        "cell_volume_m3",
+        "modifier",
+        "site",
+        "contact",
+        "shared",
+        "reference",
+        "pair",
+        "fitted_range",
+        "provenance",
+    ])?;
+    check_format(format, FORMAT)?;
+    let unit = read_unit(root.required(unit, "unit")?)?;
+    let mut terms = BTreeMap::new();
+    let mut lines = BTreeMap::new();
+    let mut add = |term: Term, place: &Node, value: &Node| {
+        if let Some(line) = lines.insert(term.clone(), place.line) {
+            return Err(place.error(format!("two entries for one class: line {line} sets it too")));
+        }
+        terms.insert(term, read_energy(value, unit)?);
+        Ok(())
+    };
+    for (name, table) in TABLES.into_iter().zip([site, contact, shared, reference]) {
+        for entry in table.map_or(Ok(&[][..]), Node::entries)? {
+            add(Term::parse(model, name, &entry.key).map_err(|e| entry.locate(e))?, entry, entry)?;
+        }
+    }
+    for pair in items(pairs)? {
+        let [ends, energy] = pair.fields(["ends", "energy"])?;
+        let ends = pair.required(ends, "ends")?;
+        add(read_pair(model, ends)?, ends, pair.required(energy, "energy")?)?;
+    }
+    let calibration = read_calibration(range, origin)?;
+    let base = Energies::zero(model).parameters();
+    let mut energies = Energies::from(Parameters { unit, terms, calibration, ..base });
+    if let (Some(_), Some(second)) = (volume, volume_m3) {
+        return Err(second.error("the cell volume is given twice"));
+    }
+    if let Some(node) = volume.or(volume_m3) {
+        let sized = units::parse_volume(node.text()?).and_then(|v| energies.with_cell_volume(v));
+        energies = sized.map_err(|error| node.locate(error))?;
+    }
+    if let Some(node) = modifier {
+        energies = energies.with_modifier(node.text()?).map_err(|error| node.locate(error))?;
+    }
+    Ok(energies)
+}
+
+fn read_unit(node: &Node) -> Result<Unit> {
+    let name = node.text()?;
+    let unit = Unit::ALL.into_iter().find(|unit| unit.name().eq_ignore_ascii_case(name));
+    unit.ok_or_else(|| node.locate(unknown("unit", name, Unit::ALL.map(Unit::name))))
+}
+
+fn read_energy(node: &Node, unit: Unit) -> Result<Energy> {
+    let bounded = |node: &Node| {
+        let value = node.number()?;
+        let finite = value.to_f64().is_finite();
+        finite.then_some(value).ok_or_else(|| node.error("the energy is too large"))
+    };
+    if !node.is_table() {
+        return Ok(Energy { enthalpy: bounded(node)?, entropy: Exact::default() });
+    }
+    if unit == Unit::Thermal {
+        return Err(node.error("an energy h − T·s needs a physical unit, not kT"));
+    }
+    let [h, s] = node.fields(["h", "s"])?.map(|part| part.map_or(Ok(Exact::default()), bounded));
+    Ok(Energy { enthalpy: h?, entropy: s? })
+}
+
+fn read_pair(model: &Model, ends: &Node) -> Result<Term> {
+    let [near, far] = ends.tuple()?;
+    match model.diagonal_class(near.text()?, far.text()?).map_err(|error| ends.locate(error))? {
+        0 => Err(ends.error("two vacancies have zero energy by definition, Eq. (69)")),
+        class => Ok(Term::Pair(class)),
+    }
+}
+
+fn read_calibration(range: Option<&Node>, provenance: Option<&Node>) -> Result<Calibration> {
+    let mut calibration = Calibration::default();
+    let ranges = range.map_or(Ok([None; 3]), |table| table.fields(RANGE_KEYS))?;
+    for (slot, node) in calibration.ranges.iter_mut().zip(ranges) {
+        let Some(node) = node else { continue };
+        let [low, high] = node.tuple()?;
+        let (low, high) = (low.number()?, high.number()?);
+        if low > high {
+            return Err(node.error("a range runs from low to high"));
+        }
+        *slot = Some([low, high]);
+    }
+    for entry in provenance.map_or(Ok(&[][..]), Node::entries)? {
+        calibration.provenance.push((entry.key.clone(), entry.text()?.into()));
+    }
+    Ok(calibration)
+}
+
+fn quoted(text: &str) -> String {
+    // A JSON string is a TOML basic string, but for the delete character.
+    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
+}
+
+fn key(text: &str) -> String {
+    let bare =
+        !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+    if bare { text.into() } else { quoted(text) }
+}
+
+fn number(value: &Exact) -> String {
+    let text = value.to_string();
+    if text.contains('/') { quoted(&text) } else { text }
+}
+
+pub(super) fn write(parameters: &Parameters) -> String {
+    let Parameters { model, unit, terms, cell_volume, modifier, calibration } = parameters;
+    let mut lines = vec![format!("format = {FORMAT}"), format!("unit = {}", quoted(unit.name()))];
+    lines.extend(cell_volume.iter().map(|volume| format!("cell_volume_m3 = {}", number(volume))));
+    lines.extend(modifier.iter().map(|(symbol, _)| format!("modifier = {}", quoted(symbol))));
+    let mut open_table = "";
+    for (term, Energy { enthalpy, entropy }) in terms {
+        let value = match entropy.0 == 0 {
+            true => number(enthalpy),
+            false => format!("{{ h = {}, s = {} }}", number(enthalpy), number(entropy)),
+        };
+        let (table, name) = term.name(model);
+        if let Term::Pair(class) = term {
+            let [near, far] = model.ends(*class).map(quoted);
+            lines.push(format!("\n[[pair]]\nends = [{near}, {far}]\nenergy = {value}"));
+            continue;
+        }
+        if std::mem::replace(&mut open_table, table) != table {
+            lines.push(format!("\n[{table}]"));
+        }
+        lines.push(format!("{} = {value}", key(&name)));
+    }
+    if calibration.ranges.iter().any(Option::is_some) {
+        lines.push("\n[fitted_range]".into());
+    }
+    for (name, range) in RANGE_KEYS.iter().zip(&calibration.ranges) {
+        lines.extend(range.iter().map(|[a, b]| format!("{name} = [{}, {}]", number(a), number(b))));
+    }
+    if !calibration.provenance.is_empty() {
+        lines.push("\n[provenance]".into());
+    }
+    let entry = |(name, text): &(String, String)| format!("{} = {}", key(name), quoted(text));
+    lines.extend(calibration.provenance.iter().map(entry));
+    lines.join("\n") + "\n"
+}

@@ -1,0 +1,88 @@
+//! Energies resolved to diagonal classes: all that a solver knows of a model's pairs.
+
+use super::term::{DIAGONALS_PER_SITE, Term};
+use super::{Energies, Energy, Unit};
+use crate::Result;
+use crate::error::require;
+use crate::number::nearest_f64;
+use rug::Rational;
+
+/// A class of pairs that joins two rows of M. Its energy in kT is h/T − s.
+#[derive(Debug)]
+pub(crate) struct Link {
+    pub rows: [usize; 2],
+    /// δ, the number of ordered pairs.
+    pub size: usize,
+    /// h/k, in kelvin.
+    pub exact_enthalpy: Rational,
+    /// s/k.
+    pub exact_entropy: Rational,
+    pub enthalpy: f64,
+    pub entropy: f64,
+}
+
+impl Energies {
+    fn link<'a>(
+        &self,
+        (rows, size): ([usize; 2], usize),
+        parts: impl Iterator<Item = (&'a Energy, i32)>,
+        scale: &Rational,
+    ) -> Link {
+        let (mut h, mut s) = (Rational::new(), Rational::new());
+        for (energy, twelfths) in parts.filter(|(_, twelfths)| *twelfths != 0) {
+            h += Rational::from(&energy.enthalpy.0 * twelfths);
+            s += Rational::from(&energy.entropy.0 * twelfths);
+        }
+        let (h, s) = (h * scale, s * scale);
+        // An energy that is given in kT grows with T, as −T·s does.
+        let (h, s) = if self.0.unit == Unit::Thermal { (Rational::new(), -h) } else { (h, s) };
+        let (enthalpy, entropy) = (nearest_f64(&h), nearest_f64(&s));
+        Link { rows, size, exact_enthalpy: h, exact_entropy: s, enthalpy, entropy }
+    }
+
+    /// G/RT and H/RT of a mole of SiO2 (0) or M2O (1), if the energies fix its reference state.
+    pub(crate) fn reference(&self, oxide: usize, coldness: f64) -> Option<[f64; 2]> {
+        let energy = self.0.terms.get(&Term::Reference(oxide))?;
+        let link = self.link(([0; 2], 0), [(energy, 1)].into_iter(), &self.0.unit.in_kelvin());
+        Some([link.enthalpy * coldness - link.entropy, link.enthalpy * coldness])
+    }
+
+    /// One link for each diagonal class but the pair of vacancies.
+    pub(super) fn face_links(&self) -> Vec<Link> {
+        let (model, terms) = (&self.0.model, &self.0.terms);
+        let scale = self.0.unit.in_kelvin() / DIAGONALS_PER_SITE;
+        let link = |(index, class): (usize, &crate::model::DiagonalClass)| {
+            let pair = Term::Pair(index);
+            let used = match terms.contains_key(&pair) {
+                true => terms.range(&pair..=&pair),
+                false => terms.range(..Term::Pair(0)),
+            };
+            let parts = used.map(|(term, energy)| (energy, term.twelfths(model, index)));
+            self.link((class.rows, class.members.len()), parts, &scale)
+        };
+        model.diagonal_classes().iter().enumerate().skip(1).map(link).collect()
+    }
+
+    /// At the edge level no diagonal is constrained. Linking every two occupied rows makes the
+    /// ends independent, and 6·H(pair) − 11·H(site) is then that level's one site entropy.
+    pub(super) fn edge_links(&self) -> Result<Vec<Link>> {
+        let (model, terms) = (&self.0.model, &self.0.terms);
+        for (term, energy) in
+            terms.iter().filter(|(term, _)| !matches!(term, Term::Site(_) | Term::Reference(_)))
+        {
+            let (table, key) = term.name(model);
+            require!(
+                *energy == Energy::default() && table != "pair",
+                "the edge approximation has no diagonals, so it takes [site] energies only, \
+                 not `{key}` in [{table}]"
+            );
+        }
+        let (rows, scale) = (model.rows(), self.0.unit.in_kelvin() / DIAGONALS_PER_SITE);
+        let link = |[a, b]: [usize; 2]| {
+            let size = rows[a].size * rows[b].size * if a == b { 1 } else { 2 };
+            let site = |row: usize| Some((terms.get(&Term::Site(rows[row].class))?, 1));
+            self.link(([a, b], size), [a, b].into_iter().filter_map(site), &scale)
+        };
+        Ok((1..rows.len()).flat_map(|a| (a..rows.len()).map(move |b| [a, b])).map(link).collect())
+    }
+}

@@ -1,0 +1,215 @@
+//! Energy parameters, and the energies of the diagonal classes that follow from them.
+
+mod file;
+mod links;
+pub(crate) mod term;
+
+pub(crate) use links::Link;
+
+use crate::error::{require, unknown};
+use crate::{Approximation, Exact, Model, Result, input, limits, units};
+use rug::Rational;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+use term::Term;
+
+const SHIPPED: [(&str, &str); 1] = [("na2o", include_str!("../../data/na2o.toml"))];
+
+/// A cell of more than a cubic micrometre is a number given in the wrong unit.
+const LARGEST_CELL_M3: f64 = 1e-18;
+const SMALLEST_CELL_M3: f64 = 1e-40;
+
+/// Standard atomic weights in g/mol (IUPAC, abridged).
+const MODIFIERS: [(&str, &str); 5] = [
+    ("Li", "6.94"),
+    ("Na", "22.98976928"),
+    ("K", "39.0983"),
+    ("Rb", "85.4678"),
+    ("Cs", "132.90545196"),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Thermal,
+    KilojoulePerMole,
+    JoulePerMole,
+    Electronvolt,
+}
+
+impl Unit {
+    const ALL: [Self; 4] =
+        [Self::Thermal, Self::KilojoulePerMole, Self::JoulePerMole, Self::Electronvolt];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Thermal => "kT",
+            Self::KilojoulePerMole => "kJ/mol",
+            Self::JoulePerMole => "J/mol",
+            Self::Electronvolt => "eV",
+        }
+    }
+
+    /// The unit divided by Boltzmann's constant; 1 for kT.
+    pub fn in_kelvin(self) -> Rational {
+        match self {
+            Self::Thermal => 1.into(),
+            Self::KilojoulePerMole => units::gas_constant().recip() * 1000,
+            Self::JoulePerMole => units::gas_constant().recip(),
+            Self::Electronvolt => units::electronvolt() / units::boltzmann(),
+        }
+    }
+}
+
+/// h − T·s.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Energy {
+    pub enthalpy: Exact,
+    pub entropy: Exact,
+}
+
+/// Where a fitted set came from, and where it holds.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Calibration {
+    pub provenance: Vec<(String, String)>,
+    /// The fitted range of each of [`RANGE_KEYS`].
+    pub ranges: [Option<[Exact; 2]>; 3],
+}
+
+pub(crate) const RANGE_KEYS: [&str; 3] = ["x", "T_K", "P_Pa"];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Parameters {
+    pub model: Model,
+    pub unit: Unit,
+    pub terms: BTreeMap<Term, Energy>,
+    pub cell_volume: Option<Exact>,
+    pub modifier: Option<(&'static str, &'static str)>,
+    pub calibration: Calibration,
+}
+
+/// The energy parameters of a model. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Energies(pub(crate) Arc<Parameters>, Arc<OnceLock<Arc<[Link]>>>);
+
+impl From<Parameters> for Energies {
+    fn from(parameters: Parameters) -> Self {
+        Self(Arc::new(parameters), Arc::default())
+    }
+}
+
+impl Energies {
+    /// All energies zero.
+    pub fn zero(model: &Model) -> Self {
+        Self::from(Parameters {
+            model: model.clone(),
+            unit: Unit::Thermal,
+            terms: BTreeMap::new(),
+            cell_volume: None,
+            modifier: None,
+            calibration: Calibration::default(),
+        })
+    }
+
+    /// A parameter set that comes with the crate: `na2o`.
+    pub fn shipped(model: &Model, name: &str) -> Result<Self> {
+        let entry = SHIPPED.iter().find(|(known, _)| *known == name);
+        let missing = || unknown("parameter set", name, SHIPPED.map(|entry| entry.0));
+        Self::parse(model, entry.ok_or_else(missing)?.1, name)
+    }
+
+    /// Reads an energy file's text. Messages call the file `source`.
+    pub fn parse(model: &Model, text: &str, source: &str) -> Result<Self> {
+        file::parse(model, text, source)
+    }
+
+    /// Reads an energy file.
+    pub fn read(model: &Model, path: &Path) -> Result<Self> {
+        let text = input::text::read(path, limits::DEFINITION_BYTES)?;
+        Self::parse(model, &text, &path.display().to_string())
+    }
+
+    /// Eq. (126), the 6-parameter scheme: an energy in kT for each occupied site class.
+    pub fn from_sites(model: &Model, sites: &[f64]) -> Result<Self> {
+        Self::zero(model).with_terms((1..model.site_classes().len()).map(Term::Site), sites)
+    }
+
+    /// The 37-parameter scheme: site energies, and the whole energy of each overlapping class.
+    pub fn from_sites_and_overlaps(model: &Model, sites: &[f64], overlaps: &[f64]) -> Result<Self> {
+        let classes = model.diagonal_classes();
+        let overlapping = (0..classes.len()).filter(|&class| classes[class].overlapping);
+        Self::from_sites(model, sites)?.with_terms(overlapping.map(Term::Pair), overlaps)
+    }
+
+    /// Eq. (76), the 383-parameter scheme: an energy in kT for each diagonal class but the first.
+    pub fn from_diagonals(model: &Model, diagonals: &[f64]) -> Result<Self> {
+        Self::zero(model).with_terms((1..model.diagonal_classes().len()).map(Term::Pair), diagonals)
+    }
+
+    pub(crate) fn from_exact_diagonals(model: &Model, diagonals: &[Rational]) -> Self {
+        let energy =
+            |value: &Rational| Energy { enthalpy: Exact(value.clone()), entropy: Exact::default() };
+        let terms = (1..).map(Term::Pair).zip(diagonals.iter().map(energy)).collect();
+        Parameters { terms, ..Self::zero(model).parameters() }.into()
+    }
+
+    fn with_terms(&self, terms: impl Iterator<Item = Term>, values: &[f64]) -> Result<Self> {
+        let terms: Vec<Term> = terms.collect();
+        require!(
+            terms.len() == values.len(),
+            "expected {} energies, got {}",
+            terms.len(),
+            values.len()
+        );
+        let mut parameters = self.parameters();
+        for (term, value) in terms.into_iter().zip(values) {
+            let energy = Energy { enthalpy: Exact::from_f64(*value)?, entropy: Exact::default() };
+            parameters.terms.insert(term, energy);
+        }
+        Ok(parameters.into())
+    }
+
+    /// The same energies with this cell volume V₁, in m³.
+    pub fn with_cell_volume(&self, cubic_metres: Exact) -> Result<Self> {
+        require!(
+            (SMALLEST_CELL_M3..=LARGEST_CELL_M3).contains(&cubic_metres.to_f64()),
+            "the cell volume must be from {SMALLEST_CELL_M3:e} to {LARGEST_CELL_M3:e} m³, not \
+             {cubic_metres}; a typical one is 6e-30"
+        );
+        Ok(Parameters { cell_volume: Some(cubic_metres), ..self.parameters() }.into())
+    }
+
+    /// The same energies with this metal as M: Li, Na, K, Rb or Cs.
+    pub fn with_modifier(&self, symbol: &str) -> Result<Self> {
+        let found = MODIFIERS.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(symbol));
+        let found =
+            found.ok_or_else(|| unknown("modifier", symbol, MODIFIERS.map(|entry| entry.0)))?;
+        Ok(Parameters { modifier: Some(found), ..self.parameters() }.into())
+    }
+
+    /// The model that the energies belong to.
+    pub fn model(&self) -> &Model {
+        &self.0.model
+    }
+
+    /// The text of an energy file that reads back as these energies.
+    pub fn to_toml(&self) -> String {
+        file::write(&self.0)
+    }
+
+    pub(crate) fn parameters(&self) -> Parameters {
+        Parameters::clone(&self.0)
+    }
+
+    /// The symbol and the molar mass of M. Sodium stands in where none is named.
+    pub(crate) fn modifier(&self) -> (&'static str, &'static str) {
+        self.0.modifier.unwrap_or(MODIFIERS[1])
+    }
+
+    pub(crate) fn links(&self, approximation: Approximation) -> Result<Arc<[Link]>> {
+        Ok(match approximation {
+            Approximation::Face => self.1.get_or_init(|| self.face_links().into()).clone(),
+            Approximation::Edge => self.edge_links()?.into(),
+        })
+    }
+}

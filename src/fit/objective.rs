@@ -1,0 +1,139 @@
+//! The weighted residuals that a fit minimizes, and the Levenberg-Marquardt loop around them.
+
+use super::parameter::{Parameter, apply};
+use super::prediction::{Plan, Prediction};
+use crate::{Energies, Result};
+use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
+use nalgebra::{DMatrix, DVector, Dyn, Owned};
+
+/// The melt is held this far, in kT per oxygen, below every state of another kind.
+const MELT_MARGIN: f64 = 0.05;
+/// Losing this much of the margin costs as much as missing a measurement by its uncertainty.
+const MARGIN_SCALE: f64 = 0.01;
+/// The residual of a trial that cannot be solved, so that the step is shortened.
+const REFUSED: f64 = 1e8;
+const ALL_DIGITS: usize = 17;
+/// Evaluations in one round, for each parameter.
+const PATIENCE: usize = 12;
+/// Rounds of following minima, each checked by a search from scratch.
+const MOST_ROUNDS: usize = 8;
+const SETTLED: f64 = 1e-6;
+
+/// The unknowns are the parameters' distances from the prior's centre, in units of its widths.
+pub(super) struct Objective<'a> {
+    pub plan: &'a Plan<'a>,
+    pub base: &'a Energies,
+    pub parameters: &'a [Parameter],
+    pub centre: &'a [f64],
+}
+
+/// Each row is a residual and then its derivatives: the measurements, the margins, the prior.
+pub(super) struct Evaluation {
+    pub unknowns: DVector<f64>,
+    pub prediction: Prediction,
+    pub rows: DMatrix<f64>,
+}
+
+impl Evaluation {
+    pub fn cost(&self) -> f64 {
+        self.rows.column(0).norm_squared()
+    }
+}
+
+impl Objective<'_> {
+    pub fn values(&self, unknowns: &DVector<f64>) -> Vec<f64> {
+        let scaled = self.parameters.iter().zip(self.centre).zip(unknowns);
+        scaled
+            .map(|((parameter, centre), distance)| centre + parameter.width() * distance)
+            .collect()
+    }
+
+    pub fn evaluate(
+        &self,
+        unknowns: &DVector<f64>,
+        earlier: Option<&Prediction>,
+    ) -> Result<Evaluation> {
+        let energies = apply(self.base, self.parameters, &self.values(unknowns), ALL_DIGITS)?;
+        let prediction = self.plan.predict(&energies, self.parameters, earlier)?;
+        let (measured, places, count) =
+            (prediction.values.len(), prediction.excesses.len(), unknowns.len());
+        let mut rows = DMatrix::zeros(measured + places + count, count + 1);
+        for (index, (value, measurement)) in
+            prediction.values.iter().zip(self.plan.measurements).enumerate()
+        {
+            rows.set_row(index, &(value.transpose() / measurement.uncertainty));
+            rows[(index, 0)] -= measurement.value / measurement.uncertainty;
+        }
+        for (index, excess) in (measured..).zip(&prediction.excesses) {
+            if let Some(excess) = excess.as_ref().filter(|excess| excess[0] > -MELT_MARGIN) {
+                rows.set_row(index, &(excess.transpose() / MARGIN_SCALE));
+                rows[(index, 0)] += MELT_MARGIN / MARGIN_SCALE;
+            }
+        }
+        for (j, parameter) in self.parameters.iter().enumerate() {
+            rows.column_mut(j + 1).scale_mut(parameter.width());
+            (rows[(measured + places + j, 0)], rows[(measured + places + j, j + 1)]) =
+                (unknowns[j], 1.0);
+        }
+        Ok(Evaluation { unknowns: unknowns.clone(), prediction, rows })
+    }
+
+    /// The best evaluation reached, searched from scratch, and whether the cost had settled there.
+    pub fn minimize(
+        &self,
+        start: &DVector<f64>,
+        report: &mut dyn FnMut(f64),
+    ) -> Result<(Evaluation, bool)> {
+        let mut best = self.evaluate(start, None)?;
+        for _ in 0..MOST_ROUNDS {
+            let before = best.cost();
+            let (unknowns, rows) = (best.unknowns.clone(), Some(best.rows.clone()));
+            let round = Round { objective: self, report, unknowns, rows, best };
+            let method =
+                LevenbergMarquardt::new().with_patience(PATIENCE).with_ftol(SETTLED / 100.0);
+            let followed = method.with_scale_diag(false).with_stepbound(0.1).minimize(round).0.best;
+            best = self.evaluate(&followed.unknowns, None)?;
+            if (best.cost() - before).abs() <= SETTLED * (1.0 + before) {
+                return Ok((best, true));
+            }
+        }
+        Ok((best, false))
+    }
+}
+
+struct Round<'a> {
+    objective: &'a Objective<'a>,
+    report: &'a mut dyn FnMut(f64),
+    unknowns: DVector<f64>,
+    rows: Option<DMatrix<f64>>,
+    best: Evaluation,
+}
+
+impl LeastSquaresProblem<f64, Dyn, Dyn> for Round<'_> {
+    type ResidualStorage = Owned<f64, Dyn>;
+    type JacobianStorage = Owned<f64, Dyn, Dyn>;
+    type ParameterStorage = Owned<f64, Dyn>;
+
+    fn set_params(&mut self, unknowns: &DVector<f64>) {
+        let trial = self.objective.evaluate(unknowns, Some(&self.best.prediction)).ok();
+        (self.unknowns, self.rows) =
+            (unknowns.clone(), trial.as_ref().map(|trial| trial.rows.clone()));
+        if let Some(better) = trial.filter(|trial| trial.cost() < self.best.cost()) {
+            self.best = better;
+        }
+        (self.report)(self.best.cost());
+    }
+
+    fn params(&self) -> DVector<f64> {
+        self.unknowns.clone()
+    }
+
+    fn residuals(&self) -> Option<DVector<f64>> {
+        let refused = || DVector::from_element(self.best.rows.nrows(), REFUSED);
+        Some(self.rows.as_ref().map_or_else(refused, |rows| rows.column(0).into_owned()))
+    }
+
+    fn jacobian(&self) -> Option<DMatrix<f64>> {
+        self.rows.as_ref().map(|rows| rows.columns(1, self.unknowns.len()).into_owned())
+    }
+}

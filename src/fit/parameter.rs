@@ -1,0 +1,178 @@
+//! The parameters that a fit can vary, and the energies that a set of their values gives.
+
+use crate::energy::term::{DIAGONALS_PER_SITE, Term};
+use crate::energy::{Energy, Unit};
+use crate::error::{bad_input, excerpt, require};
+use crate::number::nearest_f64;
+use crate::{Energies, Exact, Model, Result};
+
+/// The prior widths: wide enough to leave what the data fix to the data.
+const SITE_ENTHALPY_WIDTH: f64 = 200.0;
+const PAIR_ENTHALPY_WIDTH: f64 = 30.0;
+/// An entropy's width is that of the enthalpy, divided by this temperature in kelvin.
+const TYPICAL_TEMPERATURE: f64 = 2000.0;
+const VOLUME_WIDTH: f64 = 10.0;
+/// The cell volume is varied in cubic ångström.
+const VOLUME_UNIT: f64 = 1e-30;
+pub(super) const CELL_VOLUME: &str = "cell_volume";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Part {
+    /// h, in kJ/mol.
+    Enthalpy,
+    /// s, in kJ/(mol K).
+    Entropy,
+    Volume,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Parameter {
+    pub name: String,
+    pub part: Part,
+    /// The terms that take its value.
+    terms: Vec<Term>,
+    /// The change of each link's h/k or s/k for one unit of it.
+    pub rates: Vec<f64>,
+}
+
+/// A site key may be a kind, such as `NBO`, whose classes then share one value.
+fn terms(model: &Model, table: &str, key: &str) -> Result<Vec<Term>> {
+    let classes = model.site_classes().iter().enumerate();
+    let of_kind: Vec<Term> = classes
+        .filter(|(_, class)| class.kind.as_deref() == Some(key))
+        .map(|(j, _)| Term::Site(j))
+        .collect();
+    if table == "site" && !of_kind.is_empty() {
+        Ok(of_kind)
+    } else {
+        Ok(vec![Term::parse(model, table, key)?])
+    }
+}
+
+impl Parameter {
+    /// `cell_volume`, or `TABLE.KEY.h` or `TABLE.KEY.s` with the names of the energy file.
+    pub fn parse(base: &Energies, name: &str) -> Result<Self> {
+        let model = base.model();
+        let links = 1..model.diagonal_classes().len();
+        if name == CELL_VOLUME {
+            return Ok(Self {
+                name: name.into(),
+                part: Part::Volume,
+                terms: Vec::new(),
+                rates: Vec::new(),
+            });
+        }
+        let malformed = || {
+            bad_input!(
+                "`{}` is no parameter; write {CELL_VOLUME}, or as in contact.all.h",
+                excerpt(name)
+            )
+        };
+        let (table, rest) = name.split_once('.').ok_or_else(malformed)?;
+        let (key, part) = match rest.rsplit_once('.') {
+            Some((key, "h")) => (key, Part::Enthalpy),
+            Some((key, "s")) => (key, Part::Entropy),
+            _ => return Err(malformed()),
+        };
+        let terms = terms(model, table, key)?;
+        let unit = nearest_f64(&Unit::KilojoulePerMole.in_kelvin()) / f64::from(DIAGONALS_PER_SITE);
+        let rate = |class: usize| {
+            let twelfths: i32 = terms.iter().map(|term| term.twelfths(model, class)).sum();
+            if base.0.terms.contains_key(&Term::Pair(class)) {
+                0.0
+            } else {
+                f64::from(twelfths) * unit
+            }
+        };
+        Ok(Self { name: name.into(), part, rates: links.map(rate).collect(), terms })
+    }
+
+    pub fn parse_all(base: &Energies, names: &[String]) -> Result<Vec<Self>> {
+        require!(!names.is_empty(), "no parameter is free");
+        let all =
+            names.iter().map(|name| Self::parse(base, name.trim())).collect::<Result<Vec<_>>>()?;
+        for (index, a) in all.iter().enumerate() {
+            let overlaps = |b: &&Self| {
+                a.part == b.part
+                    && (a.terms.is_empty() || a.terms.iter().any(|term| b.terms.contains(term)))
+            };
+            if let Some(b) = all[..index].iter().find(overlaps) {
+                return Err(bad_input!(
+                    "the parameters `{}` and `{}` set the same energy",
+                    b.name,
+                    a.name
+                ));
+            }
+        }
+        Ok(all)
+    }
+
+    pub fn sets_reference(&self, oxide: usize) -> bool {
+        self.terms.contains(&Term::Reference(oxide))
+    }
+
+    pub fn unit(&self) -> &'static str {
+        match self.part {
+            Part::Enthalpy => "kJ/mol",
+            Part::Entropy => "kJ/(mol K)",
+            Part::Volume => "Å³",
+        }
+    }
+
+    /// The width of the prior around the starting value.
+    pub fn width(&self) -> f64 {
+        let on_sites = matches!(self.terms.first(), Some(Term::Site(_) | Term::Reference(_)));
+        let enthalpy = if on_sites { SITE_ENTHALPY_WIDTH } else { PAIR_ENTHALPY_WIDTH };
+        match self.part {
+            Part::Enthalpy => enthalpy,
+            Part::Entropy => enthalpy / TYPICAL_TEMPERATURE,
+            Part::Volume => VOLUME_WIDTH,
+        }
+    }
+
+    /// Its value in `energies`; the mean, where it sets several terms.
+    pub fn value_in(&self, energies: &Energies) -> f64 {
+        let of = |energy: &Energy| {
+            if self.part == Part::Enthalpy {
+                energy.enthalpy.to_f64()
+            } else {
+                energy.entropy.to_f64()
+            }
+        };
+        match self.part {
+            Part::Volume => {
+                energies.0.cell_volume.as_ref().map_or(0.0, Exact::to_f64) / VOLUME_UNIT
+            }
+            _ => {
+                self.terms.iter().filter_map(|term| energies.0.terms.get(term)).map(of).sum::<f64>()
+                    / self.terms.len() as f64
+            }
+        }
+    }
+}
+
+/// `base` with these values, rounded to this many significant digits.
+pub(super) fn apply(
+    base: &Energies,
+    parameters: &[Parameter],
+    values: &[f64],
+    digits: usize,
+) -> Result<Energies> {
+    let rounded = |value: f64| format!("{value:.*e}", digits - 1).parse::<Exact>();
+    let (mut changed, mut volume) = (base.parameters(), None);
+    for (parameter, value) in parameters.iter().zip(values) {
+        if parameter.part == Part::Volume {
+            volume = Some(rounded(value * VOLUME_UNIT)?);
+        }
+        for term in &parameter.terms {
+            let energy = changed.terms.entry(term.clone()).or_default();
+            *if parameter.part == Part::Enthalpy {
+                &mut energy.enthalpy
+            } else {
+                &mut energy.entropy
+            } = rounded(*value)?;
+        }
+    }
+    let energies = Energies::from(changed);
+    volume.map_or(Ok(energies.clone()), |volume| energies.with_cell_volume(volume))
+}

@@ -1,0 +1,6 @@
+//! The readers that every user's file passes through: bytes to text, and text to TOML or a table.
+
+pub(crate) mod conditions;
+pub(crate) mod document;
+pub(crate) mod table;
+pub(crate) mod text;

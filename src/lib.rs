@@ -1,0 +1,62 @@
+//! The face-to-diagonal reduction of the Kramers-Wannier approximation, for particles on a cubic
+//! lattice with nearest neighbour exclusion, and its application to silicate melts.
+//!
+//! ```
+//! use nnecvm::{Composition, Conditions, Energies, Model, Problem, certify, solve};
+//!
+//! let model = Model::built_in("silicate")?;
+//! let energies = Energies::parse(&model, "unit = 'kT'\n[contact]\nall = 0.6", "example")?;
+//! let silica = Composition::silica_fraction(&"1".parse()?)?;
+//! let problem = Problem::new(&energies, silica, Conditions::Reduced("1e-4".parse()?))?;
+//! let g = solve(&problem)?.lowest().g;
+//! let proof = certify::certify(&problem, &Default::default(), |_| {})?.proof;
+//! assert!(proof.lower.to_f64() <= g && g <= proof.upper.to_f64());
+//! assert_eq!(format!("{g:.6}"), "6.178801");
+//! # Ok::<(), nnecvm::Error>(())
+//! ```
+//!
+//! Equation numbers are those of I. G. Vladimirov, *Face-to-diagonal reduction of Kramers-Wannier
+//! approximation for cubic lattice particle systems with nearest neighbour exclusion*.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+// Each group imports only from itself and from the groups above it.
+mod error;
+mod input;
+pub mod limits;
+mod linear;
+mod number;
+mod units;
+
+pub mod lattice;
+pub mod model;
+
+mod energy;
+pub mod functional;
+mod problem;
+
+pub mod certificate;
+pub mod certify;
+pub mod exact;
+pub mod precise;
+pub mod solve;
+
+mod record;
+mod setting;
+pub mod thermo;
+
+mod conformance;
+pub mod fit;
+mod reproduce;
+
+#[doc(hidden)]
+pub mod cli;
+mod report;
+
+pub use energy::Energies;
+pub use error::{Error, Result};
+pub use model::Model;
+pub use number::Exact;
+pub use problem::{Approximation, Composition, Conditions, Problem};
+pub use solve::{Branch, solve};

@@ -1,0 +1,45 @@
+//! The largest inputs that are accepted. Beyond them a call fails at once.
+
+use crate::{Error, Result};
+
+/// Bytes in a table, a PMF file or an answer file.
+pub const TABLE_BYTES: usize = 32 << 20;
+/// Bytes in an energy file or a model file.
+pub const DEFINITION_BYTES: usize = 2 << 20;
+/// Bytes in a certificate.
+pub const CERTIFICATE_BYTES: usize = 256 << 20;
+/// Characters in one number.
+pub const NUMBER_LENGTH: usize = 12_000;
+/// Size of the decimal exponent of a number.
+pub const DECIMAL_EXPONENT: usize = 5_000;
+/// Significant digits of an arbitrary-precision result.
+pub const DIGITS: usize = 10_000;
+/// Points in a sweep.
+pub const SWEEP_POINTS: usize = 1_000_000;
+/// Temperatures, or pressures, in a phase diagram.
+pub const ISOTHERMS: usize = 1_000;
+/// Measurements in a fit.
+pub const MEASUREMENTS: usize = 5_000;
+/// Site configurations of a model, with the vacancy.
+pub const SITE_CONFIGURATIONS: usize = 500;
+/// Occupied site classes of a model.
+pub const SITE_CLASSES: usize = 32;
+/// Ligand species of a model.
+pub const LIGAND_SPECIES: usize = 12;
+/// Order of a virial series.
+pub const SERIES_ORDER: usize = 12;
+/// Depth of the tree in a certificate.
+pub const TREE_DEPTH: usize = 4_096;
+/// Size of a diagonal energy, in kT.
+pub const REDUCED_ENERGY: f64 = 1e6;
+/// Range of the reduced pressure K.
+pub const REDUCED_PRESSURE: std::ops::RangeInclusive<f64> = 1e-30..=1e7;
+/// Smallest centralized mole fraction other than zero.
+pub const SMALLEST_FRACTION: f64 = 1e-100;
+
+pub(crate) fn at_most(count: usize, limit: usize, what: &str) -> Result<()> {
+    if count > limit {
+        return Err(Error::TooLarge(format!("too many {what}: {count}, and the limit is {limit}")));
+    }
+    Ok(())
+}

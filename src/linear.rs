@@ -1,0 +1,136 @@
+//! Exact linear systems in non-negative unknowns.
+
+use rug::Rational;
+
+/// The equations A x = b. Each row holds its coefficients and then its right-hand side.
+#[derive(Clone, Debug)]
+pub(crate) struct System {
+    pub rows: Vec<Vec<Rational>>,
+    pub unknowns: usize,
+}
+
+/// A system solved for its basic unknowns, one in each row.
+#[derive(Clone, Debug)]
+pub(crate) struct Echelon {
+    /// Coefficients, right-hand side, and then the combination of original rows that gave them.
+    pub rows: Vec<Vec<Rational>>,
+    pub basic: Vec<usize>,
+    unknowns: usize,
+}
+
+fn pivot(rows: &mut [Vec<Rational>], row: usize, column: usize) {
+    let mut leading = std::mem::take(&mut rows[row]);
+    if leading[column] != 1 {
+        let scale = leading[column].clone().recip();
+        leading.iter_mut().filter(|entry| **entry != 0).for_each(|entry| *entry *= &scale);
+    }
+    for other in rows.iter_mut().filter(|other| other.get(column).is_some_and(|entry| *entry != 0))
+    {
+        let factor = other[column].clone();
+        for (entry, source) in other.iter_mut().zip(&leading).filter(|(_, source)| **source != 0) {
+            *entry -= Rational::from(&factor * source);
+        }
+    }
+    rows[row] = leading;
+}
+
+impl System {
+    /// The same equations with all other unknowns set to zero.
+    pub fn restricted(&self, kept: &[usize]) -> Self {
+        let columns = || kept.iter().chain([&self.unknowns]);
+        let rows = self.rows.iter().map(|row| columns().map(|&j| row[j].clone()).collect());
+        Self { rows: rows.collect(), unknowns: kept.len() }
+    }
+
+    /// Solves for the first independent unknowns in `preference`, which must list them all.
+    /// `None` if the equations contradict each other.
+    pub fn echelon(&self, preference: &[usize]) -> Option<Echelon> {
+        let count = self.rows.len();
+        let mut rows = self.rows.clone();
+        for (index, row) in rows.iter_mut().enumerate() {
+            row.extend((0..count).map(|other| Rational::from(u8::from(other == index))));
+        }
+        let mut basic = Vec::new();
+        for &column in preference {
+            if let Some(row) = (basic.len()..count).find(|&row| rows[row][column] != 0) {
+                rows.swap(row, basic.len());
+                pivot(&mut rows, basic.len(), column);
+                basic.push(column);
+            }
+        }
+        let consistent = rows.split_off(basic.len()).iter().all(|row| row[self.unknowns] == 0);
+        consistent.then_some(Echelon { rows, basic, unknowns: self.unknowns })
+    }
+
+    /// A vertex of the non-negative solutions, reached from the preferred unknowns.
+    pub fn vertex(&self, preference: &[usize]) -> Option<Vec<Rational>> {
+        let mut echelon = self.echelon(preference)?;
+        echelon.make_nonnegative(preference).ok()?;
+        let mut solution = vec![Rational::new(); self.unknowns];
+        for (row, &unknown) in echelon.basic.iter().enumerate() {
+            solution[unknown] = echelon.right_side(row).clone();
+        }
+        Some(solution)
+    }
+
+    /// Which unknowns are positive in some non-negative solution; `None` if there is none.
+    pub fn support(&self) -> Option<Support> {
+        let mut support = Support { unknowns: (0..self.unknowns).collect(), reasons: Vec::new() };
+        loop {
+            // All are positive together exactly if A x = s b has a solution with x, s ≥ 1.
+            let mut shifted = self.restricted(&support.unknowns);
+            let scale = shifted.unknowns;
+            shifted.unknowns += 1;
+            for row in &mut shifted.rows {
+                row[scale] *= -1;
+                row.push(-row.iter().sum::<Rational>());
+            }
+            let order: Vec<usize> = (0..=scale).collect();
+            let mut echelon = shifted.echelon(&order)?;
+            let Err(row) = echelon.make_nonnegative(&order) else { return Some(support) };
+            if echelon.rows[row][scale] != 0 {
+                return None;
+            }
+            let mut coefficients = echelon.rows[row].iter();
+            support.unknowns.retain(|_| coefficients.next().is_some_and(|entry| *entry == 0));
+            support.reasons.push(echelon.combination(row).to_vec());
+        }
+    }
+}
+
+pub(crate) struct Support {
+    pub unknowns: Vec<usize>,
+    /// Combinations of the equations, to be taken in order. In each, the remaining unknowns have
+    /// non-negative coefficients and sum to zero, so those with a positive one are zero.
+    pub reasons: Vec<Vec<Rational>>,
+}
+
+impl Echelon {
+    pub fn right_side(&self, row: usize) -> &Rational {
+        &self.rows[row][self.unknowns]
+    }
+
+    pub fn combination(&self, row: usize) -> &[Rational] {
+        &self.rows[row][self.unknowns + 1..]
+    }
+
+    /// Dual simplex steps under Bland's rule, which cannot cycle. The error is a row that shows
+    /// that no non-negative solution exists.
+    fn make_nonnegative(&mut self, preference: &[usize]) -> Result<(), usize> {
+        loop {
+            let negative = (0..self.basic.len()).filter(|&row| *self.right_side(row) < 0);
+            let rank = |row: &usize| preference.iter().position(|&j| j == self.basic[*row]);
+            let Some(row) = negative.min_by_key(rank) else { return Ok(()) };
+            let column = *preference.iter().find(|&&j| self.rows[row][j] < 0).ok_or(row)?;
+            pivot(&mut self.rows, row, column);
+            self.basic[row] = column;
+        }
+    }
+}
+
+/// The indices of `values`, largest value first.
+pub(crate) fn descending(values: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+    order
+}

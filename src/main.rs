@@ -1,0 +1,5 @@
+//! The `nnecvm` command.
+
+fn main() -> std::process::ExitCode {
+    nnecvm::cli::run()
+}

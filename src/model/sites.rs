@@ -1,0 +1,123 @@
+//! The site configurations Ω of Eq. (1), their classes, and the group's action on them.
+
+use super::SiteClass;
+use super::geometry::{Geometry, Ligands};
+use crate::error::{bad_input, excerpt, require};
+use crate::lattice::{Isometry, MAIN_DIAGONAL, Vector};
+use crate::{Result, limits};
+use std::collections::{BTreeSet, HashMap};
+
+#[derive(Debug)]
+pub(crate) struct Sites {
+    pub geometry: Geometry,
+    pub group: Vec<Isometry>,
+    /// By configuration; the vacancy is number 0.
+    pub ligands: Vec<Ligands>,
+    pub names: Vec<String>,
+    pub class_of: Vec<usize>,
+    pub classes: Vec<SiteClass>,
+    /// `images[g][u]` is the image of configuration `u` under `group[g]`.
+    pub images: Vec<Vec<usize>>,
+    slot_images: Vec<Vec<usize>>,
+    occupied: HashMap<Ligands, usize>,
+}
+
+fn image(ligands: &Ligands, slot_images: &[usize]) -> Ligands {
+    let mut image: Ligands = ligands.iter().map(|&slot| slot_images[slot]).collect();
+    image.sort_unstable();
+    image
+}
+
+impl Sites {
+    pub const VACANCY_CLASS: &str = "vacancy";
+
+    pub fn new(geometry: Geometry, group: Vec<Isometry>, species_count: usize) -> Self {
+        let vacancy = SiteClass {
+            name: Self::VACANCY_CLASS.into(),
+            kind: None,
+            members: vec![0],
+            contents: vec![0; species_count],
+        };
+        Self {
+            slot_images: group.iter().map(|isometry| geometry.slot_images(isometry)).collect(),
+            geometry,
+            group,
+            ligands: vec![Vec::new()],
+            names: vec!["0".into()],
+            class_of: vec![0],
+            classes: vec![vacancy],
+            images: Vec::new(),
+            occupied: HashMap::new(),
+        }
+    }
+
+    pub fn add_class(&mut self, name: &str, kind: Option<String>, ligands: &Ligands) -> Result<()> {
+        if let Some(&known) = self.occupied.get(ligands) {
+            let other = &self.classes[self.class_of[known]].name;
+            return Err(bad_input!("`{name}` and `{other}` are one class: a symmetry joins them"));
+        }
+        let clashes =
+            |&a: &usize| ligands.iter().any(|&b| a < b && self.geometry.clash(a, b, [0; 3]));
+        require!(!ligands.iter().any(clashes), "the ligands of `{name}` break an exclusion rule");
+        let orbit: BTreeSet<Ligands> = self.slot_images.iter().map(|g| image(ligands, g)).collect();
+        let (first, end) = (self.ligands.len(), self.ligands.len() + orbit.len());
+        limits::at_most(end, limits::SITE_CONFIGURATIONS, "site configurations")?;
+        limits::at_most(self.classes.len(), limits::SITE_CLASSES, "site classes")?;
+        for member in orbit {
+            self.occupied.insert(member.clone(), self.ligands.len());
+            self.names.push(self.geometry.name(&member));
+            self.class_of.push(self.classes.len());
+            self.ligands.push(member);
+        }
+        let mut contents = self.classes[0].contents.clone();
+        contents[0] = 1;
+        for &slot in ligands {
+            contents[self.geometry.slots[slot].species] += 1;
+        }
+        let members = (first..end).collect();
+        self.classes.push(SiteClass { name: name.into(), kind, members, contents });
+        Ok(())
+    }
+
+    pub fn tabulate_images(&mut self) {
+        let permutation = |slots: &Vec<usize>| {
+            let occupied =
+                self.ligands[1..].iter().map(|state| self.occupied[&image(state, slots)]);
+            std::iter::once(0).chain(occupied).collect()
+        };
+        self.images = self.slot_images.iter().map(permutation).collect();
+    }
+
+    pub fn parse(&self, name: &str) -> Result<usize> {
+        if name.trim() == self.names[0] {
+            return Ok(0);
+        }
+        let known = self.occupied.get(&self.geometry.parse(name)?).copied();
+        known.ok_or_else(|| {
+            bad_input!("`{}` is not a site configuration of the model", excerpt(name))
+        })
+    }
+
+    /// The permutations of Ω by the isometries that take `from` to `to`.
+    pub fn carrying(&self, from: Vector, to: Vector) -> impl Iterator<Item = &[usize]> + Clone {
+        let pairs = self.group.iter().zip(&self.images);
+        pairs.filter(move |(g, _)| g.apply(from) == to).map(|(_, images)| images.as_slice())
+    }
+
+    /// The permutation of Ω that shows a far end as it looks from the near end.
+    pub fn inversion(&self) -> &[usize] {
+        let index = self.group.iter().position(|g| *g == Isometry::INVERSION);
+        &self.images[index.expect("the octahedral group holds the inversion")]
+    }
+
+    /// The images of a pair under the eight isometries of the main diagonal, ascending.
+    pub fn pair_orbit(&self, [near, far]: [usize; 2]) -> Vec<[usize; 2]> {
+        let reversed = MAIN_DIAGONAL.map(|coordinate| -coordinate);
+        let keeping = self.carrying(MAIN_DIAGONAL, MAIN_DIAGONAL).map(|g| [g[near], g[far]]);
+        let swapping = self.carrying(MAIN_DIAGONAL, reversed).map(|g| [g[far], g[near]]);
+        let mut orbit: Vec<_> = keeping.chain(swapping).collect();
+        orbit.sort_unstable();
+        orbit.dedup();
+        orbit
+    }
+}

@@ -1,0 +1,218 @@
+//! The stationarity equations in MPFR, built afresh from the exact problem, and Newton's method.
+
+use crate::functional::Packing;
+use crate::linear::{Echelon, descending};
+use crate::solve::State;
+use crate::solve::face::Face;
+use crate::solve::point::{PAIR_WEIGHT, Point, SITE_WEIGHT};
+use crate::{Approximation, Problem};
+use rug::{Assign, Float};
+
+/// Bits by which the residuals may exceed one rounding error.
+const SLACK_BITS: u32 = 16;
+/// As in the `f64` path: a misfit that the next step mends, and the longest move along a flat.
+const HARMLESS_MISFIT: f64 = 0.03;
+const REACH: u32 = 16;
+
+/// A stationary state, at the working precision.
+#[derive(Clone, Debug)]
+pub(crate) struct Refined {
+    pub g: Float,
+    pub theta: Float,
+    pub occupancy: Float,
+    /// By occupied class of the model.
+    pub site_fractions: Vec<Float>,
+}
+
+/// The unknowns are φ by row and then ℓ by class.
+struct Equations<'a> {
+    problem: &'a Problem,
+    face: &'a Face,
+    precision: u32,
+    kernel: Vec<Vec<Float>>,
+    /// Each row's part of its class.
+    parts: Vec<Float>,
+    balance: Echelon,
+}
+
+/// Each equation's derivatives, and then its residual.
+type Linearized = Vec<Vec<Float>>;
+
+impl<'a> Equations<'a> {
+    fn new(problem: &'a Problem, face: &'a Face, start: &Point, precision: u32) -> Option<Self> {
+        let position = |index: usize| face.rows.iter().position(|row| row.index == index);
+        let mut kernel = vec![vec![Float::new(precision); face.rows.len()]; face.rows.len()];
+        for (link, energy) in problem.links.iter().zip(problem.exact_link_energies()) {
+            if let [Some(a), Some(b)] = link.rows.map(position)
+                && face.log_kernel[(a, b)].is_finite()
+            {
+                let half = Float::with_val(precision, -energy).exp() * link.size / 2u8;
+                kernel[a][b] += &half;
+                kernel[b][a] += half;
+            }
+        }
+        let size = |index: usize| Float::with_val(precision, problem.model().rows()[index].size);
+        let parts = face.rows.iter().map(|row| size(row.index) / face.sizes[row.class]).collect();
+        let balance = face.balance.echelon(&descending(start.log_shares.as_slice()))?;
+        Some(Self { problem, face, precision, kernel, parts, balance })
+    }
+
+    fn packing(&self, log_shares: &[Float]) -> Packing<Float> {
+        let k = Float::with_val(self.precision, &self.problem.k.0);
+        match self.face.approximation {
+            Approximation::Edge => Packing::edge(&k),
+            Approximation::Face if self.face.has_vacancy() => {
+                Packing::at_log_tau(&log_shares[0], &k)
+            }
+            Approximation::Face => {
+                Packing::at_log_tau(&Float::with_val(self.precision, f64::NEG_INFINITY), &k)
+            }
+        }
+    }
+
+    fn log_probability(&self, class: usize, log_share: &Float) -> Float {
+        log_share - Float::with_val(self.precision, self.face.sizes[class]).ln()
+    }
+
+    fn linearize(&self, unknowns: &[Float]) -> Linearized {
+        let (rows, last) = (self.face.rows.len(), unknowns.len());
+        let (potentials, log_shares) = unknowns.split_at(rows);
+        let blank = || vec![Float::new(self.precision); last + 1];
+        let exponentials: Vec<Float> = unknowns.iter().map(|value| value.clone().exp()).collect();
+        let mut system = Vec::new();
+        let mut gradients = vec![blank(); log_shares.len()];
+        for (a, (row, part)) in self.face.rows.iter().zip(&self.parts).enumerate() {
+            let mut equation = blank();
+            (0..rows).for_each(|b| equation[b].assign(&self.kernel[a][b] * &exponentials[b]));
+            let sum = Float::with_val(self.precision, Float::sum(equation.iter()));
+            equation.iter_mut().for_each(|entry| *entry /= &sum);
+            equation[a] += 1;
+            equation[rows + row.class] -= 1;
+            equation[last] = (sum / part).ln() + &potentials[a] - &log_shares[row.class];
+            system.push(equation);
+            gradients[row.class][a] = part.clone() * (2.0 * PAIR_WEIGHT);
+            gradients[row.class][last] += part.clone() * (2.0 * PAIR_WEIGHT) * &potentials[a];
+        }
+        for (j, gradient) in gradients.iter_mut().enumerate() {
+            if self.face.classes[j] == 0 {
+                let packing = self.packing(log_shares);
+                gradient[last] -= packing.log_z * PAIR_WEIGHT;
+                gradient[rows + j] -= packing.log_z_by_log_tau * PAIR_WEIGHT;
+            } else {
+                gradient[last] +=
+                    PAIR_WEIGHT - (self.log_probability(j, &log_shares[j]) + 1u8) * SITE_WEIGHT;
+                gradient[rows + j] -= SITE_WEIGHT;
+            }
+        }
+        for coefficients in &self.balance.rows {
+            let mut equation = blank();
+            (rows..last)
+                .for_each(|j| equation[j].assign(&exponentials[j] * &coefficients[j - rows]));
+            equation[last] -= &coefficients[last - rows];
+            let side = |sign: bool| {
+                let terms = equation.iter().filter(|term| term.is_sign_positive() == sign);
+                Float::with_val(self.precision, Float::sum(terms)).abs()
+            };
+            let (positive, negative) = (side(true), side(false));
+            equation
+                .iter_mut()
+                .for_each(|term| *term /= if *term > 0 { &positive } else { &negative });
+            equation[last] = (positive / negative).ln();
+            system.push(equation);
+        }
+        for free in (0..log_shares.len()).filter(|j| !self.balance.basic.contains(j)) {
+            let mut equation = gradients[free].clone();
+            for (coefficients, &basic) in self.balance.rows.iter().zip(&self.balance.basic) {
+                let pairs = equation.iter_mut().zip(&gradients[basic]);
+                pairs.for_each(|(entry, source)| *entry -= source.clone() * &coefficients[free]);
+            }
+            system.push(equation);
+        }
+        system
+    }
+
+    fn state(&self, unknowns: &[Float]) -> Refined {
+        let (potentials, log_shares) = unknowns.split_at(self.face.rows.len());
+        let packing = self.packing(log_shares);
+        let mut shares =
+            vec![Float::new(self.precision); self.problem.model().site_classes().len()];
+        let mut g = packing.h;
+        for (j, &class) in self.face.classes.iter().enumerate() {
+            shares[class] = log_shares[j].clone().exp();
+            if class > 0 {
+                g -= self.log_probability(j, &log_shares[j]) * &shares[class] * SITE_WEIGHT;
+            }
+        }
+        for ((row, part), phi) in self.face.rows.iter().zip(&self.parts).zip(potentials) {
+            g += part.clone() * phi * &shares[self.face.classes[row.class]] * (2.0 * PAIR_WEIGHT);
+        }
+        let theta = match self.face.approximation {
+            Approximation::Face => (shares[0].clone() + 1u8).recip(),
+            Approximation::Edge => {
+                (packing.volume.clone() - 1u8) / (packing.volume.clone() * 2u8 - 3u8)
+            }
+        };
+        Refined { g, theta, occupancy: packing.volume.recip(), site_fractions: shares.split_off(1) }
+    }
+}
+
+fn misfit(system: &Linearized) -> Float {
+    let sizes = system.iter().filter_map(|equation| equation.last().cloned().map(Float::abs));
+    sizes.max_by(|a, b| a.total_cmp(b)).expect("a face has equations")
+}
+
+/// Gauss-Jordan elimination with partial pivoting.
+fn solve_linear(mut system: Linearized) -> Option<Vec<Float>> {
+    for column in 0..system.len() {
+        let best = (column..system.len()).max_by(|&a, &b| {
+            system[a][column].cmp_abs(&system[b][column]).unwrap_or(std::cmp::Ordering::Equal)
+        })?;
+        system.swap(column, best);
+        let mut leading = std::mem::take(&mut system[column]);
+        let scale = Some(leading[column].clone().recip()).filter(Float::is_finite)?;
+        leading[column..].iter_mut().for_each(|entry| *entry *= &scale);
+        for other in
+            system.iter_mut().filter(|other| other.get(column).is_some_and(|entry| *entry != 0))
+        {
+            let factor = other[column].clone();
+            other
+                .iter_mut()
+                .zip(&leading)
+                .skip(column)
+                .for_each(|(entry, source)| *entry -= &factor * source);
+        }
+        system[column] = leading;
+    }
+    system.into_iter().map(|mut equation| equation.pop()).collect()
+}
+
+/// Refines a state on `face`, from a start that is moved by `offset`.
+pub(super) fn refine(state: &State, face: &Face, precision: u32, offset: f64) -> Option<Refined> {
+    let start = state.located.point.carried(&state.located.face, face);
+    let equations = Equations::new(state.problem(), face, &start, precision)?;
+    let values = start.potentials.iter().chain(&start.log_shares).zip(1..);
+    let mut unknowns: Vec<Float> = values
+        .map(|(value, place)| Float::with_val(precision, value + offset / f64::from(place)))
+        .collect();
+    let tolerance =
+        Float::with_val(precision, start.noise() / f64::EPSILON) >> (precision - SLACK_BITS);
+    let mut system = equations.linearize(&unknowns);
+    // Along a flat, a step may gain as little as a bit.
+    for _ in 0..2 * precision {
+        let size = misfit(&system);
+        if size <= tolerance {
+            return Some(equations.state(&unknowns));
+        }
+        (0..face.rows.len()).for_each(|a| system[a][a] += size.clone() / REACH);
+        let step = solve_linear(system)?;
+        let shortened = |halvings: u32| {
+            let trial: Vec<Float> =
+                unknowns.iter().zip(&step).map(|(x, dx)| x - (dx.clone() >> halvings)).collect();
+            let linearized = equations.linearize(&trial);
+            let reached = misfit(&linearized);
+            (reached < HARMLESS_MISFIT || reached < size).then_some((trial, linearized))
+        };
+        (unknowns, system) = (0..20).find_map(shortened)?;
+    }
+    None
+}

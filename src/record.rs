@@ -1,0 +1,156 @@
+//! Results under their public names: the keys of JSON objects and the columns of tables.
+
+use crate::solve::State;
+use crate::thermo::{Analysis, molar};
+use crate::{Model, Problem};
+use serde_json::{Map, Value, json};
+
+pub(crate) type Record = Map<String, Value>;
+
+const STATE_COLUMNS: [&str; 6] = ["g", "theta", "occupancy", "phase", "entropy", "energy"];
+const SILICATE_COLUMNS: [&str; 4] =
+    ["gibbs_mixing_RT", "bridging_oxygen", "non_bridging_oxygen", "free_oxygen"];
+pub(crate) const PHYSICAL_COLUMNS: [&str; 15] = [
+    "density_g_cm3",
+    "molar_volume_cm3_mol",
+    "gibbs_mixing_kJ_mol",
+    "enthalpy_mixing_kJ_mol",
+    "entropy_mixing_J_mol_K",
+    "mu_SiO2_kJ_mol",
+    "mu_M2O_kJ_mol",
+    "a_SiO2",
+    "a_M2O",
+    "log10_a_SiO2",
+    "log10_a_M2O",
+    "stability",
+    "heat_capacity_J_mol_K",
+    "thermal_expansion_per_K",
+    "compressibility_per_Pa",
+];
+const QN_KEY: &str = "qn_pair_estimate";
+
+/// The fields of a struct or of a `json!` object.
+pub(crate) fn fields(value: impl serde::Serialize) -> Record {
+    match json!(value) {
+        Value::Object(fields) => fields,
+        _ => Record::new(),
+    }
+}
+
+/// An enum's name in JSON.
+pub(crate) fn name(value: impl serde::Serialize) -> String {
+    json!(value).as_str().unwrap_or_default().into()
+}
+
+/// Values under the names of the site classes from `first` on.
+pub(crate) fn by_site_class(
+    model: &Model,
+    first: usize,
+    values: &[impl serde::Serialize],
+) -> Record {
+    model.site_classes()[first..]
+        .iter()
+        .zip(values)
+        .map(|(class, value)| (class.name.clone(), json!(value)))
+        .collect()
+}
+
+pub(crate) fn fraction_column(species: &str) -> String {
+    format!("y_{species}")
+}
+
+pub(crate) fn inputs(problem: &Problem) -> Record {
+    let mut record = Record::new();
+    if let Some(x) = problem.silica_fraction() {
+        record.insert("x".into(), x.to_f64().into());
+    } else {
+        let ligands =
+            problem.model().species().iter().zip(problem.composition().fractions()).skip(1);
+        record.extend(
+            ligands.map(|(species, y)| (fraction_column(&species.name), y.to_f64().into())),
+        );
+    }
+    if let Some((kelvin, pascal)) = problem.physical() {
+        record.extend(fields(json!({"T_K": kelvin.to_f64(), "P_Pa": pascal.to_f64()})));
+    }
+    record.insert("k".into(), problem.k.to_f64().into());
+    record
+}
+
+pub(crate) fn state(state: &State) -> Record {
+    let (problem, energy) = (state.problem(), state.energy());
+    let mut record = fields(json!({
+        "g": state.g,
+        "theta": state.theta,
+        "occupancy": state.occupancy,
+        "phase": state.phase,
+        "entropy": state.entropy_from(energy),
+        "energy": energy,
+        "site_fractions": by_site_class(problem.model(), 1, &state.site_fractions),
+    }));
+    let x = problem.physical().and_then(|_| problem.silica_fraction());
+    record.extend(
+        x.and_then(|x| molar::density(state, x.to_f64()))
+            .map(|rho| ("density_g_cm3".into(), rho.into())),
+    );
+    record
+}
+
+/// All that has a column.
+pub(crate) fn summary(analysis: &Analysis) -> Record {
+    let mut record = inputs(analysis.state.problem());
+    record.extend(state(&analysis.state));
+    record.extend(analysis.gibbs_mixing_rt.map(|mixing| ("gibbs_mixing_RT".into(), mixing.into())));
+    record.extend(fields(&analysis.structure));
+    record.extend(fields(&analysis.properties));
+    record
+}
+
+pub(crate) fn minima(solution: &crate::solve::Solution) -> Value {
+    solution.minima().iter().map(state).collect()
+}
+
+/// The PMFs, multipliers and residuals.
+pub(crate) fn details(state: &State) -> Record {
+    let model = state.problem().model();
+    let pair =
+        |(class, probability): (usize, f64)| (model.ends(class).join(" "), probability.into());
+    let diagonal: Option<Record> =
+        state.diagonal_pmf().map(|pmf| pmf.into_iter().enumerate().map(pair).collect());
+    let multipliers = state.multipliers().map(|multipliers| {
+        let rows = model.rows().iter().zip(multipliers.marginalization);
+        let named = rows.filter_map(|(row, lambda)| Some((model.configurations()[row.representative].clone(), lambda?.into())));
+        let species = model.species().iter().zip(multipliers.balance).map(|(species, mu)| (species.name.clone(), mu.into()));
+        json!({"marginalization": named.collect::<Record>(), "balance": species.collect::<Record>()})
+    });
+    let mut record = fields(json!({
+        "site_pmf": by_site_class(model, 0, &state.site_pmf()),
+        "diagonal_pmf": diagonal,
+        "multipliers": multipliers,
+        "residuals": state.residuals(),
+    }));
+    record.retain(|_, value| !value.is_null());
+    record
+}
+
+/// The output columns of a model, with or without a temperature.
+pub(crate) fn columns(model: &Model, physical: bool) -> Vec<String> {
+    let mut columns: Vec<String> = STATE_COLUMNS.map(String::from).into();
+    columns.extend(model.site_classes()[1..].iter().map(|class| class.name.clone()));
+    if model.is_binary_silicate() {
+        columns.extend(SILICATE_COLUMNS.map(String::from));
+        columns.extend((0..=4).map(|n| format!("Q{n}_pair_estimate")));
+        columns.extend(PHYSICAL_COLUMNS.map(String::from).into_iter().filter(|_| physical));
+    }
+    columns
+}
+
+/// A column's value in a record.
+pub(crate) fn cell<'a>(record: &'a Record, column: &str) -> &'a Value {
+    let tetrahedra = || {
+        let n: usize = column.strip_prefix('Q')?.strip_suffix("_pair_estimate")?.parse().ok()?;
+        record.get(QN_KEY)?.get(n)
+    };
+    let fraction = || record.get("site_fractions")?.get(column);
+    record.get(column).or_else(fraction).or_else(tetrahedra).unwrap_or(&Value::Null)
+}

@@ -1,0 +1,109 @@
+//! Aligned tables and CSV.
+
+use crate::record::Record;
+use serde_json::Value;
+
+/// Ten significant digits, without an exponent where that is short.
+pub(crate) fn number(value: f64) -> String {
+    significant(value, 10)
+}
+
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+pub(crate) fn readable(value: &Value) -> String {
+    match value {
+        Value::Null => "-".into(),
+        Value::String(text) => text.clone(),
+        Value::Number(value) => value.as_f64().map_or(value.to_string(), number),
+        Value::Array(items) => items.iter().map(readable).collect::<Vec<_>>().join(", "),
+        other => other.to_string(),
+    }
+}
+
+/// Combining marks, as in M̃, take no room.
+fn width(text: &str) -> usize {
+    text.chars().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).count()
+}
+
+pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
+    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
+    for row in rows {
+        widths.iter_mut().zip(row).for_each(|(widest, cell)| *widest = width(cell).max(*widest));
+    }
+    let line = |row: &Vec<String>| {
+        let cells = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, widest)| format!("{cell}{}", " ".repeat(widest + 2 - width(cell))));
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+pub(crate) fn table(
+    header: &[impl ToString],
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> String {
+    aligned(
+        &std::iter::once(header.iter().map(ToString::to_string).collect())
+            .chain(rows)
+            .collect::<Vec<_>>(),
+    )
+}
+
+/// One line for each value. The entries of an inner object are indented under its name.
+pub(crate) fn listing(record: &Record) -> String {
+    fn add(record: &Record, indent: &str, rows: &mut Vec<Vec<String>>) {
+        for (key, value) in record {
+            let shown = if value.is_object() { String::new() } else { readable(value) };
+            rows.push(vec![format!("{indent}{key}"), shown]);
+            if let Some(inner) = value.as_object() {
+                add(inner, &format!("{indent}  "), rows);
+            }
+        }
+    }
+    let mut rows = Vec::new();
+    add(record, "", &mut rows);
+    aligned(&rows)
+}
+
+/// A CSV cell, with all the digits of a number.
+pub(crate) fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
+
+/// Text that a spreadsheet would run as a formula gets an apostrophe in front.
+fn defused(cell: String) -> String {
+    let runs = cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && cell.parse::<f64>().is_err();
+    if runs { format!("'{cell}") } else { cell }
+}
+
+pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    for row in rows {
+        writer.write_record(row.into_iter().map(defused)).expect("writing to memory cannot fail");
+    }
+    String::from_utf8_lossy(&writer.into_inner().expect("writing to memory cannot fail")).into()
+}
+
+/// Text as it may stand in XML, SVG and HTML.
+pub(crate) fn markup(text: &str) -> String {
+    quick_xml::escape::escape(printable(text)).into()
+}
+
+pub(crate) fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() || c == '\u{fffe}' || c == '\u{ffff}' { '\u{fffd}' } else { c })
+        .collect()
+}

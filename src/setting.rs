@@ -1,0 +1,98 @@
+//! A problem as a user states it: in parts, from flags and from a table's columns.
+
+use crate::energy::Unit;
+use crate::error::require;
+use crate::input::conditions::RowConditions;
+use crate::{
+    Approximation, Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result, units,
+};
+
+/// The paper's typical K, Section XV.A.
+const TYPICAL_K: (i64, i64) = (1, 10_000);
+
+#[derive(Clone)]
+pub(crate) struct Setting {
+    pub energies: Energies,
+    pub approximation: Approximation,
+    pub branch: Branch,
+    pub conditions: RowConditions,
+    /// Centralized mole fractions, by species.
+    pub fractions: Vec<(String, Exact)>,
+}
+
+/// Site energies of `bond` on both Si-O-M classes, and one contact energy, in kT.
+pub(crate) fn simple_energies(model: &Model, bond: &str, contact: &str) -> Result<Energies> {
+    let text = format!(
+        "unit = 'kT'\n[site]\nSi-O-M_55 = {bond}\nSi-O-M_125 = {bond}\n[contact]\nall = {contact}"
+    );
+    Energies::parse(model, &text, "the example energies")
+}
+
+pub(crate) fn silicate_problem(energies: &Energies, x: &str, k: &str) -> Result<Problem> {
+    Problem::new(
+        energies,
+        Composition::silica_fraction(&x.parse()?)?,
+        Conditions::Reduced(k.parse()?),
+    )
+}
+
+impl Setting {
+    pub fn model(&self) -> &Model {
+        self.energies.model()
+    }
+
+    fn composition(&self) -> Result<Composition> {
+        let (model, name) = (self.model(), self.model().name());
+        if let Some(x) = &self.conditions.x {
+            require!(
+                model.is_binary_silicate(),
+                "x is for binary silicates; give `{name}` its composition with --y"
+            );
+            require!(self.fractions.is_empty(), "give the composition as x or as y, not both");
+            return Composition::silica_fraction(x);
+        }
+        let given: Vec<_> =
+            self.fractions.iter().map(|(name, y)| (name.as_str(), y.clone())).collect();
+        let missing = given.is_empty() && model.is_binary_silicate();
+        require!(
+            !missing,
+            "the composition is missing: give the SiO2 mole fraction, as in --x 0.6"
+        );
+        Composition::centralized(model, &given)
+    }
+
+    /// Says so where K is assumed.
+    pub fn assumption(&self) -> Option<String> {
+        let RowConditions { k, kelvin, .. } = &self.conditions;
+        (k.is_none() && kelvin.is_none())
+            .then(|| "neither K nor a temperature is given, so K = 1e-4".into())
+    }
+
+    pub fn problem(&self) -> Result<Problem> {
+        let RowConditions { k, kelvin, pascal, .. } = self.conditions.clone();
+        let unit = self.energies.0.unit;
+        let conditions = match kelvin {
+            Some(kelvin) => {
+                require!(k.is_none(), "give K or a temperature, not both");
+                Conditions::Physical {
+                    kelvin,
+                    pascal: pascal.unwrap_or(units::STANDARD_PRESSURE_PA.into()),
+                }
+            }
+            None => {
+                require!(
+                    unit == Unit::Thermal,
+                    "energies in {} need a temperature, as in --temperature 1473",
+                    unit.name()
+                );
+                require!(
+                    pascal.is_none(),
+                    "a pressure needs a temperature; for energies in kT, give K instead"
+                );
+                Conditions::Reduced(k.unwrap_or(Exact::ratio(TYPICAL_K.0, TYPICAL_K.1)))
+            }
+        };
+        Problem::new(&self.energies, self.composition()?, conditions)?
+            .with_approximation(self.approximation)
+    }
+}

@@ -1,0 +1,263 @@
+//! Descent from one start to a local minimum, on the boundary if that is where it leads.
+
+use super::face::{Face, FaceRow};
+use super::newton::{Linearization, Pull, Step};
+use super::point::{PAIR_WEIGHT, Point, Residuals, SITE_WEIGHT, Value, largest};
+use nalgebra::DVector;
+use std::sync::Arc;
+
+const MOST_STEPS: usize = 400;
+const RESTORING_STEPS: usize = 60;
+/// The constraints' tolerance at the first step. It tightens as the descent goes on.
+pub(super) const FIRST_TOLERANCE: f64 = 0.3;
+const TIGHTENING: f64 = 0.6;
+/// The largest residual that a minimum may have, unless rounding alone exceeds it.
+const TOLERANCE: f64 = 1e-11;
+const SMALLEST_DAMPING: f64 = 1e-12;
+/// After a step this short, the Hessian need not be tested again.
+const SAME_HESSIAN: f64 = 1e-9;
+const BACKTRACKS: usize = 12;
+const SMALLEST_RADIUS: f64 = 0.1;
+const FIRST_RADIUS: f64 = 3.0;
+/// A step that lands this part of its length from a known minimum is taken to lead there.
+const MERGING: f64 = 0.4;
+/// A falling class this far in ℓ below the smallest basic one may be emptied.
+const NEGLIGIBLE: f64 = 6.0;
+
+/// A point that satisfies the constraints, with g there.
+#[derive(Clone, Debug)]
+pub(crate) struct Located {
+    pub face: Arc<Face>,
+    pub point: Point,
+    pub g: f64,
+}
+
+pub(crate) enum End {
+    Minimum(Located),
+    /// The descent was heading for a minimum that is already known.
+    Known,
+    /// No minimum was reached; this is the last g.
+    Stuck(f64),
+}
+
+/// The largest residual of the first-order conditions, in units of φ.
+pub(super) fn stationarity(point: &Point, value: &Value) -> f64 {
+    let reduced = (0..value.gradient.len()).map(|j| point.basis.reduce(j, |k| value.gradient[k]));
+    largest(reduced) / (2.0 * PAIR_WEIGHT)
+}
+
+pub(super) fn newton_step(
+    face: &Face,
+    point: &Point,
+    residuals: &Residuals,
+    value: &Value,
+) -> Option<Step> {
+    let damping = (residuals.rows.amax() / 16.0).max(SMALLEST_DAMPING);
+    let linearization = Linearization::new(face, point, residuals, damping)?;
+    Some(linearization.step(point, &value.gradient, &value.curvature))
+}
+
+/// Whether a Newton step lands on a known minimum, to well within the step's own length.
+fn heads_for(known: &Located, face: &Face, point: &Point, step: &Step) -> bool {
+    let near = |felt: f64| {
+        let slack = MERGING * felt + 1e-6 + 1e5 * point.noise();
+        let classes = point.log_shares.iter().zip(&step.log_shares).zip(&known.point.log_shares);
+        let misses = classes
+            .map(|((share, change), goal)| (share + change - goal).abs() - MERGING * change.abs());
+        felt < 1.0 && misses.fold(0.0, f64::max) < slack
+    };
+    known.face.classes == face.classes && near(felt_length(point, step))
+}
+
+/// The classes that are falling toward a boundary at which g has a minimum.
+///
+/// Near p = 0, g holds (1 − 6f)·p ln p, where f is the part of the class that can pair only with
+/// other vanishing classes. If f > 1/6, g rises from the boundary with infinite slope. For the
+/// vacancy it always does. See `proofs/faults.md`.
+fn vanishing(face: &Face, point: &Point, step: &Step) -> Vec<usize> {
+    let (basis, classes) = (&point.basis, face.classes.len());
+    let pinned =
+        basis.exact.basic.iter().enumerate().filter(|(i, _)| basis.rows[(*i, classes)] != 0.0);
+    let floor = pinned.fold(0.0, |floor, (_, &basic)| point.log_shares[basic].min(floor));
+    let below = |depth: f64| -> Vec<usize> {
+        let falls = |j: &usize| point.log_shares[*j] < floor - depth && step.log_shares[*j] < -0.5;
+        (0..classes).filter(falls).collect()
+    };
+    let mut falling = if step.convex { Vec::new() } else { below(NEGLIGIBLE) };
+    while !falling.is_empty() {
+        let staying: Vec<usize> = (0..classes).filter(|j| !falling.contains(j)).collect();
+        let count = falling.len();
+        falling.retain(|&j| {
+            face.classes[j] == 0
+                || PAIR_WEIGHT * (2.0 - face.unpartnered(j, &staying)) < SITE_WEIGHT
+        });
+        if falling.len() == count {
+            return falling;
+        }
+    }
+    // No energy could stop a class that has fallen this far: its partners are falling with it.
+    if step.convex { Vec::new() } else { below(1e4 + 1e3 * face.energy_scale()) }
+}
+
+/// A step's length as g feels it. A class counts in full if it is basic or as large as the
+/// basic classes that it trades with, and less the further it lies below them.
+fn felt_length(point: &Point, step: &Step) -> f64 {
+    let basic = point.basis.exact.basic.iter().enumerate();
+    let felt = step.log_shares.map_with_location(|j, _, change| {
+        let partners = basic.clone().filter(|(i, _)| point.basis.rows[(*i, j)] != 0.0);
+        let level = partners.fold(0.0, |level, (_, &k)| point.log_shares[k].min(level));
+        let depth = (level - point.log_shares[j]).max(0.0);
+        if change > 0.0 {
+            (change - depth).max(change / (1.0 + depth))
+        } else {
+            change * (-depth / 2.0).exp()
+        }
+    });
+    felt.amax()
+}
+
+/// The bound on a step's felt length.
+struct Trust {
+    radius: f64,
+    /// The last change of ℓ, and the felt length of the step that made it.
+    last: Option<(DVector<f64>, f64)>,
+}
+
+impl Trust {
+    /// Trace classes hardly change g, so a swing back and forth among them must be stopped here.
+    fn damp_swings(&mut self, step: &DVector<f64>, felt: f64) {
+        let Some((last_move, last_felt)) =
+            self.last.as_ref().filter(|last| last.0.len() == step.len())
+        else {
+            return;
+        };
+        if last_move.dot(step) < -0.2 * last_move.norm() * step.norm() && felt > last_felt / 2.0 {
+            self.radius = self.radius.min(last_felt / 2.0).max(SMALLEST_RADIUS);
+        }
+    }
+}
+
+struct Walker {
+    face: Arc<Face>,
+    point: Point,
+    residuals: Residuals,
+    value: Value,
+}
+
+impl Walker {
+    fn restored(face: Arc<Face>, mut point: Point, tolerance: f64, steps: usize) -> Option<Self> {
+        let residuals = Pull::holding(&face, &point).settle(&face, &mut point, tolerance, steps)?;
+        Some(Self { value: point.value(&face, &residuals), face, point, residuals })
+    }
+
+    fn error(&self) -> f64 {
+        self.residuals.largest().max(stationarity(&self.point, &self.value))
+    }
+
+    /// How far g may be off, beside its value at `other`, because the constraints are met only
+    /// nearly. Mending a row can move the shares or, where it is flat, φ by a long way, so the
+    /// error is of first order.
+    fn uncertainty(&self, other: &Self) -> f64 {
+        let Self { face, point, residuals, value } = self;
+        let shares = point.log_shares.map(f64::exp);
+        let slope = |j: usize| shares[j] * point.basis.reduce(j, |k| value.gradient[k]).abs();
+        let leverage =
+            4.0 * ((0..shares.len()).map(slope).sum::<f64>() + PAIR_WEIGHT * residuals.largest());
+        let row_error = |(a, row): (usize, &FaceRow)| {
+            let moved = (other.point.potentials[a] - point.potentials[a]).abs();
+            row.weight
+                * shares[row.class]
+                * residuals.rows[a].abs()
+                * (leverage + 2.0 * PAIR_WEIGHT * moved)
+        };
+        let rows: f64 = face.rows.iter().enumerate().map(row_error).sum();
+        rows + leverage * residuals.balance.amax()
+            + 64.0 * point.noise()
+            + 8.0 * f64::EPSILON * value.g.abs()
+    }
+
+    fn emptied(&self, classes: &[usize], tolerance: f64) -> Option<Self> {
+        let face = Arc::new(self.face.keeping(|class| !classes.contains(&class))?);
+        let point = self.point.carried(&self.face, &face);
+        Self::restored(face, point, tolerance, 4 * RESTORING_STEPS)
+    }
+
+    /// Takes as much of the step as lowers g.
+    fn advanced(&self, step: &Step, trust: &mut Trust, tolerance: f64) -> Option<Self> {
+        let felt = felt_length(&self.point, step);
+        trust.damp_swings(&step.log_shares, felt);
+        let mut length = (trust.radius / felt).min(1.0);
+        if length < 1.0 {
+            trust.radius *= 2.0;
+        }
+        for _ in 0..BACKTRACKS {
+            let trial = step.applied(&self.face, &self.point, length);
+            let next = Self::restored(self.face.clone(), trial, tolerance, RESTORING_STEPS);
+            let lower = |next: &Self| {
+                next.value.g <= self.value.g + self.uncertainty(next) + next.uncertainty(next)
+            };
+            if let Some(next) = next.filter(lower) {
+                trust.last = Some((&next.point.log_shares - &self.point.log_shares, length * felt));
+                return Some(next);
+            }
+            length /= 3.0;
+            trust.radius = (length * felt).max(SMALLEST_RADIUS);
+        }
+        None
+    }
+
+    fn located(self) -> End {
+        End::Minimum(Located { face: self.face, point: self.point, g: self.value.g })
+    }
+}
+
+pub(crate) fn descend(face: Arc<Face>, start: Point, known: &[Located]) -> End {
+    let Some(mut here) = Walker::restored(face, start, FIRST_TOLERANCE, 4 * RESTORING_STEPS) else {
+        return End::Stuck(f64::INFINITY);
+    };
+    let mut trust = Trust { radius: FIRST_RADIUS, last: None };
+    let mut tolerance = FIRST_TOLERANCE;
+    for _ in 0..MOST_STEPS {
+        let Some(step) = newton_step(&here.face, &here.point, &here.residuals, &here.value) else {
+            break;
+        };
+        if step.convex && known.iter().any(|known| heads_for(known, &here.face, &here.point, &step))
+        {
+            return End::Known;
+        }
+        let (error, noise) = (here.error(), here.point.noise());
+        if step.convex && error <= 16.0 * noise {
+            return here.located();
+        }
+        let accuracy = TOLERANCE.max(256.0 * noise);
+        let empty = vanishing(&here.face, &here.point, &step);
+        let on_boundary = (!empty.is_empty()).then(|| here.emptied(&empty, tolerance)).flatten();
+        let next =
+            on_boundary.or_else(|| here.advanced(&step, &mut trust, tolerance.max(accuracy)));
+        if step.convex
+            && error <= accuracy
+            && next.as_ref().is_none_or(|next| next.error() > error / 4.0)
+        {
+            return here.located();
+        }
+        let tighter = || {
+            let tolerance = here.residuals.largest() / 100.0;
+            let worthwhile = tolerance > accuracy;
+            worthwhile.then(|| {
+                Walker::restored(
+                    here.face.clone(),
+                    here.point.clone(),
+                    tolerance,
+                    4 * RESTORING_STEPS,
+                )
+            })?
+        };
+        let Some(next) = next.or_else(tighter) else { break };
+        let unmoved = step.potentials.amax().max(step.log_shares.amax()) < SAME_HESSIAN;
+        if step.convex && unmoved && next.error() <= 16.0 * noise {
+            return next.located();
+        }
+        (here, tolerance) = (next, (tolerance * TIGHTENING).max(TOLERANCE));
+    }
+    End::Stuck(here.value.g + here.uncertainty(&here))
+}

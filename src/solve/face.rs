@@ -1,0 +1,212 @@
+//! A face of the domain: the site classes that are not empty, and the pairs that join them.
+
+use crate::functional::{Packing, log_add};
+use crate::linear::System;
+use crate::{Approximation, Problem};
+use nalgebra::DMatrix;
+use rug::Rational;
+
+/// Up to this size of logarithm, products of kernel entries and weights stay inside `f64`.
+pub(super) const SAFE_EXPONENT: f64 = 200.0;
+
+/// A row of M that belongs to the face.
+#[derive(Clone, Debug)]
+pub(crate) struct FaceRow {
+    /// Its index in the model.
+    pub index: usize,
+    /// Its class's index in the face.
+    pub class: usize,
+    /// The part of its class's configurations that it holds.
+    pub weight: f64,
+    pub log_weight: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Face {
+    /// Indices in the model, ascending. Without the vacancy, 0, the face is close-packed.
+    pub classes: Vec<usize>,
+    /// σ of each class.
+    pub sizes: Vec<usize>,
+    pub rows: Vec<FaceRow>,
+    /// ln W, where W sums exp(−U) over the ordered pairs that join two rows.
+    pub log_kernel: DMatrix<f64>,
+    /// W itself, unless it would overflow.
+    pub kernel: Option<DMatrix<f64>>,
+    pub balance: System,
+    pub k: f64,
+    pub approximation: Approximation,
+}
+
+fn largest_finite(values: &DMatrix<f64>) -> f64 {
+    values.iter().filter(|value| value.is_finite()).fold(0.0, |size, value| value.abs().max(size))
+}
+
+/// The entries' exponentials, of a symmetric matrix, unless they would overflow.
+fn exponential(logs: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    (largest_finite(logs) < SAFE_EXPONENT).then(|| {
+        let mut matrix = logs.map_with_location(|a, b, log| if a <= b { log.exp() } else { 0.0 });
+        matrix.fill_lower_triangle_with_upper_triangle();
+        matrix
+    })
+}
+
+impl Face {
+    /// The face of all classes that can be present; `None` if no mixture is feasible.
+    pub fn whole(problem: &Problem) -> Option<Self> {
+        Self::unrestricted(problem).keeping(|_| true)
+    }
+
+    /// The face of all classes that the balance equations allow, whatever the pairs allow.
+    pub fn balanced(problem: &Problem) -> Option<Self> {
+        let mut face = Self::unrestricted(problem);
+        // A row with no partner gets a very costly one, so that a relaxation can be solved.
+        for a in 0..face.rows.len() {
+            if face.log_kernel.column(a).max() == f64::NEG_INFINITY {
+                face.log_kernel[(a, a)] = -SAFE_EXPONENT;
+            }
+        }
+        Some(face.restricted(&face.balance.support()?.unknowns))
+    }
+
+    fn unrestricted(problem: &Problem) -> Self {
+        let model = problem.model();
+        let sizes: Vec<usize> =
+            model.site_classes().iter().map(|class| class.members.len()).collect();
+        let row = |(index, row): (usize, &crate::model::Row)| {
+            let weight = row.size as f64 / sizes[row.class] as f64;
+            FaceRow { index, class: row.class, weight, log_weight: weight.ln() }
+        };
+        let rows: Vec<FaceRow> = model.rows().iter().enumerate().map(row).collect();
+        let mut log_kernel = DMatrix::from_element(rows.len(), rows.len(), f64::NEG_INFINITY);
+        for (link, energy) in problem.links.iter().zip(problem.link_energies()) {
+            let [a, b] = link.rows;
+            let pairs = if a == b { link.size } else { link.size / 2 };
+            log_kernel[(a, b)] = log_add(log_kernel[(a, b)], (pairs as f64).ln() - energy);
+            log_kernel[(b, a)] = log_kernel[(a, b)];
+        }
+        Self {
+            classes: (0..sizes.len()).collect(),
+            sizes,
+            rows,
+            log_kernel,
+            kernel: None,
+            balance: problem.balance(),
+            k: problem.k.to_f64(),
+            approximation: problem.approximation,
+        }
+    }
+
+    /// The face of the classes, by index in this one, that pass the test and can still be present.
+    pub fn keeping(&self, test: impl Fn(usize) -> bool) -> Option<Self> {
+        let mut kept: Vec<usize> = (0..self.classes.len()).filter(|&class| test(class)).collect();
+        loop {
+            let before = kept.clone();
+            kept.retain(|&class| self.unpartnered(class, &before) == 0.0);
+            let support = self.balance.restricted(&kept).support()?;
+            kept = support.unknowns.into_iter().map(|index| kept[index]).collect();
+            if kept == before {
+                return Some(self.restricted(&kept));
+            }
+        }
+    }
+
+    /// The part of a class that can pair with none of the `partners`.
+    pub fn unpartnered(&self, class: usize, partners: &[usize]) -> f64 {
+        let paired = |a: usize| {
+            let mut cells = self.log_kernel.column(a).into_iter().zip(&self.rows);
+            cells.any(|(cell, row)| cell.is_finite() && partners.contains(&row.class))
+        };
+        let lone =
+            self.rows.iter().enumerate().filter(|(a, row)| row.class == class && !paired(*a));
+        lone.map(|(_, row)| row.weight).sum()
+    }
+
+    fn restricted(&self, kept: &[usize]) -> Self {
+        let row = |(a, row): (usize, &FaceRow)| {
+            Some((a, FaceRow { class: kept.binary_search(&row.class).ok()?, ..row.clone() }))
+        };
+        let (old, rows): (Vec<usize>, Vec<FaceRow>) =
+            self.rows.iter().enumerate().filter_map(row).unzip();
+        let select = |matrix: &DMatrix<f64>| {
+            DMatrix::from_fn(old.len(), old.len(), |a, b| matrix[(old[a], old[b])])
+        };
+        let log_kernel = select(&self.log_kernel);
+        Self {
+            classes: kept.iter().map(|&class| self.classes[class]).collect(),
+            sizes: kept.iter().map(|&class| self.sizes[class]).collect(),
+            rows,
+            kernel: self.kernel.as_ref().map(select).or_else(|| exponential(&log_kernel)),
+            log_kernel,
+            balance: self.balance.restricted(kept),
+            ..*self
+        }
+    }
+
+    fn with_kernel(self, log_kernel: DMatrix<f64>) -> Self {
+        Self { kernel: exponential(&log_kernel), log_kernel, ..self }
+    }
+
+    /// The same face with its energies multiplied by `factor`.
+    pub fn softened(&self, factor: f64) -> Self {
+        self.clone().with_kernel(&self.log_kernel * factor)
+    }
+
+    pub fn energy_scale(&self) -> f64 {
+        largest_finite(&self.log_kernel)
+    }
+
+    /// The pairs of rows, first not above second, that some admissible pair joins.
+    pub fn cells(&self) -> Vec<[usize; 2]> {
+        let all = (0..self.rows.len()).flat_map(|b| (0..=b).map(move |a| [a, b]));
+        all.filter(|&[a, b]| self.log_kernel[(a, b)].is_finite()).collect()
+    }
+
+    /// All constraints, exactly. The unknowns are the class shares, and then the mass of each
+    /// given pair of rows, half of which counts in either row.
+    pub fn constraints(&self, problem: &Problem, cells: &[[usize; 2]]) -> System {
+        let (classes, unknowns) = (self.classes.len(), self.classes.len() + cells.len());
+        let mut rows = vec![vec![Rational::new(); unknowns + 1]; self.rows.len()];
+        for (equation, row) in rows.iter_mut().zip(&self.rows) {
+            let size = problem.model().rows()[row.index].size;
+            equation[row.class] = -Rational::from((2 * size, self.sizes[row.class]));
+        }
+        for (cell, ends) in cells.iter().enumerate() {
+            ends.iter().for_each(|&row| rows[row][classes + cell] += 1);
+        }
+        for equation in &self.balance.rows {
+            let mut row = equation.clone();
+            row.splice(classes..classes, cells.iter().map(|_| Rational::new()));
+            rows.push(row);
+        }
+        System { rows, unknowns }
+    }
+
+    /// The face without the classes and cells that the constraints together force to zero.
+    /// This takes an exact linear program, so it is kept for when the quick tests do not suffice.
+    pub fn tightened(&self, problem: &Problem) -> Option<Self> {
+        let cells = self.cells();
+        let support = self.constraints(problem, &cells).support()?.unknowns;
+        let mut log_kernel = self.log_kernel.clone();
+        for (cell, [a, b]) in cells.into_iter().enumerate() {
+            if support.binary_search(&(self.classes.len() + cell)).is_err() {
+                (log_kernel[(a, b)], log_kernel[(b, a)]) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+            }
+        }
+        self.clone().with_kernel(log_kernel).keeping(|class| support.contains(&class))
+    }
+
+    pub fn has_vacancy(&self) -> bool {
+        self.classes[0] == 0
+    }
+
+    /// The lattice volume and its share of g, at these class shares.
+    pub fn packing(&self, log_shares: &[f64]) -> Packing<f64> {
+        match self.approximation {
+            Approximation::Edge => Packing::edge(&self.k),
+            Approximation::Face if self.has_vacancy() => {
+                Packing::at_log_tau(&log_shares[0], &self.k)
+            }
+            Approximation::Face => Packing::at_log_tau(&f64::NEG_INFINITY, &self.k),
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The fast path: all local minima in `f64`. `docs/solver.md` explains the method.
+
+pub(crate) mod descent;
+pub(crate) mod face;
+pub(crate) mod newton;
+mod paper;
+pub(crate) mod point;
+pub(crate) mod response;
+pub(crate) mod search;
+mod state;
+mod sweep;
+
+pub use paper::{PaperOutcome, PaperRun, solve_as_in_paper};
+pub use state::{Multipliers, Phase, Residuals, State};
+pub use sweep::sweep;
+
+use crate::{Error, Problem, Result};
+use search::Search;
+use std::sync::Arc;
+
+/// Minima closer than this in g are reported as tied.
+const TIE: f64 = 1e-8;
+
+/// Which minimum is meant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Branch {
+    /// The lowest minimum: the paper's
+    #[default]
+    Global,
+    /// The lowest minimum that is not close-packed
+    Interior,
+}
+
+impl Branch {
+    pub(crate) fn admits(self, state: &State) -> bool {
+        self == Self::Global || state.phase != Phase::ClosePacked
+    }
+}
+
+/// The local minima that were found for one problem. There is at least one.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    minima: Vec<State>,
+    failed_starts: usize,
+}
+
+impl Solution {
+    fn new(problem: &Problem, search: Search) -> Result<Self> {
+        let (problem, (minima, failed_starts)) = (Arc::new(problem.clone()), search.finish()?);
+        let minima = minima.into_iter().map(|located| State::new(problem.clone(), located));
+        Ok(Self { minima: minima.collect(), failed_starts })
+    }
+
+    /// The minima that these lead to in a nearby problem; `None` if one is lost on the way.
+    pub(crate) fn followed<'a>(
+        problem: &Problem,
+        nearby: impl Iterator<Item = &'a descent::Located>,
+    ) -> Option<Self> {
+        Self::new(problem, Search::warm(problem, nearby)?).ok()
+    }
+
+    /// All of them, lowest first.
+    pub fn minima(&self) -> &[State] {
+        &self.minima
+    }
+
+    /// The lowest.
+    pub fn lowest(&self) -> &State {
+        &self.minima[0]
+    }
+
+    /// The lowest on a branch.
+    pub fn on_branch(&self, branch: Branch) -> Result<&State> {
+        let state = self.minima.iter().find(|state| branch.admits(state));
+        state.ok_or_else(|| {
+            Error::NoSuchMinimum("every minimum that was found is close-packed".into())
+        })
+    }
+
+    /// What a user should know before relying on one of the minima.
+    pub fn warnings(&self, state: &State) -> Vec<String> {
+        let mut warnings = state.warnings();
+        if self.minima.iter().filter(|other| (other.g - state.g).abs() < TIE).count() > 1 {
+            warnings
+                .push(format!("another minimum lies within {TIE:e} in g; `--digits` orders them"));
+        }
+        if self.failed_starts > 0 {
+            let count = self.failed_starts;
+            warnings
+                .push(format!("{count} of the starts reached no minimum; `certify` can confirm g"));
+        }
+        warnings
+    }
+}
+
+/// Finds the local minima of g on the closed domain. The result is the same on every run.
+///
+/// The search uses a fixed set of starts and proves nothing; [`crate::certify`] does.
+pub fn solve(problem: &Problem) -> Result<Solution> {
+    Solution::new(problem, Search::cold(problem)?)
+}

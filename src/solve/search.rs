@@ -1,0 +1,192 @@
+//! The search for all local minima: a fixed set of starts on the open face and at close packing.
+
+use super::descent::{End, FIRST_TOLERANCE, Located, descend};
+use super::face::Face;
+use super::newton::{Pull, RESTORING_SLOPE};
+use super::point::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::number::nearest_f64;
+use crate::{Error, Problem, Result};
+use nalgebra::DVector;
+use std::sync::Arc;
+
+/// Starting values of τ = 1/θ − 1: a melt; and then the gas and a dense melt.
+const MELT_START: f64 = 0.5;
+const OTHER_STARTS: [f64; 2] = [1.0, 0.25];
+/// Minima that differ by more than this in a share are each tried at the other densities.
+const OTHER_MIXTURE: f64 = 0.2;
+/// The part of the centre in a start near a vertex.
+const OFF_VERTEX: f64 = 0.005;
+/// Two minima closer than this in every ℓ are one.
+const SAME_MINIMUM: f64 = 1e-5;
+
+/// Vertices of the polytope of occupied shares: those reached by preferring each two classes.
+fn vertices(face: &Face) -> Vec<DVector<f64>> {
+    let (first, count) = (usize::from(face.has_vacancy()), face.classes.len());
+    let mut bases: Vec<Vec<usize>> = Vec::new();
+    let mut found = Vec::new();
+    for (a, b) in (first..count).flat_map(|a| (a..count).map(move |b| (a, b))) {
+        if bases.iter().any(|basis| basis.contains(&a) && basis.contains(&b)) {
+            continue;
+        }
+        let rest = (0..count).map(|j| (b + j) % count).filter(|j| *j != a);
+        let order: Vec<usize> = std::iter::once(a).chain(rest).collect();
+        let Some(vertex) = face.balance.vertex(&order) else { continue };
+        let basis: Vec<usize> = (first..count).filter(|&j| vertex[j] != 0).collect();
+        if !bases.contains(&basis) {
+            bases.push(basis);
+            found.push(DVector::from_iterator(count, vertex.iter().map(nearest_f64)));
+        }
+    }
+    found
+}
+
+/// The centre of the polytope, and then a point near each vertex.
+pub(crate) fn starting_shares(face: &Face) -> Vec<DVector<f64>> {
+    let vertices = vertices(face);
+    let centre = vertices.iter().sum::<DVector<f64>>() / vertices.len() as f64;
+    let smallest = centre.iter().filter(|share| **share > 0.0).fold(1.0, |least, p| p.min(least));
+    let centre = centre.map(|share| if share > 0.0 { share } else { OFF_VERTEX * smallest });
+    let near = vertices.iter().filter(|_| vertices.len() > 1).map(|v| v.lerp(&centre, OFF_VERTEX));
+    std::iter::once(centre.clone()).chain(near).collect()
+}
+
+/// A minimum's shares as a start on `face`, with trace classes raised to where they can grow.
+fn shares_near(found: &Located, face: &Face) -> DVector<f64> {
+    let share = |class: &usize| {
+        let index = found.face.classes.binary_search(class);
+        index.map_or(0.0, |j| found.point.log_shares[j].exp()).max(OFF_VERTEX / 5.0)
+    };
+    DVector::from_iterator(face.classes.len(), face.classes.iter().map(share))
+}
+
+/// The concave part of g, replaced by its tangent at these shares.
+fn tangent_pull(face: &Face, log_shares: &DVector<f64>) -> Pull {
+    let concave = |j: usize| match face.classes[j] {
+        0 => -PAIR_WEIGHT * face.packing(log_shares.as_slice()).log_z,
+        _ => PAIR_WEIGHT - SITE_WEIGHT * (log_shares[j] - (face.sizes[j] as f64).ln() + 1.0),
+    };
+    let offsets =
+        DVector::from_fn(log_shares.len(), |j, _| concave(j) - RESTORING_SLOPE * log_shares[j]);
+    Pull::linear(RESTORING_SLOPE, offsets)
+}
+
+#[derive(Default)]
+pub(super) struct Search {
+    minima: Vec<Located>,
+    /// The last g of each descent that reached no minimum.
+    stuck: Vec<f64>,
+}
+
+impl Search {
+    fn record(&mut self, end: End) {
+        match end {
+            End::Minimum(new) => {
+                let same = |known: &Located| {
+                    known.face.classes == new.face.classes
+                        && (&known.point.log_shares - &new.point.log_shares).amax()
+                            < SAME_MINIMUM + 1e6 * new.point.noise()
+                };
+                if !self.minima.iter().any(same) {
+                    self.minima.push(new);
+                }
+            }
+            End::Stuck(g) => self.stuck.push(g),
+            End::Known => {}
+        }
+    }
+
+    fn start_from(&mut self, face: &Arc<Face>, shares: &DVector<f64>) {
+        let log_shares = shares.map(f64::ln);
+        let start = tangent_pull(face, &log_shares).anneal(face, log_shares, FIRST_TOLERANCE);
+        let end = start.map(|start| descend(face.clone(), start, &self.minima));
+        self.record(end.unwrap_or(End::Stuck(f64::INFINITY)));
+    }
+
+    /// Descends from the starts on one face.
+    fn survey(&mut self, problem: &Problem, face: &Arc<Face>, stop_if_stuck: bool) {
+        let varies = face.has_vacancy() && problem.fixed_theta.is_none();
+        let stuck_before = self.stuck.len();
+        for mut shares in starting_shares(face) {
+            if varies {
+                shares[0] = MELT_START;
+            }
+            self.start_from(face, &shares);
+            if stop_if_stuck && self.stuck.len() > stuck_before {
+                return;
+            }
+        }
+        // The same mixtures may have minima at other densities.
+        let mut mixtures: Vec<DVector<f64>> = Vec::new();
+        for found in self.minima.iter().filter(|_| varies) {
+            let mut shares = shares_near(found, face);
+            shares[0] = 0.0;
+            if mixtures.iter().all(|other| (other - &shares).amax() > OTHER_MIXTURE) {
+                mixtures.push(shares);
+            }
+        }
+        for mut shares in mixtures {
+            for tau in OTHER_STARTS {
+                shares[0] = tau;
+                self.start_from(face, &shares);
+            }
+        }
+    }
+
+    /// Returns whether the face holds any feasible state.
+    fn explore(&mut self, problem: &Problem, face: Face) -> bool {
+        let (face, stuck_before) = (Arc::new(face), self.stuck.len());
+        self.survey(problem, &face, true);
+        if self.stuck.len() > stuck_before {
+            self.stuck.truncate(stuck_before);
+            let Some(tighter) = face.tightened(problem) else { return false };
+            self.survey(problem, &Arc::new(tighter), false);
+        }
+        true
+    }
+
+    /// Searches from scratch.
+    pub fn cold(problem: &Problem) -> Result<Self> {
+        let whole = Face::whole(problem).ok_or_else(|| problem.infeasibility())?;
+        let packed = whole.has_vacancy().then(|| whole.keeping(|class| class != 0)).flatten();
+        let mut search = Self::default();
+        if let Some(face) = packed {
+            search.explore(problem, face);
+        }
+        if !search.explore(problem, whole) {
+            return Err(problem.infeasibility());
+        }
+        Ok(search)
+    }
+
+    /// Follows the minima of a nearby problem. `None` if one is lost, or the domain has changed.
+    pub fn warm<'a>(problem: &Problem, nearby: impl Iterator<Item = &'a Located>) -> Option<Self> {
+        let mut faces = vec![Arc::new(Face::whole(problem)?)];
+        let mut search = Self::default();
+        for old in nearby {
+            if !faces.iter().any(|face| face.classes == old.face.classes) {
+                let kept = faces[0].keeping(|j| old.face.classes.contains(&faces[0].classes[j]))?;
+                faces.push(Arc::new(kept));
+            }
+            let face = faces.iter().find(|face| face.classes == old.face.classes)?;
+            search.record(descend(
+                face.clone(),
+                old.point.carried(&old.face, face),
+                &search.minima,
+            ));
+        }
+        search.stuck.is_empty().then_some(search)
+    }
+
+    /// The minima, lowest first, and the number of descents that reached none.
+    pub fn finish(mut self) -> Result<(Vec<Located>, usize)> {
+        self.minima.sort_by(|a, b| a.g.total_cmp(&b.g));
+        let undercut =
+            |lowest: &Located| self.stuck.iter().any(|g| *g < lowest.g - 1e-9 * (1.0 + g.abs()));
+        if self.minima.first().is_none_or(undercut) {
+            return Err(Error::NotConverged(
+                "the solver did not converge to the lowest minimum".into(),
+            ));
+        }
+        Ok((self.minima, self.stuck.len()))
+    }
+}

@@ -1,0 +1,111 @@
+//! Many nearby problems, solved by following minima between searches from scratch.
+
+use super::descent::Located;
+use super::{Solution, solve};
+use crate::{Problem, Result};
+use rayon::prelude::*;
+
+/// The most points between two searches from scratch.
+const LONGEST_RUN: usize = 48;
+/// The widest move between two searches, in mole fraction, in ln K, or in kT of a diagonal energy.
+const WIDEST_FRACTION: f64 = 0.05;
+const WIDEST_LOG_PRESSURE: f64 = 0.5;
+const WIDEST_ENERGY: f64 = 0.2;
+
+fn is_near(a: &Problem, b: &Problem) -> bool {
+    let fractions = a.composition.0.iter().zip(&b.composition.0);
+    a.model() == b.model()
+        && (a.approximation, &a.fixed_theta) == (b.approximation, &b.fixed_theta)
+        && fractions
+            .map(|(a, b)| (a.to_f64(), b.to_f64()))
+            .all(|(a, b)| (a - b).abs() <= WIDEST_FRACTION)
+        && (a.k.to_f64() / b.k.to_f64()).ln().abs() <= WIDEST_LOG_PRESSURE
+        && a.link_energies().zip(b.link_energies()).all(|(a, b)| (a - b).abs() <= WIDEST_ENERGY)
+}
+
+/// Whether each minimum of `followed` is one of `searched`, and the reverse.
+fn agree(followed: &Solution, searched: &Solution) -> bool {
+    followed.minima.len() == searched.minima.len()
+        && followed.minima.iter().zip(&searched.minima).all(|(a, b)| {
+            a.located.face.classes == b.located.face.classes
+                && (a.g - b.g).abs() <= 1e-10 * (1.0 + a.g.abs())
+        })
+}
+
+/// Where a minimum that has just moved a little would be after the same move again.
+fn onward(last: &Located, before: &Located) -> Located {
+    const LITTLE: f64 = 0.05;
+    let mut next = last.clone();
+    if last.face.classes == before.face.classes
+        && (&last.point.log_shares - &before.point.log_shares).amax() < LITTLE
+    {
+        next.point.log_shares += &last.point.log_shares - &before.point.log_shares;
+        next.point.potentials += &last.point.potentials - &before.point.potentials;
+    }
+    next
+}
+
+/// The solutions strictly between two that were searched from scratch.
+///
+/// Following is trusted only if it leads from the first solution to exactly the last. Otherwise
+/// a minimum has appeared or ended on the way, and the run is halved.
+fn between(
+    problems: &[Problem],
+    first: &Result<Solution>,
+    last: &Result<Solution>,
+) -> Vec<Result<Solution>> {
+    if problems.len() <= 2 {
+        return Vec::new();
+    }
+    let follow = || {
+        let (first, last) = (first.as_ref().ok()?, last.as_ref().ok()?);
+        (first.minima.len() == last.minima.len()).then_some(())?;
+        let mut run: Vec<Solution> = Vec::new();
+        for problem in &problems[1..] {
+            let last = run.last().unwrap_or(first);
+            let before = run.len().checked_sub(2).map_or(first, |index| &run[index]);
+            let starts: Vec<Located> = last
+                .minima
+                .iter()
+                .zip(&before.minima)
+                .map(|(a, b)| onward(&a.located, &b.located))
+                .collect();
+            let next = Solution::followed(problem, starts.iter())?;
+            run.push(Some(next).filter(|next| next.minima.len() == first.minima.len())?);
+        }
+        agree(&run.pop()?, last).then_some(run)
+    };
+    if let Some(run) = follow() {
+        return run.into_iter().map(Ok).collect();
+    }
+    let half = problems.len() / 2;
+    let middle = solve(&problems[half]);
+    let mut run = between(&problems[..=half], first, &middle);
+    let rest = between(&problems[half..], &middle, last);
+    run.push(middle);
+    run.extend(rest);
+    run
+}
+
+/// Solves each problem, on all cores. Neighbours that differ little share their work.
+/// The result does not depend on the number of threads.
+pub fn sweep(problems: &[Problem]) -> Vec<Result<Solution>> {
+    let mut anchors: Vec<usize> = Vec::new();
+    for index in 0..problems.len() {
+        let reaches_next = |anchor: &usize| {
+            index - anchor < LONGEST_RUN
+                && is_near(&problems[*anchor], &problems[index])
+                && problems.get(index + 1).is_some_and(|next| is_near(&problems[*anchor], next))
+        };
+        if !anchors.last().is_some_and(reaches_next) {
+            anchors.push(index);
+        }
+    }
+    let searched: Vec<_> = anchors.par_iter().map(|&index| solve(&problems[index])).collect();
+    let ends = anchors.par_windows(2).zip(searched.par_windows(2));
+    let runs: Vec<_> =
+        ends.map(|(at, ends)| between(&problems[at[0]..=at[1]], &ends[0], &ends[1])).collect();
+    let mut runs = runs.into_iter();
+    let with_run = |anchor| std::iter::once(anchor).chain(runs.next().into_iter().flatten());
+    searched.into_iter().flat_map(with_run).collect()
+}

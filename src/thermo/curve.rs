@@ -1,0 +1,139 @@
+//! G(x) at one temperature and pressure, and the test of a state against its tangent.
+
+use super::molar::{Molar, enthalpy};
+use crate::solve::{Branch, Phase, Solution, State, solve};
+use crate::{Exact, Problem, Result};
+
+/// A tangent must be undercut by this much, in RT and relative to 1 + |G|, to count.
+pub(super) const UNDERCUT: f64 = 1e-10;
+/// A dip between two samples is located only if it may come this near the tangent.
+const WORTH_LOCATING: f64 = 0.02;
+
+/// Whether a state of one phase can last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stability {
+    /// No other state, and no mixture of two, has a lower Gibbs energy.
+    Stable,
+    /// One has, but small changes of composition raise G.
+    Metastable,
+    /// d²G/dx² is negative.
+    Unstable,
+}
+
+/// What the curve keeps of a state. G is per mole of oxide, in RT.
+#[derive(Clone, Debug)]
+pub(super) struct Sample {
+    pub x: f64,
+    pub gibbs: f64,
+    /// H/RT per mole of oxide.
+    pub enthalpy: f64,
+    /// +∞ for a pure oxide: next to M2O by the approximation's fault, and next to SiO2 as it should.
+    pub slope: f64,
+    pub curvature: Option<f64>,
+    pub phase: Phase,
+    /// θ and the site fractions, by which a change of branch is seen.
+    pub order: Vec<f64>,
+}
+
+/// The state on the branch or, where the branch has none, the lowest.
+pub(super) fn nearest_on_branch(solution: &Solution, branch: Branch) -> &State {
+    solution.on_branch(branch).unwrap_or(solution.lowest())
+}
+
+impl Sample {
+    pub fn new(state: &State) -> Result<Self> {
+        let molar = Molar::new(state)?;
+        Ok(Self {
+            x: molar.x,
+            gibbs: molar.gibbs(),
+            enthalpy: (1.0 + molar.x) * enthalpy(state),
+            slope: molar.slope().unwrap_or(f64::INFINITY),
+            curvature: molar.curvature(),
+            phase: state.phase,
+            order: state.site_fractions.iter().chain([&state.theta]).copied().collect(),
+        })
+    }
+
+    /// μ/RT of SiO2 and of M2O. That of an absent oxide is `None`.
+    pub fn potentials(&self) -> [Option<f64>; 2] {
+        let along_tangent = |pure: f64| match self.slope.is_finite() {
+            true => Some(self.gibbs + (pure - self.x) * self.slope),
+            false => (self.x == pure).then_some(self.gibbs),
+        };
+        [1.0, 0.0].map(along_tangent)
+    }
+
+    /// How far this lies above the tangent at `other`.
+    pub fn above(&self, other: &Self) -> f64 {
+        self.gibbs - other.gibbs - other.slope * (self.x - other.x)
+    }
+}
+
+/// Both pure oxides, even steps, and a few points near each end, where G bends fastest.
+pub(super) fn grid(steps: i64) -> Vec<Exact> {
+    let ends = [10_000, 1_000, 300, 100]
+        .into_iter()
+        .flat_map(|n| [Exact::ratio(1, n), Exact::ratio(n - 1, n)]);
+    let mut grid: Vec<Exact> =
+        (0..=steps).map(|step| Exact::ratio(step, steps)).chain(ends).collect();
+    grid.sort();
+    grid.dedup();
+    grid
+}
+
+pub(super) struct Curve<'a> {
+    pub problem: &'a Problem,
+    pub branch: Branch,
+    /// Ascending, from x = 0 to x = 1.
+    pub samples: Vec<Sample>,
+}
+
+impl Curve<'_> {
+    pub fn at(&self, x: f64) -> Result<Sample> {
+        let solution = solve(&self.problem.at_silica_fraction(&Exact::from_f64(x)?)?)?;
+        Sample::new(nearest_on_branch(&solution, self.branch))
+    }
+
+    /// Where G has this slope, between a sample with a smaller one and a sample with a larger.
+    pub fn touch(&self, left: &Sample, right: &Sample, slope: f64) -> Result<Sample> {
+        let (mut low, mut high) = (left.x, right.x);
+        let mut here = if slope - left.slope < right.slope - slope { left } else { right }.clone();
+        for _ in 0..40 {
+            let newton = here.x + (slope - here.slope) / here.curvature.unwrap_or(f64::NAN);
+            if (newton - here.x).abs() < 1e-11 || high - low < 1e-11 {
+                break;
+            }
+            here =
+                self.at(if newton > low && newton < high { newton } else { (low + high) / 2.0 })?;
+            if here.slope < slope { low = here.x } else { high = here.x }
+        }
+        Ok(here)
+    }
+
+    /// The tangent test, for the lowest state on the branch.
+    pub fn stability(&self, state: &Sample) -> Result<Stability> {
+        if state.curvature.is_some_and(|curvature| curvature < 0.0) {
+            return Ok(Stability::Unstable);
+        }
+        if state.slope.is_infinite() {
+            return Ok(Stability::Stable);
+        }
+        let undercuts = |other: &Sample| other.above(state) < -UNDERCUT * (1.0 + state.gibbs.abs());
+        if self.samples.iter().any(undercuts) {
+            return Ok(Stability::Metastable);
+        }
+        for [left, right] in self.samples.array_windows() {
+            let dips = left.slope < state.slope
+                && state.slope < right.slope
+                && !(left.x..=right.x).contains(&state.x);
+            // A convex arc stays above its first tangent.
+            let floor = left.above(state) + (left.slope - state.slope) * (right.x - left.x);
+            if dips && floor < WORTH_LOCATING && undercuts(&self.touch(left, right, state.slope)?) {
+                return Ok(Stability::Metastable);
+            }
+        }
+        Ok(Stability::Stable)
+    }
+}

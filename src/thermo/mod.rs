@@ -1,0 +1,217 @@
+//! The thermodynamics of binary silicate melts: mixing, activities, density and stability.
+
+mod curve;
+pub(crate) mod molar;
+mod phases;
+mod properties;
+mod structure;
+
+pub use curve::Stability;
+pub use phases::{BranchChange, Isotherm, MiscibilityGap, isotherm};
+pub use properties::Properties;
+pub use structure::Structure;
+
+use crate::energy::RANGE_KEYS;
+use crate::solve::{Branch, Phase, Solution, State, sweep};
+use crate::{Approximation, Exact, Problem, Result, functional};
+use curve::{Curve, Sample, grid, nearest_on_branch};
+use molar::Molar;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Steps in x of the curve against which stability is tested.
+const STABILITY_STEPS: i64 = 40;
+/// A problem looks this far back for its curve, which keeps the time linear in their number.
+const RECENT_CURVES: usize = 32;
+/// Below the orthosilicate composition some oxygen must be free, and silica can be dilute.
+const DILUTE_SILICA: f64 = 1.0 / 3.0;
+
+/// A solved problem, with all that follows from its minimum.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// All minima.
+    pub solution: Solution,
+    /// The one on the chosen branch.
+    pub state: State,
+    /// ΔG/RT per mole of oxide, for a binary silicate.
+    pub gibbs_mixing_rt: Option<f64>,
+    /// For a binary silicate.
+    pub structure: Option<Structure>,
+    /// For a binary silicate at a temperature.
+    pub properties: Option<Properties>,
+    /// Where a fault of the approximation, or a limit of the parameters, touches the result.
+    pub warnings: Vec<String>,
+}
+
+/// Whether two problems lie on one curve G(x).
+fn same_curve(a: &Problem, b: &Problem) -> bool {
+    Arc::ptr_eq(&a.energies.0, &b.energies.0)
+        && (&a.conditions, a.approximation, &a.fixed_theta)
+            == (&b.conditions, b.approximation, &b.fixed_theta)
+}
+
+/// The curves of these problems: the pure oxides alone, or with a temperature a whole grid.
+fn curves<'a>(problems: &[&'a Problem], branch: Branch) -> Vec<Result<Curve<'a>>> {
+    let whole = problems.iter().any(|problem| problem.physical().is_some());
+    let compositions = if whole { grid(STABILITY_STEPS) } else { vec![0.into(), 1.into()] };
+    let at = |x: &Exact| -> Vec<Result<Sample>> {
+        let moved: Vec<Problem> =
+            problems.iter().map(|problem| problem.with_silica_fraction(x)).collect();
+        sweep(&moved)
+            .into_iter()
+            .map(|solution| Sample::new(nearest_on_branch(&solution?, branch)))
+            .collect()
+    };
+    let columns: Vec<_> = compositions.par_iter().map(at).collect();
+    let curve = |(index, problem): (usize, &&'a Problem)| {
+        let samples = columns.iter().map(|column| column[index].clone()).collect::<Result<_>>();
+        Ok(Curve {
+            problem,
+            branch,
+            samples: samples.map_err(|error| error.at("at another composition"))?,
+        })
+    };
+    problems.iter().enumerate().map(curve).collect()
+}
+
+pub(crate) fn range_warnings(problem: &Problem) -> impl Iterator<Item = String> {
+    let (kelvin, pascal) = problem.physical().map(|(t, p)| (t.clone(), p.clone())).unzip();
+    let ranges = RANGE_KEYS.iter().zip(&problem.energies.0.calibration.ranges);
+    ranges.zip([problem.silica_fraction(), kelvin, pascal]).filter_map(|((name, range), value)| {
+        let ([low, high], value) = (range.as_ref()?, value?);
+        (value < *low || value > *high).then(|| {
+            format!("{name} is outside the fitted range of these energies, {low} to {high}")
+        })
+    })
+}
+
+impl Analysis {
+    fn new(solution: Solution, branch: Branch, curve: Option<&Curve>) -> Result<Self> {
+        let state = solution.on_branch(branch)?.clone();
+        let warnings =
+            solution.warnings(&state).into_iter().chain(range_warnings(state.problem())).collect();
+        let mut analysis = Self {
+            solution,
+            state,
+            gibbs_mixing_rt: None,
+            structure: None,
+            properties: None,
+            warnings,
+        };
+        if let Some(curve) = curve {
+            analysis.add_melt(curve)?;
+        }
+        Ok(analysis)
+    }
+
+    fn add_melt(&mut self, curve: &Curve) -> Result<()> {
+        let (state, problem) = (&self.state, self.state.problem());
+        let x = molar::silica_fraction(problem)?.to_f64();
+        let references = [0, 1].map(|oxide| problem.energies.reference(oxide, problem.coldness()));
+        let pure = [0, 1].map(|oxide| {
+            let solved = curve.samples[(1 - oxide) * (curve.samples.len() - 1)].clone();
+            let liquid = |[gibbs, enthalpy]: [f64; 2]| Sample {
+                gibbs,
+                enthalpy,
+                phase: Phase::Melt,
+                ..solved.clone()
+            };
+            references[oxide].map_or(solved.clone(), liquid)
+        });
+        // A pure oxide is its own reference, also where that is not the model's state.
+        let itself = (0..2)
+            .find(|&oxide| references[oxide].is_some() && problem.composition.0[2 - oxide].0 == 0);
+        let g = itself.map_or(state.g, |oxide| pure[oxide].gibbs / (1.0 + x));
+        self.gibbs_mixing_rt = Some(functional::gibbs_energy_of_mixing(
+            &x,
+            &g,
+            &(pure[0].gibbs / 2.0),
+            &pure[1].gibbs,
+        ));
+        self.structure = Some(Structure::of(state)?);
+        let has_pairs = problem.approximation == Approximation::Face;
+        let mut warn =
+            |applies: bool, text: &str| self.warnings.extend(applies.then(|| text.into()));
+        warn(
+            has_pairs && x > 0.0 && x < DILUTE_SILICA,
+            "dilute silica breaks Henry's law in this approximation, which opens a false \
+             miscibility gap at the M2O end; `phases` shows how far it reaches",
+        );
+        warn(
+            itself.is_some(),
+            "the activity and the mixing quantities are those of the pure liquid in [reference]; \
+             all else describes the model's own state, which is not that liquid",
+        );
+        if problem.physical().is_none() {
+            return Ok(());
+        }
+        let (molar, sample) = (Molar::new(state)?, Sample::new(state)?);
+        let stability = match curve.stability(&sample)? {
+            Stability::Stable if state.g > self.solution.lowest().g => Stability::Metastable,
+            other => other,
+        };
+        let mixed = itself.map_or(&sample, |oxide| &pure[oxide]);
+        self.properties = Properties::new(&molar, mixed, pure.each_ref(), stability);
+        warn(
+            has_pairs
+                && x >= DILUTE_SILICA
+                && stability == Stability::Metastable
+                && curve.samples[0].above(&sample) < 0.0,
+            "this state is metastable because it lies in the gap at the M2O end, a known fault of the approximation",
+        );
+        warn(
+            has_pairs && x == 0.0,
+            "a_SiO2 is given as 0 as there is no SiO2; its limit for x → 0 is infinite, since dilute silica breaks Henry's law in this approximation",
+        );
+        warn(
+            pure[1].phase == Phase::Gas,
+            "pure M2O is a gas with these energies, so mixing quantities and a_M2O refer to that gas",
+        );
+        warn(
+            pure[0].phase == Phase::Gas,
+            "pure SiO2 is a gas with these energies, so mixing quantities and a_SiO2 refer to that gas",
+        );
+        warn(
+            pure.iter().any(|pure| pure.phase == Phase::ClosePacked),
+            "a pure oxide is close-packed with these energies, so mixing quantities and activities carry its false entropy",
+        );
+        warn(
+            problem.energies.0.modifier.is_none(),
+            "no modifier is named, so the density is that for Na",
+        );
+        Ok(())
+    }
+}
+
+/// Solves each problem and derives its properties, on all cores. See [`sweep`].
+pub fn analyse_all(problems: &[Problem], branch: Branch) -> Vec<Result<Analysis>> {
+    let mut distinct: Vec<&Problem> = Vec::new();
+    let curve_of = |problem| {
+        Problem::silica_fraction(problem).filter(|_| problem.fixed_theta.is_none())?;
+        let recent = (0..distinct.len())
+            .rev()
+            .take(RECENT_CURVES)
+            .find(|&index| same_curve(distinct[index], problem));
+        Some(recent.unwrap_or_else(|| {
+            distinct.push(problem);
+            distinct.len() - 1
+        }))
+    };
+    let indices: Vec<Option<usize>> = problems.iter().map(curve_of).collect();
+    let (solutions, curves) = rayon::join(|| sweep(problems), || curves(&distinct, branch));
+    let analyse = |(solution, index): (Result<Solution>, Option<usize>)| {
+        let solution = solution?;
+        Analysis::new(
+            solution,
+            branch,
+            index.map(|index| curves[index].as_ref().map_err(Clone::clone)).transpose()?,
+        )
+    };
+    solutions.into_par_iter().zip(indices).map(analyse).collect()
+}
+
+/// Solves one problem and derives its properties.
+pub fn analyse(problem: &Problem, branch: Branch) -> Result<Analysis> {
+    analyse_all(std::slice::from_ref(problem), branch).swap_remove(0)
+}

@@ -1,0 +1,114 @@
+//! One state's quantities per mole of oxide, in units of RT, with their analytic derivatives.
+
+use crate::error::bad_input;
+use crate::solve::State;
+use crate::solve::point::PAIR_WEIGHT;
+use crate::solve::response::{Change, Response, Sensitivity};
+use crate::{Exact, Problem, Result, functional, units};
+use rug::Rational;
+
+/// Standard atomic weights in g/mol (IUPAC, abridged).
+const OXYGEN_MASS: &str = "15.999";
+const SILICON_MASS: &str = "28.085";
+const CM3_PER_M3: u32 = 1_000_000;
+
+pub(crate) fn silica_fraction(problem: &Problem) -> Result<Exact> {
+    let name = problem.model().name();
+    problem
+        .silica_fraction()
+        .ok_or_else(|| bad_input!("melt properties need a binary silicate model, not `{name}`"))
+}
+
+/// The masses of O, Si and M in g/mol, and the volume of a mole of cells in cm³.
+pub(crate) fn masses_and_volume(problem: &Problem) -> Option<([Exact; 3], Exact)> {
+    let [oxygen, silicon, metal] =
+        [OXYGEN_MASS, SILICON_MASS, problem.energies.modifier().1].map(|mass| mass.parse().ok());
+    let volume = units::avogadro() * &problem.energies.0.cell_volume.as_ref()?.0 * CM3_PER_M3;
+    Some(([oxygen?, silicon?, metal?], Exact(volume)))
+}
+
+/// In g/cm³, if the energies come with a cell volume.
+pub(crate) fn density(state: &State, x: f64) -> Option<f64> {
+    let (masses, volume) = masses_and_volume(state.problem())?;
+    Some(functional::mass_density(
+        &x,
+        &state.occupancy,
+        &masses.map(|mass| mass.to_f64()),
+        &volume.to_f64(),
+    ))
+}
+
+/// h/kT of each link.
+pub(crate) fn link_enthalpies(problem: &Problem) -> Vec<f64> {
+    let coldness = problem.coldness();
+    problem.links.iter().map(|link| link.enthalpy * coldness).collect()
+}
+
+/// 6·Σ mass·energy over the links.
+pub(crate) fn pair_sum(masses: &[f64], energies: &[f64]) -> f64 {
+    PAIR_WEIGHT * masses.iter().zip(energies).map(|(mass, energy)| mass * energy).sum::<f64>()
+}
+
+/// H/kT per oxygen.
+pub(crate) fn enthalpy(state: &State) -> f64 {
+    pair_sum(&state.link_masses(), &link_enthalpies(state.problem()))
+        + state.located.face.k / state.occupancy
+}
+
+pub(crate) struct Molar<'a> {
+    pub state: &'a State,
+    pub x: f64,
+    sensitivity: Sensitivity<'a>,
+    /// dy/dx, unless the state is a pure oxide.
+    direction: Option<[Rational; 3]>,
+}
+
+impl<'a> Molar<'a> {
+    pub fn new(state: &'a State) -> Result<Self> {
+        let x = silica_fraction(state.problem())?;
+        let rate = Rational::from(&x.0 + 1).square().recip();
+        let direction = (x.0 > 0 && x.0 < 1).then(|| [Rational::new(), rate.clone(), rate * -4]);
+        Ok(Self { state, x: x.to_f64(), sensitivity: Sensitivity::new(state), direction })
+    }
+
+    /// G/RT.
+    pub fn gibbs(&self) -> f64 {
+        (1.0 + self.x) * self.state.g
+    }
+
+    /// dg/dx, per oxygen. A pure oxide has none.
+    pub fn g_slope(&self) -> Option<f64> {
+        Some(self.sensitivity.slope(self.direction.as_ref()?))
+    }
+
+    /// d(G/RT)/dx.
+    pub fn slope(&self) -> Option<f64> {
+        Some(self.state.g + (1.0 + self.x) * self.g_slope()?)
+    }
+
+    /// d²(G/RT)/dx². G is homogeneous in the oxides, so g's slope drops out of it.
+    pub fn curvature(&self) -> Option<f64> {
+        Some(
+            (1.0 + self.x)
+                * self.sensitivity.slope_change(self.direction.as_ref()?, &self.by_composition()?),
+        )
+    }
+
+    pub fn by_composition(&self) -> Option<Response> {
+        self.sensitivity
+            .respond(&Change { fractions: self.direction.as_ref()?, ..Change::default() })
+    }
+
+    pub fn by_log_pressure(&self) -> Option<Response> {
+        self.sensitivity.respond(&Change { k: self.state.located.face.k, ..Change::default() })
+    }
+
+    pub fn by_log_temperature(&self) -> Option<Response> {
+        let energies: Vec<f64> = link_enthalpies(self.state.problem()).iter().map(|h| -h).collect();
+        self.sensitivity.respond(&Change {
+            energies: &energies,
+            k: -self.state.located.face.k,
+            fractions: &[],
+        })
+    }
+}

@@ -1,0 +1,160 @@
+//! Miscibility gaps, spinodals and changes of branch along x.
+
+use super::curve::{Curve, Sample, UNDERCUT, grid, nearest_on_branch};
+use crate::solve::{Branch, Phase, sweep};
+use crate::{Problem, Result};
+
+/// A feature narrower than one step can be missed.
+const STEPS: i64 = 200;
+const BISECTIONS: usize = 20;
+/// Neighbouring samples that differ by this much in θ or a site fraction are searched for a jump,
+/// and one that is still this large after the bisections is a change of branch.
+const SUSPECTED_JUMP: f64 = 0.03;
+const JUMP: f64 = 1e-3;
+
+/// A range of x in which two phases, joined by a common tangent, are more stable than one.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct MiscibilityGap {
+    /// The compositions of the two phases.
+    pub x: [f64; 2],
+    /// Their kinds.
+    pub phases: [Phase; 2],
+    /// Whether the gap starts at pure M2O. The approximation always opens such a gap, because
+    /// dilute silica breaks Henry's law in it.
+    pub known_fault: bool,
+}
+
+/// A composition at which the lowest minimum jumps to another.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct BranchChange {
+    /// Where.
+    pub x: f64,
+    /// The kinds of the minimum below and above it.
+    pub phases: [Phase; 2],
+}
+
+/// The phase behaviour of a binary silicate at one temperature and pressure.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Isotherm {
+    /// Ascending.
+    pub gaps: Vec<MiscibilityGap>,
+    /// The compositions at which d²G/dx² passes through zero.
+    pub spinodals: Vec<f64>,
+    /// Ascending.
+    pub branch_changes: Vec<BranchChange>,
+}
+
+fn chord(a: &Sample, b: &Sample) -> f64 {
+    (b.gibbs - a.gibbs) / (b.x - a.x)
+}
+
+fn distance(a: &Sample, b: &Sample) -> f64 {
+    a.order.iter().zip(&b.order).fold(0.0, |largest, (a, b)| (a - b).abs().max(largest))
+}
+
+/// The indices of the lower convex hull.
+fn hull(samples: &[Sample]) -> Vec<usize> {
+    let mut hull: Vec<usize> = Vec::new();
+    for (index, next) in samples.iter().enumerate() {
+        while let [.., a, b] = hull[..] {
+            let (a, b) = (&samples[a], &samples[b]);
+            if b.gibbs - a.gibbs - chord(a, next) * (b.x - a.x) <= UNDERCUT * (1.0 + b.gibbs.abs())
+            {
+                break;
+            }
+            hull.pop();
+        }
+        hull.push(index);
+    }
+    hull
+}
+
+impl Curve<'_> {
+    /// Moves each end to where G has the chord's slope, which converges quadratically.
+    fn common_tangent(&self, indices: [usize; 2]) -> Result<MiscibilityGap> {
+        let mut ends = indices.map(|index| self.samples[index].clone());
+        for _ in 0..8 {
+            let slope = chord(&ends[0], &ends[1]);
+            for (end, index) in ends.iter_mut().zip(indices).filter(|(_, index)| *index > 0) {
+                let near =
+                    &self.samples[index.saturating_sub(2)..self.samples.len().min(index + 3)];
+                let brackets =
+                    near.array_windows().filter(|[a, b]| a.slope < slope && slope <= b.slope);
+                let nearest = brackets
+                    .min_by(|[a, _], [b, _]| (a.x - end.x).abs().total_cmp(&(b.x - end.x).abs()));
+                if let Some([left, right]) = nearest {
+                    *end = self.touch(left, right, slope)?;
+                }
+            }
+            if (chord(&ends[0], &ends[1]) - slope).abs() < 1e-9 * (1.0 + slope.abs()) {
+                break;
+            }
+        }
+        let (x, phases) = (ends.each_ref().map(|end| end.x), ends.map(|end| end.phase));
+        Ok(MiscibilityGap { x, phases, known_fault: indices[0] == 0 })
+    }
+
+    /// Narrows two samples to the place where `is_left` stops holding.
+    fn bisect(
+        &self,
+        ends: &[Sample; 2],
+        is_left: impl Fn(&Sample, &[Sample; 2]) -> bool,
+    ) -> Result<[Sample; 2]> {
+        let mut ends = ends.clone();
+        for _ in 0..BISECTIONS {
+            let middle = self.at((ends[0].x + ends[1].x) / 2.0)?;
+            let side = usize::from(!is_left(&middle, &ends));
+            ends[side] = middle;
+        }
+        Ok(ends)
+    }
+
+    fn find_spinodal(&self, ends: &[Sample; 2], isotherm: &mut Isotherm) -> Result<()> {
+        let convex = |sample: &Sample| sample.curvature.map(|curvature| curvature > 0.0);
+        if convex(&ends[0]).zip(convex(&ends[1])).is_some_and(|(left, right)| left != right) {
+            let [left, right] =
+                self.bisect(ends, |middle, [left, _]| convex(middle) == convex(left))?;
+            if distance(&left, &right) < JUMP {
+                isotherm.spinodals.push((left.x + right.x) / 2.0);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Finds the gaps, spinodals and changes of branch at the problem's temperature and pressure.
+/// The problem's own composition plays no part.
+pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
+    let problems =
+        grid(STEPS).iter().map(|x| problem.at_silica_fraction(x)).collect::<Result<Vec<_>>>()?;
+    let sample = |solution: Result<_>| Sample::new(nearest_on_branch(&solution?, branch));
+    let curve = Curve {
+        problem,
+        branch,
+        samples: sweep(&problems).into_iter().map(sample).collect::<Result<_>>()?,
+    };
+    let mut isotherm = Isotherm::default();
+    for &[first, second] in hull(&curve.samples).array_windows().filter(|[a, b]| b - a > 1) {
+        isotherm.gaps.push(curve.common_tangent([first, second])?);
+    }
+    for ends in curve.samples.array_windows() {
+        let [left, right] = ends;
+        let packed = |sample: &Sample| sample.phase == Phase::ClosePacked;
+        if distance(left, right) > SUSPECTED_JUMP || packed(left) != packed(right) {
+            let [below, above] =
+                curve.bisect(ends, |middle, [a, b]| distance(middle, a) < distance(middle, b))?;
+            if distance(&below, &above) > JUMP {
+                let (x, phases) = ((below.x + above.x) / 2.0, [below.phase, above.phase]);
+                isotherm.branch_changes.push(BranchChange { x, phases });
+                curve.find_spinodal(&[left.clone(), below], &mut isotherm)?;
+                curve.find_spinodal(&[above, right.clone()], &mut isotherm)?;
+                continue;
+            }
+        }
+        curve.find_spinodal(ends, &mut isotherm)?;
+    }
+    Ok(isotherm)
+}

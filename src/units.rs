@@ -1,0 +1,77 @@
+//! Physical constants (exact in the SI since 2019) and quantities with units.
+
+use crate::error::{bad_input, excerpt, require};
+use crate::number::power_of_ten;
+use crate::{Exact, Result};
+use rug::Rational;
+
+pub(crate) const STANDARD_PRESSURE_PA: i32 = 101_325;
+
+/// J/K.
+pub(crate) fn boltzmann() -> Rational {
+    power_of_ten(-29) * 1_380_649
+}
+
+/// 1/mol.
+pub(crate) fn avogadro() -> Rational {
+    power_of_ten(15) * 602_214_076
+}
+
+/// J/(mol K).
+pub(crate) fn gas_constant() -> Rational {
+    boltzmann() * avogadro()
+}
+
+/// J.
+pub(crate) fn electronvolt() -> Rational {
+    power_of_ten(-28) * 1_602_176_634
+}
+
+pub(crate) fn celsius_zero() -> Rational {
+    Rational::from((27_315, 100))
+}
+
+pub(crate) const PRESSURE_UNITS: [(&str, &str); 8] = [
+    ("GPa", "1e9"),
+    ("MPa", "1e6"),
+    ("kPa", "1e3"),
+    ("hPa", "100"),
+    ("Pa", "1"),
+    ("kbar", "1e8"),
+    ("bar", "1e5"),
+    ("atm", "101325"),
+];
+
+const VOLUME_UNITS: [(&str, &str); 5] =
+    [("nm3", "1e-27"), ("cm3", "1e-6"), ("m3", "1"), ("A3", "1e-30"), ("Å3", "1e-30")];
+
+fn scaled(text: &str, units: &[(&str, &str)]) -> Result<Rational> {
+    let with_unit = units.iter().find_map(|(unit, size)| Some((text.strip_suffix(unit)?, *size)));
+    let (number, size) = with_unit.unwrap_or((text, "1"));
+    let value = number.parse::<Exact>().map_err(|_| {
+        let names: Vec<_> = units.iter().map(|(name, _)| *name).collect();
+        bad_input!("`{}` is not a finite number, alone or with {}", excerpt(text), names.join(", "))
+    })?;
+    Ok(value.0 * size.parse::<Exact>()?.0)
+}
+
+/// Kelvin, from `1473.15`, `1473.15K` or `1200C`.
+pub(crate) fn parse_temperature(text: &str) -> Result<Exact> {
+    let text = text.trim();
+    let degrees = scaled(text, &[("K", "1"), ("°C", "1"), ("C", "1")])?;
+    let kelvin = if text.ends_with('C') { degrees + celsius_zero() } else { degrees };
+    require!(kelvin > 0, "the temperature must be positive in kelvin, not {}", excerpt(text));
+    Ok(Exact(kelvin))
+}
+
+/// Pascal, from `101325` or `1GPa`.
+pub(crate) fn parse_pressure(text: &str) -> Result<Exact> {
+    let pascal = scaled(text.trim(), &PRESSURE_UNITS)?;
+    require!(pascal > 0, "the pressure must be positive, not {}", excerpt(text));
+    Ok(Exact(pascal))
+}
+
+/// Cubic metres, from `6e-30` or `6A3`.
+pub(crate) fn parse_volume(text: &str) -> Result<Exact> {
+    scaled(text.trim(), &VOLUME_UNITS).map(Exact)
+}
