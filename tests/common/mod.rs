@@ -1,0 +1,152 @@
+//! Helpers that the test crates share. Each uses only some of them.
+#![allow(dead_code)]
+
+pub mod random;
+
+use nnecvm::{Composition, Conditions, Energies, Exact, Model, Problem};
+use serde_json::Value;
+use std::path::Path;
+use std::process::Command;
+use std::sync::LazyLock;
+
+pub static SILICATE: LazyLock<Model> = LazyLock::new(|| Model::built_in("silicate").unwrap());
+
+/// Energies in kT that give a melt above x = 1/3.
+pub const MELT: &str =
+    "unit = 'kT'\n[site]\nSi-O-M_55 = -3.0\nSi-O-M_125 = -3.0\n[contact]\nall = 0.6\n";
+pub const ZERO: &str = "unit = 'kT'\n";
+/// Energies in physical units, with every kind of term and no reference liquid.
+pub const PHYSICAL: &str = "unit = 'kJ/mol'\ncell_volume_m3 = 6e-30\nmodifier = 'Na'\n\
+    [site]\nSi-O-M_55 = { h = -60, s = -0.01 }\nSi-O-M_125 = -40\n\
+    [contact]\nall = { h = 6, s = -0.004 }\nNBO-NBO = -2\n[shared]\nBO-NBO = -5\n";
+
+pub fn exact(text: &str) -> Exact {
+    text.parse().unwrap()
+}
+
+pub fn energies(text: &str) -> Energies {
+    Energies::parse(&SILICATE, text, "test.toml").unwrap()
+}
+
+pub fn reduced(energies: &Energies, x: &str, k: &str) -> Problem {
+    Problem::new(
+        energies,
+        Composition::silica_fraction(&exact(x)).unwrap(),
+        Conditions::Reduced(exact(k)),
+    )
+    .unwrap()
+}
+
+pub fn physical(energies: &Energies, x: &str, kelvin: &str, pascal: &str) -> Problem {
+    let conditions = Conditions::Physical { kelvin: exact(kelvin), pascal: exact(pascal) };
+    Problem::new(energies, Composition::silica_fraction(&exact(x)).unwrap(), conditions).unwrap()
+}
+
+pub fn lowest_g(problem: &Problem) -> f64 {
+    nnecvm::solve(problem).unwrap().lowest().g
+}
+
+/// g to this many digits, as a number of 1000 bits.
+pub fn precise_g(problem: &Problem, digits: usize) -> rug::Float {
+    let minimum =
+        nnecvm::precise::minimum(&nnecvm::solve(problem).unwrap(), Default::default(), digits);
+    float(&minimum.unwrap().g)
+}
+
+pub fn float(text: &str) -> rug::Float {
+    rug::Float::with_val(1000, rug::Float::parse(text).unwrap())
+}
+
+pub fn in_project(path: &str) -> String {
+    format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn assert_snapshot(name: &str, text: &str) {
+    insta::with_settings!({snapshot_path => in_project("snapshots"), prepend_module_to_snapshot => false, omit_expression => true}, {
+        insta::assert_snapshot!(name, text);
+    });
+}
+
+pub struct Run {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Run {
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(
+            self.status,
+            status,
+            "{}{}",
+            self.stderr,
+            self.stdout.chars().take(2000).collect::<String>()
+        );
+        self
+    }
+
+    #[track_caller]
+    pub fn complains(self, parts: &[&str]) -> Self {
+        parts.iter().for_each(|part| {
+            assert!(self.stderr.contains(part), "no `{part}` in: {}", self.stderr)
+        });
+        self
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+/// An empty folder to run the binary in.
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    /// It holds `melt.toml`.
+    pub fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.write("melt.toml", MELT);
+        desk
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        std::fs::write(self.path().join(name), content).unwrap();
+        self
+    }
+
+    pub fn copy(&self, from_project: &str, name: &str) -> &Self {
+        self.write(name, std::fs::read(in_project(from_project)).unwrap())
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path().join(name)).unwrap()
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_nnecvm"));
+        command.args(arguments.split_whitespace()).current_dir(self.path());
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Run {
+        let output = self.command(arguments).output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { status: output.status.code().unwrap(), stdout, stderr }
+    }
+
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> Value {
+        self.run(&format!("{arguments} --json")).exits(0).json()
+    }
+}
+
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}

@@ -1,0 +1,92 @@
+//! Seeded random problems, shared by the tests and the benchmarks.
+
+use nnecvm::{Composition, Conditions, Energies, Exact, Model, Problem};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+pub struct Dice(ChaCha8Rng);
+
+impl Dice {
+    pub fn new(seed: u64) -> Self {
+        Self(ChaCha8Rng::seed_from_u64(seed))
+    }
+
+    pub fn uniform(&mut self, low: f64, high: f64) -> f64 {
+        self.0.random_range(low..high)
+    }
+
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.0.random_range(0..choices.len() as u32) as usize]
+    }
+
+    /// Normal, by the Box-Muller transform.
+    pub fn normal(&mut self) -> f64 {
+        let radius = (-2.0 * self.uniform(f64::EPSILON, 1.0).ln()).sqrt();
+        radius * self.uniform(0.0, std::f64::consts::TAU).cos()
+    }
+}
+
+/// Four digits keep a problem the same on every CPU.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.3e}").parse().unwrap()
+}
+
+/// Site and contact energies, with noise on none, on the overlapping or on all classes.
+pub fn energies(model: &Model, dice: &mut Dice, scale: f64) -> Energies {
+    let site_spread = dice.pick(&[0.0, 1.0, 3.0, 6.0]);
+    let sites: Vec<f64> =
+        model.site_classes()[1..].iter().map(|_| site_spread * dice.normal()).collect();
+    let contact = dice.pick(&[0.0, 1.0, 1.0, 1.0]) * dice.uniform(-0.5, 2.5);
+    let noise = dice.pick(&[0.3, 1.0, 1.0, 3.0]);
+    let (overlap_noise, other_noise) =
+        dice.pick(&[(0.0, 0.0), (noise, 0.0), (noise, noise), (noise, noise)]);
+    let site = |state: usize| {
+        let class =
+            model.site_classes()[1..].iter().position(|class| class.members.contains(&state));
+        class.map_or(0.0, |class| sites[class] / 12.0)
+    };
+    let mut energy = |class: &nnecvm::model::DiagonalClass| {
+        let [near, far] = class.members[0];
+        let touching = if class.has_vacancy() || class.overlapping { 0.0 } else { contact };
+        let spread = if class.overlapping { overlap_noise } else { other_noise };
+        rounded(scale * (site(near) + site(far) + touching + spread * dice.normal()))
+    };
+    let values: Vec<f64> = model.diagonal_classes()[1..].iter().map(&mut energy).collect();
+    Energies::from_diagonals(model, &values).unwrap()
+}
+
+/// A binary silicate problem. A third have a special x; K is log-uniform from 1e-8 to 1e3.
+pub fn problem(model: &Model, seed: u64, scale: f64) -> Problem {
+    problem_from(model, seed, scale, -8.0)
+}
+
+/// The same with K from this power of ten.
+pub fn problem_from(model: &Model, seed: u64, scale: f64, lowest_k: f64) -> Problem {
+    let mut dice = Dice::new(seed);
+    let energies = energies(model, &mut dice, scale);
+    let x = match dice.pick(&[true, false, false]) {
+        true => dice.pick(&["0", "1e-12", "0.003", "1/3", "0.997", "0.999999999999", "1"]).parse(),
+        false => Exact::from_f64(rounded(dice.uniform(0.0, 1.0))),
+    };
+    let k = Exact::from_f64(rounded(10f64.powf(dice.uniform(lowest_k, 3.0)))).unwrap();
+    let composition = Composition::silica_fraction(&x.unwrap()).unwrap();
+    Problem::new(&energies, composition, Conditions::Reduced(k)).unwrap()
+}
+
+/// θ and K over the decic's whole domain. θ is often very near 1/2, 1 or the knee at 6/11.
+pub fn decic_inputs(seed: u64) -> (Exact, Exact) {
+    let mut dice = Dice::new(seed);
+    let near = 0.04 * 10f64.powf(dice.uniform(-10.7, 0.0));
+    let anywhere = dice.uniform(0.5, 1.0);
+    let theta = dice.pick(&[
+        anywhere,
+        anywhere,
+        1.0 - near,
+        0.5 + near,
+        6.0 / 11.0 + near,
+        6.0 / 11.0 - near,
+    ]);
+    [theta, 10f64.powf(dice.uniform(-12.0, 3.0))]
+        .map(|value| Exact::from_f64(value).unwrap())
+        .into()
+}
