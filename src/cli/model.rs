@@ -2,6 +2,7 @@
 
 use super::output::{Outcome, show};
 use super::problem::ModelFlag;
+use crate::model::{PairCounts, SiteClass};
 use crate::record::fields;
 use crate::report::text::{listing, table};
 use crate::reproduce::bond_angle;
@@ -43,20 +44,15 @@ pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
         })
         .map(|()| true);
     }
-    let [pairs, vacant, occupied, overlapping] = [
-        model.count_pairs(|_| true),
-        model.count_pairs(|class| class.has_vacancy() && class.rows != [0, 0]),
-        model.count_pairs(|class| !class.has_vacancy()),
-        model.count_pairs(|class| class.overlapping),
-    ];
+    let PairCounts { all, one_vacancy, occupied, overlapping } = model.pair_counts();
     let counts = fields(json!({
         "model": model.name(),
         "site_configurations": model.configurations().len(),
         "site_classes": model.site_classes().len(),
-        "diagonal_configurations": pairs[0],
-        "diagonal_classes": pairs[1],
-        "vacancy_configurations": vacant[0],
-        "vacancy_classes": vacant[1],
+        "diagonal_configurations": all[0],
+        "diagonal_classes": all[1],
+        "vacancy_configurations": one_vacancy[0],
+        "vacancy_classes": one_vacancy[1],
         "occupied_configurations": occupied[0],
         "occupied_classes": occupied[1],
         "overlapping_configurations": overlapping[0],
@@ -65,7 +61,7 @@ pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
         "marginalization_rank": exact::marginalization_rank(&model),
         "balance_rank": exact::balance_rank(&model),
     }));
-    let site = |class: &crate::model::SiteClass| {
+    let site = |class: &SiteClass| {
         let contents: Value = model
             .species()
             .iter()

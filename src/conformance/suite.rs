@@ -2,7 +2,7 @@
 
 use crate::certify::certify;
 use crate::functional::{self, DecicRoot};
-use crate::precise::{self, Refined, digits_of};
+use crate::precise::{self, PreciseMinimum, digits_of};
 use crate::setting::{silicate_problem, simple_energies};
 use crate::thermo::molar::masses_and_volume;
 use crate::{Branch, Error, Exact, Model, Problem, Result, solve, units};
@@ -231,14 +231,15 @@ fn decic(_: &Model) -> Result<Vec<Case>> {
     })
 }
 
-fn refined(problem: &Problem) -> Result<Refined> {
-    Ok(precise::minimum(&solve(problem)?, Branch::Global, WORKING_DIGITS)?.refined)
+fn lowest(problem: &Problem, digits: usize) -> Result<PreciseMinimum> {
+    precise::minimum(&solve(problem)?, Branch::Global, digits)
 }
 
-fn certified(problem: &Problem) -> Result<Refined> {
-    let (outcome, minimum) = (certify(problem, &Default::default(), |_| {})?, refined(problem)?);
-    let proved =
-        outcome.closed && minimum.g >= outcome.proof.lower.0 && minimum.g <= outcome.proof.upper.0;
+fn certified(problem: &Problem, digits: usize) -> Result<PreciseMinimum> {
+    let (outcome, minimum) =
+        (certify(problem, &Default::default(), |_| {})?, lowest(problem, digits)?);
+    let (g, proof) = (&minimum.refined.g, &outcome.proof);
+    let proved = outcome.closed && *g >= proof.lower.0 && *g <= proof.upper.0;
     proved
         .then_some(minimum)
         .ok_or_else(|| Error::NotProved("a minimum of the suite could not be certified".into()))
@@ -257,7 +258,7 @@ fn fixed_theta(model: &Model) -> Result<Vec<Case>> {
             silicate_problem(&simple_energies(model, bond, contact)?, x, "1")?,
             theta.parse::<Exact>()?,
         );
-        let minimum = refined(&problem.clone().with_theta(theta.clone())?)?;
+        let minimum = lowest(&problem.clone().with_theta(theta.clone())?, WORKING_DIGITS)?.refined;
         agreed(&key, (["g1"], REFINED), |bits| {
             Ok([-DecicRoot::new(&theta, &problem.k, |value| Float::with_val(bits, value))?.g0
                 + &minimum.g])
@@ -272,8 +273,7 @@ fn minimum_key([bond, contact, x, k]: &[&str; 4]) -> String {
 fn minima(model: &Model) -> Result<Vec<Case>> {
     gather(&MINIMA, |inputs @ [bond, contact, x, k]| {
         let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
-        certified(&problem)?;
-        let minimum = precise::minimum(&solve(&problem)?, Branch::Global, DIGITS)?;
+        let minimum = certified(&problem, DIGITS)?;
         let values =
             [("g", Some(minimum.g)), ("theta", minimum.theta), ("occupancy", minimum.occupancy)];
         let case = |(quantity, value): (_, Option<String>)| {
@@ -288,8 +288,9 @@ fn mixing(model: &Model) -> Result<Vec<Case>> {
         let energies = simple_energies(model, bond, contact)?
             .with_cell_volume(units::parse_volume("6e-30")?)?;
         let [mixture, silica, metal_oxide] =
-            [x, "1", "0"].map(|x| certified(&silicate_problem(&energies, x, k)?));
-        let (mixture, silica, metal_oxide) = (mixture?, silica?, metal_oxide?);
+            [x, "1", "0"].map(|x| certified(&silicate_problem(&energies, x, k)?, WORKING_DIGITS));
+        let (mixture, silica, metal_oxide) =
+            (mixture?.refined, silica?.refined, metal_oxide?.refined);
         let sizes = masses_and_volume(&silicate_problem(&energies, x, k)?);
         let (masses, volume) = sizes.expect("the energies have a cell volume");
         agreed(&minimum_key(inputs), (["gibbs_mixing_RT", "density_g_cm3"], CERTIFIED), |bits| {

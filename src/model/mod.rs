@@ -64,6 +64,14 @@ impl DiagonalClass {
     }
 }
 
+/// For each sort of admissible pair, the number of pairs and the number of their classes.
+pub(crate) struct PairCounts {
+    pub all: [usize; 2],
+    pub one_vacancy: [usize; 2],
+    pub occupied: [usize; 2],
+    pub overlapping: [usize; 2],
+}
+
 /// A row of M: configurations that look alike from the near end of the main diagonal.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Row {
@@ -235,10 +243,18 @@ impl Model {
         self.diagonal_classes()[class].members[0].map(|end| self.configurations()[end].as_str())
     }
 
-    /// The numbers of pairs and of classes among the diagonal classes that pass a test.
-    pub(crate) fn count_pairs(&self, test: fn(&DiagonalClass) -> bool) -> [usize; 2] {
-        let classes = self.diagonal_classes().iter().filter(|class| test(class));
-        classes.fold([0, 0], |[pairs, classes], class| [pairs + class.members.len(), classes + 1])
+    pub(crate) fn pair_counts(&self) -> PairCounts {
+        let count = |test: fn(&DiagonalClass) -> bool| {
+            let classes = self.diagonal_classes().iter().filter(|class| test(class));
+            classes
+                .fold([0, 0], |[pairs, classes], class| [pairs + class.members.len(), classes + 1])
+        };
+        PairCounts {
+            all: count(|_| true),
+            one_vacancy: count(|class| class.has_vacancy() && class.rows != [0, 0]),
+            occupied: count(|class| !class.has_vacancy()),
+            overlapping: count(|class| class.overlapping),
+        }
     }
 
     pub(crate) fn rows(&self) -> &[Row] {

@@ -2,7 +2,7 @@
 
 mod newton;
 
-pub(crate) use newton::Refined;
+use newton::Refined;
 
 use crate::certificate::interval::Interval;
 use crate::certificate::packing::enclose;

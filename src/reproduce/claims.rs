@@ -2,7 +2,7 @@
 
 use super::{Claim, example, listed};
 use crate::lattice::{FACE_DIAGONALS, dot, octahedral_group};
-use crate::model::DiagonalClass;
+use crate::model::PairCounts;
 use crate::number::nearest_f64;
 use crate::solve::point::largest;
 use crate::{Composition, Exact, Model, Result, exact, functional, solve, units};
@@ -29,12 +29,11 @@ pub(crate) fn bond_angle(model: &Model, class: usize) -> Option<usize> {
 
 fn counts(model: &Model) -> Result<Vec<Claim>> {
     let (states, sites) = (model.configurations().len(), model.site_classes());
-    let pairs = |test: fn(&DiagonalClass) -> bool| listed(model.count_pairs(test));
+    let PairCounts { all: [_, classes], one_vacancy, occupied, overlapping } = model.pair_counts();
     let admissible = model
         .admissibility_matrices()
         .map(|matrix| matrix.concat().into_iter().filter(|allowed| *allowed).count());
-    let classes = model.diagonal_classes().len();
-    let overlapping = model.count_pairs(|class| class.overlapping)[1];
+
     let mut claims = vec![
         Claim::equal("isometries of the cube (XI)", 48, octahedral_group().len()),
         Claim::equal("face diagonals at a site, Eq. (72)", 12, {
@@ -64,21 +63,13 @@ fn counts(model: &Model) -> Result<Vec<Claim>> {
             listed(std::collections::BTreeSet::from(admissible)),
         ),
         Claim::equal("diagonal classes", 384, classes),
-        Claim::equal(
-            "oxygen-vacancy pairs, classes",
-            "118, 20",
-            pairs(|class| class.has_vacancy() && class.rows != [0, 0]),
-        ),
-        Claim::equal(
-            "oxygen-oxygen pairs, classes",
-            "2592, 363",
-            pairs(|class| !class.has_vacancy()),
-        ),
-        Claim::equal("overlapping pairs, classes", "184, 31", pairs(|class| class.overlapping)),
+        Claim::equal("oxygen-vacancy pairs, classes", "118, 20", listed(one_vacancy)),
+        Claim::equal("oxygen-oxygen pairs, classes", "2592, 363", listed(occupied)),
+        Claim::equal("overlapping pairs, classes", "184, 31", listed(overlapping)),
         Claim::equal(
             "energy parameters (XVI.A)",
             "6, 37, 383",
-            listed([sites.len() - 1, sites.len() - 1 + overlapping, classes - 1]),
+            listed([sites.len() - 1, sites.len() - 1 + overlapping[1], classes - 1]),
         ),
     ]);
     Ok(claims)

@@ -4,6 +4,7 @@ use super::descent::{Located, newton_step};
 use super::face::Face;
 use super::newton::Pull;
 use super::point::{PAIR_WEIGHT, Point, SITE_WEIGHT};
+use super::state::MultiplierScale;
 use super::{State, solve};
 use crate::error::require;
 use crate::functional::Packing;
@@ -124,10 +125,9 @@ impl Scheme {
         point: &Point,
         theta: f64,
     ) -> Option<()> {
-        let shift = (theta.ln() + 1.0) / 2.0;
+        let scale = MultiplierScale { model: problem.model(), theta };
         for (a, row) in face.rows.iter().enumerate() {
-            let size = problem.model().rows()[row.index].size as f64;
-            self.lambda[a] = 2.0 * PAIR_WEIGHT * size * (point.potentials[a] + shift) / theta;
+            self.lambda[a] = scale.multiplier(row, point.potentials[a]);
         }
         let shares = point.log_shares.clone().remove_row(0);
         let entropy = self
@@ -218,10 +218,8 @@ impl Scheme {
     }
 
     fn point(&self, problem: &Problem, face: &Face, theta: f64) -> Point {
-        let size = |a: usize| problem.model().rows()[face.rows[a].index].size as f64;
-        let phi = |a: usize, _| {
-            self.lambda[a] * theta / (2.0 * PAIR_WEIGHT * size(a)) - (theta.ln() + 1.0) / 2.0
-        };
+        let scale = MultiplierScale { model: problem.model(), theta };
+        let phi = |a: usize, _| scale.potential(&face.rows[a], self.lambda[a]);
         let shares =
             self.pmfs(theta).1.component_mul(&self.sigma).insert_row(0, theta.recip() - 1.0);
         Point::new(face, DVector::from_fn(face.rows.len(), phi), shares.map(f64::ln))

@@ -1,9 +1,10 @@
 //! A stationary state, in the paper's variables.
 
 use super::descent::{Located, stationarity};
+use super::face::FaceRow;
 use super::point::{PAIR_WEIGHT, SITE_WEIGHT, largest};
 use crate::number::nearest_f64;
-use crate::{Approximation, Problem};
+use crate::{Approximation, Model, Problem};
 use std::sync::Arc;
 
 /// Below this occupancy a state is called a gas. Melts lie at about 0.15 and above.
@@ -30,6 +31,31 @@ pub struct Multipliers {
     pub marginalization: Vec<Option<f64>>,
     /// μ, one for each species. An equation that follows from the others has 0.
     pub balance: Vec<f64>,
+}
+
+/// The map between a row's potential φ and its multiplier λ, at one θ.
+pub(super) struct MultiplierScale<'a> {
+    pub model: &'a Model,
+    pub theta: f64,
+}
+
+impl MultiplierScale<'_> {
+    /// D̃ = θ·E, and Eq. (123) has a 1 beside ln D̃; each end's multiplier takes half of both.
+    fn shift(&self) -> f64 {
+        (self.theta.ln() + 1.0) / 2.0
+    }
+
+    fn factor(&self, row: &FaceRow) -> f64 {
+        2.0 * PAIR_WEIGHT * self.model.rows()[row.index].size as f64 / self.theta
+    }
+
+    pub fn multiplier(&self, row: &FaceRow, potential: f64) -> f64 {
+        self.factor(row) * (potential + self.shift())
+    }
+
+    pub fn potential(&self, row: &FaceRow, multiplier: f64) -> f64 {
+        multiplier / self.factor(row) - self.shift()
+    }
 }
 
 /// The largest errors in a state's equations.
@@ -184,12 +210,9 @@ impl State {
     pub fn multipliers(&self) -> Option<Multipliers> {
         let (Located { face, point, .. }, model) = (&self.located, self.problem.model());
         let mut marginalization = vec![None; model.rows().len()];
-        // D̃ = θ·E, and Eq. (123) has a 1 beside ln D̃; each end's multiplier takes half of both.
-        let shift = (self.theta.ln() + 1.0) / 2.0;
+        let scale = MultiplierScale { model, theta: self.theta };
         for (row, phi) in face.rows.iter().zip(&point.potentials) {
-            let size = model.rows()[row.index].size as f64;
-            marginalization[row.index] =
-                Some(2.0 * PAIR_WEIGHT * size * (phi + shift) / self.theta);
+            marginalization[row.index] = Some(scale.multiplier(row, *phi));
         }
         let potentials = point.class_potentials(face);
         let mut balance = vec![0.0; model.species().len()];
@@ -197,8 +220,8 @@ impl State {
             point.basis.exact.basic.iter().enumerate().filter(|(_, j)| face.classes[**j] != 0)
         {
             let log_probability = point.log_shares[j] - (face.sizes[j] as f64).ln();
-            let gradient =
-                potentials[j] + 2.0 * PAIR_WEIGHT * shift - SITE_WEIGHT * (log_probability + 1.0);
+            let gradient = potentials[j] + 2.0 * PAIR_WEIGHT * scale.shift()
+                - SITE_WEIGHT * (log_probability + 1.0);
             for (mu, part) in balance.iter_mut().zip(point.basis.exact.combination(i)) {
                 *mu += gradient * nearest_f64(part);
             }

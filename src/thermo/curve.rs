@@ -44,8 +44,12 @@ pub(super) fn nearest_on_branch(solution: &Solution, branch: Branch) -> &State {
 
 impl Sample {
     pub fn new(state: &State) -> Result<Self> {
-        let molar = Molar::new(state)?;
-        Ok(Self {
+        Molar::new(state).map(|molar| Self::of(&molar))
+    }
+
+    pub fn of(molar: &Molar) -> Self {
+        let state = molar.state;
+        Self {
             x: molar.x,
             gibbs: molar.gibbs(),
             enthalpy: (1.0 + molar.x) * enthalpy(state),
@@ -53,7 +57,7 @@ impl Sample {
             curvature: molar.curvature(),
             phase: state.phase,
             order: state.site_fractions.iter().chain([&state.theta]).copied().collect(),
-        })
+        }
     }
 
     /// μ/RT of SiO2 and of M2O. That of an absent oxide is `None`.

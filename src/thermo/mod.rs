@@ -146,7 +146,8 @@ impl Analysis {
         if problem.physical().is_none() {
             return Ok(());
         }
-        let (molar, sample) = (Molar::new(state)?, Sample::new(state)?);
+        let molar = Molar::new(state)?;
+        let sample = Sample::of(&molar);
         let stability = match curve.stability(&sample)? {
             Stability::Stable if state.g > self.solution.lowest().g => Stability::Metastable,
             other => other,
