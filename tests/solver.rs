@@ -22,6 +22,14 @@ fn assert_agrees_with_mpfr(problem: &Problem) {
     );
 }
 
+#[track_caller]
+fn assert_solved_from_every_start(problem: &Problem) {
+    let solution = solve(problem).unwrap();
+    let warnings = solution.warnings(solution.lowest());
+    assert!(!warnings.iter().any(|warning| warning.contains("starts")), "{warnings:?}");
+    assert_agrees_with_mpfr(problem);
+}
+
 #[test]
 fn matches_the_minima_of_an_independent_implementation() {
     let (desk, cases): (_, Vec<serde_json::Value>) =
@@ -182,6 +190,15 @@ fn random_problems_are_solved_with_distinct_finite_minima() {
     }
 }
 
+/// In the first two, full Newton steps cycle among trace classes. In the others, such classes
+/// drift a long way, which must not be taken for a cycle.
+#[test]
+fn a_descent_settles_classes_too_small_to_show_in_g() {
+    for (seed, scale) in [(629, 10.0), (2085, 1.0), (5269, 10.0), (8799, 10.0)] {
+        assert_solved_from_every_start(&random::problem(&SILICATE, seed, scale));
+    }
+}
+
 #[test]
 fn f64_holds_eleven_digits_over_the_whole_domain() {
     QuickCheck::new().tests(30).quickcheck(
@@ -209,7 +226,7 @@ fn traces_have_the_dilute_slopes() {
     let melt = energies(MELT);
     let mixing = |x: &str| {
         let g = |x: &str| precise_g(&reduced(&melt, x, "1e-4"), 40);
-        assert_agrees_with_mpfr(&reduced(&melt, x, "1e-4"));
+        assert_solved_from_every_start(&reduced(&melt, x, "1e-4"));
         nnecvm::functional::gibbs_energy_of_mixing(&float(x), &g(x), &g("1"), &g("0")).to_f64()
     };
     // ΔG/(xRT) goes as −2 ln x: the fault of `proofs/faults.md`.
@@ -229,7 +246,7 @@ fn traces_have_the_dilute_slopes() {
 #[test]
 fn at_one_third_both_minor_classes_vanish_together() {
     let problem = physical(&energies(PHYSICAL), "1/3", "30", "101325");
-    assert_agrees_with_mpfr(&problem);
+    assert_solved_from_every_start(&problem);
     let fractions = solve(&problem).unwrap().lowest().site_fractions.clone();
     assert!(fractions[0] + fractions[1] < 1e-50);
     assert_relative_eq!(
@@ -247,8 +264,8 @@ fn one_kelvin_gives_the_ground_state() {
         energies("unit = 'kJ/mol'\ncell_volume = 6e-30\n[site]\nSi-O-M_55 = -60\nSi-O-M_125 = -40");
     let problem = physical(&sites, "0.6", "1", "101325");
     assert_abs_diff_eq!(lowest_g(&problem) * 8.314462618e-3, -30.0, epsilon = 0.05);
-    assert_agrees_with_mpfr(&problem);
-    assert_agrees_with_mpfr(&physical(
+    assert_solved_from_every_start(&problem);
+    assert_solved_from_every_start(&physical(
         &Energies::shipped(&SILICATE, "na2o").unwrap(),
         "0.6",
         "1",
@@ -259,14 +276,14 @@ fn one_kelvin_gives_the_ground_state() {
 #[test]
 fn huge_energies_and_extreme_pressures_agree_with_mpfr() {
     for (bond, contact) in [("-1000", "0.6"), ("1000", "0.6"), ("-3", "1000"), ("-3", "-1000")] {
-        assert_agrees_with_mpfr(&reduced(
+        assert_solved_from_every_start(&reduced(
             &energies(&MELT.replace("-3.0", bond).replace("0.6", contact)),
             "0.6",
             "1e-4",
         ));
     }
     for (x, pascal) in [("0.6", "1e-3"), ("0.1", "1e-3"), ("0.6", "1e11")] {
-        assert_agrees_with_mpfr(&physical(&energies(PHYSICAL), x, "1500", pascal));
+        assert_solved_from_every_start(&physical(&energies(PHYSICAL), x, "1500", pascal));
     }
 }
 

@@ -3,7 +3,7 @@
 use super::face::{Face, FaceRow};
 use super::newton::{Linearization, Pull, Step};
 use super::point::{PAIR_WEIGHT, Point, Residuals, SITE_WEIGHT, Value, largest};
-use nalgebra::DVector;
+use super::trust::{Trust, felt_length};
 use std::sync::Arc;
 
 const MOST_STEPS: usize = 400;
@@ -17,8 +17,7 @@ const SMALLEST_DAMPING: f64 = 1e-12;
 /// After a step this short, the Hessian need not be tested again.
 const SAME_HESSIAN: f64 = 1e-9;
 const BACKTRACKS: usize = 12;
-const SMALLEST_RADIUS: f64 = 0.1;
-const FIRST_RADIUS: f64 = 3.0;
+
 /// A step that lands this part of its length from a known minimum is taken to lead there.
 const MERGING: f64 = 0.4;
 /// A falling class this far in ℓ below the smallest basic one may be emptied.
@@ -99,44 +98,6 @@ fn vanishing(face: &Face, point: &Point, step: &Step) -> Vec<usize> {
     if step.convex { Vec::new() } else { below(1e4 + 1e3 * face.energy_scale()) }
 }
 
-/// A step's length as g feels it. A class counts in full if it is basic or as large as the
-/// basic classes that it trades with, and less the further it lies below them.
-fn felt_length(point: &Point, step: &Step) -> f64 {
-    let basic = point.basis.exact.basic.iter().enumerate();
-    let felt = step.log_shares.map_with_location(|j, _, change| {
-        let partners = basic.clone().filter(|(i, _)| point.basis.rows[(*i, j)] != 0.0);
-        let level = partners.fold(0.0, |level, (_, &k)| point.log_shares[k].min(level));
-        let depth = (level - point.log_shares[j]).max(0.0);
-        if change > 0.0 {
-            (change - depth).max(change / (1.0 + depth))
-        } else {
-            change * (-depth / 2.0).exp()
-        }
-    });
-    felt.amax()
-}
-
-/// The bound on a step's felt length.
-struct Trust {
-    radius: f64,
-    /// The last change of ℓ, and the felt length of the step that made it.
-    last: Option<(DVector<f64>, f64)>,
-}
-
-impl Trust {
-    /// Trace classes hardly change g, so a swing back and forth among them must be stopped here.
-    fn damp_swings(&mut self, step: &DVector<f64>, felt: f64) {
-        let Some((last_move, last_felt)) =
-            self.last.as_ref().filter(|last| last.0.len() == step.len())
-        else {
-            return;
-        };
-        if last_move.dot(step) < -0.2 * last_move.norm() * step.norm() && felt > last_felt / 2.0 {
-            self.radius = self.radius.min(last_felt / 2.0).max(SMALLEST_RADIUS);
-        }
-    }
-}
-
 struct Walker {
     face: Arc<Face>,
     point: Point,
@@ -185,11 +146,7 @@ impl Walker {
     /// Takes as much of the step as lowers g.
     fn advanced(&self, step: &Step, trust: &mut Trust, tolerance: f64) -> Option<Self> {
         let felt = felt_length(&self.point, step);
-        trust.damp_swings(&step.log_shares, felt);
-        let mut length = (trust.radius / felt).min(1.0);
-        if length < 1.0 {
-            trust.radius *= 2.0;
-        }
+        let mut length = trust.first_length(step, felt);
         for _ in 0..BACKTRACKS {
             let trial = step.applied(&self.face, &self.point, length);
             let next = Self::restored(self.face.clone(), trial, tolerance, RESTORING_STEPS);
@@ -197,11 +154,11 @@ impl Walker {
                 next.value.g <= self.value.g + self.uncertainty(next) + next.uncertainty(next)
             };
             if let Some(next) = next.filter(lower) {
-                trust.last = Some((&next.point.log_shares - &self.point.log_shares, length * felt));
+                trust.accept(&next.point.log_shares - &self.point.log_shares, length * felt);
                 return Some(next);
             }
             length /= 3.0;
-            trust.radius = (length * felt).max(SMALLEST_RADIUS);
+            trust.shrink_to(length * felt);
         }
         None
     }
@@ -215,7 +172,7 @@ pub(crate) fn descend(face: Arc<Face>, start: Point, known: &[Located]) -> End {
     let Some(mut here) = Walker::restored(face, start, FIRST_TOLERANCE, 4 * RESTORING_STEPS) else {
         return End::Stuck(f64::INFINITY);
     };
-    let mut trust = Trust { radius: FIRST_RADIUS, last: None };
+    let mut trust = Trust::new();
     let mut tolerance = FIRST_TOLERANCE;
     for _ in 0..MOST_STEPS {
         let Some(step) = newton_step(&here.face, &here.point, &here.residuals, &here.value) else {
@@ -230,6 +187,7 @@ pub(crate) fn descend(face: Arc<Face>, start: Point, known: &[Located]) -> End {
             return here.located();
         }
         let accuracy = TOLERANCE.max(256.0 * noise);
+
         let empty = vanishing(&here.face, &here.point, &step);
         let on_boundary = (!empty.is_empty()).then(|| here.emptied(&empty, tolerance)).flatten();
         let next =

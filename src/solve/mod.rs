@@ -9,6 +9,7 @@ pub(crate) mod response;
 pub(crate) mod search;
 mod state;
 mod sweep;
+mod trust;
 
 pub use paper::{PaperOutcome, PaperRun, solve_as_in_paper};
 pub use state::{Multipliers, Phase, Residuals, State};
