@@ -63,23 +63,47 @@ fn known_parameters_are_recovered_from_noisy_data() {
     assert!(fit.converged && (25.0..90.0).contains(&fit.chi_square), "{}", fit.chi_square);
 }
 
+/// Ideal mixing of molar volumes of about the real size: g/mol, cm³/mol at 1673 K, and its slope.
+const POTASSIUM: [f64; 3] = [94.2, 46.0, 0.012];
+const LITHIUM: [f64; 3] = [29.9, 17.0, 0.005];
+
+fn ideal_densities([mass, volume, expansion]: [f64; 3], xs: &[f64], kelvins: [f64; 2]) -> String {
+    let row = |(x, kelvin): (f64, f64)| {
+        let density = (60.08 * x + mass * (1.0 - x))
+            / (27.0 * x + (volume + expansion * (kelvin - 1673.0)) * (1.0 - x));
+        format!("{x},{kelvin},{density:.4}\n")
+    };
+    let rows: String =
+        xs.iter().flat_map(|x| kelvins.map(|kelvin| (*x, kelvin))).map(row).collect();
+    format!("x_SiO2,T_K,density_g_cm3\n{rows}")
+}
+
+fn default_fit(table: &str, metal: &str) -> fit::Fit {
+    let (measurements, _) = fit::parse_measurements(table, "table", metal).unwrap();
+    fit::fit(&measurements, &Options::new(&SILICATE, metal).unwrap(), |_| {}).unwrap()
+}
+
+/// These densities need the full set of parameters, and free oxygen, which only the second start has.
+#[test]
+fn a_wide_range_of_a_large_metal_is_fitted_within_its_uncertainty() {
+    let xs = [0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.98];
+    let fit = default_fit(&ideal_densities(POTASSIUM, &xs, [1173.0, 1673.0]), "K");
+    assert!(fit.converged && fit.rms[&Quantity::Density] < 0.02, "{:?}", fit.rms);
+}
+
+#[test]
+fn further_parameters_are_left_out_where_they_would_follow_scatter() {
+    let fit = default_fit(include_str!("../data/na2o-density.csv"), "Na");
+    assert!(fit.converged && fit.rms[&Quantity::Density] < 0.03, "{:?}", fit.rms);
+    assert!(fit.parameters.iter().all(|parameter| !parameter.name.contains("BO-BO")));
+}
+
 #[test]
 fn default_settings_follow_the_densities_of_other_alkalis() {
-    // Ideal mixing of molar volumes of about the real size: g/mol, cm³/mol at 1673 K, and its slope.
-    for (metal, mass, volume, expansion) in [("K", 94.2, 46.0, 0.012), ("Li", 29.9, 17.0, 0.005)] {
-        let row = |(x, kelvin): (f64, f64)| {
-            let density = (60.08 * x + mass * (1.0 - x))
-                / (27.0 * x + (volume + expansion * (kelvin - 1673.0)) * (1.0 - x));
-            format!("{x},{kelvin},{density:.4}\n")
-        };
-        let rows: String = [0.5, 0.6, 0.7, 0.8, 0.9]
-            .into_iter()
-            .flat_map(|x| [(x, 1373.0), (x, 1673.0)])
-            .map(row)
-            .collect();
+    for (metal, oxide) in [("K", POTASSIUM), ("Li", LITHIUM)] {
         let desk = Desk::new();
         let report = desk
-            .write("data.csv", format!("x_SiO2,T_K,density_g_cm3\n{rows}"))
+            .write("data.csv", ideal_densities(oxide, &[0.5, 0.6, 0.7, 0.8, 0.9], [1373.0, 1673.0]))
             .json(&format!("fit data.csv --modifier {metal} --out own.toml --plot fit.svg"));
         assert!(number(&report["rms"]["density_g_cm3"]) < 0.02, "{metal}: {}", report["rms"]);
         let solved = desk.json("solve --energies own.toml --x 0.5 --temperature 1373");

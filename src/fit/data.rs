@@ -47,7 +47,7 @@ impl Quantity {
     fn usual_uncertainty(self) -> f64 {
         match self {
             Self::Density => 0.02,
-            Self::LogActivityM2O | Self::LogActivitySiO2 => 0.1,
+            Self::LogActivityM2O | Self::LogActivitySiO2 => 0.15,
             Self::GibbsMixing | Self::EnthalpyMixing => 2.0,
         }
     }

@@ -1,6 +1,7 @@
 //! Calibration of energies against measured densities, activities and mixing energies.
 
 mod data;
+mod defaults;
 mod objective;
 mod parameter;
 mod prediction;
@@ -11,34 +12,18 @@ use crate::energy::{Calibration, Parameters, Unit};
 use crate::error::require;
 use crate::solve::Phase;
 use crate::{Energies, Error, Exact, Model, Result, limits};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 use objective::{Evaluation, Objective};
-use parameter::{CELL_VOLUME, Parameter, Part, apply};
+use parameter::{Parameter, apply};
 use prediction::{Plan, wants_melt};
 use std::collections::BTreeMap;
 
 /// A parameter is not fixed if the data leave more than this part of its prior's width.
 const UNFIXED: f64 = 1.0 / 3.0;
+/// A second start has found another optimum if its cost is below this part of the first's.
+const OTHER_OPTIMUM: f64 = 0.999;
 /// Significant digits of the values in the fitted energies.
 const WRITTEN_DIGITS: usize = 7;
-
-/// Free by default, with the cell volume if there are densities.
-const USUAL_PARAMETERS: [&str; 12] = [
-    "site.NBO.h",
-    "site.NBO.s",
-    "contact.BO-BO.h",
-    "contact.BO-NBO.h",
-    "contact.BO-NBO.s",
-    "contact.NBO-NBO.h",
-    "contact.NBO-NBO.s",
-    "contact.FO-NBO.h",
-    "contact.FO-NBO.s",
-    "contact.BO-FO.h",
-    "shared.BO-NBO.h",
-    "shared.BO-NBO.s",
-];
-/// Free too where data refer to pure liquid M2O, which the model makes a gas.
-const REFERENCE_PARAMETERS: [&str; 2] = ["reference.M2O.h", "reference.M2O.s"];
 
 /// What to fit.
 #[derive(Clone, Debug)]
@@ -127,34 +112,6 @@ pub fn predict(energies: &Energies, measurements: &[Measurement]) -> Result<Vec<
         .iter()
         .map(|value| value[0])
         .collect())
-}
-
-fn default_parameters(measurements: &[Measurement]) -> Vec<String> {
-    let volume =
-        measurements.iter().any(|m| m.quantity == Quantity::Density).then_some(CELL_VOLUME);
-    let refers = measurements
-        .iter()
-        .any(|m| !matches!(m.quantity, Quantity::Density | Quantity::LogActivitySiO2));
-    let reference = REFERENCE_PARAMETERS.into_iter().filter(|_| refers);
-    volume.into_iter().chain(USUAL_PARAMETERS).chain(reference).map(String::from).collect()
-}
-
-/// The starting values, with the cell volume scaled so that the densities are right on average.
-fn starting_values(
-    options: &Options,
-    parameters: &[Parameter],
-    measurements: &[Measurement],
-) -> Result<Vec<f64>> {
-    let densities: Vec<_> =
-        measurements.iter().filter(|m| m.quantity == Quantity::Density).cloned().collect();
-    let predicted = predict(&options.start, &densities)?;
-    let mut ratios: Vec<f64> =
-        predicted.iter().zip(&densities).map(|(model, m)| model / m.value).collect();
-    ratios.sort_by(f64::total_cmp);
-    let scale = |parameter: &Parameter| {
-        ratios.get(ratios.len() / 2).filter(|_| parameter.part == Part::Volume)
-    };
-    Ok(parameters.iter().map(|p| p.value_in(&options.start) * scale(p).unwrap_or(&1.0)).collect())
 }
 
 fn calibration(options: &Options, measurements: &[Measurement], fit: &Fit) -> Calibration {
@@ -252,7 +209,46 @@ fn summarize(objective: &Objective, best: &Evaluation, settled: bool) -> Result<
     })
 }
 
-/// Fits by weighted least squares, with exact gradients. `report` gets the cost after each step.
+/// A fit, with the value of all that it minimized.
+struct Attempt {
+    fit: Fit,
+    cost: f64,
+}
+
+/// The second attempt wins if it alone converged, or if its cost is below this part of the first's.
+fn preferred(first: Result<Attempt>, second: Result<Attempt>, part: f64) -> Result<Attempt> {
+    let rank = |attempt: &Result<Attempt>, scale: f64| {
+        let rank = |attempt: &Attempt| (!attempt.fit.converged, attempt.cost * scale);
+        attempt.as_ref().map_or((true, f64::INFINITY), rank)
+    };
+    if rank(&second, 1.0) < rank(&first, part) { second } else { first }
+}
+
+fn fit_parameters(
+    measurements: &[Measurement],
+    base: &Energies,
+    names: &[String],
+    report: &mut dyn FnMut(f64),
+) -> Result<Attempt> {
+    let parameters = Parameter::parse_all(base, names)?;
+    let given = parameters.iter().map(|parameter| parameter.value_in(base)).collect();
+    let centre = defaults::with_scaled_cell(base, &parameters, given, measurements)?;
+    let plan = Plan::new(measurements, &apply(base, &parameters, &centre, WRITTEN_DIGITS)?);
+    let objective = Objective { plan: &plan, base, parameters: &parameters, centre: &centre };
+    let mut from = |start: &[f64]| {
+        let (best, settled) = objective.minimize(start, report)?;
+        Ok(Attempt { fit: summarize(&objective, &best, settled)?, cost: best.cost() })
+    };
+    let first = from(&centre);
+    let Some(other) = defaults::with_free_oxygen(base.model(), &parameters, &centre) else {
+        return first;
+    };
+    let other = defaults::with_scaled_cell(base, &parameters, other, measurements);
+    preferred(first, other.and_then(|start| from(&start)), OTHER_OPTIMUM)
+}
+
+/// Fits by weighted least squares, with exact gradients. `report` gets the cost after each step
+/// of each search.
 ///
 /// A weak prior holds each parameter near its start where the data do not, and a penalty keeps
 /// the melt the lowest minimum at every measurement.
@@ -269,17 +265,13 @@ pub fn fit(
         "a fit starts from energies in kJ/mol, not {}",
         base.0.unit.name()
     );
-    let names = if options.parameters.is_empty() {
-        default_parameters(measurements)
+    let mut attempt = |names: &[String]| fit_parameters(measurements, base, names, &mut report);
+    let mut fit = if options.parameters.is_empty() {
+        let [lean, full] = defaults::parameter_sets(measurements).map(|names| attempt(&names));
+        preferred(lean, full, defaults::WORTH_MORE_PARAMETERS)?.fit
     } else {
-        options.parameters.clone()
+        attempt(&options.parameters)?.fit
     };
-    let parameters = Parameter::parse_all(base, &names)?;
-    let centre = starting_values(options, &parameters, measurements)?;
-    let plan = Plan::new(measurements, &apply(base, &parameters, &centre, WRITTEN_DIGITS)?);
-    let objective = Objective { plan: &plan, base, parameters: &parameters, centre: &centre };
-    let (best, settled) = objective.minimize(&DVector::zeros(parameters.len()), &mut report)?;
-    let mut fit = summarize(&objective, &best, settled)?;
     fit.energies = Parameters {
         calibration: calibration(options, measurements, &fit),
         ..fit.energies.parameters()

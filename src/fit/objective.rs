@@ -81,10 +81,11 @@ impl Objective<'_> {
     /// The best evaluation reached, searched from scratch, and whether the cost had settled there.
     pub fn minimize(
         &self,
-        start: &DVector<f64>,
+        start: &[f64],
         report: &mut dyn FnMut(f64),
     ) -> Result<(Evaluation, bool)> {
-        let mut best = self.evaluate(start, None)?;
+        let distance = |j: usize, _| (start[j] - self.centre[j]) / self.parameters[j].width();
+        let mut best = self.evaluate(&DVector::from_fn(start.len(), distance), None)?;
         for _ in 0..MOST_ROUNDS {
             let before = best.cost();
             let (unknowns, rows) = (best.unknowns.clone(), Some(best.rows.clone()));

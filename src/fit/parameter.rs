@@ -107,6 +107,12 @@ impl Parameter {
         Ok(all)
     }
 
+    /// Whether it sets the energies of site classes of this kind.
+    pub fn sets_sites(&self, model: &Model, kind: &str) -> bool {
+        let of_kind = |term: &Term| matches!(term, Term::Site(j) if model.site_classes()[*j].kind.as_deref() == Some(kind));
+        self.terms.iter().any(of_kind)
+    }
+
     pub fn sets_reference(&self, oxide: usize) -> bool {
         self.terms.contains(&Term::Reference(oxide))
     }

@@ -1,0 +1,74 @@
+//! What a fit varies, and where it starts, unless the user says.
+
+use super::parameter::{CELL_VOLUME, Parameter, Part, apply};
+use super::{Measurement, Quantity, WRITTEN_DIGITS, predict};
+use crate::{Energies, Model, Result};
+
+/// Free by default, with the cell volume if there are densities.
+const LEAN_SET: [&str; 9] = [
+    "site.NBO.h",
+    "site.NBO.s",
+    "contact.BO-NBO.h",
+    "contact.NBO-NBO.h",
+    "contact.NBO-NBO.s",
+    "contact.FO-NBO.h",
+    "contact.FO-NBO.s",
+    "shared.BO-NBO.h",
+    "shared.BO-NBO.s",
+];
+/// A metal much larger or smaller than Na needs these. Where they gain little they only follow
+/// the scatter, and spoil predictions.
+const FURTHER_PARAMETERS: [&str; 4] =
+    ["contact.BO-BO.h", "contact.BO-BO.s", "contact.BO-NBO.s", "contact.BO-FO.h"];
+/// So they are kept only if they bring the cost below this part of the lean set's.
+pub(super) const WORTH_MORE_PARAMETERS: f64 = 2.0 / 3.0;
+/// Free too where data refer to pure liquid M2O, which the model makes a gas.
+const REFERENCE_PARAMETERS: [&str; 2] = ["reference.M2O.h", "reference.M2O.s"];
+/// In kJ/mol: the second start weakens the Si-O-M bond by this much.
+const WEAKER_BOND: f64 = 50.0;
+
+/// The lean set and the full one, for these kinds of data.
+pub(super) fn parameter_sets(measurements: &[Measurement]) -> [Vec<String>; 2] {
+    let volume =
+        measurements.iter().any(|m| m.quantity == Quantity::Density).then_some(CELL_VOLUME);
+    let refers = measurements
+        .iter()
+        .any(|m| !matches!(m.quantity, Quantity::Density | Quantity::LogActivitySiO2));
+    [&[][..], &FURTHER_PARAMETERS].map(|further| {
+        let energies = LEAN_SET.into_iter().chain(further.iter().copied());
+        let reference = REFERENCE_PARAMETERS.into_iter().filter(|_| refers);
+        volume.into_iter().chain(energies).chain(reference).map(String::from).collect()
+    })
+}
+
+/// The values, with a free cell volume scaled so that the median density is right.
+pub(super) fn with_scaled_cell(
+    base: &Energies,
+    parameters: &[Parameter],
+    mut values: Vec<f64>,
+    measurements: &[Measurement],
+) -> Result<Vec<f64>> {
+    let densities: Vec<_> =
+        measurements.iter().filter(|m| m.quantity == Quantity::Density).cloned().collect();
+    let predicted = predict(&apply(base, parameters, &values, WRITTEN_DIGITS)?, &densities)?;
+    let mut ratios: Vec<f64> =
+        predicted.iter().zip(&densities).map(|(model, m)| model / m.value).collect();
+    ratios.sort_by(f64::total_cmp);
+    if let Some(cell) = parameters.iter().position(|parameter| parameter.part == Part::Volume) {
+        values[cell] *= ratios.get(ratios.len() / 2).unwrap_or(&1.0);
+    }
+    Ok(values)
+}
+
+/// A second start, if the Si-O-M bond is free. Where that bond drives out the free oxygen, no
+/// gradient shows what free oxygen could do, and a search stays in a poorer optimum.
+pub(super) fn with_free_oxygen(
+    model: &Model,
+    parameters: &[Parameter],
+    values: &[f64],
+) -> Option<Vec<f64>> {
+    let is_bond = |p: &Parameter| p.part == Part::Enthalpy && p.sets_sites(model, "NBO");
+    let weakened =
+        |(p, value): (&Parameter, &f64)| value + if is_bond(p) { WEAKER_BOND } else { 0.0 };
+    parameters.iter().any(is_bond).then(|| parameters.iter().zip(values).map(weakened).collect())
+}
