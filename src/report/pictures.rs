@@ -109,8 +109,10 @@ fn sodium_curves(
     value: fn(&Properties) -> Option<f64>,
 ) -> Vec<Series> {
     let curve = |(colour, (kelvin, sweep)): (usize, (&str, &Vec<Analysis>))| {
-        let point =
-            |a: &Analysis| (x_of(a), a.properties.as_ref().and_then(value).unwrap_or(f64::NAN));
+        let point = |a: &Analysis| {
+            let melt = a.properties.as_ref().filter(|_| a.state.phase == Phase::Melt);
+            (x_of(a), melt.and_then(value).unwrap_or(f64::NAN))
+        };
         Series::new(format!("{name}, {kelvin} K"), Mark::Line, colour, sweep.iter().map(point))
     };
     TEMPERATURES.into_iter().zip(&figures.sodium).enumerate().map(curve).collect()
@@ -167,7 +169,7 @@ pub(crate) fn paper_figures(model: &Model, figures: &Figures) -> Vec<Figure> {
         ),
         (
             "admissible-pairs",
-            "The admissibility matrix (Fig. 6), in the order of `nnecvm model --json --classes`.",
+            "The admissibility matrix (Fig. 6), in the order of “nnecvm model --json --classes”.",
             sparsity(model, "Admissible pairs", |_| true),
         ),
         (
@@ -194,7 +196,7 @@ pub(crate) fn paper_figures(model: &Model, figures: &Figures) -> Vec<Figure> {
         ),
         (
             "na2o-density",
-            "The fitted Na2O energies, with densities from SciGlass (© 2019 EPAM Systems, Open Database License 1.0).",
+            "The fitted Na2O energies, with densities from SciGlass (© 2019 EPAM Systems, Open Database License 1.0). Here and below, a curve ends where close packing falls below the melt.",
             sodium_density(figures),
         ),
         (
