@@ -120,6 +120,9 @@ fn default_settings_follow_the_densities_of_other_alkalis() {
             .exits(0)
             .complains(&["x is outside the fitted range"]);
         desk.run("fit data.csv --modifier K --out data.csv").exits(2).complains(&["is an input"]);
+        desk.run("fit data.csv --modifier K --energies own.toml --out new.toml --plot own.toml")
+            .exits(2)
+            .complains(&["is an input"]);
     }
 }
 

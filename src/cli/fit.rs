@@ -93,12 +93,12 @@ pub(super) fn fit(args: &FitArgs, json: bool) -> Outcome {
     let names = args.data.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
     (options.parameters, options.data_name) =
         (args.parameters.clone(), names.collect::<Vec<_>>().join(", "));
-    let inputs: Vec<&Path> =
+    let mut inputs: Vec<&Path> =
         args.data.iter().map(PathBuf::as_path).chain([args.model.path()]).collect();
-    let (out, plot) = (
-        Destination::new(&args.out, &inputs)?,
-        Destination::optional(args.plot.as_ref(), &inputs)?,
-    );
+    // The result may replace the start, to continue a fit; the plot may not.
+    let out = Destination::new(&args.out, &inputs)?;
+    inputs.extend(args.energies.iter().map(Path::new));
+    let plot = Destination::optional(args.plot.as_ref(), &inputs)?;
     require!(args.plot.as_ref() != Some(&args.out), "--plot and --out name the same file");
 
     let (mut all, mut warnings) = (Vec::new(), Vec::new());
