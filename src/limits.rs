@@ -4,6 +4,8 @@ use crate::{Error, Result};
 
 /// Bytes in a table, a PMF file or an answer file.
 pub const TABLE_BYTES: usize = 32 << 20;
+/// Rows in a table. One for a fit is held to [`MEASUREMENTS`].
+pub const TABLE_ROWS: usize = 1_000_000;
 /// Bytes in an energy file or a model file.
 pub const DEFINITION_BYTES: usize = 2 << 20;
 /// Bytes in a certificate.

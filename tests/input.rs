@@ -119,6 +119,7 @@ fn faults_in_an_energy_file_name_the_line_and_the_cause() {
 fn bad_flags_and_limits_exit_with_two_and_print_nothing() {
     let desk = Desk::new();
     desk.write("huge.toml", vec![b' '; 3 << 20])
+        .write("long.csv", format!("x,T_K,density\n{}", "0.5,1473,2.2\n".repeat(100_000)))
         .write("hot.toml", "unit = 'kT'\n[contact]\nall = 1e9");
     for (arguments, cause) in [
         ("solve --x 1.0000000000000000001", "[0, 1]"),
@@ -147,6 +148,7 @@ fn bad_flags_and_limits_exit_with_two_and_print_nothing() {
         ("sweep --x 0.5 --energies na2o --temperature 1000:1400C:3", "both ends"),
         ("sweep --x 0:1:3 --plot p.svg --property thetta", "did you mean `theta`"),
         ("decic --theta 0.4 --k 1", "[1/2, 1]"),
+        ("fit long.csv --modifier Na --out e.toml", "line 5002: too many rows"),
         ("series --order 13", "limit is 12"),
         ("certify --x 0.5 --gap 0 --out p.json", "must be positive"),
         ("certify --x 0.5 --out no/p.json", "cannot write"),

@@ -6,7 +6,7 @@ use crate::error::{bad_input, excerpt, require, unknown};
 use crate::input::table::{Table, heading_key};
 use crate::lattice::MAIN_DIAGONAL;
 use crate::number::parse_printed;
-use crate::{Exact, Model, Result};
+use crate::{Exact, Model, Result, limits};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -70,7 +70,7 @@ pub(crate) fn parse(text: &str, source: &str) -> Result<Option<Vec<Answer>>> {
     if Table::header_matches(text, &known) < COLUMNS.len() - 1 {
         return Ok(None);
     }
-    let table = Table::parse(text, source, &known, &COLUMNS.join(", "))?;
+    let table = Table::parse(text, source, &known, &COLUMNS.join(", "), limits::TABLE_ROWS)?;
     let [stage, key, quantity, value] = COLUMNS.map(|name| table.required_column(&[name]));
     let (stage, key, quantity, value) = (stage?, key?, quantity?, value?);
     let answer = |row: &crate::input::table::Row| {

@@ -3,7 +3,7 @@
 use crate::error::{bad_input, require, unknown};
 use crate::input::table::{Row, Table, heading_key};
 use crate::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL};
-use crate::{Model, Result};
+use crate::{Model, Result, limits};
 use std::collections::BTreeMap;
 
 const FIRST: [&str; 4] = ["first", "near", "state", "class"];
@@ -72,7 +72,8 @@ fn from_table(model: &Model, text: &str, source: &str) -> Result<Entries> {
     let known = |key: &str| {
         [&FIRST[..], &SECOND, &PROBABILITY, &["diagonal", VACANCY]].concat().contains(&key)
     };
-    let table = Table::parse(text, source, &known, "first, second and probability")?;
+    let table =
+        Table::parse(text, source, &known, "first, second and probability", limits::TABLE_ROWS)?;
     let which = table.column(&["diagonal"])?;
     let diagonal = |row: &Row| {
         let Some(name) = which

@@ -8,7 +8,7 @@ use crate::input::table::{Row, Table, heading_key};
 use crate::record::{self, Record};
 use crate::setting::Setting;
 use crate::thermo::analyse_all;
-use crate::{Exact, Result};
+use crate::{Exact, Result, limits};
 use rayon::prelude::*;
 
 /// With one of these, θ is an input and the rows are about the decic.
@@ -212,7 +212,7 @@ pub(crate) fn check(
         .map(|c| heading_key(&c))
         .collect();
     let known = |key: &str| keys.iter().any(|known| known == key) || ConditionColumns::knows(key);
-    let table = Table::parse(text, source, &known, "x, k and g")?;
+    let table = Table::parse(text, source, &known, "x, k and g", limits::TABLE_ROWS)?;
     let mut warnings = table.unused_columns(&known);
     let settings = settings(&table, flags, &mut warnings)?;
     let has = |name: &str| table.column(&[name]).map_or(true, |column| column.is_some());

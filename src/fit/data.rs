@@ -3,7 +3,7 @@
 use crate::error::{bad_input, require};
 use crate::input::conditions::ConditionColumns;
 use crate::input::table::{Row, Table, heading_key};
-use crate::{Composition, Exact, Result, units};
+use crate::{Composition, Exact, Result, limits, units};
 use std::f64::consts::LN_10;
 use std::path::Path;
 
@@ -168,7 +168,8 @@ pub fn parse_measurements(
         );
     }
     let known = |key: &str| keys.iter().any(|known| known == key) || ConditionColumns::knows(key);
-    let table = Table::parse(text, source, &known, "x_SiO2, T_K and density_g_cm3")?;
+    let table =
+        Table::parse(text, source, &known, "x_SiO2, T_K and density_g_cm3", limits::MEASUREMENTS)?;
     let (conditions, place) = (ConditionColumns::find(&table)?, table.place(&table.header));
     let mut columns: Vec<ValueColumn> = Vec::new();
     for (heading, quantity, scale) in headings {
@@ -228,6 +229,6 @@ pub fn parse_measurements(
 
 /// The same for a file.
 pub fn read_measurements(path: &Path, modifier: &str) -> Result<(Vec<Measurement>, Vec<String>)> {
-    let text = crate::input::text::read(path, crate::limits::TABLE_BYTES)?;
+    let text = crate::input::text::read(path, limits::TABLE_BYTES)?;
     parse_measurements(&text, &path.display().to_string(), modifier)
 }

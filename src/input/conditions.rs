@@ -4,6 +4,7 @@ use super::table::{Row, Table, heading_key};
 use crate::error::require;
 use crate::units::{parse_pressure, parse_temperature};
 use crate::{Error, Exact, Result};
+use std::sync::LazyLock;
 
 /// A quantity's headings, each with the unit that it implies.
 type Headings = &'static [(&'static str, &'static str)];
@@ -45,11 +46,14 @@ pub(crate) struct ConditionColumns([Option<(usize, &'static str)>; 4]);
 
 impl ConditionColumns {
     pub fn knows(key: &str) -> bool {
-        [X, K, TEMPERATURE, PRESSURE]
-            .iter()
-            .copied()
-            .flatten()
-            .any(|(heading, _)| heading_key(heading) == key)
+        static KEYS: LazyLock<Vec<String>> = LazyLock::new(|| {
+            [X, K, TEMPERATURE, PRESSURE]
+                .concat()
+                .iter()
+                .map(|(heading, _)| heading_key(heading))
+                .collect()
+        });
+        KEYS.iter().any(|known| known == key)
     }
 
     pub fn find(table: &Table) -> Result<Self> {

@@ -3,7 +3,7 @@
 use super::text;
 use crate::error::{bad_input, excerpt, require};
 use crate::number::parse_printed;
-use crate::{Error, Exact, Result};
+use crate::{Error, Exact, Result, limits};
 
 /// A space stands for any run of blanks.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
@@ -51,9 +51,9 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
 }
 
-fn cells(record: &csv::StringRecord, delimiter: u8) -> Vec<String> {
+fn cells<'a>(record: impl Iterator<Item = &'a str>, delimiter: u8) -> Vec<String> {
     // The csv crate keeps the quotes of a cell that follows a blank.
-    let trimmed = record.iter().map(|cell| cell.trim().trim_matches('"').to_owned());
+    let trimmed = record.map(|cell| cell.trim().trim_matches('"').to_owned());
     let mut cells: Vec<String> = Vec::new();
     for cell in trimmed.filter(|cell| delimiter != b' ' || !cell.is_empty()) {
         match cells.last_mut() {
@@ -70,8 +70,14 @@ fn cells(record: &csv::StringRecord, delimiter: u8) -> Vec<String> {
 
 fn split_line(line: &str, delimiter: u8) -> Vec<String> {
     let line = if delimiter == b' ' { line.replace('\t', " ") } else { line.into() };
+    // A CSV reader costs far more to build than a line does to split.
+    if !line.contains('"') {
+        return cells(line.split(char::from(delimiter)), delimiter);
+    }
     let record = reader(&line, delimiter).into_records().next();
-    record.and_then(|record| record.ok()).map_or(Vec::new(), |record| cells(&record, delimiter))
+    record
+        .and_then(|record| record.ok())
+        .map_or(Vec::new(), |record| cells(record.iter(), delimiter))
 }
 
 /// A row that starts with a spreadsheet's error, such as `#DIV/0!`, is data and must not vanish.
@@ -132,6 +138,7 @@ impl Table {
         source: &str,
         known: &dyn Fn(&str) -> bool,
         expected: &str,
+        most_rows: usize,
     ) -> Result<Self> {
         let text = text::normalize(text);
         let lines: Vec<&str> = text.lines().collect();
@@ -151,7 +158,7 @@ impl Table {
             let place = table.place(&table.header);
             require!(seen.insert(heading_key(heading)), "{place}: column `{heading}` is repeated");
         }
-        table.read_rows(&lines)?;
+        table.read_rows(&lines, most_rows)?;
         require!(
             !table.rows.is_empty(),
             "{}: no rows follow the header",
@@ -162,7 +169,7 @@ impl Table {
         Ok(table)
     }
 
-    fn read_rows(&mut self, lines: &[&str]) -> Result<()> {
+    fn read_rows(&mut self, lines: &[&str], most_rows: usize) -> Result<()> {
         let mut numbered = lines.iter().zip(1..).skip(self.header.line);
         while let Some((line, number)) = numbered.next() {
             if is_comment(line) || line.chars().all(|c| "-=|:+` \t".contains(c)) {
@@ -182,6 +189,8 @@ impl Table {
             let row = Row { line: number, cells: split_line(&record, self.delimiter) };
             if !row.cells.is_empty() && row.cells != self.header.cells {
                 let row = self.fit_to_header(row, &record)?;
+                limits::at_most(self.rows.len() + 1, most_rows, "rows")
+                    .map_err(|error| error.at(self.place(&row)))?;
                 self.rows.push(row);
             }
         }
