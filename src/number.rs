@@ -49,16 +49,17 @@ impl From<i32> for Exact {
 pub(crate) fn parse_printed(text: &str) -> Result<(Exact, Option<i32>)> {
     limits::at_most(text.len(), limits::NUMBER_LENGTH, "characters in a number")?;
     let Some((above, below)) = text.split_once('/') else {
-        let (value, place) = parse_decimal(text)?;
+        let (value, place) = parse_decimal(text, text)?;
         return Ok((Exact(value), Some(place)));
     };
-    let (numerator, denominator) = (parse_decimal(above)?.0, parse_decimal(below)?.0);
+    let (numerator, denominator) = (parse_decimal(above, text)?.0, parse_decimal(below, text)?.0);
     require!(denominator != 0, "`{}` divides by zero", excerpt(text));
     Ok((Exact(numerator / denominator), None))
 }
 
-fn parse_decimal(text: &str) -> Result<(Rational, i32)> {
-    let malformed = || bad_input!("`{}` is not a finite number", excerpt(text.trim()));
+/// Messages quote `written`, of which `text` may be one side of a fraction.
+fn parse_decimal(text: &str, written: &str) -> Result<(Rational, i32)> {
+    let malformed = || bad_input!("`{}` is not a finite number", excerpt(written.trim()));
     let plain = text.trim().replace(['\u{2212}', '\u{2013}'], "-");
     let unsigned = plain.strip_prefix(['+', '-']).unwrap_or(&plain);
     let (mantissa, exponent) = match unsigned.split_once(['e', 'E', 'd', 'D']) {

@@ -75,7 +75,7 @@ fn an_ambiguous_or_damaged_table_names_the_line_and_the_cause() {
         ("x,k,g\n0,5,1,2,5", ["line 2", "decimal commas need semicolons"]),
         ("x,k,g\n0.5,1,2\n\n1.5,1,2", ["line 4", "x must lie in [0, 1]"]),
         ("x,k,g\n0.5,1,NaN", ["line 2, column `g`", "not a finite number"]),
-        ("x,k,g\n#DIV/0!,1,2", ["line 2, column `x`", "not a finite number"]),
+        ("x,k,g\n#DIV/0!,1,2", ["line 2, column `x`", "`#DIV/0!` is not a finite number"]),
         ("x,g,G\n0.5,1,2", ["line 1", "repeated"]),
         ("x,T_F,g\n0.5,1,2", ["line 1", "unit of column `T_F`"]),
         ("x  k  g\n0.5  2", ["line 2", "2 cells"]),

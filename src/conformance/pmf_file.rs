@@ -115,9 +115,9 @@ fn from_table(model: &Model, text: &str, source: &str) -> Result<Entries> {
                 (row.cells[first].as_str(), far.trim_start_matches('-')),
                 table.number(row, column)?.to_f64(),
             );
-            entries
-                .add(model, diagonal(row)?, ends, probability)
-                .map_err(|error| table.locate(row, column, error))?;
+            entries.add(model, diagonal(row)?, ends, probability).map_err(|error| {
+                if is_list { error.at(table.place(row)) } else { table.locate(row, column, error) }
+            })?;
         }
     }
     Ok(entries)
