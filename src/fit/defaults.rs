@@ -48,15 +48,16 @@ pub(super) fn with_scaled_cell(
     mut values: Vec<f64>,
     measurements: &[Measurement],
 ) -> Result<Vec<f64>> {
+    let Some(cell) = parameters.iter().position(|parameter| parameter.part == Part::Volume) else {
+        return Ok(values);
+    };
     let densities: Vec<_> =
         measurements.iter().filter(|m| m.quantity == Quantity::Density).cloned().collect();
     let predicted = predict(&apply(base, parameters, &values, WRITTEN_DIGITS)?, &densities)?;
     let mut ratios: Vec<f64> =
         predicted.iter().zip(&densities).map(|(model, m)| model / m.value).collect();
     ratios.sort_by(f64::total_cmp);
-    if let Some(cell) = parameters.iter().position(|parameter| parameter.part == Part::Volume) {
-        values[cell] *= ratios.get(ratios.len() / 2).unwrap_or(&1.0);
-    }
+    values[cell] *= ratios.get(ratios.len() / 2).unwrap_or(&1.0);
     Ok(values)
 }
 

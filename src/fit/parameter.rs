@@ -35,13 +35,17 @@ pub(super) struct Parameter {
     pub rates: Vec<f64>,
 }
 
+fn sites_of_kind(model: &Model, kind: &str) -> Vec<Term> {
+    let classes = model.site_classes().iter().enumerate();
+    classes
+        .filter(|(_, class)| class.kind.as_deref() == Some(kind))
+        .map(|(j, _)| Term::Site(j))
+        .collect()
+}
+
 /// A site key may be a kind, such as `NBO`, whose classes then share one value.
 fn terms(model: &Model, table: &str, key: &str) -> Result<Vec<Term>> {
-    let classes = model.site_classes().iter().enumerate();
-    let of_kind: Vec<Term> = classes
-        .filter(|(_, class)| class.kind.as_deref() == Some(key))
-        .map(|(j, _)| Term::Site(j))
-        .collect();
+    let of_kind = sites_of_kind(model, key);
     if table == "site" && !of_kind.is_empty() {
         Ok(of_kind)
     } else {
@@ -109,8 +113,7 @@ impl Parameter {
 
     /// Whether it sets the energies of site classes of this kind.
     pub fn sets_sites(&self, model: &Model, kind: &str) -> bool {
-        let of_kind = |term: &Term| matches!(term, Term::Site(j) if model.site_classes()[*j].kind.as_deref() == Some(kind));
-        self.terms.iter().any(of_kind)
+        sites_of_kind(model, kind).iter().any(|term| self.terms.contains(term))
     }
 
     pub fn sets_reference(&self, oxide: usize) -> bool {
