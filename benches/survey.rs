@@ -9,11 +9,6 @@ use nnecvm::{certify, functional, precise, solve};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-/// One problem in ten has its energies ten times as large.
-fn problem(seed: u64) -> nnecvm::Problem {
-    random::problem(&SILICATE, seed, if seed % 10 == 9 { 10.0 } else { 1.0 })
-}
-
 fn tally(title: &str, seeds: std::ops::Range<u64>, outcome: impl Fn(u64) -> String + Sync + Send) {
     let outcomes: Vec<(u64, String)> =
         seeds.into_par_iter().map(|seed| (seed, outcome(seed))).collect();
@@ -26,7 +21,7 @@ fn tally(title: &str, seeds: std::ops::Range<u64>, outcome: impl Fn(u64) -> Stri
 }
 
 fn solved(seed: u64) -> String {
-    let solution = match solve(&problem(seed)) {
+    let solution = match solve(&random::surveyed(&SILICATE, seed)) {
         Ok(solution) => solution,
         Err(error) => return error.to_string(),
     };
@@ -43,7 +38,7 @@ fn solved(seed: u64) -> String {
 }
 
 fn certified(seed: u64) -> String {
-    match certify::certify(&problem(seed), &Default::default(), |_| {}) {
+    match certify::certify(&random::surveyed(&SILICATE, seed), &Default::default(), |_| {}) {
         Ok(outcome) if outcome.improved_on_solver => "below the solver's minimum".into(),
         Ok(outcome) if outcome.closed => "the solver's minimum is certified to 1e-9".into(),
         Ok(_) => "out of time".into(),

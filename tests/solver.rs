@@ -167,9 +167,7 @@ fn g_at_a_fixed_theta_is_least_at_the_minimums_theta() {
 #[test]
 fn random_problems_are_solved_with_distinct_finite_minima() {
     for seed in 0..300 {
-        let solution =
-            solve(&random::problem(&SILICATE, seed, if seed % 10 == 9 { 10.0 } else { 1.0 }))
-                .unwrap();
+        let solution = solve(&random::surveyed(&SILICATE, seed)).unwrap();
         for state in solution.minima() {
             let residuals = state.residuals();
             assert!(
@@ -194,8 +192,8 @@ fn random_problems_are_solved_with_distinct_finite_minima() {
 /// drift a long way, which must not be taken for a cycle.
 #[test]
 fn a_descent_settles_classes_too_small_to_show_in_g() {
-    for (seed, scale) in [(629, 10.0), (2085, 1.0), (5269, 10.0), (8799, 10.0)] {
-        assert_solved_from_every_start(&random::problem(&SILICATE, seed, scale));
+    for seed in [629, 2085, 5269, 8799] {
+        assert_solved_from_every_start(&random::surveyed(&SILICATE, seed));
     }
 }
 

@@ -33,7 +33,6 @@ fn counts(model: &Model) -> Result<Vec<Claim>> {
     let admissible = model
         .admissibility_matrices()
         .map(|matrix| matrix.concat().into_iter().filter(|allowed| *allowed).count());
-
     let mut claims = vec![
         Claim::equal("isometries of the cube (XI)", 48, octahedral_group().len()),
         Claim::equal("face diagonals at a site, Eq. (72)", 12, {

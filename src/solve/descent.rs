@@ -17,7 +17,6 @@ const SMALLEST_DAMPING: f64 = 1e-12;
 /// After a step this short, the Hessian need not be tested again.
 const SAME_HESSIAN: f64 = 1e-9;
 const BACKTRACKS: usize = 12;
-
 /// A step that lands this part of its length from a known minimum is taken to lead there.
 const MERGING: f64 = 0.4;
 /// A falling class this far in ℓ below the smallest basic one may be emptied.
@@ -187,7 +186,6 @@ pub(crate) fn descend(face: Arc<Face>, start: Point, known: &[Located]) -> End {
             return here.located();
         }
         let accuracy = TOLERANCE.max(256.0 * noise);
-
         let empty = vanishing(&here.face, &here.point, &step);
         let on_boundary = (!empty.is_empty()).then(|| here.emptied(&empty, tolerance)).flatten();
         let next =

@@ -60,7 +60,12 @@ pub fn problem(model: &Model, seed: u64, scale: f64) -> Problem {
     problem_from(model, seed, scale, -8.0)
 }
 
-/// The same with K from this power of ten.
+/// The survey's problems: one in ten has its energies ten times as large.
+pub fn surveyed(model: &Model, seed: u64) -> Problem {
+    problem(model, seed, if seed % 10 == 9 { 10.0 } else { 1.0 })
+}
+
+/// [`problem`] with K from this power of ten.
 pub fn problem_from(model: &Model, seed: u64, scale: f64, lowest_k: f64) -> Problem {
     let mut dice = Dice::new(seed);
     let energies = energies(model, &mut dice, scale);
