@@ -3,10 +3,6 @@ SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 APT := $(SUDO) apt-get update && $(SUDO) apt-get install -y
 TOOLS := target/python-tools
 PYTHON_FILES := python examples benches proofs tests/python
-# Builds the wheel with this Cargo profile, and installs it among the tools.
-WHEEL = rm -rf target/wheel && \
-	$(TOOLS)/bin/maturin build --profile $(1) --compatibility linux -i $(TOOLS)/bin/python -o target/wheel && \
-	$(TOOLS)/bin/pip install --quiet --force-reinstall --no-deps target/wheel/*.whl
 
 .PHONY: run test lint proofs bench survey mutants fuzz install package prerequisites
 
@@ -14,16 +10,16 @@ run: prerequisites
 	cargo run --release --locked -- reproduce --out report
 
 test: package
-	cargo test --locked --no-fail-fast
+	cargo test --release --locked --no-fail-fast
 	$(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python
 
 lint: package $(TOOLS)/lint
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
-	cargo clippy --locked --all-targets -- -D warnings
-	cargo clippy --locked --features python -- -D warnings
-	cargo clippy --locked --no-default-features -- -D warnings
-	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo clippy --release --locked --features python -- -D warnings
+	cargo clippy --release --locked --no-default-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	$(TOOLS)/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(TOOLS)/bin/ruff format --no-cache --check $(PYTHON_FILES)
 	$(TOOLS)/bin/mypy --strict --cache-dir target/mypy python/nnecvm examples/*.py benches/*.py proofs/*.py
@@ -34,8 +30,7 @@ proofs:
 		{ $(APT) coq libcoq-coquelicot; }
 	proofs/coq/check.sh
 
-bench: prerequisites $(TOOLS)/test $(TOOLS)/bench
-	$(call WHEEL,release)
+bench: package $(TOOLS)/bench
 	PYTHON=$(abspath $(TOOLS))/bin/python cargo bench --locked --bench speed
 
 survey: prerequisites
@@ -58,7 +53,9 @@ install: prerequisites
 	cargo install --locked --path .
 
 package: prerequisites $(TOOLS)/test
-	$(call WHEEL,dev)
+	rm -rf target/wheel
+	$(TOOLS)/bin/maturin build --release --compatibility linux -i $(TOOLS)/bin/python -o target/wheel
+	$(TOOLS)/bin/pip install --quiet --force-reinstall --no-deps target/wheel/*.whl
 
 prerequisites:
 	@command -v cargo >/dev/null || { echo "Install Rust 1.94 or later first."; exit 1; }

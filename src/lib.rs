@@ -26,7 +26,7 @@
 // Each group imports only from itself and from the groups above it.
 mod base;
 pub use base::limits;
-use base::{caveat, error, input, interrupt, linear, number, units};
+use base::{caveat, cholesky, error, input, interrupt, linear, number, units};
 
 pub mod lattice;
 pub mod model;

@@ -1,6 +1,7 @@
 //! The ground floor: errors, limits, exact numbers, units, linear systems and file readers.
 
 pub(crate) mod caveat;
+pub(crate) mod cholesky;
 pub(crate) mod error;
 pub(crate) mod input;
 pub(crate) mod interrupt;

@@ -7,7 +7,7 @@ use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
 use crate::interrupt;
 use crate::solve::point::largest;
-use faer::linalg::solvers::Llt;
+use crate::cholesky::Cholesky;
 
 /// How far in ℓ a class of ordinary size may move in a step, after a bad step and after good ones.
 const REACH: [f64; 2] = [0.4, 1.5];
@@ -101,7 +101,7 @@ fn shifted(
     linearization: &Linearization,
     brakes: &[f64],
     last_shift: f64,
-) -> Option<(Llt<f64>, f64)> {
+) -> Option<(Cholesky, f64)> {
     let factored = |shift: f64| linearization.factored(|index| brakes[index] + shift);
     if let Some(factors) = factored(0.0).or_else(|| (last_shift == 0.0).then(|| factored(FLAT))?) {
         return Some((factors, 0.0));
@@ -116,7 +116,7 @@ fn shifted(
 }
 
 /// The factors at a minimum, with its empty classes held by their brakes.
-pub(crate) fn held(linearization: &Linearization, point: &Point, depth: f64) -> Option<Llt<f64>> {
+pub(crate) fn held(linearization: &Linearization, point: &Point, depth: f64) -> Option<Cholesky> {
     let brakes = Reach::new(point, 1.0, depth).brakes(linearization, &point.reduced_gradient());
     shifted(linearization, &brakes, 0.0).map(|(factors, _)| factors)
 }

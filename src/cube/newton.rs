@@ -8,9 +8,8 @@ use super::point::Point;
 use super::support::DIAGONALS;
 use crate::functional::PAIR_WEIGHT;
 use crate::model::cube::CubeClass;
-use faer::linalg::solvers::{Llt, Solve};
-use faer::linalg::triangular_inverse::invert_lower_triangular;
-use faer::{Col, Mat, Par, Side};
+use crate::cholesky::Cholesky;
+use nalgebra::{DMatrix, DVector};
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// The cubes tie the faces' masses by equations that are only implied. They enter as a stiffness
@@ -58,16 +57,16 @@ pub(crate) struct Linearization<'a> {
     /// The square root of the mass of each unknown, and that of z/(1 + z).
     pub scales: Vec<f64>,
     /// The sides' covariance in the cubes: first the differences, and then the sums.
-    covariance: Llt<f64>,
+    covariance: Cholesky,
     dampings: Vec<f64>,
-    hessian: Mat<f64>,
+    hessian: DMatrix<f64>,
     /// The balance equations as columns of length one, and their true lengths.
-    balance: Mat<f64>,
+    balance: DMatrix<f64>,
     lengths: Vec<f64>,
 }
 
 /// Σ over the cubes of mass × the counts of two sides, over the geometric mean of their masses.
-fn side_covariance(point: &Point) -> Mat<f64> {
+fn side_covariance(point: &Point) -> DMatrix<f64> {
     let (support, count) = (point.support(), point.potentials.len());
     let mut sums = vec![0.0; count * count];
     for (CubeClass { sides, .. }, mass) in support.incidence.cubes.iter().zip(&point.value.cubes) {
@@ -82,7 +81,7 @@ fn side_covariance(point: &Point) -> Mat<f64> {
     let entry = |a: usize, b: usize| {
         (sums[a * count + b] + sums[b * count + a]) * inverse[a] * inverse[b] + f64::from(a == b)
     };
-    Mat::from_fn(count, count, entry)
+    DMatrix::from_fn(count, count, entry)
 }
 
 /// Each difference and then each sum, as two sides with their coefficients.
@@ -104,7 +103,7 @@ fn dampings(point: &Point) -> Vec<f64> {
     excesses[count..].iter().map(soften).chain(std::iter::repeat_n(LEAST_DAMPING, count)).collect()
 }
 
-fn factored_covariance(point: &Point, dampings: &[f64]) -> Option<Llt<f64>> {
+fn factored_covariance(point: &Point, dampings: &[f64]) -> Option<Cholesky> {
     let (sides, combinations) = (side_covariance(point), combinations(point));
     let entry = |row: usize, column: usize| {
         if row < column {
@@ -115,26 +114,18 @@ fn factored_covariance(point: &Point, dampings: &[f64]) -> Option<Llt<f64>> {
         combinations[column].iter().map(|&(b, part)| part * along(b)).sum::<f64>()
             + if row == column { dampings[row] } else { 0.0 }
     };
-    Mat::from_fn(combinations.len(), combinations.len(), entry).llt(Side::Lower).ok()
+    Cholesky::new(DMatrix::from_fn(combinations.len(), combinations.len(), entry))
 }
 
 /// The Hessian of the cubes' least entropy term. With the differences eliminated, what is left of
 /// the covariance is the last block of its factor.
-fn cube_hessian(covariance: &Llt<f64>, count: usize) -> Mat<f64> {
-    let first = covariance.L().nrows() - count;
-    let mut inverse = Mat::zeros(count, count);
-    invert_lower_triangular(
-        inverse.as_mut(),
-        covariance.L().submatrix(first, first, count, count),
-        Par::Seq,
-    );
-    let mut hessian = Mat::zeros(count + 1, count + 1);
-    hessian.submatrix_mut(0, 0, count, count).copy_from(inverse.transpose() * &inverse * DIAGONALS);
-    hessian
+fn cube_hessian(covariance: &Cholesky, count: usize) -> DMatrix<f64> {
+    let inverse = covariance.schur_complement(count).inverse_form(DMatrix::identity(count, count));
+    (inverse * DIAGONALS).resize(count + 1, count + 1, 0.0)
 }
 
 /// Adds the terms of the pairs, the sites and H.
-fn add_other_terms(hessian: &mut Mat<f64>, point: &Point, scales: &[f64]) {
+fn add_other_terms(hessian: &mut DMatrix<f64>, point: &Point, scales: &[f64]) {
     let (support, last) = (point.support(), scales.len() - 1);
     (1..last).for_each(|index| hessian[(index, index)] -= PAIR_WEIGHT);
     let of_site = |site: usize| -> Vec<f64> {
@@ -190,11 +181,11 @@ impl<'a> Linearization<'a> {
             }
             false => 0.0,
         };
-        let mut balance = Mat::from_fn(count + 1, point.basis.rows.nrows(), coefficient);
-        let lengths: Vec<f64> = balance.col_iter().map(|column| column.norm_l2()).collect();
-        balance.col_iter_mut().zip(&lengths).for_each(|(mut column, length)| column /= *length);
-        hessian += &balance * balance.transpose() * BALANCE_STIFFNESS;
-        hessian.is_all_finite().then_some(Self {
+        let mut balance = DMatrix::from_fn(count + 1, point.basis.rows.nrows(), coefficient);
+        let lengths: Vec<f64> = balance.column_iter().map(|column| column.norm()).collect();
+        balance.column_iter_mut().zip(&lengths).for_each(|(mut column, length)| column /= *length);
+        hessian.gemm(BALANCE_STIFFNESS, &balance, &balance.transpose(), 1.0);
+        hessian.iter().all(|entry| entry.is_finite()).then_some(Self {
             point,
             scales,
             covariance,
@@ -206,50 +197,50 @@ impl<'a> Linearization<'a> {
     }
 
     /// The Hessian plus this diagonal, if that is positive definite along the constraints.
-    pub fn factored(&self, shift: impl Fn(usize) -> f64) -> Option<Llt<f64>> {
+    pub fn factored(&self, shift: impl Fn(usize) -> f64) -> Option<Cholesky> {
         let mut shifted = self.hessian.clone();
         (0..shifted.nrows()).for_each(|index| shifted[(index, index)] += shift(index));
-        shifted.llt(Side::Lower).ok()
+        Cholesky::new(shifted)
     }
 
     /// The scaled change of the differences and sums of the potentials, if the unknowns change so.
-    fn potentials(&self, scaled: &Col<f64>, sources: &Sources) -> Col<f64> {
+    fn potentials(&self, scaled: &DVector<f64>, sources: &Sources) -> DVector<f64> {
         let (support, combinations) = (self.point.support(), combinations(self.point));
         let wanted = |side: usize| {
             let owner = support.owners[side];
             support.side_weight(side).sqrt()
                 * (scaled[owner] - self.scales[owner] * sources.excesses[side])
         };
-        self.covariance.solve(Col::from_fn(combinations.len(), |index| {
+        self.covariance.solve(DVector::from_fn(combinations.len(), |index, _| {
             combinations[index].iter().map(|&(side, part)| part * wanted(side)).sum::<f64>()
         }))
     }
 
     /// The gradient by the scaled unknowns.
-    pub fn scaled(&self, gradient: &[f64]) -> Col<f64> {
-        Col::from_fn(gradient.len(), |index| {
+    pub fn scaled(&self, gradient: &[f64]) -> DVector<f64> {
+        DVector::from_fn(gradient.len(), |index, _| {
             gradient[index] * self.point.value.logs[index].exp() / self.scales[index]
         })
     }
 
-    pub fn step(&self, factors: &Llt<f64>, sources: &Sources) -> Step {
+    pub fn step(&self, factors: &Cholesky, sources: &Sources) -> Step {
         let (support, count) = (self.point.support(), self.scales.len() - 1);
         // Step 1: the gradient, once the potentials alone have made the sides agree.
         let (mut gradient, mended) =
-            (self.scaled(&sources.gradient), self.potentials(&Col::zeros(count), sources));
+            (self.scaled(&sources.gradient), self.potentials(&DVector::zeros(count), sources));
         (0..count).for_each(|index| {
             gradient[index] += DIAGONALS.sqrt() * mended[mended.nrows() - count + index]
         });
 
         // Step 2: the least of the quadratic on the balance equations.
-        let wanted = Col::from_fn(self.lengths.len(), |equation| {
+        let wanted = DVector::from_fn(self.lengths.len(), |equation, _| {
             sources.balance[equation] / self.lengths[equation]
         });
         let free = factors.solve(&self.balance * &wanted * BALANCE_STIFFNESS - gradient);
-        let pushed = factors.solve(&self.balance);
-        let forces = (self.balance.transpose() * &pushed)
-            .partial_piv_lu()
-            .solve(&wanted - self.balance.transpose() * &free);
+        let columns = self.balance.column_iter().map(|column| factors.solve(column.into_owned()));
+        let pushed = DMatrix::from_columns(&Vec::from_iter(columns));
+        let forces = self.balance.tr_mul(&pushed).lu().solve(&(&wanted - self.balance.tr_mul(&free)));
+        let forces = forces.unwrap_or(wanted * f64::NAN);
         let scaled = free + pushed * &forces;
 
         // Step 3: the potentials that go with it.

@@ -5,13 +5,13 @@ use super::point::Point;
 use super::{FINAL, descent};
 use crate::functional::PAIR_WEIGHT;
 use crate::solve::response::{Change, Response};
-use faer::linalg::solvers::Llt;
+use crate::cholesky::Cholesky;
 use rug::Rational;
 
 pub(crate) struct Sensitivity<'a> {
     point: &'a Point,
     links: usize,
-    system: Option<(Linearization<'a>, Llt<f64>)>,
+    system: Option<(Linearization<'a>, Cholesky)>,
 }
 
 impl<'a> Sensitivity<'a> {

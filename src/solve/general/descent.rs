@@ -3,7 +3,7 @@
 use super::newton::{FLAT, Linearization, Sources, Step};
 use super::point::{Point, ends};
 use crate::solve::point::largest;
-use faer::linalg::solvers::Llt;
+use crate::cholesky::Cholesky;
 
 const MOST_STEPS: usize = 300;
 /// The largest error of a minimum, weighted by the square root of the share that it belongs to.
@@ -75,7 +75,7 @@ fn advanced(point: &Point, step: &Step, length: f64) -> Option<Point> {
 }
 
 /// The factors under nearly the least shift that makes the Hessian positive, and that shift.
-fn shifted(linearization: &Linearization, last_shift: f64) -> Option<(Llt<f64>, f64)> {
+fn shifted(linearization: &Linearization, last_shift: f64) -> Option<(Cholesky, f64)> {
     if let Some(factors) = linearization.factored(0.0).or_else(|| linearization.factored(FLAT)) {
         return Some((factors, 0.0));
     }

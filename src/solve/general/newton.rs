@@ -6,8 +6,8 @@
 use super::graph::DIAGONALS;
 use super::point::{ByEnd, FACES, Point};
 use crate::functional::SITE_WEIGHT;
-use faer::linalg::solvers::{Llt, Solve};
-use faer::{Col, Mat, Side};
+use crate::cholesky::Cholesky;
+use nalgebra::{DMatrix, DVector};
 
 /// A shared ligand ties the shares by equations that the pairs only imply. They enter as a
 /// stiffness of one over this, which is far above any curvature and far below 1/ε of `f64`.
@@ -24,11 +24,11 @@ fn damping(excess: f64) -> f64 {
 /// How one diagonal's potentials answer a change of its marginals.
 struct Transport {
     /// Each pair's mass, over the geometric mean of its two marginals.
-    coupling: Mat<f64>,
+    coupling: DMatrix<f64>,
     /// One over the damped diagonal of the near end's equations.
-    near: Col<f64>,
+    near: DVector<f64>,
     /// The far end's equations, with the near end's eliminated.
-    far: Llt<f64>,
+    far: Cholesky,
 }
 
 impl Transport {
@@ -37,34 +37,34 @@ impl Transport {
         let log_marginal = |end: usize, node: usize| {
             excess[end][node] + point.logs[point.variable(diagonal, node)]
         };
-        let mut coupling = Mat::zeros(count, count);
+        let mut coupling = DMatrix::zeros(count, count);
         for edge in &point.graph.edges[diagonal] {
             let [near, far] = edge.ends;
             coupling[(near, far)] = (point.log_mass(diagonal, edge)
                 - (log_marginal(0, near) + log_marginal(1, far)) / 2.0)
                 .exp();
         }
-        let near = Col::from_fn(count, |node| 1.0 / (1.0 + damping(excess[0][node])));
-        let mut far = -(coupling.transpose() * (near.as_diagonal() * &coupling));
+        let near = DVector::from_fn(count, |node, _| 1.0 / (1.0 + damping(excess[0][node])));
+        let weighted = coupling.map_with_location(|node, _, entry| entry * near[node]);
+ let mut far = -(coupling.transpose() * weighted);
         (0..count).for_each(|node| far[(node, node)] += 1.0 + damping(excess[1][node]));
-        Some(Self { far: far.llt(Side::Lower).ok()?, coupling, near })
+        Some(Self { far: Cholesky::new(far)?, coupling, near })
     }
 
     /// The change of the two ends' potentials, for these changes of their marginals.
-    fn answer(&self, [near, far]: [Col<f64>; 2]) -> [Col<f64>; 2] {
-        let direct = self.near.as_diagonal() * near;
-        let at_far = self.far.solve(far - self.coupling.transpose() * &direct);
-        [direct - self.near.as_diagonal() * (&self.coupling * &at_far), at_far]
+    fn answer(&self, [near, far]: [DVector<f64>; 2]) -> [DVector<f64>; 2] {
+        let direct = self.near.component_mul(&near);
+        let at_far = self.far.solve(far - self.coupling.tr_mul(&direct));
+        [direct - self.near.component_mul(&(&self.coupling * &at_far)), at_far]
     }
 
     /// The second derivative of the pairs' least free energy, where both ends have one marginal.
-    fn hessian(&self) -> Mat<f64> {
+    fn hessian(&self) -> DMatrix<f64> {
         let count = self.near.nrows();
-        let mut half = Mat::from_fn(count, count, |far, near| {
+        let half = DMatrix::from_fn(count, count, |near, far| {
             f64::from(near == far) - self.coupling[(near, far)] * self.near[near]
         });
-        self.far.L().solve_lower_triangular_in_place(half.as_mut());
-        let mut hessian = half.transpose() * &half;
+        let mut hessian = self.far.inverse_form(half);
         (0..count).for_each(|node| hessian[(node, node)] += self.near[node]);
         hessian
     }
@@ -94,16 +94,16 @@ pub(super) struct Linearization<'a> {
     transports: Vec<Transport>,
     /// z of each face, raised where it is too small to compute with.
     gaps: [f64; FACES],
-    hessian: Mat<f64>,
+    hessian: DMatrix<f64>,
     /// The directions along the balance equations, as columns.
-    directions: Mat<f64>,
-    reduced: Mat<f64>,
+    directions: DMatrix<f64>,
+    reduced: DMatrix<f64>,
 }
 
-fn directions(point: &Point) -> Mat<f64> {
+fn directions(point: &Point) -> DMatrix<f64> {
     let (basis, count) = (&point.basis, point.logs.len());
     let free: Vec<usize> = (0..count).filter(|j| !basis.exact.basic.contains(j)).collect();
-    let mut directions = Mat::zeros(count, free.len());
+    let mut directions = DMatrix::zeros(count, free.len());
     for (column, &j) in free.iter().enumerate() {
         directions[(j, column)] = 1.0;
         for (i, &basic) in basis.exact.basic.iter().enumerate() {
@@ -117,7 +117,7 @@ fn directions(point: &Point) -> Mat<f64> {
 }
 
 /// Adds the second derivatives of H, which couple each face's two τ with y.
-fn add_packing(hessian: &mut Mat<f64>, point: &Point, scales: &[f64], gaps: &[f64; FACES]) {
+fn add_packing(hessian: &mut DMatrix<f64>, point: &Point, scales: &[f64], gaps: &[f64; FACES]) {
     let (last, y) = (point.logs.len() - 1, point.y());
     let mut by_y = y * (2.0 / (y + 2.0) - 7.0 / (y + 1.0));
     for (face, z) in gaps.iter().enumerate() {
@@ -139,7 +139,7 @@ impl<'a> Linearization<'a> {
         let transports =
             (0..DIAGONALS).map(|diagonal| Transport::new(point, diagonal, &excesses[diagonal]));
         let transports: Vec<Transport> = transports.collect::<Option<_>>()?;
-        let mut hessian = Mat::zeros(count, count);
+        let mut hessian = DMatrix::zeros(count, count);
         (0..graph.vacancy()).for_each(|state| hessian[(state, state)] = -SITE_WEIGHT);
         for (diagonal, own) in transports.iter().map(Transport::hessian).enumerate() {
             for (b, a) in (0..graph.nodes()).flat_map(|b| (0..graph.nodes()).map(move |a| (b, a))) {
@@ -157,7 +157,7 @@ impl<'a> Linearization<'a> {
         }
         let directions = directions(point);
         let reduced = directions.transpose() * (&hessian * &directions);
-        reduced.is_all_finite().then_some(Self {
+        reduced.iter().all(|entry| entry.is_finite()).then_some(Self {
             point,
             scales,
             transports,
@@ -169,16 +169,16 @@ impl<'a> Linearization<'a> {
     }
 
     /// The Hessian along the constraints, plus this multiple of one, if that is positive definite.
-    pub fn factored(&self, shift: f64) -> Option<Llt<f64>> {
+    pub fn factored(&self, shift: f64) -> Option<Cholesky> {
         let mut shifted = self.reduced.clone();
         (0..shifted.nrows()).for_each(|j| shifted[(j, j)] += shift);
-        shifted.llt(Side::Lower).ok()
+        Cholesky::new(shifted)
     }
 
     /// The change of a diagonal's potentials, scaled, if the unknowns change by `scaled`.
-    fn potentials(&self, diagonal: usize, scaled: &Col<f64>, sources: &Sources) -> [Col<f64>; 2] {
+    fn potentials(&self, diagonal: usize, scaled: &DVector<f64>, sources: &Sources) -> [DVector<f64>; 2] {
         self.transports[diagonal].answer([0, 1].map(|end| {
-            Col::from_fn(self.point.graph.nodes(), |node| {
+            DVector::from_fn(self.point.graph.nodes(), |node, _| {
                 let variable = self.point.variable(diagonal, node);
                 scaled[variable] - self.scales[variable] * sources.excesses[diagonal][end][node]
             })
@@ -192,12 +192,12 @@ impl<'a> Linearization<'a> {
     }
 
     /// The scaled gradient, once the multipliers alone have mended the constraints.
-    fn mended_gradient(&self, sources: &Sources) -> Col<f64> {
+    fn mended_gradient(&self, sources: &Sources) -> DVector<f64> {
         let (point, last) = (self.point, self.scales.len() - 1);
         let mut gradient =
-            Col::from_fn(last + 1, |j| sources.gradient[j] * point.logs[j].exp() / self.scales[j]);
+            DVector::from_fn(last + 1, |j, _| sources.gradient[j] * point.logs[j].exp() / self.scales[j]);
         for diagonal in 0..DIAGONALS {
-            let [near, far] = self.potentials(diagonal, &Col::zeros(last + 1), sources);
+            let [near, far] = self.potentials(diagonal, &DVector::zeros(last + 1), sources);
             (0..near.nrows()).for_each(|node| {
                 gradient[point.variable(diagonal, node)] += near[node] + far[node]
             });
@@ -210,22 +210,22 @@ impl<'a> Linearization<'a> {
         gradient
     }
 
-    pub fn step(&self, factors: &Llt<f64>, sources: &Sources) -> Step {
+    pub fn step(&self, factors: &Cholesky, sources: &Sources) -> Step {
         let (point, count) = (self.point, self.scales.len());
-        let mut scaled = Col::zeros(count);
+        let mut scaled = DVector::zeros(count);
         for (&basic, change) in point.basis.exact.basic.iter().zip(&sources.balance) {
             scaled[basic] = change / self.scales[basic];
         }
         let gradient = self.mended_gradient(sources);
-        let along = self.directions.transpose() * (&gradient + &self.hessian * &scaled);
+        let along = self.directions.tr_mul(&(&gradient + &self.hessian * &scaled));
         scaled -= &self.directions * factors.solve(along);
 
-        let unscaled = |values: &Col<f64>| -> Vec<f64> {
+        let unscaled = |values: &DVector<f64>| -> Vec<f64> {
             (0..count).map(|j| values[j] / self.scales[j]).collect()
         };
         let logs = unscaled(&scaled);
         let potentials = std::array::from_fn(|diagonal| {
-            let by_node = |end: Col<f64>| {
+            let by_node = |end: DVector<f64>| {
                 (0..end.nrows())
                     .map(|node| end[node] / self.scales[point.variable(diagonal, node)])
                     .collect()

@@ -4,13 +4,13 @@ use super::graph::DIAGONALS;
 use super::newton::{FLAT, Linearization, Sources};
 use super::point::{ByEnd, Point};
 use crate::solve::response::{Change, Response};
-use faer::linalg::solvers::Llt;
+use crate::cholesky::Cholesky;
 use rug::Rational;
 
 pub(crate) struct Sensitivity<'a> {
     point: &'a Point,
     links: usize,
-    system: Option<(Linearization<'a>, Llt<f64>)>,
+    system: Option<(Linearization<'a>, Cholesky)>,
 }
 
 impl<'a> Sensitivity<'a> {
