@@ -172,7 +172,7 @@ macro_rules! properties {
         #[test]
         fn $name() {
             fn property($($argument: $kind),*) -> $result $body
-            common::seeded_quickcheck().quickcheck(property as fn($($kind),*) -> $result);
+            $crate::common::seeded_quickcheck().quickcheck(property as fn($($kind),*) -> $result);
         }
     )*};
 }

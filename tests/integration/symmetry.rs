@@ -1,11 +1,9 @@
 //! Eq. (74) below cubic symmetry.
 
-mod common;
-
-use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{
+use crate::common::{
     Desk, MELT, PHYSICAL, SILICATE, ZERO, energies, lowest_g, number, physical, random, reduced,
 };
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use nnecvm::certificate::Certificate;
 use nnecvm::solve::Pmfs;
 use nnecvm::{Branch, Problem, Symmetry, certify, functional, solve};
@@ -28,7 +26,8 @@ fn g_of(problem: &Problem, Pmfs { site, diagonals, .. }: &Pmfs) -> f64 {
 
 #[test]
 fn both_lower_symmetries_match_an_independent_implementation() {
-    let cases: Vec<Value> = serde_json::from_str(include_str!("data/general-minima.json")).unwrap();
+    let cases: Vec<Value> =
+        serde_json::from_str(include_str!("../data/general-minima.json")).unwrap();
     for case in cases {
         let problem = reduced(
             &energies(case["energies_toml"].as_str().unwrap()),
@@ -77,7 +76,7 @@ fn choosing_a_hand_gains_five_less_six_tau_times_ln_two() {
     let problem =
         reduced(&energies(&MELT.replace("[contact]", "Si-O-Si_180 = 50\n[contact]")), "1", "0.01");
     for theta in ["0.7", "0.9"] {
-        let fixed = problem.clone().with_theta(common::exact(theta)).unwrap();
+        let fixed = problem.clone().with_theta(crate::common::exact(theta)).unwrap();
         let tau = theta.parse::<f64>().unwrap().recip() - 1.0;
         let gain = lowest_g(&fixed) - lowest_g(&under(Symmetry::Tetrahedral, &fixed));
         assert_abs_diff_eq!(gain, (5.0 - 6.0 * tau) * 2f64.ln(), epsilon = 1e-11);
@@ -144,7 +143,7 @@ fn tetrahedral_certificates_enclose_the_solvers_minimum() {
     for seed in [1, 2, 5, 8, 9] {
         let problem = under(Symmetry::Tetrahedral, &random::surveyed(&SILICATE, seed));
         let outcome = certify::certify(&problem, &Default::default(), |_| {}).unwrap();
-        let g = common::precise_g(&problem, 30).to_f64();
+        let g = crate::common::precise_g(&problem, 30).to_f64();
         assert!(outcome.closed && !outcome.improved_on_solver);
         assert!(outcome.proof.lower.to_f64() <= g && g <= outcome.proof.upper.to_f64());
     }

@@ -1,10 +1,8 @@
 //! Each reduction of the paper against its unreduced definition, and the decic on three paths.
 
-mod common;
-
+use crate::common::random::{self, Dice};
+use crate::common::{MELT, SILICATE, energies, exact, float, reduced};
 use approx::{abs_diff_eq, assert_abs_diff_eq, relative_eq};
-use common::random::{self, Dice};
-use common::{MELT, SILICATE, energies, exact, float, reduced};
 use nnecvm::functional::*;
 use nnecvm::{Energies, Exact, exact as rational, precise};
 
@@ -63,7 +61,7 @@ fn marginal(face: &[f64], [first, second]: [usize; 2]) -> Vec<f64> {
     pair
 }
 
-properties! {
+crate::properties! {
     fn a_face_has_the_stated_marginals(seed: u64) -> bool {
         let (site, [down, up, ..]) = random_state(seed);
         let (face, edge) = (face(&down, &up), edge_pmf(&site).unwrap());
@@ -176,7 +174,7 @@ fn isotropic_and_conditioned_forms_equal_the_general_one() {
         .into_iter()
         .all(|(a, b)| abs_diff_eq!(a, b, epsilon = 1e-10))
     }
-    common::seeded_quickcheck().tests(25).quickcheck(property as fn(u64) -> bool);
+    crate::common::seeded_quickcheck().tests(25).quickcheck(property as fn(u64) -> bool);
 }
 
 #[test]

@@ -1,9 +1,7 @@
 //! The cube level: its counts, its two cures, its minima and their derivatives.
 
-mod common;
-
+use crate::common::{Desk, MELT, PHYSICAL, assert_snapshot, energies, exact, number};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{Desk, MELT, PHYSICAL, assert_snapshot, energies, exact, number};
 use nnecvm::solve::{Solution, State};
 use nnecvm::{
     Approximation, Branch, Composition, Conditions, Energies, Model, Problem, precise, solve,
@@ -15,7 +13,7 @@ fn in_cubes(problem: Problem) -> Solution {
 }
 
 fn melt(x: &str, k: &str) -> State {
-    in_cubes(common::reduced(&energies(MELT), x, k)).lowest().clone()
+    in_cubes(crate::common::reduced(&energies(MELT), x, k)).lowest().clone()
 }
 
 fn hard_core(k: &str) -> Solution {
@@ -27,7 +25,7 @@ fn hard_core(k: &str) -> Solution {
 }
 
 fn reference_cases() -> Vec<Value> {
-    serde_json::from_str(include_str!("data/cube-minima.json")).unwrap()
+    serde_json::from_str(include_str!("../data/cube-minima.json")).unwrap()
 }
 
 fn solved(case: &Value) -> Value {
@@ -131,7 +129,7 @@ fn a_sweep_equals_cold_solves_and_passes_check() {
 fn the_properties_include_relaxation() {
     let at = |x: f64, kelvin: f64, pascal: f64| {
         let [x, kelvin, pascal] = [x, kelvin, pascal].map(|value| value.to_string());
-        common::physical(&energies(PHYSICAL), &x, &kelvin, &pascal)
+        crate::common::physical(&energies(PHYSICAL), &x, &kelvin, &pascal)
     };
     let (x, kelvin, pascal, step) = (0.2, 3000.0, 1e9, 1e-4);
     let problem = at(x, kelvin, pascal).with_approximation(Approximation::Cube).unwrap();
@@ -160,15 +158,17 @@ fn the_properties_include_relaxation() {
 
 #[test]
 fn more_digits_confirm_the_fast_path() {
-    let mixture = in_cubes(common::reduced(&energies(MELT), "0.3", "0.1"));
+    let mixture = in_cubes(crate::common::reduced(&energies(MELT), "0.3", "0.1"));
     assert!(precise::minimum(&mixture, Branch::Global, 40).unwrap().f64_error.abs() < 1e-12);
     // At this pressure the ten known terms of the series fix more than 30 digits.
     let gas = precise::minimum(&hard_core("1e-5"), Branch::Global, 40).unwrap();
-    let rho = common::float(&gas.occupancy.unwrap());
+    let rho = crate::common::float(&gas.occupancy.unwrap());
     let series = nnecvm::exact::virial_series(8).unwrap().cube;
     let terms =
         series.iter().zip(1..).map(|(c, n)| rug::ops::Pow::pow(rho.clone(), n) * c.to_f64() / n);
-    assert!(terms.fold(common::float("-1e-5"), |sum, term: rug::Float| sum + term).abs() < 1e-40);
+    assert!(
+        terms.fold(crate::common::float("-1e-5"), |sum, term: rug::Float| sum + term).abs() < 1e-40
+    );
 }
 
 #[test]

@@ -1,12 +1,10 @@
 //! The f64 solver against references, closed forms and MPFR, out to the extremes.
 
-mod common;
-
-use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{
+use crate::common::{
     Desk, MELT, PHYSICAL, SILICATE, ZERO, energies, exact, float, lowest_g, number, physical,
     precise_g, random, reduced,
 };
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use nnecvm::solve::{Phase, sweep};
 use nnecvm::{Branch, Energies, Problem, precise, solve};
 use rug::Float;
@@ -32,7 +30,7 @@ fn assert_solved_from_every_start(problem: &Problem) {
 #[test]
 fn matches_the_minima_of_an_independent_implementation() {
     let (desk, cases): (_, Vec<serde_json::Value>) =
-        (Desk::new(), serde_json::from_str(include_str!("data/minima.json")).unwrap());
+        (Desk::new(), serde_json::from_str(include_str!("../data/minima.json")).unwrap());
     for case in cases {
         desk.write("case.toml", case["energies_toml"].as_str().unwrap());
         let found = desk.json(&format!(
@@ -198,7 +196,7 @@ fn a_descent_settles_classes_too_small_to_show_in_g() {
 
 #[test]
 fn f64_holds_eleven_digits_over_the_whole_domain() {
-    common::seeded_quickcheck().tests(30).quickcheck(
+    crate::common::seeded_quickcheck().tests(30).quickcheck(
         (|seed| assert_agrees_with_mpfr(&random::problem_from(&SILICATE, seed, 1.0, -12.0)))
             as fn(u64),
     );

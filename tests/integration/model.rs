@@ -1,8 +1,6 @@
 //! Models: counts, exact checks, the model file, and the virial series.
 
-mod common;
-
-use common::{
+use crate::common::{
     Desk, MELT, SILICATE, assert_snapshot, energies, exact, in_project, lowest_g, number, reduced,
 };
 use nnecvm::{
@@ -221,7 +219,11 @@ fn rules_that_force_classes_empty_are_solved_and_certified() {
             expected.unwrap_or(certified.proof.upper.to_f64()),
             epsilon = 1e-11
         );
-        approx::assert_abs_diff_eq!(g, common::precise_g(&problem, 25).to_f64(), epsilon = 1e-11);
+        approx::assert_abs_diff_eq!(
+            g,
+            crate::common::precise_g(&problem, 25).to_f64(),
+            epsilon = 1e-11
+        );
     }
     let unequal =
         mixture("forbidden_classes = [['A', '0'], ['B', '0'], ['A', 'A'], ['B', 'B']]").unwrap();

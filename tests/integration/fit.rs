@@ -1,9 +1,7 @@
 //! The fit, and the shipped Na2O energies.
 
-mod common;
-
-use common::random::Dice;
-use common::{Desk, SILICATE, energies, in_project, number, physical};
+use crate::common::random::Dice;
+use crate::common::{Desk, SILICATE, energies, in_project, number, physical};
 use nnecvm::fit::{self, Options, Quantity};
 use nnecvm::solve::Phase;
 use nnecvm::{Branch, Energies};
@@ -93,7 +91,7 @@ fn a_wide_range_of_a_large_metal_is_fitted_within_its_uncertainty() {
 
 #[test]
 fn further_parameters_are_left_out_where_they_would_follow_scatter() {
-    let fit = default_fit(include_str!("../data/na2o-density.csv"), "Na");
+    let fit = default_fit(include_str!("../../data/na2o-density.csv"), "Na");
     assert!(fit.converged && fit.rms[&Quantity::Density] < 0.03, "{:?}", fit.rms);
     assert!(fit.parameters.iter().all(|parameter| !parameter.name.contains("BO-BO")));
 }

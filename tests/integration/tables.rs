@@ -1,9 +1,7 @@
 //! Users' tables are read as they were meant, or refused.
 
-mod common;
-
+use crate::common::{Desk, number};
 use approx::assert_relative_eq;
-use common::{Desk, number};
 use nnecvm::fit::{Measurement, parse_measurements};
 use std::io::Write;
 

@@ -1,9 +1,7 @@
 //! Files as people save them, bad input, and fuzzing of the readers.
 
-mod common;
-
-use common::random::Dice;
-use common::{Desk, MELT, PHYSICAL, SILICATE, energies, exact, number, reduced};
+use crate::common::random::Dice;
+use crate::common::{Desk, MELT, PHYSICAL, SILICATE, energies, exact, number, reduced};
 use nnecvm::certificate::Certificate;
 use nnecvm::{Composition, Conditions, Energies, Exact, Model, Problem};
 
@@ -192,7 +190,7 @@ fn bad_flags_and_limits_exit_with_two_and_print_nothing() {
     }
 }
 
-properties! {
+crate::properties! {
     fn an_exact_number_survives_printing(above: i64, twos: u8, fives: u8, other: bool) -> bool {
         let value = exact(&format!("{above}/{}", 2u128.pow(u32::from(twos % 50)) * 5u128.pow(u32::from(fives % 30)) * if other { 3 } else { 1 }));
         exact(&value.to_string()) == value
@@ -205,7 +203,7 @@ properties! {
 
 #[test]
 fn energies_survive_writing() {
-    let set = common::random::energies(&SILICATE, &mut Dice::new(3), 1.0);
+    let set = crate::common::random::energies(&SILICATE, &mut Dice::new(3), 1.0);
     assert_eq!(
         reduced(&energies(&set.to_toml()), "1", "1").diagonal_energies(),
         reduced(&set, "1", "1").diagonal_energies()
@@ -297,10 +295,10 @@ fn fuzzed_definitions_and_tables_never_panic() {
 
 #[test]
 fn fuzzed_certificates_never_panic_or_prove_a_falsehood() {
-    fuzz(include_str!("../proofs/certificates/hard-core.json"), 2000, |text| {
+    fuzz(include_str!("../../proofs/certificates/hard-core.json"), 2000, |text| {
         let proof = Certificate::parse(text).and_then(|certificate| certificate.verify());
         let holds = |proof: &nnecvm::certificate::Proof| {
-            let g = common::lowest_g(&proof.problem);
+            let g = crate::common::lowest_g(&proof.problem);
             assert!(
                 proof.lower.to_f64() <= g + 1e-13 && g - 1e-13 <= proof.upper.to_f64(),
                 "{text}"

@@ -1,12 +1,10 @@
 //! Melt properties against high-precision differences and the thermodynamic identities.
 
-mod common;
-
-use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{
+use crate::common::{
     Desk, MELT, PHYSICAL, SILICATE, ZERO, assert_snapshot, energies, float, lowest_g, physical,
     precise_g, reduced,
 };
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use nnecvm::solve::Phase;
 use nnecvm::thermo::{Properties, Stability, analyse, isotherm};
 use nnecvm::{Branch, Energies};
@@ -137,7 +135,7 @@ fn a_pure_oxide_has_activity_one() {
 fn density_follows_from_the_masses_and_the_cell() {
     // Close packing puts one oxygen in two cells; K2Si2O5 weighs 214.3616 g/mol and has five.
     let set = energies(ZERO)
-        .with_cell_volume(common::exact("1e-29"))
+        .with_cell_volume(crate::common::exact("1e-29"))
         .unwrap()
         .with_modifier("K")
         .unwrap();

@@ -1,8 +1,6 @@
 //! The commands' contracts: output, files, pipes and help.
 
-mod common;
-
-use common::{Desk, number};
+use crate::common::{Desk, number};
 use std::process::Stdio;
 
 #[test]
@@ -145,7 +143,7 @@ fn the_examples_in_the_help_run() {
 #[test]
 fn the_checker_does_not_import_a_solver() {
     for folder in ["src/certificate", "src/exact"] {
-        for file in std::fs::read_dir(common::in_project(folder)).unwrap() {
+        for file in std::fs::read_dir(crate::common::in_project(folder)).unwrap() {
             let source = std::fs::read_to_string(file.unwrap().path()).unwrap();
             let mut code = source
                 .lines()

@@ -1,9 +1,7 @@
 //! No output is lost, and none goes under a misleading name.
 #![cfg(unix)]
 
-mod common;
-
-use common::Desk;
+use crate::common::Desk;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
 const SWEEP: &str = "sweep --model hard-core --k 0.1:1:3";

@@ -1,8 +1,8 @@
 //! Certificates: that they close, and that stored ones still verify.
 
-mod common;
-
-use common::{Desk, MELT, SILICATE, ZERO, energies, exact, in_project, precise_g, random, reduced};
+use crate::common::{
+    Desk, MELT, SILICATE, ZERO, energies, exact, in_project, precise_g, random, reduced,
+};
 use nnecvm::certificate::Certificate;
 use nnecvm::certify::certify;
 

@@ -1,9 +1,7 @@
 //! `check`, `evaluate` and `vectors`, as their users run them.
 
-mod common;
-
+use crate::common::{Desk, assert_snapshot, number};
 use approx::assert_abs_diff_eq;
-use common::{Desk, assert_snapshot, number};
 use serde_json::Value;
 
 const FLAGS: &str = "--energies melt.toml --k 1e-4";
@@ -182,7 +180,7 @@ fn the_suite_passes_the_python_client_and_locates_planted_bugs() {
         let idle = stages.as_array().unwrap().iter().filter(|stage| stage["passed"] == 0);
         assert_eq!(idle.count(), unanswered);
     }
-    let client = include_str!("../examples/client.py");
+    let client = include_str!("../../examples/client.py");
     for (old, new, stage) in [
         ("", "", None),
         ("product((1, -1), repeat=3)))", "[(1, 1, 1)]))", Some("site-classes")),

@@ -1,8 +1,6 @@
 //! Known faults come as codes, and warnings only where a user can act.
 
-mod common;
-
-use common::Desk;
+use crate::common::Desk;
 use serde_json::{Value, json};
 
 const SODIUM: &str = "solve --energies na2o --x 0.8 --temperature 1473";
@@ -27,8 +25,8 @@ fn an_ordinary_melt_has_a_caveat_and_prints_no_warning() {
 
 #[test]
 fn the_manual_explains_every_code() {
-    let page = include_str!("../docs/caveats.md").replace('-', "");
-    let source = include_str!("../src/base/caveat.rs").split("\n}").next().unwrap();
+    let page = include_str!("../../docs/caveats.md").replace('-', "");
+    let source = include_str!("../../src/base/caveat.rs").split("\n}").next().unwrap();
     let variants = source.lines().filter_map(|line| line.trim().strip_suffix(','));
     let variants: Vec<&str> = variants.filter(|line| !line.starts_with("//")).collect();
     assert!(variants.len() > 10);
@@ -44,7 +42,7 @@ fn another_metal_and_a_negative_expansion_are_pointed_out() {
     assert!(has(&run.json(), "caveats", "other-metal"));
     assert!(!has(&desk.json(&format!("{SODIUM} --modifier Na")), "caveats", "other-metal"));
     let shrinking = desk.json("solve --energies na2o --x 0.45 --temperature 1673");
-    assert!(common::number(&shrinking["thermal_expansion_per_K"]) < 0.0);
+    assert!(crate::common::number(&shrinking["thermal_expansion_per_K"]) < 0.0);
     assert!(has(&shrinking, "caveats", "negative-expansion"));
 }
 

@@ -1,9 +1,7 @@
 //! The sampler against exact results, its errors against chance, and `compare`.
 
-mod common;
-
+use crate::common::{Desk, MELT, energies, exact, number, reduced};
 use approx::assert_abs_diff_eq;
-use common::{Desk, MELT, energies, exact, number, reduced};
 use nnecvm::simulate::{Estimate, Options, simulate, simulate_at};
 use nnecvm::{Composition, Conditions, Energies, Model, Problem};
 use rayon::prelude::*;
@@ -122,7 +120,7 @@ fn a_thin_hard_core_gas_follows_the_virial_series() {
 /// ways are counted from the admissibility matrices.
 #[test]
 fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
-    let model = &*common::SILICATE;
+    let model = &*crate::common::SILICATE;
     let (admissible, names) = (model.admissibility_matrices(), model.configurations());
     // The oxygens at (0,0,0), (1,1,0), (1,0,1) and (0,1,1).
     let ends = ["Si+++", "Si--+", "Si-+-", "Si+--"].map(|si| {
@@ -150,7 +148,7 @@ fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
 #[test]
 fn it_agrees_with_an_independent_simulation() {
     let (desk, cases): (_, Vec<Value>) =
-        (Desk::new(), serde_json::from_str(include_str!("data/simulations.json")).unwrap());
+        (Desk::new(), serde_json::from_str(include_str!("../data/simulations.json")).unwrap());
     for case in [&cases[2], &cases[9]] {
         desk.write("case.toml", case["energies_toml"].as_str().unwrap());
         let (model, mu) = (case["model"].as_str().unwrap(), &case["mu"]);

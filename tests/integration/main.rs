@@ -1,0 +1,20 @@
+//! All tests of the public interface, in one program: each further one would be linked apart.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod caveats;
+mod certificate;
+mod cli;
+mod conformance;
+mod cube;
+mod fit;
+mod functional;
+mod input;
+mod model;
+mod output;
+mod simulation;
+mod solver;
+mod symmetry;
+mod tables;
+mod thermo;
