@@ -5,9 +5,9 @@
 
 use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
+use crate::cholesky::Cholesky;
 use crate::interrupt;
 use crate::solve::point::largest;
-use crate::cholesky::Cholesky;
 
 /// How far in ℓ a class of ordinary size may move in a step, after a bad step and after good ones.
 const REACH: [f64; 2] = [0.4, 1.5];

@@ -11,7 +11,7 @@ mod search;
 mod start;
 mod support;
 #[cfg(test)]
-mod unreduced;
+pub(crate) mod unreduced;
 
 pub(crate) use refine::refine;
 pub(crate) use response::Sensitivity;

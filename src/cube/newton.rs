@@ -6,9 +6,9 @@
 use super::functional::{SITE_WEIGHT, Voids};
 use super::point::Point;
 use super::support::DIAGONALS;
+use crate::cholesky::Cholesky;
 use crate::functional::PAIR_WEIGHT;
 use crate::model::cube::CubeClass;
-use crate::cholesky::Cholesky;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -239,7 +239,8 @@ impl<'a> Linearization<'a> {
         let free = factors.solve(&self.balance * &wanted * BALANCE_STIFFNESS - gradient);
         let columns = self.balance.column_iter().map(|column| factors.solve(column.into_owned()));
         let pushed = DMatrix::from_columns(&Vec::from_iter(columns));
-        let forces = self.balance.tr_mul(&pushed).lu().solve(&(&wanted - self.balance.tr_mul(&free)));
+        let forces =
+            self.balance.tr_mul(&pushed).lu().solve(&(&wanted - self.balance.tr_mul(&free)));
         let forces = forces.unwrap_or(wanted * f64::NAN);
         let scaled = free + pushed * &forces;
 

@@ -3,9 +3,9 @@
 use super::newton::{Linearization, Sources};
 use super::point::Point;
 use super::{FINAL, descent};
+use crate::cholesky::Cholesky;
 use crate::functional::PAIR_WEIGHT;
 use crate::solve::response::{Change, Response};
-use crate::cholesky::Cholesky;
 use rug::Rational;
 
 pub(crate) struct Sensitivity<'a> {

@@ -40,6 +40,14 @@ fn shannon(probabilities: impl Iterator<Item = f64>) -> f64 {
     -probabilities.filter(|p| *p > 0.0).map(|p| p * p.ln()).sum::<f64>()
 }
 
+/// Kikuchi's entropy per lattice site.
+pub(crate) fn entropy(state: &State) -> f64 {
+    let pmf = cube_pmf(state);
+    let [site, edge, face, cube] =
+        [1, 2, 4, 8].map(|corners| shannon(marginal(&pmf, 0..corners).into_values()));
+    cube - 3.0 * face + 3.0 * edge - site
+}
+
 /// The errors of the reduced entropy, of the ceiling, and between two opposite faces.
 fn errors(bond: f64, contact: f64, x: &str, k: f64) -> [f64; 3] {
     let model = Model::built_in("silicate").unwrap();
@@ -50,13 +58,12 @@ fn errors(bond: f64, contact: f64, x: &str, k: f64) -> [f64; 3] {
     let Detail::Cube(minimum) = &state.detail else { panic!("not the cube level") };
 
     let pmf = cube_pmf(state);
-    let [site, edge, face, seven] =
-        [0..1, 0..2, 0..4, 1..8].map(|kept| shannon(marginal(&pmf, kept).into_values()));
+    let seven = shannon(marginal(&pmf, 1..8).into_values());
     let cube = shannon(pmf.iter().map(|(_, p)| *p));
     let (below, above) = (marginal(&pmf, 0..4), marginal(&pmf, 4..8));
     let ceiling = entropy::ceiling(&model, model.cubes().unwrap(), &minimum.point);
     [
-        (cube - 3.0 * face + 3.0 * edge - site) / state.occupancy - state.entropy(),
+        entropy(state) / state.occupancy - state.entropy(),
         (cube - seven) / state.occupancy - ceiling,
         below.iter().map(|(face, p)| (p - above[face]).abs()).sum(),
     ]

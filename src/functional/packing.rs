@@ -128,7 +128,7 @@ impl<R: Real> Packing<R> {
         let log_z = root(start, bracket, equation);
         let z = log_z.clone().exp();
         Self {
-            h: log_z.clone() * 6.0 - z.clone().ln_1p() * 5.0,
+            h: z.clone().ln_1p() * 5.0 - log_z.clone() * 6.0,
             volume: z + 2.0,
             log_z_by_k: k.constant(-1.0) / equation(&log_z).1,
             log_z_by_log_tau: k.constant(0.0),

@@ -30,6 +30,11 @@ pub enum Approximation {
     Cube,
 }
 
+impl Approximation {
+    #[cfg(test)]
+    pub(crate) const ALL: [Self; 3] = [Self::Face, Self::Edge, Self::Cube];
+}
+
 /// Why a problem is solved, which decides how widely the slow levels search.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Purpose {

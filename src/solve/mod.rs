@@ -4,6 +4,8 @@ pub(crate) mod basis;
 pub(crate) mod descent;
 mod elimination;
 pub(crate) mod general;
+#[cfg(test)]
+mod identities;
 pub(crate) mod newton;
 mod paper;
 pub(crate) mod point;

@@ -2,8 +2,8 @@
 
 use super::newton::{FLAT, Linearization, Sources, Step};
 use super::point::{Point, ends};
-use crate::solve::point::largest;
 use crate::cholesky::Cholesky;
+use crate::solve::point::largest;
 
 const MOST_STEPS: usize = 300;
 /// The largest error of a minimum, weighted by the square root of the share that it belongs to.

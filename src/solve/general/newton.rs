@@ -5,8 +5,8 @@
 
 use super::graph::DIAGONALS;
 use super::point::{ByEnd, FACES, Point};
-use crate::functional::SITE_WEIGHT;
 use crate::cholesky::Cholesky;
+use crate::functional::SITE_WEIGHT;
 use nalgebra::{DMatrix, DVector};
 
 /// A shared ligand ties the shares by equations that the pairs only imply. They enter as a
@@ -46,7 +46,7 @@ impl Transport {
         }
         let near = DVector::from_fn(count, |node, _| 1.0 / (1.0 + damping(excess[0][node])));
         let weighted = coupling.map_with_location(|node, _, entry| entry * near[node]);
- let mut far = -(coupling.transpose() * weighted);
+        let mut far = -(coupling.transpose() * weighted);
         (0..count).for_each(|node| far[(node, node)] += 1.0 + damping(excess[1][node]));
         Some(Self { far: Cholesky::new(far)?, coupling, near })
     }
@@ -176,7 +176,12 @@ impl<'a> Linearization<'a> {
     }
 
     /// The change of a diagonal's potentials, scaled, if the unknowns change by `scaled`.
-    fn potentials(&self, diagonal: usize, scaled: &DVector<f64>, sources: &Sources) -> [DVector<f64>; 2] {
+    fn potentials(
+        &self,
+        diagonal: usize,
+        scaled: &DVector<f64>,
+        sources: &Sources,
+    ) -> [DVector<f64>; 2] {
         self.transports[diagonal].answer([0, 1].map(|end| {
             DVector::from_fn(self.point.graph.nodes(), |node, _| {
                 let variable = self.point.variable(diagonal, node);
@@ -194,8 +199,9 @@ impl<'a> Linearization<'a> {
     /// The scaled gradient, once the multipliers alone have mended the constraints.
     fn mended_gradient(&self, sources: &Sources) -> DVector<f64> {
         let (point, last) = (self.point, self.scales.len() - 1);
-        let mut gradient =
-            DVector::from_fn(last + 1, |j, _| sources.gradient[j] * point.logs[j].exp() / self.scales[j]);
+        let mut gradient = DVector::from_fn(last + 1, |j, _| {
+            sources.gradient[j] * point.logs[j].exp() / self.scales[j]
+        });
         for diagonal in 0..DIAGONALS {
             let [near, far] = self.potentials(diagonal, &DVector::zeros(last + 1), sources);
             (0..near.nrows()).for_each(|node| {

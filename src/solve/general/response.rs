@@ -3,8 +3,8 @@
 use super::graph::DIAGONALS;
 use super::newton::{FLAT, Linearization, Sources};
 use super::point::{ByEnd, Point};
-use crate::solve::response::{Change, Response};
 use crate::cholesky::Cholesky;
+use crate::solve::response::{Change, Response};
 use rug::Rational;
 
 pub(crate) struct Sensitivity<'a> {
