@@ -1,7 +1,7 @@
-(** Theorem 4: a tree of splits, narrowings and accepted leaves bounds g on the whole domain. *)
+(** Theorem 7: a tree of splits, narrowings and accepted leaves bounds g on the whole domain. *)
 
 Require Import Reals Lra Lia Psatz.
-Require Import Statements Sums Leaf.
+Require Import Statements Sums Leaf Renumbering.
 Open Scope R_scope.
 
 Lemma room P B m p : balances P p (Y P) -> inside P B p -> each_class P (fun j =>
@@ -20,13 +20,14 @@ Proof.
   - apply (term_le_sum _ (fun j => largest P B m j - factor P m j * p j)); [apply range | lia].
 Qed.
 
-Lemma covered_bounds P lower B : well_posed P -> covered P lower B ->
+Lemma covered_bounds P lower B : well_posed P -> covered P (checked_leaf P lower) B ->
   forall p E v, feasible P p E v -> inside P B p -> lower <= g P p E v.
 Proof.
   intros posed tree p E v state. pose proof (proj1 (proj2 state)) as holds.
-  induction tree as [B L leaf | B m empty | B m B' narrows _ inner | B j cut _ below _ above];
+  induction tree as [B (T & ρ & ι & L & selected & reversal & leaf) | B m empty | B m B' narrows _ inner | B j cut _ below _ above];
     intros within.
-  - now apply (leaf_bound_holds P B L).
+  - apply (dropping_classes_holds P B T); auto. apply (relabelling_holds _ ρ ι reversal).
+    apply (leaf_bound_holds _ _ L); [apply selected | exact leaf].
   - pose proof (room P B m p holds within O ltac:(lia)) as bounds. cbv beta in bounds. lra.
   - apply inner. intros j index. apply (narrows j index); [now apply within|].
     pose proof (room P B m p holds within j index) as bounds. cbv beta in bounds. lra.

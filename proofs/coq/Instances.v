@@ -1,4 +1,4 @@
-(** Each set of hypotheses can be met, here by the hard-core gas. *)
+(** Each set of hypotheses can be met, here by gases. *)
 
 Require Import Reals Lra Lia Psatz.
 Require Import Statements Sums Decic.
@@ -46,6 +46,16 @@ Qed.
 Definition gas := {| states := 1; classes := 1; equations := 1; class_of := fun x => x;
   pressure := 1; admissible := fun x y => negb (x + y =? 0)%nat; energy := fun _ _ => 0;
   A := fun _ => of_two 0 1; Y := fun _ => 1 |}.
+(** A gas whose first class has two states, which reversal swaps. Its second class is empty. *)
+Definition dipoles := {| states := 3; classes := 2; equations := 2;
+  class_of := fun x => match x with O => O | 3%nat => 2%nat | _ => 1%nat end;
+  pressure := 1; admissible := fun x y => negb (x + y =? 0)%nat; energy := fun _ _ => 0;
+  A := fun i j => match j with O => 0 | 1%nat => of_two 1 0 i | _ => 1 end; Y := of_two 1 0 |}.
+Definition first_class := {| kept_states := 2; kept_classes := 1;
+  old_state := fun x => x; old_class := fun j => j; new_class_of := Nat.min 1 |}.
+Definition swap x := match x with 1 => 2 | 2 => 1 | _ => x end%nat.
+Definition domain := {| low := fun _ => 0; high := of_two 1 1 |}.
+Definition seen := relabelled (restricted dipoles first_class) swap.
 Definition hints :=
   {| ψ := fun _ => 0; μ := fun _ => 0; anchor := fun _ => 1; weight := fun _ => 0; scaled := fun _ => false |}.
 
@@ -63,10 +73,10 @@ Proof.
     pose proof (ln_monotone (v - 2 * (1 + 1)) (v2 - 2 * (1 + 1))). lra.
 Qed.
 
-Lemma a_leaf_is_accepted : exists lower, accepted gas whole hints lower.
+Lemma a_leaf_is_accepted : exists lower, accepted seen (restricted_box domain first_class) hints lower.
 Proof.
   destruct h_can_be_enclosed as [x encloses].
-  set (r := of_two 0 1). set (b := slope gas whole hints r).
+  set (r := of_two 0 1). set (b := slope seen (restricted_box domain first_class) hints r).
   pose proof (Rmin_l (2 * 1 - 2 * ln 2) (x + b O)). pose proof (Rmin_r (2 * 1 - 2 * ln 2) (x + b O)).
   pose proof (Rmin_l 0 (b 1%nat)). pose proof (Rmin_r 0 (b 1%nat)).
   eexists. split; [|split; [|split; [|split]]]; try reflexivity.
@@ -74,25 +84,51 @@ Proof.
   - intros d _. unfold curvature, over_classes, sum2. simpl. lra.
   - exists r, (of_two (Rmin (2 * 1 - 2 * ln 2) (x + b O)) (Rmin 0 (b 1%nat))).
     split; [|split; [|apply Rle_refl]].
-    + intros i _. unfold over_classes. simpl. lra.
+    + intros [|[|i]] _; unfold over_classes; simpl; lra.
     + intros [|[|j]] ?; [| |simpl in *; lia]; unfold is_least, at_ends; fold b; simpl.
       * split; [left; simpl | apply encloses]; lra.
       * left. unfold Λ. rewrite ln_1. lra.
 Qed.
 
-Theorem certificate_instance : well_posed gas /\ (exists lower, covered gas lower whole) /\
-  exists p E v, feasible gas p E v.
+Ltac each_of_few := intros [|[|[|[|?]]]]; simpl; intros; try lia.
+
+Theorem selection_instance : well_posed dipoles /\ selects dipoles domain first_class.
+Proof.
+  assert (posed : forall P, P = dipoles \/ P = restricted dipoles first_class -> well_posed P).
+  { intros P [-> | ->]; (split; [simpl; lra | split]); unfold each_class, σ, over_members;
+      each_of_few; lra. }
+  split; [auto | split; [auto|]]. unfold embeds, reaches, each_class. simpl.
+  split; [intuition lia | split; [intuition lia | split; [each_of_few | split]]].
+  - intros x ? (j & ? & same). exists x. destruct x as [|[|[|[|x]]]]; lia.
+  - intros [|[|j]] _ missed; [destruct missed; eauto .. | simpl; lra].
+Qed.
+
+Theorem reversal_instance : reverses (restricted dipoles first_class) swap swap.
+Proof. split; [reflexivity | each_of_few]. Qed.
+
+Theorem certificate_instance : exists lower, covered dipoles (checked_leaf dipoles lower) whole.
+Proof.
+  destruct a_leaf_is_accepted as [lower leaf]. exists lower.
+  apply (by_narrowing _ _ _ (of_two 0 1) domain).
+  - intros j index p. unfold slack, excess, over_classes, smallest, largest, factor, Rmin, Rmax.
+    destruct j as [|[|[|j]]]; simpl in *; try lra; try lia. repeat destruct (Rle_dec _ _); lra.
+  - apply by_leaf. exists first_class, swap, swap, hints.
+    split; [apply selection_instance | split; [apply reversal_instance | exact leaf]].
+Qed.
+
+(** Close packing, whose g is 2K − 2 ln 2. By [witness_bound] it is also a feasible state. *)
+Theorem witness_instance : well_posed gas /\ counts_centres gas /\
+  is_witness gas (of_two 0 1) (of_pairs 0 0 0 1) (2 - 2 * ln 2).
 Proof.
   assert (sizes : σ gas O = 1 /\ σ gas 1%nat = 1) by (unfold σ, over_members; simpl; lra).
   destruct sizes as [first second]. split; [|split].
-  - split; [simpl; lra | split; [|simpl; intuition]]. intros [|[|j]] index; simpl in index; try lia; lra.
-  - destruct a_leaf_is_accepted as [lower leaf]. exists lower. now apply (by_leaf _ _ _ hints).
-  - exists (of_two (1 / 2) 1), (of_pairs 0 (1 / 2) (1 / 2) (1 / 2)), 5.
-    split; [split; [|split; [|split]] | split]; unfold spread, over_classes; simpl.
-    + rewrite second. lra.
-    + intros [|[|x]] ?; [| |lia]; simpl; rewrite ?first, ?second; lra.
+  - split; [simpl; lra | split; [|simpl; intuition]]. unfold each_class. each_of_few; lra.
+  - split; [simpl; lia | split; [reflexivity|]]. unfold each_class. now each_of_few.
+  - split; [|split; [reflexivity | split; [|split; [|split]]]]; unfold spread.
     + intros [|[|x]] [|[|y]]; simpl; lra.
-    + rewrite first. lra.
-    + intros i _. unfold over_classes. simpl. lra.
     + now intros [|x] [|y].
+    + intros [|[|x]] in_x; [| |simpl in in_x; lia]; simpl; rewrite ?first, ?second; lra.
+    + intros i _. unfold over_classes. simpl. lra.
+    + left. unfold sum2. simpl. rewrite second. replace (1 / 1) with 1 by field.
+      unfold Λ. rewrite ln_1. lra.
 Qed.

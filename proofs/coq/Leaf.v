@@ -300,4 +300,4 @@ Qed.
 End Problem.
 
 Theorem leaf_bound_holds : leaf_bound.
-Proof. intros P B L lower posed. now apply leaf_holds. Qed.
+Proof. unfold leaf_bound, bounded. intros P B L lower posed. now apply leaf_holds. Qed.

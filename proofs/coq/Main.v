@@ -1,6 +1,6 @@
 (** Each statement of Statements.v, with its proof and all that the proof assumes. *)
 
-Require Import Statements Reduction Decic Linear Leaf Covering Instances.
+Require Import Statements Reduction Decic Linear Leaf Renumbering Covering Witness Instances.
 
 Ltac heading proof := idtac "==" proof.
 
@@ -16,6 +16,12 @@ Goal change_of_variables. heading change_of_variables_holds. exact change_of_var
 Print Assumptions change_of_variables_holds.
 Goal leaf_bound. heading leaf_bound_holds. exact leaf_bound_holds. Qed.
 Print Assumptions leaf_bound_holds.
+Goal dropping_classes. heading dropping_classes_holds. exact dropping_classes_holds. Qed.
+Print Assumptions dropping_classes_holds.
+Goal relabelling. heading relabelling_holds. exact relabelling_holds. Qed.
+Print Assumptions relabelling_holds.
+Goal witness_bound. heading witness_bound_holds. exact witness_bound_holds. Qed.
+Print Assumptions witness_bound_holds.
 Goal covering_bound. heading covering_bound_holds. exact covering_bound_holds. Qed.
 Print Assumptions covering_bound_holds.
 
@@ -27,3 +33,9 @@ Goal True. heading state_instance. Abort.
 Print Assumptions state_instance.
 Goal True. heading certificate_instance. Abort.
 Print Assumptions certificate_instance.
+Goal True. heading selection_instance. Abort.
+Print Assumptions selection_instance.
+Goal True. heading reversal_instance. Abort.
+Print Assumptions reversal_instance.
+Goal True. heading witness_instance. Abort.
+Print Assumptions witness_instance.

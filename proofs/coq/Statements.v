@@ -177,16 +177,82 @@ Definition narrows_to B' := each_class (fun j => forall p, low B j <= p <= high 
 End Narrowing.
 
 Definition with_value (f : nat -> R) j x k := if (k =? j)%nat then x else f k.
-Inductive covered lower : box -> Prop :=
-| by_leaf B L : accepted B L lower -> covered lower B
-| by_emptiness B m : slack B m < 0 \/ excess B m < 0 -> covered lower B
-| by_narrowing B m B' : narrows_to B m B' -> covered lower B' -> covered lower B
-| by_split B j cut : covered lower {| low := low B; high := with_value (high B) j cut |} ->
-    covered lower {| low := with_value (low B) j cut; high := high B |} -> covered lower B.
+Inductive covered (is_leaf : box -> Prop) : box -> Prop :=
+| by_leaf B : is_leaf B -> covered is_leaf B
+| by_emptiness B m : slack B m < 0 \/ excess B m < 0 -> covered is_leaf B
+| by_narrowing B m B' : narrows_to B m B' -> covered is_leaf B' -> covered is_leaf B
+| by_split B j cut : covered is_leaf {| low := low B; high := with_value (high B) j cut |} ->
+    covered is_leaf {| low := with_value (low B) j cut; high := high B |} -> covered is_leaf B.
+
+Definition bounded B lower := forall p E v, feasible p E v -> inside B p -> lower <= g p E v.
 End Certificate.
 
-Definition leaf_bound := forall P B L lower, well_posed P -> accepted P B L lower ->
-  forall p E v, feasible P p E v -> inside P B p -> lower <= g P p E v.
+Definition leaf_bound := forall P B L lower, well_posed P -> accepted P B L lower -> bounded P B lower.
+
+(** * 5. The checkers leave out the classes that are empty on the domain *)
+
+(** The states and classes that stay, numbered from 0, with the index that each had before. *)
+Record selection := { kept_states : nat; kept_classes : nat;
+  old_state : nat -> nat; old_class : nat -> nat; new_class_of : nat -> nat }.
+Definition reaches m (e : nat -> nat) y := exists x, (x <= m)%nat /\ e x = y.
+Definition embeds m n (e : nat -> nat) := e O = O /\ (forall x, (x <= m)%nat -> (e x <= n)%nat) /\
+  forall x y, (x <= m)%nat -> (y <= m)%nat -> e x = e y -> x = y.
+Definition restricted P S := {| states := kept_states S; classes := kept_classes S;
+  class_of := new_class_of S; equations := equations P; pressure := pressure P; Y := Y P;
+  admissible := fun x y => admissible P (old_state S x) (old_state S y);
+  energy := fun x y => energy P (old_state S x) (old_state S y);
+  A := fun i j => A P i (old_class S j) |}.
+Definition restricted_box B S :=
+  {| low := fun j => low B (old_class S j); high := fun j => high B (old_class S j) |}.
+(** Whole classes stay, and the others are empty on the box. *)
+Definition selects P B S := well_posed (restricted P S) /\
+  embeds (kept_states S) (states P) (old_state S) /\
+  embeds (kept_classes S) (classes P) (old_class S) /\
+  (forall x, (x <= kept_states S)%nat -> class_of P (old_state S x) = old_class S (new_class_of S x)) /\
+  (forall x, (x <= states P)%nat -> reaches (kept_classes S) (old_class S) (class_of P x) ->
+     reaches (kept_states S) (old_state S) x) /\
+  each_class P (fun j => ~ reaches (kept_classes S) (old_class S) j -> high B j <= 0).
+
+Definition dropping_classes := forall P B S lower, well_posed P -> selects P B S ->
+  bounded (restricted P S) (restricted_box B S) lower -> bounded P B lower.
+
+(** * 6. The checkers take ψ of the far end as it looks from the near end *)
+
+(** ρ reverses the diagonal, and ι undoes it. *)
+Definition reverses P (ρ ι : nat -> nat) := ι O = O /\ forall x, (x <= states P)%nat ->
+  (ρ x <= states P)%nat /\ (ι x <= states P)%nat /\ ι (ρ x) = x /\ ρ (ι x) = x /\
+  class_of P (ι x) = class_of P x.
+Definition relabelled P (ι : nat -> nat) := {| states := states P; classes := classes P;
+  class_of := class_of P; equations := equations P; pressure := pressure P; A := A P; Y := Y P;
+  admissible := fun x y => admissible P x (ι y); energy := fun x y => energy P x (ι y) |}.
+
+(** The checkers' sum is the M of the relabelled problem, whose bounds hold for the problem itself. *)
+Definition relabelling := forall P ρ ι, reverses P ρ ι ->
+  (forall L j k, M (relabelled P ι) L j k = over_members P j (fun x => over_members P k (fun y =>
+     one_if (admissible P x y) * exp (ψ L x + ψ L (ρ y) - energy P x y)))) /\
+  forall B lower, bounded (relabelled P ι) B lower -> bounded P B lower.
+
+(** * 7. The two bounds that `verify` prints *)
+
+Definition checked_leaf P lower B := exists S ρ ι L, selects P B S /\ reverses (restricted P S) ρ ι /\
+  accepted (relabelled (restricted P S) ι) (restricted_box B S) L lower.
 Definition whole := {| low := fun _ => 0; high := fun _ => 1 |}.
-Definition covering_bound := forall P lower, well_posed P -> covered P lower whole ->
+Definition covering_bound := forall P lower, well_posed P -> covered P (checked_leaf P lower) whole ->
   forall p E v, feasible P p E v -> lower <= g P p E v.
+
+(** As [below_h], from the other side. *)
+Definition above_h P τ x := (τ = 0 /\ 2 * pressure P - 2 * ln 2 <= x) \/
+  (0 < τ /\ exists v1 v2, 2 * (1 + τ) < v1 < v2 /\ dH P (1 + τ) v1 < 0 < dH P (1 + τ) v2 /\
+    forall v, v1 <= v <= v2 ->
+      18 * ln (v - 2) - 7 * ln (v - 1) - 6 * (1 + τ) * ln (v - 2 * (1 + τ)) <= x).
+(** The first balance equation is that of the central species. *)
+Definition counts_centres P := (0 < equations P)%nat /\ Y P O = 1 /\
+  each_class P (fun j => A P O j = one_if (0 <? j)%nat).
+(** What `verify` checks of the witness, which names no volume. *)
+Definition is_witness P p E upper := (forall x y, 0 <= E x y) /\ E O O = 0 /\
+  (forall x y, admissible P x y = false -> E x y = 0) /\
+  has_marginals (states P) E (spread P p) /\ balances P p (Y P) /\
+  above_h P (p O) (upper - 6 * sum2 (S (states P)) (fun x y => energy P x y * E x y + Λ (E x y))
+                   + 11 * sum (states P) (fun x => Λ (spread P p (S x)))).
+Definition witness_bound := forall P p E upper, well_posed P -> counts_centres P ->
+  is_witness P p E upper -> exists v, feasible P p E v /\ g P p E v <= upper.

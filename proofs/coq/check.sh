@@ -9,7 +9,7 @@ build=$(mktemp -d)
 trap 'rm -rf "$build"' EXIT
 cp "$source"/*.v "$build"
 cd "$build"
-for file in Statements Sums Reduction Decic Linear Leaf Covering Instances Main; do
+for file in Statements Sums Reduction Decic Linear Leaf Renumbering Covering Witness Instances Main; do
     coqc -q -w -ambiguous-paths -R . Nnecvm $file.v > report.txt
 done
 cat report.txt
