@@ -19,8 +19,9 @@ pub(crate) struct Level {
     symmetry: Symmetry,
 }
 
-/// The levels to compare. The search without symmetry is slow, so it must be asked for.
-pub(crate) fn levels(symmetry: Symmetry) -> Vec<Level> {
+/// The levels to compare: all, or those of one approximation. The search without symmetry is slow,
+/// so it must be asked for.
+pub(crate) fn levels(only: Option<Approximation>, symmetry: Option<Symmetry>) -> Vec<Level> {
     let level = |name, approximation, symmetry| Level { name, approximation, symmetry };
     let mut levels = vec![
         level("edge", Approximation::Edge, Symmetry::Cubic),
@@ -28,8 +29,12 @@ pub(crate) fn levels(symmetry: Symmetry) -> Vec<Level> {
         level("tetrahedral", Approximation::Face, Symmetry::Tetrahedral),
         level("cube", Approximation::Cube, Symmetry::Cubic),
     ];
-    levels
-        .extend((symmetry == Symmetry::None).then(|| level("none", Approximation::Face, symmetry)));
+    levels.extend(
+        (symmetry == Some(Symmetry::None))
+            .then(|| level("none", Approximation::Face, Symmetry::None)),
+    );
+    let wanted = only.map(|approximation| (approximation, symmetry.unwrap_or_default()));
+    levels.retain(|level| wanted.is_none_or(|own| own == (level.approximation, level.symmetry)));
     levels
 }
 

@@ -46,6 +46,7 @@ pub mod solve;
 
 mod columns;
 mod record;
+mod rounding;
 mod setting;
 pub mod thermo;
 

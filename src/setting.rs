@@ -5,7 +5,7 @@ use crate::energy::Unit;
 use crate::error::require;
 use crate::{
     Approximation, Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result,
-    Symmetry, units,
+    Symmetry, rounding, units,
 };
 
 /// The paper's typical K, Section XV.A.
@@ -78,7 +78,7 @@ impl Setting {
                 self.conditions.fractions.is_empty(),
                 "give the composition as x or as y, not both"
             );
-            return Composition::silica_fraction(x);
+            return Composition::silica_fraction(&rounding::snapped(x));
         }
         let given: Vec<_> =
             self.conditions.fractions.iter().map(|(name, y)| (name.as_str(), y.clone())).collect();
@@ -87,7 +87,7 @@ impl Setting {
             !missing,
             "the composition is missing: give the SiO2 mole fraction, as in --x 0.6"
         );
-        Composition::centralized(model, &given)
+        rounding::composition(model, &given)
     }
 
     /// The same with a row's own conditions, and whether they overrule a flag.

@@ -20,6 +20,12 @@ impl Exact {
         nearest_f64(&self.0)
     }
 
+    /// The power of ten of its first digit; 0 for zero.
+    pub(crate) fn leading_place(&self) -> i32 {
+        let text = format!("{:e}", self.to_f64());
+        text.split_once('e').and_then(|(_, place)| place.parse().ok()).unwrap_or(0)
+    }
+
     pub(crate) fn ratio(numerator: i64, denominator: i64) -> Self {
         Self(Rational::from((numerator, denominator)))
     }

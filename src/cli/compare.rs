@@ -12,7 +12,7 @@ use crate::report::chart::svg;
 use crate::report::comparison::{charts, csv_rows, readable_rows};
 use crate::report::text::{aligned, csv};
 use crate::thermo::other_level_remarks;
-use crate::{Result, limits};
+use crate::{Result, Symmetry, limits};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -24,6 +24,9 @@ pub(super) struct CompareArgs {
     /// Write to this file instead; its name chooses between .csv and .json
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// For Python: print JSON, whatever is written to the file
+    #[arg(long, hide = true)]
+    echo: bool,
     /// Draw g, its error and the occupancy against the range
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
@@ -56,9 +59,17 @@ pub(super) fn compare(args: &CompareArgs, json: bool) -> Outcome {
         args.plot.is_none() || grid.ranges().len() <= 1,
         "a comparison is drawn against one range"
     );
+    let (only, symmetry) = (args.problem.approximation, args.problem.model.symmetry);
+    let levels = levels(only, symmetry);
+    require!(!levels.is_empty(), "that approximation has cubic symmetry only");
+    let adds_nothing = only.is_none() && symmetry != Some(Symmetry::None);
+    args.problem.warn_unused(
+        |flag| flag == "--symmetry" && adds_nothing,
+        "that level is compared anyway; with --approximation, it is the only one",
+    );
     let named = args.out.as_deref().map(extension).unwrap_or_default();
     let format = match named.as_str() {
-        _ if json => "json",
+        _ if json && !args.echo => "json",
         _ if args.csv => "csv",
         "json" | "csv" => &named,
         _ => "txt",
@@ -76,8 +87,7 @@ pub(super) fn compare(args: &CompareArgs, json: bool) -> Outcome {
     let (mut points, mut all_equilibrated) = (Vec::new(), true);
     for (problem, number) in problems.iter().zip(1..) {
         crate::interrupt::check()?;
-        let comparison =
-            Comparison::new(problem, &levels(grid.base.symmetry), grid.base.branch, &options)?;
+        let comparison = Comparison::new(problem, &levels, grid.base.branch, &options)?;
         for (name, state) in &comparison.states {
             match state {
                 Ok(state) => remarks.caveats.extend(state.remarks().caveats),
@@ -98,17 +108,18 @@ pub(super) fn compare(args: &CompareArgs, json: bool) -> Outcome {
         let (axis, places) = abscissas(&grid, &points);
         plot.write(&svg(&charts(&axis, &places, &points), 1))?;
     }
+    let mut report = fields(
+        json!({"model": grid.base.model().name(), "size": options.size, "seed": options.seed, "points": points}),
+    );
+    report.extend(fields(&remarks));
     let text = match format {
-        "json" => {
-            let mut report = fields(
-                json!({"model": grid.base.model().name(), "size": options.size, "seed": options.seed, "points": points}),
-            );
-            report.extend(fields(&remarks));
-            pretty(&report)
-        }
+        "json" => pretty(&report),
         "csv" => csv(csv_rows(&points)),
         _ => aligned(&readable_rows(&points)),
     };
     out.map_or_else(|| copy_to_stdout(text.as_bytes()), |out| out.write(&text))?;
+    if args.echo {
+        copy_to_stdout(pretty(&report).as_bytes())?;
+    }
     Ok(all_equilibrated)
 }

@@ -26,6 +26,9 @@ pub(super) struct CheckArgs {
     /// Allow this relative error; the two add up
     #[arg(long, visible_alias = "rtol", value_parser = parse_tolerance, value_name = "ERROR")]
     rel_tol: Option<f64>,
+    /// The tolerance of Python's `assert_matches`, if none is given
+    #[arg(long, hide = true, value_parser = parse_tolerance)]
+    usual_tol: Option<f64>,
     /// Also write the verdicts as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -91,10 +94,17 @@ pub(super) fn check(args: &CheckArgs, json: bool) -> Outcome {
         "xml",
         &[args.problem.paths(), vec![&args.table]].concat(),
     )?;
-    let (setting, tolerance) =
-        (args.problem.single()?, Tolerance { absolute: args.abs_tol, relative: args.rel_tol });
+    let (setting, tolerance) = (
+        args.problem.single()?,
+        Tolerance { absolute: args.abs_tol, relative: args.rel_tol, usual: args.usual_tol },
+    );
     let judgement = conformance::check(&source, &args.reading.overrides()?, &setting, tolerance)?;
     warn(&judgement.warnings);
+    if !judgement.is_solved {
+        let is_suite = !judgement.stages.is_empty();
+        args.problem
+            .warn_unused(|flag| is_suite || flag != "--k", "this file poses its own problems");
+    }
     let objections = args.reading.objections(&judgement.omissions, judgement.skipped);
     if let Some(junit) = junit {
         junit.write(&junit::xml(&judgement, &source.name, &objections))?;

@@ -104,7 +104,7 @@ pub(super) fn fit(args: &FitArgs, json: bool) -> Outcome {
     if let Some(start) = &args.energies {
         options.start = load_energies(&model, start)?.with_modifier(&args.modifier)?;
     }
-    options.symmetry = args.model.symmetry;
+    options.symmetry = args.model.symmetry.unwrap_or_default();
     let names = args.data.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
     (options.parameters, options.data_name) =
         (args.parameters.clone(), names.collect::<Vec<_>>().join(", "));

@@ -1,7 +1,7 @@
 //! `model` and `series`: exact counts.
 
-use super::output::{Outcome, show};
-use super::problem::ModelFlag;
+use super::output::{Outcome, show, tell};
+use super::problem::{ModelFlag, parse_whole};
 use crate::error::require;
 use crate::lattice::FACE_DIAGONALS;
 use crate::model::{PairCounts, SiteClass};
@@ -71,11 +71,17 @@ fn cube_counts(model: &Model) -> crate::Result<Record> {
 }
 
 pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
+    let symmetry = args.model.symmetry.unwrap_or_default();
+    if args.definition && (symmetry, args.approximation) != Default::default() {
+        tell("warning", "--symmetry and --approximation have no effect on a model's file");
+    } else if args.approximation == Approximation::Edge {
+        tell("warning", "--approximation edge has no effect: that level has no classes of its own");
+    }
     require!(
-        args.model.symmetry != Symmetry::None,
+        symmetry != Symmetry::None,
         "without a symmetry there are no classes to count; choose cubic or tetrahedral"
     );
-    let model = args.model.load()?.orbits(args.model.symmetry).clone();
+    let model = args.model.load()?.orbits(symmetry).clone();
     require!(json || !args.matrices, "--matrices needs --json");
     if args.definition {
         return show(json, &json!({"definition": model.definition()}), || {
@@ -101,7 +107,7 @@ pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
         "balance_rank": exact::balance_rank(&model),
     }));
     if args.approximation == Approximation::Cube {
-        require!(args.model.symmetry == Symmetry::Cubic, "the cube level has cubic symmetry only");
+        require!(symmetry == Symmetry::Cubic, "the cube level has cubic symmetry only");
         counts.extend(cube_counts(&model)?);
     }
     let site = |class: &SiteClass| {
@@ -116,7 +122,7 @@ pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
     };
     let classes = || model.diagonal_classes().iter().enumerate();
     let mut report = counts.clone();
-    report.insert("symmetry".into(), json!(args.model.symmetry));
+    report.insert("symmetry".into(), json!(symmetry));
     report.insert("site_class_table".into(), model.site_classes().iter().map(site).collect());
     if args.classes {
         let entries = classes().map(|(index, class)| json!({"ends": model.ends(index), "size": class.members.len(), "overlapping": class.overlapping}));
@@ -150,7 +156,7 @@ pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
 #[derive(clap::Args)]
 pub(super) struct SeriesArgs {
     /// The last order, at most 12
-    #[arg(long, default_value_t = 7, value_name = "N")]
+    #[arg(long, default_value_t = 7, value_parser = parse_whole::<usize>, value_name = "N")]
     order: usize,
 }
 

@@ -64,6 +64,7 @@ pub(super) fn phases(args: &PhasesArgs, json: bool) -> Outcome {
         setting.problem()
     };
     let problems = (0..grid.count).map(problem).collect::<Result<Vec<_>>>()?;
+    args.problem.warn_without_temperature();
     let bar = progress(Some(grid.count));
     let found: Vec<_> = problems
         .par_iter()

@@ -1,5 +1,6 @@
 //! The flags that choose a problem, and the ranges that they may hold.
 
+use super::output::tell;
 use crate::error::{bad_input, excerpt, require};
 use crate::setting::{Given, Setting};
 use crate::{
@@ -11,19 +12,19 @@ use std::time::Duration;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
 pub(super) struct ModelFlag {
-    /// silicate, silicate-steric, hard-core, or a model file
-    #[arg(long, default_value = "silicate", value_name = "NAME|FILE")]
-    model: String,
-    /// The symmetry that states must have
-    #[arg(long, value_enum, default_value_t)]
-    pub symmetry: Symmetry,
+    /// silicate, silicate-steric, hard-core, or a model file [default: silicate]
+    #[arg(long, value_name = "NAME|FILE")]
+    model: Option<String>,
+    /// The symmetry that states must have [default: cubic]
+    #[arg(long, value_enum)]
+    pub symmetry: Option<Symmetry>,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
 pub(super) struct ProblemFlags {
     #[command(flatten)]
-    model: ModelFlag,
+    pub model: ModelFlag,
     /// The parameter set na2o, or an energy file [default: all zero]
     #[arg(long, value_name = "NAME|FILE")]
     energies: Option<String>,
@@ -48,12 +49,12 @@ pub(super) struct ProblemFlags {
     /// The metal M, for densities: Li, Na, K, Rb or Cs; replaces the energy file's
     #[arg(long, value_name = "METAL")]
     modifier: Option<String>,
-    /// Which minimum to report
-    #[arg(long, value_enum, default_value_t)]
-    branch: Branch,
-    /// The level of the cluster variation method
-    #[arg(long, value_enum, default_value_t)]
-    approximation: Approximation,
+    /// Which minimum to report [default: global]
+    #[arg(long, value_enum)]
+    branch: Option<Branch>,
+    /// The level of the cluster variation method [default: face]
+    #[arg(long, value_enum)]
+    pub approximation: Option<Approximation>,
 }
 
 pub(super) fn parse_duration(text: &str) -> Result<Duration> {
@@ -64,6 +65,13 @@ pub(super) fn parse_duration(text: &str) -> Result<Duration> {
         .unwrap_or((text, 1.0));
     Duration::try_from_secs_f64(number.parse::<Exact>()?.to_f64() * unit)
         .map_err(|_| bad_input!("`{}` is no length of time", excerpt(text)))
+}
+
+/// A whole number, which may be written as in `1e4`.
+pub(super) fn parse_whole<T: std::str::FromStr>(text: &str) -> Result<T> {
+    let whole = text.parse::<Exact>()?.0.to_string().parse();
+    whole
+        .map_err(|_| bad_input!("`{}` is no whole number in the range of this flag", excerpt(text)))
 }
 
 /// A built-in name wins over a file of that name, which `./name` reaches.
@@ -81,12 +89,16 @@ pub(super) fn load_energies(model: &Model, text: &str) -> Result<Energies> {
 }
 
 impl ModelFlag {
+    fn name(&self) -> &str {
+        self.model.as_deref().unwrap_or("silicate")
+    }
+
     pub fn load(&self) -> Result<Model> {
-        named_or_read(&self.model, Model::built_in(&self.model), Model::read)
+        named_or_read(self.name(), Model::built_in(self.name()), Model::read)
     }
 
     pub fn path(&self) -> &Path {
-        Path::new(&self.model)
+        Path::new(self.name())
     }
 }
 
@@ -233,6 +245,36 @@ impl ProblemFlags {
         self.energies.iter().map(Path::new).chain([self.model.path()]).collect()
     }
 
+    /// Warns of each flag that was given, if the test says that it can have no effect.
+    pub fn warn_unused(&self, is_unused: impl Fn(&str) -> bool, reason: &str) {
+        let flags = [
+            ("--model", self.model.model.is_some()),
+            ("--symmetry", self.model.symmetry.is_some()),
+            ("--energies", self.energies.is_some()),
+            ("--x", self.x.is_some()),
+            ("--y", !self.y.is_empty()),
+            ("--k", self.k.is_some()),
+            ("--temperature", self.temperature.is_some()),
+            ("--pressure", self.pressure.is_some()),
+            ("--cell-volume", self.cell_volume.is_some()),
+            ("--modifier", self.modifier.is_some()),
+            ("--branch", self.branch.is_some()),
+            ("--approximation", self.approximation.is_some()),
+        ];
+        for (flag, _) in flags.into_iter().filter(|(flag, is_given)| *is_given && is_unused(flag)) {
+            tell("warning", format!("{flag} has no effect: {reason}"));
+        }
+    }
+
+    /// For the commands whose conditions come from the flags alone.
+    pub fn warn_without_temperature(&self) {
+        let is_physical = |flag: &str| ["--cell-volume", "--modifier"].contains(&flag);
+        self.warn_unused(
+            |flag| is_physical(flag) && self.temperature.is_none(),
+            "no temperature is given",
+        );
+    }
+
     fn energies(&self) -> Result<Energies> {
         let model = self.model.load()?;
         let mut energies = self
@@ -264,11 +306,12 @@ impl ProblemFlags {
         let axes = flags.into_iter().filter_map(axis).collect::<Result<Vec<_>>>()?;
         let count = axes.iter().fold(1usize, |product, axis| product.saturating_mul(axis.count));
         limits::at_most(count, limits::SWEEP_POINTS, "points")?;
-        let (approximation, branch) = (self.approximation, self.branch);
+        let (approximation, branch) =
+            (self.approximation.unwrap_or_default(), self.branch.unwrap_or_default());
         let base = Setting {
             energies: self.energies()?,
             approximation,
-            symmetry: self.model.symmetry,
+            symmetry: self.model.symmetry.unwrap_or_default(),
             branch,
             conditions: Given::default(),
         };

@@ -53,6 +53,7 @@ pub(super) fn certify(args: &CertifyArgs, json: bool) -> Outcome {
     );
     let (problem, out) =
         (setting.problem()?, Destination::new(&args.out, "json", &args.problem.paths())?);
+    args.problem.warn_without_temperature();
     let bar = progress(None);
     let options = Options { gap: args.gap.clone(), time_budget: args.time_budget };
     let outcome = certify::certify(&problem, &options, |step| {

@@ -2,7 +2,7 @@
 
 use super::destination::Destination;
 use super::output::{Outcome, progress, show, tell, warn};
-use super::problem::{ProblemFlags, parse_duration};
+use super::problem::{ProblemFlags, parse_duration, parse_whole};
 use crate::caveat::Remarks;
 use crate::energy::Unit;
 use crate::error::{bad_input, excerpt, require};
@@ -10,8 +10,9 @@ use crate::record::{self, Record, fields};
 use crate::report::text::{significant, table};
 use crate::setting::Setting;
 use crate::simulate::{self, Options, Progress, Simulation};
-use crate::{Approximation, Branch, Exact, Result};
+use crate::{Approximation, Branch, Exact, Result, Symmetry};
 use serde_json::{Value, json};
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -19,31 +20,34 @@ use std::time::Duration;
 #[command(next_help_heading = "Sampling")]
 pub(super) struct SamplingFlags {
     /// L, the sites along an edge of the periodic lattice: even, from 4 to 64
-    #[arg(long, default_value_t = 12, value_name = "L")]
+    #[arg(long, default_value_t = 12, value_parser = parse_whole::<usize>, value_name = "L")]
     size: usize,
     /// With the number of sweeps, this fixes the output
-    #[arg(long, default_value_t = 0)]
+    #[arg(long, default_value_t = 0, value_parser = parse_whole::<u64>)]
     seed: u64,
-    /// Stop after this many seconds (or as in 5m, 2h), for each state
-    #[arg(long, default_value = "60", value_parser = parse_duration, value_name = "TIME")]
-    time_budget: Duration,
-    /// Stop sooner, once g has this standard error
-    #[arg(long, default_value = "0.001", value_name = "ERROR")]
-    precision: Exact,
+    /// Stop after this many seconds (or as in 5m, 2h), for each state [default: 60]
+    #[arg(long, value_parser = parse_duration, value_name = "TIME")]
+    time_budget: Option<Duration>,
+    /// Stop sooner, once g has this standard error [default: 0.001]
+    #[arg(long, value_name = "ERROR")]
+    precision: Option<Exact>,
     /// Run this many sweeps instead, however long they take
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    sweeps: Option<u64>,
+    #[arg(long, value_name = "N", value_parser = parse_whole::<NonZeroU64>)]
+    sweeps: Option<NonZeroU64>,
 }
 
 impl SamplingFlags {
     pub fn options(&self) -> Options {
-        let Self { size, seed, time_budget, sweeps, .. } = *self;
+        if self.sweeps.is_some() && (self.time_budget.is_some() || self.precision.is_some()) {
+            tell("warning", "--time-budget and --precision have no effect: --sweeps ends the run");
+        }
+        let usual = Options::default();
         Options {
-            size,
-            seed,
-            time_budget,
-            sweeps,
-            precision: self.precision.to_f64(),
+            size: self.size,
+            seed: self.seed,
+            time_budget: self.time_budget.unwrap_or(usual.time_budget),
+            sweeps: self.sweeps.map(u64::from),
+            precision: self.precision.as_ref().map_or(usual.precision, Exact::to_f64),
             integrates: true,
         }
     }
@@ -146,6 +150,11 @@ pub(super) fn simulate(args: &SimulateArgs, json: bool) -> Outcome {
         (setting.approximation, setting.branch) == (Approximation::Face, Branch::Global),
         "a simulation has no approximation and no branch; `compare` puts them beside it"
     );
+    require!(
+        setting.symmetry != Symmetry::Tetrahedral,
+        "a simulation cannot be held to a symmetry; leave out --symmetry"
+    );
+    args.problem.warn_unused(|flag| flag == "--symmetry", "a simulation assumes no symmetry");
     let snapshot = Destination::optional(args.snapshot.as_ref(), "xyz", &args.problem.paths())?;
     let options = Options { integrates: !args.no_integration, ..args.sampling.options() };
     let simulation = run(args, &setting, &options)?;

@@ -1,7 +1,7 @@
 //! `solve` and `decic`: one problem.
 
 use super::output::{Outcome, show, tell, warn};
-use super::problem::ProblemFlags;
+use super::problem::{ProblemFlags, parse_whole};
 use crate::caveat::Remarks;
 use crate::error::require;
 use crate::record::{self, Record, fields};
@@ -27,7 +27,7 @@ enum Method {
 #[derive(clap::Args)]
 pub(super) struct SolveArgs {
     /// Also give this many correct digits
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_parser = parse_whole::<usize>, value_name = "N")]
     digits: Option<usize>,
     /// How to look for the minimum
     #[arg(long, value_enum, default_value_t)]
@@ -118,7 +118,10 @@ fn paper_method(setting: &Setting, problem: &Problem, style: (bool, bool)) -> Ou
 pub(super) fn solve(args: &SolveArgs, json: bool) -> Outcome {
     let setting = args.problem.single()?;
     let problem = setting.problem()?;
+    args.problem.warn_without_temperature();
     if args.method == Method::Paper {
+        args.problem
+            .warn_unused(|flag| flag == "--branch", "the paper's scheme ends where it ends");
         require!(
             args.digits.is_none(),
             "--digits refines the lowest minimum; leave out --method paper"
@@ -159,7 +162,7 @@ pub(super) struct DecicArgs {
     #[arg(long, allow_hyphen_values = true, conflicts_with = "k", value_name = "FRACTION")]
     exp_minus_k: Option<Exact>,
     /// Give this many correct digits
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_parser = parse_whole::<usize>, value_name = "N")]
     digits: Option<usize>,
 }
 
@@ -167,6 +170,7 @@ pub(super) fn decic(
     DecicArgs { theta, k, exp_minus_k, digits }: &DecicArgs,
     json: bool,
 ) -> Outcome {
+    let theta = &crate::rounding::snapped(theta);
     let report = match (k, exp_minus_k, digits) {
         (Some(k), _, Some(digits)) => fields(precise::decic(theta, k, *digits)?),
         (Some(k), _, None) => {

@@ -48,6 +48,9 @@ pub(super) struct SweepArgs {
     /// Write to this file instead; a name that ends in .json gets JSON
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// For Python: print JSON, whatever is written to the file
+    #[arg(long, hide = true)]
+    echo: bool,
     /// Draw the properties against the first range
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
@@ -69,7 +72,7 @@ impl Format {
     /// A flag decides; without one, the name of the file or the presence of a terminal.
     fn chosen(args: &SweepArgs, json: bool) -> Self {
         match &args.out {
-            _ if json => Self::Json,
+            _ if json && !args.echo => Self::Json,
             _ if args.table => Self::Table,
             _ if args.csv => Self::Csv,
             Some(path) if extension(path) == "json" => Self::Json,
@@ -87,6 +90,7 @@ impl Format {
     }
 }
 
+#[derive(Clone)]
 struct Layout {
     format: Format,
     inputs: Vec<String>,
@@ -219,6 +223,7 @@ pub(super) fn sweep(args: &SweepArgs, json: bool) -> Outcome {
     let plotted = plotted_columns(args, &grid, &outputs)?;
     let format = Format::chosen(args, json);
     let json = format == Format::Json;
+    args.problem.warn_without_temperature();
     let out = Destination::optional(args.out.as_ref(), format.extension(), &args.problem.paths())?;
     let plot = Destination::optional(args.plot.as_ref(), "svg", &args.problem.paths())?;
     Destination::check_apart(out.as_ref(), plot.as_ref())?;
@@ -231,6 +236,8 @@ pub(super) fn sweep(args: &SweepArgs, json: bool) -> Outcome {
     let columns = inputs.iter().cloned().chain(outputs).collect();
     let layout = Layout { format, inputs, columns, heading: super::solve::heading(&grid.base) };
 
+    let echo = args.echo.then(|| Layout { format: Format::Json, ..layout.clone() });
+    let mut echoed = Vec::new();
     let failed = |error| Error::File(format!("cannot hold the sweep's output: {error}"));
     let mut spool = tempfile::spooled_tempfile(IN_MEMORY);
     let opening =
@@ -253,6 +260,13 @@ pub(super) fn sweep(args: &SweepArgs, json: bool) -> Outcome {
             Ok((line, plotted.iter().map(value).collect::<Vec<_>>()))
         };
         let points = problems.par_iter().zip(&analyses).map(point).collect::<Result<Vec<_>>>()?;
+        if let Some(echo) = &echo {
+            let point = |(problem, analysis)| {
+                crate::interrupt::check().map(|()| echo.point(problem, analysis).0)
+            };
+            echoed
+                .extend(problems.par_iter().zip(&analyses).map(point).collect::<Result<Vec<_>>>()?);
+        }
         for (index, ((line, values), analysis)) in (start..).zip(points.into_iter().zip(analyses)) {
             let separator = if json && index > 0 { ",\n" } else { "" };
             spool.write_all(format!("{separator}{line}").as_bytes()).map_err(failed)?;
@@ -295,6 +309,9 @@ pub(super) fn sweep(args: &SweepArgs, json: bool) -> Outcome {
     match out {
         Some(out) => out.fill(spool)?,
         None => copy_to_stdout(spool)?,
+    }
+    if args.echo {
+        copy_to_stdout(format!("{{\"points\": [{}]}}", echoed.join(",")).as_bytes())?;
     }
     Ok(remarks.keys().all(|(kind, _)| *kind != "error"))
 }

@@ -22,6 +22,9 @@ pub(super) struct TableFlags {
     /// Fail on anything that is skipped, left out or infeasible
     #[arg(long)]
     strict: bool,
+    /// A column of floats from Python, whose trailing zeros were never printed
+    #[arg(long, hide = true, allow_hyphen_values = true)]
+    stored: Vec<String>,
 }
 
 impl TableFlags {
@@ -35,6 +38,7 @@ impl TableFlags {
         Ok(Overrides {
             renamed: self.column.iter().map(pair).collect::<Result<_>>()?,
             ignored: self.ignore.clone(),
+            stored: self.stored.clone(),
         })
     }
 

@@ -51,7 +51,8 @@ impl Column {
         let own = own.ok_or_else(|| bad_input!("`{}` is not a finite number", excerpt(cell)))?;
         let agrees = self.heading.unit.is_none()
             || self.heading.unit == own.unit
-            || self.heading.uncertainty.is_some();
+            || self.heading.uncertainty.is_some()
+            || suffix == "%";
         require!(agrees, "the unit in `{}` is not that of the column", excerpt(cell));
         Ok(own)
     }
@@ -81,7 +82,19 @@ impl Entry {
     pub fn factor(&self) -> f64 {
         let base = if self.heading.logarithm == Some(Logarithm::Natural) { LN_10 } else { 1.0 };
         let sign = if self.heading.negated { -1.0 } else { 1.0 };
-        sign * nearest_f64(&self.unit().size()) / base
+        let power = if self.heading.logarithm.is_some() { self.power() } else { 1.0 };
+        sign * power * nearest_f64(&self.unit().size()) / base
+    }
+
+    /// The power of this cell's quantity that is ours: a(M2O) is the square of a(MO0.5).
+    pub fn power(&self) -> f64 {
+        if self.heading.counts_cations { 2.0 } else { 1.0 }
+    }
+
+    /// One of our results, in the terms of this cell.
+    pub fn converted(&self, ours: f64) -> f64 {
+        let is_root = self.heading.counts_cations && self.heading.logarithm.is_none();
+        (if is_root { ours.sqrt() } else { ours }) / self.factor()
     }
 
     /// A condition in our unit, had the cell held `number`. It is exact unless it is a logarithm.

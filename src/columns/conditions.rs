@@ -19,8 +19,12 @@ impl Reading {
     fn silica_fraction(&self, entry: &Entry, share: Exact) -> Exact {
         let silica =
             if entry.heading.subject == Subject::MetalOxide { Exact(1 - share.0) } else { share };
-        let converts = entry.unit().is_by_mass() && (0..=1).contains(&silica.0);
-        if converts { silicate::mole_fraction(&silica, self.metal) } else { silica }
+        match &entry.heading {
+            _ if !(0..=1).contains(&silica.0) => silica,
+            heading if heading.is_by_mass() => silicate::mole_fraction(&silica, self.metal),
+            heading if heading.is_on_cation_basis() => Exact(silica.0.clone() * 2 / (silica.0 + 1)),
+            _ => silica,
+        }
     }
 
     fn rounded(&self, entry: &Entry) -> Result<Rounded> {
@@ -91,7 +95,8 @@ impl Reading {
         let mut fractions = Vec::new();
         for column in &self.columns {
             if let Subject::Fraction(species) = &column.heading.subject {
-                fractions.push((species.clone(), column.required(&self.table, row)?.number.value));
+                let entry = column.required(&self.table, row)?;
+                fractions.push((species.clone(), entry.condition(&entry.number.value)?));
             }
         }
         Ok(Given {

@@ -41,6 +41,10 @@ pub(crate) struct Heading {
     pub dimension: Dimension,
     /// The oxide that it names, unless that is SiO2 or just M2O.
     pub oxide: Option<&'static str>,
+    /// Whether the metal oxide is counted as MO0.5.
+    pub counts_cations: bool,
+    /// Whether it says only `x`, which the notes may then define.
+    pub is_bare_x: bool,
     pub negated: bool,
     pub logarithm: Option<Logarithm>,
     /// The unit that is stated.
@@ -57,6 +61,8 @@ impl Heading {
             subject,
             dimension,
             oxide: None,
+            counts_cations: false,
+            is_bare_x: false,
             negated: false,
             logarithm: None,
             unit: None,
@@ -82,16 +88,31 @@ impl Heading {
             ) if unit.dimension == Dimension::None => heading.unit = self.unit,
             _ if self.subject == Subject::Unnamed => {}
             (_, Dimension::Share) if unit == unit::PERCENT => {
-                heading.unit = Some(match self.implied_unit {
-                    Some(implied) if implied.is_by_mass() => unit::MASS_PERCENT,
+                heading.unit = Some(match self.unit.or(self.implied_unit) {
+                    Some(own) if own.is_by_mass() => unit::MASS_PERCENT,
+                    Some(own) if own.counts_cations() => unit::CATION_PERCENT,
                     Some(_) => unit::MOLE_PERCENT,
                     None => return None,
                 });
             }
+            (_, Dimension::None) if unit == unit::PERCENT && self.can_be_percent() => {}
             _ if unit.dimension == self.dimension => {}
             _ => return None,
         }
         Some(heading)
+    }
+
+    fn can_be_percent(&self) -> bool {
+        matches!(self.subject, Subject::Output(_) | Subject::Fraction(_))
+            && self.logarithm.is_none()
+    }
+
+    pub fn is_by_mass(&self) -> bool {
+        self.unit.or(self.implied_unit).is_some_and(Unit::is_by_mass)
+    }
+
+    pub fn is_on_cation_basis(&self) -> bool {
+        (self.counts_cations && !self.is_by_mass()) || self.unit.is_some_and(Unit::counts_cations)
     }
 
     pub fn is_activity(&self) -> bool {
@@ -114,6 +135,7 @@ impl Heading {
     /// The same, if it holds the result just as we print it.
     pub fn own_key(&self) -> Option<String> {
         let is_plain = !self.negated
+            && !self.counts_cations
             && self.uncertainty.is_none()
             && self.logarithm != Some(Logarithm::Natural);
         self.key().filter(|_| is_plain && self.unit.is_none_or(|unit| unit.size() == 1))
@@ -153,6 +175,7 @@ impl Heading {
             }
             _ => String::new(),
         };
-        format!("{role}{logarithm}{name}{unit}")
+        let basis = if self.counts_cations { ", on the MO0.5 basis" } else { "" };
+        format!("{role}{logarithm}{name}{unit}{basis}")
     }
 }

@@ -13,7 +13,7 @@ const OTHER_UNCERTAINTY_WORDS: [&str; 10] =
     ["delta", "deviation", "stdev", "stddev", "stderr", "rsd", "variance", "var", "ci", "weight"];
 
 /// Whether a word is written as `CaO`, `Al2O3` or `NaO0` is.
-fn is_formula(word: &str) -> bool {
+pub(super) fn is_formula(word: &str) -> bool {
     let Some((element, count)) = word.rsplit_once('O') else { return false };
     let symbol = element.trim_end_matches(|c: char| c.is_ascii_digit());
     let mut letters = symbol.chars();

@@ -1,6 +1,7 @@
 //! What the columns of a user's table mean. A heading is understood whole, or not at all.
 
 mod column;
+mod composition;
 mod conditions;
 mod heading;
 mod leftover;
@@ -17,7 +18,7 @@ pub(crate) use spelling::is_same_name;
 pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
 use crate::error::{bad_input, excerpt, require};
-use crate::input::table::{Lexicon, Source, Table};
+use crate::input::table::{Digits, Lexicon, Source, Table};
 use crate::setting::Given;
 use crate::{Error, Result, silicate};
 use heading::Heading;
@@ -29,6 +30,8 @@ pub(crate) struct Overrides {
     /// Each heading, and the name to read it by.
     pub renamed: Vec<(String, String)>,
     pub ignored: Vec<String>,
+    /// Columns of floats that a program has written in their shortest form.
+    pub stored: Vec<String>,
 }
 
 fn is_meant(flag: &str, heading: &str) -> bool {
@@ -65,6 +68,10 @@ impl Lexicon for Reader<'_> {
         let renamed = self.overrides.renamed.iter().map(|(heading, _)| heading);
         renamed.chain(&self.overrides.ignored).any(|flag| is_meant(flag, cell))
             || self.vocabulary.parse(cell).is_some()
+    }
+
+    fn is_ignored(&self, heading: &str) -> bool {
+        self.overrides.ignored.iter().any(|flag| is_meant(flag, heading))
     }
 
     fn is_unit(&self, cell: &str) -> bool {
@@ -153,7 +160,16 @@ impl Reader<'_> {
     }
 
     pub fn read(&self, source: &Source) -> Result<Reading> {
-        self.interpret(Table::read(source, self, self.expected, self.most_rows)?, |_| true)
+        let mut table = Table::read(source, self, self.expected, self.most_rows)?;
+        let is_stored = |column: &usize| {
+            self.overrides.stored.iter().any(|flag| is_meant(flag, &table.header.cells[*column]))
+        };
+        for column in (0..table.width()).filter(is_stored) {
+            for row in &mut table.rows {
+                row.digits.insert(column, Digits::Stored);
+            }
+        }
+        self.interpret(table, |_| true)
     }
 
     /// Gives a meaning to each column that `is_open` passes.
@@ -163,8 +179,10 @@ impl Reader<'_> {
         for index in (0..table.width()).filter(|index| is_open(*index)) {
             columns.extend(self.column(&table, index, &mut omissions).map_err(at_header)?);
         }
+        composition::apply_notes(&table, &mut columns, &self.vocabulary)?;
         let metal = self.metal(&table, &columns).map_err(at_header)?;
         omissions.extend(notes::apply(&table, &mut columns, &self.vocabulary, self)?);
+        omissions.extend(composition::settle_basis(&table, &mut columns)?);
         let columns = pairing::pair(&table, columns, &mut omissions).map_err(at_header)?;
         for (position, column) in columns.iter().enumerate() {
             let name = excerpt(&table.header.cells[column.index]);
@@ -175,30 +193,15 @@ impl Reader<'_> {
                 table.place(&table.header),
                 remedy(&name)
             );
+            let plain = |own: &Column| Heading { is_bare_x: false, ..own.heading.clone() };
             let is_repeated =
-                columns[..position].iter().any(|earlier| earlier.heading == column.heading);
+                columns[..position].iter().any(|earlier| plain(earlier) == plain(column));
             require!(!is_repeated, "{}: column `{name}` is repeated", table.place(&table.header));
         }
-        omissions.extend(commented_rows(&table.commented_rows));
+        omissions.extend(table.doubts.iter().cloned());
         let omissions = omissions.iter().map(|text| format!("{}: {text}", table.source)).collect();
         Ok(Reading { table, columns, metal, omissions })
     }
-}
-
-/// Some line numbers, for a message.
-pub(crate) fn line_list(lines: &[usize]) -> String {
-    const MOST_LISTED: usize = 12;
-    let listed: Vec<String> = lines.iter().take(MOST_LISTED).map(usize::to_string).collect();
-    let more = if lines.len() > MOST_LISTED {
-        format!(" and {} more", lines.len() - MOST_LISTED)
-    } else {
-        String::new()
-    };
-    format!("line{} {}{more}", if lines.len() == 1 { "" } else { "s" }, listed.join(", "))
-}
-
-pub(crate) fn commented_rows(lines: &[usize]) -> Option<String> {
-    (!lines.is_empty()).then(|| format!("{}: left out as a comment, but shaped like a row; if a first cell starts with #, % or !, put it in quotes", line_list(lines)))
 }
 
 impl Reading {
@@ -230,8 +233,7 @@ impl Reading {
     pub fn summary<'a>(&self, rows: impl Iterator<Item = &'a Given> + Clone) -> String {
         let described = |column: &Column| {
             let (name, meaning) = (self.name(column), column.heading.meaning());
-            let by_mass =
-                column.heading.unit.or(column.heading.implied_unit).is_some_and(Unit::is_by_mass);
+            let by_mass = column.heading.is_by_mass();
             let metal = if by_mass { format!(" (with {})", self.metal) } else { String::new() };
             let is_own = column
                 .heading

@@ -2,7 +2,9 @@
 
 /// Marks that only join the parts of a heading.
 const JOINERS: &str = " \t_.,:;()[]{}$·⋅";
-const LETTERS: [(char, &str); 22] = [
+/// Cyrillic and Greek letters whose capitals look Latin, and the letters that they pass for.
+const LOOKALIKES: [&str; 2] = ["авекмнорстхοκτ", "abekmhopctxokt"];
+const LETTERS: [(char, &str); 24] = [
     ('℃', "°c"),
     ('℉', "°f"),
     ('º', "°"),
@@ -25,17 +27,18 @@ const LETTERS: [(char, &str); 22] = [
     ('₀', "0"),
     ('₁', "1"),
     ('₂', "2"),
+    ('₃', "3"),
+    ('₅', "5"),
 ];
 
 /// Lower case, Greek letters by name, and one blank for each run of joining marks.
 pub(super) fn normalized(text: &str) -> String {
-    let lower = text
-        .to_lowercase()
-        .replace("**", "^")
-        .replace("+/-", "±")
-        .replace("+-", "±")
-        .replace('₃', "3");
-    let characters: Vec<char> = lower.chars().collect();
+    let lower = text.to_lowercase().replace("**", "^").replace("+/-", "±").replace("+-", "±");
+    let latin = |letter: char| {
+        let mut pairs = LOOKALIKES[0].chars().zip(LOOKALIKES[1].chars());
+        pairs.find(|pair| pair.0 == letter).map_or(letter, |pair| pair.1)
+    };
+    let characters: Vec<char> = lower.chars().map(latin).collect();
     let mut plain = String::new();
     for (index, &character) in characters.iter().enumerate() {
         let after_word = plain.trim_end().ends_with(char::is_alphanumeric);

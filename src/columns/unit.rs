@@ -48,9 +48,11 @@ pub(super) const MASS_FRACTION: &Unit = &UNITS[2];
 pub(super) const MASS_PERCENT: &Unit = &UNITS[3];
 /// Of what, the rest of the heading must say.
 pub(super) const PERCENT: &Unit = &UNITS[4];
+const CATION_FRACTION: &Unit = &UNITS[5];
+pub(super) const CATION_PERCENT: &Unit = &UNITS[6];
 
 #[rustfmt::skip]
-static UNITS: [Unit; 38] = {
+static UNITS: [Unit; 40] = {
     use Dimension::*;
     [
         unit(Share, "mole fraction", "1", "mole fraction|mol fraction|molar fraction|mole frac|mol frac|mol/mol~"),
@@ -58,6 +60,8 @@ static UNITS: [Unit; 38] = {
         unit(Share, "mass fraction", "1", "mass fraction|weight fraction|wt fraction|mass frac|wt frac"),
         unit(Share, "wt%", "0.01", "wt %|weight %|mass %|wt pct|mass pct|wt percent|weight percent|mass percent|% wt"),
         unit(Share, "%", "0.01", "%|pct|percent"),
+        unit(Share, "cation fraction", "1", "cation fraction|cation mole fraction"),
+        unit(Share, "cation%", "0.01", "cation %|cation mol %|cation percent"),
         unit(Temperature, "K", "1", "k|kelvin|kelvins|° k|deg k|degrees k|degrees kelvin"),
         unit(Temperature, "°C", "1", "c|° c|oc|deg c|degree c|degrees c|celsius|centigrade|deg celsius|degree celsius|degrees celsius"),
         unit(Temperature, "°F", "5/9", "° f|deg f|degrees f|fahrenheit|degrees fahrenheit"),
@@ -115,6 +119,10 @@ impl Unit {
 
     pub fn is_by_mass(&self) -> bool {
         [MASS_FRACTION, MASS_PERCENT].contains(&self)
+    }
+
+    pub fn counts_cations(&self) -> bool {
+        [CATION_FRACTION, CATION_PERCENT].contains(&self)
     }
 
     /// Each unit that a normalized text starts with, and what is left after it.

@@ -87,7 +87,10 @@ impl Vocabulary {
             .add("t|temp|temperature", &Heading::new(Subject::Temperature, Dimension::Temperature));
         words.add("p|pres|press|pressure", &Heading::new(Subject::Pressure, Dimension::Pressure));
         words.add("k|reduced pressure", &Heading::new(Subject::ReducedPressure, Dimension::None));
-        words.add("x", &Heading::new(Subject::Silica, Dimension::Share));
+        words.add(
+            "x",
+            &Heading { is_bare_x: true, ..Heading::new(Subject::Silica, Dimension::Share) },
+        );
         model.inspect(|model| words.add_model(model));
         words.add_results();
         for formula in ["SiO2", "silica", "M2O"].into_iter().chain(OTHER_OXIDES) {
@@ -153,20 +156,29 @@ impl Vocabulary {
         let is_silica = ["SiO2", "silica"].contains(&formula);
         let (subject, kind) =
             if is_silica { (Subject::Silica, "SiO2") } else { (Subject::MetalOxide, "M2O") };
-        let (name, oxide) =
-            (formula_pattern(formula), (!is_silica && formula != kind).then_some(formula));
-        let share = |implied_unit| Heading {
-            oxide,
-            implied_unit,
-            ..Heading::new(subject.clone(), Dimension::Share)
-        };
-        self.add(&format!("x {name}|n {name}"), &share(Some(unit::MOLE_FRACTION)));
-        self.add(&format!("w {name}"), &share(Some(unit::MASS_FRACTION)));
-        self.add(&format!("{name}|{name} content"), &share(None));
-        let activity =
-            format!("a {name}|act {name}|activity {name}|activity of {name}|{name} activity");
-        self.add(&activity, &Heading { oxide, ..output(&format!("a_{kind}")) });
-        self.add(&format!("mu {name}"), &Heading { oxide, ..output(&format!("mu_{kind}_kJ_mol")) });
+        let oxide = (!is_silica && formula != kind).then_some(formula);
+        let of_oxide = |key: String| Heading { oxide, ..output(&key) };
+        self.add(
+            &format!("mu {}", formula_pattern(formula)),
+            &of_oxide(format!("mu_{kind}_kJ_mol")),
+        );
+        let halves = formula.strip_suffix("2O").into_iter().flat_map(|metal| {
+            ["0 5", "1/2", "½"].map(|half| (format!("{} o {half}", formula_pattern(metal)), true))
+        });
+        for (name, counts_cations) in halves.chain([(formula_pattern(formula), false)]) {
+            let share = |implied_unit| Heading {
+                oxide,
+                implied_unit,
+                counts_cations,
+                ..Heading::new(subject.clone(), Dimension::Share)
+            };
+            self.add(&format!("x {name}|n {name}"), &share(Some(unit::MOLE_FRACTION)));
+            self.add(&format!("w {name}"), &share(Some(unit::MASS_FRACTION)));
+            self.add(&format!("{name}|{name} content"), &share(None));
+            let activity =
+                format!("a {name}|act {name}|activity {name}|activity of {name}|{name} activity");
+            self.add(&activity, &Heading { counts_cations, ..of_oxide(format!("a_{kind}")) });
+        }
     }
 
     fn quantities<'a>(&self, text: &'a str) -> Vec<Partial<'a>> {

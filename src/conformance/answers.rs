@@ -4,9 +4,9 @@ use super::suite::{Case, FORMAT, STAGES, pair_key};
 use super::{
     JudgedRow, Judgement, StageCount, Tolerance, Verdict, restore_zeros, single_precision, tally,
 };
-use crate::columns::{Overrides, commented_rows, is_same_name};
+use crate::columns::{Overrides, is_same_name};
 use crate::error::{bad_input, excerpt, require, unknown};
-use crate::input::table::{Cell, Lexicon, Row, Source, Table};
+use crate::input::table::{Cell, Lexicon, Marks, Row, Source, Table};
 use crate::lattice::MAIN_DIAGONAL;
 use crate::{Exact, Model, Result, limits};
 use serde_json::Value;
@@ -61,7 +61,7 @@ fn from_json(text: &str) -> Result<Vec<Answer>> {
         let stage = stage_index(&stage)?;
         for Entry { key, quantity, value } in cases {
             let value = value.as_str().map_or(value.to_string(), String::from);
-            let number = Cell::parse(&value, false);
+            let number = Cell::parse(&value, Marks::default());
             answers.push(Answer { line: None, stage, key, quantity, value, number });
         }
     }
@@ -124,9 +124,8 @@ fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
         .iter()
         .filter(|cell| !is_known(cell))
         .map(|cell| format!("column `{}` is not known, and is left out", excerpt(cell)));
-    let omissions = unknown
-        .chain(commented_rows(&table.commented_rows))
-        .map(|text| format!("{}: {text}", table.source));
+    let omissions =
+        unknown.chain(table.doubts.iter().cloned()).map(|text| format!("{}: {text}", table.source));
     Ok(Answers {
         answers: table.rows.iter().map(answer).collect::<Result<_>>()?,
         source: table.source.clone(),

@@ -1,11 +1,12 @@
 //! One row of a user's table against its reference values.
 
-use super::{JudgedRow, Tolerance, Verdict, restore_zeros, single_precision};
-use crate::Result;
+use super::{ABSOLUTE_FLOOR, JudgedRow, Tolerance, Verdict, restore_zeros, single_precision};
 use crate::columns::{Column, Content, Reading, is_same_name};
 use crate::error::excerpt;
-use crate::input::table::{Row, is_blank};
+use crate::input::table::{Digits, Number, Row, is_blank, line_list};
+use crate::number::power_of_ten;
 use crate::record::{self, Record};
+use crate::{Exact, Result};
 use serde_json::Value;
 
 const TEXT_COLUMNS: [&str; 2] = ["phase", "stability"];
@@ -29,6 +30,28 @@ struct Output<'a> {
     name: String,
     /// The last decimal place that any of its cells prints.
     finest: i32,
+    /// The most places that any of them has after its first digit.
+    longest: i32,
+}
+
+impl Output<'_> {
+    /// The number as the user sees it, and the power of ten of its last digit.
+    fn as_seen(&self, number: &Number, digits: Option<&Digits>) -> (f64, Option<i32>) {
+        let Number { value, place, .. } = number;
+        let place = match digits {
+            Some(&Digits::Shown(place)) => {
+                let shown = (value.0.clone() / power_of_ten(place)).round() * power_of_ten(place);
+                return (Exact(shown).to_f64(), restore_zeros(value, Some(place), self.finest));
+            }
+            // The column may have been rounded to decimals or to digits, so the coarser counts.
+            Some(Digits::Stored) if value.0 != 0 => {
+                place.map(|own| own.min(self.finest.max(value.leading_place() - self.longest)))
+            }
+            Some(Digits::Stored) => Some(self.finest.min(-2)),
+            None => *place,
+        };
+        (value.to_f64(), restore_zeros(value, place, self.finest))
+    }
 }
 
 pub(super) struct Judge<'a> {
@@ -47,14 +70,16 @@ impl<'a> Judge<'a> {
     ) -> Result<Self> {
         let mut outputs = Vec::new();
         for (column, key) in columns {
-            let mut finest = 0;
+            let (mut finest, mut longest) = (0, 0);
             for row in reading.table.rows.iter().filter(|_| !TEXT_COLUMNS.contains(&key.as_str())) {
                 if let Content::Number(entry) = column.read(&reading.table, row)? {
-                    finest = finest.min(entry.number.place.unwrap_or(0));
+                    let place = entry.number.place.unwrap_or(0);
+                    finest = finest.min(place);
+                    longest = longest.max(entry.number.value.leading_place() - place);
                 }
             }
             let name = column.heading.own_key().unwrap_or_else(|| reading.name(column));
-            outputs.push(Output { column, key, name, finest });
+            outputs.push(Output { column, key, name, finest, longest });
         }
         Ok(Self { reading, tolerance, outputs })
     }
@@ -77,15 +102,15 @@ impl<'a> Judge<'a> {
         }
         let Ok(Content::Number(entry)) = output.column.read(&self.reading.table, row) else {
             verdict.causes.push("that is not a finite number".into());
-            return Some(verdict);
+            // Where the result has no value either, as for the logarithm of 0, that is no failure.
+            return (reference.is_empty() || !verdict.expected.is_null()).then_some(verdict);
         };
         // The comparison is in the user's terms, where the printed digits count.
-        let Some(expected) = verdict.expected.as_f64().map(|ours| ours / entry.factor()) else {
+        let Some(expected) = verdict.expected.as_f64().map(|ours| entry.converted(ours)) else {
             return Some(verdict);
         };
-        let (given, scale) =
-            (entry.number.value.to_f64(), usual_size(&output.key) / entry.factor().abs());
-        let place = restore_zeros(&entry.number.value, entry.number.place, output.finest);
+        let scale = usual_size(&output.key) / entry.factor().abs();
+        let (given, place) = output.as_seen(&entry.number, row.digits.get(&output.column.index));
         let tolerance = self.tolerance.around(expected, place, scale);
         let passed = (given - expected).abs() <= tolerance;
         let causes = Vec::from_iter(single_precision(given, expected).filter(|_| !passed));
@@ -153,4 +178,26 @@ impl<'a> Judge<'a> {
         }
         JudgedRow { skipped, ..judged(values) }
     }
+}
+
+/// Names the values that passed with a tolerance so wide that they say little.
+pub(super) fn loose_tolerances(rows: &[JudgedRow]) -> Vec<String> {
+    const LOOSE: f64 = 0.01;
+    let mut lines = std::collections::BTreeMap::<&str, Vec<usize>>::new();
+    for (row, value) in rows.iter().flat_map(|row| row.values.iter().map(move |own| (row, own))) {
+        let is_loose =
+            value.tolerance.zip(value.expected.as_f64()).is_some_and(|(allowed, size)| {
+                size != 0.0 && allowed > (LOOSE * size.abs()).max(2.0 * ABSOLUTE_FLOOR)
+            });
+        if value.passed && is_loose {
+            lines.entry(&value.column).or_default().extend(row.line);
+        }
+    }
+    let warning = |(column, lines): (&str, Vec<usize>)| {
+        format!(
+            "{}: the tolerance of `{column}` exceeds 1% of its value, so passing says little",
+            line_list(&lines)
+        )
+    };
+    lines.into_iter().map(warning).collect()
 }

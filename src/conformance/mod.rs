@@ -31,6 +31,8 @@ const SINGLE_PRECISION_CAUSE: &str =
 pub(crate) struct Tolerance {
     pub absolute: Option<f64>,
     pub relative: Option<f64>,
+    /// An absolute error that the user has not chosen, and so must not swallow a tiny quantity.
+    pub usual: Option<f64>,
 }
 
 impl Tolerance {
@@ -39,6 +41,10 @@ impl Tolerance {
     pub fn around(&self, expected: f64, place: Option<i32>, scale: f64) -> f64 {
         if self.absolute.or(self.relative).is_some() {
             return self.absolute.unwrap_or(0.0) + self.relative.unwrap_or(0.0) * expected.abs();
+        }
+        if let Some(usual) = self.usual {
+            let of_tiny = SINGLE_PRECISION * expected.abs() + ABSOLUTE_FLOOR * scale;
+            return if scale < 1.0 { usual.min(of_tiny) } else { usual };
         }
         let rounding = place.map_or(0.0, |place| Exact(power_of_ten(place.min(300)) / 2).to_f64());
         rounding + RELATIVE_FLOOR * expected.abs() + ABSOLUTE_FLOOR * scale
@@ -119,6 +125,9 @@ pub(crate) struct Judgement {
     /// Those of the reference values.
     pub caveats: BTreeSet<Caveat>,
     pub warnings: Vec<String>,
+    /// Whether problems were solved for it, as they are not for the suite or the decic.
+    #[serde(skip)]
+    pub is_solved: bool,
 }
 
 /// The numbers of values that passed and that failed.
@@ -146,6 +155,7 @@ impl Judgement {
             stages: Vec::new(),
             rows,
             caveats: BTreeSet::new(),
+            is_solved: false,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Recomputing a user's table of results.
 
-use super::judge::Judge;
+use super::judge::{Judge, loose_tolerances};
 use super::{JudgedRow, Judgement, Tolerance, causes};
 use crate::columns::{
     Column, Content, DECIC_COLUMNS, Overrides, Reader, Reading, Subject, Vocabulary,
@@ -9,6 +9,7 @@ use crate::error::{bad_input, require};
 use crate::functional::decic_root;
 use crate::input::table::{Row, Source};
 use crate::record::{self, Record};
+use crate::rounding::snapped;
 use crate::setting::{OVERRULED_FLAG, Setting};
 use crate::thermo::{Analysis, analyse_all};
 use crate::{Caveat, Result, limits};
@@ -56,7 +57,8 @@ fn decic_rows(
     let judged = |(row, setting): (&Row, &Setting)| {
         let k = setting.conditions.k.as_ref();
         let k = k.ok_or_else(|| bad_input!("the decic needs K: add a column `k`, or --k"));
-        let theta = theta.required(table, row)?.number.value;
+        let theta = theta.required(table, row)?;
+        let theta = snapped(&theta.condition(&theta.number.value)?);
         let root =
             k.and_then(|k| decic_root(&theta, k)).map_err(|error| error.at(table.place(row)))?;
         Ok(judge.row(row, &record::fields(root), Vec::new))
@@ -213,7 +215,9 @@ pub(super) fn check(
     let summary = reading.summary(settings.iter().map(|setting| &setting.conditions));
     let omissions = [reading.omissions.clone(), unused_uncertainties(&reading)].concat();
     let mut judgement = Judgement { caveats, ..Judgement::new(rows, summary, omissions) };
+    judgement.warnings.extend(loose_tolerances(&judgement.rows));
     judgement.warnings.extend(overruled.then(|| OVERRULED_FLAG.into()));
     judgement.warnings.extend(settings[0].assumption());
+    judgement.is_solved = !is_decic;
     Ok(judgement)
 }

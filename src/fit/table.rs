@@ -1,11 +1,10 @@
 //! Measurements from a user's table.
 
 use super::{Measurement, Quantity};
-use crate::columns::{
-    Column, Content, Entry, Overrides, Reader, Reading, Subject, Vocabulary, line_list,
-};
+use crate::columns::{Column, Content, Entry, Overrides, Reader, Reading, Subject, Vocabulary};
 use crate::error::{bad_input, require};
-use crate::input::table::{Row, Source, Spread};
+use crate::input::table::{Row, Source, Spread, line_list};
+use crate::rounding::snapped;
 use crate::setting::Given;
 use crate::{Composition, Exact, Result, limits, silicate};
 use std::f64::consts::LN_10;
@@ -20,7 +19,8 @@ const NOT_MEASURED: [&str; 2] = ["nan", "#n/a"];
 #[derive(Clone, Copy)]
 enum Conversion {
     None,
-    Logarithm,
+    /// That of the value to this power.
+    Logarithm(f64),
     /// From a molar volume, with the molar mass.
     Reciprocal(f64),
 }
@@ -39,7 +39,7 @@ impl Conversion {
     fn of(entry: &Entry, molar_mass: f64) -> Self {
         match entry.heading.key().as_deref() {
             Some("molar_volume_cm3_mol") => Self::Reciprocal(molar_mass),
-            Some("a_M2O" | "a_SiO2") => Self::Logarithm,
+            Some("a_M2O" | "a_SiO2") => Self::Logarithm(entry.power()),
             _ => Self::None,
         }
     }
@@ -48,7 +48,7 @@ impl Conversion {
     fn slope(self, value: f64) -> f64 {
         match self {
             Self::None => 1.0,
-            Self::Logarithm => 10f64.powf(-value) / LN_10,
+            Self::Logarithm(power) => power * 10f64.powf(-value / power) / LN_10,
             Self::Reciprocal(mass) => value * value / mass,
         }
     }
@@ -56,13 +56,17 @@ impl Conversion {
     fn apply(self, result: f64) -> f64 {
         match self {
             Self::None => result,
-            Self::Logarithm => result.log10(),
+            Self::Logarithm(power) => power * result.log10(),
             Self::Reciprocal(mass) => mass / result,
         }
     }
 
     fn undo(self, value: f64) -> f64 {
-        if let Self::Logarithm = self { 10f64.powf(value) } else { self.apply(value) }
+        if let Self::Logarithm(power) = self {
+            10f64.powf(value / power)
+        } else {
+            self.apply(value)
+        }
     }
 }
 
@@ -128,7 +132,7 @@ impl Place<'_> {
         let Some(entry) = self.entry(column)? else { return Ok(None) };
         let (raw, conversion) =
             (entry.number.value.to_f64(), Conversion::of(&entry, self.molar_mass));
-        if is_absent && raw == 0.0 && matches!(conversion, Conversion::Logarithm) {
+        if is_absent && raw == 0.0 && matches!(conversion, Conversion::Logarithm(_)) {
             return Ok(None);
         }
         let value = conversion.apply(raw * entry.factor());
@@ -260,7 +264,7 @@ fn row_measurements(
     let missing = |name: &str| {
         bad_input!("{}: column {name} is missing", reading.table.place(&reading.table.header))
     };
-    let x = given.x.as_ref().ok_or_else(|| missing("`x_SiO2`"))?;
+    let x = &snapped(given.x.as_ref().ok_or_else(|| missing("`x_SiO2`"))?);
     Composition::silica_fraction(x).map_err(|error| error.at(reading.table.place(row)))?;
     let kelvin = given.kelvin.as_ref().ok_or_else(|| missing("`T_K` or `T_C`"))?;
     let source = reading.label("source").map_or("", |column| &row.cells[column.index]);

@@ -23,7 +23,7 @@ fn errors<'a>(name: &str, level: &'a Value) -> &'a Value {
 fn rows(
     points: &[Record],
     columns: &[String],
-    shown: fn(&Value) -> String,
+    input: fn(&Value) -> String,
     cells: impl Fn(&str, &Value) -> Vec<String>,
 ) -> Vec<Vec<String>> {
     let header = inputs(&points[0])
@@ -36,7 +36,7 @@ fn rows(
     {
         rows.push(
             inputs(point)
-                .map(|(_, value)| shown(value))
+                .map(|(_, value)| input(value))
                 .chain([name.clone()])
                 .chain(cells(name, level))
                 .collect(),
@@ -63,7 +63,9 @@ pub(crate) fn readable_rows(points: &[Record]) -> Vec<Vec<String>> {
     let shown: fn(&Value) -> String =
         |value| value.as_f64().map_or("-".into(), |number| significant(number, 5));
     let columns = ["g", "error", "occupancy", "error", "Q0 to Q4"].map(String::from);
-    rows(points, &columns, shown, |name, level| {
+    // The results belong to the input's every digit.
+    let input = |value: &Value| value.as_f64().map_or("-".into(), |number| significant(number, 12));
+    rows(points, &columns, input, |name, level| {
         let error = |key: &str| match errors(name, level)[key].as_f64() {
             Some(error) if name == SIMULATION => format!("±{}", significant(error, 2)),
             Some(error) => {

@@ -5,7 +5,7 @@ use crate::compare::{Comparison, levels};
 use crate::record::Record;
 use crate::silicate::{silicate_problem, simple_energies};
 use crate::simulate::Options;
-use crate::{Branch, Model, Result, Symmetry};
+use crate::{Branch, Model, Result};
 
 /// A fluid at which a small lattice is in equilibrium within seconds.
 pub(crate) const COMPARED_X: &str = "0.3";
@@ -17,5 +17,5 @@ pub(crate) fn comparison(model: &Model) -> Result<Record> {
         silicate_problem(&simple_energies(model, bond, contact)?, COMPARED_X, COMPARED_K)?;
     // A fixed number of sweeps makes the report the same on every machine.
     let options = Options { size: 8, sweeps: Some(1500), ..Options::default() };
-    Ok(Comparison::new(&problem, &levels(Symmetry::Cubic), Branch::Global, &options)?.record())
+    Ok(Comparison::new(&problem, &levels(None, None), Branch::Global, &options)?.record())
 }

@@ -153,3 +153,26 @@ fn the_checker_does_not_import_a_solver() {
         }
     }
 }
+
+#[test]
+fn no_flag_is_ignored() {
+    let desk = Desk::new();
+    let gas = "--model hard-core --k 0.05 --size 6 --sweeps 2e3";
+    desk.run(&format!("simulate {gas} --symmetry tetrahedral")).exits(2).complains(&["--symmetry"]);
+    let compared = desk.json(&format!("compare {gas} --approximation edge"));
+    let levels = compared["points"][0]["levels"].as_object().unwrap();
+    assert!(levels.keys().eq(["edge", "simulation"]));
+    assert!(number(&levels["edge"]["errors"]["g"]).abs() < 0.05);
+    desk.write("decic.csv", "theta,k,chi\n1,3,0.5");
+    for command in [
+        format!("simulate {gas} --symmetry none"),
+        format!("simulate {gas} --precision 0.1"),
+        "solve --x 0.5 --modifier K".into(),
+        "check decic.csv --energies melt.toml".into(),
+        "model --approximation edge".into(),
+    ] {
+        desk.run(&command).exits(0).complains(&["no effect"]);
+    }
+    let physical = "--model hard-core --cell-volume 6A3 --temperature 1000 --size 4 --sweeps 10";
+    assert!(desk.run(&format!("compare {physical}")).stdout.contains("101325"));
+}

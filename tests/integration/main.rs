@@ -18,3 +18,4 @@ mod solver;
 mod symmetry;
 mod tables;
 mod thermo;
+mod workbooks;

@@ -3,7 +3,6 @@
 use crate::common::{Desk, number};
 use approx::assert_relative_eq;
 use nnecvm::fit::{Measurement, parse_measurements};
-use std::io::Write;
 
 const CHECK: &str = "check t.csv --energies melt.toml --k 1e-4";
 const FIT: &str = "--modifier Na --energies na2o --parameters cell_volume --out o.toml";
@@ -216,69 +215,81 @@ fn evaluate_takes_conditions_from_its_file_and_can_be_strict() {
     desk.run(&format!("{command} --k 0.5 --strict")).exits(1).complains(&["infeasible"]);
 }
 
-/// The least that makes a workbook, with a sheet for each name and body.
-fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
-    const TYPES: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    let mut add = |name: &str, text: String| {
-        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        archive.write_all(text.as_bytes()).unwrap();
-    };
-    let (mut listed, mut links) = (String::new(), String::new());
-    for ((name, body), id) in sheets.iter().zip(1..) {
-        listed += &format!("<sheet name='{name}' sheetId='{id}' r:id='r{id}'/>");
-        links += &format!(
-            "<Relationship Id='r{id}' Type='{TYPES}/worksheet' Target='worksheets/s{id}.xml'/>"
-        );
-        add(
-            &format!("xl/worksheets/s{id}.xml"),
-            format!("<worksheet><sheetData>{body}</sheetData></worksheet>"),
-        );
+#[test]
+fn notes_on_x_and_the_cation_basis_are_honoured_or_stop_the_run() {
+    // Of 0.6 SiO2 and 0.4 Na2O, SiO2 has 3/7 of the cations.
+    assert_reads(
+        &[
+            "# x = mole fraction of Na2O\nx,T_K,density\n0.4,1473,2.22",
+            "# where x is the Na2O content in mol%, T in K\nx,T,density\n40,1473,2.22",
+            "Densities of xNa2O·(1−x)SiO2 melts\nx,T_K,density\n0.4,1473,2.22",
+            "Densities of (100-x)SiO2-xNa2O\nx,T_K,density\n40,1473,2.22",
+            "# mole fraction of Na2O, x\nx,T_K,density\n0.4,1473,2.22",
+            "# x: SiO2 mole fraction\nx,T_K,density\n0.6,1473,2.22",
+            "# Na2O-SiO2, x from 0.5 to 0.8\nx,T_K,density\n0.6,1473,2.22",
+            "x(NaO0.5),T_K,density\n4/7,1473,2.22",
+            "x_SiO2,NaO1/2 (mol%),T_K,density\n3/7,57.14,1473,2.22",
+            "SiO2 cation fraction,T_K,density\n3/7,1473,2.22",
+            "# x = x(NaO0.5)\nx,T_K,density\n4/7,1473,2.22",
+            "Composition (mol%),Composition (mol%),T,density\nSiO2,Na2O,K,\n60,40,1473,2.22",
+        ],
+        [0.6, 1473.0, 101_325.0, 2.22, 0.02],
+    );
+    assert_reads(
+        &[
+            "x_Na2O,T_K,log10 a(NaO0.5),sd\n0.4,1473,-4,0.1",
+            "x_Na2O,T_K,a(NaO0.5),sd\n0.4,1473,1e-4,2.302585e-5",
+        ],
+        [0.6, 1473.0, 101_325.0, -8.0, 0.2],
+    );
+    for (note, cause) in [
+        ("# x = Na2O/SiO2", "says what x is"),
+        ("# x = Na2O / (Na2O + SiO2)", "says what x is"),
+        ("# x is the soda fraction", "says what x is"),
+        ("(Na2O)x(SiO2)1-x", "says what x is"),
+        ("# x = mole fraction of K2O", "the model has no K2O"),
+        ("# all on the NaO0.5 basis", "names the MO0.5 basis"),
+    ] {
+        let table = format!("{note}\nx,T_K,density\n0.6,1473,2.22");
+        let message = parse_measurements(&table, "t", "Na").unwrap_err().to_string();
+        assert!(message.contains(cause), "{note}: {message}");
     }
-    add(
-        "_rels/.rels",
-        format!(
-            "<Relationships><Relationship Id='w' Type='{TYPES}/officeDocument' Target='xl/workbook.xml'/></Relationships>"
-        ),
-    );
-    add(
-        "xl/workbook.xml",
-        format!("<workbook xmlns:r='{TYPES}'><sheets>{listed}</sheets></workbook>"),
-    );
-    add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
-    archive.finish().unwrap().into_inner()
 }
 
 #[test]
-fn a_workbook_is_read_by_sheet_and_held_to_the_limits() {
-    let sheet = |last: &str| {
-        let text = |place: &str, text: &str| {
-            format!("<c r='{place}' t='inlineStr'><is><t>{text}</t></is></c>")
-        };
-        format!(
-            "<row r='2'>{}{}</row><row r='3'><c r='B3'><v>0.6</v></c>{last}</row>",
-            text("B2", "x"),
-            text("C2", "g")
-        )
-    };
-    let (right, broken) =
-        (sheet("<c r='C3'><v>2.096353</v></c>"), sheet("<c r='C3' t='e'><v>#DIV/0!</v></c>"));
+fn thousands_are_read_where_they_cannot_be_decimals() {
+    assert_reads(
+        &[
+            "x,T_K,P,density\n0.6,\"1,473.15\",\"101,325\",2.22",
+            "x;T_K;P;density\n0,6;1.473,15;101.325;2,22",
+            "x;T_K;P;density\n0.6;1 473.15;101'325;2.22",
+            "x,Т (°С),density\n0.6,1200,2.22",
+        ],
+        [0.6, 1473.15, 101_325.0, 2.22, 0.02],
+    );
+    for cell in ["1,473", "1,47,3.1", "14,73.15"] {
+        assert!(parse_measurements(&format!("x;T_K;density\n0.6;{cell};2.22"), "t", "Na").is_err());
+    }
+}
+
+#[test]
+fn what_misses_a_bound_or_a_balance_only_by_rounding_is_on_it() {
     let desk = Desk::new();
-    desk.write("t.csv", workbook(&[("Cover", ""), ("Data", &right)]))
-        .run(&format!("{CHECK} --strict"))
-        .exits(0);
-    desk.write("t.csv", workbook(&[("Good", &right), ("Bad", &broken)]))
+    let g = |flags: &str| desk.json(&format!("solve --energies melt.toml {flags}"))["g"].take();
+    assert_eq!(g("--x 1.0000000000000004"), g("--x 1"));
+    assert_eq!(g("--y Si=0.411765,M=0.352941"), g("--x 0.7"));
+    assert_eq!(g("--y Si=0.5000000000000001"), g("--x 1"));
+    for flags in ["--x 1.000001", "--y Si=0.4,M=0.5", "--y Si=0.411765,M=0.352951"] {
+        desk.run(&format!("solve {flags}")).exits(2);
+    }
+}
+
+#[test]
+fn shares_may_be_in_percent_and_a_wide_tolerance_is_named() {
+    let desk = Desk::new();
+    desk.write("t.csv", "x,theta (%),g\n0.6,64.03,2")
         .run(CHECK)
-        .exits(2)
-        .complains(&["Good, Bad", "--sheet"]);
-    desk.run(&format!("{CHECK} --sheet good")).exits(0);
-    desk.run(&format!("{CHECK} --sheet 2")).exits(1);
-    desk.write("t.csv", workbook(&[("Big", &" ".repeat(33 << 20))]))
-        .run(CHECK)
-        .exits(2)
-        .complains(&["unpacked"]);
-    desk.write("t.csv", "x,".repeat(15 << 20))
-        .run(CHECK)
-        .exits(2)
-        .complains(&["bytes in one line"]);
+        .exits(0)
+        .complains(&["`g` exceeds 1%"]);
+    desk.write("t.csv", "x,theta (%)\n0.6,0.6403").run(CHECK).exits(1);
 }

@@ -70,11 +70,37 @@ fn is_broken(text: &str) -> bool {
 }
 
 /// Whether the mark in this cell can only be a decimal mark.
-pub(super) fn shows_decimal_mark(text: &str, mark: char) -> bool {
+fn shows_decimal_mark(text: &str, mark: char) -> bool {
     let number = text.split([' ', '(', '±']).next().unwrap_or_default();
     number.contains(mark)
         && !could_group_thousands(number, mark)
         && number.replacen(mark, ".", 1).parse::<Exact>().is_ok()
+}
+
+/// A number whose digits are grouped in threes.
+struct Grouped {
+    mark: char,
+    plain: String,
+    /// Whether the mark could be a decimal one too, as in `1,473`.
+    is_ambiguous: bool,
+}
+
+impl Grouped {
+    fn of(text: &str) -> Option<Self> {
+        const MARKS: [char; 7] = [',', '.', ' ', '\'', '’', '\u{2009}', '\u{202f}'];
+        let unsigned = text.trim_start_matches(['+', '-']);
+        let mark = unsigned.chars().find(|c| !c.is_ascii_digit()).filter(|c| MARKS.contains(c))?;
+        let end = unsigned.find(|c: char| !c.is_ascii_digit() && c != mark);
+        let (whole, rest) = unsigned.split_at(end.unwrap_or(unsigned.len()));
+        let groups: Vec<&str> = whole.split(mark).collect();
+        let fits = (1..=3).contains(&groups[0].len())
+            && !whole.starts_with('0')
+            && groups[1..].iter().all(|group| group.len() == 3)
+            && !rest.contains(mark);
+        let is_ambiguous =
+            ",.".contains(mark) && groups.len() == 2 && !rest.starts_with([',', '.']);
+        fits.then(|| Self { mark, plain: text.replace(mark, "").replace(',', "."), is_ambiguous })
+    }
 }
 
 /// Rewrites `1.2 × 10⁻⁴` and `10^-4` with the letter e.
@@ -102,14 +128,32 @@ fn with_plain_exponent(text: &str) -> String {
     }
 }
 
-/// Reads the numbers in cells, under one decimal mark.
-struct Reader {
+/// What a table's cells show of its marks, by which the doubtful ones are read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Marks {
+    /// Whether some show that a comma is the decimal mark, and none that a point is.
     comma_is_decimal: bool,
+    thousands: Option<char>,
 }
 
-impl Reader {
+impl Marks {
+    pub(super) fn shown_by<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Self {
+        let is_decimal = |mark| cells.clone().any(|cell| shows_decimal_mark(cell, mark));
+        let groups = |mark| {
+            let mut grouped = cells.clone().filter_map(Grouped::of);
+            grouped.any(|own| own.mark == mark && !own.is_ambiguous) && !is_decimal(mark)
+        };
+        Self {
+            comma_is_decimal: is_decimal(',') && !is_decimal('.'),
+            thousands: [',', '.'].into_iter().find(|mark| groups(*mark)),
+        }
+    }
+
     fn plain(&self, text: &str) -> Result<Number> {
-        let (text, doubtful) = (text.trim(), if self.comma_is_decimal { '.' } else { ',' });
+        let is_clear = |own: &Grouped| !own.is_ambiguous || self.thousands == Some(own.mark);
+        let ungrouped = Grouped::of(text.trim()).filter(is_clear).map(|own| own.plain);
+        let text = ungrouped.as_deref().unwrap_or(text.trim());
+        let doubtful = if self.comma_is_decimal { '.' } else { ',' };
         require!(
             !could_group_thousands(text, doubtful),
             "the `{doubtful}` in `{text}` could mark decimals or thousands; \
@@ -183,17 +227,16 @@ impl Reader {
 }
 
 impl Cell {
-    pub(crate) fn parse(text: &str, comma_is_decimal: bool) -> Result<Self> {
+    pub(crate) fn parse(text: &str, marks: Marks) -> Result<Self> {
         if is_blank(text) {
             return Ok(Self::Empty);
         }
         if is_broken(text) {
             return Ok(Self::Broken);
         }
-        let reader = Reader { comma_is_decimal };
-        reader
+        marks
             .uncertain(text)
-            .or_else(|error| reader.with_suffix(text).ok_or(error))
+            .or_else(|error| marks.with_suffix(text).ok_or(error))
             .map(Self::Number)
     }
 }
@@ -225,7 +268,7 @@ mod tests {
                 spread,
                 suffix: String::new(),
             };
-            assert_eq!(Cell::parse(text, false), Ok(Cell::Number(number)), "{text}");
+            assert_eq!(Cell::parse(text, Marks::default()), Ok(Cell::Number(number)), "{text}");
         }
     }
 
@@ -234,15 +277,15 @@ mod tests {
         for text in
             ["NaN", "-nan(ind)", "-Infinity", "********", "#DIV/0!", "#N/A", "1.#INF", "Err:502"]
         {
-            assert_eq!(Cell::parse(text, false), Ok(Cell::Broken), "{text}");
+            assert_eq!(Cell::parse(text, Marks::default()), Ok(Cell::Broken), "{text}");
         }
         for text in ["", "n.d.", "—", "NA"] {
-            assert_eq!(Cell::parse(text, false), Ok(Cell::Empty), "{text}");
+            assert_eq!(Cell::parse(text, Marks::default()), Ok(Cell::Empty), "{text}");
         }
         for text in ["<2.2", "2.2-2.3", "(2.22)", "2.2²", "2.22(2)5", "1.2 ± 0.1 × 10^-4"] {
             let is_plain =
                 |cell| matches!(cell, Cell::Number(Number { suffix, .. }) if suffix.is_empty());
-            assert!(!Cell::parse(text, false).is_ok_and(is_plain), "{text}");
+            assert!(!Cell::parse(text, Marks::default()).is_ok_and(is_plain), "{text}");
         }
     }
 }

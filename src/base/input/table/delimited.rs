@@ -2,7 +2,7 @@
 
 use super::cell::{is_blank, starts_with_number, starts_with_spreadsheet_error};
 use super::{
-    HeaderScore, LONGEST_PREAMBLE, Lexicon, Note, Row, Table, aligned, is_data,
+    HeaderScore, LONGEST_PREAMBLE, Lexicon, Note, Row, Table, aligned, is_data, line_list,
     trim_trailing_blanks,
 };
 use crate::Result;
@@ -140,14 +140,14 @@ fn read_body(
     lexicon: &dyn Lexicon,
     most_rows: usize,
 ) -> Result<Vec<String>> {
-    let (mut records, width) = (Vec::new(), table.width());
+    let (mut records, mut commented, width) = (Vec::new(), Vec::new(), table.width());
     let mut numbered = lines.iter().zip(1..).skip(table.header.line);
     while let Some((line, number)) = numbered.next() {
         if is_comment(line) {
             let cells = split(before_comment(uncommented(line), delimiter, width), delimiter);
             let numbers = cells.iter().filter(|cell| starts_with_number(cell)).count();
             if cells.len() >= width && (is_data(&cells) || (cells.len() == width && numbers > 1)) {
-                table.commented_rows.push(number);
+                commented.push(number);
             } else if table.notes.len() < 2 * LONGEST_PREAMBLE {
                 table.notes.push(note(line, number, delimiter));
             }
@@ -162,7 +162,7 @@ fn read_body(
             open ^= more.matches('"').count() % 2 == 1;
             record.extend([" ", more]);
         }
-        let row = Row { line: number, cells: filled(&record, delimiter) };
+        let row = Row::new(number, filled(&record, delimiter));
         if is_rule(line) || row.cells.is_empty() || row.cells == table.header.cells {
             continue;
         } else if table.takes_as_units(&row, lexicon) {
@@ -172,6 +172,12 @@ fn read_body(
             records.push(record);
         }
     }
+    if !commented.is_empty() {
+        table.doubts.push(format!(
+            "{}: left out as a comment, but shaped like a row; if a first cell starts with #, % or !, put it in quotes",
+            line_list(&commented)
+        ));
+    }
     Ok(records)
 }
 
@@ -179,7 +185,7 @@ fn note(line: &str, number: usize, delimiter: char) -> Note {
     let text = uncommented(line);
     // A comment's units may be aligned by blanks, whatever parts the cells.
     let delimiter = if text.contains(delimiter) { delimiter } else { BLANKS };
-    Note { text: text.into(), row: Row { line: number, cells: split(text, delimiter) } }
+    Note { text: text.into(), row: Row::new(number, split(text, delimiter)) }
 }
 
 /// R writes a name before each row, in quotes or counting from 1, and no heading for it.
@@ -217,7 +223,7 @@ pub(super) fn read(
 ) -> Result<Option<Table>> {
     let lines: Vec<&str> = text.lines().collect();
     let Some((index, header_delimiter)) = find_header(&lines, lexicon) else { return Ok(None) };
-    let header = Row { line: index + 1, cells: filled(headings(lines[index]), header_delimiter) };
+    let header = Row::new(index + 1, filled(headings(lines[index]), header_delimiter));
     let delimiter = match is_comment(lines[index]) {
         true => row_delimiter(&lines[index + 1..], header_delimiter, header.cells.len()),
         false => header_delimiter,
@@ -244,6 +250,12 @@ pub(super) fn read(
     for (row, record) in table.rows.iter_mut().zip(&records) {
         fit_to_header(row, record, delimiter, width)
             .map_err(|error| error.at(format!("{source}, line {}", row.line)))?;
+    }
+    // The words of a comment, or between blanks, need not stand above their columns.
+    if delimiter != BLANKS
+        && !lines[index.saturating_sub(1)..=index].iter().any(|own| is_comment(own))
+    {
+        table.join_header_rows(lexicon);
     }
     Ok(Some(table))
 }

@@ -179,7 +179,7 @@ pub(super) fn rows(text: &str) -> Vec<Row> {
         if cells.len() == 1 && !cells[0].is_empty() {
             cells[0].insert_str(0, "% ");
         }
-        rows.push(Row { line, cells });
+        rows.push(Row::new(line, cells));
     };
     for (line, number) in text.lines().zip(1..) {
         let code = parts(line, '%').next().unwrap_or_default();

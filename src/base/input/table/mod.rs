@@ -4,14 +4,18 @@ mod aligned;
 mod cell;
 mod delimited;
 mod latex;
+mod number_format;
 mod points;
+mod sheet_layout;
+mod two_rows;
 mod workbook;
 
-pub(crate) use cell::{Cell, Number, Spread, is_blank};
+pub(crate) use cell::{Cell, Marks, Number, Spread, is_blank};
 
 use super::text;
 use crate::error::{bad_input, excerpt, require};
 use crate::{Error, Result, limits};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 /// The header is sought among this many lines.
@@ -21,6 +25,11 @@ const LONGEST_PREAMBLE: usize = 200;
 pub(crate) trait Lexicon {
     fn is_heading(&self, cell: &str) -> bool;
     fn is_unit(&self, cell: &str) -> bool;
+
+    /// Whether the user has asked to leave this column out.
+    fn is_ignored(&self, _heading: &str) -> bool {
+        false
+    }
 
     /// A line with fewer is no header.
     fn fewest_headings(&self) -> usize {
@@ -88,10 +97,41 @@ impl Source {
     }
 }
 
+/// The digits of a number that a program has stored, and nobody has printed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Digits {
+    /// Its format shows it to this power of ten.
+    Shown(i32),
+    /// Nothing says how many of its zeros count.
+    Stored,
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Row {
     pub line: usize,
     pub cells: Vec<String>,
+    /// By column, for the cells that are no printed text.
+    pub digits: BTreeMap<usize, Digits>,
+}
+
+impl Row {
+    fn new(line: usize, cells: Vec<String>) -> Self {
+        Self { line, cells, digits: BTreeMap::new() }
+    }
+}
+
+/// The first few of some names, for a message.
+pub(crate) fn listed(names: &[impl ToString]) -> String {
+    const MOST_LISTED: usize = 12;
+    let first = Vec::from_iter(names.iter().take(MOST_LISTED).map(ToString::to_string)).join(", ");
+    match names.len().saturating_sub(MOST_LISTED) {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}
+
+pub(crate) fn line_list(lines: &[usize]) -> String {
+    format!("line{} {}", if lines.len() == 1 { "" } else { "s" }, listed(lines))
 }
 
 /// A title, a comment or a line of units.
@@ -107,10 +147,9 @@ pub(crate) struct Table {
     pub header: Row,
     pub rows: Vec<Row>,
     pub notes: Vec<Note>,
-    /// The lines of comments that would do as rows.
-    pub commented_rows: Vec<usize>,
-    /// Whether other cells show that a comma is the decimal mark, and none that a point is.
-    comma_is_decimal: bool,
+    /// What the reader left out or is in doubt about.
+    pub doubts: Vec<String>,
+    marks: Marks,
 }
 
 /// How well a line would do as the header. Better is greater.
@@ -198,11 +237,9 @@ impl Table {
         require!(!self.rows.is_empty(), "{}: no rows follow the header", self.place(&self.header));
         let known: Vec<bool> =
             self.header.cells.iter().map(|cell| lexicon.is_heading(cell)).collect();
-        let shows = |mark: char| {
-            let mut cells = self.rows.iter().flat_map(|row| row.cells.iter().zip(&known));
-            cells.any(|(cell, &known)| known && cell::shows_decimal_mark(cell, mark))
-        };
-        self.comma_is_decimal = shows(',') && !shows('.');
+        let cells = self.rows.iter().flat_map(|row| row.cells.iter().zip(&known));
+        self.marks =
+            Marks::shown_by(cells.filter(|(_, known)| **known).map(|(cell, _)| cell.as_str()));
         Ok(self)
     }
 
@@ -245,6 +282,7 @@ impl Table {
         for row in table.rows.iter_mut().chain([&mut table.header]) {
             row.cells.resize(width, String::new());
         }
+        table.join_header_rows(lexicon);
         Ok(Some(table))
     }
 
@@ -273,7 +311,6 @@ impl Table {
     }
 
     pub fn cell(&self, row: &Row, column: usize) -> Result<Cell> {
-        Cell::parse(&row.cells[column], self.comma_is_decimal)
-            .map_err(|error| self.locate(row, column, error))
+        Cell::parse(&row.cells[column], self.marks).map_err(|error| self.locate(row, column, error))
     }
 }

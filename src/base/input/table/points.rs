@@ -1,6 +1,6 @@
 //! The JSON of `sweep`, as a table with a row for each point.
 
-use super::Row;
+use super::{Digits, Row};
 use crate::Result;
 use crate::error::bad_input;
 use serde_json::{Map, Value};
@@ -55,7 +55,8 @@ pub(super) fn rows(json: &str) -> Result<Vec<Row>> {
     let row = |(point, line): (&Map<String, Value>, usize)| Row {
         line,
         cells: keys.keys().map(|key| cell(point.get(key))).collect(),
+        digits: (0..keys.len()).map(|column| (column, Digits::Stored)).collect(),
     };
-    let header = Row { line: 1, cells: keys.keys().cloned().collect() };
+    let header = Row::new(1, keys.keys().cloned().collect());
     Ok(std::iter::once(header).chain(points.iter().zip(2..).map(row)).collect())
 }
