@@ -20,6 +20,7 @@ from . import _native
 from ._results import CaveatWarning, Energies, Figure, NoResult, Result
 
 RANGED = ("x", "k", "temperature", "pressure")
+PATHS = ("out", "plot", "junit", "snapshot")
 MOST_THREADS = 1024
 
 
@@ -34,6 +35,10 @@ def text_of(value: object, name: str) -> str:
     return str(value)
 
 
+def path_of(value: object, name: str) -> str:
+    return os.path.expanduser(text_of(value, name))
+
+
 def is_many(value: object) -> bool:
     return (
         isinstance(value, Iterable)
@@ -43,6 +48,11 @@ def is_many(value: object) -> bool:
 
 
 def values_of(value: Any, name: str) -> str:
+    # Iterating over a DataFrame would give its column labels.
+    if len(getattr(value, "shape", ())) > 1:
+        if value.shape[1:] != (1,):
+            raise ValueError(f"`{name}` takes one column of values, not the shape {value.shape}")
+        value = np.asarray(value)[:, 0]
     texts = [text_of(item, name) for item in (value if is_many(value) else [value])]
     if not texts:
         raise ValueError(f"`{name}` has no values")
@@ -90,16 +100,23 @@ class Call:
         """Where the command writes a file: at the user's path, or else in the folder."""
         if self.keywords.get(key, True) is True:
             self.keywords[key] = self.scratch(name)
-        return Path(text_of(self.keywords[key], key))
+        return Path(path_of(self.keywords[key], key))
 
-    def source(self, value: Any, name: str) -> str:
+    def source(self, value: Any, name: str, missing: str = "") -> str:
         """The path of a table, which may be a DataFrame or a result."""
         if is_table(value):
             has_index = any(level is not None for level in value.index.names)
-            return self.scratch(f"{name}.csv", value.to_csv(index=has_index))
+            return self.scratch(f"{name}.csv", value.to_csv(index=has_index, na_rep=missing))
         if isinstance(value, Result):
             return self.scratch(f"{name}.json", value.to_json())
-        return text_of(value, name)
+        return path_of(value, name)
+
+    def results(self, value: Any) -> str:
+        """The same for `check`, to which NaN is a failure and a float has no printed digits."""
+        for heading, column in value.items() if is_table(value) else []:
+            if any(isinstance(cell, float | np.floating) for cell in column):
+                self.arguments.append(f"--stored={heading}")
+        return self.source(value, "table", missing="NaN")
 
     def flag_values(self, key: str, value: Any) -> list[str]:
         if key in RANGED:
@@ -109,7 +126,9 @@ class Call:
                 return [self.scratch(f"{key}.toml", value.toml)]
             if isinstance(value, Mapping):
                 return [self.scratch(f"{key}.toml", tomli_w.dumps(toml_ready(value, key)))]
-            return [text_of(value, key)]
+            return [path_of(value, key)]
+        if key in PATHS:
+            return [path_of(value, key)]
         if isinstance(value, Mapping):
             return [f"{name}={values_of(item, key)}" for name, item in value.items()]
         return [text_of(item, key) for item in (value if is_many(value) else [value])]
@@ -118,7 +137,7 @@ class Call:
         flags = []
         for key, value in self.keywords.items():
             flag = "--" + key.replace("_", "-")
-            if key in ("help", "json", "csv", "table"):
+            if key in ("help", "json", "csv", "table", "echo"):
                 raise ValueError(f"`{key}` is for the command line only")
             if isinstance(value, bool) and key not in RANGED:
                 flags += [flag] * value
@@ -128,7 +147,7 @@ class Call:
 
     def invoke(self, arguments: list[str]) -> tuple[bool, str, list[tuple[str, str]]]:
         threads = self.keywords.get("threads", 0)
-        if not isinstance(threads, numbers.Integral) or not 0 <= int(threads) <= MOST_THREADS:
+        if threads not in range(MOST_THREADS + 1):
             raise ValueError(f"`threads` must be a whole number up to {MOST_THREADS}")
         try:
             return _native.call(self.arguments + self.flags() + arguments, int(threads))
@@ -140,7 +159,9 @@ class Call:
         """`exact` names the keys whose strings are numbers."""
         has_plot = self.keywords.get("plot", False) is not False
         plot = self.output("plot", "plot.svg") if has_plot else None
-        ok, output, messages = self.invoke(["--json", "--", *sources])
+        # These two would write their JSON to the file, and print nothing.
+        has_echo = self.arguments[0] in ("sweep", "compare") and "out" in self.keywords
+        ok, output, messages = self.invoke([*["--echo"] * has_echo, "--json", "--", *sources])
         if not output:
             raise NoResult(messages[-1][1])
         data = json.loads(output)

@@ -37,14 +37,15 @@ def sweep(
     *,
     plot: bool | File = False,
     property: str | list[str] | None = None,
+    out: File | None = None,
     **problem: Unpack[kw.Problem],
 ) -> Result:
     """Solves every combination of the arrays in `x`, `y`, `k`, `temperature` and `pressure`.
 
     `points` holds the results, with the first of those varying fastest, and `to_dataframe()` makes
-    a table of them. With `plot`, `figure` shows `property`.
+    a table of them. With `plot`, `figure` shows `property`. `out` also writes them, as CSV or JSON.
     """
-    with Call("sweep", {"plot": plot, "property": property, **problem}) as call:
+    with Call("sweep", {"plot": plot, "property": property, "out": out, **problem}) as call:
         return call.run()
 
 
@@ -92,7 +93,7 @@ def verify(file: File | Result, *, threads: int | None = None) -> Result:
 def check(table: Table, **options: Unpack[kw.Checking]) -> Result:
     """Judges a table of results, from a path or a DataFrame. The result is false if any is wrong."""
     with Call("check", options) as call:
-        return call.run(call.source(table, "table"))
+        return call.run(call.results(table))
 
 
 def evaluate(file: Table, **options: Unpack[kw.Evaluation]) -> Result:
@@ -139,9 +140,11 @@ def simulate(
         return call.run()
 
 
-def compare(*, plot: bool | File = False, **options: Unpack[kw.Sampling]) -> Result:
+def compare(
+    *, plot: bool | File = False, out: File | None = None, **options: Unpack[kw.Sampling]
+) -> Result:
     """Each approximation beside the simulation: `points`, each with its `levels`."""
-    with Call("compare", {"plot": plot, **options}) as call:
+    with Call("compare", {"plot": plot, "out": out, **options}) as call:
         return call.run()
 
 

@@ -43,7 +43,7 @@ class Figure:
 
     def save(self, path: str | Path) -> None:
         """Writes it as SVG."""
-        Path(path).write_text(self.svg, encoding="utf-8")
+        Path(path).expanduser().write_text(self.svg, encoding="utf-8")
 
 
 class LabelledArray(np.ndarray[Any, Any]):

@@ -32,11 +32,10 @@ def assert_matches(
 
     A case holds keywords of `solve`, such as `{"x": 0.6, "k": 1e-4}`; a DataFrame gives one in
     each row. The function returns g, or a dict of results under their column names. `options` are
-    those of `check`, such as `energies`. Unless one is given, the tolerance is `abs_tol=1e-8`.
+    those of `check`, such as `energies`. Unless one is given, the tolerance is 1e-8, but no more
+    than a millionth of a quantity that can be tiny, such as an activity.
     """
     __tracebackhide__ = True
-    if "rel_tol" not in options:
-        options.setdefault("abs_tol", USUAL_TOLERANCE)
     tables: list[tuple[dict[str, Any], list[dict[str, Any]]]] = []
     for case in cases.to_dict("records") if is_table(cases) else cases:  # type: ignore[attr-defined]
         answer = function(**case)
@@ -53,7 +52,8 @@ def assert_matches(
 
     failures = []
     for flags, rows in tables:
-        with Call("check", {"strict": True, **options, **flags}) as call:
+        keywords = {"strict": True, "usual_tol": USUAL_TOLERANCE, **options, **flags}
+        with Call("check", keywords) as call:
             ok, report, messages = call.invoke([call.scratch("results.csv", as_csv(rows))])
         if not ok:
             failures.append(report + "".join(f"{kind}: {text}\n" for kind, text in messages))

@@ -170,3 +170,31 @@ def test_assert_matches_passes_the_right_and_diagnoses_the_wrong():
         assert_matches(lambda **_: {"g": math.nan, "theta": 1}, [{"x": 1, "k": 1}])
     with pytest.raises(AssertionError, match="thetta"):
         assert_matches(lambda **case: {"g": close_packed_silica(**case), "thetta": 9}, cases)
+
+
+def test_a_frame_fails_on_nan_and_on_floats_that_lost_their_zeros(melt):
+    for wrong in (math.nan, 2.0, 2.1):
+        frame = pd.DataFrame({"x": 0.6, "g": [2.096353, wrong], "theta": 0.6403})
+        verdict = nnecvm.check(frame, energies=melt, k=1e-4)
+        assert not verdict and (verdict.failed, verdict.skipped) == (1, 0)
+    pure = nnecvm.sweep(energies="na2o", x=[0.6, 1], temperature=1473).to_dataframe()
+    assert nnecvm.check(pure[["x", "T_K", "log10_a_M2O", "g"]], energies="na2o", strict=True)
+
+
+def test_assert_matches_holds_a_tiny_activity_to_its_own_size():
+    case = {"x": 0.6, "temperature": 1473}
+    truth = nnecvm.solve(energies="na2o", **case).a_M2O
+    assert truth < 1e-8
+    assert_matches(lambda **_: {"a_M2O": truth * (1 + 1e-8)}, [case], energies="na2o")
+    with pytest.raises(AssertionError, match="1 wrong"):
+        assert_matches(lambda **_: {"a_M2O": 0.0}, [case], energies="na2o")
+
+
+def test_everyday_inputs_mean_what_they_say(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert nnecvm.solve(x=pd.DataFrame([0.25]), k=1).x == 0.25
+    result = nnecvm.sweep(x=np.arange(0.5, 1.01, 0.05), k=1, out="~/sweep.csv")
+    assert result.points[-1].g == pytest.approx(close_packed_silica(1), abs=1e-12)
+    assert list(pd.read_csv("sweep.csv").g) == pytest.approx([point.g for point in result.points])
+    result = nnecvm.compare(model="hard-core", k=0.05, size=6, sweeps=2e3, out="levels.json")
+    assert result == json.loads((tmp_path / "levels.json").read_text())
