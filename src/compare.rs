@@ -1,5 +1,6 @@
 //! Each approximation beside the lattice model that it approximates.
 
+use crate::approximation::Level;
 use crate::record::{self, Record, fields};
 use crate::simulate::{Observables, Options, Simulation, simulate};
 use crate::solve::State;
@@ -11,42 +12,15 @@ pub(crate) const SIMULATION: &str = "simulation";
 /// The numbers of each level that are held against the simulation.
 pub(crate) const COMPARED: [&str; 3] = ["g", "occupancy", "energy"];
 
-/// One way to an approximate answer.
-#[derive(Clone, Copy)]
-pub(crate) struct Level {
-    pub name: &'static str,
-    approximation: Approximation,
-    symmetry: Symmetry,
-}
-
-/// The levels to compare: all, or those of one approximation. The search without symmetry is slow,
-/// so it must be asked for.
-pub(crate) fn levels(only: Option<Approximation>, symmetry: Option<Symmetry>) -> Vec<Level> {
-    let level = |name, approximation, symmetry| Level { name, approximation, symmetry };
-    let mut levels = vec![
-        level("edge", Approximation::Edge, Symmetry::Cubic),
-        level("face", Approximation::Face, Symmetry::Cubic),
-        level("tetrahedral", Approximation::Face, Symmetry::Tetrahedral),
-        level("cube", Approximation::Cube, Symmetry::Cubic),
-    ];
-    levels.extend(
-        (symmetry == Some(Symmetry::None))
-            .then(|| level("none", Approximation::Face, Symmetry::None)),
-    );
-    let wanted = only.map(|approximation| (approximation, symmetry.unwrap_or_default()));
-    levels.retain(|level| wanted.is_none_or(|own| own == (level.approximation, level.symmetry)));
-    levels
-}
-
-impl Level {
-    fn state(self, problem: &Problem, branch: Branch) -> Result<State> {
-        let plain = Problem::new(
-            &problem.energies,
-            problem.composition.clone(),
-            problem.conditions.clone(),
-        )?;
-        let own = plain.with_symmetry(self.symmetry)?.with_approximation(self.approximation)?;
-        solve(&own)?.on_branch(branch).cloned()
+/// The levels to compare: all, or one. The search without symmetry is slow, so it must be asked for.
+pub(crate) fn levels(
+    only: Option<Approximation>,
+    symmetry: Option<Symmetry>,
+) -> Result<Vec<Level>> {
+    let is_wanted = |level: &Level| *level != Level::General || symmetry == Some(Symmetry::None);
+    match only {
+        Some(approximation) => Ok(vec![Level::new(approximation, symmetry.unwrap_or_default())?]),
+        None => Ok(Level::ALL.into_iter().filter(is_wanted).collect()),
     }
 }
 
@@ -77,8 +51,8 @@ impl Comparison {
         options: &Options,
     ) -> Result<Self> {
         let simulation = simulate(problem, options, |_| {})?;
-        let states =
-            levels.iter().map(|level| (level.name, level.state(problem, branch))).collect();
+        let state = |level| solve(&problem.clone().with_level(level)?)?.on_branch(branch).cloned();
+        let states = levels.iter().map(|&level| (level.name(), state(level))).collect();
         Ok(Self { problem: problem.clone(), states, simulation })
     }
 

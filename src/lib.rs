@@ -28,18 +28,22 @@ mod base;
 pub use base::limits;
 use base::{caveat, cholesky, error, input, interrupt, linear, number, units};
 
+mod approximation;
 pub mod lattice;
 pub mod model;
+mod oxides;
 
 mod energy;
 pub mod functional;
+mod minimize;
 mod problem;
 mod silicate;
+mod state;
 
 pub mod certificate;
 pub mod certify;
-mod cube;
 pub mod exact;
+mod level;
 pub mod precise;
 pub mod simulate;
 pub mod solve;
@@ -63,6 +67,7 @@ mod python;
 #[cfg(feature = "cli")]
 mod report;
 
+pub use approximation::Approximation;
 pub use caveat::Caveat;
 #[cfg(fuzzing)]
 pub use conformance::fuzzing;
@@ -71,5 +76,5 @@ pub use error::{Error, Result};
 pub use lattice::Symmetry;
 pub use model::Model;
 pub use number::Exact;
-pub use problem::{Approximation, Composition, Conditions, Problem};
+pub use problem::{Composition, Conditions, Problem};
 pub use solve::{Branch, solve};

@@ -18,7 +18,7 @@ const GRACE: Duration = Duration::from_secs(1);
 
 /// The threads that work for one Python thread. A shared pool would not survive a fork, and could
 /// not be stopped for one caller alone.
-struct Workers {
+struct ThreadPool {
     pool: rayon::ThreadPool,
     stop: Arc<AtomicBool>,
     process: u32,
@@ -27,11 +27,11 @@ struct Workers {
 }
 
 thread_local! {
-    static IDLE: RefCell<Option<Workers>> = const { RefCell::new(None) };
+    static IDLE: RefCell<Option<ThreadPool>> = const { RefCell::new(None) };
 }
 
-impl Workers {
-    fn hire(threads: usize) -> PyResult<Self> {
+impl ThreadPool {
+    fn for_caller(threads: usize) -> PyResult<Self> {
         match IDLE.take() {
             // The threads stayed behind in the parent, perhaps with their locks held.
             Some(old) if old.process != std::process::id() => std::mem::forget(old),
@@ -91,7 +91,8 @@ fn call(
     arguments: Vec<OsString>,
     threads: usize,
 ) -> PyResult<(bool, String, Messages)> {
-    let (outcome, transcript) = Workers::hire(threads)?.run(py, || cli::call(arguments))?;
+    let (outcome, transcript) =
+        ThreadPool::for_caller(threads)?.run(py, || cli::call(arguments))?;
     let output = String::from_utf8_lossy(&transcript.output).into_owned();
     match outcome {
         Ok(succeeded) => Ok((succeeded, output, transcript.messages)),

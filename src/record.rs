@@ -1,10 +1,12 @@
 //! Results under their public names: the keys of JSON objects and the columns of tables.
 
+use crate::approximation::Level;
 use crate::lattice::FACE_DIAGONALS;
+use crate::level::Ability;
 use crate::simulate::{Observables, Simulation};
 use crate::solve::{Pmfs, State};
 use crate::thermo::{Analysis, molar};
-use crate::{Approximation, Caveat, Model, Problem, Symmetry};
+use crate::{Caveat, Model, Problem, Symmetry};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeSet;
 
@@ -91,9 +93,7 @@ pub(crate) fn state(state: &State) -> Record {
         "energy": energy,
         "site_fractions": by_site_class(problem.model(), 1, &state.site_fractions),
     }));
-    if let Some(is_unphysical) = state.is_unphysical() {
-        record.extend(fields(json!({"qn": state.qn(), "unphysical": is_unphysical})));
-    }
+    record.extend(state.minimum.keys(problem));
     let x = problem.physical().and_then(|_| problem.silica_fraction());
     record.extend(
         x.and_then(|x| molar::density(state, x.to_f64()))
@@ -237,13 +237,13 @@ pub(crate) fn simulation(
 }
 
 /// The output columns of a model at a level, with or without a temperature.
-pub(crate) fn columns(model: &Model, level: Approximation, physical: bool) -> Vec<String> {
+pub(crate) fn columns(model: &Model, level: Level, physical: bool) -> Vec<String> {
     let mut columns: Vec<String> = STATE_COLUMNS.map(String::from).into();
     columns.extend(model.site_classes()[1..].iter().map(|class| class.name.clone()));
     if model.is_binary_silicate() {
         columns.extend(SILICATE_COLUMNS.map(String::from));
         columns.extend(tetrahedron_columns(PAIR_ESTIMATE));
-        columns.extend(tetrahedron_columns("").filter(|_| level == Approximation::Cube));
+        columns.extend(tetrahedron_columns("").filter(|_| level.has(Ability::Tetrahedra)));
         columns.extend(PHYSICAL_COLUMNS.map(String::from).into_iter().filter(|_| physical));
     }
     columns

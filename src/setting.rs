@@ -1,11 +1,11 @@
 //! A problem as a user states it: in parts, from flags and from a table's columns.
 
+use crate::approximation::Level;
 use crate::caveat::Remarks;
 use crate::energy::Unit;
 use crate::error::require;
 use crate::{
-    Approximation, Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result,
-    Symmetry, rounding, units,
+    Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result, rounding, units,
 };
 
 /// The paper's typical K, Section XV.A.
@@ -56,8 +56,7 @@ impl Given {
 #[derive(Clone)]
 pub(crate) struct Setting {
     pub energies: Energies,
-    pub approximation: Approximation,
-    pub symmetry: Symmetry,
+    pub level: Level,
     pub branch: Branch,
     pub conditions: Given,
 }
@@ -111,7 +110,7 @@ impl Setting {
     }
 
     pub fn problem(&self) -> Result<Problem> {
-        self.unapproximated()?.with_symmetry(self.symmetry)?.with_approximation(self.approximation)
+        self.unapproximated()?.with_level(self.level)
     }
 
     /// The problem before a level and a symmetry are chosen.

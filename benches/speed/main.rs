@@ -54,9 +54,9 @@ fn problems() -> Vec<Problem> {
         .collect();
     let base = reduced(&energies(MELT), "1", "1").diagonal_energies();
     for seed in 0..8 {
-        let mut dice = random::Dice::new(seed);
+        let mut rng = random::Rng::new(seed);
         let noisy: Vec<f64> =
-            base[1..].iter().map(|energy| ((energy + dice.normal()) * 1e3).round() / 1e3).collect();
+            base[1..].iter().map(|energy| ((energy + rng.normal()) * 1e3).round() / 1e3).collect();
         problems.push(reduced(
             &Energies::from_diagonals(&SILICATE, &noisy).unwrap(),
             &format!("0.{}5", seed + 1),

@@ -183,6 +183,12 @@ pub(crate) fn descending(values: &[f64]) -> Vec<usize> {
     order
 }
 
+/// The largest size, where NaN counts as infinite.
+pub(crate) fn largest(values: impl Iterator<Item = f64>) -> f64 {
+    values
+        .fold(0.0, |size, value| if value.is_nan() { f64::INFINITY } else { value.abs().max(size) })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -191,14 +197,14 @@ mod tests {
 
     #[test]
     fn the_shortcuts_agree_with_the_elimination() {
-        let mut dice = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut rng = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
         let mut alike = 0;
         for _ in 0..500 {
-            let mut entry = |column| if column < 5 { dice.random_range(-2..6) / 2 } else { 0 };
+            let mut entry = |column| if column < 5 { rng.random_range(-2..6) / 2 } else { 0 };
             let rows = (0..3).map(|_| (0..6).map(|column| entry(column).into()).collect());
             let system = System { rows: rows.collect(), unknowns: 5 };
             let (first, mut second) = ([0, 1, 2, 3, 4], [0, 1, 2, 3, 4]);
-            second[dice.random_range(0..4u8) as usize..].shuffle(&mut dice);
+            second[rng.random_range(0..4u8) as usize..].shuffle(&mut rng);
             let [a, b] = [first, second].map(|order| system.echelon(&order).unwrap());
             assert_eq!(system.basis(&second), b.basic);
             assert_eq!(a.follows(&second), a.basic == b.basic);

@@ -60,10 +60,10 @@ fn least_g(theorem: &Theorem, shares: &[f64]) -> (f64, Vec<f64>) {
 }
 
 /// Shares that meet the balance equations at x = 0.6.
-fn melt_shares(dice: &mut Xoshiro256PlusPlus) -> Vec<f64> {
-    let [tau, free] = [dice.random_range(0.2..0.45), dice.random_range(0.02..0.1)];
+fn melt_shares(rng: &mut Xoshiro256PlusPlus) -> Vec<f64> {
+    let [tau, free] = [rng.random_range(0.2..0.45), rng.random_range(0.02..0.1)];
     let kinds = [0.5 + free, 0.5 - 2.0 * free, free].map(|share: f64| {
-        let part = dice.random_range(0.3..0.7);
+        let part = rng.random_range(0.3..0.7);
         [share * part, share * (1.0 - part)]
     });
     [&[tau], kinds.as_flattened()].concat()
@@ -76,13 +76,13 @@ fn no_hints_lift_a_leaf_above_g_in_its_box() {
     let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
     let theorem = Theorem::new(&file.problem).unwrap();
     let bounder = Bounder::new(&theorem, &vec![[0.0, 1.0]; 7]);
-    let (mut dice, mut accepted, mut refused) = (Xoshiro256PlusPlus::seed_from_u64(1), 0, 0);
+    let (mut rng, mut accepted, mut refused) = (Xoshiro256PlusPlus::seed_from_u64(1), 0, 0);
     for _ in 0..6 {
-        let shares = melt_shares(&mut dice);
+        let shares = melt_shares(&mut rng);
         let (g, potentials) = least_g(&theorem, &shares);
         for round in 0..60 {
             let (is_fitting, width) = (round < 6, [1e-9, 1e-9, 1e-3, 0.3][round / 6 % 4]);
-            let mut draw = |size: f64| size * dice.random_range(0.0..1.0);
+            let mut draw = |size: f64| size * rng.random_range(0.0..1.0);
             let region: Region =
                 shares.iter().map(|p| [p * (1.0 - draw(width)), p * (1.0 + draw(width))]).collect();
             let scaled: Vec<bool> = (0..6).map(|_| draw(1.0) < 0.6).collect();

@@ -2,7 +2,7 @@
 
 use crate::functional::PAIR_WEIGHT;
 use crate::linear::descending;
-use crate::solve::point::largest;
+use crate::linear::largest;
 use nalgebra::{DMatrix, DVector};
 
 /// A scaled class brings 1·Λ(p). Keeping a little out of the quadratic leaves a convex remainder,

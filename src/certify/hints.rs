@@ -8,9 +8,9 @@ use super::relaxation::Relaxer;
 use crate::certificate::format::Leaf;
 use crate::certificate::region::Region;
 use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::level::face::point::Point;
+use crate::level::face::support::Support;
 use crate::number::nearest_f64;
-use crate::solve::point::Point;
-use crate::solve::support::Support;
 use nalgebra::{DMatrix, DVector};
 
 /// Anchors stay above this, so that their logarithms and quotients are ordinary numbers.

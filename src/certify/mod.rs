@@ -10,13 +10,14 @@ use crate::certificate::format::{Claim, ClassValue, File, Statement};
 use crate::certificate::region::Narrowing;
 use crate::certificate::{self, Certificate, MOST_COMBINATIONS, Proof, Theorem};
 use crate::error::require;
+use crate::level::Ability;
+use crate::level::face::descent::{FeasiblePoint, Termination, descend};
+use crate::level::face::starts::starting_shares;
+use crate::level::face::support::Support;
 use crate::linear::descending;
 use crate::number::power_of_ten;
-use crate::solve::descent::{End, Located, descend};
-use crate::solve::starts::starting_shares;
-use crate::solve::support::Support;
 use crate::solve::{State, solve};
-use crate::{Approximation, Error, Exact, Model, Problem, Result, Symmetry, limits};
+use crate::{Error, Exact, Model, Problem, Result, Symmetry, limits};
 use relaxation::Relaxer;
 use rug::Rational;
 use std::sync::Arc;
@@ -87,7 +88,7 @@ fn statement(problem: &Problem) -> Statement {
     Statement {
         k: problem.k.clone(),
         composition: names.zip(problem.composition.0.iter().cloned()).skip(1).collect(),
-        symmetry: Some(problem.symmetry).filter(|symmetry| *symmetry != Symmetry::Cubic),
+        symmetry: Some(problem.symmetry()).filter(|symmetry| *symmetry != Symmetry::Cubic),
         energies: class_values(model, problem.exact_energies_of(problem.energies.class_links())),
         model: model.definition().into(),
     }
@@ -99,7 +100,7 @@ fn combinations(problem: &Problem, support: &Support, best: &State) -> Vec<Vec<E
         problem.balance().positive_unknowns().map_or(Vec::new(), |positive| positive.reasons);
     let wanted = (found.len() + USEFUL_COMBINATIONS).min(MOST_COMBINATIONS);
     let mut at_best = vec![0.0; support.classes.len()];
-    if let Some(Located { support: own, point, .. }) = best.located() {
+    if let Some(FeasiblePoint { support: own, point, .. }) = best.own() {
         for (class, log_share) in
             own.classes.iter().zip(&point.log_shares).filter(|(class, _)| **class > 0)
         {
@@ -147,19 +148,8 @@ pub fn certify(
     options: &Options,
     mut report: impl FnMut(Progress),
 ) -> Result<Certified> {
-    require!(
-        problem.approximation != Approximation::Cube,
-        "the cube level has no certificates: its lowest minimum can be false, so a proof of it would mislead"
-    );
-    let plain = problem.approximation == Approximation::Face && problem.fixed_theta.is_none();
-    require!(
-        plain,
-        "certificates are for the face approximation, with θ free; the edge approximation is convex"
-    );
-    require!(
-        problem.symmetry != Symmetry::None,
-        "there is no certificate without a symmetry; choose cubic or tetrahedral"
-    );
+    problem.level.require(Ability::Certificate)?;
+    require!(problem.fixed_theta.is_none(), "certificates are for problems with θ free");
     let (started, gap) = (Instant::now(), options.gap.to_f64());
     require!(gap > 0.0 && gap.is_finite(), "the gap must be positive, not {}", options.gap);
     let first = solve(problem)?.lowest().clone();
@@ -194,10 +184,10 @@ pub fn certify(
         let residuals = point.residuals(&support);
         if residuals.largest() < 1e-6
             && point.value(&support, &residuals).g < best.state.g - gap / 2.0
-            && let End::Minimum(lower) = descend(support.clone(), point, &[])
+            && let Termination::Minimum(lower) = descend(support.clone(), point, &[])
             && lower.g < best.state.g - gap / 10.0
         {
-            best = Incumbent::new(&theorem, State::new(first.problem.clone(), lower), &grid)?;
+            best = Incumbent::new(&theorem, lower.into_state(&first.problem), &grid)?;
         }
         tree.grow(target(&best));
         report(Progress {

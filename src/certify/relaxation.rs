@@ -5,17 +5,17 @@ use crate::certificate::format::Leaf;
 use crate::certificate::region::Region;
 use crate::functional::Packing;
 use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
-use crate::solve::point::Point;
-use crate::solve::pull::Pull;
-use crate::solve::support::Support;
+use crate::level::face::point::Point;
+use crate::level::face::restoration::Surrogate;
+use crate::level::face::support::Support;
 use nalgebra::DVector;
 
 const TOLERANCE: f64 = 1e-7;
 const ROUGHLY: f64 = 1e-3;
-/// The first slope of the walls that hold a relaxation in its box, and how it may grow.
-const SOFT_WALLS: f64 = 300.0;
+/// The first slope of the penalty that holds a relaxation in its box, and how it may grow.
+const FIRST_PENALTY: f64 = 300.0;
 const STIFFENING: f64 = 4.0;
-const STIFFEST_WALLS: f64 = 1e8;
+const LARGEST_PENALTY: f64 = 1e8;
 const NEGLIGIBLE_ESCAPE: f64 = 1e-11;
 const ROUNDS: usize = 2;
 /// How much a box's middle counts, beside the relaxation's point, in choosing a cut.
@@ -30,8 +30,8 @@ pub(super) struct Relaxed {
     pub point: Point,
     /// For each class, the multiple of Λ(p) that the leaf replaces by a chord.
     chorded: DVector<f64>,
-    /// The slope of the walls for the next relaxation.
-    wall_slope: f64,
+    /// The slope of the penalty for the next relaxation.
+    penalty: f64,
     pub leaf: Leaf,
     pub bound: f64,
 }
@@ -52,8 +52,8 @@ impl Relaxer<'_> {
         Packing::at_log_tau(&tau.ln(), &self.support.k).h
     }
 
-    /// g with chords in place of h and of `chorded`·Λ(p), held inside the box by steep walls.
-    fn pull(&self, region: &Region, chorded: &DVector<f64>, wall_slope: f64) -> Pull {
+    /// g with chords in place of h and of `chorded`·Λ(p), held inside the box by a steep penalty.
+    fn surrogate(&self, region: &Region, chorded: &DVector<f64>, penalty: f64) -> Surrogate {
         let [low, high] = region[0];
         let slopes =
             chorded.map_with_location(|j, _, alpha| if j == 0 { 0.0 } else { alpha - SITE_WEIGHT });
@@ -65,8 +65,8 @@ impl Relaxer<'_> {
             }
         };
         let offsets = DVector::from_fn(slopes.len(), offset);
-        let walls = (0..slopes.len()).map(|j| self.ends(region, j).map(f64::ln)).collect();
-        Pull { slopes, offsets, walls, wall_slope }
+        let bounds = (0..slopes.len()).map(|j| self.ends(region, j).map(f64::ln)).collect();
+        Surrogate { slopes, offsets, bounds, penalty }
     }
 
     /// The relaxation in which every concave term is a chord, which is always convex.
@@ -74,17 +74,20 @@ impl Relaxer<'_> {
         let chorded = DVector::from_element(self.support.classes.len(), SITE_WEIGHT + 1.0);
         let middle = chorded
             .map_with_location(|j, _, _| (self.ends(region, j).iter().sum::<f64>() / 2.0).ln());
-        let pull =
-            self.pull(region, &chorded, SOFT_WALLS * (1.0 + self.support.energy_scale() / 50.0));
-        let mut point = (pull.anneal(self.support, middle.clone(), ROUGHLY))
-            .or_else(|| self.behind_rising_walls(&pull, middle))?;
-        pull.settle(self.support, &mut point, TOLERANCE, STEPS);
-        self.leaf_at(region, point, &pull)
+        let surrogate = self.surrogate(
+            region,
+            &chorded,
+            FIRST_PENALTY * (1.0 + self.support.energy_scale() / 50.0),
+        );
+        let mut point = (surrogate.anneal(self.support, middle.clone(), ROUGHLY))
+            .or_else(|| self.with_rising_penalty(&surrogate, middle))?;
+        surrogate.settle(self.support, &mut point, TOLERANCE, STEPS);
+        self.leaf_at(region, point, &surrogate)
     }
 
-    /// Newton's steps can crawl along a steep wall. This starts without the walls.
-    fn behind_rising_walls(&self, pull: &Pull, start: DVector<f64>) -> Option<Point> {
-        let with = |part: f64| Pull { wall_slope: part * pull.wall_slope, ..pull.clone() };
+    /// Newton's steps can crawl along a steep penalty. This starts without it.
+    fn with_rising_penalty(&self, surrogate: &Surrogate, start: DVector<f64>) -> Option<Point> {
+        let with = |part: f64| Surrogate { penalty: part * surrogate.penalty, ..surrogate.clone() };
         let mut point = with(0.0).anneal(self.support, start, ROUGHLY)?;
         for part in [0.01, 0.1] {
             with(part).settle(self.support, &mut point, ROUGHLY, STEPS);
@@ -98,10 +101,10 @@ impl Relaxer<'_> {
         let mut best: Option<Relaxed> = None;
         for _ in 0..ROUNDS {
             let start = best.as_ref().unwrap_or(earlier);
-            let (pull, mut point) =
-                (self.pull(region, &start.chorded, start.wall_slope), start.point.clone());
-            let settled = pull.settle(self.support, &mut point, TOLERANCE, STEPS).is_some();
-            let mut next = self.leaf_at(region, point, &pull);
+            let (surrogate, mut point) =
+                (self.surrogate(region, &start.chorded, start.penalty), start.point.clone());
+            let settled = surrogate.settle(self.support, &mut point, TOLERANCE, STEPS).is_some();
+            let mut next = self.leaf_at(region, point, &surrogate);
             if !settled && next.as_ref().is_none_or(|next| next.bound < target) {
                 next = next
                     .into_iter()
@@ -115,7 +118,7 @@ impl Relaxer<'_> {
             };
             let done = next.bound >= target
                 || ((&next.chorded - &start.chorded).amax() < 0.05
-                    && next.wall_slope == start.wall_slope);
+                    && next.penalty == start.penalty);
             best = Some(next);
             if done {
                 break;
@@ -124,7 +127,7 @@ impl Relaxer<'_> {
         best
     }
 
-    /// Whether the walls have let a share well out of its box.
+    /// Whether the penalty has let a share well out of its box.
     fn escapes(&self, region: &Region, point: &Point) -> bool {
         point.log_shares.iter().enumerate().any(|(j, log_share)| {
             let ([low, high], share) = (self.ends(region, j), log_share.exp());
@@ -132,21 +135,15 @@ impl Relaxer<'_> {
         })
     }
 
-    fn leaf_at(&self, region: &Region, point: Point, pull: &Pull) -> Option<Relaxed> {
-        let hints = Hints::new(self, region, &point, &pull.gradient(self.support, &point));
+    fn leaf_at(&self, region: &Region, point: Point, surrogate: &Surrogate) -> Option<Relaxed> {
+        let hints = Hints::new(self, region, &point, &surrogate.gradient(self.support, &point));
         let (bound, chorded) = (hints.estimate(), hints.chorded());
         let leaf = hints.into_leaf();
         // The checker moves the anchors onto the balance equations, which matters if they are far off.
         let on_plane = point.residuals(self.support).balance.amax() < 100.0 * TOLERANCE;
         let stiffening = if self.escapes(region, &point) { STIFFENING } else { 1.0 };
-        let wall_slope = (pull.wall_slope * stiffening).min(STIFFEST_WALLS);
-        (on_plane && bound.is_finite()).then_some(Relaxed {
-            point,
-            chorded,
-            wall_slope,
-            leaf,
-            bound,
-        })
+        let penalty = (surrogate.penalty * stiffening).min(LARGEST_PENALTY);
+        (on_plane && bound.is_finite()).then_some(Relaxed { point, chorded, penalty, leaf, bound })
     }
 
     /// The class whose chord costs the bound most, by index in the model, and where to cut it.

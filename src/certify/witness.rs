@@ -1,6 +1,8 @@
 //! An exactly feasible state beside a minimum that was found in `f64`.
 
 use crate::Exact;
+use crate::level::face::descent::FeasiblePoint;
+use crate::level::face::minimum::Pairs;
 use crate::linear::{System, descending};
 use crate::solve::State;
 use rug::Rational;
@@ -26,12 +28,12 @@ fn completion(system: &System, floors: &[Rational], allowed: &[usize]) -> Option
 
 /// The mass δ·E of each diagonal class.
 pub(super) fn exact_masses(state: &State) -> Option<Vec<Rational>> {
-    let symmetric = state.symmetric()?;
-    let (support, link_rows, masses) =
-        (&symmetric.located.support, symmetric.link_rows(), state.link_masses());
+    let minimum: &FeasiblePoint = state.own()?;
+    let (support, masses) = (&minimum.support, state.link_masses());
+    let link_rows = Pairs::of(minimum, state.problem()).rows;
     let links: Vec<usize> = (0..masses.len()).filter(|&link| link_rows[link].is_some()).collect();
     let cells: Vec<[usize; 2]> = link_rows.into_iter().flatten().collect();
-    let shares = symmetric.located.point.log_shares.iter().map(|share| share.exp());
+    let shares = minimum.point.log_shares.iter().map(|share| share.exp());
     let values: Vec<f64> = shares.chain(links.iter().map(|&link| masses[link])).collect();
     let (system, order) = (support.constraints(state.problem(), &cells), descending(&values));
     let basic = system.basis(&order);

@@ -60,8 +60,7 @@ pub(super) fn compare(args: &CompareArgs, json: bool) -> Outcome {
         "a comparison is drawn against one range"
     );
     let (only, symmetry) = (args.problem.approximation, args.problem.model.symmetry);
-    let levels = levels(only, symmetry);
-    require!(!levels.is_empty(), "that approximation has cubic symmetry only");
+    let levels = levels(only, symmetry)?;
     let adds_nothing = only.is_none() && symmetry != Some(Symmetry::None);
     args.problem.warn_unused(
         |flag| flag == "--symmetry" && adds_nothing,

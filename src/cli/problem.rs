@@ -1,6 +1,7 @@
 //! The flags that choose a problem, and the ranges that they may hold.
 
 use super::output::tell;
+use crate::approximation::Level;
 use crate::error::{bad_input, excerpt, require};
 use crate::setting::{Given, Setting};
 use crate::{
@@ -306,15 +307,13 @@ impl ProblemFlags {
         let axes = flags.into_iter().filter_map(axis).collect::<Result<Vec<_>>>()?;
         let count = axes.iter().fold(1usize, |product, axis| product.saturating_mul(axis.count));
         limits::at_most(count, limits::SWEEP_POINTS, "points")?;
-        let (approximation, branch) =
-            (self.approximation.unwrap_or_default(), self.branch.unwrap_or_default());
-        let base = Setting {
-            energies: self.energies()?,
-            approximation,
-            symmetry: self.model.symmetry.unwrap_or_default(),
-            branch,
-            conditions: Given::default(),
-        };
+        let level = Level::new(
+            self.approximation.unwrap_or_default(),
+            self.model.symmetry.unwrap_or_default(),
+        )?;
+        let branch = self.branch.unwrap_or_default();
+        let base =
+            Setting { energies: self.energies()?, level, branch, conditions: Given::default() };
         Ok(Grid { base, axes, count })
     }
 

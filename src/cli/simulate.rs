@@ -147,11 +147,11 @@ fn describe(report: &Record) -> String {
 pub(super) fn simulate(args: &SimulateArgs, json: bool) -> Outcome {
     let setting = args.problem.single()?;
     require!(
-        (setting.approximation, setting.branch) == (Approximation::Face, Branch::Global),
+        (setting.level.approximation(), setting.branch) == (Approximation::Face, Branch::Global),
         "a simulation has no approximation and no branch; `compare` puts them beside it"
     );
     require!(
-        setting.symmetry != Symmetry::Tetrahedral,
+        setting.level.symmetry() != Symmetry::Tetrahedral,
         "a simulation cannot be held to a symmetry; leave out --symmetry"
     );
     args.problem.warn_unused(|flag| flag == "--symmetry", "a simulation assumes no symmetry");

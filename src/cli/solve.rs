@@ -41,7 +41,7 @@ pub(super) struct SolveArgs {
 
 pub(super) fn heading(setting: &Setting) -> Record {
     fields(
-        json!({"model": setting.model().name(), "approximation": setting.approximation, "symmetry": setting.symmetry, "branch": setting.branch}),
+        json!({"model": setting.model().name(), "approximation": setting.level.approximation(), "symmetry": setting.level.symmetry(), "branch": setting.branch}),
     )
 }
 

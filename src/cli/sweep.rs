@@ -5,11 +5,12 @@ use super::output::{Outcome, copy_to_stdout, progress, tell};
 use super::problem::{Grid, ProblemFlags};
 use crate::columns::Vocabulary;
 use crate::error::{bad_input, require, unknown};
+use crate::level::Ability;
 use crate::record::{self, Record, fields};
 use crate::report::chart::{Chart, Mark, Series, svg};
 use crate::report::text;
 use crate::thermo::{Analysis, analyse_all};
-use crate::{Approximation, Error, Problem, Result};
+use crate::{Error, Problem, Result};
 use rayon::prelude::*;
 use serde_json::json;
 use std::collections::BTreeMap;
@@ -18,8 +19,8 @@ use std::path::PathBuf;
 
 /// Points solved at a time. It is fixed, so that the output is the same on every machine.
 const BATCH: usize = 1024;
-/// The same at the cube level, whose states are large and slow.
-const CUBE_BATCH: usize = 16;
+/// The same where states are large and slow, as at the cube level.
+const SLOW_BATCH: usize = 16;
 /// Output beyond this many bytes waits in a temporary file until the sweep is complete.
 const IN_MEMORY: usize = 8 << 20;
 const MOST_CURVES: usize = 14;
@@ -219,7 +220,7 @@ pub(super) fn sweep(args: &SweepArgs, json: bool) -> Outcome {
     let grid = args.problem.grid()?;
     let problem = |index: usize| grid.setting(index)?.problem();
     let (first, _) = (problem(0)?, problem(grid.count - 1)?);
-    let outputs = record::columns(first.model(), first.approximation, first.physical().is_some());
+    let outputs = record::columns(first.model(), first.level, first.physical().is_some());
     let plotted = plotted_columns(args, &grid, &outputs)?;
     let format = Format::chosen(args, json);
     let json = format == Format::Json;
@@ -247,7 +248,7 @@ pub(super) fn sweep(args: &SweepArgs, json: bool) -> Outcome {
         (BTreeMap::<(&str, String), usize>::new(), vec![Vec::new(); plotted.len()]);
     let mut caveats = BTreeMap::new();
     let bar = progress(Some(grid.count));
-    let batch = if first.approximation == Approximation::Cube { CUBE_BATCH } else { BATCH };
+    let batch = if first.level.has(Ability::SmoothCurve) { BATCH } else { SLOW_BATCH };
     for start in (0..grid.count).step_by(batch) {
         let problems =
             (start..grid.count.min(start + batch)).map(problem).collect::<Result<Vec<_>>>()?;

@@ -7,7 +7,7 @@ use crate::error::{bad_input, excerpt, require};
 use crate::input::table::Row;
 use crate::number::power_of_ten;
 use crate::setting::Given;
-use crate::{Exact, Result, silicate};
+use crate::{Exact, Result, oxides};
 
 /// A condition, and how far the rounding of its cell may have moved it.
 struct Rounded {
@@ -21,7 +21,7 @@ impl Reading {
             if entry.heading.subject == Subject::MetalOxide { Exact(1 - share.0) } else { share };
         match &entry.heading {
             _ if !(0..=1).contains(&silica.0) => silica,
-            heading if heading.is_by_mass() => silicate::mole_fraction(&silica, self.metal),
+            heading if heading.is_by_mass() => oxides::mole_fraction(&silica, self.metal),
             heading if heading.is_on_cation_basis() => Exact(silica.0.clone() * 2 / (silica.0 + 1)),
             _ => silica,
         }

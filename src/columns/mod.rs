@@ -20,7 +20,7 @@ pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 use crate::error::{bad_input, excerpt, require};
 use crate::input::table::{Digits, Lexicon, Source, Table};
 use crate::setting::Given;
-use crate::{Error, Result, silicate};
+use crate::{Error, Result, oxides};
 use heading::Heading;
 use unit::Unit;
 
@@ -146,7 +146,7 @@ impl Reader<'_> {
         let mut metal = self.metal;
         for column in columns {
             let Some(oxide) = column.heading.oxide else { continue };
-            let own = oxide.strip_suffix("2O").and_then(silicate::metal);
+            let own = oxide.strip_suffix("2O").and_then(oxides::metal);
             metal = metal.or(own);
             if own.is_none() || own != metal {
                 let (name, metal) =
@@ -156,7 +156,7 @@ impl Reader<'_> {
                 ));
             }
         }
-        Ok(metal.unwrap_or(silicate::USUAL_METAL))
+        Ok(metal.unwrap_or(oxides::USUAL_METAL))
     }
 
     pub fn read(&self, source: &Source) -> Result<Reading> {

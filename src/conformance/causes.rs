@@ -1,10 +1,13 @@
 //! The usual mistakes, each as the result that it would give.
 
+use crate::approximation::Level;
+use crate::level::Effort;
+use crate::level::face::{PaperOutcome, compare_paper_scheme};
 use crate::record::{self, Record};
 use crate::setting::Setting;
-use crate::solve::{PaperOutcome, State, compare_paper_scheme};
-use crate::thermo::{Analysis, analyse_all};
-use crate::{Approximation, Energies, Exact, Model, Symmetry};
+use crate::state::State;
+use crate::thermo::{Analysis, analyse_with};
+use crate::{Approximation, Energies, Exact, Model, Result, Symmetry};
 use rayon::prelude::*;
 
 /// Each cause, with the values that it would give.
@@ -73,20 +76,24 @@ fn other_settings(flags: &Setting) -> Vec<(String, Change)> {
         Some(mirrored)
     };
     others.push(("x is the M2O fraction, not the SiO2 fraction".into(), Box::new(mirrored)));
-    let (approximation, name) = match flags.approximation {
-        Approximation::Face => (Approximation::Edge, "edge"),
-        _ => (Approximation::Face, "face"),
+    let at_level = |cause: &str, level: Result<Level>| -> Option<(String, Change)> {
+        let level = level.ok()?;
+        Some((cause.into(), Box::new(move |own| Some(Setting { level, ..own.clone() }))))
     };
-    let cause = format!("it is the {name} approximation's");
-    others.push((cause, Box::new(move |own| Some(Setting { approximation, ..own.clone() }))));
-    let (symmetry, cause) = match flags.symmetry {
-        Symmetry::Cubic => (
-            Symmetry::Tetrahedral,
+    let (approximation, symmetry) = (flags.level.approximation(), flags.level.symmetry());
+    others.extend(match approximation {
+        Approximation::Face => {
+            at_level("it is the edge approximation's", Level::new(Approximation::Edge, symmetry))
+        }
+        _ => at_level("it is the face approximation's", Ok(Level::Face)),
+    });
+    others.extend(match symmetry {
+        Symmetry::Cubic => at_level(
             "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
+            Level::new(approximation, Symmetry::Tetrahedral),
         ),
-        _ => (Symmetry::Cubic, "it is the minimum over isotropic states only"),
-    };
-    others.push((cause.into(), Box::new(move |own| Some(Setting { symmetry, ..own.clone() }))));
+        _ => at_level("it is the minimum over isotropic states only", Ok(Level::Face)),
+    });
     others
 }
 
@@ -125,17 +132,17 @@ pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
     let Some((flags, _)) = rows.first() else { return all };
     for (cause, change) in other_settings(flags) {
         let posed = |(index, (own, _)): (usize, &(&Setting, _))| {
-            Some((index, change(own)?.problem().ok()?.at_a_glance()))
+            Some((index, change(own)?.problem().ok()?))
         };
         let (indices, problems): (Vec<usize>, Vec<_>) =
             rows.iter().enumerate().filter_map(posed).unzip();
-        for (index, analysis) in indices.into_iter().zip(analyse_all(&problems, flags.branch)) {
+        for (index, analysis) in
+            indices.into_iter().zip(analyse_with(&problems, flags.branch, Effort::Sample))
+        {
             let Ok(analysis) = analysis else { continue };
             all[index].push((cause.clone(), record::summary(&analysis)));
             // A general code that starts from a melt stays in it, even where close packing is lower.
-            if (flags.symmetry, analysis.state.problem().symmetry())
-                == (Symmetry::Cubic, Symmetry::Tetrahedral)
-            {
+            if (flags.level, analysis.state.problem().level) == (Level::Face, Level::Tetrahedral) {
                 all[index].extend(other_minima(&analysis).map(|state| {
                     let phase = record::name(state.phase);
                     (

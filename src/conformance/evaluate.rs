@@ -3,9 +3,9 @@
 use crate::error::require;
 use crate::functional::{self as formula};
 use crate::lattice::FACE_DIAGONALS;
+use crate::linear::largest;
 use crate::record::{Record, fields};
 use crate::solve::Pmfs;
-use crate::solve::point::largest;
 use crate::{Approximation, Branch, Problem, Result, solve};
 use serde_json::{Value, json};
 
@@ -71,7 +71,7 @@ pub(crate) fn evaluate(
     pmfs: &Pmfs,
 ) -> Result<(Record, Vec<String>)> {
     require!(
-        problem.approximation == Approximation::Face,
+        problem.level.approximation() == Approximation::Face,
         "`evaluate` is for the face approximation; it prints the edge entropy too"
     );
     let Pmfs { site, diagonals } = pmfs;

@@ -176,7 +176,7 @@ fn from_table(
     overrides: &Overrides,
     flags: &Setting,
 ) -> Result<(Entries, Given, Reading)> {
-    let model = flags.model().orbits(flags.symmetry);
+    let model = flags.model().orbits(flags.level.symmetry());
     let reader = Reader {
         vocabulary: Vocabulary::new(Some(model), &LABELS),
         overrides,
@@ -250,7 +250,8 @@ pub(crate) fn read(source: &Source, overrides: &Overrides, flags: &Setting) -> R
     let (model, located) = (flags.model(), |error: crate::Error| error.at(&source.name));
     let Some(json) = source.json() else {
         let (entries, given, reading) = from_table(source, overrides, flags)?;
-        let (pmfs, read_as) = assemble(model.orbits(flags.symmetry), &entries).map_err(located)?;
+        let (pmfs, read_as) =
+            assemble(model.orbits(flags.level.symmetry()), &entries).map_err(located)?;
         let (setting, overruled) = flags.for_row(given);
         let summary = reading.summary([&setting.conditions].into_iter());
         let warnings = Vec::from_iter(overruled.then(|| OVERRULED_FLAG.into()));

@@ -72,7 +72,7 @@ fn solved_columns<'a>(
 ) -> Result<Vec<(&'a Column, String)>> {
     let (table, physical) = (&reading.table, setting.conditions.kelvin.is_some());
     let (mut columns, available) =
-        (outputs(reading), record::columns(setting.model(), setting.approximation, physical));
+        (outputs(reading), record::columns(setting.model(), setting.level, physical));
     let place = table.place(&table.header);
     require!(
         !columns.is_empty(),
@@ -193,7 +193,7 @@ pub(super) fn check(
             column.heading.subject == Subject::ReducedPressure && column.heading.logarithm.is_some()
         });
     }
-    let available = record::columns(flags.model(), flags.approximation, true);
+    let available = record::columns(flags.model(), flags.level, true);
     let lacking =
         Vec::from_iter(record::tetrahedron_columns("").filter(|key| !available.contains(key)));
     reading.leave_out(

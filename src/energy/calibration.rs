@@ -1,6 +1,7 @@
 //! What a fitted set of energies records of its data.
 
-use crate::{Exact, Symmetry};
+use crate::Exact;
+use crate::approximation::Level;
 
 pub(crate) const RANGE_KEYS: [&str; 3] = ["x", "T_K", "P_Pa"];
 /// The entry of `[provenance]` that lists the quantities that were fitted.
@@ -29,19 +30,19 @@ impl Calibration {
         }
     }
 
-    /// The symmetry under which the energies were fitted.
-    pub fn symmetry(&self) -> Symmetry {
+    /// The level at which the energies were fitted.
+    pub fn level(&self) -> Level {
         let is_lower = self
             .provenance
             .iter()
             .any(|(key, value)| key == SYMMETRY_KEY && value == "tetrahedral");
-        if is_lower { Symmetry::Tetrahedral } else { Symmetry::Cubic }
+        if is_lower { Level::Tetrahedral } else { Level::Face }
     }
 
-    /// Records the symmetry of a fit. The cubic one goes without saying.
-    pub fn set_symmetry(&mut self, symmetry: Symmetry) {
+    /// Records the level of a fit. The paper's goes without saying.
+    pub fn set_level(&mut self, level: Level) {
         self.provenance.retain(|(key, _)| key != SYMMETRY_KEY);
-        if symmetry == Symmetry::Tetrahedral {
+        if level == Level::Tetrahedral {
             self.provenance.push((SYMMETRY_KEY.into(), "tetrahedral".into()));
         }
     }

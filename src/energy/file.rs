@@ -5,13 +5,32 @@ use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Unit};
 use crate::error::not_among;
 use crate::input::document::{Node, check_format, items};
 use crate::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
-use crate::{Exact, Model, Result, units};
+use crate::{Exact, Model, Result, input, limits, units};
 use std::collections::BTreeMap;
+use std::path::Path;
 
 /// Format 2 adds energies for single diagonals. A file without them is written as format 1.
 const FORMAT: i32 = 2;
 
-pub(super) fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
+impl Energies {
+    /// Reads an energy file's text. Messages call the file `source`.
+    pub fn parse(model: &Model, text: &str, source: &str) -> Result<Self> {
+        parse(model, text, source)
+    }
+
+    /// Reads an energy file.
+    pub fn read(model: &Model, path: &Path) -> Result<Self> {
+        let text = input::text::read(path, limits::DEFINITION_BYTES)?;
+        Self::parse(model, &text, &path.display().to_string())
+    }
+
+    /// The text of an energy file that reads back as these energies.
+    pub fn to_toml(&self) -> String {
+        write(&self.0)
+    }
+}
+
+fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
     let root = Node::parse(text, source)?;
     let [
         format,
@@ -168,7 +187,7 @@ fn number(value: &Exact) -> String {
     if text.contains('/') { quoted(&text) } else { text }
 }
 
-pub(super) fn write(parameters: &Parameters) -> String {
+fn write(parameters: &Parameters) -> String {
     let Parameters { model, unit, terms, cell_volume, modifier, calibration } = parameters;
     let format = if terms.keys().any(Term::is_anisotropic) { FORMAT } else { 1 };
     let mut lines = vec![format!("format = {format}"), format!("unit = {}", quoted(unit.name()))];

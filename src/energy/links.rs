@@ -1,32 +1,38 @@
 //! Energies resolved to diagonal classes: all that a solver knows of a model's pairs.
 
 use super::term::{DIAGONALS_PER_SITE, Term};
-use super::{Energies, Energy, Unit};
+use super::{Energies, Energy, Link, Unit};
+use crate::approximation::Level;
 use crate::error::require;
 use crate::model::{DiagonalClass, Pair};
 use crate::number::nearest_f64;
 use crate::{Result, Symmetry};
 use rug::Rational;
 use std::collections::BTreeMap;
-
-/// A class of pairs that joins two rows of M. Its energy in kT is h/T − s.
-#[derive(Clone, Debug)]
-pub(crate) struct Link {
-    /// The cubic diagonal class that holds it; 0 at the edge level, which has none.
-    pub class: usize,
-    /// Without symmetry, the two configurations.
-    pub rows: [usize; 2],
-    /// δ, the number of ordered pairs.
-    pub size: usize,
-    /// h/k, in kelvin.
-    pub exact_enthalpy: Rational,
-    /// s/k.
-    pub exact_entropy: Rational,
-    pub enthalpy: f64,
-    pub entropy: f64,
-}
+use std::sync::Arc;
 
 impl Energies {
+    /// The links of the cubic classes. They leave out what is given for one diagonal only.
+    pub(crate) fn class_links(&self) -> &Arc<[Link]> {
+        self.1[0].get_or_init(|| self.face_links().into())
+    }
+
+    pub(crate) fn links(&self, level: Level) -> Result<Arc<[Link]>> {
+        require!(
+            level == Level::General || self.is_isotropic(),
+            "these energies differ between the diagonals, so they need --symmetry none"
+        );
+        let ([_, tetrahedral, pairs], cubic) = (&*self.1, self.class_links());
+        Ok(match level {
+            Level::Edge => self.edge_links()?.into(),
+            Level::Tetrahedral => {
+                tetrahedral.get_or_init(|| self.tetrahedral_links(cubic).into()).clone()
+            }
+            Level::General => pairs.get_or_init(|| self.pair_links(cubic).into()).clone(),
+            _ => cubic.clone(),
+        })
+    }
+
     fn link<'a>(
         &self,
         (rows, size): ([usize; 2], usize),
@@ -53,7 +59,7 @@ impl Energies {
     }
 
     /// One link for each diagonal class but the pair of vacancies.
-    pub(super) fn face_links(&self) -> Vec<Link> {
+    fn face_links(&self) -> Vec<Link> {
         let (model, terms) = (&self.0.model, &self.0.terms);
         let scale = self.0.unit.in_kelvin() / DIAGONALS_PER_SITE;
         // Most classes get the same parts of the same terms as others do.
@@ -76,7 +82,7 @@ impl Energies {
     }
 
     /// One link for each diagonal class under T_d, with the energy of the cubic class.
-    pub(super) fn tetrahedral_links(&self, cubic: &[Link]) -> Vec<Link> {
+    fn tetrahedral_links(&self, cubic: &[Link]) -> Vec<Link> {
         let orbits = self.model().orbits(Symmetry::Tetrahedral);
         let classes = orbits.diagonal_classes().iter().zip(self.model().diagonal_parents(orbits));
         let link = |(class, parent): (&DiagonalClass, usize)| Link {
@@ -88,7 +94,7 @@ impl Energies {
     }
 
     /// Eq. (68): one link for each of [`Model::pairs`](crate::Model::pairs).
-    pub(super) fn pair_links(&self, cubic: &[Link]) -> Vec<Link> {
+    fn pair_links(&self, cubic: &[Link]) -> Vec<Link> {
         let (model, terms, unit) = (self.model(), &self.0.terms, self.0.unit.in_kelvin());
         let scale = unit.clone() / DIAGONALS_PER_SITE;
         let additions: Vec<_> = terms
@@ -119,7 +125,7 @@ impl Energies {
 
     /// At the edge level no diagonal is constrained. Linking every two occupied rows makes the
     /// ends independent, and 6·H(pair) − 11·H(site) is then that level's one site entropy.
-    pub(super) fn edge_links(&self) -> Result<Vec<Link>> {
+    fn edge_links(&self) -> Result<Vec<Link>> {
         let (model, terms) = (&self.0.model, &self.0.terms);
         for (term, energy) in
             terms.iter().filter(|(term, _)| !matches!(term, Term::Site(_) | Term::Reference(_)))

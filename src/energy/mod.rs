@@ -6,13 +6,11 @@ mod links;
 pub(crate) mod term;
 
 pub(crate) use calibration::{CALIBRATED_KEY, Calibration, RANGE_KEYS};
-pub(crate) use links::Link;
 
-use crate::error::require;
-use crate::{Approximation, Exact, Model, Result, Symmetry, input, limits, units};
+use crate::error::{require, unknown};
+use crate::{Exact, Model, Result, oxides, units};
 use rug::Rational;
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use term::Term;
 
@@ -69,6 +67,23 @@ pub(crate) struct Parameters {
     pub calibration: Calibration,
 }
 
+/// A class of pairs that joins two rows of M. Its energy in kT is h/T − s.
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    /// The cubic diagonal class that holds it; 0 at the edge level, which has none.
+    pub class: usize,
+    /// Without symmetry, the two configurations.
+    pub rows: [usize; 2],
+    /// δ, the number of ordered pairs.
+    pub size: usize,
+    /// h/k, in kelvin.
+    pub exact_enthalpy: Rational,
+    /// s/k.
+    pub exact_entropy: Rational,
+    pub enthalpy: f64,
+    pub entropy: f64,
+}
+
 /// The energy parameters of a model. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Energies(pub(crate) Arc<Parameters>, Arc<LinkCache>);
@@ -93,17 +108,6 @@ impl Energies {
             modifier: None,
             calibration: Calibration::default(),
         })
-    }
-
-    /// Reads an energy file's text. Messages call the file `source`.
-    pub fn parse(model: &Model, text: &str, source: &str) -> Result<Self> {
-        file::parse(model, text, source)
-    }
-
-    /// Reads an energy file.
-    pub fn read(model: &Model, path: &Path) -> Result<Self> {
-        let text = input::text::read(path, limits::DEFINITION_BYTES)?;
-        Self::parse(model, &text, &path.display().to_string())
     }
 
     /// Eq. (126), the 6-parameter scheme: an energy in kT for each occupied site class.
@@ -156,14 +160,21 @@ impl Energies {
         Ok(Parameters { cell_volume: Some(cubic_metres), ..self.parameters() }.into())
     }
 
+    /// The same energies with this metal as M: Li, Na, K, Rb or Cs.
+    pub fn with_modifier(&self, symbol: &str) -> Result<Self> {
+        let found =
+            oxides::metal(symbol).ok_or_else(|| unknown("modifier", symbol, oxides::METALS))?;
+        Ok(Parameters { modifier: Some(found), ..self.parameters() }.into())
+    }
+
+    /// The symbol of M.
+    pub(crate) fn modifier(&self) -> &'static str {
+        self.0.modifier.unwrap_or(oxides::USUAL_METAL)
+    }
+
     /// The model that the energies belong to.
     pub fn model(&self) -> &Model {
         &self.0.model
-    }
-
-    /// The text of an energy file that reads back as these energies.
-    pub fn to_toml(&self) -> String {
-        file::write(&self.0)
     }
 
     pub(crate) fn parameters(&self) -> Parameters {
@@ -173,36 +184,5 @@ impl Energies {
     /// Whether all six diagonals have the same energies, as symmetric states need.
     pub(crate) fn is_isotropic(&self) -> bool {
         !self.0.terms.keys().any(Term::is_anisotropic)
-    }
-
-    /// The links of the cubic classes. They leave out what is given for one diagonal only.
-    pub(crate) fn class_links(&self) -> &Arc<[Link]> {
-        self.1[0].get_or_init(|| self.face_links().into())
-    }
-
-    pub(crate) fn links(
-        &self,
-        approximation: Approximation,
-        symmetry: Symmetry,
-    ) -> Result<Arc<[Link]>> {
-        require!(
-            symmetry == Symmetry::None || self.is_isotropic(),
-            "these energies differ between the diagonals, so they need --symmetry none"
-        );
-        require!(
-            symmetry == Symmetry::Cubic || approximation == Approximation::Face,
-            "a symmetry other than cubic is for the face approximation only"
-        );
-        let [_, tetrahedral, pairs] = &*self.1;
-        Ok(match symmetry {
-            _ if approximation == Approximation::Edge => self.edge_links()?.into(),
-            Symmetry::Cubic => self.class_links().clone(),
-            Symmetry::Tetrahedral => tetrahedral
-                .get_or_init(|| self.tetrahedral_links(self.class_links()).into())
-                .clone(),
-            Symmetry::None => {
-                pairs.get_or_init(|| self.pair_links(self.class_links()).into()).clone()
-            }
-        })
     }
 }

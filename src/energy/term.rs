@@ -1,7 +1,7 @@
 //! The terms that add up to the energy of a diagonal class.
 
 use crate::error::unknown;
-use crate::silicate::OXIDES;
+use crate::oxides::OXIDES;
 use crate::{Model, Result};
 
 /// Each site lies on twelve diagonals, Eq. (72).

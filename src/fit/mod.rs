@@ -12,10 +12,12 @@ pub use data::{Measurement, Quantity};
 pub(crate) use table::Measured;
 pub use table::{parse_measurements, read_measurements};
 
+use crate::approximation::Level;
 use crate::energy::{CALIBRATED_KEY, Calibration, Parameters, Unit};
 use crate::error::require;
+use crate::level::Ability;
 use crate::solve::Phase;
-use crate::{Caveat, Energies, Error, Exact, Model, Result, Symmetry, limits};
+use crate::{Approximation, Caveat, Energies, Error, Exact, Model, Result, Symmetry, limits};
 use nalgebra::DMatrix;
 use objective::{Ending, Evaluation, Objective};
 use parameter::{CELL_VOLUME, Parameter, apply};
@@ -129,8 +131,8 @@ fn calibrated(start: &Energies, fit: &Fit) -> Vec<&'static str> {
     let earlier = &start.0.calibration;
     let untouched = |quantity: Quantity| {
         let harmless = if quantity == Quantity::Density { "reference." } else { CELL_VOLUME };
-        (earlier.metal, earlier.symmetry())
-            == (Some(start.modifier()), fit.energies.0.calibration.symmetry())
+        (earlier.metal, earlier.level())
+            == (Some(start.modifier()), fit.energies.0.calibration.level())
             && earlier.quantities().contains(&quantity.key())
             && fit.parameters.iter().all(|parameter| parameter.name.starts_with(harmless))
     };
@@ -170,7 +172,7 @@ fn calibration(options: &Options, measurements: &[Measurement], fit: &Fit) -> Ca
         ranges: [range(|m| &m.x), range(|m| &m.kelvin), range(|m| &m.pascal)],
         metal: Some(options.start.modifier()),
     };
-    calibration.set_symmetry(options.symmetry);
+    calibration.set_level(fit.energies.0.calibration.level());
     calibration
 }
 
@@ -287,9 +289,10 @@ pub fn fit(
 ) -> Result<Fit> {
     require!(!measurements.is_empty(), "there are no measurements to fit");
     limits::at_most(measurements.len(), limits::MEASUREMENTS, "measurements")?;
-    require!(options.symmetry != Symmetry::None, "a fit needs a symmetry, cubic or tetrahedral");
+    let level = Level::new(Approximation::Face, options.symmetry)?;
+    level.require(Ability::Following)?;
     let mut start = options.start.parameters();
-    start.calibration.set_symmetry(options.symmetry);
+    start.calibration.set_level(level);
     let base = &Energies::from(start);
     require!(
         base.0.unit == Unit::KilojoulePerMole,

@@ -4,7 +4,7 @@ use crate::energy::term::{DIAGONALS_PER_SITE, Term};
 use crate::energy::{Energy, Unit};
 use crate::error::{bad_input, excerpt, require};
 use crate::number::nearest_f64;
-use crate::{Approximation, Energies, Exact, Model, Result};
+use crate::{Energies, Exact, Model, Result};
 
 /// The prior widths: wide enough to leave what the data fix to the data.
 const SITE_ENTHALPY_WIDTH: f64 = 200.0;
@@ -57,7 +57,7 @@ impl Parameter {
     /// `cell_volume`, or `TABLE.KEY.h` or `TABLE.KEY.s` with the names of the energy file.
     pub fn parse(base: &Energies, name: &str) -> Result<Self> {
         let model = base.model();
-        let links = base.links(Approximation::Face, base.0.calibration.symmetry())?;
+        let links = base.links(base.0.calibration.level())?;
         if name == CELL_VOLUME {
             return Ok(Self {
                 name: name.into(),

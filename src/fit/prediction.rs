@@ -3,8 +3,8 @@
 use super::data::{Measurement, Quantity};
 use super::parameter::{Parameter, Part};
 use crate::number::nearest_f64;
-use crate::solve::response::Response;
-use crate::solve::{Phase, Solution, State, solve};
+use crate::solve::{Phase, Solution, State, follow, solve};
+use crate::state::Response;
 use crate::thermo::molar::{Molar, density, enthalpy, pair_sum};
 use crate::{Composition, Conditions, Energies, Error, Exact, Problem, Result, units};
 use nalgebra::DVector;
@@ -189,10 +189,9 @@ impl<'a> Plan<'a> {
             let conditions =
                 Conditions::Physical { kelvin: kelvin.clone(), pascal: pascal.clone() };
             let problem = Problem::new(energies, Composition::silica_fraction(x)?, conditions)?
-                .with_symmetry(energies.0.calibration.symmetry())?;
-            let followed = earlier.and_then(|earlier| {
-                Solution::followed(&problem, earlier.solutions[index].located())
-            });
+                .with_level(energies.0.calibration.level())?;
+            let followed = earlier
+                .and_then(|earlier| follow(&problem, earlier.solutions[index].minima(), &[]));
             let solution = followed.filter(has_wanted_state).map_or_else(|| solve(&problem), Ok)?;
             Ok((Local::new(&solution, parameters, &measured)?, solution))
         };

@@ -6,7 +6,7 @@ use crate::error::{bad_input, require};
 use crate::input::table::{Row, Source, Spread, line_list};
 use crate::rounding::snapped;
 use crate::setting::Given;
-use crate::{Composition, Exact, Result, limits, silicate};
+use crate::{Composition, Exact, Result, limits, oxides};
 use std::f64::consts::LN_10;
 use std::path::Path;
 
@@ -208,7 +208,7 @@ impl Measured {
         let reader = Reader {
             vocabulary: Vocabulary::new(None, &[]),
             overrides,
-            metal: silicate::metal(modifier),
+            metal: oxides::metal(modifier),
             expected: "x_SiO2, T_K and density_g_cm3",
             most_rows: limits::MEASUREMENTS,
         };
@@ -268,7 +268,7 @@ fn row_measurements(
     Composition::silica_fraction(x).map_err(|error| error.at(reading.table.place(row)))?;
     let kelvin = given.kelvin.as_ref().ok_or_else(|| missing("`T_K` or `T_C`"))?;
     let source = reading.label("source").map_or("", |column| &row.cells[column.index]);
-    let place = Place { reading, row, molar_mass: silicate::molar_mass(x, reading.metal) };
+    let place = Place { reading, row, molar_mass: oxides::molar_mass(x, reading.metal) };
     let mut measurements = Vec::new();
     for &quantity in quantities {
         measurements.extend(place.measured(quantity, x)?.map(|[value, uncertainty]| Measurement {

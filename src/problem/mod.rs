@@ -7,45 +7,15 @@ pub use composition::Composition;
 pub use conditions::Conditions;
 pub(crate) use conditions::check_reduced_pressure;
 
+use crate::approximation::Level;
 use crate::energy::Link;
 use crate::error::require;
 use crate::linear::System;
 use crate::model::Pair;
-use crate::{Energies, Error, Exact, Model, Result, Symmetry, limits};
+use crate::{Approximation, Energies, Error, Exact, Model, Result, Symmetry, limits};
 use composition::{balance_row, contradiction};
 use rug::Rational;
 use std::sync::Arc;
-
-/// The level of the cluster variation method.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Approximation {
-    /// Kramers-Wannier, reduced to diagonals: the paper's
-    #[default]
-    Face,
-    /// Bethe-Peierls, reduced to sites: it sees no diagonal rule or energy
-    Edge,
-    /// Kikuchi's cube, reduced to tetrahedra: the nearest to the lattice model
-    Cube,
-}
-
-impl Approximation {
-    #[cfg(test)]
-    pub(crate) const ALL: [Self; 3] = [Self::Face, Self::Edge, Self::Cube];
-}
-
-/// Why a problem is solved, which decides how widely the slow levels search.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Purpose {
-    Answer,
-    /// One of the many samples of a curve. A narrower search will do.
-    Sample,
-    /// A sample that only a verdict or a diagnosis rests on, and whose numbers are not reported.
-    Glance,
-    /// A pure oxide that others are measured from. A false minimum is better than none.
-    Reference,
-}
 
 pub(crate) fn check_theta(theta: &Exact) -> Result<()> {
     require!(
@@ -61,9 +31,7 @@ pub struct Problem {
     pub(crate) energies: Energies,
     pub(crate) composition: Composition,
     pub(crate) conditions: Conditions,
-    pub(crate) approximation: Approximation,
-    pub(crate) symmetry: Symmetry,
-    pub(crate) purpose: Purpose,
+    pub(crate) level: Level,
     pub(crate) fixed_theta: Option<Exact>,
     pub(crate) k: Exact,
     pub(crate) links: Arc<[Link]>,
@@ -93,20 +61,10 @@ impl Problem {
         }
         let k = conditions.reduced_pressure(energies)?;
         check_reduced_pressure(k.to_f64())?;
-        let (approximation, energies) = (Approximation::Face, energies.clone());
-        let symmetry = if energies.is_isotropic() { Symmetry::Cubic } else { Symmetry::None };
-        let links = energies.links(approximation, symmetry)?;
-        let problem = Self {
-            energies,
-            composition,
-            conditions,
-            approximation,
-            symmetry,
-            purpose: Purpose::Answer,
-            fixed_theta: None,
-            k,
-            links,
-        };
+        let level = if energies.is_isotropic() { Level::Face } else { Level::General };
+        let (links, energies) = (energies.links(level)?, energies.clone());
+        let problem =
+            Self { energies, composition, conditions, level, fixed_theta: None, k, links };
         let limit = limits::REDUCED_ENERGY;
         let excessive =
             problem.link_energies().find(|energy| energy.is_nan() || energy.abs() > limit);
@@ -120,34 +78,29 @@ impl Problem {
 
     /// The same problem at another level of approximation.
     pub fn with_approximation(self, approximation: Approximation) -> Result<Self> {
-        Self { approximation, ..self }.relinked()
+        let level = Level::new(approximation, self.symmetry())?;
+        self.with_level(level)
     }
 
     /// The same problem over the states that have this symmetry.
     pub fn with_symmetry(self, symmetry: Symmetry) -> Result<Self> {
-        Self { symmetry, ..self }.relinked()
+        let level = Level::new(self.level.approximation(), symmetry)?;
+        self.with_level(level)
     }
 
-    fn relinked(self) -> Result<Self> {
-        let has_theta =
-            self.approximation == Approximation::Face && self.symmetry != Symmetry::None;
+    pub(crate) fn with_level(self, level: Level) -> Result<Self> {
         require!(
-            self.fixed_theta.is_none() || has_theta,
+            self.fixed_theta.is_none() || matches!(level, Level::Face | Level::Tetrahedral),
             "θ can be fixed only in the face approximation, with all diagonals alike"
         );
-        Ok(Self { links: self.energies.links(self.approximation, self.symmetry)?, ..self })
+        Ok(Self { links: self.energies.links(level)?, level, ..self })
     }
 
     /// The same problem with θ held fixed. Its minimum is ĝ₀(θ) + ĝ₁(θ), Eqs. (113) and (114).
     pub fn with_theta(self, theta: Exact) -> Result<Self> {
         check_theta(&theta)?;
-        Self { fixed_theta: Some(theta), ..self }.relinked()
-    }
-
-    /// As a [`Purpose::Glance`], if its solver can follow minima.
-    pub(crate) fn at_a_glance(self) -> Self {
-        let follows = self.approximation != Approximation::Cube && self.symmetry != Symmetry::None;
-        if follows { Self { purpose: Purpose::Glance, ..self } } else { self }
+        let level = self.level;
+        Self { fixed_theta: Some(theta), ..self }.with_level(level)
     }
 
     /// Its model.
@@ -157,12 +110,12 @@ impl Problem {
 
     /// The symmetry of its states.
     pub fn symmetry(&self) -> Symmetry {
-        self.symmetry
+        self.level.symmetry()
     }
 
     /// The model with the classes of that symmetry, which the links and the balance refer to.
     pub(crate) fn orbits(&self) -> &Model {
-        self.model().orbits(self.symmetry)
+        self.model().orbits(self.symmetry())
     }
 
     /// Its composition.
@@ -187,7 +140,7 @@ impl Problem {
     /// Each admissible pair of each diagonal, with its energy in kT.
     pub(crate) fn pair_energies(&self) -> Vec<(Pair, f64)> {
         let (pairs, by_class) = (self.model().pairs().into_iter(), self.diagonal_energies());
-        match self.symmetry {
+        match self.symmetry() {
             Symmetry::None => pairs.zip(self.link_energies()).collect(),
             _ => pairs.map(|pair| (pair, by_class[pair.class])).collect(),
         }

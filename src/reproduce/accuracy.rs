@@ -17,5 +17,5 @@ pub(crate) fn comparison(model: &Model) -> Result<Record> {
         silicate_problem(&simple_energies(model, bond, contact)?, COMPARED_X, COMPARED_K)?;
     // A fixed number of sweeps makes the report the same on every machine.
     let options = Options { size: 8, sweeps: Some(1500), ..Options::default() };
-    Ok(Comparison::new(&problem, &levels(None, None), Branch::Global, &options)?.record())
+    Ok(Comparison::new(&problem, &levels(None, None)?, Branch::Global, &options)?.record())
 }

@@ -2,9 +2,9 @@
 
 use super::{Claim, example, listed};
 use crate::lattice::{FACE_DIAGONALS, dot, octahedral_group};
+use crate::linear::largest;
 use crate::model::PairCounts;
 use crate::number::nearest_f64;
-use crate::solve::point::largest;
 use crate::{Composition, Exact, Model, Result, exact, functional, solve, units};
 use rug::Float;
 use rug::ops::Pow;

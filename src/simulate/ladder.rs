@@ -3,7 +3,7 @@
 //! The rungs differ in the central atoms' potential only. They are the nodes of the thermodynamic
 //! integration, and neighbours trade configurations, so that the gas renews the dense states.
 
-use super::moves::{Bath, Chance, Dice, Replica};
+use super::moves::{Bath, Chance, Replica, Rng};
 use super::system::{Moments, System};
 use super::{Clock, Halt};
 use nalgebra::DVector;
@@ -28,8 +28,8 @@ const EMPTY_ENOUGH: f64 = 0.45;
 /// Dense starts are grown at a potential this much higher, in kT.
 const COMPRESSION: f64 = 2.0;
 
-pub(super) fn dice_from(generator: &mut Xoshiro256PlusPlus) -> Dice {
-    Dice { generator: Xoshiro256PlusPlus::from_rng(generator), drawn: 0.0 }
+pub(super) fn rng_from(generator: &mut Xoshiro256PlusPlus) -> Rng {
+    Rng { generator: Xoshiro256PlusPlus::from_rng(generator), drawn: 0.0 }
 }
 
 /// Sweeps at each rung, while the ladder is planned and filled.
@@ -47,17 +47,17 @@ fn bath_at(system: &System, top: &DVector<f64>, depth: f64) -> crate::Result<Bat
 fn plan(
     system: &System,
     top: &DVector<f64>,
-    dice: &mut Dice,
+    rng: &mut Rng,
     clock: &Clock,
 ) -> Result<Vec<f64>, Halt> {
     let (sweeps, mut replica) = (settling_sweeps(system), system.empty());
-    system.probe(&bath_at(system, top, 0.0)?, &mut replica, dice, 2 * sweeps);
+    system.probe(&bath_at(system, top, 0.0)?, &mut replica, rng, 2 * sweeps);
     let (mut depths, mut depth, mut root_step, mut last) =
         (Vec::new(), 0.0, None, (0.0, f64::INFINITY));
     while depths.len() < MOST_PLANNING_STEPS {
         clock.check()?;
         depths.push(depth);
-        let moments = system.probe(&bath_at(system, top, depth)?, &mut replica, dice, sweeps);
+        let moments = system.probe(&bath_at(system, top, depth)?, &mut replica, rng, sweeps);
         if moments.means()[system.layout.empty] > EMPTY_ENOUGH {
             break;
         }
@@ -79,14 +79,14 @@ fn plan(
 
 struct Rung {
     replica: Replica,
-    dice: Dice,
+    rng: Rng,
     moments: Moments,
 }
 
 struct Chain {
     /// From the top down.
     rungs: Vec<Rung>,
-    dice: Dice,
+    rng: Rng,
 }
 
 impl Chain {
@@ -96,7 +96,7 @@ impl Chain {
         system: &System,
         baths: &[Bath],
         index: usize,
-        mut dice: Dice,
+        mut rng: Rng,
         clock: &Clock,
     ) -> Result<Self, Halt> {
         let (sweeps, mut replica) = (settling_sweeps(system), system.empty());
@@ -106,22 +106,22 @@ impl Chain {
         } else {
             let dense = bath_at(system, &baths[0].potentials.clone().into(), -COMPRESSION)?;
             let sweep = if index == CHAINS - 1 { System::sweep_even_sites } else { System::sweep };
-            (0..2 * sweeps).for_each(|_| sweep(system, &dense, &mut replica, &mut dice));
+            (0..2 * sweeps).for_each(|_| sweep(system, &dense, &mut replica, &mut rng));
         }
         let mut rungs = Vec::new();
         for rung in order {
             clock.check()?;
-            (0..sweeps / 2).for_each(|_| system.sweep(&baths[rung], &mut replica, &mut dice));
+            (0..sweeps / 2).for_each(|_| system.sweep(&baths[rung], &mut replica, &mut rng));
             rungs.push(Rung {
                 replica: replica.clone(),
-                dice: dice_from(&mut dice.generator),
+                rng: rng_from(&mut rng.generator),
                 moments: system.moments(rung == 0),
             });
         }
         if index < CHAINS / 2 {
             rungs.reverse();
         }
-        Ok(Self { rungs, dice })
+        Ok(Self { rungs, rng })
     }
 
     /// Offers a trade to every other pair of neighbours.
@@ -131,8 +131,8 @@ impl Chain {
         {
             let [upper, lower] = pair else { continue };
             let atoms = |rung: &Rung| system.sites() - f64::from(rung.replica.counts[0]);
-            self.dice.draw();
-            if self.dice.is_below(
+            self.rng.draw();
+            if self.rng.is_below(
                 ((baths[0].potentials[0] - baths[1].potentials[0]) * (atoms(lower) - atoms(upper)))
                     .exp(),
             ) {
@@ -149,7 +149,7 @@ impl Chain {
     ) -> Vec<Moments> {
         let count = self.rungs.len();
         for sweep in sweeps {
-            let advance = |(index, Rung { replica, dice, moments }): (usize, &mut Rung)| {
+            let advance = |(index, Rung { replica, rng, moments }): (usize, &mut Rung)| {
                 // The dense rungs are the slow ones, and the top gives all the other results.
                 let repeats = if index == 0 && count > 1 {
                     4
@@ -159,7 +159,7 @@ impl Chain {
                     1
                 };
                 for _ in 0..repeats {
-                    system.sweep(&baths[index], replica, dice);
+                    system.sweep(&baths[index], replica, rng);
                     moments.record(&if index == 0 {
                         system.measure(replica)
                     } else {
@@ -198,15 +198,15 @@ impl Ladder {
         clock: &Clock,
     ) -> Result<Self, Halt> {
         let depths = if integrates {
-            plan(system, &top, &mut dice_from(generator), clock)?
+            plan(system, &top, &mut rng_from(generator), clock)?
         } else {
             vec![0.0]
         };
         let mut ladder = Self { top: top.clone(), depths, baths: Vec::new(), chains: Vec::new() };
         ladder.move_to(system, top)?;
-        let dice: Vec<Dice> = (0..CHAINS).map(|_| dice_from(generator)).collect();
-        let chain = |(index, dice)| Chain::new(system, &ladder.baths, index, dice, clock);
-        ladder.chains = dice.into_par_iter().enumerate().map(chain).collect::<Result<_, _>>()?;
+        let rng: Vec<Rng> = (0..CHAINS).map(|_| rng_from(generator)).collect();
+        let chain = |(index, rng)| Chain::new(system, &ladder.baths, index, rng, clock);
+        ladder.chains = rng.into_par_iter().enumerate().map(chain).collect::<Result<_, _>>()?;
         Ok(ladder)
     }
 

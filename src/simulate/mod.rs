@@ -224,7 +224,7 @@ fn sample(
     let top = goal.map_or(Ok(potentials.into()), |goal| {
         goal.ascend(
             &System::new(model, &rules, options.size.min(SEARCH_SIDE)),
-            &mut ladder::dice_from(&mut generator),
+            &mut ladder::rng_from(&mut generator),
             &clock,
         )
     });

@@ -31,12 +31,12 @@ pub(super) trait Chance {
 }
 
 #[derive(Clone)]
-pub(super) struct Dice {
+pub(super) struct Rng {
     pub generator: Xoshiro256PlusPlus,
     pub drawn: f64,
 }
 
-impl Chance for Dice {
+impl Chance for Rng {
     fn draw(&mut self) {
         self.drawn = self.generator.random();
     }

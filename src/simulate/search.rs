@@ -1,6 +1,6 @@
 //! The chemical potentials that give a composition and a pressure.
 
-use super::moves::{Bath, Dice};
+use super::moves::{Bath, Rng};
 use super::system::System;
 use super::{Clock, Halt};
 use crate::Problem;
@@ -96,7 +96,7 @@ impl Goal {
     pub fn ascend(
         &self,
         system: &System,
-        dice: &mut Dice,
+        rng: &mut Rng,
         clock: &Clock,
     ) -> Result<DVector<f64>, Halt> {
         let rules = system.rules;
@@ -116,7 +116,7 @@ impl Goal {
             let moments = system.probe(
                 &Bath::new(rules, potentials.data.as_vec().clone())?,
                 &mut replica,
-                dice,
+                rng,
                 SWEEPS_A_STEP,
             );
             let (means, covariances) = (moments.means(), moments.covariances());

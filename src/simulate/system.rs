@@ -1,6 +1,6 @@
 //! A model on a torus: its sweeps, and what is measured after them.
 
-use super::moves::{Bath, Dice, Mover, Replica, cluster_sites};
+use super::moves::{Bath, Mover, Replica, Rng, cluster_sites};
 use super::rules::{MOST_MEMBERS, Rules};
 use super::torus::{DIRECTIONS, Torus};
 use crate::Model;
@@ -99,14 +99,14 @@ impl<'a> System<'a> {
         Replica::empty(self.rules, &self.torus)
     }
 
-    pub fn sweep(&self, bath: &Bath, replica: &mut Replica, dice: &mut Dice) {
-        Mover::new(self.rules, &self.torus, bath, replica).sweep(0..self.torus.sites(), dice);
+    pub fn sweep(&self, bath: &Bath, replica: &mut Replica, rng: &mut Rng) {
+        Mover::new(self.rules, &self.torus, bath, replica).sweep(0..self.torus.sites(), rng);
     }
 
     /// A sweep that touches one sublattice only, which makes an ordered start.
-    pub fn sweep_even_sites(&self, bath: &Bath, replica: &mut Replica, dice: &mut Dice) {
+    pub fn sweep_even_sites(&self, bath: &Bath, replica: &mut Replica, rng: &mut Rng) {
         let even = (0..self.torus.sites()).filter(|&site| self.torus.is_even(site));
-        Mover::new(self.rules, &self.torus, bath, replica).sweep(even, dice);
+        Mover::new(self.rules, &self.torus, bath, replica).sweep(even, rng);
     }
 
     /// For samples of [`Self::count`] or, if `in_full`, of [`Self::measure`].
@@ -167,12 +167,12 @@ impl<'a> System<'a> {
         &self,
         bath: &Bath,
         replica: &mut Replica,
-        dice: &mut Dice,
+        rng: &mut Rng,
         sweeps: usize,
     ) -> Moments {
         let mut moments = self.moments(false);
         for sweep in 0..sweeps {
-            self.sweep(bath, replica, dice);
+            self.sweep(bath, replica, rng);
             if 3 * sweep >= sweeps {
                 moments.record(&self.count(replica));
             }

@@ -1,22 +1,17 @@
 //! Identities that hold at every level and symmetry. A new level is held to them too.
 
+use crate::approximation::Level;
 use crate::silicate::silicate_problem;
 use crate::solve::{Pmfs, State};
 use crate::thermo::Structure;
 use crate::thermo::molar::Molar;
-use crate::{Approximation, Composition, Conditions, Energies, Model, Problem, Symmetry, solve};
+use crate::{Approximation, Composition, Conditions, Energies, Model, Problem, solve};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 /// Of the central differences, as a part of the value. Smaller ones would show the solvers' tolerances.
 const STEP: f64 = 5e-3;
-
-type Level = (Approximation, Symmetry);
-
-fn at_level(problem: Problem, (approximation, symmetry): Level) -> crate::Result<Problem> {
-    problem.with_symmetry(symmetry)?.with_approximation(approximation)
-}
 
 fn hard_core(k: &str) -> Problem {
     let model = Model::built_in("hard-core").unwrap();
@@ -25,21 +20,15 @@ fn hard_core(k: &str) -> Problem {
         .unwrap()
 }
 
-fn levels() -> impl Iterator<Item = Level> {
-    let symmetries = [Symmetry::Cubic, Symmetry::Tetrahedral, Symmetry::None];
-    let all = Approximation::ALL.into_iter().flat_map(move |own| symmetries.map(|s| (own, s)));
-    all.filter(|level| at_level(hard_core("1"), *level).is_ok())
-}
-
 fn lowest(problem: Problem, level: Level) -> State {
-    solve(&at_level(problem, level).unwrap()).unwrap().lowest().clone()
+    solve(&problem.with_level(level).unwrap()).unwrap().lowest().clone()
 }
 
 /// x, K, the energy of the first Si-O-M class, and a factor on all energies.
 type Inputs = [f64; 4];
 
 fn silicate(level: Level, [x, k, bond, factor]: Inputs) -> State {
-    let contact = if level.0 == Approximation::Edge { 0.0 } else { 0.6 * factor };
+    let contact = if level == Level::Edge { 0.0 } else { 0.6 * factor };
     let [first, second] = [bond * factor, -2.5 * factor];
     let text = format!(
         "unit = 'kT'\n[site]\nSi-O-M_55 = {first}\nSi-O-M_125 = {second}\n[contact]\nall = {contact}"
@@ -77,12 +66,12 @@ fn face_level_entropy(Pmfs { site, diagonals }: &Pmfs) -> f64 {
 
 /// Per lattice site, from the PMFs of whole clusters.
 fn unreduced_entropy(state: &State) -> f64 {
-    match state.problem().approximation {
+    match state.problem().level.approximation() {
         Approximation::Edge => {
             3.0 * edge_entropy(&site_pmf(state)) - 5.0 * shannon(&site_pmf(state))
         }
         Approximation::Face => face_level_entropy(&state.pmfs().unwrap()),
-        Approximation::Cube => crate::cube::unreduced::entropy(state),
+        Approximation::Cube => crate::level::cube::unreduced::entropy(state),
     }
 }
 
@@ -135,14 +124,14 @@ fn assert_identities(level: Level, inputs: Inputs) {
 
 #[test]
 fn every_level_obeys_the_identities() {
-    for (level, seed) in levels().zip(0..) {
+    for (level, seed) in Level::ALL.into_iter().zip(0..) {
         assert_identities(level, drawn(seed));
     }
 }
 
 #[test]
 fn every_level_has_the_ideal_gas_as_its_limit() {
-    for level in levels() {
+    for level in Level::ALL {
         // M2O has fifteen configurations.
         let states = [
             (lowest(hard_core("1e-7"), level), 1.0),
@@ -160,8 +149,8 @@ fn every_level_has_the_ideal_gas_as_its_limit() {
 fn the_edge_level_has_bethes_closed_form() {
     for rho in [0.01f64, 0.1, 0.3, 0.45] {
         let k = 5.0 * (1.0 - rho).ln() - 3.0 * (1.0 - 2.0 * rho).ln();
-        let level = (Approximation::Edge, Symmetry::Cubic);
-        let solution = solve(&at_level(hard_core(&k.to_string()), level).unwrap()).unwrap();
+        let level = Level::Edge;
+        let solution = solve(&hard_core(&k.to_string()).with_level(level).unwrap()).unwrap();
         let g = (rho * (1.0 - rho).powi(5) / (1.0 - 2.0 * rho).powi(6)).ln();
         // The ends of a diagonal are independent, given the corner between them.
         let both_vacant = rho + (1.0 - 2.0 * rho).powi(2) / (1.0 - rho);

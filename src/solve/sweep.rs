@@ -1,8 +1,8 @@
 //! Many nearby problems, solved by following minima between searches from scratch.
 
-use super::descent::Located;
-use super::{Solution, solve};
-use crate::problem::Purpose;
+use super::choice::{follow, solve_with};
+use crate::level::{Ability, Effort};
+use crate::state::{Solution, State};
 use crate::{Problem, Result};
 use rayon::prelude::*;
 
@@ -16,38 +16,22 @@ const WIDEST_LOG_PRESSURE: f64 = 0.5;
 const WIDEST_ENERGY: f64 = 0.2;
 
 /// Whether the minima of one problem are worth following to the other.
-pub(crate) fn is_near(a: &Problem, b: &Problem) -> bool {
-    let are_samples =
-        [a, b].iter().all(|own| matches!(own.purpose, Purpose::Sample | Purpose::Glance));
-    let widest = if are_samples { WIDEST_SAMPLED_FRACTION } else { WIDEST_FRACTION };
+pub(crate) fn is_near(a: &Problem, b: &Problem, effort: Effort) -> bool {
+    let widest = if effort == Effort::Sample { WIDEST_SAMPLED_FRACTION } else { WIDEST_FRACTION };
     let fractions = a.composition.0.iter().zip(&b.composition.0);
-    a.model() == b.model()
-        && a.symmetry != crate::Symmetry::None
-        && a.approximation != crate::Approximation::Cube
-        && (a.approximation, a.symmetry, &a.fixed_theta)
-            == (b.approximation, b.symmetry, &b.fixed_theta)
+    a.level.has(Ability::Following)
+        && (a.model(), a.level, &a.fixed_theta) == (b.model(), b.level, &b.fixed_theta)
         && fractions.map(|(a, b)| (a.to_f64(), b.to_f64())).all(|(a, b)| (a - b).abs() <= widest)
         && (a.k.to_f64() / b.k.to_f64()).ln().abs() <= WIDEST_LOG_PRESSURE
         && a.link_energies().zip(b.link_energies()).all(|(a, b)| (a - b).abs() <= WIDEST_ENERGY)
 }
 
-fn is_same(a: &Located, b: &Located) -> bool {
-    a.support.classes == b.support.classes && (a.g - b.g).abs() <= 1e-10 * (1.0 + a.g.abs())
-}
-
-/// Whether each minimum of `followed` is one of `searched`, and the reverse.
-fn agree(followed: &Solution, searched: &Solution) -> bool {
-    followed.minima.len() == searched.minima.len()
-        && followed.located().zip(searched.located()).all(|(a, b)| is_same(a, b))
-}
-
 /// The minima of one solution that another lacks.
-fn beyond(solution: &Solution, other: &Solution) -> Vec<Located> {
-    solution
-        .located()
-        .filter(|own| !other.located().any(|known| is_same(own, known)))
-        .cloned()
-        .collect()
+fn beyond(solution: &Solution, other: &Solution) -> Vec<State> {
+    let is_same =
+        |a: &State, b: &State| a.phase == b.phase && (a.g - b.g).abs() <= 1e-10 * (1.0 + a.g.abs());
+    let is_new = |own: &&State| !other.minima().iter().any(|known| is_same(own, known));
+    solution.minima().iter().filter(is_new).cloned().collect()
 }
 
 /// Follows the minima of both ends toward the other, each for as long as it lasts. That spares the
@@ -59,7 +43,7 @@ fn from_both_ends(
 ) -> Option<Vec<Solution>> {
     let mut run: Vec<Solution> = Vec::new();
     for problem in &problems[1..] {
-        run.push(Solution::followed(problem, run.last().unwrap_or(first).located())?);
+        run.push(follow(problem, run.last().unwrap_or(first).minima(), &[])?);
     }
     let arrived = run.pop().filter(|arrived| beyond(arrived, last).is_empty())?;
     let mut later = beyond(last, &arrived);
@@ -67,62 +51,47 @@ fn from_both_ends(
         if later.is_empty() {
             break;
         }
-        let all = Solution::followed(problem, solution.located().chain(&later))?;
+        let all = follow(problem, &[solution.minima(), &later].concat(), &[])?;
         later = beyond(&all, solution);
         *solution = all;
     }
     Some(run)
 }
 
-/// Where a minimum that has just moved a little would be after the same move again.
-fn onward(last: &Located, before: &Located) -> Located {
-    const LITTLE: f64 = 0.05;
-    let mut next = last.clone();
-    if last.support.classes == before.support.classes
-        && (&last.point.log_shares - &before.point.log_shares).amax() < LITTLE
-    {
-        next.point.log_shares += &last.point.log_shares - &before.point.log_shares;
-        next.point.potentials += &last.point.potentials - &before.point.potentials;
+/// Follows the minima of the first end. `None` unless that leads to exactly those of the last.
+fn from_one_end(problems: &[Problem], first: &Solution, last: &Solution) -> Option<Vec<Solution>> {
+    let is_whole = |solution: &Solution| solution.minima().len() == first.minima().len();
+    is_whole(last).then_some(())?;
+    let mut run: Vec<Solution> = Vec::new();
+    for problem in &problems[1..] {
+        let before = run.len().checked_sub(2).map_or(first, |index| &run[index]);
+        let next = follow(problem, run.last().unwrap_or(first).minima(), before.minima());
+        run.push(next.filter(is_whole)?);
     }
-    next
+    let arrived = run.pop()?;
+    (beyond(&arrived, last).is_empty() && beyond(last, &arrived).is_empty()).then_some(run)
 }
 
-/// The solutions strictly between two that were searched from scratch.
-///
-/// Following is trusted only if it leads from the first solution to exactly the last. Otherwise
-/// a minimum has appeared or ended on the way, and the run is halved.
+/// The solutions strictly between two that were searched from scratch. If following fails, a
+/// minimum has appeared or ended on the way, and the run is halved.
 fn between(
     problems: &[Problem],
-    first: &Result<Solution>,
-    last: &Result<Solution>,
+    [first, last]: [&Result<Solution>; 2],
+    effort: Effort,
 ) -> Vec<Result<Solution>> {
     if problems.len() <= 2 {
         return Vec::new();
     }
-    let follow = || {
-        let (first, last) = (first.as_ref().ok()?, last.as_ref().ok()?);
-        if problems.iter().all(|problem| problem.purpose == Purpose::Glance) {
-            return from_both_ends(problems, first, last);
-        }
-        (first.minima.len() == last.minima.len()).then_some(())?;
-        let mut run: Vec<Solution> = Vec::new();
-        for problem in &problems[1..] {
-            let last = run.last().unwrap_or(first);
-            let before = run.len().checked_sub(2).map_or(first, |index| &run[index]);
-            let starts: Vec<Located> =
-                last.located().zip(before.located()).map(|(a, b)| onward(a, b)).collect();
-            let next = Solution::followed(problem, starts.iter())?;
-            run.push(Some(next).filter(|next| next.minima.len() == first.minima.len())?);
-        }
-        agree(&run.pop()?, last).then_some(run)
-    };
-    if let Some(run) = follow() {
+    let followed = if effort == Effort::Sample { from_both_ends } else { from_one_end };
+    if let (Ok(first), Ok(last)) = (first, last)
+        && let Some(run) = followed(problems, first, last)
+    {
         return run.into_iter().map(Ok).collect();
     }
     let half = problems.len() / 2;
-    let middle = solve(&problems[half]);
-    let mut run = between(&problems[..=half], first, &middle);
-    let rest = between(&problems[half..], &middle, last);
+    let middle = solve_with(&problems[half], effort);
+    let mut run = between(&problems[..=half], [first, &middle], effort);
+    let rest = between(&problems[half..], [&middle, last], effort);
     run.push(middle);
     run.extend(rest);
     run
@@ -150,14 +119,20 @@ pub(crate) fn anchors(
 /// Solves each problem, on all cores. Neighbours that differ little share their work.
 /// The result does not depend on the number of threads.
 pub fn sweep(problems: &[Problem]) -> Vec<Result<Solution>> {
+    sweep_with(problems, Effort::Full)
+}
+
+pub(crate) fn sweep_with(problems: &[Problem], effort: Effort) -> Vec<Result<Solution>> {
     let passes = |anchor: usize, index: usize| {
-        problems[index..=index + 1].iter().all(|own| is_near(&problems[anchor], own))
+        problems[index..=index + 1].iter().all(|own| is_near(&problems[anchor], own, effort))
     };
     let anchors = anchors(problems.len(), LONGEST_RUN, passes);
-    let searched: Vec<_> = anchors.par_iter().map(|&index| solve(&problems[index])).collect();
+    let searched: Vec<_> =
+        anchors.par_iter().map(|&index| solve_with(&problems[index], effort)).collect();
     let ends = anchors.par_windows(2).zip(searched.par_windows(2));
-    let runs: Vec<_> =
-        ends.map(|(at, ends)| between(&problems[at[0]..=at[1]], &ends[0], &ends[1])).collect();
+    let runs: Vec<_> = ends
+        .map(|(at, ends)| between(&problems[at[0]..=at[1]], [&ends[0], &ends[1]], effort))
+        .collect();
     let mut runs = runs.into_iter();
     let with_run = |anchor| std::iter::once(anchor).chain(runs.next().into_iter().flatten());
     searched.into_iter().flat_map(with_run).collect()

@@ -1,9 +1,9 @@
 //! G(x) at one temperature and pressure, and the test of a state against its tangent.
 
 use super::molar::{Molar, enthalpy};
-use crate::problem::Purpose;
-use crate::solve::{Branch, Phase, Solution, State, solve};
-use crate::{Approximation, Exact, Problem, Result};
+use crate::level::{Ability, Effort};
+use crate::solve::{Branch, Phase, Solution, State, solve_with};
+use crate::{Exact, Problem, Result};
 
 /// A tangent must be undercut by this much, in RT and relative to 1 + |G|, to count.
 pub(super) const UNDERCUT: f64 = 1e-10;
@@ -50,13 +50,19 @@ impl Sample {
     }
 
     pub fn of(molar: &Molar) -> Self {
+        let enthalpy = (1.0 + molar.x) * enthalpy(molar.state);
+        Self { enthalpy, curvature: molar.curvature(), ..Self::tangent(molar) }
+    }
+
+    /// Without the enthalpy and the curvature, which cost more than all the rest.
+    pub fn tangent(molar: &Molar) -> Self {
         let state = molar.state;
         Self {
             x: molar.x,
             gibbs: molar.gibbs(),
-            enthalpy: (1.0 + molar.x) * enthalpy(state),
+            enthalpy: f64::NAN,
             slope: molar.slope().unwrap_or(f64::INFINITY),
-            curvature: molar.curvature(),
+            curvature: None,
             phase: state.phase,
             is_unphysical: state.is_unphysical() == Some(true),
             order: state.site_fractions.iter().chain([&state.theta]).copied().collect(),
@@ -118,12 +124,6 @@ pub(super) fn grid(steps: i64) -> Vec<Exact> {
     grid
 }
 
-/// The problem of one sample. The pure oxides are references, so they are searched in full.
-pub(super) fn sample_at(problem: &Problem, x: &Exact) -> Problem {
-    let purpose = if x.0 > 0 && x.0 < 1 { Purpose::Sample } else { Purpose::Reference };
-    Problem { purpose, ..problem.with_silica_fraction(x) }
-}
-
 pub(super) struct Curve<'a> {
     pub problem: &'a Problem,
     pub branch: Branch,
@@ -134,7 +134,8 @@ pub(super) struct Curve<'a> {
 
 impl Curve<'_> {
     pub fn at(&self, x: f64) -> Result<Sample> {
-        let solution = solve(&sample_at(self.problem, &Exact::from_f64(x)?))?;
+        let solution =
+            solve_with(&self.problem.with_silica_fraction(&Exact::from_f64(x)?), Effort::Sample)?;
         Sample::new(nearest_on_branch(&solution, self.branch))
     }
 
@@ -142,8 +143,9 @@ impl Curve<'_> {
     pub fn touch(&self, left: &Sample, right: &Sample, slope: f64) -> Result<Sample> {
         let (mut low, mut high) = (left.x, right.x);
         let mut here = if slope - left.slope < right.slope - slope { left } else { right }.clone();
+        let secant = (right.slope - left.slope) / (right.x - left.x);
         for _ in 0..40 {
-            let newton = here.x + (slope - here.slope) / here.curvature.unwrap_or(f64::NAN);
+            let newton = here.x + (slope - here.slope) / here.curvature.unwrap_or(secant);
             if (newton - here.x).abs() < 1e-11 || high - low < 1e-11 {
                 break;
             }
@@ -168,13 +170,13 @@ impl Curve<'_> {
             .then_some(Stability::Metastable)
     }
 
-    /// The tangent test, for the lowest state on the branch. The cube level is too slow to look
-    /// between the samples.
+    /// The tangent test, for the lowest state on the branch. Only a smooth curve is searched
+    /// between its samples.
     pub fn stability(&self, state: &Sample) -> Result<Stability> {
         if let Some(verdict) = self.plain_stability(state) {
             return Ok(verdict);
         }
-        if self.problem.approximation == Approximation::Cube {
+        if !self.problem.level.has(Ability::SmoothCurve) {
             return Ok(Stability::Stable);
         }
         for ends @ [left, right] in self.samples.array_windows() {

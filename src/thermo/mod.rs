@@ -16,10 +16,11 @@ pub use structure::Structure;
 pub(crate) use remarks::{fit_remarks, other_level_remarks};
 
 use crate::caveat::{Caveat, Remarks};
-use crate::solve::{Branch, Phase, Solution, State, sweep};
-use crate::{Approximation, Problem, Result, functional};
+use crate::level::{Ability, Effort};
+use crate::solve::{Branch, Phase, Solution, State, sweep_with};
+use crate::{Problem, Result, functional};
 use curve::{Curve, Sample};
-use molar::Molar;
+use properties::Derivatives;
 use rayon::prelude::*;
 use sampling::same_curve;
 
@@ -52,7 +53,12 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    fn new(solution: Solution, branch: Branch, curve: Option<&Result<Curve>>) -> Result<Self> {
+    fn new(
+        solution: Solution,
+        branch: Branch,
+        curve: Option<&Result<Curve>>,
+        derivatives: Option<Derivatives>,
+    ) -> Result<Self> {
         let state = solution.on_branch(branch)?.clone();
         let mut remarks = solution.remarks(&state);
         remarks.merge(fit_remarks(state.problem()));
@@ -68,11 +74,11 @@ impl Analysis {
             remarks,
         };
         match curve {
-            Some(Ok(curve)) => analysis.add_melt(curve)?,
-            Some(Err(_)) if analysis.state.problem().approximation == Approximation::Cube => {
+            Some(Ok(curve)) => analysis.add_melt(curve, derivatives)?,
+            Some(Err(_)) if !analysis.state.problem().level.has(Ability::SmoothCurve) => {
                 analysis.structure = Some(Structure::of(&analysis.state)?);
                 analysis.remarks.advise(
-                    "a pure oxide could not be solved at the cube level, so there are no mixing \
+                    "a pure oxide could not be solved at this level, so there are no mixing \
                      quantities or other melt properties",
                 );
             }
@@ -84,7 +90,7 @@ impl Analysis {
         Ok(analysis)
     }
 
-    fn add_melt(&mut self, curve: &Curve) -> Result<()> {
+    fn add_melt(&mut self, curve: &Curve, derivatives: Option<Derivatives>) -> Result<()> {
         let (state, problem) = (&self.state, self.state.problem());
         let x = molar::silica_fraction(problem)?.to_f64();
         let references = [0, 1].map(|oxide| problem.energies.reference(oxide, problem.coldness()));
@@ -110,9 +116,9 @@ impl Analysis {
             &pure[1].gibbs,
         ));
         self.structure = Some(Structure::of(state)?);
-        let has_pairs = problem.approximation == Approximation::Face;
+        let breaks_henrys_law = problem.level.has_fault(Caveat::HenrysLaw);
         let remarks = &mut self.remarks;
-        if has_pairs && x > 0.0 && x < DILUTE_SILICA {
+        if breaks_henrys_law && x > 0.0 && x < DILUTE_SILICA {
             remarks.fault(
                 Caveat::HenrysLaw,
                 "dilute silica breaks Henry's law in this approximation, which opens a false \
@@ -132,33 +138,30 @@ impl Analysis {
                  [reference]; all else describes the model's own state, which is not that liquid",
             );
         }
-        if problem.physical().is_none() {
-            return Ok(());
-        }
-        let molar = Molar::new(state)?;
-        let sample = Sample::of(&molar);
-        let stability = match curve.stability(&sample)? {
+        let Some(derivatives) = derivatives else { return Ok(()) };
+        let sample = &derivatives.sample;
+        let stability = match curve.stability(sample)? {
             Stability::Stable if state.g > self.solution.lowest().g => Stability::Metastable,
             other => other,
         };
-        let mixed = itself.map_or(&sample, |oxide| &pure[oxide]);
-        self.properties = Properties::new(&molar, mixed, pure.each_ref(), stability);
-        let in_gap = stability == Stability::Metastable && curve.samples[0].above(&sample) < 0.0;
-        if has_pairs && x >= DILUTE_SILICA && in_gap {
+        let mixed = itself.map_or(sample, |oxide| &pure[oxide]);
+        self.properties = Properties::new(state, &derivatives, mixed, pure.each_ref(), stability);
+        let in_gap = stability == Stability::Metastable && curve.samples[0].above(sample) < 0.0;
+        if problem.level.has_fault(Caveat::FalseGap) && x >= DILUTE_SILICA && in_gap {
             remarks.fault(
                 Caveat::FalseGap,
                 "this state is metastable because it lies in the gap at the M2O end, a known fault \
                  of the approximation",
             );
         }
-        if has_pairs && x == 0.0 {
+        if breaks_henrys_law && x == 0.0 {
             remarks.fault(
                 Caveat::HenrysLaw,
                 "a_SiO2 is given as 0 as there is no SiO2; its limit for x → 0 is infinite, since \
                  dilute silica breaks Henry's law in this approximation",
             );
         }
-        remarks::note_references(&pure, has_pairs, remarks);
+        remarks::note_references(&pure, problem.level, remarks);
         if problem.energies.0.modifier.is_none() {
             remarks.advise("no modifier is named, so the density is that for Na");
         }
@@ -170,8 +173,16 @@ impl Analysis {
     }
 }
 
-/// Solves each problem and derives its properties, on all cores. See [`sweep`].
+/// Solves each problem and derives its properties, on all cores. See [`sweep`](crate::solve::sweep).
 pub fn analyse_all(problems: &[Problem], branch: Branch) -> Vec<Result<Analysis>> {
+    analyse_with(problems, branch, Effort::Full)
+}
+
+pub(crate) fn analyse_with(
+    problems: &[Problem],
+    branch: Branch,
+    effort: Effort,
+) -> Vec<Result<Analysis>> {
     let mut distinct: Vec<&Problem> = Vec::new();
     let curve_of = |problem| {
         Problem::silica_fraction(problem).filter(|_| problem.fixed_theta.is_none())?;
@@ -186,19 +197,24 @@ pub fn analyse_all(problems: &[Problem], branch: Branch) -> Vec<Result<Analysis>
     };
     let indices: Vec<Option<usize>> = problems.iter().map(curve_of).collect();
     let (solutions, mut curves) =
-        rayon::join(|| sweep(problems), || sampling::pure_oxides(&distinct, branch));
+        rayon::join(|| sweep_with(problems, effort), || sampling::pure_oxides(&distinct, branch));
+    let derive = |solution: &Result<Solution>| {
+        crate::interrupt::check().ok()?;
+        Derivatives::of(solution.as_ref().ok()?.on_branch(branch).ok()?)
+    };
+    let derivatives: Vec<_> = solutions.par_iter().map(derive).collect();
     let mut states = vec![Vec::new(); curves.len()];
-    for (solution, index) in solutions.iter().zip(&indices) {
-        if let (Ok(solution), Some(index)) = (solution, index) {
-            states[*index].extend(solution.on_branch(branch));
+    for (own, index) in derivatives.iter().zip(&indices) {
+        if let (Some(own), Some(index)) = (own, index) {
+            states[*index].push(&own.sample);
         }
     }
     sampling::fill(&mut curves, &states, branch);
-    let analyse = |(solution, index): (Result<Solution>, Option<usize>)| {
+    let analyse = |((solution, index), own): ((Result<Solution>, Option<usize>), _)| {
         crate::interrupt::check()?;
-        Analysis::new(solution?, branch, index.map(|index| &curves[index]))
+        Analysis::new(solution?, branch, index.map(|index| &curves[index]), own)
     };
-    solutions.into_par_iter().zip(indices).map(analyse).collect()
+    solutions.into_par_iter().zip(indices).zip(derivatives).map(analyse).collect()
 }
 
 /// Solves one problem and derives its properties.

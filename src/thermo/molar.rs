@@ -3,7 +3,7 @@
 use crate::error::bad_input;
 use crate::functional::PAIR_WEIGHT;
 use crate::solve::State;
-use crate::solve::response::{Change, Response, Sensitivity};
+use crate::state::{Change, Response, Sensitivity};
 use crate::{Exact, Problem, Result, silicate};
 use rug::Rational;
 
@@ -39,7 +39,7 @@ pub(crate) fn enthalpy(state: &State) -> f64 {
 pub(crate) struct Molar<'a> {
     pub state: &'a State,
     pub x: f64,
-    sensitivity: Sensitivity<'a>,
+    sensitivity: Box<dyn Sensitivity + 'a>,
     /// dy/dx, unless the state is a pure oxide.
     direction: Option<[Rational; 3]>,
 }
@@ -49,7 +49,7 @@ impl<'a> Molar<'a> {
         let x = silica_fraction(state.problem())?;
         let rate = Rational::from(&x.0 + 1).square().recip();
         let direction = (x.0 > 0 && x.0 < 1).then(|| [Rational::new(), rate.clone(), rate * -4]);
-        Ok(Self { state, x: x.to_f64(), sensitivity: Sensitivity::new(state), direction })
+        Ok(Self { state, x: x.to_f64(), sensitivity: state.sensitivity(), direction })
     }
 
     /// G/RT.

@@ -1,7 +1,8 @@
 //! Miscibility gaps, spinodals and changes of branch along x.
 
-use super::curve::{Curve, Sample, UNDERCUT, grid, nearest_on_branch, sample_at};
-use crate::solve::{Branch, Phase, sweep};
+use super::curve::{Curve, Sample, UNDERCUT, grid, nearest_on_branch};
+use crate::level::{Ability, Effort};
+use crate::solve::{Branch, Phase, solve_with, sweep_with};
 use crate::{Caveat, Problem, Result};
 
 /// A feature narrower than one step can be missed.
@@ -133,18 +134,18 @@ impl Curve<'_> {
 /// Finds the gaps, spinodals and changes of branch at the problem's temperature and pressure.
 /// The problem's own composition plays no part.
 pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
-    crate::error::require!(
-        problem.approximation != crate::Approximation::Cube,
-        "`phases` does not support the cube level, whose shallow minima make G(x) rough; `sweep` gives G(x)"
-    );
+    problem.level.require(Ability::SmoothCurve)?;
     problem.at_silica_fraction(&0.into())?;
-    let problems: Vec<Problem> = grid(STEPS).iter().map(|x| sample_at(problem, x)).collect();
+    let problems = Vec::from_iter(grid(STEPS).iter().map(|x| problem.with_silica_fraction(x)));
+    let [first, last] =
+        [0, problems.len() - 1].map(|end| solve_with(&problems[end], Effort::Reference));
+    // A level that follows minima does so with full care here, since the numbers are reported.
+    let effort = if problem.level.has(Ability::Following) { Effort::Full } else { Effort::Sample };
+    let solutions = std::iter::once(first)
+        .chain(sweep_with(&problems[1..problems.len() - 1], effort))
+        .chain([last]);
     let sample = |solution: Result<_>| Sample::new(nearest_on_branch(&solution?, branch));
-    let curve = Curve {
-        problem,
-        branch,
-        samples: sweep(&problems).into_iter().map(sample).collect::<Result<_>>()?,
-    };
+    let curve = Curve { problem, branch, samples: solutions.map(sample).collect::<Result<_>>()? };
     let mut isotherm = Isotherm::default();
     for &[first, second] in hull(&curve.samples).array_windows().filter(|[a, b]| b - a > 1) {
         isotherm.gaps.push(curve.common_tangent([first, second])?);

@@ -4,6 +4,7 @@ use super::curve::{Sample, Stability};
 use super::molar::{Molar, density, link_enthalpies, pair_sum};
 use crate::number::nearest_f64;
 use crate::silicate::masses_and_volume;
+use crate::state::State;
 use crate::units;
 use std::f64::consts::LN_10;
 
@@ -62,16 +63,38 @@ pub struct Properties {
     pub compressibility_per_pa: Option<f64>,
 }
 
+/// What takes the derivatives of a state at a temperature, which are found once.
+pub(super) struct Derivatives {
+    pub sample: Sample,
+    /// The heat capacity per oxygen in k, and ∂v/∂ ln T.
+    heating: Option<[f64; 2]>,
+    /// ∂v/∂ ln P.
+    compression: Option<f64>,
+}
+
+impl Derivatives {
+    pub fn of(state: &State) -> Option<Self> {
+        let problem = Some(state.problem()).filter(|own| own.physical().is_some())?;
+        let molar = Molar::new(state).ok()?;
+        let heating = molar.by_log_temperature().map(|response| {
+            let pairs = pair_sum(&response.link_masses, &link_enthalpies(problem));
+            [pairs + problem.k.to_f64() * response.volume, response.volume]
+        });
+        let compression = molar.by_log_pressure().map(|response| response.volume);
+        Some(Self { sample: Sample::of(&molar), heating, compression })
+    }
+}
+
 impl Properties {
     /// `None` unless the problem has a temperature. `pure` holds SiO2 and then M2O.
     pub(super) fn new(
-        molar: &Molar,
+        state: &State,
+        derivatives: &Derivatives,
         sample: &Sample,
         pure: [&Sample; 2],
         stability: Stability,
     ) -> Option<Self> {
-        let (state, x) = (molar.state, molar.x);
-        let problem = state.problem();
+        let (problem, x) = (state.problem(), derivatives.sample.x);
         let (kelvin, pascal) = problem.physical().map(|(t, p)| (t.to_f64(), p.to_f64()))?;
         let gas_constant = nearest_f64(&units::gas_constant());
         let kilojoules = gas_constant * kelvin / 1000.0;
@@ -81,11 +104,6 @@ impl Properties {
         let potentials = sample.potentials();
         let logs = [0, 1].map(|oxide| Some(potentials[oxide]? - pure[oxide].gibbs));
         let activities = logs.map(|log| Some(log.map_or(0.0, f64::exp)).filter(|a| a.is_finite()));
-        let heating = molar.by_log_temperature();
-        let heat_capacity = heating.as_ref().map(|response| {
-            pair_sum(&response.link_masses, &link_enthalpies(problem))
-                + state.problem().k.to_f64() * response.volume
-        });
         Some(Self {
             modifier: problem.energies.modifier(),
             density_g_cm3: density(state, x)?,
@@ -101,13 +119,15 @@ impl Properties {
             log10_a_sio2: logs[0].map(|log| log / LN_10),
             log10_a_m2o: logs[1].map(|log| log / LN_10),
             stability,
-            heat_capacity_j_mol_k: heat_capacity
-                .map(|per_oxygen| per_oxygen * (1.0 + x) * gas_constant),
-            thermal_expansion_per_k: heating
-                .map(|response| response.volume * state.occupancy / kelvin),
-            compressibility_per_pa: molar
-                .by_log_pressure()
-                .map(|response| -response.volume * state.occupancy / pascal),
+            heat_capacity_j_mol_k: derivatives
+                .heating
+                .map(|[per_oxygen, _]| per_oxygen * (1.0 + x) * gas_constant),
+            thermal_expansion_per_k: derivatives
+                .heating
+                .map(|[_, change]| change * state.occupancy / kelvin),
+            compressibility_per_pa: derivatives
+                .compression
+                .map(|change| -change * state.occupancy / pascal),
         })
     }
 }

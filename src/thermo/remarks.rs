@@ -2,10 +2,11 @@
 
 use super::Properties;
 use super::curve::Sample;
+use crate::approximation::Level;
 use crate::caveat::{Caveat, Remarks};
 use crate::energy::RANGE_KEYS;
 use crate::solve::Phase;
-use crate::{Approximation, Energies, Problem};
+use crate::{Energies, Problem};
 
 /// The part by which x, T and P may leave their fitted ranges. A melt is the same at 1 bar as at
 /// 1 atm, and the other two allow for rounding only.
@@ -44,7 +45,7 @@ pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
         );
         remarks.advise_on(Caveat::OtherMetal, text);
     }
-    if (problem.approximation, problem.symmetry) != (Approximation::Face, calibration.symmetry()) {
+    if problem.level != calibration.level() {
         remarks.merge(other_level_remarks(&problem.energies));
     }
     remarks
@@ -56,7 +57,7 @@ pub(crate) fn other_level_remarks(energies: &Energies) -> Remarks {
     if !calibration.quantities().is_empty() {
         let text = format!(
             "these energies are an effective fit of the face approximation over {}; here they describe no real melt",
-            calibration.symmetry().states()
+            calibration.level().symmetry().states()
         );
         remarks.advise_on(Caveat::OtherLevel, text);
     }
@@ -104,7 +105,7 @@ pub(super) fn uncalibrated(problem: &Problem, remarks: &mut Remarks) -> Vec<&'st
 }
 
 /// `pure` holds SiO2 and then M2O.
-pub(super) fn note_references(pure: &[Sample; 2], is_face: bool, remarks: &mut Remarks) {
+pub(super) fn note_references(pure: &[Sample; 2], level: Level, remarks: &mut Remarks) {
     for (sample, oxide) in [(&pure[1], "M2O"), (&pure[0], "SiO2")] {
         if sample.phase == Phase::Gas {
             let text = format!(
@@ -114,7 +115,9 @@ pub(super) fn note_references(pure: &[Sample; 2], is_face: bool, remarks: &mut R
             remarks.advise_on(Caveat::GasReference, text);
         }
     }
-    if is_face && pure.iter().any(|sample| sample.phase == Phase::ClosePacked) {
+    if level.has_fault(Caveat::ClosePackedReference)
+        && pure.iter().any(|sample| sample.phase == Phase::ClosePacked)
+    {
         remarks.fault(
             Caveat::ClosePackedReference,
             "a pure oxide is close-packed with these energies, so mixing quantities and \

@@ -3,50 +3,57 @@
 //! The g of any one state is linear in 1/T at a fixed pressure, and in P at a fixed temperature.
 //! The least g is therefore concave in each, and a curve lies above the chord between two others.
 
-use super::curve::{Curve, Sample, grid, nearest_on_branch, sample_at};
-use crate::problem::Purpose;
-use crate::solve::{Branch, Solution, State, anchors, is_near, sweep};
-use crate::{Approximation, Exact, Problem, Result};
+use super::curve::{Curve, Sample, grid, nearest_on_branch};
+use super::molar::Molar;
+use crate::level::{Ability, Effort};
+use crate::solve::{Branch, Solution, anchors, is_near, sweep_with};
+use crate::{Exact, Problem, Result};
 use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Steps in x of the curve against which stability is tested.
 const STEPS: i64 = 40;
-const CUBE_STEPS: i64 = 8;
+const ROUGH_STEPS: i64 = 8;
 /// The most curves from one that is solved in full to the next.
 const LONGEST_SPAN: usize = 128;
 
-fn is_cube(problem: &Problem) -> bool {
-    problem.approximation == Approximation::Cube
+fn is_rough(problem: &Problem) -> bool {
+    !problem.level.has(Ability::SmoothCurve)
 }
 
 /// Whether two problems differ only in their composition and conditions.
 fn are_alike(a: &Problem, b: &Problem) -> bool {
     Arc::ptr_eq(&a.energies.0, &b.energies.0)
-        && (a.approximation, a.symmetry, &a.fixed_theta)
-            == (b.approximation, b.symmetry, &b.fixed_theta)
+        && (a.level, &a.fixed_theta) == (b.level, &b.fixed_theta)
 }
 
 pub(super) fn same_curve(a: &Problem, b: &Problem) -> bool {
     are_alike(a, b) && a.conditions == b.conditions
 }
 
-fn sampled(problems: Vec<Problem>, branch: Branch) -> Vec<Result<Sample>> {
+fn sampled(problems: Vec<Problem>, branch: Branch, effort: Effort) -> Vec<Result<Sample>> {
+    let of = if effort == Effort::Reference { Sample::of } else { Sample::tangent };
     let sample = |solution: Result<Solution>| {
-        let sample = solution.and_then(|own| Sample::new(nearest_on_branch(&own, branch)));
+        let sample = solution.and_then(|own| Ok(of(&Molar::new(nearest_on_branch(&own, branch))?)));
         sample.map_err(|error| error.at("at another composition"))
     };
-    let hastened = |problem: Problem| match problem.purpose {
-        Purpose::Sample => problem.at_a_glance(),
-        _ => problem,
-    };
-    sweep(&Vec::from_iter(problems.into_iter().map(hastened))).into_par_iter().map(sample).collect()
+    sweep_with(&problems, effort).into_par_iter().map(sample).collect()
 }
 
 /// Each problem's samples at these compositions, followed from one problem to the next.
-fn across(problems: &[&Problem], at: &[Exact], branch: Branch) -> Vec<Vec<Result<Sample>>> {
-    let column =
-        |x| sampled(problems.iter().map(|problem| sample_at(problem, x)).collect(), branch);
+fn across(
+    problems: &[&Problem],
+    at: &[Exact],
+    branch: Branch,
+    effort: Effort,
+) -> Vec<Vec<Result<Sample>>> {
+    let column = |x| {
+        sampled(
+            problems.iter().map(|problem| problem.with_silica_fraction(x)).collect(),
+            branch,
+            effort,
+        )
+    };
     let mut columns: Vec<_> = at.par_iter().map(|x| column(x).into_iter()).collect();
     problems.iter().map(|_| columns.iter_mut().filter_map(Iterator::next).collect()).collect()
 }
@@ -56,12 +63,16 @@ pub(super) fn pure_oxides<'a>(problems: &[&'a Problem], branch: Branch) -> Vec<R
     let curve = |(&problem, ends): (&&'a Problem, Vec<Result<Sample>>)| {
         Ok(Curve { problem, branch, samples: ends.into_iter().collect::<Result<_>>()? })
     };
-    problems.iter().zip(across(problems, &[0.into(), 1.into()], branch)).map(curve).collect()
+    problems
+        .iter()
+        .zip(across(problems, &[0.into(), 1.into()], branch, Effort::Reference))
+        .map(curve)
+        .collect()
 }
 
 fn mixtures(problem: &Problem) -> Vec<Exact> {
-    let mut compositions = match is_cube(problem) {
-        true => (0..=CUBE_STEPS).map(|step| Exact::ratio(step, CUBE_STEPS)).collect(),
+    let mut compositions = match is_rough(problem) {
+        true => (0..=ROUGH_STEPS).map(|step| Exact::ratio(step, ROUGH_STEPS)).collect(),
         false => grid(STEPS),
     };
     compositions.retain(|x| x.0 > 0 && x.0 < 1);
@@ -73,42 +84,42 @@ fn mixtures(problem: &Problem) -> Vec<Exact> {
 fn in_full(problems: &[&Problem], branch: Branch) -> Vec<Result<Vec<Sample>>> {
     let Some(first) = problems.first() else { return Vec::new() };
     let are_close = |[a, b]: &[&Problem; 2]| {
-        is_near(&a.with_silica_fraction(&1.into()), &b.with_silica_fraction(&1.into()))
+        is_near(
+            &a.with_silica_fraction(&1.into()),
+            &b.with_silica_fraction(&1.into()),
+            Effort::Sample,
+        )
     };
     let along = |problem: &&Problem| {
-        sampled(mixtures(problem).iter().map(|x| sample_at(problem, x)).collect(), branch)
+        sampled(
+            mixtures(problem).iter().map(|x| problem.with_silica_fraction(x)).collect(),
+            branch,
+            Effort::Sample,
+        )
     };
     let rows = match problems.len() > 2 && problems.array_windows().all(are_close) {
-        true => across(problems, &mixtures(first), branch),
+        true => across(problems, &mixtures(first), branch, Effort::Sample),
         false => problems.par_iter().map(along).collect(),
     };
-    // The cube level's fluid need not exist at every composition.
+    // A rough curve need not exist at every composition.
     let whole = |(problem, row): (&&Problem, Vec<Result<Sample>>)| {
-        row.into_iter().filter(|sample| sample.is_ok() || !is_cube(problem)).collect()
+        row.into_iter().filter(|sample| sample.is_ok() || !is_rough(problem)).collect()
     };
     problems.iter().zip(rows).map(whole).collect()
 }
 
 /// A curve on which the pure oxides do not decide the stability of some states.
-struct Undecided<'a> {
+struct Undecided<'a, 'p> {
     index: usize,
-    problem: &'a Problem,
-    states: Vec<Sample>,
+    problem: &'p Problem,
+    states: Vec<&'a Sample>,
 }
 
-impl<'a> Undecided<'a> {
-    fn of(index: usize, curve: &Curve<'a>, states: &[&State]) -> Option<Self> {
-        curve.problem.physical()?;
-        if is_cube(curve.problem) {
-            return (!states.is_empty()).then(|| Self {
-                index,
-                problem: curve.problem,
-                states: Vec::new(),
-            });
-        }
-        let samples = states.par_iter().filter_map(|state| Sample::new(state).ok());
-        let states: Vec<Sample> =
-            samples.filter(|state| curve.plain_stability(state).is_none()).collect();
+impl<'a, 'p> Undecided<'a, 'p> {
+    fn of(index: usize, curve: &Curve<'p>, states: &[&'a Sample]) -> Option<Self> {
+        let states = Vec::from_iter(
+            states.iter().copied().filter(|own| curve.plain_stability(own).is_none()),
+        );
         (!states.is_empty()).then_some(Self { index, problem: curve.problem, states })
     }
 }
@@ -119,7 +130,7 @@ fn is_concave_along(span: &[Undecided], branch: Branch) -> bool {
     let conditions = || span.iter().filter_map(|curve| curve.problem.physical());
     let Some((kelvin, pascal)) = first.physical() else { return false };
     branch == Branch::Global
-        && !is_cube(first)
+        && !is_rough(first)
         && span.iter().all(|curve| are_alike(first, curve.problem))
         && (conditions().all(|own| own.0 == kelvin) || conditions().all(|own| own.1 == pascal))
 }
@@ -141,8 +152,9 @@ fn inside(span: &[Undecided], ends: [&[Sample]; 2], branch: Branch) -> Vec<Resul
             inner[curve].states.iter().any(|state| state.is_in_doubt_at(&chords[curve], place))
         };
         let wanted: Vec<usize> = (0..inner.len()).filter(is_wanted).collect();
-        let problems = wanted.iter().map(|&curve| sample_at(inner[curve].problem, x)).collect();
-        wanted.into_iter().zip(sampled(problems, branch)).collect::<Vec<_>>()
+        let problems =
+            wanted.iter().map(|&curve| inner[curve].problem.with_silica_fraction(x)).collect();
+        wanted.into_iter().zip(sampled(problems, branch, Effort::Sample)).collect::<Vec<_>>()
     };
     let columns: Vec<_> = mixtures(span[0].problem).par_iter().enumerate().map(column).collect();
     let mut rows: Vec<Vec<Result<Sample>>> =
@@ -154,12 +166,10 @@ fn inside(span: &[Undecided], ends: [&[Sample]; 2], branch: Branch) -> Vec<Resul
 }
 
 /// Adds to each curve the samples that decide the stability of the states on it.
-pub(super) fn fill(curves: &mut [Result<Curve>], states: &[Vec<&State>], branch: Branch) {
-    let undecided = |(index, (curve, states)): (usize, (&Result<_>, &Vec<&State>))| {
-        Undecided::of(index, curve.as_ref().ok()?, states)
-    };
-    let mut open: Vec<_> =
-        curves.par_iter().zip(states).enumerate().filter_map(undecided).collect();
+pub(super) fn fill(curves: &mut [Result<Curve>], states: &[Vec<&Sample>], branch: Branch) {
+    let undecided =
+        |index: usize| Undecided::of(index, curves[index].as_ref().ok()?, &states[index]);
+    let mut open: Vec<_> = (0..curves.len()).filter_map(undecided).collect();
     open.sort_by_key(|curve| curve.problem.physical().map(|(kelvin, pascal)| (pascal, kelvin)));
 
     // These curves are solved in full. Those between two of them lie above their chord.
@@ -202,7 +212,8 @@ mod tests {
         let (problems, branch) = (problems.each_ref(), Branch::Global);
         let solutions = problems.map(|problem| crate::solve(problem).unwrap());
         let mut curves = pure_oxides(&problems, branch);
-        fill(&mut curves, &solutions.each_ref().map(|own| vec![own.lowest()]), branch);
+        let states = solutions.each_ref().map(|own| Sample::new(own.lowest()).unwrap());
+        fill(&mut curves, &states.each_ref().map(|own| vec![own]), branch);
         for inner in [1, 2] {
             let truth = in_full(&problems[inner..=inner], branch).remove(0).unwrap();
             let state = Sample::new(solutions[inner].lowest()).unwrap();

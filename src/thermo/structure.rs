@@ -1,7 +1,8 @@
 //! The kinds of oxygen in a silicate state, and the Qⁿ distribution that its pairs suggest.
 
+use crate::Result;
+use crate::approximation::Level;
 use crate::solve::State;
-use crate::{Approximation, Result};
 
 const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 /// Beyond this coupling the distribution is as narrow, or as wide, as its mean allows.
@@ -76,7 +77,7 @@ impl Structure {
         let bonds = 2.0 * bridging + non_bridging;
         let single = 2.0 * bridging / bonds;
         let (mut sharing, mut both) = (0.0, 0.0);
-        if state.problem().approximation != Approximation::Edge {
+        if state.problem().level != Level::Edge {
             let is_bridging =
                 |row: &usize| model.site_classes()[model.rows()[*row].class].contents[1] == 2;
             for (link, mass) in state.problem().links.iter().zip(state.link_masses()) {

@@ -1,6 +1,6 @@
 //! The fit, and the shipped Na2O energies.
 
-use crate::common::random::Dice;
+use crate::common::random::Rng;
 use crate::common::{Desk, SILICATE, energies, in_project, number, physical};
 use nnecvm::fit::{self, Options, Quantity};
 use nnecvm::solve::Phase;
@@ -11,7 +11,7 @@ const TRUTH: &str = "unit = 'kJ/mol'\ncell_volume_m3 = 6.4e-30\nmodifier = 'K'\n
 
 #[test]
 fn known_parameters_are_recovered_from_noisy_data() {
-    let (truth, mut dice) = (energies(TRUTH), Dice::new(7));
+    let (truth, mut rng) = (energies(TRUTH), Rng::new(7));
     let mut table = "x_SiO2,T_K,density_g_cm3,sigma_density_g_cm3,log10_a_M2O,sigma_log10_a_M2O,enthalpy_mixing_kJ_mol\n".to_owned();
     for (x, kelvin) in
         (45..=90).step_by(5).flat_map(|x| [1200, 1600].map(|kelvin| (format!("0.{x}"), kelvin)))
@@ -29,7 +29,7 @@ fn known_parameters_are_recovered_from_noisy_data() {
             (exact.enthalpy_mixing_kj_mol, 2.0),
         ];
         let [density, activity, enthalpy] =
-            values.map(|(value, sigma)| value + sigma * dice.normal());
+            values.map(|(value, sigma)| value + sigma * rng.normal());
         table += &format!("{x},{kelvin},{density},0.005,{activity},0.02,{enthalpy}\n");
     }
     let expected = [

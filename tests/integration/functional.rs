@@ -1,6 +1,6 @@
 //! Each reduction of the paper against its unreduced definition, and the decic on three paths.
 
-use crate::common::random::{self, Dice};
+use crate::common::random::{self, Rng};
 use crate::common::{MELT, SILICATE, energies, exact, float, reduced};
 use approx::{abs_diff_eq, assert_abs_diff_eq, relative_eq};
 use nnecvm::functional::*;
@@ -12,14 +12,14 @@ const PARTS: u32 = 100_000;
 
 /// A site PMF and a diagonal PMF with those marginals, in parts. Flow around a cycle of states
 /// keeps the row and column sums equal without making the matrix symmetric.
-fn diagonal(site: &[u32], dice: &mut Dice) -> Vec<u32> {
+fn diagonal(site: &[u32], rng: &mut Rng) -> Vec<u32> {
     let mut matrix: Vec<u32> = (0..STATES * STATES)
         .map(|i| if i % (STATES + 1) == 0 { site[i / STATES] } else { 0 })
         .collect();
     for _ in 0..6 {
-        let cycle = [(); 3].map(|()| dice.pick(&[0, 1, 2, 3]));
+        let cycle = [(); 3].map(|()| rng.pick(&[0, 1, 2, 3]));
         let flow =
-            cycle.iter().map(|u| matrix[u * (STATES + 1)]).min().unwrap() / dice.pick(&[3, 4, 9]);
+            cycle.iter().map(|u| matrix[u * (STATES + 1)]).min().unwrap() / rng.pick(&[3, 4, 9]);
         for (from, to) in [(cycle[0], cycle[1]), (cycle[1], cycle[2]), (cycle[2], cycle[0])] {
             matrix[from * STATES + to] += flow;
             matrix[from * (STATES + 1)] -= flow;
@@ -28,17 +28,17 @@ fn diagonal(site: &[u32], dice: &mut Dice) -> Vec<u32> {
     matrix
 }
 
-fn site(dice: &mut Dice, most: f64) -> Vec<u32> {
-    let occupied = [(); STATES - 1].map(|()| (dice.uniform(0.001, most) * f64::from(PARTS)) as u32);
+fn site(rng: &mut Rng, most: f64) -> Vec<u32> {
+    let occupied = [(); STATES - 1].map(|()| (rng.uniform(0.001, most) * f64::from(PARTS)) as u32);
     [PARTS - occupied.iter().sum::<u32>()].into_iter().chain(occupied).collect()
 }
 
 /// An occupancy below 1/4 makes every such pair of diagonals admissible.
 fn random_state(seed: u64) -> (Vec<f64>, [Vec<f64>; 6]) {
-    let mut dice = Dice::new(seed);
-    let site = site(&mut dice, 0.08);
+    let mut rng = Rng::new(seed);
+    let site = site(&mut rng, 0.08);
     let floats = |parts: &[u32]| parts.iter().map(|p| f64::from(*p) / f64::from(PARTS)).collect();
-    (floats(&site), [(); 6].map(|()| floats(&diagonal(&site, &mut dice))))
+    (floats(&site), [(); 6].map(|()| floats(&diagonal(&site, &mut rng))))
 }
 
 fn shannon(pmf: &[f64]) -> f64 {
@@ -86,15 +86,15 @@ crate::properties! {
     }
 
     fn site_energies_reduce_to_a_sum_over_sites(seed: u64) -> bool {
-        let ((site, diagonals), mut dice) = (random_state(seed), Dice::new(seed));
-        let energies = [0.0, dice.normal(), dice.normal(), dice.normal()];
+        let ((site, diagonals), mut rng) = (random_state(seed), Rng::new(seed));
+        let energies = [0.0, rng.normal(), rng.normal(), rng.normal()];
         let total = energy_density(&[(); 6].map(|()| diagonal_energies_from_sites(&energies)), &diagonals).unwrap();
         abs_diff_eq!(total, energies.iter().zip(&site).map(|(u, p)| u * p).sum(), epsilon = 1e-14)
     }
 
     fn h_is_concave(seed: u64) -> bool {
-        let mut dice = Dice::new(seed);
-        let (ends, k) = ([(); 2].map(|()| dice.uniform(1.0, 2.0)), random::decic_inputs(seed).1);
+        let mut rng = Rng::new(seed);
+        let (ends, k) = ([(); 2].map(|()| rng.uniform(1.0, 2.0)), random::decic_inputs(seed).1);
         let h = |t: f64| decic_root(&Exact::from_f64(t.recip()).unwrap(), &k).unwrap().g0 - 6.0 * t * t.ln();
         h((ends[0] + ends[1]) / 2.0) >= (h(ends[0]) + h(ends[1])) / 2.0 - 1e-11
     }
@@ -111,12 +111,12 @@ crate::properties! {
 fn face_and_diagonal_marginalization_are_equivalent() {
     let verdicts: Vec<[bool; 2]> = (0..300)
         .map(|seed| {
-            let mut dice = Dice::new(seed);
+            let mut rng = Rng::new(seed);
             // Dense states break the linking inequality, and a moved part breaks a marginal.
-            let site = site(&mut dice, 0.2);
-            let (down, mut up) = (diagonal(&site, &mut dice), diagonal(&site, &mut dice));
+            let site = site(&mut rng, 0.2);
+            let (down, mut up) = (diagonal(&site, &mut rng), diagonal(&site, &mut rng));
             up[0] -= 1;
-            up[dice.pick(&[0, 0, 0, 1, 4, 6])] += 1;
+            up[rng.pick(&[0, 0, 0, 1, 4, 6])] += 1;
             let [site, down, up] = [site, down, up].map(|pmf| {
                 pmf.iter().map(|p| exact(&format!("{p}/{PARTS}"))).collect::<Vec<Exact>>()
             });
@@ -132,7 +132,7 @@ fn isotropic_and_conditioned_forms_equal_the_general_one() {
     fn property(seed: u64) -> bool {
         // A minimum for some energies is an admissible state for any others.
         let model = &*SILICATE;
-        let source = reduced(&random::energies(model, &mut Dice::new(seed), 0.3), "0.6", "0.05");
+        let source = reduced(&random::energies(model, &mut Rng::new(seed), 0.3), "0.6", "0.05");
         let state = nnecvm::solve(&source).unwrap().lowest().clone();
         let (site, diagonal, theta) =
             (state.site_pmf(), state.diagonal_pmf().unwrap(), state.theta);

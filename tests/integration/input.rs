@@ -1,6 +1,6 @@
 //! Files as people save them, bad input, and fuzzing of the readers.
 
-use crate::common::random::Dice;
+use crate::common::random::Rng;
 use crate::common::{Desk, MELT, PHYSICAL, SILICATE, energies, exact, number, reduced};
 use nnecvm::certificate::Certificate;
 use nnecvm::{Composition, Conditions, Energies, Exact, Model, Problem};
@@ -203,7 +203,7 @@ crate::properties! {
 
 #[test]
 fn energies_survive_writing() {
-    let set = crate::common::random::energies(&SILICATE, &mut Dice::new(3), 1.0);
+    let set = crate::common::random::energies(&SILICATE, &mut Rng::new(3), 1.0);
     assert_eq!(
         reduced(&energies(&set.to_toml()), "1", "1").diagonal_energies(),
         reduced(&set, "1", "1").diagonal_energies()
@@ -211,7 +211,7 @@ fn energies_survive_writing() {
 }
 
 /// The text with a few spans deleted, repeated or replaced by troublesome tokens.
-fn mutated(text: &str, dice: &mut Dice) -> String {
+fn mutated(text: &str, rng: &mut Rng) -> String {
     let tokens = [
         "",
         "0",
@@ -239,16 +239,16 @@ fn mutated(text: &str, dice: &mut Dice) -> String {
         "\t",
     ];
     let mut characters: Vec<char> = text.chars().collect();
-    for _ in 0..dice.pick(&[1, 1, 1, 2, 4]) {
-        let start = dice.uniform(0.0, characters.len() as f64 + 0.5) as usize;
-        let end = characters.len().min(start + dice.pick(&[0, 1, 1, 2, 5, 30]));
+    for _ in 0..rng.pick(&[1, 1, 1, 2, 4]) {
+        let start = rng.uniform(0.0, characters.len() as f64 + 0.5) as usize;
+        let end = characters.len().min(start + rng.pick(&[0, 1, 1, 2, 5, 30]));
         let doubled = characters[start..end].repeat(2);
         characters.splice(
             start..end,
-            if dice.pick(&[true, false, false, false]) {
+            if rng.pick(&[true, false, false, false]) {
                 doubled
             } else {
-                dice.pick(&tokens).chars().collect()
+                rng.pick(&tokens).chars().collect()
             },
         );
     }
@@ -259,7 +259,7 @@ fn mutated(text: &str, dice: &mut Dice) -> String {
 fn fuzz(sample: &str, rounds: u64, read: impl Fn(&str) -> bool) {
     let factor = std::env::var("NNECVM_FUZZ_FACTOR").map_or(1, |factor| factor.parse().unwrap());
     let accepted = (0..rounds * factor)
-        .filter(|seed| read(&mutated(sample, &mut Dice::new(*seed))))
+        .filter(|seed| read(&mutated(sample, &mut Rng::new(*seed))))
         .count() as u64;
     assert!(accepted > 0 && accepted < rounds * factor);
 }

@@ -1,0 +1,17 @@
+//! Kikuchi's cube approximation, reduced to tetrahedra. See `docs/cube.md`.
+
+mod descent;
+mod entropy;
+mod functional;
+mod newton;
+mod point;
+mod refine;
+mod response;
+mod search;
+mod solver;
+mod start;
+mod support;
+#[cfg(test)]
+pub(crate) mod unreduced;
+
+pub(crate) use solver::Cube;

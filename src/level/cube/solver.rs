@@ -1,0 +1,131 @@
+//! The cube level, as the rest of the crate sees it.
+
+use super::point::Stage;
+use super::refine::refine;
+use super::response::CubeSensitivity;
+use super::search::{CubeMinimum, Search};
+use super::support::Support;
+use crate::caveat::{Caveat, Remarks};
+use crate::error::require;
+use crate::level::{Ability, Effort, Solver};
+use crate::model::cube::CENTRE;
+use crate::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
+use crate::{Problem, Result, limits};
+use serde_json::{Map, Value, json};
+use std::sync::Arc;
+
+/// With fewer vacancies than this, a state is called close-packed.
+const CLOSE_PACKED: f64 = 1e-9;
+/// Above this share of Q³, or above a tenth of it with less Q², the cube's bias shows.
+const MUCH_Q3: f64 = 0.05;
+
+impl Minimum for CubeMinimum {
+    fn link_masses(&self, problem: &Problem) -> Vec<f64> {
+        self.point.link_masses(problem.links.len())
+    }
+
+    fn residuals(&self) -> Residuals {
+        self.point.errors()
+    }
+
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
+        Box::new(CubeSensitivity::new(&self.point, problem.links.len()))
+    }
+
+    fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>> {
+        require!(
+            self.end_of_branch.is_none(),
+            "the fluid branch has ended, so there is no minimum to refine"
+        );
+        limits::at_most(digits, limits::CUBE_DIGITS, "digits at the cube level")?;
+        let refine = |bits, offset| refine(problem, &self.point, bits, offset);
+        Ok(Refiner { refine: Box::new(refine), is_quick: false })
+    }
+
+    fn keys(&self, problem: &Problem) -> Map<String, Value> {
+        Map::from_iter([
+            ("qn".into(), json!(self.qn(problem))),
+            ("unphysical".into(), self.is_unphysical.into()),
+        ])
+    }
+
+    fn is_unphysical(&self) -> Option<bool> {
+        Some(self.is_unphysical)
+    }
+
+    fn qn(&self, problem: &Problem) -> Option<[f64; 5]> {
+        let model = problem.model();
+        model.is_binary_silicate().then_some(())?;
+        let sites = model.sites();
+        let holds_centre = |state: u16| {
+            let mut slots = sites.ligands[state as usize].iter().map(|&slot| &model.slots()[slot]);
+            slots.any(|slot| slot.species == 1 && slot.position == CENTRE)
+        };
+        let is_bridging =
+            |state: &&u16| sites.classes[sites.class_of[**state as usize]].contents[1] == 2;
+        let mut shares = [0.0; 5];
+        let cubes = self.point.support().incidence.cubes.iter().zip(&self.point.value.cubes);
+        for (cube, mass) in cubes.filter(|(cube, _)| holds_centre(cube.corners[0])) {
+            shares[cube.corners.iter().filter(is_bridging).count()] += mass;
+        }
+        let total: f64 = shares.iter().sum();
+        (total > 0.0).then(|| shares.map(|share| share / total))
+    }
+
+    fn remarks(&self, problem: &Problem) -> Remarks {
+        let mut remarks = Remarks::default();
+        if self.is_unphysical {
+            let text = "this state has more entropy than its cubes allow, so it is false";
+            remarks.advise_on(Caveat::Unphysical, text);
+        }
+        if let Some(k) = self.end_of_branch {
+            let text = format!(
+                "the fluid branch ends just above K = {k:.3e}; this is its last state, with g taken \
+                 at your K, so it is no minimum; `simulate` gives the lattice model's answer"
+            );
+            remarks.advise_on(Caveat::BranchEnded, text);
+        }
+        let is_biased = |[_, _, two, three, _]: [f64; 5]| {
+            three > MUCH_Q3 || (three > MUCH_Q3 / 10.0 && three > two)
+        };
+        if self.qn(problem).is_some_and(is_biased) {
+            remarks.fault(Caveat::ExcessQ3, "the cube level favours Q³, so `qn` is far off here");
+        }
+        remarks
+    }
+}
+
+pub(crate) struct Cube;
+
+impl Solver for Cube {
+    fn minima(&self, problem: &Problem, effort: Effort) -> Result<Solution> {
+        let (support, by_class) = (Arc::new(Support::new(problem)?), problem.diagonal_energies());
+        let energies = support.unknowns.iter().map(|unknown| by_class[unknown.class]).collect();
+        let goal = Stage { support, energies, k: problem.k.to_f64() };
+        let search =
+            Search { model: problem.model(), cubes: problem.model().cubes()?, goal, effort };
+        let problem = Arc::new(problem.clone());
+        let state = |minimum: CubeMinimum| {
+            let point = &minimum.point;
+            let summary = point.support().summary(&problem, point.g(), &point.value);
+            let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
+            State::new(&problem, summary, is_close_packed, minimum)
+        };
+        Ok(Solution::new(search.minima()?.into_iter().map(state).collect(), 0))
+    }
+
+    fn lacks(&self, ability: Ability) -> Option<&'static str> {
+        Some(match ability {
+            Ability::Following => {
+                "the cube level's minima depend on the path to them, so it cannot be fitted"
+            }
+            Ability::SmoothCurve => {
+                "`phases` does not support the cube level, whose shallow minima make G(x) rough; `sweep` gives G(x)"
+            }
+            Ability::Certificate => {
+                "the cube level has no certificates: its lowest minimum can be false, so a proof of it would mislead"
+            }
+            Ability::Tetrahedra => return None,
+        })
+    }
+}

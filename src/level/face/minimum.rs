@@ -1,0 +1,145 @@
+//! What the solver's point says in the paper's terms: shares, pairs, residuals, multipliers.
+
+use super::descent::{FeasiblePoint, stationarity};
+use super::support::{Support, SupportRow};
+use super::terms::{Formulas, Terms};
+use crate::approximation::Level;
+use crate::energy::Link;
+use crate::functional::{PAIR_WEIGHT, Real, SITE_WEIGHT};
+use crate::linear::largest;
+use crate::number::nearest_f64;
+use crate::state::{Residuals, State, Summary};
+use crate::{Model, Problem};
+
+/// The Lagrange multipliers of Eq. (122). Those of an empty class are −∞, and given as `None`.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Multipliers {
+    /// λ₀ and then λ, one for each row of M.
+    pub marginalization: Vec<Option<f64>>,
+    /// μ, one for each species. An equation that follows from the others has 0.
+    pub balance: Vec<f64>,
+}
+
+/// The map between a row's potential φ and its multiplier λ, at one θ.
+pub(super) struct MultiplierScale<'a> {
+    pub model: &'a Model,
+    pub theta: f64,
+}
+
+impl MultiplierScale<'_> {
+    /// D̃ = θ·E, and Eq. (123) has a 1 beside ln D̃; each end's multiplier takes half of both.
+    fn shift(&self) -> f64 {
+        (self.theta.ln() + 1.0) / 2.0
+    }
+
+    fn factor(&self, row: &SupportRow) -> f64 {
+        2.0 * PAIR_WEIGHT * self.model.rows()[row.index].size as f64 / self.theta
+    }
+
+    pub fn multiplier(&self, row: &SupportRow, potential: f64) -> f64 {
+        self.factor(row) * (potential + self.shift())
+    }
+
+    pub fn potential(&self, row: &SupportRow, multiplier: f64) -> f64 {
+        multiplier / self.factor(row) - self.shift()
+    }
+}
+
+/// For each of the problem's links.
+pub(crate) struct Pairs {
+    /// Its two rows in the support, unless it is empty.
+    pub rows: Vec<Option<[usize; 2]>>,
+    /// ln(δ·E).
+    pub log_masses: Vec<f64>,
+}
+
+impl Pairs {
+    pub fn of(FeasiblePoint { support, point, .. }: &FeasiblePoint, problem: &Problem) -> Self {
+        let mut in_support = vec![None; problem.orbits().rows().len()];
+        support.rows.iter().enumerate().for_each(|(a, row)| in_support[row.index] = Some(a));
+        let pair = |(link, energy): (&Link, f64)| {
+            let ends = in_support[link.rows[0]].zip(in_support[link.rows[1]]);
+            let Some((a, b)) = ends.filter(|cell| support.log_kernel[*cell].is_finite()) else {
+                return (None, f64::NEG_INFINITY);
+            };
+            (
+                Some([a, b]),
+                (link.size as f64).ln() + point.potentials[a] + point.potentials[b] - energy,
+            )
+        };
+        let (rows, log_masses) =
+            problem.links.iter().zip(problem.link_energies()).map(pair).unzip();
+        Self { rows, log_masses }
+    }
+}
+
+pub(super) fn summary<R: Real>(
+    problem: &Problem,
+    support: &Support,
+    g: R,
+    log_shares: &[R],
+    volume: R,
+) -> Summary<R>
+where
+    dyn Terms: Formulas<R>,
+{
+    let states =
+        support.classes.iter().map(|&class| problem.orbits().site_classes()[class].members[0]);
+    let shares = states.zip(log_shares.iter().map(|log| log.clone().exp()));
+    let summary = Summary::new(problem, g, volume, shares);
+    Summary { theta: support.terms.theta(&summary.occupancy).unwrap_or(summary.theta), ..summary }
+}
+
+impl FeasiblePoint {
+    pub fn summary(&self, problem: &Problem) -> Summary<f64> {
+        let log_shares = self.point.log_shares.as_slice();
+        summary(
+            problem,
+            &self.support,
+            self.g,
+            log_shares,
+            self.support.volume_term(log_shares).volume,
+        )
+    }
+
+    /// How well it meets its equations.
+    pub fn errors(&self) -> Residuals {
+        let Self { support, point, .. } = self;
+        let residuals = point.residuals(support);
+        Residuals {
+            marginalization: largest(residuals.rows.iter().copied()),
+            balance: largest(residuals.balance.iter().copied()),
+            stationarity: 2.0
+                * PAIR_WEIGHT
+                * stationarity(point, &point.value(support, &residuals)),
+        }
+    }
+}
+
+impl State {
+    /// The multipliers of Eqs. (123) and (124). Only the face level has them, with a symmetry.
+    pub fn multipliers(&self) -> Option<Multipliers> {
+        let FeasiblePoint { support, point, .. } =
+            self.own().filter(|_| self.problem.level != Level::Edge)?;
+        let model = self.problem.orbits();
+        let mut marginalization = vec![None; model.rows().len()];
+        let scale = MultiplierScale { model, theta: self.theta };
+        for (row, phi) in support.rows.iter().zip(&point.potentials) {
+            marginalization[row.index] = Some(scale.multiplier(row, *phi));
+        }
+        let potentials = point.class_potentials(support);
+        let mut balance = vec![0.0; model.species().len()];
+        for (i, &j) in
+            point.basis.exact.basic.iter().enumerate().filter(|(_, j)| support.classes[**j] != 0)
+        {
+            let log_probability = point.log_shares[j] - (support.sizes[j] as f64).ln();
+            let gradient = potentials[j] + 2.0 * PAIR_WEIGHT * scale.shift()
+                - SITE_WEIGHT * (log_probability + 1.0);
+            for (mu, part) in balance.iter_mut().zip(point.basis.exact.combination(i)) {
+                *mu += gradient * nearest_f64(part);
+            }
+        }
+        Some(Multipliers { marginalization, balance })
+    }
+}

@@ -1,0 +1,23 @@
+//! The paper's face level with a symmetry, and the edge level, which is a special case of it.
+
+pub(crate) mod descent;
+mod elimination;
+pub(crate) mod minimum;
+mod newton;
+mod paper;
+pub(crate) mod point;
+mod refine;
+mod response;
+pub(crate) mod restoration;
+mod search;
+mod solver;
+pub(crate) mod starts;
+pub(crate) mod support;
+pub(crate) mod terms;
+mod trust;
+
+pub use minimum::Multipliers;
+pub(crate) use paper::compare_paper_scheme;
+pub use paper::{PaperOutcome, PaperRun};
+pub(crate) use solver::close_packing_remarks;
+pub(crate) use terms::{Edge, Face};

@@ -1,0 +1,221 @@
+//! An iterate on a support, its residuals, and g there.
+//!
+//! Per central atom, a class has the share p = exp(ℓ), and two rows are joined by the mass
+//! W·exp(φ + φ′). Everything is held in logarithms, so a share of e^−1000 is as exact as any.
+
+use super::support::{SAFE_EXPONENT, Support};
+use super::terms::VolumeTerm;
+use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::linear::descending;
+use crate::linear::largest;
+use crate::minimize::basis::Basis;
+use nalgebra::{DMatrix, DVector};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    /// φ, by row.
+    pub potentials: DVector<f64>,
+    /// ℓ, by class.
+    pub log_shares: DVector<f64>,
+    pub basis: Arc<Basis>,
+}
+
+/// How far a point is from the constraints, as logarithms of ratios, with the derivatives.
+pub(crate) struct Residuals {
+    pub rows: DVector<f64>,
+    /// Column a holds the probabilities of the other end's row, given row a.
+    pub conditional: DMatrix<f64>,
+    pub balance: DVector<f64>,
+    /// The derivatives of `balance` by ℓ.
+    pub balance_slopes: DMatrix<f64>,
+}
+
+impl Residuals {
+    pub fn largest(&self) -> f64 {
+        largest(self.rows.as_slice().iter().chain(self.balance.as_slice()).copied())
+    }
+}
+
+/// The size of the largest entry, several times sooner than from nalgebra's `amax`.
+pub(crate) fn size(vector: &DVector<f64>) -> f64 {
+    vector
+        .as_slice()
+        .iter()
+        .fold(0.0, |size, entry| if entry.abs() > size { entry.abs() } else { size })
+}
+
+/// g at a point, to second order in its residuals, with the derivatives by the shares.
+pub(crate) struct Value {
+    pub g: f64,
+    pub gradient: DVector<f64>,
+    /// The derivatives by ℓ of all but the class potentials in the gradient.
+    pub curvature: DMatrix<f64>,
+    pub volume_term: VolumeTerm<f64>,
+}
+
+fn highest(values: &[f64]) -> f64 {
+    values.iter().fold(f64::NEG_INFINITY, |top, &value| if value > top { value } else { top })
+}
+
+/// The conditional probabilities, and the logarithm of each row's normalizer.
+fn conditional(support: &Support, potentials: &[f64]) -> (DMatrix<f64>, DVector<f64>) {
+    let (top, count) = (highest(potentials), potentials.len());
+    let is_narrow = potentials.iter().all(|phi| top - phi < SAFE_EXPONENT);
+    let (entries, log_sums) = match &support.kernel {
+        Some(kernel) if is_narrow => pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || conditional_by_products(kernel.as_slice(), potentials, top),
+        ),
+        _ => conditional_by_logarithms(support.log_kernel.as_slice(), potentials),
+    };
+    (DMatrix::from_vec(count, count, entries), log_sums.into())
+}
+
+/// One exponential for each row serves all the diagonal classes.
+#[inline(always)]
+fn conditional_by_products(kernel: &[f64], potentials: &[f64], top: f64) -> (Vec<f64>, Vec<f64>) {
+    let count = potentials.len();
+    let factors: Vec<f64> = potentials.iter().map(|phi| (phi - top).exp()).collect();
+    // The kernel is symmetric, so all the columns' sums can grow side by side.
+    let mut sums = vec![0.0; count];
+    for (column, factor) in kernel.chunks_exact(count).zip(&factors) {
+        for (sum, entry) in sums.iter_mut().zip(column) {
+            *sum += entry * factor;
+        }
+    }
+    let mut entries = kernel.to_vec();
+    for (column, sum) in entries.chunks_exact_mut(count).zip(&sums) {
+        let inverse = sum.recip();
+        for (entry, factor) in column.iter_mut().zip(&factors) {
+            *entry = *entry * factor * inverse;
+        }
+    }
+    sums.iter_mut().for_each(|sum| *sum = top + sum.ln());
+    (entries, sums)
+}
+
+fn conditional_by_logarithms(log_kernel: &[f64], potentials: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let normalize = |column: &mut [f64]| {
+        column.iter_mut().zip(potentials).for_each(|(entry, phi)| *entry += phi);
+        let shift = highest(column);
+        column.iter_mut().for_each(|entry| *entry = (*entry - shift).exp());
+        let sum: f64 = column.iter().sum();
+        let inverse = sum.recip();
+        column.iter_mut().for_each(|entry| *entry *= inverse);
+        shift + sum.ln()
+    };
+    let mut entries = log_kernel.to_vec();
+    let log_sums = entries.chunks_exact_mut(potentials.len()).map(normalize).collect();
+    (entries, log_sums)
+}
+
+impl Point {
+    pub fn new(support: &Support, potentials: DVector<f64>, log_shares: DVector<f64>) -> Self {
+        Self { basis: support.balance.at(log_shares.as_slice()), potentials, log_shares }
+    }
+
+    /// A point with these shares, and potentials of about the right size.
+    pub fn with_shares(support: &Support, log_shares: DVector<f64>) -> Self {
+        let potential = |a: usize, _| {
+            let row = &support.rows[a];
+            let strongest = highest(support.log_kernel.column(a).as_slice());
+            (row.log_weight + log_shares[row.class] - strongest) / 2.0 - 1.0
+        };
+        Self::new(support, DVector::from_fn(support.rows.len(), potential), log_shares)
+    }
+
+    pub fn moved(
+        &self,
+        support: &Support,
+        potentials: DVector<f64>,
+        log_shares: DVector<f64>,
+    ) -> Self {
+        match self.basis.suits(log_shares.as_slice()) {
+            true => Self { potentials, log_shares, basis: self.basis.clone() },
+            false => Self::new(support, potentials, log_shares),
+        }
+    }
+
+    /// The same point on a support whose classes are among those of `from`.
+    pub fn carried(&self, from: &Support, to: &Support) -> Self {
+        if from.classes == to.classes {
+            return Self::new(to, self.potentials.clone(), self.log_shares.clone());
+        }
+        let rows = from.rows.iter().zip(&self.potentials);
+        let rows = rows.filter(|(row, _)| to.classes.contains(&from.classes[row.class]));
+        let shares =
+            from.classes.iter().zip(&self.log_shares).filter(|(j, _)| to.classes.contains(j));
+        let potentials = DVector::from_iterator(to.rows.len(), rows.map(|(_, phi)| *phi));
+        Self::new(to, potentials, DVector::from_iterator(to.classes.len(), shares.map(|(_, l)| *l)))
+    }
+
+    /// The classes that are not basic, largest first.
+    pub fn free_classes(&self) -> Vec<usize> {
+        let mut free = descending(self.log_shares.as_slice());
+        free.retain(|class| !self.basis.exact.basic.contains(class));
+        free
+    }
+
+    /// The size of the rounding errors in the residuals.
+    pub fn noise(&self) -> f64 {
+        f64::EPSILON * (4.0 + 2.0 * size(&self.potentials) + size(&self.log_shares))
+    }
+
+    pub fn residuals(&self, support: &Support) -> Residuals {
+        let (conditional, mut rows) = conditional(support, self.potentials.as_slice());
+        for (a, row) in support.rows.iter().enumerate() {
+            rows[a] += self.potentials[a] - row.log_weight - self.log_shares[row.class];
+        }
+        let equations = self.basis.rows.nrows();
+        let mut balance = DVector::zeros(equations);
+        let mut balance_slopes = DMatrix::zeros(equations, support.classes.len());
+        for i in 0..equations {
+            let (positive, negative) =
+                [1.0, -1.0].map(|sign| self.basis.side(self.log_shares.as_slice(), i, sign)).into();
+            balance[i] = positive - negative;
+            for (j, share) in self.log_shares.as_slice().iter().enumerate() {
+                let coefficient = self.basis.rows[(i, j)];
+                if coefficient != 0.0 {
+                    let side = if coefficient > 0.0 { positive } else { negative };
+                    balance_slopes[(i, j)] = coefficient * (share - side).exp();
+                }
+            }
+        }
+        Residuals { rows, conditional, balance, balance_slopes }
+    }
+
+    /// The derivative of g's convex part by each share, less a constant.
+    pub fn class_potentials(&self, support: &Support) -> DVector<f64> {
+        let mut sums = DVector::zeros(support.classes.len());
+        support.add_by_class(self.potentials.as_slice(), sums.as_mut_slice());
+        sums
+    }
+
+    pub fn value(&self, support: &Support, residuals: &Residuals) -> Value {
+        let volume_term = support.volume_term(self.log_shares.as_slice());
+        let shares = self.log_shares.map(f64::exp);
+        let mut gradient = self.class_potentials(support);
+        let mut curvature = DMatrix::zeros(shares.len(), shares.len());
+        let mut g = volume_term.value + gradient.dot(&shares);
+        for (row, residual) in support.rows.iter().zip(residuals.rows.as_slice()) {
+            g -= PAIR_WEIGHT * row.weight * shares[row.class] * residual.exp_m1();
+        }
+        for (j, &class) in support.classes.iter().enumerate() {
+            gradient[j] += PAIR_WEIGHT;
+            if class > 0 {
+                let log_probability = self.log_shares[j] - (support.sizes[j] as f64).ln();
+                g -= SITE_WEIGHT * shares[j] * log_probability;
+                gradient[j] -= SITE_WEIGHT * (log_probability + 1.0);
+                curvature[(j, j)] = -SITE_WEIGHT;
+            }
+        }
+        volume_term.slopes.iter().for_each(|(j, [slope, _])| gradient[*j] += slope);
+        volume_term.curvature.iter().for_each(|([j, k], entry)| curvature[(*j, *k)] += entry);
+        for (equation, &basic) in self.basis.rows.row_iter().zip(&self.basis.exact.basic) {
+            let terms = equation.iter().zip(shares.iter().chain(&[1.0]));
+            g -= gradient[basic] * terms.map(|(a, p)| a * p).sum::<f64>();
+        }
+        Value { g, gradient, curvature, volume_term }
+    }
+}

@@ -1,0 +1,204 @@
+//! The stationarity equations in MPFR, built afresh from the exact problem, and Newton's method.
+
+use super::descent::FeasiblePoint;
+use super::minimum::summary;
+use super::point::Point;
+use super::support::Support;
+use super::terms::VolumeTerm;
+use crate::Problem;
+use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::linear::{Echelon, descending};
+use crate::state::Summary;
+use rug::{Assign, Float};
+
+/// Bits by which the residuals may exceed one rounding error.
+const SLACK_BITS: u32 = 16;
+/// As in the `f64` path: a misfit that the next step mends, and the longest move along a flat.
+const HARMLESS_MISFIT: f64 = 0.03;
+const REACH: u32 = 16;
+
+/// The unknowns are φ by row and then ℓ by class.
+struct Equations<'a> {
+    problem: &'a Problem,
+    support: &'a Support,
+    precision: u32,
+    kernel: Vec<Vec<Float>>,
+    /// Each row's part of its class.
+    parts: Vec<Float>,
+    balance: Echelon,
+}
+
+/// Each equation's derivatives, and then its residual.
+type Linearized = Vec<Vec<Float>>;
+
+impl<'a> Equations<'a> {
+    fn new(
+        problem: &'a Problem,
+        support: &'a Support,
+        start: &Point,
+        precision: u32,
+    ) -> Option<Self> {
+        let position = |index: usize| support.rows.iter().position(|row| row.index == index);
+        let mut kernel = vec![vec![Float::new(precision); support.rows.len()]; support.rows.len()];
+        for (link, energy) in problem.links.iter().zip(problem.exact_link_energies()) {
+            if let [Some(a), Some(b)] = link.rows.map(position)
+                && support.log_kernel[(a, b)].is_finite()
+            {
+                let half = Float::with_val(precision, -energy).exp() * link.size / 2u8;
+                kernel[a][b] += &half;
+                kernel[b][a] += half;
+            }
+        }
+        let size = |index: usize| Float::with_val(precision, problem.orbits().rows()[index].size);
+        let parts =
+            support.rows.iter().map(|row| size(row.index) / support.sizes[row.class]).collect();
+        let balance = support.balance.echelon(&descending(start.log_shares.as_slice()))?;
+        Some(Self { problem, support, precision, kernel, parts, balance })
+    }
+
+    fn volume_term(&self, log_shares: &[Float]) -> VolumeTerm<Float> {
+        let k = Float::with_val(self.precision, &self.problem.k.0);
+        self.support.terms.volume_term(&self.support.classes, log_shares, &k)
+    }
+
+    fn log_probability(&self, class: usize, log_share: &Float) -> Float {
+        log_share - Float::with_val(self.precision, self.support.sizes[class]).ln()
+    }
+
+    fn linearize(&self, unknowns: &[Float]) -> Linearized {
+        let (rows, last) = (self.support.rows.len(), unknowns.len());
+        let (potentials, log_shares) = unknowns.split_at(rows);
+        let blank = || vec![Float::new(self.precision); last + 1];
+        let exponentials: Vec<Float> = unknowns.iter().map(|value| value.clone().exp()).collect();
+        let mut system = Vec::new();
+        let mut gradients = vec![blank(); log_shares.len()];
+        for (a, (row, part)) in self.support.rows.iter().zip(&self.parts).enumerate() {
+            let mut equation = blank();
+            (0..rows).for_each(|b| equation[b].assign(&self.kernel[a][b] * &exponentials[b]));
+            let sum = Float::with_val(self.precision, Float::sum(equation.iter()));
+            equation.iter_mut().for_each(|entry| *entry /= &sum);
+            equation[a] += 1;
+            equation[rows + row.class] -= 1;
+            equation[last] = (sum / part).ln() + &potentials[a] - &log_shares[row.class];
+            system.push(equation);
+            gradients[row.class][a] = part.clone() * (2.0 * PAIR_WEIGHT);
+            gradients[row.class][last] += part.clone() * (2.0 * PAIR_WEIGHT) * &potentials[a];
+        }
+        for (j, gradient) in gradients.iter_mut().enumerate() {
+            gradient[last] += PAIR_WEIGHT;
+            if self.support.classes[j] > 0 {
+                gradient[last] -= (self.log_probability(j, &log_shares[j]) + 1u8) * SITE_WEIGHT;
+                gradient[rows + j] -= SITE_WEIGHT;
+            }
+        }
+        let VolumeTerm { slopes, curvature, .. } = self.volume_term(log_shares);
+        slopes.into_iter().for_each(|(j, [slope, _])| gradients[j][last] += slope);
+        curvature.into_iter().for_each(|([j, k], entry)| gradients[j][rows + k] += entry);
+        for coefficients in &self.balance.rows {
+            let mut equation = blank();
+            (rows..last)
+                .for_each(|j| equation[j].assign(&exponentials[j] * &coefficients[j - rows]));
+            equation[last] -= &coefficients[last - rows];
+            let side = |sign: bool| {
+                let terms = equation.iter().filter(|term| term.is_sign_positive() == sign);
+                Float::with_val(self.precision, Float::sum(terms)).abs()
+            };
+            let (positive, negative) = (side(true), side(false));
+            equation
+                .iter_mut()
+                .for_each(|term| *term /= if *term > 0 { &positive } else { &negative });
+            equation[last] = (positive / negative).ln();
+            system.push(equation);
+        }
+        for free in (0..log_shares.len()).filter(|j| !self.balance.basic.contains(j)) {
+            let mut equation = gradients[free].clone();
+            for (coefficients, &basic) in self.balance.rows.iter().zip(&self.balance.basic) {
+                let pairs = equation.iter_mut().zip(&gradients[basic]);
+                pairs.for_each(|(entry, source)| *entry -= source.clone() * &coefficients[free]);
+            }
+            system.push(equation);
+        }
+        system
+    }
+
+    fn state(&self, unknowns: &[Float]) -> Summary<Float> {
+        let (potentials, log_shares) = unknowns.split_at(self.support.rows.len());
+        let VolumeTerm { value: mut g, volume, .. } = self.volume_term(log_shares);
+        let shares: Vec<Float> = log_shares.iter().map(|log| log.clone().exp()).collect();
+        for j in usize::from(self.support.has_vacancy())..shares.len() {
+            g -= self.log_probability(j, &log_shares[j]) * &shares[j] * SITE_WEIGHT;
+        }
+        for ((row, part), phi) in self.support.rows.iter().zip(&self.parts).zip(potentials) {
+            g += part.clone() * phi * &shares[row.class] * (2.0 * PAIR_WEIGHT);
+        }
+        summary(self.problem, self.support, g, log_shares, volume)
+    }
+}
+
+fn misfit(system: &Linearized) -> Float {
+    let sizes = system.iter().filter_map(|equation| equation.last().cloned().map(Float::abs));
+    sizes.max_by(|a, b| a.total_cmp(b)).expect("a support has equations")
+}
+
+/// Gauss-Jordan elimination with partial pivoting.
+fn solve_linear(mut system: Linearized) -> Option<Vec<Float>> {
+    for column in 0..system.len() {
+        let best = (column..system.len()).max_by(|&a, &b| {
+            system[a][column].cmp_abs(&system[b][column]).unwrap_or(std::cmp::Ordering::Equal)
+        })?;
+        system.swap(column, best);
+        let mut leading = std::mem::take(&mut system[column]);
+        let scale = Some(leading[column].clone().recip()).filter(Float::is_finite)?;
+        leading[column..].iter_mut().for_each(|entry| *entry *= &scale);
+        for other in
+            system.iter_mut().filter(|other| other.get(column).is_some_and(|entry| *entry != 0))
+        {
+            let factor = other[column].clone();
+            other
+                .iter_mut()
+                .zip(&leading)
+                .skip(column)
+                .for_each(|(entry, source)| *entry -= &factor * source);
+        }
+        system[column] = leading;
+    }
+    system.into_iter().map(|mut equation| equation.pop()).collect()
+}
+
+/// Refines a state on `support`, from a start that is moved by `offset`.
+pub(super) fn refine(
+    problem: &Problem,
+    minimum: &FeasiblePoint,
+    support: &Support,
+    precision: u32,
+    offset: f64,
+) -> Option<Summary<Float>> {
+    let start = minimum.point.carried(&minimum.support, support);
+    let equations = Equations::new(problem, support, &start, precision)?;
+    let values = start.potentials.iter().chain(&start.log_shares).zip(1..);
+    let mut unknowns: Vec<Float> = values
+        .map(|(value, place)| Float::with_val(precision, value + offset / f64::from(place)))
+        .collect();
+    let tolerance =
+        Float::with_val(precision, start.noise() / f64::EPSILON) >> (precision - SLACK_BITS);
+    let mut system = equations.linearize(&unknowns);
+    // Along a flat, a step may gain as little as a bit.
+    for _ in 0..2 * precision {
+        crate::interrupt::check().ok()?;
+        let size = misfit(&system);
+        if size <= tolerance {
+            return Some(equations.state(&unknowns));
+        }
+        (0..support.rows.len()).for_each(|a| system[a][a] += size.clone() / REACH);
+        let step = solve_linear(system)?;
+        let shortened = |halvings: u32| {
+            let trial: Vec<Float> =
+                unknowns.iter().zip(&step).map(|(x, dx)| x - (dx.clone() >> halvings)).collect();
+            let linearized = equations.linearize(&trial);
+            let reached = misfit(&linearized);
+            (reached < HARMLESS_MISFIT || reached < size).then_some((trial, linearized))
+        };
+        (unknowns, system) = (0..20).find_map(shortened)?;
+    }
+    None
+}

@@ -1,0 +1,183 @@
+//! The convex problem that restores the constraints.
+
+use super::newton::{Linearization, Step};
+use super::point::{Point, Residuals, size};
+use super::support::Support;
+use crate::functional::PAIR_WEIGHT;
+use crate::linear::largest;
+use nalgebra::{DMatrix, DVector};
+
+/// Newton's method mends a misfit of this size at once.
+const HARMLESS_MISFIT: f64 = 0.03;
+const SMALLEST_DAMPING: f64 = 1e-13;
+/// The first bound on a potential's move along a direction in which the rows do not respond.
+const FIRST_REACH: f64 = 16.0;
+/// With this slope the convex problem is smooth even where the pairs leave no room to move.
+pub(crate) const RESTORING_SLOPE: f64 = 4.0;
+
+/// What stands in for the concave part of g: for each class, a gradient that is linear in ℓ
+/// between two bounds and steep outside them.
+#[derive(Clone, Debug)]
+pub(crate) struct Surrogate {
+    pub slopes: DVector<f64>,
+    pub offsets: DVector<f64>,
+    /// Bounds on ℓ; empty for none.
+    pub bounds: Vec<[f64; 2]>,
+    /// The slope that is added outside them.
+    pub penalty: f64,
+}
+
+impl Surrogate {
+    pub fn linear(slope: f64, offsets: DVector<f64>) -> Self {
+        Self { slopes: offsets.map(|_| slope), offsets, bounds: Vec::new(), penalty: 0.0 }
+    }
+
+    /// The surrogate under which a point is stationary as it stands.
+    pub fn holding(support: &Support, point: &Point) -> Self {
+        let offsets = -point.class_potentials(support) - &point.log_shares * RESTORING_SLOPE;
+        Self::linear(RESTORING_SLOPE, offsets)
+    }
+
+    /// The gradient at `point` and its slope, on the linear pieces that hold at `pieces`.
+    fn line(&self, support: &Support, point: &Point, pieces: &DVector<f64>) -> [DVector<f64>; 2] {
+        let mut gradient = point.class_potentials(support);
+        for j in 0..gradient.len() {
+            gradient[j] = gradient[j] + self.offsets[j] + self.slopes[j] * point.log_shares[j];
+        }
+        let mut slopes = self.slopes.clone();
+        for (j, &[low, high]) in self.bounds.iter().enumerate() {
+            if pieces[j] < low || pieces[j] > high {
+                gradient[j] += self.penalty * (point.log_shares[j] - pieces[j].max(low).min(high));
+                slopes[j] += self.penalty;
+            }
+        }
+        [gradient, slopes]
+    }
+
+    pub fn gradient(&self, support: &Support, point: &Point) -> DVector<f64> {
+        let [gradient, _] = self.line(support, point, &point.log_shares);
+        gradient
+    }
+
+    /// The step for the linear pieces on which it ends.
+    fn step(&self, support: &Support, point: &Point, linearization: &Linearization) -> Step {
+        const BOLD_PASSES: usize = 3;
+        let side = |j: usize, share: f64| {
+            i32::from(share > self.bounds[j][1]) - i32::from(share < self.bounds[j][0])
+        };
+        if self.bounds.is_empty() {
+            return linearization.step(
+                point,
+                &self.gradient(support, point),
+                &DMatrix::from_diagonal(&self.slopes),
+            );
+        }
+        let (mut pieces, mut pass) = (point.log_shares.clone(), 0);
+        loop {
+            let [gradient, slopes] = self.line(support, point, &pieces);
+            let step = linearization.step(point, &gradient, &DMatrix::from_diagonal(&slopes));
+            let reached = &point.log_shares + &step.log_shares;
+            let wrong: Vec<usize> = (0..self.bounds.len())
+                .filter(|&j| side(j, reached[j]) != side(j, pieces[j]))
+                .collect();
+            if wrong.is_empty() || pass > BOLD_PASSES + 5 * self.bounds.len() {
+                return step;
+            }
+            // Changing all pieces at once can cycle; changing the first alone cannot (Murty's rule).
+            for &j in &wrong[..if pass < BOLD_PASSES { wrong.len() } else { 1 }] {
+                pieces[j] = if side(j, pieces[j]) == 0 { reached[j] } else { self.bounds[j][1] };
+            }
+            pass += 1;
+        }
+    }
+
+    /// The norm of all residuals. The gradient counts by the change of φ that would mend it.
+    fn misfit(&self, support: &Support, point: &Point, residuals: &Residuals) -> f64 {
+        let gradient = self.gradient(support, point);
+        let reduced = (0..gradient.len())
+            .map(|j| point.basis.reduce(j, |k| gradient[k]) / (2.0 * PAIR_WEIGHT));
+        let squares = residuals.rows.norm_squared() + residuals.balance.norm_squared();
+        largest([(squares + reduced.map(|entry| entry * entry).sum::<f64>()).sqrt()].into_iter())
+    }
+
+    /// Moves `point` toward the minimum under this surrogate. Returns its residuals if it arrives.
+    pub fn settle(
+        &self,
+        support: &Support,
+        point: &mut Point,
+        tolerance: f64,
+        steps: usize,
+    ) -> Option<Residuals> {
+        let mut residuals = point.residuals(support);
+        let mut misfit = self.misfit(support, point, &residuals);
+        let mut reach = FIRST_REACH;
+        let allowed = |point: &Point| {
+            tolerance.max(point.noise() * (64.0 + self.penalty + size(&self.slopes)))
+        };
+        for _ in 0..steps {
+            if misfit <= allowed(point) {
+                break;
+            }
+            let damping = (size(&residuals.rows) / reach).clamp(SMALLEST_DAMPING, 1.0);
+            let step = self.step(
+                support,
+                point,
+                &Linearization::new(support, point, &residuals, damping)?,
+            );
+            let mut length = 1.0;
+            (*point, residuals, misfit) = loop {
+                let trial = step.applied(support, point, length);
+                let trial_residuals = trial.residuals(support);
+                let trial_misfit = self.misfit(support, &trial, &trial_residuals);
+                // A flat stretch must be crossed, so a step need not lower the misfit.
+                if trial_misfit <= (1.05 * misfit).max(HARMLESS_MISFIT)
+                    || (length < 0.01 && trial_misfit.is_finite())
+                {
+                    break (trial, trial_residuals, trial_misfit);
+                }
+                length = (length > 1e-6).then_some(length / 3.0)?;
+            };
+            reach = (reach * if length == 1.0 { 2.0 } else { length }).clamp(1.0, 1e6);
+        }
+        (misfit <= allowed(point)).then_some(residuals)
+    }
+
+    /// [`Self::settle`] from afar. Large energies are switched on in stages, along which the
+    /// logarithms move almost linearly.
+    pub fn anneal(
+        &self,
+        support: &Support,
+        log_shares: DVector<f64>,
+        tolerance: f64,
+    ) -> Option<Point> {
+        const GENTLE_ENERGY: f64 = 12.0;
+        const STEPS: usize = 60;
+        let mut factor = (GENTLE_ENERGY / support.energy_scale()).min(1.0);
+        let softened = (factor < 1.0).then(|| support.softened(factor));
+        let first = softened.as_ref().unwrap_or(support);
+        let mut point = Point::with_shares(first, log_shares);
+        self.settle(first, &mut point, tolerance, STEPS)?;
+        let mut rate = Step {
+            potentials: &point.potentials * 0.0,
+            log_shares: &point.log_shares * 0.0,
+            convex: true,
+        };
+        let mut growth: f64 = 0.5;
+        for _ in 0..10 * STEPS {
+            if factor >= 1.0 || growth < 1e-4 {
+                break;
+            }
+            let next = (factor * (1.0 + growth)).min(1.0);
+            let stage = support.softened(next);
+            let mut trial = rate.applied(&stage, &point, next - factor);
+            if self.settle(&stage, &mut trial, tolerance.min(1e-4), STEPS).is_none() {
+                growth /= 4.0;
+                continue;
+            }
+            rate.potentials = (&trial.potentials - &point.potentials) / (next - factor);
+            rate.log_shares = (&trial.log_shares - &point.log_shares) / (next - factor);
+            (point, factor, growth) = (trial, next, (2.0 * growth).min(1.0));
+        }
+        (factor >= 1.0).then_some(point)
+    }
+}

@@ -1,0 +1,287 @@
+//! The search for all local minima: a fixed set of starts on the open support and at close packing.
+
+use super::descent::{FeasiblePoint, SAME_MINIMUM, Termination, descend};
+use super::point::Point;
+use super::starts::{
+    FEW_VACANCIES, OFF_VERTEX, enriched, halfway, mixtures, start_at, starting_shares,
+};
+use super::support::Support;
+use super::terms::Terms;
+use crate::model::Twins;
+use crate::{Error, Problem, Result, Symmetry};
+use nalgebra::DVector;
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+/// Starting values of τ = 1/θ − 1: a melt; and then the gas and a dense melt.
+const MELT_START: f64 = 0.5;
+const GAS_START: f64 = 1.0;
+const OTHER_STARTS: [f64; 2] = [GAS_START, 0.25];
+/// In kT: how far above the best minimum a probe may start.
+const PROMISING: f64 = 0.3;
+
+/// Positive if the shares lean to the first class of each pair of twins.
+fn leaning(twins: &Twins, support: &Support, shares: impl Iterator<Item = f64>) -> f64 {
+    let sign = |class: usize| twins.classes[class].cmp(&class) as i8;
+    support.classes.iter().zip(shares).map(|(&class, share)| f64::from(sign(class)) * share).sum()
+}
+
+/// Of a minimum and its mirror image, which has the same g, the one with the positive hand.
+fn oriented(found: FeasiblePoint, twins: &Twins) -> FeasiblePoint {
+    let shares = found.point.log_shares.iter().map(|share| share.exp());
+    if leaning(twins, &found.support, shares) >= 0.0 { found } else { found.mirrored(twins) }
+}
+
+fn is_below(a: &FeasiblePoint, b: &FeasiblePoint) -> bool {
+    a.g < b.g - 1e-9 * (1.0 + a.g.abs())
+}
+
+/// The minima, lowest first, and the number of descents that reached none.
+pub(crate) struct Found {
+    pub minima: Vec<FeasiblePoint>,
+    pub failed_starts: usize,
+}
+
+struct Search {
+    /// Under T_d, where each state has a mirror image.
+    twins: Option<Twins>,
+    minima: Vec<FeasiblePoint>,
+    /// The last point of each descent that reached no minimum.
+    stuck: Vec<Option<FeasiblePoint>>,
+}
+
+impl Search {
+    fn new(problem: &Problem) -> Self {
+        let twins = (problem.symmetry() == Symmetry::Tetrahedral)
+            .then(|| problem.model().twins(problem.orbits()));
+        Self { twins, minima: Vec::new(), stuck: Vec::new() }
+    }
+
+    /// Whether a start is the mirror image of another.
+    fn is_redundant(&self, support: &Support, shares: &DVector<f64>) -> bool {
+        self.twins
+            .as_ref()
+            .is_some_and(|twins| leaning(twins, support, shares.iter().copied()) < -OFF_VERTEX)
+    }
+
+    fn record(&mut self, end: Termination) {
+        match end {
+            Termination::Minimum(mut new) => {
+                if let Some(twins) = &self.twins {
+                    new = oriented(new, twins);
+                }
+                let same = |known: &FeasiblePoint| {
+                    known.support.classes == new.support.classes
+                        && (&known.point.log_shares - &new.point.log_shares).amax()
+                            < SAME_MINIMUM + 1e6 * new.point.noise()
+                };
+                if !self.minima.iter().any(same) {
+                    self.minima.push(new);
+                }
+            }
+            Termination::Stuck(last) => self.stuck.push(match &self.twins {
+                Some(twins) => last.map(|last| oriented(last, twins)),
+                None => last,
+            }),
+            Termination::Known => {}
+        }
+    }
+
+    fn start_from(&mut self, support: &Arc<Support>, shares: &DVector<f64>) {
+        let end =
+            start_at(support, shares).map(|start| descend(support.clone(), start, &self.minima));
+        self.record(end.unwrap_or(Termination::Stuck(None)));
+    }
+
+    fn best(&self) -> Option<&FeasiblePoint> {
+        self.minima.iter().min_by(|a, b| a.g.total_cmp(&b.g))
+    }
+
+    /// A further start, which is pursued only if it is nearly as low as the best minimum, and
+    /// counts only if it ends below that.
+    fn probe(&mut self, support: &Arc<Support>, shares: &DVector<f64>) -> Option<()> {
+        let best = self.best()?;
+        let start = start_at(support, shares)?;
+        (start.value(support, &start.residuals(support)).g < best.g + PROMISING).then_some(())?;
+        match descend(support.clone(), start, &self.minima) {
+            Termination::Minimum(lower) if is_below(&lower, best) => {
+                self.record(Termination::Minimum(lower))
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    /// Descends from the starts on one support.
+    fn survey(&mut self, problem: &Problem, support: &Arc<Support>, stop_if_stuck: bool) {
+        let varies = support.has_vacancy() && problem.fixed_theta.is_none();
+        let stuck_before = self.stuck.len();
+        let mut starts = starting_shares(support);
+        starts.retain(|shares| !self.is_redundant(support, shares));
+        for shares in &mut starts {
+            if varies {
+                shares[0] = MELT_START;
+            }
+            self.start_from(support, shares);
+            if stop_if_stuck && self.stuck.len() > stuck_before {
+                return;
+            }
+        }
+        if varies {
+            self.vary_density(support, starts);
+        }
+        self.look_between(support);
+        self.look_beside(support);
+    }
+
+    /// A class that the best minimum lacks may pay only once it is common.
+    fn look_beside(&mut self, support: &Arc<Support>) {
+        let nearby = self.best().map_or(Vec::new(), |best| enriched(best, support));
+        for shares in nearby {
+            self.probe(support, &shares);
+        }
+    }
+
+    /// Two minima of about the same g may have a third between them.
+    fn look_between(&mut self, support: &Arc<Support>) {
+        let best = self.best().map_or(f64::INFINITY, |best| best.g);
+        let is_rival = |found: &&FeasiblePoint| found.g < best + PROMISING;
+        let rivals: Vec<FeasiblePoint> = self.minima.iter().filter(is_rival).cloned().collect();
+        for (index, a) in rivals.iter().enumerate() {
+            for b in &rivals[..index] {
+                self.probe(support, &halfway(a, b, support));
+            }
+        }
+    }
+
+    /// The mixtures that were found may have minima at other densities, and a gas or a very dense
+    /// melt may have one near a vertex that other melts leave.
+    fn vary_density(&mut self, support: &Arc<Support>, starts: Vec<DVector<f64>>) {
+        for mut shares in mixtures(&self.minima, support) {
+            for tau in OTHER_STARTS {
+                shares[0] = tau;
+                self.start_from(support, &shares);
+            }
+        }
+        for mut shares in starts.into_iter().skip(1) {
+            shares[0] = GAS_START;
+            self.probe(support, &shares);
+            if self.best().is_some_and(|best| !best.support.has_vacancy()) {
+                shares[0] = FEW_VACANCIES;
+                self.probe(support, &shares);
+            }
+        }
+    }
+
+    /// Returns whether the support holds any feasible state.
+    fn explore(&mut self, problem: &Problem, support: Support) -> bool {
+        let (support, stuck_before) = (Arc::new(support), self.stuck.len());
+        self.survey(problem, &support, true);
+        if self.stuck.len() > stuck_before {
+            self.stuck.truncate(stuck_before);
+            let Some(tighter) = support.tightened(problem) else { return false };
+            self.survey(problem, &Arc::new(tighter), false);
+        }
+        true
+    }
+
+    /// An isotropic state is also tetrahedral, so the lowest is a start if it is the best so far.
+    fn descend_from_isotropic(&mut self, problem: &Problem, whole: &Support) -> Option<()> {
+        let isotropic = problem.clone().with_symmetry(Symmetry::Cubic).ok()?;
+        let lowest = cold(&isotropic, whole.terms.clone()).ok()?.minima.swap_remove(0);
+        self.minima.iter().all(|own| is_below(&lowest, own)).then_some(())?;
+        let parents = problem.model().site_parents(problem.orbits());
+        let place = |class: usize| lowest.support.classes.binary_search(&parents[class]).ok();
+        let support = Arc::new(whole.keeping(|j| place(whole.classes[j]).is_some())?);
+        let share = |(&class, &size): (&usize, &usize)| {
+            let parent = place(class)?;
+            let part = size as f64 / lowest.support.sizes[parent] as f64;
+            Some((lowest.point.log_shares[parent].exp() * part).max(f64::MIN_POSITIVE))
+        };
+        let shares: Option<Vec<f64>> =
+            support.classes.iter().zip(&support.sizes).map(share).collect();
+        self.start_from(&support, &shares?.into());
+        Some(())
+    }
+
+    fn finish(mut self) -> Result<Found> {
+        self.minima.sort_by(|a, b| a.g.total_cmp(&b.g));
+        let has_arrived = |last: &FeasiblePoint| {
+            self.minima.iter().any(|own| own.differs_only_in_traces(last) && !is_below(last, own))
+        };
+        self.stuck.retain(|last| !last.as_ref().is_some_and(has_arrived));
+        let undercut =
+            |lowest: &FeasiblePoint| self.stuck.iter().flatten().any(|last| is_below(last, lowest));
+        if self.minima.first().is_none_or(undercut) {
+            return Err(Error::NotConverged(
+                "the solver did not converge to the lowest minimum".into(),
+            ));
+        }
+        Ok(Found { minima: self.minima, failed_starts: self.stuck.len() })
+    }
+}
+
+/// Searches from scratch.
+pub(crate) fn cold(problem: &Problem, terms: Arc<dyn Terms>) -> Result<Found> {
+    let whole = Support::whole(problem, terms).ok_or_else(|| problem.infeasibility())?;
+    let packed = whole.has_vacancy().then(|| whole.keeping(|class| class != 0)).flatten();
+    let mut search = Search::new(problem);
+    if let Some(support) = packed {
+        search.explore(problem, support);
+    }
+    if !search.explore(problem, whole.clone()) {
+        return Err(problem.infeasibility());
+    }
+    if search.twins.is_some() {
+        search.descend_from_isotropic(problem, &whole);
+    }
+    search.finish()
+}
+
+/// Where a minimum that has just moved a little would be after the same move again.
+fn extrapolated(last: &FeasiblePoint, before: Option<&FeasiblePoint>) -> Point {
+    const LITTLE: f64 = 0.05;
+    let mut next = last.point.clone();
+    if let Some(before) = before.filter(|before| last.support.classes == before.support.classes)
+        && (&last.point.log_shares - &before.point.log_shares).amax() < LITTLE
+    {
+        next.log_shares += &last.point.log_shares - &before.point.log_shares;
+        next.potentials += &last.point.potentials - &before.point.potentials;
+    }
+    next
+}
+
+/// Follows the minima of a nearby problem. `None` if one is lost, or the domain has changed.
+pub(crate) fn warm(
+    problem: &Problem,
+    terms: Arc<dyn Terms>,
+    nearby: &[&FeasiblePoint],
+    before: &[&FeasiblePoint],
+) -> Option<Found> {
+    let (all, mut supports) = (Support::unrestricted(problem, terms), Vec::new());
+    let whole = LazyCell::new(|| all.keeping(|_| true).map(Arc::new));
+    let moved = |old: &Support| {
+        if let Some(same) = old.within(&all) {
+            return Some(Arc::new(same));
+        }
+        let whole = whole.as_ref()?;
+        if whole.classes == old.classes {
+            return Some(whole.clone());
+        }
+        whole.keeping(|j| old.classes.contains(&whole.classes[j])).map(Arc::new)
+    };
+    let mut search = Search::new(problem);
+    for (index, old) in nearby.iter().enumerate() {
+        let fits = |support: &&Arc<Support>| support.classes == old.support.classes;
+        if !supports.iter().any(|support| fits(&support)) {
+            supports.push(moved(&old.support)?);
+        }
+        let support = supports.iter().find(fits)?;
+        search.record(descend(
+            support.clone(),
+            extrapolated(old, before.get(index).copied()).carried(&old.support, support),
+            &search.minima,
+        ));
+    }
+    search.stuck.is_empty().then(|| search.finish().ok())?
+}

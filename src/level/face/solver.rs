@@ -1,0 +1,110 @@
+//! The face and edge levels, as the rest of the crate sees them.
+
+use super::descent::FeasiblePoint;
+use super::minimum::Pairs;
+use super::refine;
+use super::response::FaceSensitivity;
+use super::search::{self, Found};
+use super::terms::{Edge, Face, Terms};
+use crate::caveat::{Caveat, Remarks};
+use crate::level::{Ability, Effort, Solver};
+use crate::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
+use crate::{Error, Problem, Result};
+use std::sync::Arc;
+
+const NO_TETRAHEDRA: &str =
+    "this level holds pairs, not tetrahedra, so it has only Q0_pair_estimate and so on";
+
+pub(crate) fn close_packing_remarks(is_close_packed: bool) -> Remarks {
+    let mut remarks = Remarks::default();
+    if is_close_packed {
+        remarks.advise_on(
+            Caveat::ClosePacked,
+            "this state is close-packed (θ = 1), where the approximation adds a false entropy \
+             of ln 2 per lattice site; `solve --branch interior` gives the lowest other minimum",
+        );
+    }
+    remarks
+}
+
+impl FeasiblePoint {
+    fn is_close_packed(&self) -> bool {
+        self.support.terms.packs_closely() && !self.support.has_vacancy()
+    }
+
+    pub fn into_state(self, problem: &Arc<Problem>) -> State {
+        State::new(problem, self.summary(problem), self.is_close_packed(), self)
+    }
+}
+
+impl Minimum for FeasiblePoint {
+    fn link_masses(&self, problem: &Problem) -> Vec<f64> {
+        Pairs::of(self, problem).log_masses.into_iter().map(f64::exp).collect()
+    }
+
+    fn residuals(&self) -> Residuals {
+        self.errors()
+    }
+
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
+        Box::new(FaceSensitivity::new(self, problem))
+    }
+
+    fn refiner<'a>(&'a self, problem: &'a Problem, _: usize) -> Result<Refiner<'a>> {
+        let lost = || Error::NotConverged("the minimum's support is infeasible".into());
+        let support = self.support.tightened(problem).ok_or_else(lost)?;
+        let refine = move |bits, offset| refine::refine(problem, self, &support, bits, offset);
+        Ok(Refiner { refine: Box::new(refine), is_quick: true })
+    }
+
+    fn remarks(&self, _: &Problem) -> Remarks {
+        close_packing_remarks(self.is_close_packed())
+    }
+}
+
+fn solution(problem: &Problem, Found { minima, failed_starts }: Found) -> Solution {
+    let problem = Arc::new(problem.clone());
+    Solution::new(minima.into_iter().map(|own| own.into_state(&problem)).collect(), failed_starts)
+}
+
+fn followed(problem: &Problem, terms: Arc<dyn Terms>, states: [&[State]; 2]) -> Option<Solution> {
+    let [nearby, before] = states.map(|own| Vec::from_iter(own.iter().filter_map(State::own)));
+    Some(solution(problem, search::warm(problem, terms, &nearby, &before)?))
+}
+
+impl Solver for Face {
+    fn minima(&self, problem: &Problem, _: Effort) -> Result<Solution> {
+        Ok(solution(problem, search::cold(problem, Arc::new(Self))?))
+    }
+
+    fn follow(&self, problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
+        followed(problem, Arc::new(Self), [nearby, before])
+    }
+
+    fn lacks(&self, ability: Ability) -> Option<&'static str> {
+        (ability == Ability::Tetrahedra).then_some(NO_TETRAHEDRA)
+    }
+
+    fn faults(&self) -> &'static [Caveat] {
+        &[Caveat::HenrysLaw, Caveat::FalseGap, Caveat::ClosePackedReference]
+    }
+}
+
+impl Solver for Edge {
+    fn minima(&self, problem: &Problem, _: Effort) -> Result<Solution> {
+        Ok(solution(problem, search::cold(problem, Arc::new(Self))?))
+    }
+
+    fn follow(&self, problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
+        followed(problem, Arc::new(Self), [nearby, before])
+    }
+
+    fn lacks(&self, ability: Ability) -> Option<&'static str> {
+        match ability {
+            Ability::Certificate => {
+                Some("the edge approximation is convex, and has no certificates")
+            }
+            _ => Face.lacks(ability),
+        }
+    }
+}

@@ -1,0 +1,259 @@
+//! The support of a state: the site classes that are not empty, and the pairs that join them.
+
+use super::terms::{Face, Terms, VolumeTerm};
+use crate::Problem;
+use crate::functional::{PAIR_WEIGHT, log_add};
+use crate::linear::System;
+use crate::minimize::basis::Bases;
+use crate::model::Twins;
+use nalgebra::DMatrix;
+use rug::Rational;
+use std::sync::Arc;
+
+/// Up to this size of logarithm, products of kernel entries and weights stay inside `f64`.
+pub(super) const SAFE_EXPONENT: f64 = 200.0;
+
+/// A row of M that belongs to the support.
+#[derive(Clone, Debug)]
+pub(crate) struct SupportRow {
+    /// Its index in the model.
+    pub index: usize,
+    /// Its class's index in the support.
+    pub class: usize,
+    /// The part of its class's configurations that it holds.
+    pub weight: f64,
+    pub log_weight: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Support {
+    /// Indices in the model, ascending. Without the vacancy, 0, the support is close-packed.
+    pub classes: Vec<usize>,
+    /// σ of each class.
+    pub sizes: Vec<usize>,
+    pub rows: Vec<SupportRow>,
+    /// ln W, where W sums exp(−U) over the ordered pairs that join two rows.
+    pub log_kernel: DMatrix<f64>,
+    /// W itself, unless it would overflow.
+    pub kernel: Option<DMatrix<f64>>,
+    pub balance: Arc<Bases>,
+    pub k: f64,
+    pub terms: Arc<dyn Terms>,
+}
+
+fn largest_finite(values: &DMatrix<f64>) -> f64 {
+    let finite = values.as_slice().iter().filter(|value| value.is_finite());
+    finite.fold(0.0, |size, value| if value.abs() > size { value.abs() } else { size })
+}
+
+/// The entries' exponentials, of a symmetric matrix, unless they would overflow.
+fn exponential(logs: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    (largest_finite(logs) < SAFE_EXPONENT).then(|| {
+        let mut matrix = logs.map_with_location(|a, b, log| if a <= b { log.exp() } else { 0.0 });
+        matrix.fill_lower_triangle_with_upper_triangle();
+        matrix
+    })
+}
+
+impl Support {
+    /// The support of all classes that can be present; `None` if no mixture is feasible.
+    pub fn whole(problem: &Problem, terms: Arc<dyn Terms>) -> Option<Self> {
+        Self::unrestricted(problem, terms).keeping(|_| true)
+    }
+
+    /// The support of all classes that the balance equations allow, whatever the pairs allow.
+    pub fn balanced(problem: &Problem) -> Option<Self> {
+        let mut support = Self::unrestricted(problem, Arc::new(Face));
+        // A row with no partner gets a very costly one, so that a relaxation can be solved.
+        for a in 0..support.rows.len() {
+            if support.log_kernel.column(a).max() == f64::NEG_INFINITY {
+                (support.log_kernel[(a, a)], support.kernel) = (-SAFE_EXPONENT, None);
+            }
+        }
+        Some(support.restricted(&support.balance.positive_unknowns()?.unknowns))
+    }
+
+    /// All classes of the model, whether or not they can be present.
+    pub fn unrestricted(problem: &Problem, terms: Arc<dyn Terms>) -> Self {
+        let model = problem.orbits();
+        let sizes: Vec<usize> =
+            model.site_classes().iter().map(|class| class.members.len()).collect();
+        let row = |(index, row): (usize, &crate::model::Row)| {
+            let weight = row.size as f64 / sizes[row.class] as f64;
+            SupportRow { index, class: row.class, weight, log_weight: weight.ln() }
+        };
+        let rows: Vec<SupportRow> = model.rows().iter().enumerate().map(row).collect();
+        let mut log_kernel = DMatrix::from_element(rows.len(), rows.len(), f64::NEG_INFINITY);
+        for (link, energy) in problem.links.iter().zip(problem.link_energies()) {
+            let [a, b] = link.rows;
+            let pairs = if a == b { link.size } else { link.size / 2 };
+            log_kernel[(a, b)] = log_add(log_kernel[(a, b)], (pairs as f64).ln() - energy);
+            log_kernel[(b, a)] = log_kernel[(a, b)];
+        }
+        Self {
+            classes: (0..sizes.len()).collect(),
+            sizes,
+            rows,
+            kernel: exponential(&log_kernel),
+            log_kernel,
+            balance: Bases::new(problem.balance()),
+            k: problem.k.to_f64(),
+            terms,
+        }
+    }
+
+    /// The same classes among the [`Self::unrestricted`] ones of another problem, if that has the
+    /// same composition. This spares the exact tests of what can be present.
+    pub fn within(&self, other: &Self) -> Option<Self> {
+        let is_same = other.balance.restricts_to(&self.classes, &self.balance);
+        is_same.then(|| other.restricted_to(&self.classes, self.balance.clone()))
+    }
+
+    /// The support of the classes, by index in this one, that pass the test and can still be present.
+    pub fn keeping(&self, test: impl Fn(usize) -> bool) -> Option<Self> {
+        let mut kept: Vec<usize> = (0..self.classes.len()).filter(|&class| test(class)).collect();
+        loop {
+            let before = kept.clone();
+            kept.retain(|&class| self.unpartnered(class, &before) == 0.0);
+            let positive = self.balance.restricted(&kept).positive_unknowns()?;
+            kept = positive.unknowns.into_iter().map(|index| kept[index]).collect();
+            if kept == before {
+                return Some(self.restricted(&kept));
+            }
+        }
+    }
+
+    /// The part of a class that can pair with none of the `partners`.
+    pub fn unpartnered(&self, class: usize, partners: &[usize]) -> f64 {
+        let paired = |a: usize| {
+            let mut cells = self.log_kernel.column(a).into_iter().zip(&self.rows);
+            cells.any(|(cell, row)| cell.is_finite() && partners.contains(&row.class))
+        };
+        let lone =
+            self.rows.iter().enumerate().filter(|(a, row)| row.class == class && !paired(*a));
+        lone.map(|(_, row)| row.weight).sum()
+    }
+
+    fn restricted(&self, kept: &[usize]) -> Self {
+        self.restricted_to(kept, Bases::new(self.balance.restricted(kept)))
+    }
+
+    fn restricted_to(&self, kept: &[usize], balance: Arc<Bases>) -> Self {
+        let row = |(a, row): (usize, &SupportRow)| {
+            Some((a, SupportRow { class: kept.binary_search(&row.class).ok()?, ..row.clone() }))
+        };
+        let (old, rows): (Vec<usize>, Vec<SupportRow>) =
+            self.rows.iter().enumerate().filter_map(row).unzip();
+        let select = |matrix: &DMatrix<f64>| {
+            let mut entries = Vec::with_capacity(old.len() * old.len());
+            for column in old.iter().map(|&b| &matrix.as_slice()[b * matrix.nrows()..]) {
+                entries.extend(old.iter().map(|&a| column[a]));
+            }
+            DMatrix::from_vec(old.len(), old.len(), entries)
+        };
+        let log_kernel = select(&self.log_kernel);
+        Self {
+            classes: kept.iter().map(|&class| self.classes[class]).collect(),
+            sizes: kept.iter().map(|&class| self.sizes[class]).collect(),
+            rows,
+            kernel: self.kernel.as_ref().map(select).or_else(|| exponential(&log_kernel)),
+            log_kernel,
+            balance,
+            k: self.k,
+            terms: self.terms.clone(),
+        }
+    }
+
+    /// Its mirror image, and for each of the image's rows and classes the one that it came from.
+    pub fn mirrored(&self, twins: &Twins) -> (Self, Vec<usize>, Vec<usize>) {
+        let mut classes: Vec<usize> = (0..self.classes.len()).collect();
+        classes.sort_by_key(|&j| twins.classes[self.classes[j]]);
+        let mut rows: Vec<usize> = (0..self.rows.len()).collect();
+        rows.sort_by_key(|&a| twins.rows[self.rows[a].index]);
+        let row = |&a: &usize| {
+            let class = classes
+                .iter()
+                .position(|j| *j == self.rows[a].class)
+                .expect("all classes are listed");
+            SupportRow { index: twins.rows[self.rows[a].index], class, ..self.rows[a].clone() }
+        };
+        let image = Self {
+            classes: classes.iter().map(|&j| twins.classes[self.classes[j]]).collect(),
+            sizes: classes.iter().map(|&j| self.sizes[j]).collect(),
+            rows: rows.iter().map(row).collect(),
+            balance: Bases::new(self.balance.restricted(&classes)),
+            ..self.clone()
+        };
+        let log_kernel =
+            DMatrix::from_fn(rows.len(), rows.len(), |a, b| self.log_kernel[(rows[a], rows[b])]);
+        (image.with_kernel(log_kernel), rows, classes)
+    }
+
+    fn with_kernel(self, log_kernel: DMatrix<f64>) -> Self {
+        Self { kernel: exponential(&log_kernel), log_kernel, ..self }
+    }
+
+    /// The same support with its energies multiplied by `factor`.
+    pub fn softened(&self, factor: f64) -> Self {
+        self.clone().with_kernel(&self.log_kernel * factor)
+    }
+
+    pub fn energy_scale(&self) -> f64 {
+        largest_finite(&self.log_kernel)
+    }
+
+    /// The pairs of rows, first not above second, that some admissible pair joins.
+    pub fn cells(&self) -> Vec<[usize; 2]> {
+        let all = (0..self.rows.len()).flat_map(|b| (0..=b).map(move |a| [a, b]));
+        all.filter(|&[a, b]| self.log_kernel[(a, b)].is_finite()).collect()
+    }
+
+    /// All constraints, exactly. The unknowns are the class shares, and then the mass of each
+    /// given pair of rows, half of which counts in either row.
+    pub fn constraints(&self, problem: &Problem, cells: &[[usize; 2]]) -> System {
+        let (classes, unknowns) = (self.classes.len(), self.classes.len() + cells.len());
+        let mut rows = vec![vec![Rational::new(); unknowns + 1]; self.rows.len()];
+        for (equation, row) in rows.iter_mut().zip(&self.rows) {
+            let size = problem.orbits().rows()[row.index].size;
+            equation[row.class] = -Rational::from((2 * size, self.sizes[row.class]));
+        }
+        for (cell, ends) in cells.iter().enumerate() {
+            ends.iter().for_each(|&row| rows[row][classes + cell] += 1);
+        }
+        for equation in &self.balance.rows {
+            let mut row = equation.clone();
+            row.splice(classes..classes, cells.iter().map(|_| Rational::new()));
+            rows.push(row);
+        }
+        System { rows, unknowns }
+    }
+
+    /// The support without the classes and cells that the constraints together force to zero.
+    /// This takes an exact linear program, so it is kept for when the quick tests do not suffice.
+    pub fn tightened(&self, problem: &Problem) -> Option<Self> {
+        let cells = self.cells();
+        let positive = self.constraints(problem, &cells).positive_unknowns()?.unknowns;
+        let mut log_kernel = self.log_kernel.clone();
+        for (cell, [a, b]) in cells.into_iter().enumerate() {
+            if positive.binary_search(&(self.classes.len() + cell)).is_err() {
+                (log_kernel[(a, b)], log_kernel[(b, a)]) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+            }
+        }
+        self.clone().with_kernel(log_kernel).keeping(|class| positive.contains(&class))
+    }
+
+    /// Adds what these values of the rows' potentials give to the gradient by each share.
+    pub fn add_by_class(&self, by_row: &[f64], by_class: &mut [f64]) {
+        for (row, value) in self.rows.iter().zip(by_row) {
+            by_class[row.class] += 2.0 * PAIR_WEIGHT * row.weight * value;
+        }
+    }
+
+    pub fn has_vacancy(&self) -> bool {
+        self.classes[0] == 0
+    }
+
+    pub fn volume_term(&self, log_shares: &[f64]) -> VolumeTerm<f64> {
+        self.terms.volume_term(&self.classes, log_shares, &self.k)
+    }
+}

@@ -1,0 +1,12 @@
+//! Eq. (74) as it stands: six diagonals, all site configurations, and no symmetry.
+
+mod anisotropy;
+mod descent;
+mod graph;
+mod newton;
+mod point;
+mod response;
+mod search;
+
+pub use point::Pmfs;
+pub(crate) use search::General;

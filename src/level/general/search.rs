@@ -1,0 +1,187 @@
+//! The search without symmetry: from the symmetric minima, and from seeded random starts.
+
+use super::descent::local_minimum;
+use super::graph::{DIAGONALS, Graph};
+use super::point::{FACES, Point};
+use super::response::GeneralSensitivity;
+use crate::caveat::Remarks;
+use crate::error::bad_input;
+use crate::level::face::descent::FeasiblePoint;
+use crate::level::face::{Face, close_packing_remarks};
+use crate::level::{Ability, Effort, Solver};
+use crate::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
+use crate::{Caveat, Conditions, Energies, Error, Problem, Result, Symmetry};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// τ of the random starts: melts, a gas, and close packing. Each is tried at every spread.
+const START_TAUS: [f64; 4] = [0.5, 0.3, 0.9, 0.0];
+/// How far their shares' logarithms are scattered.
+const SPREADS: [f64; 4] = [0.5, 1.5, 1.5, 3.0];
+/// A symmetric saddle is left by scattering its shares this much.
+const NUDGE: f64 = 0.05;
+const FIRST_ROUNDS: usize = 4;
+/// Minima that agree this well in g and in the occupancy are taken for images of each other.
+const SAME_MINIMUM: f64 = 1e-8;
+/// PMFs that differ by less than this part of the occupancy are alike.
+pub(super) const ALIKE: f64 = 1e-6;
+
+fn scattered(mut point: Point, spread: f64, seed: usize) -> Option<Point> {
+    let (mut random, states) =
+        (Xoshiro256PlusPlus::seed_from_u64(seed as u64), point.graph.vacancy());
+    for (index, log) in point.logs.iter_mut().enumerate().take(states + DIAGONALS) {
+        *log += random.random_range(-1.0..1.0) * if index < states { spread } else { NUDGE };
+    }
+    point.restored(FIRST_ROUNDS)
+}
+
+/// The problem with each class's mean energy on all its pairs. It has symmetric minima.
+fn averaged(problem: &Problem) -> Result<Problem> {
+    if problem.energies.is_isotropic() {
+        return Ok(problem.clone());
+    }
+    let classes = problem.model().diagonal_classes();
+    let mut means = vec![0.0; classes.len()];
+    for (pair, energy) in problem.pair_energies() {
+        means[pair.class] += energy / (DIAGONALS * classes[pair.class].members.len()) as f64;
+    }
+    let energies = Energies::from_diagonals(problem.model(), &means[1..])?;
+    Problem::new(&energies, problem.composition.clone(), Conditions::Reduced(problem.k.clone()))
+}
+
+/// The cubic and the tetrahedral minima. Energies that differ between the diagonals may prefer
+/// either hand, so then the mirror images are added.
+fn symmetric_starts(problem: &Problem) -> Result<Vec<Point>> {
+    let (averaged, mut starts) = (averaged(problem)?, Vec::new());
+    for symmetry in [Symmetry::Tetrahedral, Symmetry::Cubic] {
+        let (solution, orbits) = (
+            Face.minima(&averaged.clone().with_symmetry(symmetry)?, Effort::Full)?,
+            problem.model().orbits(symmetry),
+        );
+        for located in solution.minima().iter().filter_map(State::own::<FeasiblePoint>) {
+            starts.extend(Point::from_symmetric(problem, orbits, located));
+            if symmetry == Symmetry::Tetrahedral && !problem.energies.is_isotropic() {
+                starts.extend(Point::from_symmetric(
+                    problem,
+                    orbits,
+                    &located.mirrored(&problem.model().twins(orbits)),
+                ));
+            }
+        }
+    }
+    Ok(starts)
+}
+
+fn from_symmetric(start: &Point, problem: &Problem, seed: usize) -> Option<Point> {
+    match problem.energies.is_isotropic() && start.is_saddle() == Some(false) {
+        true => Some(start.clone()),
+        false => local_minimum(scattered(start.clone(), NUDGE, seed)?),
+    }
+}
+
+fn random_starts(problem: &Problem) -> Vec<(Point, f64)> {
+    let whole = Graph::unrestricted(problem, |_, _| true);
+    let uniform = |tau: f64| {
+        let graph = whole.keeping(
+            (0..whole.nodes()).map(|node| node < whole.vacancy() || tau > 0.0).collect(),
+        )?;
+        let logs = vec![-(graph.vacancy() as f64).ln(); graph.vacancy()];
+        Some(Point::new(Arc::new(graph), logs, tau.ln()))
+    };
+    START_TAUS
+        .into_iter()
+        .filter_map(uniform)
+        .flat_map(|point| SPREADS.map(|spread| (point.clone(), spread)))
+        .collect()
+}
+
+fn state(problem: &Arc<Problem>, point: Point) -> State {
+    let mean_tau = (0..FACES).map(|face| point.face_tau(face)).sum::<f64>() / DIAGONALS as f64;
+    let shares = point.graph.states.iter().zip(&point.logs).map(|(state, log)| (*state, log.exp()));
+    let summary = Summary::new(problem, point.g(), point.y() + 2.0, shares.chain([(0, mean_tau)]));
+    State::new(problem, summary, !point.graph.is_open, point)
+}
+
+fn search(problem: &Problem, effort: Effort) -> Result<Solution> {
+    let symmetric = symmetric_starts(problem)?;
+    let random = if effort == Effort::Sample { Vec::new() } else { random_starts(problem) };
+    let followed =
+        symmetric.par_iter().enumerate().map(|(seed, start)| from_symmetric(start, problem, seed));
+    let searched = random
+        .into_par_iter()
+        .enumerate()
+        .map(|(seed, (start, spread))| local_minimum(scattered(start, spread, seed)?));
+    let ends: Vec<Option<Point>> = followed.chain(searched).collect();
+
+    let (shared, failed_starts) =
+        (Arc::new(problem.clone()), ends.iter().filter(|end| end.is_none()).count());
+    let mut minima: Vec<State> = Vec::new();
+    for new in ends.into_iter().flatten().map(|point| state(&shared, point)) {
+        let is_image = |known: &State| {
+            (known.g - new.g).abs() < SAME_MINIMUM * (1.0 + new.g.abs())
+                && (known.occupancy - new.occupancy).abs() < ALIKE
+        };
+        if !minima.iter().any(is_image) {
+            minima.push(new);
+        }
+    }
+    minima.sort_by(|a, b| a.g.total_cmp(&b.g));
+    let undercuts = |lowest: &State| {
+        problem.energies.is_isotropic()
+            && symmetric
+                .iter()
+                .any(|start| start.g() < lowest.g - SAME_MINIMUM * (1.0 + lowest.g.abs()))
+    };
+    if minima.first().is_none_or(undercuts) {
+        return Err(Error::NotConverged(
+            "the descent without symmetry did not converge to the lowest minimum".into(),
+        ));
+    }
+    Ok(Solution::new(minima, failed_starts))
+}
+
+pub(crate) struct General;
+
+impl Solver for General {
+    fn minima(&self, problem: &Problem, effort: Effort) -> Result<Solution> {
+        search(problem, effort)
+    }
+
+    fn lacks(&self, ability: Ability) -> Option<&'static str> {
+        match ability {
+            Ability::Following => Some("a fit needs a symmetry, cubic or tetrahedral"),
+            Ability::Certificate => {
+                Some("there is no certificate without a symmetry; choose cubic or tetrahedral")
+            }
+            _ => Face.lacks(ability),
+        }
+    }
+
+    fn faults(&self) -> &'static [Caveat] {
+        Face.faults()
+    }
+}
+
+impl Minimum for Point {
+    fn link_masses(&self, problem: &Problem) -> Vec<f64> {
+        self.link_masses(problem.links.len())
+    }
+
+    fn residuals(&self) -> Residuals {
+        self.errors()
+    }
+
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
+        Box::new(GeneralSensitivity::new(self, problem.links.len()))
+    }
+
+    fn refiner<'a>(&'a self, _: &'a Problem, _: usize) -> Result<Refiner<'a>> {
+        Err(bad_input!("more digits need a symmetry, cubic or tetrahedral"))
+    }
+
+    fn remarks(&self, _: &Problem) -> Remarks {
+        close_packing_remarks(!self.graph.is_open)
+    }
+}

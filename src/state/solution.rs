@@ -1,0 +1,81 @@
+//! All the minima of one problem, and the choice among them.
+
+use super::stationary::{Phase, State};
+use crate::approximation::Level;
+use crate::caveat::Remarks;
+use crate::{Error, Result};
+
+/// Minima closer than this in g are reported as tied.
+const TIE: f64 = 1e-8;
+
+/// Which minimum is meant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Branch {
+    /// The lowest minimum: the paper's
+    #[default]
+    Global,
+    /// The lowest minimum that is not close-packed
+    Interior,
+}
+
+impl Branch {
+    pub(crate) fn admits(self, state: &State) -> bool {
+        state.is_unphysical() != Some(true)
+            && (self == Self::Global || state.phase != Phase::ClosePacked)
+    }
+}
+
+/// The local minima that were found for one problem. There is at least one.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    minima: Vec<State>,
+    failed_starts: usize,
+}
+
+impl Solution {
+    /// From at least one minimum, lowest first.
+    pub(crate) fn new(minima: Vec<State>, failed_starts: usize) -> Self {
+        Self { minima, failed_starts }
+    }
+
+    /// All of them, lowest first. At the cube level, the unphysical ones come last.
+    pub fn minima(&self) -> &[State] {
+        &self.minima
+    }
+
+    /// The first of them.
+    pub fn lowest(&self) -> &State {
+        &self.minima[0]
+    }
+
+    /// The lowest on a branch.
+    pub fn on_branch(&self, branch: Branch) -> Result<&State> {
+        let state = self.minima.iter().find(|state| branch.admits(state));
+        state.ok_or_else(|| {
+            Error::NoSuchMinimum("every minimum that was found is close-packed".into())
+        })
+    }
+
+    /// What a user should know before relying on one of the minima.
+    pub fn warnings(&self, state: &State) -> Vec<String> {
+        self.remarks(state).warnings
+    }
+
+    pub(crate) fn remarks(&self, state: &State) -> Remarks {
+        let mut remarks = state.remarks();
+        if self.minima.iter().filter(|other| (other.g - state.g).abs() < TIE).count() > 1 {
+            remarks.advise(format!(
+                "another minimum lies within {TIE:e} in g; `--digits` orders them"
+            ));
+        }
+        if self.failed_starts > 0 {
+            let count = self.failed_starts;
+            let is_provable = matches!(state.problem.level, Level::Face | Level::Tetrahedral);
+            let remedy = if is_provable { "; `certify` can confirm g" } else { "" };
+            remarks.advise(format!("{count} of the starts reached no minimum{remedy}"));
+        }
+        remarks
+    }
+}
