@@ -23,7 +23,7 @@
 // Much of the crate serves the commands alone.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-// Each group imports only from itself and from the groups above it.
+// Each group imports only from itself and from the groups before it.
 mod base;
 pub use base::limits;
 use base::{caveat, cholesky, error, input, interrupt, linear, number, units};
@@ -41,11 +41,12 @@ mod silicate;
 mod state;
 
 pub mod certificate;
-pub mod certify;
 pub mod exact;
 mod level;
-pub mod precise;
 pub mod simulate;
+
+pub mod certify;
+pub mod precise;
 pub mod solve;
 
 mod columns;

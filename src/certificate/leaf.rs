@@ -3,7 +3,7 @@
 use super::format::Leaf;
 use super::interval::Interval;
 use super::region::Region;
-use super::{PRECISION, Theorem, ensure};
+use super::theorem::{PRECISION, Theorem, ensure};
 use crate::Result;
 use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use crate::linear::{Echelon, System, descending};
@@ -125,8 +125,10 @@ impl<'a> Bounder<'a> {
 
         // Step 3: along the balance equations the quadratic is convex, and so above a tangent.
         let echelon = self.balance.echelon(&descending(&leaf.anchors));
-        let (point, directions) =
-            plane(&echelon.ok_or_else(|| super::refusal("the composition is infeasible"))?, leaf);
+        let (point, directions) = plane(
+            &echelon.ok_or_else(|| super::theorem::refusal("the composition is infeasible"))?,
+            leaf,
+        );
         ensure(is_positive_definite(&quadratic, &directions), "its quadratic is not convex")?;
         for j in 0..count {
             let half_gradient = dot(&quadratic[j], &point);

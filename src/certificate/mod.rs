@@ -7,7 +7,11 @@ pub(crate) mod packing;
 pub(crate) mod region;
 #[cfg(test)]
 mod tests;
+mod theorem;
 pub(crate) mod witness;
+
+pub(crate) use theorem::Theorem;
+use theorem::{by_class, ensure, refusal};
 
 use crate::error::{bad_input, escaped, require};
 use crate::linear::System;
@@ -23,81 +27,10 @@ use rug::Rational;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-/// Bits of the checker's intervals. MPFR is much quicker below 128.
-const PRECISION: u32 = 127;
-/// The decic's root is enclosed to [`ROOT_BITS`], which at the least K takes this precision.
-const ROOT_PRECISION: u32 = 192;
-const ROOT_BITS: u32 = 64;
 pub(crate) const MOST_COMBINATIONS: usize = 64;
-
-fn refusal(cause: &str) -> Error {
-    Error::NotProved(cause.into())
-}
 
 fn at_node(error: Error, index: usize) -> Error {
     error.at(format!("node {index} of the tree"))
-}
-
-fn ensure(holds: bool, cause: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(refusal(cause)) }
-}
-
-/// The problem that a certificate speaks of, rebuilt from its statement.
-pub(crate) struct Theorem {
-    /// With the classes of the statement's symmetry.
-    model: Model,
-    /// By diagonal class.
-    energies: Vec<Rational>,
-    balance: System,
-    problem: Problem,
-}
-
-fn by_class(model: &Model, entries: &[ClassValue]) -> Result<Vec<Rational>> {
-    let (mut values, mut seen) =
-        (vec![Rational::new(); model.diagonal_classes().len()], BTreeSet::new());
-    for ClassValue { ends: [near, far], value } in entries {
-        let class = model.diagonal_class(near, far)?;
-        require!(class > 0, "the pair of vacancies takes no value");
-        require!(seen.insert(class), "the class of `{near}`, `{far}` is listed twice");
-        values[class] = value.0.clone();
-    }
-    Ok(values)
-}
-
-impl Theorem {
-    pub(crate) fn new(statement: &Statement) -> Result<Self> {
-        let model = match Model::built_in_with(&statement.model) {
-            Some(known) => known?,
-            None => Model::parse(&statement.model, "the model")?,
-        };
-        let given: Vec<_> =
-            statement.composition.iter().map(|(name, y)| (name.as_str(), y.clone())).collect();
-        let energies = by_class(&model, &statement.energies)?;
-        let problem = Problem::new(
-            &Energies::from_exact_diagonals(&model, &energies[1..]),
-            Composition::centralized(&model, &given)?,
-            Conditions::Reduced(statement.k.clone()),
-        )?;
-        require!(
-            statement.symmetry.is_none_or(|symmetry| symmetry == Symmetry::Tetrahedral),
-            "the only symmetry that a certificate can name is `tetrahedral`"
-        );
-        let problem = problem.with_symmetry(statement.symmetry.unwrap_or_default())?;
-        let orbits = problem.orbits().clone();
-        let energies = model
-            .diagonal_parents(&orbits)
-            .into_iter()
-            .map(|class| energies[class].clone())
-            .collect();
-        Ok(Self { model: orbits, energies, balance: problem.balance(), problem })
-    }
-
-    fn h(&self, tau: &Rational) -> Result<Interval> {
-        let [tau, k] =
-            [tau, &self.problem.k.0].map(|value| Interval::rational(ROOT_PRECISION, value));
-        let enclosure = packing::enclose(&tau, &k, ROOT_BITS);
-        Ok(enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))?.h)
-    }
 }
 
 /// Walks the tree, and returns each leaf with its place in the list and its box.

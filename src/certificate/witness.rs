@@ -1,7 +1,7 @@
 //! The upper bound: g at a state that is exactly feasible.
 
 use super::interval::Interval;
-use super::{PRECISION, Theorem, ensure};
+use super::theorem::{PRECISION, Theorem, ensure};
 use crate::Result;
 use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use rayon::prelude::*;

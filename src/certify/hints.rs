@@ -4,10 +4,9 @@
 //! the support has the vacancy in front of them.
 
 use super::convexity::Quadratic;
-use super::relaxation::Relaxer;
 use crate::certificate::format::Leaf;
 use crate::certificate::region::Region;
-use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::functional::{PAIR_WEIGHT, Packing, SITE_WEIGHT};
 use crate::level::face::point::Point;
 use crate::level::face::support::Support;
 use crate::number::nearest_f64;
@@ -20,6 +19,23 @@ const ABSENT: f64 = -1e7;
 /// A weight is raised by this much before it is rounded, so that the form stays convex.
 const WEIGHT_MARGIN: f64 = 1.002;
 const WEIGHT_DIGITS: usize = 4;
+
+/// The support of all classes that the checker does not know to be empty.
+pub(super) struct Relaxer<'a> {
+    pub support: &'a Support,
+    /// The checker's decimal places that a leaf's numbers need.
+    pub places: i32,
+}
+
+impl Relaxer<'_> {
+    pub fn ends(&self, region: &Region, class: usize) -> [f64; 2] {
+        region[self.support.classes[class]]
+    }
+
+    pub fn h(&self, tau: f64) -> f64 {
+        Packing::at_log_tau(&tau.ln(), &self.support.k).h
+    }
+}
 
 fn lambda(p: f64) -> f64 {
     if p > 0.0 { p * p.ln() } else { 0.0 }

@@ -18,7 +18,7 @@ use crate::linear::descending;
 use crate::number::power_of_ten;
 use crate::solve::{State, solve};
 use crate::{Error, Exact, Model, Problem, Result, Symmetry, limits};
-use relaxation::Relaxer;
+use hints::Relaxer;
 use rug::Rational;
 use std::sync::Arc;
 use std::time::{Duration, Instant};

@@ -1,6 +1,6 @@
 //! The convex relaxation of one box, and where to cut the box next.
 
-use super::hints::{Hints, chord_slope, sag, significant};
+use super::hints::{Hints, Relaxer, chord_slope, sag, significant};
 use crate::certificate::format::Leaf;
 use crate::certificate::region::Region;
 use crate::functional::Packing;
@@ -36,22 +36,7 @@ pub(super) struct Relaxed {
     pub bound: f64,
 }
 
-/// The support of all classes that the checker does not know to be empty.
-pub(super) struct Relaxer<'a> {
-    pub support: &'a Support,
-    /// The checker's decimal places that a leaf's numbers need.
-    pub places: i32,
-}
-
 impl Relaxer<'_> {
-    pub fn ends(&self, region: &Region, class: usize) -> [f64; 2] {
-        region[self.support.classes[class]]
-    }
-
-    pub fn h(&self, tau: f64) -> f64 {
-        Packing::at_log_tau(&tau.ln(), &self.support.k).h
-    }
-
     /// g with chords in place of h and of `chorded`·Λ(p), held inside the box by a steep penalty.
     fn surrogate(&self, region: &Region, chorded: &DVector<f64>, penalty: f64) -> Surrogate {
         let [low, high] = region[0];

@@ -1,6 +1,7 @@
 //! Best-first branch and bound over boxes of class shares.
 
-use super::relaxation::{Relaxed, Relaxer};
+use super::hints::Relaxer;
+use super::relaxation::Relaxed;
 use crate::certificate::format::{Leaf, Node};
 use crate::certificate::region::{Narrowing, Region};
 use crate::limits;

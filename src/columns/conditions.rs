@@ -1,8 +1,8 @@
 //! Each row's composition, temperature and pressure.
 
-use super::Reading;
 use super::column::{Column, Entry};
 use super::heading::Subject;
+use super::reading::Reading;
 use crate::error::{bad_input, excerpt, require};
 use crate::input::table::Row;
 use crate::number::power_of_ten;
@@ -16,6 +16,32 @@ struct Rounded {
 }
 
 impl Reading {
+    /// In two lines: the rows and the range of their conditions, and what each column was read as.
+    pub fn summary<'a>(&self, rows: impl Iterator<Item = &'a Given> + Clone) -> String {
+        let described = |column: &Column| {
+            let (name, meaning) = (self.name(column), column.heading.meaning());
+            let by_mass = column.heading.is_by_mass();
+            let metal = if by_mass { format!(" (with {})", self.metal) } else { String::new() };
+            let is_own = column
+                .heading
+                .own_key()
+                .is_some_and(|key| key == name && column.heading.unit.is_some());
+            if name == meaning || is_own { name } else { format!("`{name}` as {meaning}{metal}") }
+        };
+        let columns = self
+            .columns
+            .iter()
+            .flat_map(|column| std::iter::once(column).chain(column.spread.as_deref()));
+        let (count, ranges) = (self.table.rows.len(), ranges(rows));
+        format!(
+            "{}: {count} row{}{}{ranges}\ncolumns: {}",
+            self.table.source,
+            if count == 1 { "" } else { "s" },
+            if ranges.is_empty() { "" } else { "; " },
+            columns.map(described).collect::<Vec<_>>().join("; ")
+        )
+    }
+
     fn silica_fraction(&self, entry: &Entry, share: Exact) -> Exact {
         let silica =
             if entry.heading.subject == Subject::MetalOxide { Exact(1 - share.0) } else { share };

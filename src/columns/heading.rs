@@ -150,7 +150,7 @@ impl Heading {
             Subject::ReducedPressure => "the reduced pressure".into(),
             Subject::Temperature => "temperature".into(),
             Subject::Pressure => "pressure".into(),
-            Subject::Output(key) => super::vocabulary::without_unit(key).into(),
+            Subject::Output(key) => without_unit(key).into(),
             Subject::Label(word) => (*word).into(),
             Subject::Unnamed => "the value".into(),
         };
@@ -178,4 +178,23 @@ impl Heading {
         let basis = if self.counts_cations { ", on the MO0.5 basis" } else { "" };
         format!("{role}{logarithm}{name}{unit}{basis}")
     }
+}
+
+/// Results with a unit: the column, the part of it that names the quantity, and other names.
+#[rustfmt::skip]
+pub(super) const MEASURED: [(&str, &str, Dimension, &str); 10] = [
+    ("density_g_cm3", "density", Dimension::Density, "rho|dens|mass density|melt density|density rho|rho melt"),
+    ("molar_volume_cm3_mol", "molar_volume", Dimension::MolarVolume, "molar vol|v m|v mol|v molar"),
+    ("gibbs_mixing_kJ_mol", "gibbs_mixing", Dimension::MolarEnergy, ""),
+    ("enthalpy_mixing_kJ_mol", "enthalpy_mixing", Dimension::MolarEnergy, ""),
+    ("entropy_mixing_J_mol_K", "entropy_mixing", Dimension::MolarEntropy, ""),
+    ("mu_SiO2_kJ_mol", "mu_SiO2", Dimension::MolarEnergy, ""),
+    ("mu_M2O_kJ_mol", "mu_M2O", Dimension::MolarEnergy, ""),
+    ("heat_capacity_J_mol_K", "heat_capacity", Dimension::MolarEntropy, "c p"),
+    ("thermal_expansion_per_K", "thermal_expansion", Dimension::PerTemperature, "expansivity"),
+    ("compressibility_per_Pa", "compressibility", Dimension::PerPressure, ""),
+];
+
+pub(super) fn without_unit(key: &str) -> &str {
+    MEASURED.iter().find(|(known, ..)| *known == key).map_or(key, |(_, name, ..)| name)
 }

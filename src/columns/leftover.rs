@@ -64,3 +64,10 @@ pub(super) fn resemblance(heading: &str) -> Option<&'static str> {
         None
     }
 }
+
+/// How to tell us what a column is.
+pub(super) fn remedy(name: &str) -> String {
+    format!(
+        "say what it holds with --column \"{name}=NAME\", or leave it out with --ignore \"{name}\""
+    )
+}

@@ -7,6 +7,7 @@ mod heading;
 mod leftover;
 mod notes;
 mod pairing;
+mod reading;
 mod spelling;
 mod unit;
 mod vocabulary;
@@ -14,6 +15,8 @@ mod vocabulary;
 pub(crate) use column::{Column, Content, Entry};
 pub(crate) use conditions::ranges;
 pub(crate) use heading::Subject;
+use leftover::remedy;
+pub(crate) use reading::Reading;
 pub(crate) use spelling::is_same_name;
 pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
@@ -77,24 +80,6 @@ impl Lexicon for Reader<'_> {
     fn is_unit(&self, cell: &str) -> bool {
         cell.len() < 40 && !Unit::named(cell).is_empty()
     }
-}
-
-/// A table whose columns have their meanings.
-pub(crate) struct Reading {
-    pub table: Table,
-    /// Those in use, but for the uncertainties, which hang on their values.
-    pub columns: Vec<Column>,
-    /// The metal whose mass converts wt% and molar volumes.
-    pub metal: &'static str,
-    /// What was left out or is in doubt. `--strict` fails on any of it.
-    pub omissions: Vec<String>,
-}
-
-/// How to tell us what a column is.
-fn remedy(name: &str) -> String {
-    format!(
-        "say what it holds with --column \"{name}=NAME\", or leave it out with --ignore \"{name}\""
-    )
 }
 
 impl Reader<'_> {
@@ -201,57 +186,5 @@ impl Reader<'_> {
         omissions.extend(table.doubts.iter().cloned());
         let omissions = omissions.iter().map(|text| format!("{}: {text}", table.source)).collect();
         Ok(Reading { table, columns, metal, omissions })
-    }
-}
-
-impl Reading {
-    pub fn name(&self, column: &Column) -> String {
-        excerpt(&self.table.header.cells[column.index])
-    }
-
-    pub fn label(&self, word: &'static str) -> Option<&Column> {
-        self.columns.iter().find(|column| column.heading.subject == Subject::Label(word))
-    }
-
-    /// Drops the columns that a command has no use for, and names them.
-    pub fn leave_out(&mut self, reason: &str, is_unused: impl Fn(&Column) -> bool) {
-        let (unused, used): (Vec<Column>, _) =
-            std::mem::take(&mut self.columns).into_iter().partition(is_unused);
-        self.columns = used;
-        let names: Vec<String> =
-            unused.iter().map(|column| format!("`{}`", self.name(column))).collect();
-        if !names.is_empty() {
-            self.omissions.push(format!(
-                "{}: {reason}, so left out: {}",
-                self.table.source,
-                names.join(", ")
-            ));
-        }
-    }
-
-    /// In two lines: the rows and the range of their conditions, and what each column was read as.
-    pub fn summary<'a>(&self, rows: impl Iterator<Item = &'a Given> + Clone) -> String {
-        let described = |column: &Column| {
-            let (name, meaning) = (self.name(column), column.heading.meaning());
-            let by_mass = column.heading.is_by_mass();
-            let metal = if by_mass { format!(" (with {})", self.metal) } else { String::new() };
-            let is_own = column
-                .heading
-                .own_key()
-                .is_some_and(|key| key == name && column.heading.unit.is_some());
-            if name == meaning || is_own { name } else { format!("`{name}` as {meaning}{metal}") }
-        };
-        let columns = self
-            .columns
-            .iter()
-            .flat_map(|column| std::iter::once(column).chain(column.spread.as_deref()));
-        let (count, ranges) = (self.table.rows.len(), conditions::ranges(rows));
-        format!(
-            "{}: {count} row{}{}{ranges}\ncolumns: {}",
-            self.table.source,
-            if count == 1 { "" } else { "s" },
-            if ranges.is_empty() { "" } else { "; " },
-            columns.map(described).collect::<Vec<_>>().join("; ")
-        )
     }
 }

@@ -1,7 +1,8 @@
 //! Which value each uncertainty belongs to.
 
+use super::Column;
 use super::heading::{Heading, Subject};
-use super::{Column, remedy};
+use super::leftover::remedy;
 use crate::Result;
 use crate::error::{bad_input, excerpt, require};
 use crate::input::table::{Cell, Table};

@@ -1,6 +1,6 @@
 //! The names of all quantities, and the grammar that makes a [`Heading`] of them.
 
-use super::heading::{Heading, Logarithm, Subject, Uncertainty};
+use super::heading::{Heading, Logarithm, MEASURED, Subject, Uncertainty, without_unit};
 use super::spelling::{after, formula_pattern, normalized};
 use super::unit::{self, Dimension, Unit};
 use crate::{Model, record};
@@ -29,29 +29,11 @@ const LOGARITHMS: [(&str, Logarithm); 5] = [
     ("ln", Logarithm::Natural),
     ("log e", Logarithm::Natural),
 ];
-/// Results with a unit: the column, the part of it that names the quantity, and other names.
-#[rustfmt::skip]
-const MEASURED: [(&str, &str, Dimension, &str); 10] = [
-    ("density_g_cm3", "density", Dimension::Density, "rho|dens|mass density|melt density|density rho|rho melt"),
-    ("molar_volume_cm3_mol", "molar_volume", Dimension::MolarVolume, "molar vol|v m|v mol|v molar"),
-    ("gibbs_mixing_kJ_mol", "gibbs_mixing", Dimension::MolarEnergy, ""),
-    ("enthalpy_mixing_kJ_mol", "enthalpy_mixing", Dimension::MolarEnergy, ""),
-    ("entropy_mixing_J_mol_K", "entropy_mixing", Dimension::MolarEntropy, ""),
-    ("mu_SiO2_kJ_mol", "mu_SiO2", Dimension::MolarEnergy, ""),
-    ("mu_M2O_kJ_mol", "mu_M2O", Dimension::MolarEnergy, ""),
-    ("heat_capacity_J_mol_K", "heat_capacity", Dimension::MolarEntropy, "c p"),
-    ("thermal_expansion_per_K", "thermal_expansion", Dimension::PerTemperature, "expansivity"),
-    ("compressibility_per_Pa", "compressibility", Dimension::PerPressure, ""),
-];
 const MIXING: [(&str, &str); 3] = [
     ("gibbs_mixing_kJ_mol", "g|gibbs|gibbs energy|gibbs free energy|free energy"),
     ("enthalpy_mixing_kJ_mol", "h|enthalpy|heat"),
     ("entropy_mixing_J_mol_K", "s|entropy"),
 ];
-
-pub(super) fn without_unit(key: &str) -> &str {
-    MEASURED.iter().find(|(known, ..)| *known == key).map_or(key, |(_, name, ..)| name)
-}
 
 fn output(key: &str) -> Heading {
     let dimension = match MEASURED.iter().find(|(known, ..)| *known == key) {

@@ -1,9 +1,9 @@
 //! Judging answers to the conformance suite, stage by stage.
 
-use super::suite::{Case, FORMAT, STAGES, pair_key};
-use super::{
+use super::judgement::{
     JudgedRow, Judgement, StageCount, Tolerance, Verdict, restore_zeros, single_precision, tally,
 };
+use super::suite::{Case, FORMAT, STAGES, pair_key};
 use crate::columns::{Overrides, is_same_name};
 use crate::error::{bad_input, excerpt, require, unknown};
 use crate::input::table::{Cell, Lexicon, Marks, Row, Source, Table};

@@ -1,6 +1,8 @@
 //! One row of a user's table against its reference values.
 
-use super::{ABSOLUTE_FLOOR, JudgedRow, Tolerance, Verdict, restore_zeros, single_precision};
+use super::judgement::{
+    ABSOLUTE_FLOOR, JudgedRow, Tolerance, Verdict, restore_zeros, single_precision,
+};
 use crate::columns::{Column, Content, Reading, is_same_name};
 use crate::error::excerpt;
 use crate::input::table::{Digits, Number, Row, is_blank, line_list};

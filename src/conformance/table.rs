@@ -1,7 +1,8 @@
 //! Recomputing a user's table of results.
 
+use super::causes;
 use super::judge::{Judge, loose_tolerances};
-use super::{JudgedRow, Judgement, Tolerance, causes};
+use super::judgement::{JudgedRow, Judgement, Tolerance};
 use crate::columns::{
     Column, Content, DECIC_COLUMNS, Overrides, Reader, Reading, Subject, Vocabulary,
 };

@@ -1,7 +1,7 @@
 //! What a fit varies, and where it starts, unless the user says.
 
-use super::parameter::{CELL_VOLUME, Parameter, Part, apply};
-use super::{Measurement, Quantity, WRITTEN_DIGITS, predict};
+use super::parameter::{CELL_VOLUME, Parameter, Part, WRITTEN_DIGITS, apply};
+use super::{Measurement, Quantity, predict};
 use crate::{Energies, Model, Result};
 
 /// Free by default, with the cell volume if there are densities.

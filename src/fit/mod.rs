@@ -9,6 +9,7 @@ mod prediction;
 mod table;
 
 pub use data::{Measurement, Quantity};
+pub use prediction::predict;
 pub(crate) use table::Measured;
 pub use table::{parse_measurements, read_measurements};
 
@@ -20,7 +21,7 @@ use crate::solve::Phase;
 use crate::{Approximation, Caveat, Energies, Error, Exact, Model, Result, Symmetry, limits};
 use nalgebra::DMatrix;
 use objective::{Ending, Evaluation, Objective};
-use parameter::{CELL_VOLUME, Parameter, apply};
+use parameter::{CELL_VOLUME, Parameter, WRITTEN_DIGITS, apply};
 use prediction::{Plan, wants_melt};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -28,8 +29,6 @@ use std::collections::{BTreeMap, BTreeSet};
 const UNFIXED: f64 = 1.0 / 3.0;
 /// A second start has found another optimum if its cost is below this part of the first's.
 const OTHER_OPTIMUM: f64 = 0.999;
-/// Significant digits of the values in the fitted energies.
-const WRITTEN_DIGITS: usize = 7;
 
 /// What to fit.
 #[derive(Clone, Debug)]
@@ -113,17 +112,6 @@ pub fn rms_residuals(measurements: &[Measurement], predictions: &[f64]) -> BTree
             .then(|| (quantity, (squares.iter().sum::<f64>() / squares.len() as f64).sqrt()))
     };
     Quantity::ALL.into_iter().filter_map(rms).collect()
-}
-
-/// The value of each measurement in the lowest melt that these energies give, under the
-/// symmetry of their fit.
-pub fn predict(energies: &Energies, measurements: &[Measurement]) -> Result<Vec<f64>> {
-    Ok(Plan::new(measurements, energies)
-        .predict(energies, &[], None)?
-        .values
-        .iter()
-        .map(|value| value[0])
-        .collect())
 }
 
 /// The quantities of this fit, and those of the start's own fit that no free parameter touches.

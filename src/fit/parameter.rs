@@ -14,6 +14,8 @@ const TYPICAL_TEMPERATURE: f64 = 2000.0;
 const VOLUME_WIDTH: f64 = 10.0;
 /// The cell volume is varied in cubic ångström.
 const VOLUME_UNIT: f64 = 1e-30;
+/// Significant digits of the values in the fitted energies.
+pub(super) const WRITTEN_DIGITS: usize = 7;
 pub(super) const CELL_VOLUME: &str = "cell_volume";
 
 #[derive(Clone, Copy, Debug, PartialEq)]

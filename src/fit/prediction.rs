@@ -231,6 +231,17 @@ impl<'a> Plan<'a> {
     }
 }
 
+/// The value of each measurement in the lowest melt that these energies give, under the
+/// symmetry of their fit.
+pub fn predict(energies: &Energies, measurements: &[Measurement]) -> Result<Vec<f64>> {
+    Ok(Plan::new(measurements, energies)
+        .predict(energies, &[], None)?
+        .values
+        .iter()
+        .map(|value| value[0])
+        .collect())
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::parameter::apply;

@@ -3,8 +3,8 @@
 //! Under exclusion a cube is empty, or occupied within one of its two tetrahedra, or occupied at
 //! the two ends of a body diagonal. See `proofs/cube.md`.
 
-use super::Model;
 use super::geometry::SUBDIVISION;
+use super::tables::Tables;
 use crate::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
 use crate::{Result, limits};
 use std::sync::{Arc, OnceLock};
@@ -89,13 +89,12 @@ impl Incidence {
 }
 
 /// The sides' diagonal classes, and the side of each pair on the main diagonal.
-fn sides(model: &Model) -> (Vec<usize>, Vec<Vec<Option<u16>>>) {
-    let (sites, count) = (model.sites(), model.configurations().len());
+fn sides(model: &Tables) -> (Vec<usize>, Vec<Vec<Option<u16>>>) {
+    let (sites, count) = (&model.sites, model.sites.names.len());
     let upright =
         || sites.group.iter().zip(&sites.images).filter(|(g, _)| g.apply([0, 0, 1]) == [0, 0, 1]);
     let (mut class_of_side, mut side_of_pair) = (Vec::new(), vec![vec![None; count]; count]);
-    for (class, members) in model.diagonal_classes().iter().map(|class| &class.members).enumerate()
-    {
+    for (class, members) in model.diagonal_classes.iter().map(|class| &class.members).enumerate() {
         for &[near, far] in members {
             if side_of_pair[near][far].is_some() {
                 continue;
@@ -116,8 +115,8 @@ fn sides(model: &Model) -> (Vec<usize>, Vec<Vec<Option<u16>>>) {
     (class_of_side, side_of_pair)
 }
 
-fn faces(model: &Model) -> Vec<[Diagonal; 2]> {
-    let sites = model.sites();
+fn faces(model: &Tables) -> Vec<[Diagonal; 2]> {
+    let sites = &model.sites;
     let diagonal = |ends: [usize; 2]| {
         let carries =
             |(g, _): &(&Isometry, _)| ends.map(|end| corner_image(g, end)) == [0, TETRAHEDRON[0]];
@@ -161,9 +160,9 @@ fn size_if_greatest(corners: &Corners, actions: &[Action]) -> Option<u8> {
 }
 
 impl Cubes {
-    pub(super) fn new(model: &Model) -> Result<Self> {
+    pub(super) fn new(model: &Tables) -> Result<Self> {
         limits::at_most(
-            model.diagonal_classes().len(),
+            model.diagonal_classes.len(),
             limits::CUBE_DIAGONAL_CLASSES,
             "diagonal classes for the cube level",
         )?;
@@ -208,8 +207,8 @@ impl Cubes {
     }
 
     /// Each cube has an image with its greatest state at corner 0. Only those are generated.
-    fn enumerate(&self, model: &Model) -> Result<Vec<CubeClass>> {
-        let (sites, states) = (model.sites(), 0..model.configurations().len() as u16);
+    fn enumerate(&self, model: &Tables) -> Result<Vec<CubeClass>> {
+        let (sites, states) = (&model.sites, 0..model.sites.names.len() as u16);
         let action = |(g, images): (&Isometry, _)| {
             let sources = std::array::from_fn(|corner| {
                 (0..8).position(|source| corner_image(g, source) == corner).unwrap_or(0)

@@ -2,7 +2,7 @@
 
 use super::geometry::{Geometry, Ligands, SUBDIVISION};
 use super::sites::Sites;
-use super::{Species, Tables};
+use super::tables::{Species, Tables};
 use crate::error::{escaped, excerpt, unknown};
 use crate::input::document::{Node, check_format, items};
 use crate::lattice::{Isometry, octahedral_group};

@@ -6,6 +6,12 @@ mod geometry;
 mod matrices;
 mod sites;
 mod symmetry;
+mod tables;
+
+pub use sites::SiteClass;
+pub(crate) use tables::Row;
+use tables::Tables;
+pub use tables::{DiagonalClass, Species};
 
 use crate::error::{bad_input, unknown};
 use crate::lattice::{MAIN_DIAGONAL, Vector, reversed};
@@ -23,51 +29,6 @@ const BUILT_IN: [(&str, &str); 3] = [
     ("hard-core", include_str!("built_in/hard-core.toml")),
 ];
 
-/// A particle species. The first of a model is the central one.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Species {
-    /// Its symbol.
-    pub name: String,
-    /// ν of Eq. (7): how many central atoms share one particle.
-    pub coordination: usize,
-}
-
-/// An orbit of site configurations, Eq. (82). Class 0 is the vacancy.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct SiteClass {
-    /// Its name in energy files and in output.
-    pub name: String,
-    /// The group of classes that contact energies refer to, such as `NBO`.
-    pub kind: Option<String>,
-    /// Indices into [`Model::configurations`]. Their number is σ.
-    pub members: Vec<usize>,
-    /// γ: the particles of each species in one member.
-    pub contents: Vec<usize>,
-}
-
-/// An orbit of admissible pairs on the main diagonal, Eq. (75). Class 0 is two vacancies;
-/// the classes with one vacancy follow, as in Eq. (78).
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct DiagonalClass {
-    /// The configurations at (0,0,0) and (1,1,0). The first pair represents the class,
-    /// and their number is δ.
-    pub members: Vec<[usize; 2]>,
-    /// Whether the two ends share a ligand.
-    pub overlapping: bool,
-    /// The rows of M in which the two ends count.
-    pub(crate) rows: [usize; 2],
-}
-
-impl DiagonalClass {
-    /// Whether an end is vacant.
-    pub fn has_vacancy(&self) -> bool {
-        self.rows.contains(&0)
-    }
-}
-
 /// For each sort of admissible pair, the number of pairs and the number of their classes.
 pub(crate) struct PairCounts {
     pub all: [usize; 2],
@@ -76,103 +37,17 @@ pub(crate) struct PairCounts {
     pub overlapping: [usize; 2],
 }
 
-/// A row of M: configurations that look alike from the near end of the main diagonal.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Row {
-    pub representative: usize,
-    pub size: usize,
-    pub class: usize,
-}
+/// A lattice model. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Model(Arc<Tables>, Arc<Derived>);
 
-#[derive(Debug)]
-struct Tables {
-    name: String,
-    definition: String,
-    species: Vec<Species>,
-    sites: Sites,
-    forbidden: BTreeSet<[usize; 2]>,
-    rows: Vec<Row>,
-    diagonal_classes: Vec<DiagonalClass>,
-    class_of_pair: Vec<Vec<Option<usize>>>,
-    row_of: Vec<usize>,
-    /// The same model with its classes under T_d, made when it is first needed.
+/// What is made when it is first needed.
+#[derive(Debug, Default)]
+struct Derived {
+    /// The same model with its classes under T_d.
     tetrahedral: OnceLock<Model>,
     cubes: OnceLock<Result<cube::Cubes>>,
 }
-
-fn admissibility(sites: &Sites, forbidden: &BTreeSet<[usize; 2]>, step: Vector) -> Vec<Vec<bool>> {
-    let rules = sites.geometry.rules_along(step);
-    let row = |near| sites.ligands.iter().map(|far| rules.admits(near, far)).collect();
-    let mut matrix: Vec<Vec<bool>> = sites.ligands.iter().map(row).collect();
-    for images in sites.carrying(MAIN_DIAGONAL, step) {
-        for [near, far] in forbidden {
-            matrix[images[*near]][images[*far]] = false;
-        }
-    }
-    matrix
-}
-
-/// The rows of M, and the row of each configuration.
-fn marginalization_rows(sites: &Sites) -> (Vec<Row>, Vec<usize>) {
-    let mut rows = Vec::new();
-    let mut row_of = vec![usize::MAX; sites.names.len()];
-    for (state, &class) in sites.class_of.iter().enumerate() {
-        if row_of[state] == usize::MAX {
-            let stabilizer = sites.carrying(MAIN_DIAGONAL, MAIN_DIAGONAL);
-            let orbit: BTreeSet<usize> = stabilizer.map(|images| images[state]).collect();
-            orbit.iter().for_each(|&member| row_of[member] = rows.len());
-            rows.push(Row { representative: state, size: orbit.len(), class });
-        }
-    }
-    (rows, row_of)
-}
-
-impl Tables {
-    fn new(
-        name: String,
-        definition: String,
-        species: Vec<Species>,
-        sites: Sites,
-        forbidden: BTreeSet<[usize; 2]>,
-    ) -> Self {
-        let admissible = admissibility(&sites, &forbidden, MAIN_DIAGONAL);
-        let rules = sites.geometry.rules_along(MAIN_DIAGONAL);
-        let (rows, row_of) = marginalization_rows(&sites);
-        // It shows a far end as it looks from the near end.
-        let reversal = sites.carrier(MAIN_DIAGONAL, reversed(MAIN_DIAGONAL));
-        let count = sites.names.len();
-        let mut class_of_pair = vec![vec![None; count]; count];
-        let mut diagonal_classes = Vec::new();
-        for (near, far) in (0..count).flat_map(|near| (0..count).map(move |far| (near, far))) {
-            if admissible[near][far] && class_of_pair[near][far].is_none() {
-                let members = sites.pair_orbit([near, far]);
-                for &[u, w] in &members {
-                    class_of_pair[u][w] = Some(diagonal_classes.len());
-                }
-                let overlapping = rules.overlaps(&sites.ligands[near]);
-                let rows = [row_of[near], row_of[reversal[far]]];
-                diagonal_classes.push(DiagonalClass { members, overlapping, rows });
-            }
-        }
-        Self {
-            name,
-            definition,
-            species,
-            sites,
-            forbidden,
-            rows,
-            diagonal_classes,
-            class_of_pair,
-            row_of,
-            tetrahedral: OnceLock::new(),
-            cubes: OnceLock::new(),
-        }
-    }
-}
-
-/// A lattice model. Cloning is cheap.
-#[derive(Clone, Debug)]
-pub struct Model(Arc<Tables>);
 
 /// Two models are equal if they have the same species, configurations and admissible pairs.
 impl PartialEq for Model {
@@ -202,7 +77,7 @@ impl Model {
 
     /// Builds the model that a model file's text defines. Messages call the file `source`.
     pub fn parse(text: &str, source: &str) -> Result<Self> {
-        file::parse(text, source).map(|tables| Self(Arc::new(tables)))
+        file::parse(text, source).map(|tables| Self(Arc::new(tables), Arc::default()))
     }
 
     /// Reads a model file.
@@ -291,7 +166,7 @@ impl Model {
 
     /// The cube's classes, made when they are first needed.
     pub(crate) fn cubes(&self) -> Result<&cube::Cubes> {
-        self.0.cubes.get_or_init(|| cube::Cubes::new(self)).as_ref().map_err(Clone::clone)
+        self.1.cubes.get_or_init(|| cube::Cubes::new(&self.0)).as_ref().map_err(Clone::clone)
     }
 
     /// Every place that a ligand can take around a central atom.

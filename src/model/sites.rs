@@ -1,11 +1,24 @@
 //! The site configurations Ω of Eq. (1), their classes, and the group's action on them.
 
-use super::SiteClass;
 use super::geometry::{Geometry, Ligands};
 use crate::error::{bad_input, excerpt, require};
 use crate::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
 use crate::{Result, limits};
 use std::collections::{BTreeSet, HashMap};
+
+/// An orbit of site configurations, Eq. (82). Class 0 is the vacancy.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SiteClass {
+    /// Its name in energy files and in output.
+    pub name: String,
+    /// The group of classes that contact energies refer to, such as `NBO`.
+    pub kind: Option<String>,
+    /// Indices into [`Model::configurations`](crate::Model::configurations). Their number is σ.
+    pub members: Vec<usize>,
+    /// γ: the particles of each species in one member.
+    pub contents: Vec<usize>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Sites {

@@ -24,7 +24,7 @@ impl Model {
     /// The model whose classes are the orbits of this symmetry. The configurations keep their
     /// numbers. With no symmetry there are no classes to speak of, and these stay the cubic ones.
     pub(crate) fn orbits(&self, symmetry: Symmetry) -> &Self {
-        let Tables { name, definition, species, sites, forbidden, tetrahedral, .. } = &*self.0;
+        let Tables { name, definition, species, sites, forbidden, .. } = &*self.0;
         let build = || {
             Tables::new(
                 name.clone(),
@@ -35,7 +35,9 @@ impl Model {
             )
         };
         match symmetry {
-            Symmetry::Tetrahedral => tetrahedral.get_or_init(|| Self(Arc::new(build()))),
+            Symmetry::Tetrahedral => {
+                self.1.tetrahedral.get_or_init(|| Self(Arc::new(build()), Arc::default()))
+            }
             Symmetry::Cubic | Symmetry::None => self,
         }
     }

@@ -1,11 +1,13 @@
 //! Monte Carlo of the lattice model itself, with no approximation. See `docs/simulation.md`.
 
 mod agreement;
+mod control;
 #[cfg(test)]
 mod enumeration;
 mod estimate;
 mod ladder;
 mod moves;
+mod observables;
 mod rules;
 mod run;
 mod search;
@@ -13,8 +15,12 @@ mod snapshot;
 mod system;
 mod torus;
 
+pub use control::{Options, Progress};
+pub use observables::Observables;
+
 use crate::error::require;
 use crate::{Composition, Conditions, Energies, Error, Exact, Problem, Result, limits, units};
+use control::{Clock, Halt};
 use nalgebra::DVector;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -26,115 +32,6 @@ use system::System;
 
 /// The first guess at the potentials comes from a lattice of at most this side.
 const SEARCH_SIDE: usize = 12;
-
-/// How to sample.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// L: even, from 4 to [`limits::LATTICE_SIDE`]. Default: 12.
-    pub size: usize,
-    /// Default: 0.
-    pub seed: u64,
-    /// Run this many sweeps, or up to 2% more, however long they take and however precise they are.
-    pub sweeps: Option<u64>,
-    /// Otherwise the run ends after this time. Default: a minute.
-    pub time_budget: Duration,
-    /// It ends sooner once g at the state's own K has a standard error below this. Default: 0.001.
-    pub precision: f64,
-    /// Whether K is found, which takes most of the time. Only given potentials can do without.
-    pub integrates: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            size: 12,
-            seed: 0,
-            sweeps: None,
-            time_budget: Duration::from_secs(60),
-            precision: 1e-3,
-            integrates: true,
-        }
-    }
-}
-
-/// How far a run has come.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// So far.
-    pub sweeps: u64,
-    /// The standard error of g; NaN while there is none.
-    pub g_error: f64,
-}
-
-/// The results, or their standard errors. One that does not apply is NaN.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Observables {
-    /// The Gibbs energy per central atom, in kT.
-    pub g: f64,
-    /// The reduced pressure.
-    pub k: f64,
-    /// The SiO2 mole fraction.
-    pub x: f64,
-    /// The part of the sites that is occupied.
-    pub occupancy: f64,
-    /// Per central atom, in kT.
-    pub energy: f64,
-    /// For a binary silicate at a temperature.
-    pub density_g_cm3: f64,
-    /// The mean size of the difference between the two sublattices, per central atom.
-    pub sublattice_order: f64,
-    /// 1 − ⟨M⁴⟩/3⟨M²⟩², of that difference M.
-    pub binder_cumulant: f64,
-    /// The mean size of the shared ligands' total hand, per ligand.
-    pub hand: f64,
-    /// The shares of Si with 0 to 4 bridging oxygens.
-    pub qn: [f64; 5],
-    /// The share of the central atoms in each occupied site class.
-    pub site_fractions: Vec<f64>,
-    /// The centralized mole fraction of each species.
-    pub fractions: Vec<f64>,
-    /// μ of each species, in kT per particle. One whose number follows from the others has 0.
-    pub potentials: Vec<f64>,
-}
-
-impl Observables {
-    fn slots(&mut self) -> impl Iterator<Item = &mut f64> {
-        let Self {
-            g,
-            k,
-            x,
-            occupancy,
-            energy,
-            density_g_cm3,
-            sublattice_order,
-            binder_cumulant,
-            hand,
-            qn,
-            site_fractions,
-            fractions,
-            potentials,
-        } = self;
-        [g, k, x, occupancy, energy, density_g_cm3, sublattice_order, binder_cumulant, hand]
-            .into_iter()
-            .chain(qn)
-            .chain(site_fractions)
-            .chain(fractions)
-            .chain(potentials)
-    }
-
-    fn numbers(&self) -> DVector<f64> {
-        self.clone().slots().map(|number| *number).collect::<Vec<_>>().into()
-    }
-
-    fn with_numbers(&self, numbers: &DVector<f64>) -> Self {
-        let mut other = self.clone();
-        other.slots().zip(numbers).for_each(|(slot, number)| *slot = *number);
-        other
-    }
-}
 
 /// The results of chains that agree.
 #[derive(Clone, Debug, PartialEq)]
@@ -158,30 +55,6 @@ pub struct Simulation {
     pub sweeps: u64,
     /// The last configuration of the first chain, as extended XYZ, if the run got that far.
     pub snapshot: Option<String>,
-}
-
-/// Why a run ends early.
-enum Halt {
-    OutOfTime,
-    Failed(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-struct Clock {
-    started: Instant,
-    budget: Duration,
-}
-
-impl Clock {
-    fn check(&self) -> std::result::Result<(), Halt> {
-        let goes_on = self.started.elapsed() < self.budget && !crate::interrupt::is_requested();
-        if goes_on { Ok(()) } else { Err(Halt::OutOfTime) }
-    }
 }
 
 fn check_size(size: usize, rules: &Rules) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Columns that only blanks part, where a heading or a cell may hold blanks too.
 
 use super::cell::{is_plus_minus, starts_with_number};
-use super::{Lexicon, Table};
+use super::grid::{Lexicon, Table};
 use std::ops::Range;
 
 /// Fortran fills a field that overflows with stars, and so leaves no blank beside it.

@@ -61,6 +61,14 @@ pub(super) fn starts_with_spreadsheet_error(text: &str) -> bool {
     })
 }
 
+pub(super) const COMMENT_MARKS: [char; 3] = ['#', '%', '!'];
+
+/// A row that starts with a spreadsheet's error, such as `#DIV/0!`, is data and must not vanish.
+pub(super) fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with(COMMENT_MARKS)
+        && !starts_with_spreadsheet_error(line.trim_start())
+}
+
 fn is_broken(text: &str) -> bool {
     let unsigned = text.trim_start_matches(['+', '-']).to_lowercase();
     NOT_A_NUMBER.contains(&unsigned.as_str())

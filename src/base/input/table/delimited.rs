@@ -1,8 +1,11 @@
 //! Plain text: any delimiter, titles, comments, blank rows, and an index without a heading.
 
-use super::cell::{is_blank, starts_with_number, starts_with_spreadsheet_error};
-use super::{
-    HeaderScore, LONGEST_PREAMBLE, Lexicon, Note, Row, Table, aligned, is_data, line_list,
+use super::aligned;
+use super::cell::{
+    COMMENT_MARKS, is_blank, is_comment, starts_with_number, starts_with_spreadsheet_error,
+};
+use super::grid::{
+    HeaderScore, LONGEST_PREAMBLE, Lexicon, Note, Row, Table, is_data, line_list,
     trim_trailing_blanks,
 };
 use crate::Result;
@@ -11,7 +14,6 @@ use crate::error::{bad_input, require};
 /// A space stands for any run of blanks.
 const BLANKS: char = ' ';
 const DELIMITERS: [char; 5] = ['\t', ';', ',', '|', BLANKS];
-const COMMENT_MARKS: [char; 3] = ['#', '%', '!'];
 
 /// Cuts at each delimiter outside quotes. Unlike in strict CSV, blanks may come before a quote.
 fn cut(line: &str, is_delimiter: impl Fn(char) -> bool) -> Vec<String> {
@@ -43,12 +45,6 @@ fn filled(line: &str, delimiter: char) -> Vec<String> {
     let mut cells = split(line, delimiter);
     trim_trailing_blanks(&mut cells);
     cells
-}
-
-/// A row that starts with a spreadsheet's error, such as `#DIV/0!`, is data and must not vanish.
-pub(super) fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(COMMENT_MARKS)
-        && !starts_with_spreadsheet_error(line.trim_start())
 }
 
 fn uncommented(line: &str) -> &str {

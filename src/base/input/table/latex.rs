@@ -1,6 +1,6 @@
 //! A LaTeX `tabular`, as pasted from a paper.
 
-use super::Row;
+use super::grid::Row;
 
 /// Commands that stand for a character.
 const SYMBOLS: [(&str, &str); 25] = [
@@ -82,7 +82,7 @@ pub(super) fn is_latex(text: &str) -> bool {
         line.contains('&')
             && line.trim_end().trim_end_matches("\\hline").trim_end().ends_with("\\\\")
     };
-    let mut lines = text.lines().take(super::LONGEST_PREAMBLE);
+    let mut lines = text.lines().take(super::grid::LONGEST_PREAMBLE);
     lines.any(|line| line.trim_start().starts_with("\\begin{tab") || is_row(line))
 }
 

@@ -1,6 +1,6 @@
 //! A spreadsheet's number formats: how a stored value is shown.
 
-use super::Digits;
+use super::grid::Digits;
 use crate::error::{excerpt, require};
 use crate::number::power_of_ten;
 use crate::{Exact, Result};

@@ -1,6 +1,6 @@
 //! The JSON of `sweep`, as a table with a row for each point.
 
-use super::{Digits, Row};
+use super::grid::{Digits, Row};
 use crate::Result;
 use crate::error::bad_input;
 use serde_json::{Map, Value};

@@ -1,7 +1,7 @@
 //! A header of two rows, such as `Composition (mol%)` above `SiO2` and `Na2O`.
 
 use super::cell::{is_blank, starts_with_number};
-use super::{Lexicon, Note, Row, Table};
+use super::grid::{Lexicon, Note, Row, Table};
 
 /// One column's heading. A word that only names a group of columns is dropped, but not its unit.
 fn joined(top: &str, bottom: &str, lexicon: &dyn Lexicon) -> String {
@@ -45,7 +45,7 @@ impl Table {
             return;
         }
         let is_header =
-            |row: &&Row| row.cells.len() > 1 && !super::is_unit_line(&row.cells, lexicon);
+            |row: &&Row| row.cells.len() > 1 && !super::grid::is_unit_line(&row.cells, lexicon);
         let mut above = self.notes.iter().map(|note| &note.row).filter(is_header);
         if let Some(cells) = above.find_map(|row| self.joined_header([row, &self.header], lexicon))
         {

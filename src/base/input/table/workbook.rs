@@ -1,8 +1,9 @@
 //! One sheet of an `.xlsx` workbook.
 
+use super::cell::is_comment;
+use super::grid::{Digits, Lexicon, Row, Table, line_list, listed};
 use super::number_format::{Shown, shown};
 use super::sheet_layout::Layout;
-use super::{Digits, Lexicon, Row, Source, Table, delimited, line_list, listed};
 use crate::error::{bad_input, excerpt, require, unknown};
 use crate::input::text::normalize;
 use crate::{Error, Result, limits};
@@ -93,7 +94,7 @@ impl Cells<'_> {
         let Some(row) = self.rows.get(&top) else { return Ok(()) };
         let Some(text) = row.cells.get(left).filter(|text| !text.is_empty()) else { return Ok(()) };
         let is_title = right > left && right + 1 >= width && row.cells[..left].concat().is_empty();
-        if is_title || delimited::is_comment(text) {
+        if is_title || is_comment(text) {
             return Ok(());
         }
         let content = (text.clone(), row.digits.get(&left).copied());
@@ -174,11 +175,12 @@ fn inspect(
 /// The table on the chosen sheet, or on the only sheet that has one.
 pub(super) fn read(
     bytes: &[u8],
-    source: &Source,
+    source: &str,
+    sheet: Option<&str>,
     lexicon: &dyn Lexicon,
     most_rows: usize,
 ) -> Result<Option<Table>> {
-    let located = |error: Error| error.at(&source.name);
+    let located = |error: Error| error.at(source);
     check_size(bytes).map_err(located)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable).map_err(located)?;
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
@@ -188,7 +190,7 @@ pub(super) fn read(
         .filter(is_worksheet)
         .map(|sheet| sheet.name.clone())
         .collect();
-    if let Some(wanted) = &source.sheet {
+    if let Some(wanted) = sheet {
         let by_name = names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase());
         let by_number = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
         let chosen =
@@ -197,7 +199,7 @@ pub(super) fn read(
     }
     let (mut found, mut room) = (Vec::new(), limits::TABLE_BYTES);
     for name in &names {
-        let place = format!("{}, sheet `{}`", source.name, excerpt(name));
+        let place = format!("{}, sheet `{}`", source, excerpt(name));
         let lines =
             rows(&mut workbook, name, lexicon, &mut room).map_err(|error| error.at(&place))?;
         let table = Table::from_cells(lines, &place, lexicon, most_rows)?;

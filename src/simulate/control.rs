@@ -1,0 +1,69 @@
+//! How long a run goes on.
+
+use crate::Error;
+use std::time::{Duration, Instant};
+
+/// How to sample.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// L: even, from 4 to [`crate::limits::LATTICE_SIDE`]. Default: 12.
+    pub size: usize,
+    /// Default: 0.
+    pub seed: u64,
+    /// Run this many sweeps, or up to 2% more, however long they take and however precise they are.
+    pub sweeps: Option<u64>,
+    /// Otherwise the run ends after this time. Default: a minute.
+    pub time_budget: Duration,
+    /// It ends sooner once g at the state's own K has a standard error below this. Default: 0.001.
+    pub precision: f64,
+    /// Whether K is found, which takes most of the time. Only given potentials can do without.
+    pub integrates: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            size: 12,
+            seed: 0,
+            sweeps: None,
+            time_budget: Duration::from_secs(60),
+            precision: 1e-3,
+            integrates: true,
+        }
+    }
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// So far.
+    pub sweeps: u64,
+    /// The standard error of g; NaN while there is none.
+    pub g_error: f64,
+}
+
+/// Why a run ends early.
+pub(super) enum Halt {
+    OutOfTime,
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+pub(super) struct Clock {
+    pub started: Instant,
+    pub budget: Duration,
+}
+
+impl Clock {
+    pub fn check(&self) -> std::result::Result<(), Halt> {
+        let goes_on = self.started.elapsed() < self.budget && !crate::interrupt::is_requested();
+        if goes_on { Ok(()) } else { Err(Halt::OutOfTime) }
+    }
+}

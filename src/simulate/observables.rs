@@ -1,0 +1,71 @@
+//! What a run measures.
+
+use nalgebra::DVector;
+
+/// The results, or their standard errors. One that does not apply is NaN.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Observables {
+    /// The Gibbs energy per central atom, in kT.
+    pub g: f64,
+    /// The reduced pressure.
+    pub k: f64,
+    /// The SiO2 mole fraction.
+    pub x: f64,
+    /// The part of the sites that is occupied.
+    pub occupancy: f64,
+    /// Per central atom, in kT.
+    pub energy: f64,
+    /// For a binary silicate at a temperature.
+    pub density_g_cm3: f64,
+    /// The mean size of the difference between the two sublattices, per central atom.
+    pub sublattice_order: f64,
+    /// 1 − ⟨M⁴⟩/3⟨M²⟩², of that difference M.
+    pub binder_cumulant: f64,
+    /// The mean size of the shared ligands' total hand, per ligand.
+    pub hand: f64,
+    /// The shares of Si with 0 to 4 bridging oxygens.
+    pub qn: [f64; 5],
+    /// The share of the central atoms in each occupied site class.
+    pub site_fractions: Vec<f64>,
+    /// The centralized mole fraction of each species.
+    pub fractions: Vec<f64>,
+    /// μ of each species, in kT per particle. One whose number follows from the others has 0.
+    pub potentials: Vec<f64>,
+}
+
+impl Observables {
+    fn slots(&mut self) -> impl Iterator<Item = &mut f64> {
+        let Self {
+            g,
+            k,
+            x,
+            occupancy,
+            energy,
+            density_g_cm3,
+            sublattice_order,
+            binder_cumulant,
+            hand,
+            qn,
+            site_fractions,
+            fractions,
+            potentials,
+        } = self;
+        [g, k, x, occupancy, energy, density_g_cm3, sublattice_order, binder_cumulant, hand]
+            .into_iter()
+            .chain(qn)
+            .chain(site_fractions)
+            .chain(fractions)
+            .chain(potentials)
+    }
+
+    pub(super) fn numbers(&self) -> DVector<f64> {
+        self.clone().slots().map(|number| *number).collect::<Vec<_>>().into()
+    }
+
+    pub(super) fn with_numbers(&self, numbers: &DVector<f64>) -> Self {
+        let mut other = self.clone();
+        other.slots().zip(numbers).for_each(|(slot, number)| *slot = *number);
+        other
+    }
+}

@@ -1,0 +1,98 @@
+"""The layout of `src`: each floor imports only from those below, and no two files each other."""
+
+import re
+from pathlib import Path
+
+SOURCE = Path(__file__).parents[2] / "src"
+FLOORS = [
+    "base",
+    "lattice model oxides approximation",
+    "energy problem functional state minimize silicate",
+    "level simulate exact certificate",
+    "solve precise certify",
+    "thermo columns record setting rounding",
+    "reproduce conformance fit compare",
+    "report",
+    "cli python main",
+]
+FLOOR = {name: floor for floor, names in enumerate(FLOORS) for name in names.split()}
+BARRED = {
+    "certificate": {"level", "simulate", "minimize"},
+    "exact": {"level", "simulate", "minimize"},
+    "simulate": {"level", "minimize"},
+}
+
+
+def module_of(path):
+    parts = path.relative_to(SOURCE).with_suffix("").parts
+    return parts[:-1] if parts[-1] in ("mod", "lib") else parts
+
+
+def code_of(path):
+    """Without comments and unit tests."""
+    code = path.read_text().split("#[cfg(test)]\nmod tests {")[0]
+    return re.sub(r"//.*", "", code)
+
+
+CODE = {module_of(path): code_of(path) for path in SOURCE.rglob("*.rs")}
+TESTS_ONLY = {
+    (*module, name)
+    for module, code in CODE.items()
+    for name in re.findall(r"#\[cfg\(test\)\]\n(?:pub\S* )?mod (\w+);", code)
+}
+
+
+def expanded(tree):
+    """The paths of a `use` tree."""
+    while group := re.search(r"([\w:]*)\{([^{}]*)\}", tree):
+        items = [group[1] + item.strip() for item in group[2].split(",") if item.strip()]
+        tree = tree[: group.start()] + ",".join(items) + tree[group.end() :]
+    return [path.split(" as ")[0].strip().removesuffix("::self") for path in tree.split(",")]
+
+
+def uses(module, visibility):
+    trees = re.findall(rf"^\s*{visibility}use ([^;]+);", CODE[module], re.MULTILINE)
+    return [path.split("::") for tree in trees for path in expanded(tree)]
+
+
+def home(module, path):
+    """The file that defines what a path names, through any re-exports."""
+    first, *rest = path
+    if first in ("crate", "super") or (*module, first) in CODE:
+        inner = {"crate": (), "super": module[:-1]}.get(first, (*module, first))
+        return home(inner, rest) if rest else inner
+    for used in uses(module, r"(?:pub\S* )?"):
+        if used[-1] == first and used != [first]:
+            is_ours = used[0] in ("crate", "super") or (*module, used[0]) in CODE
+            return home(module, used + rest) if is_ours else None
+    return module
+
+
+def imports(module):
+    inline = re.findall(r"(?<![\w:$])((?:crate|super)(?:::\w+)+)(?![\w:]*\{)", CODE[module])
+    children = [name[-1] for name in CODE if name[:-1] == module and name]
+    body = re.sub(r"^(pub\S* use|(pub\S* )?mod) [^;]+;", "", CODE[module], flags=re.MULTILINE)
+    for child in children:
+        inline += re.findall(rf"(?<![\w:])({child}::\w+)", body)
+    names = set(re.findall(r"\w+", body))
+    exported = [path for path in uses(module, r"pub\S* ") if path[-1] in names]
+    paths = uses(module, "") + exported + [path.split("::") for path in inline]
+    return {home(module, path) for path in paths} - {module, None, ()}
+
+
+IMPORTS = {module: imports(module) for module in CODE if module and module not in TESTS_ONLY}
+
+
+def test_no_two_files_import_each_other():
+    pairs = [(a, b) for a, used in IMPORTS.items() for b in used if a in IMPORTS.get(b, ())]
+    assert [("::".join(a), "::".join(b)) for a, b in sorted(pairs) if a < b] == []
+
+
+def test_each_floor_imports_only_from_below():
+    upward = [
+        ("::".join(a), "::".join(b))
+        for a, used in IMPORTS.items()
+        for b in used
+        if FLOOR[b[0]] > FLOOR[a[0]] or b[0] in BARRED.get(a[0], ())
+    ]
+    assert upward == []
