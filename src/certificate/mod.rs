@@ -14,17 +14,10 @@ pub(crate) use theorem::Theorem;
 use theorem::{by_class, ensure, refusal};
 
 use crate::error::{bad_input, escaped, require};
-use crate::linear::System;
-use crate::{
-    Composition, Conditions, Energies, Error, Exact, Model, Problem, Result, Symmetry, input,
-    limits,
-};
-use format::{ClassValue, File, Leaf, NEWEST_FORMAT, Node, Statement};
-use interval::Interval;
+use crate::{Error, Exact, Problem, Result, input, limits};
+use format::{File, Leaf, NEWEST_FORMAT, Node};
 use rayon::prelude::*;
 use region::{Narrowing, Region};
-use rug::Rational;
-use std::collections::BTreeSet;
 use std::path::Path;
 
 pub(crate) const MOST_COMBINATIONS: usize = 64;

@@ -3,11 +3,9 @@
 use super::hints::{Hints, Relaxer, chord_slope, sag, significant};
 use crate::certificate::format::Leaf;
 use crate::certificate::region::Region;
-use crate::functional::Packing;
 use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use crate::level::face::point::Point;
 use crate::level::face::restoration::Surrogate;
-use crate::level::face::support::Support;
 use nalgebra::DVector;
 
 const TOLERANCE: f64 = 1e-7;

@@ -22,7 +22,6 @@ pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
 use crate::error::{bad_input, excerpt, require};
 use crate::input::table::{Digits, Lexicon, Source, Table};
-use crate::setting::Given;
 use crate::{Error, Result, oxides};
 use heading::Heading;
 use unit::Unit;

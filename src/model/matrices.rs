@@ -8,7 +8,8 @@ impl Model {
     /// Eq. (62): the six admissibility matrices, in the order of [`FACE_DIAGONALS`].
     /// Each is built from the rules along its own diagonal.
     pub fn admissibility_matrices(&self) -> [Vec<Vec<bool>>; 6] {
-        FACE_DIAGONALS.map(|(_, step)| super::tables::admissibility(self.sites(), &self.0.forbidden, step))
+        FACE_DIAGONALS
+            .map(|(_, step)| super::tables::admissibility(self.sites(), &self.0.forbidden, step))
     }
 
     /// Eq. (103): the matrix M. Without its first column it is M̃, whose first row is M₀.

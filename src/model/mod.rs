@@ -14,11 +14,10 @@ use tables::Tables;
 pub use tables::{DiagonalClass, Species};
 
 use crate::error::{bad_input, unknown};
-use crate::lattice::{MAIN_DIAGONAL, Vector, reversed};
+use crate::lattice::Vector;
 use crate::{Result, input, limits};
 pub(crate) use geometry::{SUBDIVISION, Slot};
 use sites::Sites;
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 pub(crate) use symmetry::{Pair, Twins};

@@ -19,9 +19,8 @@ pub use control::{Options, Progress};
 pub use observables::Observables;
 
 use crate::error::require;
-use crate::{Composition, Conditions, Energies, Error, Exact, Problem, Result, limits, units};
+use crate::{Composition, Conditions, Energies, Exact, Problem, Result, limits, units};
 use control::{Clock, Halt};
-use nalgebra::DVector;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rules::{MOST_MEMBERS, Rules};
