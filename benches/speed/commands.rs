@@ -30,7 +30,7 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
     let sodium = "--energies na2o --x 0.7";
     report(
         "`solve` at a temperature",
-        0.5,
+        0.4,
         timed(11, &format!("solve {sodium} --temperature 1473")),
     );
     let heated = format!("sweep {sodium} --temperature 1200:1700:101");
@@ -40,10 +40,10 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
     desk.write("wrong.csv", format!("x,k,g\n{wrong}")).copy("data/na2o-density.csv", "data.csv");
     report(
         "`check`, each wrong row",
-        0.1,
+        0.08,
         timed(3, "check wrong.csv --energies melt.toml") / 200.0,
     );
-    report("default `fit`", 100.0, timed(1, "fit data.csv --modifier Na --out fitted.toml"));
+    report("default `fit`", 80.0, timed(1, "fit data.csv --modifier Na --out fitted.toml"));
 }
 
 /// The seconds of one call of `solve` from Python.

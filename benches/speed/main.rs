@@ -169,7 +169,7 @@ fn against_ipopt(problems: &[Problem], theirs: &[Value]) {
     let checked = |problem: &Problem| {
         drop(Certificate::parse(&prove(problem).certificate.to_json()).unwrap().verify().unwrap())
     };
-    report("certify and verify, 2 threads", 1.0, over_all(2, 1, &checked));
+    report("certify and verify, 2 threads", 0.8, over_all(2, 1, &checked));
     let tetrahedral =
         |problem: &Problem| problem.clone().with_symmetry(Symmetry::Tetrahedral).unwrap();
     report(

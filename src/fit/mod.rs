@@ -169,7 +169,7 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: Ending) -> Result
     let (measured, count) = (plan.measurements.len(), parameters.len());
     let values = objective.values(&best.unknowns);
     let energies = apply(base, parameters, &values, WRITTEN_DIGITS)?;
-    let written = plan.predict(&energies, &[], None)?;
+    let written = plan.predict(&energies, &[], Some(&best.prediction))?;
     let predictions: Vec<f64> = written.values.iter().map(|value| value[0]).collect();
     let chi_square = best.rows.view((0, 0), (measured, 1)).norm_squared();
     let scatter = (chi_square / measured.saturating_sub(count).max(1) as f64).max(1.0);

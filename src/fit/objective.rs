@@ -102,8 +102,14 @@ impl Objective<'_> {
                 LevenbergMarquardt::new().with_patience(PATIENCE).with_ftol(SETTLED / 100.0);
             let (ended, report) = method.with_scale_diag(false).with_stepbound(0.1).minimize(round);
             let ending = Ending::of(&report.termination, ended.rows.is_some());
-            best = self.evaluate(&ended.best.unknowns, None)?;
-            let unchanged = (best.cost() - before).abs() <= SETTLED * (1.0 + before);
+            let is_as_before =
+                |own: &Evaluation| (own.cost() - before).abs() <= SETTLED * (1.0 + before);
+            // A round that gained nothing is still where the last search from scratch was.
+            best = match is_as_before(&ended.best) {
+                true => ended.best,
+                false => self.evaluate(&ended.best.unknowns, None)?,
+            };
+            let unchanged = is_as_before(&best);
             match ending {
                 _ if !unchanged => {}
                 // At a perfect fit the optimizer runs out of patience among rounding errors.

@@ -67,6 +67,14 @@ fn rival(solution: &Solution) -> Option<&State> {
     (wants_melt(solution) && has_wanted_state(solution)).then_some(rival)
 }
 
+/// The minima that a step could bring into play. The others wait for the next search from scratch.
+fn contenders(solution: &Solution) -> Vec<State> {
+    /// In kT above the melt.
+    const IN_REACH: f64 = 0.25;
+    let is_near = |state: &&State| state.g < melt(solution).g + IN_REACH;
+    solution.minima().iter().filter(is_near).cloned().collect()
+}
+
 fn jet(value: f64, parameters: &[Parameter], derivative: &dyn Fn(&Parameter) -> f64) -> Jet {
     let entries = std::iter::once(value).chain(parameters.iter().map(derivative));
     Jet::from_iterator(parameters.len() + 1, entries)
@@ -191,7 +199,7 @@ impl<'a> Plan<'a> {
             let problem = Problem::new(energies, Composition::silica_fraction(x)?, conditions)?
                 .with_level(energies.0.calibration.level())?;
             let followed = earlier
-                .and_then(|earlier| follow(&problem, earlier.solutions[index].minima(), &[]));
+                .and_then(|earlier| follow(&problem, &contenders(&earlier.solutions[index]), &[]));
             let solution = followed.filter(has_wanted_state).map_or_else(|| solve(&problem), Ok)?;
             Ok((Local::new(&solution, parameters, &measured)?, solution))
         };

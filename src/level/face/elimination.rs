@@ -78,7 +78,10 @@ impl DominantSystem {
             let (coupling, sources) = (first[pivot + 1], [&first[later..], &second[later..]]);
             for row in below.chunks_exact_mut(width) {
                 let factors = [row[pivot], row[pivot + 1] - row[pivot] * coupling];
-                subtract_two(simd, &mut row[later..], factors, sources);
+                // Rows that share a ligand pair only with each other, so many factors are zero.
+                if factors != [0.0; 2] {
+                    subtract_two(simd, &mut row[later..], factors, sources);
+                }
             }
         }
     }
@@ -88,12 +91,9 @@ impl DominantSystem {
         let (width, sides) = (self.width, self.unknowns.next_multiple_of(BLOCK));
         for pivot in (1..self.unknowns).rev() {
             let (above, rest) = self.entries.split_at_mut(pivot * width);
-            for start in (sides..width).step_by(BLOCK) {
-                let known = &rest[start..start + BLOCK];
-                for row in above.chunks_exact_mut(width) {
-                    let factor = row[pivot];
-                    subtract(simd, &mut row[start..start + BLOCK], factor, known);
-                }
+            for row in above.chunks_exact_mut(width).filter(|row| row[pivot] != 0.0) {
+                let factor = row[pivot];
+                subtract(simd, &mut row[sides..], factor, &rest[sides..width]);
             }
         }
     }

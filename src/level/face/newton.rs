@@ -160,9 +160,18 @@ impl Linearization {
 
     /// The gradient after a step, from the free classes' dℓ.
     fn gradient_after(&self, gradient: &DVector<f64>, curvature: &DMatrix<f64>) -> Affine {
-        let mut after = (self.class_potentials.linear() + curvature) * &self.shares.0;
-        let constant = self.free.len();
-        for j in 0..gradient.len() {
+        let (classes, constant) = (gradient.len(), self.free.len());
+        let (slopes, curvature) = (self.class_potentials.0.as_slice(), curvature.as_slice());
+        let mut after = DMatrix::zeros(classes, constant + 1);
+        let changes = self.shares.0.as_slice().chunks_exact(classes);
+        // Most of the changes are zero, and a general product is slow at this size.
+        for (column, changes) in after.as_mut_slice().chunks_exact_mut(classes).zip(changes) {
+            for (k, change) in changes.iter().enumerate().filter(|(_, change)| **change != 0.0) {
+                let terms = slopes[k * classes..].iter().zip(&curvature[k * classes..]);
+                column.iter_mut().zip(terms).for_each(|(entry, (a, b))| *entry += (a + b) * change);
+            }
+        }
+        for j in 0..classes {
             after[(j, constant)] += gradient[j] + self.class_potentials.constant()[j];
         }
         Affine(after)

@@ -12,7 +12,7 @@ use crate::functional::Packing;
 use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use crate::state::{Solution, State};
 use crate::{Problem, Result};
-use nalgebra::{DMatrix, DMatrixView, DVector};
+use nalgebra::{DMatrix, DVector};
 use std::sync::Arc;
 
 const MOST_STEPS: usize = 100;
@@ -67,14 +67,18 @@ struct Scheme {
     mu: DVector<f64>,
 }
 
+/// A·diag(w)·Aᵀ. A column of M has at most two entries, so only those are visited.
 fn weighted_square(matrix: &DMatrix<f64>, weights: &DVector<f64>) -> DMatrix<f64> {
-    let mut weighted = matrix.clone();
-    for (column, weight) in weighted.as_mut_slice().chunks_exact_mut(matrix.nrows()).zip(weights) {
-        column.iter_mut().for_each(|entry| *entry *= weight);
+    let (rows, mut filled) = (matrix.nrows(), Vec::new());
+    let mut square = DMatrix::zeros(rows, rows);
+    for (column, weight) in matrix.as_slice().chunks_exact(rows).zip(weights) {
+        filled.clear();
+        filled.extend((0..rows).filter(|&a| column[a] != 0.0));
+        for &a in &filled {
+            filled.iter().for_each(|&b| square[(a, b)] += column[a] * weight * column[b]);
+        }
     }
-    let (rows, columns) = matrix.shape();
-    // The transpose, without a copy.
-    weighted * DMatrixView::from_slice_with_strides(matrix.as_slice(), columns, rows, rows, 1)
+    square
 }
 
 impl Scheme {

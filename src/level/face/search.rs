@@ -48,13 +48,26 @@ struct Search {
     minima: Vec<FeasiblePoint>,
     /// The last point of each descent that reached no minimum.
     stuck: Vec<Option<FeasiblePoint>>,
+    /// The last occupied classes that were searched, with their starts.
+    starts: (Vec<usize>, Vec<DVector<f64>>),
 }
 
 impl Search {
     fn new(problem: &Problem) -> Self {
         let twins = (problem.symmetry() == Symmetry::Tetrahedral)
             .then(|| problem.model().twins(problem.orbits()));
-        Self { twins, minima: Vec::new(), stuck: Vec::new() }
+        Self { twins, minima: Vec::new(), stuck: Vec::new(), starts: Default::default() }
+    }
+
+    /// Close packing and the open support mostly have the same polytope, whose vertices are dear.
+    fn starting_shares(&mut self, problem: &Problem, support: &Support) -> Vec<DVector<f64>> {
+        let (packed, starts) = &self.starts;
+        if problem.fixed_theta.is_none() && support.has_vacancy() && support.classes[1..] == *packed
+        {
+            return starts.iter().map(|shares| shares.clone().insert_row(0, MELT_START)).collect();
+        }
+        self.starts = (support.classes.clone(), starting_shares(support));
+        self.starts.1.clone()
     }
 
     /// Whether a start is the mirror image of another.
@@ -116,7 +129,7 @@ impl Search {
     fn survey(&mut self, problem: &Problem, support: &Arc<Support>, stop_if_stuck: bool) {
         let varies = support.has_vacancy() && problem.fixed_theta.is_none();
         let stuck_before = self.stuck.len();
-        let mut starts = starting_shares(support);
+        let mut starts = self.starting_shares(problem, support);
         starts.retain(|shares| !self.is_redundant(support, shares));
         for shares in &mut starts {
             if varies {
