@@ -112,6 +112,18 @@ fn find_header(lines: &[&str], lexicon: &dyn Lexicon) -> Option<(usize, char)> {
     best
 }
 
+/// The cells of the last line. Blank ones at its end count where the line above has a heading.
+fn header_cells(lines: &[&str], delimiter: char) -> Vec<String> {
+    let own = headings(lines[lines.len() - 1]);
+    let above = lines.iter().nth_back(1).filter(|line| !is_comment(line));
+    let width = above.map_or(0, |line| filled(line, delimiter).len());
+    let mut cells = filled(own, delimiter);
+    if (cells.len()..=split(own, delimiter).len()).contains(&width) {
+        cells.resize(width, String::new());
+    }
+    cells
+}
+
 /// NumPy's `savetxt` takes its header as free text, so the rows may have another delimiter.
 fn row_delimiter(lines: &[&str], header_delimiter: char, width: usize) -> char {
     let first = lines.iter().find(|line| !is_comment(line) && !is_rule(line)).unwrap_or(&"");
@@ -219,7 +231,7 @@ pub(super) fn read(
 ) -> Result<Option<Table>> {
     let lines: Vec<&str> = text.lines().collect();
     let Some((index, header_delimiter)) = find_header(&lines, lexicon) else { return Ok(None) };
-    let header = Row::new(index + 1, filled(headings(lines[index]), header_delimiter));
+    let header = Row::new(index + 1, header_cells(&lines[..=index], header_delimiter));
     let delimiter = match is_comment(lines[index]) {
         true => row_delimiter(&lines[index + 1..], header_delimiter, header.cells.len()),
         false => header_delimiter,
