@@ -63,6 +63,8 @@ pub(crate) struct Response {
     pub volume: f64,
     /// Of [`Sensitivity::slope`] along the same change of the fractions.
     pub slope: f64,
+    /// At the level that can be fitted to it.
+    pub qn: Option<[f64; 5]>,
 }
 
 /// The largest errors in a state's equations.

@@ -55,6 +55,7 @@ impl Sensitivity for CubeSensitivity<'_> {
             link_masses,
             volume: (0..=count).map(|index| volume_rate(index) * moved(index)).sum(),
             slope: point.basis.slope(change.fractions, |site| step.multipliers[site]),
+            qn: None,
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Descent without symmetry: Newton's steps, shortened by a shift where g is not convex.
 
-use super::newton::{Linearization, Sources, Step};
+use super::newton::{LEAST_DAMPING, Linearization, Sources, Step};
 use super::point::{Point, ends};
 use crate::linear::largest;
 use crate::minimize::newton::{Descent, Shift, minimize};
@@ -105,7 +105,7 @@ impl Descent for Iterate {
             gradient: self.point.reduced_gradient(),
             balance: Vec::new(),
         };
-        let linearization = Linearization::new(&self.point, &sources.excesses)?;
+        let linearization = Linearization::new(&self.point, &sources.excesses, LEAST_DAMPING)?;
         let factors = shift.factors(|shift| linearization.factored(shift))?;
         let step = linearization.step(&factors, &sources);
         let weighted = |values: &Vec<f64>| {

@@ -12,12 +12,12 @@ use nalgebra::{DMatrix, DVector};
 
 /// A shared ligand ties the shares by equations that the pairs only imply. They enter as a
 /// stiffness of one over this, which is far above any curvature and far below 1/ε of `f64`.
-const LEAST_DAMPING: f64 = 1e-9;
+pub(super) const LEAST_DAMPING: f64 = 1e-9;
 /// A constraint that is missed is softened, so that its multiplier moves by about this much.
 const MULTIPLIER_REACH: f64 = 8.0;
 
-fn damping(excess: f64) -> f64 {
-    (excess.abs() / MULTIPLIER_REACH).max(LEAST_DAMPING)
+fn damping(excess: f64, least: f64) -> f64 {
+    (excess.abs() / MULTIPLIER_REACH).max(least)
 }
 
 /// How one diagonal's potentials answer a change of its marginals.
@@ -31,7 +31,7 @@ struct Transport {
 }
 
 impl Transport {
-    fn new(point: &Point, diagonal: usize, excess: &[Vec<f64>; 2]) -> Option<Self> {
+    fn new(point: &Point, diagonal: usize, excess: &[Vec<f64>; 2], least: f64) -> Option<Self> {
         let count = point.graph.nodes();
         let log_marginal = |end: usize, node: usize| {
             excess[end][node] + point.logs[point.variable(diagonal, node)]
@@ -43,10 +43,10 @@ impl Transport {
                 - (log_marginal(0, near) + log_marginal(1, far)) / 2.0)
                 .exp();
         }
-        let near = DVector::from_fn(count, |node, _| 1.0 / (1.0 + damping(excess[0][node])));
+        let near = DVector::from_fn(count, |node, _| 1.0 / (1.0 + damping(excess[0][node], least)));
         let weighted = coupling.map_with_location(|node, _, entry| entry * near[node]);
         let mut far = -(coupling.transpose() * weighted);
-        (0..count).for_each(|node| far[(node, node)] += 1.0 + damping(excess[1][node]));
+        (0..count).for_each(|node| far[(node, node)] += 1.0 + damping(excess[1][node], least));
         Some(Self { far: Cholesky::new(far)?, coupling, near })
     }
 
@@ -132,11 +132,11 @@ fn add_packing(hessian: &mut DMatrix<f64>, point: &Point, scales: &[f64], gaps: 
 }
 
 impl<'a> Linearization<'a> {
-    pub fn new(point: &'a Point, excesses: &ByEnd) -> Option<Self> {
+    pub fn new(point: &'a Point, excesses: &ByEnd, least_damping: f64) -> Option<Self> {
         let (graph, count, y) = (&point.graph, point.logs.len(), point.y());
         let mut scales: Vec<f64> = point.logs.iter().map(|log| (log / 2.0).exp()).collect();
-        let transports =
-            (0..DIAGONALS).map(|diagonal| Transport::new(point, diagonal, &excesses[diagonal]));
+        let transports = (0..DIAGONALS)
+            .map(|diagonal| Transport::new(point, diagonal, &excesses[diagonal], least_damping));
         let transports: Vec<Transport> = transports.collect::<Option<_>>()?;
         let mut hessian = DMatrix::zeros(count, count);
         (0..graph.vacancy()).for_each(|state| hessian[(state, state)] = -SITE_WEIGHT);
@@ -147,7 +147,7 @@ impl<'a> Linearization<'a> {
         }
         let missed = point.gap_excesses();
         let gaps = std::array::from_fn(|face| {
-            y * point.gaps[face].exp() + damping(missed[face]) * point.face_tau(face)
+            y * point.gaps[face].exp() + damping(missed[face], least_damping) * point.face_tau(face)
         });
         if graph.is_open {
             // In a gas, g bends with ln y as it does with the logarithm of a share of one.
@@ -253,6 +253,6 @@ impl<'a> Linearization<'a> {
 impl Point {
     /// Whether g falls along some direction to second order; `None` if that cannot be computed.
     pub(crate) fn is_saddle(&self) -> Option<bool> {
-        Some(Linearization::new(self, &self.excesses())?.factored(FLAT).is_none())
+        Some(Linearization::new(self, &self.excesses(), LEAST_DAMPING)?.factored(FLAT).is_none())
     }
 }

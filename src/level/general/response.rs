@@ -7,20 +7,30 @@ use crate::cholesky::Cholesky;
 use crate::minimize::newton::FLAT;
 use crate::state::{Change, Response, Sensitivity};
 use rug::Rational;
+use std::cell::OnceCell;
+
+/// The descent's own damping leaves rounding errors of 1e-5 in a derivative. This one leaves a
+/// bias instead, which is linear in it, so that a second solution at twice the size removes it.
+const DAMPING: f64 = 3e-7;
+
+type System<'a> = (Linearization<'a>, Cholesky);
 
 pub(super) struct GeneralSensitivity<'a> {
     point: &'a Point,
     links: usize,
-    system: Option<(Linearization<'a>, Cholesky)>,
+    /// At once and at twice the damping. The slope alone needs neither.
+    systems: OnceCell<[Option<System<'a>>; 2]>,
 }
 
 impl<'a> GeneralSensitivity<'a> {
     pub fn new(point: &'a Point, links: usize) -> Self {
-        let system = Linearization::new(point, &point.excesses()).and_then(|linearization| {
-            let factors = linearization.factored(0.0).or_else(|| linearization.factored(FLAT))?;
-            Some((linearization, factors))
-        });
-        Self { point, links, system }
+        Self { point, links, systems: OnceCell::new() }
+    }
+
+    fn system(&self, damping: f64) -> Option<System<'a>> {
+        let linearization = Linearization::new(self.point, &self.point.excesses(), damping)?;
+        let factors = linearization.factored(0.0).or_else(|| linearization.factored(FLAT))?;
+        Some((linearization, factors))
     }
 
     /// What a change of the energies does to the marginals, before anything relaxes.
@@ -38,16 +48,9 @@ impl<'a> GeneralSensitivity<'a> {
             })
         })
     }
-}
 
-impl Sensitivity for GeneralSensitivity<'_> {
-    fn slope(&self, fractions: &[Rational]) -> f64 {
-        let gradient = self.point.gradient();
-        self.point.basis.slope(fractions, |j| gradient[j])
-    }
-
-    fn respond(&self, change: &Change) -> Option<Response> {
-        let (point, (linearization, factors)) = (self.point, self.system.as_ref()?);
+    fn damped_response(&self, (linearization, factors): &System, change: &Change) -> Response {
+        let point = self.point;
         let energy = |link: usize| change.energies.get(link).copied().unwrap_or(0.0);
         let (mut gradient, last) = (vec![0.0; point.logs.len()], point.logs.len() - 1);
         if point.graph.is_open {
@@ -67,6 +70,28 @@ impl Sensitivity for GeneralSensitivity<'_> {
             }
         }
         let slope = point.basis.slope(change.fractions, |j| step.gradient[j]);
-        Some(Response { link_masses, volume: point.y() * step.logs[last], slope })
+        Response { link_masses, volume: point.y() * step.logs[last], slope, qn: None }
+    }
+}
+
+impl Sensitivity for GeneralSensitivity<'_> {
+    fn slope(&self, fractions: &[Rational]) -> f64 {
+        let gradient = self.point.gradient();
+        self.point.basis.slope(fractions, |j| gradient[j])
+    }
+
+    fn respond(&self, change: &Change) -> Option<Response> {
+        let systems =
+            self.systems.get_or_init(|| [1.0, 2.0].map(|times| self.system(times * DAMPING)));
+        let once = self.damped_response(systems[0].as_ref()?, change);
+        let twice = self.damped_response(systems[1].as_ref()?, change);
+        let undamped = |once: f64, twice: f64| 2.0 * once - twice;
+        let masses = once.link_masses.into_iter().zip(twice.link_masses);
+        Some(Response {
+            link_masses: masses.map(|(once, twice)| undamped(once, twice)).collect(),
+            volume: undamped(once.volume, twice.volume),
+            slope: undamped(once.slope, twice.slope),
+            qn: None,
+        })
     }
 }
