@@ -5,6 +5,7 @@ mod counts;
 pub(crate) mod cube;
 mod polynomial;
 mod series;
+mod sharing;
 mod sturm;
 mod torus;
 
@@ -15,6 +16,7 @@ pub use counts::{
 };
 pub use cube::{CubeCounts, cube_counts};
 pub use series::{VirialSeries, hard_core_states, virial_series};
+pub(crate) use sharing::counting_number;
 pub use sturm::{IsolatedRoot, isolate_decic_root};
 pub use torus::torus_states;
 

@@ -4,10 +4,12 @@ pub(crate) mod cube;
 mod file;
 mod geometry;
 mod matrices;
+mod sharing;
 mod sites;
 mod symmetry;
 mod tables;
 
+pub(crate) use sharing::{Polyhedron, Vertex};
 pub use sites::SiteClass;
 pub(crate) use tables::Row;
 use tables::Tables;

@@ -4,7 +4,7 @@
 
 use super::torus::{DIRECTIONS, opposite, step};
 use crate::lattice::{Vector, difference, hand};
-use crate::model::{SUBDIVISION, Slot};
+use crate::model::{Polyhedron, Slot, Vertex};
 use crate::{Model, Problem};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -80,83 +80,58 @@ fn own_parts(energies: &[Vec<Vec<f64>>], state: usize) -> [f64; DIRECTIONS] {
     parts.map(|part| if part.is_finite() { part } else { mean })
 }
 
-/// Follows a shared ligand along the diagonals, to every site that must be bonded to it too.
-fn cluster(slots: &[Slot], first: usize, cores: &BTreeMap<Vec<usize>, usize>) -> Cluster {
-    // Each site's place, the ligand as it sees it, and how it was reached.
-    let mut found = vec![([0; 3], first, None)];
-    let mut next = 0;
-    while let Some(&(offset, slot, _)) = found.get(next) {
-        for direction in 0..DIRECTIONS {
-            let seen = difference(slots[slot].position, step(direction).map(|c| c * SUBDIVISION));
-            let other = slots
-                .iter()
-                .position(|other| other.species == slots[slot].species && other.position == seen);
-            if let Some(other) =
-                other.filter(|other| found.iter().all(|(_, known, _)| known != other))
-            {
-                found.push((
-                    difference(offset, step(opposite(direction))),
-                    other,
-                    Some((next, direction)),
-                ));
-            }
-        }
-        next += 1;
-    }
+fn cluster(
+    slots: &[Slot],
+    polyhedron: &Polyhedron,
+    cores: &BTreeMap<Vec<usize>, usize>,
+) -> Cluster {
+    let vertices = &polyhedron.vertices;
     let toward = |from: Vector, to: Vector| {
         (0..DIRECTIONS).find(|&direction| step(direction) == difference(to, from))
     };
-    let member = |(index, &(offset, slot, reached)): (usize, &(Vector, usize, _))| {
-        let neighbours = found
+    let member = |(index, &Vertex { offset, slot }): (usize, &Vertex)| {
+        let neighbours = vertices
             .iter()
             .enumerate()
-            .filter_map(|(other, (place, ..))| Some((toward(offset, *place)?, other)));
+            .filter_map(|(other, vertex)| Some((toward(offset, vertex.offset)?, other)));
+        let earlier: Vec<_> = neighbours.clone().filter(|(_, other)| *other < index).collect();
         let mut toggled = vec![None; cores.len()];
         for (core, &number) in cores {
             let changed = &BTreeSet::from_iter(core.iter().copied()) ^ &BTreeSet::from([slot]);
             toggled[number] = cores.get(&Vec::from_iter(changed)).copied();
         }
         Member {
-            reached,
+            reached: earlier.first().map(|&(direction, other)| (other, opposite(direction))),
             slot,
             toggled,
-            inside: neighbours.clone().map(|(direction, _)| 1 << direction).sum(),
-            earlier: neighbours.filter(|(_, other)| *other < index).collect(),
+            inside: neighbours.map(|(direction, _)| 1 << direction).sum(),
+            earlier,
         }
     };
     let distances =
-        found.iter().flat_map(|(a, ..)| found.iter().flat_map(|(b, ..)| difference(*a, *b)));
+        vertices.iter().flat_map(|a| vertices.iter().flat_map(|b| difference(a.offset, b.offset)));
+    let hands = polyhedron.slots().map(|slot| f64::from(hand(slots[slot].position)));
     Cluster {
-        members: found.iter().enumerate().map(member).collect(),
+        members: vertices.iter().enumerate().map(member).collect(),
         span: distances.max().unwrap_or(0) as usize,
-        hand: found.iter().map(|(_, slot, _)| f64::from(hand(slots[*slot].position))).sum::<f64>()
-            / found.len() as f64,
+        hand: hands.sum::<f64>() / vertices.len() as f64,
     }
 }
 
-fn clusters(slots: &[Slot], cores: &BTreeMap<Vec<usize>, usize>) -> Vec<Cluster> {
-    let mut clusters: Vec<Cluster> = Vec::new();
-    for &slot in BTreeSet::from_iter(cores.keys().flatten()) {
-        if !clusters.iter().flat_map(|cluster| &cluster.members).any(|member| member.slot == slot) {
-            clusters.push(cluster(slots, slot, cores));
-        }
-    }
-    clusters
-}
-
-/// The slots that can be shared along some diagonal. Any other ligand belongs to its site alone.
-fn joining_slots(model: &Model) -> BTreeSet<usize> {
-    let slots = model.slots();
-    let joins = |slot: &usize| {
-        slots[*slot].shared && cluster(slots, *slot, &BTreeMap::new()).members.len() > 1
+/// Those of the model's polyhedra that some core takes part in.
+fn clusters(model: &Model, cores: &BTreeMap<Vec<usize>, usize>) -> Vec<Cluster> {
+    let is_used = |own: &&Polyhedron| {
+        own.slots().any(|slot| cores.keys().flatten().any(|used| *used == slot))
     };
-    (0..slots.len()).filter(joins).collect()
+    model.polyhedra().iter().filter(is_used).map(|own| cluster(model.slots(), own, cores)).collect()
 }
 
 impl Rules {
     /// For the states of these site classes, which include the vacancy.
     pub fn new(problem: &Problem, classes: &[usize]) -> Self {
-        let (model, joining) = (problem.model(), joining_slots(problem.model()));
+        let model = problem.model();
+        let joining: BTreeSet<usize> =
+            model.polyhedra().iter().flat_map(Polyhedron::slots).collect();
         let mut by_core: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
         for &own in classes.iter().flat_map(|&class| &model.site_classes()[class].members) {
             let core =
@@ -212,7 +187,7 @@ impl Rules {
             ceilings: states.clone().map(ceiling).collect(),
             factors: excesses.iter().map(|excess| (-excess).exp()).collect(),
             excesses,
-            clusters: clusters(model.slots(), &by_core.into_keys().zip(0..).collect()),
+            clusters: clusters(model, &by_core.into_keys().zip(0..).collect()),
             configurations,
             cores,
             core_of,
