@@ -10,7 +10,7 @@ mod real;
 
 pub use general::*;
 pub use isotropic::*;
-pub(crate) use packing::Packing;
+pub(crate) use packing::{DILUTE, Packing, dilute_estimate, root};
 pub use packing::{DecicRoot, decic_root};
 pub use real::Real;
 pub(crate) use real::log_add;

@@ -9,7 +9,7 @@ use rug::Rational;
 /// Bisection alone would need about 100 steps in `f64`; Newton's steps double the digits.
 const MOST_STEPS: usize = 200;
 /// Above this z, the logarithms of the equation nearly cancel and are expanded in 1/v.
-const DILUTE: f64 = 4.0;
+pub(crate) const DILUTE: f64 = 4.0;
 
 /// The lattice volume that minimizes g₀ at one θ and K.
 ///
@@ -29,7 +29,11 @@ pub(crate) struct Packing<R> {
 }
 
 /// Newton's method inside a bracket, for a function that is negative below its one root.
-fn root<R: Real>(start: R, (mut low, mut high): (R, R), equation: impl Fn(&R) -> (R, R)) -> R {
+pub(crate) fn root<R: Real>(
+    start: R,
+    (mut low, mut high): (R, R),
+    equation: impl Fn(&R) -> (R, R),
+) -> R {
     let mut w = start;
     for _ in 0..MOST_STEPS {
         let (value, slope) = equation(&w);
@@ -95,7 +99,10 @@ impl<R: Real> Packing<R> {
             true => {
                 Some(Packing::<f64>::face(&log_tau.rounded(), &lean.rounded(), &k.rounded()).log_z)
             }
-            false => dilute_estimate(lean.rounded(), k.rounded()),
+            false => {
+                let t = (11.0 - lean.rounded()) / 6.0;
+                dilute_estimate(lean.rounded(), 6.0 * t * t - 14.5, k.rounded())
+            }
         };
         let start = estimate.filter(|w| w.is_finite()).map_or(dense, |w| k.constant(w));
         let log_z = root(start, bracket, |w| {
@@ -142,10 +149,8 @@ impl<R: Real> Packing<R> {
     }
 }
 
-/// ln z from the equation's expansion to second order in 1/v, where that is small.
-fn dilute_estimate(lean: f64, k: f64) -> Option<f64> {
-    let t = (11.0 - lean) / 6.0;
-    let second = 6.0 * t * t - 14.5;
+/// ln z from the equation's expansion K + lean/v − second/v² = 0, where 1/v is small.
+pub(crate) fn dilute_estimate(lean: f64, second: f64, k: f64) -> Option<f64> {
     let radical = (lean * lean + 4.0 * second * k).sqrt();
     let volume =
         if lean > 0.0 { 2.0 * second / (lean + radical) } else { (radical - lean) / (2.0 * k) };

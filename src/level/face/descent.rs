@@ -4,6 +4,7 @@ use super::newton::{Linearization, Step};
 use super::point::{Point, Residuals, Value, size};
 use super::restoration::Surrogate;
 use super::support::{Support, SupportRow};
+use super::terms::ClosePacking;
 use super::trust::{TrustRegion, weighted_length};
 use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use crate::linear::largest;
@@ -31,6 +32,8 @@ const MERGING: f64 = 0.4;
 const NEGLIGIBLE: f64 = 6.0;
 /// One this far below it is a trace, which moves g by about 1e-9 at most.
 const TRACE_DEPTH: f64 = 23.0;
+/// Below this τ, a level that excludes close packing gives a descent up.
+const NEARLY_PACKED: f64 = 0.01;
 /// Two minima closer than this in every ℓ are one.
 pub(super) const SAME_MINIMUM: f64 = 1e-5;
 
@@ -65,7 +68,7 @@ impl FeasiblePoint {
 
 pub(crate) enum Termination {
     Minimum(FeasiblePoint),
-    /// The descent was heading for a minimum that is already known.
+    /// The descent was heading for a minimum that is already known, or that the level excludes.
     Known,
     /// No minimum was reached. This is the last point, if there was one, with the most that its
     /// g can be.
@@ -107,21 +110,25 @@ fn heads_for(known: &FeasiblePoint, support: &Support, point: &Point, step: &Ste
 /// other vanishing classes. If f > 1/6, g rises from the boundary with infinite slope. For the
 /// vacancy it always does. See `proofs/faults.md`.
 fn vanishing(support: &Support, point: &Point, step: &Step, steps: usize) -> Vec<usize> {
-    if steps > CRAWL && support.has_vacancy() && point.log_shares[0] < -NEGLIGIBLE {
+    let can_pack = support.terms.close_packing() == ClosePacking::Minimum;
+    if steps > CRAWL && can_pack && support.has_vacancy() && point.log_shares[0] < -NEGLIGIBLE {
         return vec![0];
     }
     let (classes, floor) = (support.classes.len(), point.basis.floor(point.log_shares.as_slice()));
     let below = |depth: f64| -> Vec<usize> {
         let falls = |j: &usize| point.log_shares[*j] < floor - depth && step.log_shares[*j] < -0.5;
-        (0..classes).filter(falls).collect()
+        (0..classes).filter(|&j| can_pack || support.classes[j] > 0).filter(falls).collect()
     };
     let mut falling = if step.convex { Vec::new() } else { below(NEGLIGIBLE) };
     while !falling.is_empty() {
         let staying: Vec<usize> = (0..classes).filter(|j| !falling.contains(j)).collect();
-        let count = falling.len();
+        let (count, in_model) =
+            (falling.len(), Vec::from_iter(staying.iter().map(|&j| support.classes[j])));
         falling.retain(|&j| {
+            let of_pairs = PAIR_WEIGHT * (2.0 - support.unpartnered(j, &staying));
             support.classes[j] == 0
-                || PAIR_WEIGHT * (2.0 - support.unpartnered(j, &staying)) < SITE_WEIGHT
+                || of_pairs + support.terms.trace_weight(support.classes[j], &in_model)
+                    < SITE_WEIGHT
         });
         if falling.len() == count {
             return falling;
@@ -224,6 +231,11 @@ impl Iterate {
         on_boundary.or_else(|| self.advanced(step, trust, tolerance.max(self.accuracy())))
     }
 
+    fn is_excluded(&self) -> bool {
+        self.support.terms.close_packing() == ClosePacking::Excluded
+            && (!self.support.has_vacancy() || self.point.log_shares[0] < NEARLY_PACKED.ln())
+    }
+
     /// The error that a minimum may have.
     fn accuracy(&self) -> f64 {
         TOLERANCE.max(256.0 * self.point.noise())
@@ -257,6 +269,9 @@ pub(crate) fn descend(support: Arc<Support>, start: Point, known: &[FeasiblePoin
     };
     let (mut trust, mut tolerance) = (TrustRegion::new(), FIRST_TOLERANCE);
     for steps in 0..MOST_STEPS {
+        if here.is_excluded() {
+            return Termination::Known;
+        }
         let Some(step) = newton_step(&here.support, &here.point, &here.residuals, &here.value)
         else {
             break;

@@ -1,5 +1,6 @@
 //! What the solver's point says in the paper's terms: shares, pairs, residuals, multipliers.
 
+use super::block::{Block, BlockPairs};
 use super::descent::{FeasiblePoint, stationarity};
 use super::support::{Support, SupportRow};
 use super::terms::{Formulas, Terms};
@@ -52,6 +53,9 @@ pub(crate) struct Pairs {
     pub rows: Vec<Option<[usize; 2]>>,
     /// ln(δ·E).
     pub log_masses: Vec<f64>,
+    /// The links of each block of the support, each with its sort.
+    pub in_blocks: Vec<Vec<(usize, usize)>>,
+    pub blocks: Vec<BlockPairs<f64>>,
 }
 
 impl Pairs {
@@ -68,9 +72,40 @@ impl Pairs {
                 (link.size as f64).ln() + point.potentials[a] + point.potentials[b] - energy,
             )
         };
-        let (rows, log_masses) =
+        let (rows, mut log_masses): (Vec<_>, Vec<_>) =
             problem.links.iter().zip(problem.link_energies()).map(pair).unzip();
-        Self { rows, log_masses }
+        let links_of = |block: &Block| {
+            let sorted =
+                |(link, ends): (usize, &Option<[usize; 2]>)| Some((link, block.sort_of((*ends)?)?));
+            Vec::from_iter(rows.iter().enumerate().filter_map(sorted))
+        };
+        let in_blocks: Vec<_> = support.blocks.iter().map(links_of).collect();
+        let blocks = support.block_pairs(point.potentials.as_slice());
+        for (links, block) in in_blocks.iter().zip(&blocks) {
+            links
+                .iter()
+                .for_each(|&(link, sort)| log_masses[link] += block.reweighting.log_factors[sort]);
+        }
+        Self { rows, log_masses, in_blocks, blocks }
+    }
+
+    /// Turns changes of ln(W·exp(φ + φ′)) into those of the links' ln masses, and returns the
+    /// changes of each block's ln sums.
+    pub fn reweigh(&self, changes: &mut [f64]) -> Vec<[f64; 3]> {
+        let of_block = |(links, block): (&Vec<(usize, usize)>, &BlockPairs<f64>)| {
+            let mut sums = [0.0; 3];
+            for &(link, sort) in links {
+                let log_total = block.log_sums[sort] + block.reweighting.log_factors[sort];
+                let orders = if sort == 1 { 2.0 } else { 1.0 };
+                sums[sort] += changes[link] * (self.log_masses[link] - log_total).exp() / orders;
+            }
+            for &(link, sort) in links {
+                let slopes = block.reweighting.slopes[sort].iter().zip(sums);
+                changes[link] += slopes.map(|(slope, change)| slope * change).sum::<f64>();
+            }
+            sums
+        };
+        self.in_blocks.iter().zip(&self.blocks).map(of_block).collect()
     }
 }
 

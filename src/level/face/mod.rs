@@ -1,5 +1,6 @@
 //! The paper's face level with a symmetry, and the edge level, which is a special case of it.
 
+pub(crate) mod block;
 pub(crate) mod descent;
 mod elimination;
 pub(crate) mod minimum;
@@ -7,9 +8,9 @@ mod newton;
 mod paper;
 pub(crate) mod point;
 mod refine;
-mod response;
+pub(crate) mod response;
 pub(crate) mod restoration;
-mod search;
+pub(crate) mod search;
 mod solver;
 pub(crate) mod starts;
 pub(crate) mod support;

@@ -5,7 +5,7 @@
 
 use super::support::{SAFE_EXPONENT, Support};
 use super::terms::VolumeTerm;
-use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::functional::SITE_WEIGHT;
 use crate::linear::descending;
 use crate::linear::largest;
 use crate::minimize::basis::Basis;
@@ -24,7 +24,8 @@ pub(crate) struct Point {
 /// How far a point is from the constraints, as logarithms of ratios, with the derivatives.
 pub(crate) struct Residuals {
     pub rows: DVector<f64>,
-    /// Column a holds the probabilities of the other end's row, given row a.
+    /// Column a holds the derivatives of row a by φ, less the unit vector. Outside a block they
+    /// are the probabilities of the other end's row.
     pub conditional: DMatrix<f64>,
     pub balance: DVector<f64>,
     /// The derivatives of `balance` by ℓ.
@@ -163,7 +164,21 @@ impl Point {
     }
 
     pub fn residuals(&self, support: &Support) -> Residuals {
-        let (conditional, mut rows) = conditional(support, self.potentials.as_slice());
+        let (mut conditional, mut rows) = conditional(support, self.potentials.as_slice());
+        for (block, pairs) in
+            support.blocks.iter().zip(support.block_pairs(self.potentials.as_slice()))
+        {
+            for ((&(a, _), log_mass), slopes) in
+                block.rows.iter().zip(pairs.log_masses).zip(pairs.slopes)
+            {
+                rows[a] = log_mass - self.potentials[a];
+                block
+                    .rows
+                    .iter()
+                    .zip(slopes)
+                    .for_each(|(&(b, _), slope)| conditional[(b, a)] = slope);
+            }
+        }
         for (a, row) in support.rows.iter().enumerate() {
             rows[a] += self.potentials[a] - row.log_weight - self.log_shares[row.class];
         }
@@ -199,10 +214,10 @@ impl Point {
         let mut curvature = DMatrix::zeros(shares.len(), shares.len());
         let mut g = volume_term.value + gradient.dot(&shares);
         for (row, residual) in support.rows.iter().zip(residuals.rows.as_slice()) {
-            g -= PAIR_WEIGHT * row.weight * shares[row.class] * residual.exp_m1();
+            g -= row.clusters * row.weight * shares[row.class] * residual.exp_m1();
         }
+        support.add_clusters(gradient.as_mut_slice());
         for (j, &class) in support.classes.iter().enumerate() {
-            gradient[j] += PAIR_WEIGHT;
             if class > 0 {
                 let log_probability = self.log_shares[j] - (support.sizes[j] as f64).ln();
                 g -= SITE_WEIGHT * shares[j] * log_probability;

@@ -65,6 +65,26 @@ impl<'a> Equations<'a> {
         log_share - Float::with_val(self.precision, self.support.sizes[class]).ln()
     }
 
+    /// Puts in the equations of the rows whose pairs are not independent.
+    fn replace_blocks(&self, system: &mut Linearized, unknowns: &[Float]) {
+        let (potentials, log_shares) = unknowns.split_at(self.support.rows.len());
+        for block in &self.support.blocks {
+            let pairs = block.pairs(
+                &*self.support.terms,
+                |a, b| self.kernel[a][b].clone().ln(),
+                potentials,
+            );
+            for ((&(a, _), log_mass), slopes) in
+                block.rows.iter().zip(pairs.log_masses).zip(pairs.slopes)
+            {
+                block.rows.iter().zip(slopes).for_each(|(&(b, _), slope)| system[a][b] = slope);
+                system[a][a] += 1;
+                system[a][unknowns.len()] =
+                    log_mass - self.parts[a].clone().ln() - &log_shares[self.support.rows[a].class];
+            }
+        }
+    }
+
     fn linearize(&self, unknowns: &[Float]) -> Linearized {
         let (rows, last) = (self.support.rows.len(), unknowns.len());
         let (potentials, log_shares) = unknowns.split_at(rows);
@@ -83,9 +103,10 @@ impl<'a> Equations<'a> {
             system.push(equation);
             gradients[row.class][a] = part.clone() * (2.0 * PAIR_WEIGHT);
             gradients[row.class][last] += part.clone() * (2.0 * PAIR_WEIGHT) * &potentials[a];
+            gradients[row.class][last] += part.clone() * row.clusters;
         }
+        self.replace_blocks(&mut system, unknowns);
         for (j, gradient) in gradients.iter_mut().enumerate() {
-            gradient[last] += PAIR_WEIGHT;
             if self.support.classes[j] > 0 {
                 gradient[last] -= (self.log_probability(j, &log_shares[j]) + 1u8) * SITE_WEIGHT;
                 gradient[rows + j] -= SITE_WEIGHT;

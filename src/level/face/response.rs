@@ -13,7 +13,7 @@ use std::cell::OnceCell;
 /// Keeps the equations solvable where the pairs form a two-sided graph.
 const DAMPING: f64 = 1e-15;
 
-pub(super) struct FaceSensitivity<'a> {
+pub(crate) struct FaceSensitivity<'a> {
     minimum: &'a FeasiblePoint,
     problem: &'a Problem,
     residuals: Residuals,
@@ -62,21 +62,18 @@ impl<'a> FaceSensitivity<'a> {
         let masses = pairs.log_masses.iter().map(|log| log.exp()).collect();
         System { jacobian: jacobian.lu(), free, pairs, masses }
     }
-}
 
-impl Sensitivity for FaceSensitivity<'_> {
-    fn slope(&self, fractions: &[Rational]) -> f64 {
-        self.minimum.point.basis.slope(fractions, |j| self.value.gradient[j])
-    }
-
-    fn respond(&self, change: &Change) -> Option<Response> {
+    /// The response, and the changes of each block's ln sums.
+    pub fn respond_in_full(&self, change: &Change) -> Option<(Response, Vec<[f64; 3]>)> {
         let (FeasiblePoint { support, point, .. }, term) = (self.minimum, &self.value.volume_term);
         let System { jacobian, free, pairs, masses } = self.system.get_or_init(|| self.system());
         let (rows, classes) = (support.rows.len(), support.classes.len());
         let mut source = DVector::zeros(rows + classes);
-        for ((ends, log_mass), energy) in
-            pairs.rows.iter().zip(&pairs.log_masses).zip(change.energies)
-        {
+        let mut energies = change.energies.to_vec();
+        if !energies.is_empty() {
+            pairs.reweigh(&mut energies);
+        }
+        for ((ends, log_mass), energy) in pairs.rows.iter().zip(&pairs.log_masses).zip(energies) {
             for &a in ends.iter().flatten() {
                 let row = &support.rows[a];
                 source[a] +=
@@ -90,7 +87,7 @@ impl Sensitivity for FaceSensitivity<'_> {
                 side * (-point.basis.side(point.log_shares.as_slice(), i, 1.0)).exp();
         }
         let mut direct = DVector::zeros(classes);
-        term.slopes.iter().for_each(|(j, [_, by_k])| direct[*j] = by_k * change.k);
+        term.slopes.iter().for_each(|(j, [_, by_k])| direct[*j] += by_k * change.k);
         for (equation, &class) in (rows + classes - free.len()..).zip(free) {
             source[equation] = -point.basis.reduce(class, |j| direct[j]);
         }
@@ -99,18 +96,36 @@ impl Sensitivity for FaceSensitivity<'_> {
         for (a, row) in support.rows.iter().enumerate() {
             gradient[row.class] += 2.0 * PAIR_WEIGHT * row.weight * moved[a];
         }
-        let mass = |(link, ends): (usize, &Option<[usize; 2]>)| {
+        let log_change = |(link, ends): (usize, &Option<[usize; 2]>)| {
             let energy = change.energies.get(link).unwrap_or(&0.0);
-            ends.map_or(0.0, |[a, b]| masses[link] * (moved[a] + moved[b] - energy))
+            ends.map_or(0.0, |[a, b]| moved[a] + moved[b] - energy)
         };
+        let mut log_changes: Vec<f64> = pairs.rows.iter().enumerate().map(log_change).collect();
+        let block_sums = pairs.reweigh(&mut log_changes);
         let through_share = |(j, [_, slope]): &(usize, [f64; 2])| {
             slope * point.log_shares[*j].exp() * moved[rows + j]
         };
-        Some(Response {
-            link_masses: pairs.rows.iter().enumerate().map(mass).collect(),
+        let response = Response {
+            link_masses: masses
+                .iter()
+                .zip(log_changes)
+                .map(|(mass, change)| mass * change)
+                .collect(),
             volume: term.volume_by_k * change.k
                 + term.slopes.iter().map(through_share).sum::<f64>(),
             slope: point.basis.slope(change.fractions, |j| gradient[j]),
-        })
+            qn: None,
+        };
+        Some((response, block_sums))
+    }
+}
+
+impl Sensitivity for FaceSensitivity<'_> {
+    fn slope(&self, fractions: &[Rational]) -> f64 {
+        self.minimum.point.basis.slope(fractions, |j| self.value.gradient[j])
+    }
+
+    fn respond(&self, change: &Change) -> Option<Response> {
+        self.respond_in_full(change).map(|(response, _)| response)
     }
 }

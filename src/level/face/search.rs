@@ -6,7 +6,7 @@ use super::starts::{
     FEW_VACANCIES, OFF_VERTEX, enriched, halfway, mixtures, start_at, starting_shares,
 };
 use super::support::Support;
-use super::terms::Terms;
+use super::terms::{ClosePacking, Terms};
 use crate::model::Twins;
 use crate::{Error, Problem, Result, Symmetry};
 use nalgebra::DVector;
@@ -176,7 +176,17 @@ impl Search {
                 self.start_from(support, &shares);
             }
         }
-        for mut shares in starts.into_iter().skip(1) {
+        let close_packing = support.terms.close_packing();
+        // Without close packing there may be no minimum yet, for a probe to be measured against.
+        for mut shares in starts.iter().filter(|_| close_packing != ClosePacking::Minimum).cloned()
+        {
+            shares[0] =
+                if close_packing == ClosePacking::Excluded { GAS_START } else { FEW_VACANCIES };
+            self.start_from(support, &shares);
+        }
+        for mut shares in
+            starts.into_iter().skip(1).filter(|_| close_packing != ClosePacking::Excluded)
+        {
             shares[0] = GAS_START;
             self.probe(support, &shares);
             if self.best().is_some_and(|best| !best.support.has_vacancy()) {
@@ -217,7 +227,8 @@ impl Search {
         Some(())
     }
 
-    fn finish(mut self) -> Result<Found> {
+    /// Where close packing is excluded there may be no minimum, and a lost start may be on its way there.
+    fn finish(mut self, terms: &dyn Terms) -> Result<Found> {
         self.minima.sort_by(|a, b| a.g.total_cmp(&b.g));
         let has_arrived = |last: &FeasiblePoint| {
             self.minima.iter().any(|own| own.differs_only_in_traces(last) && !is_below(last, own))
@@ -225,7 +236,9 @@ impl Search {
         self.stuck.retain(|last| !last.as_ref().is_some_and(has_arrived));
         let undercut =
             |lowest: &FeasiblePoint| self.stuck.iter().flatten().any(|last| is_below(last, lowest));
-        if self.minima.first().is_none_or(undercut) {
+        if terms.close_packing() != ClosePacking::Excluded
+            && self.minima.first().is_none_or(undercut)
+        {
             return Err(Error::NotConverged(
                 "the solver did not converge to the lowest minimum".into(),
             ));
@@ -237,7 +250,9 @@ impl Search {
 /// Searches from scratch.
 pub(crate) fn cold(problem: &Problem, terms: Arc<dyn Terms>) -> Result<Found> {
     let whole = Support::whole(problem, terms).ok_or_else(|| problem.infeasibility())?;
-    let packed = whole.has_vacancy().then(|| whole.keeping(|class| class != 0)).flatten();
+    let can_pack = whole.terms.close_packing() == ClosePacking::Minimum;
+    let packed =
+        (can_pack && whole.has_vacancy()).then(|| whole.keeping(|class| class != 0)).flatten();
     let mut search = Search::new(problem);
     if let Some(support) = packed {
         search.explore(problem, support);
@@ -245,10 +260,10 @@ pub(crate) fn cold(problem: &Problem, terms: Arc<dyn Terms>) -> Result<Found> {
     if !search.explore(problem, whole.clone()) {
         return Err(problem.infeasibility());
     }
-    if search.twins.is_some() {
+    if search.twins.is_some() && can_pack {
         search.descend_from_isotropic(problem, &whole);
     }
-    search.finish()
+    search.finish(&*whole.terms)
 }
 
 /// Where a minimum that has just moved a little would be after the same move again.
@@ -296,5 +311,5 @@ pub(crate) fn warm(
             &search.minima,
         ));
     }
-    search.stuck.is_empty().then(|| search.finish().ok())?
+    search.stuck.is_empty().then(|| search.finish(&*all.terms).ok())?
 }

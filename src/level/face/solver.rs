@@ -5,7 +5,7 @@ use super::minimum::Pairs;
 use super::refine;
 use super::response::FaceSensitivity;
 use super::search::{self, Found};
-use super::terms::{Edge, Face, Terms};
+use super::terms::{ClosePacking, Edge, Face, Terms};
 use crate::caveat::{Caveat, Remarks};
 use crate::level::{Ability, Effort, Solver};
 use crate::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
@@ -29,7 +29,7 @@ pub(crate) fn close_packing_remarks(is_close_packed: bool) -> Remarks {
 
 impl FeasiblePoint {
     fn is_close_packed(&self) -> bool {
-        self.support.terms.packs_closely() && !self.support.has_vacancy()
+        self.support.terms.close_packing() == ClosePacking::Minimum && !self.support.has_vacancy()
     }
 
     pub fn into_state(self, problem: &Arc<Problem>) -> State {
@@ -86,7 +86,7 @@ impl Solver for Face {
     }
 
     fn faults(&self) -> &'static [Caveat] {
-        &[Caveat::HenrysLaw, Caveat::FalseGap, Caveat::ClosePackedReference]
+        &[Caveat::ClosePacked, Caveat::HenrysLaw, Caveat::FalseGap, Caveat::ClosePackedReference]
     }
 }
 

@@ -4,7 +4,7 @@ use super::descent::{FIRST_TOLERANCE, FeasiblePoint};
 use super::point::Point;
 use super::restoration::{RESTORING_SLOPE, Surrogate};
 use super::support::Support;
-use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::functional::SITE_WEIGHT;
 use crate::number::nearest_f64;
 use nalgebra::DVector;
 
@@ -116,8 +116,9 @@ fn tangent_surrogate(support: &Support, log_shares: &DVector<f64>) -> Surrogate 
         0 => 0.0,
         _ => -SITE_WEIGHT * (log_shares[j] - (support.sizes[j] as f64).ln() + 1.0),
     };
-    let offset = |j: usize, _| PAIR_WEIGHT + concave(j) - RESTORING_SLOPE * log_shares[j];
+    let offset = |j: usize, _| concave(j) - RESTORING_SLOPE * log_shares[j];
     let mut offsets = DVector::from_fn(log_shares.len(), offset);
+    support.add_clusters(offsets.as_mut_slice());
     for (j, [slope, _]) in support.volume_term(log_shares.as_slice()).slopes {
         offsets[j] += slope;
     }
@@ -125,7 +126,7 @@ fn tangent_surrogate(support: &Support, log_shares: &DVector<f64>) -> Surrogate 
 }
 
 /// A point near these shares that roughly meets the constraints.
-pub(super) fn start_at(support: &Support, shares: &DVector<f64>) -> Option<Point> {
+pub(crate) fn start_at(support: &Support, shares: &DVector<f64>) -> Option<Point> {
     let log_shares = shares.map(f64::ln);
     tangent_surrogate(support, &log_shares).anneal(support, log_shares, FIRST_TOLERANCE)
 }

@@ -1,5 +1,6 @@
 //! The support of a state: the site classes that are not empty, and the pairs that join them.
 
+use super::block::{Block, BlockPairs};
 use super::terms::{Face, Terms, VolumeTerm};
 use crate::Problem;
 use crate::functional::{PAIR_WEIGHT, log_add};
@@ -23,6 +24,8 @@ pub(crate) struct SupportRow {
     /// The part of its class's configurations that it holds.
     pub weight: f64,
     pub log_weight: f64,
+    /// The independent clusters for each unit of its mass: six pairs, or one tetrahedron.
+    pub clusters: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +42,11 @@ pub(crate) struct Support {
     pub balance: Arc<Bases>,
     pub k: f64,
     pub terms: Arc<dyn Terms>,
+    pub blocks: Vec<Block>,
+}
+
+fn blocks(rows: &[SupportRow], terms: &dyn Terms) -> Vec<Block> {
+    Block::all(rows.iter().map(|row| terms.bond(row.index)))
 }
 
 fn largest_finite(values: &DMatrix<f64>) -> f64 {
@@ -80,7 +88,8 @@ impl Support {
             model.site_classes().iter().map(|class| class.members.len()).collect();
         let row = |(index, row): (usize, &crate::model::Row)| {
             let weight = row.size as f64 / sizes[row.class] as f64;
-            SupportRow { index, class: row.class, weight, log_weight: weight.ln() }
+            let clusters = if terms.bond(index).is_some() { 1.0 } else { PAIR_WEIGHT };
+            SupportRow { index, class: row.class, weight, log_weight: weight.ln(), clusters }
         };
         let rows: Vec<SupportRow> = model.rows().iter().enumerate().map(row).collect();
         let mut log_kernel = DMatrix::from_element(rows.len(), rows.len(), f64::NEG_INFINITY);
@@ -93,6 +102,7 @@ impl Support {
         Self {
             classes: (0..sizes.len()).collect(),
             sizes,
+            blocks: blocks(&rows, &*terms),
             rows,
             kernel: exponential(&log_kernel),
             log_kernel,
@@ -155,6 +165,7 @@ impl Support {
         Self {
             classes: kept.iter().map(|&class| self.classes[class]).collect(),
             sizes: kept.iter().map(|&class| self.sizes[class]).collect(),
+            blocks: blocks(&rows, &*self.terms),
             rows,
             kernel: self.kernel.as_ref().map(select).or_else(|| exponential(&log_kernel)),
             log_kernel,
@@ -177,10 +188,12 @@ impl Support {
                 .expect("all classes are listed");
             SupportRow { index: twins.rows[self.rows[a].index], class, ..self.rows[a].clone() }
         };
+        let image_rows: Vec<SupportRow> = rows.iter().map(row).collect();
         let image = Self {
             classes: classes.iter().map(|&j| twins.classes[self.classes[j]]).collect(),
             sizes: classes.iter().map(|&j| self.sizes[j]).collect(),
-            rows: rows.iter().map(row).collect(),
+            blocks: blocks(&image_rows, &*self.terms),
+            rows: image_rows,
             balance: Bases::new(self.balance.restricted(&classes)),
             ..self.clone()
         };
@@ -247,6 +260,17 @@ impl Support {
         for (row, value) in self.rows.iter().zip(by_row) {
             by_class[row.class] += 2.0 * PAIR_WEIGHT * row.weight * value;
         }
+    }
+
+    /// Adds the constant that the class potentials leave out of the gradient.
+    pub fn add_clusters(&self, by_class: &mut [f64]) {
+        self.rows.iter().for_each(|row| by_class[row.class] += row.weight * row.clusters);
+    }
+
+    pub fn block_pairs(&self, potentials: &[f64]) -> Vec<BlockPairs<f64>> {
+        let pairs =
+            |block: &Block| block.pairs(&*self.terms, |a, b| self.log_kernel[(a, b)], potentials);
+        self.blocks.iter().map(pairs).collect()
     }
 
     pub fn has_vacancy(&self) -> bool {

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 /// The part of g that holds the volume, at its least over the volume, as a function of the shares.
+/// Entries for the same classes add up.
 pub(crate) struct VolumeTerm<R> {
     pub value: R,
     /// v, the lattice sites per central atom.
@@ -18,6 +19,32 @@ pub(crate) struct VolumeTerm<R> {
     pub curvature: Vec<([usize; 2], R)>,
 }
 
+/// A row whose pairs are edges of a tetrahedron, and so belong to a [block](super::block).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bond {
+    /// The kind of tetrahedron.
+    pub kind: usize,
+    pub is_bridging: bool,
+}
+
+/// The factors on a block's three sorts of pair.
+pub(crate) struct Reweighting<R> {
+    pub log_factors: [R; 3],
+    /// Their derivatives by the logarithm of each sort's sum.
+    pub slopes: [[R; 3]; 3],
+}
+
+/// What θ = 1 is to a level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ClosePacking {
+    /// A minimum of its own.
+    Minimum,
+    /// A false minimum. A descent that heads for it is given up.
+    Excluded,
+    /// A limit that no finite pressure reaches.
+    Limit,
+}
+
 /// In `f64` or in MPFR.
 pub(crate) trait Formulas<R: Real> {
     /// `classes` are those of a support, by index in the model.
@@ -27,13 +54,28 @@ pub(crate) trait Formulas<R: Real> {
     fn theta(&self, _occupancy: &R) -> Option<R> {
         None
     }
+
+    /// From the logarithm of each sort's sum. Independent pairs need no factors.
+    fn reweighting(&self, log_sums: &[R; 3]) -> Reweighting<R> {
+        let zeros = || log_sums.each_ref().map(|sum| sum.constant(0.0));
+        Reweighting { log_factors: zeros(), slopes: [zeros(), zeros(), zeros()] }
+    }
 }
 
 pub(crate) trait Terms:
     Formulas<f64> + Formulas<Float> + Debug + Send + Sync + UnwindSafe + RefUnwindSafe
 {
-    /// Whether θ = 1 is a state of this level where a support lacks the vacancy.
-    fn packs_closely(&self) -> bool;
+    fn close_packing(&self) -> ClosePacking;
+
+    /// Of a row of M.
+    fn bond(&self, _row: usize) -> Option<Bond> {
+        None
+    }
+
+    /// What the level adds to the factor of p ln p, as a class vanishes with all but `staying`.
+    fn trace_weight(&self, _class: usize, _staying: &[usize]) -> f64 {
+        0.0
+    }
 }
 
 #[derive(Debug)]
@@ -70,8 +112,8 @@ impl<R: Real> Formulas<R> for Face {
 }
 
 impl Terms for Face {
-    fn packs_closely(&self) -> bool {
-        true
+    fn close_packing(&self) -> ClosePacking {
+        ClosePacking::Minimum
     }
 }
 
@@ -87,7 +129,7 @@ impl<R: Real> Formulas<R> for Edge {
 }
 
 impl Terms for Edge {
-    fn packs_closely(&self) -> bool {
-        false
+    fn close_packing(&self) -> ClosePacking {
+        ClosePacking::Limit
     }
 }

@@ -1,0 +1,111 @@
+//! Pairs that are the edges of larger clusters, and so are not independent of each other.
+//!
+//! The rows that share one kind of ligand pair only among themselves, and form a block of the
+//! kernel. Its pairs are of three sorts, by their number of bridging ends. The pairs of one sort
+//! keep their proportions, W·exp(φ + φ′), and the level gives each sort a factor.
+
+use super::terms::{Bond, Formulas, Reweighting, Terms};
+use crate::functional::{Real, log_add};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    /// As the level numbers them.
+    pub kind: usize,
+    /// Each row's index in the support, and 1 if it bridges or else 0.
+    pub rows: Vec<(usize, usize)>,
+}
+
+/// A block at given potentials.
+pub(crate) struct BlockPairs<R> {
+    /// By sort: ln Σ W·exp(φ + φ′). Mixed pairs count in one order only.
+    pub log_sums: [R; 3],
+    pub reweighting: Reweighting<R>,
+    /// By row of the block: the logarithm of the mass of its pairs.
+    pub log_masses: Vec<R>,
+    /// The derivatives of those by the block's potentials, less the unit matrix.
+    pub slopes: Vec<Vec<R>>,
+}
+
+/// exp(part − whole), or 0 for a part of nothing.
+fn fraction<R: Real>(part: &R, whole: &R) -> R {
+    if *part == f64::NEG_INFINITY {
+        part.constant(0.0)
+    } else {
+        (part.clone() - whole.clone()).exp()
+    }
+}
+
+impl Block {
+    /// The blocks of a support whose rows have these bonds.
+    pub fn all(bonds: impl Iterator<Item = Option<Bond>>) -> Vec<Self> {
+        let mut blocks: Vec<Self> = Vec::new();
+        for (a, bond) in bonds.enumerate().filter_map(|(a, bond)| Some((a, bond?))) {
+            let row = (a, usize::from(bond.is_bridging));
+            match blocks.iter_mut().find(|block| block.kind == bond.kind) {
+                Some(block) => block.rows.push(row),
+                None => blocks.push(Self { kind: bond.kind, rows: vec![row] }),
+            }
+        }
+        blocks
+    }
+
+    /// The sort of the pairs between two rows of the support, if they belong to this block.
+    pub fn sort_of(&self, ends: [usize; 2]) -> Option<usize> {
+        let bridges = |end: usize| Some(self.rows.iter().find(|(a, _)| *a == end)?.1);
+        Some(bridges(ends[0])? + bridges(ends[1])?)
+    }
+
+    pub fn pairs<R: Real>(
+        &self,
+        terms: &(dyn Terms + 'static),
+        log_kernel: impl Fn(usize, usize) -> R,
+        potentials: &[R],
+    ) -> BlockPairs<R>
+    where
+        dyn Terms: Formulas<R>,
+    {
+        let nothing = || potentials[0].constant(f64::NEG_INFINITY);
+        let log_pair =
+            |a: usize, b: usize| log_kernel(a, b) + potentials[a].clone() + potentials[b].clone();
+        // By row, and by whether the other end bridges.
+        let mut halves = vec![[nothing(), nothing()]; self.rows.len()];
+        let mut log_sums = [nothing(), nothing(), nothing()];
+        for (own, &(a, near)) in halves.iter_mut().zip(&self.rows) {
+            for &(b, far) in &self.rows {
+                own[far] = log_add(own[far].clone(), log_pair(a, b));
+            }
+            for far in near..2 {
+                log_sums[near + far] = log_add(log_sums[near + far].clone(), own[far].clone());
+            }
+        }
+        let reweighting = terms.reweighting(&log_sums);
+
+        // The derivative of each sort's ln factor by the potential of one row.
+        let factor_slopes = |(own, &(_, near)): (&[R; 2], &(usize, usize))| -> [R; 3] {
+            let of_sum = |far: usize| {
+                fraction(&own[far], &log_sums[near + far]) * if near == far { 2.0 } else { 1.0 }
+            };
+            let [first, second] = [0, 1].map(of_sum);
+            reweighting.slopes.each_ref().map(|by_sum| {
+                by_sum[near].clone() * first.clone() + by_sum[near + 1].clone() * second.clone()
+            })
+        };
+        let factor_slopes: Vec<[R; 3]> = halves.iter().zip(&self.rows).map(factor_slopes).collect();
+
+        let (mut log_masses, mut slopes) = (Vec::new(), Vec::new());
+        for (own, &(a, near)) in halves.iter().zip(&self.rows) {
+            let weighted = |log: R, far: usize| log + reweighting.log_factors[near + far].clone();
+            let parts = [0, 1].map(|far| weighted(own[far].clone(), far));
+            let log_mass = log_add(parts[0].clone(), parts[1].clone());
+            let [first, second] = parts.map(|part| fraction(&part, &log_mass));
+            let slope = |(&(b, far), by_sort): (&(usize, usize), &[R; 3])| {
+                fraction(&weighted(log_pair(a, b), far), &log_mass)
+                    + first.clone() * by_sort[near].clone()
+                    + second.clone() * by_sort[near + 1].clone()
+            };
+            slopes.push(self.rows.iter().zip(&factor_slopes).map(slope).collect());
+            log_masses.push(log_mass);
+        }
+        BlockPairs { log_sums, reweighting, log_masses, slopes }
+    }
+}
