@@ -51,7 +51,9 @@ impl Comparison {
         options: &Options,
     ) -> Result<Self> {
         let simulation = simulate(problem, options, |_| {})?;
-        let state = |level| solve(&problem.clone().with_level(level)?)?.on_branch(branch).cloned();
+        let state = |level: Level| {
+            solve(&problem.clone().with_level(level)?)?.on_branch(branch.nearest_at(level)).cloned()
+        };
         let states = levels.iter().map(|&level| (level.name(), state(level))).collect();
         Ok(Self { problem: problem.clone(), states, simulation })
     }

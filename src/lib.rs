@@ -23,6 +23,10 @@
 // Much of the crate serves the commands alone.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+// The unit tests share their random problems with the others, which name the crate so.
+#[cfg(test)]
+extern crate self as nnecvm;
+
 // Each group imports only from itself and from the groups before it.
 mod base;
 pub use base::limits;

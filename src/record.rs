@@ -4,7 +4,7 @@ use crate::approximation::Level;
 use crate::lattice::FACE_DIAGONALS;
 use crate::level::Ability;
 use crate::simulate::{Observables, Simulation};
-use crate::solve::{Pmfs, State};
+use crate::solve::{Order, Phase, Pmfs, State};
 use crate::thermo::{Analysis, molar};
 use crate::{Caveat, Model, Problem, Symmetry};
 use serde_json::{Map, Value, json};
@@ -32,6 +32,9 @@ pub(crate) const PHYSICAL_COLUMNS: [&str; 15] = [
     "thermal_expansion_per_K",
     "compressibility_per_Pa",
 ];
+pub(crate) const ORDER_COLUMNS: [&str; 2] = ["order", "hand"];
+/// The columns that hold words.
+pub(crate) const TEXT_COLUMNS: [&str; 3] = ["phase", "order", "stability"];
 const PAIR_ESTIMATE: &str = "_pair_estimate";
 
 /// The fields of a struct or of a `json!` object.
@@ -45,6 +48,11 @@ pub(crate) fn fields(value: impl serde::Serialize) -> Record {
 /// An enum's name in JSON.
 pub(crate) fn name(value: impl serde::Serialize) -> String {
     json!(value).as_str().unwrap_or_default().into()
+}
+
+/// A state in a word or two, as in `ordered melt`.
+pub(crate) fn kind(phase: Phase, order: Option<Order>) -> String {
+    order.map_or(name(phase), |order| format!("{} {}", name(order), name(phase)))
 }
 
 /// Values under the names of the site classes from `first` on.
@@ -156,17 +164,11 @@ fn full_pmfs(model: &Model, Pmfs { site, diagonals }: Pmfs) -> Record {
 /// The PMFs, multipliers and residuals. The classes are those of the state's symmetry.
 pub(crate) fn details(state: &State) -> Record {
     let (model, symmetry) = (state.problem().orbits(), state.problem().symmetry());
-    let site_pmf = match (symmetry != Symmetry::Cubic).then(|| state.pmfs()).flatten() {
-        Some(pmfs) if symmetry == Symmetry::None => {
-            let mut record = full_pmfs(model, pmfs);
-            record.insert("residuals".into(), json!(state.residuals()));
-            return record;
-        }
-        Some(pmfs) => {
-            model.site_classes().iter().map(|class| pmfs.site[class.members[0]]).collect()
-        }
-        None => state.site_pmf(),
-    };
+    if let Some(pmfs) = (symmetry == Symmetry::None).then(|| state.pmfs()).flatten() {
+        let mut record = full_pmfs(model, pmfs);
+        record.insert("residuals".into(), json!(state.residuals()));
+        return record;
+    }
     let pair =
         |(class, probability): (usize, f64)| (model.ends(class).join(" "), probability.into());
     let diagonal: Option<Record> =
@@ -178,7 +180,7 @@ pub(crate) fn details(state: &State) -> Record {
         json!({"marginalization": named.collect::<Record>(), "balance": species.collect::<Record>()})
     });
     let entries = [
-        ("site_pmf", Some(by_site_class(model, 0, &site_pmf).into())),
+        ("site_pmf", Some(by_site_class(model, 0, &state.orbit_pmf()).into())),
         ("diagonal_pmf", diagonal.map(Value::Object)),
         ("multipliers", multipliers),
         ("residuals", Some(json!(state.residuals()))),
@@ -239,6 +241,7 @@ pub(crate) fn simulation(
 /// The output columns of a model at a level, with or without a temperature.
 pub(crate) fn columns(model: &Model, level: Level, physical: bool) -> Vec<String> {
     let mut columns: Vec<String> = STATE_COLUMNS.map(String::from).into();
+    columns.extend(ORDER_COLUMNS.map(String::from).into_iter().filter(|_| level.has_orders()));
     columns.extend(model.site_classes()[1..].iter().map(|class| class.name.clone()));
     if model.is_binary_silicate() {
         columns.extend(SILICATE_COLUMNS.map(String::from));
@@ -251,7 +254,11 @@ pub(crate) fn columns(model: &Model, level: Level, physical: bool) -> Vec<String
 
 /// The output columns that do not take their names from a model.
 pub(crate) fn general_columns() -> Vec<String> {
-    let named = STATE_COLUMNS.into_iter().chain(SILICATE_COLUMNS).chain(PHYSICAL_COLUMNS);
+    let named = STATE_COLUMNS
+        .into_iter()
+        .chain(ORDER_COLUMNS)
+        .chain(SILICATE_COLUMNS)
+        .chain(PHYSICAL_COLUMNS);
     named
         .map(String::from)
         .chain([PAIR_ESTIMATE, ""].into_iter().flat_map(tetrahedron_columns))

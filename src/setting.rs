@@ -110,6 +110,7 @@ impl Setting {
     }
 
     pub fn problem(&self) -> Result<Problem> {
+        self.branch.check_at(self.level)?;
         self.unapproximated()?.with_level(self.level)
     }
 

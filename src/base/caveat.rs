@@ -41,6 +41,10 @@ pub enum Caveat {
     Unphysical,
     /// So has the reference state of a pure oxide.
     UnphysicalReference,
+    /// At this low pressure the network closes into rings and cages, which the polyhedron level lacks.
+    RingsAndCages,
+    /// The network is nearly complete, and the polyhedron level knows no crystal of it.
+    NearlyPureSilica,
 }
 
 /// All that is to be said beside a result.

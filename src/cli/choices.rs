@@ -22,12 +22,15 @@ macro_rules! choices {
 choices!(Approximation:
     Face "face" "Kramers-Wannier, reduced to diagonals: the paper's",
     Edge "edge" "Bethe-Peierls, reduced to sites: it sees no diagonal rule or energy",
-    Cube "cube" "Kikuchi's cube, reduced to tetrahedra: the nearest to the lattice model; no proof",
+    Cube "cube" "Kikuchi's cube, reduced to tetrahedra; no proof",
+    Polyhedron "polyhedron" "The face level with each Si counted once: the nearest to the lattice model; no proof",
 );
 
 choices!(Branch:
     Global "global" "The lowest minimum: the paper's",
     Interior "interior" "The lowest minimum that is not close-packed",
+    Disordered "disordered" "At the polyhedron level: both sublattices are filled alike",
+    Ordered "ordered" "At the polyhedron level: one sublattice is empty",
 );
 
 choices!(Symmetry:

@@ -25,7 +25,7 @@ impl Energies {
         let ([_, tetrahedral, pairs], cubic) = (&*self.1, self.class_links());
         Ok(match level {
             Level::Edge => self.edge_links()?.into(),
-            Level::Tetrahedral => {
+            _ if level.symmetry() == Symmetry::Tetrahedral => {
                 tetrahedral.get_or_init(|| self.tetrahedral_links(cubic).into()).clone()
             }
             Level::General => pairs.get_or_init(|| self.pair_links(cubic).into()).clone(),

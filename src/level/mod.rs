@@ -3,6 +3,7 @@
 pub(crate) mod cube;
 pub(crate) mod face;
 pub(crate) mod general;
+pub(crate) mod polyhedron;
 
 use crate::state::{Solution, State};
 use crate::{Caveat, Problem, Result};

@@ -3,7 +3,7 @@
 use crate::approximation::Level;
 use crate::error::bad_input;
 use crate::level::face::{PaperRun, compare_paper_scheme};
-use crate::level::{Ability, Effort, Solver, cube, face, general};
+use crate::level::{Ability, Effort, Solver, cube, face, general, polyhedron};
 use crate::state::{Solution, State};
 use crate::{Caveat, Problem, Result, interrupt};
 
@@ -13,6 +13,7 @@ impl Level {
             Self::Edge => &face::Edge,
             Self::Face | Self::Tetrahedral => &face::Face,
             Self::Cube => &cube::Cube,
+            Self::Polyhedron(_) => &polyhedron::Polyhedron,
             Self::General => &general::General,
         }
     }

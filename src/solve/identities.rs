@@ -1,10 +1,11 @@
 //! Identities that hold at every level and symmetry. A new level is held to them too.
 
-use crate::approximation::Level;
+use crate::approximation::{Level, Order};
 use crate::silicate::silicate_problem;
 use crate::solve::{Pmfs, State};
 use crate::thermo::Structure;
 use crate::thermo::molar::Molar;
+use crate::thermo::structure::tetrahedra;
 use crate::{Approximation, Composition, Conditions, Energies, Model, Problem, solve};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use rand::rngs::Xoshiro256PlusPlus;
@@ -64,6 +65,56 @@ fn face_level_entropy(Pmfs { site, diagonals }: &Pmfs) -> f64 {
     diagonals.chunks(2).map(face).sum::<f64>() - 9.0 * edge_entropy(site) + 7.0 * shannon(site)
 }
 
+/// Bethe's entropy of the sites and diagonals in use, or else Kikuchi's, with a region for each
+/// place of a Si. That has the weight 1 with its four oxygens' kinds, −1 with two, and 2 with one.
+fn polyhedron_entropy(state: &State) -> f64 {
+    let (model, is_ordered) = (state.problem().orbits(), state.order() == Some(Order::Ordered));
+    let scale = if is_ordered { 2.0 } else { 1.0 };
+    let whole = |by_class: Vec<f64>, sizes: Vec<usize>| {
+        let members =
+            by_class.iter().zip(sizes).skip(1).flat_map(|(p, size)| vec![p * scale; size]);
+        let occupied: Vec<f64> = members.collect();
+        [vec![1.0 - occupied.iter().sum::<f64>()], occupied].concat()
+    };
+    let site = whole(
+        state.orbit_pmf(),
+        model.site_classes().iter().map(|own| own.members.len()).collect(),
+    );
+    let pairs = state.class_pmf().unwrap();
+    let diagonal = whole(
+        pairs.clone(),
+        model.diagonal_classes().iter().map(|own| own.members.len()).collect(),
+    );
+    let lattice = match is_ordered {
+        true => 6.0 * shannon(&diagonal) - 11.0 * shannon(&site),
+        false => {
+            face_level_entropy(&Pmfs { site, diagonals: std::array::from_fn(|_| diagonal.clone()) })
+        }
+    };
+    // For each hand: the probabilities at one place, of two of its oxygens by their bridges.
+    let mut edges = [[0.0; 3]; 2];
+    for (class, p) in
+        model.diagonal_classes().iter().zip(pairs).filter(|(class, _)| class.overlapping)
+    {
+        for ends in &class.members {
+            let names = ends.map(|end| &model.configurations()[end]);
+            let bridges = names.iter().filter(|name| !name.contains('M')).count();
+            edges[usize::from(names[0].contains("Si++-"))][bridges] += p * scale;
+        }
+    }
+    let place = |[none, one, two]: [f64; 3]| {
+        let (filled, empty) = (none + one + two, 1.0 - none - one - two);
+        let by_kinds =
+            tetrahedra((two + one / 2.0) / filled, two / filled).into_iter().zip([1, 4, 6, 4, 1]);
+        let corners: Vec<f64> =
+            by_kinds.flat_map(|(share, ways)| vec![filled * share / ways as f64; ways]).collect();
+        shannon(corners.iter().chain(&[empty]))
+            - 6.0 * shannon(&[empty, none, one / 2.0, one / 2.0, two])
+            + 8.0 * shannon(&[empty, none + one / 2.0, two + one / 2.0])
+    };
+    (lattice + edges.into_iter().filter(|own| own[0] > 0.0).map(place).sum::<f64>()) / scale
+}
+
 /// Per lattice site, from the PMFs of whole clusters.
 fn unreduced_entropy(state: &State) -> f64 {
     match state.problem().level.approximation() {
@@ -72,6 +123,7 @@ fn unreduced_entropy(state: &State) -> f64 {
         }
         Approximation::Face => face_level_entropy(&state.pmfs().unwrap()),
         Approximation::Cube => crate::level::cube::unreduced::entropy(state),
+        Approximation::Polyhedron => polyhedron_entropy(state),
     }
 }
 
@@ -124,7 +176,9 @@ fn assert_identities(level: Level, inputs: Inputs) {
 
 #[test]
 fn every_level_obeys_the_identities() {
-    for (level, seed) in Level::ALL.into_iter().zip(0..) {
+    for (level, seed) in
+        Level::ALL.into_iter().chain([Level::Polyhedron(Some(Order::Ordered))]).zip(0..)
+    {
         assert_identities(level, drawn(seed));
     }
 }

@@ -7,7 +7,7 @@ mod sweep;
 
 pub use crate::level::face::{Multipliers, PaperOutcome, PaperRun};
 pub use crate::level::general::Pmfs;
-pub use crate::state::{Branch, Phase, Residuals, Solution, State};
+pub use crate::state::{Branch, Order, Phase, Residuals, Solution, State};
 pub(crate) use choice::{follow, solve_with};
 pub use choice::{solve, solve_as_in_paper};
 pub use sweep::sweep;

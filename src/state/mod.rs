@@ -4,7 +4,9 @@ mod minimum;
 mod solution;
 mod stationary;
 
+pub use crate::approximation::{Branch, Order};
 pub use minimum::Residuals;
 pub(crate) use minimum::{Change, Minimum, Refiner, Response, Sensitivity, Summary};
-pub use solution::{Branch, Solution};
+pub use solution::Solution;
+pub(crate) use stationary::CLOSE_PACKED;
 pub use stationary::{Phase, State};

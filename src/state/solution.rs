@@ -1,29 +1,34 @@
 //! All the minima of one problem, and the choice among them.
 
 use super::stationary::{Phase, State};
-use crate::approximation::Level;
+use crate::approximation::{Branch, Level};
 use crate::caveat::Remarks;
 use crate::{Error, Result};
 
 /// Minima closer than this in g are reported as tied.
 const TIE: f64 = 1e-8;
 
-/// Which minimum is meant.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Branch {
-    /// The lowest minimum: the paper's
-    #[default]
-    Global,
-    /// The lowest minimum that is not close-packed
-    Interior,
-}
-
 impl Branch {
+    pub(crate) fn absence(self) -> Error {
+        Error::NoSuchMinimum(
+            match self {
+                Self::Disordered => {
+                    "the disordered branch has no minimum here; --branch ordered gives the other"
+                }
+                Self::Ordered => "the ordered branch was not searched",
+                Self::Global | Self::Interior => "every minimum that was found is close-packed",
+            }
+            .into(),
+        )
+    }
+
     pub(crate) fn admits(self, state: &State) -> bool {
-        state.is_unphysical() != Some(true)
-            && (self == Self::Global || state.phase != Phase::ClosePacked)
+        let is_on_it = match self {
+            Self::Global => true,
+            Self::Interior => state.phase != Phase::ClosePacked,
+            Self::Disordered | Self::Ordered => state.order() == self.order(),
+        };
+        is_on_it && state.is_unphysical() != Some(true)
     }
 }
 
@@ -52,10 +57,9 @@ impl Solution {
 
     /// The lowest on a branch.
     pub fn on_branch(&self, branch: Branch) -> Result<&State> {
+        branch.check_at(self.lowest().problem.level)?;
         let state = self.minima.iter().find(|state| branch.admits(state));
-        state.ok_or_else(|| {
-            Error::NoSuchMinimum("every minimum that was found is close-packed".into())
-        })
+        state.ok_or_else(|| branch.absence())
     }
 
     /// What a user should know before relying on one of the minima.

@@ -1,7 +1,7 @@
 //! A stationary state of any level, in the paper's variables.
 
 use super::minimum::{Minimum, Residuals, Sensitivity, Summary};
-use crate::approximation::Level;
+use crate::approximation::{Level, Order};
 use crate::caveat::{Caveat, Remarks};
 use crate::functional::PAIR_WEIGHT;
 use crate::{Problem, Symmetry};
@@ -10,6 +10,9 @@ use std::sync::Arc;
 
 /// Below this occupancy a state is called a gas. Melts lie at about 0.15 and above.
 const GAS_OCCUPANCY: f64 = 0.1;
+
+/// A level without a boundary at θ = 1 calls a state close-packed this near to it.
+pub(crate) const CLOSE_PACKED: f64 = 1e-9;
 
 /// The kind of a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -103,7 +106,30 @@ impl State {
         has_classes.then(|| pmf.collect())
     }
 
-    /// The shares of Si with 0 to 4 bridging oxygens. Only the cube level holds whole tetrahedra.
+    /// Its branch, at the polyhedron level.
+    pub fn order(&self) -> Option<Order> {
+        if let Level::Polyhedron(order) = self.problem.level { order } else { None }
+    }
+
+    /// The same as [`Self::site_pmf`], for the classes of the state's own symmetry.
+    pub(crate) fn orbit_pmf(&self) -> Vec<f64> {
+        if self.problem.symmetry() != Symmetry::Tetrahedral {
+            return self.site_pmf();
+        }
+        let model = self.problem.orbits();
+        let mut pmf = vec![0.0; model.site_classes().len()];
+        for (link, mass) in self.problem.links.iter().zip(self.link_masses()) {
+            for class in link.rows.map(|row| model.rows()[row].class) {
+                pmf[class] +=
+                    mass / 2.0 * self.occupancy / model.site_classes()[class].members.len() as f64;
+            }
+        }
+        pmf[0] = 1.0 - self.occupancy;
+        pmf
+    }
+
+    /// The shares of Si with 0 to 4 bridging oxygens, at the levels that hold whole tetrahedra:
+    /// the cube and the polyhedron.
     pub fn qn(&self) -> Option<[f64; 5]> {
         self.minimum.qn(&self.problem)
     }

@@ -6,7 +6,7 @@ mod phases;
 mod properties;
 mod remarks;
 mod sampling;
-mod structure;
+pub(crate) mod structure;
 
 pub use curve::Stability;
 pub use phases::{BranchChange, Isotherm, MiscibilityGap, isotherm};

@@ -36,7 +36,7 @@ fn bisect((mut low, mut high): (f64, f64), too_high: impl Fn(f64) -> bool) -> f6
 
 /// `single` and `double` are the probabilities that one, and that two, given oxygens of a
 /// tetrahedron are bridging.
-fn tetrahedra(single: f64, double: f64) -> [f64; 5] {
+pub(crate) fn tetrahedra(single: f64, double: f64) -> [f64; 5] {
     if single <= 0.0 || single >= 1.0 {
         return std::array::from_fn(|n| f64::from(n as f64 == 4.0 * single.round()));
     }

@@ -9,13 +9,11 @@ use crate::caveat::{Caveat, Remarks};
 use crate::error::require;
 use crate::level::{Ability, Effort, Solver};
 use crate::model::cube::CENTRE;
-use crate::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
+use crate::state::{CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State};
 use crate::{Problem, Result, limits};
 use serde_json::{Map, Value, json};
 use std::sync::Arc;
 
-/// With fewer vacancies than this, a state is called close-packed.
-const CLOSE_PACKED: f64 = 1e-9;
 /// Above this share of Q³, or above a tenth of it with less Q², the cube's bias shows.
 const MUCH_Q3: f64 = 0.05;
 

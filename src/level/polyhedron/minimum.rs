@@ -1,0 +1,154 @@
+//! A minimum of this level: the face solver's point, with its Qⁿ, its hand and its caveats.
+
+use super::terms::PolyhedronTerms;
+use super::tetrahedron::{EDGES, log_counts};
+use crate::approximation::Order;
+use crate::caveat::{Caveat, Remarks};
+use crate::level::face::descent::FeasiblePoint;
+use crate::level::face::response::FaceSensitivity;
+use crate::state::{Change, Minimum, Refiner, Residuals, Response, Sensitivity};
+use crate::{Problem, Result};
+use rug::Rational;
+use serde_json::{Map, Value, json};
+use std::sync::Arc;
+
+/// Below this K, with more than this part of the ligands' bonds bridging, rings and cages matter.
+const LOW_PRESSURE: f64 = 0.05;
+const LINKED: f64 = 0.35;
+/// With more than this part bridging, a network is nearly complete.
+const NEARLY_COMPLETE: f64 = 0.85;
+/// A disordered state with a smaller τ has much of close packing's false entropy.
+const CROWDED: f64 = 0.1;
+
+#[derive(Debug)]
+pub(super) struct PolyhedronMinimum {
+    pub point: FeasiblePoint,
+    pub terms: Arc<PolyhedronTerms>,
+    pub order: Order,
+}
+
+impl PolyhedronMinimum {
+    /// By block: Qⁿ as a share of all tetrahedra. `None` if there are none.
+    fn tetrahedra(&self) -> Option<Vec<[f64; 5]>> {
+        let blocks = self.point.support.block_pairs(self.point.point.potentials.as_slice());
+        let logs: Vec<[f64; 5]> = blocks.iter().map(|block| log_counts(&block.log_sums)).collect();
+        let top = logs.iter().flatten().copied().reduce(f64::max)?;
+        let total: f64 = logs.iter().flatten().map(|log| (log - top).exp()).sum();
+        Some(logs.iter().map(|own| own.map(|log| (log - top).exp() / total)).collect())
+    }
+
+    /// The classes that are present, each with its share.
+    fn shares(&self) -> impl Iterator<Item = (usize, f64)> {
+        let FeasiblePoint { support, point, .. } = &self.point;
+        support.classes.iter().copied().zip(point.log_shares.iter().map(|log| log.exp()))
+    }
+
+    fn hand(&self, problem: &Problem) -> Option<f64> {
+        let (model, mut weights) =
+            (problem.orbits(), vec![0.0; problem.model().configurations().len()]);
+        self.shares()
+            .for_each(|(class, share)| weights[model.site_classes()[class].members[0]] = share);
+        // A cubic class holds both hands alike.
+        model.mean_hand(&weights).map(|hand| if self.order == Order::Ordered { hand } else { 0.0 })
+    }
+
+    /// The part of the bonds to shared ligands that belong to bridges; NaN without any.
+    fn bridging_part(&self) -> f64 {
+        let (mut bridging, mut all) = (0.0, 0.0);
+        for (class, share) in self.shares() {
+            let bonds =
+                share * self.terms.ligands.iter().map(|own| own.bonds[class]).sum::<usize>() as f64;
+            bridging += if self.terms.bridging[class] { bonds } else { 0.0 };
+            all += bonds;
+        }
+        bridging / all
+    }
+}
+
+impl Minimum for PolyhedronMinimum {
+    fn link_masses(&self, problem: &Problem) -> Vec<f64> {
+        self.point.link_masses(problem)
+    }
+
+    fn residuals(&self) -> Residuals {
+        self.point.residuals()
+    }
+
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
+        Box::new(WithTetrahedra { face: FaceSensitivity::new(&self.point, problem), minimum: self })
+    }
+
+    fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>> {
+        self.point.refiner(problem, digits)
+    }
+
+    fn keys(&self, problem: &Problem) -> Map<String, Value> {
+        Map::from_iter([
+            ("order".into(), json!(self.order)),
+            ("qn".into(), json!(self.qn(problem))),
+            ("hand".into(), json!(self.hand(problem))),
+        ])
+    }
+
+    fn qn(&self, _: &Problem) -> Option<[f64; 5]> {
+        let blocks = self.tetrahedra()?;
+        Some(std::array::from_fn(|n| blocks.iter().map(|own| own[n]).sum()))
+    }
+
+    fn remarks(&self, problem: &Problem) -> Remarks {
+        let (mut remarks, bridging) = (Remarks::default(), self.bridging_part());
+        if bridging > LINKED && problem.k.to_f64() < LOW_PRESSURE {
+            remarks.fault(
+                Caveat::RingsAndCages,
+                "at this low pressure the lattice model forms rings and cages, which this level \
+                 lacks, so g can be 0.6 kT too high and Qⁿ far off",
+            );
+        }
+        if bridging > NEARLY_COMPLETE {
+            remarks.fault(
+                Caveat::NearlyPureSilica,
+                "the lattice model has crystals of a network this complete, which this level \
+                 lacks, so g can be 0.6 kT too high",
+            );
+        }
+        if self.order == Order::Disordered
+            && self.shares().any(|(class, tau)| class == 0 && tau < CROWDED)
+        {
+            remarks.advise_on(
+                Caveat::ClosePacked,
+                "this disordered state is nearly close-packed, where the approximation adds a \
+                 false entropy; `--branch ordered` describes such a state rightly",
+            );
+        }
+        remarks
+    }
+}
+
+struct WithTetrahedra<'a> {
+    face: FaceSensitivity<'a>,
+    minimum: &'a PolyhedronMinimum,
+}
+
+impl Sensitivity for WithTetrahedra<'_> {
+    fn slope(&self, fractions: &[Rational]) -> f64 {
+        self.face.slope(fractions)
+    }
+
+    fn respond(&self, change: &Change) -> Option<Response> {
+        let (response, block_sums) = self.face.respond_in_full(change)?;
+        let qn = self.minimum.tetrahedra().map(|blocks| {
+            let growth = |n: usize| -> f64 {
+                let of_block = |(shares, sums): (&[f64; 5], &[f64; 3])| {
+                    shares[n]
+                        * EDGES[n].iter().zip(sums).map(|(edges, sum)| edges * sum).sum::<f64>()
+                };
+                blocks.iter().zip(&block_sums).map(of_block).sum()
+            };
+            let total: f64 = (0..5).map(growth).sum();
+            std::array::from_fn(|n| {
+                growth(n) - total * blocks.iter().map(|own| own[n]).sum::<f64>()
+            })
+        });
+        Some(Response { qn, ..response })
+    }
+}

@@ -1,0 +1,83 @@
+//! The level as the rest of the crate sees it: a search on each branch, and the minima of both.
+
+use super::minimum::PolyhedronMinimum;
+use super::terms::PolyhedronTerms;
+use crate::approximation::{Branch, Level, Order};
+use crate::level::face::descent::FeasiblePoint;
+use crate::level::face::search::{self, Found};
+use crate::level::{Ability, Effort, Solver};
+use crate::state::{CLOSE_PACKED, Solution, State};
+use crate::{Problem, Result};
+use std::sync::Arc;
+
+pub(crate) struct Polyhedron;
+
+/// A problem on one branch, with the classes and the terms of that branch.
+pub(super) struct BranchProblem {
+    pub problem: Arc<Problem>,
+    pub terms: Arc<PolyhedronTerms>,
+    order: Order,
+}
+
+impl BranchProblem {
+    /// One for each branch that the problem's level searches.
+    pub fn all(problem: &Problem) -> Result<Vec<Self>> {
+        let posed = |order: Order| {
+            let problem = problem.clone().with_level(Level::Polyhedron(Some(order)))?;
+            let terms = Arc::new(PolyhedronTerms::new(problem.orbits(), order)?);
+            Ok(Self { problem: Arc::new(problem), terms, order })
+        };
+        match problem.level {
+            Level::Polyhedron(Some(order)) => Ok(vec![posed(order)?]),
+            _ => [Order::Disordered, Order::Ordered].into_iter().map(posed).collect(),
+        }
+    }
+
+    fn state(&self, point: FeasiblePoint) -> State {
+        let summary = point.summary(&self.problem);
+        let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
+        let minimum = PolyhedronMinimum { point, terms: self.terms.clone(), order: self.order };
+        State::new(&self.problem, summary, is_close_packed, minimum)
+    }
+
+    fn points<'a>(&self, states: &'a [State]) -> Vec<&'a FeasiblePoint> {
+        let minima = states.iter().filter_map(State::own::<PolyhedronMinimum>);
+        minima.filter(|own| own.order == self.order).map(|own| &own.point).collect()
+    }
+}
+
+/// `None` if no branch has a minimum.
+fn solution(branches: &[BranchProblem], found: Vec<Found>) -> Option<Solution> {
+    let failed_starts = found.iter().map(|own| own.failed_starts).sum();
+    let mut states = Vec::new();
+    for (branch, own) in branches.iter().zip(found) {
+        states.extend(own.minima.into_iter().map(|point| branch.state(point)));
+    }
+    states.sort_by(|a, b| a.g.total_cmp(&b.g));
+    (!states.is_empty()).then(|| Solution::new(states, failed_starts))
+}
+
+impl Solver for Polyhedron {
+    fn minima(&self, problem: &Problem, _: Effort) -> Result<Solution> {
+        let branches = BranchProblem::all(problem)?;
+        let searched = |own: &BranchProblem| search::cold(&own.problem, own.terms.clone());
+        let found = branches.iter().map(searched).collect::<Result<_>>()?;
+        solution(&branches, found).ok_or_else(|| Branch::Disordered.absence())
+    }
+
+    fn follow(&self, problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
+        let mut branches = BranchProblem::all(problem).ok()?;
+        branches.retain(|own| !own.points(nearby).is_empty());
+        let followed = |own: &BranchProblem| {
+            search::warm(&own.problem, own.terms.clone(), &own.points(nearby), &own.points(before))
+        };
+        solution(&branches, branches.iter().map(followed).collect::<Option<_>>()?)
+    }
+
+    fn lacks(&self, ability: Ability) -> Option<&'static str> {
+        (ability == Ability::Certificate).then_some(
+            "the polyhedron level has no certificates yet; `solve --digits` refines its minimum, \
+             and `compare` holds it against a simulation",
+        )
+    }
+}
