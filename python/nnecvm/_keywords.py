@@ -14,7 +14,7 @@ File = str | PathLike[str]
 Table = Any
 """A path, a pandas DataFrame or a result."""
 Symmetry = Literal["cubic", "tetrahedral", "none"]
-Approximation = Literal["face", "edge", "cube"]
+Approximation = Literal["face", "edge", "cube", "polyhedron"]
 
 
 class Model(TypedDict, total=False):
@@ -32,7 +32,7 @@ class Problem(Model, total=False):
     pressure: Numbers
     cell_volume: Number
     modifier: str
-    branch: Literal["global", "interior"]
+    branch: Literal["global", "interior", "disordered", "ordered"]
     approximation: Approximation
 
 

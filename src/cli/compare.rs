@@ -61,6 +61,9 @@ pub(super) fn compare(args: &CompareArgs, json: bool) -> Outcome {
     );
     let (only, symmetry) = (args.problem.approximation, args.problem.model.symmetry);
     let levels = levels(only, symmetry)?;
+    if only.is_some() {
+        grid.base.branch.check_at(levels[0])?;
+    }
     let adds_nothing = only.is_none() && symmetry != Some(Symmetry::None);
     args.problem.warn_unused(
         |flag| flag == "--symmetry" && adds_nothing,

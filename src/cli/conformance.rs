@@ -9,7 +9,7 @@ use crate::conformance::{self, Judgement, Tolerance, evaluate as evaluation, pmf
 use crate::error::require;
 use crate::report::junit;
 use crate::report::text::{csv, listing, printable_lines, table};
-use crate::{Exact, Model, Result};
+use crate::{Approximation, Exact, Model, Result};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -146,13 +146,20 @@ pub(super) struct VectorsArgs {
     /// The folder for vectors.json, vectors.schema.json and vectors.csv
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// Only the stages that test this approximation [default: all]
+    #[arg(long, value_enum)]
+    approximation: Option<Approximation>,
 }
 
-pub(super) fn vectors(VectorsArgs { out }: &VectorsArgs, json: bool) -> Outcome {
+pub(super) fn vectors(VectorsArgs { out, approximation }: &VectorsArgs, json: bool) -> Outcome {
+    let wanted = || {
+        STAGES.iter().filter(|stage| approximation.is_none_or(|own| own == stage.approximation()))
+    };
+    require!(wanted().next().is_some(), "the suite has no stage for that approximation");
     make_folder(out)?;
     let model = Model::built_in("silicate")?;
     let stages =
-        STAGES.iter().map(|stage| Ok((stage, stage.cases(&model)?))).collect::<Result<Vec<_>>>()?;
+        wanted().map(|stage| Ok((stage, stage.cases(&model)?))).collect::<Result<Vec<_>>>()?;
     let listed: Value = stages
         .iter()
         .map(|(stage, cases)| json!({"stage": stage.name, "about": stage.about, "cases": cases}))

@@ -2,8 +2,10 @@
 
 use super::output::{Outcome, show, tell};
 use super::problem::{ModelFlag, parse_whole};
+use crate::approximation::Level;
 use crate::error::require;
 use crate::lattice::FACE_DIAGONALS;
+use crate::level::polyhedron::{SharedLigand, shared_ligands};
 use crate::model::{PairCounts, SiteClass};
 use crate::record::{Record, fields};
 use crate::report::text::{listing, table};
@@ -22,7 +24,7 @@ pub(super) struct ModelArgs {
     /// With --json: also give the admissibility matrices, M, L and Υ, with the names of their rows and columns
     #[arg(long, conflicts_with = "definition")]
     matrices: bool,
-    /// With cube, also count the states and classes of a cube
+    /// With cube, also count the states and classes of a cube; with polyhedron, the shared ligands
     #[arg(long, value_enum, default_value_t)]
     approximation: Approximation,
     #[command(flatten)]
@@ -70,6 +72,24 @@ fn cube_counts(model: &Model) -> crate::Result<Record> {
     Ok(record)
 }
 
+/// What the polyhedron level derives for each shared ligand, beside an exact count of the clusters.
+fn ligand_counts(model: &Model) -> crate::Result<Record> {
+    let entry = |ligand: SharedLigand| {
+        let own = &ligand.polyhedron;
+        let sites: Vec<_> = own.vertices.iter().map(|vertex| vertex.offset).collect();
+        let counts = json!({
+            "atoms": sites.len(),
+            "diagonals": own.diagonals(),
+            "counted_by_clusters": Exact(exact::counting_number(&sites)).to_f64() as i64,
+            "weight": own.weight(),
+            "places_per_site": ligand.places,
+            "has_qn": ligand.has_qn,
+        });
+        (model.species()[own.species].name.clone(), counts)
+    };
+    Ok(shared_ligands(model)?.into_iter().map(entry).collect())
+}
+
 pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
     let symmetry = args.model.symmetry.unwrap_or_default();
     if args.definition && (symmetry, args.approximation) != Default::default() {
@@ -109,6 +129,10 @@ pub(super) fn model(args: &ModelArgs, json: bool) -> Outcome {
     if args.approximation == Approximation::Cube {
         require!(symmetry == Symmetry::Cubic, "the cube level has cubic symmetry only");
         counts.extend(cube_counts(&model)?);
+    }
+    if args.approximation == Approximation::Polyhedron {
+        Level::new(args.approximation, symmetry)?;
+        counts.insert("shared_ligands".into(), ligand_counts(&model)?.into());
     }
     let site = |class: &SiteClass| {
         let contents: Value = model

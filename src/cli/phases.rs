@@ -5,10 +5,11 @@ use super::output::{Outcome, progress, show, warn};
 use super::problem::ProblemFlags;
 use crate::caveat::Remarks;
 use crate::error::require;
-use crate::record::{self, fields, name};
+use crate::record::{self, fields};
 use crate::report::chart::svg;
 use crate::report::pictures::phase_diagram;
 use crate::report::text::{readable, significant, table};
+use crate::solve::{Order, Phase};
 use crate::thermo::{Isotherm, fit_remarks, isotherm};
 use crate::{Result, limits};
 use rayon::prelude::*;
@@ -24,16 +25,24 @@ pub(super) struct PhasesArgs {
     problem: ProblemFlags,
 }
 
+fn kinds(phases: [Phase; 2], orders: Option<[Order; 2]>) -> [String; 2] {
+    [0, 1].map(|side| record::kind(phases[side], orders.map(|orders| orders[side])))
+}
+
 fn rows(ordinate: f64, isotherm: &Isotherm) -> Vec<Vec<String>> {
     let (at, x) = (significant(ordinate, 7), |x: &f64| format!("{x:.6}"));
     let gaps = isotherm.gaps.iter().map(|gap| {
         let kind = if gap.known_fault { "false gap (known fault)" } else { "miscibility gap" };
-        [kind.into(), gap.x.each_ref().map(x).join(" to "), gap.phases.map(name).join(" and ")]
+        [
+            kind.into(),
+            gap.x.each_ref().map(x).join(" to "),
+            kinds(gap.phases, gap.orders).join(" and "),
+        ]
     });
     let spinodals =
         isotherm.spinodals.iter().map(|spinodal| ["spinodal".into(), x(spinodal), String::new()]);
     let changes = isotherm.branch_changes.iter().map(|change| {
-        ["change of branch".into(), x(&change.x), change.phases.map(name).join(" to ")]
+        ["change of branch".into(), x(&change.x), kinds(change.phases, change.orders).join(" to ")]
     });
     gaps.chain(spinodals)
         .chain(changes)

@@ -66,7 +66,7 @@ fn present(
             vec![
                 match state.is_unphysical() {
                     Some(true) => "unphysical".into(),
-                    _ => record::name(state.phase),
+                    _ => record::kind(state.phase, state.order()),
                 },
                 number(state.g),
                 number(state.theta),

@@ -25,11 +25,12 @@ const SLOW_BATCH: usize = 16;
 const IN_MEMORY: usize = 8 << 20;
 const MOST_CURVES: usize = 14;
 /// The outputs that fit a terminal, where the problem has them.
-const BRIEF: [&str; 10] = [
+const BRIEF: [&str; 11] = [
     "g",
     "theta",
     "occupancy",
     "phase",
+    "order",
     "gibbs_mixing_RT",
     "density_g_cm3",
     "log10_a_SiO2",
@@ -154,7 +155,7 @@ fn plotted_columns(args: &SweepArgs, grid: &Grid, outputs: &[String]) -> Result<
         "a plot has room for {MOST_CURVES} curves; shorten the other ranges"
     );
     let numeric =
-        || outputs.iter().filter(|column| !["phase", "stability"].contains(&column.as_str()));
+        || outputs.iter().filter(|column| !record::TEXT_COLUMNS.contains(&column.as_str()));
     let vocabulary = Vocabulary::new(Some(grid.base.model()), &[]);
     let key = |name: &str| vocabulary.parse(name).and_then(|heading| heading.own_key());
     let find = |name: &str| numeric().find(|column| Some(*column) == key(name).as_ref()).cloned();

@@ -3,7 +3,7 @@
 use super::judgement::{
     JudgedRow, Judgement, StageCount, Tolerance, Verdict, restore_zeros, single_precision, tally,
 };
-use super::suite::{Case, FORMAT, STAGES, pair_key};
+use super::suite::{Case, FORMAT, STAGES, Stage, pair_key};
 use crate::columns::{Overrides, is_same_name};
 use crate::error::{bad_input, excerpt, require, unknown};
 use crate::input::table::{Cell, Lexicon, Marks, Row, Source, Table};
@@ -313,7 +313,10 @@ pub(super) fn check(
         format!("{source}: {} answers to the suite", answers.len()),
         omissions,
     );
-    let unanswered = stages.iter().filter(|stage| stage.passed + stage.failed == 0);
+    let is_missing = |(count, stage): &(&StageCount, &Stage)| {
+        count.passed + count.failed == 0 && !stage.is_optional()
+    };
+    let unanswered = stages.iter().zip(&STAGES).filter(is_missing).map(|(count, _)| count);
     judgement
         .omissions
         .extend(unanswered.map(|stage| format!("the stage {} is not answered", stage.stage)));

@@ -7,7 +7,7 @@ use crate::record::{self, Record};
 use crate::setting::Setting;
 use crate::state::State;
 use crate::thermo::{Analysis, analyse_with};
-use crate::{Approximation, Energies, Exact, Model, Result, Symmetry};
+use crate::{Approximation, Energies, Exact, Model, Problem, Result, Symmetry};
 use rayon::prelude::*;
 
 /// Each cause, with the values that it would give.
@@ -134,10 +134,12 @@ pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
         let posed = |(index, (own, _)): (usize, &(&Setting, _))| {
             Some((index, change(own)?.problem().ok()?))
         };
-        let (indices, problems): (Vec<usize>, Vec<_>) =
+        let (indices, problems): (Vec<usize>, Vec<Problem>) =
             rows.iter().enumerate().filter_map(posed).unzip();
+        let branch =
+            problems.first().map_or(flags.branch, |own| flags.branch.nearest_at(own.level));
         for (index, analysis) in
-            indices.into_iter().zip(analyse_with(&problems, flags.branch, Effort::Sample))
+            indices.into_iter().zip(analyse_with(&problems, branch, Effort::Sample))
         {
             let Ok(analysis) = analysis else { continue };
             all[index].push((cause.clone(), record::summary(&analysis)));

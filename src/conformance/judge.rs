@@ -7,11 +7,9 @@ use crate::columns::{Column, Content, Reading, is_same_name};
 use crate::error::excerpt;
 use crate::input::table::{Digits, Number, Row, is_blank, line_list};
 use crate::number::power_of_ten;
-use crate::record::{self, Record};
+use crate::record::{self, Record, TEXT_COLUMNS};
 use crate::{Exact, Result};
 use serde_json::Value;
-
-const TEXT_COLUMNS: [&str; 2] = ["phase", "stability"];
 
 /// An activity can be of any size, and a compressibility per pascal is always tiny. Held to the
 /// absolute floor of the others, any small number would pass for them.

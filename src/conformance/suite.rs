@@ -55,12 +55,26 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
+    /// The approximation that it tests.
+    pub fn approximation(&self) -> Approximation {
+        match self.name {
+            "cube" => Approximation::Cube,
+            "polyhedron" => Approximation::Polyhedron,
+            _ => Approximation::Face,
+        }
+    }
+
+    /// Answers that were complete before a stage was added still count as complete.
+    pub fn is_optional(&self) -> bool {
+        self.approximation() == Approximation::Polyhedron
+    }
+
     pub fn cases(&self, model: &Model) -> Result<Vec<Case>> {
         (self.build)(model)
     }
 }
 
-pub(crate) const STAGES: [Stage; 11] = [
+pub(crate) const STAGES: [Stage; 12] = [
     Stage {
         name: "site-classes",
         about: "Eq. (82). Key: a configuration. `class` is any label that its class alone has.",
@@ -107,6 +121,11 @@ pub(crate) const STAGES: [Stage; 11] = [
         name: "cube",
         about: "The cube approximation, which the paper only announces. Keys: `model=NAME` for counts, `model=hard-core k=K`, and as in `minima`.",
         build: cube,
+    },
+    Stage {
+        name: "polyhedron",
+        about: "The polyhedron approximation, which is not in the paper. Keys as in `minima`; each quantity names its branch.",
+        build: polyhedron,
     },
 ];
 
@@ -339,6 +358,39 @@ fn cube(model: &Model) -> Result<Vec<Case>> {
         Ok(minimum_cases(key, minimum, FLUID))
     })?);
     Ok(cases)
+}
+
+fn polyhedron(model: &Model) -> Result<Vec<Case>> {
+    const BRANCHES: [(Branch, [&str; 2]); 2] = [
+        (Branch::Disordered, ["g_disordered", "occupancy_disordered"]),
+        (Branch::Ordered, ["g_ordered", "occupancy_ordered"]),
+    ];
+    let inputs = [
+        ["-3", "0.6", "0", "0.1"],
+        ["-3", "0.6", "0.45", "0.15"],
+        ["-3", "0.6", "0.42", "1"],
+        ["-3", "0.6", "0.62", "0.3"],
+    ];
+    gather(&inputs, |inputs @ [bond, contact, x, k]| {
+        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
+        let (solution, mut cases) =
+            (solve(&problem.with_approximation(Approximation::Polyhedron)?)?, Vec::new());
+        for (branch, quantities) in BRANCHES {
+            let minimum = precise::minimum(&solution, branch, DIGITS)?;
+            let case = |(quantity, value): (_, Option<String>)| {
+                Some(Case {
+                    key: minimum_key(inputs),
+                    quantity,
+                    value: value?,
+                    established: REFINED,
+                })
+            };
+            cases.extend(
+                quantities.into_iter().zip([Some(minimum.g), minimum.occupancy]).filter_map(case),
+            );
+        }
+        Ok(cases)
+    })
 }
 
 fn mixing(model: &Model) -> Result<Vec<Case>> {

@@ -198,9 +198,13 @@ pub(super) fn check(
     let lacking =
         Vec::from_iter(record::tetrahedron_columns("").filter(|key| !available.contains(key)));
     reading.leave_out(
-        "only --approximation cube has it; others have Q0_pair_estimate and so on",
+        "only --approximation polyhedron and cube have it; others have Q0_pair_estimate and so on",
         |column| matches!(&column.heading.subject, Subject::Output(key) if lacking.contains(key)),
     );
+    reading.leave_out("only --approximation polyhedron has it", |column| {
+        let is_of_order = |key: String| record::ORDER_COLUMNS.contains(&key.as_str());
+        !flags.level.has_orders() && column.heading.key().is_some_and(is_of_order)
+    });
     let (mut settings, mut overruled) = (Vec::new(), false);
     for row in &reading.table.rows {
         let (setting, differs) = flags.for_row(reading.conditions(row, !has_temperature)?);

@@ -2,8 +2,9 @@
 
 use super::molar::{Molar, enthalpy};
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, Phase, Solution, State, solve_with};
-use crate::{Exact, Problem, Result};
+use crate::solve::{Branch, Order, Phase, Solution, State, solve_with, sweep_with};
+use crate::{Error, Exact, Problem, Result};
+use rayon::prelude::*;
 
 /// A tangent must be undercut by this much, in RT and relative to 1 + |G|, to count.
 pub(super) const UNDERCUT: f64 = 1e-10;
@@ -34,14 +35,31 @@ pub(super) struct Sample {
     pub slope: f64,
     pub curvature: Option<f64>,
     pub phase: Phase,
+    pub order: Option<Order>,
     pub is_unphysical: bool,
     /// θ and the site fractions, by which a change of branch is seen.
-    pub order: Vec<f64>,
+    pub shares: Vec<f64>,
 }
 
-/// The state on the branch or, where the branch has none, the lowest.
-pub(super) fn nearest_on_branch(solution: &Solution, branch: Branch) -> &State {
-    solution.on_branch(branch).unwrap_or(solution.lowest())
+/// Each problem's state on the branch or, where the branch has none, the lowest.
+pub(super) fn nearest_on_branch(
+    problems: &[Problem],
+    branch: Branch,
+    effort: Effort,
+) -> Vec<Result<State>> {
+    let narrowed = |own: &Problem| own.clone().with_level(own.level.narrowed(branch));
+    let narrowed = match problems.iter().map(narrowed).collect::<Result<Vec<_>>>() {
+        Ok(narrowed) => narrowed,
+        Err(error) => return vec![Err(error); problems.len()],
+    };
+    let state = |(solution, problem): (Result<Solution>, &Problem)| {
+        let solution = match solution {
+            Err(Error::NoSuchMinimum(_)) if branch.order().is_some() => solve_with(problem, effort),
+            other => other,
+        }?;
+        Ok(solution.on_branch(branch).unwrap_or(solution.lowest()).clone())
+    };
+    sweep_with(&narrowed, effort).into_par_iter().zip(problems).map(state).collect()
 }
 
 impl Sample {
@@ -65,7 +83,8 @@ impl Sample {
             curvature: None,
             phase: state.phase,
             is_unphysical: state.is_unphysical() == Some(true),
-            order: state.site_fractions.iter().chain([&state.theta]).copied().collect(),
+            order: state.order(),
+            shares: state.site_fractions.iter().chain([&state.theta]).copied().collect(),
         }
     }
 
@@ -134,9 +153,8 @@ pub(super) struct Curve<'a> {
 
 impl Curve<'_> {
     pub fn at(&self, x: f64) -> Result<Sample> {
-        let solution =
-            solve_with(&self.problem.with_silica_fraction(&Exact::from_f64(x)?), Effort::Sample)?;
-        Sample::new(nearest_on_branch(&solution, self.branch))
+        let problem = self.problem.with_silica_fraction(&Exact::from_f64(x)?);
+        Sample::new(&nearest_on_branch(&[problem], self.branch, Effort::Sample).remove(0)?)
     }
 
     /// Where G has this slope, between a sample with a smaller one and a sample with a larger.

@@ -2,7 +2,7 @@
 
 use super::curve::{Curve, Sample, UNDERCUT, grid, nearest_on_branch};
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, Phase, solve_with, sweep_with};
+use crate::solve::{Branch, Order, Phase};
 use crate::{Caveat, Problem, Result};
 
 /// A feature narrower than one step can be missed.
@@ -21,6 +21,9 @@ pub struct MiscibilityGap {
     pub x: [f64; 2],
     /// Their kinds.
     pub phases: [Phase; 2],
+    /// Their branches, at the polyhedron level.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orders: Option<[Order; 2]>,
     /// Whether the gap comes from a fault of the approximation.
     pub known_fault: bool,
     /// Which: it starts at pure M2O, since dilute silica breaks Henry's law, or one of its phases
@@ -36,6 +39,9 @@ pub struct BranchChange {
     pub x: f64,
     /// The kinds of the minimum below and above it.
     pub phases: [Phase; 2],
+    /// Their branches, at the polyhedron level.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orders: Option<[Order; 2]>,
 }
 
 /// The phase behaviour of a binary silicate at one temperature and pressure.
@@ -55,7 +61,12 @@ fn chord(a: &Sample, b: &Sample) -> f64 {
 }
 
 fn distance(a: &Sample, b: &Sample) -> f64 {
-    a.order.iter().zip(&b.order).fold(0.0, |largest, (a, b)| (a - b).abs().max(largest))
+    let of_order = if a.order == b.order { 0.0 } else { 1.0 };
+    a.shares.iter().zip(&b.shares).fold(of_order, |largest, (a, b)| (a - b).abs().max(largest))
+}
+
+fn orders([a, b]: [&Sample; 2]) -> Option<[Order; 2]> {
+    Some([a.order?, b.order?])
 }
 
 /// The indices of the lower convex hull.
@@ -96,11 +107,13 @@ impl Curve<'_> {
                 break;
             }
         }
-        let (x, phases) = (ends.each_ref().map(|end| end.x), ends.map(|end| end.phase));
+        let (x, orders) = (ends.each_ref().map(|end| end.x), orders(ends.each_ref()));
+        let phases = ends.map(|end| end.phase);
         let mut caveats = Vec::new();
         caveats.extend(phases.contains(&Phase::ClosePacked).then_some(Caveat::ClosePacked));
         caveats.extend((indices[0] == 0).then_some(Caveat::FalseGap));
-        Ok(MiscibilityGap { x, phases, known_fault: !caveats.is_empty(), caveats })
+        caveats.retain(|caveat| self.problem.level.has_fault(*caveat));
+        Ok(MiscibilityGap { x, phases, orders, known_fault: !caveats.is_empty(), caveats })
     }
 
     /// Narrows two samples to the place where `is_left` stops holding.
@@ -137,15 +150,17 @@ pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
     problem.level.require(Ability::SmoothCurve)?;
     problem.at_silica_fraction(&0.into())?;
     let problems = Vec::from_iter(grid(STEPS).iter().map(|x| problem.with_silica_fraction(x)));
-    let [first, last] =
-        [0, problems.len() - 1].map(|end| solve_with(&problems[end], Effort::Reference));
+    branch.check_at(problem.level)?;
     // A level that follows minima does so with full care here, since the numbers are reported.
     let effort = if problem.level.has(Ability::Following) { Effort::Full } else { Effort::Sample };
-    let solutions = std::iter::once(first)
-        .chain(sweep_with(&problems[1..problems.len() - 1], effort))
-        .chain([last]);
-    let sample = |solution: Result<_>| Sample::new(nearest_on_branch(&solution?, branch));
-    let curve = Curve { problem, branch, samples: solutions.map(sample).collect::<Result<_>>()? };
+    let last = problems.len() - 1;
+    let parts = [(0..1, Effort::Reference), (1..last, effort), (last..last + 1, Effort::Reference)];
+    let states = parts
+        .into_iter()
+        .flat_map(|(part, effort)| nearest_on_branch(&problems[part], branch, effort));
+    let samples = states.map(|state| Sample::new(&state?)).collect::<Result<_>>()?;
+    let curve = Curve { problem, branch, samples };
+
     let mut isotherm = Isotherm::default();
     for &[first, second] in hull(&curve.samples).array_windows().filter(|[a, b]| b - a > 1) {
         isotherm.gaps.push(curve.common_tangent([first, second])?);
@@ -158,7 +173,11 @@ pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
                 curve.bisect(ends, |middle, [a, b]| distance(middle, a) < distance(middle, b))?;
             if distance(&below, &above) > JUMP {
                 let (x, phases) = ((below.x + above.x) / 2.0, [below.phase, above.phase]);
-                isotherm.branch_changes.push(BranchChange { x, phases });
+                isotherm.branch_changes.push(BranchChange {
+                    x,
+                    phases,
+                    orders: orders([&below, &above]),
+                });
                 curve.find_spinodal(&[left.clone(), below], &mut isotherm)?;
                 curve.find_spinodal(&[above, right.clone()], &mut isotherm)?;
                 continue;

@@ -6,7 +6,7 @@
 use super::curve::{Curve, Sample, grid, nearest_on_branch};
 use super::molar::Molar;
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, Solution, anchors, is_near, sweep_with};
+use crate::solve::{Branch, State, anchors, is_near};
 use crate::{Exact, Problem, Result};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -33,11 +33,11 @@ pub(super) fn same_curve(a: &Problem, b: &Problem) -> bool {
 
 fn sampled(problems: Vec<Problem>, branch: Branch, effort: Effort) -> Vec<Result<Sample>> {
     let of = if effort == Effort::Reference { Sample::of } else { Sample::tangent };
-    let sample = |solution: Result<Solution>| {
-        let sample = solution.and_then(|own| Ok(of(&Molar::new(nearest_on_branch(&own, branch))?)));
+    let sample = |state: Result<State>| {
+        let sample = state.and_then(|own| Ok(of(&Molar::new(&own)?)));
         sample.map_err(|error| error.at("at another composition"))
     };
-    sweep_with(&problems, effort).into_par_iter().map(sample).collect()
+    nearest_on_branch(&problems, branch, effort).into_par_iter().map(sample).collect()
 }
 
 /// Each problem's samples at these compositions, followed from one problem to the next.

@@ -107,8 +107,8 @@ def test_phases_series_and_compare(melt):
     assert nnecvm.phases(energies=melt, k=1e-4).isotherms[0].gaps[0].known_fault
     assert nnecvm.series(order=7).cube == [1, 7, 19, 7, -149, -833, -3569]
     frame = nnecvm.compare(model="hard-core", k=0.05, size=6, sweeps=2000).to_dataframe()
-    assert list(frame.level) == ["edge", "face", "tetrahedral", "cube", "simulation"]
-    assert abs(frame.g_error[3]) < 4 * frame.g_standard_error[4]
+    assert list(frame.level) == ["edge", "face", "tetrahedral", "cube", "polyhedron", "simulation"]
+    assert abs(frame.g_error[3]) < 4 * frame.g_standard_error[5]
 
 
 def test_vectors_gives_the_suite():
@@ -182,7 +182,7 @@ def test_a_frame_fails_on_nan_and_on_floats_that_lost_their_zeros(melt):
 
 
 def test_assert_matches_holds_a_tiny_activity_to_its_own_size():
-    case = {"x": 0.6, "temperature": 1473}
+    case = {"x": 0.7, "temperature": 1473}
     truth = nnecvm.solve(energies="na2o", **case).a_M2O
     assert truth < 1e-8
     assert_matches(lambda **_: {"a_M2O": truth * (1 + 1e-8)}, [case], energies="na2o")
