@@ -8,7 +8,8 @@ use common::{MELT, SILICATE, ZERO, energies, random, reduced};
 use nnecvm::certificate::Certificate;
 use nnecvm::solve::sweep;
 use nnecvm::{
-    Composition, Conditions, Energies, Exact, Model, Problem, Symmetry, certify, precise, solve,
+    Approximation, Composition, Conditions, Energies, Exact, Model, Problem, Symmetry, certify,
+    precise, solve,
 };
 use serde_json::{Value, json};
 use std::io::Write;
@@ -109,6 +110,11 @@ fn along_x(problem: &Problem) -> Vec<Problem> {
         .collect()
 }
 
+/// Along x, for one problem of each set of energies and K.
+fn sweeps(problems: &[Problem]) -> Vec<Vec<Problem>> {
+    problems[..16].iter().step_by(4).chain(&problems[16..]).map(along_x).collect()
+}
+
 /// The median time of IPOPT, in seconds.
 fn unit_of(results: &[Value]) -> f64 {
     median(results.iter().map(|result| common::number(&result["seconds"])))
@@ -158,9 +164,7 @@ fn against_ipopt(problems: &[Problem], theirs: &[Value]) {
         median(problems.iter().map(|p| seconds(threads, runs, || work(p))))
     };
     report("cold solve, 1 thread", 0.03, over_all(1, 9, &|problem| drop(solve(problem))));
-    // One problem of each set of energies and K.
-    let sweeps: Vec<_> =
-        problems[..16].iter().step_by(4).chain(&problems[16..]).map(along_x).collect();
+    let sweeps = sweeps(problems);
     report(
         "point of a sweep, 1 thread",
         0.01,
@@ -208,6 +212,17 @@ fn against_ipopt(problems: &[Problem], theirs: &[Value]) {
     );
     println!("leaves: median {}", median(proofs.iter().map(|proof| proof.proof.leaves as f64)));
     println!("peak memory of all the above: {:.0} MB", peak_memory("self").unwrap_or(f64::NAN));
+}
+
+fn polyhedron_level(problems: &[Problem], report: &dyn Fn(&str, f64, f64)) {
+    let at_level =
+        |own: &Problem| own.clone().with_approximation(Approximation::Polyhedron).unwrap();
+    let problems: Vec<Problem> = problems.iter().map(at_level).collect();
+    let cold = problems.iter().map(|problem| seconds(1, 5, || solve(problem)));
+    report("polyhedron solve, 1 thread", 0.5, median(cold));
+    let swept =
+        sweeps(&problems).into_iter().map(|points| seconds(1, 1, || sweep(&points)) / 1001.0);
+    report("  point of a sweep", 0.03, median(swept));
 }
 
 fn growth_with_points() {
@@ -297,6 +312,9 @@ fn main() {
         // A small difference of two times needs the least of each; medians wander by more.
         let own = (0..100).map(|_| seconds(1, 3, work)).fold(f64::INFINITY, f64::min);
         report("call from Python, beyond its work", 0.005, commands::from_python() - own);
+    }
+    if wanted("polyhedron") {
+        polyhedron_level(&problems, &report);
     }
     if wanted("cube") {
         commands::cube(&report);

@@ -13,6 +13,7 @@ mod functional;
 mod input;
 mod model;
 mod output;
+mod polyhedron;
 mod simulation;
 mod solver;
 mod symmetry;
