@@ -10,6 +10,8 @@ use crate::{Caveat, Model, Problem, Symmetry};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeSet;
 
+pub(crate) use crate::input::document::name_of as name;
+
 pub(crate) type Record = Map<String, Value>;
 
 const STATE_COLUMNS: [&str; 6] = ["g", "theta", "occupancy", "phase", "entropy", "energy"];
@@ -43,11 +45,6 @@ pub(crate) fn fields(value: impl serde::Serialize) -> Record {
         Value::Object(fields) => fields,
         _ => Record::new(),
     }
-}
-
-/// An enum's name in JSON.
-pub(crate) fn name(value: impl serde::Serialize) -> String {
-    json!(value).as_str().unwrap_or_default().into()
 }
 
 /// A state in a word or two, as in `ordered melt`.
@@ -86,7 +83,7 @@ pub(crate) fn inputs(problem: &Problem) -> Record {
     if let Some((kelvin, pascal)) = problem.physical() {
         record.extend(fields(json!({"T_K": kelvin.to_f64(), "P_Pa": pascal.to_f64()})));
     }
-    record.insert("k".into(), problem.k.to_f64().into());
+    record.insert("k".into(), problem.reduced_pressure().to_f64().into());
     record
 }
 

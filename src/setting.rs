@@ -5,7 +5,8 @@ use crate::caveat::Remarks;
 use crate::energy::Unit;
 use crate::error::require;
 use crate::{
-    Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result, rounding, units,
+    Approximation, Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result,
+    Symmetry, rounding, units,
 };
 
 /// The paper's typical K, Section XV.A.
@@ -62,6 +63,21 @@ pub(crate) struct Setting {
 }
 
 impl Setting {
+    /// Where the user names no approximation or branch, the energies may.
+    pub fn new(
+        energies: Energies,
+        approximation: Option<Approximation>,
+        symmetry: Option<Symmetry>,
+        branch: Option<Branch>,
+    ) -> Result<Self> {
+        let level = Level::new(
+            approximation.unwrap_or(energies.approximation()),
+            symmetry.unwrap_or_default(),
+        )?;
+        let branch = branch.unwrap_or(energies.branch().nearest_at(level));
+        Ok(Self { energies, level, branch, conditions: Given::default() })
+    }
+
     pub fn model(&self) -> &Model {
         self.energies.model()
     }

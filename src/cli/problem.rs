@@ -1,9 +1,9 @@
 //! The flags that choose a problem, and the ranges that they may hold.
 
 use super::output::tell;
-use crate::approximation::Level;
+
 use crate::error::{bad_input, excerpt, require};
-use crate::setting::{Given, Setting};
+use crate::setting::Setting;
 use crate::{
     Approximation, Branch, Energies, Exact, Model, Result, Symmetry, limits, record, units,
 };
@@ -26,7 +26,7 @@ pub(super) struct ModelFlag {
 pub(super) struct ProblemFlags {
     #[command(flatten)]
     pub model: ModelFlag,
-    /// The parameter set na2o, or an energy file [default: all zero]
+    /// na2o, na2o-polyhedron, k2o-polyhedron, or an energy file [default: all zero]
     #[arg(long, value_name = "NAME|FILE")]
     energies: Option<String>,
     /// SiO2 mole fraction from 0 to 1, as a decimal or a fraction such as 2/3
@@ -50,10 +50,10 @@ pub(super) struct ProblemFlags {
     /// The metal M, for densities: Li, Na, K, Rb or Cs; replaces the energy file's
     #[arg(long, value_name = "METAL")]
     modifier: Option<String>,
-    /// Which minimum to report [default: global]
+    /// Which minimum to report [default: the energies' own, or global]
     #[arg(long, value_enum)]
-    branch: Option<Branch>,
-    /// The level of the cluster variation method [default: face]
+    pub branch: Option<Branch>,
+    /// The level of the cluster variation method [default: the energies' own, or face]
     #[arg(long, value_enum)]
     pub approximation: Option<Approximation>,
 }
@@ -307,13 +307,8 @@ impl ProblemFlags {
         let axes = flags.into_iter().filter_map(axis).collect::<Result<Vec<_>>>()?;
         let count = axes.iter().fold(1usize, |product, axis| product.saturating_mul(axis.count));
         limits::at_most(count, limits::SWEEP_POINTS, "points")?;
-        let level = Level::new(
-            self.approximation.unwrap_or_default(),
-            self.model.symmetry.unwrap_or_default(),
-        )?;
-        let branch = self.branch.unwrap_or_default();
         let base =
-            Setting { energies: self.energies()?, level, branch, conditions: Given::default() };
+            Setting::new(self.energies()?, self.approximation, self.model.symmetry, self.branch)?;
         Ok(Grid { base, axes, count })
     }
 

@@ -6,6 +6,7 @@ use super::problem::{ProblemFlags, parse_duration};
 use crate::certificate::{Certificate, Proof};
 use crate::certify::{self, Options};
 use crate::error::{escaped, require};
+use crate::level::Ability;
 use crate::record::{Record, fields};
 use crate::report::text::{listing, table};
 use crate::thermo::fit_remarks;
@@ -47,6 +48,7 @@ fn bounds(proof: &Proof) -> Record {
 
 pub(super) fn certify(args: &CertifyArgs, json: bool) -> Outcome {
     let setting = args.problem.single()?;
+    setting.level.require(Ability::Certificate)?;
     require!(
         setting.branch == Branch::Global,
         "a certificate bounds the global minimum; leave out --branch"

@@ -147,7 +147,8 @@ fn describe(report: &Record) -> String {
 pub(super) fn simulate(args: &SimulateArgs, json: bool) -> Outcome {
     let setting = args.problem.single()?;
     require!(
-        (setting.level.approximation(), setting.branch) == (Approximation::Face, Branch::Global),
+        (args.problem.approximation.unwrap_or_default(), args.problem.branch.unwrap_or_default())
+            == (Approximation::Face, Branch::Global),
         "a simulation has no approximation and no branch; `compare` puts them beside it"
     );
     require!(

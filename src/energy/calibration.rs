@@ -1,7 +1,7 @@
 //! What a fitted set of energies records of its data.
 
 use crate::Exact;
-use crate::approximation::Level;
+use crate::approximation::{Approximation, Branch, Level};
 
 pub(crate) const RANGE_KEYS: [&str; 3] = ["x", "T_K", "P_Pa"];
 /// The entry of `[provenance]` that lists the quantities that were fitted.
@@ -16,6 +16,8 @@ pub(crate) struct Calibration {
     pub ranges: [Option<[Exact; 2]>; 3],
     /// The metal that the file names, whatever has replaced it since.
     pub metal: Option<&'static str>,
+    /// The level and the branch that the energies choose for themselves.
+    pub choice: Option<(Level, Branch)>,
 }
 
 impl Calibration {
@@ -36,11 +38,17 @@ impl Calibration {
             .provenance
             .iter()
             .any(|(key, value)| key == SYMMETRY_KEY && value == "tetrahedral");
-        if is_lower { Level::Tetrahedral } else { Level::Face }
+        let usual = if is_lower { Level::Tetrahedral } else { Level::Face };
+        self.choice.map_or(usual, |(level, _)| level)
     }
 
-    /// Records the level of a fit. The paper's goes without saying.
-    pub fn set_level(&mut self, level: Level) {
+    pub fn branch(&self) -> Branch {
+        self.choice.map_or(Branch::Global, |(_, branch)| branch)
+    }
+
+    /// Records the level of a fit. The paper's goes without saying, so such a file needs no new format.
+    pub fn set_level(&mut self, level: Level, branch: Branch) {
+        self.choice = (level.approximation() != Approximation::Face).then_some((level, branch));
         self.provenance.retain(|(key, _)| key != SYMMETRY_KEY);
         if level == Level::Tetrahedral {
             self.provenance.push((SYMMETRY_KEY.into(), "tetrahedral".into()));

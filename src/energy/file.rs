@@ -1,16 +1,18 @@
 //! Reading and writing the energy file.
 
-use super::term::{TABLES, Term};
+use super::term::{CELL_ENERGY, TABLES, Term};
 use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Unit};
+use crate::approximation::{Approximation, Branch, Level};
 use crate::error::not_among;
-use crate::input::document::{Node, check_format, items};
+use crate::input::document::{Node, check_format, items, name_of};
 use crate::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::{Exact, Model, Result, input, limits, units};
 use std::collections::BTreeMap;
 use std::path::Path;
 
-/// Format 2 adds energies for single diagonals. A file without them is written as format 1.
-const FORMAT: i32 = 2;
+/// Format 2 adds energies for single diagonals, and format 3 the cell's energy and the file's own
+/// level. A file is written in the lowest format that holds it.
+const FORMAT: i32 = 3;
 
 impl Energies {
     /// Reads an energy file's text. Messages call the file `source`.
@@ -46,6 +48,9 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
         range,
         origin,
         diagonals,
+        cell,
+        approximation,
+        branch,
     ] = root.fields([
         "format",
         "unit",
@@ -60,6 +65,9 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
         "fitted_range",
         "provenance",
         "diagonal",
+        CELL_ENERGY,
+        "approximation",
+        "branch",
     ])?;
     check_format(format, FORMAT)?;
     let unit = read_unit(root.required(unit, "unit")?)?;
@@ -72,6 +80,7 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
         terms.insert(term, read_energy(value, unit)?);
         Ok(())
     };
+    cell.map(|node| add(Term::Cell, node, node)).transpose()?;
     for (name, table) in TABLES.into_iter().zip([site, contact, shared, reference]) {
         for entry in table.map_or(Ok(&[][..]), Node::entries)? {
             add(Term::parse(model, name, &entry.key).map_err(|e| entry.locate(e))?, entry, entry)?;
@@ -93,7 +102,10 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
         let ends = pair.required(ends, "ends")?;
         add(read_pair(model, ends, diagonal)?, ends, pair.required(energy, "energy")?)?;
     }
-    let calibration = read_calibration(range, origin)?;
+    let calibration = Calibration {
+        choice: read_choice(approximation, branch)?,
+        ..read_calibration(range, origin)?
+    };
     let base = Energies::zero(model).parameters();
     let mut energies = Energies::from(Parameters { unit, terms, calibration, ..base });
     if let (Some(_), Some(second)) = (volume, volume_m3) {
@@ -115,6 +127,28 @@ fn read_unit(node: &Node) -> Result<Unit> {
     let name = node.text()?;
     let unit = Unit::ALL.into_iter().find(|unit| unit.name().eq_ignore_ascii_case(name));
     unit.ok_or_else(|| node.locate(not_among("unit", name, Unit::ALL.map(Unit::name))))
+}
+
+/// The value whose name in JSON the node holds.
+fn read_named<T: serde::Serialize + Copy>(node: &Node, all: &[T]) -> Result<T> {
+    let text = node.text()?;
+    let found = all.iter().find(|value| name_of(value).eq_ignore_ascii_case(text));
+    found.copied().ok_or_else(|| node.locate(not_among(&node.key, text, all.iter().map(name_of))))
+}
+
+fn read_choice(
+    approximation: Option<&Node>,
+    branch: Option<&Node>,
+) -> Result<Option<(Level, Branch)>> {
+    let Some(place) = branch.or(approximation) else { return Ok(None) };
+    let approximations =
+        [Approximation::Face, Approximation::Edge, Approximation::Cube, Approximation::Polyhedron];
+    let branches = [Branch::Global, Branch::Interior, Branch::Disordered, Branch::Ordered];
+    let approximation = approximation.map(|node| read_named(node, &approximations)).transpose()?;
+    let branch = branch.map(|node| read_named(node, &branches)).transpose()?.unwrap_or_default();
+    let level = Level::new(approximation.unwrap_or_default(), Default::default())?;
+    branch.check_at(level).map_err(|error| place.locate(error))?;
+    Ok(Some((level, branch)))
 }
 
 fn read_energy(node: &Node, unit: Unit) -> Result<Energy> {
@@ -189,10 +223,19 @@ fn number(value: &Exact) -> String {
 
 fn write(parameters: &Parameters) -> String {
     let Parameters { model, unit, terms, cell_volume, modifier, calibration } = parameters;
-    let format = if terms.keys().any(Term::is_anisotropic) { FORMAT } else { 1 };
+    let format = match terms.keys().any(Term::is_anisotropic) {
+        _ if terms.contains_key(&Term::Cell) || calibration.choice.is_some() => 3,
+        true => 2,
+        false => 1,
+    };
     let mut lines = vec![format!("format = {format}"), format!("unit = {}", quoted(unit.name()))];
     lines.extend(cell_volume.iter().map(|volume| format!("cell_volume_m3 = {}", number(volume))));
     lines.extend(modifier.iter().map(|symbol| format!("modifier = {}", quoted(symbol))));
+    if let Some((level, branch)) = calibration.choice {
+        lines.push(format!("approximation = {}", quoted(&name_of(level.approximation()))));
+        lines.push(format!("branch = {}", quoted(&name_of(branch))));
+    }
+    // The cell's energy comes first, and stands above all tables.
     let mut open_table = String::new();
     for (term, Energy { enthalpy, entropy }) in terms {
         let value = match entropy.0 == 0 {

@@ -6,7 +6,7 @@ use crate::approximation::Level;
 use crate::error::require;
 use crate::model::{DiagonalClass, Pair};
 use crate::number::nearest_f64;
-use crate::{Result, Symmetry};
+use crate::{Exact, Result, Symmetry};
 use rug::Rational;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -51,11 +51,23 @@ impl Energies {
         Link { class: 0, rows, size, exact_enthalpy: h, exact_entropy: s, enthalpy, entropy }
     }
 
+    /// A term that is on no diagonal, in the units of a link.
+    fn whole(&self, term: &Term) -> Option<Link> {
+        let energy = self.0.terms.get(term)?;
+        Some(self.link(([0; 2], 0), [(energy, 1)].into_iter(), &self.0.unit.in_kelvin()))
+    }
+
     /// G/RT and H/RT of a mole of SiO2 (0) or M2O (1), if the energies fix its reference state.
     pub(crate) fn reference(&self, oxide: usize, coldness: f64) -> Option<[f64; 2]> {
-        let energy = self.0.terms.get(&Term::Reference(oxide))?;
-        let link = self.link(([0; 2], 0), [(energy, 1)].into_iter(), &self.0.unit.in_kelvin());
+        let link = self.whole(&Term::Reference(oxide))?;
         Some([link.enthalpy * coldness - link.entropy, link.enthalpy * coldness])
+    }
+
+    /// The energy of a lattice cell in kT, and the enthalpy in it.
+    pub(crate) fn cell_energy(&self, kelvin: Option<&Exact>) -> [Rational; 2] {
+        let Some(link) = self.whole(&Term::Cell) else { return Default::default() };
+        let enthalpy = kelvin.map_or(Rational::new(), |kelvin| link.exact_enthalpy / &kelvin.0);
+        [enthalpy.clone() - link.exact_entropy, enthalpy]
     }
 
     /// One link for each diagonal class but the pair of vacancies.
@@ -127,8 +139,9 @@ impl Energies {
     /// ends independent, and 6·H(pair) − 11·H(site) is then that level's one site entropy.
     fn edge_links(&self) -> Result<Vec<Link>> {
         let (model, terms) = (&self.0.model, &self.0.terms);
-        for (term, energy) in
-            terms.iter().filter(|(term, _)| !matches!(term, Term::Site(_) | Term::Reference(_)))
+        for (term, energy) in terms
+            .iter()
+            .filter(|(term, _)| !matches!(term, Term::Cell | Term::Site(_) | Term::Reference(_)))
         {
             let (table, key) = term.name(model);
             require!(

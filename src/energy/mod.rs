@@ -7,6 +7,7 @@ pub(crate) mod term;
 
 pub(crate) use calibration::{CALIBRATED_KEY, Calibration, RANGE_KEYS};
 
+use crate::approximation::{Approximation, Branch};
 use crate::error::{require, unknown};
 use crate::{Exact, Model, Result, oxides, units};
 use rug::Rational;
@@ -170,6 +171,16 @@ impl Energies {
     /// The symbol of M.
     pub(crate) fn modifier(&self) -> &'static str {
         self.0.modifier.unwrap_or(oxides::USUAL_METAL)
+    }
+
+    /// The approximation that the energies choose, which [`Problem::new`](crate::Problem::new) takes.
+    pub fn approximation(&self) -> Approximation {
+        self.0.calibration.level().approximation()
+    }
+
+    /// The branch that they choose. Pass it to [`Solution::on_branch`](crate::solve::Solution::on_branch).
+    pub fn branch(&self) -> Branch {
+        self.0.calibration.branch()
     }
 
     /// The model that the energies belong to.

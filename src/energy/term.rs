@@ -12,6 +12,8 @@ type Kinds = Option<[String; 2]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Term {
+    /// On every lattice cell, filled or not. It is on no diagonal, and adds to K.
+    Cell,
     Site(usize),
     /// On occupied diagonals whose ends share no ligand.
     Contact(Kinds),
@@ -27,6 +29,7 @@ pub(crate) enum Term {
     Entry(usize, [usize; 2]),
 }
 
+pub(crate) const CELL_ENERGY: &str = "cell_energy";
 pub(crate) const TABLES: [&str; 4] = ["site", "contact", "shared", "reference"];
 
 fn parse_kinds(model: &Model, key: &str) -> Result<Kinds> {
@@ -61,6 +64,7 @@ impl Term {
     pub fn name(&self, model: &Model) -> (&'static str, String) {
         let key = |kinds: &Kinds| kinds.as_ref().map_or("all".into(), |pair| pair.join("-"));
         match self {
+            Self::Cell => ("", CELL_ENERGY.into()),
             Self::Site(class) => ("site", model.site_classes()[*class].name.clone()),
             Self::Contact(kinds) => ("contact", key(kinds)),
             Self::Shared(kinds) => ("shared", key(kinds)),
@@ -92,7 +96,7 @@ impl Term {
             Self::Site(site) => ends.iter().filter(|end| *end == site).count() as i32,
             Self::Contact(kinds) => DIAGONALS_PER_SITE * i32::from(applies(kinds, false)),
             Self::Shared(kinds) => DIAGONALS_PER_SITE * i32::from(applies(kinds, true)),
-            Self::Reference(_) | Self::Along(..) | Self::Entry(..) => 0,
+            Self::Cell | Self::Reference(_) | Self::Along(..) | Self::Entry(..) => 0,
             Self::Pair(pair) => DIAGONALS_PER_SITE * i32::from(*pair == index),
         }
     }

@@ -21,6 +21,10 @@ pub enum Conditions {
 }
 
 impl Conditions {
+    pub(super) fn kelvin(&self) -> Option<&Exact> {
+        if let Self::Physical { kelvin, .. } = self { Some(kelvin) } else { None }
+    }
+
     pub(super) fn reduced_pressure(&self, energies: &Energies) -> Result<Exact> {
         let (unit, volume) = (energies.0.unit, &energies.0.cell_volume);
         match self {

@@ -33,12 +33,17 @@ pub struct Problem {
     pub(crate) conditions: Conditions,
     pub(crate) level: Level,
     pub(crate) fixed_theta: Option<Exact>,
+    /// What a lattice cell costs, in kT: the pressure's K, and the cell's own energy.
     pub(crate) k: Exact,
+    pressure_k: Exact,
+    /// The part of `k` that is an enthalpy, and so falls as 1/T.
+    pub(crate) cell_enthalpy: f64,
     pub(crate) links: Arc<[Link]>,
 }
 
 impl Problem {
-    /// A problem in the face approximation. Its states are isotropic, if its energies are.
+    /// A problem in the face approximation, unless its energies choose another. Its states are
+    /// isotropic, if its energies are.
     pub fn new(
         energies: &Energies,
         composition: Composition,
@@ -59,12 +64,27 @@ impl Problem {
                 )));
             }
         }
-        let k = conditions.reduced_pressure(energies)?;
-        check_reduced_pressure(k.to_f64())?;
-        let level = if energies.is_isotropic() { Level::Face } else { Level::General };
+        let pressure_k = conditions.reduced_pressure(energies)?;
+        check_reduced_pressure(pressure_k.to_f64())?;
+        let [cell, enthalpy] = energies.cell_energy(conditions.kelvin());
+        let (k, cell_enthalpy) =
+            (Exact(cell + &pressure_k.0), Exact(enthalpy + &pressure_k.0).to_f64());
+        check_reduced_pressure(k.to_f64())
+            .map_err(|error| error.at("with the cell's energy added"))?;
+        let chosen = energies.0.calibration.choice.map_or(Level::Face, |(level, _)| level);
+        let level = if energies.is_isotropic() { chosen } else { Level::General };
         let (links, energies) = (energies.links(level)?, energies.clone());
-        let problem =
-            Self { energies, composition, conditions, level, fixed_theta: None, k, links };
+        let problem = Self {
+            energies,
+            composition,
+            conditions,
+            level,
+            fixed_theta: None,
+            k,
+            pressure_k,
+            cell_enthalpy,
+            links,
+        };
         let limit = limits::REDUCED_ENERGY;
         let excessive =
             problem.link_energies().find(|energy| energy.is_nan() || energy.abs() > limit);
@@ -123,9 +143,14 @@ impl Problem {
         &self.composition
     }
 
-    /// K, Eq. (109).
+    /// K, Eq. (109). An energy file's `cell_energy` is not in it.
     pub fn reduced_pressure(&self) -> &Exact {
-        &self.k
+        &self.pressure_k
+    }
+
+    /// The energy of one lattice cell, in kT.
+    pub(crate) fn cell_energy(&self) -> f64 {
+        self.k.to_f64() - self.pressure_k.to_f64()
     }
 
     /// The energy in kT of each diagonal class, Eq. (76). The first is 0. What an energy file

@@ -144,6 +144,7 @@ impl State {
     pub fn energy(&self) -> f64 {
         let terms = self.link_masses().into_iter().zip(self.problem.link_energies());
         PAIR_WEIGHT * terms.map(|(mass, energy)| mass * energy).sum::<f64>()
+            + self.problem.cell_energy() / self.occupancy
     }
 
     /// The configurational entropy per central atom, in units of k.
@@ -152,7 +153,7 @@ impl State {
     }
 
     pub(crate) fn entropy_from(&self, energy: f64) -> f64 {
-        energy + self.problem.k.to_f64() / self.occupancy - self.g
+        energy + self.problem.reduced_pressure().to_f64() / self.occupancy - self.g
     }
 
     /// The faults of the approximation that show in this state.

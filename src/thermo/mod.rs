@@ -140,8 +140,11 @@ impl Analysis {
         }
         let Some(derivatives) = derivatives else { return Ok(()) };
         let sample = &derivatives.sample;
+        // Energies that were fitted on one branch give the other no meaning.
+        let own_branch = problem.energies.branch().nearest_at(problem.level);
+        let lowest = self.solution.on_branch(own_branch).unwrap_or(self.solution.lowest());
         let stability = match curve.stability(sample)? {
-            Stability::Stable if state.g > self.solution.lowest().g => Stability::Metastable,
+            Stability::Stable if state.g > lowest.g => Stability::Metastable,
             other => other,
         };
         let mixed = itself.map_or(sample, |oxide| &pure[oxide]);

@@ -33,7 +33,7 @@ pub(crate) fn pair_sum(masses: &[f64], energies: &[f64]) -> f64 {
 /// H/kT per oxygen.
 pub(crate) fn enthalpy(state: &State) -> f64 {
     pair_sum(&state.link_masses(), &link_enthalpies(state.problem()))
-        + state.problem().k.to_f64() / state.occupancy
+        + state.problem().cell_enthalpy / state.occupancy
 }
 
 pub(crate) struct Molar<'a> {
@@ -72,21 +72,27 @@ impl<'a> Molar<'a> {
         Some((1.0 + self.x) * self.by_composition()?.slope)
     }
 
+    pub fn respond(&self, change: &Change) -> Option<Response> {
+        self.sensitivity.respond(change)
+    }
+
     pub fn by_composition(&self) -> Option<Response> {
         self.sensitivity
             .respond(&Change { fractions: self.direction.as_ref()?, ..Change::default() })
     }
 
     pub fn by_log_pressure(&self) -> Option<Response> {
-        self.sensitivity
-            .respond(&Change { k: self.state.problem().k.to_f64(), ..Change::default() })
+        self.sensitivity.respond(&Change {
+            k: self.state.problem().reduced_pressure().to_f64(),
+            ..Change::default()
+        })
     }
 
     pub fn by_log_temperature(&self) -> Option<Response> {
         let energies: Vec<f64> = link_enthalpies(self.state.problem()).iter().map(|h| -h).collect();
         self.sensitivity.respond(&Change {
             energies: &energies,
-            k: -self.state.problem().k.to_f64(),
+            k: -self.state.problem().cell_enthalpy,
             fractions: &[],
         })
     }

@@ -78,7 +78,7 @@ impl Derivatives {
         let molar = Molar::new(state).ok()?;
         let heating = molar.by_log_temperature().map(|response| {
             let pairs = pair_sum(&response.link_masses, &link_enthalpies(problem));
-            [pairs + problem.k.to_f64() * response.volume, response.volume]
+            [pairs + problem.cell_enthalpy * response.volume, response.volume]
         });
         let compression = molar.by_log_pressure().map(|response| response.volume);
         Some(Self { sample: Sample::of(&molar), heating, compression })

@@ -5,6 +5,8 @@ use super::curve::Sample;
 use crate::approximation::Level;
 use crate::caveat::{Caveat, Remarks};
 use crate::energy::RANGE_KEYS;
+use crate::input::document::name_of;
+use crate::level::Ability;
 use crate::solve::Phase;
 use crate::{Energies, Problem};
 
@@ -45,7 +47,10 @@ pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
         );
         remarks.advise_on(Caveat::OtherMetal, text);
     }
-    if problem.level != calibration.level() {
+    let is_on_its_branch = calibration.level().narrowed(calibration.branch()) == problem.level;
+    let has_any_branch = calibration.branch().order().is_none()
+        && problem.level.name() == calibration.level().name();
+    if problem.level != calibration.level() && !is_on_its_branch && !has_any_branch {
         remarks.merge(other_level_remarks(&problem.energies));
     }
     remarks
@@ -55,9 +60,14 @@ pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
 pub(crate) fn other_level_remarks(energies: &Energies) -> Remarks {
     let (calibration, mut remarks) = (&energies.0.calibration, Remarks::default());
     if !calibration.quantities().is_empty() {
+        let scope = match calibration.choice {
+            Some((level, branch)) => {
+                format!("{} approximation on its {} branch", level.name(), name_of(branch))
+            }
+            None => format!("face approximation over {}", calibration.level().symmetry().states()),
+        };
         let text = format!(
-            "these energies are an effective fit of the face approximation over {}; here they describe no real melt",
-            calibration.level().symmetry().states()
+            "these energies are an effective fit of the {scope}; here they describe no real melt"
         );
         remarks.advise_on(Caveat::OtherLevel, text);
     }
@@ -80,7 +90,9 @@ pub(super) fn uncalibrated(problem: &Problem, remarks: &mut Remarks) -> Vec<&'st
         ("a_M2O", has(METAL_OXIDE) || gibbs),
         (GIBBS, gibbs),
     ];
+    let has_tetrahedra = problem.level.has(Ability::Tetrahedra) && calibration.choice.is_some();
     let derivatives = [
+        ("qn", !has_tetrahedra || fitted.iter().any(|key| key.starts_with('Q'))),
         (ENTHALPY, enthalpy),
         ("entropy_mixing_J_mol_K", gibbs && enthalpy),
         ("heat_capacity_J_mol_K", has(ENTHALPY) && heated),

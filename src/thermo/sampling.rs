@@ -140,7 +140,7 @@ fn is_concave_along(span: &[Undecided], branch: Branch) -> bool {
 fn inside(span: &[Undecided], ends: [&[Sample]; 2], branch: Branch) -> Vec<Result<Vec<Sample>>> {
     let inner = &span[1..span.len() - 1];
     // K is linear in both 1/T and P.
-    let k = |curve: &Undecided| curve.problem.k.0.clone();
+    let k = |curve: &Undecided| curve.problem.reduced_pressure().0.clone();
     let (first, range) = (k(&span[0]), k(&span[span.len() - 1]) - k(&span[0]));
     let chord = |curve: &Undecided| {
         let part = if range == 0 { 0.0 } else { ((k(curve) - &first) / &range).to_f64() };
