@@ -15,6 +15,7 @@ Table = Any
 """A path, a pandas DataFrame or a result."""
 Symmetry = Literal["cubic", "tetrahedral", "none"]
 Approximation = Literal["face", "edge", "cube", "polyhedron"]
+Branch = Literal["global", "interior", "disordered", "ordered"]
 
 
 class Model(TypedDict, total=False):
@@ -32,7 +33,7 @@ class Problem(Model, total=False):
     pressure: Numbers
     cell_volume: Number
     modifier: str
-    branch: Literal["global", "interior", "disordered", "ordered"]
+    branch: Branch
     approximation: Approximation
 
 
@@ -63,5 +64,7 @@ class Checking(Evaluation, total=False):
 
 class Fitting(Model, Reading, total=False):
     energies: File | Mapping[str, Any] | Energies
+    approximation: Approximation
+    branch: Branch
     parameters: Iterable[str]
     leave_out: str | Iterable[str]

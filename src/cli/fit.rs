@@ -10,8 +10,9 @@ use crate::record::Record;
 use crate::report::chart::svg;
 use crate::report::pictures::fit_charts;
 use crate::report::text::{printable_lines, readable, significant, table};
+use crate::{Approximation, Branch};
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
+
 use std::path::{Path, PathBuf};
 
 /// The readable output names the correlations above this; the JSON has all.
@@ -19,7 +20,7 @@ const STRONG_CORRELATION: f64 = 0.95;
 
 #[derive(clap::Args)]
 pub(super) struct FitArgs {
-    /// Tables with x_SiO2, T_K, and densities, activities or mixing energies
+    /// Tables with x_SiO2, T_K, and densities, activities, mixing energies or Qⁿ
     #[arg(required = true)]
     data: Vec<PathBuf>,
     /// The metal M: Li, Na, K, Rb or Cs
@@ -34,6 +35,12 @@ pub(super) struct FitArgs {
     /// Energies in kJ/mol to start from, which also fix all that is not free
     #[arg(long, value_name = "NAME|FILE")]
     energies: Option<String>,
+    /// The level to fit: face, or polyhedron, which also takes Qⁿ [default: that of the energies, or face]
+    #[arg(long, value_enum)]
+    approximation: Option<Approximation>,
+    /// At the polyhedron level, the branch of the melt [default: that of the energies, or disordered]
+    #[arg(long, value_enum)]
+    branch: Option<Branch>,
     /// Leave out the rows whose source starts with this, and report how well they are predicted
     #[arg(long, value_name = "SOURCE")]
     leave_out: Vec<String>,
@@ -46,8 +53,18 @@ pub(super) struct FitArgs {
     model: ModelFlag,
 }
 
-fn by_key(rms: &BTreeMap<Quantity, f64>) -> Record {
-    rms.iter().map(|(quantity, value)| (quantity.key().into(), json!(value))).collect()
+/// The RMS residual of each quantity, and as `qn` that of all shares of Qⁿ together.
+fn rms_by_key(measurements: &[Measurement], predictions: &[f64]) -> Record {
+    let pooled = |m: &Measurement| Measurement {
+        quantity: m.quantity.bridges().map_or(m.quantity, |_| Quantity::Q0),
+        ..m.clone()
+    };
+    let qn = fit::rms_residuals(&Vec::from_iter(measurements.iter().map(pooled)), predictions)
+        .remove(&Quantity::Q0);
+    let each = fit::rms_residuals(measurements, predictions)
+        .into_iter()
+        .map(|(quantity, rms)| (quantity.key(), rms));
+    each.chain(qn.map(|rms| ("qn", rms))).map(|(key, rms)| (key.into(), json!(rms))).collect()
 }
 
 fn residuals(measurements: &[Measurement], predictions: &[f64]) -> Value {
@@ -55,7 +72,7 @@ fn residuals(measurements: &[Measurement], predictions: &[f64]) -> Value {
     measurements.iter().zip(predictions).map(row).collect()
 }
 
-fn describe(fit: &Fit, left_out: &BTreeMap<Quantity, f64>) -> String {
+fn describe(fit: &Fit, rms: &Record, left_out: &Record) -> String {
     let parameters = fit.parameters.iter().map(|p| {
         let remark = if p.fixed_by_data { "" } else { "not fixed by the data" };
         vec![
@@ -66,11 +83,12 @@ fn describe(fit: &Fit, left_out: &BTreeMap<Quantity, f64>) -> String {
             remark.into(),
         ]
     });
-    let rms =
-        fit.rms.iter().map(|(quantity, rms)| vec![quantity.key().into(), significant(*rms, 3)]);
-    let unseen = left_out
-        .iter()
-        .map(|(quantity, rms)| vec![format!("{}, left out", quantity.key()), significant(*rms, 3)]);
+    let rows = |rms: &Record, note: &str| {
+        let row = |(key, rms): (&String, &Value)| {
+            vec![format!("{key}{note}"), significant(rms.as_f64().unwrap_or(f64::NAN), 3)]
+        };
+        Vec::from_iter(rms.iter().map(row))
+    };
     let pairs = (0..fit.parameters.len()).flat_map(|j| (0..j).map(move |k| (j, k)));
     let strong =
         pairs.filter(|&(j, k)| fit.correlations[j][k].abs() > STRONG_CORRELATION).map(|(j, k)| {
@@ -83,16 +101,19 @@ fn describe(fit: &Fit, left_out: &BTreeMap<Quantity, f64>) -> String {
     [
         table(&["parameter", "value", "standard error", "unit", ""], parameters),
         table(&[&format!("correlations beyond ±{STRONG_CORRELATION}"), "", ""], strong),
-        table(&["quantity", "RMS residual"], rms.chain(unseen)),
+        table(
+            &["quantity", "RMS residual"],
+            [rows(rms, ""), rows(left_out, ", left out")].concat(),
+        ),
         format!("caveats  {}\n", readable(&json!(fit.caveats))),
     ]
     .join("\n")
 }
 
-fn read_all(args: &FitArgs) -> crate::Result<Measured> {
+fn read_all(args: &FitArgs, options: &Options) -> crate::Result<Measured> {
     let (overrides, mut all) = (args.reading.overrides()?, Measured::default());
     for source in args.reading.open_all(&args.data)? {
-        all.join(Measured::read(&source, &args.modifier, &overrides)?);
+        all.join(options.measured(&source, &overrides)?);
     }
     overrides.check_used(&all.headings)?;
     Ok(all)
@@ -103,6 +124,12 @@ pub(super) fn fit(args: &FitArgs, json: bool) -> Outcome {
     let mut options = Options::new(&model, &args.modifier)?;
     if let Some(start) = &args.energies {
         options.start = load_energies(&model, start)?.with_modifier(&args.modifier)?;
+    }
+    if let Some(approximation) = args.approximation {
+        options = options.with_approximation(approximation)?;
+    }
+    if let Some(branch) = args.branch {
+        options = options.with_branch(branch)?;
     }
     options.symmetry = args.model.symmetry.unwrap_or_default();
     let names = args.data.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
@@ -116,7 +143,7 @@ pub(super) fn fit(args: &FitArgs, json: bool) -> Outcome {
     let plot = Destination::optional(args.plot.as_ref(), "svg", &inputs)?;
     Destination::check_apart(Some(&out), plot.as_ref())?;
 
-    let Measured { measurements: all, summary, omissions, skipped, .. } = read_all(args)?;
+    let Measured { measurements: all, summary, omissions, skipped, .. } = read_all(args, &options)?;
     warn(&omissions);
     if let Some(absent) =
         args.leave_out.iter().find(|name| !all.iter().any(|m| m.source.starts_with(*name)))
@@ -126,7 +153,10 @@ pub(super) fn fit(args: &FitArgs, json: bool) -> Outcome {
     let (unseen, measurements): (Vec<_>, Vec<_>) =
         all.into_iter().partition(|m| args.leave_out.iter().any(|name| m.source.starts_with(name)));
     let bar = progress(None);
-    let fit = fit::fit(&measurements, &options, |cost| bar.set_message(format!("cost {cost:.2}")))?;
+    let fit = fit::fit(&measurements, &options, |cost| {
+        bar.inc(1);
+        bar.set_message(format!("step {}, cost {cost:.2}", bar.position()));
+    })?;
     drop(bar);
     out.write(&fit.energies.to_toml())?;
     if let Some(plot) = plot {
@@ -134,23 +164,24 @@ pub(super) fn fit(args: &FitArgs, json: bool) -> Outcome {
     }
 
     let predicted = fit::predict(&fit.energies, &unseen)?;
-    let left_out = fit::rms_residuals(&unseen, &predicted);
+    let (rms, left_out) =
+        (rms_by_key(&measurements, &fit.predictions), rms_by_key(&unseen, &predicted));
     warn(&fit.warnings);
     let objections = args.reading.objections(&omissions, skipped);
     let warnings = [omissions, fit.warnings.clone()].concat();
     let report = json!({
-        "rms": by_key(&fit.rms),
+        "rms": rms,
         "chi_square": fit.chi_square,
         "converged": fit.converged,
         "parameters": fit.parameters,
         "correlations": fit.correlations,
         "residuals": residuals(&measurements, &fit.predictions),
-        "left_out": {"rms": by_key(&left_out), "residuals": residuals(&unseen, &predicted)},
+        "left_out": {"rms": left_out, "residuals": residuals(&unseen, &predicted)},
         "read": summary,
         "skipped": skipped,
         "caveats": fit.caveats,
         "warnings": warnings,
     });
-    show(json, &report, || printable_lines(&summary) + "\n" + &describe(&fit, &left_out))?;
+    show(json, &report, || printable_lines(&summary) + "\n" + &describe(&fit, &rms, &left_out))?;
     Ok(fit.converged && objections.is_empty())
 }

@@ -1,7 +1,7 @@
 //! One column's numbers, and the way between them and our units.
 
 use super::heading::{Heading, Logarithm};
-use super::unit::Unit;
+use super::unit::{PERCENT, Unit};
 use crate::error::{bad_input, excerpt, require};
 use crate::input::table::{Cell, Number, Row, Table};
 use crate::number::nearest_f64;
@@ -31,6 +31,15 @@ pub(crate) enum Content {
 }
 
 impl Column {
+    /// Reads it in percent, and so its uncertainty, unless that has a unit.
+    pub fn set_percent(&mut self) {
+        self.heading.unit.get_or_insert(PERCENT);
+        self.spread
+            .iter_mut()
+            .filter(|own| own.heading.uncertainty.is_some_and(|kind| !kind.relative))
+            .for_each(|own| own.set_percent());
+    }
+
     pub fn read(&self, table: &Table, row: &Row) -> Result<Content> {
         let number = match table.cell(row, self.index)? {
             Cell::Empty => return Ok(Content::Empty),

@@ -95,7 +95,9 @@ impl Heading {
                     None => return None,
                 });
             }
-            (_, Dimension::None) if unit == unit::PERCENT && self.can_be_percent() => {}
+            (_, Dimension::None)
+                if [unit::PERCENT, unit::MOLE_PERCENT].contains(&unit) && self.can_be_percent() => {
+            }
             _ if unit.dimension == self.dimension => {}
             _ => return None,
         }

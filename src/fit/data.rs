@@ -16,16 +16,36 @@ pub enum Quantity {
     GibbsMixing,
     /// In kJ per mole of oxide.
     EnthalpyMixing,
+    /// The share of Si with no bridging oxygen. Only the polyhedron level is fitted to Qⁿ.
+    Q0,
+    /// The share with one.
+    Q1,
+    /// The share with two.
+    Q2,
+    /// The share with three.
+    Q3,
+    /// The share with four.
+    Q4,
 }
 
 impl Quantity {
-    pub(crate) const ALL: [Self; 5] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Density,
         Self::LogActivityM2O,
         Self::LogActivitySiO2,
         Self::GibbsMixing,
         Self::EnthalpyMixing,
+        Self::Q0,
+        Self::Q1,
+        Self::Q2,
+        Self::Q3,
+        Self::Q4,
     ];
+
+    /// The n of a Qⁿ.
+    pub(crate) fn bridges(self) -> Option<usize> {
+        [Self::Q0, Self::Q1, Self::Q2, Self::Q3, Self::Q4].iter().position(|own| *own == self)
+    }
 
     /// Its column heading and JSON key.
     pub fn key(self) -> &'static str {
@@ -35,6 +55,11 @@ impl Quantity {
             Self::LogActivitySiO2 => "log10_a_SiO2",
             Self::GibbsMixing => "gibbs_mixing_kJ_mol",
             Self::EnthalpyMixing => "enthalpy_mixing_kJ_mol",
+            Self::Q0 => "Q0",
+            Self::Q1 => "Q1",
+            Self::Q2 => "Q2",
+            Self::Q3 => "Q3",
+            Self::Q4 => "Q4",
         }
     }
 
@@ -44,6 +69,7 @@ impl Quantity {
             Self::Density => 0.02,
             Self::LogActivityM2O | Self::LogActivitySiO2 => 0.15,
             Self::GibbsMixing | Self::EnthalpyMixing => 2.0,
+            Self::Q0 | Self::Q1 | Self::Q2 | Self::Q3 | Self::Q4 => 0.03,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::parameter::{CELL_VOLUME, Parameter, Part, WRITTEN_DIGITS, apply};
 use super::{Measurement, Quantity, predict};
-use crate::{Energies, Model, Result};
+use crate::{Energies, Result};
 
 /// Free by default, with the cell volume if there are densities.
 const LEAN_SET: [&str; 9] = [
@@ -27,18 +27,39 @@ const REFERENCE_PARAMETERS: [&str; 2] = ["reference.M2O.h", "reference.M2O.s"];
 /// In kJ/mol: the second start weakens the Si-O-M bond by this much.
 const WEAKER_BOND: f64 = 50.0;
 
-/// The lean set and the full one, for these kinds of data.
-pub(super) fn parameter_sets(measurements: &[Measurement]) -> [Vec<String>; 2] {
-    let volume =
-        measurements.iter().any(|m| m.quantity == Quantity::Density).then_some(CELL_VOLUME);
-    let refers = measurements
-        .iter()
-        .any(|m| !matches!(m.quantity, Quantity::Density | Quantity::LogActivitySiO2));
-    [&[][..], &FURTHER_PARAMETERS].map(|further| {
-        let energies = LEAN_SET.into_iter().chain(further.iter().copied());
+/// Free by default at the polyhedron level. They were chosen by leaving laboratories out.
+const POLYHEDRON_SET: [&str; 9] = [
+    "cell_energy.h",
+    "cell_energy.s",
+    "site.NBO.h",
+    "site.NBO.s",
+    "contact.BO-NBO.h",
+    "contact.NBO-NBO.h",
+    "contact.FO-NBO.h",
+    "shared.BO-NBO.h",
+    "shared.BO-NBO.s",
+];
+
+fn has_orders(base: &Energies) -> bool {
+    base.0.calibration.level().has_orders()
+}
+
+/// The sets to try for these kinds of data, the leanest first.
+pub(super) fn parameter_sets(base: &Energies, measurements: &[Measurement]) -> Vec<Vec<String>> {
+    let has = |quantity: Quantity| measurements.iter().any(|m| m.quantity == quantity);
+    let volume = has(Quantity::Density).then_some(CELL_VOLUME);
+    let refers = [Quantity::LogActivityM2O, Quantity::GibbsMixing, Quantity::EnthalpyMixing]
+        .into_iter()
+        .any(has);
+    let sets = match has_orders(base) {
+        true => vec![POLYHEDRON_SET.to_vec()],
+        false => vec![LEAN_SET.to_vec(), [&LEAN_SET[..], &FURTHER_PARAMETERS].concat()],
+    };
+    let whole = |energies: Vec<&str>| {
         let reference = REFERENCE_PARAMETERS.into_iter().filter(|_| refers);
         volume.into_iter().chain(energies).chain(reference).map(String::from).collect()
-    })
+    };
+    sets.into_iter().map(whole).collect()
 }
 
 /// The values, with a free cell volume scaled so that the median density is right.
@@ -61,15 +82,17 @@ pub(super) fn with_scaled_cell(
     Ok(values)
 }
 
-/// A second start, if the Si-O-M bond is free. Where that bond drives out the free oxygen, no
+/// A second start for the face level, if the Si-O-M bond is free.
+/// Where that bond drives out the free oxygen, no
 /// gradient shows what free oxygen could do, and a search stays in a poorer optimum.
 pub(super) fn with_free_oxygen(
-    model: &Model,
+    base: &Energies,
     parameters: &[Parameter],
     values: &[f64],
 ) -> Option<Vec<f64>> {
-    let is_bond = |p: &Parameter| p.part == Part::Enthalpy && p.sets_sites(model, "NBO");
+    let is_bond = |p: &Parameter| p.part == Part::Enthalpy && p.sets_sites(base.model(), "NBO");
     let weakened =
         |(p, value): (&Parameter, &f64)| value + if is_bond(p) { WEAKER_BOND } else { 0.0 };
-    parameters.iter().any(is_bond).then(|| parameters.iter().zip(values).map(weakened).collect())
+    (!has_orders(base) && parameters.iter().any(is_bond))
+        .then(|| parameters.iter().zip(values).map(weakened).collect())
 }

@@ -19,6 +19,7 @@ fn is_energy(quantity: Quantity) -> bool {
 fn slips(quantity: Quantity) -> Vec<(&'static str, f64)> {
     match quantity {
         Quantity::Density => vec![("in g/cm³", 1e3)],
+        _ if quantity.bridges().is_some() => vec![("fractions", 100.0)],
         _ if is_energy(quantity) => vec![
             ("in J/mol", 1e-3),
             ("in kJ/mol", 1e3),

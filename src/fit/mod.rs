@@ -1,24 +1,28 @@
-//! Calibration of energies against measured densities, activities and mixing energies.
+//! Calibration of energies against measured densities, activities, mixing energies and Qⁿ.
 
 mod data;
 mod defaults;
+mod local;
+mod margin;
 mod misfit;
 mod objective;
+mod options;
 mod parameter;
 mod prediction;
 mod table;
 
 pub use data::{Measurement, Quantity};
+pub use options::Options;
 pub use prediction::predict;
 pub(crate) use table::Measured;
 pub use table::{parse_measurements, read_measurements};
 
-use crate::approximation::Level;
 use crate::energy::{CALIBRATED_KEY, Calibration, Parameters, Unit};
 use crate::error::require;
-use crate::level::Ability;
+
 use crate::solve::Phase;
-use crate::{Approximation, Caveat, Energies, Error, Exact, Model, Result, Symmetry, limits};
+use crate::{Branch, Caveat, Energies, Error, Exact, Result, limits};
+use margin::Margin;
 use nalgebra::DMatrix;
 use objective::{Ending, Evaluation, Objective};
 use parameter::{CELL_VOLUME, Parameter, WRITTEN_DIGITS, apply};
@@ -29,38 +33,6 @@ use std::collections::{BTreeMap, BTreeSet};
 const UNFIXED: f64 = 1.0 / 3.0;
 /// A second start has found another optimum if its cost is below this part of the first's.
 const OTHER_OPTIMUM: f64 = 0.999;
-
-/// What to fit.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// The starting values, and the values of all that is not free. In kJ/mol, with a cell volume.
-    pub start: Energies,
-    /// The free parameters; if empty, a set that suits the kinds of data.
-    pub parameters: Vec<String>,
-    /// Recorded in the fitted energies, as where the data came from.
-    pub data_name: String,
-    /// Of the states that are fitted: cubic, the default, or tetrahedral.
-    pub symmetry: Symmetry,
-}
-
-impl Options {
-    /// A generic start for an alkali silicate with this metal.
-    pub fn new(model: &Model, modifier: &str) -> Result<Self> {
-        require!(
-            model.is_binary_silicate(),
-            "a fit needs a binary silicate model, not `{}`",
-            model.name()
-        );
-        let start = Energies::parse(model, include_str!("start.toml"), "the default start")?;
-        Ok(Self {
-            start: start.with_modifier(modifier)?,
-            parameters: Vec::new(),
-            data_name: String::new(),
-            symmetry: Symmetry::Cubic,
-        })
-    }
-}
 
 /// One fitted parameter.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -159,8 +131,9 @@ fn calibration(options: &Options, measurements: &[Measurement], fit: &Fit) -> Ca
         provenance,
         ranges: [range(|m| &m.x), range(|m| &m.kelvin), range(|m| &m.pascal)],
         metal: Some(options.start.modifier()),
+        choice: None,
     };
-    calibration.set_level(fit.energies.0.calibration.level());
+    calibration.set_level(fit.energies.0.calibration.level(), fit.energies.branch());
     calibration
 }
 
@@ -208,6 +181,10 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: Ending) -> Result
             plan.places.len()
         ));
     }
+    let lost = best.penalties.lost();
+    if lost > 0 {
+        warnings.push(format!("the branch has no minimum at {lost} points of a grid around the data; start from other energies"));
+    }
     warnings.extend(ending.complaint().map(String::from));
     warnings.extend(misfit::warnings(plan.measurements, &predictions, base));
     let states = written.solutions.iter().map(prediction::melt);
@@ -217,7 +194,7 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: Ending) -> Result
             .map(|j| (0..count).map(|k| covariance[(j, k)] / (errors[j] * errors[k])).collect())
             .collect(),
         rms: rms_residuals(plan.measurements, &predictions),
-        converged: ending == Ending::Settled && other == 0,
+        converged: ending == Ending::Settled && other == 0 && lost == 0,
         energies,
         parameters,
         predictions,
@@ -245,6 +222,7 @@ fn preferred(first: Result<Attempt>, second: Result<Attempt>, part: f64) -> Resu
 fn fit_parameters(
     measurements: &[Measurement],
     base: &Energies,
+    margin: &Margin,
     names: &[String],
     report: &mut dyn FnMut(f64),
 ) -> Result<Attempt> {
@@ -252,13 +230,15 @@ fn fit_parameters(
     let given = parameters.iter().map(|parameter| parameter.value_in(base)).collect();
     let centre = defaults::with_scaled_cell(base, &parameters, given, measurements)?;
     let plan = Plan::new(measurements, &apply(base, &parameters, &centre, WRITTEN_DIGITS)?);
-    let objective = Objective { plan: &plan, base, parameters: &parameters, centre: &centre };
+
+    let objective =
+        Objective { plan: &plan, margin, base, parameters: &parameters, centre: &centre };
     let mut from = |start: &[f64]| {
         let (best, ending) = objective.minimize(start, report)?;
         Ok(Attempt { fit: summarize(&objective, &best, ending)?, cost: best.cost() })
     };
     let first = from(&centre);
-    let Some(other) = defaults::with_free_oxygen(base.model(), &parameters, &centre) else {
+    let Some(other) = defaults::with_free_oxygen(base, &parameters, &centre) else {
         return first;
     };
     let other = defaults::with_scaled_cell(base, &parameters, other, measurements);
@@ -277,20 +257,25 @@ pub fn fit(
 ) -> Result<Fit> {
     require!(!measurements.is_empty(), "there are no measurements to fit");
     limits::at_most(measurements.len(), limits::MEASUREMENTS, "measurements")?;
-    let level = Level::new(Approximation::Face, options.symmetry)?;
-    level.require(Ability::Following)?;
-    let mut start = options.start.parameters();
-    start.calibration.set_level(level);
-    let base = &Energies::from(start);
+    let base = &options.base()?;
     require!(
         base.0.unit == Unit::KilojoulePerMole,
         "a fit starts from energies in kJ/mol, not {}",
         base.0.unit.name()
     );
-    let mut attempt = |names: &[String]| fit_parameters(measurements, base, names, &mut report);
+    let margin = match base.branch() {
+        Branch::Disordered => Margin::new(measurements, options.parameters.is_empty())?,
+        _ => Margin::default(),
+    };
+    let mut attempt =
+        |names: &[String]| fit_parameters(measurements, base, &margin, names, &mut report);
     let mut fit = if options.parameters.is_empty() {
-        let [lean, full] = defaults::parameter_sets(measurements).map(|names| attempt(&names));
-        preferred(lean, full, defaults::WORTH_MORE_PARAMETERS)?.fit
+        let sets = defaults::parameter_sets(base, measurements);
+        let first = attempt(&sets[0]);
+        let better = |best, names: &Vec<String>| {
+            preferred(best, attempt(names), defaults::WORTH_MORE_PARAMETERS)
+        };
+        sets[1..].iter().fold(first, better)?.fit
     } else {
         attempt(&options.parameters)?.fit
     };

@@ -1,5 +1,6 @@
 //! The weighted residuals that a fit minimizes, and the Levenberg-Marquardt loop around them.
 
+use super::margin::{Margin, Penalties};
 use super::parameter::{Parameter, apply};
 use super::prediction::{Plan, Prediction};
 use crate::{Energies, Result};
@@ -22,15 +23,18 @@ const SETTLED: f64 = 1e-6;
 /// The unknowns are the parameters' distances from the prior's centre, in units of its widths.
 pub(super) struct Objective<'a> {
     pub plan: &'a Plan<'a>,
+    pub margin: &'a Margin,
     pub base: &'a Energies,
     pub parameters: &'a [Parameter],
     pub centre: &'a [f64],
 }
 
-/// Each row is a residual and then its derivatives: the measurements, the margins, the prior.
+/// Each row is a residual and then its derivatives: the measurements, the rivals of their melts,
+/// the prior, and the margin.
 pub(super) struct Evaluation {
     pub unknowns: DVector<f64>,
     pub prediction: Prediction,
+    pub penalties: Penalties,
     pub rows: DMatrix<f64>,
 }
 
@@ -59,13 +63,20 @@ impl Objective<'_> {
     pub fn evaluate(
         &self,
         unknowns: &DVector<f64>,
-        earlier: Option<&Prediction>,
+        earlier: Option<&Evaluation>,
     ) -> Result<Evaluation> {
         let energies = apply(self.base, self.parameters, &self.values(unknowns), ALL_DIGITS)?;
-        let prediction = self.plan.predict(&energies, self.parameters, earlier)?;
+        let prediction =
+            self.plan.predict(&energies, self.parameters, earlier.map(|own| &own.prediction))?;
+        let penalties =
+            self.margin.penalties(&energies, self.parameters, earlier.map(|own| &own.penalties));
         let (measured, places, count) =
             (prediction.values.len(), prediction.excesses.len(), unknowns.len());
-        let mut rows = DMatrix::zeros(measured + places + count, count + 1);
+        let mut rows =
+            DMatrix::zeros(measured + places + count + penalties.residuals.len(), count + 1);
+        for (index, residual) in (measured + places + count..).zip(&penalties.residuals) {
+            rows.set_row(index, &residual.transpose());
+        }
         for (index, (value, measurement)) in
             prediction.values.iter().zip(self.plan.measurements).enumerate()
         {
@@ -83,7 +94,7 @@ impl Objective<'_> {
             (rows[(measured + places + j, 0)], rows[(measured + places + j, j + 1)]) =
                 (unknowns[j], 1.0);
         }
-        Ok(Evaluation { unknowns: unknowns.clone(), prediction, rows })
+        Ok(Evaluation { unknowns: unknowns.clone(), prediction, penalties, rows })
     }
 
     /// The best evaluation reached, searched from scratch, and how the search ended.
@@ -181,7 +192,7 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Round<'_> {
     type ParameterStorage = Owned<f64, Dyn>;
 
     fn set_params(&mut self, unknowns: &DVector<f64>) {
-        let trial = self.objective.evaluate(unknowns, Some(&self.best.prediction)).ok();
+        let trial = self.objective.evaluate(unknowns, Some(&self.best)).ok();
         (self.unknowns, self.rows) =
             (unknowns.clone(), trial.as_ref().map(|trial| trial.rows.clone()));
         if let Some(better) = trial.filter(|trial| trial.cost() < self.best.cost()) {

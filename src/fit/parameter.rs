@@ -1,14 +1,16 @@
 //! The parameters that a fit can vary, and the energies that a set of their values gives.
 
-use crate::energy::term::{DIAGONALS_PER_SITE, Term};
+use crate::energy::term::{CELL_ENERGY, DIAGONALS_PER_SITE, Term};
 use crate::energy::{Energy, Unit};
 use crate::error::{bad_input, excerpt, require};
 use crate::number::nearest_f64;
-use crate::{Energies, Exact, Model, Result};
+use crate::{Energies, Exact, Model, Problem, Result};
+use std::sync::LazyLock;
 
 /// The prior widths: wide enough to leave what the data fix to the data.
 const SITE_ENTHALPY_WIDTH: f64 = 200.0;
 const PAIR_ENTHALPY_WIDTH: f64 = 30.0;
+const CELL_ENTHALPY_WIDTH: f64 = 5.0;
 /// An entropy's width is that of the enthalpy, divided by this temperature in kelvin.
 const TYPICAL_TEMPERATURE: f64 = 2000.0;
 const VOLUME_WIDTH: f64 = 10.0;
@@ -33,8 +35,15 @@ pub(super) struct Parameter {
     pub part: Part,
     /// The terms that take its value.
     terms: Vec<Term>,
-    /// The change of each link's h/k or s/k for one unit of it.
-    pub rates: Vec<f64>,
+    /// The change of each diagonal class's h/k or s/k for one unit of it.
+    rates: Vec<f64>,
+}
+
+/// A kJ/mol, over Boltzmann's constant.
+pub(super) fn in_kelvin() -> f64 {
+    static KELVIN: LazyLock<f64> =
+        LazyLock::new(|| nearest_f64(&Unit::KilojoulePerMole.in_kelvin()));
+    *KELVIN
 }
 
 fn sites_of_kind(model: &Model, kind: &str) -> Vec<Term> {
@@ -56,10 +65,10 @@ fn terms(model: &Model, table: &str, key: &str) -> Result<Vec<Term>> {
 }
 
 impl Parameter {
-    /// `cell_volume`, or `TABLE.KEY.h` or `TABLE.KEY.s` with the names of the energy file.
+    /// `cell_volume`, `cell_energy.h`, `cell_energy.s`, or `TABLE.KEY.h` or `TABLE.KEY.s` with the names of the energy file.
     pub fn parse(base: &Energies, name: &str) -> Result<Self> {
         let model = base.model();
-        let links = base.links(base.0.calibration.level())?;
+
         if name == CELL_VOLUME {
             return Ok(Self {
                 name: name.into(),
@@ -74,14 +83,17 @@ impl Parameter {
                 excerpt(name)
             )
         };
-        let (table, rest) = name.split_once('.').ok_or_else(malformed)?;
-        let (key, part) = match rest.rsplit_once('.') {
+        let (key, part) = match name.rsplit_once('.') {
             Some((key, "h")) => (key, Part::Enthalpy),
             Some((key, "s")) => (key, Part::Entropy),
             _ => return Err(malformed()),
         };
-        let terms = terms(model, table, key)?;
-        let unit = nearest_f64(&Unit::KilojoulePerMole.in_kelvin()) / f64::from(DIAGONALS_PER_SITE);
+        let terms = match key.split_once('.') {
+            Some((table, key)) => terms(model, table, key)?,
+            None if key == CELL_ENERGY => vec![Term::Cell],
+            None => return Err(malformed()),
+        };
+        let unit = in_kelvin() / f64::from(DIAGONALS_PER_SITE);
         let rate = |class: usize| {
             let twelfths: i32 = terms.iter().map(|term| term.twelfths(model, class)).sum();
             if base.0.terms.contains_key(&Term::Pair(class)) {
@@ -93,7 +105,7 @@ impl Parameter {
         Ok(Self {
             name: name.into(),
             part,
-            rates: links.iter().map(|link| rate(link.class)).collect(),
+            rates: (0..model.diagonal_classes().len()).map(rate).collect(),
             terms,
         })
     }
@@ -123,6 +135,25 @@ impl Parameter {
         sites_of_kind(model, kind).iter().any(|term| self.terms.contains(term))
     }
 
+    /// What one unit of it does to a problem: to each link's energy in kT, and to K.
+    pub fn effect(&self, problem: &Problem) -> (Vec<f64>, f64) {
+        let scale = match self.part {
+            Part::Enthalpy => problem.coldness(),
+            Part::Entropy => -1.0,
+            Part::Volume => {
+                return (
+                    Vec::new(),
+                    problem.reduced_pressure().to_f64() / self.value_in(&problem.energies),
+                );
+            }
+        };
+        match self.terms[0] {
+            Term::Cell => (Vec::new(), scale * in_kelvin()),
+            Term::Reference(_) => (Vec::new(), 0.0),
+            _ => (problem.links.iter().map(|link| self.rates[link.class] * scale).collect(), 0.0),
+        }
+    }
+
     pub fn sets_reference(&self, oxide: usize) -> bool {
         self.terms.contains(&Term::Reference(oxide))
     }
@@ -137,8 +168,11 @@ impl Parameter {
 
     /// The width of the prior around the starting value.
     pub fn width(&self) -> f64 {
-        let on_sites = matches!(self.terms.first(), Some(Term::Site(_) | Term::Reference(_)));
-        let enthalpy = if on_sites { SITE_ENTHALPY_WIDTH } else { PAIR_ENTHALPY_WIDTH };
+        let enthalpy = match self.terms.first() {
+            Some(Term::Site(_) | Term::Reference(_)) => SITE_ENTHALPY_WIDTH,
+            Some(Term::Cell) => CELL_ENTHALPY_WIDTH,
+            _ => PAIR_ENTHALPY_WIDTH,
+        };
         match self.part {
             Part::Enthalpy => enthalpy,
             Part::Entropy => enthalpy / TYPICAL_TEMPERATURE,

@@ -1,22 +1,16 @@
 //! The model's value for each measurement, with its exact gradient by the parameters.
 
 use super::data::{Measurement, Quantity};
-use super::parameter::{Parameter, Part};
-use crate::number::nearest_f64;
+use super::local::{Jet, Local, jet};
+use super::parameter::{Parameter, Part, in_kelvin};
 use crate::solve::{Phase, Solution, State, follow, solve};
-use crate::state::Response;
-use crate::thermo::molar::{Molar, density, enthalpy, pair_sum};
-use crate::{Composition, Conditions, Energies, Error, Exact, Problem, Result, units};
-use nalgebra::DVector;
+use crate::{Composition, Conditions, Energies, Exact, Problem, Result};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::f64::consts::LN_10;
 
-/// A number, followed by its derivative by each parameter. Sums and multiples of these are right.
-pub(super) type Jet = DVector<f64>;
-
 /// x, T and P.
-type Place = [Exact; 3];
+pub(super) type Place = [Exact; 3];
 
 /// The states that a set of measurements needs, each once.
 pub(super) struct Plan<'a> {
@@ -24,16 +18,18 @@ pub(super) struct Plan<'a> {
     pub places: Vec<Place>,
     /// For each measurement: its own place, and those of pure SiO2 and pure M2O if it needs them.
     uses: Vec<[Option<usize>; 3]>,
+    /// By place: the quantities that are measured there, or that refer to it.
+    wanted: Vec<BTreeSet<Quantity>>,
 }
 
-/// One place's quantities per oxygen, in kT. Those that no measurement needs are not computed.
-struct Local {
+/// One place's quantities, as [`Local`] gives them. Those that no measurement needs are left out.
+struct Values {
     x: f64,
     g: Jet,
-    /// dg/dx; zero for a pure oxide.
     slope: Jet,
     enthalpy: Jet,
     density: Jet,
+    tetrahedra: Vec<Jet>,
     /// g less that of the lowest state that is no melt.
     excess: Option<Jet>,
 }
@@ -75,85 +71,57 @@ fn contenders(solution: &Solution) -> Vec<State> {
     solution.minima().iter().filter(is_near).cloned().collect()
 }
 
-fn jet(value: f64, parameters: &[Parameter], derivative: &dyn Fn(&Parameter) -> f64) -> Jet {
-    let entries = std::iter::once(value).chain(parameters.iter().map(derivative));
-    Jet::from_iterator(parameters.len() + 1, entries)
+/// The problem at one place, at the level and on the branch that the energies were fitted for.
+pub(super) fn posed(energies: &Energies, [x, kelvin, pascal]: &Place) -> Result<Problem> {
+    let conditions = Conditions::Physical { kelvin: kelvin.clone(), pascal: pascal.clone() };
+    let level = energies.0.calibration.level().narrowed(energies.branch());
+    Problem::new(energies, Composition::silica_fraction(x)?, conditions)?.with_level(level)
+}
+
+/// Follows the minima of `earlier` where it is given and leads to a melt, and else searches.
+pub(super) fn solved(problem: &Problem, earlier: Option<&Solution>) -> Result<Solution> {
+    let followed = earlier.and_then(|earlier| follow(problem, &contenders(earlier), &[]));
+    followed.filter(has_wanted_state).map_or_else(|| solve(problem), Ok)
 }
 
 /// G/RT and H/RT of a reference state that the energies fix.
 fn reference(energies: &Energies, oxide: usize, kelvin: f64, parameters: &[Parameter]) -> [Jet; 2] {
     let [gibbs, enthalpy] = energies.reference(oxide, kelvin.recip()).unwrap_or_default();
-    let unit = 1000.0 / nearest_f64(&units::gas_constant());
     let rate = |parameter: &Parameter, by_entropy: f64| match parameter.part {
-        Part::Enthalpy if parameter.sets_reference(oxide) => unit / kelvin,
+        Part::Enthalpy if parameter.sets_reference(oxide) => in_kelvin() / kelvin,
         Part::Entropy if parameter.sets_reference(oxide) => by_entropy,
         _ => 0.0,
     };
-    [jet(gibbs, parameters, &|p| rate(p, -unit)), jet(enthalpy, parameters, &|p| rate(p, 0.0))]
+    [(gibbs, -in_kelvin()), (enthalpy, 0.0)]
+        .map(|(value, by_entropy)| jet(value, parameters.iter().map(|own| rate(own, by_entropy))))
 }
 
-impl Local {
-    /// g's derivatives by the energies and by K are the link masses and the volume. By the
-    /// symmetry of second derivatives, one response then serves all parameters.
+impl Values {
     fn new(
         solution: &Solution,
+        x: f64,
         parameters: &[Parameter],
-        measured: &BTreeSet<Quantity>,
+        wanted: &BTreeSet<Quantity>,
     ) -> Result<Self> {
-        let molar = Molar::new(melt(solution))?;
-        let (state, problem) = (molar.state, molar.state.problem());
-        let (k, coldness) = (state.problem().k.to_f64(), problem.coldness());
-        let volume = |parameter: &Parameter| parameter.value_in(&problem.energies);
-        let rate = |parameter: &Parameter, masses: &[f64], sites: f64| match parameter.part {
-            Part::Enthalpy => pair_sum(masses, &parameter.rates) * coldness,
-            Part::Entropy => -pair_sum(masses, &parameter.rates),
-            Part::Volume => sites * k / volume(parameter),
+        let local = Local::new(melt(solution), parameters)?;
+        let if_wanted = |quantities: &[Quantity], of: &dyn Fn() -> Result<Jet>| {
+            let is_wanted = quantities.iter().any(|quantity| wanted.contains(quantity));
+            if is_wanted { of() } else { Ok(Jet::from_element(parameters.len() + 1, f64::NAN)) }
         };
-        let jet =
-            |value: f64, derivative: &dyn Fn(&Parameter) -> f64| jet(value, parameters, derivative);
-        let g_of = |state: &State, masses: &[f64]| {
-            jet(state.g, &|parameter| rate(parameter, masses, state.occupancy.recip()))
-        };
-        let along = |parameter: &Parameter, response: &Response| {
-            rate(parameter, &response.link_masses, response.volume)
-        };
-        let infinite = || Error::NotConverged("a state has an infinite derivative".into());
-        let masses = state.link_masses();
-        let g = g_of(state, &masses);
-        let mut local = Self {
-            x: molar.x,
-            slope: jet(0.0, &|_| 0.0),
-            enthalpy: jet(f64::NAN, &|_| f64::NAN),
-            density: jet(f64::NAN, &|_| f64::NAN),
-            excess: rival(solution).map(|rival| &g - g_of(rival, &rival.link_masses())),
+        let has_tetrahedra = wanted.iter().any(|quantity| quantity.bridges().is_some());
+        let (g, rival) =
+            (local.g(), rival(solution).map(|own| Local::new(own, parameters)).transpose()?);
+        Ok(Self {
+            x,
+            slope: if_wanted(&[Quantity::LogActivityM2O, Quantity::LogActivitySiO2], &|| {
+                local.slope()
+            })?,
+            enthalpy: if_wanted(&[Quantity::EnthalpyMixing], &|| local.enthalpy())?,
+            density: if_wanted(&[Quantity::Density], &|| local.density())?,
+            tetrahedra: if has_tetrahedra { local.tetrahedra()?.into() } else { Vec::new() },
+            excess: rival.map(|rival| &g - rival.g()),
             g,
-        };
-        let is_activity = |quantity: &Quantity| {
-            matches!(quantity, Quantity::LogActivityM2O | Quantity::LogActivitySiO2)
-        };
-        if let Some(slope) = molar.g_slope().filter(|_| measured.iter().any(is_activity)) {
-            let mixing = molar.by_composition().ok_or_else(infinite)?;
-            local.slope = jet(slope, &|p| along(p, &mixing));
-        }
-        if measured.contains(&Quantity::EnthalpyMixing) {
-            let heating = molar.by_log_temperature().ok_or_else(infinite)?;
-            let direct = |p: &Parameter| {
-                if p.part == Part::Entropy {
-                    0.0
-                } else {
-                    rate(p, &masses, state.occupancy.recip())
-                }
-            };
-            local.enthalpy = jet(enthalpy(state), &|p| direct(p) - along(p, &heating));
-        }
-        if measured.contains(&Quantity::Density) {
-            let (rho, squeezing) =
-                density(state, molar.x).zip(molar.by_log_pressure()).ok_or_else(infinite)?;
-            let cell = |p: &Parameter| if p.part == Part::Volume { volume(p).recip() } else { 0.0 };
-            local.density =
-                jet(rho, &|p| -rho * (along(p, &squeezing) / k * state.occupancy + cell(p)));
-        }
-        Ok(local)
+        })
     }
 }
 
@@ -163,10 +131,10 @@ impl<'a> Plan<'a> {
         let solved = [0, 1].map(|oxide| energies.reference(oxide, 0.0).is_none());
         let needs = |m: &Measurement| {
             let (silica, metal_oxide) = match m.quantity {
-                Quantity::Density => (false, false),
                 Quantity::LogActivityM2O => (false, true),
                 Quantity::LogActivitySiO2 => (true, false),
                 Quantity::GibbsMixing | Quantity::EnthalpyMixing => (true, true),
+                _ => (false, false),
             };
             let compositions = [
                 Some(m.x.clone()),
@@ -178,11 +146,15 @@ impl<'a> Plan<'a> {
         let mut places: Vec<Place> = measurements.iter().flat_map(needs).flatten().collect();
         places.sort();
         places.dedup();
-        let uses = measurements
+        let uses: Vec<[Option<usize>; 3]> = measurements
             .iter()
             .map(|m| needs(m).map(|place| places.binary_search(&place?).ok()))
             .collect();
-        Self { measurements, places, uses }
+        let mut wanted = vec![BTreeSet::new(); places.len()];
+        for (measurement, uses) in measurements.iter().zip(&uses) {
+            uses.iter().flatten().for_each(|&place| _ = wanted[place].insert(measurement.quantity));
+        }
+        Self { measurements, places, uses, wanted }
     }
 
     /// Follows the minima of `earlier` where it is given, and else searches from scratch.
@@ -192,24 +164,22 @@ impl<'a> Plan<'a> {
         parameters: &[Parameter],
         earlier: Option<&Prediction>,
     ) -> Result<Prediction> {
-        let measured = self.measurements.iter().map(|m| m.quantity).collect();
-        let at = |(index, [x, kelvin, pascal]): (usize, &Place)| {
-            let conditions =
-                Conditions::Physical { kelvin: kelvin.clone(), pascal: pascal.clone() };
-            let problem = Problem::new(energies, Composition::silica_fraction(x)?, conditions)?
-                .with_level(energies.0.calibration.level())?;
-            let followed = earlier
-                .and_then(|earlier| follow(&problem, &contenders(&earlier.solutions[index]), &[]));
-            let solution = followed.filter(has_wanted_state).map_or_else(|| solve(&problem), Ok)?;
-            Ok((Local::new(&solution, parameters, &measured)?, solution))
+        let at = |(index, place): (usize, &Place)| {
+            let earlier = earlier.map(|earlier| &earlier.solutions[index]);
+            let solution = solved(&posed(energies, place)?, earlier)
+                .map_err(|error| error.at(format!("at x = {}, {} K", place[0], place[1])))?;
+            Ok((
+                Values::new(&solution, place[0].to_f64(), parameters, &self.wanted[index])?,
+                solution,
+            ))
         };
         let results: Vec<Result<_>> = self.places.par_iter().enumerate().map(at).collect();
-        let (locals, solutions): (Vec<Local>, Vec<Solution>) =
+        let (locals, solutions): (Vec<Values>, Vec<Solution>) =
             results.into_iter().collect::<Result<_>>()?;
         let value = |(measurement, uses): (&Measurement, &[Option<usize>; 3])| {
             let (own, kelvin) =
                 (&locals[uses[0].expect("a measurement has a place")], measurement.kelvin.to_f64());
-            let (x, kilojoules) = (own.x, nearest_f64(&units::gas_constant()) * kelvin / 1000.0);
+            let (x, kilojoules) = (own.x, kelvin / in_kelvin());
             // G/RT and H/RT of a mole of a pure oxide.
             let pure = |oxide: usize| match uses[oxide + 1].map(|place| &locals[place]) {
                 Some(local) => [&local.g, &local.enthalpy].map(|jet| jet * (1.0 + local.x)),
@@ -228,6 +198,7 @@ impl<'a> Plan<'a> {
                 }
                 Quantity::GibbsMixing => mixing(&own.g, 0),
                 Quantity::EnthalpyMixing => mixing(&own.enthalpy, 1),
+                tetrahedra => own.tetrahedra[tetrahedra.bridges().unwrap_or_default()].clone(),
             }
         };
         let values = self.measurements.iter().zip(&self.uses).map(value).collect();
@@ -239,8 +210,8 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// The value of each measurement in the lowest melt that these energies give, under the
-/// symmetry of their fit.
+/// The value of each measurement in the lowest melt that these energies give, at the level
+/// of their fit.
 pub fn predict(energies: &Energies, measurements: &[Measurement]) -> Result<Vec<f64>> {
     Ok(Plan::new(measurements, energies)
         .predict(energies, &[], None)?
@@ -252,28 +223,40 @@ pub fn predict(energies: &Energies, measurements: &[Measurement]) -> Result<Vec<
 
 #[cfg(test)]
 mod tests {
+    use super::super::Options;
     use super::super::parameter::apply;
-    use super::super::{Options, parse_measurements};
     use super::*;
 
     #[test]
     fn gradients_match_central_differences() {
-        let base = Options::new(&crate::Model::built_in("silicate").unwrap(), "Na").unwrap().start;
-        let table = "x,T_K,P_GPa,density,a_M2O,a_SiO2,gibbs_mixing_kJ_mol,enthalpy_mixing_kJ_mol\n0.6,1500,0.5,2,1,1,0,0";
-        let (measurements, _) = parse_measurements(table, "table", "Na").unwrap();
+        let model = crate::Model::built_in("silicate").unwrap();
+        let face = Options::new(&model, "Na").unwrap();
+        assert_gradients(
+            &face.clone().with_approximation(crate::Approximation::Polyhedron).unwrap(),
+        );
+        assert_gradients(&face);
+    }
+
+    fn assert_gradients(options: &Options) {
+        let table = "x,T_K,P_GPa,density,a_M2O,a_SiO2,gibbs_mixing_kJ_mol,enthalpy_mixing_kJ_mol,Q2,Q3\n\
+            0.6,1500,0.5,2,1,1,0,0,0.3,0.6";
+        let (base, (measurements, _)) =
+            (&options.start, options.parse_measurements(table, "table").unwrap());
         let names = [
             "cell_volume",
+            "cell_energy.h",
+            "cell_energy.s",
             "site.NBO.h",
             "contact.BO-NBO.s",
             "shared.BO-NBO.h",
             "reference.M2O.h",
             "reference.M2O.s",
         ];
-        let parameters = Parameter::parse_all(&base, &names.map(String::from)).unwrap();
+        let parameters = Parameter::parse_all(base, &names.map(String::from)).unwrap();
         let values = |shifted: usize, shift: f64| {
-            let mut values = [6.0, -40.0, -0.001, -3.0, 10.0, 0.01];
+            let mut values = [6.0, 0.4, -1e-4, -40.0, -0.001, -3.0, 10.0, 0.01];
             values[shifted] += shift;
-            let energies = apply(&base, &parameters, &values, 17).unwrap();
+            let energies = apply(base, &parameters, &values, 17).unwrap();
             Plan::new(&measurements, &energies)
                 .predict(&energies, &parameters, None)
                 .unwrap()

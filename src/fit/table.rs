@@ -1,6 +1,7 @@
 //! Measurements from a user's table.
 
 use super::{Measurement, Quantity};
+use crate::approximation::Level;
 use crate::columns::{Column, Content, Entry, Overrides, Reader, Reading, Subject, Vocabulary};
 use crate::error::{bad_input, require};
 use crate::input::table::{Row, Source, Spread, line_list};
@@ -12,6 +13,8 @@ use std::path::Path;
 
 /// In g/cm³. A number outside is no melt of these oxides, but one in another unit.
 const DENSITIES: std::ops::RangeInclusive<f64> = 0.025..=25.0;
+/// Measured shares of Qⁿ may miss a sum of 1 by this much.
+const SUM_SLACK: f64 = 0.1;
 /// What pandas, NumPy and spreadsheets put where nothing was measured.
 const NOT_MEASURED: [&str; 2] = ["nan", "#n/a"];
 
@@ -33,6 +36,39 @@ fn quantity_of(column: &Column) -> Option<Quantity> {
         "a_SiO2" => Some(Quantity::LogActivitySiO2),
         key => Quantity::ALL.into_iter().find(|quantity| quantity.key() == key),
     }
+}
+
+fn is_tetrahedra(column: &Column) -> bool {
+    quantity_of(column).is_some_and(|quantity| quantity.bridges().is_some())
+}
+
+/// Qⁿ without a unit is in percent if any of it is too large for a fraction. The summary says so.
+fn settle_percent(reading: &mut Reading) {
+    let is_bare = |column: &Column| is_tetrahedra(column) && column.heading.unit.is_none();
+    let is_large = |column: &Column, row: &Row| match column.read(&reading.table, row) {
+        Ok(Content::Number(entry)) => {
+            entry.number.value.to_f64() * entry.factor() > 1.0 + SUM_SLACK
+        }
+        _ => false,
+    };
+    let mut bare = reading.columns.iter().filter(|column| is_bare(column));
+    if bare.any(|column| reading.table.rows.iter().any(|row| is_large(column, row))) {
+        reading.columns.iter_mut().filter(|column| is_bare(column)).for_each(Column::set_percent);
+    }
+}
+
+/// Five shares must add up to one, and fewer to no more.
+fn check_tetrahedra(measurements: &[Measurement]) -> Result<()> {
+    let own = Vec::from_iter(measurements.iter().filter(|m| m.quantity.bridges().is_some()));
+    let sum: f64 = own.iter().map(|m| m.value).sum();
+    require!(own.iter().all(|m| m.x.0 > 0), "a melt without SiO2 has no Qⁿ");
+    require!(own.iter().all(|m| m.value >= 0.0), "a share of Qⁿ must not be negative");
+    require!(
+        sum <= 1.0 + SUM_SLACK && (own.len() < 5 || sum >= 1.0 - SUM_SLACK),
+        "the shares of Qⁿ add up to {:.1}%",
+        100.0 * sum
+    );
+    Ok(())
 }
 
 impl Conversion {
@@ -102,7 +138,12 @@ impl Place<'_> {
     }
 
     fn uncertainty(&self, column: &Column, entry: &Entry, value: f64) -> Result<Option<f64>> {
-        let own = entry.number.spread.map(|spread| self.propagated(entry, spread, value));
+        // Beside a share in percent, an uncertainty in percent is in points.
+        let propagated = |terms: &Entry, spread: Spread| match spread {
+            Spread::Relative(part) if is_tetrahedra(column) && entry.factor() < 1.0 => part,
+            _ => self.propagated(terms, spread, value),
+        };
+        let own = entry.number.spread.map(|spread| propagated(entry, spread));
         let beside = column.spread.as_ref().map(|column| self.entry(column)).transpose()?.flatten();
         let Some((beside, kind)) =
             beside.and_then(|entry| entry.heading.uncertainty.map(|kind| (entry, kind)))
@@ -119,7 +160,7 @@ impl Place<'_> {
             None if kind.relative => Spread::Relative(size),
             _ => Spread::Absolute(size),
         };
-        Ok(Some(self.propagated(&beside, spread, value)))
+        Ok(Some(propagated(&beside, spread)))
     }
 
     /// The value and its uncertainty, unless nothing was measured.
@@ -204,7 +245,12 @@ impl Measured {
         self.skipped += other.skipped;
     }
 
-    pub fn read(source: &Source, modifier: &str, overrides: &Overrides) -> Result<Self> {
+    pub fn read(
+        source: &Source,
+        modifier: &str,
+        overrides: &Overrides,
+        level: Level,
+    ) -> Result<Self> {
         let reader = Reader {
             vocabulary: Vocabulary::new(None, &[]),
             overrides,
@@ -218,11 +264,17 @@ impl Measured {
             matches!(column.heading.subject, Subject::Output(_) | Subject::ReducedPressure)
                 && quantity_of(column).is_none()
         });
+        if !level.has_orders() {
+            reading.leave_out("not fitted without --approximation polyhedron", is_tetrahedra);
+        }
+        settle_percent(&mut reading);
         let mut quantities: Vec<Quantity> =
             reading.columns.iter().filter_map(quantity_of).collect();
         quantities.sort();
         quantities.dedup();
-        let expected = Quantity::ALL.map(Quantity::key).join(", ");
+        let takes = |quantity: &Quantity| level.has_orders() || quantity.bridges().is_none();
+        let expected =
+            Vec::from_iter(Quantity::ALL.into_iter().filter(takes).map(Quantity::key)).join(", ");
         require!(
             !quantities.is_empty(),
             "{header}: no column to fit; expected a_M2O, a_SiO2 or one of {expected}"
@@ -281,6 +333,7 @@ fn row_measurements(
             source: source.into(),
         }));
     }
+    check_tetrahedra(&measurements).map_err(|error| error.at(reading.table.place(row)))?;
     Ok(measurements)
 }
 
@@ -291,12 +344,18 @@ pub fn parse_measurements(
     source: &str,
     modifier: &str,
 ) -> Result<(Vec<Measurement>, Vec<String>)> {
-    let read = Measured::read(&Source::from_text(text, source), modifier, &Overrides::default())?;
+    let read = Measured::read(
+        &Source::from_text(text, source),
+        modifier,
+        &Overrides::default(),
+        Level::Face,
+    )?;
     Ok((read.measurements, read.omissions))
 }
 
 /// The same for a file, which may be a workbook.
 pub fn read_measurements(path: &Path, modifier: &str) -> Result<(Vec<Measurement>, Vec<String>)> {
-    let read = Measured::read(&Source::read(path, None)?, modifier, &Overrides::default())?;
+    let read =
+        Measured::read(&Source::read(path, None)?, modifier, &Overrides::default(), Level::Face)?;
     Ok((read.measurements, read.omissions))
 }

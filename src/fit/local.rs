@@ -1,0 +1,100 @@
+//! One state's quantities, each with its exact gradient by the parameters.
+//!
+//! g's derivatives by the energies and by K are the link masses and the volume. By the symmetry
+//! of second derivatives, one response of the state then serves all parameters.
+
+use super::parameter::{Parameter, Part};
+use crate::solve::State;
+use crate::state::{Change, Response};
+use crate::thermo::molar::{Molar, density, enthalpy, pair_sum};
+use crate::{Error, Result};
+use nalgebra::DVector;
+
+/// A number, followed by its derivative by each parameter. Sums and multiples of these are right.
+pub(super) type Jet = DVector<f64>;
+
+pub(super) fn jet(value: f64, derivatives: impl Iterator<Item = f64>) -> Jet {
+    Vec::from_iter(std::iter::once(value).chain(derivatives)).into()
+}
+
+fn finite(response: Option<Response>) -> Result<Response> {
+    response.ok_or_else(|| Error::NotConverged("a state has an infinite derivative".into()))
+}
+
+/// Quantities are per oxygen, and energies in kT.
+pub(super) struct Local<'a> {
+    molar: Molar<'a>,
+    parameters: &'a [Parameter],
+    /// By parameter: see [`Parameter::effect`].
+    effects: Vec<(Vec<f64>, f64)>,
+}
+
+impl<'a> Local<'a> {
+    pub fn new(state: &'a State, parameters: &'a [Parameter]) -> Result<Self> {
+        let effects = parameters.iter().map(|own| own.effect(state.problem())).collect();
+        Ok(Self { molar: Molar::new(state)?, parameters, effects })
+    }
+
+    /// By parameter: the change of g that these masses and this volume give.
+    fn rates(&self, masses: &[f64], volume: f64) -> Vec<f64> {
+        self.effects.iter().map(|(energies, k)| pair_sum(masses, energies) + k * volume).collect()
+    }
+
+    fn along(&self, response: Option<Response>) -> Result<Vec<f64>> {
+        finite(response).map(|own| self.rates(&own.link_masses, own.volume))
+    }
+
+    pub fn g(&self) -> Jet {
+        let state = self.molar.state;
+        jet(state.g, self.rates(&state.link_masses(), state.occupancy.recip()).into_iter())
+    }
+
+    /// dg/dx; zero for a pure oxide.
+    pub fn slope(&self) -> Result<Jet> {
+        let Some(slope) = self.molar.g_slope() else {
+            return Ok(Jet::zeros(self.effects.len() + 1));
+        };
+        Ok(jet(slope, self.along(self.molar.by_composition())?.into_iter()))
+    }
+
+    pub fn enthalpy(&self) -> Result<Jet> {
+        let (g, heating) = (self.g(), self.along(self.molar.by_log_temperature())?);
+        let rate = |(j, own): (usize, &Parameter)| {
+            (if own.part == Part::Entropy { 0.0 } else { g[j + 1] }) - heating[j]
+        };
+        Ok(jet(enthalpy(self.molar.state), self.parameters.iter().enumerate().map(rate)))
+    }
+
+    /// The logarithm of the lattice sites per oxygen.
+    pub fn log_volume(&self) -> Result<Jet> {
+        let occupancy = self.molar.state.occupancy;
+        let squeezing = self.along(self.molar.respond(&Change { k: 1.0, ..Change::default() }))?;
+        Ok(jet(-occupancy.ln(), squeezing.into_iter().map(|rate| rate * occupancy)))
+    }
+
+    /// In g/cm³.
+    pub fn density(&self) -> Result<Jet> {
+        let (state, log_volume) = (self.molar.state, self.log_volume()?);
+        let rho = density(state, self.molar.x).unwrap_or(f64::NAN);
+        let rate = |(j, own): (usize, &Parameter)| {
+            let of_cell =
+                (own.part == Part::Volume).then(|| own.value_in(&state.problem().energies).recip());
+            -rho * (log_volume[j + 1] + of_cell.unwrap_or(0.0))
+        };
+        Ok(jet(rho, self.parameters.iter().enumerate().map(rate)))
+    }
+
+    /// Qⁿ is no derivative of g, so it takes a response for each parameter.
+    pub fn tetrahedra(&self) -> Result<[Jet; 5]> {
+        let lacking =
+            || Error::Input("Qⁿ needs some SiO2, and the polyhedron approximation".into());
+        let shares = self.molar.state.qn().ok_or_else(lacking)?;
+        let response = |(energies, k): &(Vec<f64>, f64)| {
+            finite(self.molar.respond(&Change { energies, k: *k, fractions: &[] }))?
+                .qn
+                .ok_or_else(lacking)
+        };
+        let responses = self.effects.iter().map(response).collect::<Result<Vec<_>>>()?;
+        Ok(std::array::from_fn(|n| jet(shares[n], responses.iter().map(|own| own[n]))))
+    }
+}

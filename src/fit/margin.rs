@@ -1,0 +1,215 @@
+//! Penalties that keep a melt sound between its measurements, and in a margin around them.
+//!
+//! The best fits press against the end of the disordered branch, where the compressibility
+//! diverges. So a bound on that, over a grid, keeps the melt well inside the branch. Two more
+//! hold it below the ordered branch, and make it expand when it is heated.
+
+use super::data::{Measurement, Quantity};
+use super::local::{Jet, Local, jet};
+use super::parameter::{Parameter, Part};
+use super::prediction::{Place, melt, posed, solved};
+use crate::approximation::Level;
+use crate::solve::{Solution, follow, solve};
+use crate::{Branch, Energies, Exact, Problem, Result};
+use rayon::prelude::*;
+use std::ops::RangeInclusive;
+
+/// How far the grid reaches beyond the data: in x, and as factors on T.
+const X_MARGIN: f64 = 0.15;
+const T_MARGINS: [f64; 2] = [0.9, 1.2];
+/// Below the orthosilicate a melt is another substance, so the margin ends there.
+const ORTHOSILICATE: f64 = 0.34;
+const X_POINTS: usize = 6;
+const T_POINTS: usize = 3;
+/// The largest −∂ ln v/∂K, and the excess that costs as much as a measurement's uncertainty.
+const SOFTEST: f64 = 3.0;
+const SOFTNESS_SCALE: f64 = 0.2;
+/// The same for the thermal expansion, in 1/K. Alkali silicates have 2e-5 to 2e-4.
+const EXPANSIONS: RangeInclusive<f64> = 1.5e-5..=2.2e-4;
+const EXPANSION_SCALE: f64 = 3e-6;
+/// The melt is held this far below the ordered branch, in kT per oxygen.
+const BELOW_ORDERED: f64 = 0.02;
+const ORDER_SCALE: f64 = 0.01;
+/// The steps of the two difference quotients, in K = PV/kT and in kelvin.
+const K_STEP: f64 = 1e-3;
+const T_STEP: i32 = 1;
+/// The residual of a point that has no melt. It has no gradient, but refuses a step that loses one.
+const LOST: f64 = 30.0;
+
+#[derive(Clone, Copy)]
+enum Bound {
+    Softness,
+    Expansion,
+    Order,
+}
+
+#[derive(Default)]
+pub(super) struct Margin {
+    points: Vec<(Place, Bound)>,
+}
+
+/// By point of the margin.
+#[derive(Default)]
+pub(super) struct Penalties {
+    solutions: Vec<Option<Solution>>,
+    pub residuals: Vec<Jet>,
+}
+
+impl Penalties {
+    /// The points at which the branch has no minimum.
+    pub fn lost(&self) -> usize {
+        self.solutions.iter().filter(|own| own.is_none()).count()
+    }
+}
+
+fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::INFINITY, 0.0], |[low, high], value| [low.min(value), high.max(value)])
+}
+
+/// Even steps, rounded to short numbers.
+fn steps([low, high]: [f64; 2], count: usize) -> Result<Vec<Exact>> {
+    let at = |step: usize| {
+        format!("{:.3}", low + (high - low) * step as f64 / (count - 1) as f64).parse()
+    };
+    let mut all = (0..count).map(at).collect::<Result<Vec<Exact>>>()?;
+    all.dedup();
+    Ok(all)
+}
+
+/// How far a value lies outside a range.
+fn excess(value: Jet, range: RangeInclusive<f64>) -> Jet {
+    let beyond = value[0] - value[0].clamp(*range.start(), *range.end());
+    jet(beyond, value.iter().skip(1).map(|rate| if beyond == 0.0 { 0.0 } else { *rate }))
+}
+
+impl Margin {
+    /// A fit whose parameters the user chose may lack the freedom to meet more than the first bound.
+    pub fn new(measurements: &[Measurement], has_all_bounds: bool) -> Result<Self> {
+        let mut margin = Self::default();
+        let all = || measurements.iter();
+        let mut pressures = Vec::from_iter(
+            [all().map(|m| &m.pascal).min(), all().map(|m| &m.pascal).max()].into_iter().flatten(),
+        );
+        pressures.dedup();
+
+        let [low, high] = extent(all().map(|m| m.x.to_f64()));
+        let xs = [(low - X_MARGIN).max(ORTHOSILICATE.min(0.95 * low)), (high + X_MARGIN).min(1.0)];
+        let [cold, hot] = extent(all().map(|m| m.kelvin.to_f64()));
+        let kelvins = [cold * T_MARGINS[0], hot * T_MARGINS[1]];
+        margin.add_grid(xs, kelvins, &pressures, Bound::Softness)?;
+        if !has_all_bounds {
+            return Ok(margin);
+        }
+        margin.add_grid(xs, kelvins, &pressures, Bound::Order)?;
+        let densities = || all().filter(|m| m.quantity == Quantity::Density);
+        if densities().next().is_some() {
+            let [low, high] = extent(densities().map(|m| m.x.to_f64()));
+            let [cold, hot] = extent(densities().map(|m| m.kelvin.to_f64()));
+            let xs = [(low - X_MARGIN / 3.0).max(ORTHOSILICATE.min(low)), high];
+            margin.add_grid(xs, [cold * 0.95, hot * 1.05], &pressures[..1], Bound::Expansion)?;
+        }
+        Ok(margin)
+    }
+
+    fn add_grid(
+        &mut self,
+        xs: [f64; 2],
+        kelvins: [f64; 2],
+        pressures: &[&Exact],
+        bound: Bound,
+    ) -> Result<()> {
+        for x in steps(xs, X_POINTS)? {
+            for kelvin in steps(kelvins, T_POINTS)? {
+                let point =
+                    |pascal: &&Exact| ([x.clone(), kelvin.clone(), (*pascal).clone()], bound);
+                self.points.extend(pressures.iter().map(point));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn penalties(
+        &self,
+        energies: &Energies,
+        parameters: &[Parameter],
+        earlier: Option<&Penalties>,
+    ) -> Penalties {
+        let at = |(index, (place, bound)): (usize, &(Place, Bound))| {
+            let earlier = earlier.and_then(|own| own.solutions[index].as_ref());
+            let penalty = match bound {
+                Bound::Softness => softness,
+                Bound::Expansion => expansion,
+                Bound::Order => order,
+            };
+            match posed(energies, place)
+                .and_then(|problem| penalty(&problem, place, parameters, earlier))
+            {
+                Ok((solution, residual)) => (Some(solution), residual),
+                Err(_) => (None, jet(LOST, parameters.iter().map(|_| 0.0))),
+            }
+        };
+        let (solutions, residuals) = self.points.par_iter().enumerate().map(at).unzip();
+        Penalties { solutions, residuals }
+    }
+}
+
+/// The solution, and the change of ln v from there to another place.
+fn growth(
+    problem: &Problem,
+    other: &Place,
+    parameters: &[Parameter],
+    earlier: Option<&Solution>,
+) -> Result<(Solution, Jet)> {
+    let here = solved(problem, earlier)?;
+    let there = solved(&posed(&problem.energies, other)?, Some(&here))?;
+    let [from, to] = [&here, &there].map(|own| Local::new(melt(own), parameters)?.log_volume());
+    Ok((here, to? - from?))
+}
+
+fn softness(
+    problem: &Problem,
+    place: &Place,
+    parameters: &[Parameter],
+    earlier: Option<&Solution>,
+) -> Result<(Solution, Jet)> {
+    let [x, kelvin, pascal] = place.clone();
+    let factor = Exact::from_f64(1.0 + K_STEP / problem.reduced_pressure().to_f64())?;
+    let (solution, growth) =
+        growth(problem, &[x, kelvin, Exact(pascal.0 * factor.0)], parameters, earlier)?;
+    let mut softness = growth / -K_STEP;
+    // At a given step in P, the step in K grows with the cell.
+    for (own, j) in parameters.iter().zip(1..).filter(|(own, _)| own.part == Part::Volume) {
+        softness[j] -= softness[0] / own.value_in(&problem.energies);
+    }
+    Ok((solution, excess(softness, 0.0..=SOFTEST) / SOFTNESS_SCALE))
+}
+
+fn expansion(
+    problem: &Problem,
+    place: &Place,
+    parameters: &[Parameter],
+    earlier: Option<&Solution>,
+) -> Result<(Solution, Jet)> {
+    let [x, kelvin, pascal] = place.clone();
+    let (solution, growth) =
+        growth(problem, &[x, Exact(kelvin.0 + T_STEP), pascal], parameters, earlier)?;
+    Ok((solution, excess(growth / f64::from(T_STEP), EXPANSIONS) / EXPANSION_SCALE))
+}
+
+fn order(
+    problem: &Problem,
+    _: &Place,
+    parameters: &[Parameter],
+    earlier: Option<&Solution>,
+) -> Result<(Solution, Jet)> {
+    let both = problem.clone().with_level(Level::Polyhedron(None))?;
+    let has_both = |own: &Solution| {
+        own.on_branch(Branch::Disordered).and(own.on_branch(Branch::Ordered)).is_ok()
+    };
+    let followed = earlier.and_then(|own| follow(&both, own.minima(), &[])).filter(has_both);
+    let solution = followed.map_or_else(|| solve(&both), Ok)?;
+    let [melt, ordered] = [Branch::Disordered, Branch::Ordered]
+        .map(|branch| Local::new(solution.on_branch(branch)?, parameters).map(|own| own.g()));
+    let above = excess(melt? - ordered?, f64::NEG_INFINITY..=-BELOW_ORDERED);
+    Ok((solution, above / ORDER_SCALE))
+}

@@ -1,0 +1,108 @@
+//! What to fit, and at which level.
+
+use super::data::Measurement;
+use super::table::Measured;
+use crate::approximation::Level;
+use crate::columns::Overrides;
+use crate::error::require;
+use crate::input::table::Source;
+use crate::level::Ability;
+use crate::{Approximation, Branch, Energies, Model, Result, Symmetry};
+use std::path::Path;
+
+const FACE_START: &str = include_str!("start.toml");
+const POLYHEDRON_START: &str = include_str!("start-polyhedron.toml");
+
+/// What to fit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The starting values, and the values of all that is not free. In kJ/mol, with a cell volume.
+    /// The fit is at the level and on the branch that these energies choose.
+    pub start: Energies,
+    /// The free parameters; if empty, a set that suits the kinds of data.
+    pub parameters: Vec<String>,
+    /// Recorded in the fitted energies, as where the data came from.
+    pub data_name: String,
+    /// Of the states that are fitted: cubic, the default, or tetrahedral.
+    pub symmetry: Symmetry,
+}
+
+impl Options {
+    /// A generic start for an alkali silicate with this metal.
+    pub fn new(model: &Model, modifier: &str) -> Result<Self> {
+        require!(
+            model.is_binary_silicate(),
+            "a fit needs a binary silicate model, not `{}`",
+            model.name()
+        );
+        let start = Energies::parse(model, FACE_START, "the default start")?;
+        Ok(Self {
+            start: start.with_modifier(modifier)?,
+            parameters: Vec::new(),
+            data_name: String::new(),
+            symmetry: Symmetry::Cubic,
+        })
+    }
+
+    /// The same at another level. The generic start is replaced by that level's; any other is kept.
+    pub fn with_approximation(self, approximation: Approximation) -> Result<Self> {
+        if approximation == self.start.approximation() {
+            return Ok(self);
+        }
+        let (model, modifier) = (self.start.model(), self.start.modifier());
+        let is_generic = Self::new(model, modifier)?.start.to_toml() == self.start.to_toml();
+        let level = Level::new(approximation, Symmetry::Cubic)?;
+        let start = match is_generic && level.has_orders() {
+            true => Energies::parse(model, POLYHEDRON_START, "the default start")?
+                .with_modifier(modifier)?,
+            false => self.start.clone(),
+        };
+        let mut start = start.parameters();
+        start.calibration.set_level(level, Branch::Disordered.nearest_at(level));
+        Ok(Self { start: start.into(), ..self })
+    }
+
+    /// The same on another branch of the polyhedron level.
+    pub fn with_branch(self, branch: Branch) -> Result<Self> {
+        let mut start = self.start.parameters();
+        let level = start.calibration.level();
+        branch.check_at(level)?;
+        require!(
+            branch != Branch::Interior,
+            "a fit follows the lowest melt; leave out the branch `interior`"
+        );
+        start.calibration.set_level(level, branch);
+        Ok(Self { start: start.into(), ..self })
+    }
+
+    /// The start, with the level of this fit recorded.
+    pub(super) fn base(&self) -> Result<Energies> {
+        let level = Level::new(self.start.approximation(), self.symmetry)?;
+        level.require(Ability::Following)?;
+        require!(level != Level::Edge, "the edge approximation has too few energies for a fit");
+        let mut start = self.start.parameters();
+        start.calibration.set_level(level, self.start.branch());
+        Ok(start.into())
+    }
+
+    pub(crate) fn measured(&self, source: &Source, overrides: &Overrides) -> Result<Measured> {
+        Measured::read(source, self.start.modifier(), overrides, self.start.0.calibration.level())
+    }
+
+    /// As [`parse_measurements`](super::parse_measurements), with Qⁿ if this level is fitted to it.
+    pub fn parse_measurements(
+        &self,
+        text: &str,
+        source: &str,
+    ) -> Result<(Vec<Measurement>, Vec<String>)> {
+        let read = self.measured(&Source::from_text(text, source), &Overrides::default())?;
+        Ok((read.measurements, read.omissions))
+    }
+
+    /// The same for a file, which may be a workbook.
+    pub fn read_measurements(&self, path: &Path) -> Result<(Vec<Measurement>, Vec<String>)> {
+        let read = self.measured(&Source::read(path, None)?, &Overrides::default())?;
+        Ok((read.measurements, read.omissions))
+    }
+}
