@@ -7,7 +7,11 @@ use crate::units;
 use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
 use rug::Rational;
 
-const SHIPPED: [(&str, &str); 1] = [("na2o", include_str!("../data/na2o.toml"))];
+const SHIPPED: [(&str, &str); 3] = [
+    ("na2o", include_str!("../data/na2o.toml")),
+    ("na2o-polyhedron", include_str!("../data/na2o-polyhedron.toml")),
+    ("k2o-polyhedron", include_str!("../data/k2o-polyhedron.toml")),
+];
 
 /// Eq. (128) backward: x, from the Si per oxygen.
 pub(crate) fn silica_fraction_of(silicon: f64) -> f64 {
@@ -49,7 +53,9 @@ impl Problem {
 
     /// The same for an x that is known to be valid.
     pub(crate) fn with_silica_fraction(&self, x: &Exact) -> Self {
-        Self { composition: Composition::of_oxides(x), ..self.clone() }
+        let mut other = self.clone();
+        other.composition = Composition::of_oxides(x);
+        other
     }
 
     /// x of Eq. (127), if the model is a binary silicate.
@@ -60,7 +66,7 @@ impl Problem {
 }
 
 impl Energies {
-    /// A parameter set that comes with the crate: `na2o`.
+    /// A parameter set that comes with the crate: `na2o`, `na2o-polyhedron` or `k2o-polyhedron`.
     pub fn shipped(model: &Model, name: &str) -> Result<Self> {
         let entry = SHIPPED.iter().find(|(known, _)| *known == name);
         let missing = || unknown("parameter set", name, SHIPPED.map(|entry| entry.0));

@@ -12,6 +12,22 @@ use crate::thermo::analyse;
 use crate::{Exact, Problem, Result, exact, functional, precise};
 use serde_json::json;
 
+/// A real melt's readable output opens with these keys.
+const MELT_FIRST: [&str; 13] = [
+    "modifier",
+    "x",
+    "T_K",
+    "P_Pa",
+    "density_g_cm3",
+    "molar_volume_cm3_mol",
+    "thermal_expansion_per_K",
+    "log10_a_SiO2",
+    "log10_a_M2O",
+    "qn",
+    "gibbs_mixing_kJ_mol",
+    "stability",
+    "uncalibrated",
+];
 /// The digits of a decic that is given by e^−K, unless others are asked for.
 const USUAL_DIGITS: usize = 17;
 
@@ -62,6 +78,12 @@ fn present(
             "site_pmf" | "diagonal_pmf" | "diagonal_pmfs" | "multipliers" => full,
             key => !["minima", "warnings"].contains(&key),
         });
+        let is_real = !solution.lowest().problem().energies.0.calibration.quantities().is_empty();
+        let first = MELT_FIRST
+            .into_iter()
+            .filter(|_| is_real)
+            .filter_map(|key| shown.shift_remove_entry(key));
+        let first = Some(listing(&first.collect())).filter(|text| !text.is_empty());
         let row = |state: &crate::solve::State| {
             vec![
                 match state.is_unphysical() {
@@ -74,7 +96,8 @@ fn present(
             ]
         };
         format!(
-            "{}\n{}",
+            "{}{}\n{}",
+            first.map_or(String::new(), |text| text + "\n"),
             listing(&shown),
             table(&["local minimum", "g", "theta", "occupancy"], solution.minima().iter().map(row))
         )
