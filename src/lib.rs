@@ -61,6 +61,7 @@ pub mod thermo;
 
 mod compare;
 mod conformance;
+mod export;
 pub mod fit;
 mod reproduce;
 

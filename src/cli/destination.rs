@@ -13,8 +13,8 @@ const BINARY_EXTENSIONS: [&str; 17] = [
     "png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "pdf", "eps", "ps", "xls", "xlsx",
     "ods", "parquet", "gz", "zip",
 ];
-const TEXT_EXTENSIONS: [&str; 10] =
-    ["csv", "tsv", "json", "toml", "xml", "svg", "xyz", "html", "yaml", "tex"];
+const TEXT_EXTENSIONS: [&str; 11] =
+    ["csv", "tsv", "json", "toml", "xml", "svg", "xyz", "html", "yaml", "tex", "tdb"];
 /// The system gives up on a chain of links at about this length too.
 const MOST_LINKS: usize = 40;
 

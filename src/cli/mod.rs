@@ -4,6 +4,7 @@ mod choices;
 mod compare;
 mod conformance;
 mod destination;
+mod export;
 mod fit;
 mod model;
 mod output;
@@ -106,6 +107,9 @@ enum Command {
         after_help = "Example:\n  nnecvm fit densities.csv --modifier Na --out fitted.toml --plot fit.svg"
     )]
     Fit(fit::FitArgs),
+    /// Write the liquid as a CALPHAD database
+    #[command(after_help = "Example:\n  nnecvm export --energies k2o-polyhedron --out liquid.tdb")]
+    Export(export::ExportArgs),
     /// Print a completion script for your shell
     #[command(after_help = "Example:\n  nnecvm completions bash")]
     Completions {
@@ -135,6 +139,7 @@ fn execute(Cli { json, threads, command }: Cli) -> Outcome {
         Command::Evaluate(args) => conformance::evaluate(args, json),
         Command::Series(args) => model::series(args, json),
         Command::Fit(args) => fit::fit(args, json),
+        Command::Export(args) => export::export(args, json),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "nnecvm", &mut script);

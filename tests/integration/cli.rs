@@ -124,7 +124,7 @@ fn the_examples_in_the_help_run() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
-    assert_eq!(commands.len(), 16);
+    assert_eq!(commands.len(), 17);
     for command in commands {
         let help = desk.run(&format!("{command} --help")).exits(0).stdout;
         let examples: Vec<&str> =

@@ -11,7 +11,7 @@ FLOORS = [
     "level simulate exact certificate",
     "solve precise certify",
     "thermo columns record setting rounding",
-    "reproduce conformance fit compare",
+    "reproduce conformance fit compare export",
     "report",
     "cli python main",
 ]
