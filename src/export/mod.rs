@@ -95,7 +95,8 @@ pub(crate) fn export(
     let ranges = ranges(setting, given)?;
     let (samples, caveats) = sampled(setting, &ranges)?;
     let rows = samples.chunks(STEPS[0] + 1).step_by(2);
-    let is_fitted = |step: &usize| step.is_multiple_of(THINNING) || (*step).min(STEPS[0] - step) < THINNING;
+    let is_fitted =
+        |step: &usize| step.is_multiple_of(THINNING) || (*step).min(STEPS[0] - step) < THINNING;
     let fitted = rows.flat_map(|row| (0..=STEPS[0]).filter(is_fitted).map(|step| row[step]));
     let liquid = selection::fitted(&Vec::from_iter(fitted))?;
     let (associates, errors) = (liquid.associates.len(), liquid.largest_errors(&samples));

@@ -64,6 +64,16 @@ fn misfit(liquid: &Liquid, samples: &[Sample]) -> DMatrix<f64> {
     rows
 }
 
+/// Each residual r becomes r·√(1 + r²), since the tolerances are on the largest error.
+fn stressed(mut rows: DMatrix<f64>) -> DMatrix<f64> {
+    for mut row in rows.row_iter_mut() {
+        let (residual, factor) = (row[0], row[0].hypot(1.0));
+        row *= factor + residual * residual / factor;
+        row[0] = residual * factor;
+    }
+    rows
+}
+
 struct Refinement<'a> {
     samples: &'a [Sample],
     start: &'a Liquid,
@@ -89,7 +99,7 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Refinement<'_> {
 
     fn set_params(&mut self, change: &DVector<f64>) {
         self.change = change.clone();
-        let rows = misfit(&self.liquid(), self.samples);
+        let rows = stressed(misfit(&self.liquid(), self.samples));
         let count = rows.nrows();
         self.rows = rows.resize_vertically(count + change.len(), 0.0);
         for (j, own) in change.iter().enumerate() {

@@ -73,7 +73,9 @@ impl Header<'_> {
             format!("Largest error against the model, over {points} points: {gibbs:.3} kJ per mole of oxide in G, and {activity:.3} in log10 of an activity."),
             format!("GSIO2L and G{oxide}2OL are the pure liquid oxides, in J/mol. They are 0, so G is that of mixing. To add solids, set them to your own database's functions."),
         ];
-        let lines = provenance.map(|(key, value)| comment(&format!("{key}: {}", value.replace(", ", ",").replace(',', ", "))));
+        let lines = provenance.map(|(key, value)| {
+            comment(&format!("{key}: {}", value.replace(", ", ",").replace(',', ", ")))
+        });
         paragraphs.iter().map(|text| comment(text) + "$\n").chain(lines).collect()
     }
 }
