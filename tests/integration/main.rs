@@ -11,6 +11,7 @@ mod cube;
 mod fit;
 mod functional;
 mod input;
+mod melts;
 mod model;
 mod output;
 mod polyhedron;
