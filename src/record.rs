@@ -211,7 +211,7 @@ fn observables(model: &Model, values: &Observables) -> Record {
 /// A run that is not equilibrated has the same keys, with no numbers under them.
 pub(crate) fn simulation(
     model: &Model,
-    Simulation { estimate, sweeps, .. }: &Simulation,
+    Simulation { estimate, sweeps, phases, .. }: &Simulation,
 ) -> Record {
     let mut record = fields(json!({"equilibrated": estimate.is_ok(), "sweeps": sweeps}));
     match estimate {
@@ -232,6 +232,7 @@ pub(crate) fn simulation(
             record.extend(fields(json!({"standard_errors": blank, "reason": reason})));
         }
     }
+    record.extend((!phases.is_empty()).then(|| ("phases".into(), json!(phases))));
     record
 }
 

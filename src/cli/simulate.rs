@@ -128,20 +128,46 @@ fn rows(name: &str, value: &Value, error: &Value) -> Vec<Vec<String>> {
     }
 }
 
+fn competing(phases: &[Value]) -> String {
+    let row = |phase: &Value| {
+        let shown = |key: &str| {
+            rows("", &phase[key][0], &phase[key][1])
+                .concat()
+                .into_iter()
+                .skip(1)
+                .collect::<Vec<_>>()
+                .join(" ± ")
+        };
+        let name = if phase["ordered"] == true { "ordered" } else { "disordered" };
+        vec![
+            name.into(),
+            shown("g"),
+            shown("k"),
+            if phase["equilibrated"] == true { "yes" } else { "no" }.into(),
+        ]
+    };
+    format!("\n{}", table(&["competing phase", "g", "k", "settled"], phases.iter().map(row)))
+}
+
 fn describe(report: &Record) -> String {
     let head = format!(
         "{0}×{0}×{0} sites, seed {1}, {2} sweeps",
         report["size"], report["seed"], report["sweeps"]
     );
+    let phases =
+        report.get("phases").and_then(Value::as_array).map_or(String::new(), |all| competing(all));
     if report["equilibrated"] == false {
-        return format!("{head}: not equilibrated, so there is no result\n");
+        return format!("{head}: not equilibrated, so there is no result\n{phases}");
     }
     let errors = &report["standard_errors"];
     let all = report
         .iter()
         .filter(|(key, _)| errors.get(key).is_some())
         .flat_map(|(key, value)| rows(key, value, &errors[key]));
-    format!("{head}: equilibrated\n\n{}", table(&["quantity", "value", "standard error"], all))
+    format!(
+        "{head}: equilibrated\n\n{}{phases}",
+        table(&["quantity", "value", "standard error"], all)
+    )
 }
 
 pub(super) fn simulate(args: &SimulateArgs, json: bool) -> Outcome {

@@ -1,9 +1,13 @@
 //! The moves' exact transition probabilities on a few sites, against Boltzmann's weights.
 
-use super::moves::{Bath, Chance, Mover, Replica, cluster_sites};
-use super::rules::{MOST_MEMBERS, Rules};
+use super::bath::Bath;
+use super::cluster::MOST_MEMBERS;
+use super::molecules::Molecules;
+use super::moves::{Chance, Mover};
+use super::replica::Replica;
+use super::rules::Rules;
 use super::system::System;
-use crate::lattice::{FACE_DIAGONALS, Vector, difference, dot};
+use crate::lattice::{FACE_DIAGONALS, Vector, difference, dot, hand};
 use crate::{Composition, Conditions, Energies, Model, Problem};
 use std::collections::{HashMap, HashSet};
 
@@ -47,6 +51,9 @@ impl Chance for Path {
     }
 }
 
+/// On the atoms of the odd sublattice, and on left-handed ligands.
+const FIELDS: [f64; 2] = [-0.35, -0.8];
+
 /// A site, and the cluster that is toggled there, if it is no heat bath.
 type Move = (usize, Option<usize>);
 
@@ -70,7 +77,7 @@ impl Patch<'_> {
         for (&site, (index, cluster)) in sites.iter().flat_map(|site| {
             self.system.rules.clusters.iter().enumerate().map(move |cluster| (site, cluster))
         }) {
-            cluster_sites(&self.system.torus, site, cluster, &mut members);
+            cluster.sites(&self.system.torus, site, &mut members);
             moves.extend(
                 members[..cluster.members.len()]
                     .iter()
@@ -91,6 +98,18 @@ impl Patch<'_> {
     }
 
     fn outcomes(&self, states: &[usize], (site, cluster): Move) -> HashMap<Vec<usize>, f64> {
+        self.outcomes_of(states, |mover, path| match cluster {
+            Some(index) => mover.toggle(site, &self.system.rules.clusters[index], path),
+            None => mover.refresh(site, path),
+        })
+    }
+
+    /// Follows every way through a move's decisions.
+    fn outcomes_of(
+        &self,
+        states: &[usize],
+        make: impl Fn(&mut Mover, &mut Path),
+    ) -> HashMap<Vec<usize>, f64> {
         let (start, sites) = (self.replica(states), self.sites());
         let (mut outcomes, mut taken) = (HashMap::new(), Vec::new());
         loop {
@@ -98,10 +117,7 @@ impl Patch<'_> {
             let mut replica = start.clone();
             let mut mover =
                 Mover::new(self.system.rules, &self.system.torus, &self.bath, &mut replica);
-            match cluster {
-                Some(index) => mover.toggle(site, &self.system.rules.clusters[index], &mut path),
-                None => mover.refresh(site, &mut path),
-            }
+            make(&mut mover, &mut path);
             *outcomes
                 .entry(sites.iter().map(|&site| replica.state(site)).collect())
                 .or_insert(0.0) += path.probability;
@@ -138,6 +154,11 @@ impl Patch<'_> {
                         / model.species()[s].coordination as f64
                 })
                 .sum::<f64>();
+            let is_odd = position.iter().sum::<i32>() % 2 != 0;
+            let left_bonds =
+                model.bonds(own(index)).into_iter().filter(|bond| hand(*bond) < 0).count();
+            exponent += FIELDS[0] * f64::from(is_odd && states[index] > 0)
+                + FIELDS[1] * left_bonds as f64 / 4.0;
             for (diagonal, (_, step)) in FACE_DIAGONALS.into_iter().enumerate() {
                 let at = |wanted: Vector| self.positions.iter().position(|other| *other == wanted);
                 let ahead = match at(difference(position, crate::lattice::reversed(step))) {
@@ -183,7 +204,11 @@ fn with_patch(model: &Model, positions: &[Vector], test: impl Fn(&Patch)) {
     )
     .unwrap();
     let rules = Rules::new(&problem, &Vec::from_iter(0..model.site_classes().len()));
-    let bath = Bath::new(&rules, [-0.5, 1.7, 0.2, -0.3][..model.species().len()].into()).unwrap();
+    let bath = Bath::new(
+        &rules,
+        [&[-0.5, 1.7, 0.2, -0.3][..model.species().len()], &FIELDS].concat().into(),
+    )
+    .unwrap();
     let (admissible, energies) = (model.admissibility_matrices(), problem.energy_matrices());
     test(&Patch {
         system: System::new(model, &rules, 6),
@@ -273,5 +298,41 @@ fn the_silicates_moves_are_balanced_along_a_walk() {
             );
         }
         assert!(bridges > 0);
+    });
+}
+
+#[test]
+fn whole_molecules_are_inserted_and_removed_in_balance() {
+    with_patch(&Model::parse(SMALL_SILICATE, "test").unwrap(), &BRIDGE, |patch| {
+        let (system, sites, all) = (&patch.system, patch.sites(), patch.admissible_states());
+        let mut molecules = Molecules::default();
+        let mut sorted = Vec::from_iter(&all);
+        sorted.sort();
+        sorted
+            .iter()
+            .step_by(50)
+            .for_each(|states| molecules.learn(system, &patch.replica(states)));
+        let mut dimers = 0;
+        for &anchor in &sites {
+            let fits = |cluster: &&super::cluster::Cluster| {
+                let mut members = [0; MOST_MEMBERS];
+                cluster.sites(&system.torus, anchor, &mut members);
+                members[..cluster.members.len()].iter().all(|member| sites.contains(member))
+            };
+            let own = Vec::from_iter(molecules.clusters.iter().filter(fits).cloned());
+            let chances = Vec::from_iter((1..=own.len()).map(|index| 0.07 * index as f64));
+            let make = |mover: &mut Mover, path: &mut Path| {
+                mover.exchange(anchor, &own, (&chances, chances.iter().sum()), path)
+            };
+            let kernel: HashMap<_, _> =
+                all.iter().map(|states| (states, patch.outcomes_of(states, make))).collect();
+            for (from, outcomes) in &kernel {
+                for (to, forward) in outcomes {
+                    assert_balanced(patch, (from, *forward), (to, kernel[to][*from]));
+                    dimers += usize::from(from.iter().zip(to).filter(|(a, b)| a != b).count() == 7);
+                }
+            }
+        }
+        assert!(dimers > 100, "{dimers}");
     });
 }

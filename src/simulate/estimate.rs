@@ -3,10 +3,15 @@
 //! Each result is one function of all the moments: the integration, the last step to the wanted
 //! composition and pressure, and the ratios. So its error carries through all three.
 
-use super::Observables;
+use super::anneal::Configuration;
+use super::bath::Bath;
+use super::ladder::Ladder;
+use super::moments::Moments;
+use super::observables::Observables;
+use super::reweighting;
 use super::search::Goal;
-use super::system::{Moments, System};
-use crate::{Energies, silicate};
+use super::system::System;
+use crate::{Problem, silicate};
 use nalgebra::DVector;
 
 /// The part of a rung's inconsistency that is taken as the error of the quadrature. For a smooth
@@ -28,39 +33,41 @@ fn combined(mut total: Tally, other: &Tally, sign: f64) -> Tally {
 
 pub(super) struct Estimator<'a> {
     pub system: &'a System<'a>,
+    pub problem: &'a Problem,
     pub goal: Option<&'a Goal>,
-    pub top: &'a DVector<f64>,
-    pub depths: &'a [f64],
+    pub ladder: &'a Ladder,
     pub integrates: bool,
-    /// The energies, if there is a temperature, and so a density.
-    pub physical: Option<&'a Energies>,
-}
-
-/// The last step from the top rung to the goal.
-pub(super) struct Shift {
-    pub potentials: DVector<f64>,
-    /// The largest relative change that it makes in a number of particles, or in K.
-    pub size: f64,
+    /// Whether the path came down under fields, and so reached one of the phase's mirror images.
+    pub has_fields: bool,
+    /// The dense networks that a thin gas may coexist with.
+    pub networks: &'a [Configuration],
 }
 
 impl Estimator<'_> {
-    /// For each gap between rungs: its width, and N and its variance at the lower and upper end.
-    fn gaps(&self, tally: &Tally) -> Vec<(f64, [f64; 2], [f64; 2])> {
-        let ends: Vec<(f64, f64)> =
-            tally.iter().map(|rung| (rung.means()[0], rung.covariances()[(0, 0)])).collect();
-        let gap = |([upper, lower], [above, below]): (&[(f64, f64); 2], &[f64; 2])| {
-            (below - above, [lower.0, upper.0], [lower.1, upper.1])
+    /// For each gap between rungs: ∫ N·dμ by the trapezoid rule with Hermite's correction, and how
+    /// far the rise of N differs from what its slopes say.
+    fn gaps(&self, tally: &Tally) -> Vec<[f64; 2]> {
+        let gap = |([upper, lower], [above, below]): (&[Moments; 2], &[Bath; 2])| {
+            let step = &above.potentials - &below.potentials;
+            let ([low, first], [high, last]) = (lower.along(&step), upper.along(&step));
+            // ln Ξ is convex, so N rises along the step, whatever the slopes at its ends.
+            let rise = (high - low).abs();
+            let correction = ((first - last) / 12.0).max(-rise / 3.0).min(rise / 3.0);
+            [
+                (low + high) / 2.0 + correction,
+                (high - low - (first + last) / 2.0).abs().min(2.0 * rise),
+            ]
         };
-        ends.array_windows().zip(self.depths.array_windows()).map(gap).collect()
+        tally.array_windows().zip(self.ladder.baths.array_windows()).map(gap).collect()
     }
 
-    /// ∫ N dμ over the ladder, by the trapezoid rule with Hermite's correction.
     pub fn integral(&self, tally: &Tally) -> f64 {
-        let gaps = self.gaps(tally).into_iter();
-        gaps.map(|(width, [low, high], [first, last])| {
-            width * (low + high) / 2.0 + width * width * (first - last) / 12.0
-        })
-        .sum()
+        self.gaps(tally).into_iter().map(|[integral, _]| integral).sum()
+    }
+
+    /// The error of the integral over each gap.
+    pub fn quadrature_errors(&self, tally: &Tally) -> Vec<f64> {
+        self.gaps(tally).into_iter().map(|[_, miss]| QUADRATURE_ERROR * miss).collect()
     }
 
     /// How often the lowest rung is empty.
@@ -70,45 +77,44 @@ impl Estimator<'_> {
 
     /// ln Ξ = K·L³ at the top. The empty lattice has the weight 1, so at the foot of the ladder
     /// Ξ is one over its probability.
-    fn log_sum(&self, tally: &Tally) -> f64 {
-        if self.integrates { self.integral(tally) - self.empty_part(tally).ln() } else { f64::NAN }
+    pub fn log_sum(&self, tally: &Tally) -> f64 {
+        // By symmetry, the favoured sublattice and hand hold a quarter of Ξ, whatever was sampled.
+        let images =
+            if self.has_fields { 4.0 * tally[0].means()[self.system.layout.favoured] } else { 1.0 };
+        if self.integrates {
+            self.integral(tally) + (images / self.empty_part(tally)).ln()
+        } else {
+            f64::NAN
+        }
     }
 
-    /// The error of the integral, from how far each rise of N differs from what its slopes say.
-    fn quadrature_error(&self, tally: &Tally) -> f64 {
-        let miss = |(width, [low, high], [first, last]): (f64, [f64; 2], [f64; 2])| {
-            width * (high - low - width * (first + last) / 2.0)
+    /// The last step to the goal, and its size. `None` if the moments do not fix it.
+    pub fn shift(&self, top: &Moments, log_sum: f64) -> Option<(DVector<f64>, f64)> {
+        let (Some(goal), sites) = (self.goal, self.system.sites()) else {
+            return Some((self.ladder.top() * 0.0, 0.0));
         };
-        QUADRATURE_ERROR
-            * self.gaps(tally).into_iter().map(|gap| miss(gap).powi(2)).sum::<f64>().sqrt()
+        let change = goal.shift(&top.means(), &top.covariances(), log_sum, sites)?;
+        let size = goal.size_of(&change, top, log_sum, sites);
+        Some((change, size))
     }
 
-    fn shift_at(&self, tally: &Tally, log_sum: f64) -> Option<Shift> {
-        let Some(goal) = self.goal else {
-            return Some(Shift { potentials: self.top * 0.0, size: 0.0 });
+    /// The moments of the top, with their potentials and ln Ξ. A thin gas's are reweighted to the goal.
+    fn nearest(&self, tally: &Tally) -> Option<(Moments, DVector<f64>, f64)> {
+        let Some(goal) = self.goal.filter(|_| self.ladder.is_thin()) else {
+            return Some((tally[0].clone(), self.ladder.top().clone(), self.log_sum(tally)));
         };
-        let (means, covariances) = (tally[0].means(), tally[0].covariances());
-        let potentials = goal.shift(&means, &covariances, log_sum, self.system.sites())?;
-        let changes = covariances * &potentials;
-        let of_pressure = (goal.k * self.system.sites() / log_sum).ln().abs();
-        let size = goal
-            .free
-            .iter()
-            .map(|&species| (changes[species] / means[species]).abs())
-            .fold(of_pressure, f64::max);
-        Some(Shift { potentials, size })
-    }
-
-    /// `None` if the moments do not fix it.
-    pub fn shift(&self, tally: &Tally) -> Option<Shift> {
-        self.shift_at(tally, self.log_sum(tally))
+        reweighting::to_goal(self.system, goal, &tally[0], self.ladder.top(), self.networks)
     }
 
     /// The results after this change of the potentials, to first order.
-    fn observables(&self, tally: &Tally, log_sum: f64, change: &DVector<f64>) -> Observables {
+    fn observables(
+        &self,
+        (top, potentials, log_sum): &(Moments, DVector<f64>, f64),
+        change: &DVector<f64>,
+    ) -> Observables {
         let (layout, model, sites) = (self.system.layout, self.system.model, self.system.sites());
-        let means = tally[0].means() + tally[0].covariances() * change;
-        let (atoms, potentials) = (means[0], self.top + change);
+        let means = top.means() + top.covariances() * change;
+        let (atoms, potentials) = (means[0], potentials + change);
         let fractions: Vec<f64> = self.goal.map_or_else(
             || means.iter().take(layout.species).map(|n| n / atoms).collect(),
             |goal| goal.fractions.clone(),
@@ -119,15 +125,19 @@ impl Estimator<'_> {
             f64::NAN
         };
         let (ligands, occupancy) = (means[layout.hand + 1], atoms / sites);
+        let cell = self.problem.cell_energy();
         Observables {
             g: potentials.iter().zip(&fractions).map(|(mu, y)| mu * y).sum(),
-            k: self.goal.map_or(log_sum / sites, |goal| goal.k),
+            k: self
+                .goal
+                .map_or(log_sum / sites - cell, |_| self.problem.reduced_pressure().to_f64()),
             x,
             occupancy,
-            energy: means[layout.energy] / atoms,
+            energy: means[layout.energy] / atoms + cell / occupancy,
             density_g_cm3: self
-                .physical
-                .and_then(|energies| silicate::density(energies, x, occupancy))
+                .problem
+                .physical()
+                .and_then(|_| silicate::density(&self.problem.energies, x, occupancy))
                 .unwrap_or(f64::NAN),
             sublattice_order: means[layout.order] / atoms,
             binder_cumulant: 1.0
@@ -138,23 +148,29 @@ impl Estimator<'_> {
             }),
             site_fractions: means.iter().skip(layout.classes).map(|count| count / atoms).collect(),
             fractions,
-            potentials: potentials.data.into(),
+            potentials: potentials.as_slice()[..layout.species].into(),
         }
     }
 
-    /// The results, had ln Ξ been larger by `offset`.
-    fn results(&self, tally: &Tally, offset: f64) -> Observables {
-        let log_sum = self.log_sum(tally) + offset;
-        let change =
-            self.shift_at(tally, log_sum).map_or(self.top * f64::NAN, |shift| shift.potentials);
-        self.observables(tally, log_sum, &change)
+    /// The results, had ln Ξ been larger by `offset`; the same before the last step; and that step's size.
+    fn results(&self, tally: &Tally, offset: f64) -> ([Observables; 2], f64) {
+        let unknown = self.ladder.top() * f64::NAN;
+        let mut top = self.nearest(tally).unwrap_or((tally[0].clone(), unknown.clone(), f64::NAN));
+        top.2 += offset;
+        let last_step = if self.ladder.is_thin() {
+            Some((&top.1 * 0.0, 0.0))
+        } else {
+            self.shift(&top.0, top.2)
+        };
+        let (change, size) = last_step.unwrap_or((unknown, f64::NAN));
+        ([change, self.ladder.top() * 0.0].map(|change| self.observables(&top, &change)), size)
     }
 
     /// The jackknife's variance of each number, with each of the parts left out in turn.
     fn variances(&self, total: &Tally, parts: &[&Tally]) -> DVector<f64> {
         let results: Vec<DVector<f64>> = parts
             .iter()
-            .map(|part| self.results(&combined(total.clone(), part, -1.0), 0.0).numbers())
+            .map(|part| self.results(&combined(total.clone(), part, -1.0), 0.0).0[0].numbers())
             .collect();
         let (count, first) = (parts.len() as f64, results[0].clone());
         // Differences from one of them are exactly zero for a number that is given.
@@ -167,21 +183,32 @@ impl Estimator<'_> {
     }
 
     /// The results and their standard errors, from each chain's stretches of time.
-    pub fn estimate(&self, stretches: &[Vec<Tally>]) -> [Observables; 2] {
+    pub fn estimate(&self, stretches: &[Vec<Tally>], is_slow: bool) -> [Observables; 2] {
         let chains: Vec<Tally> = stretches.iter().map(|chain| sum(chain.iter())).collect();
         let total = sum(chains.iter());
-        let results = self.results(&total, 0.0);
+        let ([results, unshifted], size) = self.results(&total, 0.0);
         let values = results.numbers();
 
         // Whole chains are independent whatever the autocorrelation, but they are few.
-        let by_chain = self.variances(&total, &Vec::from_iter(&chains));
+        let mut by_chain = self.variances(&total, &Vec::from_iter(&chains));
+        if is_slow || self.ladder.is_thin() {
+            // Their mean may be no nearer than one of them, and what still changes has not ended.
+            let half = |late: usize| {
+                let own = stretches
+                    .iter()
+                    .flat_map(|chain| chain.chunks(chain.len() / 2).nth(late))
+                    .flatten();
+                self.results(&sum(own), 0.0).0[0].numbers()
+            };
+            by_chain =
+                by_chain * chains.len() as f64 + (half(1) - half(0)).map(|change| change * change);
+        }
         let by_stretch = self.variances(&total, &Vec::from_iter(stretches.iter().flatten()));
-        let quadrature = self.results(&total, self.quadrature_error(&total)).numbers() - &values;
+        let offset =
+            self.quadrature_errors(&total).iter().map(|error| error * error).sum::<f64>().sqrt();
+        let quadrature = self.results(&total, offset).0[0].numbers() - &values;
         // The last step is linear, and its next order is about its size times itself.
-        let size = self.shift(&total).map_or(f64::NAN, |shift| shift.size);
-        let curvature =
-            (self.observables(&total, self.log_sum(&total), &(self.top * 0.0)).numbers() - &values)
-                * size;
+        let curvature = (unshifted.numbers() - &values) * size;
         let error = |j: usize, _| {
             (by_chain[j].max(by_stretch[j]) + quadrature[j].powi(2) + curvature[j].powi(2)).sqrt()
         };

@@ -1,17 +1,27 @@
 //! Monte Carlo of the lattice model itself, with no approximation. See `docs/simulation.md`.
 
 mod agreement;
+mod anneal;
+mod bath;
+mod cluster;
 mod control;
 #[cfg(test)]
 mod enumeration;
 mod estimate;
 mod ladder;
+mod molecules;
+mod moments;
 mod moves;
 mod observables;
+mod path;
+mod phase;
+mod replica;
+mod reweighting;
 mod rules;
 mod run;
 mod search;
 mod snapshot;
+mod starts;
 mod system;
 mod torus;
 
@@ -20,17 +30,22 @@ pub use observables::Observables;
 
 use crate::error::require;
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result, limits, units};
+use cluster::MOST_MEMBERS;
 use control::{Clock, Halt};
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
-use rules::{MOST_MEMBERS, Rules};
+use moves::Rng;
+use nalgebra::DVector;
+use phase::{Context, Outcome, Phase};
+use rules::Rules;
 use run::Run;
 use search::Goal;
+use starts::{Starter, Starts};
 use std::time::{Duration, Instant};
 use system::System;
 
-/// The first guess at the potentials comes from a lattice of at most this side.
-const SEARCH_SIDE: usize = 12;
+/// Below this K·L³, the mean number of molecules, a gas is thin. It is then sampled with at least
+/// the second number, and reweighted.
+const THIN_MOLECULES: f64 = 1.5;
+const SAMPLED_MOLECULES: f64 = 0.5;
 
 /// The results of chains that agree.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,12 +59,28 @@ pub struct Estimate {
     pub effective_samples: f64,
 }
 
+/// One of the phases that compete at a state.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// Whether it was reached on one sublattice.
+    pub ordered: bool,
+    /// Whether its own chains agree. A phase that is clearly the higher is left early.
+    pub equilibrated: bool,
+    /// In kT per central atom, with its standard error.
+    pub g: [f64; 2],
+    /// The reduced pressure, with its standard error.
+    pub k: [f64; 2],
+}
+
 /// A finished run.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Simulation {
     /// The results, or why the run is not equilibrated.
     pub estimate: std::result::Result<Estimate, String>,
+    /// Where two phases were sampled: both. The results are those of the stable one.
+    pub phases: Vec<Candidate>,
     /// With the seed, this many sweeps repeat the run.
     pub sweeps: u64,
     /// The last configuration of the first chain, as extended XYZ, if the run got that far.
@@ -58,8 +89,7 @@ pub struct Simulation {
 
 fn check_size(size: usize, rules: &Rules) -> Result<()> {
     limits::at_most(size, limits::LATTICE_SIDE, "sites along an edge")?;
-    let span = rules.clusters.iter().map(|cluster| cluster.span).fold(1, usize::max);
-    let smallest = (span + 2).next_multiple_of(2);
+    let smallest = rules.smallest_side();
     require!(
         size >= smallest && size.is_multiple_of(2),
         "the size must be even, for the two sublattices, and at least {smallest}"
@@ -89,43 +119,66 @@ fn sample(
             "no move can make the state {} here, since shared ligands come one at a time",
             model.configurations()[state]
         );
-        return Ok(Simulation { estimate: Err(reason), sweeps: 0, snapshot: None });
-    }
-    let (system, mut generator) =
-        (System::new(model, &rules, options.size), Xoshiro256PlusPlus::seed_from_u64(options.seed));
-    let top = goal.map_or(Ok(potentials.into()), |goal| {
-        goal.ascend(
-            &System::new(model, &rules, options.size.min(SEARCH_SIDE)),
-            &mut ladder::rng_from(&mut generator),
-            &clock,
-        )
-    });
-    let physical = problem.physical().map(|_| &problem.energies);
-    let mut run = Run {
-        system: &system,
-        goal,
-        physical,
-        options,
-        clock: &clock,
-        generator,
-        ladder: None,
-        sweeps: 0,
-        outcome: None,
-    };
-    if let Err(Halt::Failed(error)) = top.and_then(|top| run.from(top, report)) {
-        return Err(error);
-    }
-    let estimate = run
-        .outcome
-        .ok_or("the run was too short to compare its chains".into())
-        .and_then(|outcome| {
-            let [values, standard_errors] = outcome.results;
-            Ok(Estimate { values, standard_errors, effective_samples: outcome.verdict? })
+        return Ok(Simulation {
+            estimate: Err(reason),
+            phases: Vec::new(),
+            sweeps: 0,
+            snapshot: None,
         });
-    let snapshot = run.ladder.map(|ladder| {
-        snapshot::xyz(&system, ladder.top_replica(), &problem.energies, estimate.is_ok())
+    }
+    let (system, mut rng) = (System::new(model, &rules, options.size), Rng::new(options.seed));
+    let thin = goal.filter(|goal| goal.k * system.sites() < THIN_MOLECULES);
+    let thin =
+        thin.map(|goal| Goal { k: goal.k.max(SAMPLED_MOLECULES / system.sites()), ..goal.clone() });
+    let starter = Starter { system: &system, clock: &clock, integrates: options.integrates };
+    let starts = match &thin {
+        Some(thin) => starter.thin(thin, &mut rng),
+        None => starter.dense(
+            goal,
+            &DVector::from(potentials).resize_vertically(system.layout.empty, 0.0),
+            &mut rng,
+        ),
+    };
+    let sampled_goal = thin.as_ref().or(goal);
+    let context =
+        Context { system: &system, problem, goal, sampled_goal, options, networks: Vec::new() };
+    let mut run = Run { context, phases: Vec::new(), sweeps: 0 };
+    let ending = starts.and_then(|Starts { ladders, networks }| {
+        run.context.networks = networks;
+        run.phases = ladders
+            .into_iter()
+            .map(|(has_fields, ladder)| Phase::new(has_fields, ladder))
+            .collect();
+        run.sample(&clock, report)
     });
-    Ok(Simulation { estimate, sweeps: run.sweeps, snapshot })
+    run.conclude();
+    match ending {
+        Err(Halt::Failed(error)) => Err(error),
+        _ => Ok(finished(&run)),
+    }
+}
+
+fn finished(run: &Run) -> Simulation {
+    let estimate =
+        run.answer().and_then(|Outcome { results: [values, standard_errors], verdict, .. }| {
+            Ok(Estimate { values, standard_errors, effective_samples: verdict? })
+        });
+    let candidate = |phase: &Phase| {
+        let outcome = phase.outcome.as_ref().filter(|own| own.is_near && run.phases.len() > 1)?;
+        let [g, k] = [|own: &Observables| own.g, |own: &Observables| own.k]
+            .map(|of| outcome.results.each_ref().map(of));
+        Some(Candidate { ordered: phase.has_fields, equilibrated: outcome.verdict.is_ok(), g, k })
+    };
+    let Context { system, problem, .. } = run.context;
+    let shown = run.lowest().map(|(phase, _)| phase).or(run.phases.first());
+    let snapshot = shown.and_then(|phase| phase.ladder.top_replicas().next());
+    Simulation {
+        snapshot: snapshot
+            .map(|replica| snapshot::xyz(system, replica, &problem.energies, estimate.is_ok())),
+        phases: run.phases.iter().filter_map(candidate).collect(),
+        sweeps: run.sweeps,
+        estimate,
+    }
 }
 
 /// Samples the lattice model at a problem's composition and pressure. Its approximation and its

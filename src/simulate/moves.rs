@@ -1,25 +1,20 @@
-//! One configuration of the lattice, and the two moves. Each obeys detailed balance.
+//! The moves. Each obeys detailed balance.
 //!
 //! A site takes a new state of its core from the heat bath. A shared ligand is added or removed
-//! while all its sites are grown again one by one, and Rosenbluth's weights decide.
+//! while all its sites are grown again one by one, and Rosenbluth's weights decide. A whole
+//! molecule is inserted or removed in the same way.
 
-use super::rules::{Cluster, MOST_MEMBERS, Member, Rules};
-use super::torus::{DIRECTIONS, Torus, opposite};
-use crate::{Error, Result, limits};
-use rand::RngExt;
+use super::bath::Bath;
+use super::cluster::{Cluster, MOST_MEMBERS, Member};
+use super::replica::Replica;
+use super::rules::Rules;
+use super::torus::Torus;
+use crate::limits;
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
-/// A site's word holds its occupied diagonals as bits, then the number of its occupied nearest
-/// neighbours, and then its state.
-const NEIGHBOURS: u32 = (1 << DIRECTIONS) - 1;
-const ONE_BLOCKER: u32 = 1 << DIRECTIONS;
-const STATE_SHIFT: u32 = 16;
-const BLOCKERS: u32 = (1 << STATE_SHIFT) - ONE_BLOCKER;
 /// A move that was always accepted would flip back and forth in step with the sweeps.
 const MOST_ACCEPTANCE: f64 = 0.97;
-/// The logarithm of a product of weights must stay below this.
-const LARGEST_EXPONENT: f64 = 690.0;
-
 /// The source of a move's random decisions. A test follows all of them instead.
 pub(super) trait Chance {
     /// Draws a new uniform number.
@@ -32,8 +27,19 @@ pub(super) trait Chance {
 
 #[derive(Clone)]
 pub(super) struct Rng {
-    pub generator: Xoshiro256PlusPlus,
-    pub drawn: f64,
+    generator: Xoshiro256PlusPlus,
+    drawn: f64,
+}
+
+impl Rng {
+    pub fn new(seed: u64) -> Self {
+        Self { generator: Xoshiro256PlusPlus::seed_from_u64(seed), drawn: 0.0 }
+    }
+
+    /// An independent generator, for work that may run on another thread.
+    pub fn split(&mut self) -> Self {
+        Self { generator: Xoshiro256PlusPlus::from_rng(&mut self.generator), drawn: 0.0 }
+    }
 }
 
 impl Chance for Rng {
@@ -53,103 +59,6 @@ impl Chance for Rng {
         });
         // Rounding can leave a little over.
         reached.or_else(|| weights.iter().rposition(|weight| *weight > 0.0)).unwrap_or(0)
-    }
-}
-
-/// The weights of the states at one set of chemical potentials.
-#[derive(Clone)]
-pub(super) struct Bath {
-    pub potentials: Vec<f64>,
-    activities: Vec<f64>,
-    /// By core: a bound on the weights of its occupied states together, in any surroundings.
-    ceilings: Vec<f64>,
-}
-
-impl Bath {
-    pub fn new(rules: &Rules, potentials: Vec<f64>) -> Result<Self> {
-        let activity = |(contents, energy): (&Vec<f64>, &f64)| {
-            (contents.iter().zip(&potentials).map(|(n, mu)| n * mu).sum::<f64>() - energy).exp()
-        };
-        let activities: Vec<f64> =
-            rules.contents.iter().zip(&rules.own_energies).map(activity).collect();
-        let ceiling = |states: std::ops::Range<usize>| {
-            states
-                .filter(|state| *state > 0)
-                .map(|state| activities[state] * rules.ceilings[state])
-                .sum()
-        };
-        let ceilings: Vec<f64> =
-            rules.cores.iter().map(|(_, states)| ceiling(states.clone())).collect();
-        let members =
-            rules.clusters.iter().map(|cluster| cluster.members.len()).fold(1, usize::max);
-        if !ceilings.iter().all(|ceiling| ceiling.ln() * (members as f64) < LARGEST_EXPONENT) {
-            return Err(Error::TooLarge(
-                "the potentials or the attractions are too large to simulate".into(),
-            ));
-        }
-        Ok(Self { potentials, activities, ceilings })
-    }
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Replica {
-    words: Vec<u32>,
-    /// The sites in each state.
-    pub counts: Vec<u32>,
-}
-
-impl Replica {
-    pub fn empty(rules: &Rules, torus: &Torus) -> Self {
-        let mut counts = vec![0; rules.configurations.len()];
-        counts[0] = torus.sites() as u32;
-        Self { words: vec![0; torus.sites()], counts }
-    }
-
-    pub fn state(&self, site: usize) -> usize {
-        (self.words[site] >> STATE_SHIFT) as usize
-    }
-
-    pub fn set(&mut self, torus: &Torus, site: usize, state: usize) {
-        let old = self.state(site);
-        self.counts[old] -= 1;
-        self.counts[state] += 1;
-        self.words[site] =
-            self.words[site] & (NEIGHBOURS | BLOCKERS) | (state as u32) << STATE_SHIFT;
-        if (old == 0) != (state == 0) {
-            for direction in 0..DIRECTIONS {
-                self.words[torus.diagonal(site, direction)] ^= 1 << opposite(direction);
-            }
-            let change = if state == 0 { ONE_BLOCKER.wrapping_neg() } else { ONE_BLOCKER };
-            for &near in torus.nearest(site) {
-                self.words[near as usize] = self.words[near as usize].wrapping_add(change);
-            }
-        }
-    }
-
-    /// The number of particles of each species.
-    pub fn particles(&self, rules: &Rules) -> Vec<f64> {
-        let of = |species: usize| {
-            self.counts
-                .iter()
-                .zip(&rules.contents)
-                .map(|(count, contents)| f64::from(*count) * contents[species])
-                .sum()
-        };
-        (0..rules.contents[0].len()).map(of).collect()
-    }
-}
-
-/// The site of each member of a cluster.
-pub(super) fn cluster_sites(
-    torus: &Torus,
-    anchor: usize,
-    cluster: &Cluster,
-    sites: &mut [usize; MOST_MEMBERS],
-) {
-    for (index, member) in cluster.members.iter().enumerate() {
-        sites[index] = member
-            .reached
-            .map_or(anchor, |(from, direction)| torus.diagonal(sites[from], direction));
     }
 }
 
@@ -188,11 +97,11 @@ impl<'a> Mover<'a> {
 
     /// Weighs a core's states at a site, against its neighbours but those in `inside`.
     fn weigh(&mut self, site: usize, core: usize, inside: u32) -> &mut [f64] {
-        let (states, present) =
-            (self.rules.cores[core].1.clone(), self.replica.words[site] & NEIGHBOURS);
+        let (states, present) = (self.rules.cores[core].1.clone(), self.replica.neighbours(site));
         let weights = &mut self.weights[..states.len()];
-        let candidates =
-            self.bath.activities[states.clone()].iter().zip(&self.rules.needs[states.clone()]);
+        let candidates = self.bath.activities[self.replica.parity(site)][states.clone()]
+            .iter()
+            .zip(&self.rules.needs[states.clone()]);
         for (weight, (activity, needs)) in weights.iter_mut().zip(candidates) {
             *weight = if needs & !(present | inside) == 0 { *activity } else { 0.0 };
         }
@@ -208,11 +117,12 @@ impl<'a> Mover<'a> {
 
     /// The heat bath for one site.
     pub fn refresh(&mut self, site: usize, chance: &mut impl Chance) {
-        if self.replica.words[site] & BLOCKERS != 0 {
+        if self.replica.is_blocked(site) {
             return;
         }
         let state = self.replica.state(site);
-        let (core, ceiling) = (self.rules.core_of[state], self.bath.ceilings[0]);
+        let (core, ceiling) =
+            (self.rules.core_of[state], self.bath.ceilings[self.replica.parity(site)][0]);
         let first = self.rules.cores[core].1.start;
         let new = if state == 0 {
             // Most vacancies stay, and the bound shows that without any weighing.
@@ -254,7 +164,7 @@ impl<'a> Mover<'a> {
             });
             let state = self.replica.state(site);
             match member.toggled[self.rules.core_of[state]] {
-                Some(core) if self.replica.words[site] & BLOCKERS == 0 => {
+                Some(core) if !self.replica.is_blocked(site) => {
                     (self.sites[index], self.old[index], self.new[index]) = (site, state, core)
                 }
                 _ => return false,
@@ -263,19 +173,50 @@ impl<'a> Mover<'a> {
         true
     }
 
-    /// Adds the cluster's ligand if it is absent, and removes it if it is there.
+    /// Adds the cluster's ligands if they are absent, and removes them if they are there.
     pub fn toggle(&mut self, anchor: usize, cluster: &Cluster, chance: &mut impl Chance) {
-        if !self.prepare(anchor, cluster) {
+        if self.prepare(anchor, cluster) {
+            self.regrow(cluster, 1.0, chance);
+        }
+    }
+
+    /// Removes the molecule that is anchored here, or else tries to insert one, drawn with these chances.
+    pub fn exchange(
+        &mut self,
+        site: usize,
+        molecules: &[Cluster],
+        (chances, total): (&[f64], f64),
+        chance: &mut impl Chance,
+    ) {
+        let core = self.rules.core_of[self.replica.state(site)];
+        if core > 0 {
+            if let Some(index) = molecules.iter().position(|own| self.prepare(site, own)) {
+                self.regrow(&molecules[index], chances[index], chance);
+            }
             return;
         }
-        let count = cluster.members.len();
+        chance.draw();
+        if chance.is_below(total) {
+            let index = chance.pick(chances, total);
+            if self.prepare(site, &molecules[index]) {
+                self.regrow(&molecules[index], chances[index].recip(), chance);
+            }
+        }
+    }
+
+    /// Makes a prepared move. `odds` is the chance that its reverse is tried, over its own.
+    fn regrow(&mut self, cluster: &Cluster, odds: f64, chance: &mut impl Chance) {
+        let (anchor, count) = (self.sites[0], cluster.members.len());
         chance.draw();
         // Vacancies have a Rosenbluth weight of at least 1, so a bound may decide at once.
         let all_vacant = self.old[..count].iter().all(|state| *state == 0);
-        let accepts = |ratio: f64| MOST_ACCEPTANCE * ratio.min(1.0);
+        let accepts = |ratio: f64| MOST_ACCEPTANCE * (ratio * odds).min(1.0);
         if all_vacant
             && !chance.is_below(accepts(
-                self.new[..count].iter().map(|&core| self.bath.ceilings[core]).product(),
+                self.new[..count]
+                    .iter()
+                    .map(|&core| self.bath.ceilings[self.replica.parity(anchor)][core])
+                    .product(),
             ))
         {
             return;
@@ -309,7 +250,7 @@ impl<'a> Mover<'a> {
     /// Tries every move once at each of the sites.
     pub fn sweep(&mut self, sites: impl Iterator<Item = usize>, chance: &mut impl Chance) {
         for site in sites {
-            if self.replica.words[site] & BLOCKERS == 0 {
+            if !self.replica.is_blocked(site) {
                 self.refresh(site, chance);
                 self.rules.clusters.iter().for_each(|cluster| self.toggle(site, cluster, chance));
             }

@@ -1,5 +1,6 @@
 //! What a run measures.
 
+use super::system::Layout;
 use nalgebra::DVector;
 
 /// The results, or their standard errors. One that does not apply is NaN.
@@ -57,6 +58,22 @@ impl Observables {
             .chain(site_fractions)
             .chain(fractions)
             .chain(potentials)
+    }
+
+    /// Raises the errors of shares to what one more sighting would change, among this many
+    /// independent samples with these means. A class that was never seen is not exactly absent.
+    pub(super) fn allow_for_the_unseen(
+        &mut self,
+        means: &DVector<f64>,
+        layout: Layout,
+        samples: f64,
+    ) {
+        for (errors, number) in
+            [(&mut self.qn[..], means[layout.hand + 1]), (&mut self.site_fractions[..], means[0])]
+        {
+            let floor = (samples * number).recip();
+            errors.iter_mut().filter(|error| **error < floor).for_each(|error| *error = floor);
+        }
     }
 
     pub(super) fn numbers(&self) -> DVector<f64> {

@@ -2,39 +2,15 @@
 //!
 //! A state's *core* is its set of shared ligands. One site can change only within its core.
 
-use super::torus::{DIRECTIONS, opposite, step};
-use crate::lattice::{Vector, difference, hand};
+use super::cluster::{Cluster, Member};
+use super::torus::{DIRECTIONS, opposite};
+use crate::lattice::hand;
 use crate::model::{Polyhedron, Slot, Vertex};
 use crate::{Model, Problem};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-/// A shared ligand may join at most this many sites.
-pub(super) const MOST_MEMBERS: usize = 48;
-
-/// One of the sites that a shared ligand joins.
-pub(super) struct Member {
-    /// An earlier member, and the direction from it to this one. The first member has none.
-    pub reached: Option<(usize, usize)>,
-    /// The ligand, as this site sees it.
-    pub slot: usize,
-    /// By core: the core with the ligand added or removed, if any state has it.
-    pub toggled: Vec<Option<usize>>,
-    /// The directions in which other members lie, as bits.
-    pub inside: u32,
-    /// The direction to each earlier member that is a diagonal neighbour, and its number.
-    pub earlier: Vec<(usize, usize)>,
-}
-
-/// The sites that must gain or lose one shared ligand together.
-pub(super) struct Cluster {
-    pub members: Vec<Member>,
-    /// The largest distance between two of them along an axis.
-    pub span: usize,
-    /// The sum of the hands that the members see, over their number.
-    pub hand: f64,
-}
-
+#[derive(Clone)]
 pub(super) struct Rules {
     /// Each state's configuration in the model. The vacancy is first, and cores are contiguous.
     pub configurations: Vec<usize>,
@@ -43,6 +19,8 @@ pub(super) struct Rules {
     pub core_of: Vec<usize>,
     /// The particles of each species that a state accounts for.
     pub contents: Vec<Vec<f64>>,
+    /// The left-handed shared ligands that it accounts for.
+    pub left_handed: Vec<f64>,
     /// The energy of a state among vacancies.
     pub own_energies: Vec<f64>,
     /// The directions in which a state cannot face a vacancy, as bits.
@@ -80,42 +58,23 @@ fn own_parts(energies: &[Vec<Vec<f64>>], state: usize) -> [f64; DIRECTIONS] {
     parts.map(|part| if part.is_finite() { part } else { mean })
 }
 
+/// The sites that must gain or lose one shared ligand together.
 fn cluster(
     slots: &[Slot],
     polyhedron: &Polyhedron,
     cores: &BTreeMap<Vec<usize>, usize>,
 ) -> Cluster {
-    let vertices = &polyhedron.vertices;
-    let toward = |from: Vector, to: Vector| {
-        (0..DIRECTIONS).find(|&direction| step(direction) == difference(to, from))
-    };
-    let member = |(index, &Vertex { offset, slot }): (usize, &Vertex)| {
-        let neighbours = vertices
-            .iter()
-            .enumerate()
-            .filter_map(|(other, vertex)| Some((toward(offset, vertex.offset)?, other)));
-        let earlier: Vec<_> = neighbours.clone().filter(|(_, other)| *other < index).collect();
+    let member = |&Vertex { offset, slot }: &Vertex| {
         let mut toggled = vec![None; cores.len()];
         for (core, &number) in cores {
             let changed = &BTreeSet::from_iter(core.iter().copied()) ^ &BTreeSet::from([slot]);
             toggled[number] = cores.get(&Vec::from_iter(changed)).copied();
         }
-        Member {
-            reached: earlier.first().map(|&(direction, other)| (other, opposite(direction))),
-            slot,
-            toggled,
-            inside: neighbours.map(|(direction, _)| 1 << direction).sum(),
-            earlier,
-        }
+        (offset, slot, toggled)
     };
-    let distances =
-        vertices.iter().flat_map(|a| vertices.iter().flat_map(|b| difference(a.offset, b.offset)));
     let hands = polyhedron.slots().map(|slot| f64::from(hand(slots[slot].position)));
-    Cluster {
-        members: vertices.iter().enumerate().map(member).collect(),
-        span: distances.max().unwrap_or(0) as usize,
-        hand: hands.sum::<f64>() / vertices.len() as f64,
-    }
+    let hand = hands.sum::<f64>() / polyhedron.vertices.len() as f64;
+    Cluster { hand, ..Cluster::new(polyhedron.vertices.iter().map(member).collect()) }
 }
 
 /// Those of the model's polyhedra that some core takes part in.
@@ -138,7 +97,8 @@ impl Rules {
                 model.sites().ligands[own].iter().copied().filter(|slot| joining.contains(slot));
             by_core.entry(core.collect()).or_default().push(own);
         }
-        let (mut configurations, mut cores, mut core_of) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut configurations, mut core_of) = (Vec::new(), Vec::new());
+        let mut cores: Vec<(Vec<usize>, Range<usize>)> = Vec::new();
         for (core, members) in &by_core {
             core_of.extend(members.iter().map(|_| cores.len()));
             cores.push((core.clone(), configurations.len()..configurations.len() + members.len()));
@@ -180,18 +140,55 @@ impl Rules {
                 .map(|(count, species)| *count as f64 / species.coordination as f64)
                 .collect()
         };
+        let clusters = clusters(model, &by_core.into_keys().zip(0..).collect());
+        let left_handed = |&core: &usize| {
+            let part = |cluster: &Cluster| {
+                let bonds =
+                    cluster.members.iter().filter(|member| cores[core].0.contains(&member.slot));
+                bonds.count() as f64 / cluster.members.len() as f64
+            };
+            clusters.iter().filter(|cluster| cluster.hand < 0.0).map(part).sum()
+        };
         Self {
+            left_handed: core_of.iter().map(left_handed).collect(),
             contents: configurations.iter().map(contents).collect(),
             own_energies: parts.iter().map(|parts| parts.iter().sum()).collect(),
             needs: states.clone().map(needs).collect(),
             ceilings: states.clone().map(ceiling).collect(),
             factors: excesses.iter().map(|excess| (-excess).exp()).collect(),
             excesses,
-            clusters: clusters(model, &by_core.into_keys().zip(0..).collect()),
+            clusters,
             configurations,
             cores,
             core_of,
         }
+    }
+
+    /// The same with all energies multiplied by this factor.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let mut rules = self.clone();
+        rules
+            .own_energies
+            .iter_mut()
+            .chain(&mut rules.excesses)
+            .for_each(|energy| *energy *= factor);
+        rules
+            .factors
+            .iter_mut()
+            .chain(&mut rules.ceilings)
+            .for_each(|weight| *weight = weight.powf(factor));
+        rules
+    }
+
+    /// The side of the smallest torus on which no polyhedron meets itself.
+    pub fn smallest_side(&self) -> usize {
+        let span = self.clusters.iter().map(|cluster| cluster.span).fold(1, usize::max);
+        (span + 2).next_multiple_of(2)
+    }
+
+    /// The number of species. A list of potentials has two fields after theirs.
+    pub fn species(&self) -> usize {
+        self.contents[0].len()
     }
 
     fn row(&self, direction: usize, other: usize) -> Range<usize> {
@@ -206,6 +203,14 @@ impl Rules {
 
     pub fn excess(&self, direction: usize, own: usize, other: usize) -> f64 {
         self.excesses[self.row(direction, other)][own]
+    }
+
+    /// The directions in which a core shares a ligand with its neighbour, as bits.
+    pub fn bonded_directions(&self, core: usize) -> u32 {
+        let members = self.clusters.iter().flat_map(|cluster| &cluster.members);
+        members
+            .filter(|member| self.cores[core].0.contains(&member.slot))
+            .fold(0, |bits, member| bits | member.inside)
     }
 
     /// A state that no chain of moves could make from an empty lattice, if there is one.
@@ -230,14 +235,9 @@ impl Rules {
             reached = grown;
         }
         // A state that needs a neighbour with which it shares no ligand may never get started.
-        let shared = |state: usize| -> u32 {
-            let members = self.clusters.iter().flat_map(|cluster| &cluster.members);
-            members
-                .filter(|member| self.cores[self.core_of[state]].0.contains(&member.slot))
-                .fold(0, |bits, member| bits | member.inside)
-        };
         let is_stuck = |&state: &usize| {
-            !reached.contains(&self.core_of[state]) || self.needs[state] & !shared(state) != 0
+            !reached.contains(&self.core_of[state])
+                || self.needs[state] & !self.bonded_directions(self.core_of[state]) != 0
         };
         (0..self.configurations.len()).find(is_stuck).map(|state| self.configurations[state])
     }

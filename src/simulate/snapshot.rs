@@ -1,6 +1,6 @@
 //! One configuration as extended XYZ, which ASE and OVITO read.
 
-use super::moves::Replica;
+use super::replica::Replica;
 use super::system::System;
 use crate::Energies;
 use crate::model::SUBDIVISION;

@@ -1,12 +1,17 @@
 //! A model on a torus: its sweeps, and what is measured after them.
 
-use super::moves::{Bath, Mover, Replica, Rng, cluster_sites};
-use super::rules::{MOST_MEMBERS, Rules};
+use super::bath::Bath;
+use super::cluster::MOST_MEMBERS;
+use super::moments::Moments;
+use super::moves::{Mover, Rng};
+use super::replica::Replica;
+use super::rules::Rules;
 use super::torus::{DIRECTIONS, Torus};
 use crate::Model;
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
-/// Where each quantity stands in a sample. The particles of each species come first.
+/// Where each quantity stands in a sample. First come the numbers that the potentials act on:
+/// the particles of each species, the atoms on the odd sublattice, and the left-handed ligands.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub species: usize,
@@ -17,6 +22,8 @@ pub(super) struct Layout {
     pub order: usize,
     /// The size of the shared ligands' total hand, and their number.
     pub hand: usize,
+    /// 1 if most atoms are on the even sublattice and most ligands right-handed. A tie counts half.
+    pub favoured: usize,
     /// The shared ligands that have 0 to 4 sites with another shared ligand.
     pub bridged: usize,
     /// The sites in each occupied class.
@@ -27,55 +34,19 @@ pub(super) struct Layout {
 impl Layout {
     fn new(model: &Model) -> Self {
         let species = model.species().len();
-        let [empty, energy, order, hand, bridged, classes] =
-            [0, 1, 2, 5, 7, 12].map(|offset| species + offset);
+        let [empty, energy, order, hand, favoured, bridged, classes] =
+            [2, 3, 4, 7, 9, 10, 15].map(|offset| species + offset);
         Self {
             species,
             empty,
             energy,
             order,
             hand,
+            favoured,
             bridged,
             classes,
             length: classes + model.site_classes().len() - 1,
         }
-    }
-}
-
-/// Sums over samples: of each quantity, and of its product with each species' number.
-#[derive(Clone)]
-pub(super) struct Moments {
-    pub count: f64,
-    sums: DVector<f64>,
-    products: DMatrix<f64>,
-}
-
-impl Moments {
-    pub fn new(length: usize, species: usize) -> Self {
-        Self { count: 0.0, sums: DVector::zeros(length), products: DMatrix::zeros(length, species) }
-    }
-
-    pub fn record(&mut self, sample: &DVector<f64>) {
-        self.count += 1.0;
-        self.sums += sample;
-        let particles = sample.rows(0, self.products.ncols());
-        self.products.ger(1.0, sample, &particles, 1.0);
-    }
-
-    pub fn add(&mut self, other: &Self, sign: f64) {
-        self.count += sign * other.count;
-        self.sums += &other.sums * sign;
-        self.products += &other.products * sign;
-    }
-
-    pub fn means(&self) -> DVector<f64> {
-        &self.sums / self.count
-    }
-
-    /// The derivative of each mean by each chemical potential.
-    pub fn covariances(&self) -> DMatrix<f64> {
-        let means = self.means();
-        &self.products / self.count - &means * means.rows(0, self.products.ncols()).transpose()
     }
 }
 
@@ -103,25 +74,24 @@ impl<'a> System<'a> {
         Mover::new(self.rules, &self.torus, bath, replica).sweep(0..self.torus.sites(), rng);
     }
 
-    /// A sweep that touches one sublattice only, which makes an ordered start.
-    pub fn sweep_even_sites(&self, bath: &Bath, replica: &mut Replica, rng: &mut Rng) {
-        let even = (0..self.torus.sites()).filter(|&site| self.torus.is_even(site));
-        Mover::new(self.rules, &self.torus, bath, replica).sweep(even, rng);
+    /// The same model on a torus of another side.
+    pub fn resized(&self, side: usize) -> Self {
+        Self::new(self.model, self.rules, side)
     }
 
     /// For samples of [`Self::count`] or, if `in_full`, of [`Self::measure`].
     pub fn moments(&self, in_full: bool) -> Moments {
         Moments::new(
             if in_full { self.layout.length } else { self.layout.empty + 1 },
-            self.layout.species,
+            self.layout.empty,
         )
     }
 
-    /// The particles, and whether there are none.
+    /// The numbers that the potentials act on, and whether the lattice is empty.
     pub fn count(&self, replica: &Replica) -> DVector<f64> {
-        let mut sample = replica.particles(self.rules);
-        sample.push(f64::from(sample[0] == 0.0));
-        sample.into()
+        let numbers = replica.numbers(self.rules);
+        let is_empty = numbers[0] == 0.0;
+        numbers.push(f64::from(is_empty))
     }
 
     pub fn measure(&self, replica: &Replica) -> DVector<f64> {
@@ -139,13 +109,13 @@ impl<'a> System<'a> {
             sample
                 [layout.classes + self.model.sites().class_of[rules.configurations[state]] - 1] +=
                 1.0;
-            staggered += if torus.is_even(site) { 1.0 } else { -1.0 };
+            staggered += if replica.parity(site) == 0 { 1.0 } else { -1.0 };
             for cluster in rules
                 .clusters
                 .iter()
                 .filter(|cluster| core(site).contains(&cluster.members[0].slot))
             {
-                cluster_sites(torus, site, cluster, &mut members);
+                cluster.sites(torus, site, &mut members);
                 let bridges = members[..cluster.members.len()]
                     .iter()
                     .filter(|&&member| core(member).len() > 1)
@@ -156,10 +126,17 @@ impl<'a> System<'a> {
             }
         }
         sample[layout.hand] = f64::abs(hand);
+        let step = |value: f64| if value == 0.0 { 0.5 } else { f64::from(value > 0.0) };
+        sample[layout.favoured] = step(staggered) * step(hand);
         for (offset, power) in [1, 2, 4].into_iter().enumerate() {
             sample[layout.order + offset] = f64::abs(staggered).powi(power);
         }
         sample
+    }
+
+    /// The difference between the two sublattices, per central atom.
+    pub fn staggering(&self, means: &DVector<f64>) -> f64 {
+        1.0 - 2.0 * means[self.layout.species] / means[0]
     }
 
     /// Sweeps, and counts the particles after each of the later sweeps.

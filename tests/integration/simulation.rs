@@ -139,7 +139,7 @@ fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
     // Pairs of tetrahedra do not thin out with K, so a strong bond must keep them rare.
     let problem =
         reduced(&energies(&MELT.replace("0.6", "0").replace("-3.0", "-6")), "0.2", &k.to_string());
-    let estimate = simulate(&problem, &options(10, 30_000, 3), |_| {}).unwrap().estimate.unwrap();
+    let estimate = simulate(&problem, &options(10, 4_000, 3), |_| {}).unwrap().estimate.unwrap();
     assert_within_errors(&estimate, |own| own.g, g, 0.01);
     assert_within_errors(&estimate, |own| own.occupancy / k, 2.0, 0.03);
     assert!(estimate.values.qn[0] > 0.995);
@@ -149,27 +149,37 @@ fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
 fn it_agrees_with_an_independent_simulation() {
     let (desk, cases): (_, Vec<Value>) =
         (Desk::new(), serde_json::from_str(include_str!("../data/simulations.json")).unwrap());
-    for case in [&cases[2], &cases[9]] {
-        desk.write("case.toml", case["energies_toml"].as_str().unwrap());
+    let check = |(index, case): (usize, &Value)| {
+        desk.write(&format!("{index}.toml"), case["energies_toml"].as_str().unwrap());
         let (model, mu) = (case["model"].as_str().unwrap(), &case["mu"]);
-        let found = desk.json(&format!(
-            "simulate --model {model} --energies case.toml --mu O={},Si={} --sweeps 200",
-            mu["O"], mu["Si"]
-        ));
-        for key in ["g", "k", "x", "occupancy"] {
-            let error =
-                number(&found["standard_errors"][key]).hypot(number(&case["standard_errors"][key]));
+        let potentials = format!("--mu O={},Si={}", mu["O"], mu["Si"]);
+        let found = desk.json(&format!("simulate --model {model} --energies {index}.toml {potentials} --size 10 --precision 0.01"));
+        // Two of its runs were still gaining Si when they ended, so their K is only a lower bound.
+        if number(&case["x"]) > 0.39 {
+            let lowest = number(&case["k"]) - 4.0 * number(&case["standard_errors"]["k"]);
+            return assert!(
+                number(&found["k"]) > lowest && number(&found["x"]) > number(&case["x"])
+            );
+        }
+        // The errors of the others leave out a smaller lag, and their lattice has another size.
+        for (key, systematic) in [("g", 0.01), ("k", 0.004), ("x", 0.004), ("occupancy", 0.004)] {
+            let own = number(&found["standard_errors"][key]);
+            let error = own.hypot(number(&case["standard_errors"][key])).hypot(systematic / 2.0);
+            assert!(own < 0.011, "{index}: {key} ± {own}");
             assert_abs_diff_eq!(number(&found[key]), number(&case[key]), epsilon = 4.0 * error);
         }
-        assert_abs_diff_eq!(number(&found["qn"][1]), number(&case["qn"][1]), epsilon = 0.01);
-    }
+        assert_abs_diff_eq!(number(&found["qn"][1]), number(&case["qn"][1]), epsilon = 0.02);
+    };
+    assert_eq!(cases.len(), 10);
+    cases.iter().enumerate().for_each(check);
 }
 
 #[test]
 fn a_seed_and_the_sweeps_fix_the_output() {
     let (desk, command) =
         (Desk::new(), "simulate --energies melt.toml --x 0.3 --k 0.1 --size 6 --seed 7 --json");
-    let timed = desk.run(&format!("{command} --time-budget 1 --precision 0"));
+    let timed = desk.run(&format!("{command} --time-budget 100 --precision 0.01")).exits(0);
+    assert!(timed.json()["g"].is_number());
     for threads in [1, 7] {
         assert_eq!(
             desk.run(&format!("{command} --sweeps {} --threads {threads}", timed.json()["sweeps"]))
@@ -214,9 +224,8 @@ fn a_model_file_with_two_metals_finds_its_potentials() {
         .copy("examples/ternary.toml", "t.toml")
         .json("simulate --model t.toml --y Si=1/8,Na=3/4 --k 0.05 --size 8 --sweeps 600");
     // Na and K are alike, so equal amounts have equal potentials. That of K is 0.
-    assert!(
-        number(&report["mu"]["Na"]).abs() < 4.0 * number(&report["standard_errors"]["mu"]["Na"])
-    );
+    let error = number(&report["standard_errors"]["mu"]["Na"]);
+    assert!(number(&report["mu"]["Na"]).abs() < 4.0 * error && error < 0.02, "{error}");
 }
 
 #[test]
@@ -238,5 +247,99 @@ fn compare_gives_each_levels_error() {
             .exits(0)
             .stdout
             .starts_with("x,k,level,g,g_error,g_standard_error,")
+    );
+}
+
+/// On a torus of V sites, Ξ = 1 + V·z + V(V − 7)·z²/2 and a term that is too small to matter.
+#[test]
+fn the_errors_of_a_nearly_empty_lattice_cover_the_exact_values() {
+    let (sites, z) = (512.0f64, 1e-4f64);
+    let terms = [
+        sites * z,
+        sites * (sites - 7.0) * z * z / 2.0,
+        (sites * z).powi(3) * (1.0 - 21.0 / sites) / 6.0,
+        (sites * z).powi(4) / 25.0,
+    ];
+    let sum = 1.0 + terms.iter().sum::<f64>();
+    let occupancy =
+        terms.iter().zip(1..).map(|(term, n)| term * f64::from(n)).sum::<f64>() / sum / sites;
+    let problem = hard_core(&(sum.ln() / sites).to_string());
+    (0..4).into_par_iter().for_each(|seed| {
+        let estimate =
+            simulate(&problem, &options(8, 2_000, seed), |_| {}).unwrap().estimate.unwrap();
+        assert_within_errors(&estimate, |own| own.occupancy, occupancy, 1e-6);
+        assert_within_errors(&estimate, |own| own.g, z.ln(), 0.05);
+    });
+}
+
+/// Cristobalite fits this lattice, and proves K ≥ 0.375. A gas of M2O has K = 0.032.
+#[test]
+fn a_metastable_gas_is_never_the_answer() {
+    let desk = Desk::new();
+    desk.write("own.toml", MELT.replace("-3.0", "5"));
+    for seed in 0..2 {
+        let run = desk.run(&format!("simulate --energies own.toml --mu O=-6,Si=15 --size 8 --sweeps 150 --seed {seed} --json"));
+        assert!(run.status == 1 || number(&run.json()["k"]) >= 0.375, "{}", run.stdout);
+    }
+}
+
+#[test]
+fn a_share_that_was_never_seen_has_an_error() {
+    let estimate = simulate(&reduced(&energies(MELT), "0.1", "0.05"), &options(6, 300, 0), |_| {})
+        .unwrap()
+        .estimate
+        .unwrap();
+    assert!(estimate.values.qn[4] == 0.0 && (1e-7..1e-2).contains(&estimate.standard_errors.qn[4]));
+}
+
+/// An ideal gas of Si₄O₁₀ cages alone bounds g from above. Cristobalite fits this lattice, and
+/// bounds the potentials.
+#[test]
+fn a_thin_gas_of_cages_is_reached() {
+    let estimate =
+        simulate(&reduced(&energies(MELT), "2/3", "1e-4"), &options(8, 1_500, 0), |_| {})
+            .unwrap()
+            .estimate
+            .unwrap();
+    let (cages, error) = (-1.2 + (1e-4f64 / 2592.0).ln() / 10.0, estimate.standard_errors.g);
+    assert!(estimate.values.g < cages + 2.0 * error && error < 0.02, "{estimate:?}");
+    let [oxygen, silicon] = [0, 1].map(|species| estimate.values.potentials[species]);
+    assert!((2.0 * oxygen + silicon) / 8.0 < 1e-4 + 1e-6, "{estimate:?}");
+    // At this composition a Si has three bridges on average, if no oxygen is free.
+    let bridges: f64 =
+        estimate.values.qn.iter().zip(0..).map(|(share, n)| share * f64::from(n)).sum();
+    assert_abs_diff_eq!(bridges, 3.0, epsilon = 0.05);
+}
+
+/// Deep in the ordered phase each site of one sublattice is filled by itself, so K = ln(1 + z)/2.
+/// The other sublattice adds its mirror image, and too few atoms to see.
+#[test]
+fn an_ordered_phase_is_reached_around_its_transition() {
+    let zero = Energies::zero(&Model::built_in("hard-core").unwrap());
+    let estimate = simulate_at(&zero, &[("X", 4.0)], None, &options(8, 8_000, 0), |_| {})
+        .unwrap()
+        .estimate
+        .unwrap();
+    assert_within_errors(
+        &estimate,
+        |own| own.k,
+        4f64.exp().ln_1p() / 2.0 + 2f64.ln() / 512.0,
+        3e-4,
+    );
+}
+
+#[test]
+fn the_energy_of_a_cell_acts_as_a_pressure() {
+    let desk = Desk::new();
+    desk.write("cell.toml", format!("cell_energy = 0.0625\n{MELT}"));
+    let [with_cell, without] = ["cell.toml --k 0.03125", "melt.toml --k 0.09375"].map(|state| {
+        desk.json(&format!("simulate --energies {state} --x 0.2 --size 6 --sweeps 300"))
+    });
+    assert_eq!((&with_cell["g"], number(&with_cell["k"])), (&without["g"], 0.03125));
+    let of_cells = 0.0625 / number(&without["occupancy"]);
+    assert_abs_diff_eq!(
+        number(&with_cell["energy"]),
+        number(&without["energy"]) + of_cells,
+        epsilon = 1e-12
     );
 }

@@ -1,0 +1,89 @@
+//! One configuration of the lattice.
+
+use super::rules::Rules;
+use super::torus::{DIRECTIONS, Torus, opposite};
+use nalgebra::DVector;
+
+/// A site's word holds its occupied diagonals as bits, then the number of its occupied nearest
+/// neighbours, then its sublattice, and then its state.
+const NEIGHBOURS: u32 = (1 << DIRECTIONS) - 1;
+const ONE_BLOCKER: u32 = 1 << DIRECTIONS;
+const ODD: u32 = 1 << 15;
+const BLOCKERS: u32 = ODD - ONE_BLOCKER;
+const STATE_SHIFT: u32 = 16;
+
+#[derive(Clone)]
+pub(super) struct Replica {
+    words: Vec<u32>,
+    /// The sites in each state.
+    counts: Vec<u32>,
+    /// The central atoms on the odd sublattice.
+    odd_atoms: u32,
+}
+
+impl Replica {
+    pub fn empty(rules: &Rules, torus: &Torus) -> Self {
+        let mut counts = vec![0; rules.configurations.len()];
+        counts[0] = torus.sites() as u32;
+        let words =
+            (0..torus.sites()).map(|site| if torus.is_even(site) { 0 } else { ODD }).collect();
+        Self { words, counts, odd_atoms: 0 }
+    }
+
+    pub fn state(&self, site: usize) -> usize {
+        (self.words[site] >> STATE_SHIFT) as usize
+    }
+
+    /// 0 on the even sublattice, and 1 on the odd.
+    pub fn parity(&self, site: usize) -> usize {
+        usize::from(self.words[site] & ODD != 0)
+    }
+
+    /// Whether a nearest neighbour is occupied.
+    pub fn is_blocked(&self, site: usize) -> bool {
+        self.words[site] & BLOCKERS != 0
+    }
+
+    /// The directions in which a diagonal neighbour is occupied, as bits.
+    pub fn neighbours(&self, site: usize) -> u32 {
+        self.words[site] & NEIGHBOURS
+    }
+
+    pub fn set(&mut self, torus: &Torus, site: usize, state: usize) {
+        let old = self.state(site);
+        self.counts[old] -= 1;
+        self.counts[state] += 1;
+        self.words[site] =
+            self.words[site] & (NEIGHBOURS | BLOCKERS | ODD) | (state as u32) << STATE_SHIFT;
+        if (old == 0) != (state == 0) {
+            for direction in 0..DIRECTIONS {
+                self.words[torus.diagonal(site, direction)] ^= 1 << opposite(direction);
+            }
+            let odd = self.parity(site) as u32;
+            self.odd_atoms = if state == 0 { self.odd_atoms - odd } else { self.odd_atoms + odd };
+            let change = if state == 0 { ONE_BLOCKER.wrapping_neg() } else { ONE_BLOCKER };
+            for &near in torus.nearest(site) {
+                self.words[near as usize] = self.words[near as usize].wrapping_add(change);
+            }
+        }
+    }
+
+    /// What the potentials act on: the particles of each species, the central atoms on the odd
+    /// sublattice, and the left-handed ligands.
+    pub fn numbers(&self, rules: &Rules) -> DVector<f64> {
+        let species = rules.species();
+        let mut numbers = DVector::zeros(species + 2);
+        for (state, count) in
+            self.counts.iter().enumerate().skip(1).filter(|(_, count)| **count > 0)
+        {
+            let count = f64::from(*count);
+            numbers
+                .iter_mut()
+                .zip(&rules.contents[state])
+                .for_each(|(sum, own)| *sum += count * own);
+            numbers[species + 1] += count * rules.left_handed[state];
+        }
+        numbers[species] = f64::from(self.odd_atoms);
+        numbers
+    }
+}

@@ -1,0 +1,162 @@
+//! Which phases there are at the wanted state, and the configurations that their chains start from.
+
+use super::anneal::{Configuration, networks};
+use super::bath::{Bath, with_fields};
+use super::control::{Clock, Halt};
+use super::ladder::{CHAINS, Ladder};
+use super::moves::Rng;
+use super::path::{FIELD, plan, settling_sweeps};
+use super::replica::Replica;
+use super::search::Goal;
+use super::system::System;
+use nalgebra::DVector;
+
+/// The first guess at the potentials comes from a lattice of at most this side.
+const SEARCH_SIDE: usize = 12;
+/// A dense start is grown at a potential this much higher, in kT.
+const COMPRESSION: f64 = 2.0;
+/// A walker is ordered if it keeps this much more of its atoms on one sublattice.
+const ORDERED: f64 = 0.5;
+
+/// A walker at the top of a path.
+struct Walker {
+    potentials: DVector<f64>,
+    replica: Replica,
+    is_ordered: bool,
+}
+
+/// What every start of one run has in common.
+pub(super) struct Starter<'a> {
+    pub system: &'a System<'a>,
+    pub clock: &'a Clock,
+    pub integrates: bool,
+}
+
+pub(super) struct Starts {
+    /// For each phase: whether its path has fields, and its chains.
+    pub ladders: Vec<(bool, Ladder)>,
+    pub networks: Vec<Configuration>,
+}
+
+impl Starter<'_> {
+    /// Sweeps under fields of this strength, and returns the mean difference between the sublattices.
+    fn settle(
+        &self,
+        potentials: &DVector<f64>,
+        field: f64,
+        replica: &mut Replica,
+        rng: &mut Rng,
+    ) -> Result<f64, Halt> {
+        self.clock.check()?;
+        let bath = Bath::new(self.system.rules, with_fields(potentials, field))?;
+        let moments = self.system.probe(&bath, replica, rng, 4 * settling_sweeps(self.system));
+        Ok(self.system.staggering(&moments.means()))
+    }
+
+    /// Brings a walker to the goal, or to these potentials, under fields that then fall to zero.
+    fn walker(
+        &self,
+        goal: Option<&Goal>,
+        given: &DVector<f64>,
+        field: f64,
+        mut rng: Rng,
+    ) -> Result<Walker, Halt> {
+        let small = self.system.resized(self.system.torus.side.min(SEARCH_SIDE));
+        let (potentials, last) = match goal {
+            Some(goal) => goal.ascend(&small, field, &mut rng, self.clock)?,
+            None => (given.clone(), small.empty()),
+        };
+        let mut replica =
+            if small.sites() == self.system.sites() { last } else { self.system.empty() };
+        self.settle(&potentials, field, &mut replica, &mut rng)?;
+        self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
+        let is_ordered = self.settle(&potentials, 0.0, &mut replica, &mut rng)?.abs() > ORDERED;
+        Ok(Walker { potentials: with_fields(&potentials, 0.0), replica, is_ordered })
+    }
+
+    /// A dense start on one sublattice.
+    fn compressed(&self, top: &DVector<f64>, rng: &mut Rng) -> Result<Replica, Halt> {
+        let (mut potentials, mut replica) = (top.clone(), self.system.empty());
+        potentials[0] += COMPRESSION;
+        self.settle(&potentials, FIELD, &mut replica, rng)?;
+        Ok(replica)
+    }
+
+    /// Two chains climb from the gas. The others descend from the walker and from `dense`.
+    fn ladder(
+        &self,
+        walker: &Walker,
+        has_fields: bool,
+        dense: Replica,
+        rng: &mut Rng,
+    ) -> Result<(bool, Ladder), Halt> {
+        let Self { system, clock, .. } = *self;
+        let path = match self.integrates {
+            true => plan(system, &walker.potentials, &walker.replica, has_fields, rng, clock)?,
+            false => vec![walker.potentials.clone()],
+        };
+        let starts: [_; CHAINS] = [None, None, Some(walker.replica.clone()), Some(dense)];
+        Ok((has_fields, Ladder::new(system, path, None, starts, rng, clock)?))
+    }
+
+    /// One walker comes up without fields, and one with. If only the second is ordered in the end,
+    /// two phases compete, and each gets a ladder.
+    pub fn dense(
+        &self,
+        goal: Option<&Goal>,
+        given: &DVector<f64>,
+        rng: &mut Rng,
+    ) -> Result<Starts, Halt> {
+        let [first, second] = [rng.split(), rng.split()];
+        let (free, guided) = rayon::join(
+            || self.walker(goal, given, 0.0, first),
+            || self.walker(goal, given, FIELD, second),
+        );
+        let (free, guided) = (free?, guided?);
+        let has_ordered = self.integrates && guided.is_ordered;
+        let networks = networks(
+            self.system,
+            if has_ordered { &guided.potentials } else { &free.potentials },
+            rng,
+            self.clock,
+        )?;
+        // A network that is far lighter than the whole ensemble may still never melt, and would only be in the way.
+        let dense = |walker: &Walker, has_fields: bool, rng: &mut Rng| {
+            let least = goal.map_or(0.0, |goal| goal.k * self.system.sites() / 2.0);
+            // One that the fields oppose would stay so all along the path.
+            let heavy = networks
+                .iter()
+                .find(|own| !has_fields || own.sample[self.system.layout.favoured] > 0.0)
+                .filter(|own| own.log_weight(self.system, walker.potentials.as_slice()) > least);
+            heavy.map_or_else(
+                || self.compressed(&walker.potentials, rng),
+                |own| Ok(own.replica.clone()),
+            )
+        };
+        let mut ladders = Vec::new();
+        if !has_ordered {
+            ladders.push(self.ladder(&free, false, dense(&free, false, rng)?, rng)?);
+        } else if !free.is_ordered {
+            ladders.push(self.ladder(&free, false, free.replica.clone(), rng)?);
+        }
+        if has_ordered {
+            ladders.push(self.ladder(&guided, true, dense(&guided, true, rng)?, rng)?);
+        }
+        Ok(Starts { ladders, networks })
+    }
+
+    /// All chains of a thin gas start empty, so only the networks' bound speaks for a dense phase.
+    pub fn thin(&self, goal: &Goal, rng: &mut Rng) -> Result<Starts, Halt> {
+        let (top, molecules) = goal.dilute(self.system, rng, self.clock)?;
+        let networks = networks(self.system, &top, rng, self.clock)?;
+        let ladder = Ladder::new(
+            self.system,
+            vec![top],
+            Some(molecules),
+            [const { None }; CHAINS],
+            rng,
+            self.clock,
+        )?;
+        Ok(Starts { ladders: vec![(false, ladder)], networks })
+    }
+}
