@@ -7,7 +7,8 @@ use super::geometry::SUBDIVISION;
 use super::tables::Tables;
 use crate::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
 use crate::{Result, limits};
-use std::sync::{Arc, OnceLock};
+use once_cell::race::OnceBox;
+use std::sync::Arc;
 
 /// The configuration at each corner. Corner c lies at (c & 1, c >> 1 & 1, c >> 2).
 pub(crate) type Corners = [u16; 8];
@@ -55,7 +56,7 @@ pub(crate) struct Cubes {
     pub class_of_side: Vec<usize>,
     side_of_pair: Vec<Vec<Option<u16>>>,
     faces: Vec<[Diagonal; 2]>,
-    whole: OnceLock<Arc<Incidence>>,
+    whole: OnceBox<Arc<Incidence>>,
 }
 
 /// Some of the cube classes, with their sides numbered anew.
@@ -172,7 +173,7 @@ impl Cubes {
             class_of_side,
             side_of_pair,
             faces: faces(model),
-            whole: OnceLock::new(),
+            whole: OnceBox::new(),
         };
         cubes.classes = cubes.enumerate(model)?;
         Ok(cubes)
@@ -183,7 +184,7 @@ impl Cubes {
     pub fn incidence(&self, renumbered: &[Option<u16>]) -> Arc<Incidence> {
         let build = || Arc::new(Incidence::new(&self.classes, renumbered));
         match renumbered.iter().all(Option::is_some) {
-            true => self.whole.get_or_init(build).clone(),
+            true => self.whole.get_or_init(|| Box::new(build())).clone(),
             false => build(),
         }
     }

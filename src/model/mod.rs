@@ -19,9 +19,10 @@ use crate::error::{bad_input, unknown};
 use crate::lattice::Vector;
 use crate::{Result, input, limits};
 pub(crate) use geometry::{SUBDIVISION, Slot};
+use once_cell::race::OnceBox;
 use sites::Sites;
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 pub(crate) use symmetry::{Pair, Twins};
 
 const BUILT_IN: [(&str, &str); 3] = [
@@ -42,12 +43,13 @@ pub(crate) struct PairCounts {
 #[derive(Clone, Debug)]
 pub struct Model(Arc<Tables>, Arc<Derived>);
 
-/// What is made when it is first needed.
+/// What is made when it is first needed. No lock guards it: a forked child would wait for ever for
+/// a thread that stayed in the parent.
 #[derive(Debug, Default)]
 struct Derived {
     /// The same model with its classes under T_d.
-    tetrahedral: OnceLock<Model>,
-    cubes: OnceLock<Result<cube::Cubes>>,
+    tetrahedral: OnceBox<Model>,
+    cubes: OnceBox<Result<cube::Cubes>>,
 }
 
 /// Two models are equal if they have the same species, configurations and admissible pairs.
@@ -64,11 +66,11 @@ impl PartialEq for Model {
 impl Model {
     /// `silicate`, `silicate-steric` or `hard-core`.
     pub fn built_in(name: &str) -> Result<Self> {
-        static BUILT: [OnceLock<Result<Model>>; BUILT_IN.len()] =
-            [const { OnceLock::new() }; BUILT_IN.len()];
+        static BUILT: [OnceBox<Result<Model>>; BUILT_IN.len()] =
+            [const { OnceBox::new() }; BUILT_IN.len()];
         let index = BUILT_IN.iter().position(|(known, _)| *known == name);
         let index = index.ok_or_else(|| unknown("model", name, BUILT_IN.map(|entry| entry.0)))?;
-        BUILT[index].get_or_init(|| Self::parse(BUILT_IN[index].1, name)).clone()
+        BUILT[index].get_or_init(|| Box::new(Self::parse(BUILT_IN[index].1, name))).clone()
     }
 
     /// The built-in model that has exactly this definition.
@@ -167,7 +169,11 @@ impl Model {
 
     /// The cube's classes, made when they are first needed.
     pub(crate) fn cubes(&self) -> Result<&cube::Cubes> {
-        self.1.cubes.get_or_init(|| cube::Cubes::new(&self.0)).as_ref().map_err(Clone::clone)
+        self.1
+            .cubes
+            .get_or_init(|| Box::new(cube::Cubes::new(&self.0)))
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     /// Every place that a ligand can take around a central atom.

@@ -36,7 +36,7 @@ impl Model {
         };
         match symmetry {
             Symmetry::Tetrahedral => {
-                self.1.tetrahedral.get_or_init(|| Self(Arc::new(build()), Arc::default()))
+                self.1.tetrahedral.get_or_init(|| Box::new(Self(Arc::new(build()), Arc::default())))
             }
             Symmetry::Cubic | Symmetry::None => self,
         }

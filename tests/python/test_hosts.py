@@ -41,6 +41,22 @@ def test_a_forked_child_can_solve():
         assert pool.apply_async(gas, [0.1]).get(timeout=60) == own
 
 
+def test_a_fork_while_a_thread_builds_the_cubes_does_not_hang():
+    script = """
+import os, signal, threading, time, nnecvm
+threading.Thread(target=lambda: nnecvm.model(approximation="cube")).start()
+children = []
+for _ in range(4):
+    time.sleep(0.01)
+    children.append(os.fork())
+    if children[-1] == 0:
+        signal.alarm(60)
+        os._exit(0 if nnecvm.model(approximation="cube") else 1)
+assert [os.waitpid(child, 0)[1] for child in children] == [0] * 4
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 def test_a_long_call_lets_other_threads_run():
     long = {"x": 0.5, "k": 0.1, "time_budget": 1, "precision": 1e-9}
     worker, turns = threading.Thread(target=nnecvm.simulate, kwargs=long), 0
