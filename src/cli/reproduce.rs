@@ -58,6 +58,24 @@ fn thinned(sweep: &[Analysis]) -> Vec<Record> {
     sweep.iter().step_by(THINNING).map(record::summary).collect()
 }
 
+/// Which level is for what, with the errors that this run measured.
+fn on_the_levels(comparison: &Record) -> Vec<String> {
+    let error = |level: &str| {
+        let error = comparison["levels"][level]["errors"]["g"].as_f64();
+        error.map_or("an unknown amount".into(), |error| format!("{error:+.2} kT per oxygen"))
+    };
+    vec![
+        format!(
+            "The face level, which is the default, reproduces the paper. At x = {COMPARED_X} and K = {COMPARED_K} its g differs from a simulation of the lattice model by {}, because its entropy counts each Si −2 times.",
+            error("face")
+        ),
+        format!(
+            "The polyhedron level, --approximation polyhedron, counts each Si once and describes the lattice model. There it differs by {}.",
+            error("polyhedron")
+        ),
+    ]
+}
+
 pub(super) fn reproduce(ReproduceArgs { out }: &ReproduceArgs, json: bool) -> Outcome {
     out.as_deref().map(make_folder).transpose()?;
     let model = Model::built_in("silicate")?;
@@ -77,6 +95,7 @@ pub(super) fn reproduce(ReproduceArgs { out }: &ReproduceArgs, json: bool) -> Ou
     let ([bond, contact], sweep, sodium) =
         (EXAMPLE_ENERGIES, thinned(&figures.sweep), thinned(&figures.sodium[1]));
     let compared = [comparison(&model)?];
+    let levels = on_the_levels(&compared[0]);
     let sections = [
         claim_section("The paper's claims", ["claim", "paper"], &claims),
         claim_section("Cross-checks", ["check", "expected"], &checks[..first_on_isotropy]),
@@ -123,7 +142,11 @@ pub(super) fn reproduce(ReproduceArgs { out }: &ReproduceArgs, json: bool) -> Ou
             )?;
             write_in(folder, &format!("{}.csv", figure.name), &figure.chart.csv())?;
         }
-        write_in(folder, "index.html", &html(&verdict, &sections, &pictures))?;
+        write_in(
+            folder,
+            "index.html",
+            &html(&[std::slice::from_ref(&verdict), &levels].concat(), &sections, &pictures),
+        )?;
         closing = format!("The figures are in {}.", folder.join("index.html").display());
     }
     show(
@@ -134,7 +157,7 @@ pub(super) fn reproduce(ReproduceArgs { out }: &ReproduceArgs, json: bool) -> Ou
                 .iter()
                 .map(|section| format!("{}\n\n{}\n", section.title, aligned(&section.rows)))
                 .collect();
-            format!("{tables}{verdict} {closing}\n")
+            format!("{tables}{}\n\n{verdict} {closing}\n", levels.join("\n"))
         },
     )?;
     Ok(claims.iter().chain(&checks).all(|claim| claim.holds))

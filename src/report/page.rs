@@ -14,16 +14,28 @@ pub(crate) struct Section {
     pub rows: Vec<Vec<String>>,
 }
 
-pub(crate) fn html(verdict: &str, sections: &[Section], figures: &[Figure]) -> String {
+pub(crate) fn html(findings: &[String], sections: &[Section], figures: &[Figure]) -> String {
     let mut page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width\">\n<title>nnecvm: the paper, recomputed</title>\n\
          <style>{STYLE}</style>\n</head>\n<body>\n<h1>The paper, recomputed</h1>\n\
          <p>I. G. Vladimirov, <i>Face-to-diagonal reduction of Kramers-Wannier approximation for cubic lattice \
-         particle systems with nearest neighbour exclusion</i>. {} The silicate admissibility rule is a \
-         reconstruction, and the paper prints no thermodynamic number: those below are nnecvm's own.</p>\n",
-        markup(verdict)
+         particle systems with nearest neighbour exclusion</i>. The silicate admissibility rule is a \
+         reconstruction, and the paper prints no thermodynamic number: those below are nnecvm's own.</p>\n"
     );
+    page += "<h2>What was found</h2>\n<ul>\n";
+    for finding in findings {
+        page += &format!("<li>{}</li>\n", markup(finding));
+    }
+    page += "</ul>\n";
+    page += "<h2>Figures</h2>\n";
+    for Figure { caption, chart, .. } in figures {
+        let picture = svg(std::slice::from_ref(chart), 1);
+        page += &format!(
+            "<figure>\n{picture}<figcaption>{}</figcaption>\n</figure>\n",
+            markup(caption)
+        );
+    }
     for Section { title, rows } in sections {
         page += &format!("<h2>{}</h2>\n<table>\n", markup(title));
         for (index, row) in rows.iter().enumerate() {
@@ -33,14 +45,6 @@ pub(crate) fn html(verdict: &str, sections: &[Section], figures: &[Figure]) -> S
             page += &format!("<tr>{cells}</tr>\n");
         }
         page += "</table>\n";
-    }
-    page += "<h2>Figures</h2>\n";
-    for Figure { caption, chart, .. } in figures {
-        let picture = svg(std::slice::from_ref(chart), 1);
-        page += &format!(
-            "<figure>\n{picture}<figcaption>{}</figcaption>\n</figure>\n",
-            markup(caption)
-        );
     }
     page + "</body>\n</html>\n"
 }
