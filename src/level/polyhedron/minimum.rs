@@ -101,7 +101,7 @@ impl Minimum for PolyhedronMinimum {
             remarks.fault(
                 Caveat::RingsAndCages,
                 "at this low pressure the lattice model forms rings and cages, which this level \
-                 lacks, so g can be 0.6 kT too high and Qⁿ far off",
+                 lacks, so g can be 0.7 kT too high and Qⁿ far off",
             );
         }
         if bridging > NEARLY_COMPLETE {
