@@ -1,6 +1,7 @@
 //! The native half of the Python package: it runs the commands, on threads that Ctrl-C can stop.
 
-use crate::{Error, cli, interrupt};
+use crate::silicate::SHIPPED;
+use crate::{Error, cli, input, interrupt, limits};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use std::cell::RefCell;
@@ -102,6 +103,16 @@ fn call(
     }
 }
 
+/// The text of built-in energies, or of a file in any encoding that the command reads.
+#[pyfunction]
+fn energy_text(source: &str) -> PyResult<String> {
+    if let Some((_, text)) = SHIPPED.iter().find(|(name, _)| *name == source) {
+        return Ok(text.to_string());
+    }
+    input::text::read(source.as_ref(), limits::DEFINITION_BYTES)
+        .map_err(|error| PyValueError::new_err(error.to_string()))
+}
+
 /// Runs the command line, and returns its exit status.
 #[pyfunction]
 fn main(py: Python, arguments: Vec<OsString>) -> u8 {
@@ -112,5 +123,6 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(call, module)?)?;
+    module.add_function(wrap_pyfunction!(energy_text, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

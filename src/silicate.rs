@@ -7,7 +7,7 @@ use crate::units;
 use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
 use rug::Rational;
 
-const SHIPPED: [(&str, &str); 3] = [
+pub(crate) const SHIPPED: [(&str, &str); 3] = [
     ("na2o", include_str!("../data/na2o.toml")),
     ("na2o-polyhedron", include_str!("../data/na2o-polyhedron.toml")),
     ("k2o-polyhedron", include_str!("../data/k2o-polyhedron.toml")),

@@ -16,6 +16,7 @@ from ._commands import (
     compare,
     decic,
     evaluate,
+    export,
     fit,
     model,
     phases,
@@ -27,22 +28,28 @@ from ._commands import (
     vectors,
     verify,
 )
+from ._energies import Energies
 from ._native import __version__
-from ._results import CaveatWarning, Energies, Figure, LabelledArray, NoResult, Result
+from ._objects import Model, Problem
+from ._results import CaveatWarning, Figure, LabelledArray, NoResult, Result, State
 
 __all__ = [
     "CaveatWarning",
     "Energies",
     "Figure",
     "LabelledArray",
+    "Model",
     "NoResult",
+    "Problem",
     "Result",
+    "State",
     "__version__",
     "certify",
     "check",
     "compare",
     "decic",
     "evaluate",
+    "export",
     "fit",
     "model",
     "phases",

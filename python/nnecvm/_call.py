@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
-import numbers
 import os
+import re
+import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -17,61 +18,22 @@ import numpy as np
 import tomli_w
 
 from . import _native
-from ._results import CaveatWarning, Energies, Figure, NoResult, Result
+from ._caveats import warnings_of
+from ._energies import Energies
+from ._results import CaveatWarning, Figure, NoResult, Result
+from ._values import columns_of, csv_of, is_many, is_table, path_of, text_of, toml_ready, values_of
 
 RANGED = ("x", "k", "temperature", "pressure")
 PATHS = ("out", "plot", "junit", "snapshot")
 MOST_THREADS = 1024
 
 
-def text_of(value: object, name: str) -> str:
-    """A float gives its shortest decimal, and all else its exact value."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)  # type: ignore[no-any-return]
-    if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
-        raise ValueError(f"`{name}` takes a number or a string, not {value!r}")  # noqa: TRY004
-    return str(value)
-
-
-def path_of(value: object, name: str) -> str:
-    return os.path.expanduser(text_of(value, name))
-
-
-def is_many(value: object) -> bool:
-    return (
-        isinstance(value, Iterable)
-        and not isinstance(value, str | bytes | Mapping)
-        and (not isinstance(value, np.ndarray) or value.ndim > 0)
-    )
-
-
-def values_of(value: Any, name: str) -> str:
-    # Iterating over a DataFrame would give its column labels.
-    if len(getattr(value, "shape", ())) > 1:
-        if value.shape[1:] != (1,):
-            raise ValueError(f"`{name}` takes one column of values, not the shape {value.shape}")
-        value = np.asarray(value)[:, 0]
-    texts = [text_of(item, name) for item in (value if is_many(value) else [value])]
-    if not texts:
-        raise ValueError(f"`{name}` has no values")
-    return ";".join(texts)
-
-
-def toml_ready(value: Any, name: str) -> Any:
-    if isinstance(value, Mapping):
-        return {str(key): toml_ready(item, str(key)) for key, item in value.items()}
-    if is_many(value):
-        return [toml_ready(item, name) for item in value]
-    if isinstance(value, bool | int):
-        return value
-    text = text_of(value, name)
-    return text if isinstance(value, str | Fraction) else Decimal(text)
-
-
-def is_table(value: object) -> bool:
-    return hasattr(value, "to_csv")
+def warn(text: str) -> None:
+    """From the first frame outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, CaveatWarning, stacklevel=level)
 
 
 class Call:
@@ -80,6 +42,7 @@ class Call:
     def __init__(self, command: str, keywords: Mapping[str, Any]) -> None:
         self.arguments = [command]
         self.keywords = {key: value for key, value in keywords.items() if value is not None}
+        self.rows: dict[str, Sequence[Any]] = {}
         self.folder: tempfile.TemporaryDirectory[str] | None = None
 
     def __enter__(self) -> Self:
@@ -103,17 +66,25 @@ class Call:
         return Path(path_of(self.keywords[key], key))
 
     def source(self, value: Any, name: str, missing: str = "") -> str:
-        """The path of a table, which may be a DataFrame or a result."""
+        """The path of a table, which may be a frame, a dict, a file object or a result."""
         if is_table(value):
+            self.rows[f"{name}.csv"] = list(value.index)
             has_index = any(level is not None for level in value.index.names)
             return self.scratch(f"{name}.csv", value.to_csv(index=has_index, na_rep=missing))
         if isinstance(value, Result):
             return self.scratch(f"{name}.json", value.to_json())
+        if (columns := columns_of(value)) is not None:
+            self.rows[f"{name}.csv"] = range(max(map(len, columns.values()), default=0))
+            return self.scratch(f"{name}.csv", csv_of(columns, missing))
+        if hasattr(value, "read"):
+            content, path = value.read(), Path(self.scratch(name))
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+            return str(path)
         return path_of(value, name)
 
     def results(self, value: Any) -> str:
         """The same for `check`, to which NaN is a failure and a float has no printed digits."""
-        for heading, column in value.items() if is_table(value) else []:
+        for heading, column in (value if is_table(value) else columns_of(value) or {}).items():
             if any(isinstance(cell, float | np.floating) for cell in column):
                 self.arguments.append(f"--stored={heading}")
         return self.source(value, "table", missing="NaN")
@@ -122,6 +93,9 @@ class Call:
         if key in RANGED:
             return [values_of(value, key)]
         if key in ("energies", "model"):
+            if isinstance(value, Result) and "energies" in value:
+                value = value["energies"]
+            value = getattr(value, "definition", value)
             if isinstance(value, Energies):
                 return [self.scratch(f"{key}.toml", value.toml)]
             if isinstance(value, Mapping):
@@ -152,8 +126,23 @@ class Call:
         try:
             return _native.call(self.arguments + self.flags() + arguments, int(threads))
         except ValueError as error:
-            hidden = self.folder.name + os.sep if self.folder else ""
-            raise ValueError(str(error).replace(hidden, "")) from None
+            raise ValueError(self.reworded(str(error))) from None
+
+    def reworded(self, text: str) -> str:
+        """A message that names keywords and rows, in place of flags and of our own files' lines."""
+
+        def place(found: re.Match[str]) -> str:
+            rows, index = self.rows.get(found[1] + found[2], ()), int(found[3] or 0) - 2
+            return f"`{found[1]}`" + (f", row {rows[index]!r}" if 0 <= index < len(rows) else "")
+
+        if self.folder:
+            ours = re.escape(self.folder.name + os.sep) + r"([\w-]+)(\.\w+|)(?:, line (\d+))?"
+            text = re.sub(ours, place, text)
+        flag = r"(?<!\S)['`]?--([a-z][a-z-]*)(?: <[^>]*>)?['`]?"
+        text = re.sub(flag, lambda found: f"`{found[1].replace('-', '_')}`", text)
+        return text.replace("unexpected argument", "unknown keyword").replace(
+            "similar argument", "similar keyword"
+        )
 
     def run(self, *sources: str, exact: Iterable[str] = ()) -> Result:
         """`exact` names the keys whose strings are numbers."""
@@ -163,16 +152,13 @@ class Call:
         has_echo = self.arguments[0] in ("sweep", "compare") and "out" in self.keywords
         ok, output, messages = self.invoke([*["--echo"] * has_echo, "--json", "--", *sources])
         if not output:
-            raise NoResult(messages[-1][1])
+            raise NoResult(self.reworded(messages[-1][1]))
         data = json.loads(output)
         make_exact(data, exact)
         if plot is not None:
             data["figure"] = Figure(plot.read_text(encoding="utf-8"))
-        records = [data, *data.get("points", [])]
-        caveats = sorted({code for record in records for code in record.get("caveats", [])})
-        texts = [text for _, text in messages] + ["caveats: " + ", ".join(caveats)] * bool(caveats)
-        for text in texts:
-            warnings.warn(text, CaveatWarning, stacklevel=3)
+        for text in warnings_of(data, (self.reworded(text) for _, text in messages)):
+            warn(text)
         return Result(data, ok)
 
 

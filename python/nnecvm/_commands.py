@@ -6,8 +6,10 @@ from typing import Any, Literal, Unpack
 
 from . import _keywords as kw
 from ._call import Call
+from ._energies import Energies
 from ._keywords import File, Number, Table
-from ._results import Energies, LabelledArray, Result
+from ._results import LabelledArray, Result, State
+from ._values import values_of
 
 BOUNDS = ("lower", "upper", "gap")
 PRECISE = ("precise.g", "precise.theta", "precise.occupancy", "precise.site_fractions")
@@ -22,7 +24,7 @@ def solve(
     digits: int | None = None,
     method: Literal["global", "paper"] | None = None,
     **problem: Unpack[kw.Problem],
-) -> Result:
+) -> State:
     """The lowest minimum of one problem: `solve(energies="na2o", x=0.7, temperature=1473).g`.
 
     The problem is a `model` and `energies` (each a name, a path or a dict), a composition `x` or
@@ -30,7 +32,8 @@ def solve(
     the level. With `digits`, `precise.g` is a Decimal of that many correct digits.
     """
     with Call("solve", {"digits": digits, "method": method, **problem}) as call:
-        return call.run(exact=PRECISE)
+        result = call.run(exact=PRECISE)
+    return State(result._data, result.ok)
 
 
 def sweep(
@@ -102,9 +105,14 @@ def evaluate(file: Table, **options: Unpack[kw.Evaluation]) -> Result:
         return call.run(call.source(file, "pmfs"))
 
 
-def vectors(*, out: File | None = None, threads: int | None = None) -> Result:
+def vectors(
+    *,
+    out: File | None = None,
+    approximation: kw.Approximation | None = None,
+    threads: int | None = None,
+) -> Result:
     """The conformance suite, as `stages`. With `out`, its files are also written to that folder."""
-    with Call("vectors", {"out": out, "threads": threads}) as call:
+    with Call("vectors", {"out": out, "approximation": approximation, "threads": threads}) as call:
         folder = call.output("out", "suite")
         result = call.run()
         suite = json.loads((folder / "vectors.json").read_text("utf-8"))
@@ -125,6 +133,22 @@ def fit(
         tables = data if isinstance(data, list | tuple) else [data]
         result = call.run(*(call.source(table, f"data-{n}") for n, table in enumerate(tables, 1)))
         return extended(result, energies=Energies(path.read_text("utf-8")))
+
+
+def export(*, out: File | None = None, **problem: Unpack[kw.Problem]) -> Result:
+    """The liquid as a CALPHAD database, whose text is `tdb`.
+
+    `x` and `temperature` are each a low and a high value, and default to the fitted range.
+    """
+    ranges = {
+        key: values_of(own, key).replace(";", ":")
+        for key, own in problem.items()
+        if key in ("x", "temperature")
+    }
+    with Call("export", {"out": out, **problem, **ranges}) as call:
+        path = call.output("out", "liquid.tdb")
+        result = call.run()
+        return extended(result, file=out and str(path), tdb=path.read_text("utf-8"))
 
 
 def simulate(

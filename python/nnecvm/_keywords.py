@@ -4,28 +4,33 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, Protocol, TypedDict
 
-from ._results import Energies
+from ._energies import Energies
+from ._results import Result
 
 Number = int | float | str | Decimal | Fraction
 Numbers = Number | Iterable[Number]
 File = str | PathLike[str]
 Table = Any
-"""A path, a pandas DataFrame or a result."""
+"""A path, a pandas or polars frame, a dict of columns, a file object or a result."""
 Symmetry = Literal["cubic", "tetrahedral", "none"]
 Approximation = Literal["face", "edge", "cube", "polyhedron"]
 Branch = Literal["global", "interior", "disordered", "ordered"]
 
 
+class HeldModel(Protocol):
+    definition: File | Mapping[str, Any]
+
+
 class Model(TypedDict, total=False):
-    model: File | Mapping[str, Any]
+    model: File | Mapping[str, Any] | HeldModel
     symmetry: Symmetry
     threads: int
 
 
 class Problem(Model, total=False):
-    energies: File | Mapping[str, Any] | Energies
+    energies: File | Mapping[str, Any] | Energies | Result
     x: Numbers
     y: Mapping[str, Numbers]
     k: Numbers
@@ -63,7 +68,7 @@ class Checking(Evaluation, total=False):
 
 
 class Fitting(Model, Reading, total=False):
-    energies: File | Mapping[str, Any] | Energies
+    energies: File | Mapping[str, Any] | Energies | Result
     approximation: Approximation
     branch: Branch
     parameters: Iterable[str]

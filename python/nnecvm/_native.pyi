@@ -1,7 +1,8 @@
 from collections.abc import Sequence
 
-__all__ = ["__version__", "call", "main"]
+__all__ = ["__version__", "call", "energy_text", "main"]
 __version__: str
 
 def call(arguments: Sequence[str], threads: int) -> tuple[bool, str, list[tuple[str, str]]]: ...
+def energy_text(source: str) -> str: ...
 def main(arguments: Sequence[str]) -> int: ...

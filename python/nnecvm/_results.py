@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from ._energies import Energies
+from ._tables import brief, html_table
+
 if TYPE_CHECKING:
     import pandas
 
 LISTED_KEYS = 12
-LONGEST_VALUE = 70
 
 
 class CaveatWarning(UserWarning):
@@ -23,13 +25,6 @@ class CaveatWarning(UserWarning):
 
 class NoResult(RuntimeError):
     """The input is good, but the computation established no result."""
-
-
-@dataclass(frozen=True)
-class Energies:
-    """The text of an energy file. Unlike a path, it can travel to another machine."""
-
-    toml: str = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -94,11 +89,6 @@ class LabelledArray(np.ndarray[Any, Any]):
         return kind(np.asarray(self), *map(list, self.labels))
 
 
-def brief(value: object) -> str:
-    text = " ".join(repr(value).split())
-    return text if len(text) <= LONGEST_VALUE else text[: LONGEST_VALUE - 1] + "…"
-
-
 def wrapped(key: str, value: Any) -> Any:
     if isinstance(value, dict):
         if key in ("site_pmf", "diagonal_pmf"):
@@ -122,6 +112,28 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
         elif key not in ("minima", "levels"):
             row[key] = value
     return row
+
+
+def features_of(isotherm: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Each gap, spinodal and change of branch, with the isotherm's conditions."""
+    where = {key: own for key, own in isotherm.items() if not isinstance(own, list)}
+    for gap in isotherm["gaps"]:
+        yield where | {"feature": "gap"} | gap | dict(zip(("x", "x_end"), gap["x"]))
+    for x in isotherm["spinodals"]:
+        yield where | {"feature": "spinodal", "x": x}
+    for change in isotherm["branch_changes"]:
+        yield where | {"feature": "branch change"} | change
+
+
+def items_of(data: dict[str, Any]) -> list[dict[str, Any]]:
+    """What a result has many of."""
+    if "isotherms" in data:
+        return [item for isotherm in data["isotherms"] for item in features_of(isotherm)]
+    if "rows" in data and "passed" in data:
+        return [{"row": row["name"]} | value for row in data["rows"] for value in row["values"]]
+    if "claims" in data:
+        return [*data["claims"], *data["cross_checks"]]
+    return data.get("points") or (data["residuals"] if "rms" in data else [data])
 
 
 class Result(Mapping[str, Any]):
@@ -163,7 +175,7 @@ class Result(Mapping[str, Any]):
         lines = [f"  {key}={brief(value)},\n" for key, value in self._data.items()]
         rest = ", ".join(list(self._data)[LISTED_KEYS:])
         return (
-            "Result(\n"
+            f"{type(self).__name__}(\n"
             + "".join(lines[:LISTED_KEYS])
             + (f"  # also: {rest}\n" if rest else "")
             + ")"
@@ -171,6 +183,10 @@ class Result(Mapping[str, Any]):
 
     def _repr_svg_(self) -> str | None:
         return self._data["figure"].svg if "figure" in self._data else None
+
+    def _repr_html_(self) -> str | None:
+        # A notebook would prefer this to the figure.
+        return None if "figure" in self._data else html_table(type(self).__name__, self._data)
 
     def to_json(self) -> str:
         """As JSON, with exact numbers as strings."""
@@ -183,16 +199,29 @@ class Result(Mapping[str, Any]):
         return json.dumps(self._data, default=plain)
 
     def to_dataframe(self) -> pandas.DataFrame:
-        """A row for each point of a sweep, each level of a comparison, or each residual of a fit."""
+        """A row for each point, level, residual, checked value, claim, or feature of an isotherm."""
         import pandas
 
-        data = self._data
-        records = data.get("points") or (data["residuals"] if "rms" in data else [data])
         rows = []
-        for record in records:
+        for record in items_of(self._data):
             levels = [{"level": name} | level for name, level in record.get("levels", {}).items()]
             # The level's own x and K are estimates; the row belongs to the given ones.
             rows += [
                 flattened(record) | flattened(level) | flattened(record) for level in levels or [{}]
             ]
         return pandas.DataFrame(rows)
+
+
+class State(Result):
+    """The result of `solve`. Energies are in kT for each central atom."""
+
+    g: float
+    theta: float
+    occupancy: float
+    energy: float
+    entropy: float
+    phase: str
+    caveats: list[str]
+    site_fractions: Result
+    site_pmf: LabelledArray
+    minima: list[Result]

@@ -5,8 +5,9 @@ import io
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Unpack
 
-from ._call import Call, is_table, text_of
+from ._call import Call
 from ._keywords import Checking
+from ._values import is_table, text_of
 
 COLUMNS = {"x": "x", "k": "k", "temperature": "T_K", "pressure": "P_Pa", "theta": "theta"}
 USUAL_TOLERANCE = 1e-8

@@ -142,7 +142,7 @@ def test_ase_opens_a_snapshot():
         ({"x": 1, "energies": "missing.toml"}, "cannot read"),
         (
             {"x": 1, "energies": {"unit": "kT", "site": {"Si-O-N_55": 1}}},
-            "^energies.toml.*Si-O-M_55",
+            "^`energies`: .*Si-O-M_55",
         ),
         ({"x": 1, "approximation": "cub"}, "cube"),
         ({"x": 1, "threads": -1}, "threads"),

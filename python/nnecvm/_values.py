@@ -1,0 +1,99 @@
+"""Python values as the exact text that the readers take."""
+
+import csv
+import io
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+
+def text_of(value: object, name: str) -> str:
+    """A float gives its shortest decimal, and all else its exact value."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)  # type: ignore[no-any-return]
+    if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
+        raise ValueError(f"`{name}` takes a number or a string, not {value!r}")  # noqa: TRY004
+    return str(value)
+
+
+def path_of(value: object, name: str) -> str:
+    return os.path.expanduser(text_of(value, name))
+
+
+def is_many(value: object) -> bool:
+    return (
+        isinstance(value, Iterable)
+        and not isinstance(value, str | bytes | Mapping)
+        and (not isinstance(value, np.ndarray) or value.ndim > 0)
+    )
+
+
+def is_like_a_range(value: tuple[Any, ...]) -> bool:
+    """pycalphad reads such a tuple as a start, a stop and a step."""
+    if len(value) != 3 or not all(isinstance(item, numbers.Real) for item in value):
+        return False
+    start, stop, step = value
+    return bool(0 < step <= stop - start)
+
+
+def values_of(value: Any, name: str) -> str:
+    if isinstance(value, tuple) and is_like_a_range(value):
+        raise ValueError(
+            f"`{name}` is {value}, which could be a range or three values; "
+            f"give numpy.arange{value} for the range, or a list for the values"
+        )
+    # Iterating over a DataFrame would give its column labels.
+    if len(getattr(value, "shape", ())) > 1:
+        if value.shape[1:] != (1,):
+            raise ValueError(f"`{name}` takes one column of values, not the shape {value.shape}")
+        value = np.asarray(value)[:, 0]
+    texts = [text_of(item, name) for item in (value if is_many(value) else [value])]
+    if not texts:
+        raise ValueError(f"`{name}` has no values")
+    return ";".join(texts)
+
+
+def toml_ready(value: Any, name: str) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): toml_ready(item, str(key)) for key, item in value.items()}
+    if is_many(value):
+        return [toml_ready(item, name) for item in value]
+    if isinstance(value, bool | int):
+        return value
+    text = text_of(value, name)
+    return text if isinstance(value, str | Fraction) else Decimal(text)
+
+
+def is_table(value: object) -> bool:
+    return hasattr(value, "to_csv")
+
+
+def columns_of(value: Any) -> dict[str, list[Any]] | None:
+    """The columns of a dict or a polars frame."""
+    if hasattr(value, "write_csv"):
+        value = value.to_dict(as_series=False)
+    if not isinstance(value, Mapping):
+        return None
+    columns = {str(key): list(own) if is_many(own) else [own] for key, own in value.items()}
+    if len({len(cells) for cells in columns.values()}) > 1:
+        lengths = ", ".join(f"`{key}` has {len(cells)}" for key, cells in columns.items())
+        raise ValueError(f"the columns differ in length: {lengths}")
+    return columns
+
+
+def csv_of(columns: Mapping[str, list[Any]], missing: str) -> str:
+    def cell(value: Any, name: str) -> str:
+        is_nan = isinstance(value, float | np.floating) and np.isnan(value)
+        return missing if value is None or is_nan else text_of(value, name)
+
+    text = io.StringIO()
+    rows = zip(*([cell(value, name) for value in cells] for name, cells in columns.items()))
+    csv.writer(text).writerows([list(columns), *rows])
+    return text.getvalue()
