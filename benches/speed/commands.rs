@@ -44,6 +44,23 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
         timed(3, "check wrong.csv --energies melt.toml") / 200.0,
     );
     report("default `fit`", 80.0, timed(1, "fit data.csv --modifier Na --out fitted.toml"));
+    // The other sodium data may not be shipped, so the fitted energies stand in for them.
+    let table = |ranges: &str, header: &str, cells: &dyn Fn(&Value) -> String| {
+        let sweep = desk.json(&format!("sweep --energies na2o-polyhedron {ranges}"));
+        let row = |point: &Value| format!("{},{},{}\n", point["x"], point["T_K"], cells(point));
+        let rows: String = sweep["points"].as_array().unwrap().iter().map(row).collect();
+        format!("x_SiO2,T_K,{header}\n{rows}")
+    };
+    let activities = |point: &Value| format!("{},{}", point["a_M2O"], point["a_SiO2"]);
+    let shares = |point: &Value| point["qn"].to_string().replace(['[', ']'], "");
+    desk.write(
+        "a.csv",
+        table("--x 0.4:0.8:10 --temperature 1273:1673:3", "a_M2O,a_SiO2", &activities),
+    );
+    desk.write("qn.csv", table("--x 0.44:0.89:10 --temperature 750", "Q0,Q1,Q2,Q3,Q4", &shares));
+    let run =
+        "fit data.csv a.csv qn.csv --approximation polyhedron --modifier Na --out fitted.toml";
+    report("  at the polyhedron level", 300.0, timed(1, run));
 }
 
 /// The seconds of one call of `solve` from Python.
@@ -75,16 +92,26 @@ pub fn cube(report: &dyn Fn(&str, f64, f64)) {
 
 pub fn simulation() {
     let desk = Desk::new();
-    for state in ["--x 0.29116 --k 0.39301", "--x 0.57789 --k 0.25395"] {
-        let (run, started) = (format!("simulate --energies melt.toml {state}"), Instant::now());
-        let result = desk.json(&run);
-        let seconds = started.elapsed().as_secs_f64();
-        let (error, samples) =
-            (number(&result["standard_errors"]["g"]), number(&result["effective_samples"]));
-        println!(
-            "{run}: ±{error:.4} in {seconds:.0} s, {:.0} effective samples/s",
-            samples / seconds
-        );
+    let cases: Vec<Value> =
+        serde_json::from_str(include_str!("../../tests/data/polyhedron-minima.json")).unwrap();
+    let settles = |case: &&Value| {
+        desk.write("e.toml", case["energies_toml"].as_str().unwrap());
+        let state = format!("--x {} --k {}", case["x"], case["k"]);
+        let result = desk
+            .run(&format!("simulate --energies e.toml {state} --size 10 --precision 0.01 --json"))
+            .json();
+        result.get("reason").inspect(|reason| println!("  {} {state}: {reason}", case["name"]));
+        result["standard_errors"]["g"].as_f64().is_some_and(|error| error <= 0.02)
+    };
+    println!(
+        "{} of {} states settle to ±0.02, target 30",
+        cases.iter().filter(settles).count(),
+        cases.len()
+    );
+    for x in ["0.5", "0.6", "2/3"] {
+        let result =
+            desk.run(&format!("simulate --energies melt.toml --x {x} --k 1e-4 --json")).json();
+        println!("x = {x}, K = 1e-4: g = {} ± {}", result["g"], result["standard_errors"]["g"]);
     }
     for size in [16, 32, 64] {
         let run = format!(

@@ -230,3 +230,21 @@ fn the_commands_take_the_level_and_its_branches() {
     });
     assert_abs_diff_eq!(disordered, ordered, epsilon = 1e-7);
 }
+
+#[test]
+fn a_fine_sweep_has_the_lowest_minima_of_cold_solves() {
+    for k in ["1e-4", "1"] {
+        let problem = |step: usize| {
+            let own = reduced(&energies(MELT), &format!("{step}/400"), k);
+            own.with_approximation(Approximation::Polyhedron).unwrap()
+        };
+        let problems = Vec::from_iter((0..=400).map(problem));
+        for (problem, swept) in problems.iter().zip(nnecvm::solve::sweep(&problems)).step_by(9) {
+            assert_abs_diff_eq!(
+                swept.unwrap().lowest().g,
+                solved(problem.clone()).lowest().g,
+                epsilon = 1e-10
+            );
+        }
+    }
+}
