@@ -1,4 +1,4 @@
-# rug builds GMP and MPFR from source. That takes a few minutes once, and needs m4 and a C compiler.
+# rug builds GMP and MPFR from source. That needs m4 and a C compiler.
 SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 APT := $(SUDO) apt-get update && $(SUDO) apt-get install -y
 TOOLS := target/python-tools
@@ -11,7 +11,7 @@ run: prerequisites
 
 test: package
 	cargo test --release --locked --no-fail-fast
-	$(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python
+	$(TOOLS)/bin/pytest -q -n 2 -p no:cacheprovider tests/python
 
 lint: package $(TOOLS)/lint
 	cargo fmt --check
@@ -66,7 +66,7 @@ prerequisites:
 		elif command -v dnf >/dev/null; then $(SUDO) dnf install -y m4 gcc diffutils; \
 		elif command -v brew >/dev/null; then brew install m4; \
 		else echo "No known package manager: install them yourself."; exit 1; fi; }
-	@[ -d target ] || echo "The first build takes a few minutes, most of them for GMP and MPFR."
+	@[ -d target ] || echo "The first build takes about 7 minutes on two cores."
 
 $(TOOLS)/bin/pip:
 	python3 -m venv $(TOOLS) || { $(APT) python3 python3-venv && python3 -m venv $(TOOLS); }
@@ -75,7 +75,7 @@ $(TOOLS)/test: tests/python/requirements.txt | $(TOOLS)/bin/pip
 	$(TOOLS)/bin/pip install --quiet -r $< && touch $@
 
 $(TOOLS)/lint: | $(TOOLS)/bin/pip
-	$(TOOLS)/bin/pip install --quiet ruff==0.17.7 mypy==2.4.1 check-jsonschema && touch $@
+	$(TOOLS)/bin/pip install --quiet ruff==0.17.7 mypy==2.4.1 check-jsonschema matplotlib && touch $@
 
 $(TOOLS)/bench: | $(TOOLS)/bin/pip
 	$(TOOLS)/bin/pip install --quiet casadi && touch $@
