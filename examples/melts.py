@@ -30,7 +30,8 @@ def lange(oxide: str, x: Any, kelvin: Any) -> Any:
 
 def draw(oxide: str, axes: Any) -> None:
     energies = f"{oxide.lower()}-polyhedron"
-    x = np.linspace(*nnecvm.Energies.load(energies)["fitted_range"]["x"], 50)
+    low, high = nnecvm.Energies.load(energies)["fitted_range"]["x"]
+    x = np.linspace(low, high, 50)
     data = pd.read_csv(DATA / f"{oxide.lower()}-density.csv", comment="#")
     misses = lange(oxide, data.x_SiO2, data.T_K) - data.density_g_cm3
     print(f"{oxide}: Lange's volumes miss the densities by {np.sqrt((misses**2).mean()):.3f}")
