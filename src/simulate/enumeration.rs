@@ -189,8 +189,8 @@ impl Patch<'_> {
     }
 }
 
-/// With a different energy on every class, and more on one diagonal.
-fn with_patch(model: &Model, positions: &[Vector], test: impl Fn(&Patch)) {
+/// With a different energy on every class, and more on one diagonal. `central` is that atom's potential.
+fn with_patch(model: &Model, positions: &[Vector], central: f64, test: impl Fn(&Patch)) {
     let scattered: Vec<f64> = (1..model.diagonal_classes().len())
         .map(|class| (class * 37 % 101) as f64 / 100.0 - 0.4)
         .collect();
@@ -206,7 +206,7 @@ fn with_patch(model: &Model, positions: &[Vector], test: impl Fn(&Patch)) {
     let rules = Rules::new(&problem, &Vec::from_iter(0..model.site_classes().len()));
     let bath = Bath::new(
         &rules,
-        [&[-0.5, 1.7, 0.2, -0.3][..model.species().len()], &FIELDS].concat().into(),
+        [&[central, 1.7, 0.2, -0.3][..model.species().len()], &FIELDS].concat().into(),
     )
     .unwrap();
     let (admissible, energies) = (model.admissibility_matrices(), problem.energy_matrices());
@@ -251,7 +251,7 @@ fn the_moves_are_balanced_and_reach_every_state() {
         (DIMERS, &[&BRIDGE[..5], &BRIDGE[7..]].concat(), 100),
     ];
     for (definition, positions, fewest) in small {
-        with_patch(&Model::parse(definition, "test").unwrap(), positions, |patch| {
+        with_patch(&Model::parse(definition, "test").unwrap(), positions, -0.5, |patch| {
             let (moves, mut kernel) = (patch.moves(), HashMap::new());
             let mut waiting = vec![vec![0; positions.len()]];
             while let Some(states) = waiting.pop() {
@@ -277,7 +277,7 @@ fn the_moves_are_balanced_and_reach_every_state() {
 
 #[test]
 fn the_silicates_moves_are_balanced_along_a_walk() {
-    with_patch(&Model::built_in("silicate").unwrap(), &BRIDGE[..7], |patch| {
+    with_patch(&Model::built_in("silicate").unwrap(), &BRIDGE[..7], -0.5, |patch| {
         let (moves, mut states, mut bridges) = (patch.moves(), vec![0; 7], 0);
         let toggles: Vec<Move> =
             moves.iter().copied().filter(|(_, cluster)| cluster.is_some()).collect();
@@ -301,9 +301,14 @@ fn the_silicates_moves_are_balanced_along_a_walk() {
     });
 }
 
+/// One potential alone would test the odds of one direction only, as the other is always accepted.
 #[test]
 fn whole_molecules_are_inserted_and_removed_in_balance() {
-    with_patch(&Model::parse(SMALL_SILICATE, "test").unwrap(), &BRIDGE, |patch| {
+    [-0.5, -4.0].into_iter().for_each(assert_molecules_balanced);
+}
+
+fn assert_molecules_balanced(central: f64) {
+    with_patch(&Model::parse(SMALL_SILICATE, "test").unwrap(), &BRIDGE, central, |patch| {
         let (system, sites, all) = (&patch.system, patch.sites(), patch.admissible_states());
         let mut molecules = Molecules::default();
         let mut sorted = Vec::from_iter(&all);
