@@ -161,14 +161,20 @@ fn it_agrees_with_an_independent_simulation() {
                 number(&found["k"]) > lowest && number(&found["x"]) > number(&case["x"])
             );
         }
-        // The errors of the others leave out a smaller lag, and their lattice has another size.
+        // The errors of all but two others leave out a smaller lag, and their lattice has another size.
+        let lag = if [2, 9].contains(&index) { 0.0 } else { 1.0 };
         for (key, systematic) in [("g", 0.01), ("k", 0.004), ("x", 0.004), ("occupancy", 0.004)] {
             let own = number(&found["standard_errors"][key]);
-            let error = own.hypot(number(&case["standard_errors"][key])).hypot(systematic / 2.0);
+            let error =
+                own.hypot(number(&case["standard_errors"][key])).hypot(lag * systematic / 2.0);
             assert!(own < 0.011, "{index}: {key} ± {own}");
             assert_abs_diff_eq!(number(&found[key]), number(&case[key]), epsilon = 4.0 * error);
         }
-        assert_abs_diff_eq!(number(&found["qn"][1]), number(&case["qn"][1]), epsilon = 0.02);
+        assert_abs_diff_eq!(
+            number(&found["qn"][1]),
+            number(&case["qn"][1]),
+            epsilon = 0.01 * (1.0 + lag)
+        );
     };
     assert_eq!(cases.len(), 10);
     cases.iter().enumerate().for_each(check);
