@@ -128,7 +128,11 @@ pub(super) fn judge(estimator: &Estimator, stretches: &[Vec<Tally>]) -> Result<A
                 .into(),
         );
     }
-    let samples = total[0].covariances()[(0, 0)] / traces[0].1.uncertainty();
+    let mut samples = total[0].covariances()[(0, 0)] / traces[0].1.uncertainty();
+    if estimator.order.is_crystal() {
+        // Defects may be too rare to count, and the chains from the gas have built the same crystal.
+        samples = samples.max(FEWEST_SAMPLES).min(total[0].count);
+    }
 
     let is_slow = samples < FEWEST_SAMPLES
         || traces.iter().any(|(_, own, _)| own.disagrees() || own.drifts());

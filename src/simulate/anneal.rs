@@ -4,36 +4,51 @@
 //! Chains whose pressure is below that have missed the stable phase.
 
 use super::bath::{Bath, with_fields};
+use super::cells;
 use super::control::{Clock, Halt};
-use super::moves::Rng;
+use super::moves::{Mover, Rng};
+use super::observables::Observables;
 use super::path::FIELD;
 use super::replica::Replica;
 use super::system::System;
+use super::torus::Periods;
 use nalgebra::DVector;
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// The factors on all energies and potentials, from hot to cold.
-const SCHEDULE: [f64; 9] = [0.15, 0.25, 0.35, 0.45, 0.55, 0.7, 0.85, 1.0, 2.0];
-/// Small cells are annealed by themselves and then repeated, where they divide the lattice.
+/// The factors on all energies and potentials while a cell cools. A network that only its energy
+/// holds together needs the hot start, and a crystal that grows from the melt does not.
+const FROM_HOT: &[f64] = &[0.15, 0.25, 0.35, 0.45, 0.55, 0.7, 0.85, 1.0];
+const FROM_WARM: &[f64] = &[0.6, 0.8, 0.9, 1.0];
+/// The sides of the cubic cells that are annealed, where they divide the lattice's.
 const SIDES: [usize; 5] = [4, 6, 8, 10, 12];
-/// The smallest cell is also annealed with its ligands' potentials changed by these multiples of a
-/// step in kT: a network that is barely stable would never nucleate, and a very stable one jams.
-const INCENTIVES: Range<i32> = -8..27;
-const INCENTIVE_STEP: f64 = 0.25;
+/// A network that is barely stable would never nucleate, and a very stable one jams. So the trials
+/// add kT to the shared ligands' potentials: in the smallest cubic cell, and in the oblique ones.
+const WIDE_INCENTIVES: Range<f64> = -2.0..6.5;
+const INCENTIVES: Range<f64> = -1.0..3.5;
+const WIDE_TRIALS: usize = 35;
+/// The oblique cells get one trial for this many sites of the lattice, and no more than so many.
+const SITES_A_TRIAL: usize = 8;
+const MOST_TRIALS: usize = 216;
 /// The sweeps at each temperature, times the sites of the cell, and their least number.
-const WORK: usize = 16_000;
+const WORK: usize = 18_000;
 const FEWEST_SWEEPS: usize = 20;
+/// A configuration contradicts the pressure if it is heavier by this many standard errors.
+const CONTRADICTION: f64 = 4.0;
+/// In K. A network that coexists with a gas has just the same pressure.
+const ROUNDING: f64 = 1e-6;
 
 #[derive(Clone)]
 pub(super) struct Configuration {
     pub replica: Replica,
     pub sample: DVector<f64>,
+    /// The cell that it repeats.
+    pub cell: Periods,
 }
 
 impl Configuration {
     pub fn new(system: &System, replica: Replica) -> Self {
-        Self { sample: system.measure(&replica), replica }
+        Self { sample: system.measure(&replica), replica, cell: system.torus.periods }
     }
 
     /// μ·N − U, for the potentials of the species.
@@ -44,76 +59,119 @@ impl Configuration {
     }
 }
 
-fn tiled(system: &System, cell: &System, small: &Replica) -> Replica {
-    let mut replica = system.empty();
-    for site in 0..system.torus.sites() {
-        replica.set(&system.torus, site, small.state(cell.torus.site(system.torus.position(site))));
-    }
-    replica
+/// Why these results cannot be the equilibrium, if one configuration outweighs their whole Ξ.
+/// `cell_energy` is in kT for each site.
+pub(super) fn contradiction<'a>(
+    system: &System,
+    cell_energy: f64,
+    configurations: impl Iterator<Item = &'a Configuration>,
+    [values, errors]: &[Observables; 2],
+) -> Option<String> {
+    let bound = |own: &Configuration| {
+        let spread =
+            errors.potentials.iter().zip(&own.sample).map(|(error, n)| (error * n).powi(2));
+        let doubt = CONTRADICTION * spread.sum::<f64>().sqrt();
+        (own.log_weight(system, &values.potentials) - doubt) / system.sites() - cell_energy
+    };
+    let least = configurations.map(bound).fold(f64::NEG_INFINITY, f64::max);
+    (least > values.k + CONTRADICTION * errors.k + ROUNDING).then(|| {
+        format!(
+            "the chains are in a metastable phase: they have K = {:.3e}, but a dense network proves K ≥ {least:.3e} at their potentials",
+            values.k
+        )
+    })
 }
 
-/// The heaviest configuration that one annealing meets.
-fn annealed(
-    cell: &System,
-    stages: &[(System, f64)],
-    potentials: &DVector<f64>,
-    rng: &mut Rng,
-) -> Replica {
+/// One annealing.
+pub(super) struct Trial {
+    cell: Periods,
+    potentials: DVector<f64>,
+    schedule: &'static [f64],
+}
+
+/// The best configuration that a trial meets at its end. The entropy of its sites counts too.
+fn annealed(cell: &System, trial: &Trial, rng: &mut Rng) -> Replica {
     let (mut replica, mut best) = (cell.empty(), (0.0, cell.empty()));
-    let sweeps = (WORK / cell.torus.sites()).max(FEWEST_SWEEPS);
-    for (stage, factor) in stages {
+    let sites = 0..cell.torus.sites();
+    for &factor in trial.schedule {
+        let rules = cell.rules.scaled(factor);
         // A stage whose weights would overflow is left out.
-        let Ok(bath) = Bath::new(stage.rules, potentials * *factor) else { continue };
-        let stage = stage.resized(cell.torus.side);
-        for _ in 0..sweeps {
-            stage.sweep(&bath, &mut replica, rng);
-            let here = Configuration::new(cell, replica);
-            let weight = here.log_weight(cell, potentials.as_slice());
-            if weight > best.0 {
-                best = (weight, here.replica.clone());
+        let Ok(bath) = Bath::new(&rules, &trial.potentials * factor) else { continue };
+        for _ in 0..(WORK / sites.len()).max(FEWEST_SWEEPS) {
+            let mut mover = Mover::new(&rules, &cell.torus, &bath, &mut replica);
+            mover.sweep(sites.clone(), rng);
+            if factor == 1.0 {
+                let entropy: f64 = sites.clone().map(|site| mover.surprisal(site)).sum();
+                let here = Configuration::new(cell, replica.clone());
+                let weight = here.log_weight(cell, trial.potentials.as_slice()) + entropy;
+                if weight > best.0 {
+                    best = (weight, here.replica);
+                }
             }
-            replica = here.replica;
         }
     }
     best.1
 }
 
-/// One configuration from each annealing, with and without the fields, the heaviest first.
+/// The same potentials, with this part of the range of incentives for each shared ligand.
+fn driven(system: &System, top: &DVector<f64>, range: Range<f64>, part: f64) -> DVector<f64> {
+    let mut potentials = top.clone();
+    for own in system.model.polyhedra() {
+        potentials[own.species] = top[own.species] + range.start + part * (range.end - range.start);
+    }
+    potentials
+}
+
+/// Each cubic cell with and without the fields, and the smallest with incentives.
+pub(super) fn network_trials(system: &System, top: &DVector<f64>) -> Vec<Trial> {
+    let fits = |side: &usize| {
+        *side >= system.rules.shortest_period() && system.torus.side().is_multiple_of(*side)
+    };
+    let trial =
+        |side, potentials| Trial { cell: Periods::cubic(side), potentials, schedule: FROM_HOT };
+    let both = |side| [0.0, 2.0 * FIELD].map(|field| trial(side, with_fields(top, field)));
+    let mut trials = Vec::from_iter(SIDES.into_iter().filter(fits).flat_map(both));
+    if fits(&SIDES[0]) && !system.rules.clusters.is_empty() {
+        let parts = (0..WIDE_TRIALS).map(|index| index as f64 / (WIDE_TRIALS - 1) as f64);
+        trials
+            .extend(parts.map(|part| trial(SIDES[0], driven(system, top, WIDE_INCENTIVES, part))));
+    }
+    trials
+}
+
+/// The small cells of every shape, with incentives. A melt under pressure jams, so most trials also
+/// take off a part of its `compression`, which is PV in kT per atom.
+pub(super) fn crystal_trials(system: &System, top: &DVector<f64>, compression: f64) -> Vec<Trial> {
+    let trial = |(index, cell): (usize, Periods)| {
+        // Multiples of these two numbers fill the unit square evenly, also among the trials of one cell.
+        let [incentive, relief] =
+            [0.754_877_666, 0.569_840_291].map(|own| (index as f64 * own).fract());
+        // Shared ligands bind the atoms, and make up for half of the relief.
+        let [start, end] =
+            [INCENTIVES.start, INCENTIVES.end].map(|own| own + relief * compression / 2.0);
+        let mut potentials = driven(system, top, start..end, incentive);
+        potentials[0] -= relief * compression;
+        Trial { cell, potentials, schedule: FROM_WARM }
+    };
+    let cells = cells::tiling(system.torus.side(), system.rules.shortest_period());
+    let count = (system.torus.sites() / SITES_A_TRIAL).min(MOST_TRIALS);
+    cells.into_iter().cycle().take(count).enumerate().map(trial).collect()
+}
+
+/// One configuration from each trial, the heaviest at the top's potentials first.
 pub(super) fn networks(
     system: &System,
+    trials: Vec<Trial>,
     top: &DVector<f64>,
     rng: &mut Rng,
     clock: &Clock,
 ) -> Result<Vec<Configuration>, Halt> {
-    let rules = SCHEDULE.map(|factor| system.rules.scaled(factor));
-    let smallest = system.rules.smallest_side();
-    let stages = Vec::from_iter(
-        rules.iter().map(|rules| System::new(system.model, rules, smallest)).zip(SCHEDULE),
-    );
-    let sides = SIDES
-        .into_iter()
-        .filter(|side| *side >= smallest && system.torus.side.is_multiple_of(*side));
-    let mut trials = Vec::from_iter(sides.flat_map(|side| {
-        [0.0, 2.0 * FIELD].map(|field| (side, with_fields(top, field), rng.split()))
-    }));
-    let smallest_cell = trials
-        .first()
-        .map(|trial| trial.0)
-        .filter(|side| *side == SIDES[0] && !system.rules.clusters.is_empty());
-    for (side, incentive) in
-        smallest_cell.into_iter().flat_map(|side| INCENTIVES.map(move |own| (side, own)))
-    {
-        let mut driving = top.clone();
-        system.model.polyhedra().iter().for_each(|own| {
-            driving[own.species] = top[own.species] + f64::from(incentive) * INCENTIVE_STEP
-        });
-        trials.push((side, driving, rng.split()));
-    }
-    let found = |(side, driving, mut rng): (usize, DVector<f64>, Rng)| {
+    let trials = Vec::from_iter(trials.into_iter().map(|trial| (trial, rng.split())));
+    let found = |(trial, mut rng): (Trial, Rng)| {
         clock.check()?;
-        let cell = system.resized(side);
-        let best = annealed(&cell, &stages, &driving, &mut rng);
-        Ok(Configuration::new(system, tiled(system, &cell, &best)))
+        let cell = system.on(trial.cell);
+        let replica = system.tiled(system.empty(), &cell, &annealed(&cell, &trial, &mut rng));
+        Ok(Configuration { cell: trial.cell, ..Configuration::new(system, replica) })
     };
     let mut all = trials.into_par_iter().map(found).collect::<Result<Vec<_>, Halt>>()?;
     let weight = |own: &Configuration| own.log_weight(system, top.as_slice());
@@ -145,8 +203,11 @@ mod tests {
                 DVector::from(vec![oxygen, silicon, 0.0, 0.0, 0.0]),
             );
             let found = |seed| {
-                let best =
-                    networks(&system, &top, &mut Rng::new(seed), &clock).ok().unwrap().remove(0);
+                let trials = network_trials(&system, &top);
+                let best = networks(&system, trials, &top, &mut Rng::new(seed), &clock)
+                    .ok()
+                    .unwrap()
+                    .remove(0);
                 best.log_weight(&system, top.as_slice()) / system.sites()
             };
             let bounds = Vec::from_iter((0..4).map(found));

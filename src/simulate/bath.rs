@@ -12,10 +12,9 @@ pub(super) struct Bath {
     /// One for each of [`Replica::numbers`](super::replica::Replica::numbers). The last two are
     /// fields that break the symmetry, and are 0 in the lattice model itself.
     pub potentials: DVector<f64>,
-    /// By sublattice and by state.
+    /// For favoured and for disfavoured sites, by state.
     pub activities: [Vec<f64>; 2],
-    /// By sublattice and by core: a bound on the weights of its occupied states together, in any
-    /// surroundings.
+    /// For the same, by core: a bound on the weights of its occupied states together, in any surroundings.
     pub ceilings: [Vec<f64>; 2],
 }
 
@@ -29,14 +28,14 @@ pub(super) fn with_fields(potentials: &DVector<f64>, strength: f64) -> DVector<f
 
 impl Bath {
     pub fn new(rules: &Rules, potentials: DVector<f64>) -> Result<Self> {
-        let [on_odd, on_left] = [0, 1].map(|field| potentials[rules.species() + field]);
+        let [on_strays, on_left] = [0, 1].map(|field| potentials[rules.species() + field]);
         let activity = |state: usize, field: f64| {
             let chemical: f64 =
                 rules.contents[state].iter().zip(&potentials).map(|(n, mu)| n * mu).sum();
             let fields = field * rules.contents[state][0] + on_left * rules.left_handed[state];
             (chemical + fields - rules.own_energies[state]).exp()
         };
-        let activities = [0.0, on_odd].map(|field| {
+        let activities = [0.0, on_strays].map(|field| {
             Vec::from_iter((0..rules.contents.len()).map(|state| activity(state, field)))
         });
         let ceilings = activities.each_ref().map(|own| {

@@ -51,8 +51,13 @@ impl Chance for Path {
     }
 }
 
-/// On the atoms of the odd sublattice, and on left-handed ligands.
+/// On the atoms of disfavoured sites, and on left-handed ligands.
 const FIELDS: [f64; 2] = [-0.35, -0.8];
+
+/// The sites of one ligand differ in this, as they may in a crystal.
+fn is_disfavoured([x, _, z]: Vector) -> bool {
+    x == 1 && z == 0
+}
 
 /// A site, and the cluster that is toggled there, if it is no heat bath.
 type Move = (usize, Option<usize>);
@@ -89,7 +94,10 @@ impl Patch<'_> {
     }
 
     fn replica(&self, states: &[usize]) -> Replica {
-        let mut replica = self.system.empty();
+        let System { rules, torus, .. } = &self.system;
+        let favoured =
+            Vec::from_iter((0..torus.sites()).map(|site| !is_disfavoured(torus.position(site))));
+        let mut replica = Replica::pinned(rules, torus, &favoured);
         self.sites()
             .into_iter()
             .zip(states)
@@ -154,10 +162,9 @@ impl Patch<'_> {
                         / model.species()[s].coordination as f64
                 })
                 .sum::<f64>();
-            let is_odd = position.iter().sum::<i32>() % 2 != 0;
             let left_bonds =
                 model.bonds(own(index)).into_iter().filter(|bond| hand(*bond) < 0).count();
-            exponent += FIELDS[0] * f64::from(is_odd && states[index] > 0)
+            exponent += FIELDS[0] * f64::from(is_disfavoured(position) && states[index] > 0)
                 + FIELDS[1] * left_bonds as f64 / 4.0;
             for (diagonal, (_, step)) in FACE_DIAGONALS.into_iter().enumerate() {
                 let at = |wanted: Vector| self.positions.iter().position(|other| *other == wanted);
@@ -339,5 +346,50 @@ fn assert_molecules_balanced(central: f64) {
             }
         }
         assert!(dimers > 100, "{dimers}");
+    });
+}
+
+/// Then a sweep in a random one of the two directions is balanced, and may be refused at a wall.
+#[test]
+fn a_backward_sweep_is_the_reverse_of_a_forward_one() {
+    let assert_reversed = |patch: &Patch, sites: &[usize]| {
+        let all = patch.admissible_states();
+        let backward = |states| {
+            patch.outcomes_of(states, |mover, path| {
+                mover.sweep_backwards(sites.iter().copied(), path)
+            })
+        };
+        let backward: HashMap<_, _> = all.iter().map(|states| (states, backward(states))).collect();
+        for from in &all {
+            let outcomes =
+                patch.outcomes_of(from, |mover, path| mover.sweep(sites.iter().copied(), path));
+            assert!(!outcomes.is_empty());
+            for (to, forward) in outcomes {
+                assert_balanced(
+                    patch,
+                    (from, forward),
+                    (&to, backward[&to].get(from).copied().unwrap_or(0.0)),
+                );
+            }
+        }
+    };
+    let row = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [2, 0, 0]];
+    with_patch(&Model::built_in("hard-core").unwrap(), &row, 0.3, |patch| {
+        assert_reversed(patch, &patch.sites())
+    });
+    with_patch(&Model::parse(SMALL_SILICATE, "test").unwrap(), &BRIDGE[..4], -0.5, |patch| {
+        // The other ligand at this site would reach beyond the patch.
+        let (site, cluster) =
+            patch.moves().into_iter().find_map(|(site, own)| Some((site, own?))).unwrap();
+        let mut rules = patch.system.rules.clone();
+        rules.clusters = vec![rules.clusters[cluster].clone()];
+        let alone = Patch {
+            system: System::new(patch.system.model, &rules, 6),
+            bath: patch.bath.clone(),
+            positions: patch.positions.clone(),
+            admissible: patch.admissible.clone(),
+            energies: patch.energies.clone(),
+        };
+        assert_reversed(&alone, &[site]);
     });
 }

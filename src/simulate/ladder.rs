@@ -2,14 +2,17 @@
 
 use super::bath::Bath;
 use super::control::{Clock, Halt};
+use super::effort;
 use super::molecules::Molecules;
 use super::moments::Moments;
 use super::moves::{Chance, Rng};
 use super::path::settling_sweeps;
 use super::replica::Replica;
 use super::system::System;
+use super::walls::{self, Wall};
 use nalgebra::DVector;
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// Fixed, so that the output does not depend on the number of threads.
 pub(super) const CHAINS: usize = 4;
@@ -17,6 +20,15 @@ pub(super) const CHAINS: usize = 4;
 pub(super) const MOST_RUNGS: usize = 48;
 /// The lattice sweeps of a thin gas, for each of the ladder's. They are quick, and most are empty.
 const THIN_REPEATS: usize = 16;
+
+/// How the rungs are swept.
+pub(super) struct Sampling {
+    /// By rung: its lattice sweeps for each sweep of the ladder.
+    pub efforts: Vec<f64>,
+    pub walls: Vec<Wall>,
+    /// Only a thin gas has them.
+    molecules: Option<Molecules>,
+}
 
 #[derive(Clone)]
 struct Rung {
@@ -31,15 +43,15 @@ struct Chain {
 }
 
 impl Chain {
-    /// Descends from a start at the top or, without one, climbs from the empty lattice.
+    /// Descends from the top or, if it starts from the empty lattice, climbs from the foot.
     fn new(
         system: &System,
         baths: &[Bath],
-        start: Option<Replica>,
+        mut replica: Replica,
         mut rng: Rng,
         clock: &Clock,
     ) -> Result<Self, Halt> {
-        let (climbs, mut replica) = (start.is_none(), start.unwrap_or_else(|| system.empty()));
+        let climbs = system.count(&replica)[0] == 0.0;
         let mut rungs = Vec::new();
         for step in 0..baths.len() {
             clock.check()?;
@@ -72,45 +84,44 @@ impl Chain {
         &mut self,
         system: &System,
         baths: &[Bath],
-        molecules: Option<&Molecules>,
-        sweeps: std::ops::Range<u64>,
+        sampling: &Sampling,
+        sweeps: Range<u64>,
     ) -> Vec<Moments> {
-        let (is_thin, chances) = (
-            molecules.is_some(),
-            molecules.map_or(Vec::new(), |own| own.chances(system, &baths[0])),
-        );
+        let Sampling { efforts, walls, molecules } = sampling;
+        let chances = &molecules.as_ref().map_or(Vec::new(), |own| own.chances(system, &baths[0]));
         let count = self.rungs.len();
         let mut tally: Vec<Moments> = (0..count).map(|index| system.moments(index == 0)).collect();
-        if is_thin {
+        if molecules.is_some() {
             tally[0] = system.moments(true).with_histogram(system.layout.species);
         }
-        // The dense rungs are the slow ones, and the top gives all the other results.
-        let repeats = |index: usize| match index {
-            0 if is_thin => THIN_REPEATS,
-            0 if count > 1 => 4,
-            _ if 3 * (index + 1) <= count => 2,
-            _ => 1,
-        };
-        let advance =
-            |(index, (Rung { replica, rng }, moments)): (usize, (&mut Rung, &mut Moments))| {
-                for _ in 0..repeats(index) {
+        let advance = |sweep: u64| {
+            move |(index, (Rung { replica, rng }, moments)): (usize, (&mut Rung, &mut Moments))| {
+                let done = |sweeps: u64| (sweeps as f64 * efforts[index]) as usize;
+                let sample = |replica: &Replica| match index {
+                    0 => system.measure(replica),
+                    _ => system.count(replica),
+                };
+                let repeats = done(sweep + 1) - done(sweep);
+                for _ in 0..repeats {
                     match molecules {
                         Some(molecules) => {
-                            molecules.sweep(system, &baths[index], &chances, replica, rng)
+                            molecules.sweep(system, &baths[index], chances, replica, rng)
                         }
-                        None => system.sweep(&baths[index], replica, rng),
+                        None => walls::sweep(system, walls, &baths[index], replica, rng),
                     }
-                    moments.record(&if index == 0 {
-                        system.measure(replica)
-                    } else {
-                        system.count(replica)
-                    });
+                    moments.record(&sample(replica));
                 }
-            };
+                if repeats == 0 {
+                    moments.record(&sample(replica));
+                }
+            }
+        };
         for sweep in sweeps {
             match rayon::current_num_threads() > CHAINS {
-                true => self.rungs.par_iter_mut().zip(&mut tally).enumerate().for_each(advance),
-                false => self.rungs.iter_mut().zip(&mut tally).enumerate().for_each(advance),
+                true => {
+                    self.rungs.par_iter_mut().zip(&mut tally).enumerate().for_each(advance(sweep))
+                }
+                false => self.rungs.iter_mut().zip(&mut tally).enumerate().for_each(advance(sweep)),
             }
             self.exchange(system, baths, sweep as usize % 2);
         }
@@ -121,8 +132,7 @@ impl Chain {
 pub(super) struct Ladder {
     /// From the top down.
     pub baths: Vec<Bath>,
-    /// Only a thin gas has them.
-    molecules: Option<Molecules>,
+    pub sampling: Sampling,
     chains: Vec<Chain>,
 }
 
@@ -131,7 +141,7 @@ impl Ladder {
         system: &System,
         path: Vec<DVector<f64>>,
         molecules: Option<Molecules>,
-        starts: [Option<Replica>; CHAINS],
+        starts: [Replica; CHAINS],
         rng: &mut Rng,
         clock: &Clock,
     ) -> Result<Self, Halt> {
@@ -142,12 +152,17 @@ impl Ladder {
         let starts = starts.map(|start| (start, rng.split()));
         let chain = |(start, rng)| Chain::new(system, &baths, start, rng, clock);
         let chains = starts.into_par_iter().map(chain).collect::<Result<_, _>>()?;
-        Ok(Self { baths, molecules, chains })
+        let efforts = if molecules.is_some() {
+            vec![THIN_REPEATS as f64]
+        } else {
+            effort::first(baths.len())
+        };
+        Ok(Self { baths, sampling: Sampling { efforts, walls: Vec::new(), molecules }, chains })
     }
 
     /// Whether it is one rung that is often empty, whose samples are reweighted to the goal.
     pub fn is_thin(&self) -> bool {
-        self.molecules.is_some()
+        self.sampling.molecules.is_some()
     }
 
     pub fn top(&self) -> &DVector<f64> {
@@ -174,22 +189,24 @@ impl Ladder {
                 chain.rungs[(above + index % 2).min(self.baths.len() - 1)].replica.clone();
             chain.rungs.insert(above + 1, Rung { replica, rng: chain.rng.split() });
         }
+        let efforts = &mut self.sampling.efforts;
+        efforts.insert(above + 1, efforts[(above + 1).min(self.baths.len() - 1)]);
         self.baths.insert(above + 1, Bath::new(system.rules, potentials)?);
         Ok(())
     }
 
     /// By chain and by rung: the moments of these sweeps.
-    pub fn run(&mut self, system: &System, sweeps: std::ops::Range<u64>) -> Vec<Vec<Moments>> {
-        if let Some(molecules) = &mut self.molecules {
+    pub fn run(&mut self, system: &System, sweeps: Range<u64>) -> Vec<Vec<Moments>> {
+        if let Some(molecules) = &mut self.sampling.molecules {
             self.chains.iter().for_each(|chain| molecules.learn(system, &chain.rungs[0].replica));
         }
-        let run = |chain: &mut Chain| {
-            chain.run(system, &self.baths, self.molecules.as_ref(), sweeps.clone())
-        };
+        let run =
+            |chain: &mut Chain| chain.run(system, &self.baths, &self.sampling, sweeps.clone());
         self.chains.par_iter_mut().map(run).collect()
     }
 
-    pub fn top_replicas(&self) -> impl Iterator<Item = &Replica> {
-        self.chains.iter().map(|chain| &chain.rungs[0].replica)
+    /// One from each chain. The first chain climbed from the gas.
+    pub fn replicas(&self, rung: usize) -> impl Iterator<Item = &Replica> {
+        self.chains.iter().map(move |chain| &chain.rungs[rung].replica)
     }
 }

@@ -3,42 +3,54 @@
 mod agreement;
 mod anneal;
 mod bath;
+mod cells;
 mod cluster;
+mod coexistence;
 mod control;
+mod crystal;
+mod effort;
 #[cfg(test)]
 mod enumeration;
 mod estimate;
+mod expansion;
+mod freezing;
 mod ladder;
 mod molecules;
 mod moments;
 mod moves;
 mod observables;
+mod order;
 mod path;
 mod phase;
 mod replica;
+mod resamples;
+mod results;
 mod reweighting;
 mod rules;
 mod run;
 mod search;
 mod snapshot;
+mod stages;
 mod starts;
 mod system;
 mod torus;
+mod walls;
 
 pub use control::{Options, Progress};
 pub use observables::Observables;
+pub use results::{Candidate, Estimate, Simulation};
 
 use crate::error::require;
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result, limits, units};
 use cluster::MOST_MEMBERS;
-use control::{Clock, Halt};
+use control::Clock;
 use moves::Rng;
 use nalgebra::DVector;
-use phase::{Context, Outcome, Phase};
+use phase::Context;
+use results::Ending;
 use rules::Rules;
-use run::Run;
 use search::Goal;
-use starts::{Starter, Starts};
+use starts::Starter;
 use std::time::{Duration, Instant};
 use system::System;
 
@@ -47,49 +59,9 @@ use system::System;
 const THIN_MOLECULES: f64 = 1.5;
 const SAMPLED_MOLECULES: f64 = 0.5;
 
-/// The results of chains that agree.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The means.
-    pub values: Observables,
-    /// They allow for autocorrelation, the integration and the search, but not for the finite size.
-    pub standard_errors: Observables,
-    /// How many independent samples of the number of central atoms the run is worth.
-    pub effective_samples: f64,
-}
-
-/// One of the phases that compete at a state.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// Whether it was reached on one sublattice.
-    pub ordered: bool,
-    /// Whether its own chains agree. A phase that is clearly the higher is left early.
-    pub equilibrated: bool,
-    /// In kT per central atom, with its standard error.
-    pub g: [f64; 2],
-    /// The reduced pressure, with its standard error.
-    pub k: [f64; 2],
-}
-
-/// A finished run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Simulation {
-    /// The results, or why the run is not equilibrated.
-    pub estimate: std::result::Result<Estimate, String>,
-    /// Where two phases were sampled: both. The results are those of the stable one.
-    pub phases: Vec<Candidate>,
-    /// With the seed, this many sweeps repeat the run.
-    pub sweeps: u64,
-    /// The last configuration of the first chain, as extended XYZ, if the run got that far.
-    pub snapshot: Option<String>,
-}
-
 fn check_size(size: usize, rules: &Rules) -> Result<()> {
     limits::at_most(size, limits::LATTICE_SIDE, "sites along an edge")?;
-    let smallest = rules.smallest_side();
+    let smallest = rules.shortest_period().next_multiple_of(2);
     require!(
         size >= smallest && size.is_multiple_of(2),
         "the size must be even, for the two sublattices, and at least {smallest}"
@@ -142,43 +114,11 @@ fn sample(
     let sampled_goal = thin.as_ref().or(goal);
     let context =
         Context { system: &system, problem, goal, sampled_goal, options, networks: Vec::new() };
-    let mut run = Run { context, phases: Vec::new(), sweeps: 0 };
-    let ending = starts.and_then(|Starts { ladders, networks }| {
-        run.context.networks = networks;
-        run.phases = ladders
-            .into_iter()
-            .map(|(has_fields, ladder)| Phase::new(has_fields, ladder))
-            .collect();
-        run.sample(&clock, report)
-    });
-    run.conclude();
-    match ending {
-        Err(Halt::Failed(error)) => Err(error),
-        _ => Ok(finished(&run)),
-    }
-}
-
-fn finished(run: &Run) -> Simulation {
-    let estimate =
-        run.answer().and_then(|Outcome { results: [values, standard_errors], verdict, .. }| {
-            Ok(Estimate { values, standard_errors, effective_samples: verdict? })
-        });
-    let candidate = |phase: &Phase| {
-        let outcome = phase.outcome.as_ref().filter(|own| own.is_near && run.phases.len() > 1)?;
-        let [g, k] = [|own: &Observables| own.g, |own: &Observables| own.k]
-            .map(|of| outcome.results.each_ref().map(of));
-        Some(Candidate { ordered: phase.has_fields, equilibrated: outcome.verdict.is_ok(), g, k })
-    };
-    let Context { system, problem, .. } = run.context;
-    let shown = run.lowest().map(|(phase, _)| phase).or(run.phases.first());
-    let snapshot = shown.and_then(|phase| phase.ladder.top_replicas().next());
-    Simulation {
-        snapshot: snapshot
-            .map(|replica| snapshot::xyz(system, replica, &problem.energies, estimate.is_ok())),
-        phases: run.phases.iter().filter_map(candidate).collect(),
-        sweeps: run.sweeps,
-        estimate,
-    }
+    let Ending { estimate, phases, sweeps, replica } =
+        stages::run(context, starts, &starter, &mut rng, report)?;
+    let snapshot =
+        replica.map(|own| snapshot::xyz(&system, &own, &problem.energies, estimate.is_ok()));
+    Ok(Simulation { estimate, phases, sweeps, snapshot })
 }
 
 /// Samples the lattice model at a problem's composition and pressure. Its approximation and its

@@ -102,7 +102,7 @@ impl Molecules {
                 if !self.known.contains(&image) {
                     self.clusters.extend(
                         Some(cluster(system, &image))
-                            .filter(|own| own.span + 2 <= system.torus.side),
+                            .filter(|own| own.span + 2 <= system.torus.side()),
                     );
                     self.known.insert(image);
                 }

@@ -99,7 +99,7 @@ impl<'a> Mover<'a> {
     fn weigh(&mut self, site: usize, core: usize, inside: u32) -> &mut [f64] {
         let (states, present) = (self.rules.cores[core].1.clone(), self.replica.neighbours(site));
         let weights = &mut self.weights[..states.len()];
-        let candidates = self.bath.activities[self.replica.parity(site)][states.clone()]
+        let candidates = self.bath.activities[self.replica.disfavour(site)][states.clone()]
             .iter()
             .zip(&self.rules.needs[states.clone()]);
         for (weight, (activity, needs)) in weights.iter_mut().zip(candidates) {
@@ -122,7 +122,7 @@ impl<'a> Mover<'a> {
         }
         let state = self.replica.state(site);
         let (core, ceiling) =
-            (self.rules.core_of[state], self.bath.ceilings[self.replica.parity(site)][0]);
+            (self.rules.core_of[state], self.bath.ceilings[self.replica.disfavour(site)][0]);
         let first = self.rules.cores[core].1.start;
         let new = if state == 0 {
             // Most vacancies stay, and the bound shows that without any weighing.
@@ -141,6 +141,18 @@ impl<'a> Mover<'a> {
             first + chance.pick(weights, weights.iter().sum())
         };
         self.replica.set(self.torus, site, new);
+    }
+
+    /// −ln of the chance of a site's state within its core, given all the other sites.
+    pub fn surprisal(&mut self, site: usize) -> f64 {
+        if self.replica.is_blocked(site) {
+            return 0.0;
+        }
+        let state = self.replica.state(site);
+        let core = self.rules.core_of[state];
+        let index = state - self.rules.cores[core].1.start;
+        let weights = self.weigh(site, core, 0);
+        (weights.iter().sum::<f64>() / weights[index]).ln()
     }
 
     /// Weighs a core's states for a member, against the outside and the members before it.
@@ -204,46 +216,55 @@ impl<'a> Mover<'a> {
         }
     }
 
-    /// Makes a prepared move. `odds` is the chance that its reverse is tried, over its own.
-    fn regrow(&mut self, cluster: &Cluster, odds: f64, chance: &mut impl Chance) {
-        let (anchor, count) = (self.sites[0], cluster.members.len());
-        chance.draw();
-        // Vacancies have a Rosenbluth weight of at least 1, so a bound may decide at once.
-        let all_vacant = self.old[..count].iter().all(|state| *state == 0);
-        let accepts = |ratio: f64| MOST_ACCEPTANCE * (ratio * odds).min(1.0);
-        if all_vacant
-            && !chance.is_below(accepts(
-                self.new[..count]
-                    .iter()
-                    .map(|&core| self.bath.ceilings[self.replica.parity(anchor)][core])
-                    .product(),
-            ))
-        {
-            return;
-        }
-        let mut ratio = 1.0;
+    /// Draws the members' new states one by one, and returns the product of their Rosenbluth weights.
+    /// It gives up, with `None`, once a bound on that product is not `promising`.
+    fn grow<C: Chance>(
+        &mut self,
+        cluster: &Cluster,
+        chance: &mut C,
+        promising: impl Fn(&mut C, f64) -> bool,
+    ) -> Option<f64> {
+        let (bath, count) = (self.bath, cluster.members.len());
+        let mut weight = 1.0;
         for (index, member) in cluster.members.iter().enumerate() {
+            let ceiling =
+                |own: usize| bath.ceilings[self.replica.disfavour(self.sites[own])][self.new[own]];
+            let rest: f64 = (index..count).map(ceiling).product();
+            promising(chance, weight * rest).then_some(())?;
             let (core, first) = (self.new[index], self.rules.cores[self.new[index]].1.start);
             let weights = self.weigh_member(index, member, core, true);
-            let total: f64 = weights.iter().sum();
-            if total == 0.0 {
-                return;
-            }
+            let total = Some(weights.iter().sum()).filter(|total| *total > 0.0)?;
             self.new[index] = first + chance.pick(weights, total);
-            ratio *= total;
+            weight *= total;
         }
-        if all_vacant && !chance.is_below(accepts(ratio)) {
-            return;
-        }
-        for (index, member) in cluster.members.iter().enumerate() {
-            ratio /= self
-                .weigh_member(index, member, self.rules.core_of[self.old[index]], false)
+        promising(chance, weight).then_some(weight)
+    }
+
+    /// The Rosenbluth weight of the members' present states.
+    fn retrace(&mut self, cluster: &Cluster) -> f64 {
+        let weight = |(index, member)| {
+            self.weigh_member(index, member, self.rules.core_of[self.old[index]], false)
                 .iter()
-                .sum::<f64>();
-        }
-        if chance.is_below(accepts(ratio)) {
-            (0..count)
-                .for_each(|index| self.replica.set(self.torus, self.sites[index], self.new[index]));
+                .sum::<f64>()
+        };
+        cluster.members.iter().enumerate().map(weight).product()
+    }
+
+    /// Makes a prepared move. `odds` is the chance that its reverse is tried, over its own.
+    fn regrow<C: Chance>(&mut self, cluster: &Cluster, odds: f64, chance: &mut C) {
+        chance.draw();
+        let accepts =
+            |chance: &mut C, ratio: f64| chance.is_below(MOST_ACCEPTANCE * (ratio * odds).min(1.0));
+        // Members without a shared ligand have a Rosenbluth weight of at least 1, that of the
+        // vacancy. So a bound on the new weight may decide early.
+        let are_free =
+            self.old[..cluster.members.len()].iter().all(|&state| self.rules.core_of[state] == 0);
+        let weight =
+            self.grow(cluster, chance, |chance, bound| !are_free || accepts(chance, bound));
+        if weight.is_some_and(|weight| accepts(chance, weight / self.retrace(cluster))) {
+            for index in 0..cluster.members.len() {
+                self.replica.set(self.torus, self.sites[index], self.new[index]);
+            }
         }
     }
 
@@ -253,6 +274,24 @@ impl<'a> Mover<'a> {
             if !self.replica.is_blocked(site) {
                 self.refresh(site, chance);
                 self.rules.clusters.iter().for_each(|cluster| self.toggle(site, cluster, chance));
+            }
+        }
+    }
+
+    /// The same moves in the opposite order.
+    pub fn sweep_backwards(
+        &mut self,
+        sites: impl DoubleEndedIterator<Item = usize>,
+        chance: &mut impl Chance,
+    ) {
+        for site in sites.rev() {
+            if !self.replica.is_blocked(site) {
+                self.rules
+                    .clusters
+                    .iter()
+                    .rev()
+                    .for_each(|cluster| self.toggle(site, cluster, chance));
+                self.refresh(site, chance);
             }
         }
     }

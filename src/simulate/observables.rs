@@ -1,6 +1,8 @@
 //! What a run measures.
 
-use super::system::Layout;
+use super::search::Goal;
+use super::system::{Layout, System};
+use crate::{Problem, silicate};
 use nalgebra::DVector;
 
 /// The results, or their standard errors. One that does not apply is NaN.
@@ -36,6 +38,56 @@ pub struct Observables {
 }
 
 impl Observables {
+    /// From the means of the samples at these potentials, where ln Ξ is `log_sum`.
+    pub(super) fn new(
+        system: &System,
+        problem: &Problem,
+        goal: Option<&Goal>,
+        means: &DVector<f64>,
+        potentials: &DVector<f64>,
+        log_sum: f64,
+    ) -> Self {
+        let (layout, model, sites, atoms) = (system.layout, system.model, system.sites(), means[0]);
+        let fractions: Vec<f64> = goal.map_or_else(
+            || means.iter().take(layout.species).map(|n| n / atoms).collect(),
+            |goal| goal.fractions.clone(),
+        );
+        let x = if model.is_binary_silicate() {
+            silicate::silica_fraction_of(fractions[1])
+        } else {
+            f64::NAN
+        };
+        let (ligands, occupancy) = (means[layout.hand + 1], atoms / sites);
+        let cell = problem.cell_energy();
+        Self {
+            g: potentials.iter().zip(&fractions).map(|(mu, y)| mu * y).sum(),
+            k: goal.map_or(log_sum / sites - cell, |_| problem.reduced_pressure().to_f64()),
+            x,
+            occupancy,
+            energy: means[layout.energy] / atoms + cell / occupancy,
+            density_g_cm3: problem
+                .physical()
+                .and_then(|_| silicate::density(&problem.energies, x, occupancy))
+                .unwrap_or(f64::NAN),
+            sublattice_order: means[layout.order] / atoms,
+            binder_cumulant: 1.0
+                - means[layout.order + 2] / (3.0 * means[layout.order + 1].powi(2)),
+            hand: means[layout.hand] / ligands,
+            qn: std::array::from_fn(|n| {
+                if x.is_finite() { means[layout.bridged + n] / ligands } else { f64::NAN }
+            }),
+            site_fractions: means.iter().skip(layout.classes).map(|count| count / atoms).collect(),
+            fractions,
+            potentials: potentials.as_slice()[..layout.species].into(),
+        }
+    }
+
+    /// The standard error of g at the state's own K. At given potentials g itself is nearly exact, and K
+    /// carries the error or, without the integration, the occupancy.
+    pub(super) fn doubt_in_g(&self, errors: &Self, integrates: bool) -> f64 {
+        errors.g.hypot(if integrates { errors.k } else { errors.occupancy } / self.occupancy)
+    }
+
     fn slots(&mut self) -> impl Iterator<Item = &mut f64> {
         let Self {
             g,

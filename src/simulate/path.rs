@@ -1,21 +1,24 @@
 //! The path of the thermodynamic integration: potentials from the wanted state down to the empty lattice.
 //!
 //! It lowers the shared ligands' potential together with the central atom's, or a network would
-//! grow richer in them on the way down, and then collapse in a jump. For an ordered phase it first
-//! switches on two fields, for one sublattice and one hand, and so goes around the ordering transition.
+//! grow richer in them on the way down, and then collapse in a jump. For an ordered phase or a crystal
+//! it first switches on fields that favour that order, and so goes around the transition.
 
-use super::bath::{Bath, with_fields};
+use super::bath::Bath;
 use super::control::{Clock, Halt};
 use super::moves::Rng;
+use super::order::Order;
 use super::replica::Replica;
 use super::system::System;
 use nalgebra::DVector;
 
-/// In kT, for each atom on the odd sublattice and each left-handed ligand.
+/// In kT, for each atom on a disfavoured site and each left-handed ligand.
 pub(super) const FIELD: f64 = 2.5;
 const FIELD_STAGES: [f64; 4] = [0.02, 0.06, 0.17, 0.75];
 /// The fall of a shared ligand's potential for each kT of the central atom's, if all its atoms bridge.
 const LIGAND_SLOPE: f64 = 12.0;
+/// The same if none of them does. Lone polyhedra then outlast the free atoms, which alone could crystallize.
+const LONE_SLOPE: f64 = -1.5;
 /// The spacing of the rungs, in standard deviations, on a lattice of up to [`USUAL_SITES`].
 const SPACING: f64 = 2.5;
 const USUAL_SITES: f64 = 1728.0;
@@ -39,7 +42,9 @@ fn descent(system: &System, replica: &Replica) -> DVector<f64> {
     let mut direction = DVector::zeros(layout.empty);
     direction[0] = 1.0;
     for polyhedron in system.model.polyhedra() {
-        direction[polyhedron.species] = LIGAND_SLOPE * bridges / sample[layout.hand + 1].max(1.0);
+        let lone = sample[layout.bridged];
+        direction[polyhedron.species] =
+            (LIGAND_SLOPE * bridges + LONE_SLOPE * lone) / sample[layout.hand + 1].max(1.0);
     }
     direction
 }
@@ -73,7 +78,7 @@ impl Planner<'_> {
             let widest = |j: usize| match j {
                 _ if direction[j] == 0.0 => f64::INFINITY,
                 0 => WIDEST_STEPS[0] / direction[0],
-                _ if means[j] > 0.0 => WIDEST_STEPS[1] / direction[j],
+                _ if means[j] > 0.0 => WIDEST_STEPS[1] / direction[j].abs(),
                 _ => f64::INFINITY,
             };
             // In a gas the amount falls exponentially, and should at most about halve.
@@ -93,16 +98,16 @@ pub(super) fn plan(
     system: &System,
     top: &DVector<f64>,
     replica: &Replica,
-    is_ordered: bool,
+    order: Order,
     rng: &mut Rng,
     clock: &Clock,
 ) -> Result<Vec<DVector<f64>>, Halt> {
     let mut planner =
         Planner { system, replica: replica.clone(), rng, clock, rungs: vec![top.clone()] };
-    if is_ordered {
+    if let Some(fields) = order.fields(top.len()) {
         // Weak fields may do most of the ordering, so their first steps are short.
         for part in FIELD_STAGES {
-            planner.descend(&with_fields(&(top * 0.0), -1.0), part * FIELD)?;
+            planner.descend(&fields, part * FIELD)?;
         }
     }
     planner.descend(&descent(system, replica), f64::INFINITY)?;

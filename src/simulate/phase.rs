@@ -1,11 +1,17 @@
 //! The sampling of one phase: blocks of sweeps on its ladder, and reviews that correct the ladder.
 
 use super::agreement::{Agreement, judge};
-use super::anneal::Configuration;
+use super::anneal::{Configuration, contradiction};
+use super::bath::Bath;
 use super::control::Options;
+use super::effort;
 use super::estimate::{Estimator, Tally, sum};
+use super::expansion::Expansion;
 use super::ladder::{CHAINS, Ladder, MOST_RUNGS};
+use super::moments::Moments;
 use super::observables::Observables;
+use super::order::Order;
+use super::resamples::{Resamples, Top};
 use super::search::Goal;
 use super::system::System;
 use crate::{Problem, Result};
@@ -30,14 +36,15 @@ const FIRST_REVIEW: u64 = 24;
 const NEGLIGIBLE_SHIFT: f64 = 0.02;
 const LINEAR_SHIFT: f64 = 0.15;
 const THIN_SHIFT: f64 = 0.5;
+/// The largest second-order term of ln Ξ that a mixture may rest on: the sampled numbers of particles
+/// are then within two standard deviations.
+const LARGEST_CURVATURE: f64 = 2.0;
+/// A phase that has settled waits, while another gets this many times its sweeps.
+pub(super) const PATIENCE: u64 = 5;
 /// The bound on one correction: relative in the numbers of particles, and in kT.
 const LONGEST_SHIFT: f64 = 1.0;
 /// A ladder whose foot is empty less often than this gets another rung.
 const RARELY_EMPTY: f64 = 0.1;
-/// A configuration contradicts the pressure if it is heavier by this many standard errors.
-const CONTRADICTION: f64 = 4.0;
-/// In K. A network that coexists with a gas has just the same pressure.
-const ROUNDING: f64 = 1e-6;
 
 /// What all phases of a run share.
 pub(super) struct Context<'a> {
@@ -54,6 +61,7 @@ pub(super) struct Context<'a> {
 #[derive(Clone)]
 pub(super) struct Outcome {
     pub results: [Observables; 2],
+    pub resamples: Resamples,
     /// The independent samples, or why there is no result.
     pub verdict: std::result::Result<f64, String>,
     /// Whether the top is near enough to the goal for the results to mean anything.
@@ -72,12 +80,15 @@ impl Outcome {
         }
     }
 
-    /// The standard error of g. At given potentials g is nearly exact, and K carries the error.
     pub fn error(&self, context: &Context) -> f64 {
-        let [values, errors] = &self.results;
-        errors.g.hypot(
-            if context.options.integrates { errors.k } else { errors.occupancy } / values.occupancy,
-        )
+        self.results[0].doubt_in_g(&self.results[1], context.options.integrates)
+    }
+
+    /// Whether its expansion holds at these potentials.
+    pub fn reaches(&self, potentials: &DVector<f64>) -> bool {
+        let expansion = Expansion::from(&self.resamples.whole);
+        expansion.curvature(potentials) <= LARGEST_CURVATURE
+            && (potentials - &expansion.potentials).amax() <= LONGEST_SHIFT
     }
 }
 
@@ -89,7 +100,7 @@ struct Block {
 }
 
 pub(super) struct Phase {
-    pub has_fields: bool,
+    pub order: Order,
     pub ladder: Ladder,
     /// Those since the ladder last changed, but for the first part of the run.
     blocks: Vec<Block>,
@@ -115,9 +126,9 @@ fn stretches(blocks: &[Block], end: u64) -> Option<Vec<Vec<Tally>>> {
 }
 
 impl Phase {
-    pub fn new(has_fields: bool, ladder: Ladder) -> Self {
+    pub fn new(order: Order, ladder: Ladder) -> Self {
         Self {
-            has_fields,
+            order,
             ladder,
             blocks: Vec::new(),
             age: 0,
@@ -136,7 +147,7 @@ impl Phase {
             goal,
             ladder: &self.ladder,
             integrates: options.integrates,
-            has_fields: self.has_fields,
+            order: self.order,
             networks: &context.networks,
         }
     }
@@ -151,30 +162,12 @@ impl Phase {
         if self.ladder.is_thin() { THIN_SHIFT } else { LINEAR_SHIFT }
     }
 
-    /// Why these results cannot be the equilibrium, if one configuration outweighs their whole Ξ.
-    fn contradiction(
-        &self,
-        context: &Context,
-        [values, errors]: &[Observables; 2],
-    ) -> Option<String> {
-        let (system, cell) = (context.system, context.problem.cell_energy());
+    fn contradiction(&self, context: &Context, results: &[Observables; 2]) -> Option<String> {
+        let Context { system, problem, networks, .. } = context;
         let seen = Vec::from_iter(
-            self.ladder.top_replicas().map(|own| Configuration::new(system, own.clone())),
+            self.ladder.replicas(0).map(|own| Configuration::new(system, own.clone())),
         );
-        let bound = |own: &Configuration| {
-            let spread =
-                errors.potentials.iter().zip(&own.sample).map(|(error, n)| (error * n).powi(2));
-            let doubt = CONTRADICTION * spread.sum::<f64>().sqrt();
-            (own.log_weight(system, &values.potentials) - doubt) / system.sites() - cell
-        };
-        let least =
-            context.networks.iter().chain(&seen).map(bound).fold(f64::NEG_INFINITY, f64::max);
-        (least > values.k + CONTRADICTION * errors.k + ROUNDING).then(|| {
-            format!(
-                "the chains are in a metastable phase: they have K = {:.3e}, but a dense network proves K ≥ {least:.3e} at their potentials",
-                values.k
-            )
-        })
+        contradiction(system, problem.cell_energy(), networks.iter().chain(&seen), results)
     }
 
     fn assess(&self, context: &Context) -> Option<Outcome> {
@@ -182,8 +175,9 @@ impl Phase {
             (self.estimator(context, context.goal), stretches(&self.blocks, self.age)?);
         let agreement = judge(&estimator, &stretches);
         let is_slow = !agreement.as_ref().is_ok_and(|own| !own.is_slow);
+        let resamples = estimator.resamples(&stretches, is_slow);
         let (mut results, total) =
-            (estimator.estimate(&stretches, is_slow), sum(stretches.iter().flatten()));
+            (estimator.estimate(&resamples), sum(stretches.iter().flatten()));
         let is_near =
             self.shift(context, &total).is_some_and(|(_, size)| size <= self.longest_last_step());
         let contradiction = self.contradiction(context, &results).filter(|_| is_near);
@@ -204,7 +198,13 @@ impl Phase {
         if let Ok(samples) = verdict {
             results[1].allow_for_the_unseen(&total[0].means(), context.system.layout, samples);
         }
-        Some(Outcome { results, verdict, is_near, sweeps_used: self.age - self.blocks[0].start })
+        Some(Outcome {
+            results,
+            resamples,
+            verdict,
+            is_near,
+            sweeps_used: self.age - self.blocks[0].start,
+        })
     }
 
     /// Adds a rung at the foot if that is seldom empty, or halves the gaps that hold most of the
@@ -268,16 +268,38 @@ impl Phase {
         Some(goal.cautious_shift(&total[0], log_sum, context.system.sites(), LONGEST_SHIFT))
     }
 
-    fn review(&mut self, context: &Context, outcome: &Outcome) -> Result<bool> {
+    /// The change that brings the top toward these potentials, if it is worth making.
+    fn steering(&self, outcome: &Outcome, target: &DVector<f64>) -> Option<DVector<f64>> {
+        let change = target - self.ladder.top();
+        let curvature = Expansion::from(&outcome.resamples.whole).curvature(target);
+        (curvature > LARGEST_CURVATURE / 4.0 || change.amax() > LONGEST_SHIFT / 2.0)
+            .then(|| &change * (LONGEST_SHIFT / change.amax()).min(1.0))
+    }
+
+    fn review(
+        &mut self,
+        context: &Context,
+        outcome: &Outcome,
+        target: Option<&DVector<f64>>,
+    ) -> Result<bool> {
         let total = sum(self.blocks.iter().flat_map(|block| &block.tallies));
-        let correction = self.correction(context, &total, outcome);
+        if let Some(stretches) = stretches(&self.blocks, self.age) {
+            let all = Vec::from_iter(stretches.iter().flatten());
+            self.ladder.sampling.efforts =
+                effort::balanced(&self.ladder.sampling.efforts, &self.ladder.baths, &all);
+        }
+        let correction = match target {
+            Some(target) => self.steering(outcome, target),
+            None => self.correction(context, &total, outcome),
+        };
         let is_refined = self.refine(context, &total, outcome)?;
         correction.as_ref().map(|change| self.ladder.shift(context.system, change)).transpose()?;
         Ok(is_refined || correction.is_some())
     }
 
-    /// Runs one more block, and returns its sweeps.
-    pub fn advance(&mut self, context: &Context) -> Result<u64> {
+    /// Runs one more block, and returns its sweeps. The top is steered to the `target`, if there is
+    /// one, and else to the goal.
+    pub fn advance(&mut self, context: &Context, target: Option<&DVector<f64>>) -> Result<u64> {
         let length = (self.age / BLOCKS_A_RUN).max(1);
         let tallies = self.ladder.run(context.system, self.age..self.age + length);
         self.blocks.push(Block { start: self.age, tallies });
@@ -289,18 +311,42 @@ impl Phase {
         let Some(outcome) = is_wanted.then(|| self.assess(context)).flatten() else {
             return Ok(length);
         };
-        let is_changed = is_due && self.review(context, &outcome)?;
+        let is_changed = is_due && self.review(context, &outcome, target)?;
         if is_due {
             self.next_review = self.age + self.age / 2;
         }
         self.keep(outcome);
         if is_changed {
-            let near = self.outcome.as_ref().filter(|own| own.is_near);
+            let near = self
+                .outcome
+                .as_ref()
+                .filter(|own| target.map_or(own.is_near, |target| own.reaches(target)));
             self.sweeps_to_beat =
                 near.map_or(0, |own| own.sweeps_used / if own.verdict.is_ok() { 1 } else { 2 });
             self.blocks.clear();
         }
         Ok(length)
+    }
+
+    /// Whether the outcome is up to date.
+    pub fn is_assessed(&self) -> bool {
+        self.unassessed == 0
+    }
+
+    /// It has none just after the ladder has changed.
+    pub fn has_samples(&self) -> bool {
+        !self.blocks.is_empty()
+    }
+
+    /// Each rung's expansion, from the top down.
+    pub fn rungs(&self, context: &Context) -> Option<Vec<Expansion>> {
+        self.has_samples().then_some(())?;
+        let total = sum(self.blocks.iter().flat_map(|block| &block.tallies));
+        let log_sums = self.estimator(context, None).log_sums(&total);
+        let rung = |((moments, bath), log_sum): ((Moments, &Bath), f64)| {
+            Expansion::from(&Top { moments, potentials: bath.potentials.clone(), log_sum })
+        };
+        Some(total.into_iter().zip(&self.ladder.baths).zip(log_sums).map(rung).collect())
     }
 
     fn keep(&mut self, outcome: Outcome) {

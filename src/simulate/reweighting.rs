@@ -5,6 +5,7 @@
 
 use super::anneal::Configuration;
 use super::moments::Moments;
+use super::resamples::Top;
 use super::search::Goal;
 use super::system::System;
 use nalgebra::DVector;
@@ -15,22 +16,19 @@ const TOLERANCE: f64 = 1e-7;
 /// The part of the atoms in the network at which the search for it starts.
 const FIRST_PART: f64 = 0.02;
 
-/// The moments, their potentials, and ln Ξ.
-type State = (Moments, DVector<f64>, f64);
-
 fn gas(
     system: &System,
     goal: &Goal,
     sampled: &Moments,
     top: &DVector<f64>,
     start: &DVector<f64>,
-) -> Option<State> {
+) -> Option<Top> {
     let mut potentials = start.clone();
     for _ in 0..MOST_STEPS {
         let (moments, log_sum) = sampled.reweighted(&(&potentials - top))?;
         let step = goal.cautious_shift(&moments, log_sum, system.sites(), 1.0);
         if step.amax() < TOLERANCE {
-            return Some((moments, potentials, log_sum));
+            return Some(Top { moments, potentials, log_sum });
         }
         potentials += step;
     }
@@ -44,9 +42,9 @@ pub(super) fn to_goal(
     sampled: &Moments,
     top: &DVector<f64>,
     networks: &[Configuration],
-) -> Option<State> {
+) -> Option<Top> {
     let mut state = gas(system, goal, sampled, top, top)?;
-    let excess = |own: &Configuration, (_, potentials, log_sum): &State| {
+    let excess = |own: &Configuration, Top { potentials, log_sum, .. }: &Top| {
         (own.log_weight(system, potentials.as_slice()) - log_sum) / own.sample[0]
     };
     let supersaturated =
@@ -64,12 +62,12 @@ pub(super) fn to_goal(
             fractions: goal.fractions.iter().zip(&network.sample).map(left).collect(),
             ..goal.clone()
         };
-        state = gas(system, &rest, sampled, top, &state.1)?;
+        state = gas(system, &rest, sampled, top, &state.potentials)?;
         let now = excess(network, &state);
         if now.abs() < 10.0 * TOLERANCE {
             // The gas fills nearly all the volume, so the network adds to its means by the lever rule.
-            let copies = part / (1.0 - part) * state.0.means()[0] / network.sample[0];
-            state.0.add_to_means(&(&network.sample * copies));
+            let copies = part / (1.0 - part) * state.moments.means()[0] / network.sample[0];
+            state.moments.add_to_means(&(&network.sample * copies));
             return Some(state);
         }
         (last, part) = (

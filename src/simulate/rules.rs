@@ -4,7 +4,7 @@
 
 use super::cluster::{Cluster, Member};
 use super::torus::{DIRECTIONS, opposite};
-use crate::lattice::hand;
+use crate::lattice::{Isometry, hand};
 use crate::model::{Polyhedron, Slot, Vertex};
 use crate::{Model, Problem};
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,6 +31,8 @@ pub(super) struct Rules {
     /// The most that a state's twelve factors can multiply to.
     pub ceilings: Vec<f64>,
     pub clusters: Vec<Cluster>,
+    /// Those that keep every energy. Energies that differ between the diagonals are given none.
+    pub isometries: Vec<Isometry>,
 }
 
 /// By direction, by the state at the site and by that of its neighbour: U in kT.
@@ -141,6 +143,7 @@ impl Rules {
                 .collect()
         };
         let clusters = clusters(model, &by_core.into_keys().zip(0..).collect());
+        let group = &model.sites().group;
         let left_handed = |&core: &usize| {
             let part = |cluster: &Cluster| {
                 let bonds =
@@ -156,6 +159,8 @@ impl Rules {
             needs: states.clone().map(needs).collect(),
             ceilings: states.clone().map(ceiling).collect(),
             factors: excesses.iter().map(|excess| (-excess).exp()).collect(),
+            isometries: group[..if problem.energies.is_isotropic() { group.len() } else { 1 }]
+                .into(),
             excesses,
             clusters,
             configurations,
@@ -180,10 +185,9 @@ impl Rules {
         rules
     }
 
-    /// The side of the smallest torus on which no polyhedron meets itself.
-    pub fn smallest_side(&self) -> usize {
-        let span = self.clusters.iter().map(|cluster| cluster.span).fold(1, usize::max);
-        (span + 2).next_multiple_of(2)
+    /// No polyhedron meets itself on a torus whose every period is this long along some axis.
+    pub fn shortest_period(&self) -> usize {
+        self.clusters.iter().map(|cluster| cluster.span).fold(1, usize::max) + 2
     }
 
     /// The number of species. A list of potentials has two fields after theirs.

@@ -1,18 +1,22 @@
-//! A whole simulation: its phases side by side, which of them is the answer, and when to stop.
+//! A simulation of the melt: its phases side by side, which of them is the answer, and when to stop.
 //!
 //! Every decision depends on the samples and on the count of sweeps alone. The clock only ends
 //! the run, so that `sweeps` repeats it exactly.
 
 use super::control::{Clock, Halt, Progress};
-use super::phase::{Context, FEWEST_SWEEPS, Outcome, Phase};
+use super::expansion::Expansion;
+use super::observables::Observables;
+use super::order::Order;
+use super::phase::{Context, FEWEST_SWEEPS, Outcome, PATIENCE, Phase};
+use super::results::{Candidate, Ending, Estimate};
 
 /// A phase is left behind once it is higher by this many standard errors.
 const CLEARLY_HIGHER: f64 = 4.0;
 
 /// In kT per central atom: the most that an unsettled phase may add to the error of the answer.
 const MOST_DOUBT: f64 = 0.02;
-/// The less precise of two phases gets this many times the sweeps of the other.
-const PATIENCE: u64 = 5;
+/// After this many sweeps a phase is near the goal, unless a crystal keeps it away. No run has a result yet.
+const SWEEPS_TO_COME_NEAR: u64 = FEWEST_SWEEPS - 10;
 
 pub(super) struct Run<'a> {
     pub context: Context<'a>,
@@ -37,7 +41,7 @@ impl Run<'_> {
     }
 
     /// The lowest phase that has settled, or else the lowest so far.
-    pub fn lowest(&self) -> Option<(&Phase, &Outcome)> {
+    fn lowest(&self) -> Option<(&Phase, &Outcome)> {
         let all = self.phases.iter().filter_map(|phase| Some((phase, phase.outcome.as_ref()?)));
         let rank = |own: &Outcome| {
             Some(own.rank(&self.context)[0])
@@ -62,7 +66,7 @@ impl Run<'_> {
     }
 
     /// The results of the lowest phase, or why there are none.
-    pub fn answer(&self) -> Result<Outcome, String> {
+    fn answer(&self) -> Result<Outcome, String> {
         let (_, outcome) = self.lowest().ok_or("the run was too short to compare its chains")?;
         outcome.verdict.clone()?;
         let mut answer = outcome.clone();
@@ -87,8 +91,42 @@ impl Run<'_> {
         phase.age * if waits { PATIENCE } else { 1 }
     }
 
-    pub fn conclude(&mut self) {
+    /// The top of the lowest phase, which a crystal has to beat.
+    pub fn benchmark(&self) -> Option<Expansion> {
+        let is_known = |phase: &Phase| phase.age >= SWEEPS_TO_COME_NEAR;
+        let (_, outcome) = self.lowest().filter(|_| self.phases.iter().any(is_known))?;
+        Some(Expansion::from(&outcome.resamples.whole)).filter(|own| own.log_sum.is_finite())
+    }
+
+    pub fn conclude(mut self) -> Ending {
         self.phases.iter_mut().for_each(|phase| phase.conclude(&self.context));
+        let estimate = self.answer().and_then(
+            |Outcome { results: [values, standard_errors], verdict, .. }| {
+                Ok(Estimate { values, standard_errors, effective_samples: verdict? })
+            },
+        );
+        let shown = self.lowest().map(|(phase, _)| phase).or(self.phases.first());
+        let candidate = |phase: &Phase| {
+            let outcome =
+                phase.outcome.as_ref().filter(|own| own.is_near && self.phases.len() > 1)?;
+            let [g, k] = [|own: &Observables| own.g, |own: &Observables| own.k]
+                .map(|of| outcome.results.each_ref().map(of));
+            Some(Candidate {
+                ordered: phase.order != Order::Disordered,
+                equilibrated: outcome.verdict.is_ok(),
+                g,
+                k,
+                crystal: false,
+                x: outcome.results[0].x,
+                share: f64::from(shown.is_some_and(|own| own.order == phase.order)),
+            })
+        };
+        Ending {
+            estimate,
+            phases: self.phases.iter().filter_map(candidate).collect(),
+            sweeps: self.sweeps,
+            replica: shown.and_then(|phase| phase.ladder.replicas(0).next().cloned()),
+        }
     }
 
     fn is_done(&self) -> bool {
@@ -102,16 +140,25 @@ impl Run<'_> {
         }
     }
 
-    pub fn sample(&mut self, clock: &Clock, report: &mut dyn FnMut(Progress)) -> Result<(), Halt> {
+    /// Samples until the run is done, or until it is asked to `pause`. Returns whether it is done.
+    pub fn sample(
+        &mut self,
+        clock: &Clock,
+        report: &mut dyn FnMut(Progress),
+        pause: impl Fn(&Self) -> bool,
+    ) -> Result<bool, Halt> {
         while !self.is_done() {
             clock.check()?;
             let contending =
                 (0..self.phases.len()).filter(|&index| !self.is_beaten(&self.phases[index]));
             let next = contending.min_by_key(|&index| self.turn(&self.phases[index])).unwrap_or(0);
-            self.sweeps += self.phases[next].advance(&self.context)?;
+            self.sweeps += self.phases[next].advance(&self.context, None)?;
             let g_error = self.lowest().map_or(f64::NAN, |(_, outcome)| outcome.results[1].g);
             report(Progress { sweeps: self.sweeps, g_error });
+            if pause(self) {
+                return Ok(false);
+            }
         }
-        Ok(())
+        Ok(true)
     }
 }

@@ -27,6 +27,15 @@ const LINKED_PRESSURE: f64 = 0.6;
 /// Added to each variance, so that a species that is absent or hardly varies gets a finite step.
 const LEAST_VARIANCE: f64 = 0.05;
 
+/// In kT: how far the central atom's potential falls back after a gas has condensed.
+pub(super) const RETREAT: f64 = 0.2;
+
+/// Whether a walker with this many atoms has left a gas that had about `before`. The potentials
+/// have then overshot, and the network that formed would not melt again.
+pub(super) fn has_condensed(atoms: f64, before: f64) -> bool {
+    atoms > 2.0 * before + 4.0 * FIRST_ATOMS
+}
+
 /// The composition and the pressure that are sought.
 #[derive(Clone)]
 pub(super) struct Goal {
@@ -247,6 +256,12 @@ impl Goal {
                 SWEEPS_A_STEP,
             );
             let (means, covariances) = (moments.means(), moments.covariances());
+            if has_condensed(means[0], atoms) {
+                potentials -= last.take().map_or(&potentials * 0.0, |[change, _]| change);
+                potentials[0] -= RETREAT;
+                replica = system.empty();
+                continue;
+            }
             let particles = means.rows(0, potentials.len()).into_owned();
             if let Some([change, before]) = last.take() {
                 log_sum = f64::max(log_sum + (&particles + before).dot(&change) / 2.0, 0.0);

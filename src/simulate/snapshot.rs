@@ -28,7 +28,7 @@ pub(super) fn xyz(
     equilibrated: bool,
 ) -> String {
     let (model, torus) = (system.model, &system.torus);
-    let period = torus.side as i32 * SUBDIVISION;
+    let period = torus.side() as i32 * SUBDIVISION;
     let (mut atoms, mut shared) = (Vec::new(), BTreeSet::new());
     for site in (0..torus.sites()).filter(|&site| replica.state(site) > 0) {
         let centre = torus.position(site).map(|coordinate| coordinate * SUBDIVISION);
@@ -45,7 +45,7 @@ pub(super) fn xyz(
     atoms.sort_unstable();
     let step =
         energies.0.cell_volume.as_ref().map_or(USUAL_STEP, |volume| volume.to_f64().cbrt() * 1e10);
-    let (side, verdict) = (step * torus.side as f64, if equilibrated { "T" } else { "F" });
+    let (side, verdict) = (step * torus.side() as f64, if equilibrated { "T" } else { "F" });
     let mut text = format!(
         "{}\nLattice=\"{side:.6} 0 0 0 {side:.6} 0 0 0 {side:.6}\" Properties=species:S:1:pos:R:3:name:S:1 pbc=\"T T T\" equilibrated={verdict}\n",
         atoms.len()

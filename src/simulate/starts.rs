@@ -1,22 +1,25 @@
 //! Which phases there are at the wanted state, and the configurations that their chains start from.
 
-use super::anneal::{Configuration, networks};
+use super::anneal::{Configuration, network_trials, networks};
+use super::crystal::Crystal;
+use super::order::Order;
+use super::phase::Phase;
+
 use super::bath::{Bath, with_fields};
 use super::control::{Clock, Halt};
 use super::ladder::{CHAINS, Ladder};
 use super::moves::Rng;
 use super::path::{FIELD, plan, settling_sweeps};
 use super::replica::Replica;
-use super::search::Goal;
+use super::search::{Goal, RETREAT, has_condensed};
 use super::system::System;
+use super::torus::Periods;
 use nalgebra::DVector;
 
 /// The first guess at the potentials comes from a lattice of at most this side.
 const SEARCH_SIDE: usize = 12;
 /// A dense start is grown at a potential this much higher, in kT.
 const COMPRESSION: f64 = 2.0;
-/// A walker is ordered if it keeps this much more of its atoms on one sublattice.
-const ORDERED: f64 = 0.5;
 
 /// A walker at the top of a path.
 struct Walker {
@@ -33,24 +36,23 @@ pub(super) struct Starter<'a> {
 }
 
 pub(super) struct Starts {
-    /// For each phase: whether its path has fields, and its chains.
-    pub ladders: Vec<(bool, Ladder)>,
+    pub phases: Vec<Phase>,
     pub networks: Vec<Configuration>,
 }
 
 impl Starter<'_> {
-    /// Sweeps under fields of this strength, and returns the mean difference between the sublattices.
+    /// Sweeps under fields of this strength, and returns whether it stayed on one sublattice.
     fn settle(
         &self,
         potentials: &DVector<f64>,
         field: f64,
         replica: &mut Replica,
         rng: &mut Rng,
-    ) -> Result<f64, Halt> {
+    ) -> Result<bool, Halt> {
         self.clock.check()?;
         let bath = Bath::new(self.system.rules, with_fields(potentials, field))?;
         let moments = self.system.probe(&bath, replica, rng, 4 * settling_sweeps(self.system));
-        Ok(self.system.staggering(&moments.means()))
+        Ok(self.system.is_ordered(&moments.means()))
     }
 
     /// Brings a walker to the goal, or to these potentials, under fields that then fall to zero.
@@ -61,17 +63,27 @@ impl Starter<'_> {
         field: f64,
         mut rng: Rng,
     ) -> Result<Walker, Halt> {
-        let small = self.system.resized(self.system.torus.side.min(SEARCH_SIDE));
-        let (potentials, last) = match goal {
+        let small = self.system.on(Periods::cubic(self.system.torus.side().min(SEARCH_SIDE)));
+        let (mut potentials, last) = match goal {
             Some(goal) => goal.ascend(&small, field, &mut rng, self.clock)?,
             None => (given.clone(), small.empty()),
         };
-        let mut replica =
-            if small.sites() == self.system.sites() { last } else { self.system.empty() };
-        self.settle(&potentials, field, &mut replica, &mut rng)?;
-        self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
-        let is_ordered = self.settle(&potentials, 0.0, &mut replica, &mut rng)?.abs() > ORDERED;
-        Ok(Walker { potentials: with_fields(&potentials, 0.0), replica, is_ordered })
+        let atoms = small.count(&last)[0] * self.system.sites() / small.sites();
+        let start = if small.sites() == self.system.sites() { last } else { self.system.empty() };
+        loop {
+            let mut replica = start.clone();
+            self.settle(&potentials, field, &mut replica, &mut rng)?;
+            self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
+            let is_ordered = self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
+            if goal.is_none() || !has_condensed(self.system.count(&replica)[0], atoms) {
+                return Ok(Walker {
+                    potentials: with_fields(&potentials, 0.0),
+                    replica,
+                    is_ordered,
+                });
+            }
+            potentials[0] -= RETREAT;
+        }
     }
 
     /// A dense start on one sublattice.
@@ -82,21 +94,32 @@ impl Starter<'_> {
         Ok(replica)
     }
 
-    /// Two chains climb from the gas. The others descend from the walker and from `dense`.
-    fn ladder(
+    /// Two chains climb from the gas. The others descend from `usual`, a state of the top, and from `dense`.
+    pub fn phase(
         &self,
-        walker: &Walker,
-        has_fields: bool,
-        dense: Replica,
+        order: Order,
+        top: &DVector<f64>,
+        [usual, dense]: [Replica; 2],
         rng: &mut Rng,
-    ) -> Result<(bool, Ladder), Halt> {
+    ) -> Result<Phase, Halt> {
         let Self { system, clock, .. } = *self;
         let path = match self.integrates {
-            true => plan(system, &walker.potentials, &walker.replica, has_fields, rng, clock)?,
-            false => vec![walker.potentials.clone()],
+            true => plan(system, top, &usual, order, rng, clock)?,
+            false => vec![top.clone()],
         };
-        let starts: [_; CHAINS] = [None, None, Some(walker.replica.clone()), Some(dense)];
-        Ok((has_fields, Ladder::new(system, path, None, starts, rng, clock)?))
+        let empty = usual.emptied(&system.torus);
+        let starts: [_; CHAINS] = [empty.clone(), empty, usual, dense];
+        Ok(Phase::new(order, Ladder::new(system, path, None, starts, rng, clock)?))
+    }
+
+    pub fn crystal(
+        &self,
+        crystal: &Crystal,
+        top: &DVector<f64>,
+        rng: &mut Rng,
+    ) -> Result<Phase, Halt> {
+        let (pinned, images) = (crystal.pinned(self.system), crystal.images(self.system));
+        self.phase(Order::Crystal { images }, top, [pinned.clone(), pinned], rng)
     }
 
     /// One walker comes up without fields, and one with. If only the second is ordered in the end,
@@ -114,12 +137,9 @@ impl Starter<'_> {
         );
         let (free, guided) = (free?, guided?);
         let has_ordered = self.integrates && guided.is_ordered;
-        let networks = networks(
-            self.system,
-            if has_ordered { &guided.potentials } else { &free.potentials },
-            rng,
-            self.clock,
-        )?;
+        let top = if has_ordered { &guided.potentials } else { &free.potentials };
+        let networks =
+            networks(self.system, network_trials(self.system, top), top, rng, self.clock)?;
         // A network that is far lighter than the whole ensemble may still never melt, and would only be in the way.
         let dense = |walker: &Walker, has_fields: bool, rng: &mut Rng| {
             let least = goal.map_or(0.0, |goal| goal.k * self.system.sites() / 2.0);
@@ -133,30 +153,36 @@ impl Starter<'_> {
                 |own| Ok(own.replica.clone()),
             )
         };
-        let mut ladders = Vec::new();
-        if !has_ordered {
-            ladders.push(self.ladder(&free, false, dense(&free, false, rng)?, rng)?);
-        } else if !free.is_ordered {
-            ladders.push(self.ladder(&free, false, free.replica.clone(), rng)?);
+        let mut phases = Vec::new();
+        if !has_ordered || !free.is_ordered {
+            let dense = if has_ordered { free.replica.clone() } else { dense(&free, false, rng)? };
+            phases.push(self.phase(
+                Order::Disordered,
+                &free.potentials,
+                [free.replica, dense],
+                rng,
+            )?);
         }
         if has_ordered {
-            ladders.push(self.ladder(&guided, true, dense(&guided, true, rng)?, rng)?);
+            let starts = [guided.replica.clone(), dense(&guided, true, rng)?];
+            phases.push(self.phase(Order::Sublattice, &guided.potentials, starts, rng)?);
         }
-        Ok(Starts { ladders, networks })
+        Ok(Starts { phases, networks })
     }
 
     /// All chains of a thin gas start empty, so only the networks' bound speaks for a dense phase.
     pub fn thin(&self, goal: &Goal, rng: &mut Rng) -> Result<Starts, Halt> {
         let (top, molecules) = goal.dilute(self.system, rng, self.clock)?;
-        let networks = networks(self.system, &top, rng, self.clock)?;
+        let trials = network_trials(self.system, &top);
+        let networks = networks(self.system, trials, &top, rng, self.clock)?;
         let ladder = Ladder::new(
             self.system,
             vec![top],
             Some(molecules),
-            [const { None }; CHAINS],
+            std::array::from_fn(|_| self.system.empty()),
             rng,
             self.clock,
         )?;
-        Ok(Starts { ladders: vec![(false, ladder)], networks })
+        Ok(Starts { phases: vec![Phase::new(Order::Disordered, ladder)], networks })
     }
 }

@@ -6,12 +6,16 @@ use super::moments::Moments;
 use super::moves::{Mover, Rng};
 use super::replica::Replica;
 use super::rules::Rules;
-use super::torus::{DIRECTIONS, Torus};
+use super::torus::{DIRECTIONS, Periods, Torus};
 use crate::Model;
 use nalgebra::DVector;
 
+/// The least difference between the sublattices of an ordered state: per atom, and in standard deviations.
+const ORDERED: f64 = 0.5;
+const SIGNIFICANT: f64 = 3.0;
+
 /// Where each quantity stands in a sample. First come the numbers that the potentials act on:
-/// the particles of each species, the atoms on the odd sublattice, and the left-handed ligands.
+/// the particles of each species, the atoms on disfavoured sites, and the left-handed ligands.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub species: usize,
@@ -22,7 +26,8 @@ pub(super) struct Layout {
     pub order: usize,
     /// The size of the shared ligands' total hand, and their number.
     pub hand: usize,
-    /// 1 if most atoms are on the even sublattice and most ligands right-handed. A tie counts half.
+    /// 1 if most atoms are on favoured sites and, but for a crystal, most ligands are right-handed.
+    /// A tie counts half.
     pub favoured: usize,
     /// The shared ligands that have 0 to 4 sites with another shared ligand.
     pub bridged: usize,
@@ -59,7 +64,7 @@ pub(super) struct System<'a> {
 
 impl<'a> System<'a> {
     pub fn new(model: &'a Model, rules: &'a Rules, side: usize) -> Self {
-        Self { model, rules, torus: Torus::new(side), layout: Layout::new(model) }
+        Self { model, rules, torus: Torus::new(Periods::cubic(side)), layout: Layout::new(model) }
     }
 
     pub fn sites(&self) -> f64 {
@@ -74,9 +79,21 @@ impl<'a> System<'a> {
         Mover::new(self.rules, &self.torus, bath, replica).sweep(0..self.torus.sites(), rng);
     }
 
-    /// The same model on a torus of another side.
-    pub fn resized(&self, side: usize) -> Self {
-        Self::new(self.model, self.rules, side)
+    /// The same model on another torus.
+    pub fn on(&self, periods: Periods) -> Self {
+        Self { torus: Torus::new(periods), ..*self }
+    }
+
+    /// Fills a replica with the states that another torus has at the same positions.
+    pub fn tiled(&self, mut replica: Replica, other: &System, source: &Replica) -> Replica {
+        for site in 0..self.torus.sites() {
+            replica.set(
+                &self.torus,
+                site,
+                source.state(other.torus.site(self.torus.position(site))),
+            );
+        }
+        replica
     }
 
     /// For samples of [`Self::count`] or, if `in_full`, of [`Self::measure`].
@@ -109,7 +126,7 @@ impl<'a> System<'a> {
             sample
                 [layout.classes + self.model.sites().class_of[rules.configurations[state]] - 1] +=
                 1.0;
-            staggered += if replica.parity(site) == 0 { 1.0 } else { -1.0 };
+            staggered += if replica.is_odd(site) { -1.0 } else { 1.0 };
             for cluster in rules
                 .clusters
                 .iter()
@@ -127,16 +144,20 @@ impl<'a> System<'a> {
         }
         sample[layout.hand] = f64::abs(hand);
         let step = |value: f64| if value == 0.0 { 0.5 } else { f64::from(value > 0.0) };
-        sample[layout.favoured] = step(staggered) * step(hand);
+        sample[layout.favoured] = step(sample[0] - 2.0 * sample[layout.species])
+            * if replica.is_pinned { 1.0 } else { step(hand) };
         for (offset, power) in [1, 2, 4].into_iter().enumerate() {
             sample[layout.order + offset] = f64::abs(staggered).powi(power);
         }
         sample
     }
 
-    /// The difference between the two sublattices, per central atom.
-    pub fn staggering(&self, means: &DVector<f64>) -> f64 {
-        1.0 - 2.0 * means[self.layout.species] / means[0]
+    /// Whether these mean numbers favour one sublattice clearly, and by more than a few molecules do by chance.
+    pub fn is_ordered(&self, means: &DVector<f64>) -> bool {
+        let together = self.rules.clusters.iter().map(|own| own.members.len()).fold(1, usize::max);
+        let by_chance = (together as f64 * means[0]).sqrt();
+        let difference = (means[0] - 2.0 * means[self.layout.species]).abs();
+        difference > (ORDERED * means[0]).max(SIGNIFICANT * by_chance)
     }
 
     /// Sweeps, and counts the particles after each of the later sweeps.

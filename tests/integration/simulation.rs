@@ -349,3 +349,30 @@ fn the_energy_of_a_cell_acts_as_a_pressure() {
         epsilon = 1e-12
     );
 }
+
+/// With these energies a sheet of Q³, M2Si2O5, crystallizes. Its 250 oxygens and 100 Si on this
+/// lattice have a few vacancies.
+#[test]
+fn a_melt_coexists_with_a_sheet_silicate() {
+    let desk = Desk::new();
+    let sites = "Si-O-Si_180 = -1\nSi-O-M_55 = -5\nSi-O-M_125 = -4";
+    desk.write("hard.toml", format!("unit = 'kT'\n[site]\n{sites}\n[contact]\nall = 1.5"));
+    let found =
+        desk.json("simulate --energies hard.toml --x 0.62 --k 0.3 --size 10 --precision 0.01");
+    let present =
+        found["phases"].as_array().unwrap().iter().filter(|own| number(&own["share"]) > 0.01);
+    let [melt, sheet] = Vec::from_iter(present)[..] else { panic!("{found}") };
+    assert!(melt["crystal"] == false && sheet["crystal"] == true, "{found}");
+    assert!(
+        number(&melt["x"]) < 0.45 && (0.63..2.0 / 3.0).contains(&number(&sheet["x"])),
+        "{found}"
+    );
+    assert!(number(&found["qn"][3]) > 0.75, "{found}");
+    // The lever rule, in Si for each oxygen.
+    let silicon = |x: f64| x / (1.0 + x);
+    let mean: f64 =
+        [melt, sheet].iter().map(|own| number(&own["share"]) * silicon(number(&own["x"]))).sum();
+    assert_abs_diff_eq!(mean, silicon(0.62), epsilon = 2e-3);
+    // A ladder without any field, straight through the melting point, gave −2.31 ± 0.05.
+    assert_abs_diff_eq!(number(&found["g"]), -2.31, epsilon = 0.1);
+}

@@ -1,0 +1,300 @@
+//! A simulation in which crystals compete with the melt.
+//!
+//! A crystal has nearly one composition, so it seldom is the answer alone. Each phase gets its own
+//! ladder, and all are steered to the potentials at which their mixture is the wanted state.
+
+use super::anneal::contradiction;
+use super::control::{Halt, Progress};
+use super::crystal::Crystal;
+use super::expansion::Expansion;
+use super::moves::Rng;
+use super::observables::Observables;
+use super::order::Order;
+use super::phase::{Context, Outcome, PATIENCE, Phase};
+use super::resamples::Top;
+use super::results::{Candidate, Ending, Estimate};
+use super::starts::Starter;
+use super::walls::Wall;
+use nalgebra::DVector;
+
+const MOST_CRYSTALS: usize = 4;
+/// The steps of a search for the potentials.
+const MOST_STEPS: usize = 40;
+/// A phase is absent if its ln Ξ falls short of the whole by this much, beyond this many standard errors.
+const NEGLIGIBLE: f64 = 3.0;
+const CLEARLY: f64 = 4.0;
+/// It must have had this many sweeps.
+const FEWEST_TO_DISMISS: u64 = 50;
+/// The part of the second-order term of ln Ξ that is taken as the error of the next.
+const NEXT_ORDER: f64 = 0.3;
+
+/// One phase, with the latest estimate of its ln Ξ.
+struct Member {
+    phase: Phase,
+    expansion: Expansion,
+}
+
+impl Member {
+    /// Whether it may hold a part of this mixture.
+    fn contends(&self, mixture: &Expansion) -> bool {
+        let Some(outcome) =
+            self.phase.outcome.as_ref().filter(|_| self.phase.age >= FEWEST_TO_DISMISS)
+        else {
+            return true;
+        };
+        let potentials = &mixture.potentials;
+        let log_sum =
+            |top: &Top| DVector::from_element(1, Expansion::from(top).at(potentials).log_sum);
+        let highest = self.expansion.at(potentials).log_sum + self.expansion.curvature(potentials);
+        let margin = mixture.log_sum - NEGLIGIBLE - highest;
+        let is_melted = highest == f64::NEG_INFINITY;
+        !(is_melted
+            || (margin > 0.0
+                && margin > CLEARLY * outcome.resamples.variances(0.0, log_sum)[0].sqrt()))
+    }
+
+    /// Its outcome, if that has settled near these potentials.
+    fn settled(&self, potentials: &DVector<f64>) -> Result<&Outcome, String> {
+        let outcome =
+            self.phase.outcome.as_ref().ok_or("the run was too short to compare its chains")?;
+        outcome.verdict.clone()?;
+        outcome
+            .reaches(potentials)
+            .then_some(outcome)
+            .ok_or("the chemical potentials have not been found".into())
+    }
+}
+
+pub(super) struct Coexistence<'a> {
+    context: &'a Context<'a>,
+    /// The same without a goal: each phase alone is sampled at given potentials.
+    alone: Context<'a>,
+    waiting: Vec<Crystal>,
+    sampled: Vec<Crystal>,
+    members: Vec<Member>,
+    mixture: Expansion,
+    is_found: bool,
+    sweeps: u64,
+}
+
+impl<'a> Coexistence<'a> {
+    /// From the melts, each with a first estimate at its top.
+    pub fn new(
+        context: &'a Context<'a>,
+        melts: Vec<(Phase, Expansion)>,
+        crystals: Vec<Crystal>,
+        sweeps: u64,
+    ) -> Self {
+        Self {
+            context,
+            alone: Context { goal: None, sampled_goal: None, networks: Vec::new(), ..*context },
+            waiting: crystals,
+            sampled: Vec::new(),
+            mixture: melts[0].1.clone(),
+            members: melts
+                .into_iter()
+                .map(|(phase, expansion)| Member { phase, expansion })
+                .collect(),
+            is_found: false,
+            sweeps,
+        }
+    }
+
+    fn expansions(&self) -> Vec<Expansion> {
+        self.members.iter().map(|member| member.expansion.clone()).collect()
+    }
+
+    /// The mixture of these phases at the wanted state, and whether that was found.
+    fn mixed(&self, phases: &[Expansion]) -> (Expansion, bool) {
+        let (sites, start) = (self.context.system.sites(), &self.mixture.potentials);
+        match self.context.goal {
+            Some(goal) => Expansion::equilibrium(phases, goal, sites, start, MOST_STEPS),
+            None => (Expansion::mixture(phases, start), true),
+        }
+    }
+
+    fn observables(&self, Expansion { potentials, log_sum, means, .. }: &Expansion) -> Observables {
+        let Context { system, problem, goal, .. } = *self.context;
+        Observables::new(system, problem, goal, means, potentials, *log_sum)
+    }
+
+    /// Gives a ladder to the strongest new crystal that competes at the present potentials.
+    fn admit(&mut self, starter: &Starter, rng: &mut Rng) -> Result<(), Halt> {
+        let Expansion { potentials, log_sum, .. } = &self.mixture;
+        let lead = |own: &Crystal| own.lead(potentials, *log_sum);
+        self.waiting.sort_by(|a, b| lead(a).total_cmp(&lead(b)));
+        while let Some(crystal) =
+            self.waiting.last().filter(|own| own.competes(potentials, *log_sum))
+        {
+            if self.sampled.iter().any(|other| crystal.is_like(other, starter.system)) {
+                self.waiting.pop();
+                continue;
+            }
+            if self.sampled.len() < MOST_CRYSTALS {
+                let phase = starter.crystal(crystal, potentials, rng)?;
+                self.members.push(Member { phase, expansion: crystal.estimate.clone() });
+                self.sampled.extend(self.waiting.pop());
+            }
+            break;
+        }
+        Ok(())
+    }
+
+    /// Takes each phase's latest outcome into the mixture.
+    fn update(&mut self) {
+        for Member { phase, expansion } in &mut self.members {
+            let top = phase.outcome.as_ref().map(|outcome| &outcome.resamples.whole);
+            if let Some(top) = top.filter(|top| top.log_sum < f64::INFINITY) {
+                *expansion = top.into();
+            }
+        }
+        (self.mixture, self.is_found) = self.mixed(&self.expansions());
+    }
+
+    fn walls(&self, Member { phase, expansion }: &Member) -> Vec<Wall> {
+        let species = self.context.system.layout.species;
+        let of_order = |order: Order| self.members.iter().any(|own| own.phase.order == order);
+        let melts_compete = of_order(Order::Disordered) && of_order(Order::Sublattice);
+        let crystals = self.members.iter().filter(|own| own.phase.order.is_crystal());
+        let mut walls = Vec::from_iter(
+            crystals.filter_map(|own| Wall::between(expansion, &own.expansion, species)),
+        );
+        match phase.order {
+            Order::Crystal { .. } => walls = vec![Wall::around(expansion, species)],
+            Order::Sublattice if melts_compete => walls.push(Wall::around(expansion, species)),
+            Order::Disordered if melts_compete => {
+                walls.extend(Wall::against_order(expansion, species))
+            }
+            _ => {}
+        }
+        walls
+    }
+
+    /// The variances that one phase's samples give to the results.
+    fn variances(&self, index: usize, outcome: &Outcome) -> DVector<f64> {
+        let results = |top: &Top| {
+            let mut phases = self.expansions();
+            phases[index] = top.into();
+            self.observables(&self.mixed(&phases).0).numbers()
+        };
+        let doubt = NEXT_ORDER * self.members[index].expansion.curvature(&self.mixture.potentials);
+        outcome.resamples.variances(doubt, results)
+    }
+
+    fn answer(&self) -> Result<Estimate, String> {
+        let Expansion { potentials, log_sum, means, .. } = &self.mixture;
+        let present =
+            self.members.iter().enumerate().filter(|(_, own)| own.contends(&self.mixture));
+        let settled = present.map(|(index, own)| match own.settled(potentials) {
+            Ok(outcome) => Ok((index, outcome)),
+            Err(reason) if own.phase.order.is_crystal() => {
+                Err(format!("in a crystal that competes with the melt, {reason}"))
+            }
+            Err(reason) => Err(format!("in the melt beside a crystal, {reason}")),
+        });
+        let settled = settled.collect::<Result<Vec<_>, _>>()?;
+        if !self.is_found || settled.is_empty() {
+            return Err("the chemical potentials have not been found".into());
+        }
+        let is_missed = |own: &Crystal| match self.sampled.len() {
+            MOST_CRYSTALS => own.lead(potentials, *log_sum) > 0.0,
+            _ => own.competes(potentials, *log_sum),
+        };
+        if self.waiting.iter().any(is_missed) {
+            return Err("more crystals compete than the run could sample".into());
+        }
+        let variances: DVector<f64> =
+            settled.iter().map(|(index, outcome)| self.variances(*index, outcome)).sum();
+        let values = self.observables(&self.mixture);
+        let errors = values.with_numbers(&variances.map(f64::sqrt));
+        let (mut results, Context { system, problem, networks, .. }) =
+            ([values, errors], self.context);
+        let samples =
+            settled.iter().flat_map(|(_, own)| own.verdict.clone()).fold(f64::INFINITY, f64::min);
+        results[1].allow_for_the_unseen(means, system.layout, samples);
+        contradiction(system, problem.cell_energy(), networks.iter(), &results)
+            .map_or(Ok(()), Err)?;
+        let [values, standard_errors] = results;
+        Ok(Estimate { values, standard_errors, effective_samples: samples })
+    }
+
+    /// The phase that goes next. One that has settled waits for the others.
+    fn next(&self) -> usize {
+        let turn = |own: &Member| {
+            own.phase.age * if own.settled(&self.mixture.potentials).is_ok() { PATIENCE } else { 1 }
+        };
+        let contending =
+            (0..self.members.len()).filter(|&index| self.members[index].contends(&self.mixture));
+        contending.min_by_key(|&index| turn(&self.members[index])).unwrap_or(0)
+    }
+
+    pub fn sample(
+        &mut self,
+        starter: &Starter,
+        rng: &mut Rng,
+        report: &mut dyn FnMut(Progress),
+    ) -> Result<(), Halt> {
+        let options = self.context.options;
+        self.admit(starter, rng)?;
+        let mut next = 0;
+        while options.sweeps.is_none_or(|wanted| self.sweeps < wanted) {
+            starter.clock.check()?;
+            let walls = self.walls(&self.members[next]);
+            let phase = &mut self.members[next].phase;
+            phase.ladder.sampling.walls = walls;
+            self.sweeps += phase.advance(&self.alone, Some(&self.mixture.potentials))?;
+            if !phase.is_assessed() {
+                continue;
+            }
+            self.update();
+            self.admit(starter, rng)?;
+            next = self.next();
+            let answer = self.answer();
+            let g_error = answer.as_ref().map_or(f64::NAN, |own| own.standard_errors.g);
+            report(Progress { sweeps: self.sweeps, g_error });
+            let is_precise = |own: Estimate| {
+                own.values.doubt_in_g(&own.standard_errors, true) < options.precision
+            };
+            if options.sweeps.is_none() && answer.is_ok_and(is_precise) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn candidate(&self, member: &Member) -> Option<Candidate> {
+        let (Context { system, problem, .. }, whole) = (self.context, &self.mixture);
+        let own = member.expansion.at(&whole.potentials);
+        let outcome = member.phase.outcome.as_ref().filter(|_| own.log_sum.is_finite())?;
+        let values =
+            Observables::new(system, problem, None, &own.means, &own.potentials, own.log_sum);
+        let k_error = outcome.results[1].k;
+        Some(Candidate {
+            ordered: member.phase.order != Order::Disordered,
+            equilibrated: member.settled(&whole.potentials).is_ok(),
+            g: [
+                values.g + (whole.log_sum - own.log_sum) / own.means[0],
+                k_error / values.occupancy,
+            ],
+            k: [values.k, k_error],
+            crystal: member.phase.order.is_crystal(),
+            x: values.x,
+            share: (own.log_sum - whole.log_sum).exp() * own.means[0] / whole.means[0],
+        })
+    }
+
+    pub fn conclude(mut self) -> Ending {
+        if self.members.iter().any(|member| !member.phase.is_assessed()) {
+            self.members.iter_mut().for_each(|member| member.phase.conclude(&self.alone));
+            self.update();
+        }
+        let log_sum = |own: &&Member| own.expansion.at(&self.mixture.potentials).log_sum;
+        let largest = self.members.iter().max_by(|a, b| log_sum(a).total_cmp(&log_sum(b)));
+        Ending {
+            estimate: self.answer(),
+            phases: self.members.iter().filter_map(|own| self.candidate(own)).collect(),
+            sweeps: self.sweeps,
+            replica: largest.and_then(|own| own.phase.ladder.replicas(0).next().cloned()),
+        }
+    }
+}
