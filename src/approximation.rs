@@ -19,6 +19,10 @@ pub enum Approximation {
     Polyhedron,
 }
 
+impl Approximation {
+    pub(crate) const ALL: [Self; 4] = [Self::Face, Self::Edge, Self::Cube, Self::Polyhedron];
+}
+
 /// How the central atoms fill the two sublattices, at the polyhedron level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -47,6 +51,9 @@ pub enum Branch {
 }
 
 impl Branch {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Global, Self::Interior, Self::Disordered, Self::Ordered];
+
     pub(crate) fn order(self) -> Option<Order> {
         match self {
             Self::Disordered => Some(Order::Disordered),

@@ -68,6 +68,8 @@ mod reproduce;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod command;
 #[cfg(feature = "python")]
 mod python;
 #[cfg(feature = "cli")]

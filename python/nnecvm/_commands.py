@@ -1,15 +1,14 @@
 """One function for each command. The work is done in Rust."""
 
-import json
 from fractions import Fraction
 from typing import Any, Literal, Unpack
 
 from . import _keywords as kw
-from ._call import Call
+from ._call import run
 from ._energies import Energies
+from ._inputs import Held, table_of
 from ._keywords import File, Number, Table
 from ._results import LabelledArray, Result, State
-from ._values import values_of
 
 BOUNDS = ("lower", "upper", "gap")
 PRECISE = ("precise.g", "precise.theta", "precise.occupancy", "precise.site_fractions")
@@ -31,8 +30,7 @@ def solve(
     `y`, and `k` or a `temperature` and `pressure`. `approximation`, `symmetry` and `branch` choose
     the level. With `digits`, `precise.g` is a Decimal of that many correct digits.
     """
-    with Call("solve", {"digits": digits, "method": method, **problem}) as call:
-        result = call.run(exact=PRECISE)
+    result = run("solve", {"digits": digits, "method": method, **problem}, exact=PRECISE)
     return State(result._data, result.ok)
 
 
@@ -48,14 +46,12 @@ def sweep(
     `points` holds the results, with the first of those varying fastest, and `to_dataframe()` makes
     a table of them. With `plot`, `figure` shows `property`. `out` also writes them, as CSV or JSON.
     """
-    with Call("sweep", {"plot": plot, "property": property, "out": out, **problem}) as call:
-        return call.run()
+    return run("sweep", {"plot": plot, "property": property, "out": out, **problem})
 
 
 def phases(*, plot: bool | File = False, **problem: Unpack[kw.Problem]) -> Result:
     """Miscibility gaps, spinodals and changes of branch, as `isotherms`."""
-    with Call("phases", {"plot": plot, **problem}) as call:
-        return call.run()
+    return run("phases", {"plot": plot, **problem})
 
 
 def decic(
@@ -67,8 +63,7 @@ def decic(
 ) -> Result:
     """The root `chi` of Eq. (119), and `g0`. With `digits` or `exp_minus_k` they are Decimals."""
     keywords = {"theta": theta, "k": k, "exp_minus_k": exp_minus_k, "digits": digits}
-    with Call("decic", keywords) as call:
-        return call.run(exact=("chi", "g0", "diagonal_vacancy", "site_vacancy"))
+    return run("decic", keywords, exact=("chi", "g0", "diagonal_vacancy", "site_vacancy"))
 
 
 def certify(
@@ -79,30 +74,30 @@ def certify(
     **problem: Unpack[kw.Problem],
 ) -> Result:
     """Proves `lower` <= least g <= `upper`. `certificate` is the file's text, for `verify`."""
-    with Call("certify", {"out": out, "gap": gap, "time_budget": time_budget, **problem}) as call:
-        path = call.output("out", "certificate.json")
-        result = call.run(exact=BOUNDS)
-        return extended(result, file=out and str(path), certificate=path.read_text("utf-8"))
+    keywords = {"out": out, "gap": gap, "time_budget": time_budget, **problem}
+    return run("certify", keywords, exact=BOUNDS)
 
 
 def verify(file: File | Result, *, threads: int | None = None) -> Result:
     """Checks a certificate file, or the result of `certify`. `valid` says whether its claim follows."""
-    with Call("verify", {"threads": threads}) as call:
-        if isinstance(file, Result):
-            file = call.scratch("certificate.json", file.get("certificate", ""))
-        return call.run(call.source(file, "file"), exact=BOUNDS)
+    if isinstance(file, Result):
+        source: str | Held = Held("file", file.get("certificate", "").encode())
+    else:
+        source = table_of(file, "file")
+    return run("verify", {"threads": threads}, exact=BOUNDS, file=[source])
 
 
 def check(table: Table, **options: Unpack[kw.Checking]) -> Result:
     """Judges a table of results, from a path or a DataFrame. The result is false if any is wrong."""
-    with Call("check", options) as call:
-        return call.run(call.results(table))
+    # To a check, NaN is a failure, and a float has no printed digits.
+    source = table_of(table, "table", missing="NaN")
+    floats = source.floats if isinstance(source, Held) else ()
+    return run("check", {"stored": floats, **options}, table=[source])
 
 
 def evaluate(file: Table, **options: Unpack[kw.Evaluation]) -> Result:
     """The constraints, the entropies and g at PMFs from a path, a DataFrame or `solve`."""
-    with Call("evaluate", options) as call:
-        return call.run(call.source(file, "pmfs"))
+    return run("evaluate", options, file=[table_of(file, "file")])
 
 
 def vectors(
@@ -112,11 +107,7 @@ def vectors(
     threads: int | None = None,
 ) -> Result:
     """The conformance suite, as `stages`. With `out`, its files are also written to that folder."""
-    with Call("vectors", {"out": out, "approximation": approximation, "threads": threads}) as call:
-        folder = call.output("out", "suite")
-        result = call.run()
-        suite = json.loads((folder / "vectors.json").read_text("utf-8"))
-        return extended(result, folder=out and str(folder), **suite)
+    return run("vectors", {"out": out, "approximation": approximation, "threads": threads})
 
 
 def fit(
@@ -128,11 +119,14 @@ def fit(
     **options: Unpack[kw.Fitting],
 ) -> Result:
     """Calibrates energies against paths or DataFrames. Pass its `energies` on to `solve`."""
-    with Call("fit", {"modifier": modifier, "out": out, "plot": plot, **options}) as call:
-        path = call.output("out", "fitted.toml")
-        tables = data if isinstance(data, list | tuple) else [data]
-        result = call.run(*(call.source(table, f"data-{n}") for n, table in enumerate(tables, 1)))
-        return extended(result, energies=Energies(path.read_text("utf-8")))
+    if isinstance(data, list | tuple):
+        tables = [table_of(table, f"data[{index}]") for index, table in enumerate(data)]
+    else:
+        tables = [table_of(data, "data")]
+    if not tables:
+        raise ValueError("`data` has no tables")
+    result = run("fit", {"modifier": modifier, "out": out, "plot": plot, **options}, data=tables)
+    return extended(result, energies=Energies(result["energies"]))
 
 
 def export(*, out: File | None = None, **problem: Unpack[kw.Problem]) -> Result:
@@ -140,15 +134,7 @@ def export(*, out: File | None = None, **problem: Unpack[kw.Problem]) -> Result:
 
     `x` and `temperature` are each a low and a high value, and default to the fitted range.
     """
-    ranges = {
-        key: values_of(own, key).replace(";", ":")
-        for key, own in problem.items()
-        if key in ("x", "temperature")
-    }
-    with Call("export", {"out": out, **problem, **ranges}) as call:
-        path = call.output("out", "liquid.tdb")
-        result = call.run()
-        return extended(result, file=out and str(path), tdb=path.read_text("utf-8"))
+    return run("export", {"out": out, **problem})
 
 
 def simulate(
@@ -160,16 +146,14 @@ def simulate(
 ) -> Result:
     """Samples the lattice model. A run that is not `equilibrated` is false, and has no values."""
     keywords = {"mu": mu, "no_integration": no_integration, "snapshot": snapshot, **options}
-    with Call("simulate", keywords) as call:
-        return call.run()
+    return run("simulate", keywords)
 
 
 def compare(
     *, plot: bool | File = False, out: File | None = None, **options: Unpack[kw.Sampling]
 ) -> Result:
     """Each approximation beside the simulation: `points`, each with its `levels`."""
-    with Call("compare", {"plot": plot, "out": out, **options}) as call:
-        return call.run()
+    return run("compare", {"plot": plot, "out": out, **options})
 
 
 def model(*, approximation: kw.Approximation | None = None, **which: Unpack[kw.Model]) -> Result:
@@ -178,8 +162,7 @@ def model(*, approximation: kw.Approximation | None = None, **which: Unpack[kw.M
     `admissibility` is Eq. (62), `M` and `L` are Eqs. (103) and (104), and `Upsilon` is Eq. (100).
     """
     keywords = {"approximation": approximation, "classes": True, "matrices": True, **which}
-    with Call("model", keywords) as call:
-        result = call.run()
+    result = run("model", keywords)
     matrices = result._data.pop("matrices")
     upsilon = matrices["Upsilon"]
     upsilon["values"] = [[float(Fraction(entry)) for entry in row] for row in upsilon["values"]]
@@ -188,11 +171,9 @@ def model(*, approximation: kw.Approximation | None = None, **which: Unpack[kw.M
 
 def series(*, order: int | None = None) -> Result:
     """The hard-core gas's virial coefficients: `exact`, and at each level."""
-    with Call("series", {"order": order}) as call:
-        return call.run(exact=("exact", "face", "edge", "cube"))
+    return run("series", {"order": order}, exact=("exact", "face", "edge", "cube"))
 
 
 def reproduce(*, out: File | None = None, threads: int | None = None) -> Result:
     """Recomputes the paper's `claims`. With `out`, the figures are written to that folder."""
-    with Call("reproduce", {"out": out, "threads": threads}) as call:
-        return call.run()
+    return run("reproduce", {"out": out, "threads": threads})

@@ -1,13 +1,12 @@
 """Holds your own implementation against the reference, inside pytest."""
 
-import csv
-import io
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Unpack
 
-from ._call import Call
+from ._call import invoke
+from ._inputs import framed
 from ._keywords import Checking
-from ._values import is_table, text_of
+from ._values import csv_of, is_table, text_of
 
 COLUMNS = {"x": "x", "k": "k", "temperature": "T_K", "pressure": "P_Pa", "theta": "theta"}
 USUAL_TOLERANCE = 1e-8
@@ -16,14 +15,6 @@ USUAL_TOLERANCE = 1e-8
 def inputs_of(case: Mapping[str, Any]) -> dict[str, Any]:
     fractions = {f"y_{name}": value for name, value in case.get("y", {}).items()}
     return {COLUMNS[key]: value for key, value in case.items() if key in COLUMNS} | fractions
-
-
-def as_csv(rows: list[dict[str, Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]))
-    writer.writeheader()
-    writer.writerows({key: text_of(value, key) for key, value in row.items()} for row in rows)
-    return text.getvalue()
 
 
 def assert_matches(
@@ -51,12 +42,14 @@ def assert_matches(
     if not tables:
         raise ValueError("there are no cases")
 
-    failures = []
+    failures, first = [], 0
     for flags, rows in tables:
         keywords = {"strict": True, "usual_tol": USUAL_TOLERANCE, **options, **flags}
-        with Call("check", keywords) as call:
-            ok, report, messages = call.invoke([call.scratch("results.csv", as_csv(rows))])
+        columns = {key: [text_of(row[key], key) for row in rows] for key in rows[0]}
+        table = framed("results", csv_of(columns, ""), range(first, first + len(rows)), {})
+        ok, data, messages = invoke("check", keywords | {"described": True}, {"table": [table]})
         if not ok:
-            failures.append(report + "".join(f"{kind}: {text}\n" for kind, text in messages))
+            failures.append(data["description"] + "".join(text + "\n" for text in messages))
+        first += len(rows)
     if failures:
         raise AssertionError("\n".join(failures))

@@ -1,5 +1,6 @@
 //! The library's enums as the values of flags.
 
+use crate::command::solve::Method;
 use crate::{Approximation, Branch, Symmetry};
 use clap::builder::PossibleValue;
 
@@ -37,4 +38,9 @@ choices!(Symmetry:
     Cubic "cubic" "Isotropic states: the paper's",
     Tetrahedral "tetrahedral" "States that may prefer one hand",
     None "none" "All states of Eq. (74), with six diagonals; no proof",
+);
+
+choices!(Method:
+    Global "global" "Search for all local minima",
+    Paper "paper" "The paper's three nested Newton loops",
 );

@@ -3,7 +3,6 @@
 mod choices;
 mod compare;
 mod conformance;
-mod destination;
 mod export;
 mod fit;
 mod model;
@@ -18,8 +17,10 @@ mod sweep;
 mod tables;
 
 use crate::Error;
+use crate::command::Host;
+use crate::command::destination::copy_to_stdout;
 use clap::{CommandFactory, Parser};
-use output::{Outcome, copy_to_stdout, tell};
+use output::{Outcome, Terminal};
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -123,7 +124,7 @@ fn execute(Cli { json, threads, command }: Cli) -> Outcome {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
         pool.build_global().map_err(|error| Error::Input(format!("--threads: {error}")))?;
     }
-    match &command {
+    match command {
         Command::Reproduce(args) => reproduce::reproduce(args, json),
         Command::Model(args) => model::model(args, json),
         Command::Solve(args) => solve::solve(args, json),
@@ -142,7 +143,7 @@ fn execute(Cli { json, threads, command }: Cli) -> Outcome {
         Command::Export(args) => export::export(args, json),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Cli::command(), "nnecvm", &mut script);
+            clap_complete::generate(shell, &mut Cli::command(), "nnecvm", &mut script);
             copy_to_stdout(script.as_slice()).map(|()| true)
         }
     }
@@ -155,7 +156,7 @@ pub(crate) fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(true) => 0,
         Ok(false) => FAILED,
         Err(error) => {
-            tell("error", &error);
+            Terminal.tell("error", &error.to_string());
             if error.is_bad_input() { BAD_INPUT } else { FAILED }
         }
     }
@@ -164,24 +165,4 @@ pub(crate) fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     run_with(std::env::args_os()).into()
-}
-
-/// Runs a command inside another program: nothing is printed, and the process goes on.
-#[cfg(feature = "python")]
-pub(crate) fn call(arguments: Vec<OsString>) -> (Outcome, output::Transcript) {
-    use clap::FromArgMatches;
-    thread_local! {
-        /// Building it takes longer than many a command.
-        static PARSER: std::cell::RefCell<clap::Command> = Cli::command().no_binary_name(true).into();
-    }
-    let refusal = |error: clap::Error| {
-        let text = error.to_string();
-        let cause =
-            text.split("\n\nUsage:").next().and_then(|text| text.split("\n\nFor more").next());
-        Error::Input(cause.unwrap_or_default().trim_start_matches("error: ").into())
-    };
-    output::transcribed(|| {
-        let matches = PARSER.with_borrow_mut(|parser| parser.try_get_matches_from_mut(arguments));
-        execute(matches.and_then(|matches| Cli::from_arg_matches(&matches)).map_err(refusal)?)
-    })
 }

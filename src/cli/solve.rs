@@ -1,16 +1,14 @@
 //! `solve` and `decic`: one problem.
 
-use super::output::{Outcome, show, tell, warn};
-use super::problem::{ProblemFlags, parse_whole};
-use crate::caveat::Remarks;
-use crate::error::require;
-use crate::record::{self, Record, fields};
+use super::output::{Outcome, Terminal, show};
+use super::problem::ProblemFlags;
+use crate::Exact;
+use crate::command::solve::{Method, Solved};
+use crate::command::values::parse_whole;
+use crate::command::{decic, solve};
+use crate::record;
 use crate::report::text::{listing, number, table};
-use crate::setting::Setting;
-use crate::solve::{PaperOutcome, Solution, solve_as_in_paper};
-use crate::thermo::analyse;
-use crate::{Exact, Problem, Result, exact, functional, precise};
-use serde_json::json;
+use crate::solve::State;
 
 /// A real melt's readable output opens with these keys.
 const MELT_FIRST: [&str; 13] = [
@@ -28,17 +26,6 @@ const MELT_FIRST: [&str; 13] = [
     "stability",
     "uncalibrated",
 ];
-/// The digits of a decic that is given by e^−K, unless others are asked for.
-const USUAL_DIGITS: usize = 17;
-
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
-enum Method {
-    /// Search for all local minima
-    #[default]
-    Global,
-    /// The paper's three nested Newton loops
-    Paper,
-}
 
 #[derive(clap::Args)]
 pub(super) struct SolveArgs {
@@ -55,122 +42,35 @@ pub(super) struct SolveArgs {
     problem: ProblemFlags,
 }
 
-pub(super) fn heading(setting: &Setting) -> Record {
-    fields(
-        json!({"model": setting.model().name(), "approximation": setting.level.approximation(), "symmetry": setting.level.symmetry(), "branch": setting.branch}),
+fn describe(Solved { state: mut shown, solution, .. }: Solved, full: bool) -> String {
+    let details = ["site_pmf", "diagonal_pmf", "diagonal_pmfs", "multipliers"];
+    shown.retain(|key, _| full || !details.contains(&key.as_str()));
+    let is_real = !solution.lowest().problem().energies.0.calibration.quantities().is_empty();
+    let first =
+        MELT_FIRST.into_iter().filter(|_| is_real).filter_map(|key| shown.shift_remove_entry(key));
+    let first = Some(listing(&first.collect())).filter(|text| !text.is_empty());
+    let row = |state: &State| {
+        vec![
+            match state.is_unphysical() {
+                Some(true) => "unphysical".into(),
+                _ => record::kind(state.phase, state.order()),
+            },
+            number(state.g),
+            number(state.theta),
+            number(state.occupancy),
+        ]
+    };
+    format!(
+        "{}{}\n{}",
+        first.map_or(String::new(), |text| text + "\n"),
+        listing(&shown),
+        table(&["local minimum", "g", "theta", "occupancy"], solution.minima().iter().map(row))
     )
 }
 
-fn present(
-    mut report: Record,
-    solution: &Solution,
-    remarks: &Remarks,
-    (json, full): (bool, bool),
-) -> Result<()> {
-    warn(&remarks.advice);
-    report.shift_remove("caveats");
-    report.insert("caveats".into(), json!(remarks.caveats));
-    report
-        .extend(fields(json!({"minima": record::minima(solution), "warnings": remarks.warnings})));
-    show(json, &report, || {
-        let mut shown = report.clone();
-        shown.retain(|key, _| match key.as_str() {
-            "site_pmf" | "diagonal_pmf" | "diagonal_pmfs" | "multipliers" => full,
-            key => !["minima", "warnings"].contains(&key),
-        });
-        let is_real = !solution.lowest().problem().energies.0.calibration.quantities().is_empty();
-        let first = MELT_FIRST
-            .into_iter()
-            .filter(|_| is_real)
-            .filter_map(|key| shown.shift_remove_entry(key));
-        let first = Some(listing(&first.collect())).filter(|text| !text.is_empty());
-        let row = |state: &crate::solve::State| {
-            vec![
-                match state.is_unphysical() {
-                    Some(true) => "unphysical".into(),
-                    _ => record::kind(state.phase, state.order()),
-                },
-                number(state.g),
-                number(state.theta),
-                number(state.occupancy),
-            ]
-        };
-        format!(
-            "{}{}\n{}",
-            first.map_or(String::new(), |text| text + "\n"),
-            listing(&shown),
-            table(&["local minimum", "g", "theta", "occupancy"], solution.minima().iter().map(row))
-        )
-    })
-}
-
-fn paper_method(setting: &Setting, problem: &Problem, style: (bool, bool)) -> Outcome {
-    let run = solve_as_in_paper(problem)?;
-    let (mut report, lowest) = (heading(setting), run.solution.lowest().g);
-    report.extend(record::inputs(problem));
-    report.extend(fields(
-        json!({"method": "paper", "outcome": run.outcome, "global_minimum": lowest}),
-    ));
-    let mut remarks = Remarks::from_iter(setting.assumption());
-    match &run.end {
-        Ok(state) => {
-            report.extend(record::state(state).into_iter().chain(record::details(state)));
-            let kind = if run.outcome == PaperOutcome::Saddle {
-                "a stationary point that is no minimum"
-            } else {
-                "another local minimum"
-            };
-            let above = number(state.g - lowest);
-            if run.outcome != PaperOutcome::Minimum {
-                remarks.advise(format!(
-                    "the paper's scheme ended at {kind}, {above} above the global minimum"
-                ));
-            }
-            remarks.caveats = state.remarks().caveats;
-            report.extend(record::anisotropy(state, &mut remarks.caveats));
-        }
-        Err(cause) => {
-            report.insert("cause".into(), json!(cause));
-            tell("error", format!("no convergence of the paper's scheme: {cause}"));
-        }
-    }
-    present(report, &run.solution, &remarks, style)?;
-    Ok(run.end.is_ok())
-}
-
-pub(super) fn solve(args: &SolveArgs, json: bool) -> Outcome {
-    let setting = args.problem.single()?;
-    let problem = setting.problem()?;
-    args.problem.warn_without_temperature();
-    if args.method == Method::Paper {
-        args.problem
-            .warn_unused(|flag| flag == "--branch", "the paper's scheme ends where it ends");
-        require!(
-            args.digits.is_none(),
-            "--digits refines the lowest minimum; leave out --method paper"
-        );
-        return paper_method(&setting, &problem, (json, args.full));
-    }
-    let mut analysis = analyse(&problem, setting.branch)?;
-    let stability = record::anisotropy(&analysis.state, &mut analysis.remarks.caveats);
-    let mut report = heading(&setting);
-    report.extend(
-        record::summary(&analysis)
-            .into_iter()
-            .chain(stability)
-            .chain(record::details(&analysis.state)),
-    );
-    if let Some(digits) = args.digits {
-        let minimum = precise::minimum(&analysis.solution, setting.branch, digits)?;
-        let mut precise = fields(&minimum);
-        precise.insert(
-            "site_fractions".into(),
-            record::by_site_class(problem.model(), 1, &minimum.site_fractions).into(),
-        );
-        report.insert("precise".into(), precise.into());
-    }
-    present(report, &analysis.solution, &setting.remarks(analysis.remarks), (json, args.full))?;
-    Ok(true)
+pub(super) fn solve(SolveArgs { digits, method, full, problem }: SolveArgs, json: bool) -> Outcome {
+    let request = solve::Request { problem: problem.into(), digits, method };
+    show(json, solve::run(&request, &Terminal)?, |solved| describe(solved, full))
 }
 
 #[derive(clap::Args)]
@@ -189,26 +89,8 @@ pub(super) struct DecicArgs {
     digits: Option<usize>,
 }
 
-pub(super) fn decic(
-    DecicArgs { theta, k, exp_minus_k, digits }: &DecicArgs,
-    json: bool,
-) -> Outcome {
-    let theta = &crate::rounding::snapped(theta);
-    let report = match (k, exp_minus_k, digits) {
-        (Some(k), _, Some(digits)) => fields(precise::decic(theta, k, *digits)?),
-        (Some(k), _, None) => {
-            let mut report = fields(functional::decic_root(theta, k)?);
-            report.retain(|_, value| !value.is_null());
-            report
-        }
-        (None, factor, _) => {
-            let factor = factor.clone().unwrap_or_default();
-            let mut report =
-                fields(precise::decic_from_factor(theta, &factor, digits.unwrap_or(USUAL_DIGITS))?);
-            report.insert("sturm".into(), json!(exact::isolate_decic_root(theta, &factor)?));
-            report
-        }
-    };
-    show(json, &report, || listing(&report))?;
-    Ok(true)
+pub(super) fn decic(DecicArgs { theta, k, exp_minus_k, digits }: DecicArgs, json: bool) -> Outcome {
+    show(json, decic::run(&decic::Request { theta, k, exp_minus_k, digits })?, |root| {
+        listing(&root)
+    })
 }

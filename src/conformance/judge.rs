@@ -5,7 +5,7 @@ use super::judgement::{
 };
 use crate::columns::{Column, Content, Reading, is_same_name};
 use crate::error::excerpt;
-use crate::input::table::{Digits, Number, Row, is_blank, line_list};
+use crate::input::table::{Digits, Number, Row, Table, is_blank};
 use crate::number::power_of_ten;
 use crate::record::{self, Record, TEXT_COLUMNS};
 use crate::{Exact, Result};
@@ -154,7 +154,9 @@ impl<'a> Judge<'a> {
         right: &Record,
         mistakes: impl FnOnce() -> Vec<(String, Record)>,
     ) -> JudgedRow {
-        let judged = |values| JudgedRow::new(format!("line {}", row.line), Some(row.line), values);
+        let judged = |values| {
+            JudgedRow::new(self.reading.table.names_of(&[row.line]), Some(row.line), values)
+        };
         if !self.has_value(row) {
             return judged(self.empty_row(right));
         }
@@ -181,7 +183,7 @@ impl<'a> Judge<'a> {
 }
 
 /// Names the values that passed with a tolerance so wide that they say little.
-pub(super) fn loose_tolerances(rows: &[JudgedRow]) -> Vec<String> {
+pub(super) fn loose_tolerances(table: &Table, rows: &[JudgedRow]) -> Vec<String> {
     const LOOSE: f64 = 0.01;
     let mut lines = std::collections::BTreeMap::<&str, Vec<usize>>::new();
     for (row, value) in rows.iter().flat_map(|row| row.values.iter().map(move |own| (row, own))) {
@@ -196,7 +198,7 @@ pub(super) fn loose_tolerances(rows: &[JudgedRow]) -> Vec<String> {
     let warning = |(column, lines): (&str, Vec<usize>)| {
         format!(
             "{}: the tolerance of `{column}` exceeds 1% of its value, so passing says little",
-            line_list(&lines)
+            table.names_of(&lines)
         )
     };
     lines.into_iter().map(warning).collect()

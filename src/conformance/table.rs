@@ -220,7 +220,7 @@ pub(super) fn check(
     let summary = reading.summary(settings.iter().map(|setting| &setting.conditions));
     let omissions = [reading.omissions.clone(), unused_uncertainties(&reading)].concat();
     let mut judgement = Judgement { caveats, ..Judgement::new(rows, summary, omissions) };
-    judgement.warnings.extend(loose_tolerances(&judgement.rows));
+    judgement.warnings.extend(loose_tolerances(&reading.table, &judgement.rows));
     judgement.warnings.extend(overruled.then(|| OVERRULED_FLAG.into()));
     judgement.warnings.extend(settings[0].assumption());
     judgement.is_solved = !is_decic;

@@ -141,11 +141,9 @@ fn read_choice(
     branch: Option<&Node>,
 ) -> Result<Option<(Level, Branch)>> {
     let Some(place) = branch.or(approximation) else { return Ok(None) };
-    let approximations =
-        [Approximation::Face, Approximation::Edge, Approximation::Cube, Approximation::Polyhedron];
-    let branches = [Branch::Global, Branch::Interior, Branch::Disordered, Branch::Ordered];
-    let approximation = approximation.map(|node| read_named(node, &approximations)).transpose()?;
-    let branch = branch.map(|node| read_named(node, &branches)).transpose()?.unwrap_or_default();
+    let approximation =
+        approximation.map(|node| read_named(node, &Approximation::ALL)).transpose()?;
+    let branch = branch.map(|node| read_named(node, &Branch::ALL)).transpose()?.unwrap_or_default();
     let level = Level::new(approximation.unwrap_or_default(), Default::default())?;
     branch.check_at(level).map_err(|error| place.locate(error))?;
     Ok(Some((level, branch)))

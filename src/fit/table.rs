@@ -4,7 +4,7 @@ use super::{Measurement, Quantity};
 use crate::approximation::Level;
 use crate::columns::{Column, Content, Entry, Overrides, Reader, Reading, Subject, Vocabulary};
 use crate::error::{bad_input, require};
-use crate::input::table::{Row, Source, Spread, line_list};
+use crate::input::table::{Row, Source, Spread};
 use crate::rounding::snapped;
 use crate::setting::Given;
 use crate::{Composition, Exact, Result, limits, oxides};
@@ -299,7 +299,7 @@ impl Measured {
             omissions.push(format!(
                 "{}: {}: no value to fit",
                 table.source,
-                line_list(&empty_rows)
+                table.names_of(&empty_rows)
             ));
         }
         let skipped = table.rows.len() * quantities.len() - measurements.len();

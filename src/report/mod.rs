@@ -2,6 +2,7 @@
 
 pub(crate) mod chart;
 pub(crate) mod comparison;
+pub(crate) mod judgement;
 pub(crate) mod junit;
 pub(crate) mod page;
 pub(crate) mod pictures;

@@ -12,7 +12,7 @@ FLOORS = [
     "solve precise certify",
     "thermo columns record setting rounding",
     "reproduce conformance fit compare export",
-    "report",
+    "report command",
     "cli python main",
 ]
 FLOOR = {name: floor for floor, names in enumerate(FLOORS) for name in names.split()}
@@ -20,6 +20,7 @@ BARRED = {
     "certificate": {"level", "simulate", "minimize"},
     "exact": {"level", "simulate", "minimize"},
     "simulate": {"level", "minimize"},
+    "cli": {"python"},
 }
 
 
@@ -96,3 +97,9 @@ def test_each_floor_imports_only_from_below():
         if FLOOR[b[0]] > FLOOR[a[0]] or b[0] in BARRED.get(a[0], ())
     ]
     assert upward == []
+
+
+def test_only_the_command_line_knows_clap_and_python_only_starts_it():
+    assert {module[0] for module, code in CODE.items() if "clap" in code} == {"cli"}
+    python = "".join(code for module, code in CODE.items() if module[:1] == ("python",))
+    assert re.findall(r"cli::\w+", python) == ["cli::run_with"]

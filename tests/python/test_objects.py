@@ -84,3 +84,48 @@ def test_only_unusual_caveats_warn_and_each_has_words(project, melt):
         r"^\| `([\w-]+)` \|", (project / "docs/caveats.md").read_text(), re.MULTILINE
     )
     assert sorted(codes) == sorted([*MEANINGS, *USUAL])
+
+
+def test_nothing_goes_through_a_file(tmp_path, monkeypatch, melt):
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "missing"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    assert nnecvm.verify(nnecvm.certify(energies=melt, x=1, k=1)).valid
+    assert nnecvm.check({"x": iter([1]), "g": iter([SILICA])}, k=1).passed == 1
+    assert "<svg" in nnecvm.sweep(energies=melt, x=[0.5, 0.6], k=1, plot=True).figure.svg
+    assert not list(tmp_path.iterdir())
+
+
+def test_every_spelling_of_a_flag_is_a_keyword():
+    table = {"x": [1], "g": [SILICA + 1e-3]}
+    for loose in ({"atol": 0.01}, {"tolerance": "1/100"}, {"rtol": [0.01]}):
+        assert nnecvm.check(table, k=1, strict=False, junit=None, **loose)
+    assert not nnecvm.check(table, k=1, abs_tol=1e-4)
+    assert nnecvm.certify(x=1, k=1, time_limit="1m").closed
+    assert nnecvm.solve(y="Si=1/2,M=0", k=1, full=True).g == pytest.approx(SILICA)
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords", "cause"),
+    [
+        (nnecvm.solve, {"x": 1, "digits": 2.5}, "^`digits`: `2.5` is no whole number"),
+        (nnecvm.solve, {"x": 1, "digits": True}, "^`digits` takes a value"),
+        (nnecvm.solve, {"x": 1, "cell_volume": "--k"}, "^`cell_volume`: .*`--k`"),
+        (nnecvm.solve, {"energies": "na2o", "x": 1}, "as in `temperature` 1473"),
+        (nnecvm.solve, {"x": 1, "energies": nnecvm.Energies("\nunit = 1")}, "^`energies`, line 2"),
+        (nnecvm.simulate, {"x": 0.5, "mu": {"O": -5}}, "^`mu` replaces the composition"),
+        (nnecvm.simulate, {"x": 0.5, "no_integration": True}, "^`no_integration` needs `mu`"),
+        (nnecvm.simulate, {"x": 0.5, "size": [4, 6]}, "^`size` takes one value"),
+        (nnecvm.sweep, {"x": [0, 1], "property": "g"}, "^`property` needs `plot`"),
+        (nnecvm.decic, {"theta": 1, "k": 1, "exp_minus_k": 0.5}, "either `k` or `exp_minus_k`"),
+        (nnecvm.export, {}, "^`energies` is missing"),
+    ],
+)
+def test_a_request_is_checked_without_the_parser(function, keywords, cause):
+    with pytest.raises(ValueError, match=cause):
+        function(**keywords)
+
+
+def test_a_frames_rows_keep_their_labels():
+    notes = ["two\nlines", ""]
+    frame = pd.DataFrame({"x": 1, "g": [SILICA, 6.0], "note": notes}, index=["first", "second"])
+    assert [row.name for row in nnecvm.check(frame, k=1).rows] == ["row 'first'", "row 'second'"]

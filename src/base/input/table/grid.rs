@@ -68,9 +68,16 @@ pub(crate) fn listed(names: &[impl ToString]) -> String {
     }
 }
 
-pub(crate) fn line_list(lines: &[usize]) -> String {
-    format!("line{} {}", if lines.len() == 1 { "" } else { "s" }, listed(lines))
+pub(super) fn line_list(lines: &[usize]) -> String {
+    counted("line", lines)
 }
+
+fn counted(noun: &str, names: &[impl ToString]) -> String {
+    format!("{noun}{} {}", if names.len() == 1 { "" } else { "s" }, listed(names))
+}
+
+/// What the user calls the rows of a table that was never a file, by the line that each was written to.
+pub(crate) type RowLabels = BTreeMap<usize, String>;
 
 /// A title, a comment or a line of units.
 pub(crate) struct Note {
@@ -88,6 +95,7 @@ pub(crate) struct Table {
     /// What the reader left out or is in doubt about.
     pub doubts: Vec<String>,
     pub(super) marks: Marks,
+    pub(super) labels: RowLabels,
 }
 
 /// How well a line would do as the header. Better is greater.
@@ -201,7 +209,18 @@ impl Table {
     }
 
     pub fn place(&self, row: &Row) -> String {
-        format!("{}, line {}", self.source, row.line)
+        match self.labels.is_empty() || self.labels.contains_key(&row.line) {
+            true => format!("{}, {}", self.source, self.names_of(&[row.line])),
+            false => self.source.clone(),
+        }
+    }
+
+    /// As in `lines 2, 5`, or for a frame `rows 0, 3`.
+    pub fn names_of(&self, lines: &[usize]) -> String {
+        let name =
+            |line: &usize| self.labels.get(line).cloned().unwrap_or_else(|| line.to_string());
+        let noun = if self.labels.is_empty() { "line" } else { "row" };
+        counted(noun, &Vec::from_iter(lines.iter().map(name)))
     }
 
     pub fn locate(&self, row: &Row, column: usize, error: Error) -> Error {

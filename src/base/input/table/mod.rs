@@ -13,5 +13,5 @@ mod two_rows;
 mod workbook;
 
 pub(crate) use cell::{Cell, Marks, Number, Spread, is_blank};
-pub(crate) use grid::{Digits, Lexicon, Note, Row, Table, is_unit_line, line_list};
+pub(crate) use grid::{Digits, Lexicon, Note, Row, RowLabels, Table, is_unit_line};
 pub(crate) use source::Source;

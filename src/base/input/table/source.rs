@@ -1,6 +1,6 @@
 //! A file that should hold a table, and the choice of its reader.
 
-use super::grid::{Lexicon, Table};
+use super::grid::{Lexicon, RowLabels, Table};
 use super::{delimited, latex, points, workbook};
 use crate::error::bad_input;
 use crate::input::text;
@@ -17,21 +17,39 @@ pub(crate) struct Source {
     pub name: String,
     content: Content,
     sheet: Option<String>,
+    labels: RowLabels,
 }
 
 impl Source {
     pub fn from_text(text: &str, name: &str) -> Self {
-        Self { name: name.into(), content: Content::Text(text::normalize(text)), sheet: None }
+        let content = Content::Text(text::normalize(text));
+        Self { name: name.into(), content, sheet: None, labels: RowLabels::new() }
     }
 
     /// `sheet` applies if the file is a workbook.
     pub fn read(path: &Path, sheet: Option<&str>) -> Result<Self> {
-        let (bytes, name) = (text::read_bytes(path, limits::TABLE_BYTES)?, path.display());
+        Self::from_bytes(
+            text::read_bytes(path, limits::TABLE_BYTES)?,
+            &path.display().to_string(),
+            sheet,
+        )
+    }
+
+    pub fn from_bytes(bytes: Vec<u8>, name: &str, sheet: Option<&str>) -> Result<Self> {
         let content = match bytes.starts_with(b"PK\x03\x04") {
             true => Content::Workbook(bytes),
-            false => Content::Text(text::decode(&bytes).map_err(|error| error.at(&name))?),
+            false => Content::Text(text::decode(&bytes).map_err(|error| error.at(name))?),
         };
-        Ok(Self { name: name.to_string(), content, sheet: sheet.map(String::from) })
+        Ok(Self {
+            name: name.to_string(),
+            content,
+            sheet: sheet.map(String::from),
+            labels: RowLabels::new(),
+        })
+    }
+
+    pub fn labelled(self, labels: RowLabels) -> Self {
+        Self { labels, ..self }
     }
 
     pub fn is_workbook(&self) -> bool {
@@ -81,7 +99,9 @@ impl Table {
                 }
             }
         };
-        found.map(|table| table.finished(lexicon)).transpose()
+        found
+            .map(|table| Self { labels: source.labels.clone(), ..table }.finished(lexicon))
+            .transpose()
     }
 
     /// The table in a file. `expected` names some headings, in case there is none.
@@ -92,8 +112,9 @@ impl Table {
         most_rows: usize,
     ) -> Result<Self> {
         Self::find(source, lexicon, most_rows)?.ok_or_else(|| {
+            let line = if source.labels.is_empty() { ", line 1" } else { "" };
             bad_input!(
-                "{}, line 1: no header row found; expected columns such as {expected}",
+                "{}{line}: no header row found; expected columns such as {expected}",
                 source.name
             )
         })

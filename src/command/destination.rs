@@ -1,10 +1,10 @@
 //! Output files: checked before the work, and written whole or not at all.
 
-use super::output::{copy_to_stdout, tell};
+use super::Host;
 use crate::error::require;
 use crate::{Error, Result};
 use std::fs::{Metadata, OpenOptions};
-use std::io::Read;
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
@@ -22,11 +22,11 @@ fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::File(format!("cannot write {}: {cause}", path.display()))
 }
 
-pub(super) fn extension(path: &Path) -> String {
+pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-fn check_extension(path: &Path, format: &str) -> Result<()> {
+fn check_extension(path: &Path, format: &str, host: &dyn Host) -> Result<()> {
     let (given, name) = (extension(path), format.to_uppercase());
     require!(
         !BINARY_EXTENSIONS.contains(&given.as_str()),
@@ -35,7 +35,7 @@ fn check_extension(path: &Path, format: &str) -> Result<()> {
         given.to_uppercase()
     );
     if given != format && TEXT_EXTENSIONS.contains(&given.as_str()) {
-        tell("warning", format!("{} gets {name}, whatever its name says", path.display()));
+        host.tell("warning", &format!("{} gets {name}, whatever its name says", path.display()));
     }
     Ok(())
 }
@@ -89,13 +89,35 @@ fn inherit(draft: &NamedTempFile, old: &Metadata) -> std::io::Result<()> {
     draft.as_file().set_permissions(old.permissions())
 }
 
+/// A reader that has gone away is no error.
+pub(crate) fn copy_to_stdout(mut source: impl Read) -> Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    match std::io::copy(&mut source, &mut stdout).and_then(|_| stdout.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::File(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A picture that is asked for. The result holds it, and it may also go to a file.
+pub(crate) struct Plot {
+    pub path: Option<PathBuf>,
+}
+
+impl Plot {
+    pub fn to_file(path: PathBuf) -> Self {
+        Self { path: Some(path) }
+    }
+}
+
 /// A place for a file.
 pub(super) struct Destination(PathBuf);
 
 impl Destination {
     /// `format` is the usual extension of what will be written. No input is ever replaced.
-    pub fn new(path: &Path, format: &str, inputs: &[&Path]) -> Result<Self> {
-        check_extension(path, format)?;
+    pub fn new(path: &Path, format: &str, inputs: &[&Path], host: &dyn Host) -> Result<Self> {
+        check_extension(path, format, host)?;
         let is_input = path.is_file() && inputs.iter().any(|input| is_same_file(input, path));
         require!(!is_input, "{} is an input; writing there would lose it", path.display());
         let is_folder = path.is_dir() || path.to_string_lossy().ends_with('/');
@@ -111,8 +133,13 @@ impl Destination {
         path: Option<&PathBuf>,
         format: &str,
         inputs: &[&Path],
+        host: &dyn Host,
     ) -> Result<Option<Self>> {
-        path.map(|path| Self::new(path, format, inputs)).transpose()
+        path.map(|path| Self::new(path, format, inputs, host)).transpose()
+    }
+
+    pub fn of_plot(plot: &Option<Plot>, inputs: &[&Path], host: &dyn Host) -> Result<Option<Self>> {
+        Self::optional(plot.as_ref().and_then(|plot| plot.path.as_ref()), "svg", inputs, host)
     }
 
     /// Refuses a plot that would replace the other output.
@@ -173,11 +200,16 @@ impl Destination {
     }
 }
 
+/// Writes the text, if there is one and a place for it.
+pub(super) fn write_if_any(destination: Option<Destination>, text: Option<&str>) -> Result<()> {
+    destination.zip(text).map_or(Ok(()), |(destination, text)| destination.write(text))
+}
+
 pub(super) fn make_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|error| unwritable(folder, error))
 }
 
-pub(super) fn write_in(folder: &Path, name: &str, text: &str) -> Result<()> {
+pub(super) fn write_in(folder: &Path, name: &str, text: &str, host: &dyn Host) -> Result<()> {
     let path = folder.join(name);
-    Destination::new(&path, &extension(&path), &[])?.write(text)
+    Destination::new(&path, &extension(&path), &[], host)?.write(text)
 }

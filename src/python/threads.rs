@@ -1,11 +1,9 @@
-//! The native half of the Python package: it runs the commands, on threads that Ctrl-C can stop.
+//! The threads that do a call's work without the GIL, and that Ctrl-C can stop.
 
-use crate::silicate::SHIPPED;
-use crate::{Error, cli, input, interrupt, limits};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use crate::interrupt;
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use std::cell::RefCell;
-use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -19,7 +17,7 @@ const GRACE: Duration = Duration::from_secs(1);
 
 /// The threads that work for one Python thread. A shared pool would not survive a fork, and could
 /// not be stopped for one caller alone.
-struct ThreadPool {
+pub(super) struct ThreadPool {
     pool: rayon::ThreadPool,
     stop: Arc<AtomicBool>,
     process: u32,
@@ -32,7 +30,7 @@ thread_local! {
 }
 
 impl ThreadPool {
-    fn for_caller(threads: usize) -> PyResult<Self> {
+    pub fn for_caller(threads: usize) -> PyResult<Self> {
         match IDLE.take() {
             // The threads stayed behind in the parent, perhaps with their locks held.
             Some(old) if old.process != std::process::id() => std::mem::forget(old),
@@ -48,7 +46,7 @@ impl ThreadPool {
     }
 
     /// Does the work without the GIL.
-    fn run<T: Send + 'static>(
+    pub fn run<T: Send + 'static>(
         self,
         py: Python,
         work: impl FnOnce() -> T + Send + 'static,
@@ -81,48 +79,4 @@ impl ThreadPool {
             }
         }
     }
-}
-
-type Messages = Vec<(String, String)>;
-
-/// Runs a command. Returns whether it succeeded, its output, and its messages with their kinds.
-#[pyfunction]
-fn call(
-    py: Python,
-    arguments: Vec<OsString>,
-    threads: usize,
-) -> PyResult<(bool, String, Messages)> {
-    let (outcome, transcript) =
-        ThreadPool::for_caller(threads)?.run(py, || cli::call(arguments))?;
-    let output = String::from_utf8_lossy(&transcript.output).into_owned();
-    match outcome {
-        Ok(succeeded) => Ok((succeeded, output, transcript.messages)),
-        Err(error) if error.is_bad_input() => Err(PyValueError::new_err(error.to_string())),
-        Err(Error::NotProved(_)) if !output.is_empty() => Ok((false, output, transcript.messages)),
-        Err(error) => Ok((false, String::new(), vec![("error".into(), error.to_string())])),
-    }
-}
-
-/// The text of built-in energies, or of a file in any encoding that the command reads.
-#[pyfunction]
-fn energy_text(source: &str) -> PyResult<String> {
-    if let Some((_, text)) = SHIPPED.iter().find(|(name, _)| *name == source) {
-        return Ok(text.to_string());
-    }
-    input::text::read(source.as_ref(), limits::DEFINITION_BYTES)
-        .map_err(|error| PyValueError::new_err(error.to_string()))
-}
-
-/// Runs the command line, and returns its exit status.
-#[pyfunction]
-fn main(py: Python, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| cli::run_with(arguments))
-}
-
-#[pymodule]
-fn _native(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    module.add_function(wrap_pyfunction!(call, module)?)?;
-    module.add_function(wrap_pyfunction!(energy_text, module)?)?;
-    module.add_function(wrap_pyfunction!(main, module)?)
 }

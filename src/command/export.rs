@@ -1,0 +1,93 @@
+//! `export`: the liquid as a CALPHAD database.
+
+use super::destination::{Destination, write_if_any};
+use super::input::{Input, paths};
+use super::problem::ModelChoice;
+use super::{Host, Response};
+use crate::error::{bad_input, excerpt};
+use crate::export::{self, ACTIVITY_TOLERANCE, Export, GIBBS_TOLERANCE};
+use crate::record::{Record, fields};
+use crate::setting::Setting;
+use crate::{Approximation, Branch, Exact, Result, units};
+use serde_json::json;
+use std::path::PathBuf;
+
+pub(crate) struct Request {
+    pub model: ModelChoice,
+    pub energies: Input,
+    pub modifier: Option<String>,
+    pub approximation: Option<Approximation>,
+    pub branch: Option<Branch>,
+    /// Each is `LOW:HIGH`.
+    pub x: Option<String>,
+    pub temperature: Option<String>,
+    /// In pascal.
+    pub pressure: Option<Exact>,
+    pub out: Option<PathBuf>,
+}
+
+pub(crate) struct Exported {
+    pub database: Export,
+    file: Option<PathBuf>,
+}
+
+impl Response for Exported {
+    fn holds(&self) -> bool {
+        self.database.is_within_tolerance()
+    }
+
+    fn into_record(self) -> Record {
+        let Export { ranges, associates, errors, caveats, .. } = self.database;
+        let [x, kelvins] = ranges.each_ref().map(|range| range.each_ref().map(Exact::to_f64));
+        fields(json!({
+            "file": self.file.map(|own| own.display().to_string()),
+            "phase": "LIQUID",
+            "x": x,
+            "T_K": kelvins,
+            "associates": associates,
+            "largest_error_kJ_mol": errors[0],
+            "largest_error_log10_a": errors[1],
+            "caveats": caveats,
+        }))
+    }
+}
+
+fn range(
+    text: &Option<String>,
+    flag: &str,
+    value: fn(&str) -> Result<Exact>,
+) -> Result<Option<[Exact; 2]>> {
+    let ends = |text: &String| match text.split([':', ';']).collect::<Vec<_>>()[..] {
+        [low, high] => Ok([value(low)?, value(high)?]),
+        _ => Err(bad_input!("`{}` is not LOW:HIGH", excerpt(text))),
+    };
+    text.as_ref().map(ends).transpose().map_err(|error| error.at(flag))
+}
+
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Exported> {
+    let mut energies = request.energies.energies(&request.model.load()?)?;
+    if let Some(symbol) = &request.modifier {
+        energies = energies.with_modifier(symbol)?;
+    }
+    let mut setting =
+        Setting::new(energies, request.approximation, request.model.symmetry, request.branch)?;
+    setting.conditions.pascal = request.pressure.clone();
+    let ranges = [
+        range(&request.x, "--x", str::parse)?,
+        range(&request.temperature, "--temperature", units::parse_temperature)?,
+    ];
+    let inputs = paths([&request.energies].into_iter().chain(&request.model.model));
+    let out = Destination::optional(request.out.as_ref(), "tdb", &inputs, host)?;
+    let progress = host.progress(None);
+    let database = export::export(&setting, ranges, &request.energies.short_name())?;
+    drop(progress);
+    write_if_any(out, Some(&database.text))?;
+    if !database.is_within_tolerance() {
+        let miss = format!(
+            "the database misses the model by more than {GIBBS_TOLERANCE} kJ/mol or {ACTIVITY_TOLERANCE} in log10 a, as it must \
+             across a miscibility gap or a change of branch; `phases` shows those, and --x and --temperature can avoid them"
+        );
+        host.tell("error", &miss);
+    }
+    Ok(Exported { database, file: request.out.clone() })
+}

@@ -1,0 +1,174 @@
+//! `reproduce`: the paper's claims, its figures, and the report on them.
+
+use super::destination::{make_folder, write_in};
+use super::{Host, Response};
+use crate::record::{self, Record, fields};
+use crate::report::chart::svg;
+use crate::report::comparison::readable_rows;
+use crate::report::page::{Section, html};
+use crate::report::pictures::paper_figures;
+use crate::report::text::significant;
+use crate::reproduce::accuracy::{COMPARED_K, COMPARED_X, comparison};
+use crate::reproduce::figures::Figures;
+use crate::reproduce::{
+    Claim, EXAMPLE_ENERGIES, EXAMPLE_K, cross_checks, isotropy_checks, paper_claims,
+};
+use crate::thermo::Analysis;
+use crate::{Model, Result};
+use serde_json::json;
+use std::path::PathBuf;
+
+/// The tables show one point in this many.
+const THINNING: usize = 10;
+
+pub(crate) struct Request {
+    /// A folder for the figures and the page.
+    pub out: Option<PathBuf>,
+}
+
+pub(crate) struct Reproduced {
+    pub sections: Vec<Section>,
+    /// Which level is for what.
+    pub levels: Vec<String>,
+    pub verdict: String,
+    record: Record,
+    all_hold: bool,
+}
+
+impl Response for Reproduced {
+    fn holds(&self) -> bool {
+        self.all_hold
+    }
+
+    fn into_record(self) -> Record {
+        self.record
+    }
+}
+
+fn claim_section(title: &str, header: [&str; 2], claims: &[Claim]) -> Section {
+    let row = |c: &Claim| {
+        vec![
+            c.claim.clone(),
+            c.paper.clone(),
+            c.computed.clone(),
+            if c.holds { "yes" } else { "NO" }.into(),
+        ]
+    };
+    let header = [header[0], header[1], "computed", "holds"].map(String::from).into();
+    Section {
+        title: title.into(),
+        rows: std::iter::once(header).chain(claims.iter().map(row)).collect(),
+    }
+}
+
+fn sweep_section(title: String, columns: &[&str], points: &[Record]) -> Section {
+    let shown = |value: &serde_json::Value| {
+        value.as_f64().map_or(record::name(value), |number| significant(number, 7))
+    };
+    let row =
+        |point: &Record| columns.iter().map(|column| shown(record::cell(point, column))).collect();
+    let header = columns.iter().map(|column| column.to_string()).collect();
+    Section { title, rows: std::iter::once(header).chain(points.iter().map(row)).collect() }
+}
+
+fn thinned(sweep: &[Analysis]) -> Vec<Record> {
+    sweep.iter().step_by(THINNING).map(record::summary).collect()
+}
+
+/// Which level is for what, with the errors that this run measured.
+fn on_the_levels(comparison: &Record) -> Vec<String> {
+    let error = |level: &str| {
+        let error = comparison["levels"][level]["errors"]["g"].as_f64();
+        error.map_or("an unknown amount".into(), |error| format!("{error:+.2} kT per oxygen"))
+    };
+    vec![
+        format!(
+            "The face level, which is the default, reproduces the paper. At x = {COMPARED_X} and K = {COMPARED_K} its g differs from a simulation of the lattice model by {}, because its entropy counts each Si −2 times.",
+            error("face")
+        ),
+        format!(
+            "The polyhedron level, --approximation polyhedron, counts each Si once and describes the lattice model. There it differs by {}.",
+            error("polyhedron")
+        ),
+    ]
+}
+
+pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reproduced> {
+    out.as_deref().map(make_folder).transpose()?;
+    let model = Model::built_in("silicate")?;
+    let (claims, mut checks, figures) =
+        (paper_claims(&model)?, cross_checks(&model)?, Figures::new(&model)?);
+    let first_on_isotropy = checks.len();
+    checks.extend(isotropy_checks(&model)?);
+    let holding = |claims: &[Claim]| claims.iter().filter(|claim| claim.holds).count();
+    let verdict = format!(
+        "{} of {} claims and {} of {} cross-checks hold.",
+        holding(&claims),
+        claims.len(),
+        holding(&checks),
+        checks.len()
+    );
+
+    let ([bond, contact], sweep, sodium) =
+        (EXAMPLE_ENERGIES, thinned(&figures.sweep), thinned(&figures.sodium[1]));
+    let compared = [comparison(&model)?];
+    let levels = on_the_levels(&compared[0]);
+    let sections = vec![
+        claim_section("The paper's claims", ["claim", "paper"], &claims),
+        claim_section("Cross-checks", ["check", "expected"], &checks[..first_on_isotropy]),
+        claim_section(
+            "Is the minimum isotropic?",
+            ["check", "expected"],
+            &checks[first_on_isotropy..],
+        ),
+        Section {
+            title: format!(
+                "How good is the approximation? The example's energies at x = {COMPARED_X}, K = {COMPARED_K}"
+            ),
+            rows: readable_rows(&compared),
+        },
+        sweep_section(
+            format!(
+                "A worked example: {bond} kT on each Si-O-M, {contact} kT on each contact, K = {EXAMPLE_K}"
+            ),
+            &["x", "phase", "g", "theta", "occupancy", "gibbs_mixing_RT"],
+            &sweep,
+        ),
+        sweep_section(
+            "SiO2-Na2O with the fitted energies, at 1 atm".into(),
+            &[
+                "x",
+                "T_K",
+                "density_g_cm3",
+                "gibbs_mixing_kJ_mol",
+                "log10_a_SiO2",
+                "log10_a_M2O",
+                "stability",
+            ],
+            &sodium,
+        ),
+    ];
+    if let Some(folder) = out {
+        let pictures = paper_figures(&model, &figures);
+        for figure in &pictures {
+            write_in(
+                folder,
+                &format!("{}.svg", figure.name),
+                &svg(std::slice::from_ref(&figure.chart), 1),
+                host,
+            )?;
+            write_in(folder, &format!("{}.csv", figure.name), &figure.chart.csv(), host)?;
+        }
+        write_in(
+            folder,
+            "index.html",
+            &html(&[std::slice::from_ref(&verdict), &levels].concat(), &sections, &pictures),
+            host,
+        )?;
+    }
+    let all_hold = claims.iter().chain(&checks).all(|claim| claim.holds);
+    let record = fields(
+        json!({"claims": claims, "cross_checks": checks, "sweep": sweep, "na2o": sodium, "comparison": compared}),
+    );
+    Ok(Reproduced { sections, levels, verdict, record, all_hold })
+}

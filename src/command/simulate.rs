@@ -1,0 +1,163 @@
+//! `simulate`: Monte Carlo of the lattice model itself.
+
+use super::destination::Destination;
+use super::problem::ProblemChoice;
+use super::values::parse_entry;
+use super::{Host, Response};
+use crate::caveat::Remarks;
+use crate::energy::Unit;
+use crate::error::require;
+use crate::record::{self, Record, fields};
+use crate::report::text::significant;
+use crate::setting::Setting;
+use crate::simulate::{self, Options, Progress, Simulation};
+use crate::{Approximation, Branch, Exact, Result, Symmetry};
+use serde_json::json;
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// What is not given is as in [`Options::default`].
+pub(crate) struct Sampling {
+    pub size: Option<usize>,
+    pub seed: Option<u64>,
+    pub time_budget: Option<Duration>,
+    pub precision: Option<Exact>,
+    pub sweeps: Option<NonZeroU64>,
+}
+
+impl Sampling {
+    pub(super) fn options(&self, host: &dyn Host) -> Options {
+        if self.sweeps.is_some() && (self.time_budget.is_some() || self.precision.is_some()) {
+            host.tell(
+                "warning",
+                "--time-budget and --precision have no effect: --sweeps ends the run",
+            );
+        }
+        let usual = Options::default();
+        Options {
+            size: self.size.unwrap_or(usual.size),
+            seed: self.seed.unwrap_or(usual.seed),
+            time_budget: self.time_budget.unwrap_or(usual.time_budget),
+            sweeps: self.sweeps.map(u64::from),
+            precision: self.precision.as_ref().map_or(usual.precision, Exact::to_f64),
+            integrates: true,
+        }
+    }
+}
+
+pub(crate) struct Request {
+    pub problem: ProblemChoice,
+    pub sampling: Sampling,
+    /// Each is `SPECIES=MU`. They replace the composition and the pressure.
+    pub mu: Vec<String>,
+    pub no_integration: bool,
+    pub snapshot: Option<PathBuf>,
+}
+
+pub(crate) struct Simulated {
+    pub setting: Setting,
+    pub options: Options,
+    pub simulation: Simulation,
+    remarks: Remarks,
+}
+
+impl Response for Simulated {
+    fn holds(&self) -> bool {
+        self.simulation.estimate.is_ok()
+    }
+
+    fn into_record(self) -> Record {
+        let Self { setting, options, simulation, remarks } = self;
+        let mut record = fields(
+            json!({"model": setting.model().name(), "size": options.size, "seed": options.seed}),
+        );
+        record.extend(
+            setting.conditions.kelvin.iter().map(|kelvin| ("T_K".into(), kelvin.to_f64().into())),
+        );
+        record.extend(
+            record::simulation(setting.model(), &simulation).into_iter().chain(fields(&remarks)),
+        );
+        record
+    }
+}
+
+fn potential(entry: &str) -> Result<(&str, f64)> {
+    let (species, value) = parse_entry(entry)?;
+    Ok((species, value.parse::<Exact>()?.to_f64()))
+}
+
+fn sample(
+    request: &Request,
+    setting: &Setting,
+    options: &Options,
+    host: &dyn Host,
+) -> Result<Simulation> {
+    let progress = host.progress(None);
+    let report = |Progress { sweeps, g_error }| {
+        let error = if g_error.is_finite() {
+            format!(", g to ±{}", significant(g_error, 2))
+        } else {
+            String::new()
+        };
+        progress.describe(format!("{sweeps} sweeps{error}"));
+    };
+    if request.mu.is_empty() {
+        return simulate::simulate(&setting.unapproximated()?, options, report);
+    }
+    let potentials = request
+        .mu
+        .iter()
+        .map(|entry| potential(entry))
+        .collect::<Result<Vec<_>>>()
+        .map_err(|error| error.at("--mu"))?;
+    let (kelvin, unit) = (setting.conditions.kelvin.as_ref(), setting.energies.0.unit);
+    require!(
+        kelvin.is_some() || unit == Unit::Thermal,
+        "energies in {} need a temperature",
+        unit.name()
+    );
+    simulate::simulate_at(&setting.energies, &potentials, kelvin, options, report)
+}
+
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Simulated> {
+    let ProblemChoice { x, y, k, pressure, .. } = &request.problem;
+    require!(
+        request.mu.is_empty() || (y.is_empty() && [x, k, pressure].iter().all(|own| own.is_none())),
+        "--mu replaces the composition and the pressure; leave out --x, --y, --k and --pressure"
+    );
+    require!(!(request.no_integration && request.mu.is_empty()), "--no-integration needs --mu");
+    let setting = request.problem.single()?;
+    require!(
+        (
+            request.problem.approximation.unwrap_or_default(),
+            request.problem.branch.unwrap_or_default()
+        ) == (Approximation::Face, Branch::Global),
+        "a simulation has no approximation and no branch; `compare` puts them beside it"
+    );
+    require!(
+        setting.level.symmetry() != Symmetry::Tetrahedral,
+        "a simulation cannot be held to a symmetry; leave out --symmetry"
+    );
+    request.problem.warn_unused(
+        |flag| flag == "--symmetry",
+        "a simulation assumes no symmetry",
+        host,
+    );
+    let snapshot =
+        Destination::optional(request.snapshot.as_ref(), "xyz", &request.problem.paths(), host)?;
+    let options = Options { integrates: !request.no_integration, ..request.sampling.options(host) };
+    let simulation = sample(request, &setting, &options, host)?;
+    let mut remarks = Remarks::from_iter(setting.assumption().filter(|_| request.mu.is_empty()));
+    remarks.merge(crate::thermo::other_level_remarks(&setting.energies));
+    match (snapshot, &simulation.snapshot) {
+        (Some(file), Some(text)) => file.write(text)?,
+        (Some(_), None) => remarks.advise("the run ended before it had a configuration to write"),
+        (None, _) => {}
+    }
+    host.warn(&remarks.advice);
+    if let Err(reason) = &simulation.estimate {
+        host.tell("error", &format!("the run is not equilibrated: {reason}"));
+    }
+    Ok(Simulated { setting, options, simulation, remarks })
+}
