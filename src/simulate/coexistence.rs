@@ -18,13 +18,15 @@ use super::walls::Wall;
 use nalgebra::DVector;
 
 const MOST_CRYSTALS: usize = 4;
-/// The steps of a search for the potentials.
-const MOST_STEPS: usize = 40;
+/// In kT: how far from the potentials of its samples an expansion is followed.
+const REACH: f64 = 1.0;
 /// A phase is absent if its ln Ξ falls short of the whole by this much, beyond this many standard errors.
 const NEGLIGIBLE: f64 = 3.0;
 const CLEARLY: f64 = 4.0;
 /// It must have had this many sweeps.
 const FEWEST_TO_DISMISS: u64 = 50;
+/// In kT for each atom: an estimate of ln Ξ with a larger error is not used.
+const LARGEST_DOUBT: f64 = 0.1;
 /// The part of the second-order term of ln Ξ that is taken as the error of the next.
 const NEXT_ORDER: f64 = 0.3;
 
@@ -104,11 +106,19 @@ impl<'a> Coexistence<'a> {
         self.members.iter().map(|member| member.expansion.clone()).collect()
     }
 
+    /// The phase with the largest Ξ.
+    fn largest(&self) -> &Member {
+        let log_sum = |own: &Member| own.expansion.at(&self.mixture.potentials).log_sum;
+        self.members.iter().fold(&self.members[0], |best, own| {
+            if log_sum(own) > log_sum(best) { own } else { best }
+        })
+    }
+
     /// The mixture of these phases at the wanted state, and whether that was found.
     fn mixed(&self, phases: &[Expansion]) -> (Expansion, bool) {
-        let (sites, start) = (self.context.system.sites(), &self.mixture.potentials);
+        let (sites, start) = (self.context.system.sites(), &self.largest().expansion.potentials);
         match self.context.goal {
-            Some(goal) => Expansion::equilibrium(phases, goal, sites, start, MOST_STEPS),
+            Some(goal) => Expansion::equilibrium(phases, goal, sites, start, REACH),
             None => (Expansion::mixture(phases, start), true),
         }
     }
@@ -142,10 +152,15 @@ impl<'a> Coexistence<'a> {
 
     /// Takes each phase's latest outcome into the mixture.
     fn update(&mut self) {
+        // A phase whose chains are far apart would steer the others astray.
+        let is_sound = |own: &&Outcome| {
+            let [values, errors] = &own.results;
+            let is_melted = own.resamples.whole.log_sum == f64::NEG_INFINITY;
+            own.verdict.is_ok() || is_melted || errors.k < LARGEST_DOUBT * values.occupancy
+        };
         for Member { phase, expansion } in &mut self.members {
-            let top = phase.outcome.as_ref().map(|outcome| &outcome.resamples.whole);
-            if let Some(top) = top.filter(|top| top.log_sum < f64::INFINITY) {
-                *expansion = top.into();
+            if let Some(outcome) = phase.outcome.as_ref().filter(is_sound) {
+                *expansion = Expansion::from(&outcome.resamples.whole);
             }
         }
         (self.mixture, self.is_found) = self.mixed(&self.expansions());
@@ -288,13 +303,11 @@ impl<'a> Coexistence<'a> {
             self.members.iter_mut().for_each(|member| member.phase.conclude(&self.alone));
             self.update();
         }
-        let log_sum = |own: &&Member| own.expansion.at(&self.mixture.potentials).log_sum;
-        let largest = self.members.iter().max_by(|a, b| log_sum(a).total_cmp(&log_sum(b)));
         Ending {
             estimate: self.answer(),
             phases: self.members.iter().filter_map(|own| self.candidate(own)).collect(),
             sweeps: self.sweeps,
-            replica: largest.and_then(|own| own.phase.ladder.replicas(0).next().cloned()),
+            replica: self.largest().phase.ladder.replicas(0).next().cloned(),
         }
     }
 }

@@ -80,7 +80,9 @@ impl Crystal {
     }
 
     pub fn competes(&self, potentials: &DVector<f64>, log_sum: f64) -> bool {
-        self.lead(potentials, log_sum) > -MARGIN
+        // Or any few molecules of a gas would compete with it.
+        let margin = MARGIN.min(log_sum / 2.0 / self.estimate.means[0]);
+        self.lead(potentials, log_sum) > -margin
     }
 
     /// The whole lattice in this crystal, with a field on all other sites.

@@ -116,20 +116,23 @@ impl Expansion {
     }
 
     /// The mixture that has the goal's composition and pressure. On the isobar, g = y·μ is concave and
-    /// is largest there. The search gives up after `steps`, and says whether it arrived.
+    /// is largest there. The search goes no further than about `reach`, in kT, and says whether it arrived.
     pub fn equilibrium(
         phases: &[Self],
         goal: &Goal,
         sites: f64,
         start: &DVector<f64>,
-        steps: usize,
+        reach: f64,
     ) -> (Self, bool) {
         let g = |own: &Self| {
             own.potentials.iter().zip(&goal.fractions).map(|(mu, y)| mu * y).sum::<f64>()
         };
         let on_isobar = |potentials| Self::on_isobar(phases, potentials, goal.k * sites);
         let mut mixture = on_isobar(start.clone());
-        for _ in 0..steps {
+        for _ in 0..MOST_STEPS {
+            if (&mixture.potentials - start).amax() > reach {
+                break;
+            }
             let halved = std::iter::successors(Some(mixture.toward(goal)), |step| Some(step / 2.0));
             let mut tried = halved
                 .take_while(|step| step.amax() > TOLERANCE)
@@ -167,7 +170,7 @@ mod tests {
             k: 0.1,
         };
         let (mixture, is_found) =
-            Expansion::equilibrium(&phases, &goal, 1000.0, &DVector::zeros(2), 40);
+            Expansion::equilibrium(&phases, &goal, 1000.0, &DVector::zeros(2), 10.0);
         assert!(is_found);
         for (phase, share) in phases.iter().zip(shares) {
             let log_sum = phase.means.dot(&mixture.potentials) + phase.log_sum;
@@ -176,6 +179,6 @@ mod tests {
         assert_abs_diff_eq!(mixture.means[0], 215.0, epsilon = 1e-4);
 
         let beyond_both = Goal { fractions: vec![1.0, 0.45], ..goal };
-        assert!(!Expansion::equilibrium(&phases, &beyond_both, 1000.0, &DVector::zeros(2), 40).1);
+        assert!(!Expansion::equilibrium(&phases, &beyond_both, 1000.0, &DVector::zeros(2), 10.0).1);
     }
 }

@@ -18,10 +18,6 @@ use nalgebra::DVector;
 const MOST_STEPS: usize = 150;
 const LONGEST_STEP: f64 = 0.3;
 const ARRIVALS: usize = 3;
-/// A melt with this part of the atoms of its top does not freeze.
-const THIN: f64 = 0.1;
-/// The walk aims this many steps of Newton's method ahead.
-const LOOK_AHEAD: usize = 2;
 
 /// The networks that annealing in small cells finds beside this melt, and the crystals among them.
 pub(super) fn search(
@@ -50,11 +46,10 @@ impl Melt {
     /// At the highest rung of a phase at which no crystal competes, where none has nucleated.
     pub fn below_crystals(phase: &Phase, context: &Context, crystals: &[Crystal]) -> Option<Self> {
         let mut rungs = phase.rungs(context)?;
-        // Near the gas, the margin of a crystal's estimate exceeds the whole pressure.
         let may_freeze = |own: &Expansion| {
-            let bare = with_fields(&own.potentials, 0.0);
-            own.means[0] > THIN * rungs[0].means[0]
-                && crystals.iter().any(|crystal| crystal.competes(&bare, own.log_sum))
+            crystals
+                .iter()
+                .any(|crystal| crystal.competes(&with_fields(&own.potentials, 0.0), own.log_sum))
         };
         let rung =
             rungs.iter().rposition(may_freeze).map_or(0, |rung| rung + 1).min(rungs.len() - 1);
@@ -101,9 +96,15 @@ impl Melt {
             let target = context.goal.map_or(top.clone(), |goal| {
                 let all = crystals.iter().map(|own| &own.estimate).chain([&self.here]);
                 let phases = Vec::from_iter(all.map(Expansion::of_numbers));
-                Expansion::equilibrium(&phases, goal, starter.system.sites(), &bare, LOOK_AHEAD)
-                    .0
-                    .potentials
+                Expansion::equilibrium(
+                    &phases,
+                    goal,
+                    starter.system.sites(),
+                    &bare,
+                    2.0 * LONGEST_STEP,
+                )
+                .0
+                .potentials
             });
             let change = target - &self.here.potentials;
             arrivals = if change.amax() < LONGEST_STEP { arrivals + 1 } else { 0 };

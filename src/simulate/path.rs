@@ -24,6 +24,11 @@ const SPACING: f64 = 2.5;
 const USUAL_SITES: f64 = 1728.0;
 /// In kT: of the central atom's potential, and of any other whose particles are present.
 const WIDEST_STEPS: [f64; 2] = [0.7, 1.25];
+/// A crystal is loose once the variance of its shared ligands is this much for each atom.
+const LOOSE: f64 = 0.004;
+/// Meanwhile the central atom's potential rises this much faster than would keep the pressure.
+const OVERPRESSURE: f64 = 1.3;
+const MOST_LOOSENING_STEPS: usize = 12;
 const MOST_STEPS: usize = 2_000;
 /// A path starts with at most this many rungs.
 const MOST_RUNGS: usize = 33;
@@ -77,7 +82,7 @@ impl Planner<'_> {
                 SPACING * (system.sites() / USUAL_SITES).max(1.0).sqrt() / response.sqrt();
             let widest = |j: usize| match j {
                 _ if direction[j] == 0.0 => f64::INFINITY,
-                0 => WIDEST_STEPS[0] / direction[0],
+                0 => WIDEST_STEPS[0] / direction[0].abs(),
                 _ if means[j] > 0.0 => WIDEST_STEPS[1] / direction[j].abs(),
                 _ => f64::INFINITY,
             };
@@ -88,6 +93,25 @@ impl Planner<'_> {
                 (0..direction.len()).map(widest).fold(spacing.min(halving).min(left), f64::min);
             self.rungs.push(here - direction * step);
             (left, last) = (left - step, (amount, step));
+        }
+        Ok(())
+    }
+
+    /// Lowers the shared ligands' potential at a rising pressure, until they leave a crystal one by one.
+    /// Where loose ends cost too much, it would otherwise collapse all at once on the way down.
+    fn loosen(&mut self) -> Result<(), Halt> {
+        let (system, polyhedra) = (self.system, self.system.model.polyhedra());
+        let (numbers, mut direction) = (system.count(&self.replica), &self.rungs[0] * 0.0);
+        polyhedra.iter().for_each(|own| direction[own.species] = 1.0);
+        let shared = direction.clone();
+        direction[0] = -OVERPRESSURE * numbers.rows(0, shared.len()).dot(&shared) / numbers[0];
+        for _ in (0..MOST_LOOSENING_STEPS).take_while(|_| direction[0] < 0.0) {
+            let bath = Bath::new(system.rules, self.rungs[self.rungs.len() - 1].clone())?;
+            let moments = system.probe(&bath, &mut self.replica, self.rng, settling_sweeps(system));
+            if moments.along(&shared)[1] > LOOSE * numbers[0] {
+                break;
+            }
+            self.descend(&direction, WIDEST_STEPS[1])?;
         }
         Ok(())
     }
@@ -109,6 +133,9 @@ pub(super) fn plan(
         for part in FIELD_STAGES {
             planner.descend(&fields, part * FIELD)?;
         }
+    }
+    if order.is_crystal() {
+        planner.loosen()?;
     }
     planner.descend(&descent(system, replica), f64::INFINITY)?;
     let (count, kept) = (planner.rungs.len(), planner.rungs.len().min(MOST_RUNGS));

@@ -18,6 +18,9 @@ const MOST_DOUBT: f64 = 0.02;
 /// After this many sweeps a phase is near the goal, unless a crystal keeps it away. No run has a result yet.
 const SWEEPS_TO_COME_NEAR: u64 = FEWEST_SWEEPS - 10;
 
+/// The sublattice order of a phase in which most chains have ordered.
+const WELL_ORDERED: f64 = 0.7;
+
 pub(super) struct Run<'a> {
     pub context: Context<'a>,
     pub phases: Vec<Phase>,
@@ -91,6 +94,20 @@ impl Run<'_> {
         phase.age * if waits { PATIENCE } else { 1 }
     }
 
+    /// Drops the ladder without fields once it has ordered too. It then only repeats the other one,
+    /// along a path whose hysteresis would bias it.
+    fn drop_duplicate(&mut self) {
+        let is_ordered = |phase: &Phase| {
+            let top = phase.outcome.as_ref().map(|own| own.resamples.whole.moments.means());
+            top.is_some_and(|means| {
+                means[self.context.system.layout.order] > WELL_ORDERED * means[0]
+            })
+        };
+        if self.phases.len() > 1 && self.phases.iter().all(is_ordered) {
+            self.phases.retain(|phase| phase.order != Order::Disordered);
+        }
+    }
+
     /// The top of the lowest phase, which a crystal has to beat.
     pub fn benchmark(&self) -> Option<Expansion> {
         let is_known = |phase: &Phase| phase.age >= SWEEPS_TO_COME_NEAR;
@@ -100,6 +117,7 @@ impl Run<'_> {
 
     pub fn conclude(mut self) -> Ending {
         self.phases.iter_mut().for_each(|phase| phase.conclude(&self.context));
+        self.drop_duplicate();
         let estimate = self.answer().and_then(
             |Outcome { results: [values, standard_errors], verdict, .. }| {
                 Ok(Estimate { values, standard_errors, effective_samples: verdict? })
@@ -153,6 +171,7 @@ impl Run<'_> {
                 (0..self.phases.len()).filter(|&index| !self.is_beaten(&self.phases[index]));
             let next = contending.min_by_key(|&index| self.turn(&self.phases[index])).unwrap_or(0);
             self.sweeps += self.phases[next].advance(&self.context, None)?;
+            self.drop_duplicate();
             let g_error = self.lowest().map_or(f64::NAN, |(_, outcome)| outcome.results[1].g);
             report(Progress { sweeps: self.sweeps, g_error });
             if pause(self) {
