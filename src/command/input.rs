@@ -5,14 +5,26 @@ use crate::columns::Overrides;
 use crate::error::{bad_input, excerpt, require};
 use crate::input::table::{RowLabels, Source};
 use crate::input::text;
+use crate::model::BUILT_IN;
+use crate::silicate::SHIPPED;
 use crate::{Energies, Error, Model, Result, limits};
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
+use std::thread::LocalKey;
+
+/// A context and a text, and what they gave.
+type Remembered<T> = Cell<Option<([String; 2], T)>>;
+
+// A program that calls in a loop gives the same files each time. A thread's own copy needs no lock.
+thread_local! {
+    static LAST_MODEL: Remembered<Model> = const { Cell::new(None) };
+    static LAST_ENERGIES: Remembered<Energies> = const { Cell::new(None) };
+}
 
 #[derive(Clone)]
 pub(crate) enum Input {
     /// A path or, for a model and for energies, a built-in name.
     Named(PathBuf),
-    #[cfg_attr(not(feature = "python"), expect(dead_code))]
     Held(Held),
 }
 
@@ -85,33 +97,44 @@ impl Input {
     }
 
     /// A built-in name wins over a file of that name, which `./name` reaches.
-    fn definition<T>(
+    fn name(&self, is_built_in: impl Fn(&str) -> bool) -> Option<&str> {
+        let name = self.path()?.to_str()?;
+        let is_path = || name.contains(['/', '\\', '.']) || Path::new(name).exists();
+        (is_built_in(name) || !is_path()).then_some(name)
+    }
+
+    /// Parses the file, unless this thread has just parsed the same text in the same context.
+    fn parsed<T: Clone>(
         &self,
-        built_in: impl FnOnce(&str) -> Result<T>,
+        last: &'static LocalKey<Remembered<T>>,
+        context: &str,
         parse: impl FnOnce(&str, &str) -> Result<T>,
     ) -> Result<T> {
-        if let Self::Named(path) = self {
-            let name = path.to_string_lossy();
-            let named = built_in(&name);
-            if named.is_ok() || !(name.contains(['/', '\\', '.']) || path.exists()) {
-                return named;
-            }
-        }
-        parse(&self.text(limits::DEFINITION_BYTES)?, &self.title()).map_err(|error| match self {
-            Self::Held(held) => held.without_line(error),
-            Self::Named(_) => error,
-        })
+        let key = [context.into(), self.text(limits::DEFINITION_BYTES)?];
+        let value = match last.take().filter(|(known, _)| *known == key) {
+            Some((_, value)) => value,
+            None => parse(&key[1], &self.title()).map_err(|error| match self {
+                Self::Held(held) => held.without_line(error),
+                Self::Named(_) => error,
+            })?,
+        };
+        last.set(Some((key, value.clone())));
+        Ok(value)
     }
 
     pub fn model(&self) -> Result<Model> {
-        self.definition(Model::built_in, Model::parse)
+        match self.name(|name| BUILT_IN.iter().any(|(own, _)| *own == name)) {
+            Some(name) => Model::built_in(name),
+            None => self.parsed(&LAST_MODEL, "", Model::parse),
+        }
     }
 
     pub fn energies(&self, model: &Model) -> Result<Energies> {
-        self.definition(
-            |name| Energies::shipped(model, name),
-            |text, source| Energies::parse(model, text, source),
-        )
+        let parse = |text: &str, source: &str| Energies::parse(model, text, source);
+        match self.name(|name| SHIPPED.iter().any(|(own, _)| *own == name)) {
+            Some(name) => Energies::shipped(model, name),
+            None => self.parsed(&LAST_ENERGIES, model.definition(), parse),
+        }
     }
 
     fn table(&self, sheet: Option<&str>) -> Result<Source> {

@@ -25,7 +25,7 @@ use std::path::Path;
 use std::sync::Arc;
 pub(crate) use symmetry::{Pair, Twins};
 
-const BUILT_IN: [(&str, &str); 3] = [
+pub(crate) const BUILT_IN: [(&str, &str); 3] = [
     ("silicate", include_str!("built_in/silicate.toml")),
     ("silicate-steric", include_str!("built_in/silicate-steric.toml")),
     ("hard-core", include_str!("built_in/hard-core.toml")),

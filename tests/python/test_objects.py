@@ -129,3 +129,13 @@ def test_a_frames_rows_keep_their_labels():
     notes = ["two\nlines", ""]
     frame = pd.DataFrame({"x": 1, "g": [SILICA, 6.0], "note": notes}, index=["first", "second"])
     assert [row.name for row in nnecvm.check(frame, k=1).rows] == ["row 'first'", "row 'second'"]
+
+
+def test_a_file_that_changes_between_calls_is_read_again(tmp_path):
+    def g(contact, **more):
+        (tmp_path / "own.toml").write_text(f"unit = 'kT'\n[contact]\nall = {contact}")
+        return nnecvm.solve(energies="own.toml", k=0.1, threads=1, **more).g
+
+    first, other = g(0.5, x=0.2), g(0.6, x=0.2)
+    assert first < other and g(0.5, x=0.2) == first
+    assert g(0.5, model="hard-core") != first

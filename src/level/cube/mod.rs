@@ -1,4 +1,4 @@
-//! Kikuchi's cube approximation, reduced to tetrahedra. See `docs/cube.md`.
+//! Kikuchi's cube approximation, reduced to tetrahedra. See `docs/levels.md#the-cube-level`.
 
 mod descent;
 mod entropy;
