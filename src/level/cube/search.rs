@@ -1,4 +1,13 @@
 //! The fluid minimum: where the gas comes to rest under the problem's pressure.
+//!
+//! Shallow minima differ in which rare classes are empty, so the paths are fixed by the problem:
+//!
+//! 1. The gas starts at the problem's K or, if that is below 0.01, at K = 0.1, and expands.
+//! 2. The gas starts at K = 0.01, and K moves to the problem's in steps.
+//! 3. Only if both fail: from K = 0.03, and from K = 0.1 with the energies switched on in steps.
+//!    Twice on each of these, classes that run away are emptied, and then set free again.
+//!
+//! No class is ever removed. An empty one rests far below the others, and rises when its gradient turns.
 
 use super::descent::{FINAL, Stop, Target, local_minimum};
 use super::point::{Point, Stage};
