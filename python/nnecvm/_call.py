@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from . import _keywords as kw
 from . import _native
 from ._caveats import warnings_of
 from ._inputs import Held, definition_of
@@ -17,8 +18,14 @@ from ._values import is_many, path_of, text_of, values_of
 RANGED = ("x", "k", "temperature", "pressure")
 PATHS = ("out", "plot", "junit", "snapshot")
 MOST_THREADS = 1024
-# The library names an option as the command line does. Text between backticks is the user's own.
+# The library names an option as the command line does. One word between backticks is the user's.
 OPTION = re.compile(r"`[^`\s]*`|(?<![\w/-])--([a-z]+(?:-[a-z]+)*)")
+KEYWORDS = {
+    *kw.Checking.__annotations__,
+    *kw.Sampling.__annotations__,
+    *PATHS,
+    *("digits", "method", "property", "exp_minus_k", "mu", "no_integration"),
+}
 
 Tables = Mapping[str, list[str | Held]]
 
@@ -35,9 +42,9 @@ def with_keywords(text: str) -> str:
     """A message with `cell_volume` for --cell-volume."""
 
     def keyword(found: re.Match[str]) -> str:
-        if found[1] is None:
+        name = (found[1] or "").replace("-", "_")
+        if name not in KEYWORDS:
             return found[0]
-        name = found[1].replace("-", "_")
         return name if text.count("`", 0, found.start()) % 2 else f"`{name}`"
 
     return OPTION.sub(keyword, text)
