@@ -36,6 +36,7 @@ bench: package $(TOOLS)/bench
 survey: prerequisites
 	cargo bench --locked --bench survey
 	POLYHEDRON_SEEDS=2000 cargo test --release --locked --lib no_random_start
+	cargo test --release --locked --test integration simulation:: -- --ignored
 
 mutants: prerequisites
 	@cargo mutants --version >/dev/null 2>&1 || cargo install --locked cargo-mutants

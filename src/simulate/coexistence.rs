@@ -47,12 +47,14 @@ impl Member {
         let potentials = &mixture.potentials;
         let log_sum =
             |top: &Top| DVector::from_element(1, Expansion::from(top).at(potentials).log_sum);
-        let highest = self.expansion.at(potentials).log_sum + self.expansion.curvature(potentials);
-        let margin = mixture.log_sum - NEGLIGIBLE - highest;
+        let own = self.expansion.at(potentials);
+        let highest = own.log_sum + self.expansion.curvature(potentials);
+        // Beside a gas, a crystal with a small part of Ξ still holds many of the atoms.
+        let denser = (own.means[0] / mixture.means[0]).max(1.0).ln();
+        let margin = mixture.log_sum - NEGLIGIBLE - highest - denser;
+        let is_absent = || margin > CLEARLY * outcome.resamples.variances(0.0, log_sum)[0].sqrt();
         let is_melted = highest == f64::NEG_INFINITY;
-        !(is_melted
-            || (margin > 0.0
-                && margin > CLEARLY * outcome.resamples.variances(0.0, log_sum)[0].sqrt()))
+        !(is_melted || (margin > 0.0 && is_absent()))
     }
 
     /// Its outcome, if that has settled near these potentials.

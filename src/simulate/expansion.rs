@@ -11,6 +11,8 @@ const MOST_STEPS: usize = 200;
 /// In kT, of one step in a ligand's potential, and of the last.
 const LONGEST_STEP: f64 = 0.25;
 const TOLERANCE: f64 = 1e-9;
+/// In a mole fraction, and in ln Ξ.
+const LARGEST_MISS: f64 = 1e-5;
 /// Added to the variance of each ligand's number, which a perfect crystal lacks.
 const LEAST_VARIANCE: f64 = 1e-3;
 
@@ -139,10 +141,16 @@ impl Expansion {
                 .map(|step| on_isobar(&mixture.potentials + step));
             match tried.find(|next| g(next) > g(&mixture)) {
                 Some(next) => mixture = next,
-                None => return (mixture, true),
+                None => break,
             }
         }
-        (mixture, false)
+        let is_met = |&species: &usize| {
+            (mixture.means[species] / mixture.means[0] - goal.fractions[species]).abs()
+                < LARGEST_MISS
+        };
+        let has_arrived =
+            goal.free.iter().all(is_met) && (mixture.log_sum - goal.k * sites).abs() < LARGEST_MISS;
+        (mixture, has_arrived)
     }
 }
 

@@ -195,12 +195,14 @@ impl Rules {
         self.contents[0].len()
     }
 
+    #[inline]
     fn row(&self, direction: usize, other: usize) -> Range<usize> {
         let count = self.configurations.len();
         (direction * count + other) * count..(direction * count + other + 1) * count
     }
 
     /// By state: the Boltzmann factor of its pair with this neighbour, beyond their own energies.
+    #[inline]
     pub fn factors(&self, direction: usize, other: usize) -> &[f64] {
         &self.factors[self.row(direction, other)]
     }

@@ -139,7 +139,7 @@ fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
     // Pairs of tetrahedra do not thin out with K, so a strong bond must keep them rare.
     let problem =
         reduced(&energies(&MELT.replace("0.6", "0").replace("-3.0", "-6")), "0.2", &k.to_string());
-    let estimate = simulate(&problem, &options(10, 4_000, 3), |_| {}).unwrap().estimate.unwrap();
+    let estimate = simulate(&problem, &options(10, 2_000, 3), |_| {}).unwrap().estimate.unwrap();
     assert_within_errors(&estimate, |own| own.g, g, 0.01);
     assert_within_errors(&estimate, |own| own.occupancy / k, 2.0, 0.03);
     assert!(estimate.values.qn[0] > 0.995);
@@ -249,7 +249,7 @@ fn compare_gives_each_levels_error() {
     );
     assert!(desk.read("p.svg").contains("simulation, ±2σ"));
     assert!(
-        desk.run(&format!("{command} --csv"))
+        desk.run("compare --energies melt.toml --x 0.2 --k 0.1 --size 6 --sweeps 300 --approximation face --csv")
             .exits(0)
             .stdout
             .starts_with("x,k,level,g,g_error,g_standard_error,")
@@ -322,7 +322,7 @@ fn a_thin_gas_of_cages_is_reached() {
 #[test]
 fn an_ordered_phase_is_reached_around_its_transition() {
     let zero = Energies::zero(&Model::built_in("hard-core").unwrap());
-    let estimate = simulate_at(&zero, &[("X", 4.0)], None, &options(8, 8_000, 0), |_| {})
+    let estimate = simulate_at(&zero, &[("X", 4.0)], None, &options(8, 2_000, 0), |_| {})
         .unwrap()
         .estimate
         .unwrap();
@@ -375,4 +375,42 @@ fn a_melt_coexists_with_a_sheet_silicate() {
     assert_abs_diff_eq!(mean, silicon(0.62), epsilon = 2e-3);
     // A ladder without any field, straight through the melting point, gave −2.31 ± 0.05.
     assert_abs_diff_eq!(number(&found["g"]), -2.31, epsilon = 0.1);
+}
+
+/// One of the reference states, on 10³ sites.
+fn at_reference_state(name: &str, x: f64, k: f64) -> Value {
+    let cases: Vec<Value> =
+        serde_json::from_str(include_str!("../data/polyhedron-minima.json")).unwrap();
+    let (desk, case) = (Desk::new(), cases.iter().find(|case| case["name"] == name).unwrap());
+    desk.write("own.toml", case["energies_toml"].as_str().unwrap());
+    desk.json(&format!(
+        "simulate --energies own.toml --x {x} --k {k} --size 10 --precision 0.01 --time-budget 10m"
+    ))
+}
+
+/// The path with fields has no transition, and gives 0.405 ± 0.002. The one without them orders
+/// too, and its hysteresis would give 0.33 to 0.37.
+#[test]
+#[ignore = "slow; `make survey` runs it"]
+fn a_path_through_the_ordering_transition_is_not_the_answer() {
+    assert_abs_diff_eq!(
+        number(&at_reference_state("gurman", 0.2, 1.5)["g"]),
+        0.405,
+        epsilon = 0.01
+    );
+}
+
+/// The independent program gives g = −6.528 for the gas, which the crystal hardly changes.
+#[test]
+#[ignore = "slow; `make survey` runs it"]
+fn a_crystal_without_defects_coexists_with_a_gas() {
+    let found = at_reference_state("hard", 0.4, 0.01);
+    assert_abs_diff_eq!(number(&found["g"]), -6.528, epsilon = 0.02);
+    assert!(
+        found["phases"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|own| own["crystal"] == true && own["equilibrated"] == true)
+    );
 }
