@@ -26,6 +26,8 @@ const SIDES: [usize; 5] = [4, 6, 8, 10, 12];
 /// add kT to the shared ligands' potentials: in the smallest cubic cell, and in the oblique ones.
 const WIDE_INCENTIVES: Range<f64> = -2.0..6.5;
 const INCENTIVES: Range<f64> = -1.0..3.5;
+/// A few trials have this incentive instead, and so look for a crystal of the free atoms alone.
+const NO_SHARED_LIGANDS: f64 = -30.0;
 const WIDE_TRIALS: usize = 35;
 /// The oblique cells get one trial for this many sites of the lattice, and no more than so many.
 const SITES_A_TRIAL: usize = 8;
@@ -155,7 +157,12 @@ pub(super) fn crystal_trials(system: &System, top: &DVector<f64>, compression: f
     };
     let cells = cells::tiling(system.torus.side(), system.rules.shortest_period());
     let count = (system.torus.sites() / SITES_A_TRIAL).min(MOST_TRIALS);
-    cells.into_iter().cycle().take(count).enumerate().map(trial).collect()
+    let of_free_atoms = |&cell: &Periods| {
+        let potentials = driven(system, top, NO_SHARED_LIGANDS..NO_SHARED_LIGANDS, 0.0);
+        Trial { cell, potentials, schedule: FROM_WARM }
+    };
+    let free = cells.iter().take(count / 8).map(of_free_atoms);
+    cells.iter().copied().cycle().take(count).enumerate().map(trial).chain(free).collect()
 }
 
 /// One configuration from each trial, the heaviest at the top's potentials first.

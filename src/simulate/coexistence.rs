@@ -133,7 +133,10 @@ impl<'a> Coexistence<'a> {
     /// Gives a ladder to the strongest new crystal that competes at the present potentials.
     fn admit(&mut self, starter: &Starter, rng: &mut Rng) -> Result<(), Halt> {
         let Expansion { potentials, log_sum, .. } = &self.mixture;
-        let lead = |own: &Crystal| own.lead(potentials, *log_sum);
+        let lead = |own: &Crystal| match own.competes(potentials, *log_sum) {
+            true => own.lead(potentials, *log_sum),
+            false => f64::NEG_INFINITY,
+        };
         self.waiting.sort_by(|a, b| lead(a).total_cmp(&lead(b)));
         while let Some(crystal) =
             self.waiting.last().filter(|own| own.competes(potentials, *log_sum))

@@ -16,6 +16,8 @@ const SAMPLED_SWEEPS: usize = 30;
 /// In kT for each atom. The estimate lacks the entropy of defects and of the crystal's position, and
 /// a part of the free ligands'. So a crystal competes even if it falls short by this much.
 const MARGIN: f64 = 0.15;
+/// The same for each polyhedron without a bridge, which may also turn in its place or give way to free atoms.
+const LONE_MARGIN: f64 = 1.0;
 /// Two crystals are one, but for defects, if this part of the one's sites are the other's too.
 const ALIKE: f64 = 0.85;
 
@@ -28,6 +30,8 @@ pub(super) struct Crystal {
     replica: Replica,
     /// By site of the cell: whether it usually holds an atom.
     is_occupied: Vec<bool>,
+    /// In kT for each atom: by how much the estimate may fall short.
+    margin: f64,
     /// For the whole lattice.
     pub estimate: Expansion,
 }
@@ -64,6 +68,7 @@ impl Crystal {
         Some(Self {
             cell: network.cell,
             replica,
+            margin: MARGIN + LONE_MARGIN * means[system.layout.bridged] / means[0],
             is_occupied: visits.into_iter().map(|own| 2 * own > SAMPLED_SWEEPS).collect(),
             estimate: Expansion {
                 potentials: bath.potentials.clone(),
@@ -81,7 +86,7 @@ impl Crystal {
 
     pub fn competes(&self, potentials: &DVector<f64>, log_sum: f64) -> bool {
         // Or any few molecules of a gas would compete with it.
-        let margin = MARGIN.min(log_sum / 2.0 / self.estimate.means[0]);
+        let margin = self.margin.min(log_sum / 2.0 / self.estimate.means[0]);
         self.lead(potentials, log_sum) > -margin
     }
 
@@ -155,7 +160,7 @@ mod tests {
         let estimate =
             Expansion { potentials, log_sum: 0.0, slopes: DMatrix::zeros(means.len(), 3), means };
         let is_occupied = (0..cell.torus.sites()).map(|site| site == 0).collect();
-        Crystal { cell: Periods(periods), replica, is_occupied, estimate }
+        Crystal { cell: Periods(periods), replica, is_occupied, margin: 0.0, estimate }
     }
 
     const FCC: [Vector; 3] = [[2, 0, 0], [1, 1, 0], [1, 0, 1]];

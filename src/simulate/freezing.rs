@@ -13,11 +13,11 @@ use super::replica::Replica;
 use super::starts::Starter;
 use nalgebra::DVector;
 
-/// The walk to the potentials of coexistence: its most steps, the longest in kT, and how many short
-/// ones in a row end it.
+/// The walk to the potentials of coexistence: its most steps, the longest in kT, and how many must be
+/// short or turn back to end it.
 const MOST_STEPS: usize = 150;
 const LONGEST_STEP: f64 = 0.3;
-const ARRIVALS: usize = 3;
+const ARRIVALS: usize = 5;
 
 /// The networks that annealing in small cells finds beside this melt, and the crystals among them.
 pub(super) fn search(
@@ -90,7 +90,7 @@ impl Melt {
         crystals: &[Crystal],
         rng: &mut Rng,
     ) -> Result<(), Halt> {
-        let mut arrivals = 0;
+        let (mut arrivals, mut last) = (0, top * 0.0);
         for _ in 0..MOST_STEPS {
             let bare = with_fields(&self.here.potentials, 0.0);
             let target = context.goal.map_or(top.clone(), |goal| {
@@ -107,8 +107,9 @@ impl Melt {
                 .potentials
             });
             let change = target - &self.here.potentials;
-            arrivals = if change.amax() < LONGEST_STEP { arrivals + 1 } else { 0 };
+            arrivals += usize::from(change.amax() < LONGEST_STEP || change.dot(&last) < 0.0);
             self.step(starter, &(&change * (LONGEST_STEP / change.amax()).min(1.0)), rng)?;
+            last = change;
             if arrivals == ARRIVALS {
                 break;
             }
