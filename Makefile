@@ -14,10 +14,9 @@ test: package
 	$(TOOLS)/bin/pytest -q -n 2 -p no:cacheprovider tests/python
 
 lint: package $(TOOLS)/lint
-	cargo fmt --check
+	cargo fmt --check --all
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
-	cargo clippy --release --locked --all-targets -- -D warnings
-	cargo clippy --release --locked --features python -- -D warnings
+	cargo clippy --release --locked --workspace --all-targets -- -D warnings
 	cargo clippy --release --locked --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	$(TOOLS)/bin/ruff check --no-cache $(PYTHON_FILES)

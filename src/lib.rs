@@ -70,13 +70,14 @@ mod reproduce;
 pub mod cli;
 #[cfg(feature = "cli")]
 mod command;
-#[cfg(feature = "python")]
-mod python;
 #[cfg(feature = "cli")]
 mod report;
 
 pub use approximation::Approximation;
 pub use caveat::Caveat;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use command::call;
 #[cfg(fuzzing)]
 pub use conformance::fuzzing;
 pub use energy::Energies;

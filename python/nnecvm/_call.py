@@ -13,7 +13,7 @@ from . import _native
 from ._caveats import warnings_of
 from ._inputs import Held, definition_of
 from ._results import CaveatWarning, Figure, NoResult, Result
-from ._values import is_many, path_of, text_of, values_of
+from ._values import items_in, path_of, text_of, values_of
 
 RANGED = ("x", "k", "temperature", "pressure")
 PATHS = ("out", "plot", "junit", "snapshot")
@@ -59,7 +59,7 @@ def items_of(key: str, value: Any) -> list[str | Held]:
         return [path_of(value, key)]
     if isinstance(value, Mapping):
         return [f"{name}={values_of(item, key)}" for name, item in value.items()]
-    return [text_of(item, key) for item in (value if is_many(value) else [value])]
+    return [text_of(item, key) for item in items_in(value, key)]
 
 
 def invoke(
@@ -75,7 +75,7 @@ def invoke(
         elif value is not None and key != "threads" and (items := items_of(key, value)):
             given[key] = items
     try:
-        ok, data, messages = _native.call(command, given, int(threads))
+        ok, data, messages = _native.run(command, given, int(threads))
     except ValueError as error:
         raise ValueError(with_keywords(str(error))) from None
     texts = [with_keywords(text) for _, text in messages]

@@ -9,8 +9,8 @@ thread_local! {
     static FLAG: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
 }
 
-#[cfg(feature = "python")]
-pub(crate) fn watch(flag: Arc<AtomicBool>) {
+/// Makes this thread stop its work once the flag is set.
+pub fn watch(flag: Arc<AtomicBool>) {
     FLAG.with(|own| drop(own.set(flag)));
 }
 

@@ -36,7 +36,11 @@ pub(super) fn check(args: CheckArgs, json: bool) -> Outcome {
         table: Input::Named(args.table),
         reading: args.reading.into(),
         problem: args.problem.into(),
-        tolerance: Tolerance { absolute: args.abs_tol, relative: args.rel_tol, usual: None },
+        tolerance: Tolerance {
+            absolute: args.abs_tol,
+            relative: args.rel_tol,
+            ..Tolerance::default()
+        },
         junit: args.junit,
     };
     show(json, check::run(&request, &Terminal)?, |checked| describe(&checked.judgement))

@@ -28,6 +28,9 @@ pub(super) struct ExportArgs {
     /// The metal M: Li, Na, K, Rb or Cs; replaces the energy file's
     #[arg(long, value_name = "METAL")]
     modifier: Option<String>,
+    /// The volume of a lattice cell, in m³ or as in 6A3; replaces the energy file's
+    #[arg(long, value_name = "V", value_parser = units::parse_volume)]
+    cell_volume: Option<Exact>,
     /// The level of the cluster variation method [default: the energies' own, or face]
     #[arg(long, value_enum)]
     approximation: Option<Approximation>,
@@ -43,6 +46,7 @@ pub(super) fn export(args: ExportArgs, json: bool) -> Outcome {
         model: args.model.into(),
         energies: Input::Named(args.energies),
         modifier: args.modifier,
+        cell_volume: args.cell_volume,
         approximation: args.approximation,
         branch: args.branch,
         x: args.x,
@@ -50,5 +54,9 @@ pub(super) fn export(args: ExportArgs, json: bool) -> Outcome {
         pressure: args.pressure,
         out: Some(args.out),
     };
-    show(json, export::run(&request, &Terminal)?, |exported| listing(&exported.into_record()))
+    show(json, export::run(&request, &Terminal)?, |exported| {
+        let mut record = exported.into_record();
+        record.shift_remove("warnings");
+        listing(&record)
+    })
 }

@@ -150,7 +150,7 @@ fn execute(Cli { json, threads, command }: Cli) -> Outcome {
 }
 
 /// Runs a command as the program does, and returns its exit status.
-pub(crate) fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| error.exit());
     match execute(cli) {
         Ok(true) => 0,

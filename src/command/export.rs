@@ -5,7 +5,7 @@ use super::input::{Input, paths};
 use super::problem::ModelChoice;
 use super::{Host, Response};
 use crate::error::{bad_input, excerpt};
-use crate::export::{self, ACTIVITY_TOLERANCE, Export, GIBBS_TOLERANCE};
+use crate::export::{self, Export};
 use crate::record::{Record, fields};
 use crate::setting::Setting;
 use crate::{Approximation, Branch, Exact, Result, units};
@@ -16,6 +16,8 @@ pub(crate) struct Request {
     pub model: ModelChoice,
     pub energies: Input,
     pub modifier: Option<String>,
+    /// In m³.
+    pub cell_volume: Option<Exact>,
     pub approximation: Option<Approximation>,
     pub branch: Option<Branch>,
     /// Each is `LOW:HIGH`.
@@ -33,11 +35,11 @@ pub(crate) struct Exported {
 
 impl Response for Exported {
     fn holds(&self) -> bool {
-        self.database.is_within_tolerance()
+        self.database.failure.is_none()
     }
 
     fn into_record(self) -> Record {
-        let Export { ranges, associates, errors, caveats, .. } = self.database;
+        let Export { ranges, associates, errors, remarks, .. } = self.database;
         let [x, kelvins] = ranges.each_ref().map(|range| range.each_ref().map(Exact::to_f64));
         fields(json!({
             "file": self.file.map(|own| own.display().to_string()),
@@ -45,9 +47,11 @@ impl Response for Exported {
             "x": x,
             "T_K": kelvins,
             "associates": associates,
-            "largest_error_kJ_mol": errors[0],
-            "largest_error_log10_a": errors[1],
-            "caveats": caveats,
+            "largest_error_kJ_mol": errors.gibbs,
+            "largest_error_log10_a": errors.activity,
+            "largest_enthalpy_error_kJ_mol": errors.enthalpy,
+            "caveats": remarks.caveats,
+            "warnings": remarks.warnings,
         }))
     }
 }
@@ -69,6 +73,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Exported> {
     if let Some(symbol) = &request.modifier {
         energies = energies.with_modifier(symbol)?;
     }
+    if let Some(volume) = &request.cell_volume {
+        energies = energies.with_cell_volume(volume.clone())?;
+    }
     let mut setting =
         Setting::new(energies, request.approximation, request.model.symmetry, request.branch)?;
     setting.conditions.pascal = request.pressure.clone();
@@ -82,12 +89,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Exported> {
     let database = export::export(&setting, ranges, &request.energies.short_name())?;
     drop(progress);
     write_if_any(out, Some(&database.text))?;
-    if !database.is_within_tolerance() {
-        let miss = format!(
-            "the database misses the model by more than {GIBBS_TOLERANCE} kJ/mol or {ACTIVITY_TOLERANCE} in log10 a, as it must \
-             across a miscibility gap or a change of branch; `phases` shows those, and --x and --temperature can avoid them"
-        );
-        host.tell("error", &miss);
+    host.warn(&database.remarks.advice);
+    if let Some(failure) = &database.failure {
+        host.tell("error", failure);
     }
     Ok(Exported { database, file: request.out.clone() })
 }

@@ -30,12 +30,14 @@ pub(crate) enum Input {
 
 /// The content of a file that exists only in memory.
 #[derive(Clone)]
-pub(crate) struct Held {
+pub struct Held {
     /// The keyword that it was given as.
     pub name: String,
+    /// What the file would hold.
     pub bytes: Vec<u8>,
     /// Whether the user has seen it as lines of text, and not as a dict or a frame.
     pub has_lines: bool,
+    /// What the user calls the rows of a frame, by their lines.
     pub rows: RowLabels,
 }
 

@@ -1,9 +1,7 @@
 //! One request and one result for each command. The command line and Python both build the request,
 //! run it, and show the result. Nothing here prints.
 
-// Only Python gives content in place of a file, and takes figures and points as values.
-#![cfg_attr(not(feature = "python"), allow(dead_code))]
-
+pub mod call;
 pub(crate) mod certify;
 pub(crate) mod check;
 pub(crate) mod compare;

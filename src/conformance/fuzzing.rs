@@ -21,7 +21,7 @@ fn flags(model: &str) -> Result<Setting> {
 pub fn results(path: &Path) -> Result<()> {
     let (source, overrides) = (Source::read(path, None)?, Overrides::default());
     if answers::read(&source, &overrides)?.is_none() {
-        let tolerance = Tolerance { absolute: None, relative: None };
+        let tolerance = Tolerance::default();
         table::check(&source, &overrides, &flags("hard-core")?, tolerance)?;
     }
     Ok(())

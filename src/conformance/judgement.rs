@@ -20,6 +20,8 @@ pub(crate) struct Tolerance {
     pub relative: Option<f64>,
     /// An absolute error that the user has not chosen, and so must not swallow a tiny quantity.
     pub usual: Option<f64>,
+    /// Whether the table's numbers, conditions included, were stored in single precision.
+    pub is_single: bool,
 }
 
 impl Tolerance {
@@ -34,6 +36,9 @@ impl Tolerance {
             return if scale < 1.0 { usual.min(of_tiny) } else { usual };
         }
         let rounding = place.map_or(0.0, |place| Exact(power_of_ten(place.min(300)) / 2).to_f64());
+        if self.is_single {
+            return rounding + 2.0 * SINGLE_PRECISION * (expected.abs() + scale);
+        }
         rounding + RELATIVE_FLOOR * expected.abs() + ABSOLUTE_FLOOR * scale
     }
 }

@@ -24,6 +24,8 @@ pub(super) struct Sample {
     pub kelvin: f64,
     /// ln a of SiO2 and of M2O.
     pub potentials: Vector2<f64>,
+    /// Of mixing, in kJ per mole of oxide.
+    pub enthalpy: f64,
 }
 
 impl Sample {
@@ -113,12 +115,42 @@ impl Liquid {
         None
     }
 
-    /// In G, in kJ/mol, and in log10 of either activity.
-    pub fn largest_errors(&self, samples: &[Sample]) -> [f64; 2] {
-        let errors = |sample: &Sample| match self.equilibrium(sample) {
-            Some(Equilibrium { misses, .. }) => [sample.gibbs(misses).abs(), misses.amax() / LN_10],
-            None => [f64::INFINITY; 2],
+    pub fn errors(&self, sample: &Sample) -> Errors {
+        let Some(Equilibrium { misses, slopes }) = self.equilibrium(sample) else {
+            return Errors {
+                gibbs: f64::INFINITY,
+                activity: f64::INFINITY,
+                enthalpy: f64::INFINITY,
+            };
         };
-        samples.iter().map(errors).fold([0.0; 2], |[a, b], [c, d]| [a.max(c), b.max(d)])
+        // H/RT = −T·∂(G/RT)/∂T, and the amounts of the associates are stationary.
+        let heating = Vector3::new(UNIT_KELVIN / sample.kelvin, 0.0, -1.0);
+        let terms = self.associates.iter().zip(slopes);
+        let enthalpy = terms.map(|(associate, slope)| slope * associate.coefficients.dot(&heating));
+        Errors {
+            gibbs: sample.gibbs(misses).abs(),
+            activity: misses.amax() / LN_10,
+            enthalpy: (sample.gibbs(enthalpy.sum()) - sample.enthalpy).abs(),
+        }
+    }
+}
+
+/// The sizes of a liquid's errors against the model.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Errors {
+    /// In kJ per mole of oxide.
+    pub gibbs: f64,
+    pub enthalpy: f64,
+    /// In log10, of either oxide.
+    pub activity: f64,
+}
+
+impl Errors {
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            gibbs: self.gibbs.max(other.gibbs),
+            enthalpy: self.enthalpy.max(other.enthalpy),
+            activity: self.activity.max(other.activity),
+        }
     }
 }

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use std::f64::consts::LN_10;
 
 /// The aim: in kJ per mole of oxide, and in log10 of an activity.
-pub(crate) const GIBBS_TOLERANCE: f64 = 0.3;
-pub(crate) const ACTIVITY_TOLERANCE: f64 = 0.05;
+pub(super) const GIBBS_TOLERANCE: f64 = 0.3;
+pub(super) const ACTIVITY_TOLERANCE: f64 = 0.05;
 /// The selection ends at this part of the tolerances, which leaves room for points between the samples.
 const ENOUGH: f64 = 0.7;
 const MOST_ASSOCIATES: usize = 20;

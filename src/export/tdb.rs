@@ -1,6 +1,6 @@
 //! The text of a thermodynamic database, in the format of Thermo-Calc that pycalphad also reads.
 
-use super::associates::{Associate, GAS_CONSTANT, Liquid, UNIT_KELVIN};
+use super::associates::{Associate, Errors, GAS_CONSTANT, Liquid, UNIT_KELVIN};
 use crate::Exact;
 use crate::oxides::atomic_masses;
 use crate::setting::Setting;
@@ -15,8 +15,9 @@ pub(super) struct Header<'a> {
     pub source: &'a str,
     pub setting: &'a Setting,
     pub ranges: &'a [[Exact; 2]; 2],
-    pub errors: [f64; 2],
+    pub errors: Errors,
     pub points: usize,
+    pub warnings: Vec<&'a str>,
 }
 
 /// Words in lines of at most [`WIDTH`], each of which starts with a prefix. A longer word is cut.
@@ -54,8 +55,9 @@ impl Header<'_> {
             source,
             setting,
             ranges: [[low, high], [cold, hot]],
-            errors: [gibbs, activity],
+            errors: Errors { gibbs, enthalpy, activity },
             points,
+            warnings,
         } = self;
         let (oxide, version) = (metal.to_uppercase(), env!("CARGO_PKG_VERSION"));
         let [low, high, cold, hot, pascal] =
@@ -70,13 +72,21 @@ impl Header<'_> {
              terms of the fit, and their fractions say nothing about the melt's structure."
                 .into(),
             format!("Range: x(SiO2) from {low} to {high}, T from {cold} to {hot} K, P = {pascal} Pa. Do not use it outside."),
-            format!("Largest error against the model, over {points} points: {gibbs:.3} kJ per mole of oxide in G, and {activity:.3} in log10 of an activity."),
+            format!("Largest error against the model, over {points} points: {gibbs:.3} kJ per mole of oxide in G, {enthalpy:.3} in H, and {activity:.3} in log10 of an activity."),
             format!("GSIO2L and G{oxide}2OL are the pure liquid oxides, in J/mol. They are 0, so G is that of mixing. To add solids, set them to your own database's functions."),
         ];
         let lines = provenance.map(|(key, value)| {
             comment(&format!("{key}: {}", value.replace(", ", ",").replace(',', ", ")))
         });
-        paragraphs.iter().map(|text| comment(text) + "$\n").chain(lines).collect()
+        let warnings = warnings
+            .iter()
+            .map(|text| format!("WARNING: {}.", text.replace("Qⁿ", "Qn").replace('θ', "theta")));
+        paragraphs
+            .into_iter()
+            .chain(warnings)
+            .map(|text| comment(&text) + "$\n")
+            .chain(lines)
+            .collect()
     }
 }
 

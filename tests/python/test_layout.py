@@ -13,14 +13,13 @@ FLOORS = [
     "thermo columns record setting rounding",
     "reproduce conformance fit compare export",
     "report command",
-    "cli python main",
+    "cli main",
 ]
 FLOOR = {name: floor for floor, names in enumerate(FLOORS) for name in names.split()}
 BARRED = {
     "certificate": {"level", "simulate", "minimize"},
     "exact": {"level", "simulate", "minimize"},
     "simulate": {"level", "minimize"},
-    "cli": {"python"},
 }
 
 
@@ -99,7 +98,5 @@ def test_each_floor_imports_only_from_below():
     assert upward == []
 
 
-def test_only_the_command_line_knows_clap_and_python_only_starts_it():
+def test_only_the_command_line_knows_clap():
     assert {module[0] for module, code in CODE.items() if "clap" in code} == {"cli"}
-    python = "".join(code for module, code in CODE.items() if module[:1] == ("python",))
-    assert re.findall(r"cli::\w+", python) == ["cli::run_with"]

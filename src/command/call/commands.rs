@@ -11,8 +11,11 @@ use crate::report::judgement;
 use crate::{Error, Result, units};
 use serde_json::Value;
 
-pub(super) struct Reply {
+/// The result of a command.
+pub struct Reply {
+    /// Whether its check held, or its result was established.
     pub holds: bool,
+    /// Its keys.
     pub record: Record,
 }
 
@@ -109,6 +112,7 @@ fn check(mut keywords: Keywords, host: &dyn Host) -> Result<Reply> {
         absolute: keywords.parsed("abs_tol", parse_tolerance)?,
         relative: keywords.parsed("rel_tol", parse_tolerance)?,
         usual: keywords.parsed("usual_tol", parse_tolerance)?,
+        is_single: keywords.switch("single_precision")?,
     };
     let is_described = keywords.switch("described")?;
     let request = command::check::Request {
@@ -173,6 +177,7 @@ fn export(mut keywords: Keywords, host: &dyn Host) -> Result<Reply> {
         modifier: keywords.text("modifier")?,
         approximation: keywords.approximation()?,
         branch: keywords.branch()?,
+        cell_volume: keywords.parsed("cell_volume", units::parse_volume)?,
         x: keywords.text("x")?,
         temperature: keywords.text("temperature")?,
         pressure: keywords.parsed("pressure", units::parse_pressure)?,

@@ -6,24 +6,17 @@ use crate::command::problem::{ModelChoice, ProblemChoice};
 use crate::command::simulate::Sampling;
 use crate::command::values::{parse_duration, parse_whole};
 use crate::error::{bad_input, not_among, require, unknown};
-use crate::input::table::RowLabels;
 use crate::{Approximation, Branch, Result, Symmetry, record};
-use pyo3::prelude::*;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-/// One value of a keyword. A number comes as its exact text.
-#[derive(FromPyObject)]
-pub(super) enum Item {
+/// One value of a keyword.
+pub enum Item {
+    /// A name, a path, or a number as its exact text.
     Text(OsString),
-    /// `Held` in `_inputs.py`.
-    Held {
-        name: String,
-        content: Vec<u8>,
-        has_lines: bool,
-        rows: RowLabels,
-    },
+    /// In place of a path.
+    Held(Held),
 }
 
 /// A keyword's values. `True` has none.
@@ -38,16 +31,14 @@ pub(super) struct Keywords {
 fn text_of(item: Item, key: &str) -> Result<String> {
     match item {
         Item::Text(text) => text.into_string().map_err(|_| bad_input!("`{key}` is not valid text")),
-        Item::Held { .. } => Err(bad_input!("`{key}` takes a number or a string")),
+        Item::Held(_) => Err(bad_input!("`{key}` takes a number or a string")),
     }
 }
 
 fn input_of(item: Item) -> Input {
     match item {
         Item::Text(path) => Input::Named(path.into()),
-        Item::Held { name, content, has_lines, rows } => {
-            Input::Held(Held { name, bytes: content, has_lines, rows })
-        }
+        Item::Held(held) => Input::Held(held),
     }
 }
 

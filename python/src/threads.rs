@@ -1,6 +1,5 @@
 //! The threads that do a call's work without the GIL, and that Ctrl-C can stop.
 
-use crate::interrupt;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use std::cell::RefCell;
@@ -40,7 +39,7 @@ impl ThreadPool {
         let stop = Arc::new(AtomicBool::new(false));
         let watched = stop.clone();
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
-        let pool = builder.start_handler(move |_| interrupt::watch(watched.clone())).build();
+        let pool = builder.start_handler(move |_| nnecvm::call::stop_on(watched.clone())).build();
         let pool = pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
         Ok(Self { pool, stop, process: std::process::id(), threads })
     }
