@@ -13,6 +13,7 @@ ADVISED = (
     "other-level",
     "branch-ended",
     "unphysical",
+    "reference-branch-ended",
 )
 MEANINGS = {
     "close-packed": "the state is close-packed, or nearly so, and a false entropy lowers its g",
@@ -20,7 +21,9 @@ MEANINGS = {
     "henrys-law": "dilute silica has the wrong activity at this level",
     "false-gap": "the state lies in a miscibility gap that only the approximation has",
     "excess-q3": "the cube level gives too much Q³ here, and too low a g",
-    "branch-ended": "the cube level's fluid ends below this pressure; this is its last state",
+    "branch-ended": "the branch ends before these conditions, and another state stands in for it",
+    "reference-branch-ended": "the branch ends before a pure oxide, whose reference is on another",
+    "crystallizes": "the lattice model crystallizes here, so g is too high",
     "unphysical": "the state has more entropy than its cubes allow",
     "unphysical-reference": "activities refer to a false state of a pure oxide",
     "rings-and-cages": "the lattice model forms rings and cages here, so g is too high",

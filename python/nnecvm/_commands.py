@@ -91,8 +91,9 @@ def check(table: Table, **options: Unpack[kw.Checking]) -> Result:
     """Judges a table of results, from a path or a DataFrame. The result is false if any is wrong."""
     # To a check, NaN is a failure, and a float has no printed digits.
     source = table_of(table, "table", missing="NaN")
-    floats = source.floats if isinstance(source, Held) else ()
-    return run("check", {"stored": floats, **options}, table=[source])
+    held = source if isinstance(source, Held) else Held("table", b"")
+    digits = {"stored": held.floats, "single_precision": held.is_single}
+    return run("check", {**digits, **options}, table=[source])
 
 
 def evaluate(file: Table, **options: Unpack[kw.Evaluation]) -> Result:

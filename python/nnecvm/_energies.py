@@ -1,7 +1,7 @@
 """An energy file as an object."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, Self
@@ -9,12 +9,13 @@ from typing import Any, Self
 import tomli_w
 
 from . import _native
+from ._frozen import frozen, refuse
 from ._tables import brief, html_table, leaves
 from ._values import path_of, toml_ready
 
 
 @dataclass(frozen=True, repr=False)
-class Energies:
+class Energies(Mapping[str, Any]):
     """The text of an energy file. Unlike a path, it can travel to another machine.
 
     >>> Energies.of(unit="kT", contact={"all": 0.6})["contact"]["all"]
@@ -34,14 +35,25 @@ class Energies:
         return cls(_native.energy_text(path_of(source, "source")))
 
     def to_dict(self) -> dict[str, Any]:
-        """The file's keys, with its decimals as floats. A fraction stays a string."""
+        """A copy of the file's keys, with its decimals as floats. A fraction stays a string."""
         try:
             return tomllib.loads(self.toml)
         except tomllib.TOMLDecodeError as error:
             raise ValueError(f"only plain TOML can be read as numbers: {error}") from None
 
     def __getitem__(self, key: str) -> Any:
-        return self.to_dict()[key]
+        return frozen(self.to_dict()[key])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.to_dict())
+
+    def __len__(self) -> int:
+        return len(self.to_dict())
+
+    def __bool__(self) -> bool:
+        return True
+
+    __setitem__ = __delitem__ = refuse
 
     def _shown(self) -> Mapping[str, Any]:
         try:

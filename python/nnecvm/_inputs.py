@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +10,6 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from ._energies import Energies
 from ._results import Result
 from ._values import columns_of, csv_of, is_table, path_of, toml_ready
 
@@ -24,18 +24,26 @@ class Held:
     rows: dict[int, str] = field(default_factory=dict)
     floats: Sequence[str] = ()
     """The headings of the columns that hold floats."""
+    is_single: bool = False
+    """Whether any of those has single precision."""
 
 
 def definition_of(value: Any, name: str) -> str | Held:
     """A model or energies, from a name, a path, a dict, an object or the result of a fit."""
     if isinstance(value, Result) and "energies" in value:
         value = value["energies"]
-    value = getattr(value, "definition", value)
-    if isinstance(value, Energies):
+    if hasattr(value, "toml"):
         return Held(name, value.toml.encode())
+    value = getattr(value, "definition", value)
     if isinstance(value, Mapping):
         return Held(name, tomli_w.dumps(toml_ready(value, name)).encode(), has_lines=False)
     return path_of(value, name)
+
+
+def has_single_precision(cells: Any) -> bool:
+    if isinstance(cells, list):
+        return any(isinstance(cell, np.float32) for cell in cells)
+    return str(cells.dtype).lower().startswith(("float32", "float[pyarrow]"))
 
 
 def framed(name: str, text: str, labels: Sequence[Any], columns: Any) -> Held:
@@ -48,12 +56,20 @@ def framed(name: str, text: str, labels: Sequence[Any], columns: Any) -> Held:
         for heading, cells in columns.items()
         if any(isinstance(cell, float | np.floating) for cell in cells)
     ]
-    return Held(name, text.encode(), rows=rows, floats=floats)
+    is_single = any(map(has_single_precision, (cells for _, cells in columns.items())))
+    return Held(name, text.encode(), rows=rows, floats=floats, is_single=is_single)
+
+
+def frame_of(series: Any) -> Any:
+    """A Series is one row of a frame if its index is the headings, and else one column."""
+    is_row = series.index.name is None and all(isinstance(label, str) for label in series.index)
+    return series.to_frame().T.infer_objects() if is_row else series.to_frame()
 
 
 def table_of(value: Any, name: str, missing: str = "") -> str | Held:
     """From a path, a frame, a dict, a file object or a result. NaN is written as `missing`."""
     if is_table(value):
+        value = frame_of(value) if value.ndim == 1 else value
         has_index = any(level is not None for level in value.index.names)
         return framed(name, value.to_csv(index=has_index, na_rep=missing), list(value.index), value)
     if isinstance(value, Result):
@@ -64,4 +80,7 @@ def table_of(value: Any, name: str, missing: str = "") -> str | Held:
     if hasattr(value, "read"):
         content = value.read()
         return Held(name, content.encode() if isinstance(content, str) else bytes(content))
+    if not isinstance(value, str | os.PathLike):
+        kind = type(value).__name__
+        raise ValueError(f"`{name}` takes a path, a frame or a dict of columns, not a {kind}")  # noqa: TRY004
     return path_of(value, name)

@@ -20,7 +20,8 @@ Branch = Literal["global", "interior", "disordered", "ordered"]
 
 
 class HeldModel(Protocol):
-    definition: File | Mapping[str, Any]
+    @property
+    def definition(self) -> File | Mapping[str, Any]: ...
 
 
 class Model(TypedDict, total=False):

@@ -6,12 +6,15 @@ import copy
 from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
-from . import _commands
+from . import _commands, _native
 from . import _keywords as kw
+from ._frozen import frozen
+from ._inputs import definition_of
 from ._keywords import File, Number
 from ._results import Result, State
 from ._tables import brief, html_table
 
+KEYWORDS = tuple(kw.Problem.__annotations__)
 SUMMARY = ("site_configurations", "site_classes", "diagonal_configurations", "diagonal_classes")
 
 
@@ -22,8 +25,19 @@ class Model:
     """
 
     def __init__(self, definition: File | Mapping[str, Any] = "silicate") -> None:
-        self.definition = copy.deepcopy(definition)
-        self._tables = _commands.model(model=definition)
+        source = definition_of(definition, "model")
+        # A file may change, so its text is kept.
+        text = _native.model_text(source) if isinstance(source, str) else source.content.decode()
+        vars(self).update(_definition=copy.deepcopy(definition), toml=text)
+        vars(self)["_tables"] = _commands.model(model=definition)
+
+    @property
+    def definition(self) -> File | Mapping[str, Any]:
+        """What it was made from. `toml` is the text that counts."""
+        return frozen(self._definition)  # type: ignore[no-any-return]
+
+    def __setattr__(self, key: str, value: object) -> None:
+        raise AttributeError(f"a Model cannot change its `{key}`; make a new one")
 
     @property
     def name(self) -> str:
@@ -39,7 +53,7 @@ class Model:
         return [*super().__dir__(), *self._tables]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self.definition == other.definition
+        return isinstance(other, Model) and self.toml == other.toml
 
     def __repr__(self) -> str:
         counts = f"{self.site_classes} site classes, {self.diagonal_classes} diagonal classes"
@@ -52,16 +66,30 @@ class Model:
 class Problem:
     """A model, its energies, a composition and conditions, under the keywords of `solve`.
 
+    Each keyword is also an attribute, which can be set.
+
     >>> Problem(model="hard-core", k=0.1).solve().phase
     'gas'
     """
 
     def __init__(self, **keywords: Unpack[kw.Problem]) -> None:
         for key in keywords:
-            if key not in kw.Problem.__annotations__:
-                known = ", ".join(kw.Problem.__annotations__)
-                raise ValueError(f"unknown keyword `{key}`; a problem takes {known}")
-        self.keywords = copy.deepcopy(keywords)
+            if key not in KEYWORDS:
+                raise ValueError(f"unknown keyword `{key}`; a problem takes {', '.join(KEYWORDS)}")
+        self.keywords: Any = copy.deepcopy(keywords)
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in KEYWORDS:
+            raise AttributeError(f"a problem has no `{key}`; it has {', '.join(KEYWORDS)}")
+        return self.keywords.get(key)
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        if key in KEYWORDS:
+            self.keywords[key] = value
+        elif key == "keywords" or key.startswith("_") or type(self) is not Problem:
+            super().__setattr__(key, value)
+        else:
+            raise AttributeError(f"a problem has no `{key}`; it has {', '.join(KEYWORDS)}")
 
     def replace(self, **changes: Unpack[kw.Problem]) -> Self:
         """The same problem with other values of these keywords."""

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas
 
 LISTED_KEYS = 12
+PMFS = ("site_pmf", "diagonal_pmf", "diagonal_pmfs")
 
 
 class CaveatWarning(UserWarning):
@@ -99,6 +100,15 @@ def wrapped(key: str, value: Any) -> Any:
     return [wrapped("", item) for item in value] if isinstance(value, list) else value
 
 
+def plain(value: Any) -> Any:
+    """What JSON holds in place of an object."""
+    if isinstance(value, Energies | Figure):
+        return vars(value)
+    if isinstance(value, LabelledArray) and len(value.labels) == 1:
+        return dict(zip(value.labels[0], value.tolist()))
+    return value.tolist() if isinstance(value, np.ndarray) else str(value)
+
+
 def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
     """A row with the columns of the command's CSV."""
     row: dict[str, Any] = {}
@@ -109,6 +119,8 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
             row |= {f"Q{n}{key[2:]}": share for n, share in enumerate(value or [])}
         elif key in ("errors", "standard_errors"):
             row |= {f"{name}_{key[:-1]}": error for name, error in flattened(value).items()}
+        elif key in PMFS:
+            row[key] = json.loads(json.dumps(value, default=plain))
         elif key not in ("minima", "levels"):
             row[key] = value
     return row
@@ -146,7 +158,16 @@ class Result(Mapping[str, Any]):
         self._data, self.ok = data, ok
 
     def __getitem__(self, key: str) -> Any:
-        return wrapped(key, self._data[key])
+        value = wrapped(key, self._data[key])
+        # An edit of a PMF must reach `evaluate`.
+        if key in PMFS:
+            self._data[key] = value
+        return value
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        if key in vars(self).get("_data", ()):
+            raise AttributeError(f"a result's `{key}` is read-only")
+        super().__setattr__(key, value)
 
     def __getattr__(self, key: str) -> Any:
         if key.startswith("_"):
@@ -190,12 +211,6 @@ class Result(Mapping[str, Any]):
 
     def to_json(self) -> str:
         """As JSON, with exact numbers as strings."""
-
-        def plain(value: Any) -> Any:
-            if isinstance(value, Energies | Figure):
-                return vars(value)
-            return value.tolist() if isinstance(value, np.ndarray) else str(value)
-
         return json.dumps(self._data, default=plain)
 
     def to_dataframe(self) -> pandas.DataFrame:

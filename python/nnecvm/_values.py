@@ -11,16 +11,19 @@ from typing import Any
 
 import numpy as np
 
+from ._units import without_unit
+
 
 def text_of(value: object, name: str) -> str:
-    """A float gives its shortest decimal, and all else its exact value."""
+    """A float gives its shortest decimal, and all else its exact value. A unit follows it."""
+    value, unit = without_unit(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, os.PathLike):
         return os.fspath(value)  # type: ignore[no-any-return]
     if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
         raise ValueError(f"`{name}` takes a number or a string, not {value!r}")  # noqa: TRY004
-    return str(value)
+    return f"{value} {unit}" if unit else str(value)
 
 
 def path_of(value: object, name: str) -> str:
@@ -28,11 +31,31 @@ def path_of(value: object, name: str) -> str:
 
 
 def is_many(value: object) -> bool:
+    value, _ = without_unit(value)
     return (
         isinstance(value, Iterable)
         and not isinstance(value, str | bytes | Mapping)
         and (not isinstance(value, np.ndarray) or value.ndim > 0)
     )
+
+
+def items_in(value: Any, name: str) -> list[Any]:
+    """One value or many, as a list. Where they have a unit, each becomes text with that unit."""
+    value, unit = without_unit(value)
+    # Iterating over a DataFrame would give its column labels.
+    if len(getattr(value, "shape", ())) > 1:
+        if value.shape[1:] != (1,):
+            raise ValueError(f"`{name}` takes one column of values, not the shape {value.shape}")
+        value = np.asarray(value)[:, 0]
+    # polars would widen these to digits that they never had.
+    if str(getattr(value, "dtype", "")).lower() == "float32":
+        value = np.asarray(value, dtype=np.float32)
+    items = list(value) if is_many(value) else [value]
+    return [f"{item} {unit}" if unit and not is_missing(item) else item for item in items]
+
+
+def is_missing(value: object) -> bool:
+    return value is None or (isinstance(value, float | np.floating) and bool(np.isnan(value)))
 
 
 def is_like_a_range(value: tuple[Any, ...]) -> bool:
@@ -49,12 +72,7 @@ def values_of(value: Any, name: str) -> str:
             f"`{name}` is {value}, which could be a range or three values; "
             f"give numpy.arange{value} for the range, or a list for the values"
         )
-    # Iterating over a DataFrame would give its column labels.
-    if len(getattr(value, "shape", ())) > 1:
-        if value.shape[1:] != (1,):
-            raise ValueError(f"`{name}` takes one column of values, not the shape {value.shape}")
-        value = np.asarray(value)[:, 0]
-    texts = [text_of(item, name) for item in (value if is_many(value) else [value])]
+    texts = [text_of(item, name) for item in items_in(value, name)]
     if not texts:
         raise ValueError(f"`{name}` has no values")
     return ";".join(texts)
@@ -63,6 +81,8 @@ def values_of(value: Any, name: str) -> str:
 def toml_ready(value: Any, name: str) -> Any:
     if isinstance(value, Mapping):
         return {str(key): toml_ready(item, str(key)) for key, item in value.items()}
+    if unit := without_unit(value)[1]:
+        raise ValueError(f"`{name}` takes a plain number in the file's own unit, not one in {unit}")
     if is_many(value):
         return [toml_ready(item, name) for item in value]
     if isinstance(value, bool | int):
@@ -76,12 +96,16 @@ def is_table(value: object) -> bool:
 
 
 def columns_of(value: Any) -> dict[str, list[Any]] | None:
-    """The columns of a dict or a polars frame."""
+    """The columns of a dict, a polars frame, an astropy table or an xarray data set."""
     if hasattr(value, "write_csv"):
-        value = value.to_dict(as_series=False)
+        value = value.to_dict()
+    elif hasattr(value, "colnames"):
+        value = dict(value.columns)
+    elif hasattr(value, "data_vars"):
+        value = {name: value[name] for name in value.variables}
     if not isinstance(value, Mapping):
         return None
-    columns = {str(key): list(own) if is_many(own) else [own] for key, own in value.items()}
+    columns = {str(key): items_in(cells, str(key)) for key, cells in value.items()}
     if len({len(cells) for cells in columns.values()}) > 1:
         lengths = ", ".join(f"`{key}` has {len(cells)}" for key, cells in columns.items())
         raise ValueError(f"the columns differ in length: {lengths}")
@@ -90,8 +114,9 @@ def columns_of(value: Any) -> dict[str, list[Any]] | None:
 
 def csv_of(columns: Mapping[str, list[Any]], missing: str) -> str:
     def cell(value: Any, name: str) -> str:
-        is_nan = isinstance(value, float | np.floating) and np.isnan(value)
-        return missing if value is None or is_nan else text_of(value, name)
+        if isinstance(value, bool) or is_many(value) or isinstance(value, Mapping):
+            return " ".join(str(value).split())
+        return missing if is_missing(value) else text_of(value, name)
 
     text = io.StringIO()
     rows = zip(*([cell(value, name) for value in cells] for name, cells in columns.items()))

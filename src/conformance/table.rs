@@ -13,12 +13,16 @@ use crate::record::{self, Record};
 use crate::rounding::snapped;
 use crate::setting::{OVERRULED_FLAG, Setting};
 use crate::thermo::{Analysis, analyse_all};
-use crate::{Caveat, Result, limits};
+use crate::{Caveat, Result, Symmetry, limits};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// Rows solved at a time, which bounds the memory.
 const BATCH: usize = 1024;
+/// The keys of our own results that hold no single value, or only say how it was reached.
+const UNCHECKED_KEYS: &str = "model|approximation|symmetry|branch|modifier|anisotropic saddle|\
+    symmetry group|symmetry order|unphysical|uncalibrated|site pmf|diagonal pmf|diagonal pmfs|\
+    multipliers|residuals|precise";
 
 /// The columns of results, each with its key.
 fn outputs(reading: &Reading) -> Vec<(&Column, String)> {
@@ -74,12 +78,12 @@ fn solved_columns<'a>(
     let (table, physical) = (&reading.table, setting.conditions.kelvin.is_some());
     let (mut columns, available) =
         (outputs(reading), record::columns(setting.model(), setting.level, physical));
-    let place = table.place(&table.header);
-    require!(
-        !columns.is_empty(),
-        "{place}: no output column to check; expected any of {}",
-        available.join(", ")
-    );
+    if columns.is_empty() {
+        let expected = available.join(", ");
+        return Err(
+            reading.lacks(&format!("no output column to check; expected any of {expected}"))
+        );
+    }
     if let Some((column, _)) = columns.iter().find(|(_, key)| !available.contains(key)) {
         let need = if setting.model().is_binary_silicate() {
             "a temperature"
@@ -178,8 +182,9 @@ pub(super) fn check(
     flags: &Setting,
     tolerance: Tolerance,
 ) -> Result<Judgement> {
+    let labels = Vec::from_iter(UNCHECKED_KEYS.split('|').map(|key| (key, key)));
     let reader = Reader {
-        vocabulary: Vocabulary::new(Some(flags.model()), &[]),
+        vocabulary: Vocabulary::new(Some(flags.model()), &labels),
         overrides,
         metal: flags.energies.0.modifier,
         expected: "x, k and g",
@@ -201,6 +206,10 @@ pub(super) fn check(
         "only --approximation polyhedron and cube have it; others have Q0_pair_estimate and so on",
         |column| matches!(&column.heading.subject, Subject::Output(key) if lacking.contains(key)),
     );
+    // A lower symmetry has a hand too, though no column for it.
+    reading.columns.retain(|column| {
+        flags.level.symmetry() == Symmetry::Cubic || column.heading.key().as_deref() != Some("hand")
+    });
     reading.leave_out("only --approximation polyhedron has it", |column| {
         let is_of_order = |key: String| record::ORDER_COLUMNS.contains(&key.as_str());
         !flags.level.has_orders() && column.heading.key().is_some_and(is_of_order)
