@@ -22,10 +22,11 @@ impl Reading {
             let (name, meaning) = (self.name(column), column.heading.meaning());
             let by_mass = column.heading.is_by_mass();
             let metal = if by_mass { format!(" (with {})", self.metal) } else { String::new() };
-            let is_own = column
-                .heading
-                .own_key()
-                .is_some_and(|key| key == name && column.heading.unit.is_some());
+            let is_own = matches!(column.heading.subject, Subject::Label(_))
+                || column
+                    .heading
+                    .own_key()
+                    .is_some_and(|key| key == name && column.heading.unit.is_some());
             if name == meaning || is_own { name } else { format!("`{name}` as {meaning}{metal}") }
         };
         let columns = self
@@ -42,7 +43,7 @@ impl Reading {
         )
     }
 
-    fn silica_fraction(&self, entry: &Entry, share: Exact) -> Exact {
+    pub(super) fn silica_fraction(&self, entry: &Entry, share: Exact) -> Exact {
         let silica =
             if entry.heading.subject == Subject::MetalOxide { Exact(1 - share.0) } else { share };
         match &entry.heading {
@@ -83,7 +84,7 @@ impl Reading {
     }
 
     /// One condition of a row. Several columns may give it if they agree; the finest counts.
-    fn condition(&self, row: &Row, subjects: &[Subject]) -> Result<Option<Exact>> {
+    pub(super) fn condition(&self, row: &Row, subjects: &[Subject]) -> Result<Option<Exact>> {
         let (table, mut best): (_, Option<(Rounded, &Column)>) = (&self.table, None);
         for column in
             self.columns.iter().filter(|column| subjects.contains(&column.heading.subject))
@@ -125,8 +126,9 @@ impl Reading {
                 fractions.push((species.clone(), entry.condition(&entry.number.value)?));
             }
         }
+        let x = self.condition(row, &[Subject::Silica, Subject::MetalOxide]);
         Ok(Given {
-            x: self.condition(row, &[Subject::Silica, Subject::MetalOxide])?,
+            x: x.or_else(|error| self.normalized(row).map(Some).ok_or(error))?,
             fractions,
             k: if with_k { self.condition(row, &[Subject::ReducedPressure])? } else { None },
             kelvin: self.condition(row, &[Subject::Temperature])?,

@@ -12,6 +12,16 @@ const COMPOSITION_WORDS: [&str; 10] =
 const OTHER_UNCERTAINTY_WORDS: [&str; 10] =
     ["delta", "deviation", "stdev", "stddev", "stderr", "rsd", "variance", "var", "ci", "weight"];
 
+pub(super) const COMPOSITION: &str = "a composition";
+
+/// Whether a column is the total of an analysis, which says nothing new.
+pub(super) fn is_total(heading: &str) -> bool {
+    let plain = normalized(heading);
+    let mut words = plain.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.next().is_some_and(|word| ["total", "sum"].contains(&word))
+        && words.all(|word| ["wt", "mass", "weight", "mol", "pct"].contains(&word))
+}
+
 /// Whether a word is written as `CaO`, `Al2O3` or `NaO0` is.
 pub(super) fn is_formula(word: &str) -> bool {
     let Some((element, count)) = word.rsplit_once('O') else { return false };
@@ -53,7 +63,7 @@ pub(super) fn resemblance(heading: &str) -> Option<&'static str> {
             .iter()
             .any(|part| plain.contains(part))
     {
-        Some("a composition")
+        Some(COMPOSITION)
     } else if has(&CONDITION_WORDS)
         || starts(&["temp", "press"])
         || stems.first() == Some(&"k")

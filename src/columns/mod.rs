@@ -1,5 +1,6 @@
 //! What the columns of a user's table mean. A heading is understood whole, or not at all.
 
+mod analysis;
 mod column;
 mod composition;
 mod conditions;
@@ -9,6 +10,7 @@ mod notes;
 mod pairing;
 mod reading;
 mod spelling;
+mod standard_state;
 mod unit;
 mod vocabulary;
 
@@ -109,7 +111,13 @@ impl Reader<'_> {
         if let Some(heading) = self.vocabulary.parse(text) {
             return Ok(column(heading, false));
         }
+        if leftover::is_total(text) {
+            return Ok(None);
+        }
         if let Some(kind) = leftover::resemblance(text) {
+            if kind == leftover::COMPOSITION && analysis::is_absent(table, index) {
+                return Ok(None);
+            }
             return Err(bad_input!(
                 "the quantity or unit of column `{name}` is not understood, but it looks like {kind}; {}",
                 remedy(&name)
@@ -164,6 +172,8 @@ impl Reader<'_> {
             columns.extend(self.column(&table, index, &mut omissions).map_err(at_header)?);
         }
         composition::apply_notes(&table, &mut columns, &self.vocabulary)?;
+        analysis::drop_absent_oxides(&table, &mut columns);
+        standard_state::check(&table, &columns, &mut omissions)?;
         let metal = self.metal(&table, &columns).map_err(at_header)?;
         omissions.extend(notes::apply(&table, &mut columns, &self.vocabulary, self)?);
         omissions.extend(composition::settle_basis(&table, &mut columns)?);
@@ -184,6 +194,9 @@ impl Reader<'_> {
         }
         omissions.extend(table.doubts.iter().cloned());
         let omissions = omissions.iter().map(|text| format!("{}: {text}", table.source)).collect();
-        Ok(Reading { table, columns, metal, omissions })
+        let mut reading = Reading { table, columns, metal, omissions };
+        reading.leave_out_bounds();
+        reading.note_normalized_rows();
+        Ok(reading)
     }
 }

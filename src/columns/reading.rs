@@ -2,7 +2,8 @@
 
 use super::column::Column;
 use super::heading::Subject;
-use crate::error::excerpt;
+use crate::Error;
+use crate::error::{bad_input, excerpt};
 use crate::input::table::Table;
 
 /// A table whose columns have their meanings.
@@ -23,6 +24,24 @@ impl Reading {
 
     pub fn label(&self, word: &'static str) -> Option<&Column> {
         self.columns.iter().find(|column| column.heading.subject == Subject::Label(word))
+    }
+
+    /// Says what was left out of these lines, or changed in them, if there are any.
+    pub fn omit(&mut self, lines: &[usize], what: &str) {
+        if !lines.is_empty() {
+            let Table { source, .. } = &self.table;
+            self.omissions.push(format!("{source}: {}: {what}", self.table.names_of(lines)));
+        }
+    }
+
+    /// The error for a table without a column that a command can use. It names those left out.
+    pub fn lacks(&self, what: &str) -> Error {
+        let left_out = self.omissions.iter().map(|text| format!("; {text}"));
+        bad_input!(
+            "{}: {what}{}",
+            self.table.place(&self.table.header),
+            String::from_iter(left_out)
+        )
     }
 
     /// Drops the columns that a command has no use for, and names them.

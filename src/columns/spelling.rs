@@ -4,7 +4,7 @@
 const JOINERS: &str = " \t_.,:;()[]{}$·⋅";
 /// Cyrillic and Greek letters whose capitals look Latin, and the letters that they pass for.
 const LOOKALIKES: [&str; 2] = ["авекмнорстхοκτ", "abekmhopctxokt"];
-const LETTERS: [(char, &str); 24] = [
+const LETTERS: [(char, &str); 27] = [
     ('℃', "°c"),
     ('℉', "°f"),
     ('º', "°"),
@@ -21,13 +21,16 @@ const LETTERS: [(char, &str); 24] = [
     ('µ', "mu "),
     ('α', "alpha"),
     ('⁻', "-"),
+    ('⁰', "0"),
     ('¹', "1"),
     ('²', "2"),
     ('³', "3"),
+    ('⁴', "4"),
     ('₀', "0"),
     ('₁', "1"),
     ('₂', "2"),
     ('₃', "3"),
+    ('₄', "4"),
     ('₅', "5"),
 ];
 

@@ -275,10 +275,10 @@ impl Measured {
         let takes = |quantity: &Quantity| level.has_orders() || quantity.bridges().is_none();
         let expected =
             Vec::from_iter(Quantity::ALL.into_iter().filter(takes).map(Quantity::key)).join(", ");
-        require!(
-            !quantities.is_empty(),
-            "{header}: no column to fit; expected a_M2O, a_SiO2 or one of {expected}"
-        );
+        if quantities.is_empty() {
+            let cause = format!("no column to fit; expected a_M2O, a_SiO2 or one of {expected}");
+            return Err(reading.lacks(&cause));
+        }
 
         let conditions = reading
             .table
@@ -294,14 +294,8 @@ impl Measured {
         }
         require!(!measurements.is_empty(), "{header}: every value is empty");
         let summary = reading.summary(conditions.iter());
-        let Reading { table, mut omissions, .. } = reading;
-        if !empty_rows.is_empty() {
-            omissions.push(format!(
-                "{}: {}: no value to fit",
-                table.source,
-                table.names_of(&empty_rows)
-            ));
-        }
+        reading.omit(&empty_rows, "no value to fit");
+        let Reading { table, omissions, .. } = reading;
         let skipped = table.rows.len() * quantities.len() - measurements.len();
         Ok(Self { measurements, headings: table.header.cells, summary, omissions, skipped })
     }

@@ -1,8 +1,9 @@
 //! Users' tables are read as they were meant, or refused.
 
-use crate::common::{Desk, number};
+use crate::common::{Desk, SILICATE, in_project, number};
 use approx::assert_relative_eq;
-use nnecvm::fit::{Measurement, parse_measurements};
+use nnecvm::Approximation;
+use nnecvm::fit::{Measurement, Options, parse_measurements};
 
 const CHECK: &str = "check t.csv --energies melt.toml --k 1e-4";
 const FIT: &str = "--modifier Na --energies na2o --parameters cell_volume --out o.toml";
@@ -292,4 +293,66 @@ fn shares_may_be_in_percent_and_a_wide_tolerance_is_named() {
         .exits(0)
         .complains(&["`g` exceeds 1%"]);
     desk.write("t.csv", "x,theta (%)\n0.6,0.6403").run(CHECK).exits(1);
+}
+
+fn stored_table(name: &str) -> String {
+    std::fs::read_to_string(in_project(&format!("tests/data/tables/{name}.csv"))).unwrap()
+}
+
+/// x = (w/60.083)/(w/60.083 + w′/61.979), whatever the total.
+#[test]
+fn an_analysis_may_list_absent_oxides_and_miss_its_total() {
+    for (name, xs) in [("zero-oxides", [0.6074, 0.7065]), ("wt-total", [0.6062, 0.7136])] {
+        let (read, notes) = parse_measurements(&stored_table(name), "t", "Na").unwrap();
+        for (measurement, x) in read.iter().zip(xs) {
+            approx::assert_abs_diff_eq!(measurement.x.to_f64(), x, epsilon = 5e-5);
+        }
+        assert_eq!(
+            notes.concat().contains("lines 2, 3: the oxides do not add up"),
+            name == "wt-total"
+        );
+    }
+    for (name, old, new, cause) in
+        [("zero-oxides", "B,70,0,", "B,70,0.1,", "no TiO2"), ("wt-total", "39.8", "30", "disagree")]
+    {
+        let error =
+            parse_measurements(&stored_table(name).replace(old, new), "t", "Na").unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_bound_is_left_out_and_named() {
+    let options = Options::new(&SILICATE, "Na")
+        .unwrap()
+        .with_approximation(Approximation::Polyhedron)
+        .unwrap();
+    for bound in ["<1", "< 0.5", "≤1", "b.d.l."] {
+        let table = stored_table("qn-less-than").replace("<1", bound);
+        let (read, notes) = options.parse_measurements(&table, "t").unwrap();
+        assert_eq!(read.len(), 8);
+        assert!(
+            notes.len() == 1 && notes[0].contains("line 2") && notes[0].contains(bound),
+            "{notes:?}"
+        );
+    }
+}
+
+#[test]
+fn an_error_quotes_the_whole_cell_or_names_the_remedy() {
+    let error = |table: &str| parse_measurements(table, "t", "Na").unwrap_err().to_string();
+    for cell in ["(7.290)", "± 0.1", "7.2 ±", "7.2()", "7.2(x)"] {
+        let cause = error(&stored_table("brackets").replace("(7.290)", cell));
+        assert!(cause.contains(&format!("`{cell}`")), "{cause}");
+    }
+    assert!(error(&stored_table("qn-only")).contains("--approximation polyhedron"));
+    let solid = stored_table("solid-reference");
+    for note in
+        ["standard state: solid cristobalite", "a(SiO2) relative to tridymite", "ref. SiO2(s)"]
+    {
+        let table = solid.replace("standard state: solid cristobalite", note);
+        assert!(error(&table).contains("refer to the pure liquids"), "{note}");
+    }
+    let liquid = solid.replace("solid cristobalite", "pure liquid SiO2");
+    assert!(parse_measurements(&liquid, "t", "Na").unwrap().1.is_empty());
 }

@@ -17,13 +17,14 @@ fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     };
     let (mut listed, mut links) = (String::new(), String::new());
     for ((name, body), id) in sheets.iter().zip(1..) {
+        let (rows, merged) = body.split_at(body.find("<mergeCells>").unwrap_or(body.len()));
         listed += &format!("<sheet name='{name}' sheetId='{id}' r:id='r{id}'/>");
         links += &format!(
             "<Relationship Id='r{id}' Type='{TYPES}/worksheet' Target='worksheets/s{id}.xml'/>"
         );
         add(
             &format!("xl/worksheets/s{id}.xml"),
-            format!("<worksheet><sheetData>{body}</sheetData></worksheet>"),
+            format!("<worksheet><sheetData>{rows}</sheetData>{merged}</worksheet>"),
         );
     }
     add(
@@ -68,6 +69,14 @@ fn a_workbook_is_read_by_sheet_and_held_to_the_limits() {
         .run(CHECK)
         .exits(2)
         .complains(&["unpacked"]);
+    for range in ["B3:ALL4000", "C3:C1000000"] {
+        let merged = format!("<mergeCells><mergeCell ref='{range}'/></mergeCells>");
+        let rows = right.replace("<c r='B3'>", "<c r='A3'><v>1</v></c><c r='B3'>");
+        desk.write("t.csv", workbook(&[("Big", &(rows + &merged))]))
+            .run(CHECK)
+            .exits(2)
+            .complains(&["32 MiB"]);
+    }
     desk.write("t.csv", "x,".repeat(15 << 20))
         .run(CHECK)
         .exits(2)
@@ -117,4 +126,14 @@ fn a_stored_number_takes_its_digits_from_its_format_or_its_column() {
     let body = [header.into(), row("0.6", "2.096353"), row("0.6", "2.1")].concat();
     desk.write("t.csv", workbook(&[("Data", &body)]));
     assert_eq!(verdicts(desk), [1.0, 1.0]);
+}
+
+#[test]
+fn an_unusual_format_hides_no_error_and_a_hidden_sheet_is_named() {
+    let check = "check t.csv --energies na2o";
+    for name in ["small-e", "two-sections"] {
+        assert_eq!(with_table(name).run(&format!("{check} --json")).exits(1).json()["failed"], 1);
+    }
+    with_table("hidden-sheet").run(check).exits(0).complains(&["sheet `Sheet`", "hidden"]);
+    with_table("hidden-sheet").run(&format!("{check} --strict")).exits(1);
 }

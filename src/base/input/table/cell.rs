@@ -43,6 +43,14 @@ pub(crate) fn is_blank(text: &str) -> bool {
     NO_VALUE.iter().any(|blank| blank.eq_ignore_ascii_case(text))
 }
 
+/// Whether the cell only bounds its value, as `<1` or `b.d.l.` does.
+pub(crate) fn is_bound(text: &str) -> bool {
+    const BELOW_DETECTION: [&str; 6] = ["bd", "bdl", "<dl", "<lod", "tr", "trace"];
+    let number = text.trim_start_matches(['<', '>', '≤', '≥', '≲', '≳', '=', ' ']);
+    (number != text && !text.starts_with('=') && starts_with_number(number))
+        || BELOW_DETECTION.contains(&text.to_lowercase().replace(['.', ' '], "").as_str())
+}
+
 pub(super) fn starts_with_number(text: &str) -> bool {
     text.trim_start_matches(['+', '-', '.', ',']).starts_with(|c: char| c.is_ascii_digit())
 }
@@ -202,6 +210,8 @@ impl Marks {
             Some(("", (pair, exponent))) if pair.contains(['±', '+']) => {
                 (pair, exponent.trim().into())
             }
+            // Brackets alone may mean a minus, a doubt or a footnote.
+            Some(("", _)) => (text, String::new()),
             Some((value, (spread, exponent))) => {
                 return self.bracketed(value, spread, exponent.trim());
             }
@@ -242,10 +252,13 @@ impl Cell {
         if is_broken(text) {
             return Ok(Self::Broken);
         }
-        marks
-            .uncertain(text)
-            .or_else(|error| marks.with_suffix(text).ok_or(error))
-            .map(Self::Number)
+        let number = marks.uncertain(text).or_else(|error| marks.with_suffix(text).ok_or(error));
+        let quoted = format!("`{}`", excerpt(text));
+        number.map(Self::Number).map_err(|error| match error.to_string() {
+            cause if cause.contains(&quoted) => error,
+            cause if cause.contains("``") => bad_input!("{quoted} is not a finite number"),
+            _ => error.at(format!("in {quoted}")),
+        })
     }
 }
 

@@ -8,6 +8,9 @@ use std::collections::BTreeMap;
 /// The header is sought among this many lines.
 pub(super) const LONGEST_PREAMBLE: usize = 200;
 
+/// About the memory of one short cell, with its text and its digits.
+pub(super) const CELL_BYTES: usize = 128;
+
 /// What a caller's words tell the reader about a line.
 pub(crate) trait Lexicon {
     fn is_heading(&self, cell: &str) -> bool;
@@ -138,6 +141,11 @@ pub(super) fn trim_trailing_blanks(cells: &mut Vec<String>) {
     }
 }
 
+/// Short rows are filled with empty cells, which take memory that the file's size does not bound.
+pub(super) fn check_padding(cells: usize) -> Result<()> {
+    limits::at_most(cells, limits::TABLE_BYTES / size_of::<String>(), "empty cells")
+}
+
 impl Table {
     pub(super) fn finished(mut self, lexicon: &dyn Lexicon) -> Result<Self> {
         require!(!self.rows.is_empty(), "{}: no rows follow the header", self.place(&self.header));
@@ -183,8 +191,8 @@ impl Table {
         }
         let width =
             table.rows.iter().fold(table.width(), |widest, row| widest.max(row.cells.len()));
-        limits::at_most(width * table.rows.len(), limits::TABLE_BYTES, "cells")
-            .map_err(|e| e.at(source))?;
+        check_padding(table.rows.iter().map(|row| width - row.cells.len()).sum())
+            .map_err(|error| error.at(source))?;
         for row in table.rows.iter_mut().chain([&mut table.header]) {
             row.cells.resize(width, String::new());
         }

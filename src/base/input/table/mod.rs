@@ -12,6 +12,6 @@ mod source;
 mod two_rows;
 mod workbook;
 
-pub(crate) use cell::{Cell, Marks, Number, Spread, is_blank};
+pub(crate) use cell::{Cell, Marks, Number, Spread, is_blank, is_bound};
 pub(crate) use grid::{Digits, Lexicon, Note, Row, RowLabels, Table, is_unit_line};
 pub(crate) use source::Source;

@@ -1,6 +1,6 @@
 //! The JSON of `sweep`, as a table with a row for each point.
 
-use super::grid::{Digits, Row};
+use super::grid::{Digits, Row, check_padding};
 use crate::Result;
 use crate::error::bad_input;
 use serde_json::{Map, Value};
@@ -46,7 +46,7 @@ pub(super) fn rows(json: &str) -> Result<Vec<Row>> {
     let points: Vec<_> = points.into_iter().map(flattened).collect();
     let keys: Map<String, Value> =
         points.iter().flat_map(Map::keys).map(|key| (key.clone(), Value::Null)).collect();
-    crate::limits::at_most(keys.len() * points.len(), crate::limits::TABLE_BYTES, "cells")?;
+    check_padding(points.iter().map(|point| keys.len() - point.len()).sum())?;
     let cell = |value: Option<&Value>| match value {
         None | Some(Value::Null) => String::new(),
         Some(Value::String(text)) => text.clone(),

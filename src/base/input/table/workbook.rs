@@ -1,7 +1,7 @@
 //! One sheet of an `.xlsx` workbook.
 
 use super::cell::is_comment;
-use super::grid::{Digits, Lexicon, Row, Table, line_list, listed};
+use super::grid::{CELL_BYTES, Digits, Lexicon, Row, Table, line_list, listed};
 use super::number_format::{Shown, shown};
 use super::sheet_layout::Layout;
 use crate::error::{bad_input, excerpt, require, unknown};
@@ -98,6 +98,9 @@ impl Cells<'_> {
             return Ok(());
         }
         let content = (text.clone(), row.digits.get(&left).copied());
+        let count = (top..=bottom).count().saturating_mul((left..=right).count());
+        *self.room =
+            self.room.checked_sub(count.saturating_mul(CELL_BYTES)).ok_or_else(too_large)?;
         for line in top..=bottom {
             (left..=right).try_for_each(|column| self.set(line, column, content.clone()))?;
         }
@@ -137,6 +140,10 @@ fn inspect(
     lexicon: &dyn Lexicon,
 ) -> Result<()> {
     let layout = Layout::of(bytes, sheet).ok_or_else(|| unreadable("a part is missing"))?;
+    let is_shown = |listed: &calamine::Sheet| listed.visible == calamine::SheetVisible::Visible;
+    if book.sheets_metadata().iter().any(|listed| listed.name == sheet && !is_shown(listed)) {
+        table.doubts.push("this sheet is hidden, but read like any other".into());
+    }
     let headings = &table.header.cells;
     let is_used = |column: usize| !headings.get(column).is_some_and(|own| lexicon.is_ignored(own));
     let (mut reader, mut lacking) =
