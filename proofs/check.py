@@ -202,10 +202,11 @@ class Problem:
     """The classes, the rows, the energies and the balance equations."""
 
     def __init__(self, statement: dict[str, Any]) -> None:
-        fields(statement, "k composition energies model", "symmetry")
+        fields(statement, "k composition energies model", "symmetry cell_energy")
         self.geometry = geometry = Geometry(statement["model"])
-        self.k = exact(statement["k"])
-        expect(self.k > 0, "K must be positive")
+        pressure = exact(statement["k"])
+        self.k = pressure + exact(statement.get("cell_energy", "0"))
+        expect(pressure > 0 and self.k > 0, "K must be positive, also with the cell's energy")
         is_cubic = "symmetry" not in statement
         expect(is_cubic or statement["symmetry"] == "tetrahedral", "unknown symmetry")
         self.group = [g for g in geometry.group if is_cubic or math.prod(g[1]) == 1]
@@ -493,7 +494,8 @@ def check(text: str) -> dict[str, str]:
     file = json.loads(text, object_pairs_hook=once)
     fields(file, "format problem claim witness combinations tree")
     fields(file["claim"], "lower upper")
-    expect(file["format"] == 1 + ("symmetry" in file["problem"]), "wrong or unknown format")
+    needed = 3 if "cell_energy" in file["problem"] else 1 + ("symmetry" in file["problem"])
+    expect(file["format"] == needed, "wrong or unknown format")
     problem, claim = Problem(file["problem"]), file["claim"]
     value = witness_value(problem, file["witness"])
     require(value <= ball(exact(claim["upper"])), "the witness is above the upper claim")

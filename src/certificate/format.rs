@@ -6,8 +6,8 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::collections::BTreeMap;
 
-/// Format 2 adds the symmetry. An isotropic certificate is written as format 1.
-pub(crate) const NEWEST_FORMAT: u32 = 2;
+/// Format 2 adds the symmetry, and format 3 the cell's energy. A file has the first that holds it.
+pub(crate) const NEWEST_FORMAT: u32 = 3;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,6 +27,9 @@ pub(crate) struct File {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Statement {
     pub k: Exact,
+    /// In kT, if it is not zero. It adds to K.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cell_energy: Option<Exact>,
     /// The centralized mole fraction of each ligand.
     #[serde(deserialize_with = "each_key_once")]
     pub composition: BTreeMap<String, Exact>,
@@ -65,7 +68,11 @@ fn each_key_once<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String,
 impl Statement {
     /// The one format in which it may stand.
     pub fn format(&self) -> u32 {
-        if self.symmetry.is_some() { 2 } else { 1 }
+        match (&self.cell_energy, self.symmetry) {
+            (Some(_), _) => 3,
+            (None, Some(_)) => 2,
+            (None, None) => 1,
+        }
     }
 }
 

@@ -98,7 +98,9 @@ impl Certificate {
         let file: File = serde_json::from_str(text).map_err(malformed)?;
         require!(
             file.problem.format() == format,
-            "a certificate names its symmetry in format 2, and only there"
+            "this problem belongs in format {}: a certificate names its symmetry from format 2 on, \
+             and has a cell energy exactly in format 3",
+            file.problem.format()
         );
         Ok(Self(file))
     }

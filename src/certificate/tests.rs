@@ -306,7 +306,8 @@ fn tampering_with_any_part_is_refused() {
         ("/witness/0/ends".into(), json!(["0", "0"]), "takes no value"),
         ("/witness/1".into(), original["witness"][0].clone(), "listed twice"),
         ("/format".into(), json!(2), "names its symmetry"),
-        ("/format".into(), json!(3), "format 3 is not known"),
+        ("/format".into(), json!(3), "belongs in format 1"),
+        ("/format".into(), json!(4), "format 4 is not known"),
     ] {
         let mut file = original.clone();
         *file.pointer_mut(&path).unwrap() = value;

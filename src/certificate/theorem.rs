@@ -57,7 +57,7 @@ impl Theorem {
             statement.composition.iter().map(|(name, y)| (name.as_str(), y.clone())).collect();
         let energies = by_class(&model, &statement.energies)?;
         let problem = Problem::new(
-            &Energies::from_exact_diagonals(&model, &energies[1..]),
+            &Energies::from_exact_diagonals(&model, &energies[1..], statement.cell_energy.clone()),
             Composition::centralized(&model, &given)?,
             Conditions::Reduced(statement.k.clone()),
         )?;

@@ -86,7 +86,8 @@ fn statement(problem: &Problem) -> Statement {
     let model = problem.model();
     let names = model.species().iter().map(|species| species.name.clone());
     Statement {
-        k: problem.k.clone(),
+        k: problem.reduced_pressure().clone(),
+        cell_energy: problem.exact_cell_energy(),
         composition: names.zip(problem.composition.0.iter().cloned()).skip(1).collect(),
         symmetry: Some(problem.symmetry()).filter(|symmetry| *symmetry != Symmetry::Cubic),
         energies: class_values(model, problem.exact_energies_of(problem.energies.class_links())),

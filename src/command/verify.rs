@@ -49,7 +49,10 @@ impl Verified {
         let is_built_in = Model::built_in(model.name()).is_ok_and(|built_in| built_in == *model);
         let quoted = format!("\"{}\"", model.name().replace('"', "\\\""));
         let name = if is_built_in && !quotes_any_name { model.name() } else { &quoted };
-        let mut statement = fields(json!({"model": describe(model, name), "k": problem.k}));
+        let mut statement =
+            fields(json!({"model": describe(model, name), "k": problem.reduced_pressure()}));
+        statement
+            .extend(problem.exact_cell_energy().map(|cell| ("cell_energy".into(), json!(cell))));
         statement.extend(problem.silica_fraction().map(|x| ("x".into(), json!(x))));
         statement.extend(fractions.map(|(species, y)| (fraction_column(&species.name), json!(y))));
         let mut summary = fields(json!({"valid": true, "built_in": is_built_in}));

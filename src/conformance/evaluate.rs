@@ -76,10 +76,11 @@ pub(crate) fn evaluate(
     );
     let Pmfs { site, diagonals } = pmfs;
     require!(site[0] < 1.0, "no site is occupied, so g per occupied site is undefined");
-    let energy = formula::energy_density(&problem.energy_matrices(), diagonals)?;
+    let energy =
+        formula::energy_density(&problem.energy_matrices(), diagonals)? + problem.cell_energy();
     let entropy = formula::entropy_density(site, diagonals);
     let g = entropy.clone().and_then(|entropy| {
-        formula::gibbs_estimate(&problem.k.to_f64(), &energy, &entropy, &site[0])
+        formula::gibbs_estimate(&problem.reduced_pressure().to_f64(), &energy, &entropy, &site[0])
     });
     let state = solve(problem)?.on_branch(branch)?.clone();
     let (minimum, residuals) = (state.g, residuals(problem, pmfs));

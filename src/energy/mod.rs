@@ -128,11 +128,17 @@ impl Energies {
         Self::zero(model).with_terms((1..model.diagonal_classes().len()).map(Term::Pair), diagonals)
     }
 
-    pub(crate) fn from_exact_diagonals(model: &Model, diagonals: &[Rational]) -> Self {
-        let energy =
-            |value: &Rational| Energy { enthalpy: Exact(value.clone()), entropy: Exact::default() };
-        let terms = (1..).map(Term::Pair).zip(diagonals.iter().map(energy)).collect();
-        Parameters { terms, ..Self::zero(model).parameters() }.into()
+    /// In kT: of each diagonal class but the first, and of a lattice cell.
+    pub(crate) fn from_exact_diagonals(
+        model: &Model,
+        diagonals: &[Rational],
+        cell: Option<Exact>,
+    ) -> Self {
+        let pairs = (1..).map(Term::Pair).zip(diagonals.iter().cloned().map(Exact));
+        let values = pairs.chain(cell.map(|energy| (Term::Cell, energy)));
+        let terms =
+            values.map(|(term, enthalpy)| (term, Energy { enthalpy, entropy: Exact::default() }));
+        Parameters { terms: terms.collect(), ..Self::zero(model).parameters() }.into()
     }
 
     fn with_terms(&self, terms: impl Iterator<Item = Term>, values: &[f64]) -> Result<Self> {

@@ -153,6 +153,11 @@ impl Problem {
         self.k.to_f64() - self.pressure_k.to_f64()
     }
 
+    /// The same exactly, unless it is zero.
+    pub(crate) fn exact_cell_energy(&self) -> Option<Exact> {
+        (self.k != self.pressure_k).then(|| Exact(Rational::from(&self.k.0 - &self.pressure_k.0)))
+    }
+
     /// The energy in kT of each diagonal class, Eq. (76). The first is 0. What an energy file
     /// gives for one diagonal only is left out; [`Self::energy_matrices`] has it.
     pub fn diagonal_energies(&self) -> Vec<f64> {

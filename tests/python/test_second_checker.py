@@ -33,6 +33,7 @@ def test_fresh_certificates(project, melt):
         {"energies": "na2o", "x": 0.7, "temperature": 1473},
         {"energies": melt, "x": "1/3", "k": 1, "model": "silicate-steric"},
         {"energies": melt, "x": 0.9, "k": 0.5, "symmetry": "tetrahedral"},
+        {"energies": melt | {"cell_energy": 0.2}, "x": 1, "k": 0.5, "symmetry": "tetrahedral"},
         {"model": project / "examples/ternary.toml", "y": {"Na": 1, "K": 1}, "k": 0.1},
     ]:
         text = nnecvm.certify(gap=1e-3, **problem).certificate

@@ -59,6 +59,8 @@ pub(super) struct Search<'a> {
     pub cubes: &'a Cubes,
     pub goal: Stage,
     pub effort: Effort,
+    /// The part of each stage's `k` that is no pressure.
+    pub cell_energy: f64,
 }
 
 /// A way from the gas to the problem.
@@ -192,7 +194,10 @@ impl Search<'_> {
         let through = (beyond == self.goal.k).then(|| settled(&last, beyond)).flatten();
         through.map(fluid).or_else(|| {
             let point = last.restaged(self.goal.clone())?;
-            Some(CubeMinimum { end_of_branch: Some(last.stage.k), ..fluid(point) })
+            Some(CubeMinimum {
+                end_of_branch: Some(last.stage.k - self.cell_energy),
+                ..fluid(point)
+            })
         })
     }
 
@@ -224,7 +229,7 @@ impl Search<'_> {
         let (before, slid) = slides.last().ok_or_else(|| {
             Error::NotConverged("no descent from the gas settled at the cube level".into())
         })?;
-        let ended = || ended_near(slid.stage.k);
+        let ended = || ended_near(slid.stage.k - self.cell_energy);
         if self.effort == Effort::Reference {
             let end = slides.iter().rev().find_map(|(_, slid)| self.end_of_slide(slid));
             return Ok(vec![end.ok_or_else(ended)?]);

@@ -100,8 +100,13 @@ impl Solver for Cube {
         let (support, by_class) = (Arc::new(Support::new(problem)?), problem.diagonal_energies());
         let energies = support.unknowns.iter().map(|unknown| by_class[unknown.class]).collect();
         let goal = Stage { support, energies, k: problem.k.to_f64() };
-        let search =
-            Search { model: problem.model(), cubes: problem.model().cubes()?, goal, effort };
+        let search = Search {
+            model: problem.model(),
+            cubes: problem.model().cubes()?,
+            goal,
+            effort,
+            cell_energy: problem.cell_energy(),
+        };
         let problem = Arc::new(problem.clone());
         let state = |minimum: CubeMinimum| {
             let point = &minimum.point;
