@@ -3,6 +3,7 @@
 use super::parameter::{CELL_VOLUME, Parameter, Part, WRITTEN_DIGITS, apply};
 use super::{Measurement, Quantity, predict};
 use crate::{Energies, Result};
+use std::collections::BTreeSet;
 
 /// Free by default, with the cell volume if there are densities.
 const LEAN_SET: [&str; 9] = [
@@ -27,18 +28,49 @@ const REFERENCE_PARAMETERS: [&str; 2] = ["reference.M2O.h", "reference.M2O.s"];
 /// In kJ/mol: the second start weakens the Si-O-M bond by this much.
 const WEAKER_BOND: f64 = 50.0;
 
-/// Free by default at the polyhedron level. They were chosen by leaving laboratories out.
-const POLYHEDRON_SET: [&str; 9] = [
-    "cell_energy.h",
-    "cell_energy.s",
-    "site.NBO.h",
-    "site.NBO.s",
-    "contact.BO-NBO.h",
-    "contact.NBO-NBO.h",
-    "contact.FO-NBO.h",
-    "shared.BO-NBO.h",
-    "shared.BO-NBO.s",
+/// What data must be given, for a parameter to be free by default at the polyhedron level.
+#[derive(Clone, Copy)]
+enum Evidence {
+    Density,
+    /// Only activities and mixing energies show the balance of free, bridging and other oxygen.
+    Chemistry,
+    /// Those, or Qⁿ.
+    Speciation,
+    /// Those, or densities.
+    Packing,
+}
+
+/// They were chosen by leaving laboratories out.
+const POLYHEDRON_SET: [(&str, Evidence); 9] = [
+    ("cell_energy.h", Evidence::Density),
+    ("cell_energy.s", Evidence::Density),
+    ("site.NBO.h", Evidence::Chemistry),
+    ("site.NBO.s", Evidence::Chemistry),
+    ("contact.BO-NBO.h", Evidence::Packing),
+    ("contact.NBO-NBO.h", Evidence::Packing),
+    ("contact.FO-NBO.h", Evidence::Chemistry),
+    ("shared.BO-NBO.h", Evidence::Speciation),
+    ("shared.BO-NBO.s", Evidence::Speciation),
 ];
+
+impl Evidence {
+    fn is_in(self, quantity: Quantity) -> bool {
+        let (is_density, is_share) = (quantity == Quantity::Density, quantity.bridges().is_some());
+        match self {
+            Self::Density => is_density,
+            Self::Chemistry => !is_density && !is_share,
+            Self::Speciation => !is_density,
+            Self::Packing => !is_share,
+        }
+    }
+
+    /// An entropy needs such data at two temperatures.
+    fn fixes(self, name: &str, measurements: &[Measurement]) -> bool {
+        let relevant = measurements.iter().filter(|m| self.is_in(m.quantity));
+        let kelvins = BTreeSet::from_iter(relevant.map(|m| &m.kelvin));
+        kelvins.len() > usize::from(name.ends_with(".s"))
+    }
+}
 
 fn has_orders(base: &Energies) -> bool {
     base.0.calibration.level().has_orders()
@@ -52,7 +84,11 @@ pub(super) fn parameter_sets(base: &Energies, measurements: &[Measurement]) -> V
         .into_iter()
         .any(has);
     let sets = match has_orders(base) {
-        true => vec![POLYHEDRON_SET.to_vec()],
+        true => {
+            let fixed =
+                POLYHEDRON_SET.iter().filter(|(name, needs)| needs.fixes(name, measurements));
+            vec![fixed.map(|(name, _)| *name).collect()]
+        }
         false => vec![LEAN_SET.to_vec(), [&LEAN_SET[..], &FURTHER_PARAMETERS].concat()],
     };
     let whole = |energies: Vec<&str>| {

@@ -1,7 +1,10 @@
-//! Residuals far beyond their uncertainties, and the slip in a heading that would explain them.
+//! Signs of a bad fit: residuals far beyond their uncertainties, with the slip in a heading that
+//! would explain them, and a melt that is no silicate.
 
 use super::{Measurement, Quantity, predict};
 use crate::Energies;
+use crate::solve::State;
+use crate::thermo::Structure;
 use std::f64::consts::LN_10;
 
 /// An RMS residual of this many uncertainties is no scatter.
@@ -10,6 +13,8 @@ const GROSS: f64 = 10.0;
 const LARGEST_MIXING_ENERGY: f64 = 2000.0;
 /// A slip is suggested if it cuts the misfit of the starting energies by this factor.
 const CONVINCING: f64 = 4.0;
+/// From x = 0.5 up, stoichiometry needs no free oxygen at all.
+const MUCH_FREE_OXYGEN: f64 = 0.05;
 
 fn is_energy(quantity: Quantity) -> bool {
     matches!(quantity, Quantity::GibbsMixing | Quantity::EnthalpyMixing)
@@ -61,4 +66,19 @@ pub(super) fn warnings(all: &[Measurement], predictions: &[f64], start: &Energie
         })
     };
     Quantity::ALL.into_iter().filter_map(complaint).collect()
+}
+
+/// Energies can fit their data and still describe no silicate.
+pub(super) fn free_oxygen_warning<'a>(melts: impl Iterator<Item = &'a State>) -> Option<String> {
+    let is_network =
+        |melt: &&State| melt.problem().silica_fraction().is_some_and(|x| x.to_f64() >= 0.5);
+    let shares = melts.filter(is_network).filter_map(|melt| Structure::of(melt).ok());
+    let most = shares.map(|structure| structure.free_oxygen).fold(0.0, f64::max);
+    (most > MUCH_FREE_OXYGEN).then(|| {
+        format!(
+            "up to {:.0}% of the oxygen is free at x of 0.5 or more, so do not trust the melt's \
+             structure; leave site.NBO and contact.FO-NBO out of --parameters to prevent that",
+            100.0 * most
+        )
+    })
 }

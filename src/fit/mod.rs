@@ -185,6 +185,7 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: Ending) -> Result
     if lost > 0 {
         warnings.push(format!("the branch has no minimum at {lost} points of a grid around the data; start from other energies"));
     }
+    warnings.extend(misfit::free_oxygen_warning(written.solutions.iter().map(prediction::melt)));
     warnings.extend(ending.complaint().map(String::from));
     warnings.extend(misfit::warnings(plan.measurements, &predictions, base));
     let states = written.solutions.iter().map(prediction::melt);

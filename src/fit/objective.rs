@@ -19,6 +19,8 @@ const PATIENCE: usize = 12;
 /// Rounds of following minima, each checked by a search from scratch.
 const MOST_ROUNDS: usize = 8;
 const SETTLED: f64 = 1e-6;
+/// After a refused trial, a search that could still remove this part of its cost is blocked.
+const BLOCKED: f64 = 1e-3;
 
 /// The unknowns are the parameters' distances from the prior's centre, in units of its widths.
 pub(super) struct Objective<'a> {
@@ -108,11 +110,11 @@ impl Objective<'_> {
         for _ in 0..MOST_ROUNDS {
             let before = best.cost();
             let (unknowns, rows) = (best.unknowns.clone(), Some(best.rows.clone()));
-            let round = Round { objective: self, report, unknowns, rows, best };
+            let round = Round { objective: self, report, unknowns, rows, best, was_refused: false };
             let method =
                 LevenbergMarquardt::new().with_patience(PATIENCE).with_ftol(SETTLED / 100.0);
             let (ended, report) = method.with_scale_diag(false).with_stepbound(0.1).minimize(round);
-            let ending = Ending::of(&report.termination, ended.rows.is_some());
+            let (ending, was_refused) = (Ending::of(&report.termination), ended.was_refused);
             let is_as_before =
                 |own: &Evaluation| (own.cost() - before).abs() <= SETTLED * (1.0 + before);
             // A round that gained nothing is still where the last search from scratch was.
@@ -127,6 +129,8 @@ impl Objective<'_> {
                 Ending::StillMoving if best.promise() < SETTLED => {
                     return Ok((best, Ending::Settled));
                 }
+                // The optimizer ends on its last good step, so only the gradient tells that it met a wall.
+                _ if was_refused && best.promise() > BLOCKED => return Ok((best, Ending::Blocked)),
                 Ending::StillMoving => {}
                 Ending::Settled if best.promise() > 0.5 => return Ok((best, Ending::Stalled)),
                 _ => return Ok((best, ending)),
@@ -150,12 +154,11 @@ pub(super) enum Ending {
 }
 
 impl Ending {
-    fn of(reason: &TerminationReason, last_trial_solved: bool) -> Self {
+    fn of(reason: &TerminationReason) -> Self {
         // With this reason, the tolerance is finer than the arithmetic.
         let at_resolution = matches!(reason, TerminationReason::NoImprovementPossible(_));
         match reason {
             TerminationReason::LostPatience => Self::StillMoving,
-            _ if !last_trial_solved => Self::Blocked,
             _ if reason.was_successful() || at_resolution => Self::Settled,
             _ => Self::Failed,
         }
@@ -184,6 +187,8 @@ struct Round<'a> {
     unknowns: DVector<f64>,
     rows: Option<DMatrix<f64>>,
     best: Evaluation,
+    /// Whether a trial could not be solved, or has lost the melt somewhere in the margin.
+    was_refused: bool,
 }
 
 impl LeastSquaresProblem<f64, Dyn, Dyn> for Round<'_> {
@@ -193,6 +198,8 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Round<'_> {
 
     fn set_params(&mut self, unknowns: &DVector<f64>) {
         let trial = self.objective.evaluate(unknowns, Some(&self.best)).ok();
+        self.was_refused |=
+            trial.as_ref().is_none_or(|trial| trial.penalties.lost() > self.best.penalties.lost());
         (self.unknowns, self.rows) =
             (unknowns.clone(), trial.as_ref().map(|trial| trial.rows.clone()));
         if let Some(better) = trial.filter(|trial| trial.cost() < self.best.cost()) {
