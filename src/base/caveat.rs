@@ -35,7 +35,7 @@ pub enum Caveat {
     AnisotropicSaddle,
     /// The cube level gives too much Q³.
     ExcessQ3,
-    /// The cube level's branch from the gas has ended, and this is its last state.
+    /// The branch has ended: this is its last state or, in a phase diagram, a gap only for that reason.
     BranchEnded,
     /// The state has more entropy than its cubes allow.
     Unphysical,
@@ -45,6 +45,10 @@ pub enum Caveat {
     RingsAndCages,
     /// The network is nearly complete, and the polyhedron level knows no crystal of it.
     NearlyPureSilica,
+    /// The branch ends before a pure oxide, whose reference state therefore lies on another.
+    ReferenceBranchEnded,
+    /// A crystal of the lattice model is more stable than this melt.
+    Crystallizes,
 }
 
 /// All that is to be said beside a result.

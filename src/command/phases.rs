@@ -9,7 +9,7 @@ use crate::record::{self, Record, fields};
 use crate::report::chart::svg;
 use crate::report::pictures::phase_diagram;
 use crate::thermo::{Isotherm, fit_remarks, isotherm};
-use crate::{Result, limits};
+use crate::{Caveat, Result, limits};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -79,6 +79,14 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Diagram> {
     problems.iter().for_each(|problem| remarks.merge(fit_remarks(problem)));
     let gaps = isotherms.iter().flat_map(|(_, isotherm)| &isotherm.gaps);
     remarks.caveats.extend(gaps.flat_map(|gap| &gap.caveats));
+    if isotherms.iter().any(|(_, isotherm)| isotherm.leaves_its_branch) {
+        let text = format!(
+            "the {} branch ends, and the lowest other minimum stands in for it; G jumps there, \
+             and a gap across that jump is no miscibility gap",
+            record::name(first.branch)
+        );
+        remarks.advise_on(Caveat::BranchEnded, text);
+    }
     host.warn(&remarks.advice);
     let figure = request.plot.as_ref().map(|_| svg(&[phase_diagram(&label, &isotherms)], 1));
     write_if_any(plot, figure.as_deref())?;

@@ -1,7 +1,7 @@
 //! All the minima of one problem, and the choice among them.
 
 use super::stationary::{Phase, State};
-use crate::approximation::{Branch, Level};
+use crate::approximation::{Branch, Level, Order};
 use crate::caveat::Remarks;
 use crate::{Error, Result};
 
@@ -22,13 +22,17 @@ impl Branch {
         )
     }
 
-    pub(crate) fn admits(self, state: &State) -> bool {
-        let is_on_it = match self {
+    /// Whether a state of this kind belongs to it.
+    pub(crate) fn holds(self, phase: Phase, order: Option<Order>) -> bool {
+        match self {
             Self::Global => true,
-            Self::Interior => state.phase != Phase::ClosePacked,
-            Self::Disordered | Self::Ordered => state.order() == self.order(),
-        };
-        is_on_it && state.is_unphysical() != Some(true)
+            Self::Interior => phase != Phase::ClosePacked,
+            Self::Disordered | Self::Ordered => order == self.order(),
+        }
+    }
+
+    pub(crate) fn admits(self, state: &State) -> bool {
+        self.holds(state.phase, state.order()) && state.is_unphysical() != Some(true)
     }
 }
 

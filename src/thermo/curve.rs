@@ -3,8 +3,9 @@
 use super::molar::{Molar, enthalpy};
 use crate::level::{Ability, Effort};
 use crate::solve::{Branch, Order, Phase, Solution, State, solve_with, sweep_with};
-use crate::{Error, Exact, Problem, Result};
+use crate::{Caveat, Error, Exact, Problem, Result};
 use rayon::prelude::*;
+use std::collections::BTreeSet;
 
 /// A tangent must be undercut by this much, in RT and relative to 1 + |G|, to count.
 pub(super) const UNDERCUT: f64 = 1e-10;
@@ -36,7 +37,10 @@ pub(super) struct Sample {
     pub curvature: Option<f64>,
     pub phase: Phase,
     pub order: Option<Order>,
-    pub is_unphysical: bool,
+    /// The faults of the level that show in it. Only a pure oxide's are looked for.
+    pub caveats: BTreeSet<Caveat>,
+    /// Whether it is the liquid that an energy file gives, and no state of the model.
+    pub is_given: bool,
     /// θ and the site fractions, by which a change of branch is seen.
     pub shares: Vec<f64>,
 }
@@ -72,6 +76,28 @@ impl Sample {
         Self { enthalpy, curvature: molar.curvature(), ..Self::tangent(molar) }
     }
 
+    pub fn of_pure_oxide(molar: &Molar) -> Self {
+        Self { caveats: molar.state.remarks().caveats, ..Self::of(molar) }
+    }
+
+    /// The liquid that the energies give in place of this pure oxide, if they give one.
+    pub fn given_liquid(&self, problem: &Problem) -> Option<Self> {
+        let oxide = [1.0, 0.0].iter().position(|x| *x == self.x)?;
+        let [gibbs, enthalpy] = problem.energies.reference(oxide, problem.coldness())?;
+        let (phase, caveats) = (Phase::Melt, BTreeSet::new());
+        Some(Self { gibbs, enthalpy, phase, caveats, is_given: true, ..self.clone() })
+    }
+
+    /// The lower of this and that liquid.
+    pub fn or_given_liquid(self, problem: &Problem) -> Self {
+        self.given_liquid(problem).filter(|liquid| liquid.gibbs < self.gibbs).unwrap_or(self)
+    }
+
+    /// Whether the branch has no minimum here, so that this is the lowest of another.
+    pub fn is_off(&self, branch: Branch) -> bool {
+        !self.is_given && !branch.holds(self.phase, self.order)
+    }
+
     /// Without the enthalpy and the curvature, which cost more than all the rest.
     pub fn tangent(molar: &Molar) -> Self {
         let state = molar.state;
@@ -82,7 +108,8 @@ impl Sample {
             slope: molar.slope().unwrap_or(f64::INFINITY),
             curvature: None,
             phase: state.phase,
-            is_unphysical: state.is_unphysical() == Some(true),
+            caveats: BTreeSet::new(),
+            is_given: false,
             order: state.order(),
             shares: state.site_fractions.iter().chain([&state.theta]).copied().collect(),
         }
@@ -143,6 +170,7 @@ pub(super) fn grid(steps: i64) -> Vec<Exact> {
     grid
 }
 
+#[derive(Clone)]
 pub(super) struct Curve<'a> {
     pub problem: &'a Problem,
     pub branch: Branch,
@@ -152,6 +180,11 @@ pub(super) struct Curve<'a> {
 }
 
 impl Curve<'_> {
+    /// The model's own states of SiO2 and of M2O.
+    pub fn pure_oxides(&self) -> [&Sample; 2] {
+        [&self.samples[self.samples.len() - 1], &self.samples[0]]
+    }
+
     pub fn at(&self, x: f64) -> Result<Sample> {
         let problem = self.problem.with_silica_fraction(&Exact::from_f64(x)?);
         Sample::new(&nearest_on_branch(&[problem], self.branch, Effort::Sample).remove(0)?)
@@ -182,10 +215,9 @@ impl Curve<'_> {
         if state.slope.is_infinite() {
             return Some(Stability::Stable);
         }
-        self.samples
-            .iter()
-            .any(|other| state.is_undercut_by(other))
-            .then_some(Stability::Metastable)
+        let liquids = self.pure_oxides().map(|pure| pure.given_liquid(self.problem));
+        let mut others = self.samples.iter().chain(liquids.iter().flatten());
+        others.any(|other| state.is_undercut_by(other)).then_some(Stability::Metastable)
     }
 
     /// The tangent test, for the lowest state on the branch. Only a smooth curve is searched

@@ -17,9 +17,9 @@ pub(crate) use remarks::{fit_remarks, other_level_remarks};
 
 use crate::caveat::{Caveat, Remarks};
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, Phase, Solution, State, sweep_with};
-use crate::{Problem, Result, functional};
-use curve::{Curve, Sample};
+use crate::solve::{Branch, Solution, State, sweep_with};
+use crate::{Error, Problem, Result, functional};
+use curve::Curve;
 use properties::Derivatives;
 use rayon::prelude::*;
 use sampling::same_curve;
@@ -52,13 +52,24 @@ pub struct Analysis {
     pub(crate) remarks: Remarks,
 }
 
+/// What the melt properties of one state rest on.
+struct Surroundings<'a> {
+    /// The pure oxides, on the branch that was asked for.
+    references: &'a Curve<'a>,
+    /// At a temperature: the derivatives, and the curve against which stability is judged.
+    physical: Option<(Derivatives, &'a Curve<'a>)>,
+}
+
+/// The branch within which a state's stability is judged, whichever was asked for. Energies that
+/// were fitted on one branch give the other no meaning.
+fn judged_within(state: &State) -> Branch {
+    let problem = state.problem();
+    let fitted = problem.energies.branch().nearest_at(problem.level);
+    if fitted.admits(state) { fitted } else { Branch::Global }
+}
+
 impl Analysis {
-    fn new(
-        solution: Solution,
-        branch: Branch,
-        curve: Option<&Result<Curve>>,
-        derivatives: Option<Derivatives>,
-    ) -> Result<Self> {
+    fn new(solution: Solution, branch: Branch, melt: Option<Result<Surroundings>>) -> Result<Self> {
         let state = solution.on_branch(branch)?.clone();
         let mut remarks = solution.remarks(&state);
         remarks.merge(fit_remarks(state.problem()));
@@ -73,8 +84,8 @@ impl Analysis {
             uncalibrated: Vec::new(),
             remarks,
         };
-        match curve {
-            Some(Ok(curve)) => analysis.add_melt(curve, derivatives)?,
+        match melt {
+            Some(Ok(surroundings)) => analysis.add_melt(surroundings)?,
             Some(Err(_)) if !analysis.state.problem().level.has(Ability::SmoothCurve) => {
                 analysis.structure = Some(Structure::of(&analysis.state)?);
                 analysis.remarks.advise(
@@ -82,7 +93,7 @@ impl Analysis {
                      quantities or other melt properties",
                 );
             }
-            Some(Err(error)) => return Err(error.clone()),
+            Some(Err(error)) => return Err(error),
             None => {}
         }
         analysis.warnings = analysis.remarks.warnings.clone();
@@ -90,25 +101,15 @@ impl Analysis {
         Ok(analysis)
     }
 
-    fn add_melt(&mut self, curve: &Curve, derivatives: Option<Derivatives>) -> Result<()> {
+    fn add_melt(&mut self, Surroundings { references, physical }: Surroundings) -> Result<()> {
         let (state, problem) = (&self.state, self.state.problem());
         let x = molar::silica_fraction(problem)?.to_f64();
-        let references = [0, 1].map(|oxide| problem.energies.reference(oxide, problem.coldness()));
-        let pure = [0, 1].map(|oxide| {
-            let solved = curve.samples[(1 - oxide) * (curve.samples.len() - 1)].clone();
-            let liquid = |[gibbs, enthalpy]: [f64; 2]| Sample {
-                gibbs,
-                enthalpy,
-                phase: Phase::Melt,
-                is_unphysical: false,
-                ..solved.clone()
-            };
-            references[oxide].map_or(solved.clone(), liquid)
-        });
+        let pure = references
+            .pure_oxides()
+            .map(|solved| solved.given_liquid(problem).unwrap_or_else(|| solved.clone()));
         // A pure oxide is its own reference, also where that is not the model's state.
-        let itself = (0..2)
-            .find(|&oxide| references[oxide].is_some() && problem.composition.0[2 - oxide].0 == 0);
-        let g = itself.map_or(state.g, |oxide| pure[oxide].gibbs / (1.0 + x));
+        let itself = pure.iter().find(|oxide| oxide.is_given && oxide.x == x);
+        let g = itself.map_or(state.g, |oxide| oxide.gibbs / (1.0 + x));
         self.gibbs_mixing_rt = Some(functional::gibbs_energy_of_mixing(
             &x,
             &g,
@@ -125,29 +126,21 @@ impl Analysis {
                  miscibility gap at the M2O end; `phases` shows how far it reaches",
             );
         }
-        if pure.iter().any(|sample| sample.is_unphysical) {
-            remarks.advise_on(
-                Caveat::UnphysicalReference,
-                "a pure oxide has no fluid at the cube level, so mixing quantities and its activity \
-                 refer to a false minimum, and mean little; [reference] can give the liquid",
-            );
-        }
+        remarks::note_false_references(&pure, references.branch, remarks);
         if itself.is_some() {
             remarks.advise(
                 "the activity and the mixing quantities are those of the pure liquid in \
                  [reference]; all else describes the model's own state, which is not that liquid",
             );
         }
-        let Some(derivatives) = derivatives else { return Ok(()) };
+        let Some((derivatives, curve)) = physical else { return Ok(()) };
         let sample = &derivatives.sample;
-        // Energies that were fitted on one branch give the other no meaning.
-        let own_branch = problem.energies.branch().nearest_at(problem.level);
-        let lowest = self.solution.on_branch(own_branch).unwrap_or(self.solution.lowest());
+        let lowest = self.solution.on_branch(curve.branch).unwrap_or(self.solution.lowest());
         let stability = match curve.stability(sample)? {
             Stability::Stable if state.g > lowest.g => Stability::Metastable,
             other => other,
         };
-        let mixed = itself.map_or(sample, |oxide| &pure[oxide]);
+        let mixed = itself.unwrap_or(sample);
         self.properties = Properties::new(state, &derivatives, mixed, pure.each_ref(), stability);
         let in_gap = stability == Stability::Metastable && curve.samples[0].above(sample) < 0.0;
         if problem.level.has_fault(Caveat::FalseGap) && x >= DILUTE_SILICA && in_gap {
@@ -164,7 +157,7 @@ impl Analysis {
                  dilute silica breaks Henry's law in this approximation",
             );
         }
-        remarks::note_references(&pure, problem.level, remarks);
+        remarks::note_gas_references(&pure, remarks);
         if problem.energies.0.modifier.is_none() {
             remarks.advise("no modifier is named, so the density is that for Na");
         }
@@ -199,23 +192,46 @@ pub(crate) fn analyse_with(
         }))
     };
     let indices: Vec<Option<usize>> = problems.iter().map(curve_of).collect();
-    let (solutions, mut curves) =
+    let (solutions, references) =
         rayon::join(|| sweep_with(problems, effort), || sampling::pure_oxides(&distinct, branch));
     let derive = |solution: &Result<Solution>| {
         crate::interrupt::check().ok()?;
-        Derivatives::of(solution.as_ref().ok()?.on_branch(branch).ok()?)
+        let state = solution.as_ref().ok()?.on_branch(branch).ok()?;
+        Some((Derivatives::of(state)?, judged_within(state)))
     };
     let derivatives: Vec<_> = solutions.par_iter().map(derive).collect();
-    let mut states = vec![Vec::new(); curves.len()];
-    for (own, index) in derivatives.iter().zip(&indices) {
-        if let (Some(own), Some(index)) = (own, index) {
-            states[*index].push(&own.sample);
+
+    // For each branch that some state is judged within: the curves, with the samples that decide.
+    let curves = Branch::ALL.map(|within| {
+        let mut states = vec![Vec::new(); distinct.len()];
+        for (derived, index) in derivatives.iter().zip(&indices) {
+            if let (Some((derivatives, wanted)), Some(index)) = (derived, index)
+                && *wanted == within
+            {
+                states[*index].push(&derivatives.sample);
+            }
         }
-    }
-    sampling::fill(&mut curves, &states, branch);
-    let analyse = |((solution, index), own): ((Result<Solution>, Option<usize>), _)| {
+        if states.iter().all(Vec::is_empty) {
+            return Vec::new();
+        }
+        let mut curves = if within == branch {
+            references.clone()
+        } else {
+            sampling::pure_oxides(&distinct, within)
+        };
+        sampling::fill(&mut curves, &states, within);
+        curves
+    });
+    let surroundings = |index: usize, derived: Option<(Derivatives, Branch)>| {
+        let physical = derived.map(|(derivatives, within)| {
+            Ok((derivatives, curves[within as usize][index].as_ref().map_err(Error::clone)?))
+        });
+        let references = references[index].as_ref().map_err(Error::clone)?;
+        Ok(Surroundings { references, physical: physical.transpose()? })
+    };
+    let analyse = |((solution, index), derived): ((Result<Solution>, Option<usize>), _)| {
         crate::interrupt::check()?;
-        Analysis::new(solution?, branch, index.map(|index| &curves[index]), own)
+        Analysis::new(solution?, branch, index.map(|index| surroundings(index, derived)))
     };
     solutions.into_par_iter().zip(indices).zip(derivatives).map(analyse).collect()
 }

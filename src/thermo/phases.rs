@@ -2,7 +2,7 @@
 
 use super::curve::{Curve, Sample, UNDERCUT, grid, nearest_on_branch};
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, Order, Phase};
+use crate::solve::{Branch, Order, Phase, State};
 use crate::{Caveat, Problem, Result};
 
 /// A feature narrower than one step can be missed.
@@ -26,8 +26,8 @@ pub struct MiscibilityGap {
     pub orders: Option<[Order; 2]>,
     /// Whether the gap comes from a fault of the approximation.
     pub known_fault: bool,
-    /// Which: it starts at pure M2O, since dilute silica breaks Henry's law, or one of its phases
-    /// has the false entropy of close packing.
+    /// Which: it starts at pure M2O, since dilute silica breaks Henry's law; one of its phases has
+    /// the false entropy of close packing; or the branch ends in it, and G jumps to another.
     pub caveats: Vec<Caveat>,
 }
 
@@ -54,6 +54,9 @@ pub struct Isotherm {
     pub spinodals: Vec<f64>,
     /// Ascending.
     pub branch_changes: Vec<BranchChange>,
+    /// Whether the branch that was asked for ends, so that another stands in for it.
+    #[serde(skip)]
+    pub(crate) leaves_its_branch: bool,
 }
 
 fn chord(a: &Sample, b: &Sample) -> f64 {
@@ -92,7 +95,8 @@ impl Curve<'_> {
         let mut ends = indices.map(|index| self.samples[index].clone());
         for _ in 0..8 {
             let slope = chord(&ends[0], &ends[1]);
-            for (end, index) in ends.iter_mut().zip(indices).filter(|(_, index)| *index > 0) {
+            let movable = ends.iter_mut().zip(indices);
+            for (end, index) in movable.filter(|(end, index)| *index > 0 && !end.is_given) {
                 let near =
                     &self.samples[index.saturating_sub(2)..self.samples.len().min(index + 3)];
                 let brackets =
@@ -108,11 +112,16 @@ impl Curve<'_> {
             }
         }
         let (x, orders) = (ends.each_ref().map(|end| end.x), orders(ends.each_ref()));
-        let phases = ends.map(|end| end.phase);
+        let phases = ends.each_ref().map(|end| end.phase);
         let mut caveats = Vec::new();
         caveats.extend(phases.contains(&Phase::ClosePacked).then_some(Caveat::ClosePacked));
-        caveats.extend((indices[0] == 0).then_some(Caveat::FalseGap));
+        caveats.extend((indices[0] == 0 && !ends[0].is_given).then_some(Caveat::FalseGap));
         caveats.retain(|caveat| self.problem.level.has_fault(*caveat));
+        // A gap that lies wholly on the other branch is that branch's own.
+        let spanned = &self.samples[indices[0]..=indices[1]];
+        let is_off = |sample: &Sample| sample.is_off(self.branch);
+        let has_ended = spanned.iter().any(is_off) && !spanned.iter().all(is_off);
+        caveats.extend(has_ended.then_some(Caveat::BranchEnded));
         Ok(MiscibilityGap { x, phases, orders, known_fault: !caveats.is_empty(), caveats })
     }
 
@@ -158,10 +167,12 @@ pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
     let states = parts
         .into_iter()
         .flat_map(|(part, effort)| nearest_on_branch(&problems[part], branch, effort));
-    let samples = states.map(|state| Sample::new(&state?)).collect::<Result<_>>()?;
+    let sample = |state: Result<State>| Ok(Sample::new(&state?)?.or_given_liquid(problem));
+    let samples: Vec<Sample> = states.map(sample).collect::<Result<_>>()?;
+    let leaves_its_branch = samples.iter().any(|sample| sample.is_off(branch));
     let curve = Curve { problem, branch, samples };
 
-    let mut isotherm = Isotherm::default();
+    let mut isotherm = Isotherm { leaves_its_branch, ..Isotherm::default() };
     for &[first, second] in hull(&curve.samples).array_windows().filter(|[a, b]| b - a > 1) {
         isotherm.gaps.push(curve.common_tangent([first, second])?);
     }

@@ -2,12 +2,11 @@
 
 use super::Properties;
 use super::curve::Sample;
-use crate::approximation::Level;
 use crate::caveat::{Caveat, Remarks};
 use crate::energy::RANGE_KEYS;
 use crate::input::document::name_of;
 use crate::level::Ability;
-use crate::solve::Phase;
+use crate::solve::{Branch, Phase};
 use crate::{Energies, Problem};
 
 /// The part by which x, T and P may leave their fitted ranges. A melt is the same at 1 bar as at
@@ -116,20 +115,39 @@ pub(super) fn uncalibrated(problem: &Problem, remarks: &mut Remarks) -> Vec<&'st
     all
 }
 
-/// `pure` holds SiO2 and then M2O.
-pub(super) fn note_references(pure: &[Sample; 2], level: Level, remarks: &mut Remarks) {
-    for (sample, oxide) in [(&pure[1], "M2O"), (&pure[0], "SiO2")] {
-        if sample.phase == Phase::Gas {
-            let text = format!(
-                "pure {oxide} is a gas with these energies, so mixing quantities and a_{oxide} \
-                 refer to that gas"
-            );
-            remarks.advise_on(Caveat::GasReference, text);
-        }
-    }
-    if level.has_fault(Caveat::ClosePackedReference)
-        && pure.iter().any(|sample| sample.phase == Phase::ClosePacked)
+/// `pure` holds SiO2 and then M2O, as do the names.
+const OXIDES: [&str; 2] = ["SiO2", "M2O"];
+
+pub(super) fn note_gas_references(pure: &[Sample; 2], remarks: &mut Remarks) {
+    for (_, oxide) in pure.iter().zip(OXIDES).rev().filter(|(sample, _)| sample.phase == Phase::Gas)
     {
+        let text = format!(
+            "pure {oxide} is a gas with these energies, so mixing quantities and a_{oxide} refer \
+             to that gas"
+        );
+        remarks.advise_on(Caveat::GasReference, text);
+    }
+}
+
+/// Reference states that are not what the mixing quantities are taken to refer to.
+pub(super) fn note_false_references(pure: &[Sample; 2], branch: Branch, remarks: &mut Remarks) {
+    for (_, oxide) in pure.iter().zip(OXIDES).filter(|(sample, _)| sample.is_off(branch)) {
+        let text = format!(
+            "the {} branch ends before pure {oxide}, so mixing quantities and a_{oxide} refer to \
+             a state of another branch; [reference] can give the liquid",
+            name_of(branch)
+        );
+        remarks.advise_on(Caveat::ReferenceBranchEnded, text);
+    }
+    let any_is = |caveat: Caveat| pure.iter().any(|sample| sample.caveats.contains(&caveat));
+    if any_is(Caveat::Unphysical) {
+        remarks.advise_on(
+            Caveat::UnphysicalReference,
+            "a pure oxide has no fluid at the cube level, so mixing quantities and its activity \
+             refer to a false minimum, and mean little; [reference] can give the liquid",
+        );
+    }
+    if any_is(Caveat::ClosePacked) {
         remarks.fault(
             Caveat::ClosePackedReference,
             "a pure oxide is close-packed with these energies, so mixing quantities and \

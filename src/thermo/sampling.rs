@@ -32,7 +32,7 @@ pub(super) fn same_curve(a: &Problem, b: &Problem) -> bool {
 }
 
 fn sampled(problems: Vec<Problem>, branch: Branch, effort: Effort) -> Vec<Result<Sample>> {
-    let of = if effort == Effort::Reference { Sample::of } else { Sample::tangent };
+    let of = if effort == Effort::Reference { Sample::of_pure_oxide } else { Sample::tangent };
     let sample = |state: Result<State>| {
         let sample = state.and_then(|own| Ok(of(&Molar::new(&own)?)));
         sample.map_err(|error| error.at("at another composition"))

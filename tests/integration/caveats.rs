@@ -1,7 +1,9 @@
 //! Known faults come as codes, and warnings only where a user can act.
 
-use crate::common::Desk;
+use crate::common::{Desk, energies, number, reduced};
+use nnecvm::Approximation;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 const SODIUM: &str = "solve --energies na2o --x 0.8 --temperature 1473";
 
@@ -104,4 +106,71 @@ fn a_gross_misfit_names_the_likely_unit() {
         )
         .run("fit data.csv --modifier Na --energies na2o --parameters reference.M2O.h --out o.toml")
         .complains(&["misfit of enthalpy_mixing_kJ_mol", "in J/mol"]);
+}
+
+/// A denser melt would need a cell energy below −K, and the scatter hides most of the gradient.
+#[test]
+fn a_blocked_fit_is_not_called_converged() {
+    Desk::new()
+        .write("data.csv", "x,T_K,density\n0.6,1473,0.2\n0.6,1473,3.6\n")
+        .run("fit data.csv --modifier Na --energies na2o --parameters cell_energy.h --out o.toml")
+        .exits(1)
+        .complains(&["energies that cannot be solved"]);
+}
+
+#[test]
+fn a_branch_that_ends_before_a_pure_oxide_is_marked() {
+    let (desk, melt) =
+        (Desk::new(), "--energies melt.toml --approximation polyhedron --branch disordered");
+    let solved = |k: f64| desk.run(&format!("solve {melt} --x 0.3 --k {k} --json")).exits(0);
+    assert!(!has(&solved(1.47).json(), "caveats", "reference-branch-ended"));
+    let beyond = solved(1.475).complains(&["branch ends before pure SiO2"]);
+    assert!(has(&beyond.json(), "caveats", "reference-branch-ended"));
+    let diagram = desk.run(&format!("phases {melt} --k 1.475 --json")).complains(&["branch ends"]);
+    let gap = &diagram.json()["isotherms"][0]["gaps"][0];
+    assert!(gap["known_fault"] == true && has(gap, "caveats", "branch-ended"));
+    // Without energies, pure silica has only its close-packed minimum at this pressure.
+    let interior = desk.json("solve --x 0.2 --k 0.3 --branch interior");
+    assert!(has(&interior, "caveats", "reference-branch-ended"));
+    assert!(has(&interior, "caveats", "close-packed-reference"));
+}
+
+#[test]
+fn stability_counts_the_given_liquids_and_does_not_depend_on_the_branch_asked_for() {
+    let (desk, squeezed) =
+        (Desk::new(), "--energies na2o-polyhedron --temperature 1473 --pressure 7GPa");
+    let state = desk.json(&format!("solve {squeezed} --x 0.4"));
+    assert!(number(&state["a_M2O"]) > 1.0 && state["stability"] == "metastable");
+    // The gap ends where the pure liquid saturates the melt.
+    let end = desk.json(&format!("phases {squeezed}"))["isotherms"][0]["gaps"][0]["x"][1].take();
+    let saturated = desk.json(&format!("solve {squeezed} --x {end}"));
+    approx::assert_abs_diff_eq!(number(&saturated["a_M2O"]), 1.0, epsilon = 1e-6);
+
+    let melt = "solve --energies melt.toml --approximation polyhedron --cell-volume 6e-30 --x 0.7 \
+                --temperature 1000 --pressure 0.23GPa";
+    let [global, disordered] =
+        ["global", "disordered"].map(|branch| desk.json(&format!("{melt} --branch {branch}")));
+    assert_eq!(global["g"], disordered["g"]);
+    assert!(global["stability"] == "metastable" && disordered["stability"] == "metastable");
+}
+
+#[test]
+fn every_large_error_of_the_polyhedron_level_has_a_caveat_and_few_others_do() {
+    let cases: Vec<Value> =
+        serde_json::from_str(include_str!("../data/polyhedron-minima.json")).unwrap();
+    let mut table = csv::Reader::from_reader(&include_bytes!("../../docs/accuracy.csv")[..]);
+    let mut needless = 0;
+    for row in table.deserialize::<BTreeMap<String, String>>().map(Result::unwrap) {
+        let Ok(error) = row["polyhedron_g_error"].parse::<f64>() else { continue };
+        let case = cases.iter().find(|case| case["name"] == row["energies"]).unwrap();
+        let problem =
+            reduced(&energies(case["energies_toml"].as_str().unwrap()), &row["x"], &row["k"]);
+        let solution =
+            nnecvm::solve(&problem.with_approximation(Approximation::Polyhedron).unwrap()).unwrap();
+        let is_marked =
+            solution.warnings(solution.lowest()).iter().any(|text| text.contains("crystallizes"));
+        assert!(is_marked || error <= 0.25, "{row:?}");
+        needless += usize::from(is_marked && error <= 0.25);
+    }
+    assert!(needless <= 3, "{needless}");
 }

@@ -172,7 +172,9 @@ fn a_fit_recovers_an_energy_from_tetrahedra_in_fractions_or_percent() {
                 && desk.read("o.toml").contains("branch = \"disordered\"")
         );
     }
-    desk.run("fit q.csv --modifier K --out o.toml").exits(2).complains(&["no column to fit"]);
+    desk.run("fit q.csv --modifier K --out o.toml")
+        .exits(2)
+        .complains(&["no column to fit", "--approximation polyhedron"]);
     desk.write("q.csv", "x,T_K,Q2,Q3\n0.6,900,0.7,0.7");
     desk.run("fit q.csv --modifier K --approximation polyhedron --out o.toml")
         .exits(2)
@@ -190,6 +192,10 @@ fn a_default_fit_keeps_the_melt_beyond_its_data() {
         desk.json("sweep --energies own.toml --x 0.4:1:7 --temperature 1150:2000:3")["points"]
             .take();
     assert!(points.as_array().unwrap().iter().all(|own| own["minima"][0]["order"] == "disordered"));
+    // Densities say nothing of the Si-O-M bond, so it keeps its start, and the melt stays a silicate.
+    assert!(desk.read("own.toml").contains("Si-O-M_55 = -20\n"));
+    let metasilicate = desk.json("solve --energies own.toml --x 0.5 --temperature 1473");
+    assert!(number(&metasilicate["free_oxygen"]) < 0.02);
 }
 
 #[test]
@@ -210,8 +216,43 @@ fn an_export_keeps_a_users_text_in_comments_and_says_when_it_misses() {
     // The face level's false gap at the M2O end is one that no convex G can follow.
     desk.run("export --energies na2o --x 0.05:0.4 --temperature 1500:1600 --out own.tdb")
         .exits(1)
-        .complains(&["misses the model"]);
+        .complains(&["misses the model", "`phases` shows a gap"]);
+    assert!(desk.read("own.tdb").contains("WARNING: the database misses"));
     desk.run("export --energies melt.toml --modifier K --out own.tdb")
         .exits(2)
         .complains(&["--x LOW:HIGH"]);
+}
+
+#[test]
+fn an_export_warns_on_standard_error_and_in_its_header() {
+    let (desk, range) = (Desk::new(), "--x 0.6:0.7 --temperature 1700:1800 --out own.tdb");
+    let densities_only = shipped("na2o")
+        .to_toml()
+        .replace("calibrated = \"density_g_cm3,", "calibrated = \"density_g_cm3\" # ");
+    desk.write("own.toml", densities_only);
+    for (energies, causes) in [
+        ("own.toml --modifier Li", &["fitted for Na", "not calibrated", "T_K is outside"][..]),
+        ("melt.toml --modifier Na --cell-volume 6A3", &["M2O is a gas"]),
+    ] {
+        desk.run(&format!("export --energies {energies} {range}")).complains(causes);
+        let header = desk.read("own.tdb").replace("\n$", "");
+        assert!(causes.iter().all(|cause| header.contains(cause)), "{header}");
+    }
+}
+
+#[test]
+fn the_energy_of_a_cell_is_no_part_of_k_in_a_certificate_or_an_evaluation() {
+    let (desk, problem) = (Desk::new(), "--energies own.toml --x 0.6 --k 0.03");
+    desk.write("own.toml", format!("cell_energy = 0.07\n{MELT}"));
+    let state = desk.json(&format!("solve {problem}"));
+    desk.json(&format!("certify {problem} --gap 1e-6 --out proof.json"));
+    let proof = desk.json("verify proof.json");
+    assert!(proof["problem"]["k"] == "0.03" && proof["problem"]["cell_energy"] == "0.07");
+    let upper: f64 = proof["upper"].as_str().unwrap().parse().unwrap();
+    assert_abs_diff_eq!(upper, number(&state["g"]), epsilon = 1e-6);
+    let evaluated =
+        desk.write("state.json", state.to_string()).json(&format!("evaluate state.json {problem}"));
+    let per_site = number(&state["energy"]) * number(&state["occupancy"]);
+    assert_abs_diff_eq!(number(&evaluated["energy_density"]), per_site, epsilon = 1e-12);
+    assert_abs_diff_eq!(number(&evaluated["g"]), number(&state["g"]), epsilon = 1e-10);
 }

@@ -2,7 +2,7 @@
 //!
 //! This is the solver's hottest loop, and a general LU factorization is several times slower at
 //! this size. Rows are padded to whole blocks, so that each step is a vector instruction. No
-//! operation is fused or reordered, so every CPU gives the same bits.
+//! operation is fused or reordered, so the width of the vectors changes no bit.
 
 use pulp::{Simd, WithSimd};
 

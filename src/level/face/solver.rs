@@ -86,7 +86,7 @@ impl Solver for Face {
     }
 
     fn faults(&self) -> &'static [Caveat] {
-        &[Caveat::ClosePacked, Caveat::HenrysLaw, Caveat::FalseGap, Caveat::ClosePackedReference]
+        &[Caveat::ClosePacked, Caveat::HenrysLaw, Caveat::FalseGap]
     }
 }
 

@@ -1,5 +1,6 @@
 //! A minimum of this level: the face solver's point, with its Qⁿ, its hand and its caveats.
 
+use super::crystals::{Crystal, crystals};
 use super::terms::PolyhedronTerms;
 use super::tetrahedron::{EDGES, log_counts};
 use crate::approximation::Order;
@@ -17,6 +18,8 @@ const LOW_PRESSURE: f64 = 0.05;
 const LINKED: f64 = 0.35;
 /// With more than this part bridging, a network is nearly complete.
 const NEARLY_COMPLETE: f64 = 0.85;
+/// In kT per oxygen: a crystal counts once it lies this far below the melt's tangent.
+const SUPERSATURATED: f64 = 0.15;
 /// A disordered state with a smaller τ has much of close packing's false entropy.
 const CROWDED: f64 = 0.1;
 
@@ -50,6 +53,18 @@ impl PolyhedronMinimum {
             .for_each(|(class, share)| weights[model.site_classes()[class].members[0]] = share);
         // A cubic class holds both hands alike.
         model.mean_hand(&weights).map(|hand| if self.order == Order::Ordered { hand } else { 0.0 })
+    }
+
+    /// How far the lower crystal lies below the tangent. No mixture with it gains more than that.
+    fn supersaturation(&self, problem: &Problem) -> Option<f64> {
+        let (crystals, silicon) = (crystals(problem)?, problem.composition.0[1].to_f64());
+        // Pure M2O cannot form either, and `nearly-pure-silica` marks pure SiO2.
+        (silicon > 0.0 && silicon < 0.5).then_some(())?;
+        let more_silicon = [0, 1, -4].map(Rational::from);
+        let slope = FaceSensitivity::new(&self.point, problem).slope(&more_silicon);
+        let depth =
+            |crystal: Crystal| self.point.g + slope * (crystal.silicon - silicon) - crystal.g;
+        crystals.into_iter().map(depth).reduce(f64::max)
     }
 
     /// The part of the bonds to shared ligands that belong to bridges; NaN without any.
@@ -109,6 +124,15 @@ impl Minimum for PolyhedronMinimum {
                 Caveat::NearlyPureSilica,
                 "the lattice model has crystals of a network this complete, which this level \
                  lacks, so g can be 0.6 kT too high",
+            );
+        }
+        // Fitted energies describe a real melt through this level, whatever the lattice model does.
+        let is_fitted = !problem.energies.0.calibration.quantities().is_empty();
+        if !is_fitted && self.supersaturation(problem).is_some_and(|depth| depth > SUPERSATURATED) {
+            remarks.fault(
+                Caveat::Crystallizes,
+                "the lattice model crystallizes here, and this level knows no crystal, so g can be \
+                 1 kT too high and Qⁿ far off",
             );
         }
         if self.order == Order::Disordered

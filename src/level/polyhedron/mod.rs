@@ -3,6 +3,7 @@
 //!
 //! It gives the face level's solver other [terms](super::face::terms), and has no solver of its own.
 
+mod crystals;
 mod ligands;
 mod minimum;
 mod solver;
