@@ -29,6 +29,10 @@ const FEWEST_TO_DISMISS: u64 = 50;
 const LARGEST_DOUBT: f64 = 0.1;
 /// The part of the second-order term of ln Ξ that is taken as the error of the next.
 const NEXT_ORDER: f64 = 0.3;
+/// A melt near freezing can look settled while it slowly orders, so it needs this many sweeps,
+/// unless it holds less than this part of the atoms.
+const SWEEPS_TO_ORDER: u64 = 2_000;
+const MINOR_SHARE: f64 = 0.1;
 
 /// One phase, with the latest estimate of its ln Ξ.
 struct Member {
@@ -57,15 +61,24 @@ impl Member {
         !(is_melted || (margin > 0.0 && is_absent()))
     }
 
-    /// Its outcome, if that has settled near these potentials.
-    fn settled(&self, potentials: &DVector<f64>) -> Result<&Outcome, String> {
-        let outcome =
-            self.phase.outcome.as_ref().ok_or("the run was too short to compare its chains")?;
+    /// The part of the mixture's central atoms that it holds.
+    fn share(&self, mixture: &Expansion) -> f64 {
+        let here = self.expansion.at(&mixture.potentials);
+        (here.log_sum - mixture.log_sum).exp() * here.means[0] / mixture.means[0]
+    }
+
+    /// Its outcome, if that has settled near the mixture's potentials.
+    fn settled(&self, mixture: &Expansion) -> Result<&Outcome, String> {
+        let Phase { outcome, order, age, .. } = &self.phase;
+        let outcome = outcome.as_ref().ok_or("the run was too short to compare its chains")?;
         outcome.verdict.clone()?;
-        outcome
-            .reaches(potentials)
-            .then_some(outcome)
-            .ok_or("the chemical potentials have not been found".into())
+        if !outcome.reaches(&mixture.potentials) {
+            return Err("the chemical potentials have not been found".into());
+        }
+        if !order.is_crystal() && *age < SWEEPS_TO_ORDER && self.share(mixture) > MINOR_SHARE {
+            return Err("the run was too short to show whether it orders".into());
+        }
+        Ok(outcome)
     }
 }
 
@@ -205,7 +218,7 @@ impl<'a> Coexistence<'a> {
         let Expansion { potentials, log_sum, means, .. } = &self.mixture;
         let present =
             self.members.iter().enumerate().filter(|(_, own)| own.contends(&self.mixture));
-        let settled = present.map(|(index, own)| match own.settled(potentials) {
+        let settled = present.map(|(index, own)| match own.settled(&self.mixture) {
             Ok(outcome) => Ok((index, outcome)),
             Err(reason) if own.phase.order.is_crystal() => {
                 Err(format!("in a crystal that competes with the melt, {reason}"))
@@ -241,7 +254,7 @@ impl<'a> Coexistence<'a> {
     /// The phase that goes next. One that has settled waits for the others.
     fn next(&self) -> usize {
         let turn = |own: &Member| {
-            own.phase.age * if own.settled(&self.mixture.potentials).is_ok() { PATIENCE } else { 1 }
+            own.phase.age * if own.settled(&self.mixture).is_ok() { PATIENCE } else { 1 }
         };
         let contending =
             (0..self.members.len()).filter(|&index| self.members[index].contends(&self.mixture));
@@ -291,7 +304,7 @@ impl<'a> Coexistence<'a> {
         let k_error = outcome.results[1].k;
         Some(Candidate {
             ordered: member.phase.order != Order::Disordered,
-            equilibrated: member.settled(&whole.potentials).is_ok(),
+            equilibrated: member.settled(whole).is_ok(),
             g: [
                 values.g + (whole.log_sum - own.log_sum) / own.means[0],
                 k_error / values.occupancy,
@@ -299,7 +312,7 @@ impl<'a> Coexistence<'a> {
             k: [values.k, k_error],
             crystal: member.phase.order.is_crystal(),
             x: values.x,
-            share: (own.log_sum - whole.log_sum).exp() * own.means[0] / whole.means[0],
+            share: member.share(whole),
         })
     }
 

@@ -1,6 +1,6 @@
 //! The sampler against exact results, its errors against chance, and `compare`.
 
-use crate::common::{Desk, MELT, energies, exact, number, reduced};
+use crate::common::{Desk, MELT, Run, energies, exact, number, reduced};
 use approx::assert_abs_diff_eq;
 use nnecvm::simulate::{Estimate, Options, simulate, simulate_at};
 use nnecvm::{Composition, Conditions, Energies, Model, Problem};
@@ -145,15 +145,28 @@ fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
     assert!(estimate.values.qn[0] > 0.995);
 }
 
+/// Two of the independent runs lie near freezing, where a melt needs many sweeps.
+const NEAR_FREEZING: [usize; 2] = [1, 3];
+
 #[test]
 fn it_agrees_with_an_independent_simulation() {
+    assert_agrees_with_the_independent_runs(|index| !NEAR_FREEZING.contains(&index));
+}
+
+#[test]
+#[ignore = "slow; `make survey` runs it"]
+fn it_agrees_with_an_independent_simulation_near_freezing() {
+    assert_agrees_with_the_independent_runs(|index| NEAR_FREEZING.contains(&index));
+}
+
+fn assert_agrees_with_the_independent_runs(is_chosen: fn(usize) -> bool) {
     let (desk, cases): (_, Vec<Value>) =
         (Desk::new(), serde_json::from_str(include_str!("../data/simulations.json")).unwrap());
     let check = |(index, case): (usize, &Value)| {
         desk.write(&format!("{index}.toml"), case["energies_toml"].as_str().unwrap());
         let (model, mu) = (case["model"].as_str().unwrap(), &case["mu"]);
         let potentials = format!("--mu O={},Si={}", mu["O"], mu["Si"]);
-        let found = desk.json(&format!("simulate --model {model} --energies {index}.toml {potentials} --size 10 --precision 0.01"));
+        let found = desk.json(&format!("simulate --model {model} --energies {index}.toml {potentials} --size 10 --precision 0.01 --time-budget 10m"));
         // Two of its runs were still gaining Si when they ended, so their K is only a lower bound.
         if number(&case["x"]) > 0.39 {
             let lowest = number(&case["k"]) - 4.0 * number(&case["standard_errors"]["k"]);
@@ -177,7 +190,7 @@ fn it_agrees_with_an_independent_simulation() {
         );
     };
     assert_eq!(cases.len(), 10);
-    cases.iter().enumerate().for_each(check);
+    cases.iter().enumerate().filter(|(index, _)| is_chosen(*index)).for_each(check);
 }
 
 #[test]
@@ -283,10 +296,16 @@ fn the_errors_of_a_nearly_empty_lattice_cover_the_exact_values() {
 fn a_metastable_gas_is_never_the_answer() {
     let desk = Desk::new();
     desk.write("own.toml", MELT.replace("-3.0", "5"));
+    let run = |flags: &str| {
+        desk.run(&format!("simulate --energies own.toml --size 8 --sweeps 150 --json {flags}"))
+    };
     for seed in 0..2 {
-        let run = desk.run(&format!("simulate --energies own.toml --mu O=-6,Si=15 --size 8 --sweeps 150 --seed {seed} --json"));
-        assert!(run.status == 1 || number(&run.json()["k"]) >= 0.375, "{}", run.stdout);
+        let report = run(&format!("--mu O=-6,Si=15 --seed {seed}")).exits(1).json();
+        let reason = report["reason"].as_str().unwrap();
+        assert!(reason.contains("disagree on the number of O") || reason.contains("metastable"));
     }
+    // Without the network, as many sweeps do settle that gas.
+    assert!(number(&run("--mu O=-6,Si=5").exits(0).json()["k"]) < 0.04);
 }
 
 #[test]
@@ -358,7 +377,7 @@ fn a_melt_coexists_with_a_sheet_silicate() {
     let sites = "Si-O-Si_180 = -1\nSi-O-M_55 = -5\nSi-O-M_125 = -4";
     desk.write("hard.toml", format!("unit = 'kT'\n[site]\n{sites}\n[contact]\nall = 1.5"));
     let found =
-        desk.json("simulate --energies hard.toml --x 0.62 --k 0.3 --size 10 --precision 0.01");
+        desk.json("simulate --energies hard.toml --x 0.62 --k 0.3 --size 10 --precision 0.01 --time-budget 10m");
     let present =
         found["phases"].as_array().unwrap().iter().filter(|own| number(&own["share"]) > 0.01);
     let [melt, sheet] = Vec::from_iter(present)[..] else { panic!("{found}") };
@@ -373,38 +392,73 @@ fn a_melt_coexists_with_a_sheet_silicate() {
     let mean: f64 =
         [melt, sheet].iter().map(|own| number(&own["share"]) * silicon(number(&own["x"]))).sum();
     assert_abs_diff_eq!(mean, silicon(0.62), epsilon = 2e-3);
-    // A ladder without any field, straight through the melting point, gave −2.31 ± 0.05.
-    assert_abs_diff_eq!(number(&found["g"]), -2.31, epsilon = 0.1);
+    // The perfect sheet has 150 straight bridges, and 100 metals with six places each. To its ln Ξ,
+    // the sheet's positions and defects add a little.
+    let [oxygen, silicon] = ["O", "Si"].map(|species| number(&found["mu"][species]));
+    let metal = (3.0 * 5f64.exp() + 3.0 * 4f64.exp()).ln();
+    let perfect = 250.0 * oxygen + 100.0 * silicon + 150.0 + 100.0 * metal;
+    assert!((0.0..12.0).contains(&(0.3 * 1000.0 - perfect)), "{perfect}");
 }
 
-/// One of the reference states, on 10³ sites.
-fn at_reference_state(name: &str, x: f64, k: f64) -> Value {
+/// A run with the energies of the reference states, on 10³ sites.
+fn reference_run(name: &str, flags: &str) -> Run {
     let cases: Vec<Value> =
         serde_json::from_str(include_str!("../data/polyhedron-minima.json")).unwrap();
     let (desk, case) = (Desk::new(), cases.iter().find(|case| case["name"] == name).unwrap());
     desk.write("own.toml", case["energies_toml"].as_str().unwrap());
-    desk.json(&format!(
-        "simulate --energies own.toml --x {x} --k {k} --size 10 --precision 0.01 --time-budget 10m"
-    ))
+    desk.run(&format!("simulate --energies own.toml --size 10 --time-budget 10m --json {flags}"))
 }
 
-/// The path with fields has no transition, and gives 0.405 ± 0.002. The one without them orders
-/// too, and its hysteresis would give 0.33 to 0.37.
+/// At K = 1.5 the ladder without fields orders too, and its hysteresis would lower g by 0.03 or more.
+/// That would break dg/dK = 1/occupancy, on the way to a state that is ordered from the start.
 #[test]
 #[ignore = "slow; `make survey` runs it"]
 fn a_path_through_the_ordering_transition_is_not_the_answer() {
-    assert_abs_diff_eq!(
-        number(&at_reference_state("gurman", 0.2, 1.5)["g"]),
-        0.405,
-        epsilon = 0.01
-    );
+    let [low, high] = [1.5, 1.75].map(|k| {
+        reference_run("gurman", &format!("--x 0.2 --k {k} --precision 0.005")).exits(0).json()
+    });
+    let volume = (number(&low["occupancy"]).recip() + number(&high["occupancy"]).recip()) / 2.0;
+    assert_abs_diff_eq!(number(&high["g"]) - number(&low["g"]), 0.25 * volume, epsilon = 0.015);
+}
+
+/// This melt orders only after a thousand sweeps or more. The polyhedron level knows no such order,
+/// and has g = −2.99. A supercooled melt stays within 0.12 of that, and the ordered one lies 0.2 below.
+#[test]
+#[ignore = "slow; `make survey` runs it"]
+fn a_melt_near_freezing_has_the_chance_to_order() {
+    let run =
+        |seed| reference_run("hard", &format!("--x 0.3 --k 0.6 --precision 0.02 --seed {seed}"));
+    let found = Vec::from_iter((0..20).filter_map(|seed| run(seed).json()["g"].as_f64()));
+    assert!(found.len() >= 15 && found.iter().all(|g| *g < -3.15), "{found:?}");
+}
+
+/// No exact value is known, so each run is held against the mean of the others.
+#[test]
+#[ignore = "slow; `make survey` runs it"]
+fn the_errors_of_a_coexistence_cover_the_scatter_between_seeds() {
+    const SEEDS: usize = 20;
+    let run =
+        |seed| reference_run("hard", &format!("--x 0.62 --k 0.3 --precision 0.01 --seed {seed}"));
+    let runs = Vec::from_iter((0..SEEDS).map(|seed| run(seed).exits(0).json()));
+    for key in ["g", "occupancy", "energy"] {
+        let sum: f64 = runs.iter().map(|run| number(&run[key])).sum();
+        let miss = |run: &Value| {
+            let others = (sum - number(&run[key])) / (SEEDS - 1) as f64;
+            (number(&run[key]) - others) / number(&run["standard_errors"][key])
+        };
+        let misses = Vec::from_iter(runs.iter().map(miss));
+        let within = |sigmas: f64| misses.iter().filter(|miss| miss.abs() <= sigmas).count();
+        println!("{key}: {misses:.1?}");
+        // The second bound would catch errors that are far too large.
+        assert!(within(2.0) >= 17 && within(0.2) < 15, "{key}: {misses:.1?}");
+    }
 }
 
 /// The independent program gives g = −6.528 for the gas, which the crystal hardly changes.
 #[test]
 #[ignore = "slow; `make survey` runs it"]
 fn a_crystal_without_defects_coexists_with_a_gas() {
-    let found = at_reference_state("hard", 0.4, 0.01);
+    let found = reference_run("hard", "--x 0.4 --k 0.01 --precision 0.01").exits(0).json();
     assert_abs_diff_eq!(number(&found["g"]), -6.528, epsilon = 0.02);
     assert!(
         found["phases"]
