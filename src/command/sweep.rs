@@ -19,7 +19,7 @@ use std::io::{Seek, Write};
 use std::path::PathBuf;
 use tempfile::SpooledTempFile;
 
-/// Points solved at a time. It is fixed, so that the output is the same on every machine.
+/// Points solved at a time. It is fixed, so that the output does not depend on the number of threads.
 const BATCH: usize = 1024;
 /// The same where states are large and slow, as at the cube level.
 const SLOW_BATCH: usize = 16;

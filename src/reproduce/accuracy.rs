@@ -15,7 +15,7 @@ pub(crate) fn comparison(model: &Model) -> Result<Record> {
     let [bond, contact] = EXAMPLE_ENERGIES;
     let problem =
         silicate_problem(&simple_energies(model, bond, contact)?, COMPARED_X, COMPARED_K)?;
-    // A fixed number of sweeps makes the report the same on every machine.
+    // A fixed number of sweeps keeps the machine's speed out of the report.
     let options = Options { size: 8, sweeps: Some(1500), ..Options::default() };
     Ok(Comparison::new(&problem, &levels(None, None)?, Branch::Global, &options)?.record())
 }
