@@ -27,63 +27,59 @@
 #[cfg(test)]
 extern crate self as nnecvm;
 
-// Each group imports only from itself and from the groups before it.
+// Each module imports only from those before it.
 mod base;
-pub use base::limits;
-use base::{caveat, cholesky, error, input, interrupt, linear, number, units};
 
-mod approximation;
-pub mod lattice;
 pub mod model;
-mod oxides;
 
-mod energy;
-pub mod functional;
-mod minimize;
 mod problem;
-mod silicate;
-mod state;
 
-pub mod certificate;
-pub mod exact;
 mod level;
 pub mod simulate;
 
-pub mod certify;
-pub mod precise;
-pub mod solve;
+mod proof;
 
-mod columns;
-mod record;
-mod rounding;
-mod setting;
 pub mod thermo;
 
-mod compare;
-mod conformance;
-mod export;
+mod table;
+
 pub mod fit;
-mod reproduce;
+mod validate;
+
+#[cfg(feature = "cli")]
+mod report;
+
+#[cfg(feature = "cli")]
+mod command;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
-mod command;
-#[cfg(feature = "cli")]
-mod report;
 
-pub use approximation::Approximation;
-pub use caveat::Caveat;
+pub use base::caveat::Caveat;
+pub use base::error::{Error, Result};
+pub use base::limits;
+pub use base::number::Exact;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use command::call;
-#[cfg(fuzzing)]
-pub use conformance::fuzzing;
-pub use energy::Energies;
-pub use error::{Error, Result};
-pub use lattice::Symmetry;
+pub use level::solve::{self, Branch, solve};
 pub use model::Model;
-pub use number::Exact;
-pub use problem::{Composition, Conditions, Problem};
-pub use solve::{Branch, solve};
+pub use model::lattice::Symmetry;
+pub use problem::approximation::Approximation;
+pub use problem::energy::Energies;
+pub use problem::{Composition, Conditions, Problem, functional};
+pub use proof::{check as certificate, exact, search as certify};
+#[cfg(fuzzing)]
+pub use validate::conformance::fuzzing;
+
+/// The cubic lattice and its symmetry groups.
+pub mod lattice {
+    pub use crate::model::lattice::*;
+}
+
+/// Any number of correct digits, with MPFR.
+pub mod precise {
+    pub use crate::level::precise::{Evidence, PreciseMinimum, minimum};
+    pub use crate::proof::decic::{PreciseDecic, decic, decic_from_factor};
+}

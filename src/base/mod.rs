@@ -2,10 +2,12 @@
 
 pub(crate) mod caveat;
 pub(crate) mod cholesky;
+pub(crate) mod document;
 pub(crate) mod error;
-pub(crate) mod input;
+mod foreign_numbers;
 pub(crate) mod interrupt;
 pub mod limits;
 pub(crate) mod linear;
 pub(crate) mod number;
+pub(crate) mod text;
 pub(crate) mod units;

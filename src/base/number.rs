@@ -1,6 +1,6 @@
 //! Exact numbers, as users write them.
 
-use crate::error::{bad_input, excerpt, require};
+use super::error::{bad_input, excerpt, require};
 use crate::{Error, Result, limits};
 use rug::{Complete, Float, Integer, Rational};
 use std::{fmt, str::FromStr};

@@ -1,7 +1,7 @@
 //! Physical constants (exact in the SI since 2019) and quantities with units.
 
-use crate::error::{bad_input, excerpt, require};
-use crate::number::power_of_ten;
+use super::error::{bad_input, excerpt, require};
+use super::number::power_of_ten;
 use crate::{Exact, Result};
 use rug::Rational;
 

@@ -3,8 +3,8 @@
 use super::output::{Outcome, Terminal};
 use super::problem::ProblemFlags;
 use super::simulate::SamplingFlags;
-use crate::command::destination::{Plot, copy_to_stdout};
-use crate::command::sweep_layout::Format;
+use crate::command::options::destination::{Plot, copy_to_stdout};
+use crate::command::sweep::layout::Format;
 use crate::command::{Response, compare};
 use std::path::PathBuf;
 

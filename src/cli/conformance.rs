@@ -4,12 +4,12 @@ use super::output::{Outcome, Terminal, show};
 use super::problem::ProblemFlags;
 use super::tables::TableFlags;
 use crate::Approximation;
-use crate::command::input::Input;
-use crate::command::values::parse_tolerance;
+use crate::command::options::input::Input;
+use crate::command::options::values::parse_tolerance;
 use crate::command::{Response, check, evaluate, vectors};
-use crate::conformance::Tolerance;
 use crate::report::judgement::describe;
 use crate::report::text::{listing, printable_lines};
+use crate::validate::conformance::Tolerance;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -2,10 +2,11 @@
 
 use super::output::{Outcome, Terminal, show};
 use super::problem::ModelFlag;
-use crate::command::input::Input;
+use crate::base::units;
+use crate::command::options::input::Input;
 use crate::command::{Response, export};
 use crate::report::text::listing;
-use crate::{Approximation, Branch, Exact, units};
+use crate::{Approximation, Branch, Exact};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

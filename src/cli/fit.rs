@@ -3,11 +3,11 @@
 use super::output::{Outcome, Terminal, show};
 use super::problem::ModelFlag;
 use super::tables::TableFlags;
-use crate::command::destination::Plot;
 use crate::command::fit::{self, Fitted};
-use crate::command::input::Input;
-use crate::record::Record;
+use crate::command::options::destination::Plot;
+use crate::command::options::input::Input;
 use crate::report::text::{printable_lines, readable, significant, table};
+use crate::thermo::record::Record;
 use crate::{Approximation, Branch};
 use serde_json::{Value, json};
 use std::path::PathBuf;

@@ -18,7 +18,7 @@ mod tables;
 
 use crate::Error;
 use crate::command::Host;
-use crate::command::destination::copy_to_stdout;
+use crate::command::options::destination::copy_to_stdout;
 use clap::{CommandFactory, Parser};
 use output::{Outcome, Terminal};
 use std::ffi::OsString;

@@ -2,13 +2,13 @@
 
 use super::output::{Outcome, Terminal, show};
 use super::problem::ModelFlag;
+use crate::base::error::require;
+use crate::command::options::values::parse_whole;
 use crate::command::series::{self, Series, USUAL_ORDER};
-use crate::command::values::parse_whole;
 use crate::command::{Host, model};
-use crate::error::require;
-use crate::record::fields;
 use crate::report::text::{listing, table};
-use crate::reproduce::bond_angle;
+use crate::thermo::record::fields;
+use crate::validate::reproduce::bond_angle;
 use crate::{Approximation, Model};
 use serde_json::json;
 

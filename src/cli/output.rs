@@ -1,7 +1,7 @@
 //! Standard output, warnings and progress.
 
 use crate::Result;
-use crate::command::destination::copy_to_stdout;
+use crate::command::options::destination::copy_to_stdout;
 use crate::command::{Host, Progress, Response};
 use crate::report::text::pretty;
 use indicatif::{ProgressBar, ProgressStyle};

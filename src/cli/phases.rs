@@ -2,12 +2,12 @@
 
 use super::output::{Outcome, Terminal, show};
 use super::problem::ProblemFlags;
-use crate::command::destination::Plot;
+use crate::command::options::destination::Plot;
 use crate::command::phases::{self, Diagram};
-use crate::record;
+use crate::level::solve::{Order, Phase};
 use crate::report::text::{readable, significant, table};
-use crate::solve::{Order, Phase};
 use crate::thermo::Isotherm;
+use crate::thermo::record;
 use serde_json::json;
 use std::path::PathBuf;
 

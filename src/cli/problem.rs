@@ -1,7 +1,7 @@
 //! The flags that choose a problem.
 
-use crate::command::input::Input;
-use crate::command::problem::{ModelChoice, ProblemChoice};
+use crate::command::options::input::Input;
+use crate::command::options::problem::{ModelChoice, ProblemChoice};
 use crate::{Approximation, Branch, Symmetry};
 use std::path::PathBuf;
 

@@ -3,12 +3,12 @@
 use super::output::{Outcome, Terminal, show};
 use super::problem::ProblemFlags;
 use crate::Exact;
-use crate::certify::Options;
-use crate::command::input::Input;
-use crate::command::values::parse_duration;
+use crate::base::error::escaped;
+use crate::command::options::input::Input;
+use crate::command::options::values::parse_duration;
 use crate::command::verify::Verified;
 use crate::command::{certify, verify};
-use crate::error::escaped;
+use crate::proof::search::Options;
 use crate::report::text::{listing, table};
 use std::collections::BTreeMap;
 use std::path::PathBuf;

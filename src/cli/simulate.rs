@@ -3,11 +3,11 @@
 use super::output::{Outcome, Terminal, show};
 use super::problem::ProblemFlags;
 use crate::Exact;
+use crate::command::options::values::{parse_duration, parse_whole};
 use crate::command::simulate::{self, Sampling, Simulated};
-use crate::command::values::{parse_duration, parse_whole};
-use crate::record;
 use crate::report::text::{significant, table};
 use crate::simulate::Candidate;
+use crate::thermo::record;
 use serde_json::Value;
 use std::num::NonZeroU64;
 use std::path::PathBuf;

@@ -3,12 +3,12 @@
 use super::output::{Outcome, Terminal, show};
 use super::problem::ProblemFlags;
 use crate::Exact;
+use crate::command::options::values::parse_whole;
 use crate::command::solve::{Method, Solved};
-use crate::command::values::parse_whole;
 use crate::command::{decic, solve};
-use crate::record;
+use crate::level::solve::State;
 use crate::report::text::{listing, number, table};
-use crate::solve::State;
+use crate::thermo::record;
 
 /// A real melt's readable output opens with these keys.
 const MELT_FIRST: [&str; 13] = [

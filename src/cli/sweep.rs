@@ -2,8 +2,8 @@
 
 use super::output::{Outcome, Terminal};
 use super::problem::ProblemFlags;
-use crate::command::destination::{Plot, copy_to_stdout};
-use crate::command::sweep_layout::Format;
+use crate::command::options::destination::{Plot, copy_to_stdout};
+use crate::command::sweep::layout::Format;
 use crate::command::{Response, sweep};
 use std::io::IsTerminal;
 use std::path::PathBuf;

@@ -1,6 +1,6 @@
 //! The flags of the commands that read a table.
 
-use crate::command::input::Reading;
+use crate::command::options::input::Reading;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Table")]

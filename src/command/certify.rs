@@ -1,15 +1,15 @@
 //! `certify`: bounds on the global minimum, with their certificate.
 
-use super::destination::{Destination, write_if_any};
-use super::problem::ProblemChoice;
+use super::options::destination::{Destination, write_if_any};
+use super::options::problem::ProblemChoice;
 use super::verify::bounds;
 use super::{Host, Response};
-use crate::caveat::Remarks;
-use crate::certify::{self, Options};
-use crate::error::require;
+use crate::base::caveat::Remarks;
+use crate::base::error::require;
 use crate::level::Ability;
-use crate::record::{Record, fields};
+use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
+use crate::thermo::record::{Record, fields};
 use crate::{Branch, Caveat, Exact, Result};
 use serde_json::json;
 use std::path::PathBuf;
@@ -21,7 +21,7 @@ pub(crate) struct Request {
 }
 
 pub(crate) struct Certified {
-    pub outcome: certify::Certified,
+    pub outcome: search::Certified,
     file: Option<PathBuf>,
     remarks: Remarks,
 }
@@ -62,7 +62,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Certified> {
     let out = Destination::optional(request.out.as_ref(), "json", &request.problem.paths(), host)?;
     request.problem.warn_without_temperature(host);
     let progress = host.progress(None);
-    let outcome = certify::certify(&problem, &request.options, |step| {
+    let outcome = search::certify(&problem, &request.options, |step| {
         progress.describe(format!("{} nodes, gap {:.1e}", step.nodes, step.gap))
     })?;
     drop(progress);

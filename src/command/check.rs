@@ -1,13 +1,13 @@
 //! `check`: a table of results, or answers to the suite, against ours.
 
-use super::destination::Destination;
-use super::input::{Input, Reading, paths};
-use super::problem::ProblemChoice;
+use super::options::destination::Destination;
+use super::options::input::{Input, Reading, paths};
+use super::options::problem::ProblemChoice;
 use super::{Host, Response};
 use crate::Result;
-use crate::conformance::{self, Judgement, Tolerance};
-use crate::record::{Record, fields};
 use crate::report::junit;
+use crate::thermo::record::{Record, fields};
+use crate::validate::conformance::{self, Judgement, Tolerance};
 use std::path::PathBuf;
 
 pub(crate) struct Request {

@@ -1,19 +1,19 @@
 //! `compare`: each level beside the simulation.
 
-use super::destination::{Destination, Plot, extension, write_if_any};
-use super::grid::Grid;
-use super::problem::ProblemChoice;
+use super::options::destination::{Destination, Plot, extension, write_if_any};
+use super::options::grid::Grid;
+use super::options::problem::ProblemChoice;
 use super::simulate::Sampling;
-use super::sweep_layout::Format;
+use super::sweep::layout::Format;
 use super::{Host, Response};
-use crate::caveat::Remarks;
-use crate::compare::{Comparison, levels};
-use crate::error::require;
-use crate::record::{Record, fields};
+use crate::base::caveat::Remarks;
+use crate::base::error::require;
 use crate::report::chart::svg;
 use crate::report::comparison::{charts, csv_rows, readable_rows};
 use crate::report::text::{aligned, csv, pretty};
 use crate::thermo::other_level_remarks;
+use crate::thermo::record::{Record, fields};
+use crate::validate::compare::{Comparison, levels};
 use crate::{Result, Symmetry, limits};
 use serde_json::json;
 use std::path::PathBuf;
@@ -101,7 +101,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Compared> {
     remarks.merge(other_level_remarks(&grid.base.energies));
     let (mut points, mut all_equilibrated) = (Vec::new(), true);
     for (problem, number) in problems.iter().zip(1..) {
-        crate::interrupt::check()?;
+        crate::base::interrupt::check()?;
         let comparison = Comparison::new(problem, &levels, grid.base.branch, &options)?;
         for (name, state) in &comparison.states {
             match state {

@@ -1,8 +1,11 @@
 //! `decic`: the root of Eq. (119).
 
-use crate::error::bad_input;
-use crate::record::{Record, fields};
-use crate::{Exact, Result, exact, functional, precise};
+use crate::base::error::bad_input;
+use crate::problem::functional;
+use crate::proof::decic;
+use crate::proof::exact;
+use crate::thermo::record::{Record, fields};
+use crate::{Exact, Result};
 use serde_json::json;
 
 /// The digits of a decic that is given by e^−K, unless others are asked for.
@@ -17,9 +20,9 @@ pub(crate) struct Request {
 }
 
 pub(crate) fn run(Request { theta, k, exp_minus_k, digits }: &Request) -> Result<Record> {
-    let theta = &crate::rounding::snapped(theta);
+    let theta = &crate::problem::rounding::snapped(theta);
     match (k, exp_minus_k, digits) {
-        (Some(k), None, Some(digits)) => Ok(fields(precise::decic(theta, k, *digits)?)),
+        (Some(k), None, Some(digits)) => Ok(fields(decic::decic(theta, k, *digits)?)),
         (Some(k), None, None) => {
             let mut root = fields(functional::decic_root(theta, k)?);
             root.retain(|_, value| !value.is_null());
@@ -27,7 +30,7 @@ pub(crate) fn run(Request { theta, k, exp_minus_k, digits }: &Request) -> Result
         }
         (None, Some(factor), _) => {
             let mut root =
-                fields(precise::decic_from_factor(theta, factor, digits.unwrap_or(USUAL_DIGITS))?);
+                fields(decic::decic_from_factor(theta, factor, digits.unwrap_or(USUAL_DIGITS))?);
             root.insert("sturm".into(), json!(exact::isolate_decic_root(theta, factor)?));
             Ok(root)
         }

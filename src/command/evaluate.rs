@@ -1,12 +1,12 @@
 //! `evaluate`: the constraints, the entropies and g at a user's PMFs.
 
-use super::input::{Input, Reading};
-use super::problem::ProblemChoice;
+use super::options::input::{Input, Reading};
+use super::options::problem::ProblemChoice;
 use super::{Host, Response};
 use crate::Result;
-use crate::conformance::evaluate::evaluate;
-use crate::conformance::pmf_file;
-use crate::record::Record;
+use crate::thermo::record::Record;
+use crate::validate::conformance::evaluate::evaluate;
+use crate::validate::conformance::pmf_file;
 
 pub(crate) struct Request {
     pub file: Input,

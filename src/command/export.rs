@@ -1,14 +1,15 @@
 //! `export`: the liquid as a CALPHAD database.
 
-use super::destination::{Destination, write_if_any};
-use super::input::{Input, paths};
-use super::problem::ModelChoice;
+use super::options::destination::{Destination, write_if_any};
+use super::options::input::{Input, paths};
+use super::options::problem::ModelChoice;
 use super::{Host, Response};
-use crate::error::{bad_input, excerpt};
-use crate::export::{self, Export};
-use crate::record::{Record, fields};
-use crate::setting::Setting;
-use crate::{Approximation, Branch, Exact, Result, units};
+use crate::base::error::{bad_input, excerpt};
+use crate::base::units;
+use crate::fit::export::{self, Export};
+use crate::problem::setting::Setting;
+use crate::thermo::record::{Record, fields};
+use crate::{Approximation, Branch, Exact, Result};
 use serde_json::json;
 use std::path::PathBuf;
 

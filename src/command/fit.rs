@@ -1,14 +1,14 @@
 //! `fit`: energies from measurements.
 
-use super::destination::{Destination, Plot, write_if_any};
-use super::input::{Input, Reading, paths};
-use super::problem::ModelChoice;
+use super::options::destination::{Destination, Plot, write_if_any};
+use super::options::input::{Input, Reading, paths};
+use super::options::problem::ModelChoice;
 use super::{Host, Response};
-use crate::error::{require, unknown};
+use crate::base::error::{require, unknown};
 use crate::fit::{self, Fit, Measured, Measurement, Options, Quantity};
-use crate::record::{Record, fields};
 use crate::report::chart::svg;
 use crate::report::pictures::fit_charts;
+use crate::thermo::record::{Record, fields};
 use crate::{Approximation, Branch, Result};
 use serde_json::{Value, json};
 use std::path::PathBuf;

@@ -1,6 +1,6 @@
 //! What a front end gives to a command, and what every result gives back.
 
-use crate::record::Record;
+use crate::thermo::record::Record;
 
 /// It ends when it is dropped.
 pub(crate) trait Progress: Sync {

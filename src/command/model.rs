@@ -1,14 +1,15 @@
 //! `model`: exact counts, classes and matrices.
 
-use super::problem::ModelChoice;
+use super::options::problem::ModelChoice;
 use super::{Host, Response};
-use crate::approximation::Level;
-use crate::error::require;
-use crate::lattice::FACE_DIAGONALS;
+use crate::base::error::require;
 use crate::level::polyhedron::{SharedLigand, shared_ligands};
+use crate::model::lattice::FACE_DIAGONALS;
 use crate::model::{PairCounts, SiteClass};
-use crate::record::{Record, fields};
-use crate::{Approximation, Exact, Model, Result, Symmetry, exact};
+use crate::problem::approximation::Level;
+use crate::proof::exact;
+use crate::thermo::record::{Record, fields};
+use crate::{Approximation, Exact, Model, Result, Symmetry};
 use serde_json::{Value, json};
 
 pub(crate) struct Request {

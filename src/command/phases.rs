@@ -1,13 +1,13 @@
 //! `phases`: miscibility gaps and the T-x diagram.
 
-use super::destination::{Destination, Plot, write_if_any};
-use super::problem::ProblemChoice;
+use super::options::destination::{Destination, Plot, write_if_any};
+use super::options::problem::ProblemChoice;
 use super::{Host, Response};
-use crate::caveat::Remarks;
-use crate::error::require;
-use crate::record::{self, Record, fields};
+use crate::base::caveat::Remarks;
+use crate::base::error::require;
 use crate::report::chart::svg;
 use crate::report::pictures::phase_diagram;
+use crate::thermo::record::{self, Record, fields};
 use crate::thermo::{Isotherm, fit_remarks, isotherm};
 use crate::{Caveat, Result, limits};
 use rayon::prelude::*;

@@ -1,19 +1,19 @@
 //! `reproduce`: the paper's claims, its figures, and the report on them.
 
-use super::destination::{make_folder, write_in};
+use super::options::destination::{make_folder, write_in};
 use super::{Host, Response};
-use crate::record::{self, Record, fields};
 use crate::report::chart::svg;
 use crate::report::comparison::readable_rows;
 use crate::report::page::{Section, html};
 use crate::report::pictures::paper_figures;
 use crate::report::text::significant;
-use crate::reproduce::accuracy::{COMPARED_K, COMPARED_X, comparison};
-use crate::reproduce::figures::Figures;
-use crate::reproduce::{
+use crate::thermo::Analysis;
+use crate::thermo::record::{self, Record, fields};
+use crate::validate::reproduce::accuracy::{COMPARED_K, COMPARED_X, comparison};
+use crate::validate::reproduce::figures::Figures;
+use crate::validate::reproduce::{
     Claim, EXAMPLE_ENERGIES, EXAMPLE_K, cross_checks, isotropy_checks, paper_claims,
 };
-use crate::thermo::Analysis;
 use crate::{Model, Result};
 use serde_json::json;
 use std::path::PathBuf;

@@ -1,8 +1,8 @@
 //! `series`: the exact virial series of the hard-core gas, beside each approximation's.
 
 use super::Response;
-use crate::exact::{VirialSeries, virial_series};
-use crate::record::{Record, fields};
+use crate::proof::exact::{VirialSeries, virial_series};
+use crate::thermo::record::{Record, fields};
 use crate::{Exact, Result};
 
 pub(crate) const USUAL_ORDER: usize = 7;

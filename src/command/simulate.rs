@@ -1,16 +1,16 @@
 //! `simulate`: Monte Carlo of the lattice model itself.
 
-use super::destination::Destination;
-use super::problem::ProblemChoice;
-use super::values::parse_entry;
+use super::options::destination::Destination;
+use super::options::problem::ProblemChoice;
+use super::options::values::parse_entry;
 use super::{Host, Response};
-use crate::caveat::Remarks;
-use crate::energy::Unit;
-use crate::error::require;
-use crate::record::{self, Record, fields};
+use crate::base::caveat::Remarks;
+use crate::base::error::require;
+use crate::problem::energy::Unit;
+use crate::problem::setting::Setting;
 use crate::report::text::significant;
-use crate::setting::Setting;
 use crate::simulate::{self, Options, Progress, Simulation};
+use crate::thermo::record::{self, Record, fields};
 use crate::{Approximation, Branch, Exact, Result, Symmetry};
 use serde_json::json;
 use std::num::NonZeroU64;

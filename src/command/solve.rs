@@ -1,15 +1,16 @@
 //! `solve`: one problem.
 
-use super::problem::ProblemChoice;
+use super::options::problem::ProblemChoice;
 use super::{Host, Response};
-use crate::caveat::Remarks;
-use crate::error::require;
-use crate::record::{self, Record, fields};
+use crate::base::caveat::Remarks;
+use crate::base::error::require;
+use crate::level::precise;
+use crate::level::solve::{PaperOutcome, Solution, solve_as_in_paper};
+use crate::problem::setting::Setting;
 use crate::report::text::number;
-use crate::setting::Setting;
-use crate::solve::{PaperOutcome, Solution, solve_as_in_paper};
 use crate::thermo::analyse;
-use crate::{Problem, Result, precise};
+use crate::thermo::record::{self, Record, fields};
+use crate::{Problem, Result};
 use serde_json::json;
 
 #[derive(Clone, Copy, Default, PartialEq, serde::Serialize)]

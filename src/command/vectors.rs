@@ -1,11 +1,11 @@
 //! `vectors`: the conformance suite.
 
-use super::destination::{make_folder, write_in};
+use super::options::destination::{make_folder, write_in};
 use super::{Host, Response};
-use crate::conformance::suite::{Case, FORMAT, SCHEMA, STAGES, Stage};
-use crate::error::require;
-use crate::record::{Record, fields};
+use crate::base::error::require;
 use crate::report::text::{csv, pretty};
+use crate::thermo::record::{Record, fields};
+use crate::validate::conformance::suite::{Case, FORMAT, SCHEMA, STAGES, Stage};
 use crate::{Approximation, Model, Result};
 use serde_json::{Value, json};
 use std::path::PathBuf;

@@ -1,9 +1,9 @@
 //! `verify`: a certificate's claim, checked with no help from the solver.
 
 use super::Response;
-use super::input::Input;
-use crate::certificate::{Certificate, Proof};
-use crate::record::{Record, fields, fraction_column};
+use super::options::input::Input;
+use crate::proof::check::{Certificate, Proof};
+use crate::thermo::record::{Record, fields, fraction_column};
 use crate::{Error, Exact, Model, Result, limits};
 use serde_json::{Value, json};
 

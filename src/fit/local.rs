@@ -4,8 +4,8 @@
 //! of second derivatives, one response of the state then serves all parameters.
 
 use super::parameter::{Parameter, Part};
-use crate::solve::State;
-use crate::state::{Change, Response};
+use crate::level::solve::State;
+use crate::level::state::{Change, Response};
 use crate::thermo::molar::{Molar, density, enthalpy, pair_sum};
 use crate::{Error, Result};
 use nalgebra::DVector;

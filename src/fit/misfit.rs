@@ -3,7 +3,7 @@
 
 use super::{Measurement, Quantity, predict};
 use crate::Energies;
-use crate::solve::State;
+use crate::level::solve::State;
 use crate::thermo::Structure;
 use std::f64::consts::LN_10;
 

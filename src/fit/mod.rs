@@ -2,6 +2,7 @@
 
 mod data;
 mod defaults;
+pub(crate) mod export;
 mod local;
 mod margin;
 mod misfit;
@@ -17,10 +18,10 @@ pub use prediction::predict;
 pub(crate) use table::Measured;
 pub use table::{parse_measurements, read_measurements};
 
-use crate::energy::{CALIBRATED_KEY, Calibration, Parameters, Unit};
-use crate::error::require;
+use crate::base::error::require;
+use crate::problem::energy::{CALIBRATED_KEY, Calibration, Parameters, Unit};
 
-use crate::solve::Phase;
+use crate::level::solve::Phase;
 use crate::{Branch, Caveat, Energies, Error, Exact, Result, limits};
 use margin::Margin;
 use nalgebra::DMatrix;

@@ -2,11 +2,11 @@
 
 use super::data::Measurement;
 use super::table::Measured;
-use crate::approximation::Level;
-use crate::columns::Overrides;
-use crate::error::require;
-use crate::input::table::Source;
+use crate::base::error::require;
 use crate::level::Ability;
+use crate::problem::approximation::Level;
+use crate::table::columns::Overrides;
+use crate::table::read::Source;
 use crate::{Approximation, Branch, Energies, Model, Result, Symmetry};
 use std::path::Path;
 

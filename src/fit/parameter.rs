@@ -1,9 +1,9 @@
 //! The parameters that a fit can vary, and the energies that a set of their values gives.
 
-use crate::energy::term::{CELL_ENERGY, DIAGONALS_PER_SITE, Term};
-use crate::energy::{Energy, Unit};
-use crate::error::{bad_input, excerpt, require};
-use crate::number::nearest_f64;
+use crate::base::error::{bad_input, excerpt, require};
+use crate::base::number::nearest_f64;
+use crate::problem::energy::term::{CELL_ENERGY, DIAGONALS_PER_SITE, Term};
+use crate::problem::energy::{Energy, Unit};
 use crate::{Energies, Exact, Model, Problem, Result};
 use std::sync::LazyLock;
 

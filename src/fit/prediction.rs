@@ -3,7 +3,7 @@
 use super::data::{Measurement, Quantity};
 use super::local::{Jet, Local, jet};
 use super::parameter::{Parameter, Part, in_kelvin};
-use crate::solve::{Phase, Solution, State, follow, solve};
+use crate::level::solve::{Phase, Solution, State, follow, solve};
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result};
 use rayon::prelude::*;
 use std::collections::BTreeSet;

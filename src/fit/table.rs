@@ -1,13 +1,16 @@
 //! Measurements from a user's table.
 
 use super::{Measurement, Quantity};
-use crate::approximation::Level;
-use crate::columns::{Column, Content, Entry, Overrides, Reader, Reading, Subject, Vocabulary};
-use crate::error::{bad_input, require};
-use crate::input::table::{Row, Source, Spread};
-use crate::rounding::snapped;
-use crate::setting::Given;
-use crate::{Composition, Exact, Result, limits, oxides};
+use crate::base::error::{bad_input, require};
+use crate::problem::approximation::Level;
+use crate::problem::rounding::snapped;
+use crate::problem::setting::Given;
+use crate::problem::silicate::oxides;
+use crate::table::columns::{
+    Column, Content, Entry, Overrides, Reader, Reading, Subject, Vocabulary,
+};
+use crate::table::read::{Row, Source, Spread};
+use crate::{Composition, Exact, Result, limits};
 use std::f64::consts::LN_10;
 use std::path::Path;
 

@@ -3,12 +3,16 @@
 pub(crate) mod cube;
 pub(crate) mod face;
 pub(crate) mod general;
+pub(crate) mod minimize;
 pub(crate) mod polyhedron;
+pub(crate) mod precise;
+pub mod solve;
+pub(crate) mod state;
 
-use crate::state::{Solution, State};
 use crate::{Caveat, Problem, Result};
+use state::{Solution, State};
 
-/// What a level gives. Each of its states holds a [`Minimum`](crate::state::Minimum), which gives
+/// What a level gives. Each of its states holds a [`Minimum`](state::Minimum), which gives
 /// the derivatives, the refinement in MPFR, and the level's own keys and caveats.
 pub(crate) trait Solver: Sync {
     /// Searches from scratch.

@@ -4,8 +4,8 @@
 //! the two ends of a body diagonal. See `proofs/cube.md`.
 
 use super::geometry::SUBDIVISION;
+use super::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
 use super::tables::Tables;
-use crate::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
 use crate::{Result, limits};
 use once_cell::race::OnceBox;
 use std::sync::Arc;

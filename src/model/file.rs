@@ -1,11 +1,11 @@
 //! The model file: species, ligand positions, site classes and rules.
 
 use super::geometry::{Geometry, Ligands, SUBDIVISION};
+use super::lattice::{Isometry, octahedral_group};
 use super::sites::Sites;
 use super::tables::{Species, Tables};
-use crate::error::{escaped, excerpt, unknown};
-use crate::input::document::{Node, check_format, items};
-use crate::lattice::{Isometry, octahedral_group};
+use crate::base::document::{Node, check_format, items};
+use crate::base::error::{escaped, excerpt, unknown};
 use crate::{Result, limits};
 use std::collections::BTreeSet;
 

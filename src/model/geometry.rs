@@ -1,7 +1,7 @@
 //! Ligand positions, their names, and the rules that two ends of a diagonal must obey.
 
-use crate::error::{excerpt, require, unknown};
-use crate::lattice::{Isometry, Vector, difference, dot};
+use super::lattice::{Isometry, Vector, difference, dot};
+use crate::base::error::{excerpt, require, unknown};
 use crate::{Exact, Result};
 use std::collections::BTreeSet;
 

@@ -1,8 +1,8 @@
 //! The matrices of the constraints: admissibility, M, L and Υ.
 
 use super::Model;
+use super::lattice::FACE_DIAGONALS;
 use crate::Exact;
-use crate::lattice::FACE_DIAGONALS;
 
 impl Model {
     /// Eq. (62): the six admissibility matrices, in the order of [`FACE_DIAGONALS`].

@@ -3,6 +3,7 @@
 pub(crate) mod cube;
 mod file;
 mod geometry;
+pub(crate) mod lattice;
 mod matrices;
 mod sharing;
 mod sites;
@@ -15,10 +16,11 @@ pub(crate) use tables::Row;
 use tables::Tables;
 pub use tables::{DiagonalClass, Species};
 
-use crate::error::{bad_input, unknown};
-use crate::lattice::Vector;
-use crate::{Result, input, limits};
+use crate::base::error::{bad_input, unknown};
+use crate::base::text;
+use crate::{Result, limits};
 pub(crate) use geometry::{SUBDIVISION, Slot};
+use lattice::Vector;
 use once_cell::race::OnceBox;
 use sites::Sites;
 use std::path::Path;
@@ -85,10 +87,7 @@ impl Model {
 
     /// Reads a model file.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(
-            &input::text::read(path, limits::DEFINITION_BYTES)?,
-            &path.display().to_string(),
-        )
+        Self::parse(&text::read(path, limits::DEFINITION_BYTES)?, &path.display().to_string())
     }
 
     /// The name that its file gives it.

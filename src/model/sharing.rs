@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::geometry::{SUBDIVISION, Slot};
-use crate::lattice::{FACE_DIAGONALS, Vector, difference, dot, reversed};
+use super::lattice::{FACE_DIAGONALS, Vector, difference, dot, reversed};
 use std::collections::BTreeSet;
 
 /// One of the central atoms around a shared ligand.

@@ -1,8 +1,8 @@
 //! The site configurations Ω of Eq. (1), their classes, and the group's action on them.
 
 use super::geometry::{Geometry, Ligands};
-use crate::error::{bad_input, excerpt, require};
-use crate::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
+use super::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
+use crate::base::error::{bad_input, excerpt, require};
 use crate::{Result, limits};
 use std::collections::{BTreeSet, HashMap};
 

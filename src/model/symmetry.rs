@@ -1,7 +1,7 @@
 //! A model's classes under a lower symmetry, and its pairs on all six diagonals.
 
+use super::lattice::{FACE_DIAGONALS, Isometry, MAIN_DIAGONAL, Symmetry, Vector, hand};
 use super::{Model, Tables};
-use crate::lattice::{FACE_DIAGONALS, Isometry, MAIN_DIAGONAL, Symmetry, Vector, hand};
 use std::sync::Arc;
 
 /// One admissible pair on one of the six diagonals.

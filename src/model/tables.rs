@@ -1,7 +1,7 @@
 //! The admissible pairs of a model, their classes, and the rows of M.
 
+use super::lattice::{MAIN_DIAGONAL, Vector, reversed};
 use super::sites::Sites;
-use crate::lattice::{MAIN_DIAGONAL, Vector, reversed};
 use std::collections::BTreeSet;
 
 /// A particle species. The first of a model is the central one.

@@ -1,7 +1,7 @@
 //! The composition, and the balance equations that it sets.
 
-use crate::error::require;
-use crate::linear::System;
+use crate::base::error::require;
+use crate::base::linear::System;
 use crate::{Error, Exact, Model, Result};
 use rug::Rational;
 

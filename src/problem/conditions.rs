@@ -1,8 +1,9 @@
 //! The pressure and the temperature.
 
-use crate::energy::Unit;
-use crate::error::{bad_input, require};
-use crate::{Energies, Error, Exact, Result, limits, units};
+use super::energy::Unit;
+use crate::base::error::{bad_input, require};
+use crate::base::units;
+use crate::{Energies, Error, Exact, Result, limits};
 use rug::Rational;
 
 /// The pressure, alone or with a temperature.

@@ -1,19 +1,25 @@
 //! One minimization problem: energies, a composition and a pressure, all exact.
 
+pub(crate) mod approximation;
 mod composition;
 mod conditions;
+pub(crate) mod energy;
+pub mod functional;
+pub(crate) mod rounding;
+pub(crate) mod setting;
+pub(crate) mod silicate;
 
 pub use composition::Composition;
 pub use conditions::Conditions;
 pub(crate) use conditions::check_reduced_pressure;
 
-use crate::approximation::Level;
-use crate::energy::Link;
-use crate::error::require;
-use crate::linear::System;
+use crate::base::error::require;
+use crate::base::linear::System;
 use crate::model::Pair;
 use crate::{Approximation, Energies, Error, Exact, Model, Result, Symmetry, limits};
+use approximation::Level;
 use composition::{balance_row, contradiction};
+use energy::Link;
 use rug::Rational;
 use std::sync::Arc;
 

@@ -2,8 +2,8 @@
 
 use super::chart::{BLACK_INK, Chart, Mark, Series};
 use super::text::{cell, significant};
-use crate::compare::{COMPARED, SIMULATION};
-use crate::record::Record;
+use crate::thermo::record::Record;
+use crate::validate::compare::{COMPARED, SIMULATION};
 use serde_json::Value;
 
 fn inputs(point: &Record) -> impl Iterator<Item = (&String, &Value)> {

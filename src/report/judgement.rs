@@ -2,7 +2,7 @@
 
 use super::junit;
 use super::text::{printable_lines, table};
-use crate::conformance::Judgement;
+use crate::validate::conformance::Judgement;
 
 /// More mismatches than this are left to the JSON and the XML.
 const MOST_SHOWN: usize = 40;

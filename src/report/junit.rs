@@ -1,7 +1,7 @@
 //! A judgement as JUnit XML, with one test case for each value.
 
 use super::text::{markup, readable};
-use crate::conformance::{Judgement, Verdict};
+use crate::validate::conformance::{Judgement, Verdict};
 
 pub(crate) fn mismatch(verdict: &Verdict) -> String {
     let tolerance =

@@ -1,13 +1,14 @@
 //! The charts that the commands draw.
 
 use super::chart::{BLACK_INK, Chart, Mark, Series};
+use crate::Model;
 use crate::fit::{Fit, Measurement};
-use crate::functional::DecicRoot;
+use crate::level::solve::Phase;
 use crate::model::DiagonalClass;
-use crate::reproduce::figures::{Figures, PRESSURES, Roots, TEMPERATURES};
-use crate::solve::Phase;
+use crate::problem::functional::DecicRoot;
+use crate::thermo::record;
 use crate::thermo::{Analysis, Isotherm, Properties, molar};
-use crate::{Model, record};
+use crate::validate::reproduce::figures::{Figures, PRESSURES, Roots, TEMPERATURES};
 
 const X_AXIS: &str = "x, SiO2 mole fraction";
 const DENSITY_AXIS: &str = "density (g/cm³)";

@@ -1,6 +1,6 @@
 //! Aligned tables and CSV.
 
-use crate::record::Record;
+use crate::thermo::record::Record;
 use serde_json::Value;
 
 /// Ten significant digits, without an exponent where that is short.

@@ -3,18 +3,18 @@
 //! A crystal has nearly one composition, so it seldom is the answer alone. Each phase gets its own
 //! ladder, and all are steered to the potentials at which their mixture is the wanted state.
 
-use super::anneal::contradiction;
 use super::control::{Halt, Progress};
-use super::crystal::Crystal;
-use super::expansion::Expansion;
-use super::moves::Rng;
-use super::observables::Observables;
-use super::order::Order;
-use super::phase::{Context, Outcome, PATIENCE, Phase};
-use super::resamples::Top;
+use super::crystal::anneal::contradiction;
+use super::crystal::candidate::Crystal;
+use super::path::order::Order;
+use super::path::phase::{Context, Outcome, PATIENCE, Phase};
+use super::path::starts::Starter;
 use super::results::{Candidate, Ending, Estimate};
-use super::starts::Starter;
-use super::walls::Wall;
+use super::sampler::moves::Rng;
+use super::sampler::walls::Wall;
+use super::statistics::expansion::Expansion;
+use super::statistics::observables::Observables;
+use super::statistics::resamples::Top;
 use nalgebra::DVector;
 
 const MOST_CRYSTALS: usize = 4;

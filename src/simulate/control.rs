@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// L: even, from 4 to [`crate::limits::LATTICE_SIDE`]. Default: 12.
+    /// L: even, from 4 to [`crate::base::limits::LATTICE_SIDE`]. Default: 12.
     pub size: usize,
     /// Default: 0.
     pub seed: u64,
@@ -45,7 +45,7 @@ pub struct Progress {
 }
 
 /// Why a run ends early.
-pub(super) enum Halt {
+pub(crate) enum Halt {
     OutOfTime,
     Failed(Error),
 }
@@ -56,14 +56,15 @@ impl From<Error> for Halt {
     }
 }
 
-pub(super) struct Clock {
+pub(crate) struct Clock {
     pub started: Instant,
     pub budget: Duration,
 }
 
 impl Clock {
     pub fn check(&self) -> std::result::Result<(), Halt> {
-        let goes_on = self.started.elapsed() < self.budget && !crate::interrupt::is_requested();
+        let goes_on =
+            self.started.elapsed() < self.budget && !crate::base::interrupt::is_requested();
         if goes_on { Ok(()) } else { Err(Halt::OutOfTime) }
     }
 }

@@ -1,58 +1,33 @@
 //! Monte Carlo of the lattice model itself, with no approximation. See `docs/simulation.md`.
 
-mod agreement;
-mod anneal;
-mod bath;
-mod cells;
-mod cluster;
 mod coexistence;
 mod control;
 mod crystal;
-mod effort;
-#[cfg(test)]
-mod enumeration;
-mod estimate;
-mod expansion;
-mod freezing;
-mod ladder;
-mod molecules;
-mod moments;
-mod moves;
-mod observables;
-mod order;
 mod path;
-mod phase;
-mod replica;
-mod resamples;
 mod results;
-mod reweighting;
-mod rules;
 mod run;
-mod search;
-mod snapshot;
+mod sampler;
 mod stages;
-mod starts;
-mod system;
-mod torus;
-mod walls;
+mod statistics;
 
 pub use control::{Options, Progress};
-pub use observables::Observables;
 pub use results::{Candidate, Estimate, Simulation};
+pub use statistics::observables::Observables;
 
-use crate::error::require;
-use crate::{Composition, Conditions, Energies, Exact, Problem, Result, limits, units};
-use cluster::MOST_MEMBERS;
+use crate::base::error::require;
+use crate::base::units;
+use crate::{Composition, Conditions, Energies, Exact, Problem, Result, limits};
 use control::Clock;
-use moves::Rng;
 use nalgebra::DVector;
-use phase::Context;
+use path::phase::Context;
+use path::search::Goal;
+use path::starts::Starter;
 use results::Ending;
-use rules::Rules;
-use search::Goal;
-use starts::Starter;
+use sampler::cluster::MOST_MEMBERS;
+use sampler::moves::Rng;
+use sampler::rules::Rules;
+use sampler::system::System;
 use std::time::{Duration, Instant};
-use system::System;
 
 /// Below this K·L³, the mean number of molecules, a gas is thin. It is then sampled with at least
 /// the second number, and reweighted.
@@ -116,8 +91,8 @@ fn sample(
         Context { system: &system, problem, goal, sampled_goal, options, networks: Vec::new() };
     let Ending { estimate, phases, sweeps, replica } =
         stages::run(context, starts, &starter, &mut rng, report)?;
-    let snapshot =
-        replica.map(|own| snapshot::xyz(&system, &own, &problem.energies, estimate.is_ok()));
+    let snapshot = replica
+        .map(|own| sampler::snapshot::xyz(&system, &own, &problem.energies, estimate.is_ok()));
     Ok(Simulation { estimate, phases, sweeps, snapshot })
 }
 

@@ -1,7 +1,7 @@
 //! What a simulation returns.
 
-use super::observables::Observables;
-use super::replica::Replica;
+use super::sampler::replica::Replica;
+use super::statistics::observables::Observables;
 
 /// The results of chains that agree.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,11 +4,11 @@
 //! the run, so that `sweeps` repeats it exactly.
 
 use super::control::{Clock, Halt, Progress};
-use super::expansion::Expansion;
-use super::observables::Observables;
-use super::order::Order;
-use super::phase::{Context, FEWEST_SWEEPS, Outcome, PATIENCE, Phase};
+use super::path::order::Order;
+use super::path::phase::{Context, FEWEST_SWEEPS, Outcome, PATIENCE, Phase};
 use super::results::{Candidate, Ending, Estimate};
+use super::statistics::expansion::Expansion;
+use super::statistics::observables::Observables;
 
 /// A phase is left behind once it is higher by this many standard errors.
 const CLEARLY_HIGHER: f64 = 4.0;

@@ -2,14 +2,14 @@
 
 use super::coexistence::Coexistence;
 use super::control::{Halt, Progress};
-use super::crystal::Crystal;
-use super::expansion::Expansion;
-use super::freezing::{Melt, search};
-use super::moves::Rng;
-use super::phase::{Context, Phase};
+use super::crystal::candidate::Crystal;
+use super::crystal::freezing::{Melt, search};
+use super::path::phase::{Context, Phase};
+use super::path::starts::{Starter, Starts};
 use super::results::Ending;
 use super::run::Run;
-use super::starts::{Starter, Starts};
+use super::sampler::moves::Rng;
+use super::statistics::expansion::Expansion;
 
 /// Samples the melt. Returns the crystals that annealing found, as soon as one of them competes with it.
 fn until_it_freezes(

@@ -1,8 +1,8 @@
 //! G(x) at one temperature and pressure, and the test of a state against its tangent.
 
 use super::molar::{Molar, enthalpy};
+use crate::level::solve::{Branch, Order, Phase, Solution, State, solve_with, sweep_with};
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, Order, Phase, Solution, State, solve_with, sweep_with};
 use crate::{Caveat, Error, Exact, Problem, Result};
 use rayon::prelude::*;
 use std::collections::BTreeSet;

@@ -4,6 +4,7 @@ mod curve;
 pub(crate) mod molar;
 mod phases;
 mod properties;
+pub(crate) mod record;
 mod remarks;
 mod sampling;
 pub(crate) mod structure;
@@ -15,10 +16,11 @@ pub use structure::Structure;
 
 pub(crate) use remarks::{fit_remarks, other_level_remarks};
 
-use crate::caveat::{Caveat, Remarks};
+use crate::base::caveat::{Caveat, Remarks};
+use crate::level::solve::{Branch, Solution, State, sweep_with};
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, Solution, State, sweep_with};
-use crate::{Error, Problem, Result, functional};
+use crate::problem::functional;
+use crate::{Error, Problem, Result};
 use curve::Curve;
 use properties::Derivatives;
 use rayon::prelude::*;
@@ -169,7 +171,7 @@ impl Analysis {
     }
 }
 
-/// Solves each problem and derives its properties, on all cores. See [`sweep`](crate::solve::sweep).
+/// Solves each problem and derives its properties, on all cores. See [`sweep`](crate::level::solve::sweep).
 pub fn analyse_all(problems: &[Problem], branch: Branch) -> Vec<Result<Analysis>> {
     analyse_with(problems, branch, Effort::Full)
 }
@@ -195,7 +197,7 @@ pub(crate) fn analyse_with(
     let (solutions, references) =
         rayon::join(|| sweep_with(problems, effort), || sampling::pure_oxides(&distinct, branch));
     let derive = |solution: &Result<Solution>| {
-        crate::interrupt::check().ok()?;
+        crate::base::interrupt::check().ok()?;
         let state = solution.as_ref().ok()?.on_branch(branch).ok()?;
         Some((Derivatives::of(state)?, judged_within(state)))
     };
@@ -230,7 +232,7 @@ pub(crate) fn analyse_with(
         Ok(Surroundings { references, physical: physical.transpose()? })
     };
     let analyse = |((solution, index), derived): ((Result<Solution>, Option<usize>), _)| {
-        crate::interrupt::check()?;
+        crate::base::interrupt::check()?;
         Analysis::new(solution?, branch, index.map(|index| surroundings(index, derived)))
     };
     solutions.into_par_iter().zip(indices).zip(derivatives).map(analyse).collect()

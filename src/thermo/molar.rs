@@ -1,10 +1,11 @@
 //! One state's quantities per mole of oxide, in units of RT, with their analytic derivatives.
 
-use crate::error::bad_input;
-use crate::functional::PAIR_WEIGHT;
-use crate::solve::State;
-use crate::state::{Change, Response, Sensitivity};
-use crate::{Exact, Problem, Result, silicate};
+use crate::base::error::bad_input;
+use crate::level::solve::State;
+use crate::level::state::{Change, Response, Sensitivity};
+use crate::problem::functional::PAIR_WEIGHT;
+use crate::problem::silicate;
+use crate::{Exact, Problem, Result};
 use rug::Rational;
 
 pub(crate) fn silica_fraction(problem: &Problem) -> Result<Exact> {

@@ -1,8 +1,8 @@
 //! Miscibility gaps, spinodals and changes of branch along x.
 
 use super::curve::{Curve, Sample, UNDERCUT, grid, nearest_on_branch};
+use crate::level::solve::{Branch, Order, Phase, State};
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, Order, Phase, State};
 use crate::{Caveat, Problem, Result};
 
 /// A feature narrower than one step can be missed.

@@ -2,10 +2,10 @@
 
 use super::curve::{Sample, Stability};
 use super::molar::{Molar, density, link_enthalpies, pair_sum};
-use crate::number::nearest_f64;
-use crate::silicate::masses_and_volume;
-use crate::state::State;
-use crate::units;
+use crate::base::number::nearest_f64;
+use crate::base::units;
+use crate::level::state::State;
+use crate::problem::silicate::masses_and_volume;
 use std::f64::consts::LN_10;
 
 /// The properties of a binary silicate at a temperature and pressure.

@@ -2,11 +2,11 @@
 
 use super::Properties;
 use super::curve::Sample;
-use crate::caveat::{Caveat, Remarks};
-use crate::energy::RANGE_KEYS;
-use crate::input::document::name_of;
+use crate::base::caveat::{Caveat, Remarks};
+use crate::base::document::name_of;
 use crate::level::Ability;
-use crate::solve::{Branch, Phase};
+use crate::level::solve::{Branch, Phase};
+use crate::problem::energy::RANGE_KEYS;
 use crate::{Energies, Problem};
 
 /// The part by which x, T and P may leave their fitted ranges. A melt is the same at 1 bar as at

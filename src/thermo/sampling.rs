@@ -5,8 +5,8 @@
 
 use super::curve::{Curve, Sample, grid, nearest_on_branch};
 use super::molar::Molar;
+use crate::level::solve::{Branch, State, anchors, is_near};
 use crate::level::{Ability, Effort};
-use crate::solve::{Branch, State, anchors, is_near};
 use crate::{Exact, Problem, Result};
 use rayon::prelude::*;
 use std::sync::Arc;

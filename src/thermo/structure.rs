@@ -1,8 +1,8 @@
 //! The kinds of oxygen in a silicate state, and the Qⁿ distribution that its pairs suggest.
 
 use crate::Result;
-use crate::approximation::Level;
-use crate::solve::State;
+use crate::level::solve::State;
+use crate::problem::approximation::Level;
 
 const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 /// Beyond this coupling the distribution is as narrow, or as wide, as its mean allows.

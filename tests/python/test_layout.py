@@ -1,26 +1,14 @@
-"""The layout of `src`: each floor imports only from those below, and no two files each other."""
+"""The layout of `src`: each folder imports only from those below it, with no circle of files."""
 
 import re
+from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 SOURCE = Path(__file__).parents[2] / "src"
-FLOORS = [
-    "base",
-    "lattice model oxides approximation",
-    "energy problem functional state minimize silicate",
-    "level simulate exact certificate",
-    "solve precise certify",
-    "thermo columns record setting rounding",
-    "reproduce conformance fit compare export",
-    "report command",
-    "cli main",
-]
-FLOOR = {name: floor for floor, names in enumerate(FLOORS) for name in names.split()}
-BARRED = {
-    "certificate": {"level", "simulate", "minimize"},
-    "exact": {"level", "simulate", "minimize"},
-    "simulate": {"level", "minimize"},
-}
+FOLDERS = "base model problem simulate level proof thermo table fit validate report command cli"
+RANK = {name: rank for rank, name in enumerate([*FOLDERS.split(), "main"])}
+MOST_FILES = 20
 
 
 def module_of(path):
@@ -83,19 +71,24 @@ def imports(module):
 IMPORTS = {module: imports(module) for module in CODE if module and module not in TESTS_ONLY}
 
 
-def test_no_two_files_import_each_other():
-    pairs = [(a, b) for a, used in IMPORTS.items() for b in used if a in IMPORTS.get(b, ())]
-    assert [("::".join(a), "::".join(b)) for a, b in sorted(pairs) if a < b] == []
+def test_the_listing_is_the_architecture():
+    entries = {path.name for path in SOURCE.iterdir()}
+    assert entries == {*FOLDERS.split(), "lib.rs", "main.rs"}
+    assert max(Counter(path.parent for path in SOURCE.rglob("*.rs")).values()) <= MOST_FILES
 
 
-def test_each_floor_imports_only_from_below():
-    upward = [
-        ("::".join(a), "::".join(b))
-        for a, used in IMPORTS.items()
-        for b in used
-        if FLOOR[b[0]] > FLOOR[a[0]] or b[0] in BARRED.get(a[0], ())
-    ]
-    assert upward == []
+def test_there_is_no_circle_of_files():
+    assert set(TopologicalSorter(IMPORTS).static_order()) >= set(IMPORTS)
+
+
+def test_each_folder_imports_only_from_below():
+    assert [(a, b) for a, used in IMPORTS.items() for b in used if RANK[b[0]] > RANK[a[0]]] == []
+
+
+def test_the_checker_the_exact_identities_and_the_simulation_import_no_solver():
+    for start in [("proof", "check"), ("proof", "exact"), ("simulate",)]:
+        used = {b for a in IMPORTS if a[: len(start)] == start for b in IMPORTS[a]}
+        assert used and all(b[: len(start)] == start or RANK[b[0]] <= RANK["problem"] for b in used)
 
 
 def test_only_the_command_line_knows_clap():

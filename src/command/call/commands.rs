@@ -1,14 +1,15 @@
 //! Each command's request from keywords, and its result with what only Python returns.
 
 use super::keywords::{Keywords, required};
+use crate::base::error::unknown;
+use crate::base::units;
+use crate::command::options::values::{parse_duration, parse_tolerance, parse_whole};
 use crate::command::solve::Method;
-use crate::command::values::{parse_duration, parse_tolerance, parse_whole};
 use crate::command::{self, Host, Response};
-use crate::conformance::Tolerance;
-use crate::error::unknown;
-use crate::record::Record;
 use crate::report::judgement;
-use crate::{Error, Result, units};
+use crate::thermo::record::Record;
+use crate::validate::conformance::Tolerance;
+use crate::{Error, Result};
 use serde_json::Value;
 
 /// The result of a command.
@@ -78,7 +79,7 @@ fn decic(mut keywords: Keywords, _: &dyn Host) -> Result<Reply> {
 
 fn certify(mut keywords: Keywords, host: &dyn Host) -> Result<Reply> {
     keywords.alias("time_limit", "time_budget")?;
-    let mut options = crate::certify::Options::default();
+    let mut options = crate::proof::search::Options::default();
     options.gap = keywords.parsed("gap", str::parse)?.unwrap_or(options.gap);
     options.time_budget =
         keywords.parsed("time_budget", parse_duration)?.unwrap_or(options.time_budget);

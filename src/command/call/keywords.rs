@@ -1,12 +1,13 @@
 //! A call's keywords, as the parts of a request.
 
-use crate::command::destination::Plot;
-use crate::command::input::{Held, Input, Reading};
-use crate::command::problem::{ModelChoice, ProblemChoice};
+use crate::base::error::{bad_input, not_among, require, unknown};
+use crate::command::options::destination::Plot;
+use crate::command::options::input::{Held, Input, Reading};
+use crate::command::options::problem::{ModelChoice, ProblemChoice};
+use crate::command::options::values::{parse_duration, parse_whole};
 use crate::command::simulate::Sampling;
-use crate::command::values::{parse_duration, parse_whole};
-use crate::error::{bad_input, not_among, require, unknown};
-use crate::{Approximation, Branch, Result, Symmetry, record};
+use crate::thermo::record;
+use crate::{Approximation, Branch, Result, Symmetry};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;

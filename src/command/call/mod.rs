@@ -3,14 +3,14 @@
 mod commands;
 mod keywords;
 
-pub use crate::command::input::Held;
-pub use crate::interrupt::watch as stop_on;
+pub use super::options::input::Held;
+pub use crate::base::interrupt::watch as stop_on;
 pub use commands::Reply;
 pub use keywords::Item;
 
+use super::Host;
+use super::options::input::Input;
 use crate::Result;
-use crate::command::Host;
-use crate::command::input::Input;
 use keywords::Keywords;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -43,8 +43,8 @@ pub fn model_text(source: &str) -> Result<String> {
 
 /// The text of built-in energies, or of a file in any encoding that the command reads.
 pub fn energy_text(source: &str) -> Result<String> {
-    match crate::silicate::SHIPPED.iter().find(|(name, _)| *name == source) {
+    match crate::problem::silicate::SHIPPED.iter().find(|(name, _)| *name == source) {
         Some((_, text)) => Ok(text.to_string()),
-        None => Input::Named(source.into()).text(crate::limits::DEFINITION_BYTES),
+        None => Input::Named(source.into()).text(crate::base::limits::DEFINITION_BYTES),
     }
 }

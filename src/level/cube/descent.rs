@@ -5,9 +5,9 @@
 
 use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
-use crate::cholesky::Cholesky;
-use crate::linear::largest;
-use crate::minimize::newton::{Descent, Shift, minimize};
+use crate::base::cholesky::Cholesky;
+use crate::base::linear::largest;
+use crate::level::minimize::newton::{Descent, Shift, minimize};
 
 /// How far in ℓ a class of ordinary size may move in a step, after a bad step and after good ones.
 const RADIUS: [f64; 2] = [0.4, 1.5];

@@ -5,9 +5,9 @@
 
 use super::support::{DIAGONALS, Support};
 use crate::Problem;
-use crate::functional::{PAIR_WEIGHT, Real};
+use crate::level::state::Summary;
 use crate::model::cube::CubeClass;
-use crate::state::Summary;
+use crate::problem::functional::{PAIR_WEIGHT, Real};
 
 /// The weight of the site entropy at this level.
 pub(super) const SITE_WEIGHT: f64 = 5.0;

@@ -6,9 +6,9 @@
 use super::functional::{SITE_WEIGHT, Voids};
 use super::point::Point;
 use super::support::DIAGONALS;
-use crate::cholesky::Cholesky;
-use crate::functional::PAIR_WEIGHT;
+use crate::base::cholesky::Cholesky;
 use crate::model::cube::CubeClass;
+use crate::problem::functional::PAIR_WEIGHT;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::FRAC_1_SQRT_2;
 

@@ -2,11 +2,11 @@
 
 use super::functional::Value;
 use super::support::Support;
-use crate::functional::PAIR_WEIGHT;
-use crate::linear::largest;
-use crate::minimize::basis::Basis;
+use crate::base::linear::largest;
+use crate::level::minimize::basis::Basis;
+use crate::level::state::Residuals;
 use crate::model::cube::CubeClass;
-use crate::state::Residuals;
+use crate::problem::functional::PAIR_WEIGHT;
 use std::sync::Arc;
 
 /// What is minimized: a support, with its energies and its pressure.

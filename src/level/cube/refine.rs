@@ -5,9 +5,9 @@ use super::functional::Value;
 use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
 use crate::Problem;
-use crate::linear::largest;
+use crate::base::linear::largest;
+use crate::level::state::Summary;
 use crate::model::cube::CubeClass;
-use crate::state::Summary;
 use rug::Float;
 use std::f64::consts::LN_2;
 

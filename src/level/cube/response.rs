@@ -3,9 +3,9 @@
 use super::descent::{FINAL, damped_factors};
 use super::newton::{Linearization, Sources};
 use super::point::Point;
-use crate::cholesky::Cholesky;
-use crate::functional::PAIR_WEIGHT;
-use crate::state::{Change, Response, Sensitivity};
+use crate::base::cholesky::Cholesky;
+use crate::level::state::{Change, Response, Sensitivity};
+use crate::problem::functional::PAIR_WEIGHT;
 use rug::Rational;
 
 pub(super) struct CubeSensitivity<'a> {

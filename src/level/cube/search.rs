@@ -12,9 +12,10 @@
 use super::descent::{FINAL, Stop, Target, local_minimum};
 use super::point::{Point, Stage};
 use super::{entropy, start};
+use crate::base::interrupt;
 use crate::level::Effort;
 use crate::model::cube::Cubes;
-use crate::{Error, Model, Result, interrupt};
+use crate::{Error, Model, Result};
 
 const ROUGH: Target = Target { tolerance: 0.03, depth: 16.0, ..FINAL };
 /// The usual start, and those that are tried if it and the start at the problem's K both fail.

@@ -5,11 +5,13 @@ use super::refine::refine;
 use super::response::CubeSensitivity;
 use super::search::{CubeMinimum, Search};
 use super::support::Support;
-use crate::caveat::{Caveat, Remarks};
-use crate::error::require;
+use crate::base::caveat::{Caveat, Remarks};
+use crate::base::error::require;
+use crate::level::state::{
+    CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
+};
 use crate::level::{Ability, Effort, Solver};
 use crate::model::cube::CENTRE;
-use crate::state::{CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State};
 use crate::{Problem, Result, limits};
 use serde_json::{Map, Value, json};
 use std::sync::Arc;

@@ -4,7 +4,7 @@ use super::descent::TRACE;
 use super::point::{Point, Stage};
 use super::support::DIAGONALS;
 use crate::Model;
-use crate::minimize::basis::Basis;
+use crate::level::minimize::basis::Basis;
 use std::sync::Arc;
 
 /// Beyond these weights of a contact, cubes cannot be fitted to independent pairs.

@@ -3,7 +3,7 @@
 //! An *unknown* is a diagonal class, with the mass δ·E; unknown 0 is the empty face of a cube
 //! that is not empty. Side i belongs to unknown i, and the second sides follow all the first.
 
-use crate::linear::System;
+use crate::base::linear::System;
 use crate::model::cube::{Cubes, Incidence};
 use crate::{Problem, Result};
 use std::sync::Arc;

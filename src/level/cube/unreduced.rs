@@ -2,10 +2,10 @@
 
 use super::entropy;
 use super::search::CubeMinimum;
-use crate::exact::cube::FixedCubes;
+use crate::level::state::State;
 use crate::model::cube::Corners;
-use crate::silicate::{silicate_problem, simple_energies};
-use crate::state::State;
+use crate::problem::silicate::{silicate_problem, simple_energies};
+use crate::proof::exact::cube::FixedCubes;
 use crate::{Approximation, Model, solve};
 use quickcheck::{Gen, QuickCheck};
 use std::collections::HashMap;

@@ -5,7 +5,7 @@
 //! keep their proportions, W·exp(φ + φ′), and the level gives each sort a factor.
 
 use super::terms::{Bond, Formulas, Reweighting, Terms};
-use crate::functional::{Real, log_add};
+use crate::problem::functional::{Real, log_add};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Block {

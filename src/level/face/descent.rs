@@ -6,9 +6,9 @@ use super::restoration::Surrogate;
 use super::support::{Support, SupportRow};
 use super::terms::ClosePacking;
 use super::trust::{TrustRegion, weighted_length};
-use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
-use crate::linear::largest;
+use crate::base::linear::largest;
 use crate::model::Twins;
+use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use std::sync::Arc;
 
 const MOST_STEPS: usize = 400;

@@ -4,12 +4,12 @@ use super::block::{Block, BlockPairs};
 use super::descent::{FeasiblePoint, stationarity};
 use super::support::{Support, SupportRow};
 use super::terms::{Formulas, Terms};
-use crate::approximation::Level;
-use crate::energy::Link;
-use crate::functional::{PAIR_WEIGHT, Real, SITE_WEIGHT};
-use crate::linear::largest;
-use crate::number::nearest_f64;
-use crate::state::{Residuals, State, Summary};
+use crate::base::linear::largest;
+use crate::base::number::nearest_f64;
+use crate::level::state::{Residuals, State, Summary};
+use crate::problem::approximation::Level;
+use crate::problem::energy::Link;
+use crate::problem::functional::{PAIR_WEIGHT, Real, SITE_WEIGHT};
 use crate::{Model, Problem};
 
 /// The Lagrange multipliers of Eq. (122). Those of an empty class are −∞, and given as `None`.

@@ -6,11 +6,11 @@ use super::point::Point;
 use super::restoration::Surrogate;
 use super::support::Support;
 use super::terms::Face;
-use crate::approximation::Level;
-use crate::error::require;
-use crate::functional::Packing;
-use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
-use crate::state::{Solution, State};
+use crate::base::error::require;
+use crate::level::state::{Solution, State};
+use crate::problem::approximation::Level;
+use crate::problem::functional::Packing;
+use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use crate::{Problem, Result};
 use nalgebra::{DMatrix, DVector};
 use std::sync::Arc;
@@ -249,7 +249,7 @@ pub(crate) fn compare_paper_scheme(
         plain,
         "the paper's scheme is for isotropic states in the face approximation, with θ free"
     );
-    crate::interrupt::check()?;
+    crate::base::interrupt::check()?;
     let solution = solution()?;
     let run = || {
         let support = Support::whole(problem, Arc::new(Face))
@@ -281,7 +281,7 @@ pub(crate) fn compare_paper_scheme(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::silicate::{silicate_problem, simple_energies};
+    use crate::problem::silicate::{silicate_problem, simple_energies};
 
     /// The scheme's failures come from its start, and not from a slip in its equations.
     #[test]

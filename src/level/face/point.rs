@@ -5,10 +5,10 @@
 
 use super::support::{SAFE_EXPONENT, Support};
 use super::terms::VolumeTerm;
-use crate::functional::SITE_WEIGHT;
-use crate::linear::descending;
-use crate::linear::largest;
-use crate::minimize::basis::Basis;
+use crate::base::linear::descending;
+use crate::base::linear::largest;
+use crate::level::minimize::basis::Basis;
+use crate::problem::functional::SITE_WEIGHT;
 use nalgebra::{DMatrix, DVector};
 use std::sync::Arc;
 

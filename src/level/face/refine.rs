@@ -6,9 +6,9 @@ use super::point::Point;
 use super::support::Support;
 use super::terms::VolumeTerm;
 use crate::Problem;
-use crate::functional::{PAIR_WEIGHT, SITE_WEIGHT};
-use crate::linear::{Echelon, descending};
-use crate::state::Summary;
+use crate::base::linear::{Echelon, descending};
+use crate::level::state::Summary;
+use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use rug::{Assign, Float};
 
 /// Bits by which the residuals may exceed one rounding error.
@@ -205,7 +205,7 @@ pub(super) fn refine(
     let mut system = equations.linearize(&unknowns);
     // Along a flat, a step may gain as little as a bit.
     for _ in 0..2 * precision {
-        crate::interrupt::check().ok()?;
+        crate::base::interrupt::check().ok()?;
         let size = misfit(&system);
         if size <= tolerance {
             return Some(equations.state(&unknowns));

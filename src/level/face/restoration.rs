@@ -3,8 +3,8 @@
 use super::newton::{Linearization, Step};
 use super::point::{Point, Residuals, size};
 use super::support::Support;
-use crate::functional::PAIR_WEIGHT;
-use crate::linear::largest;
+use crate::base::linear::largest;
+use crate::problem::functional::PAIR_WEIGHT;
 use nalgebra::{DMatrix, DVector};
 
 /// Newton's method mends a misfit of this size at once.

@@ -6,9 +6,9 @@ use super::refine;
 use super::response::FaceSensitivity;
 use super::search::{self, Found};
 use super::terms::{ClosePacking, Edge, Face, Terms};
-use crate::caveat::{Caveat, Remarks};
+use crate::base::caveat::{Caveat, Remarks};
+use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
 use crate::level::{Ability, Effort, Solver};
-use crate::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
 use crate::{Error, Problem, Result};
 use std::sync::Arc;
 

@@ -4,8 +4,8 @@ use super::descent::{FIRST_TOLERANCE, FeasiblePoint};
 use super::point::Point;
 use super::restoration::{RESTORING_SLOPE, Surrogate};
 use super::support::Support;
-use crate::functional::SITE_WEIGHT;
-use crate::number::nearest_f64;
+use crate::base::number::nearest_f64;
+use crate::problem::functional::SITE_WEIGHT;
 use nalgebra::DVector;
 
 /// Minima that differ by more than this in a share are each tried at the other densities.

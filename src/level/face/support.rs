@@ -3,10 +3,10 @@
 use super::block::{Block, BlockPairs};
 use super::terms::{Face, Terms, VolumeTerm};
 use crate::Problem;
-use crate::functional::{PAIR_WEIGHT, log_add};
-use crate::linear::System;
-use crate::minimize::basis::Bases;
+use crate::base::linear::System;
+use crate::level::minimize::basis::Bases;
 use crate::model::Twins;
+use crate::problem::functional::{PAIR_WEIGHT, log_add};
 use nalgebra::DMatrix;
 use rug::Rational;
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! The terms of g in which the levels on this solver differ.
 
-use crate::functional::{PAIR_WEIGHT, Packing, Real};
+use crate::problem::functional::{PAIR_WEIGHT, Packing, Real};
 use rug::Float;
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};

@@ -2,8 +2,8 @@
 
 use super::point::{Pmfs, Point};
 use super::search::ALIKE;
-use crate::lattice::{FACE_DIAGONALS, Isometry, point_group_name, reversed};
-use crate::state::State;
+use crate::level::state::State;
+use crate::model::lattice::{FACE_DIAGONALS, Isometry, point_group_name, reversed};
 use crate::{Approximation, Model};
 
 /// The isometries that leave the PMFs as they are.

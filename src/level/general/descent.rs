@@ -2,8 +2,8 @@
 
 use super::newton::{LEAST_DAMPING, Linearization, Sources, Step};
 use super::point::{Point, ends};
-use crate::linear::largest;
-use crate::minimize::newton::{Descent, Shift, minimize};
+use crate::base::linear::largest;
+use crate::level::minimize::newton::{Descent, Shift, minimize};
 
 const MOST_STEPS: usize = 300;
 /// The largest error of a minimum, weighted by the square root of the share that it belongs to.

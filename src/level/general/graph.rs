@@ -1,7 +1,7 @@
 //! The support of a state without symmetry: its configurations, and their pairs on each diagonal.
 
 use crate::Problem;
-use crate::linear::System;
+use crate::base::linear::System;
 
 pub(super) const DIAGONALS: usize = 6;
 

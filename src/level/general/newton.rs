@@ -5,9 +5,9 @@
 
 use super::graph::DIAGONALS;
 use super::point::{ByEnd, FACES, Point};
-use crate::cholesky::Cholesky;
-use crate::functional::SITE_WEIGHT;
-use crate::minimize::newton::FLAT;
+use crate::base::cholesky::Cholesky;
+use crate::level::minimize::newton::FLAT;
+use crate::problem::functional::SITE_WEIGHT;
 use nalgebra::{DMatrix, DVector};
 
 /// A shared ligand ties the shares by equations that the pairs only imply. They enter as a

@@ -5,12 +5,12 @@
 //! face is empty z = y − τ_d − τ_d′ times.
 
 use super::graph::{DIAGONALS, Edge, Graph};
-use crate::functional::{Packing, SITE_WEIGHT, log_add};
-use crate::lattice::{FACE_DIAGONALS, reversed};
+use crate::base::linear::largest;
 use crate::level::face::descent::FeasiblePoint;
-use crate::linear::largest;
-use crate::minimize::basis::Basis;
-use crate::state::Residuals;
+use crate::level::minimize::basis::Basis;
+use crate::level::state::Residuals;
+use crate::model::lattice::{FACE_DIAGONALS, reversed};
+use crate::problem::functional::{Packing, SITE_WEIGHT, log_add};
 use crate::{Model, Problem};
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ const COMPUTABLE_GAP: f64 = 0.1;
 pub struct Pmfs {
     /// In the order of [`Model::configurations`](crate::Model::configurations).
     pub site: Vec<f64>,
-    /// Square matrices by rows, in the order of [`FACE_DIAGONALS`](crate::lattice::FACE_DIAGONALS).
+    /// Square matrices by rows, in the order of [`FACE_DIAGONALS`](crate::model::lattice::FACE_DIAGONALS).
     pub diagonals: [Vec<f64>; 6],
 }
 

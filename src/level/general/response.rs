@@ -3,9 +3,9 @@
 use super::graph::DIAGONALS;
 use super::newton::{Linearization, Sources};
 use super::point::{ByEnd, Point};
-use crate::cholesky::Cholesky;
-use crate::minimize::newton::FLAT;
-use crate::state::{Change, Response, Sensitivity};
+use crate::base::cholesky::Cholesky;
+use crate::level::minimize::newton::FLAT;
+use crate::level::state::{Change, Response, Sensitivity};
 use rug::Rational;
 use std::cell::OnceCell;
 

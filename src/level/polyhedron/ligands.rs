@@ -1,9 +1,9 @@
 //! What the level takes from a model's geometry.
 
-use crate::error::require;
-use crate::lattice::{MAIN_DIAGONAL, difference};
+use crate::base::error::require;
 use crate::level::face::terms::Bond;
 use crate::model::Polyhedron;
+use crate::model::lattice::{MAIN_DIAGONAL, difference};
 use crate::{Model, Result};
 
 /// Shared ligands that the model's group takes into each other: all Si, or those of one hand.

@@ -3,11 +3,11 @@
 use super::crystals::{Crystal, crystals};
 use super::terms::PolyhedronTerms;
 use super::tetrahedron::{EDGES, log_counts};
-use crate::approximation::Order;
-use crate::caveat::{Caveat, Remarks};
+use crate::base::caveat::{Caveat, Remarks};
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::response::FaceSensitivity;
-use crate::state::{Change, Minimum, Refiner, Residuals, Response, Sensitivity};
+use crate::level::state::{Change, Minimum, Refiner, Residuals, Response, Sensitivity};
+use crate::problem::approximation::Order;
 use crate::{Problem, Result};
 use rug::Rational;
 use serde_json::{Map, Value, json};

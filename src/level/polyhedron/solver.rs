@@ -2,11 +2,11 @@
 
 use super::minimum::PolyhedronMinimum;
 use super::terms::PolyhedronTerms;
-use crate::approximation::{Branch, Level, Order};
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::{self, Found};
+use crate::level::state::{CLOSE_PACKED, Solution, State};
 use crate::level::{Ability, Effort, Solver};
-use crate::state::{CLOSE_PACKED, Solution, State};
+use crate::problem::approximation::{Branch, Level, Order};
 use crate::{Problem, Result};
 use std::sync::Arc;
 

@@ -3,9 +3,9 @@
 use super::ligands::{self, SharedLigand, shared_ligands};
 use super::tetrahedron;
 use super::volume::{Least, Term};
-use crate::approximation::Order;
-use crate::functional::{Real, log_add};
 use crate::level::face::terms::{Bond, ClosePacking, Formulas, Reweighting, Terms, VolumeTerm};
+use crate::problem::approximation::Order;
+use crate::problem::functional::{Real, log_add};
 use crate::{Model, Result};
 
 /// The weight of Λ(b) for the bonds of each kind: a tetrahedron's corner lies on three edges.

@@ -1,11 +1,11 @@
 //! The fixed starts against random ones, and the derivatives that no identity covers.
 
 use super::solver::BranchProblem;
-use crate::approximation::Level;
 use crate::level::face::descent::{Termination, descend};
 use crate::level::face::starts::{start_at, starting_shares};
 use crate::level::face::support::Support;
-use crate::silicate::{silicate_problem, simple_energies};
+use crate::problem::approximation::Level;
+use crate::problem::silicate::{silicate_problem, simple_energies};
 use crate::thermo::molar::Molar;
 use crate::{Branch, Model, Problem, solve};
 use nalgebra::DVector;

@@ -1,7 +1,7 @@
 //! Qⁿ: the tetrahedra with n bridging corners, from the weights of their six edges.
 
-use crate::functional::{Real, log_add};
 use crate::level::face::terms::Reweighting;
+use crate::problem::functional::{Real, log_add};
 
 const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 /// For n bridging corners: the edges with 0, 1 and 2 bridging ends.

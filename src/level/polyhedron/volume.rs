@@ -3,7 +3,7 @@
 //! On both branches the terms that hold the volume have this form. The unknown is ln z, where z
 //! is the distance from the largest a, so that the dense limit keeps its digits.
 
-use crate::functional::{DILUTE, Real, dilute_estimate, log_add, root};
+use crate::problem::functional::{DILUTE, Real, dilute_estimate, log_add, root};
 
 /// One term c·Λ(u − a).
 #[derive(Clone)]

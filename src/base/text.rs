@@ -1,0 +1,66 @@
+//! Bytes to text, whatever the encoding and the line ends.
+
+use super::error::require;
+use crate::{Error, Result};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::{fs::File, io::Read, path::Path};
+
+pub(crate) fn read(path: &Path, byte_limit: usize) -> Result<String> {
+    decode(&read_bytes(path, byte_limit)?).map_err(|error| error.at(path.display()))
+}
+
+pub(crate) fn read_bytes(path: &Path, byte_limit: usize) -> Result<Vec<u8>> {
+    let failed = |cause| Error::File(format!("cannot read {}: {cause}", path.display()));
+    let file = File::open(path).map_err(failed)?;
+    let mut bytes = Vec::new();
+    let stated_size = file.metadata().map_err(failed)?.len();
+    if stated_size <= byte_limit as u64 {
+        file.take(byte_limit as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    }
+    if stated_size.max(bytes.len() as u64) > byte_limit as u64 {
+        let (path, mebibytes) = (path.display(), byte_limit >> 20);
+        return Err(Error::TooLarge(format!("{path} is larger than the limit of {mebibytes} MiB")));
+    }
+    Ok(bytes)
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    require!(!damaged, "the file is not valid {}", encoding.name());
+    require!(
+        !text.contains('\0'),
+        "this is not a text file; save it as plain text or, if it is a table, as CSV or .xlsx"
+    );
+    Ok(normalize(&text))
+}
+
+/// All our formats are mostly ASCII, so UTF-16 shows as a zero in every other byte.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|b| **b == 0).count();
+    if zeros(1) > bytes.len() / 4 {
+        UTF_16LE
+    } else if zeros(0) > bytes.len() / 4 {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+/// Replaces what word processors and other systems put in place of plain characters.
+pub(crate) fn normalize(text: &str) -> String {
+    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n");
+    if text.is_ascii() {
+        return text.replace('\r', "\n");
+    }
+    let plain = |character| match character {
+        '\r' => Some('\n'),
+        '\u{2212}' | '\u{2013}' => Some('-'),
+        '\u{a0}' | '\u{2009}' | '\u{202f}' => Some(' '),
+        '\u{feff}' | '\u{200b}' => None,
+        other => Some(other),
+    };
+    text.chars().filter_map(plain).collect()
+}

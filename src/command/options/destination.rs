@@ -1,0 +1,215 @@
+//! Output files: checked before the work, and written whole or not at all.
+
+use crate::base::error::require;
+use crate::command::Host;
+use crate::{Error, Result};
+use std::fs::{Metadata, OpenOptions};
+use std::io::{ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// No program would open our text under one of these names.
+const BINARY_EXTENSIONS: [&str; 17] = [
+    "png", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "pdf", "eps", "ps", "xls", "xlsx",
+    "ods", "parquet", "gz", "zip",
+];
+const TEXT_EXTENSIONS: [&str; 11] =
+    ["csv", "tsv", "json", "toml", "xml", "svg", "xyz", "html", "yaml", "tex", "tdb"];
+/// The system gives up on a chain of links at about this length too.
+const MOST_LINKS: usize = 40;
+
+fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::File(format!("cannot write {}: {cause}", path.display()))
+}
+
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn check_extension(path: &Path, format: &str, host: &dyn Host) -> Result<()> {
+    let (given, name) = (extension(path), format.to_uppercase());
+    require!(
+        !BINARY_EXTENSIONS.contains(&given.as_str()),
+        "{}: this output is {name}, not {}; name a .{format} file",
+        path.display(),
+        given.to_uppercase()
+    );
+    if given != format && TEXT_EXTENSIONS.contains(&given.as_str()) {
+        host.tell("warning", &format!("{} gets {name}, whatever its name says", path.display()));
+    }
+    Ok(())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A path such as `/dev/fd/3` stands for a file that the shell has opened already.
+fn is_descriptor(path: &Path) -> bool {
+    path.starts_with("/dev/fd") || (path.starts_with("/proc") && folder_of(path).ends_with("fd"))
+}
+
+/// Where a path leads, whether or not a file is there yet.
+fn resolved(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let (Ok(folder), Some(name)) = (folder_of(&path).canonicalize(), path.file_name()) else {
+            break;
+        };
+        path = folder.join(name);
+        match path.read_link() {
+            Ok(target) if !is_descriptor(&path) => path = folder.join(target),
+            _ => break,
+        }
+    }
+    path
+}
+
+#[cfg(unix)]
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
+    identity(a).is_some() && identity(a) == identity(b)
+}
+
+#[cfg(not(unix))]
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.exists() && resolved(a) == resolved(b)
+}
+
+/// The mode is set after the file is made, since the umask would narrow it.
+fn inherit(draft: &NamedTempFile, old: &Metadata) -> std::io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away, and only a member may give it to a group.
+        let _ = fchown(draft, Some(old.uid()), None);
+        let _ = fchown(draft, None, Some(old.gid()));
+    }
+    draft.as_file().set_permissions(old.permissions())
+}
+
+/// A reader that has gone away is no error.
+pub(crate) fn copy_to_stdout(mut source: impl Read) -> Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    match std::io::copy(&mut source, &mut stdout).and_then(|_| stdout.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::File(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A picture that is asked for. The result holds it, and it may also go to a file.
+pub(crate) struct Plot {
+    pub path: Option<PathBuf>,
+}
+
+impl Plot {
+    pub fn to_file(path: PathBuf) -> Self {
+        Self { path: Some(path) }
+    }
+}
+
+/// A place for a file.
+pub(crate) struct Destination(PathBuf);
+
+impl Destination {
+    /// `format` is the usual extension of what will be written. No input is ever replaced.
+    pub fn new(path: &Path, format: &str, inputs: &[&Path], host: &dyn Host) -> Result<Self> {
+        check_extension(path, format, host)?;
+        let is_input = path.is_file() && inputs.iter().any(|input| is_same_file(input, path));
+        require!(!is_input, "{} is an input; writing there would lose it", path.display());
+        let is_folder = path.is_dir() || path.to_string_lossy().ends_with('/');
+        require!(!is_folder, "{} is a folder; name a file", path.display());
+        let destination = Self(resolved(path));
+        if !destination.is_stream() {
+            destination.draft()?;
+        }
+        Ok(destination)
+    }
+
+    pub fn optional(
+        path: Option<&PathBuf>,
+        format: &str,
+        inputs: &[&Path],
+        host: &dyn Host,
+    ) -> Result<Option<Self>> {
+        path.map(|path| Self::new(path, format, inputs, host)).transpose()
+    }
+
+    pub fn of_plot(plot: &Option<Plot>, inputs: &[&Path], host: &dyn Host) -> Result<Option<Self>> {
+        Self::optional(plot.as_ref().and_then(|plot| plot.path.as_ref()), "svg", inputs, host)
+    }
+
+    /// Refuses a plot that would replace the other output.
+    pub fn check_apart(out: Option<&Self>, plot: Option<&Self>) -> Result<()> {
+        let clash = |(out, plot): (&Self, &Self)| {
+            !out.is_stream() && (out.0 == plot.0 || is_same_file(&out.0, &plot.0))
+        };
+        require!(!out.zip(plot).is_some_and(clash), "--plot and --out name the same file");
+        Ok(())
+    }
+
+    fn is(&self, stream: &str) -> bool {
+        is_same_file(&self.0, Path::new(stream))
+    }
+
+    /// A pipe, a device or a file that the shell holds open cannot be replaced by renaming.
+    fn is_stream(&self) -> bool {
+        is_descriptor(&self.0)
+            || self.is("/dev/stdout")
+            || self.is("/dev/stderr")
+            || self.0.metadata().is_ok_and(|metadata| !metadata.is_file())
+    }
+
+    fn draft(&self) -> Result<NamedTempFile> {
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        builder.tempfile_in(folder_of(&self.0)).map_err(|error| unwritable(&self.0, error.kind()))
+    }
+
+    fn replace(&self, mut draft: NamedTempFile, mut source: impl Read) -> std::io::Result<()> {
+        if let Ok(old) = self.0.metadata() {
+            inherit(&draft, &old)?;
+        }
+        std::io::copy(&mut source, &mut draft)?;
+        draft.as_file().sync_all()?;
+        draft.persist(&self.0).map(drop).map_err(|error| error.error)
+    }
+
+    pub fn fill(&self, mut source: impl Read) -> Result<()> {
+        crate::base::interrupt::check()?;
+        if self.is("/dev/stdout") {
+            return copy_to_stdout(source);
+        }
+        let written = if self.is("/dev/stderr") {
+            std::io::copy(&mut source, &mut std::io::stderr()).map(drop)
+        } else if self.is_stream() {
+            let stream = OpenOptions::new().append(true).open(&self.0);
+            stream.and_then(|mut stream| std::io::copy(&mut source, &mut stream)).map(drop)
+        } else {
+            self.replace(self.draft()?, source)
+        };
+        written.map_err(|error| unwritable(&self.0, error))
+    }
+
+    pub fn write(&self, text: &str) -> Result<()> {
+        self.fill(text.as_bytes())
+    }
+}
+
+/// Writes the text, if there is one and a place for it.
+pub(crate) fn write_if_any(destination: Option<Destination>, text: Option<&str>) -> Result<()> {
+    destination.zip(text).map_or(Ok(()), |(destination, text)| destination.write(text))
+}
+
+pub(crate) fn make_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|error| unwritable(folder, error))
+}
+
+pub(crate) fn write_in(folder: &Path, name: &str, text: &str, host: &dyn Host) -> Result<()> {
+    let path = folder.join(name);
+    Destination::new(&path, &extension(&path), &[], host)?.write(text)
+}

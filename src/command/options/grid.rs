@@ -1,0 +1,144 @@
+//! The ranges that a composition and its conditions may run over, and every combination of them.
+
+use crate::base::error::{bad_input, excerpt, require};
+use crate::base::units;
+use crate::problem::setting::Setting;
+use crate::thermo::record;
+use crate::{Exact, Result, limits};
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Variable {
+    X,
+    Fraction(String),
+    K,
+    Temperature,
+    Pressure,
+}
+
+/// One value, a list `A;B;C`, or `START:END:COUNT`, with `:log` for equal ratios.
+pub(crate) struct Axis {
+    variable: Variable,
+    /// Every value of a list, or else the two ends.
+    given: Vec<Exact>,
+    pub count: usize,
+    pub logarithmic: bool,
+}
+
+fn has_unit(text: &str) -> bool {
+    text.trim().ends_with(char::is_alphabetic)
+}
+
+impl Axis {
+    pub fn parse(variable: Variable, text: &str) -> Result<Self> {
+        let value = |text: &str| match variable {
+            Variable::Temperature => units::parse_temperature(text),
+            Variable::Pressure => units::parse_pressure(text),
+            _ => text.parse(),
+        };
+        if text.contains(';') {
+            let given = text.split(';').map(value).collect::<Result<Vec<_>>>()?;
+            let first = has_unit(text.split(';').next().unwrap_or_default());
+            let are_alike = text.split(';').all(|item| has_unit(item) == first);
+            require!(are_alike, "give a unit with every value of the list, or with none");
+            return Ok(Self { variable, count: given.len(), given, logarithmic: false });
+        }
+        let (start, end, count, logarithmic) = match text.split(':').collect::<Vec<_>>()[..] {
+            [single] => (single, single, "1", false),
+            [start, end, count] => (start, end, count, false),
+            [start, end, count, "log"] => (start, end, count, true),
+            _ => {
+                return Err(bad_input!(
+                    "`{}` is neither a value nor START:END:COUNT",
+                    excerpt(text)
+                ));
+            }
+        };
+        let (ends, count) = ([value(start)?, value(end)?], count.trim().parse::<usize>());
+        let count = count.map_err(|_| {
+            bad_input!(
+                "the count in `{}` must be a whole number up to {}",
+                excerpt(text),
+                limits::SWEEP_POINTS
+            )
+        })?;
+        require!(
+            count > 1 || (count == 1 && ends[0] == ends[1]),
+            "a range needs at least two points"
+        );
+        require!(
+            has_unit(start) == has_unit(end) || ends[0].0 == 0,
+            "give a unit at both ends of the range, or at neither"
+        );
+        require!(
+            !logarithmic || ends.iter().all(|end| end.to_f64().is_normal() && end.0 > 0),
+            "a logarithmic range needs positive ends"
+        );
+        Ok(Self { variable, given: ends.into(), count, logarithmic })
+    }
+
+    pub fn column(&self) -> String {
+        match &self.variable {
+            Variable::X => "x".into(),
+            Variable::Fraction(species) => record::fraction_column(species),
+            Variable::K => "k".into(),
+            Variable::Temperature => "T_K".into(),
+            Variable::Pressure => "P_Pa".into(),
+        }
+    }
+
+    pub fn label(&self) -> String {
+        match &self.variable {
+            Variable::X => "x, SiO2 mole fraction".into(),
+            Variable::Fraction(species) => format!("{species} per central atom"),
+            Variable::K => "K = PV/kT".into(),
+            Variable::Temperature => "T (K)".into(),
+            Variable::Pressure => "P (Pa)".into(),
+        }
+    }
+
+    pub fn value(&self, index: usize) -> Result<Exact> {
+        let (start, end, last) = (&self.given[0], &self.given[1], self.count - 1);
+        match index {
+            _ if self.given.len() == self.count => Ok(self.given[index].clone()),
+            0 => Ok(start.clone()),
+            _ if index == last => Ok(end.clone()),
+            _ if self.logarithmic => {
+                let [start, end] = [start, end].map(|value| value.to_f64().log10());
+                format!("{:.12e}", 10f64.powf(start + (end - start) * index as f64 / last as f64))
+                    .parse()
+            }
+            _ => Ok(Exact((end.0.clone() - &start.0) * index / last + &start.0)),
+        }
+    }
+}
+
+/// Every combination of the axes' values. The first axis varies fastest.
+pub(crate) struct Grid {
+    pub base: Setting,
+    pub axes: Vec<Axis>,
+    pub count: usize,
+}
+
+impl Grid {
+    pub fn setting(&self, mut index: usize) -> Result<Setting> {
+        let mut setting = self.base.clone();
+        for axis in &self.axes {
+            let value = axis.value(index % axis.count)?;
+            index /= axis.count;
+            match &axis.variable {
+                Variable::X => setting.conditions.x = Some(value),
+                Variable::Fraction(species) => {
+                    setting.conditions.fractions.push((species.clone(), value))
+                }
+                Variable::K => setting.conditions.k = Some(value),
+                Variable::Temperature => setting.conditions.kelvin = Some(value),
+                Variable::Pressure => setting.conditions.pascal = Some(value),
+            }
+        }
+        Ok(setting)
+    }
+
+    pub fn ranges(&self) -> Vec<&Axis> {
+        self.axes.iter().filter(|axis| axis.count > 1).collect()
+    }
+}

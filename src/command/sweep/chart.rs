@@ -1,0 +1,86 @@
+//! The picture of a sweep.
+
+use crate::Result;
+use crate::base::error::{bad_input, require, unknown};
+use crate::command::options::grid::Grid;
+use crate::report::chart::{Chart, Mark, Series};
+use crate::report::text;
+use crate::table::columns::Vocabulary;
+use crate::thermo::record;
+
+const MOST_CURVES: usize = 14;
+
+/// The output columns that these properties name, or the usual one.
+pub(super) fn plotted_columns(
+    properties: &[String],
+    grid: &Grid,
+    outputs: &[String],
+) -> Result<Vec<String>> {
+    let ranges = grid.ranges();
+    require!(!ranges.is_empty(), "a plot needs a range, as in --x 0:1:101");
+    require!(
+        grid.count / ranges[0].count <= MOST_CURVES,
+        "a plot has room for {MOST_CURVES} curves; shorten the other ranges"
+    );
+    let numeric =
+        || outputs.iter().filter(|column| !record::TEXT_COLUMNS.contains(&column.as_str()));
+    let vocabulary = Vocabulary::new(Some(grid.base.model()), &[]);
+    let key = |name: &str| vocabulary.parse(name).and_then(|heading| heading.own_key());
+    let find = |name: &str| numeric().find(|column| Some(*column) == key(name).as_ref()).cloned();
+    if properties.is_empty() {
+        return Ok(["gibbs_mixing_kJ_mol", "gibbs_mixing_RT", "g"]
+            .into_iter()
+            .find_map(find)
+            .into_iter()
+            .collect());
+    }
+    let missing = |name: &str| match key(name) {
+        Some(key)
+            if record::PHYSICAL_COLUMNS.contains(&key.as_str()) && !outputs.contains(&key) =>
+        {
+            bad_input!("the property `{key}` needs a temperature, and a binary silicate")
+        }
+        _ => unknown("property", name, numeric()),
+    };
+    properties.iter().map(|name| find(name).ok_or_else(|| missing(name))).collect()
+}
+
+/// `values` holds one property at every point of the grid.
+pub(super) fn chart(grid: &Grid, column: &str, values: &[f64]) -> Result<Chart> {
+    let ranges = grid.ranges();
+    let abscissa = |index: usize| {
+        let value = ranges[0].value(index)?.to_f64();
+        Ok(if ranges[0].logarithmic { value.log10() } else { value })
+    };
+    let abscissas = (0..ranges[0].count).map(abscissa).collect::<Result<Vec<f64>>>()?;
+    let mut series = Vec::new();
+    for (curve, values) in values.chunks(abscissas.len()).enumerate() {
+        let (mut rest, mut labels) = (curve, Vec::new());
+        for axis in &ranges[1..] {
+            labels.push(format!(
+                "{} = {}",
+                axis.column(),
+                text::significant(axis.value(rest % axis.count)?.to_f64(), 6)
+            ));
+            rest /= axis.count;
+        }
+        series.push(Series::new(
+            labels.join(", "),
+            Mark::Line,
+            curve,
+            abscissas.iter().copied().zip(values.iter().copied()),
+        ));
+    }
+    let axis =
+        format!("{}{}", if ranges[0].logarithmic { "log10 of " } else { "" }, ranges[0].label());
+    let unit = match column {
+        "g" | "energy" => " (kT per central atom)",
+        "entropy" => " (k per central atom)",
+        _ => "",
+    };
+    Ok(Chart::new(
+        format!("{}: {column}", grid.base.model().name()),
+        [&axis, &format!("{column}{unit}")],
+        series,
+    ))
+}

@@ -1,0 +1,196 @@
+//! `sweep`: many problems, in batches, so that the memory for its text does not grow with their number.
+
+mod chart;
+pub(crate) mod layout;
+
+use super::options::destination::{Destination, Plot, extension, write_if_any};
+use super::options::grid::Grid;
+use super::options::problem::ProblemChoice;
+use super::{Host, Response};
+use crate::base::error::require;
+use crate::level::Ability;
+use crate::report::chart::svg;
+use crate::thermo::record::{self, Record};
+use crate::thermo::{Analysis, analyse_all};
+use crate::{Caveat, Error, Result};
+use chart::{chart, plotted_columns};
+use layout::{Format, Layout, in_full, summary};
+use rayon::prelude::*;
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::io::{Seek, Write};
+use std::path::PathBuf;
+use tempfile::SpooledTempFile;
+
+/// Points solved at a time. It is fixed, so that the output does not depend on the number of threads.
+const BATCH: usize = 1024;
+/// The same where states are large and slow, as at the cube level.
+const SLOW_BATCH: usize = 16;
+/// Output beyond this many bytes waits in a temporary file until the sweep is complete.
+const IN_MEMORY: usize = 8 << 20;
+
+pub(crate) struct Request {
+    pub problem: ProblemChoice,
+    pub out: Option<PathBuf>,
+    /// Of the text. Without one, the name of `out` decides, and without that there is no text.
+    pub format: Option<Format>,
+    /// Whether the result holds every point as a record.
+    pub keeps_points: bool,
+    pub plot: Option<Plot>,
+    pub properties: Vec<String>,
+}
+
+pub(crate) struct Swept {
+    points: Vec<Value>,
+    /// Unless it went to a file.
+    pub text: Option<SpooledTempFile>,
+    pub figure: Option<String>,
+    is_complete: bool,
+}
+
+impl Response for Swept {
+    fn holds(&self) -> bool {
+        self.is_complete
+    }
+
+    fn into_record(self) -> Record {
+        Record::from_iter([("points".into(), Value::Array(self.points))])
+    }
+}
+
+/// At how many points each thing is to be said.
+#[derive(Default)]
+struct Tally {
+    messages: BTreeMap<(&'static str, String), usize>,
+    caveats: BTreeMap<Caveat, usize>,
+}
+
+impl Tally {
+    /// Bad input at one point ends the sweep. Any other failure is counted.
+    fn add(&mut self, analysis: Result<Analysis>) -> Result<()> {
+        for caveat in analysis.iter().flat_map(|analysis| &analysis.caveats) {
+            *self.caveats.entry(*caveat).or_default() += 1;
+        }
+        let (kind, texts) = match analysis {
+            Ok(analysis) => ("warning", analysis.remarks.advice),
+            Err(error) if error.is_bad_input() => return Err(error),
+            Err(error) => ("error", vec![error.to_string()]),
+        };
+        texts.into_iter().for_each(|text| *self.messages.entry((kind, text)).or_default() += 1);
+        Ok(())
+    }
+
+    fn tell(&self, points: usize, with_caveats: bool, host: &dyn Host) {
+        for ((kind, text), count) in &self.messages {
+            host.tell(kind, &format!("at {count} of {points} points: {text}"));
+        }
+        let counted = self
+            .caveats
+            .iter()
+            .map(|(caveat, count)| format!("{} at {count}", record::name(caveat)));
+        if with_caveats && !self.caveats.is_empty() {
+            host.tell(
+                "caveats",
+                &format!("{} of {points} points", Vec::from_iter(counted).join(", ")),
+            );
+        }
+    }
+}
+
+/// Solves every point, and hands it on in order, with its text in this layout.
+fn solve_all(
+    grid: &Grid,
+    layout: Option<&Layout>,
+    is_in_full: bool,
+    host: &dyn Host,
+    mut take: impl FnMut(Record, &str) -> Result<()>,
+) -> Result<Tally> {
+    let (heading, progress) = (super::solve::heading(&grid.base), host.progress(Some(grid.count)));
+    let batch = if grid.base.level.has(Ability::SmoothCurve) { BATCH } else { SLOW_BATCH };
+    let mut tally = Tally::default();
+    for start in (0..grid.count).step_by(batch) {
+        let indices = start..grid.count.min(start + batch);
+        let problems = indices
+            .clone()
+            .map(|index| grid.setting(index)?.problem())
+            .collect::<Result<Vec<_>>>()?;
+        let analyses = analyse_all(&problems, grid.base.branch);
+        let point = |(index, (problem, analysis))| {
+            crate::base::interrupt::check()?;
+            let mut point = summary(problem, analysis);
+            if is_in_full {
+                point = in_full(&heading, point, analysis);
+            }
+            let text = layout.map_or(String::new(), |layout| layout.point(index, &point));
+            Ok((point, text))
+        };
+        let solved = indices.into_par_iter().zip(problems.par_iter().zip(&analyses));
+        for ((point, text), analysis) in
+            solved.map(point).collect::<Result<Vec<_>>>()?.into_iter().zip(analyses)
+        {
+            tally.add(analysis)?;
+            take(point, &text)?;
+        }
+        progress.advance(problems.len());
+    }
+    Ok(tally)
+}
+
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Swept> {
+    require!(request.plot.is_some() || request.properties.is_empty(), "--property needs --plot");
+    let grid = request.problem.grid()?;
+    let (first, _) = (grid.setting(0)?.problem()?, grid.setting(grid.count - 1)?.problem()?);
+    let outputs = record::columns(first.model(), first.level, first.physical().is_some());
+    let plotted = match request.plot {
+        Some(_) => plotted_columns(&request.properties, &grid, &outputs)?,
+        None => Vec::new(),
+    };
+    let by_name =
+        |path: &PathBuf| if extension(path) == "json" { Format::Json } else { Format::Csv };
+    let format = request.format.or(request.out.as_ref().map(by_name));
+    let (layout, inputs) =
+        (format.map(|own| Layout::new(own, &first, &outputs)), request.problem.paths());
+    request.problem.warn_without_temperature(host);
+    let out = Destination::optional(
+        request.out.as_ref(),
+        format.map_or("", Format::extension),
+        &inputs,
+        host,
+    )?;
+    let plot = Destination::of_plot(&request.plot, &inputs, host)?;
+    Destination::check_apart(out.as_ref(), plot.as_ref())?;
+
+    let failed = |error| Error::File(format!("cannot hold the sweep's output: {error}"));
+    let mut text = tempfile::spooled_tempfile(IN_MEMORY);
+    let (mut points, mut curves) = (Vec::new(), vec![Vec::new(); plotted.len()]);
+    text.write_all(layout.as_ref().map_or(String::new(), Layout::opening).as_bytes())
+        .map_err(failed)?;
+    let is_in_full = request.keeps_points || format == Some(Format::Json);
+    let tally = solve_all(&grid, layout.as_ref(), is_in_full, host, |point, line| {
+        for (curve, column) in curves.iter_mut().zip(&plotted) {
+            curve.push(record::cell(&point, column).as_f64().unwrap_or(f64::NAN));
+        }
+        points.extend(request.keeps_points.then_some(Value::Object(point)));
+        text.write_all(line.as_bytes()).map_err(failed)
+    })?;
+    text.write_all(layout.as_ref().map_or("", Layout::closing).as_bytes())
+        .and_then(|()| text.rewind())
+        .map_err(failed)?;
+
+    host.warn(grid.setting(0)?.assumption().as_slice());
+    tally.tell(grid.count, !is_in_full && format == Some(Format::Csv), host);
+    let charts = plotted.iter().zip(&curves).map(|(column, values)| chart(&grid, column, values));
+    let charts = charts.collect::<Result<Vec<_>>>()?;
+    let figure = request.plot.as_ref().map(|_| svg(&charts, 1));
+    write_if_any(plot, figure.as_deref())?;
+    let text = match out {
+        Some(out) => out.fill(text).map(|()| None)?,
+        None => format.map(|_| text),
+    };
+    Ok(Swept {
+        points,
+        text,
+        figure,
+        is_complete: tally.messages.keys().all(|(kind, _)| *kind != "error"),
+    })
+}

@@ -1,0 +1,137 @@
+//! The liquid as a CALPHAD database: an ideal solution of associates, fitted to our G(x, T).
+
+mod associates;
+mod selection;
+mod tdb;
+
+use crate::base::caveat::Remarks;
+use crate::base::error::{bad_input, require};
+use crate::problem::setting::Setting;
+use crate::thermo::analyse_all;
+use crate::{Error, Exact, Result};
+use associates::{Errors, Liquid, Sample};
+use selection::{ACTIVITY_TOLERANCE, GIBBS_TOLERANCE};
+use std::f64::consts::LN_10;
+
+/// The steps in x and in T of the grid on which the error is measured.
+const STEPS: [usize; 2] = [160, 14];
+/// Of those, every other T is fitted, and one x in this many, but all near the ends of the range.
+const THINNING: usize = 4;
+
+pub(crate) struct Export {
+    pub text: String,
+    /// Of x, and of T in kelvin.
+    pub ranges: [[Exact; 2]; 2],
+    pub associates: usize,
+    /// The largest on the grid.
+    pub errors: Errors,
+    /// Those of every state on the grid.
+    pub remarks: Remarks,
+    /// Where and why it is outside the tolerances, if it is.
+    pub failure: Option<String>,
+}
+
+/// The ranges that are given, or else those of the energies' own fit.
+fn ranges(setting: &Setting, given: [Option<[Exact; 2]>; 2]) -> Result<[[Exact; 2]; 2]> {
+    let range = |which: usize, flag: &str| {
+        let own = setting.energies.0.calibration.ranges[which].clone();
+        let range = given[which].clone().or(own).filter(|[low, high]| low < high);
+        range.ok_or_else(|| bad_input!("an export needs a range from low to high; give {flag}"))
+    };
+    let ranges = [range(0, "--x LOW:HIGH")?, range(1, "--temperature LOW:HIGH")?];
+    require!(
+        ranges[0][0].0 > 0 && ranges[0][1].0 < 1,
+        "the range of x must lie between the pure oxides; give --x LOW:HIGH"
+    );
+    Ok(ranges)
+}
+
+/// The melt on the grid, with x varying fastest.
+fn sampled(setting: &Setting, ranges: &[[Exact; 2]; 2]) -> Result<(Vec<Sample>, Remarks)> {
+    let [xs, kelvins] = [0, 1].map(|which| {
+        let [low, high] = &ranges[which];
+        Vec::from_iter(
+            (0..=STEPS[which])
+                .map(|step| Exact((high.0.clone() - &low.0) * step / STEPS[which] + &low.0)),
+        )
+    });
+    let places =
+        Vec::from_iter(kelvins.iter().flat_map(|kelvin| xs.iter().map(move |x| (x, kelvin))));
+    let problem = |&(x, kelvin): &(&Exact, &Exact)| {
+        let mut own = setting.clone();
+        (own.conditions.x, own.conditions.kelvin) = (Some(x.clone()), Some(kelvin.clone()));
+        own.problem()?.with_level(own.level.narrowed(own.branch))
+    };
+    let problems = places.iter().map(problem).collect::<Result<Vec<_>>>()?;
+    let (mut samples, mut remarks) = (Vec::new(), Remarks::default());
+    for ((x, kelvin), analysis) in places.into_iter().zip(analyse_all(&problems, setting.branch)) {
+        let place = || format!("at x = {x}, {} K", kelvin.to_f64());
+        let analysis = analysis.map_err(|error| error.at(place()))?;
+        let sample = analysis.properties.and_then(|melt| {
+            Some(Sample {
+                x: x.to_f64(),
+                kelvin: kelvin.to_f64(),
+                potentials: [melt.log10_a_sio2? * LN_10, melt.log10_a_m2o? * LN_10].into(),
+                enthalpy: melt.enthalpy_mixing_kj_mol,
+            })
+        });
+        let lacking = || Error::NoSuchMinimum("the melt has no activities".into()).at(place());
+        samples.push(sample.ok_or_else(lacking)?);
+        remarks.merge(analysis.remarks);
+    }
+    Ok((samples, remarks))
+}
+
+/// Says where the liquid misses the tolerances most, if it does, and what the samples show of the cause.
+fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<String> {
+    let excess = |sample: &Sample| {
+        let errors = liquid.errors(sample);
+        (errors.gibbs / GIBBS_TOLERANCE).max(errors.activity / ACTIVITY_TOLERANCE)
+    };
+    let rated = samples.iter().map(|sample| (excess(sample), sample));
+    let (_, worst) =
+        rated.filter(|(excess, _)| *excess > 1.0).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let slope = |sample: &Sample| sample.potentials[0] - sample.potentials[1];
+    let concave = samples
+        .array_windows()
+        .find(|[left, right]| left.x < right.x && slope(right) < slope(left));
+    let cause = match concave {
+        Some([at, _]) => format!(
+            "G is not convex near x = {:.3} at {:.0} K, where `phases` shows a gap, and no ideal solution can follow that",
+            at.x, at.kelvin
+        ),
+        None => {
+            format!("{} associates cannot follow G over this whole range", liquid.associates.len())
+        }
+    };
+    Some(format!(
+        "the database misses the model by more than {GIBBS_TOLERANCE} kJ/mol or {ACTIVITY_TOLERANCE} in log10 a, \
+         most at x = {:.3} and {:.0} K: {cause}; choose a narrower --x or --temperature",
+        worst.x, worst.kelvin
+    ))
+}
+
+/// `source` names the energies, in a comment.
+pub(crate) fn export(
+    setting: &Setting,
+    given: [Option<[Exact; 2]>; 2],
+    source: &str,
+) -> Result<Export> {
+    require!(setting.model().is_binary_silicate(), "an export needs a binary silicate model");
+    require!(setting.energies.0.modifier.is_some(), "an export needs the metal; give --modifier");
+    let ranges = ranges(setting, given)?;
+    let (samples, remarks) = sampled(setting, &ranges)?;
+    let rows = samples.chunks(STEPS[0] + 1).step_by(2);
+    let is_fitted =
+        |step: &usize| step.is_multiple_of(THINNING) || (*step).min(STEPS[0] - step) < THINNING;
+    let fitted = rows.flat_map(|row| (0..=STEPS[0]).filter(is_fitted).map(|step| row[step]));
+    let liquid = selection::fitted(&Vec::from_iter(fitted))?;
+    let errors =
+        samples.iter().map(|sample| liquid.errors(sample)).fold(Errors::default(), Errors::max);
+    let failure = failure(&liquid, &samples);
+    let warnings = Vec::from_iter(failure.iter().chain(&remarks.warnings).map(String::as_str));
+    let header =
+        tdb::Header { source, setting, ranges: &ranges, errors, points: samples.len(), warnings };
+    let text = tdb::text(&liquid, &header);
+    Ok(Export { text, ranges, associates: liquid.associates.len(), errors, remarks, failure })
+}

@@ -1,0 +1,169 @@
+//! Which associates a liquid needs, and their energies: one more at a time, until it is near enough.
+
+use super::associates::{Associate, Liquid, Sample};
+use crate::Result;
+use crate::base::interrupt;
+use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
+use nalgebra::{DMatrix, DVector, Dyn, Matrix3, Owned, Vector2, Vector3};
+use rayon::prelude::*;
+use std::f64::consts::LN_10;
+
+/// The aim: in kJ per mole of oxide, and in log10 of an activity.
+pub(super) const GIBBS_TOLERANCE: f64 = 0.3;
+pub(super) const ACTIVITY_TOLERANCE: f64 = 0.05;
+/// The selection ends at this part of the tolerances, which leaves room for points between the samples.
+const ENOUGH: f64 = 0.7;
+const MOST_ASSOCIATES: usize = 20;
+/// The first associates are Q³ to Q⁰. The others have any of these numbers of Si and of M.
+const FIRST: [[u32; 2]; 4] = [[1, 1], [1, 2], [1, 3], [1, 4]];
+const SILICON: [u32; 5] = [1, 2, 3, 4, 6];
+const METAL: [u32; 7] = [1, 2, 3, 4, 6, 8, 12];
+/// −ln of the largest fraction at which an associate starts, and at which a candidate is tried.
+const STARTING_DEPTH: f64 = 3.0;
+const TRIAL_DEPTH: f64 = 12.0;
+/// The weight that ties each coefficient to its start, so that an idle associate stays in reach.
+const TIE: f64 = 0.02;
+const UNSOLVED: f64 = 1e6;
+
+/// An associate whose fraction would peak at exp(−depth) along each isotherm of the samples.
+fn candidate(cations: [u32; 2], depth: f64, samples: &[Sample]) -> Associate {
+    let mut associate = Associate { cations, coefficients: Vector3::zeros() };
+    let (mut normal, mut right) = (Matrix3::zeros(), Vector3::zeros());
+    for isotherm in samples.chunk_by(|a, b| a.kelvin == b.kelvin) {
+        let peak = isotherm
+            .iter()
+            .map(|own| associate.oxides().dot(&own.potentials))
+            .fold(f64::NEG_INFINITY, f64::max);
+        let basis = isotherm[0].basis();
+        normal += basis * basis.transpose();
+        right += basis * (peak + depth);
+    }
+    // A narrow range of T cannot tell the three functions apart.
+    let inverse = (normal + Matrix3::identity() * 1e-9).try_inverse();
+    associate.coefficients = inverse.unwrap_or_default() * right;
+    associate
+}
+
+/// A row for each ln a and each G, in units of their tolerances: the residual, and its derivatives.
+fn misfit(liquid: &Liquid, samples: &[Sample]) -> DMatrix<f64> {
+    let mut rows = DMatrix::zeros(3 * samples.len(), 1 + 3 * liquid.associates.len());
+    for (index, sample) in samples.iter().enumerate() {
+        let scaled = |change: Vector2<f64>| {
+            let activities = change / (LN_10 * ACTIVITY_TOLERANCE);
+            Vector3::new(activities[0], activities[1], sample.gibbs(change) / GIBBS_TOLERANCE)
+        };
+        let Some(found) = liquid.equilibrium(sample) else {
+            rows[(3 * index, 0)] = UNSOLVED;
+            continue;
+        };
+        rows.fixed_view_mut::<3, 1>(3 * index, 0).copy_from(&scaled(found.misses));
+        for (j, slope) in found.slopes.into_iter().enumerate() {
+            rows.fixed_view_mut::<3, 3>(3 * index, 1 + 3 * j)
+                .copy_from(&(scaled(slope) * sample.basis().transpose()));
+        }
+    }
+    rows
+}
+
+/// Each residual r becomes r·√(1 + r²), since the tolerances are on the largest error.
+fn stressed(mut rows: DMatrix<f64>) -> DMatrix<f64> {
+    for mut row in rows.row_iter_mut() {
+        let (residual, factor) = (row[0], row[0].hypot(1.0));
+        row *= factor + residual * residual / factor;
+        row[0] = residual * factor;
+    }
+    rows
+}
+
+struct Refinement<'a> {
+    samples: &'a [Sample],
+    start: &'a Liquid,
+    /// Of the coefficients, from the start.
+    change: DVector<f64>,
+    rows: DMatrix<f64>,
+}
+
+impl Refinement<'_> {
+    fn liquid(&self) -> Liquid {
+        let mut liquid = self.start.clone();
+        for (j, associate) in liquid.associates.iter_mut().enumerate() {
+            associate.coefficients += self.change.fixed_rows::<3>(3 * j);
+        }
+        liquid
+    }
+}
+
+impl LeastSquaresProblem<f64, Dyn, Dyn> for Refinement<'_> {
+    type ResidualStorage = Owned<f64, Dyn>;
+    type JacobianStorage = Owned<f64, Dyn, Dyn>;
+    type ParameterStorage = Owned<f64, Dyn>;
+
+    fn set_params(&mut self, change: &DVector<f64>) {
+        self.change = change.clone();
+        let rows = stressed(misfit(&self.liquid(), self.samples));
+        let count = rows.nrows();
+        self.rows = rows.resize_vertically(count + change.len(), 0.0);
+        for (j, own) in change.iter().enumerate() {
+            (self.rows[(count + j, 0)], self.rows[(count + j, j + 1)]) = (TIE * own, TIE);
+        }
+    }
+
+    fn params(&self) -> DVector<f64> {
+        self.change.clone()
+    }
+
+    fn residuals(&self) -> Option<DVector<f64>> {
+        Some(self.rows.column(0).into_owned())
+    }
+
+    fn jacobian(&self) -> Option<DMatrix<f64>> {
+        Some(self.rows.columns(1, self.change.len()).into_owned())
+    }
+}
+
+fn refined(start: &Liquid, samples: &[Sample]) -> Liquid {
+    let mut refinement =
+        Refinement { samples, start, change: DVector::zeros(0), rows: DMatrix::zeros(0, 0) };
+    refinement.set_params(&DVector::zeros(3 * start.associates.len()));
+    let method = LevenbergMarquardt::new()
+        .with_patience(1)
+        .with_ftol(1e-4)
+        .with_scale_diag(false)
+        .with_stepbound(3.0);
+    method.minimize(refinement).0.liquid()
+}
+
+/// The candidate of which a trace lowers the misfit most, once the others have adjusted to it.
+fn most_promising(liquid: &Liquid, samples: &[Sample]) -> Option<[u32; 2]> {
+    let rows = misfit(liquid, samples);
+    let spanned = rows.columns(1, rows.ncols() - 1).qr().q();
+    let gain = |cations: [u32; 2]| {
+        let associates =
+            [&liquid.associates[..], &[candidate(cations, TRIAL_DEPTH, samples)]].concat();
+        let by_gibbs =
+            misfit(&Liquid { associates }, samples).column(rows.ncols() + 1).into_owned();
+        let new = &by_gibbs - &spanned * spanned.tr_mul(&by_gibbs);
+        (rows.column(0).dot(&new) / new.norm(), cations)
+    };
+    let all = SILICON.into_iter().flat_map(|silicon| METAL.map(|metal| [silicon, metal]));
+    let unused = Vec::from_iter(
+        all.filter(|cations| liquid.associates.iter().all(|own| own.cations != *cations)),
+    );
+    let gains: Vec<_> = unused.into_par_iter().map(gain).filter(|(gain, _)| *gain > 0.0).collect();
+    gains.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cations)| cations)
+}
+
+/// `samples` come isotherm by isotherm.
+pub(super) fn fitted(samples: &[Sample]) -> Result<Liquid> {
+    let first = FIRST.map(|cations| candidate(cations, 1.0, samples));
+    let mut liquid = refined(&Liquid { associates: first.into() }, samples);
+    while liquid.associates.len() < MOST_ASSOCIATES
+        && misfit(&liquid, samples).column(0).amax() > ENOUGH
+    {
+        interrupt::check()?;
+        let Some(cations) = most_promising(&liquid, samples) else { break };
+        liquid.associates.push(candidate(cations, STARTING_DEPTH, samples));
+        liquid = refined(&liquid, samples);
+    }
+    Ok(liquid)
+}

@@ -1,0 +1,56 @@
+//! The one place that picks a level's solver.
+
+use crate::base::error::bad_input;
+use crate::base::interrupt;
+use crate::level::face::{PaperRun, compare_paper_scheme};
+use crate::level::state::{Solution, State};
+use crate::level::{Ability, Effort, Solver, cube, face, general, polyhedron};
+use crate::problem::approximation::Level;
+use crate::{Caveat, Problem, Result};
+
+impl Level {
+    fn solver(self) -> &'static dyn Solver {
+        match self {
+            Self::Edge => &face::Edge,
+            Self::Face | Self::Tetrahedral => &face::Face,
+            Self::Cube => &cube::Cube,
+            Self::Polyhedron(_) => &polyhedron::Polyhedron,
+            Self::General => &general::General,
+        }
+    }
+
+    pub fn has(self, ability: Ability) -> bool {
+        self.solver().lacks(ability).is_none()
+    }
+
+    pub fn require(self, ability: Ability) -> Result<()> {
+        self.solver().lacks(ability).map_or(Ok(()), |reason| Err(bad_input!("{reason}")))
+    }
+
+    pub fn has_fault(self, fault: Caveat) -> bool {
+        self.solver().faults().contains(&fault)
+    }
+}
+
+/// Finds the local minima of g on the closed domain. The result is the same on every run.
+///
+/// The search uses a fixed set of starts and proves nothing; [`crate::proof::search`] does.
+pub fn solve(problem: &Problem) -> Result<Solution> {
+    solve_with(problem, Effort::Full)
+}
+
+pub(crate) fn solve_with(problem: &Problem, effort: Effort) -> Result<Solution> {
+    interrupt::check()?;
+    problem.level.solver().minima(problem, effort)
+}
+
+/// See [`Solver::follow`].
+pub(crate) fn follow(problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
+    interrupt::check().ok()?;
+    problem.level.solver().follow(problem, nearby, before)
+}
+
+/// Runs the paper's scheme from a nearly uniform state, and compares its end with [`solve`].
+pub fn solve_as_in_paper(problem: &Problem) -> Result<PaperRun> {
+    compare_paper_scheme(problem, || solve(problem))
+}

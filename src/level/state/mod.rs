@@ -1,0 +1,12 @@
+//! What every level returns.
+
+mod minimum;
+mod solution;
+mod stationary;
+
+pub use crate::problem::approximation::{Branch, Order};
+pub use minimum::Residuals;
+pub(crate) use minimum::{Change, Minimum, Refiner, Response, Sensitivity, Summary};
+pub use solution::Solution;
+pub(crate) use stationary::CLOSE_PACKED;
+pub use stationary::{Phase, State};

@@ -1,0 +1,89 @@
+//! All the minima of one problem, and the choice among them.
+
+use super::stationary::{Phase, State};
+use crate::base::caveat::Remarks;
+use crate::problem::approximation::{Branch, Level, Order};
+use crate::{Error, Result};
+
+/// Minima closer than this in g are reported as tied.
+const TIE: f64 = 1e-8;
+
+impl Branch {
+    pub(crate) fn absence(self) -> Error {
+        Error::NoSuchMinimum(
+            match self {
+                Self::Disordered => {
+                    "the disordered branch has no minimum here; --branch ordered gives the other"
+                }
+                Self::Ordered => "the ordered branch was not searched",
+                Self::Global | Self::Interior => "every minimum that was found is close-packed",
+            }
+            .into(),
+        )
+    }
+
+    /// Whether a state of this kind belongs to it.
+    pub(crate) fn holds(self, phase: Phase, order: Option<Order>) -> bool {
+        match self {
+            Self::Global => true,
+            Self::Interior => phase != Phase::ClosePacked,
+            Self::Disordered | Self::Ordered => order == self.order(),
+        }
+    }
+
+    pub(crate) fn admits(self, state: &State) -> bool {
+        self.holds(state.phase, state.order()) && state.is_unphysical() != Some(true)
+    }
+}
+
+/// The local minima that were found for one problem. There is at least one.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    minima: Vec<State>,
+    failed_starts: usize,
+}
+
+impl Solution {
+    /// From at least one minimum, lowest first.
+    pub(crate) fn new(minima: Vec<State>, failed_starts: usize) -> Self {
+        Self { minima, failed_starts }
+    }
+
+    /// All of them, lowest first. At the cube level, the unphysical ones come last.
+    pub fn minima(&self) -> &[State] {
+        &self.minima
+    }
+
+    /// The first of them.
+    pub fn lowest(&self) -> &State {
+        &self.minima[0]
+    }
+
+    /// The lowest on a branch.
+    pub fn on_branch(&self, branch: Branch) -> Result<&State> {
+        branch.check_at(self.lowest().problem.level)?;
+        let state = self.minima.iter().find(|state| branch.admits(state));
+        state.ok_or_else(|| branch.absence())
+    }
+
+    /// What a user should know before relying on one of the minima.
+    pub fn warnings(&self, state: &State) -> Vec<String> {
+        self.remarks(state).warnings
+    }
+
+    pub(crate) fn remarks(&self, state: &State) -> Remarks {
+        let mut remarks = state.remarks();
+        if self.minima.iter().filter(|other| (other.g - state.g).abs() < TIE).count() > 1 {
+            remarks.advise(format!(
+                "another minimum lies within {TIE:e} in g; `--digits` orders them"
+            ));
+        }
+        if self.failed_starts > 0 {
+            let count = self.failed_starts;
+            let is_provable = matches!(state.problem.level, Level::Face | Level::Tetrahedral);
+            let remedy = if is_provable { "; `certify` can confirm g" } else { "" };
+            remarks.advise(format!("{count} of the starts reached no minimum{remedy}"));
+        }
+        remarks
+    }
+}

@@ -1,0 +1,173 @@
+//! A stationary state of any level, in the paper's variables.
+
+use super::minimum::{Minimum, Residuals, Sensitivity, Summary};
+use crate::base::caveat::{Caveat, Remarks};
+use crate::problem::approximation::{Level, Order};
+use crate::problem::functional::PAIR_WEIGHT;
+use crate::{Problem, Symmetry};
+use std::any::Any;
+use std::sync::Arc;
+
+/// Below this occupancy a state is called a gas. Melts lie at about 0.15 and above.
+const GAS_OCCUPANCY: f64 = 0.1;
+
+/// A level without a boundary at θ = 1 calls a state close-packed this near to it.
+pub(crate) const CLOSE_PACKED: f64 = 1e-9;
+
+/// The kind of a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Phase {
+    /// Fewer than a tenth of the sites are occupied.
+    Gas,
+    /// Neither a gas nor close-packed.
+    Melt,
+    /// θ = 1: every other site is occupied.
+    ClosePacked,
+}
+
+/// A stationary state of a [`Problem`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct State {
+    /// The Gibbs energy per central atom in kT, Eq. (108).
+    pub g: f64,
+    /// θ, Eq. (107). The edge approximation infers it from two edges that meet at a corner.
+    /// Where the diagonals differ, it is that of their mean.
+    pub theta: f64,
+    /// 1 − S₀.
+    pub occupancy: f64,
+    /// Gas, melt or close-packed.
+    pub phase: Phase,
+    /// The share of the central atoms in each occupied site class, whatever the symmetry.
+    pub site_fractions: Vec<f64>,
+    pub(crate) problem: Arc<Problem>,
+    pub(crate) minimum: Arc<dyn Minimum>,
+}
+
+impl State {
+    pub(crate) fn new(
+        problem: &Arc<Problem>,
+        summary: Summary<f64>,
+        is_close_packed: bool,
+        minimum: impl Minimum,
+    ) -> Self {
+        let Summary { g, theta, occupancy, site_fractions } = summary;
+        let phase = match () {
+            () if is_close_packed => Phase::ClosePacked,
+            () if occupancy < GAS_OCCUPANCY => Phase::Gas,
+            () => Phase::Melt,
+        };
+        let (problem, minimum) = (problem.clone(), Arc::new(minimum));
+        Self { g, theta, occupancy, phase, site_fractions, problem, minimum }
+    }
+
+    /// The minimum, for the level that found it.
+    pub(crate) fn own<T: Minimum>(&self) -> Option<&T> {
+        (&*self.minimum as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn sensitivity(&self) -> Box<dyn Sensitivity + '_> {
+        self.minimum.sensitivity(&self.problem)
+    }
+
+    /// The problem that it solves.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// δ·E for each of the problem's links: its diagonals of one direction, per central atom.
+    pub(crate) fn link_masses(&self) -> Vec<f64> {
+        self.minimum.link_masses(&self.problem)
+    }
+
+    /// Eq. (83): the probability of one configuration of each site class, the vacancy first.
+    /// Under a lower symmetry it is the mean over the class.
+    pub fn site_pmf(&self) -> Vec<f64> {
+        let classes = self.problem.model().site_classes()[1..].iter().zip(&self.site_fractions);
+        let occupied =
+            classes.map(|(class, share)| share * self.occupancy / class.members.len() as f64);
+        std::iter::once(1.0 - self.occupancy).chain(occupied).collect()
+    }
+
+    /// Eq. (80): the probability of one pair of each diagonal class, two vacancies first.
+    /// The edge approximation has none, and a lower symmetry has only [`Self::pmfs`].
+    pub fn diagonal_pmf(&self) -> Option<Vec<f64>> {
+        self.class_pmf().filter(|_| self.problem.symmetry() == Symmetry::Cubic)
+    }
+
+    /// The same for the classes of the state's own symmetry.
+    pub(crate) fn class_pmf(&self) -> Option<Vec<f64>> {
+        let masses = self.link_masses().into_iter().zip(self.problem.links.iter());
+        let occupied = masses.map(|(mass, link)| mass * self.occupancy / link.size as f64);
+        let pmf = std::iter::once(1.0 - self.occupancy / self.theta).chain(occupied);
+        let has_classes = !matches!(self.problem.level, Level::Edge | Level::General);
+        has_classes.then(|| pmf.collect())
+    }
+
+    /// Its branch, at the polyhedron level.
+    pub fn order(&self) -> Option<Order> {
+        if let Level::Polyhedron(order) = self.problem.level { order } else { None }
+    }
+
+    /// The same as [`Self::site_pmf`], for the classes of the state's own symmetry.
+    pub(crate) fn orbit_pmf(&self) -> Vec<f64> {
+        if self.problem.symmetry() != Symmetry::Tetrahedral {
+            return self.site_pmf();
+        }
+        let model = self.problem.orbits();
+        let mut pmf = vec![0.0; model.site_classes().len()];
+        for (link, mass) in self.problem.links.iter().zip(self.link_masses()) {
+            for class in link.rows.map(|row| model.rows()[row].class) {
+                pmf[class] +=
+                    mass / 2.0 * self.occupancy / model.site_classes()[class].members.len() as f64;
+            }
+        }
+        pmf[0] = 1.0 - self.occupancy;
+        pmf
+    }
+
+    /// The shares of Si with 0 to 4 bridging oxygens, at the levels that hold whole tetrahedra:
+    /// the cube and the polyhedron.
+    pub fn qn(&self) -> Option<[f64; 5]> {
+        self.minimum.qn(&self.problem)
+    }
+
+    /// Whether its entropy exceeds that of a cube's corner given the other seven, as no true
+    /// entropy does. Only the cube level is tested so.
+    pub fn is_unphysical(&self) -> Option<bool> {
+        self.minimum.is_unphysical()
+    }
+
+    /// The internal energy per central atom, in kT.
+    pub fn energy(&self) -> f64 {
+        let terms = self.link_masses().into_iter().zip(self.problem.link_energies());
+        PAIR_WEIGHT * terms.map(|(mass, energy)| mass * energy).sum::<f64>()
+            + self.problem.cell_energy() / self.occupancy
+    }
+
+    /// The configurational entropy per central atom, in units of k.
+    pub fn entropy(&self) -> f64 {
+        self.entropy_from(self.energy())
+    }
+
+    pub(crate) fn entropy_from(&self, energy: f64) -> f64 {
+        energy + self.problem.reduced_pressure().to_f64() / self.occupancy - self.g
+    }
+
+    /// The faults of the approximation that show in this state.
+    pub(crate) fn remarks(&self) -> Remarks {
+        let mut remarks = self.minimum.remarks(&self.problem);
+        if self.entropy() < -1e-8 * (1.0 + self.g.abs()) {
+            let text = "the entropy estimate is negative, which no true entropy is";
+            remarks.fault(Caveat::NegativeEntropy, text);
+        }
+        remarks
+    }
+
+    /// How well the state meets its equations.
+    pub fn residuals(&self) -> Residuals {
+        self.minimum.residuals()
+    }
+}

@@ -1,0 +1,207 @@
+//! Energy parameters, and the energies of the diagonal classes that follow from them.
+
+mod calibration;
+mod file;
+mod links;
+pub(crate) mod term;
+
+pub(crate) use calibration::{CALIBRATED_KEY, Calibration, RANGE_KEYS};
+
+use super::approximation::{Approximation, Branch};
+use super::silicate::oxides;
+use crate::base::error::{require, unknown};
+use crate::base::units;
+use crate::{Exact, Model, Result};
+use rug::Rational;
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+use term::Term;
+
+/// A cell of more than a cubic micrometre is a number given in the wrong unit.
+const LARGEST_CELL_M3: f64 = 1e-18;
+const SMALLEST_CELL_M3: f64 = 1e-40;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Thermal,
+    KilojoulePerMole,
+    JoulePerMole,
+    Electronvolt,
+}
+
+impl Unit {
+    const ALL: [Self; 4] =
+        [Self::Thermal, Self::KilojoulePerMole, Self::JoulePerMole, Self::Electronvolt];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Thermal => "kT",
+            Self::KilojoulePerMole => "kJ/mol",
+            Self::JoulePerMole => "J/mol",
+            Self::Electronvolt => "eV",
+        }
+    }
+
+    /// The unit divided by Boltzmann's constant; 1 for kT.
+    pub fn in_kelvin(self) -> Rational {
+        match self {
+            Self::Thermal => 1.into(),
+            Self::KilojoulePerMole => units::gas_constant().recip() * 1000,
+            Self::JoulePerMole => units::gas_constant().recip(),
+            Self::Electronvolt => units::electronvolt() / units::boltzmann(),
+        }
+    }
+}
+
+/// h − T·s.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Energy {
+    pub enthalpy: Exact,
+    pub entropy: Exact,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Parameters {
+    pub model: Model,
+    pub unit: Unit,
+    pub terms: BTreeMap<Term, Energy>,
+    pub cell_volume: Option<Exact>,
+    pub modifier: Option<&'static str>,
+    pub calibration: Calibration,
+}
+
+/// A class of pairs that joins two rows of M. Its energy in kT is h/T − s.
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    /// The cubic diagonal class that holds it; 0 at the edge level, which has none.
+    pub class: usize,
+    /// Without symmetry, the two configurations.
+    pub rows: [usize; 2],
+    /// δ, the number of ordered pairs.
+    pub size: usize,
+    /// h/k, in kelvin.
+    pub exact_enthalpy: Rational,
+    /// s/k.
+    pub exact_entropy: Rational,
+    pub enthalpy: f64,
+    pub entropy: f64,
+}
+
+/// The energy parameters of a model. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Energies(pub(crate) Arc<Parameters>, Arc<LinkCache>);
+
+/// The links under each symmetry, made when they are first needed.
+type LinkCache = [OnceLock<Arc<[Link]>>; 3];
+
+impl From<Parameters> for Energies {
+    fn from(parameters: Parameters) -> Self {
+        Self(Arc::new(parameters), Arc::default())
+    }
+}
+
+impl Energies {
+    /// All energies zero.
+    pub fn zero(model: &Model) -> Self {
+        Self::from(Parameters {
+            model: model.clone(),
+            unit: Unit::Thermal,
+            terms: BTreeMap::new(),
+            cell_volume: None,
+            modifier: None,
+            calibration: Calibration::default(),
+        })
+    }
+
+    /// Eq. (126), the 6-parameter scheme: an energy in kT for each occupied site class.
+    pub fn from_sites(model: &Model, sites: &[f64]) -> Result<Self> {
+        Self::zero(model).with_terms((1..model.site_classes().len()).map(Term::Site), sites)
+    }
+
+    /// The 37-parameter scheme: site energies, and the whole energy of each overlapping class.
+    pub fn from_sites_and_overlaps(model: &Model, sites: &[f64], overlaps: &[f64]) -> Result<Self> {
+        let classes = model.diagonal_classes();
+        let overlapping = (0..classes.len()).filter(|&class| classes[class].overlapping);
+        Self::from_sites(model, sites)?.with_terms(overlapping.map(Term::Pair), overlaps)
+    }
+
+    /// Eq. (76), the 383-parameter scheme: an energy in kT for each diagonal class but the first.
+    pub fn from_diagonals(model: &Model, diagonals: &[f64]) -> Result<Self> {
+        Self::zero(model).with_terms((1..model.diagonal_classes().len()).map(Term::Pair), diagonals)
+    }
+
+    /// In kT: of each diagonal class but the first, and of a lattice cell.
+    pub(crate) fn from_exact_diagonals(
+        model: &Model,
+        diagonals: &[Rational],
+        cell: Option<Exact>,
+    ) -> Self {
+        let pairs = (1..).map(Term::Pair).zip(diagonals.iter().cloned().map(Exact));
+        let values = pairs.chain(cell.map(|energy| (Term::Cell, energy)));
+        let terms =
+            values.map(|(term, enthalpy)| (term, Energy { enthalpy, entropy: Exact::default() }));
+        Parameters { terms: terms.collect(), ..Self::zero(model).parameters() }.into()
+    }
+
+    fn with_terms(&self, terms: impl Iterator<Item = Term>, values: &[f64]) -> Result<Self> {
+        let terms: Vec<Term> = terms.collect();
+        require!(
+            terms.len() == values.len(),
+            "expected {} energies, got {}",
+            terms.len(),
+            values.len()
+        );
+        let mut parameters = self.parameters();
+        for (term, value) in terms.into_iter().zip(values) {
+            let energy = Energy { enthalpy: Exact::from_f64(*value)?, entropy: Exact::default() };
+            parameters.terms.insert(term, energy);
+        }
+        Ok(parameters.into())
+    }
+
+    /// The same energies with this cell volume V₁, in m³.
+    pub fn with_cell_volume(&self, cubic_metres: Exact) -> Result<Self> {
+        require!(
+            (SMALLEST_CELL_M3..=LARGEST_CELL_M3).contains(&cubic_metres.to_f64()),
+            "the cell volume must be from {SMALLEST_CELL_M3:e} to {LARGEST_CELL_M3:e} m³, not \
+             {cubic_metres}; a typical one is 6e-30"
+        );
+        Ok(Parameters { cell_volume: Some(cubic_metres), ..self.parameters() }.into())
+    }
+
+    /// The same energies with this metal as M: Li, Na, K, Rb or Cs.
+    pub fn with_modifier(&self, symbol: &str) -> Result<Self> {
+        let found =
+            oxides::metal(symbol).ok_or_else(|| unknown("modifier", symbol, oxides::METALS))?;
+        Ok(Parameters { modifier: Some(found), ..self.parameters() }.into())
+    }
+
+    /// The symbol of M.
+    pub(crate) fn modifier(&self) -> &'static str {
+        self.0.modifier.unwrap_or(oxides::USUAL_METAL)
+    }
+
+    /// The approximation that the energies choose, which [`Problem::new`](crate::Problem::new) takes.
+    pub fn approximation(&self) -> Approximation {
+        self.0.calibration.level().approximation()
+    }
+
+    /// The branch that they choose. Pass it to [`Solution::on_branch`](crate::level::solve::Solution::on_branch).
+    pub fn branch(&self) -> Branch {
+        self.0.calibration.branch()
+    }
+
+    /// The model that the energies belong to.
+    pub fn model(&self) -> &Model {
+        &self.0.model
+    }
+
+    pub(crate) fn parameters(&self) -> Parameters {
+        Parameters::clone(&self.0)
+    }
+
+    /// Whether all six diagonals have the same energies, as symmetric states need.
+    pub(crate) fn is_isotropic(&self) -> bool {
+        !self.0.terms.keys().any(Term::is_anisotropic)
+    }
+}

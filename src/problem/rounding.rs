@@ -1,0 +1,63 @@
+//! Inputs that miss a bound or a balance equation only by their own rounding.
+
+use crate::base::number::{parse_printed, power_of_ten};
+use crate::{Composition, Exact, Model, Result};
+use rug::Rational;
+
+/// What a few operations in `f64` leave on a number near 1.
+const FLOAT_NOISE: i32 = -14;
+/// A number with fewer digits, such as 0.4, is meant exactly.
+const FEWEST_ROUNDED_DIGITS: i32 = 3;
+
+/// A share or θ, on its bound if it is beyond it by the noise of `f64` only.
+pub(crate) fn snapped(value: &Exact) -> Exact {
+    let inside = value.clone().clamp(0.into(), 1.into());
+    let miss = Rational::from(&value.0 - &inside.0).abs();
+    // Above 1, no `f64` lies nearer than its resolution.
+    let is_near = miss <= power_of_ten(FLOAT_NOISE) && (value.0 < 0 || miss >= power_of_ten(-16));
+    if is_near { inside } else { value.clone() }
+}
+
+/// How far rounding may have moved a number.
+fn slack(value: &Exact) -> Rational {
+    let place = parse_printed(&value.to_string()).ok().and_then(|(_, place)| place);
+    let rounded = place.filter(|place| value.leading_place() - place + 1 >= FEWEST_ROUNDED_DIGITS);
+    rounded.map_or(Rational::new(), |place| power_of_ten(place) / 2) + power_of_ten(FLOAT_NOISE)
+}
+
+/// The fraction with the least denominator in an interval, by its continued fraction.
+fn simplest(low: Rational, high: Rational) -> Rational {
+    let (ceiling, whole) = (low.clone().ceil(), low.clone().floor());
+    if ceiling <= high {
+        return ceiling;
+    }
+    simplest((high - &whole).recip(), (low - &whole).recip()).recip() + whole
+}
+
+/// The composition that these fractions stand for. If they are infeasible as written, that is the
+/// simplest fractions that round to them, or else all but one of them.
+pub(crate) fn composition(model: &Model, given: &[(&str, Exact)]) -> Result<Composition> {
+    let feasible = |fractions: &[(&str, Exact)]| {
+        let found = Composition::centralized(model, fractions).ok()?;
+        let rounds_to = |(name, y): &(&str, Exact)| {
+            let own = model.species_named(name).map(|index| &found.0[index].0);
+            own.is_ok_and(|own| Rational::from(own - &y.0).abs() <= slack(y))
+        };
+        (found.0.iter().all(|y| y.0 >= 0) && given.iter().all(rounds_to)).then_some(found)
+    };
+    let simple = |(name, y): &(&'_ str, Exact)| {
+        (name.to_string(), Exact(simplest(&y.0 - slack(y), &y.0 + slack(y))))
+    };
+    let simplified = || {
+        let fractions: Vec<_> = given.iter().map(simple).collect();
+        feasible(&Vec::from_iter(fractions.iter().map(|(name, y)| (name.as_str(), y.clone()))))
+    };
+    let without =
+        |left_out: usize| feasible(&[&given[..left_out], &given[left_out + 1..]].concat());
+    let is_repeated =
+        |index: usize| given[..index].iter().any(|own| own.0.eq_ignore_ascii_case(given[index].0));
+    let mended = feasible(given).or_else(simplified).or_else(|| {
+        (!(0..given.len()).any(is_repeated)).then(|| (0..given.len()).find_map(without))?
+    });
+    mended.map_or_else(|| Composition::centralized(model, given), Ok)
+}

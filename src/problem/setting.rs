@@ -1,0 +1,159 @@
+//! A problem as a user states it: in parts, from flags and from a table's columns.
+
+use super::approximation::Level;
+use super::energy::Unit;
+use super::rounding;
+use crate::base::caveat::Remarks;
+use crate::base::error::require;
+use crate::base::units;
+use crate::{
+    Approximation, Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result,
+    Symmetry,
+};
+
+/// The paper's typical K, Section XV.A.
+const TYPICAL_K: (i64, i64) = (1, 10_000);
+
+pub(crate) const OVERRULED_FLAG: &str =
+    "a flag differs from the table's own column, and the column is used";
+
+/// The conditions that the flags, or one row of a table, give.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Given {
+    pub x: Option<Exact>,
+    /// Centralized mole fractions, by species.
+    pub fractions: Vec<(String, Exact)>,
+    pub k: Option<Exact>,
+    pub kelvin: Option<Exact>,
+    pub pascal: Option<Exact>,
+}
+
+impl Given {
+    /// In pascal; 1 atm unless another is given.
+    pub fn pressure(&self) -> Exact {
+        self.pascal.clone().unwrap_or(units::STANDARD_PRESSURE_PA.into())
+    }
+
+    /// These conditions, with those of `fallback` for the rest, and whether the two differ.
+    pub fn or(&self, fallback: &Self) -> (Self, bool) {
+        let mut differs = false;
+        let mut prefer = |own: &Option<Exact>, other: &Option<Exact>| {
+            differs |=
+                own.as_ref().zip(other.as_ref()).is_some_and(|(a, b)| a.to_f64() != b.to_f64());
+            own.clone().or(other.clone())
+        };
+        let (x, kelvin) = (prefer(&self.x, &fallback.x), prefer(&self.kelvin, &fallback.kelvin));
+        let pascal = prefer(&self.pascal, &fallback.pascal);
+        let k = prefer(&self.k, &fallback.k);
+        let mut fractions = self.fractions.clone();
+        for (species, y) in &fallback.fractions {
+            match self.fractions.iter().find(|(own, _)| own.eq_ignore_ascii_case(species)) {
+                Some((_, own)) => differs |= own.to_f64() != y.to_f64(),
+                None => fractions.push((species.clone(), y.clone())),
+            }
+        }
+        (Self { x, fractions, k, kelvin, pascal }, differs)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Setting {
+    pub energies: Energies,
+    pub level: Level,
+    pub branch: Branch,
+    pub conditions: Given,
+}
+
+impl Setting {
+    /// Where the user names no approximation or branch, the energies may.
+    pub fn new(
+        energies: Energies,
+        approximation: Option<Approximation>,
+        symmetry: Option<Symmetry>,
+        branch: Option<Branch>,
+    ) -> Result<Self> {
+        let level = Level::new(
+            approximation.unwrap_or(energies.approximation()),
+            symmetry.unwrap_or_default(),
+        )?;
+        let branch = branch.unwrap_or(energies.branch().nearest_at(level));
+        Ok(Self { energies, level, branch, conditions: Given::default() })
+    }
+
+    pub fn model(&self) -> &Model {
+        self.energies.model()
+    }
+
+    fn composition(&self) -> Result<Composition> {
+        let (model, name) = (self.model(), self.model().name());
+        if let Some(x) = &self.conditions.x {
+            require!(
+                model.is_binary_silicate(),
+                "x is for binary silicates; give `{name}` its composition with --y"
+            );
+            require!(
+                self.conditions.fractions.is_empty(),
+                "give the composition as x or as y, not both"
+            );
+            return Composition::silica_fraction(&rounding::snapped(x));
+        }
+        let given: Vec<_> =
+            self.conditions.fractions.iter().map(|(name, y)| (name.as_str(), y.clone())).collect();
+        let missing = given.is_empty() && model.is_binary_silicate();
+        require!(
+            !missing,
+            "the composition is missing: give the SiO2 mole fraction, as in --x 0.6"
+        );
+        rounding::composition(model, &given)
+    }
+
+    /// The same with a row's own conditions, and whether they overrule a flag.
+    pub fn for_row(&self, own: Given) -> (Self, bool) {
+        let (conditions, differs) = own.or(&self.conditions);
+        (Self { conditions, ..self.clone() }, differs)
+    }
+
+    /// Says so where K is assumed.
+    pub fn assumption(&self) -> Option<String> {
+        let Given { k, kelvin, .. } = &self.conditions;
+        (k.is_none() && kelvin.is_none())
+            .then(|| "neither K nor a temperature is given, so K = 1e-4".into())
+    }
+
+    /// What is to be said of a result for this setting, after what was assumed.
+    pub fn remarks(&self, on_result: Remarks) -> Remarks {
+        let mut remarks = Remarks::from_iter(self.assumption());
+        remarks.merge(on_result);
+        remarks
+    }
+
+    pub fn problem(&self) -> Result<Problem> {
+        self.branch.check_at(self.level)?;
+        self.unapproximated()?.with_level(self.level)
+    }
+
+    /// The problem before a level and a symmetry are chosen.
+    pub fn unapproximated(&self) -> Result<Problem> {
+        let Given { k, kelvin, pascal, .. } = self.conditions.clone();
+        let unit = self.energies.0.unit;
+        let conditions = match kelvin {
+            Some(kelvin) => {
+                require!(k.is_none(), "give K or a temperature, not both");
+                Conditions::Physical { kelvin, pascal: self.conditions.pressure() }
+            }
+            None => {
+                require!(
+                    unit == Unit::Thermal,
+                    "energies in {} need a temperature, as in --temperature 1473",
+                    unit.name()
+                );
+                require!(
+                    pascal.is_none(),
+                    "a pressure needs a temperature; for energies in kT, give K instead"
+                );
+                Conditions::Reduced(k.unwrap_or(Exact::ratio(TYPICAL_K.0, TYPICAL_K.1)))
+            }
+        };
+        Problem::new(&self.energies, self.composition()?, conditions)
+    }
+}

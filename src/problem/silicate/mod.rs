@@ -1,0 +1,111 @@
+//! What is known of SiO2-M2O beyond its model file: x, the metal, and the shipped energies.
+
+pub(crate) mod oxides;
+
+use super::functional::mass_density;
+use crate::base::error::{require, unknown};
+use crate::base::units;
+use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
+use oxides::atomic_masses;
+use rug::Rational;
+
+pub(crate) const SHIPPED: [(&str, &str); 3] = [
+    ("na2o", include_str!("../../../data/na2o.toml")),
+    ("na2o-polyhedron", include_str!("../../../data/na2o-polyhedron.toml")),
+    ("k2o-polyhedron", include_str!("../../../data/k2o-polyhedron.toml")),
+];
+
+/// Eq. (128) backward: x, from the Si per oxygen.
+pub(crate) fn silica_fraction_of(silicon: f64) -> f64 {
+    silicon / (1.0 - silicon)
+}
+
+impl Model {
+    /// Whether the model describes SiO2-M2O: two bonds to each central atom, from a fourfold
+    /// and a univalent ligand. Only then does the mole fraction x of Eq. (127) apply.
+    pub fn is_binary_silicate(&self) -> bool {
+        self.species().iter().map(|species| species.coordination).eq([1, 4, 1])
+            && self.site_classes()[1..]
+                .iter()
+                .all(|class| class.contents[1] + class.contents[2] == 2)
+    }
+}
+
+impl Composition {
+    /// Eqs. (128) and (129), from the SiO2 mole fraction x of a binary silicate.
+    pub fn silica_fraction(x: &Exact) -> Result<Self> {
+        require!(x.0 >= 0 && x.0 <= 1, "x must lie in [0, 1], not {x}");
+        Ok(Self::of_oxides(x))
+    }
+
+    fn of_oxides(x: &Exact) -> Self {
+        let oxygens = Rational::from(&x.0 + 1);
+        let metal = Rational::from(1 - &x.0) * 2 / &oxygens;
+        Self(vec![1.into(), Exact(&x.0 / oxygens), Exact(metal)])
+    }
+}
+
+impl Problem {
+    /// The same silicate problem at another SiO2 mole fraction.
+    pub fn at_silica_fraction(&self, x: &Exact) -> Result<Self> {
+        require!(self.model().is_binary_silicate(), "x applies to binary silicate models only");
+        Self::new(&self.energies, Composition::silica_fraction(x)?, self.conditions.clone())?;
+        Ok(self.with_silica_fraction(x))
+    }
+
+    /// The same for an x that is known to be valid.
+    pub(crate) fn with_silica_fraction(&self, x: &Exact) -> Self {
+        let mut other = self.clone();
+        other.composition = Composition::of_oxides(x);
+        other
+    }
+
+    /// x of Eq. (127), if the model is a binary silicate.
+    pub fn silica_fraction(&self) -> Option<Exact> {
+        let silicon = &self.composition.0.get(1).filter(|_| self.model().is_binary_silicate())?.0;
+        (*silicon < 1).then(|| Exact(silicon / Rational::from(1 - silicon)))
+    }
+}
+
+impl Energies {
+    /// A parameter set that comes with the crate: `na2o`, `na2o-polyhedron` or `k2o-polyhedron`.
+    pub fn shipped(model: &Model, name: &str) -> Result<Self> {
+        let entry = SHIPPED.iter().find(|(known, _)| *known == name);
+        let missing = || unknown("parameter set", name, SHIPPED.map(|entry| entry.0));
+        Self::parse(model, entry.ok_or_else(missing)?.1, name)
+    }
+
+    /// The symbol of a species, if it is the metal of a binary silicate.
+    pub(crate) fn metal_of(&self, species: usize) -> Option<&'static str> {
+        (self.model().is_binary_silicate() && species == 2).then(|| self.modifier())
+    }
+}
+
+/// Site energies of `bond` on both Si-O-M classes, and one contact energy, in kT.
+pub(crate) fn simple_energies(model: &Model, bond: &str, contact: &str) -> Result<Energies> {
+    let text = format!(
+        "unit = 'kT'\n[site]\nSi-O-M_55 = {bond}\nSi-O-M_125 = {bond}\n[contact]\nall = {contact}"
+    );
+    Energies::parse(model, &text, "the example energies")
+}
+
+pub(crate) fn silicate_problem(energies: &Energies, x: &str, k: &str) -> Result<Problem> {
+    Problem::new(
+        energies,
+        Composition::silica_fraction(&x.parse()?)?,
+        Conditions::Reduced(k.parse()?),
+    )
+}
+
+/// The masses of O, Si and M in g/mol, and the volume of a mole of cells in cm³.
+pub(crate) fn masses_and_volume(energies: &Energies) -> Option<([Exact; 3], Exact)> {
+    const CM3_PER_M3: u32 = 1_000_000;
+    let volume = units::avogadro() * &energies.0.cell_volume.as_ref()?.0 * CM3_PER_M3;
+    Some((atomic_masses(energies.modifier()), Exact(volume)))
+}
+
+/// In g/cm³, if the energies come with a cell volume.
+pub(crate) fn density(energies: &Energies, x: f64, occupancy: f64) -> Option<f64> {
+    let (masses, volume) = masses_and_volume(energies)?;
+    Some(mass_density(&x, &occupancy, &masses.map(|mass| mass.to_f64()), &volume.to_f64()))
+}

@@ -1,0 +1,173 @@
+//! The certificate of a global minimum, and its checker. Nothing here uses a solver.
+
+pub(crate) mod format;
+pub(crate) mod interval;
+mod leaf;
+pub(crate) mod packing;
+pub(crate) mod region;
+#[cfg(test)]
+mod tests;
+mod theorem;
+pub(crate) mod witness;
+
+pub(crate) use theorem::Theorem;
+use theorem::{by_class, ensure, refusal};
+
+use crate::base::error::{bad_input, escaped, require};
+use crate::base::text;
+use crate::{Error, Exact, Problem, Result, limits};
+use format::{File, Leaf, NEWEST_FORMAT, Node};
+use rayon::prelude::*;
+use region::{Narrowing, Region};
+use std::path::Path;
+
+pub(crate) const MOST_COMBINATIONS: usize = 64;
+
+fn at_node(error: Error, index: usize) -> Error {
+    error.at(format!("node {index} of the tree"))
+}
+
+/// Walks the tree, and returns each leaf with its place in the list and its box.
+fn covering<'a>(
+    tree: &'a [Node],
+    narrowing: &Narrowing,
+    domain: Region,
+) -> Result<Vec<(usize, &'a Leaf, Region)>> {
+    let (mut waiting, mut leaves) = (vec![(Some(domain), 0)], Vec::new());
+    for (index, node) in tree.iter().enumerate() {
+        let here = |cause: &str| at_node(refusal(cause), index);
+        let (region, depth) =
+            waiting.pop().ok_or_else(|| here("the tree is complete before it"))?;
+        match (node, region) {
+            (Node::Empty, None) => {}
+            (Node::Empty, Some(_)) => return Err(here("its box is not shown to be empty")),
+            (_, None) => return Err(here("its box is empty")),
+            (Node::Leaf(leaf), Some(region)) => leaves.push((index, &**leaf, region)),
+            (&Node::Split { class, at }, Some(region)) => {
+                if depth >= limits::TREE_DEPTH {
+                    return Err(here(&format!(
+                        "the tree is deeper than the limit of {}",
+                        limits::TREE_DEPTH
+                    )));
+                }
+                if !region.get(class).is_some_and(|[low, high]| *low <= at && at <= *high) {
+                    return Err(here("the split is outside its box"));
+                }
+                let [below, above] = narrowing.split(&region, class, at);
+                waiting.extend([(above, depth + 1), (below, depth + 1)]);
+            }
+        }
+    }
+    ensure(waiting.is_empty(), "the leaves do not cover the domain: the tree ends early")?;
+    Ok(leaves)
+}
+
+/// A claim about a minimum, with its evidence. It proves nothing until it is verified.
+#[derive(Clone, Debug)]
+pub struct Certificate(pub(crate) File);
+
+/// What a verified certificate proves: the least g of the problem lies in [lower, upper].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Proof {
+    /// The problem, in reduced units.
+    pub problem: Problem,
+    /// No state with the problem's symmetry has a g below this.
+    pub lower: Exact,
+    /// A feasible state has a g of at most this.
+    pub upper: Exact,
+    /// The boxes that were bounded.
+    pub leaves: usize,
+}
+
+impl Certificate {
+    /// Reads a certificate's JSON.
+    pub fn parse(text: &str) -> Result<Self> {
+        #[derive(serde::Deserialize)]
+        struct Header {
+            format: u32,
+        }
+        limits::at_most(text.len(), limits::CERTIFICATE_BYTES, "bytes")?;
+        let malformed = |error: serde_json::Error| {
+            bad_input!("malformed certificate: {}", escaped(&error.to_string()))
+        };
+        let Header { format } = serde_json::from_str(text).map_err(malformed)?;
+        require!(
+            (1..=NEWEST_FORMAT).contains(&format),
+            "format {format} is not known; this release reads up to format {NEWEST_FORMAT}"
+        );
+        let file: File = serde_json::from_str(text).map_err(malformed)?;
+        require!(
+            file.problem.format() == format,
+            "this problem belongs in format {}: a certificate names its symmetry from format 2 on, \
+             and has a cell energy exactly in format 3",
+            file.problem.format()
+        );
+        Ok(Self(file))
+    }
+
+    /// Reads a certificate file.
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&text::read(path, limits::CERTIFICATE_BYTES)?).map_err(|e| e.at(path.display()))
+    }
+
+    /// The file's text, with one node of the tree on each line.
+    pub fn to_json(&self) -> String {
+        let mut text = serde_json::to_string(&self.0).expect("a certificate has string keys only");
+        // Inside a string these would have their quotation marks escaped.
+        for start in ["\"claim\":{\"", "\"witness\":[", "{\"ends\":", "{\"split\":{", "{\"leaf\":{"]
+        {
+            text = text.replace(start, &format!("\n{start}"));
+        }
+        text + "\n"
+    }
+
+    /// Each leaf's place in the tree, its box, and its bound. The boxes cover the domain.
+    pub(crate) fn lower_bounds(
+        &self,
+        theorem: &Theorem,
+    ) -> Result<Vec<(usize, Region, rug::Float)>> {
+        limits::at_most(self.0.combinations.len(), MOST_COMBINATIONS, "combinations")?;
+        let fits = |factors: &Vec<Exact>| factors.len() == theorem.balance.rows.len();
+        ensure(self.0.combinations.iter().all(fits), "a combination has the wrong length")?;
+        let narrowing = Narrowing::new(&theorem.balance, &self.0.combinations);
+        let domain = narrowing.whole_domain(theorem.balance.unknowns);
+        let domain = domain.ok_or_else(|| refusal("the domain is empty"))?;
+        let bounder = leaf::Bounder::new(theorem, &domain);
+        let leaves = covering(&self.0.tree, &narrowing, domain)?;
+
+        let mut ends: Vec<f64> = leaves.iter().flat_map(|(_, _, region)| region[0]).collect();
+        ends.sort_by(f64::total_cmp);
+        ends.dedup();
+        let h = ends.par_iter().map(|tau| theorem.h(&region::exactly(*tau)));
+        let h = h.collect::<Result<Vec<_>>>()?;
+        let bound = |(index, leaf, region): (usize, &Leaf, Region)| {
+            crate::base::interrupt::check()?;
+            let at_ends = region[0].map(|tau| &h[ends.partition_point(|end| *end < tau)]);
+            let bound =
+                bounder.bound(&region, leaf, at_ends).map_err(|error| at_node(error, index))?;
+            Ok((index, region, bound))
+        };
+        // Collected in order, so that the same fault is named for any number of threads.
+        leaves.into_par_iter().map(bound).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// Checks the claim: in rational arithmetic where it can, and else with outward rounding.
+    pub fn verify(&self) -> Result<Proof> {
+        let File { problem, claim, witness, .. } = &self.0;
+        let theorem = Theorem::new(problem)?;
+        let masses = by_class(&theorem.model, witness)?;
+        let (value, bounds) =
+            rayon::join(|| witness::value(&theorem, &masses), || self.lower_bounds(&theorem));
+        let upper = value?.high;
+        let cause = format!("the witness has g = {}, above the upper claim", upper.to_f64());
+        ensure(upper <= claim.upper.0, &cause)?;
+        let bounds = bounds?;
+        for (index, _, bound) in &bounds {
+            let cause = format!("it gives g ≥ {:?}, below the lower claim", bound.to_f64());
+            ensure(*bound >= claim.lower.0, &cause).map_err(|error| at_node(error, *index))?;
+        }
+        let (lower, upper) = (claim.lower.clone(), claim.upper.clone());
+        Ok(Proof { problem: theorem.problem, lower, upper, leaves: bounds.len() })
+    }
+}

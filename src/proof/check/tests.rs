@@ -1,0 +1,324 @@
+//! Tests that fail if the checker is made weaker. `make mutants` measures how well they do that.
+
+use super::format::Leaf;
+use super::interval::Interval;
+use super::leaf::Bounder;
+use super::region::{Narrowing, Region, exactly};
+use super::theorem::ROOT_PRECISION;
+use super::{Certificate, Proof, Theorem, by_class, packing};
+use crate::base::linear::System;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rug::{Float, Rational};
+use serde_json::{Value, json};
+
+fn stored(name: &str) -> Value {
+    let path = format!("{}/proofs/certificates/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
+}
+
+fn verify(file: &Value) -> crate::Result<Proof> {
+    Certificate::parse(&file.to_string())?.verify()
+}
+
+/// The least of H(1 + τ, v), by a search that knows nothing of the decic.
+fn least_h(tau: f64, k: f64) -> f64 {
+    let lambda = |p: f64| p * p.ln();
+    let h = |log_z: f64| {
+        let (z, v) = (log_z.exp(), log_z.exp() + 2.0 + 2.0 * tau);
+        k * v + 3.0 * lambda(z) - 9.0 * lambda(v - 2.0) + 7.0 * lambda(v - 1.0) - lambda(v)
+    };
+    let (mut low, mut high) = (-30.0, 12.0);
+    for _ in 0..200 {
+        let third = (high - low) / 3.0;
+        if h(low + third) < h(high - third) { high -= third } else { low += third }
+    }
+    h(low)
+}
+
+/// The least g at these shares, and the potentials of its rows, by scaling the pairs to fit.
+fn least_g(theorem: &Theorem, shares: &[f64]) -> (f64, Vec<f64>) {
+    let (rows, classes) = (theorem.model.rows(), theorem.model.diagonal_classes());
+    let size = |class: usize| theorem.model.site_classes()[class].members.len() as f64;
+    let energies: Vec<f64> = theorem.energies.iter().map(Rational::to_f64).collect();
+    let (mut potentials, mut pairs) = (vec![0.0; rows.len()], 0.0);
+    for _ in 0..600 {
+        let mut totals = vec![0.0; rows.len()];
+        pairs = 0.0;
+        for (class, energy) in classes.iter().zip(&energies).skip(1) {
+            let sum: f64 = class.rows.iter().map(|&row| potentials[row]).sum();
+            let mass = class.members.len() as f64 * (sum - energy).exp();
+            class.rows.iter().for_each(|&row| totals[row] += mass / 2.0);
+            pairs += mass * sum;
+        }
+        for ((potential, row), total) in potentials.iter_mut().zip(rows).zip(totals) {
+            *potential +=
+                (shares[row.class] * row.size as f64 / size(row.class) / total).ln() / 2.0;
+        }
+    }
+    let sites: f64 = (1..shares.len()).map(|j| shares[j] * (shares[j] / size(j)).ln()).sum();
+    (6.0 * pairs - 11.0 * sites + least_h(shares[0], theorem.problem.k.to_f64()), potentials)
+}
+
+/// Shares that meet the balance equations at x = 0.6.
+fn melt_shares(rng: &mut Xoshiro256PlusPlus) -> Vec<f64> {
+    let [tau, free] = [rng.random_range(0.2..0.45), rng.random_range(0.02..0.1)];
+    let kinds = [0.5 + free, 0.5 - 2.0 * free, free].map(|share: f64| {
+        let part = rng.random_range(0.3..0.7);
+        [share * part, share * (1.0 - part)]
+    });
+    [&[tau], kinds.as_flattened()].concat()
+}
+
+/// One leaf at a time, against g at a state in its box. Hints that fit the state must come near
+/// that g, and hostile ones must stay below it.
+#[test]
+fn no_hints_lift_a_leaf_above_g_in_its_box() {
+    let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
+    let theorem = Theorem::new(&file.problem).unwrap();
+    let bounder = Bounder::new(&theorem, &vec![[0.0, 1.0]; 7]);
+    let (mut rng, mut accepted, mut refused) = (Xoshiro256PlusPlus::seed_from_u64(1), 0, 0);
+    for _ in 0..6 {
+        let shares = melt_shares(&mut rng);
+        let (g, potentials) = least_g(&theorem, &shares);
+        for round in 0..60 {
+            let (is_fitting, width) = (round < 6, [1e-9, 1e-9, 1e-3, 0.3][round / 6 % 4]);
+            let mut draw = |size: f64| size * rng.random_range(0.0..1.0);
+            let region: Region =
+                shares.iter().map(|p| [p * (1.0 - draw(width)), p * (1.0 + draw(width))]).collect();
+            let scaled: Vec<bool> = (0..6).map(|_| draw(1.0) < 0.6).collect();
+            let mischief = if is_fitting { 0.0 } else { 1.0 };
+            let rows = theorem.model.rows().iter().zip(&potentials);
+            let potential = |(row, phi): (&crate::model::Row, &f64)| match row.class {
+                class if class > 0 && scaled[class - 1] => phi - shares[class].ln(),
+                _ => *phi,
+            };
+            let heaviest = if is_fitting { 0.0 } else { [0.0, 0.9, 3.0, 30.0, 30.0][round % 5] };
+            let leaf = Leaf {
+                potentials: rows.map(potential).map(|psi| psi + draw(1e-3 * mischief)).collect(),
+                multipliers: (0..3).map(|_| draw(20.0) - 10.0).collect(),
+                anchors: shares[1..]
+                    .iter()
+                    .map(|p| p * (mischief * (draw(2.0) - 1.0)).exp())
+                    .collect(),
+                weights: (0..6).map(|_| draw(heaviest) + 300.0 * (1.0 - mischief)).collect(),
+                scaled,
+            };
+            let h = region[0].map(|tau| theorem.h(&exactly(tau)).unwrap());
+            match bounder.bound(&region, &leaf, h.each_ref()) {
+                Ok(bound) => {
+                    assert!(bound <= g + 1e-8, "{bound} > {g} with {leaf:?}");
+                    assert!(!is_fitting || bound > g - 1e-5, "{bound} is far below {g}");
+                    accepted += 1;
+                }
+                Err(error) => {
+                    assert!(!is_fitting && error.to_string().contains("not convex"), "{error}");
+                    refused += 1;
+                }
+            }
+        }
+    }
+    assert!(accepted > 100 && refused > 50, "{accepted} accepted, {refused} refused");
+}
+
+/// `proofs/check.py` gave these bounds; see `tests/data/README.md`.
+#[test]
+fn hostile_leaves_get_the_bounds_of_the_second_checker() {
+    let cases: Vec<(Region, Leaf, Option<f64>)> =
+        serde_json::from_str(include_str!("../../../tests/data/hostile-leaves.json")).unwrap();
+    let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
+    let theorem = Theorem::new(&file.problem).unwrap();
+    let bounder = Bounder::new(&theorem, &vec![[0.0, 1.0]; 7]);
+    for (region, leaf, expected) in cases {
+        let h = region[0].map(|tau| theorem.h(&exactly(tau)).unwrap());
+        let bound = bounder.bound(&region, &leaf, h.each_ref()).ok().map(|bound| bound.to_f64());
+        assert_eq!(bound.is_some(), expected.is_some(), "{leaf:?}");
+        approx::assert_relative_eq!(
+            bound.unwrap_or(0.0),
+            expected.unwrap_or(0.0),
+            max_relative = 1e-12
+        );
+        // Of an enclosure, the lower end must count.
+        let loose = h.map(|h| (&h - 1.0).hull(h + 1.0));
+        let lowered = bounder.bound(&region, &leaf, loose.each_ref()).ok();
+        assert!(lowered.zip(bound).is_none_or(|(lowered, bound)| lowered < bound - 0.99));
+    }
+}
+
+#[test]
+fn the_enclosure_of_h_holds_the_least_value_or_is_refused() {
+    let number = |value| Interval::float(ROOT_PRECISION, value);
+    for (tau, k) in [(0.0, 0.5), (0.01, 1e-3), (0.5, 0.3), (1.0, 2.0)] {
+        let packing::Enclosure { h, volume } =
+            packing::enclose(&number(tau), &number(k), 64).unwrap();
+        let truth = if tau == 0.0 { 2.0 * (k - 2f64.ln()) } else { least_h(tau, k) };
+        assert!(h.low <= h.high && volume.low >= 2.0 + 2.0 * tau);
+        approx::assert_abs_diff_eq!(
+            [h.low.to_f64(), h.high.to_f64()][..],
+            [truth; 2][..],
+            epsilon = 1e-9
+        );
+    }
+    // The guess belongs to one end, so over a wide interval one of the two signs is not shown.
+    let wide = |low, high| number(low).hull(number(high));
+    for (tau, k) in [
+        (number(0.5), wide(0.2, 0.3)),
+        (wide(0.4, 0.5), number(0.3)),
+        (wide(0.0, 1e-40), number(0.3)),
+    ] {
+        assert!(packing::enclose(&tau, &k, 64).is_none());
+    }
+}
+
+#[test]
+fn a_guess_at_the_root_counts_only_within_its_margin() {
+    let [tau, k] = [0.5, 0.3].map(|value| Interval::float(ROOT_PRECISION, value));
+    let volume = packing::enclose(&tau, &k, 64).unwrap().volume;
+    let root = (volume.low.clone() - 3u8).ln();
+    for (miss, holds) in [(-1.1, false), (-0.9, true), (0.9, true), (1.1, false)] {
+        let found = packing::enclose_near(root.clone() + miss / 1024.0, &tau, &k, 10);
+        assert_eq!(found.is_some(), holds, "{miss}");
+        assert!(
+            found.is_none_or(|own| own.volume.low < volume.low && volume.high < own.volume.high)
+        );
+    }
+}
+
+#[test]
+fn narrowing_keeps_exactly_the_solutions_and_rounds_outward() {
+    // 3a − 6b = 1, taken twice.
+    let system = System { rows: vec![[3, -6, 0, 1].map(Rational::from).into()], unknowns: 3 };
+    let narrowing = Narrowing::new(&system, &[vec![2.into()]]);
+    let third = 1.0 / 3.0;
+    assert!(Rational::from_f64(third).unwrap() * 3 < 1);
+    let domain = narrowing.whole_domain(3).unwrap();
+    assert_eq!(domain, [[third, 1.0], [0.0, third.next_up()], [0.0, 1.0]]);
+    let [below, above] = narrowing.split(&domain, 1, 0.25).map(Option::unwrap);
+    assert_eq!([below[0][1], above[0][0]], [5.0 / 6.0, (5.0f64 / 6.0).next_down()]);
+    assert_eq!([below[1], above[1]], [[0.0, 0.25], [0.25, third.next_up()]]);
+
+    // a + b = 1 holds on a box that it touches in one corner, and on none beyond.
+    let system = System { rows: vec![[1, 1, 1].map(Rational::from).into()], unknowns: 2 };
+    let narrowing = Narrowing::new(&system, &[vec![1.into()]]);
+    let halves = |second: [f64; 2]| {
+        narrowing.split(&vec![[0.0, 1.0], second], 0, 0.5).map(|half| half.is_some())
+    };
+    assert_eq!(
+        [[0.5, 0.5], [0.0, 0.4], [0.6, 1.0]].map(halves),
+        [[true, true], [false, true], [true, false]]
+    );
+}
+
+#[test]
+fn the_witness_has_the_g_of_its_shares() {
+    let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
+    let theorem = Theorem::new(&file.problem).unwrap();
+    let value = super::witness::value(&theorem, &by_class(&theorem.model, &file.witness).unwrap());
+    // From `tests/data/minima.json`.
+    assert!(Float::abs(value.unwrap().high - 2.096352642) < 1e-8);
+}
+
+#[test]
+fn stored_certificates_verify_and_no_tighter_claim_does() {
+    for name in ["gas", "close-packed", "hard-core", "tetrahedral"] {
+        let original = stored(name);
+        let written = Certificate::parse(&original.to_string()).unwrap().to_json();
+        Certificate::parse(&written).unwrap().verify().unwrap();
+        for (end, other) in [("lower", "upper"), ("upper", "lower")] {
+            let mut file = original.clone();
+            file["claim"][end] = original["claim"][other].clone();
+            assert!(verify(&file).unwrap_err().to_string().contains(&format!("the {end} claim")));
+        }
+    }
+}
+
+#[test]
+fn a_repeated_key_is_refused() {
+    let text = stored("gas").to_string();
+    for key in [r#""M":"2","#, r#""format":1,"#, r#""potentials":[],"#] {
+        let name = key.split_inclusive(':').next().unwrap();
+        let twice = text.replacen(name, &format!("{key}{name}"), 1);
+        assert!(Certificate::parse(&twice).unwrap_err().to_string().contains("duplicate"), "{key}");
+    }
+}
+
+#[test]
+fn a_tree_has_no_node_to_spare_and_no_endless_branch() {
+    let original = stored("hard-core");
+    let nodes = original["tree"].as_array().unwrap();
+    let split = |at: f64| json!({"split": {"class": 0, "at": at}});
+    // One chain descends through the first halves, and one through the second.
+    let firsts = vec![split(0.0); crate::base::limits::TREE_DEPTH + 1];
+    let seconds = firsts.iter().flat_map(|node| [node, &nodes[nodes.len() - 1]]).cloned().collect();
+    for (tree, reason) in [
+        ([nodes, &nodes[..1]].concat(), "complete before"),
+        (firsts, "deeper"),
+        (seconds, "deeper"),
+    ] {
+        let mut file = original.clone();
+        file["tree"] = tree.into();
+        assert!(verify(&file).unwrap_err().to_string().contains(reason), "{reason}");
+    }
+}
+
+#[test]
+fn tampering_with_any_part_is_refused() {
+    let original = stored("melt");
+    let leaf = original["tree"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .position(|node| node.get("leaf").is_some())
+        .unwrap();
+    let in_leaf = |path: &str| format!("/tree/{leaf}/leaf/{path}");
+    let steric = crate::Model::built_in("silicate-steric").unwrap();
+    for (path, value, reason) in [
+        ("/claim/lower".into(), json!("2.0963526423"), "below the lower claim"),
+        ("/claim/upper".into(), json!("2.096352642"), "above the upper claim"),
+        ("/claim/lower".into(), json!("NaN"), "not a finite number"),
+        ("/problem/energies/0/value".into(), json!("-1"), "below the lower claim"),
+        ("/problem/energies/0/value".into(), json!("1"), "above the upper claim"),
+        ("/problem/k".into(), json!("0.00009"), "below the lower claim"),
+        ("/problem/composition".into(), json!({"Si": "0.4"}), "balance equations"),
+        ("/problem/model".into(), json!(steric.definition()), "below the lower claim"),
+        ("/witness/0/value".into(), json!("0.01"), "marginalization equations"),
+        ("/witness/0/value".into(), json!("-0.01"), "negative"),
+        ("/witness".into(), json!([]), "balance equations"),
+        ("/tree".into(), json!([]), "do not cover"),
+        ("/tree".into(), json!(["empty"]), "not shown to be empty"),
+        (format!("/tree/{leaf}"), json!("empty"), "not shown to be empty"),
+        ("/tree/0/split/at".into(), json!(7.0), "outside its box"),
+        ("/tree/0/split/class".into(), json!(99), "outside its box"),
+        (in_leaf("multipliers/1"), json!(1e4), "below the lower claim"),
+        (in_leaf("multipliers/1"), json!(null), "malformed"),
+        (in_leaf("potentials/3"), json!(1e308), "node "),
+        (in_leaf("potentials"), json!([]), "wrong length"),
+        (in_leaf("anchors/0"), json!(0.0), "not positive"),
+        (in_leaf("weights"), json!([0, 0, 0, 0, 0, 0]), "not convex"),
+        (in_leaf("multipliers"), json!([0, 0]), "wrong length"),
+        (in_leaf("anchors"), json!([0.1]), "wrong length"),
+        (in_leaf("weights"), json!([0, 0, 0, 0, 0, 0, 0]), "wrong length"),
+        (in_leaf("scaled"), json!([]), "wrong length"),
+        (in_leaf("weights/0"), json!(-1e-9), "is negative"),
+        ("/tree/0/split/at".into(), json!(-1.0), "outside its box"),
+        ("/combinations/0".into(), json!(["-1", "4"]), "wrong length"),
+        ("/combinations/0".into(), json!(["-1", "4", "0", "0"]), "wrong length"),
+        ("/witness/0/ends".into(), json!(["0", "0"]), "takes no value"),
+        ("/witness/1".into(), original["witness"][0].clone(), "listed twice"),
+        ("/format".into(), json!(2), "names its symmetry"),
+        ("/format".into(), json!(3), "belongs in format 1"),
+        ("/format".into(), json!(4), "format 4 is not known"),
+    ] {
+        let mut file = original.clone();
+        *file.pointer_mut(&path).unwrap() = value;
+        let error = verify(&file).expect_err(&path).to_string();
+        assert!(error.contains(reason), "{path}: {error}");
+    }
+    let mut file = original.clone();
+    file["tree"].as_array_mut().unwrap().pop();
+    assert!(verify(&file).unwrap_err().to_string().contains("do not cover"));
+    // A weaker claim still follows.
+    let mut file = original;
+    file["claim"] = json!({"lower": "2", "upper": "3"});
+    assert_eq!(verify(&file).unwrap().lower, 2.into());
+}

@@ -1,0 +1,102 @@
+//! Ranks, and second derivations of a model's counts.
+
+use super::{big, exact, whole};
+use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL};
+use crate::{Exact, Model};
+use num_rational::BigRational;
+use num_traits::Zero;
+
+/// Gaussian elimination on the first `columns` columns. Returns the rank; the rows from there on
+/// are zero in those columns.
+fn eliminate(rows: &mut [Vec<BigRational>], columns: usize) -> usize {
+    let mut rank = 0;
+    for column in 0..columns {
+        let Some(pivot) = (rank..rows.len()).find(|&row| !rows[row][column].is_zero()) else {
+            continue;
+        };
+        rows.swap(rank, pivot);
+        rank += 1;
+        let (above, below) = rows.split_at_mut(rank);
+        let leading = &above[rank - 1];
+        for row in below.iter_mut().filter(|row| !row[column].is_zero()) {
+            let factor = &row[column] / &leading[column];
+            for (entry, source) in
+                row.iter_mut().zip(leading).filter(|(_, source)| !source.is_zero())
+            {
+                *entry -= &factor * source;
+            }
+        }
+    }
+    rank
+}
+
+/// The rank of M̃, Eq. (103).
+pub fn marginalization_rank(model: &Model) -> usize {
+    let row = |row: &Vec<usize>| row[1..].iter().map(|count| whole(*count as i64)).collect();
+    let mut rows: Vec<_> = model.marginalization_matrix().iter().map(row).collect();
+    eliminate(&mut rows, model.diagonal_classes().len() - 1)
+}
+
+fn upsilon(model: &Model) -> Vec<Vec<BigRational>> {
+    model.balance_matrix().iter().map(|row| row.iter().map(big).collect()).collect()
+}
+
+/// The rank of Υ, Eq. (100).
+pub fn balance_rank(model: &Model) -> usize {
+    eliminate(&mut upsilon(model), model.site_classes().len() - 1)
+}
+
+/// The multiples of Υ's other rows that add up to its first, if any do.
+pub fn balance_relation(model: &Model) -> Option<Vec<Exact>> {
+    let (mut rows, columns) = (upsilon(model), model.site_classes().len() - 1);
+    let count = rows.len();
+    for (index, row) in rows.iter_mut().enumerate() {
+        row.extend((0..count).map(|other| whole((other == index).into())));
+    }
+    let rank = eliminate(&mut rows, columns);
+    let relation = &rows[rank..].iter().find(|row| !row[columns].is_zero())?[columns..];
+    Some(relation[1..].iter().map(|factor| exact(&(-factor / &relation[0]))).collect())
+}
+
+/// The numbers of site and of diagonal classes by Burnside's lemma: the mean number of
+/// configurations that a symmetry leaves as they are.
+pub fn burnside_counts(model: &Model) -> [Exact; 2] {
+    let mean = |fixed: Vec<usize>| {
+        exact(&(whole(fixed.iter().sum::<usize>() as i64) / whole(fixed.len() as i64)))
+    };
+    let (sites, states) = (model.sites(), 0..model.configurations().len());
+    let [admissible, ..] = model.admissibility_matrices();
+    let pairs = || {
+        states
+            .clone()
+            .flat_map(|u| states.clone().map(move |w| (u, w)))
+            .filter(|&(u, w)| admissible[u][w])
+    };
+    let keeping = sites.carrying(MAIN_DIAGONAL, MAIN_DIAGONAL);
+    let swapping = sites.carrying(MAIN_DIAGONAL, MAIN_DIAGONAL.map(|coordinate| -coordinate));
+    let kept = keeping.map(|g| pairs().filter(|&(u, w)| (g[u], g[w]) == (u, w)).count());
+    let swapped = swapping.map(|g| pairs().filter(|&(u, w)| (g[w], g[u]) == (u, w)).count());
+    let fixed_sites = sites.images.iter().map(|g| states.clone().filter(|&u| g[u] == u).count());
+    [mean(fixed_sites.collect()), mean(kept.chain(swapped).collect())]
+}
+
+/// Eq. (105): whether M₀ holds half the size of each class with one vacancy, and zeros after them.
+pub fn vacancy_row_is_half_cardinalities(model: &Model) -> bool {
+    let (matrix, classes) = (model.marginalization_matrix(), model.diagonal_classes());
+    let vacant = classes.iter().filter(|class| class.members[0].contains(&0)).count();
+    let expected = |index: usize| if index < vacant { classes[index].members.len() } else { 0 };
+    (1..classes.len()).all(|index| 2 * matrix[0][index] == expected(index))
+}
+
+/// Whether every isometry that takes the main diagonal to another takes its admissibility matrix
+/// to that diagonal's.
+pub fn diagonals_are_images(model: &Model) -> bool {
+    let (matrices, states) = (model.admissibility_matrices(), 0..model.configurations().len());
+    FACE_DIAGONALS.iter().zip(&matrices).all(|((_, step), matrix)| {
+        let mut isometries = model.sites().carrying(MAIN_DIAGONAL, *step).peekable();
+        let maps = |g: &[usize]| {
+            states.clone().all(|u| states.clone().all(|w| matrices[0][u][w] == matrix[g[u]][g[w]]))
+        };
+        isometries.peek().is_some() && isometries.all(maps)
+    })
+}

@@ -1,0 +1,136 @@
+//! The least weights that make a leaf's quadratic convex along the balance equations.
+
+use crate::base::linear::descending;
+use crate::base::linear::largest;
+use crate::problem::functional::PAIR_WEIGHT;
+use nalgebra::{DMatrix, DVector};
+
+/// A scaled class brings 1·Λ(p). Keeping a little out of the quadratic leaves a convex remainder,
+/// which forgives the rounding of the leaf's numbers.
+const FREE_WEIGHT: f64 = 0.95;
+/// What the checker's exact pivots need in hand, beside these rounded ones.
+const SAFETY: f64 = 1.01;
+/// Above this weight a class's chord costs more than leaving the class unscaled would.
+const SCALING_PAYS_UP_TO: f64 = 12.0;
+/// The part of a class's spare weight that is taken back at a time.
+const SPARED: f64 = 0.7;
+const LARGEST_WEIGHT: f64 = 1e4;
+const LEAST_WEIGHT: f64 = 1e-3;
+/// The common rise of the weights starts here and doubles; the first that suffices gets a margin.
+const FIRST_RISE: f64 = 0.03;
+const MOST_DOUBLINGS: i32 = 60;
+const RISE_MARGIN: f64 = 1.2;
+/// A box that is almost a point in some class must not send that class's weight to infinity.
+const FASTEST_RISE: f64 = 1e3;
+/// A class is unscaled only if its excess weight causes this part of the bound's whole loss.
+const NOTABLE_LOSS: f64 = 0.1;
+
+pub(super) struct Quadratic<'a> {
+    /// The pairs' mass between two classes, per unit share of each.
+    pub coupling: &'a DMatrix<f64>,
+    /// γ, the curvature of the parabola below Λ.
+    pub curvatures: &'a DVector<f64>,
+    /// How far Λ sags below its chord on the box.
+    pub sags: &'a DVector<f64>,
+    /// The directions along the balance equations, as columns.
+    pub directions: &'a DMatrix<f64>,
+}
+
+impl Quadratic<'_> {
+    /// The pairs' part of the form, along the balance equations. It is what needs outweighing.
+    fn attraction_form(&self, scaled: &[bool]) -> DMatrix<f64> {
+        let entry = |j: usize, k: usize| {
+            if scaled[j] && scaled[k] { -PAIR_WEIGHT * self.coupling[(j, k)] } else { 0.0 }
+        };
+        self.directions.tr_mul(&DMatrix::from_fn(scaled.len(), scaled.len(), entry))
+            * self.directions
+    }
+
+    /// The parabolas' part of the form, along the balance equations.
+    fn parabola_form(&self, weights: &DVector<f64>) -> DMatrix<f64> {
+        let mut stretched = self.directions.clone();
+        for (j, mut row) in stretched.row_iter_mut().enumerate() {
+            row *= weights[j] * self.curvatures[j] / SAFETY;
+        }
+        self.directions.tr_mul(&stretched)
+    }
+
+    /// Step 2: raises all weights together, those of narrow classes faster, until the form is
+    /// convex. Returns the weights and the inverse of the form.
+    fn raised(
+        &self,
+        free: &DVector<f64>,
+        form: &DMatrix<f64>,
+    ) -> Option<(DVector<f64>, DMatrix<f64>)> {
+        let widest = self.sags.max();
+        let rates = self.sags.map(|sag| (widest / sag).sqrt().min(FASTEST_RISE));
+        let rising = self.parabola_form(&rates);
+        let factored = |rise: f64| (form + &rising * rise).cholesky();
+        let mut rises = (0..MOST_DOUBLINGS).map(|doublings| FIRST_RISE * 2f64.powi(doublings));
+        let rise = rises.find(|rise| factored(*rise).is_some())? * RISE_MARGIN;
+        Some((free + &rates * rise, factored(rise)?.inverse()))
+    }
+
+    /// Step 3: how much of its `excess` weight a class can spare with the form still convex. The
+    /// inverse follows by Sherman and Morrison's rank-one update.
+    fn spare(&self, class: usize, excess: f64, inverse: &mut DMatrix<f64>) -> f64 {
+        let direction = self.directions.row(class).transpose();
+        let image = &*inverse * &direction;
+        let (softness, curvature) = (direction.dot(&image), self.curvatures[class] / SAFETY);
+        let spared = excess.min(SPARED / (softness * curvature));
+        let update = spared * curvature / (1.0 - spared * curvature * softness);
+        inverse.ger(update, &image, &image, 1.0);
+        spared
+    }
+
+    fn weights_for(&self, scaled: &[bool]) -> Option<DVector<f64>> {
+        // Step 1: the weights that cost nothing may suffice.
+        let free_weight = |j: usize, _| if scaled[j] { FREE_WEIGHT / SAFETY } else { LEAST_WEIGHT };
+        let free = DVector::from_fn(scaled.len(), free_weight);
+        let form = self.attraction_form(scaled) + self.parabola_form(&free);
+        if form.clone().cholesky().is_some() {
+            return Some(free);
+        }
+        let (mut weights, mut inverse) = self.raised(&free, &form)?;
+        for _ in 0..2 {
+            let losses = (&weights - &free).component_mul(self.sags);
+            for j in descending(losses.as_slice()) {
+                weights[j] -= self.spare(j, weights[j] - free[j], &mut inverse);
+            }
+        }
+        weights.iter().all(|weight| weight.is_finite() && *weight >= 0.0).then_some(weights)
+    }
+
+    /// A class's strongest coupling, against the curvatures that must outweigh it.
+    fn attraction(&self, j: usize) -> f64 {
+        let with = |k: usize| {
+            PAIR_WEIGHT * self.coupling[(j, k)] / self.curvatures[j].max(self.curvatures[k])
+        };
+        largest((0..self.curvatures.len()).map(with))
+    }
+
+    /// The scaled class that most deserves to be unscaled, if the weights show that any does.
+    fn culprit(&self, weights: &DVector<f64>, scaled: &[bool]) -> Option<usize> {
+        let loss = weights.dot(self.sags);
+        let is_costly = |&j: &usize| {
+            weights.max() > LARGEST_WEIGHT
+                || (weights[j] - SCALING_PAYS_UP_TO) * self.sags[j] > NOTABLE_LOSS * loss
+        };
+        let costly = (0..scaled.len()).filter(|&j| scaled[j]).filter(is_costly);
+        costly.max_by(|&a, &b| self.attraction(a).total_cmp(&self.attraction(b)))
+    }
+
+    /// The weights, and which classes are scaled.
+    pub fn convexify(&self) -> (DVector<f64>, Vec<bool>) {
+        let count = self.curvatures.len();
+        let mut scaled: Vec<bool> =
+            (0..count).map(|j| self.attraction(j) < 2.0 * SCALING_PAYS_UP_TO).collect();
+        while let Some(weights) = self.weights_for(&scaled) {
+            match self.culprit(&weights, &scaled) {
+                Some(class) => scaled[class] = false,
+                None => return (weights, scaled),
+            }
+        }
+        (DVector::from_element(count, LEAST_WEIGHT), vec![false; count])
+    }
+}

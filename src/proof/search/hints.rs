@@ -1,0 +1,227 @@
+//! A leaf's numbers from a solved relaxation, and an `f64` estimate of the bound that they give.
+//!
+//! The steps are those of `proofs/leaf-bound.md`. As in a leaf, `j` counts the occupied classes;
+//! the support has the vacancy in front of them.
+
+use super::convexity::Quadratic;
+use crate::base::number::nearest_f64;
+use crate::level::face::point::Point;
+use crate::level::face::support::Support;
+use crate::problem::functional::{PAIR_WEIGHT, Packing, SITE_WEIGHT};
+use crate::proof::check::format::Leaf;
+use crate::proof::check::region::Region;
+use nalgebra::{DMatrix, DVector};
+
+/// Anchors stay above this, so that their logarithms and quotients are ordinary numbers.
+const SMALLEST_ANCHOR: f64 = 1e-120;
+/// The potential of a row that cannot be filled: low enough to hide any energy.
+const ABSENT: f64 = -1e7;
+/// A weight is raised by this much before it is rounded, so that the form stays convex.
+const WEIGHT_MARGIN: f64 = 1.002;
+const WEIGHT_DIGITS: usize = 4;
+
+/// The support of all classes that the checker does not know to be empty.
+pub(super) struct Relaxer<'a> {
+    pub support: &'a Support,
+    /// The checker's decimal places that a leaf's numbers need.
+    pub places: i32,
+}
+
+impl Relaxer<'_> {
+    pub fn ends(&self, region: &Region, class: usize) -> [f64; 2] {
+        region[self.support.classes[class]]
+    }
+
+    pub fn h(&self, tau: f64) -> f64 {
+        Packing::at_log_tau(&tau.ln(), &self.support.k).h
+    }
+}
+
+fn lambda(p: f64) -> f64 {
+    if p > 0.0 { p * p.ln() } else { 0.0 }
+}
+
+fn rounded(value: f64, places: i32) -> f64 {
+    (value * 10f64.powi(places)).round() / 10f64.powi(places)
+}
+
+pub(super) fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// The slope of Λ's chord, without cancellation on a narrow interval.
+pub(super) fn chord_slope([low, high]: [f64; 2]) -> f64 {
+    match () {
+        () if low <= 0.0 => high.max(SMALLEST_ANCHOR).ln(),
+        () if high <= low => high.ln() + 1.0,
+        () => high.ln() + low * ((high - low) / low).ln_1p() / (high - low),
+    }
+}
+
+/// How far Λ lies below its chord at `p`.
+pub(super) fn sag(ends: [f64; 2], p: f64) -> f64 {
+    let p = p.max(ends[0]).min(ends[1]);
+    if p <= 0.0 {
+        0.0
+    } else {
+        (p - ends[0]) * (chord_slope(ends) - chord_slope([ends[0], p])).max(0.0)
+    }
+}
+
+/// The index in the support of the occupied class `j`.
+fn in_support(j: usize) -> usize {
+    j + 1
+}
+
+/// The classes' coupling M for the given potentials, with the vacancy as class 0.
+fn coupling(support: &Support, potentials: &DVector<f64>) -> DMatrix<f64> {
+    let mut coupling = DMatrix::zeros(support.classes.len(), support.classes.len());
+    let quick = support.kernel.as_ref().filter(|_| potentials.amax() < 200.0);
+    let factors = potentials.map(f64::exp);
+    for (b, far) in support.rows.iter().enumerate() {
+        for (a, near) in support.rows.iter().enumerate() {
+            coupling[(near.class, far.class)] += match quick {
+                Some(kernel) => kernel[(a, b)] * factors[a] * factors[b],
+                None => (support.log_kernel[(a, b)] + potentials[a] + potentials[b]).exp(),
+            };
+        }
+    }
+    coupling
+}
+
+/// Step 1: ψ, which is φ less ln p on a scaled class.
+fn potentials(relaxer: &Relaxer, point: &Point, scaled: &[bool]) -> DVector<f64> {
+    point.potentials.map_with_location(|a, _, phi| {
+        let class = relaxer.support.rows[a].class;
+        let is_scaled = class.checked_sub(1).is_some_and(|j| scaled[j]);
+        let shift = if is_scaled { point.log_shares[class] } else { 0.0 };
+        rounded((phi - shift).max(ABSENT), relaxer.places)
+    })
+}
+
+/// The directions along the balance equations, as columns.
+fn directions(point: &Point, count: usize) -> DMatrix<f64> {
+    let free: Vec<usize> = point.free_classes().into_iter().filter(|class| *class > 0).collect();
+    DMatrix::from_fn(count, free.len(), |j, i| {
+        point.basis.reduce(free[i], |k| f64::from(k == in_support(j)))
+    })
+}
+
+/// Step 4: μ, which takes up the gradient of the basic classes.
+fn multipliers(relaxer: &Relaxer, point: &Point, gradient: &DVector<f64>) -> Vec<f64> {
+    let (exact, mut multipliers) =
+        (&point.basis.exact, vec![0.0; relaxer.support.balance.rows.len()]);
+    for (i, &basic) in exact.basic.iter().enumerate() {
+        for (mu, part) in multipliers.iter_mut().zip(exact.combination(i)) {
+            *mu += gradient[basic] * nearest_f64(part);
+        }
+    }
+    multipliers.into_iter().map(|mu| rounded(mu, relaxer.places)).collect()
+}
+
+/// The least value of entropy·Λ(p) + slope·p between two ends.
+fn least_value(entropy: f64, slope: f64, [low, high]: [f64; 2]) -> f64 {
+    let stationary = if entropy > 0.0 { (-slope / entropy - 1.0).exp() } else { 0.0 };
+    let values =
+        [low, high, stationary.max(low).min(high)].map(|p| entropy * lambda(p) + slope * p);
+    values.into_iter().fold(f64::INFINITY, f64::min)
+}
+
+pub(super) struct Hints<'a> {
+    relaxer: &'a Relaxer<'a>,
+    region: &'a Region,
+    anchors: DVector<f64>,
+    weights: DVector<f64>,
+    scaled: Vec<bool>,
+    /// The point with ψ as its potentials.
+    shifted: Point,
+    coupling: DMatrix<f64>,
+    multipliers: Vec<f64>,
+}
+
+impl<'a> Hints<'a> {
+    /// `gradient` is that of the relaxation at its solution, `point`.
+    pub fn new(
+        relaxer: &'a Relaxer<'a>,
+        region: &'a Region,
+        point: &Point,
+        gradient: &DVector<f64>,
+    ) -> Self {
+        let (support, count) = (relaxer.support, relaxer.support.classes.len() - 1);
+        let ends = |j: usize| relaxer.ends(region, in_support(j));
+        let anchors = point.log_shares.rows(1, count).map(|l| l.exp().max(SMALLEST_ANCHOR));
+
+        // Steps 2 and 3: the least weights that make the quadratic convex.
+        let all_scaled = coupling(support, &potentials(relaxer, point, &vec![true; count]));
+        let middle_sag = |j: usize, _| sag(ends(j), (ends(j)[0] + ends(j)[1]) / 2.0).max(1e-300);
+        let quadratic = Quadratic {
+            coupling: &all_scaled.view((1, 1), (count, count)).into_owned(),
+            curvatures: &anchors.map_with_location(|j, _, a| 1.5 / (ends(j)[1] + 2.0 * a)),
+            sags: &DVector::from_fn(count, middle_sag),
+            directions: &directions(point, count),
+        };
+        let (weights, scaled) = quadratic.convexify();
+
+        let psi = potentials(relaxer, point, &scaled);
+        Self {
+            relaxer,
+            region,
+            anchors,
+            weights: weights.map(|weight| significant(weight * WEIGHT_MARGIN, WEIGHT_DIGITS)),
+            coupling: if scaled.contains(&false) { coupling(support, &psi) } else { all_scaled },
+            scaled,
+            shifted: Point { potentials: psi, ..point.clone() },
+            multipliers: multipliers(relaxer, point, gradient),
+        }
+    }
+
+    /// c − w: the multiple of Λ(p) that stays outside the quadratic.
+    fn entropy(&self, j: usize) -> f64 {
+        (if self.scaled[j] { 2.0 * PAIR_WEIGHT } else { 0.0 }) - SITE_WEIGHT - self.weights[j]
+    }
+
+    /// μ times a column of the balance equations.
+    fn balanced(&self, column: usize) -> f64 {
+        let rows = self.relaxer.support.balance.rows.iter().zip(&self.multipliers);
+        rows.map(|(row, mu)| mu * nearest_f64(&row[column])).sum()
+    }
+
+    /// For each class of the support, the multiple of Λ(p) that the leaf replaces by a chord.
+    pub fn chorded(&self) -> DVector<f64> {
+        DVector::from_fn(self.scaled.len(), |j, _| (-self.entropy(j)).max(0.0)).insert_row(0, 0.0)
+    }
+
+    /// The leaf's bound, with the tangent of step 3 taken at the anchors.
+    pub fn estimate(&self) -> f64 {
+        let (support, count) = (self.relaxer.support, self.scaled.len());
+        let q = DVector::from_fn(count, |j, _| if self.scaled[j] { self.anchors[j] } else { 1.0 })
+            .insert_row(0, 1.0);
+        let pairs = &self.coupling * &q;
+        let linear = self.shifted.class_potentials(support).add_scalar(PAIR_WEIGHT);
+        let [first, second] = self.region[0].map(|tau| linear[0] * tau + self.relaxer.h(tau));
+        let right_side = support.classes.len();
+        let mut bound = first.min(second) + self.balanced(right_side) - PAIR_WEIGHT * pairs.dot(&q);
+        for j in 0..count {
+            let (class, weight, anchor) = (in_support(j), self.weights[j], self.anchors[j]);
+            let attraction = if self.scaled[j] { 2.0 * PAIR_WEIGHT * pairs[class] } else { 0.0 };
+            let slope = linear[class] + SITE_WEIGHT * (support.sizes[class] as f64).ln()
+                - self.balanced(class)
+                - attraction
+                + weight * (anchor.ln() + 1.0);
+            let least = least_value(self.entropy(j), slope, self.relaxer.ends(self.region, class));
+            bound += least + (attraction - weight) * anchor;
+        }
+        bound
+    }
+
+    pub fn into_leaf(self) -> Leaf {
+        let digits = self.relaxer.places as usize + 2;
+        Leaf {
+            potentials: self.shifted.potentials.data.into(),
+            multipliers: self.multipliers,
+            anchors: self.anchors.iter().map(|anchor| significant(*anchor, digits)).collect(),
+            weights: self.weights.data.into(),
+            scaled: self.scaled,
+        }
+    }
+}

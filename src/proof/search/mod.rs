@@ -1,0 +1,278 @@
+//! Branch and bound: the search that writes a [`Certificate`].
+
+mod convexity;
+mod hints;
+mod relaxation;
+mod tree;
+mod witness;
+
+use super::check::format::{Claim, ClassValue, File, Statement};
+use super::check::region::Narrowing;
+use super::check::{self, Certificate, MOST_COMBINATIONS, Proof, Theorem};
+use crate::base::error::require;
+use crate::base::linear::descending;
+use crate::base::number::power_of_ten;
+use crate::level::Ability;
+use crate::level::face::descent::{FeasiblePoint, Termination, descend};
+use crate::level::face::starts::starting_shares;
+use crate::level::face::support::Support;
+use crate::level::solve::{State, solve};
+use crate::{Error, Exact, Model, Problem, Result, Symmetry, limits};
+use hints::Relaxer;
+use rug::Rational;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use tree::Tree;
+
+/// The search steers in `f64`, so it cannot close a gap below this part of 1 + |g|.
+const SMALLEST_GAP: f64 = 1e-13;
+/// The part of the gap that the claim uses, and the part that the search's estimates must reach.
+const CLAIMED_PART: (i32, i32) = (19, 20);
+const REACHED_PART: f64 = 0.85;
+/// More equations narrow a box little further, and each costs time at every node.
+const USEFUL_COMBINATIONS: usize = 12;
+
+/// How far to search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The wanted distance between the bounds on g. Default: 1e-9.
+    pub gap: Exact,
+    /// The search stops after this time with the gap that it has. Default: ten minutes.
+    pub time_budget: Duration,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { gap: Exact(power_of_ten(-9)), time_budget: Duration::from_secs(600) }
+    }
+}
+
+/// How far a search has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Nodes in the tree.
+    pub nodes: usize,
+    /// The estimated distance between the bounds.
+    pub gap: f64,
+}
+
+/// A certificate that the checker has accepted.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Certified {
+    /// The certificate.
+    pub certificate: Certificate,
+    /// What it proves.
+    pub proof: Proof,
+    /// Whether that is within the wanted gap. If not, the time or the file size ran out.
+    pub closed: bool,
+    /// The state behind the upper bound.
+    pub state: State,
+    /// Whether the search found a lower minimum than [`solve`] did, which is a fault in `solve`.
+    pub improved_on_solver: bool,
+}
+
+fn class_values(model: &Model, values: impl Iterator<Item = Rational>) -> Vec<ClassValue> {
+    let entry = |(value, class)| ClassValue {
+        ends: model.ends(class).map(String::from),
+        value: Exact(value),
+    };
+    values.zip(1..).filter(|(value, _)| *value != 0).map(entry).collect()
+}
+
+fn statement(problem: &Problem) -> Statement {
+    let model = problem.model();
+    let names = model.species().iter().map(|species| species.name.clone());
+    Statement {
+        k: problem.reduced_pressure().clone(),
+        cell_energy: problem.exact_cell_energy(),
+        composition: names.zip(problem.composition.0.iter().cloned()).skip(1).collect(),
+        symmetry: Some(problem.symmetry()).filter(|symmetry| *symmetry != Symmetry::Cubic),
+        energies: class_values(model, problem.exact_energies_of(problem.energies.class_links())),
+        model: model.definition().into(),
+    }
+}
+
+/// First the equations that show classes to be empty, and then those solved for a vertex.
+fn combinations(problem: &Problem, support: &Support, best: &State) -> Vec<Vec<Exact>> {
+    let mut found =
+        problem.balance().positive_unknowns().map_or(Vec::new(), |positive| positive.reasons);
+    let wanted = (found.len() + USEFUL_COMBINATIONS).min(MOST_COMBINATIONS);
+    let mut at_best = vec![0.0; support.classes.len()];
+    if let Some(FeasiblePoint { support: own, point, .. }) = best.own() {
+        for (class, log_share) in
+            own.classes.iter().zip(&point.log_shares).filter(|(class, _)| **class > 0)
+        {
+            if let Ok(j) = support.classes.binary_search(class) {
+                at_best[j] = log_share.exp();
+            }
+        }
+    }
+    let others = starting_shares(support).into_iter().map(|shares| shares.data.into());
+    for shares in std::iter::once(at_best).chain(others) {
+        let Some(echelon) = support.balance.echelon(&descending(&shares)) else { continue };
+        for row in 0..echelon.basic.len() {
+            let combination = echelon.combination(row).to_vec();
+            if found.len() < wanted && !found.contains(&combination) {
+                found.push(combination);
+            }
+        }
+    }
+    found.into_iter().map(|factors| factors.into_iter().map(Exact).collect()).collect()
+}
+
+/// The best state known, as an exact witness with its verified g.
+struct Incumbent {
+    state: State,
+    masses: Vec<Rational>,
+    upper: Exact,
+}
+
+impl Incumbent {
+    fn new(theorem: &Theorem, state: State, grid: &Rational) -> Result<Self> {
+        let failed =
+            || Error::NotConverged("no exactly feasible state was found beside the minimum".into());
+        let masses = witness::exact_masses(&state).ok_or_else(failed)?;
+        let upper =
+            check::witness::value(theorem, &masses)?.high.to_rational().ok_or_else(failed)?;
+        Ok(Self { state, masses, upper: Exact((upper / grid).ceil() * grid) })
+    }
+}
+
+/// Proves bounds on the global minimum, and has the checker verify them.
+///
+/// Unless the time runs out, the certificate is the same on every run.
+pub fn certify(
+    problem: &Problem,
+    options: &Options,
+    mut report: impl FnMut(Progress),
+) -> Result<Certified> {
+    problem.level.require(Ability::Certificate)?;
+    require!(problem.fixed_theta.is_none(), "certificates are for problems with θ free");
+    let (started, gap) = (Instant::now(), options.gap.to_f64());
+    require!(gap > 0.0 && gap.is_finite(), "the gap must be positive, not {}", options.gap);
+    let first = solve(problem)?.lowest().clone();
+    let smallest = SMALLEST_GAP * (1.0 + first.g.abs());
+    require!(
+        gap >= smallest,
+        "the gap must be at least {smallest:.1e} here; `solve --digits` gives more digits"
+    );
+
+    let statement = statement(problem);
+    let theorem = Theorem::new(&statement)?;
+    let grid = power_of_ten(gap.log10().floor().min(-6.0) as i32 - 3);
+    let mut best = Incumbent::new(&theorem, first.clone(), &grid)?;
+    let lost = || Error::NotConverged("the relaxation of the whole domain did not converge".into());
+    let support = Arc::new(Support::balanced(problem).ok_or_else(lost)?);
+    let combinations = combinations(problem, &support, &first);
+    let narrowing = Narrowing::new(&problem.balance(), &combinations);
+    let domain = narrowing.whole_domain(problem.orbits().site_classes().len()).ok_or_else(lost)?;
+    let relaxer =
+        Relaxer { support: &support, places: (3.0 - gap.log10() / 2.0).ceil().max(6.0) as i32 };
+    let mut tree = Tree::new(relaxer, &narrowing, domain).ok_or_else(lost)?;
+
+    let most_nodes =
+        limits::CERTIFICATE_BYTES / (16 * (support.rows.len() + 3 * support.classes.len()) + 256);
+    let target = |best: &Incumbent| best.upper.to_f64() - REACHED_PART * gap;
+    while tree.bound() < target(&best)
+        && tree.nodes() < most_nodes
+        && started.elapsed() < options.time_budget
+    {
+        crate::base::interrupt::check()?;
+        let Some(point) = tree.lowest().map(|relaxed| relaxed.point.clone()) else { break };
+        let residuals = point.residuals(&support);
+        if residuals.largest() < 1e-6
+            && point.value(&support, &residuals).g < best.state.g - gap / 2.0
+            && let Termination::Minimum(lower) = descend(support.clone(), point, &[])
+            && lower.g < best.state.g - gap / 10.0
+        {
+            best = Incumbent::new(&theorem, lower.into_state(&first.problem), &grid)?;
+        }
+        tree.grow(target(&best));
+        report(Progress {
+            nodes: tree.nodes(),
+            gap: (best.upper.to_f64() - tree.bound()).max(0.0),
+        });
+    }
+
+    let closed = tree.bound() >= target(&best);
+    let proved = match closed {
+        true => options.gap.0.clone() * Rational::from(CLAIMED_PART),
+        false => Exact::from_f64((best.upper.to_f64() - tree.bound()) * 1.001 + gap)?.0,
+    };
+    let lower = Exact(((&best.upper.0 - proved) / &grid).ceil() * &grid);
+    let certificate = Certificate(File {
+        format: statement.format(),
+        problem: statement,
+        claim: Claim { lower, upper: best.upper },
+        witness: class_values(problem.orbits(), best.masses.into_iter().skip(1)),
+        combinations,
+        tree: tree.into_preorder(),
+    });
+    let proof = certificate
+        .verify()
+        .map_err(|error| error.at("the checker refused the search's result"))?;
+    Ok(Certified {
+        certificate,
+        proof,
+        closed,
+        improved_on_solver: best.state.g < first.g,
+        state: best.state,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::silicate::{silicate_problem, simple_energies};
+
+    /// The states are minima for other site energies at a fixed θ. Their pairs are then the best
+    /// for their shares, so they press on the bounds as hard as any state can.
+    #[test]
+    fn a_leaf_never_exceeds_g_in_its_box() {
+        let model = Model::built_in("silicate").unwrap();
+        let problem =
+            silicate_problem(&simple_energies(&model, "0", "0.6").unwrap(), "0.6", "0.01").unwrap();
+        let certificate = certify(&problem, &Options::default(), |_| {}).unwrap().certificate;
+        let bounds =
+            certificate.lower_bounds(&Theorem::new(&certificate.0.problem).unwrap()).unwrap();
+        let mut pressed = std::collections::BTreeSet::new();
+        let best = solve(&problem).unwrap().lowest().theta;
+        let near_best = (1..16)
+            .flat_map(|halvings| [-1.0, 1.0].map(|side| best + side * 0.03 / 2f64.powi(halvings)));
+        let thetas: Vec<f64> =
+            (62..=100).map(|hundredths| f64::from(hundredths) / 100.0).chain(near_best).collect();
+        for (class, energy) in
+            (1..=6).flat_map(|class| [-3.0, -0.1, 3.0].map(|energy| (class, energy)))
+        {
+            let name = &model.site_classes()[class].name;
+            let text = format!("unit = 'kT'\n[site]\n{name} = {energy}\n[contact]\nall = 0.6");
+            let other = silicate_problem(
+                &crate::Energies::parse(&model, &text, "test").unwrap(),
+                "0.6",
+                "0.01",
+            )
+            .unwrap();
+            let feasible = thetas.iter().filter(|theta| (8.0 / 13.0..=1.0).contains(*theta));
+            let at = |theta: &f64| {
+                solve(&other.clone().with_theta(Exact::from_f64(*theta).unwrap()).unwrap()).unwrap()
+            };
+            for state in feasible.flat_map(|theta| at(theta).minima().to_vec()) {
+                let g = state.g - energy * state.site_fractions[class - 1];
+                let shares: Vec<f64> = [state.theta.recip() - 1.0]
+                    .into_iter()
+                    .chain(state.site_fractions.clone())
+                    .collect();
+                let holds = |region: &[[f64; 2]]| {
+                    region.iter().zip(&shares).all(|([low, high], p)| low <= p && p <= high)
+                };
+                let (index, _, bound) = bounds.iter().find(|(_, region, _)| holds(region)).unwrap();
+                assert!(*bound <= g + 1e-12, "{bound} > {g}");
+                pressed.insert(index);
+            }
+        }
+        assert!(pressed.len() > 15, "only {} of {} leaves", pressed.len(), bounds.len());
+    }
+}

@@ -1,0 +1,158 @@
+//! The convex relaxation of one box, and where to cut the box next.
+
+use super::hints::{Hints, Relaxer, chord_slope, sag, significant};
+use crate::level::face::point::Point;
+use crate::level::face::restoration::Surrogate;
+use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::proof::check::format::Leaf;
+use crate::proof::check::region::Region;
+use nalgebra::DVector;
+
+const TOLERANCE: f64 = 1e-7;
+const ROUGHLY: f64 = 1e-3;
+/// The first slope of the penalty that holds a relaxation in its box, and how it may grow.
+const FIRST_PENALTY: f64 = 300.0;
+const STIFFENING: f64 = 4.0;
+const LARGEST_PENALTY: f64 = 1e8;
+const NEGLIGIBLE_ESCAPE: f64 = 1e-11;
+const ROUNDS: usize = 2;
+/// How much a box's middle counts, beside the relaxation's point, in choosing a cut.
+const TOWARD_MIDDLE: f64 = 0.25;
+const STEPS: usize = 30;
+/// A box is cut no nearer to an end than this part of its width.
+const EDGE: f64 = 0.1;
+
+/// A solved relaxation, and the leaf that it suggests.
+#[derive(Clone)]
+pub(super) struct Relaxed {
+    pub point: Point,
+    /// For each class, the multiple of Λ(p) that the leaf replaces by a chord.
+    chorded: DVector<f64>,
+    /// The slope of the penalty for the next relaxation.
+    penalty: f64,
+    pub leaf: Leaf,
+    pub bound: f64,
+}
+
+impl Relaxer<'_> {
+    /// g with chords in place of h and of `chorded`·Λ(p), held inside the box by a steep penalty.
+    fn surrogate(&self, region: &Region, chorded: &DVector<f64>, penalty: f64) -> Surrogate {
+        let [low, high] = region[0];
+        let slopes =
+            chorded.map_with_location(|j, _, alpha| if j == 0 { 0.0 } else { alpha - SITE_WEIGHT });
+        let offset = |j: usize, _| match j {
+            0 => PAIR_WEIGHT + (self.h(high) - self.h(low)) / (high - low),
+            _ => {
+                PAIR_WEIGHT + slopes[j] + SITE_WEIGHT * (self.support.sizes[j] as f64).ln()
+                    - chorded[j] * chord_slope(self.ends(region, j))
+            }
+        };
+        let offsets = DVector::from_fn(slopes.len(), offset);
+        let bounds = (0..slopes.len()).map(|j| self.ends(region, j).map(f64::ln)).collect();
+        Surrogate { slopes, offsets, bounds, penalty }
+    }
+
+    /// The relaxation in which every concave term is a chord, which is always convex.
+    pub fn afresh(&self, region: &Region) -> Option<Relaxed> {
+        let chorded = DVector::from_element(self.support.classes.len(), SITE_WEIGHT + 1.0);
+        let middle = chorded
+            .map_with_location(|j, _, _| (self.ends(region, j).iter().sum::<f64>() / 2.0).ln());
+        let surrogate = self.surrogate(
+            region,
+            &chorded,
+            FIRST_PENALTY * (1.0 + self.support.energy_scale() / 50.0),
+        );
+        let mut point = (surrogate.anneal(self.support, middle.clone(), ROUGHLY))
+            .or_else(|| self.with_rising_penalty(&surrogate, middle))?;
+        surrogate.settle(self.support, &mut point, TOLERANCE, STEPS);
+        self.leaf_at(region, point, &surrogate)
+    }
+
+    /// Newton's steps can crawl along a steep penalty. This starts without it.
+    fn with_rising_penalty(&self, surrogate: &Surrogate, start: DVector<f64>) -> Option<Point> {
+        let with = |part: f64| Surrogate { penalty: part * surrogate.penalty, ..surrogate.clone() };
+        let mut point = with(0.0).anneal(self.support, start, ROUGHLY)?;
+        for part in [0.01, 0.1] {
+            with(part).settle(self.support, &mut point, ROUGHLY, STEPS);
+        }
+        Some(point)
+    }
+
+    /// Solves the relaxation from an earlier one. Its weights and its point depend on each other,
+    /// so a second round may do better.
+    pub fn refined(&self, region: &Region, earlier: &Relaxed, target: f64) -> Option<Relaxed> {
+        let mut best: Option<Relaxed> = None;
+        for _ in 0..ROUNDS {
+            let start = best.as_ref().unwrap_or(earlier);
+            let (surrogate, mut point) =
+                (self.surrogate(region, &start.chorded, start.penalty), start.point.clone());
+            let settled = surrogate.settle(self.support, &mut point, TOLERANCE, STEPS).is_some();
+            let mut next = self.leaf_at(region, point, &surrogate);
+            if !settled && next.as_ref().is_none_or(|next| next.bound < target) {
+                next = next
+                    .into_iter()
+                    .chain(self.afresh(region))
+                    .max_by(|a, b| a.bound.total_cmp(&b.bound));
+            }
+            let Some(next) =
+                next.filter(|next| best.as_ref().is_none_or(|best| next.bound > best.bound))
+            else {
+                break;
+            };
+            let done = next.bound >= target
+                || ((&next.chorded - &start.chorded).amax() < 0.05
+                    && next.penalty == start.penalty);
+            best = Some(next);
+            if done {
+                break;
+            }
+        }
+        best
+    }
+
+    /// Whether the penalty has let a share well out of its box.
+    fn escapes(&self, region: &Region, point: &Point) -> bool {
+        point.log_shares.iter().enumerate().any(|(j, log_share)| {
+            let ([low, high], share) = (self.ends(region, j), log_share.exp());
+            (low - share).max(share - high) > (0.2 * (high - low)).max(NEGLIGIBLE_ESCAPE)
+        })
+    }
+
+    fn leaf_at(&self, region: &Region, point: Point, surrogate: &Surrogate) -> Option<Relaxed> {
+        let hints = Hints::new(self, region, &point, &surrogate.gradient(self.support, &point));
+        let (bound, chorded) = (hints.estimate(), hints.chorded());
+        let leaf = hints.into_leaf();
+        // The checker moves the anchors onto the balance equations, which matters if they are far off.
+        let on_plane = point.residuals(self.support).balance.amax() < 100.0 * TOLERANCE;
+        let stiffening = if self.escapes(region, &point) { STIFFENING } else { 1.0 };
+        let penalty = (surrogate.penalty * stiffening).min(LARGEST_PENALTY);
+        (on_plane && bound.is_finite()).then_some(Relaxed { point, chorded, penalty, leaf, bound })
+    }
+
+    /// The class whose chord costs the bound most, by index in the model, and where to cut it.
+    pub fn branching(&self, region: &Region, relaxed: &Relaxed) -> (usize, f64) {
+        let cut = |j: usize| {
+            let [low, high] = self.ends(region, j);
+            let (share, middle) =
+                (relaxed.point.log_shares[j].exp().max(low).min(high), (low + high) / 2.0);
+            let loss = |p: f64| match j {
+                0 => {
+                    self.h(p) - (self.h(low) * (high - p) + self.h(high) * (p - low)) / (high - low)
+                }
+                _ => (relaxed.chorded[j] + 0.02) * sag([low, high], p),
+            };
+            let at = (share + TOWARD_MIDDLE * (middle - share))
+                .max(low + EDGE * (high - low))
+                .min(high - EDGE * (high - low));
+            (loss(share) + TOWARD_MIDDLE * loss(middle), self.support.classes[j], at)
+        };
+        let cuts = (0..self.support.classes.len()).map(cut).filter(|cut| !cut.0.is_nan());
+        let (_, class, at) =
+            cuts.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 0, region[0][0]));
+        let [low, high] = region[class];
+        let short = (2..17)
+            .map(|digits| significant(at, digits))
+            .find(|short| (short - at).abs() < 0.02 * (high - low));
+        (class, short.unwrap_or(at))
+    }
+}

@@ -1,0 +1,136 @@
+//! Whether a melt would freeze, and where it then coexists with its crystals.
+
+use super::anneal::{Configuration, crystal_trials, networks};
+use super::candidate::Crystal;
+use crate::simulate::control::Halt;
+use crate::simulate::path::order::Order;
+use crate::simulate::path::phase::{Context, Phase};
+use crate::simulate::path::plan::settling_sweeps;
+use crate::simulate::path::starts::Starter;
+use crate::simulate::sampler::bath::{Bath, with_fields};
+use crate::simulate::sampler::moves::Rng;
+use crate::simulate::sampler::replica::Replica;
+use crate::simulate::statistics::expansion::Expansion;
+use nalgebra::DVector;
+
+/// The walk to the potentials of coexistence: its most steps, the longest in kT, and how many must be
+/// short or turn back to end it.
+const MOST_STEPS: usize = 150;
+const LONGEST_STEP: f64 = 0.3;
+const ARRIVALS: usize = 5;
+
+/// The networks that annealing in small cells finds beside this melt, and the crystals among them.
+pub(crate) fn search(
+    starter: &Starter,
+    melt: &Expansion,
+    rng: &mut Rng,
+) -> Result<(Vec<Configuration>, Vec<Crystal>), Halt> {
+    let Starter { system, clock, .. } = *starter;
+    let potentials = &with_fields(&melt.potentials, 0.0);
+    let trials = crystal_trials(system, potentials, melt.log_sum / melt.means[0].max(1.0));
+    let found = networks(system, trials, potentials, rng, clock)?;
+    let bath = Bath::new(system.rules, potentials.clone())?;
+    let crystals =
+        found.iter().filter_map(|network| Crystal::new(system, network, &bath, rng)).collect();
+    Ok((found, crystals))
+}
+
+/// One configuration of a melt, with the ln Ξ that has been summed along its way.
+pub(crate) struct Melt {
+    order: Order,
+    replica: Replica,
+    pub here: Expansion,
+}
+
+impl Melt {
+    /// At the highest rung of a phase at which no crystal competes, where none has nucleated.
+    pub fn below_crystals(phase: &Phase, context: &Context, crystals: &[Crystal]) -> Option<Self> {
+        let mut rungs = phase.rungs(context)?;
+        let may_freeze = |own: &Expansion| {
+            crystals
+                .iter()
+                .any(|crystal| crystal.competes(&with_fields(&own.potentials, 0.0), own.log_sum))
+        };
+        let rung =
+            rungs.iter().rposition(may_freeze).map_or(0, |rung| rung + 1).min(rungs.len() - 1);
+        let replica = phase.ladder.replicas(rung).next()?.clone();
+        Some(Self { order: phase.order, replica, here: rungs.swap_remove(rung) })
+            .filter(|own| own.here.log_sum.is_finite())
+    }
+
+    /// Samples at new potentials, and carries ln Ξ there by the trapezoid rule.
+    fn step(
+        &mut self,
+        starter: &Starter,
+        change: &DVector<f64>,
+        rng: &mut Rng,
+    ) -> Result<(), Halt> {
+        let (system, potentials) = (starter.system, &self.here.potentials + change);
+        starter.clock.check()?;
+        let bath = Bath::new(system.rules, potentials.clone())?;
+        let moments = system.probe(&bath, &mut self.replica, rng, 2 * settling_sweeps(system));
+        let [before, after] =
+            [&self.here.means, &moments.means()].map(|own| own.rows(0, change.len()).dot(change));
+        let log_sum = self.here.log_sum + (before + after) / 2.0;
+        self.here = Expansion {
+            potentials,
+            log_sum,
+            means: moments.means(),
+            slopes: moments.covariances(),
+        };
+        Ok(())
+    }
+
+    /// Walks to the potentials at which it and the crystals together have the wanted state.
+    pub fn walk(
+        &mut self,
+        starter: &Starter,
+        context: &Context,
+        top: &DVector<f64>,
+        crystals: &[Crystal],
+        rng: &mut Rng,
+    ) -> Result<(), Halt> {
+        let (mut arrivals, mut last) = (0, top * 0.0);
+        for _ in 0..MOST_STEPS {
+            let bare = with_fields(&self.here.potentials, 0.0);
+            let target = context.goal.map_or(top.clone(), |goal| {
+                let all = crystals.iter().map(|own| &own.estimate).chain([&self.here]);
+                let phases = Vec::from_iter(all.map(Expansion::of_numbers));
+                Expansion::equilibrium(
+                    &phases,
+                    goal,
+                    starter.system.sites(),
+                    &bare,
+                    2.0 * LONGEST_STEP,
+                )
+                .0
+                .potentials
+            });
+            let change = target - &self.here.potentials;
+            arrivals += usize::from(change.amax() < LONGEST_STEP || change.dot(&last) < 0.0);
+            self.step(starter, &(&change * (LONGEST_STEP / change.amax()).min(1.0)), rng)?;
+            last = change;
+            if arrivals == ARRIVALS {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether it was led here under fields, and has lost its order without them.
+    pub fn has_lost_order(&self, starter: &Starter) -> bool {
+        self.order == Order::Sublattice && !starter.system.is_ordered(&self.here.means)
+    }
+
+    /// A ladder from here, and a first estimate of whole samples.
+    pub fn phase(self, starter: &Starter, rng: &mut Rng) -> Result<(Phase, Expansion), Halt> {
+        let (length, potentials) =
+            (starter.system.layout.length, with_fields(&self.here.potentials, 0.0));
+        let phase =
+            starter.phase(self.order, &potentials, [self.replica.clone(), self.replica], rng)?;
+        let Expansion { means, slopes, log_sum, .. } = self.here;
+        let (means, slopes) =
+            (means.resize_vertically(length, 0.0), slopes.resize_vertically(length, 0.0));
+        Ok((phase, Expansion { potentials, log_sum, means, slopes }))
+    }
+}

@@ -1,0 +1,212 @@
+//! The chains that sample a path. Each has a replica on every rung, and neighbours exchange theirs.
+
+use super::effort;
+use super::plan::settling_sweeps;
+use crate::simulate::control::{Clock, Halt};
+use crate::simulate::sampler::bath::Bath;
+use crate::simulate::sampler::molecules::Molecules;
+use crate::simulate::sampler::moments::Moments;
+use crate::simulate::sampler::moves::{Chance, Rng};
+use crate::simulate::sampler::replica::Replica;
+use crate::simulate::sampler::system::System;
+use crate::simulate::sampler::walls::{self, Wall};
+use nalgebra::DVector;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Fixed, so that the output does not depend on the number of threads.
+pub(crate) const CHAINS: usize = 4;
+/// With this many, the replicas of the largest lattice take about 200 MB.
+pub(crate) const MOST_RUNGS: usize = 48;
+/// The lattice sweeps of a thin gas, for each of the ladder's. They are quick, and most are empty.
+const THIN_REPEATS: usize = 16;
+
+/// How the rungs are swept.
+pub(crate) struct Sampling {
+    /// By rung: its lattice sweeps for each sweep of the ladder.
+    pub efforts: Vec<f64>,
+    pub walls: Vec<Wall>,
+    /// Only a thin gas has them.
+    molecules: Option<Molecules>,
+}
+
+#[derive(Clone)]
+struct Rung {
+    replica: Replica,
+    rng: Rng,
+}
+
+struct Chain {
+    /// From the top down.
+    rungs: Vec<Rung>,
+    rng: Rng,
+}
+
+impl Chain {
+    /// Descends from the top or, if it starts from the empty lattice, climbs from the foot.
+    fn new(
+        system: &System,
+        baths: &[Bath],
+        mut replica: Replica,
+        mut rng: Rng,
+        clock: &Clock,
+    ) -> Result<Self, Halt> {
+        let climbs = system.count(&replica)[0] == 0.0;
+        let mut rungs = Vec::new();
+        for step in 0..baths.len() {
+            clock.check()?;
+            let bath = &baths[if climbs { baths.len() - 1 - step } else { step }];
+            (0..settling_sweeps(system) / 2)
+                .for_each(|_| system.sweep(bath, &mut replica, &mut rng));
+            rungs.push(Rung { replica: replica.clone(), rng: rng.split() });
+        }
+        if climbs {
+            rungs.reverse();
+        }
+        Ok(Self { rungs, rng })
+    }
+
+    /// Offers a replica exchange to every other pair of neighbours.
+    fn exchange(&mut self, system: &System, baths: &[Bath], first: usize) {
+        for (pair, baths) in
+            self.rungs[first..].chunks_exact_mut(2).zip(baths[first..].chunks_exact(2))
+        {
+            let [upper, lower] = pair else { continue };
+            let gained = lower.replica.numbers(system.rules) - upper.replica.numbers(system.rules);
+            self.rng.draw();
+            if self.rng.is_below((&baths[0].potentials - &baths[1].potentials).dot(&gained).exp()) {
+                std::mem::swap(&mut upper.replica, &mut lower.replica);
+            }
+        }
+    }
+
+    fn run(
+        &mut self,
+        system: &System,
+        baths: &[Bath],
+        sampling: &Sampling,
+        sweeps: Range<u64>,
+    ) -> Vec<Moments> {
+        let Sampling { efforts, walls, molecules } = sampling;
+        let chances = &molecules.as_ref().map_or(Vec::new(), |own| own.chances(system, &baths[0]));
+        let count = self.rungs.len();
+        let mut tally: Vec<Moments> = (0..count).map(|index| system.moments(index == 0)).collect();
+        if molecules.is_some() {
+            tally[0] = system.moments(true).with_histogram(system.layout.species);
+        }
+        let advance = |sweep: u64| {
+            move |(index, (Rung { replica, rng }, moments)): (usize, (&mut Rung, &mut Moments))| {
+                let done = |sweeps: u64| (sweeps as f64 * efforts[index]) as usize;
+                let sample = |replica: &Replica| match index {
+                    0 => system.measure(replica),
+                    _ => system.count(replica),
+                };
+                let repeats = done(sweep + 1) - done(sweep);
+                for _ in 0..repeats {
+                    match molecules {
+                        Some(molecules) => {
+                            molecules.sweep(system, &baths[index], chances, replica, rng)
+                        }
+                        None => walls::sweep(system, walls, &baths[index], replica, rng),
+                    }
+                    moments.record(&sample(replica));
+                }
+                if repeats == 0 {
+                    moments.record(&sample(replica));
+                }
+            }
+        };
+        for sweep in sweeps {
+            match rayon::current_num_threads() > CHAINS {
+                true => {
+                    self.rungs.par_iter_mut().zip(&mut tally).enumerate().for_each(advance(sweep))
+                }
+                false => self.rungs.iter_mut().zip(&mut tally).enumerate().for_each(advance(sweep)),
+            }
+            self.exchange(system, baths, sweep as usize % 2);
+        }
+        tally
+    }
+}
+
+pub(crate) struct Ladder {
+    /// From the top down.
+    pub baths: Vec<Bath>,
+    pub sampling: Sampling,
+    chains: Vec<Chain>,
+}
+
+impl Ladder {
+    pub fn new(
+        system: &System,
+        path: Vec<DVector<f64>>,
+        molecules: Option<Molecules>,
+        starts: [Replica; CHAINS],
+        rng: &mut Rng,
+        clock: &Clock,
+    ) -> Result<Self, Halt> {
+        let baths = path
+            .into_iter()
+            .map(|own| Bath::new(system.rules, own))
+            .collect::<crate::Result<Vec<_>>>()?;
+        let starts = starts.map(|start| (start, rng.split()));
+        let chain = |(start, rng)| Chain::new(system, &baths, start, rng, clock);
+        let chains = starts.into_par_iter().map(chain).collect::<Result<_, _>>()?;
+        let efforts = if molecules.is_some() {
+            vec![THIN_REPEATS as f64]
+        } else {
+            effort::first(baths.len())
+        };
+        Ok(Self { baths, sampling: Sampling { efforts, walls: Vec::new(), molecules }, chains })
+    }
+
+    /// Whether it is one rung that is often empty, whose samples are reweighted to the goal.
+    pub fn is_thin(&self) -> bool {
+        self.sampling.molecules.is_some()
+    }
+
+    pub fn top(&self) -> &DVector<f64> {
+        &self.baths[0].potentials
+    }
+
+    /// Moves all rungs together, with their replicas.
+    pub fn shift(&mut self, system: &System, change: &DVector<f64>) -> crate::Result<()> {
+        for bath in &mut self.baths {
+            *bath = Bath::new(system.rules, &bath.potentials + change)?;
+        }
+        Ok(())
+    }
+
+    /// Adds a rung below another. Half of the chains copy the replica from above, and half from below.
+    pub fn insert(
+        &mut self,
+        system: &System,
+        above: usize,
+        potentials: DVector<f64>,
+    ) -> crate::Result<()> {
+        for (index, chain) in self.chains.iter_mut().enumerate() {
+            let replica =
+                chain.rungs[(above + index % 2).min(self.baths.len() - 1)].replica.clone();
+            chain.rungs.insert(above + 1, Rung { replica, rng: chain.rng.split() });
+        }
+        let efforts = &mut self.sampling.efforts;
+        efforts.insert(above + 1, efforts[(above + 1).min(self.baths.len() - 1)]);
+        self.baths.insert(above + 1, Bath::new(system.rules, potentials)?);
+        Ok(())
+    }
+
+    /// By chain and by rung: the moments of these sweeps.
+    pub fn run(&mut self, system: &System, sweeps: Range<u64>) -> Vec<Vec<Moments>> {
+        if let Some(molecules) = &mut self.sampling.molecules {
+            self.chains.iter().for_each(|chain| molecules.learn(system, &chain.rungs[0].replica));
+        }
+        let run =
+            |chain: &mut Chain| chain.run(system, &self.baths, &self.sampling, sweeps.clone());
+        self.chains.par_iter_mut().map(run).collect()
+    }
+
+    /// One from each chain. The first chain climbed from the gas.
+    pub fn replicas(&self, rung: usize) -> impl Iterator<Item = &Replica> {
+        self.chains.iter().map(move |chain| &chain.rungs[rung].replica)
+    }
+}

@@ -1,0 +1,188 @@
+//! Which phases there are at the wanted state, and the configurations that their chains start from.
+
+use super::order::Order;
+use super::phase::Phase;
+use crate::simulate::crystal::anneal::{Configuration, network_trials, networks};
+use crate::simulate::crystal::candidate::Crystal;
+
+use super::ladder::{CHAINS, Ladder};
+use super::plan::{FIELD, plan, settling_sweeps};
+use super::search::{Goal, RETREAT, has_condensed};
+use crate::simulate::control::{Clock, Halt};
+use crate::simulate::sampler::bath::{Bath, with_fields};
+use crate::simulate::sampler::moves::Rng;
+use crate::simulate::sampler::replica::Replica;
+use crate::simulate::sampler::system::System;
+use crate::simulate::sampler::torus::Periods;
+use nalgebra::DVector;
+
+/// The first guess at the potentials comes from a lattice of at most this side.
+const SEARCH_SIDE: usize = 12;
+/// A dense start is grown at a potential this much higher, in kT.
+const COMPRESSION: f64 = 2.0;
+
+/// A walker at the top of a path.
+struct Walker {
+    potentials: DVector<f64>,
+    replica: Replica,
+    is_ordered: bool,
+}
+
+/// What every start of one run has in common.
+pub(crate) struct Starter<'a> {
+    pub system: &'a System<'a>,
+    pub clock: &'a Clock,
+    pub integrates: bool,
+}
+
+pub(crate) struct Starts {
+    pub phases: Vec<Phase>,
+    pub networks: Vec<Configuration>,
+}
+
+impl Starter<'_> {
+    /// Sweeps under fields of this strength, and returns whether it stayed on one sublattice.
+    fn settle(
+        &self,
+        potentials: &DVector<f64>,
+        field: f64,
+        replica: &mut Replica,
+        rng: &mut Rng,
+    ) -> Result<bool, Halt> {
+        self.clock.check()?;
+        let bath = Bath::new(self.system.rules, with_fields(potentials, field))?;
+        let moments = self.system.probe(&bath, replica, rng, 4 * settling_sweeps(self.system));
+        Ok(self.system.is_ordered(&moments.means()))
+    }
+
+    /// Brings a walker to the goal, or to these potentials, under fields that then fall to zero.
+    fn walker(
+        &self,
+        goal: Option<&Goal>,
+        given: &DVector<f64>,
+        field: f64,
+        mut rng: Rng,
+    ) -> Result<Walker, Halt> {
+        let small = self.system.on(Periods::cubic(self.system.torus.side().min(SEARCH_SIDE)));
+        let (mut potentials, last) = match goal {
+            Some(goal) => goal.ascend(&small, field, &mut rng, self.clock)?,
+            None => (given.clone(), small.empty()),
+        };
+        let atoms = small.count(&last)[0] * self.system.sites() / small.sites();
+        let start = if small.sites() == self.system.sites() { last } else { self.system.empty() };
+        loop {
+            let mut replica = start.clone();
+            self.settle(&potentials, field, &mut replica, &mut rng)?;
+            self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
+            let is_ordered = self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
+            if goal.is_none() || !has_condensed(self.system.count(&replica)[0], atoms) {
+                return Ok(Walker {
+                    potentials: with_fields(&potentials, 0.0),
+                    replica,
+                    is_ordered,
+                });
+            }
+            potentials[0] -= RETREAT;
+        }
+    }
+
+    /// A dense start on one sublattice.
+    fn compressed(&self, top: &DVector<f64>, rng: &mut Rng) -> Result<Replica, Halt> {
+        let (mut potentials, mut replica) = (top.clone(), self.system.empty());
+        potentials[0] += COMPRESSION;
+        self.settle(&potentials, FIELD, &mut replica, rng)?;
+        Ok(replica)
+    }
+
+    /// Two chains climb from the gas. The others descend from `usual`, a state of the top, and from `dense`.
+    pub fn phase(
+        &self,
+        order: Order,
+        top: &DVector<f64>,
+        [usual, dense]: [Replica; 2],
+        rng: &mut Rng,
+    ) -> Result<Phase, Halt> {
+        let Self { system, clock, .. } = *self;
+        let path = match self.integrates {
+            true => plan(system, top, &usual, order, rng, clock)?,
+            false => vec![top.clone()],
+        };
+        let empty = usual.emptied(&system.torus);
+        let starts: [_; CHAINS] = [empty.clone(), empty, usual, dense];
+        Ok(Phase::new(order, Ladder::new(system, path, None, starts, rng, clock)?))
+    }
+
+    pub fn crystal(
+        &self,
+        crystal: &Crystal,
+        top: &DVector<f64>,
+        rng: &mut Rng,
+    ) -> Result<Phase, Halt> {
+        let (pinned, images) = (crystal.pinned(self.system), crystal.images(self.system));
+        self.phase(Order::Crystal { images }, top, [pinned.clone(), pinned], rng)
+    }
+
+    /// One walker comes up without fields, and one with. If only the second is ordered in the end,
+    /// two phases compete, and each gets a ladder.
+    pub fn dense(
+        &self,
+        goal: Option<&Goal>,
+        given: &DVector<f64>,
+        rng: &mut Rng,
+    ) -> Result<Starts, Halt> {
+        let [first, second] = [rng.split(), rng.split()];
+        let (free, guided) = rayon::join(
+            || self.walker(goal, given, 0.0, first),
+            || self.walker(goal, given, FIELD, second),
+        );
+        let (free, guided) = (free?, guided?);
+        let has_ordered = self.integrates && guided.is_ordered;
+        let top = if has_ordered { &guided.potentials } else { &free.potentials };
+        let networks =
+            networks(self.system, network_trials(self.system, top), top, rng, self.clock)?;
+        // A network that is far lighter than the whole ensemble may still never melt, and would only be in the way.
+        let dense = |walker: &Walker, has_fields: bool, rng: &mut Rng| {
+            let least = goal.map_or(0.0, |goal| goal.k * self.system.sites() / 2.0);
+            // One that the fields oppose would stay so all along the path.
+            let heavy = networks
+                .iter()
+                .find(|own| !has_fields || own.sample[self.system.layout.favoured] > 0.0)
+                .filter(|own| own.log_weight(self.system, walker.potentials.as_slice()) > least);
+            heavy.map_or_else(
+                || self.compressed(&walker.potentials, rng),
+                |own| Ok(own.replica.clone()),
+            )
+        };
+        let mut phases = Vec::new();
+        if !has_ordered || !free.is_ordered {
+            let dense = if has_ordered { free.replica.clone() } else { dense(&free, false, rng)? };
+            phases.push(self.phase(
+                Order::Disordered,
+                &free.potentials,
+                [free.replica, dense],
+                rng,
+            )?);
+        }
+        if has_ordered {
+            let starts = [guided.replica.clone(), dense(&guided, true, rng)?];
+            phases.push(self.phase(Order::Sublattice, &guided.potentials, starts, rng)?);
+        }
+        Ok(Starts { phases, networks })
+    }
+
+    /// All chains of a thin gas start empty, so only the networks' bound speaks for a dense phase.
+    pub fn thin(&self, goal: &Goal, rng: &mut Rng) -> Result<Starts, Halt> {
+        let (top, molecules) = goal.dilute(self.system, rng, self.clock)?;
+        let trials = network_trials(self.system, &top);
+        let networks = networks(self.system, trials, &top, rng, self.clock)?;
+        let ladder = Ladder::new(
+            self.system,
+            vec![top],
+            Some(molecules),
+            std::array::from_fn(|_| self.system.empty()),
+            rng,
+            self.clock,
+        )?;
+        Ok(Starts { phases: vec![Phase::new(Order::Disordered, ladder)], networks })
+    }
+}

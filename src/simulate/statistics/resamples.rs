@@ -1,0 +1,56 @@
+//! A ladder's top with parts of its samples left out, and the errors that the jackknife gives.
+//!
+//! Each result is one function of a [`Top`], so its error carries through the integration, the last
+//! step to the wanted state, and any ratio.
+
+use crate::simulate::sampler::moments::Moments;
+use nalgebra::DVector;
+
+/// What a ladder knows of one phase at one set of potentials.
+#[derive(Clone)]
+pub(crate) struct Top {
+    pub moments: Moments,
+    pub potentials: DVector<f64>,
+    /// ln Ξ = K·L³.
+    pub log_sum: f64,
+}
+
+#[derive(Clone)]
+pub(crate) struct Resamples {
+    pub whole: Top,
+    pub without_a_chain: Vec<Top>,
+    pub without_a_stretch: Vec<Top>,
+    /// The early and the late half, where the chains are slow.
+    pub halves: Option<[Top; 2]>,
+    /// The error of the quadrature, in ln Ξ.
+    pub quadrature: f64,
+}
+
+fn squared(vector: DVector<f64>) -> DVector<f64> {
+    vector.map(|own| own * own)
+}
+
+fn jackknife(tops: &[Top], of: &impl Fn(&Top) -> DVector<f64>) -> DVector<f64> {
+    let results = Vec::from_iter(tops.iter().map(of));
+    let (count, first) = (tops.len() as f64, &results[0]);
+    // Differences from one of them are exactly zero for a number that is given.
+    let mean = results.iter().map(|own| own - first).sum::<DVector<f64>>() / count;
+    let squares = results.iter().map(|own| squared(own - first - &mean));
+    squares.sum::<DVector<f64>>() * ((count - 1.0) / count)
+}
+
+impl Resamples {
+    /// The variance of each number of a result. `doubt` is a further error of ln Ξ.
+    pub fn variances(&self, doubt: f64, of: impl Fn(&Top) -> DVector<f64>) -> DVector<f64> {
+        // Whole chains are independent whatever the autocorrelation, but they are few.
+        let mut by_chain = jackknife(&self.without_a_chain, &of);
+        if let Some([early, late]) = &self.halves {
+            // Their mean may be no nearer than one of them, and what still changes has not ended.
+            by_chain = by_chain * self.without_a_chain.len() as f64 + squared(of(late) - of(early));
+        }
+        let by_stretch = jackknife(&self.without_a_stretch, &of);
+        let log_sum = self.whole.log_sum + self.quadrature.hypot(doubt);
+        let systematic = of(&Top { log_sum, ..self.whole.clone() }) - of(&self.whole);
+        by_chain.zip_map(&by_stretch, f64::max) + squared(systematic)
+    }
+}

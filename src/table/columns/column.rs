@@ -1,0 +1,119 @@
+//! One column's numbers, and the way between them and our units.
+
+use super::heading::{Heading, Logarithm};
+use super::unit::{PERCENT, Unit};
+use crate::base::error::{bad_input, excerpt, require};
+use crate::base::number::nearest_f64;
+use crate::table::read::{Cell, Number, Row, Table};
+use crate::{Exact, Result};
+use std::f64::consts::LN_10;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub index: usize,
+    pub heading: Heading,
+    /// Whether `--column` gave the heading.
+    pub is_renamed: bool,
+    /// The column of its uncertainty.
+    pub spread: Option<Box<Column>>,
+}
+
+/// A cell's number, with the heading that holds for it. The cell may name its own unit.
+pub(crate) struct Entry {
+    pub number: Number,
+    pub heading: Heading,
+}
+
+pub(crate) enum Content {
+    Empty,
+    Broken,
+    Number(Entry),
+}
+
+impl Column {
+    /// Reads it in percent, and so its uncertainty, unless that has a unit.
+    pub fn set_percent(&mut self) {
+        self.heading.unit.get_or_insert(PERCENT);
+        self.spread
+            .iter_mut()
+            .filter(|own| own.heading.uncertainty.is_some_and(|kind| !kind.relative))
+            .for_each(|own| own.set_percent());
+    }
+
+    pub fn read(&self, table: &Table, row: &Row) -> Result<Content> {
+        let number = match table.cell(row, self.index)? {
+            Cell::Empty => return Ok(Content::Empty),
+            Cell::Broken => return Ok(Content::Broken),
+            Cell::Number(number) => number,
+        };
+        let heading = self
+            .heading_for(&number.suffix, &row.cells[self.index])
+            .map_err(|error| table.locate(row, self.index, error))?;
+        Ok(Content::Number(Entry { number, heading }))
+    }
+
+    fn heading_for(&self, suffix: &str, cell: &str) -> Result<Heading> {
+        if suffix.is_empty() {
+            return Ok(self.heading.clone());
+        }
+        let own = Unit::named(suffix).into_iter().find_map(|unit| self.heading.in_unit(unit));
+        let own = own.ok_or_else(|| bad_input!("`{}` is not a finite number", excerpt(cell)))?;
+        let agrees = self.heading.unit.is_none()
+            || self.heading.unit == own.unit
+            || self.heading.uncertainty.is_some()
+            || suffix == "%";
+        require!(agrees, "the unit in `{}` is not that of the column", excerpt(cell));
+        Ok(own)
+    }
+
+    /// The entry of a cell that must hold a number.
+    pub fn required(&self, table: &Table, row: &Row) -> Result<Entry> {
+        let cause = match self.read(table, row)? {
+            Content::Number(entry) => return Ok(entry),
+            Content::Empty => bad_input!("the cell is empty"),
+            Content::Broken => {
+                bad_input!("`{}` is not a finite number", excerpt(&row.cells[self.index]))
+            }
+        };
+        Err(table.locate(row, self.index, cause))
+    }
+}
+
+impl Entry {
+    pub fn unit(&self) -> &'static Unit {
+        self.heading
+            .unit
+            .or(self.heading.implied_unit)
+            .unwrap_or(Unit::usual(self.heading.dimension))
+    }
+
+    /// What one unit of this cell is in the result that [`Heading::key`] names.
+    pub fn factor(&self) -> f64 {
+        let base = if self.heading.logarithm == Some(Logarithm::Natural) { LN_10 } else { 1.0 };
+        let sign = if self.heading.negated { -1.0 } else { 1.0 };
+        let power = if self.heading.logarithm.is_some() { self.power() } else { 1.0 };
+        sign * power * nearest_f64(&self.unit().size()) / base
+    }
+
+    /// The power of this cell's quantity that is ours: a(M2O) is the square of a(MO0.5).
+    pub fn power(&self) -> f64 {
+        if self.heading.counts_cations { 2.0 } else { 1.0 }
+    }
+
+    /// One of our results, in the terms of this cell.
+    pub fn converted(&self, ours: f64) -> f64 {
+        let is_root = self.heading.counts_cations && self.heading.logarithm.is_none();
+        (if is_root { ours.sqrt() } else { ours }) / self.factor()
+    }
+
+    /// A condition in our unit, had the cell held `number`. It is exact unless it is a logarithm.
+    pub fn condition(&self, number: &Exact) -> Result<Exact> {
+        let exponent = || number.to_f64() * if self.heading.negated { -1.0 } else { 1.0 };
+        let plain = match self.heading.logarithm {
+            None => number.clone(),
+            Some(Logarithm::Decimal) => format!("{:.14e}", 10f64.powf(exponent())).parse()?,
+            Some(Logarithm::Natural) => Exact::from_f64(exponent().exp())?,
+        };
+        Ok(Exact(plain.0 * self.unit().size() + self.unit().zero()))
+    }
+}

@@ -1,0 +1,161 @@
+//! Each row's composition, temperature and pressure.
+
+use super::column::{Column, Entry};
+use super::heading::Subject;
+use super::reading::Reading;
+use crate::base::error::{bad_input, excerpt, require};
+use crate::base::number::power_of_ten;
+use crate::problem::setting::Given;
+use crate::problem::silicate::oxides;
+use crate::table::read::Row;
+use crate::{Exact, Result};
+
+/// A condition, and how far the rounding of its cell may have moved it.
+struct Rounded {
+    value: Exact,
+    slack: f64,
+}
+
+impl Reading {
+    /// In two lines: the rows and the range of their conditions, and what each column was read as.
+    pub fn summary<'a>(&self, rows: impl Iterator<Item = &'a Given> + Clone) -> String {
+        let described = |column: &Column| {
+            let (name, meaning) = (self.name(column), column.heading.meaning());
+            let by_mass = column.heading.is_by_mass();
+            let metal = if by_mass { format!(" (with {})", self.metal) } else { String::new() };
+            let is_own = matches!(column.heading.subject, Subject::Label(_))
+                || column
+                    .heading
+                    .own_key()
+                    .is_some_and(|key| key == name && column.heading.unit.is_some());
+            if name == meaning || is_own { name } else { format!("`{name}` as {meaning}{metal}") }
+        };
+        let columns = self
+            .columns
+            .iter()
+            .flat_map(|column| std::iter::once(column).chain(column.spread.as_deref()));
+        let (count, ranges) = (self.table.rows.len(), ranges(rows));
+        format!(
+            "{}: {count} row{}{}{ranges}\ncolumns: {}",
+            self.table.source,
+            if count == 1 { "" } else { "s" },
+            if ranges.is_empty() { "" } else { "; " },
+            columns.map(described).collect::<Vec<_>>().join("; ")
+        )
+    }
+
+    pub(super) fn silica_fraction(&self, entry: &Entry, share: Exact) -> Exact {
+        let silica =
+            if entry.heading.subject == Subject::MetalOxide { Exact(1 - share.0) } else { share };
+        match &entry.heading {
+            _ if !(0..=1).contains(&silica.0) => silica,
+            heading if heading.is_by_mass() => oxides::mole_fraction(&silica, self.metal),
+            heading if heading.is_on_cation_basis() => Exact(silica.0.clone() * 2 / (silica.0 + 1)),
+            _ => silica,
+        }
+    }
+
+    fn rounded(&self, entry: &Entry) -> Result<Rounded> {
+        let is_share = matches!(entry.heading.subject, Subject::Silica | Subject::MetalOxide);
+        let convert = |number: &Exact| {
+            let value = entry.condition(number)?;
+            Ok(if is_share { self.silica_fraction(entry, value) } else { value })
+        };
+        let (number, place) = (&entry.number.value, entry.number.place);
+        let value: Exact = convert(number)?;
+        match entry.heading.subject {
+            Subject::Temperature => {
+                require!(value.0 > 0, "the temperature must be positive in kelvin, not {value}")
+            }
+            Subject::Pressure => {
+                require!(value.0 > 0, "the pressure must be positive, not {value} Pa")
+            }
+            _ => {}
+        }
+        // A bare 0 or 1 has lost its zeros, and does not stand for half of the range.
+        let place = place
+            .map(|place| if is_share && entry.unit().size() == 1 { place.min(-1) } else { place });
+        let nudged = place.map_or(Ok(value.clone()), |place| {
+            convert(&Exact(&number.0 - power_of_ten(place) / 2u8))
+        })?;
+        Ok(Rounded {
+            slack: (nudged.to_f64() - value.to_f64()).abs() + 1e-12 * value.to_f64().abs(),
+            value,
+        })
+    }
+
+    /// One condition of a row. Several columns may give it if they agree; the finest counts.
+    pub(super) fn condition(&self, row: &Row, subjects: &[Subject]) -> Result<Option<Exact>> {
+        let (table, mut best): (_, Option<(Rounded, &Column)>) = (&self.table, None);
+        for column in
+            self.columns.iter().filter(|column| subjects.contains(&column.heading.subject))
+        {
+            let own = self
+                .rounded(&column.required(table, row)?)
+                .map_err(|error| table.locate(row, column.index, error))?;
+            if let Some((first, other)) = &best {
+                if (own.value.to_f64() - first.value.to_f64()).abs()
+                    > 1.05 * (own.slack + first.slack)
+                {
+                    let [a, b] =
+                        [other, column].map(|column| excerpt(&table.header.cells[column.index]));
+                    let hint = if subjects.len() > 1 {
+                        "; the model has two oxides, which must add up to the whole"
+                    } else {
+                        ""
+                    };
+                    return Err(bad_input!(
+                        "{}: columns `{a}` and `{b}` disagree{hint}",
+                        table.place(row)
+                    ));
+                }
+                if first.slack <= own.slack * 1.001 {
+                    continue;
+                }
+            }
+            best = Some((own, column));
+        }
+        Ok(best.map(|(rounded, _)| rounded.value))
+    }
+
+    /// Beside a temperature, K is a result and no condition.
+    pub fn conditions(&self, row: &Row, with_k: bool) -> Result<Given> {
+        let mut fractions = Vec::new();
+        for column in &self.columns {
+            if let Subject::Fraction(species) = &column.heading.subject {
+                let entry = column.required(&self.table, row)?;
+                fractions.push((species.clone(), entry.condition(&entry.number.value)?));
+            }
+        }
+        let x = self.condition(row, &[Subject::Silica, Subject::MetalOxide]);
+        Ok(Given {
+            x: x.or_else(|error| self.normalized(row).map(Some).ok_or(error))?,
+            fractions,
+            k: if with_k { self.condition(row, &[Subject::ReducedPressure])? } else { None },
+            kelvin: self.condition(row, &[Subject::Temperature])?,
+            pascal: self.condition(row, &[Subject::Pressure])?,
+        })
+    }
+}
+
+/// The ranges of the conditions that were used, in words.
+pub(crate) fn ranges<'a>(rows: impl Iterator<Item = &'a Given> + Clone) -> String {
+    let range = |name: &str, unit: &str, of: &dyn Fn(&Given) -> Option<Exact>| {
+        let values = || rows.clone().filter_map(of);
+        let shown =
+            |value: Exact| Exact::from_f64(format!("{:.6e}", value.to_f64()).parse().ok()?).ok();
+        let (low, high) = (shown(values().min()?)?, shown(values().max()?)?);
+        Some(if low == high {
+            format!("{name} = {low}{unit}")
+        } else {
+            format!("{name} from {low} to {high}{unit}")
+        })
+    };
+    let parts = [
+        range("x", "", &|given| given.x.clone()),
+        range("T", " K", &|given| given.kelvin.clone()),
+        range("P", " Pa", &|given| given.kelvin.as_ref().map(|_| given.pressure())),
+        range("K", "", &|given| given.k.clone().filter(|_| given.kelvin.is_none())),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,191 @@
+//! Units that stand apart from their headings: on a line of their own, or in a comment.
+
+use super::Column;
+use super::heading::{Heading, Subject};
+use super::unit::{Dimension, Unit};
+use super::vocabulary::Vocabulary;
+use crate::Result;
+use crate::base::error::{bad_input, excerpt, require};
+use crate::table::read::{Lexicon, Note, Table, is_blank, is_unit_line};
+
+/// A heading with its unit has at most this many words.
+const LONGEST_PHRASE: usize = 4;
+/// Longer notes are prose in which we would find units by chance.
+const MOST_WORDS: usize = 120;
+/// After one of these, a unit is stated rather than mentioned.
+const INTRODUCTIONS: [&str; 4] = ["in", "unit", "units", "as"];
+
+/// The cells of a note under each column, if it is a line of units that has one for each.
+fn cell_by_cell<'a>(note: &'a Note, table: &Table, lexicon: &dyn Lexicon) -> Option<Vec<&'a str>> {
+    let mut cells: Vec<&str> = note.row.cells.iter().map(String::as_str).collect();
+    let is_label = |cell: &str| cell.to_lowercase().starts_with("unit");
+    if cells.len() == table.width() + 1 && is_label(cells[0]) {
+        cells.remove(0);
+    } else if cells.len() + 1 == table.width() && table.header.cells[0].is_empty() {
+        cells.insert(0, "");
+    }
+    let units = cells.iter().filter(|cell| !is_blank(cell) && lexicon.is_unit(cell)).count();
+    cells
+        .iter_mut()
+        .filter(|cell| is_blank(cell) || is_label(cell) || **cell == "1")
+        .for_each(|cell| *cell = "");
+    let others = cells.iter().filter(|cell| !cell.is_empty()).count() - units;
+    let is_beside = note.row.line.abs_diff(table.header.line) == 1;
+    (cells.len() == table.width() && units > 0 && (others == 0 || (is_beside && others < units)))
+        .then_some(cells)
+}
+
+fn apply_line(cells: &[&str], column: &mut Column) -> Result<()> {
+    let (cell, heading) = (cells[column.index], &column.heading);
+    if cell.is_empty()
+        || column.is_renamed && heading.unit.is_some()
+        || matches!(heading.subject, Subject::Label(_))
+    {
+        return Ok(());
+    }
+    let stated = Unit::named(cell).into_iter().find_map(|unit| heading.in_unit(unit));
+    let stated = stated
+        .ok_or_else(|| bad_input!("`{}` is no unit of {}", excerpt(cell), heading.meaning()))?;
+    require!(
+        heading.unit.is_none() || heading.unit == stated.unit,
+        "`{}` contradicts the heading's unit",
+        excerpt(cell)
+    );
+    column.heading = stated;
+    Ok(())
+}
+
+/// A unit in a note.
+struct Mention {
+    line: usize,
+    unit: &'static Unit,
+    /// The quantity, as in `T in °C`.
+    subject: Option<Subject>,
+    /// Whether the note gives it as a unit of the table.
+    is_stated: bool,
+    /// The number before it, as in `at 2 GPa`.
+    amount: Option<f64>,
+}
+
+fn mentions(note: &Note, vocabulary: &Vocabulary, lexicon: &dyn Lexicon) -> Vec<Mention> {
+    let words: Vec<String> = note
+        .text
+        .split([' ', '\t', ',', ';', ':', '='])
+        .filter(|word| !word.is_empty())
+        .take(MOST_WORDS)
+        .map(String::from)
+        .collect();
+    let (line, only_units, mut found) = (
+        note.row.line,
+        is_unit_line(&words, lexicon) || is_unit_line(&note.row.cells, lexicon),
+        Vec::new(),
+    );
+    for start in 0..words.len() {
+        let before = start.checked_sub(1).map_or("", |index| &words[index]).to_lowercase();
+        for end in start + 1..=words.len().min(start + LONGEST_PHRASE) {
+            let phrase = words[start..end].join(" ");
+            if let Some(Heading { subject, unit: Some(unit), uncertainty: None, .. }) =
+                vocabulary.parse(&phrase)
+            {
+                found.push(Mention {
+                    line,
+                    unit,
+                    subject: Some(subject),
+                    is_stated: true,
+                    amount: None,
+                });
+            }
+            let bare = phrase.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+            let amount = phrase[..phrase.len() - bare.len()].parse().or(before.parse()).ok();
+            let is_stated = amount.is_none()
+                && (only_units
+                    || INTRODUCTIONS.contains(&before.as_str())
+                    || phrase.starts_with(['(', '[']));
+            // A lone letter is a unit only where the note says so, and `%` may be that of anything.
+            let is_telling = |unit: &&Unit| (is_stated || bare.len() > 1) && unit.name != "%";
+            found.extend(Unit::named(bare).into_iter().filter(is_telling).map(|unit| Mention {
+                line,
+                unit,
+                subject: None,
+                is_stated,
+                amount,
+            }));
+        }
+    }
+    found
+}
+
+/// Gives a column without a unit the one that the notes state. Returns a doubt, if there is one.
+fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<Option<String>> {
+    let heading = column.heading.clone();
+    let own = || mentions.iter().filter(|mention| mention.unit.dimension == heading.dimension);
+    let named: Vec<&Mention> =
+        own().filter(|mention| mention.subject.as_ref() == Some(&heading.subject)).collect();
+    let stated =
+        if named.is_empty() { own().filter(|mention| mention.is_stated).collect() } else { named };
+    if let Some(first) = stated.first() {
+        if let Some(other) = stated.iter().find(|other| other.unit != first.unit) {
+            let (a, b) = (first.unit.name, other.unit.name);
+            return Err(bad_input!(
+                "the notes name both {a} and {b}; give the unit of `{name}` with --column"
+            ));
+        }
+        column.heading = heading.in_unit(first.unit).unwrap_or(heading);
+        return Ok(None);
+    }
+    let doubt =
+        own().find(|mention| heading.implied_unit.is_some_and(|implied| implied != mention.unit));
+    Ok(doubt.map(|mention| {
+        format!(
+            "line {} mentions {}, but `{name}` is read as {}",
+            mention.line,
+            mention.unit.name,
+            heading.meaning()
+        )
+    }))
+}
+
+/// Completes the columns' units from the notes. Returns what is in doubt.
+pub(super) fn apply(
+    table: &Table,
+    columns: &mut [Column],
+    vocabulary: &Vocabulary,
+    lexicon: &dyn Lexicon,
+) -> Result<Vec<String>> {
+    let mut found = Vec::new();
+    for note in &table.notes {
+        let Some(cells) = cell_by_cell(note, table, lexicon) else {
+            found.extend(mentions(note, vocabulary, lexicon));
+            continue;
+        };
+        for column in columns.iter_mut() {
+            apply_line(&cells, column)
+                .map_err(|error| table.locate(&note.row, column.index, error))?;
+        }
+    }
+    let mut doubts = Vec::new();
+    let is_open = |heading: &Heading| {
+        let has_units = ![Dimension::None, Dimension::ThermalEnergy, Dimension::ThermalEntropy]
+            .contains(&heading.dimension);
+        has_units && heading.unit.is_none() && heading.uncertainty.is_none()
+    };
+    for column in columns.iter_mut().filter(|column| is_open(&column.heading)) {
+        let name = excerpt(&table.header.cells[column.index]);
+        doubts.extend(apply_prose(&found, column, &name).map_err(|error| error.at(&table.source))?);
+    }
+    let is_high_pressure = |mention: &&Mention| {
+        let pascal = mention.amount.unwrap_or(0.0) * mention.unit.size().to_f64();
+        mention.unit.dimension == Dimension::Pressure
+            && pascal > 2.0 * f64::from(crate::base::units::STANDARD_PRESSURE_PA)
+    };
+    if !columns.iter().any(|column| column.heading.subject == Subject::Pressure) {
+        let mention = found.iter().find(is_high_pressure);
+        doubts.extend(mention.map(|mention| {
+            format!(
+                "line {} mentions a pressure in {}, but no column gives one",
+                mention.line, mention.unit.name
+            )
+        }));
+    }
+    Ok(doubts)
+}

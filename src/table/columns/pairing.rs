@@ -1,0 +1,93 @@
+//! Which value each uncertainty belongs to.
+
+use super::Column;
+use super::heading::{Heading, Subject};
+use super::leftover::remedy;
+use crate::Result;
+use crate::base::error::{bad_input, excerpt, require};
+use crate::table::read::{Cell, Table};
+
+fn is_value(column: &Column) -> bool {
+    matches!(column.heading.subject, Subject::Output(_))
+}
+
+/// `sweep` prints the reason for a failure under `error`.
+fn is_message_column(table: &Table, column: &Column) -> bool {
+    let is_number = |row| matches!(table.cell(row, column.index), Ok(Cell::Number(_)));
+    table.header.cells[column.index].eq_ignore_ascii_case("error")
+        && !table.rows.iter().any(is_number)
+}
+
+/// The position among `values` of the column that an uncertainty belongs to.
+fn owner(table: &Table, spread: &Column, values: &[Column], spreads: &[Column]) -> Option<usize> {
+    let positions = |test: &dyn Fn(&Column) -> bool| -> Vec<usize> {
+        (0..values.len()).filter(|&position| test(&values[position])).collect()
+    };
+    let on_left = positions(&|value| value.index + 1 == spread.index).pop();
+    if spread.heading.subject != Subject::Unnamed {
+        let named =
+            positions(&|value| is_value(value) && value.heading.subject == spread.heading.subject);
+        let alike = named
+            .iter()
+            .find(|&&position| values[position].heading.logarithm == spread.heading.logarithm);
+        return alike.or(named.first()).copied();
+    }
+    let outputs = positions(&is_value);
+    let is_followed =
+        |&position: &usize| spreads.iter().any(|other| other.index == values[position].index + 1);
+    if table.header.cells[spread.index].starts_with(['±', '+']) || outputs.iter().all(is_followed)
+    {
+        return on_left.filter(|position| outputs.contains(position));
+    }
+    Some(*outputs.first()?).filter(|_| outputs.len() == 1)
+}
+
+/// An uncertainty has its value's unit, and an unnamed one its logarithm, unless it says otherwise.
+fn completed(spread: &Heading, value: &Heading) -> Option<Heading> {
+    let is_relative = spread.uncertainty.is_some_and(|uncertainty| uncertainty.relative);
+    let logarithm =
+        if spread.subject == Subject::Unnamed { value.logarithm } else { spread.logarithm };
+    let unit = value.unit.filter(|_| !is_relative);
+    let like_value = Heading {
+        uncertainty: spread.uncertainty,
+        logarithm,
+        unit,
+        negated: false,
+        ..value.clone()
+    };
+    spread.unit.map_or(Some(like_value.clone()), |unit| like_value.in_unit(unit))
+}
+
+/// Hangs each uncertainty on its value. One without a value is an error.
+pub(super) fn pair(
+    table: &Table,
+    columns: Vec<Column>,
+    doubts: &mut Vec<String>,
+) -> Result<Vec<Column>> {
+    let (mut spreads, mut values): (Vec<Column>, Vec<Column>) =
+        columns.into_iter().partition(|column| column.heading.uncertainty.is_some());
+    spreads.retain(|column| !is_message_column(table, column));
+    for spread in &spreads {
+        let name = excerpt(&table.header.cells[spread.index]);
+        let position = owner(table, spread, &values, &spreads).ok_or_else(|| match &spread.heading {
+            heading if heading.subject == Subject::Unnamed => bad_input!("say which column the uncertainty `{name}` belongs to, as in `sigma_density`; {}", remedy(&name)),
+            heading if heading.is_condition() => bad_input!("column `{name}` is the uncertainty of a condition, which cannot be used; {}", remedy(&name)),
+            _ => bad_input!("column `{name}` is an uncertainty, but no column has its value; {}", remedy(&name)),
+        })?;
+        let value = &mut values[position];
+        let other = excerpt(&table.header.cells[value.index]);
+        let heading = completed(&spread.heading, &value.heading)
+            .ok_or_else(|| bad_input!("the unit of column `{name}` does not suit `{other}`"))?;
+        require!(
+            value.spread.is_none(),
+            "column `{other}` has two uncertainties; leave one out with --ignore"
+        );
+        if spread.heading.subject == Subject::Unnamed && spread.index < value.index {
+            doubts.push(format!(
+                "`{name}` is taken as the uncertainty of `{other}`, though it comes before it"
+            ));
+        }
+        value.spread = Some(Box::new(Column { heading, ..spread.clone() }));
+    }
+    Ok(values)
+}

@@ -1,0 +1,62 @@
+//! A table whose columns have their meanings.
+
+use super::column::Column;
+use super::heading::Subject;
+use crate::Error;
+use crate::base::error::{bad_input, excerpt};
+use crate::table::read::Table;
+
+/// A table whose columns have their meanings.
+pub(crate) struct Reading {
+    pub table: Table,
+    /// Those in use, but for the uncertainties, which hang on their values.
+    pub columns: Vec<Column>,
+    /// The metal whose mass converts wt% and molar volumes.
+    pub metal: &'static str,
+    /// What was left out or is in doubt. `--strict` fails on any of it.
+    pub omissions: Vec<String>,
+}
+
+impl Reading {
+    pub fn name(&self, column: &Column) -> String {
+        excerpt(&self.table.header.cells[column.index])
+    }
+
+    pub fn label(&self, word: &'static str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.heading.subject == Subject::Label(word))
+    }
+
+    /// Says what was left out of these lines, or changed in them, if there are any.
+    pub fn omit(&mut self, lines: &[usize], what: &str) {
+        if !lines.is_empty() {
+            let Table { source, .. } = &self.table;
+            self.omissions.push(format!("{source}: {}: {what}", self.table.names_of(lines)));
+        }
+    }
+
+    /// The error for a table without a column that a command can use. It names those left out.
+    pub fn lacks(&self, what: &str) -> Error {
+        let left_out = self.omissions.iter().map(|text| format!("; {text}"));
+        bad_input!(
+            "{}: {what}{}",
+            self.table.place(&self.table.header),
+            String::from_iter(left_out)
+        )
+    }
+
+    /// Drops the columns that a command has no use for, and names them.
+    pub fn leave_out(&mut self, reason: &str, is_unused: impl Fn(&Column) -> bool) {
+        let (unused, used): (Vec<Column>, _) =
+            std::mem::take(&mut self.columns).into_iter().partition(is_unused);
+        self.columns = used;
+        let names: Vec<String> =
+            unused.iter().map(|column| format!("`{}`", self.name(column))).collect();
+        if !names.is_empty() {
+            self.omissions.push(format!(
+                "{}: {reason}, so left out: {}",
+                self.table.source,
+                names.join(", ")
+            ));
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! Plain text: any delimiter, titles, comments, blank rows, and an index without a heading.
+
+use super::aligned;
+use super::cell::{
+    COMMENT_MARKS, is_blank, is_comment, starts_with_number, starts_with_spreadsheet_error,
+};
+use super::grid::{
+    HeaderScore, LONGEST_PREAMBLE, Lexicon, Note, Row, Table, is_data, line_list,
+    trim_trailing_blanks,
+};
+use crate::Result;
+use crate::base::error::{bad_input, require};
+
+/// A space stands for any run of blanks.
+const BLANKS: char = ' ';
+const DELIMITERS: [char; 5] = ['\t', ';', ',', '|', BLANKS];
+
+/// Cuts at each delimiter outside quotes. Unlike in strict CSV, blanks may come before a quote.
+fn cut(line: &str, is_delimiter: impl Fn(char) -> bool) -> Vec<String> {
+    let (mut cells, mut cell, mut quoted) = (Vec::new(), String::new(), false);
+    let mut characters = line.chars().peekable();
+    while let Some(character) = characters.next() {
+        match character {
+            '"' if quoted && characters.next_if_eq(&'"').is_some() => cell.push('"'),
+            '"' if quoted || cell.trim().is_empty() => quoted = !quoted,
+            _ if !quoted && is_delimiter(character) => {
+                cells.push(std::mem::take(&mut cell).trim().into())
+            }
+            '"' if characters.peek().is_none_or(|next| is_delimiter(*next)) => {}
+            _ => cell.push(character),
+        }
+    }
+    cells.push(cell.trim().into());
+    cells
+}
+
+fn split(line: &str, delimiter: char) -> Vec<String> {
+    match delimiter {
+        BLANKS => aligned::glued(cut(line, char::is_whitespace)),
+        _ => cut(line, |character| character == delimiter),
+    }
+}
+
+fn filled(line: &str, delimiter: char) -> Vec<String> {
+    let mut cells = split(line, delimiter);
+    trim_trailing_blanks(&mut cells);
+    cells
+}
+
+fn uncommented(line: &str) -> &str {
+    if is_comment(line) { line.trim_start().trim_start_matches(COMMENT_MARKS) } else { line }
+}
+
+fn is_rule(line: &str) -> bool {
+    line.chars().all(|c| "-=|:+` \t".contains(c))
+}
+
+/// A row without the comment that follows its last cell. `0.5 %` and `Smith #2` have none.
+fn before_comment(record: &str, delimiter: char, width: usize) -> &str {
+    const MOST_TRIES: usize = 16;
+    let starts_comment = |&(offset, mark): &(usize, &str)| {
+        let (head, tail) = (&record[..offset], &record[offset + 1..]);
+        let cells = filled(head, delimiter);
+        let after_value =
+            cells.last().is_some_and(|last| starts_with_number(last) || is_blank(last));
+        let apart = head.ends_with(char::is_whitespace);
+        let looks_so = match mark {
+            "!" => after_value || (apart && tail.starts_with(' ')),
+            _ => apart && !tail.trim().is_empty() && (after_value || tail.starts_with(' ')),
+        };
+        looks_so
+            && cells.len() >= width
+            && head.matches('"').count() % 2 == 0
+            && !starts_with_spreadsheet_error(&record[offset..])
+    };
+    let found = record.match_indices(COMMENT_MARKS).take(MOST_TRIES).find(starts_comment);
+    found.map_or(record, |(offset, _)| &record[..offset])
+}
+
+/// The headings of a line, without a comment after them.
+fn headings(line: &str) -> &str {
+    let bare = uncommented(line);
+    [" # ", " ! "].iter().fold(bare, |text, mark| match text.split_once(mark) {
+        Some((head, tail)) if tail.starts_with(char::is_alphabetic) => head,
+        _ => text,
+    })
+}
+
+/// The best line above the first row of numbers, and its delimiter. It may be commented out, as
+/// NumPy and MATLAB write it.
+fn find_header(lines: &[&str], lexicon: &dyn Lexicon) -> Option<(usize, char)> {
+    let (mut best, mut best_score) = (None, HeaderScore::default());
+    for (index, line) in lines.iter().enumerate().take(LONGEST_PREAMBLE) {
+        let splits = DELIMITERS.map(|delimiter| (delimiter, filled(headings(line), delimiter)));
+        if best.is_some() && !is_comment(line) && splits.iter().any(|(_, cells)| is_data(cells)) {
+            break;
+        }
+        let mut scored = splits.map(|(delimiter, cells)| {
+            (HeaderScore::of(&cells, is_comment(line), lexicon), delimiter)
+        });
+        // Prose has blanks too, so they delimit only where no other mark gives known columns.
+        let [marked @ .., by_blanks] = &mut scored;
+        if marked.iter().any(|(score, _)| score.known > 1) {
+            by_blanks.0 = HeaderScore::default();
+        }
+        for (score, delimiter) in scored.into_iter().rev() {
+            if score.known > 0 && score >= best_score {
+                (best, best_score) = (Some((index, delimiter)), score);
+            }
+        }
+    }
+    best
+}
+
+/// The cells of the last line. Blank ones at its end count where the line above has a heading.
+fn header_cells(lines: &[&str], delimiter: char) -> Vec<String> {
+    let own = headings(lines[lines.len() - 1]);
+    let above = lines.iter().nth_back(1).filter(|line| !is_comment(line));
+    let width = above.map_or(0, |line| filled(line, delimiter).len());
+    let mut cells = filled(own, delimiter);
+    if (cells.len()..=split(own, delimiter).len()).contains(&width) {
+        cells.resize(width, String::new());
+    }
+    cells
+}
+
+/// NumPy's `savetxt` takes its header as free text, so the rows may have another delimiter.
+fn row_delimiter(lines: &[&str], header_delimiter: char, width: usize) -> char {
+    let first = lines.iter().find(|line| !is_comment(line) && !is_rule(line)).unwrap_or(&"");
+    let fits = |delimiter: &char| {
+        let cells = filled(before_comment(first, *delimiter, width), *delimiter);
+        cells.len() == width && !cells.iter().any(|cell| cell.ends_with([',', ';']))
+    };
+    std::iter::once(header_delimiter).chain(DELIMITERS).find(fits).unwrap_or(header_delimiter)
+}
+
+/// Whether a quoted cell is still open at the end of the line.
+fn runs_on(line: &str, delimiter: char) -> bool {
+    let opens = |part: &str| part.trim_start().starts_with('"');
+    line.matches('"').count() % 2 == 1 && line.split(delimiter).any(opens)
+}
+
+/// Fills in the rows and the notes below the header. Returns the text of each row.
+fn read_body(
+    table: &mut Table,
+    lines: &[&str],
+    delimiter: char,
+    lexicon: &dyn Lexicon,
+    most_rows: usize,
+) -> Result<Vec<String>> {
+    let (mut records, mut commented, width) = (Vec::new(), Vec::new(), table.width());
+    let mut numbered = lines.iter().zip(1..).skip(table.header.line);
+    while let Some((line, number)) = numbered.next() {
+        if is_comment(line) {
+            let cells = split(before_comment(uncommented(line), delimiter, width), delimiter);
+            let numbers = cells.iter().filter(|cell| starts_with_number(cell)).count();
+            if cells.len() >= width && (is_data(&cells) || (cells.len() == width && numbers > 1)) {
+                commented.push(number);
+            } else if table.notes.len() < 2 * LONGEST_PREAMBLE {
+                table.notes.push(note(line, number, delimiter));
+            }
+            continue;
+        }
+        let mut record = before_comment(line, delimiter, width).to_owned();
+        let mut open = runs_on(&record, delimiter);
+        while open {
+            let unclosed =
+                || bad_input!("{}, line {number}: a quotation mark is never closed", table.source);
+            let (more, _) = numbered.next().ok_or_else(unclosed)?;
+            open ^= more.matches('"').count() % 2 == 1;
+            record.extend([" ", more]);
+        }
+        let row = Row::new(number, filled(&record, delimiter));
+        if is_rule(line) || row.cells.is_empty() || row.cells == table.header.cells {
+            continue;
+        } else if table.takes_as_units(&row, lexicon) {
+            table.notes.push(note(line, number, delimiter));
+        } else {
+            table.push(row, most_rows)?;
+            records.push(record);
+        }
+    }
+    if !commented.is_empty() {
+        table.doubts.push(format!(
+            "{}: left out as a comment, but shaped like a row; if a first cell starts with #, % or !, put it in quotes",
+            line_list(&commented)
+        ));
+    }
+    Ok(records)
+}
+
+fn note(line: &str, number: usize, delimiter: char) -> Note {
+    let text = uncommented(line);
+    // A comment's units may be aligned by blanks, whatever parts the cells.
+    let delimiter = if text.contains(delimiter) { delimiter } else { BLANKS };
+    Note { text: text.into(), row: Row::new(number, split(text, delimiter)) }
+}
+
+/// R writes a name before each row, in quotes or counting from 1, and no heading for it.
+fn has_row_names(table: &Table, records: &[String], delimiter: char) -> bool {
+    let longer = table.rows.iter().all(|row| row.cells.len() == table.width() + 1);
+    let counted = table.rows.iter().zip(1..).all(|(row, count)| row.cells[0] == count.to_string());
+    let quoted = records.iter().all(|record| record.starts_with('"'));
+    longer && (quoted || (counted && delimiter != ',' && records.len() > 1))
+}
+
+fn fit_to_header(row: &mut Row, record: &str, delimiter: char, width: usize) -> Result<()> {
+    let ends_in_words = || row.cells[width - 1].starts_with(char::is_alphabetic);
+    if delimiter == BLANKS && row.cells.len() > width && ends_in_words() {
+        let words = row.cells.split_off(width - 1).join(" ");
+        row.cells.push(words);
+    }
+    if delimiter != BLANKS && row.cells.len() < width && split(record, delimiter).len() >= width {
+        row.cells.resize(width, String::new());
+    }
+    let count = row.cells.len();
+    let hint = match delimiter {
+        ',' if count > width => "; decimal commas need semicolons between the cells",
+        BLANKS => "; between aligned columns, write `-` for an empty cell",
+        _ => "",
+    };
+    require!(count == width, "{count} cells, but the header has {width}{hint}");
+    Ok(())
+}
+
+pub(super) fn read(
+    text: &str,
+    source: &str,
+    lexicon: &dyn Lexicon,
+    most_rows: usize,
+) -> Result<Option<Table>> {
+    let lines: Vec<&str> = text.lines().collect();
+    let Some((index, header_delimiter)) = find_header(&lines, lexicon) else { return Ok(None) };
+    let header = Row::new(index + 1, header_cells(&lines[..=index], header_delimiter));
+    let delimiter = match is_comment(lines[index]) {
+        true => row_delimiter(&lines[index + 1..], header_delimiter, header.cells.len()),
+        false => header_delimiter,
+    };
+    let notes =
+        lines[..index].iter().zip(1..).map(|(line, number)| note(line, number, header_delimiter));
+    let mut table =
+        Table { source: source.into(), header, notes: notes.collect(), ..Table::default() };
+    let after_headings = &uncommented(lines[index])[headings(lines[index]).len()..];
+    table.notes.push(note(after_headings, index + 1, BLANKS));
+
+    let records = read_body(&mut table, &lines, delimiter, lexicon, most_rows)?;
+    if delimiter == BLANKS && header_delimiter == BLANKS {
+        let header_line =
+            lines[index].replacen(COMMENT_MARKS, " ", usize::from(is_comment(lines[index])));
+        if aligned::cut_at_gutters(&mut table, &header_line, &records, lexicon) {
+            return Ok(Some(table));
+        }
+    }
+    if has_row_names(&table, &records, delimiter) {
+        table.header.cells.insert(0, String::new());
+    }
+    let width = table.width();
+    for (row, record) in table.rows.iter_mut().zip(&records) {
+        fit_to_header(row, record, delimiter, width)
+            .map_err(|error| error.at(format!("{source}, line {}", row.line)))?;
+    }
+    // The words of a comment, or between blanks, need not stand above their columns.
+    if delimiter != BLANKS
+        && !lines[index.saturating_sub(1)..=index].iter().any(|own| is_comment(own))
+    {
+        table.join_header_rows(lexicon);
+    }
+    Ok(Some(table))
+}

@@ -1,0 +1,241 @@
+//! A table, cut into a header, rows of cells, and the notes around them.
+
+use super::cell::{self, Cell, Marks, is_blank};
+use crate::base::error::{excerpt, require};
+use crate::{Error, Result, limits};
+use std::collections::BTreeMap;
+
+/// The header is sought among this many lines.
+pub(super) const LONGEST_PREAMBLE: usize = 200;
+
+/// About the memory of one short cell, with its text and its digits.
+pub(super) const CELL_BYTES: usize = 128;
+
+/// What a caller's words tell the reader about a line.
+pub(crate) trait Lexicon {
+    fn is_heading(&self, cell: &str) -> bool;
+    fn is_unit(&self, cell: &str) -> bool;
+
+    /// Whether the user has asked to leave this column out.
+    fn is_ignored(&self, _heading: &str) -> bool {
+        false
+    }
+
+    /// A line with fewer is no header.
+    fn fewest_headings(&self) -> usize {
+        1
+    }
+}
+
+/// Headings that are plain words, in any case.
+impl<const N: usize> Lexicon for [&str; N] {
+    fn is_heading(&self, cell: &str) -> bool {
+        self.iter().any(|word| word.eq_ignore_ascii_case(cell))
+    }
+
+    fn is_unit(&self, _: &str) -> bool {
+        false
+    }
+}
+
+/// The digits of a number that a program has stored, and nobody has printed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Digits {
+    /// Its format shows it to this power of ten.
+    Shown(i32),
+    /// Nothing says how many of its zeros count.
+    Stored,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Row {
+    pub line: usize,
+    pub cells: Vec<String>,
+    /// By column, for the cells that are no printed text.
+    pub digits: BTreeMap<usize, Digits>,
+}
+
+impl Row {
+    pub(super) fn new(line: usize, cells: Vec<String>) -> Self {
+        Self { line, cells, digits: BTreeMap::new() }
+    }
+}
+
+/// The first few of some names, for a message.
+pub(crate) fn listed(names: &[impl ToString]) -> String {
+    const MOST_LISTED: usize = 12;
+    let first = Vec::from_iter(names.iter().take(MOST_LISTED).map(ToString::to_string)).join(", ");
+    match names.len().saturating_sub(MOST_LISTED) {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}
+
+pub(super) fn line_list(lines: &[usize]) -> String {
+    counted("line", lines)
+}
+
+fn counted(noun: &str, names: &[impl ToString]) -> String {
+    format!("{noun}{} {}", if names.len() == 1 { "" } else { "s" }, listed(names))
+}
+
+/// What the user calls the rows of a table that was never a file, by the line that each was written to.
+pub(crate) type RowLabels = BTreeMap<usize, String>;
+
+/// A title, a comment or a line of units.
+pub(crate) struct Note {
+    pub text: String,
+    /// The same line, cut as the header is.
+    pub row: Row,
+}
+
+#[derive(Default)]
+pub(crate) struct Table {
+    pub source: String,
+    pub header: Row,
+    pub rows: Vec<Row>,
+    pub notes: Vec<Note>,
+    /// What the reader left out or is in doubt about.
+    pub doubts: Vec<String>,
+    pub(super) marks: Marks,
+    pub(super) labels: RowLabels,
+}
+
+/// How well a line would do as the header. Better is greater.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct HeaderScore {
+    /// No comment outranks a plain line in which most cells are headings.
+    is_plain_header: bool,
+    pub known: usize,
+    all_known: bool,
+}
+
+impl HeaderScore {
+    pub(super) fn of(cells: &[String], is_comment: bool, lexicon: &dyn Lexicon) -> Self {
+        if cells.len() > limits::TABLE_COLUMNS {
+            return Self::default();
+        }
+        let known = cells.iter().filter(|cell| lexicon.is_heading(cell)).count();
+        if known < lexicon.fewest_headings() {
+            return Self::default();
+        }
+        let is_plain_header = !is_comment && known > 1 && 2 * known > cells.len();
+        Self { is_plain_header, known, all_known: known > 0 && known == cells.len() }
+    }
+}
+
+pub(super) fn is_data(cells: &[String]) -> bool {
+    2 * cells.iter().filter(|cell| cell::starts_with_number(cell)).count() > cells.len()
+}
+
+/// Whether the cells hold units, and nothing but units and blanks.
+pub(crate) fn is_unit_line(cells: &[String], lexicon: &dyn Lexicon) -> bool {
+    let is_label = |cell: &str| ["unit", "units"].is_heading(cell.trim_end_matches(':'));
+    let mut filled = cells.iter().filter(|cell| !is_blank(cell) && !is_label(cell)).peekable();
+    filled.peek().is_some() && filled.all(|cell| lexicon.is_unit(cell))
+}
+
+pub(super) fn trim_trailing_blanks(cells: &mut Vec<String>) {
+    while cells.last().is_some_and(String::is_empty) {
+        cells.pop();
+    }
+}
+
+/// Short rows are filled with empty cells, which take memory that the file's size does not bound.
+pub(super) fn check_padding(cells: usize) -> Result<()> {
+    limits::at_most(cells, limits::TABLE_BYTES / size_of::<String>(), "empty cells")
+}
+
+impl Table {
+    pub(super) fn finished(mut self, lexicon: &dyn Lexicon) -> Result<Self> {
+        require!(!self.rows.is_empty(), "{}: no rows follow the header", self.place(&self.header));
+        let known: Vec<bool> =
+            self.header.cells.iter().map(|cell| lexicon.is_heading(cell)).collect();
+        let cells = self.rows.iter().flat_map(|row| row.cells.iter().zip(&known));
+        self.marks =
+            Marks::shown_by(cells.filter(|(_, known)| **known).map(|(cell, _)| cell.as_str()));
+        Ok(self)
+    }
+
+    /// From lines that come cut into cells. The header is the best line above the first numbers.
+    pub(super) fn from_cells(
+        mut lines: Vec<Row>,
+        source: &str,
+        lexicon: &dyn Lexicon,
+        most_rows: usize,
+    ) -> Result<Option<Self>> {
+        lines.iter_mut().for_each(|row| trim_trailing_blanks(&mut row.cells));
+        lines.retain(|row| !row.cells.is_empty());
+        let (mut best, mut best_score) = (None, HeaderScore::default());
+        for (index, row) in lines.iter().enumerate().take(LONGEST_PREAMBLE) {
+            if best.is_some() && is_data(&row.cells) {
+                break;
+            }
+            let score = HeaderScore::of(&row.cells, false, lexicon);
+            if score.known > 0 && score >= best_score {
+                (best, best_score) = (Some(index), score);
+            }
+        }
+        let Some(index) = best else { return Ok(None) };
+        let mut table =
+            Self { source: source.into(), header: lines[index].clone(), ..Self::default() };
+        for (position, row) in lines.into_iter().enumerate() {
+            let is_remark = row.cells.len() == 1 && cell::is_comment(&row.cells[0]);
+            if row.cells == table.header.cells {
+                continue;
+            } else if position < index || is_remark || table.takes_as_units(&row, lexicon) {
+                table.notes.push(Note { text: row.cells.join(" "), row });
+            } else {
+                table.push(row, most_rows)?;
+            }
+        }
+        let width =
+            table.rows.iter().fold(table.width(), |widest, row| widest.max(row.cells.len()));
+        check_padding(table.rows.iter().map(|row| width - row.cells.len()).sum())
+            .map_err(|error| error.at(source))?;
+        for row in table.rows.iter_mut().chain([&mut table.header]) {
+            row.cells.resize(width, String::new());
+        }
+        table.join_header_rows(lexicon);
+        Ok(Some(table))
+    }
+
+    pub(super) fn takes_as_units(&self, row: &Row, lexicon: &dyn Lexicon) -> bool {
+        let is_dashes = row.cells.iter().all(|cell| cell == "-");
+        self.rows.is_empty() && (is_dashes || is_unit_line(&row.cells, lexicon))
+    }
+
+    pub(super) fn push(&mut self, row: Row, most_rows: usize) -> Result<()> {
+        limits::at_most(self.rows.len() + 1, most_rows, "rows")
+            .map_err(|error| error.at(self.place(&row)))?;
+        self.rows.push(row);
+        Ok(())
+    }
+
+    pub fn width(&self) -> usize {
+        self.header.cells.len()
+    }
+
+    pub fn place(&self, row: &Row) -> String {
+        match self.labels.is_empty() || self.labels.contains_key(&row.line) {
+            true => format!("{}, {}", self.source, self.names_of(&[row.line])),
+            false => self.source.clone(),
+        }
+    }
+
+    /// As in `lines 2, 5`, or for a frame `rows 0, 3`.
+    pub fn names_of(&self, lines: &[usize]) -> String {
+        let name =
+            |line: &usize| self.labels.get(line).cloned().unwrap_or_else(|| line.to_string());
+        let noun = if self.labels.is_empty() { "line" } else { "row" };
+        counted(noun, &Vec::from_iter(lines.iter().map(name)))
+    }
+
+    pub fn locate(&self, row: &Row, column: usize, error: Error) -> Error {
+        error.at(format!("{}, column `{}`", self.place(row), excerpt(&self.header.cells[column])))
+    }
+
+    pub fn cell(&self, row: &Row, column: usize) -> Result<Cell> {
+        Cell::parse(&row.cells[column], self.marks).map_err(|error| self.locate(row, column, error))
+    }
+}

@@ -1,0 +1,159 @@
+//! The usual mistakes, each as the result that it would give.
+
+use crate::level::Effort;
+use crate::level::face::{PaperOutcome, compare_paper_scheme};
+use crate::level::state::State;
+use crate::problem::approximation::Level;
+use crate::problem::setting::Setting;
+use crate::thermo::record::{self, Record};
+use crate::thermo::{Analysis, analyse_with};
+use crate::{Approximation, Energies, Exact, Model, Problem, Result, Symmetry};
+use rayon::prelude::*;
+
+/// Each cause, with the values that it would give.
+pub(super) type Mistakes = Vec<(String, Record)>;
+
+/// Per oxygen in our results.
+const PER_OXYGEN: [&str; 3] = ["g", "entropy", "energy"];
+
+fn scaled(right: &Record, applies: impl Fn(&str) -> bool, factor: f64) -> Record {
+    let values = right.iter().filter(|(key, _)| applies(key));
+    values
+        .filter_map(|(key, value)| Some((key.clone(), (value.as_f64()? * factor).into())))
+        .collect()
+}
+
+fn other_normalizations(analysis: &Analysis, right: &Record) -> Vec<(String, Record)> {
+    let (per_oxygen, occupancy) = (|key: &str| PER_OXYGEN.contains(&key), analysis.state.occupancy);
+    let mut per_site = scaled(right, per_oxygen, occupancy);
+    let fractions: Vec<f64> =
+        analysis.state.site_fractions.iter().map(|share| share * occupancy).collect();
+    per_site.extend(record::by_site_class(analysis.state.problem().model(), 1, &fractions));
+    let mut mistakes = vec![("it is per site, not per oxygen".into(), per_site)];
+    if let Some(x) = analysis.state.problem().silica_fraction() {
+        let (oxygens, per_oxide) =
+            (1.0 + x.to_f64(), |key: &str| key.contains("mixing") || key.contains("_mol"));
+        mistakes.push((
+            "it is per mole of oxide, not per oxygen".into(),
+            scaled(right, per_oxygen, oxygens),
+        ));
+        mistakes.push((
+            "it is per oxygen, not per mole of oxide".into(),
+            scaled(right, per_oxide, oxygens.recip()),
+        ));
+    }
+    mistakes
+}
+
+/// The same energies under the other built-in rule.
+fn other_admissibility(setting: &Setting) -> Option<Energies> {
+    let [first, second] = ["silicate", "silicate-steric"].map(|name| Model::built_in(name).ok());
+    let (first, second) = (first?, second?);
+    let other = if *setting.model() == first {
+        second
+    } else {
+        Some(first).filter(|_| *setting.model() == second)?
+    };
+    Energies::parse(&other, &setting.energies.to_toml(), "the energies").ok()
+}
+
+type Change = Box<dyn Fn(&Setting) -> Option<Setting>>;
+
+/// The wrong settings that a user may have had. All rows share `flags`, but for their conditions.
+fn other_settings(flags: &Setting) -> Vec<(String, Change)> {
+    let mut others: Vec<(String, Change)> = Vec::new();
+    if let Some(energies) = other_admissibility(flags) {
+        let name = energies.model().name();
+        let cause = format!("it belongs to the other admissibility rule, that of `{name}`");
+        others.push((
+            cause,
+            Box::new(move |own| Some(Setting { energies: energies.clone(), ..own.clone() })),
+        ));
+    }
+    let mirrored = |own: &Setting| {
+        let mut mirrored = own.clone();
+        mirrored.conditions.x = Some(Exact(1 - own.conditions.x.clone()?.0));
+        Some(mirrored)
+    };
+    others.push(("x is the M2O fraction, not the SiO2 fraction".into(), Box::new(mirrored)));
+    let at_level = |cause: &str, level: Result<Level>| -> Option<(String, Change)> {
+        let level = level.ok()?;
+        Some((cause.into(), Box::new(move |own| Some(Setting { level, ..own.clone() }))))
+    };
+    let (approximation, symmetry) = (flags.level.approximation(), flags.level.symmetry());
+    others.extend(match approximation {
+        Approximation::Face => {
+            at_level("it is the edge approximation's", Level::new(Approximation::Edge, symmetry))
+        }
+        _ => at_level("it is the face approximation's", Ok(Level::Face)),
+    });
+    others.extend(match symmetry {
+        Symmetry::Cubic => at_level(
+            "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
+            Level::new(approximation, Symmetry::Tetrahedral),
+        ),
+        _ => at_level("it is the minimum over isotropic states only", Ok(Level::Face)),
+    });
+    others
+}
+
+fn other_minima(analysis: &Analysis) -> impl Iterator<Item = &State> {
+    analysis.solution.minima().iter().filter(|other| other.g != analysis.state.g)
+}
+
+/// The mistakes that need no other problem solved.
+fn own_mistakes(analysis: &Analysis) -> Mistakes {
+    let mut mistakes = Vec::new();
+    for other in other_minima(analysis) {
+        let (phase, above) = (record::name(other.phase), other.g - analysis.state.g);
+        let cause =
+            format!("it is another local minimum ({phase}), whose g differs by {above:+.6}");
+        mistakes.push((cause, record::state(other)));
+    }
+    if let Ok(run) =
+        compare_paper_scheme(analysis.state.problem(), || Ok(analysis.solution.clone()))
+        && let (Ok(end), false) = (&run.end, run.outcome == PaperOutcome::Minimum)
+    {
+        let cause = format!(
+            "it is where the paper's Newton scheme ends, at a {}",
+            record::name(run.outcome)
+        );
+        mistakes.push((cause, record::state(end)));
+    }
+    mistakes.extend(other_normalizations(analysis, &record::summary(analysis)));
+    mistakes
+}
+
+/// For each wrong row: each mistake, with the values that it gives. The rows are solved together,
+/// so that neighbours share their work.
+pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
+    let mut all: Vec<Mistakes> =
+        rows.par_iter().map(|(_, analysis)| own_mistakes(analysis)).collect();
+    let Some((flags, _)) = rows.first() else { return all };
+    for (cause, change) in other_settings(flags) {
+        let posed = |(index, (own, _)): (usize, &(&Setting, _))| {
+            Some((index, change(own)?.problem().ok()?))
+        };
+        let (indices, problems): (Vec<usize>, Vec<Problem>) =
+            rows.iter().enumerate().filter_map(posed).unzip();
+        let branch =
+            problems.first().map_or(flags.branch, |own| flags.branch.nearest_at(own.level));
+        for (index, analysis) in
+            indices.into_iter().zip(analyse_with(&problems, branch, Effort::Sample))
+        {
+            let Ok(analysis) = analysis else { continue };
+            all[index].push((cause.clone(), record::summary(&analysis)));
+            // A general code that starts from a melt stays in it, even where close packing is lower.
+            if (flags.level, analysis.state.problem().level) == (Level::Face, Level::Tetrahedral) {
+                all[index].extend(other_minima(&analysis).map(|state| {
+                    let phase = record::name(state.phase);
+                    (
+                        format!("it is a local minimum under lower symmetry ({phase})"),
+                        record::state(state),
+                    )
+                }));
+            }
+        }
+    }
+    all
+}

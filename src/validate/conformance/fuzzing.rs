@@ -1,0 +1,35 @@
+//! The readers of `check` and `evaluate`, for the harnesses in `fuzz/`. Only those builds have it.
+
+use super::{Tolerance, answers, evaluate, pmf_file, table};
+use crate::problem::setting::{Given, Setting};
+use crate::table::columns::Overrides;
+use crate::table::read::Source;
+use crate::{Energies, Model, Result};
+use std::path::Path;
+
+fn flags(model: &str) -> Result<Setting> {
+    Ok(Setting {
+        energies: Energies::zero(&Model::built_in(model)?),
+        approximation: Default::default(),
+        symmetry: Default::default(),
+        branch: Default::default(),
+        conditions: Given::default(),
+    })
+}
+
+/// Reads answers to the suite, or else checks a table about the quickly solved hard-core gas.
+pub fn results(path: &Path) -> Result<()> {
+    let (source, overrides) = (Source::read(path, None)?, Overrides::default());
+    if answers::read(&source, &overrides)?.is_none() {
+        let tolerance = Tolerance::default();
+        table::check(&source, &overrides, &flags("hard-core")?, tolerance)?;
+    }
+    Ok(())
+}
+
+/// Reads and evaluates PMFs of the hard-core gas.
+pub fn pmfs(path: &Path) -> Result<()> {
+    let file =
+        pmf_file::read(&Source::read(path, None)?, &Overrides::default(), &flags("hard-core")?)?;
+    evaluate::evaluate(&file.setting.problem()?, Default::default(), &file.pmfs).map(drop)
+}

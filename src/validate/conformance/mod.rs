@@ -1,0 +1,32 @@
+//! Judging other implementations: their tables, their PMFs, and their answers to a staged suite.
+
+pub(crate) mod answers;
+mod causes;
+pub(crate) mod evaluate;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+mod judge;
+mod judgement;
+pub(crate) mod pmf_file;
+pub(crate) mod suite;
+pub(crate) mod table;
+
+pub(crate) use judgement::{Judgement, Tolerance, Verdict};
+
+use crate::Result;
+use crate::problem::setting::Setting;
+use crate::table::columns::Overrides;
+use crate::table::read::Source;
+
+/// Judges a table of results, or answers to the suite, whichever the file holds.
+pub(crate) fn check(
+    source: &Source,
+    overrides: &Overrides,
+    flags: &Setting,
+    tolerance: Tolerance,
+) -> Result<Judgement> {
+    match answers::read(source, overrides)? {
+        Some(answers) => answers::check(answers, tolerance).map_err(|error| error.at(&source.name)),
+        None => table::check(source, overrides, flags, tolerance),
+    }
+}

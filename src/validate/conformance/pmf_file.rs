@@ -1,0 +1,318 @@
+//! Reading a user's PMFs: by class or in full, for one diagonal or for all six.
+
+use crate::base::error::{bad_input, require};
+use crate::level::solve::Pmfs;
+use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
+use crate::problem::setting::{Given, OVERRULED_FLAG, Setting};
+use crate::table::columns::{Column, Overrides, Reader, Reading, Subject, Vocabulary};
+use crate::table::read::{Cell, Lexicon, Row, Source, Table, is_blank};
+use crate::{Exact, Model, Result, Symmetry, limits};
+use std::collections::BTreeMap;
+
+const LABELS: [(&str, &str); 5] = [
+    ("first", "first|near|state|class"),
+    ("second", "second|far"),
+    ("probability", "probability|prob|p"),
+    ("diagonal", "diagonal"),
+    // The heading of a matrix's first column of numbers.
+    ("vacancy", "0"),
+];
+
+/// A file of PMFs, with the conditions that it and the flags give.
+pub(crate) struct PmfFile {
+    pub pmfs: Pmfs,
+    /// Whether the entries stood for themselves or for their classes.
+    pub read_as: String,
+    pub setting: Setting,
+    pub summary: String,
+    /// What was left out or is in doubt.
+    pub omissions: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Default)]
+struct Entries {
+    sites: BTreeMap<usize, f64>,
+    /// By diagonal.
+    pairs: BTreeMap<usize, BTreeMap<[usize; 2], f64>>,
+}
+
+impl Entries {
+    /// Without a second end, `first` is a site configuration or a site class.
+    fn add(
+        &mut self,
+        model: &Model,
+        diagonal: usize,
+        (first, second): (&str, &str),
+        probability: f64,
+    ) -> Result<()> {
+        require!((0.0..=1.0).contains(&probability), "{probability} is not a probability");
+        let repeated = if second.is_empty() {
+            let class = model.site_classes().iter().find(|class| class.name == first);
+            self.sites.insert(
+                class.map_or_else(|| model.configuration(first), |class| Ok(class.members[0]))?,
+                probability,
+            )
+        } else {
+            let pair = [model.configuration(first)?, model.configuration(second)?];
+            self.pairs.entry(diagonal).or_default().insert(pair, probability)
+        };
+        require!(repeated.is_none(), "`{first} {second}` is listed twice");
+        Ok(())
+    }
+}
+
+/// The entries in the JSON of `solve`, and the conditions that it was given.
+fn from_json(model: &Model, text: &str) -> Result<(Entries, Given, Symmetry)> {
+    #[derive(serde::Deserialize)]
+    struct File {
+        #[serde(default)]
+        site_pmf: BTreeMap<String, f64>,
+        #[serde(default)]
+        diagonal_pmf: BTreeMap<String, f64>,
+        #[serde(default)]
+        diagonal_pmfs: BTreeMap<String, BTreeMap<String, f64>>,
+        #[serde(default)]
+        symmetry: Symmetry,
+        #[serde(flatten)]
+        rest: crate::thermo::record::Record,
+    }
+    let file: File =
+        serde_json::from_str(text).map_err(|error| bad_input!("malformed PMFs: {error}"))?;
+    let mut entries = Entries::default();
+    let mut lists = vec![(0, &file.site_pmf), (0, &file.diagonal_pmf)];
+    for (name, pairs) in &file.diagonal_pmfs {
+        lists.push((diagonal_named(name)?, pairs));
+    }
+    for (diagonal, list) in lists {
+        for (key, probability) in list {
+            entries.add(
+                model.orbits(file.symmetry),
+                diagonal,
+                key.split_once(' ').unwrap_or((key, "")),
+                *probability,
+            )?;
+        }
+    }
+    let number = |key: &str| Exact::from_f64(file.rest.get(key)?.as_f64()?).ok();
+    let (x, kelvin, pascal) = (number("x"), number("T_K"), number("P_Pa"));
+    let k = number("k").filter(|_| kelvin.is_none());
+    Ok((entries, Given { x, k, kelvin, pascal, ..Given::default() }, file.symmetry))
+}
+
+fn diagonal_of(reading: &Reading, row: &Row) -> Result<usize> {
+    let name = reading.label("diagonal").map_or("", |column| &row.cells[column.index]);
+    if is_blank(name) {
+        Ok(0)
+    } else {
+        diagonal_named(name).map_err(|error| error.at(reading.table.place(row)))
+    }
+}
+
+fn from_list(model: &Model, reading: &Reading, probability: &Column) -> Result<Entries> {
+    let (table, mut entries) = (&reading.table, Entries::default());
+    let first = reading
+        .label("first")
+        .ok_or_else(|| bad_input!("{}: column `first` is missing", table.place(&table.header)))?;
+    for row in &table.rows {
+        let second = reading.label("second").map(|column| row.cells[column.index].as_str());
+        let ends = (
+            row.cells[first.index].as_str(),
+            second.filter(|end| !is_blank(end) && *end != "NaN").unwrap_or(""),
+        );
+        let value = probability.required(table, row)?.number.value.to_f64();
+        entries
+            .add(model, diagonal_of(reading, row)?, ends, value)
+            .map_err(|error| error.at(table.place(row)))?;
+    }
+    Ok(entries)
+}
+
+/// `first` names each row's state, and each of `states` is headed by one.
+fn from_matrices(
+    model: &Model,
+    reading: &Reading,
+    first: usize,
+    states: &[usize],
+) -> Result<Entries> {
+    let (table, mut entries) = (&reading.table, Entries::default());
+    for row in &table.rows {
+        for &column in states {
+            let value = match table.cell(row, column)? {
+                Cell::Number(number) if number.suffix.is_empty() => Ok(number.value.to_f64()),
+                _ => Err(bad_input!("the cell holds no finite number")),
+            };
+            let (diagonal, ends) = (
+                diagonal_of(reading, row)?,
+                (row.cells[first].as_str(), table.header.cells[column].as_str()),
+            );
+            value
+                .and_then(|value| entries.add(model, diagonal, ends, value))
+                .map_err(|error| table.locate(row, column, error))?;
+        }
+    }
+    Ok(entries)
+}
+
+/// A state has one set of conditions. Rows after the first may leave them empty.
+fn shared_conditions(reading: &Reading, with_k: bool) -> Result<Given> {
+    let table = &reading.table;
+    let given = reading.conditions(&table.rows[0], with_k)?;
+    for row in &table.rows[1..] {
+        let mut columns = reading.columns.iter().filter(|column| column.heading.is_condition());
+        let agrees = columns.all(|column| is_blank(&row.cells[column.index]))
+            || reading.conditions(row, with_k)? == given;
+        require!(
+            agrees,
+            "{}: the conditions differ from the first row's; a file holds one state",
+            table.place(row)
+        );
+    }
+    Ok(given)
+}
+
+fn from_table(
+    source: &Source,
+    overrides: &Overrides,
+    flags: &Setting,
+) -> Result<(Entries, Given, Reading)> {
+    let model = flags.model().orbits(flags.level.symmetry());
+    let reader = Reader {
+        vocabulary: Vocabulary::new(Some(model), &LABELS),
+        overrides,
+        metal: flags.energies.0.modifier,
+        expected: "first, second and probability",
+        most_rows: limits::TABLE_ROWS,
+    };
+    let table = Table::read(source, &reader, reader.expected, reader.most_rows)?;
+    overrides.check_used(&table.header.cells)?;
+    let headings = table.header.cells.clone();
+    let is_matrix = headings.iter().any(|heading| heading == "0")
+        && !headings.iter().any(|heading| ["probability", "p"].is_heading(heading));
+    let first = usize::from(["diagonal"].is_heading(&headings[0]));
+    // In a matrix, whatever is no condition must be a state, so that a misspelt one is an error.
+    let is_state = |&index: &usize| {
+        let heading = &headings[index];
+        let is_other =
+            reader.is_heading(heading) && heading != "0" && model.configuration(heading).is_err();
+        is_matrix && index != first && !is_other
+    };
+    let states: Vec<usize> = (0..headings.len()).filter(is_state).collect();
+    let mut reading = reader
+        .interpret(table, |index| !is_matrix || (index != first && !states.contains(&index)))?;
+    let has_temperature = flags.conditions.kelvin.is_some()
+        || reading.columns.iter().any(|column| column.heading.subject == Subject::Temperature);
+    reading.leave_out("not evaluated", |column| {
+        column.heading.key().is_some()
+            || (has_temperature && column.heading.subject == Subject::ReducedPressure)
+    });
+    let entries = match reading.label("probability") {
+        _ if is_matrix => from_matrices(model, &reading, first, &states)?,
+        Some(probability) => from_list(model, &reading, probability)?,
+        None => {
+            return Err(bad_input!(
+                "{}: column `probability` is missing",
+                reading.table.place(&reading.table.header)
+            ));
+        }
+    };
+    Ok((entries, shared_conditions(&reading, !has_temperature)?, reading))
+}
+
+/// Fills a PMF. If no class is named twice, each entry stands for its whole class.
+fn expand<K: Copy>(
+    given: &BTreeMap<K, f64>,
+    length: usize,
+    index: impl Fn(K) -> usize,
+    class: impl Fn(K) -> Vec<K>,
+) -> (Vec<f64>, bool) {
+    let mut named = std::collections::BTreeSet::new();
+    let by_class = given.keys().all(|key| named.insert(index(class(*key)[0])));
+    let mut pmf = vec![0.0; length];
+    for (&key, &probability) in given {
+        (if by_class { class(key) } else { vec![key] })
+            .into_iter()
+            .for_each(|member| pmf[index(member)] = probability);
+    }
+    (pmf, by_class)
+}
+
+/// A matrix on the main diagonal, carried to each of the six by an isometry.
+fn on_all_diagonals(model: &Model, main: &[f64]) -> [Vec<f64>; 6] {
+    let n = model.configurations().len();
+    FACE_DIAGONALS.map(|(_, step)| {
+        let images = model.sites().carrier(step, MAIN_DIAGONAL);
+        (0..n * n).map(|entry| main[images[entry / n] * n + images[entry % n]]).collect()
+    })
+}
+
+pub(crate) fn read(source: &Source, overrides: &Overrides, flags: &Setting) -> Result<PmfFile> {
+    let (model, located) = (flags.model(), |error: crate::Error| error.at(&source.name));
+    let Some(json) = source.json() else {
+        let (entries, given, reading) = from_table(source, overrides, flags)?;
+        let (pmfs, read_as) =
+            assemble(model.orbits(flags.level.symmetry()), &entries).map_err(located)?;
+        let (setting, overruled) = flags.for_row(given);
+        let summary = reading.summary([&setting.conditions].into_iter());
+        let warnings = Vec::from_iter(overruled.then(|| OVERRULED_FLAG.into()));
+        return Ok(PmfFile {
+            pmfs,
+            read_as,
+            setting,
+            summary,
+            omissions: reading.omissions,
+            warnings,
+        });
+    };
+    overrides.check_used(&[])?;
+    let (entries, mut given, symmetry) = from_json(model, json).map_err(located)?;
+    // The flags decide here, so that a solution can be tried under other conditions.
+    if flags.conditions.k.is_some() || flags.conditions.kelvin.is_some() {
+        (given.k, given.kelvin) = (None, None);
+        given.pascal = given.pascal.filter(|_| flags.conditions.kelvin.is_some());
+    }
+    given.x = given.x.filter(|_| flags.conditions.fractions.is_empty());
+    let setting = Setting { conditions: flags.conditions.or(&given).0, ..flags.clone() };
+    let summary = format!(
+        "{}: the JSON of `solve`; {}",
+        source.name,
+        crate::table::columns::ranges([&setting.conditions].into_iter())
+    );
+    let (pmfs, read_as) = assemble(model.orbits(symmetry), &entries).map_err(located)?;
+    Ok(PmfFile { pmfs, read_as, setting, summary, omissions: Vec::new(), warnings: Vec::new() })
+}
+
+fn assemble(model: &Model, entries: &Entries) -> Result<(Pmfs, String)> {
+    let (n, sites) = (model.configurations().len(), model.sites());
+    let index = |[near, far]: [usize; 2]| near * n + far;
+    let (diagonals, reading) = match Vec::from_iter(&entries.pairs)[..] {
+        [(0, main)] => {
+            let (main, by_class) = expand(main, n * n, index, |pair| sites.pair_orbit(pair));
+            (
+                on_all_diagonals(model, &main),
+                if by_class { "one diagonal, by class" } else { "one diagonal, in full" },
+            )
+        }
+        ref all if all.len() == FACE_DIAGONALS.len() => (
+            std::array::from_fn(|which| expand(all[which].1, n * n, index, |pair| vec![pair]).0),
+            "six diagonals, in full",
+        ),
+        _ => {
+            return Err(bad_input!(
+                "give the pairs of the diagonal 12-down alone, or of all six diagonals"
+            ));
+        }
+    };
+    let (site, site_reading) = match expand(
+        &entries.sites,
+        n,
+        |state| state,
+        |state| sites.classes[sites.class_of[state]].members.clone(),
+    ) {
+        _ if entries.sites.is_empty() => {
+            (diagonals[0].chunks(n).map(|row| row.iter().sum()).collect(), "from the row sums")
+        }
+        (site, by_class) => (site, if by_class { "by class" } else { "in full" }),
+    };
+    Ok((Pmfs { site, diagonals }, format!("{reading}; sites {site_reading}")))
+}

@@ -1,0 +1,423 @@
+//! The conformance suite: reference values in stages that follow the paper.
+
+use crate::base::units;
+use crate::level::precise::{self, PreciseMinimum, digits_of};
+use crate::problem::functional::{self, DecicRoot};
+use crate::problem::silicate::masses_and_volume;
+use crate::problem::silicate::{silicate_problem, simple_energies};
+use crate::proof::decic;
+use crate::proof::exact;
+use crate::proof::search::certify;
+use crate::{Approximation, Composition, Conditions, Energies};
+use crate::{Branch, Error, Exact, Model, Problem, Result, Symmetry, solve};
+use rayon::prelude::*;
+use rug::Float;
+
+pub(crate) const FORMAT: u32 = 1;
+pub(crate) const SCHEMA: &str = include_str!("suite.schema.json");
+const DIGITS: usize = 30;
+/// Derived values are computed at both precisions, from minima refined to this many digits.
+const WORKING_DIGITS: usize = 50;
+const PRECISIONS: [u32; 2] = [160, 224];
+
+const COUNTED: &str = "exact enumeration";
+const EVALUATED: &str = "the formula in MPFR, agreeing at two precisions";
+const ENCLOSED: &str = "an outward-rounded enclosure";
+const REFINED: &str = "the lowest minimum of a search, refined in MPFR, agreeing at two precisions";
+const CERTIFIED: &str =
+    "a minimum whose g is certified global to 1e-9, refined in MPFR, agreeing at two precisions";
+
+const FLUID: &str = "the fluid minimum, refined in MPFR, agreeing at two precisions";
+const CERTIFIED_TETRAHEDRAL: &str = "a minimum whose g is certified to 1e-9 over tetrahedral states, refined in MPFR, agreeing at two precisions";
+
+/// Site energy on Si-O-M, contact energy, x and K: a gas, close packing, melts and the pure oxides.
+const MINIMA: [[&str; 4]; 8] = [
+    ["0", "0", "0", "0.0001"],
+    ["0", "0", "0.2", "0.0001"],
+    ["0", "0", "0.5", "0.0001"],
+    ["0", "0", "1", "0.0001"],
+    ["-3", "0.6", "0.6", "0.0001"],
+    ["-3", "0.6", "1", "0.0001"],
+    ["-9", "0.3", "1/3", "0.01"],
+    ["-9", "2", "2/3", "1"],
+];
+
+#[derive(Clone, serde::Serialize)]
+pub(crate) struct Case {
+    /// Names of configurations, or inputs as `name=value`, between blanks.
+    pub key: String,
+    pub quantity: &'static str,
+    pub value: String,
+    pub established: &'static str,
+}
+
+pub(crate) struct Stage {
+    pub name: &'static str,
+    pub about: &'static str,
+    build: fn(&Model) -> Result<Vec<Case>>,
+}
+
+impl Stage {
+    /// The approximation that it tests.
+    pub fn approximation(&self) -> Approximation {
+        match self.name {
+            "cube" => Approximation::Cube,
+            "polyhedron" => Approximation::Polyhedron,
+            _ => Approximation::Face,
+        }
+    }
+
+    /// Answers that were complete before a stage was added still count as complete.
+    pub fn is_optional(&self) -> bool {
+        self.approximation() == Approximation::Polyhedron
+    }
+
+    pub fn cases(&self, model: &Model) -> Result<Vec<Case>> {
+        (self.build)(model)
+    }
+}
+
+pub(crate) const STAGES: [Stage; 12] = [
+    Stage {
+        name: "site-classes",
+        about: "Eq. (82). Key: a configuration. `class` is any label that its class alone has.",
+        build: site_classes,
+    },
+    Stage {
+        name: "admissible-pairs",
+        about: "Eq. (64). Key: the ends at (0,0,0) and (1,1,0). Pairs that are left out have 0.",
+        build: admissible_pairs,
+    },
+    Stage {
+        name: "diagonal-classes",
+        about: "Eq. (75). Key: an admissible pair. `class` is any label that its class alone has.",
+        build: diagonal_classes,
+    },
+    Stage {
+        name: "matrices",
+        about: "Eqs. (100), (103) and (104). Key: a row and a column, each named by any member; a row of Upsilon is a species. Entries that are left out are 0.",
+        build: matrices,
+    },
+    Stage {
+        name: "entropy",
+        about: "Eqs. (15), (16), (51) and (67), for three states. Key: the site PMF and the two diagonal PMFs of every face, by rows, the vacancy first.",
+        build: entropies,
+    },
+    Stage { name: "decic", about: "Eqs. (113) and (119).", build: decic },
+    Stage {
+        name: "g1",
+        about: "Eq. (114). `bond` is the site energy of both Si-O-M classes and `contact` the contact energy, in kT.",
+        build: fixed_theta,
+    },
+    Stage { name: "minima", about: "Eq. (112), on the closed domain.", build: minima },
+    Stage {
+        name: "mixing",
+        about: "Sections XVI.C and XVI.D. The density is for a cell of 6e-30 m3, and 15.999, 28.085 and 22.98976928 g/mol.",
+        build: mixing,
+    },
+    Stage {
+        name: "lower-symmetry",
+        about: "Eq. (74) over states with tetrahedral symmetry, on the closed domain. Keys as in `minima`.",
+        build: lower_symmetry,
+    },
+    Stage {
+        name: "cube",
+        about: "The cube approximation, which the paper only announces. Keys: `model=NAME` for counts, `model=hard-core k=K`, and as in `minima`.",
+        build: cube,
+    },
+    Stage {
+        name: "polyhedron",
+        about: "The polyhedron approximation, which is not in the paper. Keys as in `minima`; each quantity names its branch.",
+        build: polyhedron,
+    },
+];
+
+fn counted(key: String, quantity: &'static str, value: impl ToString) -> Case {
+    Case { key, quantity, value: value.to_string(), established: COUNTED }
+}
+
+pub(crate) fn pair_key(model: &Model, pair: [usize; 2]) -> String {
+    pair.map(|end| model.configurations()[end].as_str()).join(" ")
+}
+
+fn site_classes(model: &Model) -> Result<Vec<Case>> {
+    let members = model
+        .site_classes()
+        .iter()
+        .flat_map(|class| class.members.iter().map(move |state| (class, *state)));
+    Ok(members
+        .map(|(class, state)| counted(model.configurations()[state].clone(), "class", &class.name))
+        .collect())
+}
+
+fn diagonal_classes(model: &Model) -> Result<Vec<Case>> {
+    let classes = model.diagonal_classes().iter().enumerate();
+    let members =
+        classes.flat_map(|(index, class)| class.members.iter().map(move |pair| (index, *pair)));
+    Ok(members.map(|(index, pair)| counted(pair_key(model, pair), "class", index)).collect())
+}
+
+fn admissible_pairs(model: &Model) -> Result<Vec<Case>> {
+    Ok(diagonal_classes(model)?
+        .into_iter()
+        .map(|case| counted(case.key, "admissible", 1))
+        .collect())
+}
+
+fn matrices(model: &Model) -> Result<Vec<Case>> {
+    let first_member =
+        |class: usize| &model.configurations()[model.site_classes()[class].members[0]];
+    let mut cases = Vec::new();
+    for ((row, m), l) in
+        model.rows().iter().zip(model.marginalization_matrix()).zip(model.site_matrix())
+    {
+        let name = &model.configurations()[row.representative];
+        cases.extend(
+            m.iter().enumerate().map(|(i, entry)| {
+                counted(format!("{name} {}", model.ends(i).join(" ")), "M", entry)
+            }),
+        );
+        cases.extend(
+            l.iter()
+                .enumerate()
+                .map(|(j, entry)| counted(format!("{name} {}", first_member(j)), "L", entry)),
+        );
+    }
+    for (species, row) in model.species().iter().zip(model.balance_matrix()) {
+        cases.extend(row.iter().zip(1..).map(|(entry, j)| {
+            counted(format!("{} {}", species.name, first_member(j)), "Upsilon", entry)
+        }));
+    }
+    cases.retain(|case| case.value != "0");
+    Ok(cases)
+}
+
+/// Values of a computation that is run at each of the two precisions.
+fn agreed<const N: usize>(
+    key: &str,
+    (quantities, established): ([&'static str; N], &'static str),
+    compute: impl Fn(u32) -> Result<[Float; N]>,
+) -> Result<Vec<Case>> {
+    let [first, second] = PRECISIONS
+        .map(|bits| compute(bits).map(|values| values.map(|value| digits_of(&value, DIGITS))));
+    let values = first?;
+    if values != second? {
+        return Err(Error::NotConverged(format!("the two precisions disagree for {key}")));
+    }
+    Ok(quantities
+        .into_iter()
+        .zip(values)
+        .map(|(quantity, value)| Case { key: key.into(), quantity, value, established })
+        .collect())
+}
+
+fn gather<T: Sync>(
+    inputs: &[T],
+    cases: impl Fn(&T) -> Result<Vec<Case>> + Sync + Send,
+) -> Result<Vec<Case>> {
+    Ok(inputs.par_iter().map(cases).collect::<Result<Vec<_>>>()?.concat())
+}
+
+fn entropies(_: &Model) -> Result<Vec<Case>> {
+    let pmfs = [
+        [
+            "0.8,0.12,0.08",
+            "0.65,0.09,0.06,0.08,0.02,0.02,0.07,0.01,0",
+            "0.7,0.06,0.04,0.06,0.06,0,0.04,0,0.04",
+        ],
+        ["0.5,0.3,0.2", "0.5,0,0,0,0.2,0.1,0,0.1,0.1", "0.5,0,0,0,0.3,0,0,0,0.2"],
+    ];
+    gather(&pmfs, |texts @ [site, down, up]| {
+        let quantities = ["site_entropy", "edge_entropy", "face_entropy", "entropy_density"];
+        agreed(&format!("site={site} down={down} up={up}"), (quantities, EVALUATED), |bits| {
+            let parse = |text: &str| {
+                text.split(',')
+                    .map(|p| Ok(Float::with_val(bits, p.parse::<Exact>()?.0)))
+                    .collect::<Result<Vec<_>>>()
+            };
+            let [site, down, up] = texts.map(parse);
+            let (site, face) = (site?, [down?, up?]);
+            Ok([
+                functional::entropy(&site)?,
+                functional::edge_entropy(&site)?,
+                functional::face_entropy(&face[0], &face[1])?,
+                functional::entropy_density(
+                    &site,
+                    &std::array::from_fn(|diagonal| face[diagonal % 2].clone()),
+                )?,
+            ])
+        })
+    })
+}
+
+fn decic(_: &Model) -> Result<Vec<Case>> {
+    let inputs: Vec<_> = ["0.5", "0.6", "0.75", "0.99"]
+        .iter()
+        .flat_map(|theta| ["0.0001", "0.1", "1", "10"].map(|k| (*theta, k)))
+        .collect();
+    gather(&inputs, |(theta, k)| {
+        let root = decic::decic(&theta.parse()?, &k.parse()?, DIGITS)?;
+        let case = |(quantity, value)| Case {
+            key: format!("theta={theta} k={k}"),
+            quantity,
+            value,
+            established: ENCLOSED,
+        };
+        Ok([("chi", root.chi), ("g0", root.g0)].map(case).into())
+    })
+}
+
+fn lowest(problem: &Problem, digits: usize) -> Result<PreciseMinimum> {
+    precise::minimum(&solve(problem)?, Branch::Global, digits)
+}
+
+fn certified(problem: &Problem, digits: usize) -> Result<PreciseMinimum> {
+    let (outcome, minimum) =
+        (certify(problem, &Default::default(), |_| {})?, lowest(problem, digits)?);
+    let (g, proof) = (&minimum.refined.g, &outcome.proof);
+    let proved = outcome.closed && *g >= proof.lower.0 && *g <= proof.upper.0;
+    proved
+        .then_some(minimum)
+        .ok_or_else(|| Error::NotProved("a minimum of the suite could not be certified".into()))
+}
+
+fn fixed_theta(model: &Model) -> Result<Vec<Case>> {
+    let inputs = [
+        ["0", "0", "0", "0.6"],
+        ["0", "0", "0.5", "0.75"],
+        ["-3", "0.6", "0.6", "2/3"],
+        ["-3", "0.6", "1", "0.9"],
+    ];
+    gather(&inputs, |[bond, contact, x, theta]| {
+        let key = format!("bond={bond} contact={contact} x={x} theta={theta}");
+        let (problem, theta) = (
+            silicate_problem(&simple_energies(model, bond, contact)?, x, "1")?,
+            theta.parse::<Exact>()?,
+        );
+        let minimum = lowest(&problem.clone().with_theta(theta.clone())?, WORKING_DIGITS)?.refined;
+        agreed(&key, (["g1"], REFINED), |bits| {
+            Ok([-DecicRoot::new(&theta, &problem.k, |value| Float::with_val(bits, value))?.g0
+                + &minimum.g])
+        })
+    })
+}
+
+fn minimum_key([bond, contact, x, k]: &[&str; 4]) -> String {
+    format!("bond={bond} contact={contact} x={x} k={k}")
+}
+
+fn minima(model: &Model) -> Result<Vec<Case>> {
+    certified_minima(model, &MINIMA, Symmetry::Cubic)
+}
+
+fn lower_symmetry(model: &Model) -> Result<Vec<Case>> {
+    let open = [["-3", "0.6", "0.3", "0.0001"], ["-3", "1.5", "0.6", "0.0001"]];
+    certified_minima(model, &[MINIMA[3], MINIMA[4], open[0], open[1]], Symmetry::Tetrahedral)
+}
+
+fn certified_minima(model: &Model, inputs: &[[&str; 4]], symmetry: Symmetry) -> Result<Vec<Case>> {
+    let established = if symmetry == Symmetry::Cubic { CERTIFIED } else { CERTIFIED_TETRAHEDRAL };
+    gather(inputs, |inputs @ [bond, contact, x, k]| {
+        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
+        let minimum = certified(&problem.with_symmetry(symmetry)?, DIGITS)?;
+        Ok(minimum_cases(&minimum_key(inputs), minimum, established))
+    })
+}
+
+fn minimum_cases(key: &str, minimum: PreciseMinimum, established: &'static str) -> Vec<Case> {
+    let values =
+        [("g", Some(minimum.g)), ("theta", minimum.theta), ("occupancy", minimum.occupancy)];
+    let case = |(quantity, value): (_, Option<String>)| {
+        Some(Case { key: key.into(), quantity, value: value?, established })
+    };
+    values.into_iter().filter_map(case).collect()
+}
+
+fn cube(model: &Model) -> Result<Vec<Case>> {
+    let (gas, mut cases, mut problems) = (Model::built_in("hard-core")?, Vec::new(), Vec::new());
+    for model in [&gas, model] {
+        let counts = exact::cube_counts(model)?;
+        let values = [
+            ("cube_configurations", counts.cube_configurations),
+            ("cube_classes", counts.cube_classes),
+            ("consistency_rank", counts.consistency_rank),
+        ];
+        let key = format!("model={}", model.name());
+        cases.extend(values.map(|(quantity, value)| counted(key.clone(), quantity, value)));
+    }
+    for k in ["0.01", "0.3", "1", "3"] {
+        let (composition, k_exact) = (Composition::centralized(&gas, &[])?, k.parse()?);
+        let problem =
+            Problem::new(&Energies::zero(&gas), composition, Conditions::Reduced(k_exact));
+        problems.push((format!("model=hard-core k={k}"), problem?));
+    }
+    for inputs @ [bond, contact, x, k] in &[["-3", "0.6", "0", "0.1"], ["-3", "0.6", "0.2", "0.1"]]
+    {
+        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
+        problems.push((minimum_key(inputs), problem));
+    }
+    cases.extend(gather(&problems, |(key, problem)| {
+        let minimum = lowest(&problem.clone().with_approximation(Approximation::Cube)?, DIGITS)?;
+        Ok(minimum_cases(key, minimum, FLUID))
+    })?);
+    Ok(cases)
+}
+
+fn polyhedron(model: &Model) -> Result<Vec<Case>> {
+    const BRANCHES: [(Branch, [&str; 2]); 2] = [
+        (Branch::Disordered, ["g_disordered", "occupancy_disordered"]),
+        (Branch::Ordered, ["g_ordered", "occupancy_ordered"]),
+    ];
+    let inputs = [
+        ["-3", "0.6", "0", "0.1"],
+        ["-3", "0.6", "0.45", "0.15"],
+        ["-3", "0.6", "0.42", "1"],
+        ["-3", "0.6", "0.62", "0.3"],
+    ];
+    gather(&inputs, |inputs @ [bond, contact, x, k]| {
+        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
+        let (solution, mut cases) =
+            (solve(&problem.with_approximation(Approximation::Polyhedron)?)?, Vec::new());
+        for (branch, quantities) in BRANCHES {
+            let minimum = precise::minimum(&solution, branch, DIGITS)?;
+            let case = |(quantity, value): (_, Option<String>)| {
+                Some(Case {
+                    key: minimum_key(inputs),
+                    quantity,
+                    value: value?,
+                    established: REFINED,
+                })
+            };
+            cases.extend(
+                quantities.into_iter().zip([Some(minimum.g), minimum.occupancy]).filter_map(case),
+            );
+        }
+        Ok(cases)
+    })
+}
+
+fn mixing(model: &Model) -> Result<Vec<Case>> {
+    gather(&[MINIMA[2], MINIMA[4], MINIMA[7]], |inputs @ [bond, contact, x, k]| {
+        let energies = simple_energies(model, bond, contact)?
+            .with_cell_volume(units::parse_volume("6e-30")?)?;
+        let [mixture, silica, metal_oxide] =
+            [x, "1", "0"].map(|x| certified(&silicate_problem(&energies, x, k)?, WORKING_DIGITS));
+        let (mixture, silica, metal_oxide) =
+            (mixture?.refined, silica?.refined, metal_oxide?.refined);
+        let sizes = masses_and_volume(&energies);
+        let (masses, volume) = sizes.expect("the energies have a cell volume");
+        agreed(&minimum_key(inputs), (["gibbs_mixing_RT", "density_g_cm3"], CERTIFIED), |bits| {
+            let float = |value: &Exact| Float::with_val(bits, &value.0);
+            let x = float(&x.parse()?);
+            Ok([
+                functional::gibbs_energy_of_mixing(&x, &mixture.g, &silica.g, &metal_oxide.g),
+                functional::mass_density(
+                    &x,
+                    &mixture.occupancy,
+                    &masses.each_ref().map(float),
+                    &float(&volume),
+                ),
+            ])
+        })
+    })
+}
