@@ -1,6 +1,5 @@
 """One call of the native half: keywords in, and a result out."""
 
-import re
 import sys
 import warnings
 from collections.abc import Iterable, Mapping
@@ -8,7 +7,6 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from . import _keywords as kw
 from . import _native
 from ._caveats import warnings_of
 from ._inputs import Held, definition_of
@@ -18,14 +16,6 @@ from ._values import items_in, path_of, text_of, values_of
 RANGED = ("x", "k", "temperature", "pressure")
 PATHS = ("out", "plot", "junit", "snapshot")
 MOST_THREADS = 1024
-# The library names an option as the command line does. One word between backticks is the user's.
-OPTION = re.compile(r"`[^`\s]*`|(?<![\w/-])--([a-z]+(?:-[a-z]+)*)")
-KEYWORDS = {
-    *kw.Checking.__annotations__,
-    *kw.Sampling.__annotations__,
-    *PATHS,
-    *("digits", "method", "property", "exp_minus_k", "mu", "no_integration"),
-}
 
 Tables = Mapping[str, list[str | Held]]
 
@@ -36,18 +26,6 @@ def warn(text: str) -> None:
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(text, CaveatWarning, stacklevel=level)
-
-
-def with_keywords(text: str) -> str:
-    """A message with `cell_volume` for --cell-volume."""
-
-    def keyword(found: re.Match[str]) -> str:
-        name = (found[1] or "").replace("-", "_")
-        if name not in KEYWORDS:
-            return found[0]
-        return name if text.count("`", 0, found.start()) % 2 else f"`{name}`"
-
-    return OPTION.sub(keyword, text)
 
 
 def items_of(key: str, value: Any) -> list[str | Held]:
@@ -74,11 +52,8 @@ def invoke(
             given |= {key: []} if value else {}
         elif value is not None and key != "threads" and (items := items_of(key, value)):
             given[key] = items
-    try:
-        ok, data, messages = _native.run(command, given, int(threads))
-    except ValueError as error:
-        raise ValueError(with_keywords(str(error))) from None
-    texts = [with_keywords(text) for _, text in messages]
+    ok, data, messages = _native.run(command, given, int(threads))
+    texts = [text for _, text in messages]
     if data is None:
         raise NoResult(texts[-1])
     return ok, data, texts

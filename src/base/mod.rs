@@ -1,4 +1,4 @@
-//! The ground floor: errors, limits, exact numbers, units, linear systems and file readers.
+//! Errors, limits, exact numbers, units, linear systems and text.
 
 pub(crate) mod caveat;
 pub(crate) mod cholesky;
@@ -9,5 +9,6 @@ pub(crate) mod interrupt;
 pub mod limits;
 pub(crate) mod linear;
 pub(crate) mod number;
+pub(crate) mod option;
 pub(crate) mod text;
 pub(crate) mod units;

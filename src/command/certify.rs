@@ -6,6 +6,7 @@ use super::verify::bounds;
 use super::{Host, Response};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::option::BRANCH_OPTION;
 use crate::level::Ability;
 use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
@@ -56,7 +57,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Certified> {
     setting.level.require(Ability::Certificate)?;
     require!(
         setting.branch == Branch::Global,
-        "a certificate bounds the global minimum; leave out --branch"
+        "a certificate bounds the global minimum; leave out {BRANCH_OPTION}"
     );
     let problem = setting.problem()?;
     let out = Destination::optional(request.out.as_ref(), "json", &request.problem.paths(), host)?;

@@ -5,6 +5,7 @@ use super::options::input::{Input, Reading, paths};
 use super::options::problem::ProblemChoice;
 use super::{Host, Response};
 use crate::Result;
+use crate::base::option::K_OPTION;
 use crate::report::junit;
 use crate::thermo::record::{Record, fields};
 use crate::validate::conformance::{self, Judgement, Tolerance};
@@ -51,7 +52,7 @@ pub(crate) fn run(
     if !judgement.is_solved {
         let is_suite = !judgement.stages.is_empty();
         problem.warn_unused(
-            |flag| is_suite || flag != "--k",
+            |flag| is_suite || flag != K_OPTION,
             "this file poses its own problems",
             host,
         );

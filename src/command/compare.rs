@@ -8,6 +8,7 @@ use super::sweep::layout::Format;
 use super::{Host, Response};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::option::{APPROXIMATION_OPTION, SYMMETRY_OPTION};
 use crate::report::chart::svg;
 use crate::report::comparison::{charts, csv_rows, readable_rows};
 use crate::report::text::{aligned, csv, pretty};
@@ -75,8 +76,8 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Compared> {
     }
     let adds_nothing = only.is_none() && symmetry != Some(Symmetry::None);
     request.problem.warn_unused(
-        |flag| flag == "--symmetry" && adds_nothing,
-        "that level is compared anyway; with --approximation, it is the only one",
+        |flag| flag == SYMMETRY_OPTION && adds_nothing,
+        &format!("that level is compared anyway; with {APPROXIMATION_OPTION}, it is the only one"),
         host,
     );
     let format = request.format.unwrap_or(match request.out.as_deref().map(extension).as_deref() {

@@ -1,6 +1,7 @@
 //! `decic`: the root of Eq. (119).
 
 use crate::base::error::bad_input;
+use crate::base::option::{EXP_MINUS_K_OPTION, K_OPTION};
 use crate::problem::functional;
 use crate::proof::decic;
 use crate::proof::exact;
@@ -34,6 +35,6 @@ pub(crate) fn run(Request { theta, k, exp_minus_k, digits }: &Request) -> Result
             root.insert("sturm".into(), json!(exact::isolate_decic_root(theta, factor)?));
             Ok(root)
         }
-        _ => Err(bad_input!("give either --k or --exp-minus-k")),
+        _ => Err(bad_input!("give either {K_OPTION} or {EXP_MINUS_K_OPTION}")),
     }
 }

@@ -5,6 +5,7 @@ use super::options::input::{Input, paths};
 use super::options::problem::ModelChoice;
 use super::{Host, Response};
 use crate::base::error::{bad_input, excerpt};
+use crate::base::option::{OptionName, TEMPERATURE_OPTION, X_OPTION};
 use crate::base::units;
 use crate::fit::export::{self, Export};
 use crate::problem::setting::Setting;
@@ -59,7 +60,7 @@ impl Response for Exported {
 
 fn range(
     text: &Option<String>,
-    flag: &str,
+    flag: OptionName,
     value: fn(&str) -> Result<Exact>,
 ) -> Result<Option<[Exact; 2]>> {
     let ends = |text: &String| match text.split([':', ';']).collect::<Vec<_>>()[..] {
@@ -81,8 +82,8 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Exported> {
         Setting::new(energies, request.approximation, request.model.symmetry, request.branch)?;
     setting.conditions.pascal = request.pressure.clone();
     let ranges = [
-        range(&request.x, "--x", str::parse)?,
-        range(&request.temperature, "--temperature", units::parse_temperature)?,
+        range(&request.x, X_OPTION, str::parse)?,
+        range(&request.temperature, TEMPERATURE_OPTION, units::parse_temperature)?,
     ];
     let inputs = paths([&request.energies].into_iter().chain(&request.model.model));
     let out = Destination::optional(request.out.as_ref(), "tdb", &inputs, host)?;

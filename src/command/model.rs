@@ -3,6 +3,7 @@
 use super::options::problem::ModelChoice;
 use super::{Host, Response};
 use crate::base::error::require;
+use crate::base::option::APPROXIMATION_OPTION;
 use crate::level::polyhedron::{SharedLigand, shared_ligands};
 use crate::model::lattice::FACE_DIAGONALS;
 use crate::model::{PairCounts, SiteClass};
@@ -114,7 +115,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Described> {
     if request.approximation == Approximation::Edge {
         host.tell(
             "warning",
-            "--approximation edge has no effect: that level has no classes of its own",
+            &format!(
+                "{APPROXIMATION_OPTION} edge has no effect: that level has no classes of its own"
+            ),
         );
     }
     let (model, symmetry) = (load(&request.model)?, request.model.symmetry.unwrap_or_default());

@@ -5,6 +5,7 @@ use super::options::problem::ProblemChoice;
 use super::{Host, Response};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::option::{X_OPTION, Y_OPTION};
 use crate::report::chart::svg;
 use crate::report::pictures::phase_diagram;
 use crate::thermo::record::{self, Record, fields};
@@ -43,7 +44,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Diagram> {
     require!(first.model().is_binary_silicate(), "`phases` needs a binary silicate model");
     require!(
         first.conditions.x.is_none() && first.conditions.fractions.is_empty(),
-        "`phases` covers every composition; leave out --x and --y"
+        "`phases` covers every composition; leave out {X_OPTION} and {Y_OPTION}"
     );
     require!(ranges.len() <= 1, "`phases` takes one range: of the temperature, the pressure or K");
     limits::at_most(grid.count, limits::ISOTHERMS, "isotherms")?;

@@ -6,6 +6,7 @@ use super::options::values::parse_entry;
 use super::{Host, Response};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::option::*;
 use crate::problem::energy::Unit;
 use crate::problem::setting::Setting;
 use crate::report::text::significant;
@@ -31,7 +32,7 @@ impl Sampling {
         if self.sweeps.is_some() && (self.time_budget.is_some() || self.precision.is_some()) {
             host.tell(
                 "warning",
-                "--time-budget and --precision have no effect: --sweeps ends the run",
+                &format!("{TIME_BUDGET_OPTION} and {PRECISION_OPTION} have no effect: {SWEEPS_OPTION} ends the run"),
             );
         }
         let usual = Options::default();
@@ -110,7 +111,7 @@ fn sample(
         .iter()
         .map(|entry| potential(entry))
         .collect::<Result<Vec<_>>>()
-        .map_err(|error| error.at("--mu"))?;
+        .map_err(|error| error.at(MU_OPTION))?;
     let (kelvin, unit) = (setting.conditions.kelvin.as_ref(), setting.energies.0.unit);
     require!(
         kelvin.is_some() || unit == Unit::Thermal,
@@ -124,9 +125,12 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Simulated> {
     let ProblemChoice { x, y, k, pressure, .. } = &request.problem;
     require!(
         request.mu.is_empty() || (y.is_empty() && [x, k, pressure].iter().all(|own| own.is_none())),
-        "--mu replaces the composition and the pressure; leave out --x, --y, --k and --pressure"
+        "{MU_OPTION} replaces the composition and the pressure; leave out {X_OPTION}, {Y_OPTION}, {K_OPTION} and {PRESSURE_OPTION}"
     );
-    require!(!(request.no_integration && request.mu.is_empty()), "--no-integration needs --mu");
+    require!(
+        !(request.no_integration && request.mu.is_empty()),
+        "{NO_INTEGRATION_OPTION} needs {MU_OPTION}"
+    );
     let setting = request.problem.single()?;
     require!(
         (
@@ -137,10 +141,10 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Simulated> {
     );
     require!(
         setting.level.symmetry() != Symmetry::Tetrahedral,
-        "a simulation cannot be held to a symmetry; leave out --symmetry"
+        "a simulation cannot be held to a symmetry; leave out {SYMMETRY_OPTION}"
     );
     request.problem.warn_unused(
-        |flag| flag == "--symmetry",
+        |flag| flag == SYMMETRY_OPTION,
         "a simulation assumes no symmetry",
         host,
     );

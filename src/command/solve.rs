@@ -4,6 +4,7 @@ use super::options::problem::ProblemChoice;
 use super::{Host, Response};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION, METHOD_OPTION};
 use crate::level::precise;
 use crate::level::solve::{PaperOutcome, Solution, solve_as_in_paper};
 use crate::problem::setting::Setting;
@@ -101,13 +102,13 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Solved> {
     request.problem.warn_without_temperature(host);
     if request.method == Method::Paper {
         request.problem.warn_unused(
-            |flag| flag == "--branch",
+            |flag| flag == BRANCH_OPTION,
             "the paper's scheme ends where it ends",
             host,
         );
         require!(
             request.digits.is_none(),
-            "--digits refines the lowest minimum; leave out --method paper"
+            "{DIGITS_OPTION} refines the lowest minimum; leave out {METHOD_OPTION} paper"
         );
         return paper_method(&setting, &problem, host);
     }

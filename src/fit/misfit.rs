@@ -3,6 +3,7 @@
 
 use super::{Measurement, Quantity, predict};
 use crate::Energies;
+use crate::base::option::{COLUMN_OPTION, PARAMETERS_OPTION};
 use crate::level::solve::State;
 use crate::thermo::Structure;
 use std::f64::consts::LN_10;
@@ -61,7 +62,9 @@ pub(super) fn warnings(all: &[Measurement], predictions: &[f64], start: &Energie
             return None;
         };
         Some(match likely_slip(quantity, &data, start) {
-            Some(slip) => format!("{cause}; are the values {slip}? If so, say that with --column"),
+            Some(slip) => {
+                format!("{cause}; are the values {slip}? If so, say that with {COLUMN_OPTION}")
+            }
             None => format!("{cause}; check the column's unit, or free more parameters"),
         })
     };
@@ -77,7 +80,7 @@ pub(super) fn free_oxygen_warning<'a>(melts: impl Iterator<Item = &'a State>) ->
     (most > MUCH_FREE_OXYGEN).then(|| {
         format!(
             "up to {:.0}% of the oxygen is free at x of 0.5 or more, so do not trust the melt's \
-             structure; leave site.NBO and contact.FO-NBO out of --parameters to prevent that",
+             structure; leave site.NBO and contact.FO-NBO out of {PARAMETERS_OPTION} to prevent that",
             100.0 * most
         )
     })

@@ -2,6 +2,7 @@
 
 use super::{Measurement, Quantity};
 use crate::base::error::{bad_input, require};
+use crate::base::option::{APPROXIMATION_OPTION, IGNORE_OPTION};
 use crate::problem::approximation::Level;
 use crate::problem::rounding::snapped;
 use crate::problem::setting::Given;
@@ -218,7 +219,7 @@ impl Place<'_> {
             let [earlier, _] = *first.get_or_insert([value, uncertainty]);
             require!(
                 (value - earlier).abs() <= quantity.usual_uncertainty(),
-                "{}: two columns give {}, and they disagree; leave one out with --ignore",
+                "{}: two columns give {}, and they disagree; leave one out with {IGNORE_OPTION}",
                 self.reading.table.place(self.row),
                 quantity.key()
             );
@@ -268,7 +269,10 @@ impl Measured {
                 && quantity_of(column).is_none()
         });
         if !level.has_orders() {
-            reading.leave_out("not fitted without --approximation polyhedron", is_tetrahedra);
+            reading.leave_out(
+                &format!("not fitted without {APPROXIMATION_OPTION} polyhedron"),
+                is_tetrahedra,
+            );
         }
         settle_percent(&mut reading);
         let mut quantities: Vec<Quantity> =

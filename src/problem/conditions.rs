@@ -2,6 +2,7 @@
 
 use super::energy::Unit;
 use crate::base::error::{bad_input, require};
+use crate::base::option::CELL_VOLUME_OPTION;
 use crate::base::units;
 use crate::{Energies, Error, Exact, Result, limits};
 use rug::Rational;
@@ -42,7 +43,7 @@ impl Conditions {
                 let volume = volume.as_ref().ok_or_else(|| {
                     bad_input!(
                         "a temperature needs the cell volume: put `cell_volume_m3 = 6e-30`, or your \
-                         own value, at the top of the energy file, or pass --cell-volume"
+                         own value, at the top of the energy file, or pass {CELL_VOLUME_OPTION}"
                     )
                 })?;
                 Ok(Exact(Rational::from(&pascal.0 * &volume.0) / units::boltzmann() / &kelvin.0))

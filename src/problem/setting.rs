@@ -5,6 +5,7 @@ use super::energy::Unit;
 use super::rounding;
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::option::{TEMPERATURE_OPTION, X_OPTION, Y_OPTION};
 use crate::base::units;
 use crate::{
     Approximation, Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result,
@@ -89,7 +90,7 @@ impl Setting {
         if let Some(x) = &self.conditions.x {
             require!(
                 model.is_binary_silicate(),
-                "x is for binary silicates; give `{name}` its composition with --y"
+                "x is for binary silicates; give `{name}` its composition with {Y_OPTION}"
             );
             require!(
                 self.conditions.fractions.is_empty(),
@@ -102,7 +103,7 @@ impl Setting {
         let missing = given.is_empty() && model.is_binary_silicate();
         require!(
             !missing,
-            "the composition is missing: give the SiO2 mole fraction, as in --x 0.6"
+            "the composition is missing: give the SiO2 mole fraction, as in {X_OPTION} 0.6"
         );
         rounding::composition(model, &given)
     }
@@ -144,7 +145,7 @@ impl Setting {
             None => {
                 require!(
                     unit == Unit::Thermal,
-                    "energies in {} need a temperature, as in --temperature 1473",
+                    "energies in {} need a temperature, as in {TEMPERATURE_OPTION} 1473",
                     unit.name()
                 );
                 require!(

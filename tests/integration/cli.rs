@@ -149,7 +149,9 @@ fn the_checker_does_not_import_a_solver() {
                 .lines()
                 .filter(|line| !line.trim_start().starts_with("//"))
                 .flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
-            assert!(!code.any(|word| ["level", "solve", "search", "precise", "thermo"].contains(&word)));
+            assert!(
+                !code.any(|word| ["level", "solve", "search", "precise", "thermo"].contains(&word))
+            );
         }
     }
 }

@@ -5,6 +5,7 @@ mod keywords;
 
 pub use super::options::input::Held;
 pub use crate::base::interrupt::watch as stop_on;
+pub use crate::base::option::spell_as_keywords;
 pub use commands::Reply;
 pub use keywords::Item;
 

@@ -1,6 +1,7 @@
 //! Output files: checked before the work, and written whole or not at all.
 
 use crate::base::error::require;
+use crate::base::option::{OUT_OPTION, PLOT_OPTION};
 use crate::command::Host;
 use crate::{Error, Result};
 use std::fs::{Metadata, OpenOptions};
@@ -147,7 +148,10 @@ impl Destination {
         let clash = |(out, plot): (&Self, &Self)| {
             !out.is_stream() && (out.0 == plot.0 || is_same_file(&out.0, &plot.0))
         };
-        require!(!out.zip(plot).is_some_and(clash), "--plot and --out name the same file");
+        require!(
+            !out.zip(plot).is_some_and(clash),
+            "{PLOT_OPTION} and {OUT_OPTION} name the same file"
+        );
         Ok(())
     }
 

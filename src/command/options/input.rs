@@ -1,6 +1,7 @@
 //! What a command reads: a file, a built-in name, or content that is already in memory.
 
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::option::{COLUMN_OPTION, SHEET_OPTION, STRICT_OPTION};
 use crate::base::text;
 use crate::command::Host;
 use crate::model::BUILT_IN;
@@ -170,9 +171,9 @@ pub(crate) struct Reading {
 impl Reading {
     pub(crate) fn overrides(&self) -> Result<Overrides> {
         let pair = |entry: &String| {
-            let (heading, name) = entry
-                .rsplit_once('=')
-                .ok_or_else(|| bad_input!("--column: `{}` is not HEADING=NAME", excerpt(entry)))?;
+            let (heading, name) = entry.rsplit_once('=').ok_or_else(|| {
+                bad_input!("{COLUMN_OPTION}: `{}` is not HEADING=NAME", excerpt(entry))
+            })?;
             Ok((heading.trim().into(), name.trim().into()))
         };
         Ok(Overrides {
@@ -189,7 +190,7 @@ impl Reading {
             .collect::<Result<Vec<_>>>()?;
         require!(
             self.sheet.is_none() || sources.iter().any(Source::is_workbook),
-            "--sheet is for .xlsx workbooks"
+            "{SHEET_OPTION} is for .xlsx workbooks"
         );
         Ok(sources)
     }
@@ -210,7 +211,7 @@ impl Reading {
             omissions.iter().cloned().chain(empty).filter(|_| self.strict).collect();
         objections
             .iter()
-            .for_each(|objection| host.tell("error", &format!("--strict: {objection}")));
+            .for_each(|objection| host.tell("error", &format!("{STRICT_OPTION}: {objection}")));
         objections
     }
 }

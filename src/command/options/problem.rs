@@ -4,6 +4,7 @@ use super::grid::{Axis, Grid, Variable};
 use super::input::{Input, paths};
 use super::values::parse_entry;
 use crate::base::error::require;
+use crate::base::option::*;
 use crate::base::units;
 use crate::command::Host;
 use crate::problem::setting::Setting;
@@ -47,32 +48,33 @@ impl ProblemChoice {
     /// Warns of each option that was given, if the test says that it can have no effect.
     pub(crate) fn warn_unused(
         &self,
-        is_unused: impl Fn(&str) -> bool,
+        is_unused: impl Fn(OptionName) -> bool,
         reason: &str,
         host: &dyn Host,
     ) {
         let flags = [
-            ("--model", self.model.model.is_some()),
-            ("--symmetry", self.model.symmetry.is_some()),
-            ("--energies", self.energies.is_some()),
-            ("--x", self.x.is_some()),
-            ("--y", !self.y.is_empty()),
-            ("--k", self.k.is_some()),
-            ("--temperature", self.temperature.is_some()),
-            ("--pressure", self.pressure.is_some()),
-            ("--cell-volume", self.cell_volume.is_some()),
-            ("--modifier", self.modifier.is_some()),
-            ("--branch", self.branch.is_some()),
-            ("--approximation", self.approximation.is_some()),
+            (MODEL_OPTION, self.model.model.is_some()),
+            (SYMMETRY_OPTION, self.model.symmetry.is_some()),
+            (ENERGIES_OPTION, self.energies.is_some()),
+            (X_OPTION, self.x.is_some()),
+            (Y_OPTION, !self.y.is_empty()),
+            (K_OPTION, self.k.is_some()),
+            (TEMPERATURE_OPTION, self.temperature.is_some()),
+            (PRESSURE_OPTION, self.pressure.is_some()),
+            (CELL_VOLUME_OPTION, self.cell_volume.is_some()),
+            (MODIFIER_OPTION, self.modifier.is_some()),
+            (BRANCH_OPTION, self.branch.is_some()),
+            (APPROXIMATION_OPTION, self.approximation.is_some()),
         ];
-        for (flag, _) in flags.into_iter().filter(|(flag, is_given)| *is_given && is_unused(flag)) {
+        for (flag, _) in flags.into_iter().filter(|(flag, is_given)| *is_given && is_unused(*flag))
+        {
             host.tell("warning", &format!("{flag} has no effect: {reason}"));
         }
     }
 
     /// For the commands whose conditions come from the options alone.
     pub(crate) fn warn_without_temperature(&self, host: &dyn Host) {
-        let is_physical = |flag: &str| ["--cell-volume", "--modifier"].contains(&flag);
+        let is_physical = |flag: OptionName| [CELL_VOLUME_OPTION, MODIFIER_OPTION].contains(&flag);
         self.warn_unused(
             |flag| is_physical(flag) && self.temperature.is_none(),
             "no temperature is given",
@@ -89,21 +91,21 @@ impl ProblemChoice {
         if let Some(text) = &self.cell_volume {
             energies = units::parse_volume(text)
                 .and_then(|volume| energies.with_cell_volume(volume))
-                .map_err(|e| e.at("--cell-volume"))?;
+                .map_err(|e| e.at(CELL_VOLUME_OPTION))?;
         }
         self.modifier.as_ref().map_or(Ok(energies.clone()), |symbol| energies.with_modifier(symbol))
     }
 
     pub(crate) fn grid(&self) -> Result<Grid> {
-        let mut flags = vec![("--x", Variable::X, self.x.as_deref())];
+        let mut flags = vec![(X_OPTION, Variable::X, self.x.as_deref())];
         for entry in &self.y {
-            let (species, value) = parse_entry(entry).map_err(|error| error.at("--y"))?;
-            flags.push(("--y", Variable::Fraction(species.into()), Some(value)));
+            let (species, value) = parse_entry(entry).map_err(|error| error.at(Y_OPTION))?;
+            flags.push((Y_OPTION, Variable::Fraction(species.into()), Some(value)));
         }
-        flags.push(("--k", Variable::K, self.k.as_deref()));
-        flags.push(("--temperature", Variable::Temperature, self.temperature.as_deref()));
-        flags.push(("--pressure", Variable::Pressure, self.pressure.as_deref()));
-        let axis = |(flag, variable, text): (&str, Variable, Option<&str>)| {
+        flags.push((K_OPTION, Variable::K, self.k.as_deref()));
+        flags.push((TEMPERATURE_OPTION, Variable::Temperature, self.temperature.as_deref()));
+        flags.push((PRESSURE_OPTION, Variable::Pressure, self.pressure.as_deref()));
+        let axis = |(flag, variable, text): (OptionName, Variable, Option<&str>)| {
             Some(Axis::parse(variable, text?).map_err(|error| error.at(flag)))
         };
         let axes = flags.into_iter().filter_map(axis).collect::<Result<Vec<_>>>()?;

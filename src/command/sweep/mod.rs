@@ -8,6 +8,7 @@ use super::options::grid::Grid;
 use super::options::problem::ProblemChoice;
 use super::{Host, Response};
 use crate::base::error::require;
+use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION};
 use crate::level::Ability;
 use crate::report::chart::svg;
 use crate::thermo::record::{self, Record};
@@ -137,7 +138,10 @@ fn solve_all(
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Swept> {
-    require!(request.plot.is_some() || request.properties.is_empty(), "--property needs --plot");
+    require!(
+        request.plot.is_some() || request.properties.is_empty(),
+        "{PROPERTY_OPTION} needs {PLOT_OPTION}"
+    );
     let grid = request.problem.grid()?;
     let (first, _) = (grid.setting(0)?.problem()?, grid.setting(grid.count - 1)?.problem()?);
     let outputs = record::columns(first.model(), first.level, first.physical().is_some());

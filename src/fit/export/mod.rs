@@ -6,6 +6,7 @@ mod tdb;
 
 use crate::base::caveat::Remarks;
 use crate::base::error::{bad_input, require};
+use crate::base::option::{MODIFIER_OPTION, OptionName, TEMPERATURE_OPTION, X_OPTION};
 use crate::problem::setting::Setting;
 use crate::thermo::analyse_all;
 use crate::{Error, Exact, Result};
@@ -33,15 +34,17 @@ pub(crate) struct Export {
 
 /// The ranges that are given, or else those of the energies' own fit.
 fn ranges(setting: &Setting, given: [Option<[Exact; 2]>; 2]) -> Result<[[Exact; 2]; 2]> {
-    let range = |which: usize, flag: &str| {
+    let range = |which: usize, option: OptionName| {
         let own = setting.energies.0.calibration.ranges[which].clone();
         let range = given[which].clone().or(own).filter(|[low, high]| low < high);
-        range.ok_or_else(|| bad_input!("an export needs a range from low to high; give {flag}"))
+        range.ok_or_else(|| {
+            bad_input!("an export needs a range from low to high; give {option} LOW:HIGH")
+        })
     };
-    let ranges = [range(0, "--x LOW:HIGH")?, range(1, "--temperature LOW:HIGH")?];
+    let ranges = [range(0, X_OPTION)?, range(1, TEMPERATURE_OPTION)?];
     require!(
         ranges[0][0].0 > 0 && ranges[0][1].0 < 1,
-        "the range of x must lie between the pure oxides; give --x LOW:HIGH"
+        "the range of x must lie between the pure oxides; give {X_OPTION} LOW:HIGH"
     );
     Ok(ranges)
 }
@@ -106,7 +109,7 @@ fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<String> {
     };
     Some(format!(
         "the database misses the model by more than {GIBBS_TOLERANCE} kJ/mol or {ACTIVITY_TOLERANCE} in log10 a, \
-         most at x = {:.3} and {:.0} K: {cause}; choose a narrower --x or --temperature",
+         most at x = {:.3} and {:.0} K: {cause}; choose a narrower {X_OPTION} or {TEMPERATURE_OPTION}",
         worst.x, worst.kelvin
     ))
 }
@@ -118,7 +121,10 @@ pub(crate) fn export(
     source: &str,
 ) -> Result<Export> {
     require!(setting.model().is_binary_silicate(), "an export needs a binary silicate model");
-    require!(setting.energies.0.modifier.is_some(), "an export needs the metal; give --modifier");
+    require!(
+        setting.energies.0.modifier.is_some(),
+        "an export needs the metal; give {MODIFIER_OPTION}"
+    );
     let ranges = ranges(setting, given)?;
     let (samples, remarks) = sampled(setting, &ranges)?;
     let rows = samples.chunks(STEPS[0] + 1).step_by(2);

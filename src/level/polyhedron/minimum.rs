@@ -4,6 +4,7 @@ use super::crystals::{Crystal, crystals};
 use super::terms::PolyhedronTerms;
 use super::tetrahedron::{EDGES, log_counts};
 use crate::base::caveat::{Caveat, Remarks};
+use crate::base::option::BRANCH_OPTION;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::response::FaceSensitivity;
 use crate::level::state::{Change, Minimum, Refiner, Residuals, Response, Sensitivity};
@@ -140,8 +141,10 @@ impl Minimum for PolyhedronMinimum {
         {
             remarks.advise_on(
                 Caveat::ClosePacked,
-                "this disordered state is nearly close-packed, where the approximation adds a \
-                 false entropy; `--branch ordered` describes such a state rightly",
+                format!(
+                    "this disordered state is nearly close-packed, where the approximation adds a \
+                 false entropy; {BRANCH_OPTION} ordered describes such a state rightly"
+                ),
             );
         }
         remarks

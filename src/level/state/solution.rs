@@ -2,6 +2,7 @@
 
 use super::stationary::{Phase, State};
 use crate::base::caveat::Remarks;
+use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION};
 use crate::problem::approximation::{Branch, Level, Order};
 use crate::{Error, Result};
 
@@ -10,16 +11,13 @@ const TIE: f64 = 1e-8;
 
 impl Branch {
     pub(crate) fn absence(self) -> Error {
-        Error::NoSuchMinimum(
-            match self {
-                Self::Disordered => {
-                    "the disordered branch has no minimum here; --branch ordered gives the other"
-                }
-                Self::Ordered => "the ordered branch was not searched",
-                Self::Global | Self::Interior => "every minimum that was found is close-packed",
-            }
-            .into(),
-        )
+        Error::NoSuchMinimum(match self {
+            Self::Disordered => format!(
+                "the disordered branch has no minimum here; {BRANCH_OPTION} ordered gives the other"
+            ),
+            Self::Ordered => "the ordered branch was not searched".into(),
+            Self::Global | Self::Interior => "every minimum that was found is close-packed".into(),
+        })
     }
 
     /// Whether a state of this kind belongs to it.
@@ -75,7 +73,7 @@ impl Solution {
         let mut remarks = state.remarks();
         if self.minima.iter().filter(|other| (other.g - state.g).abs() < TIE).count() > 1 {
             remarks.advise(format!(
-                "another minimum lies within {TIE:e} in g; `--digits` orders them"
+                "another minimum lies within {TIE:e} in g; {DIGITS_OPTION} orders them"
             ));
         }
         if self.failed_starts > 0 {

@@ -4,6 +4,7 @@ use super::term::{DIAGONALS_PER_SITE, Term};
 use super::{Energies, Energy, Link, Unit};
 use crate::base::error::require;
 use crate::base::number::nearest_f64;
+use crate::base::option::SYMMETRY_OPTION;
 use crate::model::{DiagonalClass, Pair};
 use crate::problem::approximation::Level;
 use crate::{Exact, Result, Symmetry};
@@ -20,7 +21,7 @@ impl Energies {
     pub(crate) fn links(&self, level: Level) -> Result<Arc<[Link]>> {
         require!(
             level == Level::General || self.is_isotropic(),
-            "these energies differ between the diagonals, so they need --symmetry none"
+            "these energies differ between the diagonals, so they need {SYMMETRY_OPTION} none"
         );
         let ([_, tetrahedral, pairs], cubic) = (&*self.1, self.class_links());
         Ok(match level {

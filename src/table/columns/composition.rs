@@ -7,6 +7,7 @@ use super::vocabulary::Vocabulary;
 use super::{Column, leftover};
 use crate::Result;
 use crate::base::error::{bad_input, excerpt};
+use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::table::read::Table;
 
 /// These only tie x to its meaning.
@@ -130,7 +131,7 @@ pub(super) fn apply_notes(
                 let stated = stated.ok_or_else(|| {
                     bad_input!(
                         "{}: this note says what x is, in a way that is not understood; say it with \
-                         --column \"{name}=x_SiO2\" or --column \"{name}=x_Na2O\"",
+                         {COLUMN_OPTION} \"{name}=x_SiO2\" or {COLUMN_OPTION} \"{name}=x_Na2O\"",
                         table.place(&note.row)
                     )
                 })?;
@@ -160,7 +161,7 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
         if let Some(column) = columns.iter().find(|own| per_mole.contains(&own.heading.dimension)) {
             return Err(bad_input!(
                 "{}: the composition counts MO0.5, but `{}` is read only per mole of SiO2 and M2O; \
-                 convert the table, or leave that column out with --ignore",
+                 convert the table, or leave that column out with {IGNORE_OPTION}",
                 table.source,
                 name(column)
             ));
@@ -171,8 +172,9 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
     }
     let is_settled = shares().any(|column| column.is_renamed || is_named(&column.heading));
     let Some(silica) = shares().next().filter(|_| !is_settled).map(name) else { return Ok(None) };
-    let remedy =
-        format!("--column \"{silica}=x_SiO2\" or --column \"{silica}=SiO2 cation fraction\"");
+    let remedy = format!(
+        "{COLUMN_OPTION} \"{silica}=x_SiO2\" or {COLUMN_OPTION} \"{silica}=SiO2 cation fraction\""
+    );
     if let Some(note) = table.notes.iter().find(|note| names_cation_basis(&note.text)) {
         return Err(bad_input!(
             "{}: this note names the MO0.5 basis; say which one `{silica}` is on, with {remedy}",

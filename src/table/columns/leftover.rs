@@ -2,6 +2,7 @@
 
 use super::spelling::normalized;
 use super::vocabulary::{OTHER_OXIDES, UNCERTAINTY_WORDS};
+use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 
 const CONDITION_WORDS: [&str; 14] = [
     "t", "p", "tk", "tc", "kelvin", "celsius", "degc", "gpa", "mpa", "kpa", "kbar", "bar", "atm",
@@ -78,6 +79,6 @@ pub(super) fn resemblance(heading: &str) -> Option<&'static str> {
 /// How to tell us what a column is.
 pub(super) fn remedy(name: &str) -> String {
     format!(
-        "say what it holds with --column \"{name}=NAME\", or leave it out with --ignore \"{name}\""
+        "say what it holds with {COLUMN_OPTION} \"{name}=NAME\", or leave it out with {IGNORE_OPTION} \"{name}\""
     )
 }

@@ -24,6 +24,7 @@ pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
 use super::read::{Digits, Lexicon, Source, Table};
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::problem::silicate::oxides;
 use crate::{Error, Result};
 use heading::Heading;
@@ -105,7 +106,7 @@ impl Reader<'_> {
         }
         if let Some((_, other)) = self.overrides.renamed.iter().find(|(flag, _)| matches(flag)) {
             let heading = self.vocabulary.parse(other).ok_or_else(|| {
-                bad_input!("--column: `{}` is not understood; write a name such as T_C, SiO2 (wt%) or sigma_density", excerpt(other))
+                bad_input!("{COLUMN_OPTION}: `{}` is not understood; write a name such as T_C, SiO2 (wt%) or sigma_density", excerpt(other))
             })?;
             return Ok(column(heading, true));
         }
@@ -145,7 +146,7 @@ impl Reader<'_> {
                 let (name, metal) =
                     (excerpt(&table.header.cells[column.index]), metal.unwrap_or("M"));
                 return Err(bad_input!(
-                    "column `{name}`: the model has no {oxide}, only SiO2 and {metal}2O; if that does not matter, pass --ignore \"{name}\""
+                    "column `{name}`: the model has no {oxide}, only SiO2 and {metal}2O; if that does not matter, pass {IGNORE_OPTION} \"{name}\""
                 ));
             }
         }

@@ -6,6 +6,7 @@ use super::unit::{Dimension, Unit};
 use super::vocabulary::Vocabulary;
 use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::option::COLUMN_OPTION;
 use crate::table::read::{Lexicon, Note, Table, is_blank, is_unit_line};
 
 /// A heading with its unit has at most this many words.
@@ -127,7 +128,7 @@ fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<
         if let Some(other) = stated.iter().find(|other| other.unit != first.unit) {
             let (a, b) = (first.unit.name, other.unit.name);
             return Err(bad_input!(
-                "the notes name both {a} and {b}; give the unit of `{name}` with --column"
+                "the notes name both {a} and {b}; give the unit of `{name}` with {COLUMN_OPTION}"
             ));
         }
         column.heading = heading.in_unit(first.unit).unwrap_or(heading);

@@ -5,6 +5,7 @@ use super::heading::{Heading, Subject};
 use super::leftover::remedy;
 use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::option::IGNORE_OPTION;
 use crate::table::read::{Cell, Table};
 
 fn is_value(column: &Column) -> bool {
@@ -80,7 +81,7 @@ pub(super) fn pair(
             .ok_or_else(|| bad_input!("the unit of column `{name}` does not suit `{other}`"))?;
         require!(
             value.spread.is_none(),
-            "column `{other}` has two uncertainties; leave one out with --ignore"
+            "column `{other}` has two uncertainties; leave one out with {IGNORE_OPTION}"
         );
         if spread.heading.subject == Subject::Unnamed && spread.index < value.index {
             doubts.push(format!(

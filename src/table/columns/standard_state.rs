@@ -4,6 +4,7 @@ use super::column::Column;
 use super::heading::Subject;
 use crate::Result;
 use crate::base::error::{bad_input, excerpt};
+use crate::base::option::COLUMN_OPTION;
 use crate::table::read::Table;
 
 /// The results that depend on the standard state have one of these in their keys.
@@ -44,7 +45,7 @@ pub(super) fn check(table: &Table, columns: &[Column], doubts: &mut Vec<String>)
         return Err(bad_input!(
             "{}: this note gives a standard state that is no liquid, but activities and mixing \
              quantities refer to the pure liquids; convert the values or, if they do refer to the \
-             liquids, say so with --column \"{name}={name}\"",
+             liquids, say so with {COLUMN_OPTION} \"{name}={name}\"",
             table.place(row)
         ));
     }

@@ -5,6 +5,7 @@ use super::grid::{CELL_BYTES, Digits, Lexicon, Row, Table, line_list, listed};
 use super::number_format::{Shown, shown};
 use super::sheet_layout::Layout;
 use crate::base::error::{bad_input, excerpt, require, unknown};
+use crate::base::option::SHEET_OPTION;
 use crate::base::text::normalize;
 use crate::{Error, Result, limits};
 use calamine::{DataRef, Reader, Xlsx};
@@ -219,7 +220,7 @@ pub(super) fn read(
     if found.len() > 1 {
         let names: Vec<String> = found.iter().map(|(name, _)| excerpt(name)).collect();
         return Err(located(bad_input!(
-            "several sheets hold a table: {}; choose one with --sheet",
+            "several sheets hold a table: {}; choose one with {SHEET_OPTION}",
             names.join(", ")
         )));
     }

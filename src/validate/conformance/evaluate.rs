@@ -2,6 +2,7 @@
 
 use crate::base::error::require;
 use crate::base::linear::largest;
+use crate::base::option::SYMMETRY_OPTION;
 use crate::level::solve::Pmfs;
 use crate::model::lattice::FACE_DIAGONALS;
 use crate::problem::functional::{self};
@@ -101,7 +102,7 @@ pub(crate) fn evaluate(
     warnings.extend(g.as_ref().err().map(|error| format!("g is undefined: {error}")));
     if worst <= FEASIBLE && g.as_ref().is_ok_and(|g| *g < minimum - 1e-6) {
         let states = problem.symmetry().states();
-        warnings.push(format!("g is below the minimum that was found on the chosen branch, over {states}; see --symmetry"));
+        warnings.push(format!("g is below the minimum that was found on the chosen branch, over {states}; see {SYMMETRY_OPTION}"));
     }
     let report = json!({
         "feasible": worst <= FEASIBLE,

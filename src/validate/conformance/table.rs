@@ -4,6 +4,7 @@ use super::causes;
 use super::judge::{Judge, loose_tolerances};
 use super::judgement::{JudgedRow, Judgement, Tolerance};
 use crate::base::error::{bad_input, require};
+use crate::base::option::{ABS_TOL_OPTION, APPROXIMATION_OPTION, K_OPTION, REL_TOL_OPTION};
 use crate::problem::functional::decic_root;
 use crate::problem::rounding::snapped;
 use crate::problem::setting::{OVERRULED_FLAG, Setting};
@@ -61,7 +62,7 @@ fn decic_rows(
     require_values(reading, &judge)?;
     let judged = |(row, setting): (&Row, &Setting)| {
         let k = setting.conditions.k.as_ref();
-        let k = k.ok_or_else(|| bad_input!("the decic needs K: add a column `k`, or --k"));
+        let k = k.ok_or_else(|| bad_input!("the decic needs K: add a column `k`, or {K_OPTION}"));
         let theta = theta.required(table, row)?;
         let theta = snapped(&theta.condition(&theta.number.value)?);
         let root =
@@ -169,7 +170,7 @@ fn unused_uncertainties(reading: &Reading) -> Vec<String> {
             .as_ref()
             .map_or(String::new(), |spread| format!(", `{}`,", reading.name(spread)));
         format!(
-            "{source}: the uncertainty of `{name}`{beside} is left out; --abs-tol and --rel-tol set a tolerance"
+            "{source}: the uncertainty of `{name}`{beside} is left out; {ABS_TOL_OPTION} and {REL_TOL_OPTION} set a tolerance"
         )
     };
     reading.columns.iter().filter(has_spread).map(unused).collect()
@@ -203,14 +204,14 @@ pub(super) fn check(
     let lacking =
         Vec::from_iter(record::tetrahedron_columns("").filter(|key| !available.contains(key)));
     reading.leave_out(
-        "only --approximation polyhedron and cube have it; others have Q0_pair_estimate and so on",
+        &format!("only {APPROXIMATION_OPTION} polyhedron and cube have it; others have Q0_pair_estimate and so on"),
         |column| matches!(&column.heading.subject, Subject::Output(key) if lacking.contains(key)),
     );
     // A lower symmetry has a hand too, though no column for it.
     reading.columns.retain(|column| {
         flags.level.symmetry() == Symmetry::Cubic || column.heading.key().as_deref() != Some("hand")
     });
-    reading.leave_out("only --approximation polyhedron has it", |column| {
+    reading.leave_out(&format!("only {APPROXIMATION_OPTION} polyhedron has it"), |column| {
         let is_of_order = |key: String| record::ORDER_COLUMNS.contains(&key.as_str());
         !flags.level.has_orders() && column.heading.key().is_some_and(is_of_order)
     });
