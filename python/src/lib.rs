@@ -46,8 +46,8 @@ fn run<'py>(
     let (reply, mut messages) =
         ThreadPool::for_caller(threads)?.run(py, move || call::run(&command, keywords))?;
     match reply {
-        Ok(Reply { holds, record }) => {
-            Ok((holds, Some(objects::object(py, record.into())?), messages))
+        Ok(Reply { holds, result, .. }) => {
+            Ok((holds, Some(objects::object(py, result.into())?), messages))
         }
         Err(error) if error.is_bad_input() => Err(value_error(error)),
         Err(error) => {

@@ -164,8 +164,3 @@ pub(crate) fn check_format(format: Option<&Node>, newest: i32) -> Result<()> {
         _ => Ok(()),
     }
 }
-
-/// An enum's name in files and in JSON.
-pub(crate) fn name_of(value: impl serde::Serialize) -> String {
-    serde_json::json!(value).as_str().unwrap_or_default().into()
-}

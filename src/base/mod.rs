@@ -10,5 +10,6 @@ pub mod limits;
 pub(crate) mod linear;
 pub(crate) mod number;
 pub(crate) mod option;
+pub(crate) mod record;
 pub(crate) mod text;
 pub(crate) mod units;

@@ -3,9 +3,9 @@
 use super::output::{Outcome, Terminal};
 use super::problem::ProblemFlags;
 use super::simulate::SamplingFlags;
+use crate::command::compare;
 use crate::command::options::destination::{Plot, copy_to_stdout};
 use crate::command::sweep::layout::Format;
-use crate::command::{Response, compare};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -33,7 +33,9 @@ pub(super) fn compare(args: CompareArgs, json: bool) -> Outcome {
         format: if json { Some(Format::Json) } else { args.csv.then_some(Format::Csv) },
         plot: args.plot.map(Plot::to_file),
     };
-    let compared = compare::run(&request, &Terminal)?;
-    copy_to_stdout(compared.text.as_deref().unwrap_or_default().as_bytes())?;
-    Ok(compared.holds())
+    let reply = compare::run(&request, &Terminal)?;
+    if let (None, Some(text)) = (request.out, reply.file) {
+        copy_to_stdout(text.as_bytes())?;
+    }
+    Ok(reply.holds)
 }

@@ -1,12 +1,12 @@
 //! `check`, `evaluate` and `vectors`.
 
-use super::output::{Outcome, Terminal, show};
+use super::output::{Outcome, Terminal, listing_without, show};
 use super::problem::ProblemFlags;
 use super::tables::TableFlags;
 use crate::Approximation;
 use crate::command::options::input::Input;
 use crate::command::options::values::parse_tolerance;
-use crate::command::{Response, check, evaluate, vectors};
+use crate::command::{check, evaluate, vectors};
 use crate::report::judgement::describe;
 use crate::report::text::{listing, printable_lines};
 use crate::validate::conformance::Tolerance;
@@ -43,7 +43,7 @@ pub(super) fn check(args: CheckArgs, json: bool) -> Outcome {
         },
         junit: args.junit,
     };
-    show(json, check::run(&request, &Terminal)?, |checked| describe(&checked.judgement))
+    show(json, check::run(&request, &Terminal)?, |judgement| describe(&judgement))
 }
 
 #[derive(clap::Args)]
@@ -65,8 +65,8 @@ pub(super) fn evaluate(
         reading: reading.into(),
         problem: problem.into(),
     };
-    show(json, evaluate::run(&request, &Terminal)?, |own| {
-        printable_lines(&own.read) + "\n" + &listing(&own.values)
+    show(json, evaluate::run(&request, &Terminal)?, |evaluated| {
+        printable_lines(&evaluated.read) + "\n" + &listing_without(&["read"], evaluated)
     })
 }
 
@@ -82,5 +82,5 @@ pub(super) struct VectorsArgs {
 
 pub(super) fn vectors(VectorsArgs { out, approximation }: VectorsArgs, json: bool) -> Outcome {
     let request = vectors::Request { out: Some(out), approximation };
-    show(json, vectors::run(&request, &Terminal)?, |suite| listing(&suite.into_record()))
+    show(json, vectors::run(&request, &Terminal)?, listing)
 }

@@ -1,12 +1,11 @@
 //! `export`.
 
-use super::output::{Outcome, Terminal, show};
+use super::output::{Outcome, Terminal, listing_without, show};
 use super::problem::ModelFlag;
-use crate::base::units;
+use crate::command::export;
 use crate::command::options::input::Input;
-use crate::command::{Response, export};
-use crate::report::text::listing;
-use crate::{Approximation, Branch, Exact};
+use crate::command::options::problem::ProblemChoice;
+use crate::{Approximation, Branch};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -24,14 +23,14 @@ pub(super) struct ExportArgs {
     #[arg(long, value_name = "LOW:HIGH")]
     temperature: Option<String>,
     /// In pascal, or as in 1GPa [default: 101325]
-    #[arg(long, value_name = "P", value_parser = units::parse_pressure)]
-    pressure: Option<Exact>,
+    #[arg(long, value_name = "P")]
+    pressure: Option<String>,
     /// The metal M: Li, Na, K, Rb or Cs; replaces the energy file's
     #[arg(long, value_name = "METAL")]
     modifier: Option<String>,
     /// The volume of a lattice cell, in m³ or as in 6A3; replaces the energy file's
-    #[arg(long, value_name = "V", value_parser = units::parse_volume)]
-    cell_volume: Option<Exact>,
+    #[arg(long, value_name = "V")]
+    cell_volume: Option<String>,
     /// The level of the cluster variation method [default: the energies' own, or face]
     #[arg(long, value_enum)]
     approximation: Option<Approximation>,
@@ -43,21 +42,19 @@ pub(super) struct ExportArgs {
 }
 
 pub(super) fn export(args: ExportArgs, json: bool) -> Outcome {
-    let request = export::Request {
+    let problem = ProblemChoice {
         model: args.model.into(),
-        energies: Input::Named(args.energies),
-        modifier: args.modifier,
-        cell_volume: args.cell_volume,
-        approximation: args.approximation,
-        branch: args.branch,
+        energies: Some(Input::Named(args.energies)),
         x: args.x,
         temperature: args.temperature,
         pressure: args.pressure,
-        out: Some(args.out),
+        cell_volume: args.cell_volume,
+        modifier: args.modifier,
+        branch: args.branch,
+        approximation: args.approximation,
+        y: Vec::new(),
+        k: None,
     };
-    show(json, export::run(&request, &Terminal)?, |exported| {
-        let mut record = exported.into_record();
-        record.shift_remove("warnings");
-        listing(&record)
-    })
+    let request = export::Request { problem, out: Some(args.out) };
+    show(json, export::run(&request, &Terminal)?, |exported| listing_without(&[], exported))
 }

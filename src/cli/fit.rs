@@ -3,13 +3,12 @@
 use super::output::{Outcome, Terminal, show};
 use super::problem::ModelFlag;
 use super::tables::TableFlags;
+use crate::base::record::Named;
 use crate::command::fit::{self, Fitted};
 use crate::command::options::destination::Plot;
 use crate::command::options::input::Input;
-use crate::report::text::{printable_lines, readable, significant, table};
-use crate::thermo::record::Record;
+use crate::report::text::{caveat_line, printable_lines, significant, table};
 use crate::{Approximation, Branch};
-use serde_json::{Value, json};
 use std::path::PathBuf;
 
 /// The readable output names the correlations above this; the JSON has all.
@@ -50,7 +49,7 @@ pub(super) struct FitArgs {
     model: ModelFlag,
 }
 
-fn describe(Fitted { fit, fitted, left_out, read, .. }: Fitted) -> String {
+fn describe(fit: Fitted) -> String {
     let parameters = fit.parameters.iter().map(|p| {
         let remark = if p.fixed_by_data { "" } else { "not fixed by the data" };
         vec![
@@ -61,11 +60,10 @@ fn describe(Fitted { fit, fitted, left_out, read, .. }: Fitted) -> String {
             remark.into(),
         ]
     });
-    let rows = |rms: &Record, note: &str| {
-        let row = |(key, rms): (&String, &Value)| {
-            vec![format!("{key}{note}"), significant(rms.as_f64().unwrap_or(f64::NAN), 3)]
-        };
-        Vec::from_iter(rms.iter().map(row))
+    let rows = |rms: &Named<f64>, note: &str| {
+        Vec::from_iter(
+            rms.iter().map(|(key, rms)| vec![format!("{key}{note}"), significant(*rms, 3)]),
+        )
     };
     let pairs = (0..fit.parameters.len()).flat_map(|j| (0..j).map(move |k| (j, k)));
     let strong =
@@ -77,14 +75,14 @@ fn describe(Fitted { fit, fitted, left_out, read, .. }: Fitted) -> String {
             ]
         });
     [
-        printable_lines(&read),
+        printable_lines(&fit.read),
         table(&["parameter", "value", "standard error", "unit", ""], parameters),
         table(&[&format!("correlations beyond ±{STRONG_CORRELATION}"), "", ""], strong),
         table(
             &["quantity", "RMS residual"],
-            [rows(&fitted.rms(), ""), rows(&left_out.rms(), ", left out")].concat(),
+            [rows(&fit.rms, ""), rows(&fit.left_out.rms, ", left out")].concat(),
         ),
-        format!("caveats  {}\n", readable(&json!(fit.caveats))),
+        caveat_line(&fit.caveats),
     ]
     .join("\n")
 }

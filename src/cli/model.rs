@@ -2,15 +2,14 @@
 
 use super::output::{Outcome, Terminal, show};
 use super::problem::ModelFlag;
+use crate::Approximation;
 use crate::base::error::require;
+use crate::base::record::named;
+use crate::command::model::{Described, DiagonalRow, SiteRow};
 use crate::command::options::values::parse_whole;
 use crate::command::series::{self, Series, USUAL_ORDER};
 use crate::command::{Host, model};
 use crate::report::text::{listing, table};
-use crate::thermo::record::fields;
-use crate::validate::reproduce::bond_angle;
-use crate::{Approximation, Model};
-use serde_json::json;
 
 #[derive(clap::Args)]
 pub(super) struct ModelArgs {
@@ -30,34 +29,27 @@ pub(super) struct ModelArgs {
     model: ModelFlag,
 }
 
-fn site_table(model: &Model) -> String {
-    let species = model.species().iter().map(|species| species.name.as_str());
-    let header: Vec<&str> =
-        ["class", "representative", "angle", "size"].into_iter().chain(species).collect();
-    let rows = model.site_classes().iter().enumerate().map(|(index, class)| {
-        let angle = bond_angle(model, index).map_or("-".into(), |degrees| format!("{degrees}°"));
-        let names = [class.name.clone(), model.configurations()[class.members[0]].clone(), angle];
-        names
-            .into_iter()
-            .chain([class.members.len()].iter().chain(&class.contents).map(usize::to_string))
-            .collect()
-    });
-    table(&header, rows)
-}
-
-fn diagonal_table(model: &Model) -> String {
-    let rows = model.diagonal_classes().iter().enumerate().map(|(index, class)| {
-        let ([near, far], shares) =
-            (model.ends(index), if class.overlapping { "yes" } else { "no" });
-        vec![
-            index.to_string(),
-            near.into(),
-            far.into(),
-            class.members.len().to_string(),
-            shares.into(),
-        ]
-    });
-    table(&["class", "at (0,0,0)", "at (1,1,0)", "size", "overlapping"], rows)
+fn describe_model(
+    Described { counts, site_class_table: sites, diagonal_class_table: diagonals, .. }: Described,
+) -> String {
+    let species = sites[0].contents.keys().map(String::as_str);
+    let header =
+        Vec::from_iter(["class", "representative", "angle", "size"].into_iter().chain(species));
+    let site = |row: &SiteRow| {
+        let angle = row.angle.map_or("-".into(), |degrees| format!("{degrees}°"));
+        let numbers = [&row.size].into_iter().chain(row.contents.values()).map(usize::to_string);
+        [row.name.clone(), row.representative.clone(), angle].into_iter().chain(numbers).collect()
+    };
+    let diagonal = |(index, row): (usize, DiagonalRow)| {
+        let ([near, far], shares) = (row.ends, if row.overlapping { "yes" } else { "no" });
+        vec![index.to_string(), near, far, row.size.to_string(), shares.into()]
+    };
+    let mut tables = vec![table(&header, sites.iter().map(site)), listing(counts)];
+    if !diagonals.is_empty() {
+        let header = ["class", "at (0,0,0)", "at (1,1,0)", "size", "overlapping"];
+        tables.push(table(&header, diagonals.into_iter().enumerate().map(diagonal)));
+    }
+    tables.join("\n")
 }
 
 fn definition(request: &model::Request, json: bool) -> Outcome {
@@ -65,7 +57,7 @@ fn definition(request: &model::Request, json: bool) -> Outcome {
         Terminal.tell("warning", "--symmetry and --approximation have no effect on a model's file");
     }
     let model = model::load(&request.model)?;
-    show(json, fields(json!({"definition": model.definition()})), |_| model.definition().into())
+    show(json, named(["definition"], [model.definition()]).into(), |_| model.definition().into())
 }
 
 pub(super) fn model(args: ModelArgs, json: bool) -> Outcome {
@@ -75,11 +67,7 @@ pub(super) fn model(args: ModelArgs, json: bool) -> Outcome {
     if args.definition {
         return definition(&request, json);
     }
-    show(json, model::run(&request, &Terminal)?, |own| {
-        let mut tables = vec![site_table(&own.model), listing(&own.counts)];
-        tables.extend(classes.then(|| diagonal_table(&own.model)));
-        tables.join("\n")
-    })
+    show(json, model::run(&request, &Terminal)?, describe_model)
 }
 
 #[derive(clap::Args)]
@@ -89,7 +77,7 @@ pub(super) struct SeriesArgs {
     order: usize,
 }
 
-fn describe(Series { coefficients: series, partings }: Series) -> String {
+fn describe(Series { coefficients: series, first_wrong_order }: Series) -> String {
     let last = series.exact.len();
     let row = |n: usize| {
         vec![
@@ -100,7 +88,7 @@ fn describe(Series { coefficients: series, partings }: Series) -> String {
             series.cube[n].to_string(),
         ]
     };
-    let verdicts = partings.map(|(name, order)| match order {
+    let verdicts = first_wrong_order.iter().map(|(name, order)| match order {
         Some(order) => {
             format!("The {name} approximation parts from the exact series at order {order}.\n")
         }
@@ -109,7 +97,7 @@ fn describe(Series { coefficients: series, partings }: Series) -> String {
     let table = table(&["n", "exact", "face", "edge", "cube"], (0..last).map(row));
     format!(
         "The hard-core gas's pressure is K = Σ cₙ ρⁿ/n, with cₙ:\n\n{table}\n{}",
-        verdicts.concat()
+        String::from_iter(verdicts)
     )
 }
 

@@ -1,20 +1,32 @@
 //! Standard output, warnings and progress.
 
 use crate::Result;
+use crate::base::record::fields;
 use crate::command::options::destination::copy_to_stdout;
-use crate::command::{Host, Progress, Response};
-use crate::report::text::pretty;
+use crate::command::{Host, Progress, Reply};
+use crate::report::text::{listing, pretty};
 use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
 use std::io::Write;
 
 /// Whether a command's check held or its result was established.
 pub(super) type Outcome = Result<bool>;
 
 /// Prints the result as JSON, or else its text.
-pub(super) fn show<R: Response>(json: bool, result: R, text: impl FnOnce(R) -> String) -> Outcome {
-    let holds = result.holds();
-    let shown = if json { pretty(&result.into_record()) } else { text(result) };
-    copy_to_stdout(shown.as_bytes()).map(|()| holds)
+pub(super) fn show<T: Serialize>(
+    json: bool,
+    reply: Reply<T>,
+    text: impl FnOnce(T) -> String,
+) -> Outcome {
+    let shown = if json { pretty(&reply.result) } else { text(reply.result) };
+    copy_to_stdout(shown.as_bytes()).map(|()| reply.holds)
+}
+
+/// A line for each key but these. The warnings have gone to standard error.
+pub(super) fn listing_without(hidden: &[&str], result: impl Serialize) -> String {
+    let mut shown = fields(result);
+    shown.retain(|key, _| key != "warnings" && !hidden.contains(&key.as_str()));
+    listing(shown)
 }
 
 /// Messages and progress go to standard error.

@@ -5,10 +5,9 @@ use super::problem::ProblemFlags;
 use crate::command::options::destination::Plot;
 use crate::command::phases::{self, Diagram};
 use crate::level::solve::{Order, Phase};
-use crate::report::text::{readable, significant, table};
+use crate::report::text::{caveat_line, significant, table};
 use crate::thermo::Isotherm;
 use crate::thermo::record;
-use serde_json::json;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -45,10 +44,11 @@ fn rows(ordinate: f64, isotherm: &Isotherm) -> Vec<Vec<String>> {
         .collect()
 }
 
-fn describe(Diagram { column, isotherms, remarks, .. }: Diagram) -> String {
-    let features = isotherms.iter().flat_map(|(at, isotherm)| rows(*at, isotherm));
-    table(&[column.as_str(), "feature", "x", "phases"], features)
-        + &format!("\ncaveats  {}\n", readable(&json!(remarks.caveats)))
+fn describe(diagram: Diagram) -> String {
+    let features = diagram.isotherms().into_iter().flat_map(|(at, isotherm)| rows(at, isotherm));
+    table(&[diagram.column.as_str(), "feature", "x", "phases"], features)
+        + "\n"
+        + &caveat_line(&diagram.remarks.caveats)
 }
 
 pub(super) fn phases(PhasesArgs { plot, problem }: PhasesArgs, json: bool) -> Outcome {

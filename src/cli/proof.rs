@@ -1,6 +1,6 @@
 //! `certify` and `verify`.
 
-use super::output::{Outcome, Terminal, show};
+use super::output::{Outcome, Terminal, listing_without, show};
 use super::problem::ProblemFlags;
 use crate::Exact;
 use crate::base::error::escaped;
@@ -41,7 +41,7 @@ pub(super) fn certify(
         options: Options { gap, time_budget },
         out: Some(out),
     };
-    show(json, certify::run(&request, &Terminal)?, |certified| listing(&certified.summary()))
+    show(json, certify::run(&request, &Terminal)?, |certified| listing_without(&[], certified))
 }
 
 #[derive(clap::Args)]
@@ -53,8 +53,9 @@ pub(super) struct VerifyArgs {
     full: bool,
 }
 
-fn describe(verified: &Verified, full: bool) -> String {
-    let (model, energies) = (verified.proof.problem.model(), verified.energies());
+fn describe(mut verified: Verified, full: bool) -> String {
+    let energies = std::mem::take(&mut verified.problem.energies);
+    let definition = std::mem::take(&mut verified.problem.definition);
     let mut distinct: BTreeMap<&Exact, (usize, &String)> = BTreeMap::new();
     energies.iter().for_each(|(ends, u)| distinct.entry(u).or_insert((0, ends)).0 += 1);
     let details = if full {
@@ -62,7 +63,7 @@ fn describe(verified: &Verified, full: bool) -> String {
             &["diagonal class", "energy (kT)"],
             energies.iter().map(|(ends, u)| vec![ends.clone(), u.to_string()]),
         ) + "\n"
-            + &model.definition().lines().map(|line| escaped(line) + "\n").collect::<String>()
+            + &definition.lines().map(|line| escaped(line) + "\n").collect::<String>()
     } else if distinct.len() <= FEW_ENERGIES {
         let rows = distinct
             .iter()
@@ -71,12 +72,12 @@ fn describe(verified: &Verified, full: bool) -> String {
     } else {
         format!("The classes have {} distinct energies; --full lists them.\n", distinct.len())
     };
-    format!("{}\n{details}", listing(&verified.summary(true)))
+    format!("{}\n{details}", listing(verified))
 }
 
 pub(super) fn verify(VerifyArgs { file, full }: VerifyArgs, json: bool) -> Outcome {
     match verify::run(&verify::Request { file: Input::Named(file) }) {
-        Ok(verified) => show(json, verified, |verified| describe(&verified, full)),
+        Ok(verified) => show(json, verified, |verified| describe(verified, full)),
         Err(error) => {
             show(json, verify::refusal(&error), |_| "valid  false\n".into()).and(Err(error))
         }

@@ -3,11 +3,11 @@
 use super::output::{Outcome, Terminal, show};
 use super::problem::ProblemFlags;
 use crate::Exact;
+use crate::base::record::fields;
 use crate::command::options::values::{parse_duration, parse_whole};
 use crate::command::simulate::{self, Sampling, Simulated};
 use crate::report::text::{significant, table};
 use crate::simulate::Candidate;
-use crate::thermo::record;
 use serde_json::Value;
 use std::num::NonZeroU64;
 use std::path::PathBuf;
@@ -102,21 +102,16 @@ fn competing(phases: &[Candidate]) -> String {
     }
 }
 
-fn describe(Simulated { setting, options, simulation, .. }: Simulated) -> String {
-    let head = format!(
-        "{0}×{0}×{0} sites, seed {1}, {2} sweeps",
-        options.size, options.seed, simulation.sweeps
-    );
-    let phases = competing(&simulation.phases);
-    if simulation.estimate.is_err() {
+fn describe(Simulated { size, seed, run, .. }: Simulated) -> String {
+    let head = format!("{size}×{size}×{size} sites, seed {seed}, {} sweeps", run.sweeps);
+    let phases = competing(&run.phases);
+    if !run.equilibrated {
         return format!("{head}: not equilibrated, so there is no result\n{phases}");
     }
-    let report = record::simulation(setting.model(), &simulation);
-    let errors = &report["standard_errors"];
-    let all = report
+    let [values, errors] = [run.values, run.standard_errors].map(fields);
+    let all = values
         .iter()
-        .filter(|(key, _)| errors.get(key).is_some())
-        .flat_map(|(key, value)| rows(key, value, &errors[key]));
+        .flat_map(|(key, value)| rows(key, value, errors.get(key).unwrap_or(&Value::Null)));
     format!(
         "{head}: equilibrated\n\n{}{phases}",
         table(&["quantity", "value", "standard error"], all)

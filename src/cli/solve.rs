@@ -1,8 +1,9 @@
 //! `solve` and `decic`: one problem.
 
-use super::output::{Outcome, Terminal, show};
+use super::output::{Outcome, Terminal, listing_without, show};
 use super::problem::ProblemFlags;
 use crate::Exact;
+use crate::base::record::{Record, fields};
 use crate::command::options::values::parse_whole;
 use crate::command::solve::{Method, Solved};
 use crate::command::{decic, solve};
@@ -42,13 +43,13 @@ pub(super) struct SolveArgs {
     problem: ProblemFlags,
 }
 
-fn describe(Solved { state: mut shown, solution, .. }: Solved, full: bool) -> String {
-    let details = ["site_pmf", "diagonal_pmf", "diagonal_pmfs", "multipliers"];
-    shown.retain(|key, _| full || !details.contains(&key.as_str()));
+fn describe(solved: Solved, full: bool) -> String {
+    let (mut shown, solution) = (fields(&solved), solved.solution);
+    let hidden = ["minima", "site_pmf", "diagonal_pmf", "diagonal_pmfs", "multipliers"];
     let is_real = !solution.lowest().problem().energies.0.calibration.quantities().is_empty();
     let first =
         MELT_FIRST.into_iter().filter(|_| is_real).filter_map(|key| shown.shift_remove_entry(key));
-    let first = Some(listing(&first.collect())).filter(|text| !text.is_empty());
+    let first = Some(listing(Record::from_iter(first))).filter(|text| !text.is_empty());
     let row = |state: &State| {
         vec![
             match state.is_unphysical() {
@@ -63,7 +64,7 @@ fn describe(Solved { state: mut shown, solution, .. }: Solved, full: bool) -> St
     format!(
         "{}{}\n{}",
         first.map_or(String::new(), |text| text + "\n"),
-        listing(&shown),
+        listing_without(if full { &hidden[..1] } else { &hidden }, shown),
         table(&["local minimum", "g", "theta", "occupancy"], solution.minima().iter().map(row))
     )
 }
@@ -90,7 +91,5 @@ pub(super) struct DecicArgs {
 }
 
 pub(super) fn decic(DecicArgs { theta, k, exp_minus_k, digits }: DecicArgs, json: bool) -> Outcome {
-    show(json, decic::run(&decic::Request { theta, k, exp_minus_k, digits })?, |root| {
-        listing(&root)
-    })
+    show(json, decic::run(&decic::Request { theta, k, exp_minus_k, digits })?, listing)
 }

@@ -3,8 +3,8 @@
 use super::output::{Outcome, Terminal};
 use super::problem::ProblemFlags;
 use crate::command::options::destination::{Plot, copy_to_stdout};
+use crate::command::sweep;
 use crate::command::sweep::layout::Format;
-use crate::command::{Response, sweep};
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
@@ -46,7 +46,7 @@ pub(super) fn sweep(args: SweepArgs, json: bool) -> Outcome {
         plot: args.plot.map(Plot::to_file),
         properties: args.property,
     };
-    let mut swept = sweep::run(&request, &Terminal)?;
-    swept.text.take().map(copy_to_stdout).transpose()?;
-    Ok(swept.holds())
+    let swept = sweep::run(&request, &Terminal)?;
+    swept.result.text.map(copy_to_stdout).transpose()?;
+    Ok(swept.holds)
 }

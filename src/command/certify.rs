@@ -1,18 +1,17 @@
 //! `certify`: bounds on the global minimum, with their certificate.
 
-use super::options::destination::{Destination, write_if_any};
+use super::options::destination::Outputs;
 use super::options::problem::ProblemChoice;
-use super::verify::bounds;
-use super::{Host, Response};
+use super::verify::Bounds;
+use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::option::BRANCH_OPTION;
 use crate::level::Ability;
+use crate::level::solve::Phase;
 use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
-use crate::thermo::record::{Record, fields};
-use crate::{Branch, Caveat, Exact, Result};
-use serde_json::json;
+use crate::{Branch, Caveat, Result};
 use std::path::PathBuf;
 
 pub(crate) struct Request {
@@ -21,38 +20,18 @@ pub(crate) struct Request {
     pub out: Option<PathBuf>,
 }
 
+#[derive(serde::Serialize)]
 pub(crate) struct Certified {
-    pub outcome: search::Certified,
-    file: Option<PathBuf>,
+    #[serde(flatten)]
+    bounds: Bounds,
+    closed: bool,
+    phase: Phase,
+    file: Option<String>,
+    #[serde(flatten)]
     remarks: Remarks,
 }
 
-impl Certified {
-    /// All keys but the warnings.
-    pub fn summary(&self) -> Record {
-        let Self { outcome, file, remarks } = self;
-        let (mut summary, file) =
-            (bounds(&outcome.proof), file.as_ref().map(|own| own.display().to_string()));
-        summary.extend(fields(
-            json!({"closed": outcome.closed, "phase": outcome.state.phase, "file": file, "caveats": remarks.caveats}),
-        ));
-        summary
-    }
-}
-
-impl Response for Certified {
-    fn holds(&self) -> bool {
-        self.outcome.closed
-    }
-
-    fn into_record(self) -> Record {
-        let mut record = self.summary();
-        record.insert("warnings".into(), self.remarks.warnings.into());
-        record
-    }
-}
-
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Certified> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>> {
     let setting = request.problem.single()?;
     setting.level.require(Ability::Certificate)?;
     require!(
@@ -60,14 +39,14 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Certified> {
         "a certificate bounds the global minimum; leave out {BRANCH_OPTION}"
     );
     let problem = setting.problem()?;
-    let out = Destination::optional(request.out.as_ref(), "json", &request.problem.paths(), host)?;
+    let files = Outputs::new(&request.out, "json", &request.problem.paths(), host)?;
     request.problem.warn_without_temperature(host);
     let progress = host.progress(None);
     let outcome = search::certify(&problem, &request.options, |step| {
         progress.describe(format!("{} nodes, gap {:.1e}", step.nodes, step.gap))
     })?;
     drop(progress);
-    write_if_any(out, Some(&outcome.certificate.to_json()))?;
+    let certificate = files.write(outcome.certificate.to_json())?;
 
     let mut remarks = setting.remarks(outcome.state.remarks());
     remarks.merge(fit_remarks(&problem));
@@ -78,13 +57,15 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Certified> {
         remarks.advise("this minimum is below the one that `solve` finds; please report it");
     }
     host.warn(&remarks.advice);
-    if !outcome.closed {
-        let (gap, wanted) =
-            (Exact(outcome.proof.upper.0.clone() - &outcome.proof.lower.0), &request.options.gap);
+    let (bounds, closed) = (Bounds::of(&outcome.proof), outcome.closed);
+    if !closed {
+        let (gap, wanted) = (&bounds.gap, &request.options.gap);
         host.tell(
             "error",
             &format!("the budget ran out; the certificate proves a gap of {gap}, not {wanted}"),
         );
     }
-    Ok(Certified { outcome, file: request.out.clone(), remarks })
+    let file = request.out.as_ref().map(|path| path.display().to_string());
+    let result = Certified { bounds, closed, phase: outcome.state.phase, file, remarks };
+    Ok(Reply { result, holds: closed, figure: None, file: certificate })
 }

@@ -1,11 +1,11 @@
 //! `compare`: each level beside the simulation.
 
-use super::options::destination::{Destination, Plot, extension, write_if_any};
+use super::options::destination::{Outputs, Plot, extension};
 use super::options::grid::Grid;
 use super::options::problem::ProblemChoice;
 use super::simulate::Sampling;
 use super::sweep::layout::Format;
-use super::{Host, Response};
+use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::option::{APPROXIMATION_OPTION, SYMMETRY_OPTION};
@@ -13,10 +13,8 @@ use crate::report::chart::svg;
 use crate::report::comparison::{charts, csv_rows, readable_rows};
 use crate::report::text::{aligned, csv, pretty};
 use crate::thermo::other_level_remarks;
-use crate::thermo::record::{Record, fields};
-use crate::validate::compare::{Comparison, levels};
+use crate::validate::compare::{Comparison, LevelResult, levels};
 use crate::{Result, Symmetry, limits};
-use serde_json::json;
 use std::path::PathBuf;
 
 pub(crate) struct Request {
@@ -28,41 +26,27 @@ pub(crate) struct Request {
     pub plot: Option<Plot>,
 }
 
+#[derive(serde::Serialize)]
 pub(crate) struct Compared {
-    record: Record,
-    /// Unless it went to a file.
-    pub text: Option<String>,
-    pub figure: Option<String>,
-    all_equilibrated: bool,
+    model: String,
+    size: usize,
+    seed: u64,
+    points: Vec<Comparison>,
+    #[serde(flatten)]
+    remarks: Remarks,
 }
 
-impl Response for Compared {
-    fn holds(&self) -> bool {
-        self.all_equilibrated
-    }
-
-    fn into_record(self) -> Record {
-        self.record
-    }
-}
-
-/// The horizontal axis, and each point's place on it. One state stands at its own x or K.
-fn abscissas(grid: &Grid, points: &[Record]) -> (String, Vec<f64>) {
-    let ranges = grid.ranges();
-    let usual = if points[0].contains_key("x") { "x" } else { "k" };
-    let column = ranges.first().map_or(usual.into(), |axis| axis.column());
-    let is_log = ranges.first().is_some_and(|axis| axis.logarithmic);
-    let label = ranges.first().map_or(column.clone(), |axis| axis.label());
-    let place = |point: &Record| {
-        point
-            .get(&column)
-            .and_then(|value| value.as_f64())
-            .map_or(f64::NAN, |value| if is_log { value.log10() } else { value })
+/// One state stands at its own x or K.
+fn figure(grid: &Grid, points: &[Comparison]) -> String {
+    let usual = if points[0].inputs.contains_key("x") { "x" } else { "k" };
+    let (label, places) = match grid.ranges().first() {
+        Some(axis) => axis.abscissas(),
+        None => (usual.into(), Vec::from_iter(points[0].inputs.get(usual).copied())),
     };
-    (if is_log { format!("log10 of {label}") } else { label }, points.iter().map(place).collect())
+    svg(&charts(&label, &places, points), 1)
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Compared> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Compared>> {
     let grid = request.problem.grid()?;
     limits::at_most(grid.count, limits::COMPARED_POINTS, "points")?;
     require!(
@@ -85,14 +69,12 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Compared> {
         Some("csv") => Format::Csv,
         _ => Format::Table,
     });
-    let out = Destination::optional(
-        request.out.as_ref(),
-        format.extension(),
-        &request.problem.paths(),
+    let inputs = request.problem.paths();
+    let files = Outputs::new(&request.out, format.extension(), &inputs, host)?.with_plot(
+        &request.plot,
+        &inputs,
         host,
     )?;
-    let plot = Destination::of_plot(&request.plot, &request.problem.paths(), host)?;
-    Destination::check_apart(out.as_ref(), plot.as_ref())?;
     let problems = (0..grid.count)
         .map(|index| grid.setting(index)?.unapproximated())
         .collect::<Result<Vec<_>>>()?;
@@ -100,40 +82,38 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Compared> {
     let (progress, options) = (host.progress(Some(grid.count)), request.sampling.options(host));
     let mut remarks = Remarks::from_iter(grid.setting(0)?.assumption());
     remarks.merge(other_level_remarks(&grid.base.energies));
-    let (mut points, mut all_equilibrated) = (Vec::new(), true);
+    let (mut points, mut holds) = (Vec::new(), true);
     for (problem, number) in problems.iter().zip(1..) {
         crate::base::interrupt::check()?;
         let comparison = Comparison::new(problem, &levels, grid.base.branch, &options)?;
-        for (name, state) in &comparison.states {
-            match state {
-                Ok(state) => remarks.caveats.extend(state.remarks().caveats),
-                Err(error) => remarks.advise(format!("no result at the {name} level: {error}")),
+        for (name, level) in &comparison.levels {
+            match level {
+                LevelResult::Solved { caveats, .. } => remarks.caveats.extend(caveats),
+                LevelResult::Failed { reason, .. } => {
+                    remarks.advise(format!("no result at the {name} level: {reason}"))
+                }
+                LevelResult::Simulated(_) => {
+                    if let Some(reason) = level.reason() {
+                        remarks.advise(format!(
+                            "the simulation of point {number} is not equilibrated: {reason}"
+                        ));
+                        holds = false;
+                    }
+                }
             }
         }
-        if let Err(reason) = &comparison.simulation.estimate {
-            remarks
-                .advise(format!("the simulation of point {number} is not equilibrated: {reason}"));
-            all_equilibrated = false;
-        }
-        points.push(comparison.record());
+        points.push(comparison);
         progress.advance(1);
     }
     drop(progress);
     host.warn(&remarks.advice);
-    let figure = request.plot.as_ref().map(|_| {
-        let (axis, places) = abscissas(&grid, &points);
-        svg(&charts(&axis, &places, &points), 1)
-    });
-    write_if_any(plot, figure.as_deref())?;
-    let mut record = fields(
-        json!({"model": grid.base.model().name(), "size": options.size, "seed": options.seed, "points": points}),
-    );
-    record.extend(fields(&remarks));
-    let text = match format {
-        Format::Json => pretty(&record),
-        Format::Csv => csv(csv_rows(&points)),
-        Format::Table => aligned(&readable_rows(&points)),
-    };
-    write_if_any(out, Some(&text))?;
-    Ok(Compared { record, text: request.out.is_none().then_some(text), figure, all_equilibrated })
+    let figure = files.draw(|| figure(&grid, &points))?;
+    let model = grid.base.model().name().into();
+    let result = Compared { model, size: options.size, seed: options.seed, points, remarks };
+    let file = files.write(match format {
+        Format::Json => pretty(&result),
+        Format::Csv => csv(csv_rows(&result.points)),
+        Format::Table => aligned(&readable_rows(&result.points)),
+    })?;
+    Ok(Reply { result, holds, figure, file })
 }

@@ -1,13 +1,12 @@
 //! `decic`: the root of Eq. (119).
 
+use super::Reply;
 use crate::base::error::bad_input;
 use crate::base::option::{EXP_MINUS_K_OPTION, K_OPTION};
-use crate::problem::functional;
-use crate::proof::decic;
-use crate::proof::exact;
-use crate::thermo::record::{Record, fields};
+use crate::problem::functional::{DecicRoot, decic_root};
+use crate::proof::decic::{PreciseDecic, decic, decic_from_factor};
+use crate::proof::exact::{IsolatedRoot, isolate_decic_root};
 use crate::{Exact, Result};
-use serde_json::json;
 
 /// The digits of a decic that is given by e^−K, unless others are asked for.
 const USUAL_DIGITS: usize = 17;
@@ -20,21 +19,43 @@ pub(crate) struct Request {
     pub digits: Option<usize>,
 }
 
-pub(crate) fn run(Request { theta, k, exp_minus_k, digits }: &Request) -> Result<Record> {
+#[derive(serde::Serialize)]
+#[serde(untagged)]
+pub(crate) enum Root {
+    Rounded {
+        chi: f64,
+        diagonal_vacancy: f64,
+        site_vacancy: f64,
+        g0: f64,
+        /// None at θ = 1, where it is −∞.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        g0_slope: Option<f64>,
+    },
+    Enclosed {
+        #[serde(flatten)]
+        digits: PreciseDecic,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        sturm: Option<IsolatedRoot>,
+    },
+}
+
+pub(crate) fn run(Request { theta, k, exp_minus_k, digits }: &Request) -> Result<Reply<Root>> {
     let theta = &crate::problem::rounding::snapped(theta);
-    match (k, exp_minus_k, digits) {
-        (Some(k), None, Some(digits)) => Ok(fields(decic::decic(theta, k, *digits)?)),
+    let root = match (k, exp_minus_k, digits) {
         (Some(k), None, None) => {
-            let mut root = fields(functional::decic_root(theta, k)?);
-            root.retain(|_, value| !value.is_null());
-            Ok(root)
+            let DecicRoot { chi, diagonal_vacancy, site_vacancy, g0, g0_slope } =
+                decic_root(theta, k)?;
+            let g0_slope = g0_slope.is_finite().then_some(g0_slope);
+            Root::Rounded { chi, diagonal_vacancy, site_vacancy, g0, g0_slope }
         }
-        (None, Some(factor), _) => {
-            let mut root =
-                fields(decic::decic_from_factor(theta, factor, digits.unwrap_or(USUAL_DIGITS))?);
-            root.insert("sturm".into(), json!(exact::isolate_decic_root(theta, factor)?));
-            Ok(root)
+        (Some(k), None, Some(digits)) => {
+            Root::Enclosed { digits: decic(theta, k, *digits)?, sturm: None }
         }
-        _ => Err(bad_input!("give either {K_OPTION} or {EXP_MINUS_K_OPTION}")),
-    }
+        (None, Some(factor), _) => Root::Enclosed {
+            digits: decic_from_factor(theta, factor, digits.unwrap_or(USUAL_DIGITS))?,
+            sturm: Some(isolate_decic_root(theta, factor)?),
+        },
+        _ => return Err(bad_input!("give either {K_OPTION} or {EXP_MINUS_K_OPTION}")),
+    };
+    Ok(root.into())
 }

@@ -2,10 +2,9 @@
 
 use super::options::input::{Input, Reading};
 use super::options::problem::ProblemChoice;
-use super::{Host, Response};
+use super::{Host, Reply};
 use crate::Result;
-use crate::thermo::record::Record;
-use crate::validate::conformance::evaluate::evaluate;
+use crate::validate::conformance::evaluate::{Evaluation, evaluate};
 use crate::validate::conformance::pmf_file;
 
 pub(crate) struct Request {
@@ -14,39 +13,29 @@ pub(crate) struct Request {
     pub problem: ProblemChoice,
 }
 
+#[derive(serde::Serialize)]
 pub(crate) struct Evaluated {
-    pub values: Record,
+    read_as: String,
+    #[serde(flatten)]
+    evaluation: Evaluation,
     /// How the file was understood.
     pub read: String,
     warnings: Vec<String>,
-    /// What a strict reading fails on.
-    objections: Vec<String>,
-}
-
-impl Response for Evaluated {
-    fn holds(&self) -> bool {
-        self.objections.is_empty() && !self.values["g"].is_null()
-    }
-
-    fn into_record(mut self) -> Record {
-        self.values.insert("read".into(), self.read.into());
-        self.values.insert("warnings".into(), self.warnings.into());
-        self.values
-    }
 }
 
 pub(crate) fn run(
     Request { file, reading, problem }: &Request,
     host: &dyn Host,
-) -> Result<Evaluated> {
+) -> Result<Reply<Evaluated>> {
     let (setting, source) = (problem.single()?, reading.open(file)?);
     let mut file = pmf_file::read(&source, &reading.overrides()?, &setting)?;
-    let (mut values, found) = evaluate(&file.setting.problem()?, setting.branch, &file.pmfs)?;
-    values.shift_insert(0, "read_as".into(), file.read_as.into());
+    let (evaluation, found) = evaluate(&file.setting.problem()?, setting.branch, &file.pmfs)?;
     let mut warnings = [file.omissions.clone(), file.warnings, found].concat();
     warnings.extend(file.setting.assumption());
     host.warn(&warnings);
-    file.omissions.extend((values["feasible"] == false).then(|| "the state is infeasible".into()));
+    file.omissions.extend((!evaluation.feasible).then(|| "the state is infeasible".into()));
     let objections = reading.objections(&file.omissions, 0, host);
-    Ok(Evaluated { values, read: file.summary, warnings, objections })
+    let holds = objections.is_empty() && evaluation.g.is_some_and(f64::is_finite);
+    let result = Evaluated { read_as: file.read_as, evaluation, read: file.summary, warnings };
+    Ok(Reply { holds, ..result.into() })
 }

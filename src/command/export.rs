@@ -1,61 +1,34 @@
 //! `export`: the liquid as a CALPHAD database.
 
-use super::options::destination::{Destination, write_if_any};
-use super::options::input::{Input, paths};
-use super::options::problem::ModelChoice;
-use super::{Host, Response};
-use crate::base::error::{bad_input, excerpt};
-use crate::base::option::{OptionName, TEMPERATURE_OPTION, X_OPTION};
+use super::options::destination::Outputs;
+use super::options::problem::ProblemChoice;
+use super::{Host, Reply};
+use crate::base::caveat::Remarks;
+use crate::base::error::{bad_input, excerpt, require};
+use crate::base::option::*;
 use crate::base::units;
-use crate::fit::export::{self, Export};
-use crate::problem::setting::Setting;
-use crate::thermo::record::{Record, fields};
-use crate::{Approximation, Branch, Exact, Result};
-use serde_json::json;
+use crate::fit::export::{self, Errors, Export};
+use crate::{Exact, Result};
 use std::path::PathBuf;
 
 pub(crate) struct Request {
-    pub model: ModelChoice,
-    pub energies: Input,
-    pub modifier: Option<String>,
-    /// In m³.
-    pub cell_volume: Option<Exact>,
-    pub approximation: Option<Approximation>,
-    pub branch: Option<Branch>,
-    /// Each is `LOW:HIGH`.
-    pub x: Option<String>,
-    pub temperature: Option<String>,
-    /// In pascal.
-    pub pressure: Option<Exact>,
+    /// Its `x` and `temperature` are each `LOW:HIGH`.
+    pub problem: ProblemChoice,
     pub out: Option<PathBuf>,
 }
 
+#[derive(serde::Serialize)]
 pub(crate) struct Exported {
-    pub database: Export,
-    file: Option<PathBuf>,
-}
-
-impl Response for Exported {
-    fn holds(&self) -> bool {
-        self.database.failure.is_none()
-    }
-
-    fn into_record(self) -> Record {
-        let Export { ranges, associates, errors, remarks, .. } = self.database;
-        let [x, kelvins] = ranges.each_ref().map(|range| range.each_ref().map(Exact::to_f64));
-        fields(json!({
-            "file": self.file.map(|own| own.display().to_string()),
-            "phase": "LIQUID",
-            "x": x,
-            "T_K": kelvins,
-            "associates": associates,
-            "largest_error_kJ_mol": errors.gibbs,
-            "largest_error_log10_a": errors.activity,
-            "largest_enthalpy_error_kJ_mol": errors.enthalpy,
-            "caveats": remarks.caveats,
-            "warnings": remarks.warnings,
-        }))
-    }
+    file: Option<String>,
+    phase: &'static str,
+    x: [f64; 2],
+    #[serde(rename = "T_K")]
+    kelvins: [f64; 2],
+    associates: usize,
+    #[serde(flatten)]
+    errors: Errors,
+    #[serde(flatten)]
+    remarks: Remarks,
 }
 
 fn range(
@@ -70,30 +43,32 @@ fn range(
     text.as_ref().map(ends).transpose().map_err(|error| error.at(flag))
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Exported> {
-    let mut energies = request.energies.energies(&request.model.load()?)?;
-    if let Some(symbol) = &request.modifier {
-        energies = energies.with_modifier(symbol)?;
-    }
-    if let Some(volume) = &request.cell_volume {
-        energies = energies.with_cell_volume(volume.clone())?;
-    }
-    let mut setting =
-        Setting::new(energies, request.approximation, request.model.symmetry, request.branch)?;
-    setting.conditions.pascal = request.pressure.clone();
+pub(crate) fn run(Request { problem, out }: &Request, host: &dyn Host) -> Result<Reply<Exported>> {
+    let source =
+        problem.energies.as_ref().ok_or_else(|| bad_input!("{ENERGIES_OPTION} is missing"))?;
+    require!(
+        problem.y.is_empty() && problem.k.is_none(),
+        "an export takes no {Y_OPTION} and no {K_OPTION}"
+    );
+    let mut setting = problem.base()?;
+    let pascal = problem.pressure.as_deref().map(units::parse_pressure).transpose();
+    setting.conditions.pascal = pascal.map_err(|error| error.at(PRESSURE_OPTION))?;
     let ranges = [
-        range(&request.x, X_OPTION, str::parse)?,
-        range(&request.temperature, TEMPERATURE_OPTION, units::parse_temperature)?,
+        range(&problem.x, X_OPTION, str::parse)?,
+        range(&problem.temperature, TEMPERATURE_OPTION, units::parse_temperature)?,
     ];
-    let inputs = paths([&request.energies].into_iter().chain(&request.model.model));
-    let out = Destination::optional(request.out.as_ref(), "tdb", &inputs, host)?;
+    let files = Outputs::new(out, "tdb", &problem.paths(), host)?;
     let progress = host.progress(None);
-    let database = export::export(&setting, ranges, &request.energies.short_name())?;
+    let Export { text, ranges, associates, errors, remarks, failure } =
+        export::export(&setting, ranges, &source.short_name())?;
     drop(progress);
-    write_if_any(out, Some(&database.text))?;
-    host.warn(&database.remarks.advice);
-    if let Some(failure) = &database.failure {
+    let database = files.write(text)?;
+    host.warn(&remarks.advice);
+    if let Some(failure) = &failure {
         host.tell("error", failure);
     }
-    Ok(Exported { database, file: request.out.clone() })
+    let [x, kelvins] = ranges.map(|range| range.each_ref().map(Exact::to_f64));
+    let file = out.as_ref().map(|path| path.display().to_string());
+    let result = Exported { file, phase: "LIQUID", x, kelvins, associates, errors, remarks };
+    Ok(Reply { result, holds: failure.is_none(), figure: None, file: database })
 }

@@ -1,18 +1,17 @@
 //! `fit`: energies from measurements.
 
-use super::options::destination::{Destination, Plot, write_if_any};
+use super::options::destination::{Outputs, Plot};
 use super::options::input::{Input, Reading, paths};
 use super::options::problem::ModelChoice;
-use super::{Host, Response};
+use super::{Host, Reply};
 use crate::base::error::{require, unknown};
-use crate::fit::{self, Fit, Measured, Measurement, Options, Quantity};
+use crate::base::record::Named;
+use crate::fit::{self, FittedParameter, Measured, Measurement, Options};
 use crate::report::chart::svg;
 use crate::report::pictures::fit_charts;
-use crate::thermo::record::{Record, fields};
-use crate::{Approximation, Branch, Result};
-use serde_json::{Value, json};
+use crate::{Approximation, Branch, Caveat, Result};
+use serde::Serialize;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(crate) struct Request {
     pub data: Vec<Input>,
@@ -30,69 +29,60 @@ pub(crate) struct Request {
     pub plot: Option<Plot>,
 }
 
-/// Measurements beside the model's values for them.
+#[derive(Serialize)]
+struct Residual {
+    x: f64,
+    #[serde(rename = "T_K")]
+    kelvin: f64,
+    quantity: &'static str,
+    measured: f64,
+    model: f64,
+    source: String,
+}
+
+#[derive(Serialize)]
 pub(crate) struct Residuals {
-    measurements: Vec<Measurement>,
-    predictions: Vec<f64>,
+    /// That of each quantity, and as `qn` that of all shares of Qⁿ together.
+    pub rms: Named<f64>,
+    residuals: Vec<Residual>,
 }
 
 impl Residuals {
-    /// That of each quantity, and as `qn` that of all shares of Qⁿ together.
-    pub fn rms(&self) -> Record {
-        let Self { measurements, predictions } = self;
-        let pooled = |m: &Measurement| Measurement {
-            quantity: m.quantity.bridges().map_or(m.quantity, |_| Quantity::Q0),
-            ..m.clone()
+    fn new(measurements: &[Measurement], predictions: &[f64]) -> Self {
+        let each = fit::rms_residuals(measurements, predictions).into_iter();
+        let mut rms = Named::from_iter(each.map(|(quantity, rms)| (quantity.key().into(), rms)));
+        let pairs = || measurements.iter().zip(predictions);
+        let shares = pairs().filter(|(m, _)| m.quantity.bridges().is_some());
+        let squares = Vec::from_iter(shares.map(|(m, model)| (model - m.value).powi(2)));
+        if !squares.is_empty() {
+            rms.insert("qn".into(), (squares.iter().sum::<f64>() / squares.len() as f64).sqrt());
+        }
+        let residual = |(m, &model): (&Measurement, &f64)| Residual {
+            x: m.x.to_f64(),
+            kelvin: m.kelvin.to_f64(),
+            quantity: m.quantity.key(),
+            measured: m.value,
+            model,
+            source: m.source.clone(),
         };
-        let qn = fit::rms_residuals(&Vec::from_iter(measurements.iter().map(pooled)), predictions)
-            .remove(&Quantity::Q0);
-        let each = fit::rms_residuals(measurements, predictions)
-            .into_iter()
-            .map(|(quantity, rms)| (quantity.key(), rms));
-        each.chain(qn.map(|rms| ("qn", rms))).map(|(key, rms)| (key.into(), json!(rms))).collect()
-    }
-
-    fn rows(&self) -> Value {
-        let row = |(m, model): (&Measurement, &f64)| json!({"x": m.x.to_f64(), "T_K": m.kelvin.to_f64(), "quantity": m.quantity.key(), "measured": m.value, "model": model, "source": m.source});
-        self.measurements.iter().zip(&self.predictions).map(row).collect()
+        Self { rms, residuals: pairs().map(residual).collect() }
     }
 }
 
+#[derive(Serialize)]
 pub(crate) struct Fitted {
-    pub fit: Fit,
-    pub fitted: Residuals,
+    pub rms: Named<f64>,
+    chi_square: f64,
+    converged: bool,
+    pub parameters: Vec<FittedParameter>,
+    pub correlations: Vec<Vec<f64>>,
+    residuals: Vec<Residual>,
     pub left_out: Residuals,
     /// How the tables were understood.
     pub read: String,
-    pub figure: Option<String>,
     skipped: usize,
-    omissions: Vec<String>,
-    /// What a strict reading fails on.
-    objections: Vec<String>,
-}
-
-impl Response for Fitted {
-    fn holds(&self) -> bool {
-        self.fit.converged && self.objections.is_empty()
-    }
-
-    fn into_record(self) -> Record {
-        let Self { fit, fitted, left_out, read, skipped, omissions, .. } = self;
-        let warnings = [omissions, fit.warnings].concat();
-        fields(json!({
-            "rms": fitted.rms(),
-            "chi_square": fit.chi_square,
-            "converged": fit.converged,
-            "parameters": fit.parameters,
-            "correlations": fit.correlations,
-            "residuals": fitted.rows(),
-            "left_out": {"rms": left_out.rms(), "residuals": left_out.rows()},
-            "read": read,
-            "skipped": skipped,
-            "caveats": fit.caveats,
-            "warnings": warnings,
-        }))
-    }
+    pub caveats: Vec<Caveat>,
+    warnings: Vec<String>,
 }
 
 fn read_all(request: &Request, options: &Options) -> Result<Measured> {
@@ -122,15 +112,14 @@ fn options(request: &Request) -> Result<Options> {
     Ok(options)
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Fitted> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
     require!(!request.data.is_empty(), "a fit needs at least one table");
     let options = options(request)?;
     let mut inputs = paths(request.data.iter().chain(&request.model.model));
     // The result may replace the start, to continue a fit; the plot may not.
-    let out = Destination::optional(request.out.as_ref(), "toml", &inputs, host)?;
+    let files = Outputs::new(&request.out, "toml", &inputs, host)?;
     inputs.extend(paths(&request.energies));
-    let plot = Destination::of_plot(&request.plot, &inputs, host)?;
-    Destination::check_apart(out.as_ref(), plot.as_ref())?;
+    let files = files.with_plot(&request.plot, &inputs, host)?;
 
     let Measured { measurements: all, summary, omissions, skipped, .. } =
         read_all(request, &options)?;
@@ -143,20 +132,31 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Fitted> {
     let (unseen, measurements): (Vec<_>, Vec<_>) = all
         .into_iter()
         .partition(|m| request.leave_out.iter().any(|name| m.source.starts_with(name)));
-    let (progress, steps) = (host.progress(None), AtomicUsize::new(1));
+    let (progress, mut steps) = (host.progress(None), 0);
     let fit = fit::fit(&measurements, &options, |cost| {
-        progress
-            .describe(format!("step {}, cost {cost:.2}", steps.fetch_add(1, Ordering::Relaxed)));
+        steps += 1;
+        progress.describe(format!("step {steps}, cost {cost:.2}"));
     })?;
     drop(progress);
-    write_if_any(out, Some(&fit.energies.to_toml()))?;
-    let figure = request.plot.as_ref().map(|_| svg(&fit_charts(&measurements, &fit), 2));
-    write_if_any(plot, figure.as_deref())?;
+    let file = files.write(fit.energies.to_toml())?;
+    let figure = files.draw(|| svg(&fit_charts(&measurements, &fit), 2))?;
 
-    let left_out =
-        Residuals { predictions: fit::predict(&fit.energies, &unseen)?, measurements: unseen };
-    let fitted = Residuals { measurements, predictions: fit.predictions.clone() };
+    let left_out = Residuals::new(&unseen, &fit::predict(&fit.energies, &unseen)?);
+    let Residuals { rms, residuals } = Residuals::new(&measurements, &fit.predictions);
     host.warn(&fit.warnings);
     let objections = request.reading.objections(&omissions, skipped, host);
-    Ok(Fitted { fit, fitted, left_out, read: summary, figure, skipped, omissions, objections })
+    let result = Fitted {
+        rms,
+        chi_square: fit.chi_square,
+        converged: fit.converged,
+        parameters: fit.parameters,
+        correlations: fit.correlations,
+        residuals,
+        left_out,
+        read: summary,
+        skipped,
+        caveats: fit.caveats,
+        warnings: [omissions, fit.warnings].concat(),
+    };
+    Ok(Reply { result, holds: fit.converged && objections.is_empty(), figure, file })
 }

@@ -1,7 +1,5 @@
 //! What a front end gives to a command, and what every result gives back.
 
-use crate::thermo::record::Record;
-
 /// It ends when it is dropped.
 pub(crate) trait Progress: Sync {
     fn advance(&self, _steps: usize) {}
@@ -25,20 +23,20 @@ pub(crate) trait Host: Sync {
     }
 }
 
-/// The result of a command.
-pub(crate) trait Response {
-    /// Whether its check held, or its result was established.
-    fn holds(&self) -> bool {
-        true
-    }
-
-    /// Under the public names: the keys of JSON, and the attributes in Python.
-    fn into_record(self) -> Record;
+/// What a command returns.
+pub struct Reply<T> {
+    /// Its fields are the keys of JSON, and the attributes in Python.
+    pub result: T,
+    /// Whether the check held, or the result was established.
+    pub holds: bool,
+    /// As SVG, if one was asked for.
+    pub figure: Option<String>,
+    /// The text of its output file.
+    pub file: Option<String>,
 }
 
-/// A result that is no more than its keys.
-impl Response for Record {
-    fn into_record(self) -> Record {
-        self
+impl<T> From<T> for Reply<T> {
+    fn from(result: T) -> Self {
+        Self { result, holds: true, figure: None, file: None }
     }
 }

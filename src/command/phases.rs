@@ -1,44 +1,51 @@
 //! `phases`: miscibility gaps and the T-x diagram.
 
-use super::options::destination::{Destination, Plot, write_if_any};
+use super::options::destination::{Outputs, Plot};
 use super::options::problem::ProblemChoice;
-use super::{Host, Response};
+use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::option::{X_OPTION, Y_OPTION};
+use crate::base::record::{Named, name_of};
 use crate::report::chart::svg;
 use crate::report::pictures::phase_diagram;
-use crate::thermo::record::{self, Record, fields};
+use crate::thermo::record::inputs;
 use crate::thermo::{Isotherm, fit_remarks, isotherm};
 use crate::{Caveat, Result, limits};
 use rayon::prelude::*;
-use serde_json::json;
+use serde::Serialize;
 
 pub(crate) struct Request {
     pub problem: ProblemChoice,
     pub plot: Option<Plot>,
 }
 
+#[derive(Serialize)]
 pub(crate) struct Diagram {
-    /// The key of the condition that varies.
-    pub column: String,
-    /// Each with its value of that condition.
-    pub isotherms: Vec<(f64, Isotherm)>,
-    /// The same with all their conditions.
-    records: Vec<Record>,
+    isotherms: Vec<Row>,
+    #[serde(flatten)]
     pub remarks: Remarks,
-    pub figure: Option<String>,
+    /// The key of the condition that varies.
+    #[serde(skip)]
+    pub column: String,
 }
 
-impl Response for Diagram {
-    fn into_record(self) -> Record {
-        let mut record = fields(json!({"isotherms": self.records}));
-        record.extend(fields(&self.remarks));
-        record
+#[derive(Serialize)]
+struct Row {
+    #[serde(flatten)]
+    conditions: Named<f64>,
+    #[serde(flatten)]
+    isotherm: Isotherm,
+}
+
+impl Diagram {
+    /// Each with its value of the condition that varies.
+    pub fn isotherms(&self) -> Vec<(f64, &Isotherm)> {
+        self.isotherms.iter().map(|row| (row.conditions[&self.column], &row.isotherm)).collect()
     }
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Diagram> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> {
     let grid = request.problem.grid()?;
     let (first, ranges) = (grid.setting(0)?, grid.ranges());
     require!(first.model().is_binary_silicate(), "`phases` needs a binary silicate model");
@@ -48,7 +55,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Diagram> {
     );
     require!(ranges.len() <= 1, "`phases` takes one range: of the temperature, the pressure or K");
     limits::at_most(grid.count, limits::ISOTHERMS, "isotherms")?;
-    let plot = Destination::of_plot(&request.plot, &request.problem.paths(), host)?;
+    let files = Outputs::default().with_plot(&request.plot, &request.problem.paths(), host)?;
     let usual =
         if first.conditions.kelvin.is_some() { ("T_K", "T (K)") } else { ("k", "K = PV/kT") };
     let (column, label) = ranges
@@ -68,28 +75,26 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Diagram> {
         .map(|problem| isotherm(problem, first.branch).inspect(|_| progress.advance(1)))
         .collect();
     drop(progress);
-    let (mut isotherms, mut records) = (Vec::new(), Vec::new());
+    let mut isotherms = Vec::new();
     for (problem, isotherm) in problems.iter().zip(found) {
-        let (isotherm, mut record) = (isotherm?, record::inputs(problem));
-        record.shift_remove("x");
-        record.extend(fields(&isotherm));
-        isotherms.push((record::cell(&record, &column).as_f64().unwrap_or(f64::NAN), isotherm));
-        records.push(record);
+        let mut conditions = inputs(problem);
+        conditions.shift_remove("x");
+        isotherms.push(Row { conditions, isotherm: isotherm? });
     }
     let mut remarks = Remarks::from_iter(first.assumption());
     problems.iter().for_each(|problem| remarks.merge(fit_remarks(problem)));
-    let gaps = isotherms.iter().flat_map(|(_, isotherm)| &isotherm.gaps);
+    let gaps = isotherms.iter().flat_map(|row| &row.isotherm.gaps);
     remarks.caveats.extend(gaps.flat_map(|gap| &gap.caveats));
-    if isotherms.iter().any(|(_, isotherm)| isotherm.leaves_its_branch) {
+    if isotherms.iter().any(|row| row.isotherm.leaves_its_branch) {
         let text = format!(
             "the {} branch ends, and the lowest other minimum stands in for it; G jumps there, \
              and a gap across that jump is no miscibility gap",
-            record::name(first.branch)
+            name_of(first.branch)
         );
         remarks.advise_on(Caveat::BranchEnded, text);
     }
     host.warn(&remarks.advice);
-    let figure = request.plot.as_ref().map(|_| svg(&[phase_diagram(&label, &isotherms)], 1));
-    write_if_any(plot, figure.as_deref())?;
-    Ok(Diagram { column, isotherms, records, remarks, figure })
+    let diagram = Diagram { isotherms, remarks, column };
+    let figure = files.draw(|| svg(&[phase_diagram(&label, &diagram.isotherms())], 1))?;
+    Ok(Reply { figure, ..diagram.into() })
 }

@@ -1,21 +1,25 @@
 //! `reproduce`: the paper's claims, its figures, and the report on them.
 
 use super::options::destination::{make_folder, write_in};
-use super::{Host, Response};
+use super::{Host, Reply};
+use crate::base::record::{Record, fields, name_of};
+use crate::problem::approximation::Level;
 use crate::report::chart::svg;
 use crate::report::comparison::readable_rows;
 use crate::report::page::{Section, html};
 use crate::report::pictures::paper_figures;
 use crate::report::text::significant;
 use crate::thermo::Analysis;
-use crate::thermo::record::{self, Record, fields};
+use crate::thermo::columns::cell;
+use crate::thermo::record::Summary;
+use crate::validate::compare::Comparison;
 use crate::validate::reproduce::accuracy::{COMPARED_K, COMPARED_X, comparison};
 use crate::validate::reproduce::figures::Figures;
 use crate::validate::reproduce::{
     Claim, EXAMPLE_ENERGIES, EXAMPLE_K, cross_checks, isotropy_checks, paper_claims,
 };
-use crate::{Model, Result};
-use serde_json::json;
+use crate::{Caveat, Model, Result};
+use serde::Serialize;
 use std::path::PathBuf;
 
 /// The tables show one point in this many.
@@ -26,23 +30,27 @@ pub(crate) struct Request {
     pub out: Option<PathBuf>,
 }
 
+#[derive(Serialize)]
 pub(crate) struct Reproduced {
+    claims: Vec<Claim>,
+    cross_checks: Vec<Claim>,
+    sweep: Vec<Point>,
+    na2o: Vec<Point>,
+    comparison: [Comparison; 1],
+    #[serde(skip)]
     pub sections: Vec<Section>,
     /// Which level is for what.
+    #[serde(skip)]
     pub levels: Vec<String>,
+    #[serde(skip)]
     pub verdict: String,
-    record: Record,
-    all_hold: bool,
 }
 
-impl Response for Reproduced {
-    fn holds(&self) -> bool {
-        self.all_hold
-    }
-
-    fn into_record(self) -> Record {
-        self.record
-    }
+#[derive(Serialize)]
+struct Point {
+    #[serde(flatten)]
+    summary: Summary,
+    caveats: Vec<Caveat>,
 }
 
 fn claim_section(title: &str, header: [&str; 2], claims: &[Claim]) -> Section {
@@ -61,39 +69,45 @@ fn claim_section(title: &str, header: [&str; 2], claims: &[Claim]) -> Section {
     }
 }
 
-fn sweep_section(title: String, columns: &[&str], points: &[Record]) -> Section {
+fn sweep_section(title: String, columns: &[&str], points: &[Point]) -> Section {
     let shown = |value: &serde_json::Value| {
-        value.as_f64().map_or(record::name(value), |number| significant(number, 7))
+        value.as_f64().map_or(name_of(value), |number| significant(number, 7))
     };
-    let row =
-        |point: &Record| columns.iter().map(|column| shown(record::cell(point, column))).collect();
+    let row = |point: Record| columns.iter().map(|column| shown(cell(&point, column))).collect();
     let header = columns.iter().map(|column| column.to_string()).collect();
-    Section { title, rows: std::iter::once(header).chain(points.iter().map(row)).collect() }
+    Section {
+        title,
+        rows: std::iter::once(header).chain(points.iter().map(fields).map(row)).collect(),
+    }
 }
 
-fn thinned(sweep: &[Analysis]) -> Vec<Record> {
-    sweep.iter().step_by(THINNING).map(record::summary).collect()
+fn thinned(sweep: &[Analysis]) -> Vec<Point> {
+    let point = |analysis: &Analysis| Point {
+        summary: Summary::of(analysis),
+        caveats: analysis.caveats.clone(),
+    };
+    sweep.iter().step_by(THINNING).map(point).collect()
 }
 
 /// Which level is for what, with the errors that this run measured.
-fn on_the_levels(comparison: &Record) -> Vec<String> {
-    let error = |level: &str| {
-        let error = comparison["levels"][level]["errors"]["g"].as_f64();
+fn on_the_levels(comparison: &Comparison) -> Vec<String> {
+    let error = |level: Level| {
+        let error = comparison.levels[level.name()].errors().g;
         error.map_or("an unknown amount".into(), |error| format!("{error:+.2} kT per oxygen"))
     };
     vec![
         format!(
             "The face level, which is the default, reproduces the paper. At x = {COMPARED_X} and K = {COMPARED_K} its g differs from a simulation of the lattice model by {}, because its entropy counts each Si −2 times.",
-            error("face")
+            error(Level::Face)
         ),
         format!(
             "The polyhedron level, --approximation polyhedron, counts each Si once and describes the lattice model. There it differs by {}.",
-            error("polyhedron")
+            error(Level::Polyhedron(None))
         ),
     ]
 }
 
-pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reproduced> {
+pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reply<Reproduced>> {
     out.as_deref().map(make_folder).transpose()?;
     let model = Model::built_in("silicate")?;
     let (claims, mut checks, figures) =
@@ -166,9 +180,16 @@ pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reproduc
             host,
         )?;
     }
-    let all_hold = claims.iter().chain(&checks).all(|claim| claim.holds);
-    let record = fields(
-        json!({"claims": claims, "cross_checks": checks, "sweep": sweep, "na2o": sodium, "comparison": compared}),
-    );
-    Ok(Reproduced { sections, levels, verdict, record, all_hold })
+    let holds = claims.iter().chain(&checks).all(|claim| claim.holds);
+    let result = Reproduced {
+        claims,
+        cross_checks: checks,
+        sweep,
+        na2o: sodium,
+        comparison: compared,
+        sections,
+        levels,
+        verdict,
+    };
+    Ok(Reply { holds, ..result.into() })
 }

@@ -1,19 +1,18 @@
 //! `simulate`: Monte Carlo of the lattice model itself.
 
-use super::options::destination::Destination;
+use super::options::destination::Outputs;
 use super::options::problem::ProblemChoice;
 use super::options::values::parse_entry;
-use super::{Host, Response};
+use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::option::*;
 use crate::problem::energy::Unit;
 use crate::problem::setting::Setting;
 use crate::report::text::significant;
+use crate::simulate::record::RunValues;
 use crate::simulate::{self, Options, Progress, Simulation};
-use crate::thermo::record::{self, Record, fields};
 use crate::{Approximation, Branch, Exact, Result, Symmetry};
-use serde_json::json;
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -56,31 +55,17 @@ pub(crate) struct Request {
     pub snapshot: Option<PathBuf>,
 }
 
+#[derive(serde::Serialize)]
 pub(crate) struct Simulated {
-    pub setting: Setting,
-    pub options: Options,
-    pub simulation: Simulation,
+    model: String,
+    pub size: usize,
+    pub seed: u64,
+    #[serde(rename = "T_K", skip_serializing_if = "Option::is_none")]
+    kelvin: Option<f64>,
+    #[serde(flatten)]
+    pub run: RunValues,
+    #[serde(flatten)]
     remarks: Remarks,
-}
-
-impl Response for Simulated {
-    fn holds(&self) -> bool {
-        self.simulation.estimate.is_ok()
-    }
-
-    fn into_record(self) -> Record {
-        let Self { setting, options, simulation, remarks } = self;
-        let mut record = fields(
-            json!({"model": setting.model().name(), "size": options.size, "seed": options.seed}),
-        );
-        record.extend(
-            setting.conditions.kelvin.iter().map(|kelvin| ("T_K".into(), kelvin.to_f64().into())),
-        );
-        record.extend(
-            record::simulation(setting.model(), &simulation).into_iter().chain(fields(&remarks)),
-        );
-        record
-    }
 }
 
 fn potential(entry: &str) -> Result<(&str, f64)> {
@@ -121,7 +106,7 @@ fn sample(
     simulate::simulate_at(&setting.energies, &potentials, kelvin, options, report)
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Simulated> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Simulated>> {
     let ProblemChoice { x, y, k, pressure, .. } = &request.problem;
     require!(
         request.mu.is_empty() || (y.is_empty() && [x, k, pressure].iter().all(|own| own.is_none())),
@@ -148,20 +133,27 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Simulated> {
         "a simulation assumes no symmetry",
         host,
     );
-    let snapshot =
-        Destination::optional(request.snapshot.as_ref(), "xyz", &request.problem.paths(), host)?;
+    let files = Outputs::new(&request.snapshot, "xyz", &request.problem.paths(), host)?;
     let options = Options { integrates: !request.no_integration, ..request.sampling.options(host) };
-    let simulation = sample(request, &setting, &options, host)?;
+    let mut simulation = sample(request, &setting, &options, host)?;
     let mut remarks = Remarks::from_iter(setting.assumption().filter(|_| request.mu.is_empty()));
     remarks.merge(crate::thermo::other_level_remarks(&setting.energies));
-    match (snapshot, &simulation.snapshot) {
-        (Some(file), Some(text)) => file.write(text)?,
-        (Some(_), None) => remarks.advise("the run ended before it had a configuration to write"),
-        (None, _) => {}
+    if let Some(text) = simulation.snapshot.take() {
+        files.write(text)?;
+    } else if request.snapshot.is_some() {
+        remarks.advise("the run ended before it had a configuration to write");
     }
     host.warn(&remarks.advice);
     if let Err(reason) = &simulation.estimate {
         host.tell("error", &format!("the run is not equilibrated: {reason}"));
     }
-    Ok(Simulated { setting, options, simulation, remarks })
+    let result = Simulated {
+        model: setting.model().name().into(),
+        size: options.size,
+        seed: options.seed,
+        kelvin: setting.conditions.kelvin.as_ref().map(Exact::to_f64),
+        run: RunValues::new(setting.model(), simulation),
+        remarks,
+    };
+    Ok(Reply { holds: result.run.equilibrated, ..result.into() })
 }

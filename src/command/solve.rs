@@ -1,20 +1,22 @@
 //! `solve`: one problem.
 
 use super::options::problem::ProblemChoice;
-use super::{Host, Response};
+use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION, METHOD_OPTION};
-use crate::level::precise;
-use crate::level::solve::{PaperOutcome, Solution, solve_as_in_paper};
+use crate::base::record::Named;
+use crate::level::precise::{self, PreciseMinimum};
+use crate::level::solve::{PaperOutcome, PaperRun, Solution, solve_as_in_paper};
 use crate::problem::setting::Setting;
 use crate::report::text::number;
 use crate::thermo::analyse;
-use crate::thermo::record::{self, Record, fields};
-use crate::{Problem, Result};
-use serde_json::json;
+use crate::thermo::record::{Anisotropy, Details, Heading, StateValues, Summary, inputs};
+use crate::{Caveat, Problem, Result};
+use serde::Serialize;
+use std::collections::BTreeSet;
 
-#[derive(Clone, Copy, Default, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Method {
     #[default]
@@ -28,75 +30,110 @@ pub(crate) struct Request {
     pub method: Method,
 }
 
+#[derive(Serialize)]
 pub(crate) struct Solved {
-    /// The keys of the state that was reached.
-    pub state: Record,
-    pub solution: Solution,
+    #[serde(flatten)]
+    heading: Heading,
+    #[serde(flatten)]
+    end: End,
+    caveats: BTreeSet<Caveat>,
+    minima: Vec<StateValues>,
     warnings: Vec<String>,
-    converged: bool,
+    #[serde(skip)]
+    pub solution: Solution,
+}
+
+/// The state that a method has reached.
+#[derive(Serialize)]
+#[serde(untagged)]
+#[expect(clippy::large_enum_variant, reason = "a command makes one")]
+enum End {
+    Lowest {
+        #[serde(flatten)]
+        summary: Summary,
+        #[serde(flatten)]
+        anisotropy: Option<Anisotropy>,
+        #[serde(flatten)]
+        details: Details,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        precise: Option<Box<Precise>>,
+    },
+    OfPaperScheme {
+        #[serde(flatten)]
+        inputs: Named<f64>,
+        method: Method,
+        outcome: PaperOutcome,
+        global_minimum: f64,
+        #[serde(flatten)]
+        state: Option<StateValues>,
+        #[serde(flatten)]
+        details: Option<Details>,
+        #[serde(flatten)]
+        anisotropy: Option<Anisotropy>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cause: Option<&'static str>,
+    },
+}
+
+/// With its shares by their names.
+#[derive(Serialize)]
+struct Precise {
+    #[serde(flatten)]
+    minimum: PreciseMinimum,
+    site_fractions: Named<Option<String>>,
 }
 
 impl Solved {
-    fn new(mut state: Record, solution: Solution, remarks: Remarks, host: &dyn Host) -> Self {
-        host.warn(&remarks.advice);
-        state.shift_remove("caveats");
-        state.insert("caveats".into(), json!(remarks.caveats));
-        Self { state, solution, warnings: remarks.warnings, converged: true }
+    fn new(
+        setting: &Setting,
+        end: End,
+        solution: Solution,
+        remarks: Remarks,
+        host: &dyn Host,
+    ) -> Self {
+        let Remarks { caveats, warnings, advice } = setting.remarks(remarks);
+        host.warn(&advice);
+        let minima = solution.minima().iter().map(StateValues::of).collect();
+        Self { heading: Heading::of(setting), end, caveats, minima, warnings, solution }
     }
 }
 
-impl Response for Solved {
-    fn holds(&self) -> bool {
-        self.converged
-    }
-
-    fn into_record(mut self) -> Record {
-        self.state.insert("minima".into(), record::minima(&self.solution));
-        self.state.insert("warnings".into(), self.warnings.into());
-        self.state
-    }
-}
-
-pub(super) fn heading(setting: &Setting) -> Record {
-    fields(
-        json!({"model": setting.model().name(), "approximation": setting.level.approximation(), "symmetry": setting.level.symmetry(), "branch": setting.branch}),
-    )
-}
-
-fn paper_method(setting: &Setting, problem: &Problem, host: &dyn Host) -> Result<Solved> {
-    let run = solve_as_in_paper(problem)?;
-    let (mut report, lowest) = (heading(setting), run.solution.lowest().g);
-    report.extend(record::inputs(problem));
-    report.extend(fields(
-        json!({"method": "paper", "outcome": run.outcome, "global_minimum": lowest}),
-    ));
-    let mut remarks = Remarks::from_iter(setting.assumption());
-    match &run.end {
+fn paper_method(setting: &Setting, problem: &Problem, host: &dyn Host) -> Result<Reply<Solved>> {
+    let PaperRun { outcome, end, solution } = solve_as_in_paper(problem)?;
+    let (global_minimum, mut remarks) = (solution.lowest().g, Remarks::default());
+    match &end {
+        Ok(state) if outcome == PaperOutcome::Minimum => remarks.caveats = state.remarks().caveats,
         Ok(state) => {
-            report.extend(record::state(state).into_iter().chain(record::details(state)));
-            let kind = if run.outcome == PaperOutcome::Saddle {
-                "a stationary point that is no minimum"
-            } else {
-                "another local minimum"
+            let kind = match outcome {
+                PaperOutcome::Saddle => "a stationary point that is no minimum",
+                _ => "another local minimum",
             };
-            let above = number(state.g - lowest);
-            if run.outcome != PaperOutcome::Minimum {
-                remarks.advise(format!(
-                    "the paper's scheme ended at {kind}, {above} above the global minimum"
-                ));
-            }
+            let above = number(state.g - global_minimum);
+            remarks.advise(format!(
+                "the paper's scheme ended at {kind}, {above} above the global minimum"
+            ));
             remarks.caveats = state.remarks().caveats;
-            report.extend(record::anisotropy(state, &mut remarks.caveats));
         }
-        Err(cause) => {
-            report.insert("cause".into(), json!(cause));
-            host.tell("error", &format!("no convergence of the paper's scheme: {cause}"));
-        }
+        Err(cause) => host.tell("error", &format!("no convergence of the paper's scheme: {cause}")),
     }
-    Ok(Solved { converged: run.end.is_ok(), ..Solved::new(report, run.solution, remarks, host) })
+    let state = end.as_ref().ok();
+    let reached = End::OfPaperScheme {
+        inputs: inputs(problem),
+        method: Method::Paper,
+        outcome,
+        global_minimum,
+        state: state.map(StateValues::of),
+        details: state.map(Details::of),
+        anisotropy: state.and_then(|state| Anisotropy::of(state, &mut remarks.caveats)),
+        cause: end.as_ref().err().copied(),
+    };
+    Ok(Reply {
+        holds: end.is_ok(),
+        ..Solved::new(setting, reached, solution, remarks, host).into()
+    })
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Solved> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Solved>> {
     let setting = request.problem.single()?;
     let problem = setting.problem()?;
     request.problem.warn_without_temperature(host);
@@ -113,22 +150,16 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Solved> {
         return paper_method(&setting, &problem, host);
     }
     let mut analysis = analyse(&problem, setting.branch)?;
-    let stability = record::anisotropy(&analysis.state, &mut analysis.remarks.caveats);
-    let mut report = heading(&setting);
-    report.extend(
-        record::summary(&analysis)
-            .into_iter()
-            .chain(stability)
-            .chain(record::details(&analysis.state)),
-    );
-    if let Some(digits) = request.digits {
+    let refine = |digits| {
         let minimum = precise::minimum(&analysis.solution, setting.branch, digits)?;
-        let mut precise = fields(&minimum);
-        precise.insert(
-            "site_fractions".into(),
-            record::by_site_class(problem.model(), 1, &minimum.site_fractions).into(),
-        );
-        report.insert("precise".into(), precise.into());
-    }
-    Ok(Solved::new(report, analysis.solution, setting.remarks(analysis.remarks), host))
+        let site_fractions = problem.model().by_site_class(minimum.site_fractions.clone());
+        Ok(Box::new(Precise { minimum, site_fractions }))
+    };
+    let end = End::Lowest {
+        precise: request.digits.map(refine).transpose()?,
+        summary: Summary::of(&analysis),
+        anisotropy: Anisotropy::of(&analysis.state, &mut analysis.remarks.caveats),
+        details: Details::of(&analysis.state),
+    };
+    Ok(Solved::new(&setting, end, analysis.solution, analysis.remarks, host).into())
 }

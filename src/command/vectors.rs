@@ -1,13 +1,13 @@
 //! `vectors`: the conformance suite.
 
 use super::options::destination::{make_folder, write_in};
-use super::{Host, Response};
+use super::{Host, Reply};
 use crate::base::error::require;
+use crate::base::record::Named;
 use crate::report::text::{csv, pretty};
-use crate::thermo::record::{Record, fields};
 use crate::validate::conformance::suite::{Case, FORMAT, SCHEMA, STAGES, Stage};
 use crate::{Approximation, Model, Result};
-use serde_json::{Value, json};
+use serde::Serialize;
 use std::path::PathBuf;
 
 const MODEL: &str = "silicate";
@@ -18,63 +18,73 @@ pub(crate) struct Request {
     pub approximation: Option<Approximation>,
 }
 
+#[derive(Serialize)]
+pub(crate) struct Written {
+    format: u32,
+    folder: Option<String>,
+    /// How many, by stage.
+    cases: Named<usize>,
+    #[serde(skip)]
+    pub suite: Suite,
+}
+
+/// The content of the JSON file.
+#[derive(Serialize)]
 pub(crate) struct Suite {
-    stages: Vec<(&'static Stage, Vec<Case>)>,
-    folder: Option<PathBuf>,
+    format: u32,
+    model: &'static str,
+    stages: Vec<StageCases>,
+}
+
+#[derive(Serialize)]
+struct StageCases {
+    stage: &'static str,
+    about: &'static str,
+    cases: Vec<Case>,
 }
 
 impl Suite {
-    /// The content of its JSON file.
-    pub fn document(&self) -> Record {
-        let stage = |(stage, cases): &(&Stage, _)| json!({"stage": stage.name, "about": stage.about, "cases": cases});
-        fields(
-            json!({"format": FORMAT, "model": MODEL, "stages": self.stages.iter().map(stage).collect::<Value>()}),
-        )
-    }
-
     fn csv(&self) -> String {
-        let row = |stage: &Stage, case: &Case| {
-            [
-                &FORMAT.to_string(),
-                stage.name,
-                &case.key,
-                case.quantity,
-                &case.value,
-                case.established,
-            ]
-            .map(String::from)
-            .into()
-        };
-        let rows =
-            self.stages.iter().flat_map(|(stage, cases)| cases.iter().map(|case| row(stage, case)));
-        let header =
-            ["format", "stage", "key", "quantity", "value", "established"].map(String::from).into();
-        csv(std::iter::once(header).chain(rows))
+        let header = ["format", "stage", "key", "quantity", "value", "established"];
+        let mut rows = vec![header.map(String::from).into()];
+        for StageCases { stage, cases, .. } in &self.stages {
+            for Case { key, quantity, value, established } in cases {
+                rows.push(
+                    [&FORMAT.to_string(), *stage, key, quantity, value, established]
+                        .map(String::from)
+                        .into(),
+                );
+            }
+        }
+        csv(rows)
     }
 }
 
-impl Response for Suite {
-    fn into_record(self) -> Record {
-        let counts: Value =
-            self.stages.iter().map(|(stage, cases)| (stage.name, cases.len())).collect();
-        let folder = self.folder.map(|own| own.display().to_string());
-        fields(json!({"format": FORMAT, "folder": folder, "cases": counts}))
-    }
-}
-
-pub(crate) fn run(Request { out, approximation }: &Request, host: &dyn Host) -> Result<Suite> {
-    let wanted = || {
-        STAGES.iter().filter(|stage| approximation.is_none_or(|own| own == stage.approximation()))
-    };
-    require!(wanted().next().is_some(), "the suite has no stage for that approximation");
+pub(crate) fn run(
+    Request { out, approximation }: &Request,
+    host: &dyn Host,
+) -> Result<Reply<Written>> {
+    let is_wanted = |stage: &&Stage| approximation.is_none_or(|only| only == stage.approximation());
+    require!(
+        STAGES.iter().any(|stage| is_wanted(&stage)),
+        "the suite has no stage for that approximation"
+    );
     out.as_deref().map(make_folder).transpose()?;
-    let model = Model::built_in(MODEL)?;
-    let stages = wanted().map(|stage| Ok((stage, stage.cases(&model)?))).collect::<Result<_>>()?;
-    let suite = Suite { stages, folder: out.clone() };
+    let (model, mut stages) = (Model::built_in(MODEL)?, Vec::new());
+    for stage in STAGES.iter().filter(is_wanted) {
+        stages.push(StageCases {
+            stage: stage.name,
+            about: stage.about,
+            cases: stage.cases(&model)?,
+        });
+    }
+    let cases = stages.iter().map(|stage| (stage.stage.into(), stage.cases.len())).collect();
+    let suite = Suite { format: FORMAT, model: MODEL, stages };
     if let Some(folder) = out {
-        write_in(folder, "vectors.json", &pretty(&suite.document()), host)?;
+        write_in(folder, "vectors.json", &pretty(&suite), host)?;
         write_in(folder, "vectors.schema.json", SCHEMA, host)?;
         write_in(folder, "vectors.csv", &suite.csv(), host)?;
     }
-    Ok(suite)
+    let folder = out.as_ref().map(|path| path.display().to_string());
+    Ok(Written { format: FORMAT, folder, cases, suite }.into())
 }

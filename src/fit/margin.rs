@@ -9,7 +9,6 @@ use super::local::{Jet, Local, jet};
 use super::parameter::{Parameter, Part};
 use super::prediction::{Place, melt, posed, solved};
 use crate::level::solve::{Solution, follow, solve};
-use crate::problem::approximation::Level;
 use crate::{Branch, Energies, Exact, Problem, Result};
 use rayon::prelude::*;
 use std::ops::RangeInclusive;
@@ -202,7 +201,7 @@ fn order(
     parameters: &[Parameter],
     earlier: Option<&Solution>,
 ) -> Result<(Solution, Jet)> {
-    let both = problem.clone().with_level(Level::Polyhedron(None))?;
+    let both = problem.clone().with_level(problem.energies.0.calibration.level())?;
     let has_both = |own: &Solution| {
         own.on_branch(Branch::Disordered).and(own.on_branch(Branch::Ordered)).is_ok()
     };

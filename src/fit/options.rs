@@ -3,15 +3,16 @@
 use super::data::Measurement;
 use super::table::Measured;
 use crate::base::error::require;
-use crate::level::Ability;
 use crate::problem::approximation::Level;
 use crate::table::columns::Overrides;
 use crate::table::read::Source;
 use crate::{Approximation, Branch, Energies, Model, Result, Symmetry};
 use std::path::Path;
 
-const FACE_START: &str = include_str!("start.toml");
-const POLYHEDRON_START: &str = include_str!("start-polyhedron.toml");
+fn generic_start(model: &Model, modifier: &str, level: Level) -> Result<Energies> {
+    Energies::parse(model, level.fit_defaults()?.start, "the default start")?
+        .with_modifier(modifier)
+}
 
 /// What to fit.
 #[derive(Clone, Debug)]
@@ -36,9 +37,8 @@ impl Options {
             "a fit needs a binary silicate model, not `{}`",
             model.name()
         );
-        let start = Energies::parse(model, FACE_START, "the default start")?;
         Ok(Self {
-            start: start.with_modifier(modifier)?,
+            start: generic_start(model, modifier, Level::Face)?,
             parameters: Vec::new(),
             data_name: String::new(),
             symmetry: Symmetry::Cubic,
@@ -53,13 +53,15 @@ impl Options {
         let (model, modifier) = (self.start.model(), self.start.modifier());
         let is_generic = Self::new(model, modifier)?.start.to_toml() == self.start.to_toml();
         let level = Level::new(approximation, Symmetry::Cubic)?;
-        let start = match is_generic && level.has_orders() {
-            true => Energies::parse(model, POLYHEDRON_START, "the default start")?
-                .with_modifier(modifier)?,
-            false => self.start.clone(),
+        // A level that cannot be fitted is refused when the fit begins.
+        let defaults = level.fit_defaults().ok();
+        let mut start = match defaults {
+            Some(_) if is_generic => generic_start(model, modifier, level)?.parameters(),
+            _ => self.start.parameters(),
         };
-        let mut start = start.parameters();
-        start.calibration.set_level(level, Branch::Disordered.nearest_at(level));
+        start
+            .calibration
+            .set_level(level, defaults.map_or(Branch::Global, |defaults| defaults.branch));
         Ok(Self { start: start.into(), ..self })
     }
 
@@ -79,8 +81,7 @@ impl Options {
     /// The start, with the level of this fit recorded.
     pub(super) fn base(&self) -> Result<Energies> {
         let level = Level::new(self.start.approximation(), self.symmetry)?;
-        level.require(Ability::Following)?;
-        require!(level != Level::Edge, "the edge approximation has too few energies for a fit");
+        level.fit_defaults()?;
         let mut start = self.start.parameters();
         start.calibration.set_level(level, self.start.branch());
         Ok(start.into())

@@ -3,6 +3,7 @@
 use super::{Measurement, Quantity};
 use crate::base::error::{bad_input, require};
 use crate::base::option::{APPROXIMATION_OPTION, IGNORE_OPTION};
+use crate::level::Ability;
 use crate::problem::approximation::Level;
 use crate::problem::rounding::snapped;
 use crate::problem::setting::Given;
@@ -268,7 +269,7 @@ impl Measured {
             matches!(column.heading.subject, Subject::Output(_) | Subject::ReducedPressure)
                 && quantity_of(column).is_none()
         });
-        if !level.has_orders() {
+        if !level.has(Ability::Tetrahedra) {
             reading.leave_out(
                 &format!("not fitted without {APPROXIMATION_OPTION} polyhedron"),
                 is_tetrahedra,
@@ -279,7 +280,8 @@ impl Measured {
             reading.columns.iter().filter_map(quantity_of).collect();
         quantities.sort();
         quantities.dedup();
-        let takes = |quantity: &Quantity| level.has_orders() || quantity.bridges().is_none();
+        let takes =
+            |quantity: &Quantity| level.has(Ability::Tetrahedra) || quantity.bridges().is_none();
         let expected =
             Vec::from_iter(Quantity::ALL.into_iter().filter(takes).map(Quantity::key)).join(", ");
         if quantities.is_empty() {

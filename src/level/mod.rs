@@ -9,7 +9,8 @@ pub(crate) mod precise;
 pub mod solve;
 pub(crate) mod state;
 
-use crate::{Caveat, Problem, Result};
+use crate::{Branch, Caveat, Problem, Result};
+pub(crate) use state::Ability;
 use state::{Solution, State};
 
 /// What a level gives. Each of its states holds a [`Minimum`](state::Minimum), which gives
@@ -24,8 +25,15 @@ pub(crate) trait Solver: Sync {
         None
     }
 
-    /// Why the level cannot do this; `None` if it can.
-    fn lacks(&self, ability: Ability) -> Option<&'static str>;
+    fn abilities(&self) -> &'static [Ability];
+
+    /// What users are told, if they ask for something that the level lacks.
+    fn excuse(&self, _: Ability) -> Option<&'static str> {
+        None
+    }
+
+    /// Where a fit starts and what it frees, or why the level cannot be fitted.
+    fn fit_defaults(&self) -> Result<&'static FitDefaults>;
 
     /// Its faults that show in G(x), and not in any one state.
     fn faults(&self) -> &'static [Caveat] {
@@ -43,14 +51,25 @@ pub(crate) enum Effort {
     Reference,
 }
 
-/// What not every level has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ability {
-    /// [`Solver::follow`], on which a fit rests too.
-    Following,
-    /// A minimum at every composition, which moves smoothly and is quickly found.
-    SmoothCurve,
-    Certificate,
-    /// Qⁿ as a variable, and not as an estimate from pairs.
-    Tetrahedra,
+pub(crate) struct FitDefaults {
+    /// An energy file.
+    pub start: &'static str,
+    pub branch: Branch,
+    /// The energies to free. Each later set is tried in addition to those before it.
+    pub sets: &'static [&'static [(&'static str, Evidence)]],
+    /// Whether a second start, with a weaker Si-O-M bond, can reach a better optimum.
+    pub tries_free_oxygen: bool,
+}
+
+/// What data must be given, for a parameter to be free by default.
+#[derive(Clone, Copy)]
+pub(crate) enum Evidence {
+    Any,
+    Density,
+    /// Only activities and mixing energies show the balance of free, bridging and other oxygen.
+    Chemistry,
+    /// Those, or Qⁿ.
+    Speciation,
+    /// Those, or densities.
+    Packing,
 }

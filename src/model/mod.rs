@@ -17,6 +17,7 @@ use tables::Tables;
 pub use tables::{DiagonalClass, Species};
 
 use crate::base::error::{bad_input, unknown};
+use crate::base::record::{Named, named};
 use crate::base::text;
 use crate::{Result, limits};
 pub(crate) use geometry::{SUBDIVISION, Slot};
@@ -34,11 +35,16 @@ pub(crate) const BUILT_IN: [(&str, &str); 3] = [
 ];
 
 /// For each sort of admissible pair, the number of pairs and the number of their classes.
+#[derive(serde::Serialize)]
 pub(crate) struct PairCounts {
-    pub all: [usize; 2],
-    pub one_vacancy: [usize; 2],
-    pub occupied: [usize; 2],
-    pub overlapping: [usize; 2],
+    pub diagonal_configurations: usize,
+    pub diagonal_classes: usize,
+    pub vacancy_configurations: usize,
+    pub vacancy_classes: usize,
+    pub occupied_configurations: usize,
+    pub occupied_classes: usize,
+    pub overlapping_configurations: usize,
+    pub overlapping_classes: usize,
 }
 
 /// A lattice model. Cloning is cheap.
@@ -154,12 +160,36 @@ impl Model {
             classes
                 .fold([0, 0], |[pairs, classes], class| [pairs + class.members.len(), classes + 1])
         };
+        let [diagonal_configurations, diagonal_classes] = count(|_| true);
+        let [vacancy_configurations, vacancy_classes] =
+            count(|class| class.has_vacancy() && class.rows != [0, 0]);
+        let [occupied_configurations, occupied_classes] = count(|class| !class.has_vacancy());
+        let [overlapping_configurations, overlapping_classes] = count(|class| class.overlapping);
         PairCounts {
-            all: count(|_| true),
-            one_vacancy: count(|class| class.has_vacancy() && class.rows != [0, 0]),
-            occupied: count(|class| !class.has_vacancy()),
-            overlapping: count(|class| class.overlapping),
+            diagonal_configurations,
+            diagonal_classes,
+            vacancy_configurations,
+            vacancy_classes,
+            occupied_configurations,
+            occupied_classes,
+            overlapping_configurations,
+            overlapping_classes,
         }
+    }
+
+    /// One value for each species.
+    pub(crate) fn by_species<T>(&self, values: impl IntoIterator<Item = T>) -> Named<T> {
+        named(self.species().iter().map(|species| &species.name), values)
+    }
+
+    /// One value for each occupied site class.
+    pub(crate) fn by_site_class<T>(&self, values: impl IntoIterator<Item = T>) -> Named<T> {
+        named(self.site_classes()[1..].iter().map(|class| &class.name), values)
+    }
+
+    /// The name of each diagonal class: its representative's two ends.
+    pub(crate) fn diagonal_names(&self) -> impl Iterator<Item = String> {
+        (0..self.diagonal_classes().len()).map(|class| self.ends(class).join(" "))
     }
 
     pub(crate) fn rows(&self) -> &[Row] {

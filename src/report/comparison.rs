@@ -2,139 +2,113 @@
 
 use super::chart::{BLACK_INK, Chart, Mark, Series};
 use super::text::{cell, significant};
-use crate::thermo::record::Record;
-use crate::validate::compare::{COMPARED, SIMULATION};
-use serde_json::Value;
+use crate::validate::compare::{Compared, Comparison, LevelResult};
 
-fn inputs(point: &Record) -> impl Iterator<Item = (&String, &Value)> {
-    point.iter().filter(|(key, _)| *key != "levels")
-}
+type Quantity = fn(Compared) -> Option<f64>;
 
-fn levels(point: &Record) -> impl Iterator<Item = (&String, &Value)> {
-    point["levels"].as_object().into_iter().flatten()
-}
-
-/// A level's difference from the simulation, or the simulation's own standard error.
-fn errors<'a>(name: &str, level: &'a Value) -> &'a Value {
-    &level[if name == SIMULATION { "standard_errors" } else { "errors" }]
-}
+const QUANTITIES: [(&str, Quantity); 3] = [
+    ("g", |values| values.g),
+    ("occupancy", |values| values.occupancy),
+    ("energy", |values| values.energy),
+];
 
 /// The header, and a row for each level at each point.
 fn rows(
-    points: &[Record],
-    columns: &[String],
-    input: fn(&Value) -> String,
-    cells: impl Fn(&str, &Value) -> Vec<String>,
+    points: &[Comparison],
+    columns: Vec<String>,
+    input: fn(f64) -> String,
+    cells: impl Fn(&LevelResult) -> Vec<String>,
 ) -> Vec<Vec<String>> {
-    let header = inputs(&points[0])
-        .map(|(key, _)| key.clone())
-        .chain(["level".into()])
-        .chain(columns.iter().cloned());
-    let mut rows = vec![header.collect()];
-    for (point, (name, level)) in
-        points.iter().flat_map(|point| levels(point).map(move |level| (point, level)))
-    {
-        rows.push(
-            inputs(point)
-                .map(|(_, value)| input(value))
-                .chain([name.clone()])
-                .chain(cells(name, level))
-                .collect(),
-        );
+    let mut rows =
+        vec![points[0].inputs.keys().cloned().chain(["level".into()]).chain(columns).collect()];
+    for point in points {
+        for (name, level) in &point.levels {
+            let inputs = point.inputs.values().copied().map(input);
+            rows.push(inputs.chain([name.clone()]).chain(cells(level)).collect());
+        }
     }
     rows
 }
 
-pub(crate) fn csv_rows(points: &[Record]) -> Vec<Vec<String>> {
-    let quantities = COMPARED.map(String::from).into_iter().chain((0..5).map(|n| format!("Q{n}")));
-    let mut columns: Vec<String> = quantities
-        .flat_map(|name| ["", "_error", "_standard_error"].map(|suffix| format!("{name}{suffix}")))
-        .collect();
-    columns.push("reason".into());
-    rows(points, &columns, cell, |_, level| {
-        let parts = [level, &level["errors"], &level["standard_errors"]];
-        let plain = COMPARED.into_iter().flat_map(|key| parts.map(|part| cell(&part[key])));
-        let tetrahedra = (0..5).flat_map(|n| parts.map(|part| cell(&part["qn"][n])));
-        plain.chain(tetrahedra).chain([cell(&level["reason"])]).collect()
-    })
+pub(crate) fn csv_rows(points: &[Comparison]) -> Vec<Vec<String>> {
+    let names = QUANTITIES.map(|(name, _)| name).into_iter().chain(["Q0", "Q1", "Q2", "Q3", "Q4"]);
+    let columns = names
+        .flat_map(|name| ["", "_error", "_standard_error"].map(|suffix| format!("{name}{suffix}")));
+    rows(
+        points,
+        columns.chain(["reason".into()]).collect(),
+        |input| cell(&input.into()),
+        |level| {
+            let parts = [level.values(), level.errors(), level.standard_errors()];
+            let plain = QUANTITIES.into_iter().flat_map(|(_, of)| parts.map(of));
+            let tetrahedra = (0..5).flat_map(|n| parts.map(|part| Some(part.qn?[n])));
+            let numbers = plain.chain(tetrahedra).map(|number| cell(&number.into()));
+            numbers.chain([level.reason().unwrap_or_default().into()]).collect()
+        },
+    )
 }
 
-pub(crate) fn readable_rows(points: &[Record]) -> Vec<Vec<String>> {
-    let shown: fn(&Value) -> String =
-        |value| value.as_f64().map_or("-".into(), |number| significant(number, 5));
+pub(crate) fn readable_rows(points: &[Comparison]) -> Vec<Vec<String>> {
     let columns = ["g", "error", "occupancy", "error", "Q0 to Q4"].map(String::from);
     // The results belong to the input's every digit.
-    let input = |value: &Value| value.as_f64().map_or("-".into(), |number| significant(number, 12));
-    rows(points, &columns, input, |name, level| {
-        let error = |key: &str| match errors(name, level)[key].as_f64() {
-            Some(error) if name == SIMULATION => format!("±{}", significant(error, 2)),
-            Some(error) => {
-                format!("{}{}", if error > 0.0 { "+" } else { "" }, significant(error, 3))
+    rows(
+        points,
+        columns.into(),
+        |input| significant(input, 12),
+        |level| {
+            let mut cells = Vec::new();
+            for (_, of) in &QUANTITIES[..2] {
+                cells.push(of(level.values()).map_or("-".into(), |value| significant(value, 5)));
+                cells.push(match (of(level.errors()), of(level.standard_errors())) {
+                    (Some(error), _) if error > 0.0 => format!("+{}", significant(error, 3)),
+                    (Some(error), _) => significant(error, 3),
+                    (_, Some(error)) => format!("±{}", significant(error, 2)),
+                    _ => "-".into(),
+                });
             }
-            None => "-".into(),
-        };
-        let tetrahedra =
-            (0..5).filter_map(|n| level["qn"][n].as_f64()).map(|share| format!("{share:.3}"));
-        vec![
-            shown(&level["g"]),
-            error("g"),
-            shown(&level["occupancy"]),
-            error("occupancy"),
-            Vec::from_iter(tetrahedra).join(" "),
-        ]
-    })
+            let shares = level.values().qn.into_iter().flatten().map(|share| format!("{share:.3}"));
+            cells.push(Vec::from_iter(shares).join(" "));
+            cells
+        },
+    )
 }
 
 /// One quantity or, if `as_error`, its difference from the simulation. The bars span two
 /// standard errors each way.
-pub(crate) fn chart(
-    [title, across, up]: [&str; 3],
-    key: &str,
-    as_error: bool,
-    places: &[f64],
-    points: &[Record],
-) -> Chart {
-    let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
+fn series(of: Quantity, as_error: bool, places: &[f64], points: &[Comparison]) -> Vec<Series> {
+    let number = |values: Compared| of(values).unwrap_or(f64::NAN);
     let mut series = Vec::new();
-    for (colour, (name, _)) in levels(&points[0]).enumerate() {
-        let own =
-            || places.iter().zip(points).map(|(place, point)| (*place, &point["levels"][name]));
-        if name != SIMULATION {
-            let values = own().map(|(place, level)| {
-                (place, number(&if as_error { &level["errors"] } else { level }[key]))
+    for (colour, (name, first)) in points[0].levels.iter().enumerate() {
+        let results = || places.iter().copied().zip(points.iter().map(|point| &point.levels[name]));
+        if let LevelResult::Simulated(_) = first {
+            let centre =
+                |run: &LevelResult| number(run.values()) * if as_error { 0.0 } else { 1.0 };
+            let bars = results().flat_map(|(place, run)| {
+                [-2.0, 2.0].map(|side| (place, centre(run) + side * number(run.standard_errors())))
             });
-            series.extend(
-                Some(Series::new(name, Mark::Line, colour, values))
-                    .filter(|series| series.points.iter().any(|point| point.1.is_finite())),
-            );
+            let centres = results().map(|(place, run)| (place, centre(run)));
+            series.push(Series::new("", Mark::Bars, BLACK_INK, bars));
+            series.push(Series::new("simulation, ±2σ", Mark::Dots, BLACK_INK, centres));
             continue;
         }
-        let centre = |level: &Value| number(&level[key]) * if as_error { 0.0 } else { 1.0 };
-        let bars = own().flat_map(|(place, level)| {
-            [-2.0, 2.0]
-                .map(|side| (place, centre(level) + side * number(&level["standard_errors"][key])))
-        });
-        series.push(Series::new("", Mark::Bars, BLACK_INK, bars));
-        series.push(Series::new(
-            "simulation, ±2σ",
-            Mark::Dots,
-            BLACK_INK,
-            own().map(|(place, level)| (place, centre(level))),
-        ));
+        let shown = if as_error { LevelResult::errors } else { LevelResult::values };
+        let values = results().map(|(place, level)| (place, number(shown(level))));
+        let line = Series::new(name, Mark::Line, colour, values);
+        if line.points.iter().any(|point| point.1.is_finite()) {
+            series.push(line);
+        }
     }
-    Chart::new(title, [across, up], series)
+    series
 }
 
-pub(crate) fn charts(axis: &str, places: &[f64], points: &[Record]) -> Vec<Chart> {
-    vec![
-        chart(["The Gibbs energy", axis, "g (kT per central atom)"], "g", false, places, points),
-        chart(["Its error", axis, "g less the simulated g (kT)"], "g", true, places, points),
-        chart(
-            ["The occupancy", axis, "occupied part of the sites"],
-            "occupancy",
-            false,
-            places,
-            points,
-        ),
+pub(crate) fn charts(axis: &str, places: &[f64], points: &[Comparison]) -> [Chart; 3] {
+    let [(_, g), (_, occupancy), _] = QUANTITIES;
+    [
+        ("The Gibbs energy", "g (kT per central atom)", g, false),
+        ("Its error", "g less the simulated g (kT)", g, true),
+        ("The occupancy", "occupied part of the sites", occupancy, false),
     ]
+    .map(|(title, up, of, as_error)| {
+        Chart::new(title, [axis, up], series(of, as_error, places, points))
+    })
 }

@@ -2,11 +2,11 @@
 
 use super::chart::{BLACK_INK, Chart, Mark, Series};
 use crate::Model;
+use crate::base::record::name_of;
 use crate::fit::{Fit, Measurement};
 use crate::level::solve::Phase;
 use crate::model::DiagonalClass;
 use crate::problem::functional::DecicRoot;
-use crate::thermo::record;
 use crate::thermo::{Analysis, Isotherm, Properties, molar};
 use crate::validate::reproduce::figures::{Figures, PRESSURES, Roots, TEMPERATURES};
 
@@ -90,8 +90,7 @@ fn by_phase(
             (x_of(a), value(a).filter(|_| a.state.phase == phase).unwrap_or(f64::NAN))
         };
         let occurs = sweep.iter().any(|analysis| analysis.state.phase == phase);
-        occurs
-            .then(|| Series::new(record::name(phase), Mark::Line, colour, sweep.iter().map(point)))
+        occurs.then(|| Series::new(name_of(phase), Mark::Line, colour, sweep.iter().map(point)))
     };
     Chart::new(
         title,
@@ -247,7 +246,7 @@ pub(crate) fn fit_charts(measurements: &[Measurement], fit: &Fit) -> Vec<Chart> 
 }
 
 /// The diagram of gaps, spinodals and branch changes. Each isotherm comes with its ordinate.
-pub(crate) fn phase_diagram(axis: &str, isotherms: &[(f64, Isotherm)]) -> Chart {
+pub(crate) fn phase_diagram(axis: &str, isotherms: &[(f64, &Isotherm)]) -> Chart {
     let gaps = |fault: bool| {
         let tie_lines = isotherms.iter().flat_map(move |(y, isotherm)| {
             let own = isotherm.gaps.iter().filter(move |gap| gap.known_fault == fault);

@@ -1,6 +1,6 @@
 //! Aligned tables and CSV.
 
-use crate::thermo::record::Record;
+use crate::base::record::{Record, fields, name_of};
 use serde_json::Value;
 
 /// Ten significant digits, without an exponent where that is short.
@@ -60,7 +60,7 @@ pub(crate) fn table(
 }
 
 /// One line for each value. The entries of an inner object are indented under its name.
-pub(crate) fn listing(record: &Record) -> String {
+pub(crate) fn listing(result: impl serde::Serialize) -> String {
     fn add(record: &Record, indent: &str, rows: &mut Vec<Vec<String>>) {
         for (key, value) in record {
             let shown = if value.is_object() { String::new() } else { readable(value) };
@@ -71,7 +71,7 @@ pub(crate) fn listing(record: &Record) -> String {
         }
     }
     let mut rows = Vec::new();
-    add(record, "", &mut rows);
+    add(&fields(result), "", &mut rows);
     aligned(&rows)
 }
 
@@ -114,7 +114,12 @@ pub(crate) fn printable_lines(text: &str) -> String {
     text.lines().map(|line| printable(line) + "\n").collect()
 }
 
+/// The last line of a result.
+pub(crate) fn caveat_line<'a>(caveats: impl IntoIterator<Item = &'a crate::Caveat>) -> String {
+    format!("caveats  {}\n", readable(&caveats.into_iter().map(name_of).collect()))
+}
+
 /// Indented JSON.
-pub(crate) fn pretty(value: &impl serde::Serialize) -> String {
-    serde_json::to_string_pretty(value).expect("our results have string keys only") + "\n"
+pub(crate) fn pretty(result: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(&fields(result)).expect("our results have string keys only") + "\n"
 }

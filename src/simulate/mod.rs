@@ -4,6 +4,7 @@ mod coexistence;
 mod control;
 mod crystal;
 mod path;
+pub(crate) mod record;
 mod results;
 mod run;
 mod sampler;

@@ -1,5 +1,6 @@
 //! The thermodynamics of binary silicate melts: mixing, activities, density and stability.
 
+pub(crate) mod columns;
 mod curve;
 pub(crate) mod molar;
 mod phases;

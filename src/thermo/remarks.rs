@@ -3,7 +3,7 @@
 use super::Properties;
 use super::curve::Sample;
 use crate::base::caveat::{Caveat, Remarks};
-use crate::base::document::name_of;
+use crate::base::record::name_of;
 use crate::level::Ability;
 use crate::level::solve::{Branch, Phase};
 use crate::problem::energy::RANGE_KEYS;

@@ -2,7 +2,6 @@
 
 use crate::Result;
 use crate::level::solve::State;
-use crate::problem::approximation::Level;
 
 const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 /// Beyond this coupling the distribution is as narrow, or as wide, as its mean allows.
@@ -77,17 +76,13 @@ impl Structure {
         let bonds = 2.0 * bridging + non_bridging;
         let single = 2.0 * bridging / bonds;
         let (mut sharing, mut both) = (0.0, 0.0);
-        if state.problem().level != Level::Edge {
-            let is_bridging =
-                |row: &usize| model.site_classes()[model.rows()[*row].class].contents[1] == 2;
-            for (link, mass) in state.problem().links.iter().zip(state.link_masses()) {
-                let class = &model.diagonal_classes()[link.class];
-                sharing += if class.overlapping { mass } else { 0.0 };
-                both += if class.overlapping && class.rows.iter().all(is_bridging) {
-                    mass
-                } else {
-                    0.0
-                };
+        let is_bridging =
+            |row: &usize| model.site_classes()[model.rows()[*row].class].contents[1] == 2;
+        for (link, mass) in state.problem().links.iter().zip(state.link_masses()) {
+            let class = &model.diagonal_classes()[link.class];
+            if class.overlapping {
+                sharing += mass;
+                both += if class.rows.iter().all(is_bridging) { mass } else { 0.0 };
             }
         }
         // Without pairs, the oxygens of a tetrahedron are independent.

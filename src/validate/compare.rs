@@ -1,46 +1,121 @@
 //! Each approximation beside the lattice model that it approximates.
 
+use crate::base::record::Named;
 use crate::level::solve::State;
 use crate::problem::approximation::Level;
-use crate::simulate::{Observables, Options, Simulation, simulate};
+use crate::simulate::record::{Measured, RunValues};
+use crate::simulate::{Options, simulate};
 use crate::thermo::Structure;
-use crate::thermo::record::{self, Record, fields};
-use crate::{Approximation, Branch, Problem, Result, Symmetry, solve};
-use serde_json::{Value, json};
-
-pub(crate) const SIMULATION: &str = "simulation";
-/// The numbers of each level that are held against the simulation.
-pub(crate) const COMPARED: [&str; 3] = ["g", "occupancy", "energy"];
+use crate::thermo::record::{StateValues, inputs};
+use crate::{Approximation, Branch, Caveat, Problem, Result, Symmetry, solve};
+use serde::Serialize;
+use std::collections::BTreeSet;
 
 /// The levels to compare: all, or one. The search without symmetry is slow, so it must be asked for.
 pub(crate) fn levels(
     only: Option<Approximation>,
     symmetry: Option<Symmetry>,
 ) -> Result<Vec<Level>> {
-    let is_wanted = |level: &Level| *level != Level::General || symmetry == Some(Symmetry::None);
+    let is_wanted =
+        |level: &Level| level.symmetry() != Symmetry::None || symmetry == Some(Symmetry::None);
     match only {
         Some(approximation) => Ok(vec![Level::new(approximation, symmetry.unwrap_or_default())?]),
         None => Ok(Level::ALL.into_iter().filter(is_wanted).collect()),
     }
 }
 
-pub(crate) struct Comparison {
-    pub problem: Problem,
-    pub states: Vec<(&'static str, Result<State>)>,
-    pub simulation: Simulation,
+/// The numbers that are compared, or their errors.
+#[derive(Clone, Copy, Default, Serialize)]
+pub(crate) struct Compared {
+    pub g: Option<f64>,
+    pub occupancy: Option<f64>,
+    pub energy: Option<f64>,
+    pub qn: Option<[f64; 5]>,
 }
 
-fn level_record(state: &State, truth: Option<&Observables>) -> Record {
-    let mut record = record::state(state);
-    let qn = state.qn().or_else(|| Structure::of(state).ok()?.qn_pair_estimate);
-    record.extend(fields(json!({"qn": qn, "caveats": state.remarks().caveats})));
-    if let Some(truth) = truth {
-        let qn =
-            qn.map(|own| Vec::from_iter(own.iter().zip(truth.qn).map(|(own, truth)| own - truth)));
-        let errors = json!({"g": state.g - truth.g, "occupancy": state.occupancy - truth.occupancy, "energy": state.energy() - truth.energy, "qn": qn});
-        record.insert("errors".into(), errors);
+impl From<&Measured> for Compared {
+    fn from(&Measured { g, occupancy, energy, qn, .. }: &Measured) -> Self {
+        Self { g, occupancy, energy, qn }
     }
-    record
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(crate) enum LevelResult {
+    Solved {
+        #[serde(flatten)]
+        state: Box<StateValues>,
+        qn: Option<[f64; 5]>,
+        caveats: BTreeSet<Caveat>,
+        /// Its values less the simulation's.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        errors: Option<Compared>,
+    },
+    Failed {
+        g: (),
+        reason: String,
+    },
+    Simulated(Box<RunValues>),
+}
+
+impl LevelResult {
+    fn solved(state: &State, truth: Compared) -> Self {
+        let values = Box::new(StateValues::of(state));
+        let qn = state.qn().or_else(|| Structure::of(state).ok()?.qn_pair_estimate);
+        let errors = truth.g.map(|g| Compared {
+            g: Some(values.g - g),
+            occupancy: truth.occupancy.map(|truth| values.occupancy - truth),
+            energy: truth.energy.map(|truth| values.energy - truth),
+            qn: qn.zip(truth.qn).map(|(qn, truth)| std::array::from_fn(|n| qn[n] - truth[n])),
+        });
+        Self::Solved { state: values, qn, caveats: state.remarks().caveats, errors }
+    }
+
+    pub fn values(&self) -> Compared {
+        match self {
+            Self::Solved { state, qn, .. } => Compared {
+                g: Some(state.g),
+                occupancy: Some(state.occupancy),
+                energy: Some(state.energy),
+                qn: *qn,
+            },
+            Self::Failed { .. } => Compared::default(),
+            Self::Simulated(run) => (&run.values).into(),
+        }
+    }
+
+    pub fn errors(&self) -> Compared {
+        if let Self::Solved { errors: Some(errors), .. } = self {
+            *errors
+        } else {
+            Compared::default()
+        }
+    }
+
+    pub fn standard_errors(&self) -> Compared {
+        if let Self::Simulated(run) = self {
+            (&run.standard_errors).into()
+        } else {
+            Compared::default()
+        }
+    }
+
+    /// Why it has no values.
+    pub fn reason(&self) -> Option<&str> {
+        match self {
+            Self::Solved { .. } => None,
+            Self::Failed { reason, .. } => Some(reason),
+            Self::Simulated(run) => run.reason.as_deref(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Comparison {
+    #[serde(flatten)]
+    pub inputs: Named<f64>,
+    /// The simulation is the last.
+    pub levels: Named<LevelResult>,
 }
 
 impl Comparison {
@@ -50,28 +125,19 @@ impl Comparison {
         branch: Branch,
         options: &Options,
     ) -> Result<Self> {
-        let simulation = simulate(problem, options, |_| {})?;
-        let state = |level: Level| {
-            solve(&problem.clone().with_level(level)?)?.on_branch(branch.nearest_at(level)).cloned()
-        };
-        let states = levels.iter().map(|&level| (level.name(), state(level))).collect();
-        Ok(Self { problem: problem.clone(), states, simulation })
-    }
-
-    /// The inputs, and `levels`. A level that gives no result has a `reason` instead.
-    pub fn record(&self) -> Record {
-        let truth = self.simulation.estimate.as_ref().ok().map(|estimate| &estimate.values);
-        let level = |(name, state): &(&str, Result<State>)| match state {
-            Ok(state) => (name.to_string(), level_record(state, truth).into()),
-            Err(error) => (name.to_string(), json!({"g": null, "reason": error.to_string()})),
-        };
-        let mut levels: Record = self.states.iter().map(level).collect();
-        levels.insert(
-            SIMULATION.into(),
-            record::simulation(self.problem.model(), &self.simulation).into(),
-        );
-        let mut record = record::inputs(&self.problem);
-        record.insert("levels".into(), Value::Object(levels));
-        record
+        let run = RunValues::new(problem.model(), simulate(problem, options, |_| {})?);
+        let mut results = Named::new();
+        for &level in levels {
+            let solution = problem.clone().with_level(level).and_then(|problem| solve(&problem));
+            let result = match solution
+                .and_then(|found| found.on_branch(branch.nearest_at(level)).cloned())
+            {
+                Ok(state) => LevelResult::solved(&state, (&run.values).into()),
+                Err(error) => LevelResult::Failed { g: (), reason: error.to_string() },
+            };
+            results.insert(level.name().into(), result);
+        }
+        results.insert("simulation".into(), LevelResult::Simulated(Box::new(run)));
+        Ok(Self { inputs: inputs(problem), levels: results })
     }
 }

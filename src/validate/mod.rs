@@ -2,4 +2,5 @@
 
 pub(crate) mod compare;
 pub(crate) mod conformance;
+pub(crate) mod counts;
 pub(crate) mod reproduce;

@@ -1,12 +1,12 @@
 //! A call's keywords, as the parts of a request.
 
 use crate::base::error::{bad_input, not_among, require, unknown};
+use crate::base::record::name_of;
 use crate::command::options::destination::Plot;
 use crate::command::options::input::{Held, Input, Reading};
 use crate::command::options::problem::{ModelChoice, ProblemChoice};
 use crate::command::options::values::{parse_duration, parse_whole};
 use crate::command::simulate::Sampling;
-use crate::thermo::record;
 use crate::{Approximation, Branch, Result, Symmetry};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -52,10 +52,12 @@ impl Keywords {
         Self { given, known: Vec::new() }
     }
 
-    /// Refuses any keyword that was not asked for.
-    pub fn finish(self) -> Result<()> {
-        let known = self.known.into_iter().chain(["threads"]);
-        self.given.keys().next().map_or(Ok(()), |key| Err(unknown("keyword", key, known)))
+    /// Passes a request on, unless a keyword is left that it did not ask for.
+    pub fn finish<T>(self, request: T) -> Result<T> {
+        match self.given.keys().next() {
+            Some(key) => Err(unknown("keyword", key, self.known.into_iter().chain(["threads"]))),
+            None => Ok(request),
+        }
     }
 
     /// Lets `other` stand for `key`.
@@ -118,8 +120,8 @@ impl Keywords {
         all: &[T],
     ) -> Result<Option<T>> {
         let named = |text: String| {
-            let found = all.iter().find(|own| record::name(own) == text);
-            found.copied().ok_or_else(|| not_among(key, &text, all.iter().map(record::name)))
+            let found = all.iter().find(|own| name_of(own) == text);
+            found.copied().ok_or_else(|| not_among(key, &text, all.iter().map(name_of)))
         };
         self.text(key)?.map(named).transpose()
     }

@@ -6,12 +6,13 @@ mod keywords;
 pub use super::options::input::Held;
 pub use crate::base::interrupt::watch as stop_on;
 pub use crate::base::option::spell_as_keywords;
-pub use commands::Reply;
+pub use crate::command::host::Reply;
 pub use keywords::Item;
 
 use super::Host;
 use super::options::input::Input;
 use crate::Result;
+use crate::base::record::Record;
 use keywords::Keywords;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -31,7 +32,10 @@ impl Host for Listener {
 }
 
 /// Runs a command. A keyword without values stands for `True`.
-pub fn run(command: &str, keywords: BTreeMap<String, Vec<Item>>) -> (Result<Reply>, Messages) {
+pub fn run(
+    command: &str,
+    keywords: BTreeMap<String, Vec<Item>>,
+) -> (Result<Reply<Record>>, Messages) {
     let listener = Listener::default();
     let reply = commands::run(command, Keywords::new(keywords), &listener);
     (reply, listener.0.into_inner().unwrap_or_default())

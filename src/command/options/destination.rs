@@ -101,7 +101,7 @@ pub(crate) fn copy_to_stdout(mut source: impl Read) -> Result<()> {
     }
 }
 
-/// A picture that is asked for. The result holds it, and it may also go to a file.
+/// A picture that is asked for. The reply holds it, and it may also go to a file.
 pub(crate) struct Plot {
     pub path: Option<PathBuf>,
 }
@@ -112,12 +112,62 @@ impl Plot {
     }
 }
 
+/// The files that a command is to write.
+#[derive(Default)]
+pub(crate) struct Outputs {
+    pub file: Option<Destination>,
+    plot: Option<Destination>,
+    wants_figure: bool,
+}
+
+impl Outputs {
+    pub fn new(
+        path: &Option<PathBuf>,
+        format: &str,
+        inputs: &[&Path],
+        host: &dyn Host,
+    ) -> Result<Self> {
+        let file = path.as_ref().map(|path| Destination::new(path, format, inputs, host));
+        Ok(Self { file: file.transpose()?, plot: None, wants_figure: false })
+    }
+
+    pub fn with_plot(self, plot: &Option<Plot>, inputs: &[&Path], host: &dyn Host) -> Result<Self> {
+        let Some(Plot { path }) = plot else { return Ok(self) };
+        let plot = Self::new(path, "svg", inputs, host)?.file;
+        if let (Some(file), Some(plot)) = (&self.file, &plot) {
+            let is_same = file.0 == plot.0 || is_same_file(&file.0, &plot.0);
+            require!(
+                file.is_stream() || !is_same,
+                "{PLOT_OPTION} and {OUT_OPTION} name the same file"
+            );
+        }
+        Ok(Self { plot, wants_figure: true, ..self })
+    }
+
+    /// Writes the text, if there is a file for it, and returns it.
+    pub fn write(&self, text: String) -> Result<Option<String>> {
+        if let Some(file) = &self.file {
+            file.fill(text.as_bytes())?;
+        }
+        Ok(Some(text))
+    }
+
+    /// Draws the figure, if one is wanted.
+    pub fn draw(&self, svg: impl FnOnce() -> String) -> Result<Option<String>> {
+        let figure = self.wants_figure.then(svg);
+        if let (Some(file), Some(figure)) = (&self.plot, &figure) {
+            file.fill(figure.as_bytes())?;
+        }
+        Ok(figure)
+    }
+}
+
 /// A place for a file.
 pub(crate) struct Destination(PathBuf);
 
 impl Destination {
     /// `format` is the usual extension of what will be written. No input is ever replaced.
-    pub fn new(path: &Path, format: &str, inputs: &[&Path], host: &dyn Host) -> Result<Self> {
+    fn new(path: &Path, format: &str, inputs: &[&Path], host: &dyn Host) -> Result<Self> {
         check_extension(path, format, host)?;
         let is_input = path.is_file() && inputs.iter().any(|input| is_same_file(input, path));
         require!(!is_input, "{} is an input; writing there would lose it", path.display());
@@ -128,31 +178,6 @@ impl Destination {
             destination.draft()?;
         }
         Ok(destination)
-    }
-
-    pub fn optional(
-        path: Option<&PathBuf>,
-        format: &str,
-        inputs: &[&Path],
-        host: &dyn Host,
-    ) -> Result<Option<Self>> {
-        path.map(|path| Self::new(path, format, inputs, host)).transpose()
-    }
-
-    pub fn of_plot(plot: &Option<Plot>, inputs: &[&Path], host: &dyn Host) -> Result<Option<Self>> {
-        Self::optional(plot.as_ref().and_then(|plot| plot.path.as_ref()), "svg", inputs, host)
-    }
-
-    /// Refuses a plot that would replace the other output.
-    pub fn check_apart(out: Option<&Self>, plot: Option<&Self>) -> Result<()> {
-        let clash = |(out, plot): (&Self, &Self)| {
-            !out.is_stream() && (out.0 == plot.0 || is_same_file(&out.0, &plot.0))
-        };
-        require!(
-            !out.zip(plot).is_some_and(clash),
-            "{PLOT_OPTION} and {OUT_OPTION} name the same file"
-        );
-        Ok(())
     }
 
     fn is(&self, stream: &str) -> bool {
@@ -198,15 +223,6 @@ impl Destination {
         };
         written.map_err(|error| unwritable(&self.0, error))
     }
-
-    pub fn write(&self, text: &str) -> Result<()> {
-        self.fill(text.as_bytes())
-    }
-}
-
-/// Writes the text, if there is one and a place for it.
-pub(crate) fn write_if_any(destination: Option<Destination>, text: Option<&str>) -> Result<()> {
-    destination.zip(text).map_or(Ok(()), |(destination, text)| destination.write(text))
 }
 
 pub(crate) fn make_folder(folder: &Path) -> Result<()> {
@@ -215,5 +231,5 @@ pub(crate) fn make_folder(folder: &Path) -> Result<()> {
 
 pub(crate) fn write_in(folder: &Path, name: &str, text: &str, host: &dyn Host) -> Result<()> {
     let path = folder.join(name);
-    Destination::new(&path, &extension(&path), &[], host)?.write(text)
+    Destination::new(&path, &extension(&path), &[], host)?.fill(text.as_bytes())
 }

@@ -3,7 +3,7 @@
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::units;
 use crate::problem::setting::Setting;
-use crate::thermo::record;
+use crate::thermo::columns::fraction_column;
 use crate::{Exact, Result, limits};
 
 #[derive(Clone, PartialEq)]
@@ -79,7 +79,7 @@ impl Axis {
     pub fn column(&self) -> String {
         match &self.variable {
             Variable::X => "x".into(),
-            Variable::Fraction(species) => record::fraction_column(species),
+            Variable::Fraction(species) => fraction_column(species),
             Variable::K => "k".into(),
             Variable::Temperature => "T_K".into(),
             Variable::Pressure => "P_Pa".into(),
@@ -93,6 +93,16 @@ impl Axis {
             Variable::K => "K = PV/kT".into(),
             Variable::Temperature => "T (K)".into(),
             Variable::Pressure => "P (Pa)".into(),
+        }
+    }
+
+    /// Its label and its places, as the horizontal axis of a plot.
+    pub fn abscissas(&self) -> (String, Vec<f64>) {
+        let values =
+            (0..self.count).map(|index| self.value(index).map_or(f64::NAN, |value| value.to_f64()));
+        match self.logarithmic {
+            true => (format!("log10 of {}", self.label()), values.map(f64::log10).collect()),
+            false => (self.label(), values.collect()),
         }
     }
 

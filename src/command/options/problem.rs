@@ -82,7 +82,8 @@ impl ProblemChoice {
         );
     }
 
-    fn energies(&self) -> Result<Energies> {
+    /// All but the composition and the conditions.
+    pub(crate) fn base(&self) -> Result<Setting> {
         let model = self.model.load()?;
         let mut energies = self
             .energies
@@ -93,7 +94,10 @@ impl ProblemChoice {
                 .and_then(|volume| energies.with_cell_volume(volume))
                 .map_err(|e| e.at(CELL_VOLUME_OPTION))?;
         }
-        self.modifier.as_ref().map_or(Ok(energies.clone()), |symbol| energies.with_modifier(symbol))
+        if let Some(symbol) = &self.modifier {
+            energies = energies.with_modifier(symbol)?;
+        }
+        Setting::new(energies, self.approximation, self.model.symmetry, self.branch)
     }
 
     pub(crate) fn grid(&self) -> Result<Grid> {
@@ -111,9 +115,7 @@ impl ProblemChoice {
         let axes = flags.into_iter().filter_map(axis).collect::<Result<Vec<_>>>()?;
         let count = axes.iter().fold(1usize, |product, axis| product.saturating_mul(axis.count));
         limits::at_most(count, limits::SWEEP_POINTS, "points")?;
-        let base =
-            Setting::new(self.energies()?, self.approximation, self.model.symmetry, self.branch)?;
-        Ok(Grid { base, axes, count })
+        Ok(Grid { base: self.base()?, axes, count })
     }
 
     pub(crate) fn single(&self) -> Result<Setting> {

@@ -7,7 +7,7 @@ use crate::command::options::grid::Grid;
 use crate::report::chart::{Chart, Mark, Series};
 use crate::report::text;
 use crate::table::columns::Vocabulary;
-use crate::thermo::record;
+use crate::thermo::columns;
 
 const MOST_CURVES: usize = 14;
 
@@ -24,7 +24,7 @@ pub(super) fn plotted_columns(
         "a plot has room for {MOST_CURVES} curves; shorten the other ranges"
     );
     let numeric =
-        || outputs.iter().filter(|column| !record::TEXT_COLUMNS.contains(&column.as_str()));
+        || outputs.iter().filter(|column| !columns::TEXT_COLUMNS.contains(&column.as_str()));
     let vocabulary = Vocabulary::new(Some(grid.base.model()), &[]);
     let key = |name: &str| vocabulary.parse(name).and_then(|heading| heading.own_key());
     let find = |name: &str| numeric().find(|column| Some(*column) == key(name).as_ref()).cloned();
@@ -37,7 +37,7 @@ pub(super) fn plotted_columns(
     }
     let missing = |name: &str| match key(name) {
         Some(key)
-            if record::PHYSICAL_COLUMNS.contains(&key.as_str()) && !outputs.contains(&key) =>
+            if columns::PHYSICAL_COLUMNS.contains(&key.as_str()) && !outputs.contains(&key) =>
         {
             bad_input!("the property `{key}` needs a temperature, and a binary silicate")
         }
@@ -49,11 +49,7 @@ pub(super) fn plotted_columns(
 /// `values` holds one property at every point of the grid.
 pub(super) fn chart(grid: &Grid, column: &str, values: &[f64]) -> Result<Chart> {
     let ranges = grid.ranges();
-    let abscissa = |index: usize| {
-        let value = ranges[0].value(index)?.to_f64();
-        Ok(if ranges[0].logarithmic { value.log10() } else { value })
-    };
-    let abscissas = (0..ranges[0].count).map(abscissa).collect::<Result<Vec<f64>>>()?;
+    let (axis, abscissas) = ranges[0].abscissas();
     let mut series = Vec::new();
     for (curve, values) in values.chunks(abscissas.len()).enumerate() {
         let (mut rest, mut labels) = (curve, Vec::new());
@@ -72,8 +68,6 @@ pub(super) fn chart(grid: &Grid, column: &str, values: &[f64]) -> Result<Chart> 
             abscissas.iter().copied().zip(values.iter().copied()),
         ));
     }
-    let axis =
-        format!("{}{}", if ranges[0].logarithmic { "log10 of " } else { "" }, ranges[0].label());
     let unit = match column {
         "g" | "energy" => " (kT per central atom)",
         "entropy" => " (k per central atom)",

@@ -1,10 +1,13 @@
 //! One point of a sweep as a record, and as a line of JSON, CSV or a table.
 
+use crate::base::record::{Named, Record};
 use crate::report::text;
 use crate::thermo::Analysis;
-use crate::thermo::record::{self, Record, fields};
-use crate::{Problem, Result};
-use serde_json::json;
+use crate::thermo::columns;
+use crate::thermo::record::{Anisotropy, Heading, StateValues, Summary, inputs};
+use crate::{Caveat, Problem, Result};
+use serde::Serialize;
+use std::collections::BTreeSet;
 
 /// The outputs that fit a terminal, where the problem has them.
 const BRIEF: [&str; 11] = [
@@ -38,25 +41,56 @@ impl Format {
     }
 }
 
-/// All that has a column. A point that fails keeps its place, with the reason.
-pub(crate) fn summary(problem: &Problem, analysis: &Result<Analysis>) -> Record {
-    let mut point = analysis.as_ref().map_or_else(|_| record::inputs(problem), record::summary);
-    point.extend(analysis.as_ref().err().map(|error| ("error".into(), error.to_string().into())));
-    point
+/// One point. A table needs only its summary and its caveats, so the rest is made on demand.
+#[derive(Default, Serialize)]
+pub(super) struct Point {
+    #[serde(flatten)]
+    heading: Option<Heading>,
+    /// A point that fails keeps its place, with its inputs and the error.
+    #[serde(flatten)]
+    inputs: Named<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    #[serde(flatten)]
+    solved: Option<SolvedPoint>,
 }
 
-/// The summary with the heading, the test of isotropy and the other minima.
-pub(crate) fn in_full(heading: &Record, summary: Record, analysis: &Result<Analysis>) -> Record {
-    let mut point = heading.clone();
-    point.extend(summary);
-    if let Ok(Analysis { solution, state, remarks, warnings, .. }) = analysis {
-        let mut caveats = remarks.caveats.clone();
-        point.extend(record::anisotropy(state, &mut caveats));
-        point.extend(fields(
-            json!({"minima": record::minima(solution), "caveats": caveats, "warnings": warnings}),
-        ));
+#[derive(Serialize)]
+struct SolvedPoint {
+    #[serde(flatten)]
+    summary: Summary,
+    caveats: BTreeSet<Caveat>,
+    #[serde(flatten)]
+    anisotropy: Option<Anisotropy>,
+    minima: Vec<StateValues>,
+    warnings: Vec<String>,
+}
+
+impl Point {
+    /// With a heading, it is in full.
+    pub fn new(heading: Option<Heading>, problem: &Problem, analysis: &Result<Analysis>) -> Self {
+        let analysis = match analysis {
+            Ok(analysis) => analysis,
+            Err(error) => {
+                return Self {
+                    heading,
+                    inputs: inputs(problem),
+                    error: Some(error.to_string()),
+                    solved: None,
+                };
+            }
+        };
+        let (mut caveats, in_full) = (analysis.remarks.caveats.clone(), heading.is_some());
+        let minima = analysis.solution.minima().iter().filter(|_| in_full);
+        let solved = SolvedPoint {
+            summary: Summary::of(analysis),
+            anisotropy: in_full.then(|| Anisotropy::of(&analysis.state, &mut caveats)).flatten(),
+            caveats,
+            minima: minima.map(StateValues::of).collect(),
+            warnings: analysis.warnings.clone(),
+        };
+        Self { heading, solved: Some(solved), ..Self::default() }
     }
-    point
 }
 
 pub(crate) struct Layout {
@@ -72,8 +106,7 @@ impl Layout {
         // People compare whole CSV files, so that format's caveats are told beside it.
         let last = if format == Format::Table { "caveats" } else { "error" };
         let outputs = outputs.iter().cloned().chain([last.into()]).filter(wanted);
-        let mut given: Vec<String> =
-            record::inputs(first).into_iter().map(|(key, _)| key).collect();
+        let mut given: Vec<String> = inputs(first).into_keys().collect();
         let columns = given.iter().cloned().chain(outputs).collect();
         given.retain(|column| column != "k" || first.physical().is_none());
         Self { format, given, columns }
@@ -109,7 +142,7 @@ impl Layout {
                 + &serde_json::to_string(point).expect("records have string keys");
         }
         let shown = |column: &String| {
-            let value = record::cell(point, column);
+            let value = columns::cell(point, column);
             match value.as_f64() {
                 _ if self.format == Format::Csv => text::cell(value),
                 // The results belong to the input's every digit.

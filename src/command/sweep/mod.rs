@@ -3,21 +3,22 @@
 mod chart;
 pub(crate) mod layout;
 
-use super::options::destination::{Destination, Plot, extension, write_if_any};
+use super::options::destination::{Outputs, Plot, extension};
 use super::options::grid::Grid;
 use super::options::problem::ProblemChoice;
-use super::{Host, Response};
+use super::{Host, Reply};
 use crate::base::error::require;
 use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION};
+use crate::base::record::{Record, fields, name_of};
 use crate::level::Ability;
 use crate::report::chart::svg;
-use crate::thermo::record::{self, Record};
+use crate::thermo::columns;
+use crate::thermo::record::Heading;
 use crate::thermo::{Analysis, analyse_all};
 use crate::{Caveat, Error, Result};
 use chart::{chart, plotted_columns};
-use layout::{Format, Layout, in_full, summary};
+use layout::{Format, Layout, Point};
 use rayon::prelude::*;
-use serde_json::Value;
 use std::collections::BTreeMap;
 use std::io::{Seek, Write};
 use std::path::PathBuf;
@@ -41,22 +42,13 @@ pub(crate) struct Request {
     pub properties: Vec<String>,
 }
 
+#[derive(serde::Serialize)]
 pub(crate) struct Swept {
-    points: Vec<Value>,
+    /// Each is a [`Point`].
+    points: Vec<Record>,
     /// Unless it went to a file.
+    #[serde(skip)]
     pub text: Option<SpooledTempFile>,
-    pub figure: Option<String>,
-    is_complete: bool,
-}
-
-impl Response for Swept {
-    fn holds(&self) -> bool {
-        self.is_complete
-    }
-
-    fn into_record(self) -> Record {
-        Record::from_iter([("points".into(), Value::Array(self.points))])
-    }
 }
 
 /// At how many points each thing is to be said.
@@ -85,10 +77,8 @@ impl Tally {
         for ((kind, text), count) in &self.messages {
             host.tell(kind, &format!("at {count} of {points} points: {text}"));
         }
-        let counted = self
-            .caveats
-            .iter()
-            .map(|(caveat, count)| format!("{} at {count}", record::name(caveat)));
+        let counted =
+            self.caveats.iter().map(|(caveat, count)| format!("{} at {count}", name_of(caveat)));
         if with_caveats && !self.caveats.is_empty() {
             host.tell(
                 "caveats",
@@ -106,7 +96,8 @@ fn solve_all(
     host: &dyn Host,
     mut take: impl FnMut(Record, &str) -> Result<()>,
 ) -> Result<Tally> {
-    let (heading, progress) = (super::solve::heading(&grid.base), host.progress(Some(grid.count)));
+    let (heading, progress) =
+        (is_in_full.then(|| Heading::of(&grid.base)), host.progress(Some(grid.count)));
     let batch = if grid.base.level.has(Ability::SmoothCurve) { BATCH } else { SLOW_BATCH };
     let mut tally = Tally::default();
     for start in (0..grid.count).step_by(batch) {
@@ -118,10 +109,7 @@ fn solve_all(
         let analyses = analyse_all(&problems, grid.base.branch);
         let point = |(index, (problem, analysis))| {
             crate::base::interrupt::check()?;
-            let mut point = summary(problem, analysis);
-            if is_in_full {
-                point = in_full(&heading, point, analysis);
-            }
+            let point = fields(Point::new(heading.clone(), problem, analysis));
             let text = layout.map_or(String::new(), |layout| layout.point(index, &point));
             Ok((point, text))
         };
@@ -137,14 +125,14 @@ fn solve_all(
     Ok(tally)
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Swept> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
     require!(
         request.plot.is_some() || request.properties.is_empty(),
         "{PROPERTY_OPTION} needs {PLOT_OPTION}"
     );
     let grid = request.problem.grid()?;
     let (first, _) = (grid.setting(0)?.problem()?, grid.setting(grid.count - 1)?.problem()?);
-    let outputs = record::columns(first.model(), first.level, first.physical().is_some());
+    let outputs = columns::of_level(first.model(), first.level, first.physical().is_some());
     let plotted = match request.plot {
         Some(_) => plotted_columns(&request.properties, &grid, &outputs)?,
         None => Vec::new(),
@@ -155,14 +143,8 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Swept> {
     let (layout, inputs) =
         (format.map(|own| Layout::new(own, &first, &outputs)), request.problem.paths());
     request.problem.warn_without_temperature(host);
-    let out = Destination::optional(
-        request.out.as_ref(),
-        format.map_or("", Format::extension),
-        &inputs,
-        host,
-    )?;
-    let plot = Destination::of_plot(&request.plot, &inputs, host)?;
-    Destination::check_apart(out.as_ref(), plot.as_ref())?;
+    let files = Outputs::new(&request.out, format.map_or("", Format::extension), &inputs, host)?
+        .with_plot(&request.plot, &inputs, host)?;
 
     let failed = |error| Error::File(format!("cannot hold the sweep's output: {error}"));
     let mut text = tempfile::spooled_tempfile(IN_MEMORY);
@@ -172,9 +154,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Swept> {
     let is_in_full = request.keeps_points || format == Some(Format::Json);
     let tally = solve_all(&grid, layout.as_ref(), is_in_full, host, |point, line| {
         for (curve, column) in curves.iter_mut().zip(&plotted) {
-            curve.push(record::cell(&point, column).as_f64().unwrap_or(f64::NAN));
+            curve.push(columns::cell(&point, column).as_f64().unwrap_or(f64::NAN));
         }
-        points.extend(request.keeps_points.then_some(Value::Object(point)));
+        points.extend(request.keeps_points.then_some(point));
         text.write_all(line.as_bytes()).map_err(failed)
     })?;
     text.write_all(layout.as_ref().map_or("", Layout::closing).as_bytes())
@@ -185,16 +167,11 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Swept> {
     tally.tell(grid.count, !is_in_full && format == Some(Format::Csv), host);
     let charts = plotted.iter().zip(&curves).map(|(column, values)| chart(&grid, column, values));
     let charts = charts.collect::<Result<Vec<_>>>()?;
-    let figure = request.plot.as_ref().map(|_| svg(&charts, 1));
-    write_if_any(plot, figure.as_deref())?;
-    let text = match out {
-        Some(out) => out.fill(text).map(|()| None)?,
+    let figure = files.draw(|| svg(&charts, 1))?;
+    let text = match files.file {
+        Some(file) => file.fill(text).map(|()| None)?,
         None => format.map(|_| text),
     };
-    Ok(Swept {
-        points,
-        text,
-        figure,
-        is_complete: tally.messages.keys().all(|(kind, _)| *kind != "error"),
-    })
+    let holds = tally.messages.keys().all(|(kind, _)| *kind != "error");
+    Ok(Reply { holds, figure, ..Swept { points, text }.into() })
 }

@@ -136,13 +136,16 @@ impl Liquid {
 }
 
 /// The sizes of a liquid's errors against the model.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, serde::Serialize)]
 pub(crate) struct Errors {
     /// In kJ per mole of oxide.
+    #[serde(rename = "largest_error_kJ_mol")]
     pub gibbs: f64,
-    pub enthalpy: f64,
     /// In log10, of either oxide.
+    #[serde(rename = "largest_error_log10_a")]
     pub activity: f64,
+    #[serde(rename = "largest_enthalpy_error_kJ_mol")]
+    pub enthalpy: f64,
 }
 
 impl Errors {

@@ -10,7 +10,8 @@ use crate::base::option::{MODIFIER_OPTION, OptionName, TEMPERATURE_OPTION, X_OPT
 use crate::problem::setting::Setting;
 use crate::thermo::analyse_all;
 use crate::{Error, Exact, Result};
-use associates::{Errors, Liquid, Sample};
+pub(crate) use associates::Errors;
+use associates::{Liquid, Sample};
 use selection::{ACTIVITY_TOLERANCE, GIBBS_TOLERANCE};
 use std::f64::consts::LN_10;
 

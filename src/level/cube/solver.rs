@@ -6,14 +6,16 @@ use super::response::CubeSensitivity;
 use super::search::{CubeMinimum, Search};
 use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
+use crate::base::error::bad_input;
 use crate::base::error::require;
+use crate::base::record::{Record, fields};
+use crate::level::FitDefaults;
 use crate::level::state::{
     CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
 };
 use crate::level::{Ability, Effort, Solver};
 use crate::model::cube::CENTRE;
 use crate::{Problem, Result, limits};
-use serde_json::{Map, Value, json};
 use std::sync::Arc;
 
 /// Above this share of Q³, or above a tenth of it with less Q², the cube's bias shows.
@@ -42,11 +44,13 @@ impl Minimum for CubeMinimum {
         Ok(Refiner { refine: Box::new(refine), is_quick: false })
     }
 
-    fn keys(&self, problem: &Problem) -> Map<String, Value> {
-        Map::from_iter([
-            ("qn".into(), json!(self.qn(problem))),
-            ("unphysical".into(), self.is_unphysical.into()),
-        ])
+    fn keys(&self, problem: &Problem) -> Record {
+        #[derive(serde::Serialize)]
+        struct Keys {
+            qn: Option<[f64; 5]>,
+            unphysical: bool,
+        }
+        fields(Keys { qn: self.qn(problem), unphysical: self.is_unphysical })
     }
 
     fn is_unphysical(&self) -> Option<bool> {
@@ -119,18 +123,25 @@ impl Solver for Cube {
         Ok(Solution::new(search.minima()?.into_iter().map(state).collect(), 0))
     }
 
-    fn lacks(&self, ability: Ability) -> Option<&'static str> {
-        Some(match ability {
-            Ability::Following => {
-                "the cube level's minima depend on the path to them, so it cannot be fitted"
-            }
-            Ability::SmoothCurve => {
-                "`phases` does not support the cube level, whose shallow minima make G(x) rough; `sweep` gives G(x)"
-            }
-            Ability::Certificate => {
-                "the cube level has no certificates: its lowest minimum can be false, so a proof of it would mislead"
-            }
-            Ability::Tetrahedra => return None,
-        })
+    fn abilities(&self) -> &'static [Ability] {
+        &[Ability::Tetrahedra, Ability::DiagonalClasses]
+    }
+
+    fn excuse(&self, ability: Ability) -> Option<&'static str> {
+        match ability {
+            Ability::SmoothCurve => Some(
+                "`phases` does not support the cube level, whose shallow minima make G(x) rough; `sweep` gives G(x)",
+            ),
+            Ability::Certificate => Some(
+                "the cube level has no certificates: its lowest minimum can be false, so a proof of it would mislead",
+            ),
+            _ => None,
+        }
+    }
+
+    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
+        Err(bad_input!(
+            "the cube level's minima depend on the path to them, so it cannot be fitted"
+        ))
     }
 }

@@ -6,8 +6,8 @@ use super::support::{Support, SupportRow};
 use super::terms::{Formulas, Terms};
 use crate::base::linear::largest;
 use crate::base::number::nearest_f64;
+use crate::level::Ability;
 use crate::level::state::{Residuals, State, Summary};
-use crate::problem::approximation::Level;
 use crate::problem::energy::Link;
 use crate::problem::functional::{PAIR_WEIGHT, Real, SITE_WEIGHT};
 use crate::{Model, Problem};
@@ -156,7 +156,7 @@ impl State {
     /// The multipliers of Eqs. (123) and (124). Only the face level has them, with a symmetry.
     pub fn multipliers(&self) -> Option<Multipliers> {
         let FeasiblePoint { support, point, .. } =
-            self.own().filter(|_| self.problem.level != Level::Edge)?;
+            self.own().filter(|_| self.problem.level.has(Ability::PaperFunctional))?;
         let model = self.problem.orbits();
         let mut marginalization = vec![None; model.rows().len()];
         let scale = MultiplierScale { model, theta: self.theta };

@@ -6,14 +6,40 @@ use super::refine;
 use super::response::FaceSensitivity;
 use super::search::{self, Found};
 use super::terms::{ClosePacking, Edge, Face, Terms};
+use crate::Branch;
 use crate::base::caveat::{Caveat, Remarks};
+use crate::base::error::bad_input;
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
 use crate::level::{Ability, Effort, Solver};
+use crate::level::{Evidence, FitDefaults};
 use crate::{Error, Problem, Result};
 use std::sync::Arc;
 
-const NO_TETRAHEDRA: &str =
-    "this level holds pairs, not tetrahedra, so it has only Q0_pair_estimate and so on";
+const LEAN_SET: [(&str, Evidence); 9] = [
+    ("site.NBO.h", Evidence::Any),
+    ("site.NBO.s", Evidence::Any),
+    ("contact.BO-NBO.h", Evidence::Any),
+    ("contact.NBO-NBO.h", Evidence::Any),
+    ("contact.NBO-NBO.s", Evidence::Any),
+    ("contact.FO-NBO.h", Evidence::Any),
+    ("contact.FO-NBO.s", Evidence::Any),
+    ("shared.BO-NBO.h", Evidence::Any),
+    ("shared.BO-NBO.s", Evidence::Any),
+];
+/// A metal much larger or smaller than Na needs these too. Where they gain little they only follow
+/// the scatter, and spoil predictions.
+const FURTHER_SET: [(&str, Evidence); 4] = [
+    ("contact.BO-BO.h", Evidence::Any),
+    ("contact.BO-BO.s", Evidence::Any),
+    ("contact.BO-NBO.s", Evidence::Any),
+    ("contact.BO-FO.h", Evidence::Any),
+];
+const FIT_DEFAULTS: FitDefaults = FitDefaults {
+    start: include_str!("start.toml"),
+    branch: Branch::Global,
+    sets: &[&LEAN_SET, &FURTHER_SET],
+    tries_free_oxygen: true,
+};
 
 pub(crate) fn close_packing_remarks(is_close_packed: bool) -> Remarks {
     let mut remarks = Remarks::default();
@@ -81,8 +107,13 @@ impl Solver for Face {
         followed(problem, Arc::new(Self), [nearby, before])
     }
 
-    fn lacks(&self, ability: Ability) -> Option<&'static str> {
-        (ability == Ability::Tetrahedra).then_some(NO_TETRAHEDRA)
+    fn abilities(&self) -> &'static [Ability] {
+        use Ability::*;
+        &[Following, SmoothCurve, Certificate, DiagonalClasses, PaperFunctional]
+    }
+
+    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
+        Ok(&FIT_DEFAULTS)
     }
 
     fn faults(&self) -> &'static [Caveat] {
@@ -99,12 +130,16 @@ impl Solver for Edge {
         followed(problem, Arc::new(Self), [nearby, before])
     }
 
-    fn lacks(&self, ability: Ability) -> Option<&'static str> {
-        match ability {
-            Ability::Certificate => {
-                Some("the edge approximation is convex, and has no certificates")
-            }
-            _ => Face.lacks(ability),
-        }
+    fn abilities(&self) -> &'static [Ability] {
+        &[Ability::Following, Ability::SmoothCurve]
+    }
+
+    fn excuse(&self, ability: Ability) -> Option<&'static str> {
+        (ability == Ability::Certificate)
+            .then_some("the edge approximation is convex, and has no certificates")
+    }
+
+    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
+        Err(bad_input!("the edge approximation has too few energies for a fit"))
     }
 }

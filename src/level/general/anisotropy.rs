@@ -2,9 +2,10 @@
 
 use super::point::{Pmfs, Point};
 use super::search::ALIKE;
+use crate::Model;
+use crate::level::Ability;
 use crate::level::state::State;
 use crate::model::lattice::{FACE_DIAGONALS, Isometry, point_group_name, reversed};
-use crate::{Approximation, Model};
 
 /// The isometries that leave the PMFs as they are.
 fn stabilizer(model: &Model, Pmfs { site, diagonals }: &Pmfs) -> Vec<Isometry> {
@@ -30,8 +31,7 @@ fn stabilizer(model: &Model, Pmfs { site, diagonals }: &Pmfs) -> Vec<Isometry> {
 
 impl State {
     fn general(&self) -> Option<Point> {
-        let problem =
-            Some(self.problem()).filter(|own| own.level.approximation() == Approximation::Face)?;
+        let problem = Some(self.problem()).filter(|own| own.level.has(Ability::PaperFunctional))?;
         self.own()
             .cloned()
             .or_else(|| Point::from_symmetric(problem, problem.orbits(), self.own()?))

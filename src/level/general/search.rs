@@ -6,6 +6,7 @@ use super::point::{FACES, Point};
 use super::response::GeneralSensitivity;
 use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
+use crate::level::FitDefaults;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::{Face, close_packing_remarks};
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
@@ -149,14 +150,17 @@ impl Solver for General {
         search(problem, effort)
     }
 
-    fn lacks(&self, ability: Ability) -> Option<&'static str> {
-        match ability {
-            Ability::Following => Some("a fit needs a symmetry, cubic or tetrahedral"),
-            Ability::Certificate => {
-                Some("there is no certificate without a symmetry; choose cubic or tetrahedral")
-            }
-            _ => Face.lacks(ability),
-        }
+    fn abilities(&self) -> &'static [Ability] {
+        &[Ability::SmoothCurve, Ability::PaperFunctional]
+    }
+
+    fn excuse(&self, ability: Ability) -> Option<&'static str> {
+        (ability == Ability::Certificate)
+            .then_some("there is no certificate without a symmetry; choose cubic or tetrahedral")
+    }
+
+    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
+        Err(bad_input!("a fit needs a symmetry, cubic or tetrahedral"))
     }
 
     fn faults(&self) -> &'static [Caveat] {

@@ -5,13 +5,13 @@ use super::terms::PolyhedronTerms;
 use super::tetrahedron::{EDGES, log_counts};
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::option::BRANCH_OPTION;
+use crate::base::record::{Record, fields};
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::response::FaceSensitivity;
 use crate::level::state::{Change, Minimum, Refiner, Residuals, Response, Sensitivity};
 use crate::problem::approximation::Order;
 use crate::{Problem, Result};
 use rug::Rational;
-use serde_json::{Map, Value, json};
 use std::sync::Arc;
 
 /// Below this K, with more than this part of the ligands' bonds bridging, rings and cages matter.
@@ -98,12 +98,18 @@ impl Minimum for PolyhedronMinimum {
         self.point.refiner(problem, digits)
     }
 
-    fn keys(&self, problem: &Problem) -> Map<String, Value> {
-        Map::from_iter([
-            ("order".into(), json!(self.order)),
-            ("qn".into(), json!(self.qn(problem))),
-            ("hand".into(), json!(self.hand(problem))),
-        ])
+    fn keys(&self, problem: &Problem) -> Record {
+        #[derive(serde::Serialize)]
+        struct Keys {
+            order: Order,
+            qn: Option<[f64; 5]>,
+            hand: Option<f64>,
+        }
+        fields(Keys { order: self.order, qn: self.qn(problem), hand: self.hand(problem) })
+    }
+
+    fn order(&self) -> Option<Order> {
+        Some(self.order)
     }
 
     fn qn(&self, _: &Problem) -> Option<[f64; 5]> {

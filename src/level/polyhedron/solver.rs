@@ -6,9 +6,29 @@ use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::{self, Found};
 use crate::level::state::{CLOSE_PACKED, Solution, State};
 use crate::level::{Ability, Effort, Solver};
+use crate::level::{Evidence, FitDefaults};
 use crate::problem::approximation::{Branch, Level, Order};
 use crate::{Problem, Result};
 use std::sync::Arc;
+
+/// They were chosen by leaving laboratories out.
+const FREE_ENERGIES: [(&str, Evidence); 9] = [
+    ("cell_energy.h", Evidence::Density),
+    ("cell_energy.s", Evidence::Density),
+    ("site.NBO.h", Evidence::Chemistry),
+    ("site.NBO.s", Evidence::Chemistry),
+    ("contact.BO-NBO.h", Evidence::Packing),
+    ("contact.NBO-NBO.h", Evidence::Packing),
+    ("contact.FO-NBO.h", Evidence::Chemistry),
+    ("shared.BO-NBO.h", Evidence::Speciation),
+    ("shared.BO-NBO.s", Evidence::Speciation),
+];
+const FIT_DEFAULTS: FitDefaults = FitDefaults {
+    start: include_str!("start.toml"),
+    branch: Branch::Disordered,
+    sets: &[&FREE_ENERGIES],
+    tries_free_oxygen: false,
+};
 
 pub(crate) struct Polyhedron;
 
@@ -74,7 +94,16 @@ impl Solver for Polyhedron {
         solution(&branches, branches.iter().map(followed).collect::<Option<_>>()?)
     }
 
-    fn lacks(&self, ability: Ability) -> Option<&'static str> {
+    fn abilities(&self) -> &'static [Ability] {
+        use Ability::*;
+        &[Following, SmoothCurve, Tetrahedra, Orders, DiagonalClasses]
+    }
+
+    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
+        Ok(&FIT_DEFAULTS)
+    }
+
+    fn excuse(&self, ability: Ability) -> Option<&'static str> {
         (ability == Ability::Certificate).then_some(
             "the polyhedron level has no certificates yet; `solve --digits` refines its minimum, \
              and `compare` holds it against a simulation",

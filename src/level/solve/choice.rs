@@ -1,10 +1,10 @@
 //! The one place that picks a level's solver.
 
-use crate::base::error::bad_input;
+use crate::base::error::require;
 use crate::base::interrupt;
 use crate::level::face::{PaperRun, compare_paper_scheme};
 use crate::level::state::{Solution, State};
-use crate::level::{Ability, Effort, Solver, cube, face, general, polyhedron};
+use crate::level::{Ability, Effort, FitDefaults, Solver, cube, face, general, polyhedron};
 use crate::problem::approximation::Level;
 use crate::{Caveat, Problem, Result};
 
@@ -20,11 +20,17 @@ impl Level {
     }
 
     pub fn has(self, ability: Ability) -> bool {
-        self.solver().lacks(ability).is_none()
+        self.solver().abilities().contains(&ability)
     }
 
     pub fn require(self, ability: Ability) -> Result<()> {
-        self.solver().lacks(ability).map_or(Ok(()), |reason| Err(bad_input!("{reason}")))
+        let excuse = || self.solver().excuse(ability).unwrap_or("this level cannot do that");
+        require!(self.has(ability), "{}", excuse());
+        Ok(())
+    }
+
+    pub fn fit_defaults(self) -> Result<&'static FitDefaults> {
+        self.solver().fit_defaults()
     }
 
     pub fn has_fault(self, fault: Caveat) -> bool {

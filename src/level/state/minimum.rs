@@ -1,10 +1,11 @@
 //! A minimum as its level holds it, and what all else may ask of it.
 
 use crate::base::caveat::Remarks;
+use crate::base::record::Record;
+use crate::problem::approximation::Order;
 use crate::problem::functional::Real;
 use crate::{Problem, Result};
 use rug::{Float, Rational};
-use serde_json::{Map, Value};
 use std::any::Any;
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -24,8 +25,12 @@ pub(crate) trait Minimum: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe
     fn remarks(&self, problem: &Problem) -> Remarks;
 
     /// The keys that only this level's results have.
-    fn keys(&self, _: &Problem) -> Map<String, Value> {
-        Map::new()
+    fn keys(&self, _: &Problem) -> Record {
+        Record::new()
+    }
+
+    fn order(&self) -> Option<Order> {
+        None
     }
 
     fn qn(&self, _: &Problem) -> Option<[f64; 5]> {

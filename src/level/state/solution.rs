@@ -1,9 +1,10 @@
 //! All the minima of one problem, and the choice among them.
 
+use super::ability::Ability;
 use super::stationary::{Phase, State};
 use crate::base::caveat::Remarks;
 use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION};
-use crate::problem::approximation::{Branch, Level, Order};
+use crate::problem::approximation::{Branch, Order};
 use crate::{Error, Result};
 
 /// Minima closer than this in g are reported as tied.
@@ -78,7 +79,7 @@ impl Solution {
         }
         if self.failed_starts > 0 {
             let count = self.failed_starts;
-            let is_provable = matches!(state.problem.level, Level::Face | Level::Tetrahedral);
+            let is_provable = state.problem.level.has(Ability::Certificate);
             let remedy = if is_provable { "; `certify` can confirm g" } else { "" };
             remarks.advise(format!("{count} of the starts reached no minimum{remedy}"));
         }

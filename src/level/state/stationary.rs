@@ -1,8 +1,9 @@
 //! A stationary state of any level, in the paper's variables.
 
+use super::ability::Ability;
 use super::minimum::{Minimum, Residuals, Sensitivity, Summary};
 use crate::base::caveat::{Caveat, Remarks};
-use crate::problem::approximation::{Level, Order};
+use crate::problem::approximation::Order;
 use crate::problem::functional::PAIR_WEIGHT;
 use crate::{Problem, Symmetry};
 use std::any::Any;
@@ -102,13 +103,12 @@ impl State {
         let masses = self.link_masses().into_iter().zip(self.problem.links.iter());
         let occupied = masses.map(|(mass, link)| mass * self.occupancy / link.size as f64);
         let pmf = std::iter::once(1.0 - self.occupancy / self.theta).chain(occupied);
-        let has_classes = !matches!(self.problem.level, Level::Edge | Level::General);
-        has_classes.then(|| pmf.collect())
+        self.problem.level.has(Ability::DiagonalClasses).then(|| pmf.collect())
     }
 
     /// Its branch, at the polyhedron level.
     pub fn order(&self) -> Option<Order> {
-        if let Level::Polyhedron(order) = self.problem.level { order } else { None }
+        self.minimum.order()
     }
 
     /// The same as [`Self::site_pmf`], for the classes of the state's own symmetry.

@@ -2,8 +2,9 @@
 
 use super::term::{CELL_ENERGY, TABLES, Term};
 use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Unit};
-use crate::base::document::{Node, check_format, items, name_of};
+use crate::base::document::{Node, check_format, items};
 use crate::base::error::not_among;
+use crate::base::record::name_of;
 use crate::base::{text, units};
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::problem::approximation::{Approximation, Branch, Level};

@@ -4,7 +4,7 @@ use super::heading::{Heading, Logarithm, MEASURED, Subject, Uncertainty, without
 use super::spelling::{after, formula_pattern, normalized};
 use super::unit::{self, Dimension, Unit};
 use crate::Model;
-use crate::thermo::record;
+use crate::thermo::columns;
 
 /// No heading that we know is longer.
 const LONGEST_HEADING: usize = 120;
@@ -93,7 +93,7 @@ impl Vocabulary {
     fn add_model(&mut self, model: &Model) {
         let fractions = model.species()[1..].iter().map(|species| {
             (
-                record::fraction_column(&species.name),
+                columns::fraction_column(&species.name),
                 Heading::new(Subject::Fraction(species.name.clone()), Dimension::None),
             )
         });
@@ -106,7 +106,7 @@ impl Vocabulary {
     }
 
     fn add_results(&mut self) {
-        for key in record::general_columns().into_iter().chain(DECIC_COLUMNS.map(String::from)) {
+        for key in columns::general_columns().into_iter().chain(DECIC_COLUMNS.map(String::from)) {
             if !key.starts_with("log10_") {
                 self.add(&normalized(without_unit(&key)), &output(&key));
             }

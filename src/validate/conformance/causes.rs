@@ -1,11 +1,12 @@
 //! The usual mistakes, each as the result that it would give.
 
+use crate::base::record::{Record, fields, name_of};
 use crate::level::Effort;
 use crate::level::face::{PaperOutcome, compare_paper_scheme};
 use crate::level::state::State;
 use crate::problem::approximation::Level;
 use crate::problem::setting::Setting;
-use crate::thermo::record::{self, Record};
+use crate::thermo::record::{StateValues, Summary};
 use crate::thermo::{Analysis, analyse_with};
 use crate::{Approximation, Energies, Exact, Model, Problem, Result, Symmetry};
 use rayon::prelude::*;
@@ -26,9 +27,8 @@ fn scaled(right: &Record, applies: impl Fn(&str) -> bool, factor: f64) -> Record
 fn other_normalizations(analysis: &Analysis, right: &Record) -> Vec<(String, Record)> {
     let (per_oxygen, occupancy) = (|key: &str| PER_OXYGEN.contains(&key), analysis.state.occupancy);
     let mut per_site = scaled(right, per_oxygen, occupancy);
-    let fractions: Vec<f64> =
-        analysis.state.site_fractions.iter().map(|share| share * occupancy).collect();
-    per_site.extend(record::by_site_class(analysis.state.problem().model(), 1, &fractions));
+    let fractions = analysis.state.site_fractions.iter().map(|share| (share * occupancy).into());
+    per_site.extend(analysis.state.problem().model().by_site_class(fractions));
     let mut mistakes = vec![("it is per site, not per oxygen".into(), per_site)];
     if let Some(x) = analysis.state.problem().silica_fraction() {
         let (oxygens, per_oxide) =
@@ -105,22 +105,20 @@ fn other_minima(analysis: &Analysis) -> impl Iterator<Item = &State> {
 fn own_mistakes(analysis: &Analysis) -> Mistakes {
     let mut mistakes = Vec::new();
     for other in other_minima(analysis) {
-        let (phase, above) = (record::name(other.phase), other.g - analysis.state.g);
+        let (phase, above) = (name_of(other.phase), other.g - analysis.state.g);
         let cause =
             format!("it is another local minimum ({phase}), whose g differs by {above:+.6}");
-        mistakes.push((cause, record::state(other)));
+        mistakes.push((cause, fields(StateValues::of(other))));
     }
     if let Ok(run) =
         compare_paper_scheme(analysis.state.problem(), || Ok(analysis.solution.clone()))
         && let (Ok(end), false) = (&run.end, run.outcome == PaperOutcome::Minimum)
     {
-        let cause = format!(
-            "it is where the paper's Newton scheme ends, at a {}",
-            record::name(run.outcome)
-        );
-        mistakes.push((cause, record::state(end)));
+        let cause =
+            format!("it is where the paper's Newton scheme ends, at a {}", name_of(run.outcome));
+        mistakes.push((cause, fields(StateValues::of(end))));
     }
-    mistakes.extend(other_normalizations(analysis, &record::summary(analysis)));
+    mistakes.extend(other_normalizations(analysis, &fields(Summary::of(analysis))));
     mistakes
 }
 
@@ -142,14 +140,14 @@ pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
             indices.into_iter().zip(analyse_with(&problems, branch, Effort::Sample))
         {
             let Ok(analysis) = analysis else { continue };
-            all[index].push((cause.clone(), record::summary(&analysis)));
+            all[index].push((cause.clone(), fields(Summary::of(&analysis))));
             // A general code that starts from a melt stays in it, even where close packing is lower.
             if (flags.level, analysis.state.problem().level) == (Level::Face, Level::Tetrahedral) {
                 all[index].extend(other_minima(&analysis).map(|state| {
-                    let phase = record::name(state.phase);
+                    let phase = name_of(state.phase);
                     (
                         format!("it is a local minimum under lower symmetry ({phase})"),
-                        record::state(state),
+                        fields(StateValues::of(state)),
                     )
                 }));
             }

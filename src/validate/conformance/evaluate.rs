@@ -3,30 +3,66 @@
 use crate::base::error::require;
 use crate::base::linear::largest;
 use crate::base::option::SYMMETRY_OPTION;
+use crate::base::record::{Named, named};
+use crate::level::Ability;
 use crate::level::solve::Pmfs;
 use crate::model::lattice::FACE_DIAGONALS;
-use crate::problem::functional::{self};
-use crate::thermo::record::{Record, fields};
-use crate::{Approximation, Branch, Problem, Result, solve};
-use serde_json::{Value, json};
+use crate::problem::functional;
+use crate::{Branch, Caveat, Problem, Result, solve};
+use serde::Serialize;
+use std::collections::BTreeSet;
 
 /// The largest residual of a state that is called feasible.
 const FEASIBLE: f64 = 1e-9;
 const FACES: [&str; 3] = ["12", "13", "23"];
 
-fn named<T: serde::Serialize>(
-    names: impl IntoIterator<Item = &'static str>,
-    value: impl Fn(usize) -> T,
-) -> Value {
-    names.into_iter().enumerate().map(|(index, name)| (name, json!(value(index)))).collect()
+fn by_diagonal<T>(value: impl Fn(usize) -> T) -> Named<T> {
+    named(FACE_DIAGONALS.map(|(name, _)| name), (0..).map(value))
 }
 
-fn by_diagonal<T: serde::Serialize>(value: impl Fn(usize) -> T) -> Value {
-    named(FACE_DIAGONALS.map(|(name, _)| name), value)
+fn by_face<T>(diagonals: &[Vec<f64>; 6], value: impl Fn(&[f64], &[f64]) -> T) -> Named<T> {
+    named(FACES, diagonals.chunks(2).map(|pair| value(&pair[0], &pair[1])))
 }
 
 /// Each is zero for a feasible state.
-fn residuals(problem: &Problem, Pmfs { site, diagonals }: &Pmfs) -> Value {
+#[derive(Serialize)]
+struct Residuals {
+    site_normalization: f64,
+    diagonal_normalization: Named<f64>,
+    row_sums: Named<f64>,
+    column_sums: Named<f64>,
+    linking: Named<f64>,
+    inadmissible_probability: Named<f64>,
+    balance: Named<f64>,
+}
+
+/// A term that is undefined, because a cluster would get a negative probability, is `None`.
+#[derive(Serialize)]
+struct Entropies {
+    site: Option<f64>,
+    edge: Option<f64>,
+    edge_information: Option<f64>,
+    diagonal: Named<Option<f64>>,
+    face: Named<Option<f64>>,
+    face_information: Named<Option<f64>>,
+    edge_density: Option<f64>,
+    face_density: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Evaluation {
+    pub feasible: bool,
+    largest_residual: f64,
+    residuals: Residuals,
+    entropy: Entropies,
+    energy_density: f64,
+    pub g: Option<f64>,
+    minimum: f64,
+    above_minimum: Option<f64>,
+    caveats: BTreeSet<Caveat>,
+}
+
+fn residuals(problem: &Problem, Pmfs { site, diagonals }: &Pmfs) -> Residuals {
     let (model, n) = (problem.model(), site.len());
     let admissible = model.admissibility_matrices();
     let marginal = |which: usize, (first, step): (usize, usize)| {
@@ -45,34 +81,41 @@ fn residuals(problem: &Problem, Pmfs { site, diagonals }: &Pmfs) -> Value {
             site[u] * model.site_classes()[model.sites().class_of[u]].contents[index] as f64
         });
         let fraction = atoms.sum::<f64>() / species.coordination as f64 / (1.0 - site[0]);
-        (species.name.clone(), json!(fraction - problem.composition().fractions()[index].to_f64()))
+        fraction - problem.composition().fractions()[index].to_f64()
     };
-    json!({
-        "site_normalization": site.iter().sum::<f64>() - 1.0,
-        "diagonal_normalization": by_diagonal(|which| diagonals[which].iter().sum::<f64>() - 1.0),
-        "row_sums": by_diagonal(|which| marginal(which, (n, 1))),
-        "column_sums": by_diagonal(|which| marginal(which, (1, n))),
-        "linking": named(FACES, |face| (1.0 - diagonals[2 * face][0] - diagonals[2 * face + 1][0]).max(0.0)),
-        "inadmissible_probability": by_diagonal(forbidden),
-        "balance": model.species().iter().enumerate().map(balance).collect::<Record>(),
-    })
-}
-
-fn largest_number(value: &Value) -> f64 {
-    match value.as_object() {
-        Some(entries) => largest(entries.values().map(largest_number)),
-        None => value.as_f64().map_or(f64::INFINITY, f64::abs),
+    Residuals {
+        site_normalization: site.iter().sum::<f64>() - 1.0,
+        diagonal_normalization: by_diagonal(|which| diagonals[which].iter().sum::<f64>() - 1.0),
+        row_sums: by_diagonal(|which| marginal(which, (n, 1))),
+        column_sums: by_diagonal(|which| marginal(which, (1, n))),
+        linking: by_face(diagonals, |down, up| (1.0 - down[0] - up[0]).max(0.0)),
+        inadmissible_probability: by_diagonal(forbidden),
+        balance: model.by_species(model.species().iter().enumerate().map(balance)),
     }
 }
 
-/// A term that is undefined, because a cluster would get a negative probability, is null.
+impl Residuals {
+    fn largest(&self) -> f64 {
+        let Self { diagonal_normalization, row_sums, column_sums, linking, .. } = self;
+        let lists = [
+            diagonal_normalization,
+            row_sums,
+            column_sums,
+            linking,
+            &self.inadmissible_probability,
+            &self.balance,
+        ];
+        largest(lists.into_iter().flat_map(Named::values).copied().chain([self.site_normalization]))
+    }
+}
+
 pub(crate) fn evaluate(
     problem: &Problem,
     branch: Branch,
     pmfs: &Pmfs,
-) -> Result<(Record, Vec<String>)> {
+) -> Result<(Evaluation, Vec<String>)> {
     require!(
-        problem.level.approximation() == Approximation::Face,
+        problem.level.has(Ability::PaperFunctional),
         "`evaluate` is for the face approximation; it prints the edge entropy too"
     );
     let Pmfs { site, diagonals } = pmfs;
@@ -90,39 +133,41 @@ pub(crate) fn evaluate(
     });
     let state = solve(problem)?.on_branch(branch)?.clone();
     let (minimum, residuals) = (state.g, residuals(problem, pmfs));
-    let worst = largest_number(&residuals);
-
-    let mut warnings: Vec<String> = g
-        .iter()
-        .filter(|_| worst > FEASIBLE)
-        .map(|_| {
-            format!("a constraint is missed by {worst:.1e}, so g is not that of a feasible state")
-        })
-        .collect();
-    warnings.extend(g.as_ref().err().map(|error| format!("g is undefined: {error}")));
-    if worst <= FEASIBLE && g.as_ref().is_ok_and(|g| *g < minimum - 1e-6) {
-        let states = problem.symmetry().states();
-        warnings.push(format!("g is below the minimum that was found on the chosen branch, over {states}; see {SYMMETRY_OPTION}"));
-    }
-    let report = json!({
-        "feasible": worst <= FEASIBLE,
-        "largest_residual": worst,
-        "residuals": residuals,
-        "entropy": {
-            "site": functional::entropy(site).ok(),
-            "edge": functional::edge_entropy(site).ok(),
-            "edge_information": functional::exclusion_information(&site[0], &site[0]).ok(),
-            "diagonal": by_diagonal(|which| functional::entropy(&diagonals[which]).ok()),
-            "face": named(FACES, |face| functional::face_entropy(&diagonals[2 * face], &diagonals[2 * face + 1]).ok()),
-            "face_information": named(FACES, |face| functional::exclusion_information(&diagonals[2 * face][0], &diagonals[2 * face + 1][0]).ok()),
-            "edge_density": functional::edge_entropy_density(site).ok(),
-            "face_density": entropy.ok(),
-        },
-        "energy_density": energy,
-        "g": g.as_ref().ok(),
-        "minimum": minimum,
-        "above_minimum": g.ok().map(|g| g - minimum),
-        "caveats": state.remarks().caveats,
-    });
-    Ok((fields(report), warnings))
+    let worst = residuals.largest();
+    let warning = match &g {
+        Err(error) => Some(format!("g is undefined: {error}")),
+        Ok(_) if worst > FEASIBLE => Some(format!(
+            "a constraint is missed by {worst:.1e}, so g is not that of a feasible state"
+        )),
+        Ok(g) if *g < minimum - 1e-6 => Some(format!(
+            "g is below the minimum that was found on the chosen branch, over {}; see {SYMMETRY_OPTION}",
+            problem.symmetry().states()
+        )),
+        Ok(_) => None,
+    };
+    let entropy = Entropies {
+        site: functional::entropy(site).ok(),
+        edge: functional::edge_entropy(site).ok(),
+        edge_information: functional::exclusion_information(&site[0], &site[0]).ok(),
+        diagonal: by_diagonal(|which| functional::entropy(&diagonals[which]).ok()),
+        face: by_face(diagonals, |down, up| functional::face_entropy(down, up).ok()),
+        face_information: by_face(diagonals, |down, up| {
+            functional::exclusion_information(&down[0], &up[0]).ok()
+        }),
+        edge_density: functional::edge_entropy_density(site).ok(),
+        face_density: entropy.ok(),
+    };
+    let g = g.ok();
+    let evaluation = Evaluation {
+        feasible: worst <= FEASIBLE,
+        largest_residual: worst,
+        residuals,
+        entropy,
+        energy_density: energy,
+        g,
+        minimum,
+        above_minimum: g.map(|g| g - minimum),
+        caveats: state.remarks().caveats,
+    };
+    Ok((evaluation, Vec::from_iter(warning)))
 }

@@ -5,9 +5,10 @@ use super::judgement::{
 };
 use crate::base::error::excerpt;
 use crate::base::number::power_of_ten;
+use crate::base::record::Record;
 use crate::table::columns::{Column, Content, Reading, is_same_name};
 use crate::table::read::{Digits, Number, Row, Table, is_blank};
-use crate::thermo::record::{self, Record, TEXT_COLUMNS};
+use crate::thermo::columns::{self, TEXT_COLUMNS};
 use crate::{Exact, Result};
 use serde_json::Value;
 
@@ -90,7 +91,7 @@ impl<'a> Judge<'a> {
         let mut verdict = Verdict {
             column: output.name.clone(),
             given: excerpt(cell),
-            expected: record::cell(reference, &output.key).clone(),
+            expected: columns::cell(reference, &output.key).clone(),
             tolerance: None,
             passed: false,
             causes: Vec::new(),
@@ -139,7 +140,7 @@ impl<'a> Judge<'a> {
                 .column
                 .heading
                 .own_key()
-                .map_or(Value::Null, |key| record::cell(reference, &key).clone()),
+                .map_or(Value::Null, |key| columns::cell(reference, &key).clone()),
             tolerance: None,
             passed: false,
             causes: vec!["the row has no value to check".into()],
@@ -165,7 +166,7 @@ impl<'a> Judge<'a> {
         for output in &self.outputs {
             let Some(mut verdict) = self.verdict(row, output, right) else {
                 // Where we have no value either, as for the logarithm of 0, nothing is skipped.
-                let exists = !record::cell(right, &output.key).is_null();
+                let exists = !columns::cell(right, &output.key).is_null();
                 skipped.extend(exists.then(|| output.name.clone()));
                 continue;
             };

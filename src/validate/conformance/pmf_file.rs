@@ -75,7 +75,7 @@ fn from_json(model: &Model, text: &str) -> Result<(Entries, Given, Symmetry)> {
         #[serde(default)]
         symmetry: Symmetry,
         #[serde(flatten)]
-        rest: crate::thermo::record::Record,
+        rest: crate::base::record::Record,
     }
     let file: File =
         serde_json::from_str(text).map_err(|error| bad_input!("malformed PMFs: {error}"))?;

@@ -5,6 +5,8 @@ use super::judge::{Judge, loose_tolerances};
 use super::judgement::{JudgedRow, Judgement, Tolerance};
 use crate::base::error::{bad_input, require};
 use crate::base::option::{ABS_TOL_OPTION, APPROXIMATION_OPTION, K_OPTION, REL_TOL_OPTION};
+use crate::base::record::{Record, fields};
+use crate::level::Ability;
 use crate::problem::functional::decic_root;
 use crate::problem::rounding::snapped;
 use crate::problem::setting::{OVERRULED_FLAG, Setting};
@@ -12,7 +14,8 @@ use crate::table::columns::{
     Column, Content, DECIC_COLUMNS, Overrides, Reader, Reading, Subject, Vocabulary,
 };
 use crate::table::read::{Row, Source};
-use crate::thermo::record::{self, Record};
+use crate::thermo::columns;
+use crate::thermo::record::Summary;
 use crate::thermo::{Analysis, analyse_all};
 use crate::{Caveat, Result, Symmetry, limits};
 use rayon::prelude::*;
@@ -67,7 +70,7 @@ fn decic_rows(
         let theta = snapped(&theta.condition(&theta.number.value)?);
         let root =
             k.and_then(|k| decic_root(&theta, k)).map_err(|error| error.at(table.place(row)))?;
-        Ok(judge.row(row, &record::fields(root), Vec::new))
+        Ok(judge.row(row, &fields(root), Vec::new))
     };
     table.rows.iter().zip(settings).map(judged).collect()
 }
@@ -78,7 +81,7 @@ fn solved_columns<'a>(
 ) -> Result<Vec<(&'a Column, String)>> {
     let (table, physical) = (&reading.table, setting.conditions.kelvin.is_some());
     let (mut columns, available) =
-        (outputs(reading), record::columns(setting.model(), setting.level, physical));
+        (outputs(reading), columns::of_level(setting.model(), setting.level, physical));
     if columns.is_empty() {
         let expected = available.join(", ");
         return Err(
@@ -107,7 +110,7 @@ fn solved_row(
     mistakes: causes::Mistakes,
 ) -> Result<JudgedRow> {
     match analysis {
-        Ok(analysis) => Ok(judge.row(row, &record::summary(analysis), || mistakes)),
+        Ok(analysis) => Ok(judge.row(row, &fields(Summary::of(analysis)), || mistakes)),
         Err(error) if error.is_bad_input() => Err(error.clone()),
         Err(error) => {
             let mut failed = judge.row(row, &Record::new(), Vec::new);
@@ -200,9 +203,9 @@ pub(super) fn check(
             column.heading.subject == Subject::ReducedPressure && column.heading.logarithm.is_some()
         });
     }
-    let available = record::columns(flags.model(), flags.level, true);
+    let available = columns::of_level(flags.model(), flags.level, true);
     let lacking =
-        Vec::from_iter(record::tetrahedron_columns("").filter(|key| !available.contains(key)));
+        Vec::from_iter(columns::tetrahedron_columns("").filter(|key| !available.contains(key)));
     reading.leave_out(
         &format!("only {APPROXIMATION_OPTION} polyhedron and cube have it; others have Q0_pair_estimate and so on"),
         |column| matches!(&column.heading.subject, Subject::Output(key) if lacking.contains(key)),
@@ -212,8 +215,8 @@ pub(super) fn check(
         flags.level.symmetry() == Symmetry::Cubic || column.heading.key().as_deref() != Some("hand")
     });
     reading.leave_out(&format!("only {APPROXIMATION_OPTION} polyhedron has it"), |column| {
-        let is_of_order = |key: String| record::ORDER_COLUMNS.contains(&key.as_str());
-        !flags.level.has_orders() && column.heading.key().is_some_and(is_of_order)
+        let is_of_order = |key: String| columns::ORDER_COLUMNS.contains(&key.as_str());
+        !flags.level.has(Ability::Orders) && column.heading.key().is_some_and(is_of_order)
     });
     let (mut settings, mut overruled) = (Vec::new(), false);
     for row in &reading.table.rows {

@@ -3,7 +3,6 @@
 use super::EXAMPLE_ENERGIES;
 use crate::problem::silicate::{silicate_problem, simple_energies};
 use crate::simulate::Options;
-use crate::thermo::record::Record;
 use crate::validate::compare::{Comparison, levels};
 use crate::{Branch, Model, Result};
 
@@ -11,11 +10,11 @@ use crate::{Branch, Model, Result};
 pub(crate) const COMPARED_X: &str = "0.3";
 pub(crate) const COMPARED_K: &str = "0.1";
 
-pub(crate) fn comparison(model: &Model) -> Result<Record> {
+pub(crate) fn comparison(model: &Model) -> Result<Comparison> {
     let [bond, contact] = EXAMPLE_ENERGIES;
     let problem =
         silicate_problem(&simple_energies(model, bond, contact)?, COMPARED_X, COMPARED_K)?;
     // A fixed number of sweeps keeps the machine's speed out of the report.
     let options = Options { size: 8, sweeps: Some(1500), ..Options::default() };
-    Ok(Comparison::new(&problem, &levels(None, None)?, Branch::Global, &options)?.record())
+    Comparison::new(&problem, &levels(None, None)?, Branch::Global, &options)
 }

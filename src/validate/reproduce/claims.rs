@@ -4,7 +4,6 @@ use super::{Claim, example, listed};
 use crate::base::linear::largest;
 use crate::base::number::nearest_f64;
 use crate::base::units;
-use crate::model::PairCounts;
 use crate::model::lattice::{FACE_DIAGONALS, dot, octahedral_group};
 use crate::problem::functional;
 use crate::proof::exact;
@@ -32,7 +31,7 @@ pub(crate) fn bond_angle(model: &Model, class: usize) -> Option<usize> {
 
 fn counts(model: &Model) -> Result<Vec<Claim>> {
     let (states, sites) = (model.configurations().len(), model.site_classes());
-    let PairCounts { all: [_, classes], one_vacancy, occupied, overlapping } = model.pair_counts();
+    let (pairs, classes) = (model.pair_counts(), model.diagonal_classes().len());
     let admissible = model
         .admissibility_matrices()
         .map(|matrix| matrix.concat().into_iter().filter(|allowed| *allowed).count());
@@ -65,13 +64,25 @@ fn counts(model: &Model) -> Result<Vec<Claim>> {
             listed(std::collections::BTreeSet::from(admissible)),
         ),
         Claim::equal("diagonal classes", 384, classes),
-        Claim::equal("oxygen-vacancy pairs, classes", "118, 20", listed(one_vacancy)),
-        Claim::equal("oxygen-oxygen pairs, classes", "2592, 363", listed(occupied)),
-        Claim::equal("overlapping pairs, classes", "184, 31", listed(overlapping)),
+        Claim::equal(
+            "oxygen-vacancy pairs, classes",
+            "118, 20",
+            listed([pairs.vacancy_configurations, pairs.vacancy_classes]),
+        ),
+        Claim::equal(
+            "oxygen-oxygen pairs, classes",
+            "2592, 363",
+            listed([pairs.occupied_configurations, pairs.occupied_classes]),
+        ),
+        Claim::equal(
+            "overlapping pairs, classes",
+            "184, 31",
+            listed([pairs.overlapping_configurations, pairs.overlapping_classes]),
+        ),
         Claim::equal(
             "energy parameters (XVI.A)",
             "6, 37, 383",
-            listed([sites.len() - 1, sites.len() - 1 + overlapping[1], classes - 1]),
+            listed([sites.len() - 1, sites.len() - 1 + pairs.overlapping_classes, classes - 1]),
         ),
     ]);
     Ok(claims)

@@ -1,0 +1,78 @@
+//! The columns of a table of results, and their values in a record.
+
+use crate::Model;
+use crate::base::record::Record;
+use crate::level::Ability;
+use crate::problem::approximation::Level;
+use serde_json::Value;
+
+const STATE_COLUMNS: [&str; 6] = ["g", "theta", "occupancy", "phase", "entropy", "energy"];
+const SILICATE_COLUMNS: [&str; 4] =
+    ["gibbs_mixing_RT", "bridging_oxygen", "non_bridging_oxygen", "free_oxygen"];
+pub(crate) const PHYSICAL_COLUMNS: [&str; 15] = [
+    "density_g_cm3",
+    "molar_volume_cm3_mol",
+    "gibbs_mixing_kJ_mol",
+    "enthalpy_mixing_kJ_mol",
+    "entropy_mixing_J_mol_K",
+    "mu_SiO2_kJ_mol",
+    "mu_M2O_kJ_mol",
+    "a_SiO2",
+    "a_M2O",
+    "log10_a_SiO2",
+    "log10_a_M2O",
+    "stability",
+    "heat_capacity_J_mol_K",
+    "thermal_expansion_per_K",
+    "compressibility_per_Pa",
+];
+pub(crate) const ORDER_COLUMNS: [&str; 2] = ["order", "hand"];
+/// The columns that hold words.
+pub(crate) const TEXT_COLUMNS: [&str; 3] = ["phase", "order", "stability"];
+const PAIR_ESTIMATE: &str = "_pair_estimate";
+
+pub(crate) fn fraction_column(species: &str) -> String {
+    format!("y_{species}")
+}
+
+/// The output columns of a model at a level, with or without a temperature.
+pub(crate) fn of_level(model: &Model, level: Level, physical: bool) -> Vec<String> {
+    let mut columns: Vec<String> = STATE_COLUMNS.map(String::from).into();
+    columns
+        .extend(ORDER_COLUMNS.map(String::from).into_iter().filter(|_| level.has(Ability::Orders)));
+    columns.extend(model.site_classes()[1..].iter().map(|class| class.name.clone()));
+    if model.is_binary_silicate() {
+        columns.extend(SILICATE_COLUMNS.map(String::from));
+        columns.extend(tetrahedron_columns(PAIR_ESTIMATE));
+        columns.extend(tetrahedron_columns("").filter(|_| level.has(Ability::Tetrahedra)));
+        columns.extend(PHYSICAL_COLUMNS.map(String::from).into_iter().filter(|_| physical));
+    }
+    columns
+}
+
+/// The output columns that do not take their names from a model.
+pub(crate) fn general_columns() -> Vec<String> {
+    let named = STATE_COLUMNS
+        .into_iter()
+        .chain(ORDER_COLUMNS)
+        .chain(SILICATE_COLUMNS)
+        .chain(PHYSICAL_COLUMNS);
+    named
+        .map(String::from)
+        .chain([PAIR_ESTIMATE, ""].into_iter().flat_map(tetrahedron_columns))
+        .collect()
+}
+
+pub(crate) fn tetrahedron_columns(suffix: &str) -> impl Iterator<Item = String> {
+    (0..=4).map(move |n| format!("Q{n}{suffix}"))
+}
+
+/// A column's value in a record.
+pub(crate) fn cell<'a>(record: &'a Record, column: &str) -> &'a Value {
+    let tetrahedra = || {
+        let (n, suffix) = column.strip_prefix('Q')?.split_at_checked(1)?;
+        record.get(&format!("qn{suffix}"))?.get(n.parse::<usize>().ok()?)
+    };
+    let fraction = || record.get("site_fractions")?.get(column);
+    record.get(column).or_else(fraction).or_else(tetrahedra).unwrap_or(&Value::Null)
+}
