@@ -33,7 +33,11 @@ QUANTITIES = ["g", "occupancy", "qn"]
 def energy_file(name: str) -> str:
     *sites, contact, shared = SETS[name]
     classes = ["Si-O-Si_109", "Si-O-Si_180", "Si-O-M_55", "Si-O-M_125"]
-    lines = ['unit = "kT"', "[site]", *(f"{own} = {energy}" for own, energy in zip(classes, sites))]
+    lines = [
+        'unit = "kT"',
+        "[site]",
+        *(f"{name} = {energy}" for name, energy in zip(classes, sites)),
+    ]
     return "\n".join([*lines, "[contact]", f"all = {contact}", "[shared]", f"BO-NBO = {shared}"])
 
 
@@ -53,7 +57,7 @@ def measured(name: str, x: object, k: float, budget: int) -> dict[str, Any]:
         errors = levels[level].get("errors", dict.fromkeys(QUANTITIES))
         errors["qn"] = errors["qn"] and max(errors["qn"], key=abs)
         row |= {f"{level}_{key}_error": errors[key] for key in QUANTITIES}
-    rounded = {key: round(own, 4) for key, own in row.items() if isinstance(own, float)}
+    rounded = {key: round(value, 4) for key, value in row.items() if isinstance(value, float)}
     return row | rounded | {"reason": truth.get("reason")}
 
 

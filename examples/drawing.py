@@ -37,7 +37,7 @@ class Panel:
         ]
 
     def place(self, point: Point) -> tuple[str, str]:
-        x, y, z = (self.scale * own for own in point)
+        x, y, z = (self.scale * coordinate for coordinate in point)
         return f"{self.left + x + 0.42 * y:.0f}", f"{155 - z - 0.26 * y:.0f}"
 
     def line(self, a: Point, b: Point, style: str) -> None:
@@ -60,15 +60,15 @@ DIAGONAL = 'stroke="#d6452b" stroke-dasharray="4 4"'
 
 
 def oxygen(places: dict[str, list[Point]], central: str) -> Panel:
-    counts = " and ".join(f"{len(own)} for {name}" for name, own in places.items())
+    counts = " and ".join(f"{len(points)} for {name}" for name, points in places.items())
     panel = Panel(190, 120, ["An oxygen has two ligands. Its places are", f"{counts}."])
     panel.join(places["Si"], 1, EDGE)
     for point in places["M"]:
         panel.line(ORIGIN, point, EDGE)
     bonded = {"Si": places["Si"][-1], "M": places["M"][0]}
-    for name, own in places.items():
+    for name, points in places.items():
         panel.line(ORIGIN, bonded[name], BOND)
-        for point in own:
+        for point in points:
             panel.atom(point, name if point == bonded[name] else "", STYLES[name][0])
     panel.atom(ORIGIN, central)
     return panel
@@ -78,7 +78,7 @@ def tetrahedron(silicon: list[Point], central: str) -> Panel:
     caption = ["Neighbouring sites are never both filled, so the oxygens"]
     panel = Panel(570, 180, [*caption, "of a Si are joined by face diagonals (dashed)."])
     # Seen from the Si, the sites lie where its places lie as seen from a site.
-    filled = [own for own in silicon if squared_distance(own, silicon[-1]) in (0, 2)]
+    filled = [place for place in silicon if squared_distance(place, silicon[-1]) in (0, 2)]
     panel.join(silicon, 1, EDGE)
     panel.join(filled, 2, DIAGONAL)
     for point in filled:

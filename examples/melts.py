@@ -47,9 +47,9 @@ def draw(oxide: str, axes: Any) -> None:
     for n in range(5):
         axes[2].plot(x, glasses[f"Q{n}"], label=f"Q{n}")
     titles = ["density, g/cm³; dashed: Lange", f"log10 a({oxide}); dotted: SiO2", "Qn at 750 K"]
-    for own, title in zip(axes, titles):
-        own.set(title=f"{oxide}: {title}", xlabel="x")
-        own.legend(fontsize=8)
+    for plot, title in zip(axes, titles):
+        plot.set(title=f"{oxide}: {title}", xlabel="x")
+        plot.legend(fontsize=8)
 
 
 def main() -> None:

@@ -77,7 +77,7 @@ def moved(isometry: Isometry, vector: Vector) -> Vector:
 
 
 def shifted(vector: Vector, step: Vector, times: int) -> Vector:
-    return tuple(own + times * part for own, part in zip(vector, step))
+    return tuple(entry + times * part for entry, part in zip(vector, step))
 
 
 def position_name(position: Vector) -> str:
@@ -164,8 +164,8 @@ class Geometry:
 
     def admits(self, near: int, far: int) -> bool:
         first, second = self.states[near] or (), self.states[far] or ()
-        for own, other, times in (first, second, -1), (second, first, 1):
-            for species, place in own:
+        for ligands, other, times in (first, second, -1), (second, first, 1):
+            for species, place in ligands:
                 seen = (species, shifted(place, STEP, times))
                 if self.shared[species] and seen not in other and seen in self.slots.values():
                     return False
@@ -241,7 +241,7 @@ class Problem:
         rows = [[Fraction(state is not None) for state in states] + [Fraction(1)]]
         fields(composition, " ".join(geometry.species[1:]))
         for species, name in enumerate(geometry.species[1:], 1):
-            counts = [sum(own == species for own, _ in state or ()) for state in states]
+            counts = [sum(kind == species for kind, _ in state or ()) for state in states]
             row = [Fraction(count, geometry.coordinations[species]) for count in counts]
             rows.append(row + [exact(composition[name])])
         return rows
@@ -379,7 +379,9 @@ class Bounder:
     def hints(self, leaf: dict[str, list[Any]]) -> Hints:
         fields(leaf, "potentials multipliers anchors weights scaled")
         lengths = {"potentials": len(self.rows), "multipliers": len(self.problem.balance)}
-        fits = all(len(own) == lengths.get(key, len(self.classes)) for key, own in leaf.items())
+        fits = all(
+            len(entries) == lengths.get(key, len(self.classes)) for key, entries in leaf.items()
+        )
         require(fits, "a list has the wrong length")
         require(min(leaf["anchors"]) > 0 and min(leaf["weights"]) >= 0, "a hint has the wrong sign")
         return Hints(

@@ -216,7 +216,7 @@ fn against_ipopt(problems: &[Problem], theirs: &[Value]) {
 
 fn polyhedron_level(problems: &[Problem], report: &dyn Fn(&str, f64, f64)) {
     let at_level =
-        |own: &Problem| own.clone().with_approximation(Approximation::Polyhedron).unwrap();
+        |problem: &Problem| problem.clone().with_approximation(Approximation::Polyhedron).unwrap();
     let problems: Vec<Problem> = problems.iter().map(at_level).collect();
     let cold = problems.iter().map(|problem| seconds(1, 5, || solve(problem)));
     report("polyhedron solve, 1 thread", 0.5, median(cold));
@@ -310,8 +310,8 @@ fn main() {
                 .map(|a| a.state.is_anisotropic_saddle())
         };
         // A small difference of two times needs the least of each; medians wander by more.
-        let own = (0..100).map(|_| seconds(1, 3, work)).fold(f64::INFINITY, f64::min);
-        report("call from Python, beyond its work", 0.005, commands::from_python() - own);
+        let work_alone = (0..100).map(|_| seconds(1, 3, work)).fold(f64::INFINITY, f64::min);
+        report("call from Python, beyond its work", 0.005, commands::from_python() - work_alone);
     }
     if wanted("polyhedron") {
         polyhedron_level(&problems, &report);

@@ -167,7 +167,7 @@ def model(*, approximation: kw.Approximation | None = None, **which: Unpack[kw.M
     matrices = result._data.pop("matrices")
     upsilon = matrices["Upsilon"]
     upsilon["values"] = [[float(Fraction(entry)) for entry in row] for row in upsilon["values"]]
-    return extended(result, **{name: LabelledArray.of(**own) for name, own in matrices.items()})
+    return extended(result, **{name: LabelledArray.of(**parts) for name, parts in matrices.items()})
 
 
 def series(*, order: int | None = None) -> Result:

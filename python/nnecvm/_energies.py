@@ -62,8 +62,8 @@ class Energies(Mapping[str, Any]):
             return {"toml": self.toml}
 
     def __repr__(self) -> str:
-        shown = [own for own in self._shown().items() if not own[0].startswith("provenance.")]
-        return "Energies(\n" + "".join(f"  {key}={brief(own)},\n" for key, own in shown) + ")"
+        shown = [item for item in self._shown().items() if not item[0].startswith("provenance.")]
+        return "Energies(\n" + "".join(f"  {key}={brief(value)},\n" for key, value in shown) + ")"
 
     def _repr_html_(self) -> str:
         return html_table("Energies", self._shown())

@@ -107,7 +107,9 @@ class Problem:
         return isinstance(other, Problem) and self.keywords == other.keywords
 
     def __repr__(self) -> str:
-        return f"Problem({', '.join(f'{key}={brief(own)}' for key, own in self.keywords.items())})"
+        return (
+            f"Problem({', '.join(f'{key}={brief(value)}' for key, value in self.keywords.items())})"
+        )
 
     def _repr_html_(self) -> str:
         return html_table("Problem", self.keywords)

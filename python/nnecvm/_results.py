@@ -128,7 +128,7 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def features_of(isotherm: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """Each gap, spinodal and change of branch, with the isotherm's conditions."""
-    where = {key: own for key, own in isotherm.items() if not isinstance(own, list)}
+    where = {key: value for key, value in isotherm.items() if not isinstance(value, list)}
     for gap in isotherm["gaps"]:
         yield where | {"feature": "gap"} | gap | dict(zip(("x", "x_end"), gap["x"]))
     for x in isotherm["spinodals"]:

@@ -60,9 +60,9 @@ impl ThreadPool {
         let receiver = Mutex::new(receiver);
         let wait = |time| {
             py.detach(|| {
-                receiver
-                    .lock()
-                    .map_or(Err(RecvTimeoutError::Disconnected), |own| own.recv_timeout(time))
+                receiver.lock().map_or(Err(RecvTimeoutError::Disconnected), |receiver| {
+                    receiver.recv_timeout(time)
+                })
             })
         };
         loop {

@@ -86,10 +86,11 @@ impl Remarks {
 
     pub fn merge(&mut self, other: Self) {
         self.caveats.extend(other.caveats);
-        for (own, more) in [(&mut self.warnings, other.warnings), (&mut self.advice, other.advice)]
+        for (known, more) in
+            [(&mut self.warnings, other.warnings), (&mut self.advice, other.advice)]
         {
-            let new: Vec<String> = more.into_iter().filter(|text| !own.contains(text)).collect();
-            own.extend(new);
+            let new: Vec<String> = more.into_iter().filter(|text| !known.contains(text)).collect();
+            known.extend(new);
         }
     }
 }

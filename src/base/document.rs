@@ -152,6 +152,11 @@ pub(crate) fn items(list: Option<&Node>) -> Result<&[Node]> {
     list.map_or(Ok(&[]), Node::list)
 }
 
+/// The entries of a table that may be left out.
+pub(crate) fn entries(table: Option<&Node>) -> Result<&[Node]> {
+    table.map_or(Ok(&[]), Node::entries)
+}
+
 /// A file without a `format` key is of version 1.
 pub(crate) fn check_format(format: Option<&Node>, newest: i32) -> Result<()> {
     match format {

@@ -65,7 +65,8 @@ macro_rules! require {
     }};
 }
 
-pub(crate) use {bad_input, require};
+pub(crate) use bad_input;
+pub(crate) use require;
 
 /// Reports a name that is not known, with the one that was probably meant, or else the choices.
 pub(crate) fn unknown<S: AsRef<str>>(

@@ -11,11 +11,11 @@ thread_local! {
 
 /// Makes this thread stop its work once the flag is set.
 pub fn watch(flag: Arc<AtomicBool>) {
-    FLAG.with(|own| drop(own.set(flag)));
+    FLAG.with(|cell| drop(cell.set(flag)));
 }
 
 pub(crate) fn is_requested() -> bool {
-    FLAG.with(|own| own.get().is_some_and(|flag| flag.load(Ordering::Relaxed)))
+    FLAG.with(|cell| cell.get().is_some_and(|flag| flag.load(Ordering::Relaxed)))
 }
 
 pub(crate) fn check() -> Result<()> {

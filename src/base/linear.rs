@@ -47,7 +47,7 @@ impl System {
     /// Whether [`Self::restricted`] would give `other`.
     pub fn restricts_to(&self, kept: &[usize], other: &Self) -> bool {
         let columns = || kept.iter().chain([&self.unknowns]);
-        let agree = |(own, other): (&Vec<Rational>, _)| columns().map(|&j| &own[j]).eq(other);
+        let agree = |(row, other): (&Vec<Rational>, _)| columns().map(|&j| &row[j]).eq(other);
         self.rows.len() == other.rows.len() && self.rows.iter().zip(&other.rows).all(agree)
     }
 

@@ -3,7 +3,8 @@
 use super::error::{bad_input, excerpt, require};
 use crate::{Error, Result, limits};
 use rug::{Complete, Float, Integer, Rational};
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
 /// A rational number. `"0.1"` parses to exactly one tenth, and `"2/3"` to two thirds.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,7 +3,9 @@
 use super::error::require;
 use crate::{Error, Result};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::{fs::File, io::Read, path::Path};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
 
 pub(crate) fn read(path: &Path, byte_limit: usize) -> Result<String> {
     decode(&read_bytes(path, byte_limit)?).map_err(|error| error.at(path.display()))

@@ -6,8 +6,7 @@ use crate::command::options::destination::Plot;
 use crate::command::phases::{self, Diagram};
 use crate::level::solve::{Order, Phase};
 use crate::report::text::{caveat_line, significant, table};
-use crate::thermo::Isotherm;
-use crate::thermo::record;
+use crate::thermo::{Isotherm, record};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -54,6 +54,7 @@ pub(super) struct VerifyArgs {
 }
 
 fn describe(mut verified: Verified, full: bool) -> String {
+    verified.problem.model = std::mem::take(&mut verified.problem.quoted_model);
     let energies = std::mem::take(&mut verified.problem.energies);
     let definition = std::mem::take(&mut verified.problem.definition);
     let mut distinct: BTreeMap<&Exact, (usize, &String)> = BTreeMap::new();
@@ -79,7 +80,8 @@ pub(super) fn verify(VerifyArgs { file, full }: VerifyArgs, json: bool) -> Outco
     match verify::run(&verify::Request { file: Input::Named(file) }) {
         Ok(verified) => show(json, verified, |verified| describe(verified, full)),
         Err(error) => {
-            show(json, verify::refusal(&error), |_| "valid  false\n".into()).and(Err(error))
+            show(json, verify::refusal(&error), |_| "valid  false\n".into())?;
+            Err(error)
         }
     }
 }

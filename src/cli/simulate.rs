@@ -91,7 +91,7 @@ fn competing(phases: &[Candidate]) -> String {
         };
         let [g, k] = [phase.g, phase.k].map(|[value, error]| measured(value, error).join(" ± "));
         let [x, share] = [phase.x, phase.share]
-            .map(|own| if own.is_nan() { "-".into() } else { format!("{own:.3}") });
+            .map(|value| if value.is_nan() { "-".into() } else { format!("{value:.3}") });
         vec![name.into(), g, k, x, share, if phase.equilibrated { "yes" } else { "no" }.into()]
     };
     let header = ["competing phase", "g", "k", "x", "share", "settled"];

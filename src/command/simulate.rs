@@ -109,7 +109,8 @@ fn sample(
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Simulated>> {
     let ProblemChoice { x, y, k, pressure, .. } = &request.problem;
     require!(
-        request.mu.is_empty() || (y.is_empty() && [x, k, pressure].iter().all(|own| own.is_none())),
+        request.mu.is_empty()
+            || (y.is_empty() && [x, k, pressure].iter().all(|option| option.is_none())),
         "{MU_OPTION} replaces the composition and the pressure; leave out {X_OPTION}, {Y_OPTION}, {K_OPTION} and {PRESSURE_OPTION}"
     );
     require!(

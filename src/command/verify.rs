@@ -51,6 +51,9 @@ pub(crate) struct Verified {
 #[derive(Serialize)]
 pub(crate) struct Statement {
     pub model: String,
+    /// For a reader. In `model`, a built-in name has no quotes.
+    #[serde(skip)]
+    pub quoted_model: String,
     /// K, any energy of a cell, and the composition.
     #[serde(flatten)]
     conditions: Named<Exact>,
@@ -72,13 +75,13 @@ pub(crate) fn refusal(error: &Error) -> Reply<Refusal> {
     Reply { holds: false, ..Refusal { valid: false, reason: error.to_string() }.into() }
 }
 
-/// A file may give its model any name, so say whether it is the built-in one, and quote any other.
+/// A file may give its model any name, so quote it, and say whether it is the built-in one.
 fn describe(model: &Model) -> (bool, String) {
-    let quoted = format!("\"{}\"", model.name().replace('"', "\\\""));
-    let (is_built_in, name, origin) = match Model::built_in(model.name()) {
-        Ok(built_in) if built_in == *model => (true, model.name(), "the built-in model"),
-        Ok(_) => (false, quoted.as_str(), "NOT the built-in model of that name"),
-        Err(_) => (false, quoted.as_str(), "defined in the certificate"),
+    let name = format!("\"{}\"", model.name().replace('"', "\\\""));
+    let (is_built_in, origin) = match Model::built_in(model.name()) {
+        Ok(built_in) if built_in == *model => (true, "the built-in model"),
+        Ok(_) => (false, "NOT the built-in model of that name"),
+        Err(_) => (false, "defined in the certificate"),
     };
     let [states, classes] = [model.configurations().len(), model.diagonal_classes().len()];
     (is_built_in, format!("{name} ({origin}; {states} configurations, {classes} diagonal classes)"))
@@ -96,9 +99,10 @@ pub(crate) fn run(Request { file }: &Request) -> Result<Reply<Verified>> {
     let ligands = model.species()[1..].iter().map(|species| fraction_column(&species.name));
     conditions.extend(named(ligands, problem.composition().fractions()[1..].to_vec()));
     let energies = problem.exact_energies_of(problem.energies.class_links()).map(Exact);
-    let (built_in, description) = describe(model);
+    let (built_in, quoted_model) = describe(model);
     let problem = Statement {
-        model: description,
+        model: if built_in { quoted_model.replace('"', "") } else { quoted_model.clone() },
+        quoted_model,
         conditions,
         energies: named(model.diagonal_names().skip(1), energies),
         definition: model.definition().into(),

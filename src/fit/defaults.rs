@@ -2,7 +2,7 @@
 
 use super::parameter::{CELL_VOLUME, Parameter, Part, WRITTEN_DIGITS, apply};
 use super::{Measurement, Quantity, predict};
-use crate::level::{Evidence, FitDefaults};
+use crate::level::{FitDefaults, NeededData};
 use crate::{Energies, Result};
 use std::collections::BTreeSet;
 
@@ -13,7 +13,7 @@ const REFERENCE_PARAMETERS: [&str; 2] = ["reference.M2O.h", "reference.M2O.s"];
 /// In kJ/mol: the second start weakens the Si-O-M bond by this much.
 const WEAKER_BOND: f64 = 50.0;
 
-impl Evidence {
+impl NeededData {
     fn is_in(self, quantity: Quantity) -> bool {
         let (is_density, is_share) = (quantity == Quantity::Density, quantity.bridges().is_some());
         match self {

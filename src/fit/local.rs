@@ -31,7 +31,8 @@ pub(super) struct Local<'a> {
 
 impl<'a> Local<'a> {
     pub fn new(state: &'a State, parameters: &'a [Parameter]) -> Result<Self> {
-        let effects = parameters.iter().map(|own| own.effect(state.problem())).collect();
+        let effects =
+            parameters.iter().map(|parameter| parameter.effect(state.problem())).collect();
         Ok(Self { molar: Molar::new(state)?, parameters, effects })
     }
 
@@ -41,7 +42,7 @@ impl<'a> Local<'a> {
     }
 
     fn along(&self, response: Option<Response>) -> Result<Vec<f64>> {
-        finite(response).map(|own| self.rates(&own.link_masses, own.volume))
+        finite(response).map(|response| self.rates(&response.link_masses, response.volume))
     }
 
     pub fn g(&self) -> Jet {
@@ -59,8 +60,8 @@ impl<'a> Local<'a> {
 
     pub fn enthalpy(&self) -> Result<Jet> {
         let (g, heating) = (self.g(), self.along(self.molar.by_log_temperature())?);
-        let rate = |(j, own): (usize, &Parameter)| {
-            (if own.part == Part::Entropy { 0.0 } else { g[j + 1] }) - heating[j]
+        let rate = |(j, parameter): (usize, &Parameter)| {
+            (if parameter.part == Part::Entropy { 0.0 } else { g[j + 1] }) - heating[j]
         };
         Ok(jet(enthalpy(self.molar.state), self.parameters.iter().enumerate().map(rate)))
     }
@@ -76,9 +77,9 @@ impl<'a> Local<'a> {
     pub fn density(&self) -> Result<Jet> {
         let (state, log_volume) = (self.molar.state, self.log_volume()?);
         let rho = density(state, self.molar.x).unwrap_or(f64::NAN);
-        let rate = |(j, own): (usize, &Parameter)| {
-            let of_cell =
-                (own.part == Part::Volume).then(|| own.value_in(&state.problem().energies).recip());
+        let rate = |(j, parameter): (usize, &Parameter)| {
+            let of_cell = (parameter.part == Part::Volume)
+                .then(|| parameter.value_in(&state.problem().energies).recip());
             -rho * (log_volume[j + 1] + of_cell.unwrap_or(0.0))
         };
         Ok(jet(rho, self.parameters.iter().enumerate().map(rate)))
@@ -95,6 +96,6 @@ impl<'a> Local<'a> {
                 .ok_or_else(lacking)
         };
         let responses = self.effects.iter().map(response).collect::<Result<Vec<_>>>()?;
-        Ok(std::array::from_fn(|n| jet(shares[n], responses.iter().map(|own| own[n]))))
+        Ok(std::array::from_fn(|n| jet(shares[n], responses.iter().map(|response| response[n]))))
     }
 }

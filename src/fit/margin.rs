@@ -57,7 +57,7 @@ pub(super) struct Penalties {
 impl Penalties {
     /// The points at which the branch has no minimum.
     pub fn lost(&self) -> usize {
-        self.solutions.iter().filter(|own| own.is_none()).count()
+        self.solutions.iter().filter(|solution| solution.is_none()).count()
     }
 }
 
@@ -134,7 +134,7 @@ impl Margin {
         earlier: Option<&Penalties>,
     ) -> Penalties {
         let at = |(index, (place, bound)): (usize, &(Place, Bound))| {
-            let earlier = earlier.and_then(|own| own.solutions[index].as_ref());
+            let earlier = earlier.and_then(|penalties| penalties.solutions[index].as_ref());
             let penalty = match bound {
                 Bound::Softness => softness,
                 Bound::Expansion => expansion,
@@ -161,7 +161,8 @@ fn growth(
 ) -> Result<(Solution, Jet)> {
     let here = solved(problem, earlier)?;
     let there = solved(&posed(&problem.energies, other)?, Some(&here))?;
-    let [from, to] = [&here, &there].map(|own| Local::new(melt(own), parameters)?.log_volume());
+    let [from, to] =
+        [&here, &there].map(|solution| Local::new(melt(solution), parameters)?.log_volume());
     Ok((here, to? - from?))
 }
 
@@ -177,8 +178,10 @@ fn softness(
         growth(problem, &[x, kelvin, Exact(pascal.0 * factor.0)], parameters, earlier)?;
     let mut softness = growth / -K_STEP;
     // At a given step in P, the step in K grows with the cell.
-    for (own, j) in parameters.iter().zip(1..).filter(|(own, _)| own.part == Part::Volume) {
-        softness[j] -= softness[0] / own.value_in(&problem.energies);
+    for (parameter, j) in
+        parameters.iter().zip(1..).filter(|(parameter, _)| parameter.part == Part::Volume)
+    {
+        softness[j] -= softness[0] / parameter.value_in(&problem.energies);
     }
     Ok((solution, excess(softness, 0.0..=SOFTEST) / SOFTNESS_SCALE))
 }
@@ -202,13 +205,14 @@ fn order(
     earlier: Option<&Solution>,
 ) -> Result<(Solution, Jet)> {
     let both = problem.clone().with_level(problem.energies.0.calibration.level())?;
-    let has_both = |own: &Solution| {
-        own.on_branch(Branch::Disordered).and(own.on_branch(Branch::Ordered)).is_ok()
+    let has_both = |solution: &Solution| {
+        solution.on_branch(Branch::Disordered).and(solution.on_branch(Branch::Ordered)).is_ok()
     };
-    let followed = earlier.and_then(|own| follow(&both, own.minima(), &[])).filter(has_both);
+    let followed =
+        earlier.and_then(|solution| follow(&both, solution.minima(), &[])).filter(has_both);
     let solution = followed.map_or_else(|| solve(&both), Ok)?;
     let [melt, ordered] = [Branch::Disordered, Branch::Ordered]
-        .map(|branch| Local::new(solution.on_branch(branch)?, parameters).map(|own| own.g()));
+        .map(|branch| Local::new(solution.on_branch(branch)?, parameters).map(|local| local.g()));
     let above = excess(melt? - ordered?, f64::NEG_INFINITY..=-BELOW_ORDERED);
     Ok((solution, above / ORDER_SCALE))
 }

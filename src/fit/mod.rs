@@ -25,7 +25,7 @@ use crate::level::solve::Phase;
 use crate::{Branch, Caveat, Energies, Error, Exact, Result, limits};
 use margin::Margin;
 use nalgebra::DMatrix;
-use objective::{Ending, Evaluation, Objective};
+use objective::{Evaluation, Objective, StopReason};
 use parameter::{CELL_VOLUME, Parameter, WRITTEN_DIGITS, apply};
 use prediction::{Plan, wants_melt};
 use std::collections::{BTreeMap, BTreeSet};
@@ -138,7 +138,7 @@ fn calibration(options: &Options, measurements: &[Measurement], fit: &Fit) -> Ca
     calibration
 }
 
-fn summarize(objective: &Objective, best: &Evaluation, ending: Ending) -> Result<Fit> {
+fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Result<Fit> {
     let Objective { plan, base, parameters, .. } = objective;
     let (measured, count) = (plan.measurements.len(), parameters.len());
     let values = objective.values(&best.unknowns);
@@ -196,7 +196,7 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: Ending) -> Result
             .map(|j| (0..count).map(|k| covariance[(j, k)] / (errors[j] * errors[k])).collect())
             .collect(),
         rms: rms_residuals(plan.measurements, &predictions),
-        converged: ending == Ending::Settled && other == 0 && lost == 0,
+        converged: ending == StopReason::Settled && other == 0 && lost == 0,
         energies,
         parameters,
         predictions,

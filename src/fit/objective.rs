@@ -68,10 +68,16 @@ impl Objective<'_> {
         earlier: Option<&Evaluation>,
     ) -> Result<Evaluation> {
         let energies = apply(self.base, self.parameters, &self.values(unknowns), ALL_DIGITS)?;
-        let prediction =
-            self.plan.predict(&energies, self.parameters, earlier.map(|own| &own.prediction))?;
-        let penalties =
-            self.margin.penalties(&energies, self.parameters, earlier.map(|own| &own.penalties));
+        let prediction = self.plan.predict(
+            &energies,
+            self.parameters,
+            earlier.map(|earlier| &earlier.prediction),
+        )?;
+        let penalties = self.margin.penalties(
+            &energies,
+            self.parameters,
+            earlier.map(|earlier| &earlier.penalties),
+        );
         let (measured, places, count) =
             (prediction.values.len(), prediction.excesses.len(), unknowns.len());
         let mut rows =
@@ -104,7 +110,7 @@ impl Objective<'_> {
         &self,
         start: &[f64],
         report: &mut dyn FnMut(f64),
-    ) -> Result<(Evaluation, Ending)> {
+    ) -> Result<(Evaluation, StopReason)> {
         let distance = |j: usize, _| (start[j] - self.centre[j]) / self.parameters[j].width();
         let mut best = self.evaluate(&DVector::from_fn(start.len(), distance), None)?;
         for _ in 0..MOST_ROUNDS {
@@ -114,35 +120,41 @@ impl Objective<'_> {
             let method =
                 LevenbergMarquardt::new().with_patience(PATIENCE).with_ftol(SETTLED / 100.0);
             let (ended, report) = method.with_scale_diag(false).with_stepbound(0.1).minimize(round);
-            let (ending, was_refused) = (Ending::of(&report.termination), ended.was_refused);
-            let is_as_before =
-                |own: &Evaluation| (own.cost() - before).abs() <= SETTLED * (1.0 + before);
+            let (stop_reason, was_refused) =
+                (StopReason::of(&report.termination), ended.was_refused);
+            let is_as_before = |evaluation: &Evaluation| {
+                (evaluation.cost() - before).abs() <= SETTLED * (1.0 + before)
+            };
             // A round that gained nothing is still where the last search from scratch was.
             best = match is_as_before(&ended.best) {
                 true => ended.best,
                 false => self.evaluate(&ended.best.unknowns, None)?,
             };
             let unchanged = is_as_before(&best);
-            match ending {
+            match stop_reason {
                 _ if !unchanged => {}
                 // At a perfect fit the optimizer runs out of patience among rounding errors.
-                Ending::StillMoving if best.promise() < SETTLED => {
-                    return Ok((best, Ending::Settled));
+                StopReason::StillMoving if best.promise() < SETTLED => {
+                    return Ok((best, StopReason::Settled));
                 }
                 // The optimizer ends on its last good step, so only the gradient tells that it met a wall.
-                _ if was_refused && best.promise() > BLOCKED => return Ok((best, Ending::Blocked)),
-                Ending::StillMoving => {}
-                Ending::Settled if best.promise() > 0.5 => return Ok((best, Ending::Stalled)),
-                _ => return Ok((best, ending)),
+                _ if was_refused && best.promise() > BLOCKED => {
+                    return Ok((best, StopReason::Blocked));
+                }
+                StopReason::StillMoving => {}
+                StopReason::Settled if best.promise() > 0.5 => {
+                    return Ok((best, StopReason::Stalled));
+                }
+                _ => return Ok((best, stop_reason)),
             }
         }
-        Ok((best, Ending::StillMoving))
+        Ok((best, StopReason::StillMoving))
     }
 }
 
 /// Why a search stopped. An unchanged cost alone does not tell a minimum from a failure.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ending {
+pub(super) enum StopReason {
     Settled,
     StillMoving,
     /// Its steps shrank to nothing against energies that could not be solved.
@@ -153,7 +165,7 @@ pub(super) enum Ending {
     Failed,
 }
 
-impl Ending {
+impl StopReason {
     fn of(reason: &TerminationReason) -> Self {
         // With this reason, the tolerance is finer than the arithmetic.
         let at_resolution = matches!(reason, TerminationReason::NoImprovementPossible(_));

@@ -224,5 +224,8 @@ pub(super) fn apply(
         }
     }
     let energies = Energies::from(changed);
-    volume.map_or(Ok(energies.clone()), |volume| energies.with_cell_volume(volume))
+    match volume {
+        Some(volume) => energies.with_cell_volume(volume),
+        None => Ok(energies),
+    }
 }

@@ -92,8 +92,9 @@ fn reference(energies: &Energies, oxide: usize, kelvin: f64, parameters: &[Param
         Part::Entropy if parameter.sets_reference(oxide) => by_entropy,
         _ => 0.0,
     };
-    [(gibbs, -in_kelvin()), (enthalpy, 0.0)]
-        .map(|(value, by_entropy)| jet(value, parameters.iter().map(|own| rate(own, by_entropy))))
+    [(gibbs, -in_kelvin()), (enthalpy, 0.0)].map(|(value, by_entropy)| {
+        jet(value, parameters.iter().map(|parameter| rate(parameter, by_entropy)))
+    })
 }
 
 impl Values {
@@ -110,7 +111,7 @@ impl Values {
         };
         let has_tetrahedra = wanted.iter().any(|quantity| quantity.bridges().is_some());
         let (g, rival) =
-            (local.g(), rival(solution).map(|own| Local::new(own, parameters)).transpose()?);
+            (local.g(), rival(solution).map(|state| Local::new(state, parameters)).transpose()?);
         Ok(Self {
             x,
             slope: if_wanted(&[Quantity::LogActivityM2O, Quantity::LogActivitySiO2], &|| {
@@ -177,28 +178,29 @@ impl<'a> Plan<'a> {
         let (locals, solutions): (Vec<Values>, Vec<Solution>) =
             results.into_iter().collect::<Result<_>>()?;
         let value = |(measurement, uses): (&Measurement, &[Option<usize>; 3])| {
-            let (own, kelvin) =
+            let (melt, kelvin) =
                 (&locals[uses[0].expect("a measurement has a place")], measurement.kelvin.to_f64());
-            let (x, kilojoules) = (own.x, kelvin / in_kelvin());
+            let (x, kilojoules) = (melt.x, kelvin / in_kelvin());
             // G/RT and H/RT of a mole of a pure oxide.
             let pure = |oxide: usize| match uses[oxide + 1].map(|place| &locals[place]) {
                 Some(local) => [&local.g, &local.enthalpy].map(|jet| jet * (1.0 + local.x)),
                 None => reference(energies, oxide, kelvin, parameters),
             };
-            let mixing = |own: &Jet, which: usize| {
-                (own * (1.0 + x) - &pure(0)[which] * x - &pure(1)[which] * (1.0 - x)) * kilojoules
+            let mixing = |of_melt: &Jet, which: usize| {
+                (of_melt * (1.0 + x) - &pure(0)[which] * x - &pure(1)[which] * (1.0 - x))
+                    * kilojoules
             };
             match measurement.quantity {
-                Quantity::Density => own.density.clone(),
+                Quantity::Density => melt.density.clone(),
                 Quantity::LogActivityM2O => {
-                    (&own.g - &own.slope * (x * (1.0 + x)) - &pure(1)[0]) / LN_10
+                    (&melt.g - &melt.slope * (x * (1.0 + x)) - &pure(1)[0]) / LN_10
                 }
                 Quantity::LogActivitySiO2 => {
-                    (&own.g * 2.0 + &own.slope * (1.0 - x * x) - &pure(0)[0]) / LN_10
+                    (&melt.g * 2.0 + &melt.slope * (1.0 - x * x) - &pure(0)[0]) / LN_10
                 }
-                Quantity::GibbsMixing => mixing(&own.g, 0),
-                Quantity::EnthalpyMixing => mixing(&own.enthalpy, 1),
-                tetrahedra => own.tetrahedra[tetrahedra.bridges().unwrap_or_default()].clone(),
+                Quantity::GibbsMixing => mixing(&melt.g, 0),
+                Quantity::EnthalpyMixing => mixing(&melt.enthalpy, 1),
+                tetrahedra => melt.tetrahedra[tetrahedra.bridges().unwrap_or_default()].clone(),
             }
         };
         let values = self.measurements.iter().zip(&self.uses).map(value).collect();

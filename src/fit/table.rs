@@ -64,12 +64,12 @@ fn settle_percent(reading: &mut Reading) {
 
 /// Five shares must add up to one, and fewer to no more.
 fn check_tetrahedra(measurements: &[Measurement]) -> Result<()> {
-    let own = Vec::from_iter(measurements.iter().filter(|m| m.quantity.bridges().is_some()));
-    let sum: f64 = own.iter().map(|m| m.value).sum();
-    require!(own.iter().all(|m| m.x.0 > 0), "a melt without SiO2 has no Qⁿ");
-    require!(own.iter().all(|m| m.value >= 0.0), "a share of Qⁿ must not be negative");
+    let shares = Vec::from_iter(measurements.iter().filter(|m| m.quantity.bridges().is_some()));
+    let sum: f64 = shares.iter().map(|m| m.value).sum();
+    require!(shares.iter().all(|m| m.x.0 > 0), "a melt without SiO2 has no Qⁿ");
+    require!(shares.iter().all(|m| m.value >= 0.0), "a share of Qⁿ must not be negative");
     require!(
-        sum <= 1.0 + SUM_SLACK && (own.len() < 5 || sum >= 1.0 - SUM_SLACK),
+        sum <= 1.0 + SUM_SLACK && (shares.len() < 5 || sum >= 1.0 - SUM_SLACK),
         "the shares of Qⁿ add up to {:.1}%",
         100.0 * sum
     );
@@ -148,14 +148,14 @@ impl Place<'_> {
             Spread::Relative(part) if is_tetrahedra(column) && entry.factor() < 1.0 => part,
             _ => self.propagated(terms, spread, value),
         };
-        let own = entry.number.spread.map(|spread| propagated(entry, spread));
+        let in_cell = entry.number.spread.map(|spread| propagated(entry, spread));
         let beside = column.spread.as_ref().map(|column| self.entry(column)).transpose()?.flatten();
         let Some((beside, kind)) =
             beside.and_then(|entry| entry.heading.uncertainty.map(|kind| (entry, kind)))
         else {
-            return Ok(own);
+            return Ok(in_cell);
         };
-        if own.is_some() {
+        if in_cell.is_some() {
             let cause = bad_input!("the cell has an uncertainty, and so has the column beside it");
             return Err(self.reading.table.locate(self.row, column.index, cause));
         }
@@ -297,9 +297,9 @@ impl Measured {
             .collect::<Result<Vec<Given>>>()?;
         let (mut measurements, mut empty_rows) = (Vec::new(), Vec::new());
         for (row, given) in reading.table.rows.iter().zip(&conditions) {
-            let own = row_measurements(&reading, row, given, &quantities)?;
-            empty_rows.extend(own.is_empty().then_some(row.line));
-            measurements.extend(own);
+            let of_row = row_measurements(&reading, row, given, &quantities)?;
+            empty_rows.extend(of_row.is_empty().then_some(row.line));
+            measurements.extend(of_row);
         }
         require!(!measurements.is_empty(), "{header}: every value is empty");
         let summary = reading.summary(conditions.iter());

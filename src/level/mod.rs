@@ -56,14 +56,14 @@ pub(crate) struct FitDefaults {
     pub start: &'static str,
     pub branch: Branch,
     /// The energies to free. Each later set is tried in addition to those before it.
-    pub sets: &'static [&'static [(&'static str, Evidence)]],
+    pub sets: &'static [&'static [(&'static str, NeededData)]],
     /// Whether a second start, with a weaker Si-O-M bond, can reach a better optimum.
     pub tries_free_oxygen: bool,
 }
 
 /// What data must be given, for a parameter to be free by default.
 #[derive(Clone, Copy)]
-pub(crate) enum Evidence {
+pub(crate) enum NeededData {
     Any,
     Density,
     /// Only activities and mixing energies show the balance of free, bridging and other oxygen.

@@ -32,8 +32,9 @@ impl Polyhedron {
             for step in FACE_DIAGONALS.into_iter().flat_map(|(_, step)| [step, reversed(step)]) {
                 let seen = difference(slots[slot].position, step.map(|c| c * SUBDIVISION));
                 let same =
-                    slots.iter().position(|own| (own.species, own.position) == (species, seen));
-                if let Some(slot) = same.filter(|slot| vertices.iter().all(|own| own.slot != *slot))
+                    slots.iter().position(|slot| (slot.species, slot.position) == (species, seen));
+                if let Some(slot) =
+                    same.filter(|slot| vertices.iter().all(|vertex| vertex.slot != *slot))
                 {
                     vertices.push(Vertex { offset: difference(offset, reversed(step)), slot });
                 }
@@ -83,14 +84,14 @@ impl Model {
     pub(crate) fn polyhedron_orbits(&self) -> Vec<Vec<Polyhedron>> {
         let (sites, mut orbits) = (self.sites(), Vec::<Vec<Polyhedron>>::new());
         let images: Vec<_> = sites.group.iter().map(|g| sites.geometry.slot_images(g)).collect();
-        for own in self.polyhedra() {
-            let first = own.vertices[0].slot;
+        for polyhedron in self.polyhedra() {
+            let first = polyhedron.vertices[0].slot;
             let holds_image = |orbit: &&mut Vec<Polyhedron>| {
                 orbit[0].slots().any(|slot| images.iter().any(|image| image[first] == slot))
             };
             match orbits.iter_mut().find(holds_image) {
-                Some(orbit) => orbit.push(own),
-                None => orbits.push(vec![own]),
+                Some(orbit) => orbit.push(polyhedron),
+                None => orbits.push(vec![polyhedron]),
             }
         }
         orbits

@@ -40,8 +40,8 @@ pub(crate) fn composition(model: &Model, given: &[(&str, Exact)]) -> Result<Comp
     let feasible = |fractions: &[(&str, Exact)]| {
         let found = Composition::centralized(model, fractions).ok()?;
         let rounds_to = |(name, y): &(&str, Exact)| {
-            let own = model.species_named(name).map(|index| &found.0[index].0);
-            own.is_ok_and(|own| Rational::from(own - &y.0).abs() <= slack(y))
+            let fraction = model.species_named(name).map(|index| &found.0[index].0);
+            fraction.is_ok_and(|fraction| Rational::from(fraction - &y.0).abs() <= slack(y))
         };
         (found.0.iter().all(|y| y.0 >= 0) && given.iter().all(rounds_to)).then_some(found)
     };
@@ -54,8 +54,9 @@ pub(crate) fn composition(model: &Model, given: &[(&str, Exact)]) -> Result<Comp
     };
     let without =
         |left_out: usize| feasible(&[&given[..left_out], &given[left_out + 1..]].concat());
-    let is_repeated =
-        |index: usize| given[..index].iter().any(|own| own.0.eq_ignore_ascii_case(given[index].0));
+    let is_repeated = |index: usize| {
+        given[..index].iter().any(|earlier| earlier.0.eq_ignore_ascii_case(given[index].0))
+    };
     let mended = feasible(given).or_else(simplified).or_else(|| {
         (!(0..given.len()).any(is_repeated)).then(|| (0..given.len()).find_map(without))?
     });

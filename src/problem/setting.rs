@@ -38,18 +38,20 @@ impl Given {
     /// These conditions, with those of `fallback` for the rest, and whether the two differ.
     pub fn or(&self, fallback: &Self) -> (Self, bool) {
         let mut differs = false;
-        let mut prefer = |own: &Option<Exact>, other: &Option<Exact>| {
-            differs |=
-                own.as_ref().zip(other.as_ref()).is_some_and(|(a, b)| a.to_f64() != b.to_f64());
-            own.clone().or(other.clone())
+        let mut prefer = |preferred: &Option<Exact>, other: &Option<Exact>| {
+            differs |= preferred
+                .as_ref()
+                .zip(other.as_ref())
+                .is_some_and(|(a, b)| a.to_f64() != b.to_f64());
+            preferred.clone().or(other.clone())
         };
         let (x, kelvin) = (prefer(&self.x, &fallback.x), prefer(&self.kelvin, &fallback.kelvin));
         let pascal = prefer(&self.pascal, &fallback.pascal);
         let k = prefer(&self.k, &fallback.k);
         let mut fractions = self.fractions.clone();
         for (species, y) in &fallback.fractions {
-            match self.fractions.iter().find(|(own, _)| own.eq_ignore_ascii_case(species)) {
-                Some((_, own)) => differs |= own.to_f64() != y.to_f64(),
+            match self.fractions.iter().find(|(name, _)| name.eq_ignore_ascii_case(species)) {
+                Some((_, preferred)) => differs |= preferred.to_f64() != y.to_f64(),
                 None => fractions.push((species.clone(), y.clone())),
             }
         }
@@ -109,8 +111,8 @@ impl Setting {
     }
 
     /// The same with a row's own conditions, and whether they overrule a flag.
-    pub fn for_row(&self, own: Given) -> (Self, bool) {
-        let (conditions, differs) = own.or(&self.conditions);
+    pub fn for_row(&self, of_row: Given) -> (Self, bool) {
+        let (conditions, differs) = of_row.or(&self.conditions);
         (Self { conditions, ..self.clone() }, differs)
     }
 

@@ -220,10 +220,10 @@ pub(crate) fn paper_figures(model: &Model, figures: &Figures) -> Vec<Figure> {
 /// For each quantity, the data with the model, and beside that the residuals.
 pub(crate) fn fit_charts(measurements: &[Measurement], fit: &Fit) -> Vec<Chart> {
     let charts = |quantity: &crate::fit::Quantity| {
-        let own =
+        let pairs =
             || measurements.iter().zip(&fit.predictions).filter(|(m, _)| m.quantity == *quantity);
         let points = |value: fn(f64, f64) -> f64| {
-            own().map(move |(m, model)| (m.x.to_f64(), value(m.value, *model)))
+            pairs().map(move |(m, model)| (m.x.to_f64(), value(m.value, *model)))
         };
         let both = vec![
             Series::new("measured", Mark::Rings, 0, points(|data, _| data)),
@@ -249,8 +249,8 @@ pub(crate) fn fit_charts(measurements: &[Measurement], fit: &Fit) -> Vec<Chart> 
 pub(crate) fn phase_diagram(axis: &str, isotherms: &[(f64, &Isotherm)]) -> Chart {
     let gaps = |fault: bool| {
         let tie_lines = isotherms.iter().flat_map(move |(y, isotherm)| {
-            let own = isotherm.gaps.iter().filter(move |gap| gap.known_fault == fault);
-            own.flat_map(|gap| [(gap.x[0], *y), (gap.x[1], *y), (f64::NAN, f64::NAN)])
+            let gaps = isotherm.gaps.iter().filter(move |gap| gap.known_fault == fault);
+            gaps.flat_map(|gap| [(gap.x[0], *y), (gap.x[1], *y), (f64::NAN, f64::NAN)])
         });
         tie_lines.collect::<Vec<_>>()
     };

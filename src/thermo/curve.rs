@@ -51,7 +51,7 @@ pub(super) fn nearest_on_branch(
     branch: Branch,
     effort: Effort,
 ) -> Vec<Result<State>> {
-    let narrowed = |own: &Problem| own.clone().with_level(own.level.narrowed(branch));
+    let narrowed = |problem: &Problem| problem.clone().with_level(problem.level.narrowed(branch));
     let narrowed = match problems.iter().map(narrowed).collect::<Result<Vec<_>>>() {
         Ok(narrowed) => narrowed,
         Err(error) => return vec![Err(error); problems.len()],

@@ -74,7 +74,7 @@ pub(super) struct Derivatives {
 
 impl Derivatives {
     pub fn of(state: &State) -> Option<Self> {
-        let problem = Some(state.problem()).filter(|own| own.physical().is_some())?;
+        let problem = Some(state.problem()).filter(|problem| problem.physical().is_some())?;
         let molar = Molar::new(state).ok()?;
         let heating = molar.by_log_temperature().map(|response| {
             let pairs = pair_sum(&response.link_masses, &link_enthalpies(problem));

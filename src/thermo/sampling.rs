@@ -34,7 +34,7 @@ pub(super) fn same_curve(a: &Problem, b: &Problem) -> bool {
 fn sampled(problems: Vec<Problem>, branch: Branch, effort: Effort) -> Vec<Result<Sample>> {
     let of = if effort == Effort::Reference { Sample::of_pure_oxide } else { Sample::tangent };
     let sample = |state: Result<State>| {
-        let sample = state.and_then(|own| Ok(of(&Molar::new(&own)?)));
+        let sample = state.and_then(|state| Ok(of(&Molar::new(&state)?)));
         sample.map_err(|error| error.at("at another composition"))
     };
     nearest_on_branch(&problems, branch, effort).into_par_iter().map(sample).collect()
@@ -118,7 +118,7 @@ struct Undecided<'a, 'p> {
 impl<'a, 'p> Undecided<'a, 'p> {
     fn of(index: usize, curve: &Curve<'p>, states: &[&'a Sample]) -> Option<Self> {
         let states = Vec::from_iter(
-            states.iter().copied().filter(|own| curve.plain_stability(own).is_none()),
+            states.iter().copied().filter(|state| curve.plain_stability(state).is_none()),
         );
         (!states.is_empty()).then_some(Self { index, problem: curve.problem, states })
     }
@@ -132,7 +132,8 @@ fn is_concave_along(span: &[Undecided], branch: Branch) -> bool {
     branch == Branch::Global
         && !is_rough(first)
         && span.iter().all(|curve| are_alike(first, curve.problem))
-        && (conditions().all(|own| own.0 == kelvin) || conditions().all(|own| own.1 == pascal))
+        && (conditions().all(|condition| condition.0 == kelvin)
+            || conditions().all(|condition| condition.1 == pascal))
 }
 
 /// The samples of the curves strictly inside a span: the chord's, and true ones where that comes
@@ -212,8 +213,8 @@ mod tests {
         let (problems, branch) = (problems.each_ref(), Branch::Global);
         let solutions = problems.map(|problem| crate::solve(problem).unwrap());
         let mut curves = pure_oxides(&problems, branch);
-        let states = solutions.each_ref().map(|own| Sample::new(own.lowest()).unwrap());
-        fill(&mut curves, &states.each_ref().map(|own| vec![own]), branch);
+        let states = solutions.each_ref().map(|solution| Sample::new(solution.lowest()).unwrap());
+        fill(&mut curves, &states.each_ref().map(|sample| vec![sample]), branch);
         for inner in [1, 2] {
             let truth = in_full(&problems[inner..=inner], branch).remove(0).unwrap();
             let state = Sample::new(solutions[inner].lowest()).unwrap();

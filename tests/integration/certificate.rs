@@ -64,7 +64,10 @@ fn the_surveys_hardest_problems_are_certified_at_the_solvers_minimum() {
         89339,
     ] {
         let outcome = certify(&random::surveyed(&SILICATE, seed), &Default::default(), |_| {});
-        assert!(outcome.is_ok_and(|own| own.closed && !own.improved_on_solver), "{seed}");
+        assert!(
+            outcome.is_ok_and(|outcome| outcome.closed && !outcome.improved_on_solver),
+            "{seed}"
+        );
     }
 }
 

@@ -133,7 +133,7 @@ fn the_properties_include_relaxation() {
     };
     let (x, kelvin, pascal, step) = (0.2, 3000.0, 1e9, 1e-4);
     let problem = at(x, kelvin, pascal).with_approximation(Approximation::Cube).unwrap();
-    let own = nnecvm::thermo::analyse(&problem, Branch::Global).unwrap().properties.unwrap();
+    let properties = nnecvm::thermo::analyse(&problem, Branch::Global).unwrap().properties.unwrap();
     let rate = |moved: &dyn Fn(f64) -> Problem, of: &dyn Fn(&State) -> f64| {
         let [low, high] = [-step, step].map(|part| of(in_cubes(moved(1.0 + part)).lowest()));
         (high - low) / (2.0 * step)
@@ -141,9 +141,13 @@ fn the_properties_include_relaxation() {
     let log_volume = |state: &State| -state.occupancy.ln();
     let expansion = rate(&|factor| at(x, kelvin * factor, pascal), &log_volume) / kelvin;
     let compression = -rate(&|factor| at(x, kelvin, pascal * factor), &log_volume) / pascal;
-    assert_relative_eq!(own.thermal_expansion_per_k.unwrap(), expansion, max_relative = 1e-5);
     assert_relative_eq!(
-        own.compressibility_per_pa.unwrap(),
+        properties.thermal_expansion_per_k.unwrap(),
+        expansion,
+        max_relative = 1e-5
+    );
+    assert_relative_eq!(
+        properties.compressibility_per_pa.unwrap(),
         compression,
         max_relative = 1e-5,
         epsilon = 0.0
@@ -152,7 +156,7 @@ fn the_properties_include_relaxation() {
         |state: &State| state.g * (1.0 + state.problem().silica_fraction().unwrap().to_f64());
     let [pure, mixed] = [0.0, x].map(|x| molar(in_cubes(at(x, kelvin, pascal)).lowest()));
     let potential = mixed - rate(&|factor| at(x * factor, kelvin, pascal), &molar) - pure;
-    let log_activity = own.log10_a_m2o.unwrap() * std::f64::consts::LN_10;
+    let log_activity = properties.log10_a_m2o.unwrap() * std::f64::consts::LN_10;
     assert_abs_diff_eq!(log_activity, potential, epsilon = 1e-6);
 }
 

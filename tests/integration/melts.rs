@@ -39,10 +39,10 @@ fn the_energy_of_a_cell_adds_to_k_at_every_level() {
 
 #[test]
 fn derivatives_by_temperature_and_pressure_allow_for_the_cells_energy() {
-    let own = energies(&format!("cell_energy = {{ h = 2, s = -0.001 }}\n{PHYSICAL}"));
+    let with_cell = energies(&format!("cell_energy = {{ h = 2, s = -0.001 }}\n{PHYSICAL}"));
     for approximation in [Approximation::Face, Approximation::Polyhedron] {
         let at = |kelvin: f64, pascal: f64| {
-            let problem = physical(&own, "0.6", &kelvin.to_string(), &pascal.to_string());
+            let problem = physical(&with_cell, "0.6", &kelvin.to_string(), &pascal.to_string());
             analyse(&problem.with_approximation(approximation).unwrap(), Branch::Global).unwrap()
         };
         let (kelvin, pascal, step) = (1500.0, 2e8, 0.5);
@@ -51,7 +51,7 @@ fn derivatives_by_temperature_and_pressure_allow_for_the_cells_energy() {
         let growth =
             |from: &Analysis, to: &Analysis| (from.state.occupancy / to.state.occupancy).ln();
         let [first, second, third] =
-            [&cold, &middle, &hot].map(|own| own.properties.clone().unwrap());
+            [&cold, &middle, &hot].map(|analysis| analysis.properties.clone().unwrap());
         assert_relative_eq!(
             second.thermal_expansion_per_k.unwrap(),
             growth(&cold, &hot) / (2.0 * step),
@@ -65,8 +65,9 @@ fn derivatives_by_temperature_and_pressure_allow_for_the_cells_energy() {
         let slope = (third.gibbs_mixing_kj_mol - first.gibbs_mixing_kj_mol) / (2.0 * step);
         assert_relative_eq!(second.entropy_mixing_j_mol_k, -1000.0 * slope, max_relative = 1e-5);
         // C = −T·∂²G/∂T², for 1.6 moles of oxygen.
-        let gibbs =
-            |own: &Analysis, change: f64| 1.6 * 8.314_462_618 * (kelvin + change) * own.state.g;
+        let gibbs = |analysis: &Analysis, change: f64| {
+            1.6 * 8.314_462_618 * (kelvin + change) * analysis.state.g
+        };
         let bend =
             (gibbs(&cold, -step) - 2.0 * gibbs(&middle, 0.0) + gibbs(&hot, step)) / (step * step);
         assert_relative_eq!(
@@ -85,8 +86,8 @@ fn a_file_chooses_its_level_unless_a_flag_does() {
     assert!(
         run.stderr.is_empty() && run.stdout.lines().nth(4).unwrap().starts_with("density_g_cm3")
     );
-    let own = desk.json(state);
-    assert!(own["approximation"] == "polyhedron" && own["branch"] == "disordered");
+    let result = desk.json(state);
+    assert!(result["approximation"] == "polyhedron" && result["branch"] == "disordered");
     for flag in ["--approximation face", "--branch ordered"] {
         desk.run(&format!("{state} {flag}")).exits(0).complains(&["describe no real melt"]);
     }
@@ -117,17 +118,17 @@ fn the_shipped_energies_reproduce_the_measured_densities() {
 #[test]
 fn the_shipped_melts_are_the_lowest_states_and_expand_when_heated() {
     for (oxide, _) in SHIPPED {
-        let own = shipped(oxide);
+        let fitted = shipped(oxide);
         let places = Vec::from_iter(
             [700, 1100, 1400, 1700, 2000]
                 .into_iter()
                 .flat_map(|kelvin| (35..=100).step_by(5).map(move |x| (x, kelvin))),
         );
-        let problems =
-            Vec::from_iter(places.iter().map(|(x, kelvin)| {
-                physical(&own, &format!("{x}/100"), &kelvin.to_string(), "101325")
-            }));
-        for ((x, kelvin), analysis) in places.into_iter().zip(analyse_all(&problems, own.branch()))
+        let problems = Vec::from_iter(places.iter().map(|(x, kelvin)| {
+            physical(&fitted, &format!("{x}/100"), &kelvin.to_string(), "101325")
+        }));
+        for ((x, kelvin), analysis) in
+            places.into_iter().zip(analyse_all(&problems, fitted.branch()))
         {
             let analysis = analysis.unwrap();
             assert_eq!(analysis.solution.lowest().order(), Some(Order::Disordered));
@@ -147,9 +148,9 @@ fn a_fit_recovers_an_energy_from_tetrahedra_in_fractions_or_percent() {
         desk.json("sweep --energies k2o-polyhedron --x 0.55:0.75:3 --temperature 900")["points"]
             .take();
     let table = |heading: &str, scale: f64| {
-        let row = |own: &serde_json::Value| {
-            let shares = (2..5).map(|n| format!(",{}", scale * number(&own["qn"][n])));
-            format!("{},900{}\n", own["x"], shares.collect::<String>())
+        let row = |point: &serde_json::Value| {
+            let shares = (2..5).map(|n| format!(",{}", scale * number(&point["qn"][n])));
+            format!("{},900{}\n", point["x"], shares.collect::<String>())
         };
         format!(
             "x,T_K,{heading}\n{}",
@@ -191,7 +192,9 @@ fn a_default_fit_keeps_the_melt_beyond_its_data() {
     let points =
         desk.json("sweep --energies own.toml --x 0.4:1:7 --temperature 1150:2000:3")["points"]
             .take();
-    assert!(points.as_array().unwrap().iter().all(|own| own["minima"][0]["order"] == "disordered"));
+    assert!(
+        points.as_array().unwrap().iter().all(|point| point["minima"][0]["order"] == "disordered")
+    );
     // Densities say nothing of the Si-O-M bond, so it keeps its start, and the melt stays a silicate.
     assert!(desk.read("own.toml").contains("Si-O-M_55 = -20\n"));
     let metasilicate = desk.json("solve --energies own.toml --x 0.5 --temperature 1473");

@@ -30,8 +30,8 @@ fn both_branches_match_an_independent_implementation() {
         serde_json::from_str(include_str!("../data/polyhedron-minima.json")).unwrap();
     assert_eq!(cases.len(), 35);
     for case in cases {
-        let own = energies(case["energies_toml"].as_str().unwrap());
-        let solution = solved(reduced(&own, &case["x"].to_string(), &case["k"].to_string()));
+        let given = energies(case["energies_toml"].as_str().unwrap());
+        let solution = solved(reduced(&given, &case["x"].to_string(), &case["k"].to_string()));
         for (branch, key) in [(Branch::Disordered, "disordered"), (Branch::Ordered, "ordered")] {
             let Some(g) = case[key]["g"].as_f64() else { continue };
             // The other program can miss the lowest minimum, but what it found must be listed.
@@ -160,9 +160,9 @@ fn two_species_at_close_packing_unmix_at_bethes_critical_point() {
     let model = Model::parse(definition, "ising").unwrap();
     let curvature = |kt_over_j: f64| {
         let text = format!("unit = 'kT'\n[contact]\nU-D = {}", 2.0 / kt_over_j);
-        let own = Energies::parse(&model, &text, "ising").unwrap();
+        let ising = Energies::parse(&model, &text, "ising").unwrap();
         let [low, middle, high] =
-            [0.499, 0.5, 0.501].map(|y| solved(posed(&own, &[("A", y)], 40.0)).lowest().g);
+            [0.499, 0.5, 0.501].map(|y| solved(posed(&ising, &[("A", y)], 40.0)).lowest().g);
         low - 2.0 * middle + high
     };
     let critical = 2.0 / 1.2f64.ln();
@@ -192,7 +192,9 @@ fn the_commands_take_the_level_and_its_branches() {
     let (desk, level) = (Desk::new(), "--approximation polyhedron --energies melt.toml");
     let dense = desk.json(&format!("solve {level} --x 0.42 --k 1"));
     assert!(dense["order"] == "ordered" && number(&dense["hand"]) >= 0.0);
-    assert!(dense["minima"].as_array().unwrap().iter().any(|own| own["order"] == "disordered"));
+    assert!(
+        dense["minima"].as_array().unwrap().iter().any(|minimum| minimum["order"] == "disordered")
+    );
     assert_eq!(
         desk.json(&format!("solve {level} --x 0.42 --k 1 --branch disordered"))["hand"],
         0.0
@@ -219,7 +221,7 @@ fn the_commands_take_the_level_and_its_branches() {
         .as_array()
         .unwrap()
         .iter()
-        .find(|own| own["orders"] == json!(["disordered", "ordered"]));
+        .find(|change| change["orders"] == json!(["disordered", "ordered"]));
     let [disordered, ordered] = ["disordered", "ordered"].map(|branch| {
         number(
             &desk.json(&format!(
@@ -235,8 +237,8 @@ fn the_commands_take_the_level_and_its_branches() {
 fn a_fine_sweep_has_the_lowest_minima_of_cold_solves() {
     for k in ["1e-4", "1"] {
         let problem = |step: usize| {
-            let own = reduced(&energies(MELT), &format!("{step}/400"), k);
-            own.with_approximation(Approximation::Polyhedron).unwrap()
+            let problem = reduced(&energies(MELT), &format!("{step}/400"), k);
+            problem.with_approximation(Approximation::Polyhedron).unwrap()
         };
         let problems = Vec::from_iter((0..=400).map(problem));
         for (problem, swept) in problems.iter().zip(nnecvm::solve::sweep(&problems)).step_by(9) {

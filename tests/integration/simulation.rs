@@ -65,8 +65,8 @@ fn the_torus_has_its_published_counts_and_the_sampler_matches_them() {
                 .estimate
                 .unwrap();
         let [k, occupancy] = on_torus(&counts, potential);
-        assert_within_errors(&estimate, |own| own.k, k, 1e-3);
-        assert_within_errors(&estimate, |own| own.occupancy, occupancy, 1e-3);
+        assert_within_errors(&estimate, |found| found.k, k, 1e-3);
+        assert_within_errors(&estimate, |found| found.occupancy, occupancy, 1e-3);
     }
 }
 
@@ -112,8 +112,8 @@ fn a_thin_hard_core_gas_follows_the_virial_series() {
         .unwrap()
         .estimate
         .unwrap();
-    assert_within_errors(&estimate, |own| own.g, g, 3e-3);
-    assert_within_errors(&estimate, |own| own.occupancy, 0.05, 2e-4);
+    assert_within_errors(&estimate, |found| found.g, g, 3e-3);
+    assert_within_errors(&estimate, |found| found.occupancy, 0.05, 2e-4);
 }
 
 /// With no contact energy, an ideal gas of free oxygens and lone tetrahedra. A tetrahedron's
@@ -140,8 +140,8 @@ fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
     let problem =
         reduced(&energies(&MELT.replace("0.6", "0").replace("-3.0", "-6")), "0.2", &k.to_string());
     let estimate = simulate(&problem, &options(10, 2_000, 3), |_| {}).unwrap().estimate.unwrap();
-    assert_within_errors(&estimate, |own| own.g, g, 0.01);
-    assert_within_errors(&estimate, |own| own.occupancy / k, 2.0, 0.03);
+    assert_within_errors(&estimate, |found| found.g, g, 0.01);
+    assert_within_errors(&estimate, |found| found.occupancy / k, 2.0, 0.03);
     assert!(estimate.values.qn[0] > 0.995);
 }
 
@@ -177,10 +177,10 @@ fn assert_agrees_with_the_independent_runs(is_chosen: fn(usize) -> bool) {
         // The errors of all but two others leave out a smaller lag, and their lattice has another size.
         let lag = if [2, 9].contains(&index) { 0.0 } else { 1.0 };
         for (key, systematic) in [("g", 0.01), ("k", 0.004), ("x", 0.004), ("occupancy", 0.004)] {
-            let own = number(&found["standard_errors"][key]);
+            let ours = number(&found["standard_errors"][key]);
             let error =
-                own.hypot(number(&case["standard_errors"][key])).hypot(lag * systematic / 2.0);
-            assert!(own < 0.011, "{index}: {key} ± {own}");
+                ours.hypot(number(&case["standard_errors"][key])).hypot(lag * systematic / 2.0);
+            assert!(ours < 0.011, "{index}: {key} ± {ours}");
             assert_abs_diff_eq!(number(&found[key]), number(&case[key]), epsilon = 4.0 * error);
         }
         assert_abs_diff_eq!(
@@ -286,8 +286,8 @@ fn the_errors_of_a_nearly_empty_lattice_cover_the_exact_values() {
     (0..4).into_par_iter().for_each(|seed| {
         let estimate =
             simulate(&problem, &options(8, 2_000, seed), |_| {}).unwrap().estimate.unwrap();
-        assert_within_errors(&estimate, |own| own.occupancy, occupancy, 1e-6);
-        assert_within_errors(&estimate, |own| own.g, z.ln(), 0.05);
+        assert_within_errors(&estimate, |found| found.occupancy, occupancy, 1e-6);
+        assert_within_errors(&estimate, |found| found.g, z.ln(), 0.05);
     });
 }
 
@@ -347,7 +347,7 @@ fn an_ordered_phase_is_reached_around_its_transition() {
         .unwrap();
     assert_within_errors(
         &estimate,
-        |own| own.k,
+        |found| found.k,
         4f64.exp().ln_1p() / 2.0 + 2f64.ln() / 512.0,
         3e-4,
     );
@@ -379,7 +379,7 @@ fn a_melt_coexists_with_a_sheet_silicate() {
     let found =
         desk.json("simulate --energies hard.toml --x 0.62 --k 0.3 --size 10 --precision 0.01 --time-budget 10m");
     let present =
-        found["phases"].as_array().unwrap().iter().filter(|own| number(&own["share"]) > 0.01);
+        found["phases"].as_array().unwrap().iter().filter(|phase| number(&phase["share"]) > 0.01);
     let [melt, sheet] = Vec::from_iter(present)[..] else { panic!("{found}") };
     assert!(melt["crystal"] == false && sheet["crystal"] == true, "{found}");
     assert!(
@@ -389,8 +389,10 @@ fn a_melt_coexists_with_a_sheet_silicate() {
     assert!(number(&found["qn"][3]) > 0.75, "{found}");
     // The lever rule, in Si for each oxygen.
     let silicon = |x: f64| x / (1.0 + x);
-    let mean: f64 =
-        [melt, sheet].iter().map(|own| number(&own["share"]) * silicon(number(&own["x"]))).sum();
+    let mean: f64 = [melt, sheet]
+        .iter()
+        .map(|phase| number(&phase["share"]) * silicon(number(&phase["x"])))
+        .sum();
     assert_abs_diff_eq!(mean, silicon(0.62), epsilon = 2e-3);
     // The perfect sheet has 150 straight bridges, and 100 metals with six places each. To its ln Ξ,
     // the sheet's positions and defects add a little.
@@ -465,6 +467,6 @@ fn a_crystal_without_defects_coexists_with_a_gas() {
             .as_array()
             .unwrap()
             .iter()
-            .any(|own| own["crystal"] == true && own["equilibrated"] == true)
+            .any(|phase| phase["crystal"] == true && phase["equilibrated"] == true)
     );
 }

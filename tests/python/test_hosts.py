@@ -36,9 +36,9 @@ def test_dask_spreads_sweeps_and_simulations(melt):
 
 
 def test_a_forked_child_can_solve():
-    own = gas(0.1)
+    in_parent = gas(0.1)
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply_async(gas, [0.1]).get(timeout=60) == own
+        assert pool.apply_async(gas, [0.1]).get(timeout=60) == in_parent
 
 
 def test_a_fork_while_a_thread_builds_the_cubes_does_not_hang():

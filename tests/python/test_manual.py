@@ -17,11 +17,11 @@ NUMBER = re.compile(r"(-?\d+\.?\d*(?:e-?\d+)?)")
 
 def is_shown_as(printed, shown):
     """Equal but for spaces and a number's last digits. `…` stands for the rest of a line."""
-    ours, theirs = (NUMBER.split(" ".join(own.split())) for own in (printed, shown.rstrip("…")))
+    ours, theirs = (NUMBER.split(" ".join(text.split())) for text in (printed, shown.rstrip("…")))
     if shown.endswith("…"):
         ours = ours[: len(theirs)]
         ours[-1] = ours[-1][: len(theirs[-1])]
-    numbers = [[float(text) for text in own[1::2]] for own in (ours, theirs)]
+    numbers = [[float(text) for text in parts[1::2]] for parts in (ours, theirs)]
     return ours[::2] == theirs[::2] and numbers[0] == pytest.approx(numbers[1], 1e-4, 1e-9)
 
 
@@ -46,7 +46,7 @@ def test_a_page_shows_its_real_output(page, monkeypatch):
             printed = iter(run.stdout.decode().splitlines())
             assert run.returncode == command.endswith("# exits 1"), run.stdout
             for line in filter(lambda line: line.strip("… "), shown):
-                assert any(is_shown_as(own, line) for own in printed), (command, line)
+                assert any(is_shown_as(output, line) for output in printed), (command, line)
 
 
 def anchors(page):

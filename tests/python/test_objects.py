@@ -24,7 +24,7 @@ def test_a_problem_is_solved_certified_and_pickled():
     assert proof.lower <= SILICA + 1e-14 and proof.upper >= SILICA - 1e-14
     assert model.diagonal_classes == 384 and "384" in repr(model) and "x=0.5" in repr(problem)
     assert pickle.loads(pickle.dumps([model, problem, state])) == [model, problem, state]
-    assert all("<table>" in own._repr_html_() for own in (model, problem, state))
+    assert all("<table>" in shown._repr_html_() for shown in (model, problem, state))
 
 
 def test_energies_are_built_and_read_as_numbers(project, melt):
@@ -79,7 +79,9 @@ def test_only_unusual_caveats_warn_and_each_has_words(project, melt):
         assert "negative-entropy" in nnecvm.solve(energies=melt, x=0.6, k=1e-4).caveats
         assert not caught
         nnecvm.Problem(energies=melt, x=0.1, k=1e-4).solve()
-    assert [own.filename for own in caught if "dilute silica" in str(own.message)] == [__file__]
+    assert [warning.filename for warning in caught if "dilute silica" in str(warning.message)] == [
+        __file__
+    ]
     codes = re.findall(
         r"^\| `([\w-]+)` \|", (project / "docs/caveats.md").read_text(), re.MULTILINE
     )

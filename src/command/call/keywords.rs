@@ -120,7 +120,7 @@ impl Keywords {
         all: &[T],
     ) -> Result<Option<T>> {
         let named = |text: String| {
-            let found = all.iter().find(|own| name_of(own) == text);
+            let found = all.iter().find(|choice| name_of(choice) == text);
             found.copied().ok_or_else(|| not_among(key, &text, all.iter().map(name_of)))
         };
         self.text(key)?.map(named).transpose()

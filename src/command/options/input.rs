@@ -126,7 +126,7 @@ impl Input {
     }
 
     pub fn model(&self) -> Result<Model> {
-        match self.name(|name| BUILT_IN.iter().any(|(own, _)| *own == name)) {
+        match self.name(|name| BUILT_IN.iter().any(|(built_in, _)| *built_in == name)) {
             Some(name) => Model::built_in(name),
             None => self.parsed(&LAST_MODEL, "", Model::parse),
         }
@@ -134,7 +134,7 @@ impl Input {
 
     pub fn energies(&self, model: &Model) -> Result<Energies> {
         let parse = |text: &str, source: &str| Energies::parse(model, text, source);
-        match self.name(|name| SHIPPED.iter().any(|(own, _)| *own == name)) {
+        match self.name(|name| SHIPPED.iter().any(|(shipped, _)| *shipped == name)) {
             Some(name) => Energies::shipped(model, name),
             None => self.parsed(&LAST_ENERGIES, model.definition(), parse),
         }
@@ -186,7 +186,7 @@ impl Reading {
     pub(crate) fn open_all(&self, tables: &[Input]) -> Result<Vec<Source>> {
         let sources = tables
             .iter()
-            .map(|own| own.table(self.sheet.as_deref()))
+            .map(|input| input.table(self.sheet.as_deref()))
             .collect::<Result<Vec<_>>>()?;
         require!(
             self.sheet.is_none() || sources.iter().any(Source::is_workbook),

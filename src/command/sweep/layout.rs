@@ -2,9 +2,8 @@
 
 use crate::base::record::{Named, Record};
 use crate::report::text;
-use crate::thermo::Analysis;
-use crate::thermo::columns;
 use crate::thermo::record::{Anisotropy, Heading, StateValues, Summary, inputs};
+use crate::thermo::{Analysis, columns};
 use crate::{Caveat, Problem, Result};
 use serde::Serialize;
 use std::collections::BTreeSet;

@@ -12,9 +12,8 @@ use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION};
 use crate::base::record::{Record, fields, name_of};
 use crate::level::Ability;
 use crate::report::chart::svg;
-use crate::thermo::columns;
 use crate::thermo::record::Heading;
-use crate::thermo::{Analysis, analyse_all};
+use crate::thermo::{Analysis, analyse_all, columns};
 use crate::{Caveat, Error, Result};
 use chart::{chart, plotted_columns};
 use layout::{Format, Layout, Point};
@@ -141,7 +140,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
         |path: &PathBuf| if extension(path) == "json" { Format::Json } else { Format::Csv };
     let format = request.format.or(request.out.as_ref().map(by_name));
     let (layout, inputs) =
-        (format.map(|own| Layout::new(own, &first, &outputs)), request.problem.paths());
+        (format.map(|format| Layout::new(format, &first, &outputs)), request.problem.paths());
     request.problem.warn_without_temperature(host);
     let files = Outputs::new(&request.out, format.map_or("", Format::extension), &inputs, host)?
         .with_plot(&request.plot, &inputs, host)?;

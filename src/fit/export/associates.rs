@@ -72,8 +72,10 @@ impl Liquid {
     /// Newton's method on two equations in logarithms: the fractions add up to 1, and the species
     /// that are richer in SiO2 than the melt balance those that are poorer.
     pub fn equilibrium(&self, sample: &Sample) -> Option<Equilibrium> {
-        let formed =
-            self.associates.iter().map(|own| (own.oxides(), own.coefficients.dot(&sample.basis())));
+        let formed = self
+            .associates
+            .iter()
+            .map(|associate| (associate.oxides(), associate.coefficients.dot(&sample.basis())));
         let species: Vec<(Vector2<f64>, f64)> =
             formed.chain([(Vector2::x(), 0.0), (Vector2::y(), 0.0)]).collect();
         let richness = |oxides: &Vector2<f64>| (1.0 - sample.x) * oxides[0] - sample.x * oxides[1];
@@ -101,14 +103,16 @@ impl Liquid {
             let jacobian: Matrix2<f64> = weights
                 .iter()
                 .zip(&species)
-                .map(|(own, (oxides, _))| own * oxides.transpose())
+                .map(|(weight, (oxides, _))| weight * oxides.transpose())
                 .sum();
             let inverse = jacobian.try_inverse()?;
             let step = -inverse * Vector2::new(top + total.ln(), (rich / poor).ln());
             potentials += step * (LONGEST_STEP / step.amax()).min(1.0);
             if step.norm() < 1e-10 {
-                let slopes =
-                    weights[..self.associates.len()].iter().map(|own| inverse * own).collect();
+                let slopes = weights[..self.associates.len()]
+                    .iter()
+                    .map(|weight| inverse * weight)
+                    .collect();
                 return Some(Equilibrium { misses: potentials - sample.potentials, slopes });
             }
         }

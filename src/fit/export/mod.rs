@@ -36,8 +36,8 @@ pub(crate) struct Export {
 /// The ranges that are given, or else those of the energies' own fit.
 fn ranges(setting: &Setting, given: [Option<[Exact; 2]>; 2]) -> Result<[[Exact; 2]; 2]> {
     let range = |which: usize, option: OptionName| {
-        let own = setting.energies.0.calibration.ranges[which].clone();
-        let range = given[which].clone().or(own).filter(|[low, high]| low < high);
+        let calibrated = setting.energies.0.calibration.ranges[which].clone();
+        let range = given[which].clone().or(calibrated).filter(|[low, high]| low < high);
         range.ok_or_else(|| {
             bad_input!("an export needs a range from low to high; give {option} LOW:HIGH")
         })
@@ -62,9 +62,10 @@ fn sampled(setting: &Setting, ranges: &[[Exact; 2]; 2]) -> Result<(Vec<Sample>, 
     let places =
         Vec::from_iter(kelvins.iter().flat_map(|kelvin| xs.iter().map(move |x| (x, kelvin))));
     let problem = |&(x, kelvin): &(&Exact, &Exact)| {
-        let mut own = setting.clone();
-        (own.conditions.x, own.conditions.kelvin) = (Some(x.clone()), Some(kelvin.clone()));
-        own.problem()?.with_level(own.level.narrowed(own.branch))
+        let mut at_point = setting.clone();
+        (at_point.conditions.x, at_point.conditions.kelvin) =
+            (Some(x.clone()), Some(kelvin.clone()));
+        at_point.problem()?.with_level(at_point.level.narrowed(at_point.branch))
     };
     let problems = places.iter().map(problem).collect::<Result<Vec<_>>>()?;
     let (mut samples, mut remarks) = (Vec::new(), Remarks::default());

@@ -32,7 +32,7 @@ fn candidate(cations: [u32; 2], depth: f64, samples: &[Sample]) -> Associate {
     for isotherm in samples.chunk_by(|a, b| a.kelvin == b.kelvin) {
         let peak = isotherm
             .iter()
-            .map(|own| associate.oxides().dot(&own.potentials))
+            .map(|sample| associate.oxides().dot(&sample.potentials))
             .fold(f64::NEG_INFINITY, f64::max);
         let basis = isotherm[0].basis();
         normal += basis * basis.transpose();
@@ -103,8 +103,8 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Refinement<'_> {
         let rows = stressed(misfit(&self.liquid(), self.samples));
         let count = rows.nrows();
         self.rows = rows.resize_vertically(count + change.len(), 0.0);
-        for (j, own) in change.iter().enumerate() {
-            (self.rows[(count + j, 0)], self.rows[(count + j, j + 1)]) = (TIE * own, TIE);
+        for (j, coefficient) in change.iter().enumerate() {
+            (self.rows[(count + j, 0)], self.rows[(count + j, j + 1)]) = (TIE * coefficient, TIE);
         }
     }
 
@@ -146,9 +146,10 @@ fn most_promising(liquid: &Liquid, samples: &[Sample]) -> Option<[u32; 2]> {
         (rows.column(0).dot(&new) / new.norm(), cations)
     };
     let all = SILICON.into_iter().flat_map(|silicon| METAL.map(|metal| [silicon, metal]));
-    let unused = Vec::from_iter(
-        all.filter(|cations| liquid.associates.iter().all(|own| own.cations != *cations)),
-    );
+    let unused =
+        Vec::from_iter(all.filter(|cations| {
+            liquid.associates.iter().all(|associate| associate.cations != *cations)
+        }));
     let gains: Vec<_> = unused.into_par_iter().map(gain).filter(|(gain, _)| *gain > 0.0).collect();
     gains.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cations)| cations)
 }

@@ -97,17 +97,17 @@ fn names(Associate { cations: [silicon, metals], .. }: &Associate, metal: &str) 
 }
 
 fn gibbs(associate: &Associate, metal: &str) -> String {
-    let (oxides, own) = (associate.oxides(), associate.coefficients * *GAS_CONSTANT);
-    let [constant, linear] = [own[0] * UNIT_KELVIN, own[1] - own[2] * UNIT_KELVIN.ln()];
+    let (oxides, terms) = (associate.oxides(), associate.coefficients * *GAS_CONSTANT);
+    let [constant, linear] = [terms[0] * UNIT_KELVIN, terms[1] - terms[2] * UNIT_KELVIN.ln()];
     format!(
         "{}*GSIO2L# +{}*G{metal}2OL# {constant:+.4} {linear:+.7}*T {:+.8}*T*LN(T)",
-        oxides[0], oxides[1], own[2]
+        oxides[0], oxides[1], terms[2]
     )
 }
 
 pub(super) fn text(liquid: &Liquid, header: &Header) -> String {
     let symbol = header.setting.energies.modifier();
-    let (metal, [oxygen, silicon, own]) = (symbol.to_uppercase(), atomic_masses(symbol));
+    let (metal, [oxygen, silicon, metal_mass]) = (symbol.to_uppercase(), atomic_masses(symbol));
     let mut species = vec![
         (["SIO2".into(), "SI1O2".into()], "GSIO2L#".into()),
         ([format!("{metal}2O"), format!("{metal}2O1")], format!("G{metal}2OL#")),
@@ -121,7 +121,7 @@ pub(super) fn text(liquid: &Liquid, header: &Header) -> String {
     let constituents =
         Vec::from_iter(species.iter().map(|([name, _], _)| name.as_str())).join(", ");
     let elements = [
-        (metal.as_str(), "BCC_A2", own),
+        (metal.as_str(), "BCC_A2", metal_mass),
         ("O", "1/2_MOLE_O2(G)", oxygen),
         ("SI", "DIAMOND_A4", silicon),
     ];

@@ -15,8 +15,8 @@ struct FaceWeights<'a> {
 impl FaceWeights<'_> {
     fn of(&self, face: usize, corners: &Corners) -> f64 {
         let side = self.cubes.side(face, corners);
-        let own = side.and_then(|side| self.point.support().renumbered[side as usize]);
-        own.map_or(0.0, |side| self.point.potentials[side as usize].exp())
+        let side = side.and_then(|side| self.point.support().renumbered[side as usize]);
+        side.map_or(0.0, |side| self.point.potentials[side as usize].exp())
     }
 
     /// The table of the face that holds two corners, by the state of the second and of the first.
@@ -86,8 +86,8 @@ pub(super) fn ceiling(model: &Model, cubes: &Cubes, point: &Point) -> f64 {
         }
     }
 
-    let (mut own, opposite) = (faces.alone(0), faces.alone(OPPOSITE));
-    entropy += opposite[1..].iter().sum::<f64>() * spread(&own);
-    own[0] = point.value.voids.cubes / opposite[0];
-    entropy + opposite[0] * spread(&own)
+    let (mut corner, opposite) = (faces.alone(0), faces.alone(OPPOSITE));
+    entropy += opposite[1..].iter().sum::<f64>() * spread(&corner);
+    corner[0] = point.value.voids.cubes / opposite[0];
+    entropy + opposite[0] * spread(&corner)
 }

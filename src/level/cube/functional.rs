@@ -132,7 +132,7 @@ impl Support {
         let mut gradient = Vec::new();
         for (index, unknown) in self.unknowns.iter().enumerate() {
             let of_cubes = mean(potentials, index) * DIAGONALS;
-            let (own, through_sites) = match unknown.ends {
+            let (of_pair, through_sites) = match unknown.ends {
                 Some([near, far]) => {
                     let log_probability =
                         logs[index].clone() - k.constant(unknown.size as f64).ln();
@@ -141,8 +141,8 @@ impl Support {
                 }
                 None => (k.constant(0.0), by_d.clone() * 2.0),
             };
-            g = g + masses[index].clone() * (of_cubes.clone() + own.clone());
-            gradient.push(of_cubes + own + through_sites + DIAGONALS / FACES);
+            g = g + masses[index].clone() * (of_cubes.clone() + of_pair.clone());
+            gradient.push(of_cubes + of_pair + through_sites + DIAGONALS / FACES);
         }
         gradient.push(by_z);
         logs.push(log_z.clone());

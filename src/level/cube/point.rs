@@ -45,7 +45,9 @@ impl Point {
         };
         let cubes = stage.support.incidence.cubes.iter().map(mass).collect();
         let value = stage.support.value(cubes, &potentials, &log_z, &stage.energies, &stage.k);
-        value.gradient.iter().all(|entry| entry.is_finite()).then_some(())?;
+        if !value.gradient.iter().all(|entry| entry.is_finite()) {
+            return None;
+        }
         let log_shares: Vec<f64> = value.shares.iter().map(|share| share.ln()).collect();
         let basis = basis.filter(|basis| basis.suits(&log_shares)).cloned();
         let basis =

@@ -32,7 +32,8 @@ struct Iterate<'a> {
 impl Iterate<'_> {
     fn value(&self) -> Value<Float> {
         let support = self.point.support();
-        let factors: Vec<Float> = self.potentials.iter().map(|own| own.clone().exp()).collect();
+        let factors: Vec<Float> =
+            self.potentials.iter().map(|potential| potential.clone().exp()).collect();
         let mass = |CubeClass { sides, size, .. }: &CubeClass| {
             let size = Float::with_val(self.k.prec(), size);
             sides.iter().fold(size, |product, &side| product * &factors[side as usize])
@@ -69,7 +70,10 @@ impl Iterate<'_> {
     }
 
     fn advance(&mut self, step: &Step) {
-        self.potentials.iter_mut().zip(&step.potentials).for_each(|(own, change)| *own += change);
+        self.potentials
+            .iter_mut()
+            .zip(&step.potentials)
+            .for_each(|(potential, change)| *potential += change);
         self.log_z += step.logs[step.logs.len() - 1];
         for (force, &basic) in self.forces.iter_mut().zip(&self.point.basis.exact.basic) {
             *force += step.multipliers[basic];

@@ -78,7 +78,7 @@ struct Continuation {
 type Rated = (f64, Point);
 
 /// A descent that failed, and the last point before it that was good.
-struct Ending {
+struct FailedDescent {
     before: Option<Box<Point>>,
     stop: Stop,
 }
@@ -122,7 +122,7 @@ impl Search<'_> {
     fn without_runaways(&self, point: &Point, slid: &Point) -> Option<Point> {
         let mut stage = point.stage.clone();
         for (index, energy) in stage.energies.iter_mut().enumerate().skip(1) {
-            let [was, is] = [point, slid].map(|own| own.value.logs[index]);
+            let [was, is] = [point, slid].map(|point| point.value.logs[index]);
             if is > was + RUNAWAY_GROWTH && is > RUNAWAY_MASS.ln() {
                 *energy += EMPTYING_ENERGY;
             }
@@ -132,9 +132,9 @@ impl Search<'_> {
     }
 
     /// Follows a continuation: it raises the energies, and then moves K, in steps to the problem's.
-    fn follow(&self, continuation: Continuation) -> std::result::Result<Rated, Ending> {
+    fn follow(&self, continuation: Continuation) -> std::result::Result<Rated, FailedDescent> {
         let Continuation { mut k, mut part, mut emptyings } = continuation;
-        let stalled = || Ending { before: None, stop: Stop::Stalled };
+        let stalled = || FailedDescent { before: None, stop: Stop::Stalled };
         let stage = |k, part: f64| {
             let energies = self.goal.energies.iter().map(|energy| energy * part).collect();
             Stage { energies, ..self.at(k) }
@@ -152,7 +152,7 @@ impl Search<'_> {
                     emptyings -= 1;
                     continue;
                 }
-                Err(stop) => return Err(Ending { before: Some(Box::new(before)), stop }),
+                Err(stop) => return Err(FailedDescent { before: Some(Box::new(before)), stop }),
             }
             match part < 1.0 {
                 true => part = (part + ENERGY_STEP).min(1.0),
@@ -162,7 +162,7 @@ impl Search<'_> {
         }
     }
 
-    fn outcomes(&self) -> Vec<std::result::Result<Rated, Ending>> {
+    fn outcomes(&self) -> Vec<std::result::Result<Rated, FailedDescent>> {
         let k = if self.goal.k < IN_STEPS.k { EASY_START } else { self.goal.k };
         let at_once = Continuation { k, ..IN_STEPS };
         if self.effort == Effort::Sample {
@@ -182,7 +182,7 @@ impl Search<'_> {
     /// The last minimum of the branch through `before`, if that lies near the problem's K.
     fn last_state(&self, before: &Point) -> Option<CubeMinimum> {
         let settled =
-            |from: &Point, k| self.settle(from.restaged(self.at(k))?).ok().map(|(_, own)| own);
+            |from: &Point, k| self.settle(from.restaged(self.at(k))?).ok().map(|(_, point)| point);
         let (mut last, mut beyond) = (settled(before, self.goal.k * NEAR_THE_END)?, self.goal.k);
         for _ in 0..BISECTIONS {
             let middle = (last.stage.k + beyond) / 2.0;
@@ -217,7 +217,7 @@ impl Search<'_> {
         for outcome in self.outcomes() {
             match outcome {
                 Ok(point) => points.push(point),
-                Err(Ending { before: Some(before), stop: Stop::Slid(slid) }) => {
+                Err(FailedDescent { before: Some(before), stop: Stop::Slid(slid) }) => {
                     slides.push((before, slid))
                 }
                 Err(_) => {}

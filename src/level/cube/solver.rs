@@ -6,14 +6,12 @@ use super::response::CubeSensitivity;
 use super::search::{CubeMinimum, Search};
 use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
-use crate::base::error::bad_input;
-use crate::base::error::require;
+use crate::base::error::{bad_input, require};
 use crate::base::record::{Record, fields};
-use crate::level::FitDefaults;
 use crate::level::state::{
     CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
 };
-use crate::level::{Ability, Effort, Solver};
+use crate::level::{Ability, Effort, FitDefaults, Solver};
 use crate::model::cube::CENTRE;
 use crate::{Problem, Result, limits};
 use std::sync::Arc;
@@ -59,7 +57,9 @@ impl Minimum for CubeMinimum {
 
     fn qn(&self, problem: &Problem) -> Option<[f64; 5]> {
         let model = problem.model();
-        model.is_binary_silicate().then_some(())?;
+        if !model.is_binary_silicate() {
+            return None;
+        }
         let sites = model.sites();
         let holds_centre = |state: u16| {
             let mut slots = sites.ligands[state as usize].iter().map(|&slot| &model.slots()[slot]);

@@ -12,7 +12,7 @@ use std::collections::HashMap;
 
 /// Every state of the cube with its probability, from the admissibility matrices.
 fn cube_pmf(state: &State) -> Vec<(Corners, f64)> {
-    let minimum: &CubeMinimum = state.own().unwrap();
+    let minimum: &CubeMinimum = state.minimum_as().unwrap();
     let (model, point) = (state.problem().model(), &minimum.point);
     let (cubes, sites, matrices) =
         (model.cubes().unwrap(), model.sites(), model.admissibility_matrices());
@@ -56,7 +56,7 @@ fn errors(bond: f64, contact: f64, x: &str, k: f64) -> [f64; 3] {
     let problem = silicate_problem(&energies, x, &k.to_string()).unwrap();
     let solution = solve(&problem.with_approximation(Approximation::Cube).unwrap()).unwrap();
     let state = solution.lowest();
-    let minimum: &CubeMinimum = state.own().unwrap();
+    let minimum: &CubeMinimum = state.minimum_as().unwrap();
 
     let pmf = cube_pmf(state);
     let seven = shannon(marginal(&pmf, 1..8).into_values());

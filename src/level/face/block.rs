@@ -70,20 +70,22 @@ impl Block {
         // By row, and by whether the other end bridges.
         let mut halves = vec![[nothing(), nothing()]; self.rows.len()];
         let mut log_sums = [nothing(), nothing(), nothing()];
-        for (own, &(a, near)) in halves.iter_mut().zip(&self.rows) {
+        for (by_far_end, &(a, near)) in halves.iter_mut().zip(&self.rows) {
             for &(b, far) in &self.rows {
-                own[far] = log_add(own[far].clone(), log_pair(a, b));
+                by_far_end[far] = log_add(by_far_end[far].clone(), log_pair(a, b));
             }
             for far in near..2 {
-                log_sums[near + far] = log_add(log_sums[near + far].clone(), own[far].clone());
+                log_sums[near + far] =
+                    log_add(log_sums[near + far].clone(), by_far_end[far].clone());
             }
         }
         let reweighting = terms.reweighting(&log_sums);
 
         // The derivative of each sort's ln factor by the potential of one row.
-        let factor_slopes = |(own, &(_, near)): (&[R; 2], &(usize, usize))| -> [R; 3] {
+        let factor_slopes = |(by_far_end, &(_, near)): (&[R; 2], &(usize, usize))| -> [R; 3] {
             let of_sum = |far: usize| {
-                fraction(&own[far], &log_sums[near + far]) * if near == far { 2.0 } else { 1.0 }
+                fraction(&by_far_end[far], &log_sums[near + far])
+                    * if near == far { 2.0 } else { 1.0 }
             };
             let [first, second] = [0, 1].map(of_sum);
             reweighting.slopes.each_ref().map(|by_sum| {
@@ -93,9 +95,9 @@ impl Block {
         let factor_slopes: Vec<[R; 3]> = halves.iter().zip(&self.rows).map(factor_slopes).collect();
 
         let (mut log_masses, mut slopes) = (Vec::new(), Vec::new());
-        for (own, &(a, near)) in halves.iter().zip(&self.rows) {
+        for (by_far_end, &(a, near)) in halves.iter().zip(&self.rows) {
             let weighted = |log: R, far: usize| log + reweighting.log_factors[near + far].clone();
-            let parts = [0, 1].map(|far| weighted(own[far].clone(), far));
+            let parts = [0, 1].map(|far| weighted(by_far_end[far].clone(), far));
             let log_mass = log_add(parts[0].clone(), parts[1].clone());
             let [first, second] = parts.map(|part| fraction(&part, &log_mass));
             let slope = |(&(b, far), by_sort): (&(usize, usize), &[R; 3])| {

@@ -214,7 +214,9 @@ impl Iterate {
     /// The same point with its constraints met better, which may let a step show its gain.
     fn tightened(&self) -> Option<Self> {
         let tolerance = self.residuals.largest() / 100.0;
-        (tolerance > self.accuracy()).then_some(())?;
+        if tolerance <= self.accuracy() {
+            return None;
+        }
         Self::restored(self.support.clone(), self.point.clone(), tolerance, 4 * RESTORING_STEPS)
     }
 

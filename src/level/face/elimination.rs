@@ -65,15 +65,15 @@ impl DominantSystem {
     fn triangulate<S: Simd>(&mut self, simd: S) {
         let width = self.width;
         for pivot in (0..self.unknowns).step_by(2) {
-            let (own, later) = (pivot / BLOCK * BLOCK, (pivot + 2) / BLOCK * BLOCK);
+            let (start, later) = (pivot / BLOCK * BLOCK, (pivot + 2) / BLOCK * BLOCK);
             let (first, rest) = self.entries[pivot * width..].split_at_mut(width);
             let size = first[pivot];
-            normalize(simd, &mut first[own..], size);
+            normalize(simd, &mut first[start..], size);
             let Some((second, below)) = rest.split_at_mut_checked(width) else { return };
             let factor = second[pivot];
-            subtract(simd, &mut second[own..], factor, &first[own..]);
+            subtract(simd, &mut second[start..], factor, &first[start..]);
             let size = second[pivot + 1];
-            normalize(simd, &mut second[own..], size);
+            normalize(simd, &mut second[start..], size);
 
             let (coupling, sources) = (first[pivot + 1], [&first[later..], &second[later..]]);
             for row in below.chunks_exact_mut(width) {
@@ -126,9 +126,9 @@ mod tests {
                 + DMatrix::identity(unknowns, unknowns) * 15.0;
             let right = DMatrix::from_fn(unknowns, sides, |i, j| varied(j + 1, i));
             let mut system = DominantSystem::zeros(unknowns, sides);
-            for (i, (coefficients, own)) in system.equations().enumerate() {
+            for (i, (coefficients, right_sides)) in system.equations().enumerate() {
                 (0..unknowns).for_each(|j| coefficients[j] = matrix[(i, j)]);
-                (0..sides).for_each(|j| own[j] = right[(i, j)]);
+                (0..sides).for_each(|j| right_sides[j] = right[(i, j)]);
             }
             system.solve();
             let expected = matrix.lu().solve(&right).unwrap();

@@ -156,7 +156,7 @@ impl State {
     /// The multipliers of Eqs. (123) and (124). Only the face level has them, with a symmetry.
     pub fn multipliers(&self) -> Option<Multipliers> {
         let FeasiblePoint { support, point, .. } =
-            self.own().filter(|_| self.problem.level.has(Ability::PaperFunctional))?;
+            self.minimum_as().filter(|_| self.problem.level.has(Ability::PaperFunctional))?;
         let model = self.problem.orbits();
         let mut marginalization = vec![None; model.rows().len()];
         let scale = MultiplierScale { model, theta: self.theta };

@@ -152,7 +152,9 @@ impl Linearization {
     ) -> Option<Self> {
         let potentials = follow_rows(support, residuals, damping);
         let class_potentials = sum_by_class(support, &potentials);
-        class_potentials.0.as_slice().iter().all(|entry| entry.is_finite()).then_some(())?;
+        if !class_potentials.0.as_slice().iter().all(|entry| entry.is_finite()) {
+            return None;
+        }
         let free = point.free_classes();
         let shares = follow_balance(point, residuals, &free);
         Some(Self { potentials, class_potentials, shares, free })

@@ -9,8 +9,7 @@ use super::terms::Face;
 use crate::base::error::require;
 use crate::level::state::{Solution, State};
 use crate::problem::approximation::Level;
-use crate::problem::functional::Packing;
-use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::problem::functional::{PAIR_WEIGHT, Packing, SITE_WEIGHT};
 use crate::{Problem, Result};
 use nalgebra::{DMatrix, DVector};
 use std::sync::Arc;
@@ -295,7 +294,12 @@ mod tests {
         let support = Support::whole(&problem, Arc::new(Face)).unwrap();
         let mut scheme = Scheme::new(&problem, &support);
         scheme
-            .start_at(&problem, &support, &start.own::<FeasiblePoint>().unwrap().point, start.theta)
+            .start_at(
+                &problem,
+                &support,
+                &start.minimum_as::<FeasiblePoint>().unwrap().point,
+                start.theta,
+            )
             .unwrap();
         assert!((start.theta - goal.theta).abs() > 1e-4);
         approx::assert_abs_diff_eq!(

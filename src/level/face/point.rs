@@ -5,8 +5,7 @@
 
 use super::support::{SAFE_EXPONENT, Support};
 use super::terms::VolumeTerm;
-use crate::base::linear::descending;
-use crate::base::linear::largest;
+use crate::base::linear::{descending, largest};
 use crate::level::minimize::basis::Basis;
 use crate::problem::functional::SITE_WEIGHT;
 use nalgebra::{DMatrix, DVector};

@@ -115,7 +115,10 @@ impl Search {
     fn probe(&mut self, support: &Arc<Support>, shares: &DVector<f64>) -> Option<()> {
         let best = self.best()?;
         let start = start_at(support, shares)?;
-        (start.value(support, &start.residuals(support)).g < best.g + PROMISING).then_some(())?;
+        let is_promising = start.value(support, &start.residuals(support)).g < best.g + PROMISING;
+        if !is_promising {
+            return None;
+        }
         match descend(support.clone(), start, &self.minima) {
             Termination::Minimum(lower) if is_below(&lower, best) => {
                 self.record(Termination::Minimum(lower))
@@ -212,7 +215,9 @@ impl Search {
     fn descend_from_isotropic(&mut self, problem: &Problem, whole: &Support) -> Option<()> {
         let isotropic = problem.clone().with_symmetry(Symmetry::Cubic).ok()?;
         let lowest = cold(&isotropic, whole.terms.clone()).ok()?.minima.swap_remove(0);
-        self.minima.iter().all(|own| is_below(&lowest, own)).then_some(())?;
+        if !self.minima.iter().all(|minimum| is_below(&lowest, minimum)) {
+            return None;
+        }
         let parents = problem.model().site_parents(problem.orbits());
         let place = |class: usize| lowest.support.classes.binary_search(&parents[class]).ok();
         let support = Arc::new(whole.keeping(|j| place(whole.classes[j]).is_some())?);
@@ -231,7 +236,9 @@ impl Search {
     fn finish(mut self, terms: &dyn Terms) -> Result<Found> {
         self.minima.sort_by(|a, b| a.g.total_cmp(&b.g));
         let has_arrived = |last: &FeasiblePoint| {
-            self.minima.iter().any(|own| own.differs_only_in_traces(last) && !is_below(last, own))
+            self.minima
+                .iter()
+                .any(|minimum| minimum.differs_only_in_traces(last) && !is_below(last, minimum))
         };
         self.stuck.retain(|last| !last.as_ref().is_some_and(has_arrived));
         let undercut =

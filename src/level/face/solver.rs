@@ -6,33 +6,31 @@ use super::refine;
 use super::response::FaceSensitivity;
 use super::search::{self, Found};
 use super::terms::{ClosePacking, Edge, Face, Terms};
-use crate::Branch;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::error::bad_input;
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
-use crate::level::{Ability, Effort, Solver};
-use crate::level::{Evidence, FitDefaults};
-use crate::{Error, Problem, Result};
+use crate::level::{Ability, Effort, FitDefaults, NeededData, Solver};
+use crate::{Branch, Error, Problem, Result};
 use std::sync::Arc;
 
-const LEAN_SET: [(&str, Evidence); 9] = [
-    ("site.NBO.h", Evidence::Any),
-    ("site.NBO.s", Evidence::Any),
-    ("contact.BO-NBO.h", Evidence::Any),
-    ("contact.NBO-NBO.h", Evidence::Any),
-    ("contact.NBO-NBO.s", Evidence::Any),
-    ("contact.FO-NBO.h", Evidence::Any),
-    ("contact.FO-NBO.s", Evidence::Any),
-    ("shared.BO-NBO.h", Evidence::Any),
-    ("shared.BO-NBO.s", Evidence::Any),
+const LEAN_SET: [(&str, NeededData); 9] = [
+    ("site.NBO.h", NeededData::Any),
+    ("site.NBO.s", NeededData::Any),
+    ("contact.BO-NBO.h", NeededData::Any),
+    ("contact.NBO-NBO.h", NeededData::Any),
+    ("contact.NBO-NBO.s", NeededData::Any),
+    ("contact.FO-NBO.h", NeededData::Any),
+    ("contact.FO-NBO.s", NeededData::Any),
+    ("shared.BO-NBO.h", NeededData::Any),
+    ("shared.BO-NBO.s", NeededData::Any),
 ];
 /// A metal much larger or smaller than Na needs these too. Where they gain little they only follow
 /// the scatter, and spoil predictions.
-const FURTHER_SET: [(&str, Evidence); 4] = [
-    ("contact.BO-BO.h", Evidence::Any),
-    ("contact.BO-BO.s", Evidence::Any),
-    ("contact.BO-NBO.s", Evidence::Any),
-    ("contact.BO-FO.h", Evidence::Any),
+const FURTHER_SET: [(&str, NeededData); 4] = [
+    ("contact.BO-BO.h", NeededData::Any),
+    ("contact.BO-BO.s", NeededData::Any),
+    ("contact.BO-NBO.s", NeededData::Any),
+    ("contact.BO-FO.h", NeededData::Any),
 ];
 const FIT_DEFAULTS: FitDefaults = FitDefaults {
     start: include_str!("start.toml"),
@@ -90,11 +88,15 @@ impl Minimum for FeasiblePoint {
 
 fn solution(problem: &Problem, Found { minima, failed_starts }: Found) -> Solution {
     let problem = Arc::new(problem.clone());
-    Solution::new(minima.into_iter().map(|own| own.into_state(&problem)).collect(), failed_starts)
+    Solution::new(
+        minima.into_iter().map(|minimum| minimum.into_state(&problem)).collect(),
+        failed_starts,
+    )
 }
 
 fn followed(problem: &Problem, terms: Arc<dyn Terms>, states: [&[State]; 2]) -> Option<Solution> {
-    let [nearby, before] = states.map(|own| Vec::from_iter(own.iter().filter_map(State::own)));
+    let [nearby, before] =
+        states.map(|states| Vec::from_iter(states.iter().filter_map(State::minimum_as)));
     Some(solution(problem, search::warm(problem, terms, &nearby, &before)?))
 }
 

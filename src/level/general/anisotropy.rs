@@ -31,10 +31,11 @@ fn stabilizer(model: &Model, Pmfs { site, diagonals }: &Pmfs) -> Vec<Isometry> {
 
 impl State {
     fn general(&self) -> Option<Point> {
-        let problem = Some(self.problem()).filter(|own| own.level.has(Ability::PaperFunctional))?;
-        self.own()
+        let problem =
+            Some(self.problem()).filter(|problem| problem.level.has(Ability::PaperFunctional))?;
+        self.minimum_as()
             .cloned()
-            .or_else(|| Point::from_symmetric(problem, problem.orbits(), self.own()?))
+            .or_else(|| Point::from_symmetric(problem, problem.orbits(), self.minimum_as()?))
     }
 
     /// The site PMF and all six diagonal PMFs, at the face level.

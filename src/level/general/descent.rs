@@ -125,7 +125,7 @@ impl Descent for Iterate {
     fn advance(&mut self, (step, scaled, _): Proposal, is_convex: bool) -> Option<()> {
         let point = &self.point;
         if let Some(graph) =
-            staying(point, &step, is_convex).and_then(|own| point.graph.keeping(own))
+            staying(point, &step, is_convex).and_then(|nodes| point.graph.keeping(nodes))
         {
             self.point = point.carried(graph).restored(2)?;
             return Some(());

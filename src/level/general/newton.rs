@@ -140,9 +140,10 @@ impl<'a> Linearization<'a> {
         let transports: Vec<Transport> = transports.collect::<Option<_>>()?;
         let mut hessian = DMatrix::zeros(count, count);
         (0..graph.vacancy()).for_each(|state| hessian[(state, state)] = -SITE_WEIGHT);
-        for (diagonal, own) in transports.iter().map(Transport::hessian).enumerate() {
+        for (diagonal, of_pairs) in transports.iter().map(Transport::hessian).enumerate() {
             for (b, a) in (0..graph.nodes()).flat_map(|b| (0..graph.nodes()).map(move |a| (b, a))) {
-                hessian[(point.variable(diagonal, a), point.variable(diagonal, b))] += own[(a, b)];
+                hessian[(point.variable(diagonal, a), point.variable(diagonal, b))] +=
+                    of_pairs[(a, b)];
             }
         }
         let missed = point.gap_excesses();

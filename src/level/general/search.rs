@@ -6,11 +6,10 @@ use super::point::{FACES, Point};
 use super::response::GeneralSensitivity;
 use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
-use crate::level::FitDefaults;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::{Face, close_packing_remarks};
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
-use crate::level::{Ability, Effort, Solver};
+use crate::level::{Ability, Effort, FitDefaults, Solver};
 use crate::{Caveat, Conditions, Energies, Error, Problem, Result, Symmetry};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -61,7 +60,7 @@ fn symmetric_starts(problem: &Problem) -> Result<Vec<Point>> {
             Face.minima(&averaged.clone().with_symmetry(symmetry)?, Effort::Full)?,
             problem.model().orbits(symmetry),
         );
-        for located in solution.minima().iter().filter_map(State::own::<FeasiblePoint>) {
+        for located in solution.minima().iter().filter_map(State::minimum_as::<FeasiblePoint>) {
             starts.extend(Point::from_symmetric(problem, orbits, located));
             if symmetry == Symmetry::Tetrahedral && !problem.energies.is_isotropic() {
                 starts.extend(Point::from_symmetric(

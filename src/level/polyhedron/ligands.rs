@@ -26,12 +26,19 @@ impl SharedLigand {
         let bonds_of = |state: usize| {
             model.sites().ligands[state].iter().filter(|slot| slots.contains(slot)).count()
         };
-        let near_ends = |own: &Polyhedron| {
+        let near_ends = |polyhedron: &Polyhedron| {
             let has_far_end = |offset| {
-                own.vertices.iter().any(|far| difference(far.offset, offset) == MAIN_DIAGONAL)
+                polyhedron
+                    .vertices
+                    .iter()
+                    .any(|far| difference(far.offset, offset) == MAIN_DIAGONAL)
             };
             Vec::from_iter(
-                own.vertices.iter().filter(|near| has_far_end(near.offset)).map(|near| near.slot),
+                polyhedron
+                    .vertices
+                    .iter()
+                    .filter(|near| has_far_end(near.offset))
+                    .map(|near| near.slot),
             )
         };
         Self {
@@ -64,8 +71,9 @@ pub(crate) fn shared_ligands(model: &Model) -> Result<Vec<SharedLigand>> {
         );
     }
     // A pair that is an edge of two polyhedra would tie their distributions together.
-    let shares_two =
-        |state: usize| ligands.iter().map(|own| own.shared_by(model, state)).sum::<usize>() > 1;
+    let shares_two = |state: usize| {
+        ligands.iter().map(|ligand| ligand.shared_by(model, state)).sum::<usize>() > 1
+    };
     if (0..model.configurations().len()).any(shares_two) {
         ligands.iter_mut().for_each(|ligand| ligand.has_qn = false);
     }
@@ -82,8 +90,9 @@ pub(super) fn bridging(model: &Model, ligands: &[SharedLigand]) -> Vec<bool> {
 pub(super) fn bonds(model: &Model, ligands: &[SharedLigand]) -> Vec<Option<Bond>> {
     let bridging = bridging(model, ligands);
     let bond = |row: &crate::model::Row| {
-        let is_shared =
-            |own: &SharedLigand| own.has_qn && own.shared_by(model, row.representative) > 0;
+        let is_shared = |ligand: &SharedLigand| {
+            ligand.has_qn && ligand.shared_by(model, row.representative) > 0
+        };
         Some(Bond { kind: ligands.iter().position(is_shared)?, is_bridging: bridging[row.class] })
     };
     model.rows().iter().map(bond).collect()

@@ -38,7 +38,7 @@ impl PolyhedronMinimum {
         let logs: Vec<[f64; 5]> = blocks.iter().map(|block| log_counts(&block.log_sums)).collect();
         let top = logs.iter().flatten().copied().reduce(f64::max)?;
         let total: f64 = logs.iter().flatten().map(|log| (log - top).exp()).sum();
-        Some(logs.iter().map(|own| own.map(|log| (log - top).exp() / total)).collect())
+        Some(logs.iter().map(|of_block| of_block.map(|log| (log - top).exp() / total)).collect())
     }
 
     /// The classes that are present, each with its share.
@@ -60,7 +60,9 @@ impl PolyhedronMinimum {
     fn supersaturation(&self, problem: &Problem) -> Option<f64> {
         let (crystals, silicon) = (crystals(problem)?, problem.composition.0[1].to_f64());
         // Pure M2O cannot form either, and `nearly-pure-silica` marks pure SiO2.
-        (silicon > 0.0 && silicon < 0.5).then_some(())?;
+        if silicon <= 0.0 || silicon >= 0.5 {
+            return None;
+        }
         let more_silicon = [0, 1, -4].map(Rational::from);
         let slope = FaceSensitivity::new(&self.point, problem).slope(&more_silicon);
         let depth =
@@ -72,8 +74,8 @@ impl PolyhedronMinimum {
     fn bridging_part(&self) -> f64 {
         let (mut bridging, mut all) = (0.0, 0.0);
         for (class, share) in self.shares() {
-            let bonds =
-                share * self.terms.ligands.iter().map(|own| own.bonds[class]).sum::<usize>() as f64;
+            let bonds = share
+                * self.terms.ligands.iter().map(|ligand| ligand.bonds[class]).sum::<usize>() as f64;
             bridging += if self.terms.bridging[class] { bonds } else { 0.0 };
             all += bonds;
         }
@@ -114,7 +116,7 @@ impl Minimum for PolyhedronMinimum {
 
     fn qn(&self, _: &Problem) -> Option<[f64; 5]> {
         let blocks = self.tetrahedra()?;
-        Some(std::array::from_fn(|n| blocks.iter().map(|own| own[n]).sum()))
+        Some(std::array::from_fn(|n| blocks.iter().map(|block| block[n]).sum()))
     }
 
     fn remarks(&self, problem: &Problem) -> Remarks {
@@ -179,7 +181,7 @@ impl Sensitivity for WithTetrahedra<'_> {
             };
             let total: f64 = (0..5).map(growth).sum();
             std::array::from_fn(|n| {
-                growth(n) - total * blocks.iter().map(|own| own[n]).sum::<f64>()
+                growth(n) - total * blocks.iter().map(|block| block[n]).sum::<f64>()
             })
         });
         Some(Response { qn, ..response })

@@ -5,23 +5,22 @@ use super::terms::PolyhedronTerms;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::{self, Found};
 use crate::level::state::{CLOSE_PACKED, Solution, State};
-use crate::level::{Ability, Effort, Solver};
-use crate::level::{Evidence, FitDefaults};
+use crate::level::{Ability, Effort, FitDefaults, NeededData, Solver};
 use crate::problem::approximation::{Branch, Level, Order};
 use crate::{Problem, Result};
 use std::sync::Arc;
 
 /// They were chosen by leaving laboratories out.
-const FREE_ENERGIES: [(&str, Evidence); 9] = [
-    ("cell_energy.h", Evidence::Density),
-    ("cell_energy.s", Evidence::Density),
-    ("site.NBO.h", Evidence::Chemistry),
-    ("site.NBO.s", Evidence::Chemistry),
-    ("contact.BO-NBO.h", Evidence::Packing),
-    ("contact.NBO-NBO.h", Evidence::Packing),
-    ("contact.FO-NBO.h", Evidence::Chemistry),
-    ("shared.BO-NBO.h", Evidence::Speciation),
-    ("shared.BO-NBO.s", Evidence::Speciation),
+const FREE_ENERGIES: [(&str, NeededData); 9] = [
+    ("cell_energy.h", NeededData::Density),
+    ("cell_energy.s", NeededData::Density),
+    ("site.NBO.h", NeededData::Chemistry),
+    ("site.NBO.s", NeededData::Chemistry),
+    ("contact.BO-NBO.h", NeededData::Packing),
+    ("contact.NBO-NBO.h", NeededData::Packing),
+    ("contact.FO-NBO.h", NeededData::Chemistry),
+    ("shared.BO-NBO.h", NeededData::Speciation),
+    ("shared.BO-NBO.s", NeededData::Speciation),
 ];
 const FIT_DEFAULTS: FitDefaults = FitDefaults {
     start: include_str!("start.toml"),
@@ -61,17 +60,17 @@ impl BranchProblem {
     }
 
     fn points<'a>(&self, states: &'a [State]) -> Vec<&'a FeasiblePoint> {
-        let minima = states.iter().filter_map(State::own::<PolyhedronMinimum>);
-        minima.filter(|own| own.order == self.order).map(|own| &own.point).collect()
+        let minima = states.iter().filter_map(State::minimum_as::<PolyhedronMinimum>);
+        minima.filter(|minimum| minimum.order == self.order).map(|minimum| &minimum.point).collect()
     }
 }
 
 /// `None` if no branch has a minimum.
 fn solution(branches: &[BranchProblem], found: Vec<Found>) -> Option<Solution> {
-    let failed_starts = found.iter().map(|own| own.failed_starts).sum();
+    let failed_starts = found.iter().map(|found| found.failed_starts).sum();
     let mut states = Vec::new();
-    for (branch, own) in branches.iter().zip(found) {
-        states.extend(own.minima.into_iter().map(|point| branch.state(point)));
+    for (branch, found) in branches.iter().zip(found) {
+        states.extend(found.minima.into_iter().map(|point| branch.state(point)));
     }
     states.sort_by(|a, b| a.g.total_cmp(&b.g));
     (!states.is_empty()).then(|| Solution::new(states, failed_starts))
@@ -80,16 +79,21 @@ fn solution(branches: &[BranchProblem], found: Vec<Found>) -> Option<Solution> {
 impl Solver for Polyhedron {
     fn minima(&self, problem: &Problem, _: Effort) -> Result<Solution> {
         let branches = BranchProblem::all(problem)?;
-        let searched = |own: &BranchProblem| search::cold(&own.problem, own.terms.clone());
+        let searched = |branch: &BranchProblem| search::cold(&branch.problem, branch.terms.clone());
         let found = branches.iter().map(searched).collect::<Result<_>>()?;
         solution(&branches, found).ok_or_else(|| Branch::Disordered.absence())
     }
 
     fn follow(&self, problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
         let mut branches = BranchProblem::all(problem).ok()?;
-        branches.retain(|own| !own.points(nearby).is_empty());
-        let followed = |own: &BranchProblem| {
-            search::warm(&own.problem, own.terms.clone(), &own.points(nearby), &own.points(before))
+        branches.retain(|branch| !branch.points(nearby).is_empty());
+        let followed = |branch: &BranchProblem| {
+            search::warm(
+                &branch.problem,
+                branch.terms.clone(),
+                &branch.points(nearby),
+                &branch.points(before),
+            )
         };
         solution(&branches, branches.iter().map(followed).collect::<Option<_>>()?)
     }

@@ -122,10 +122,9 @@ impl PolyhedronTerms {
                     [of_value.clone() * factor.clone(), of_u.clone() * factor.clone() * scale],
                 ));
             }
-            for (other, (k, _, log_part)) in varying
-                .iter()
-                .flat_map(|(other, own)| own.parts.iter().map(move |part| (*other, part)))
-            {
+            for (other, (k, _, log_part)) in varying.iter().flat_map(|(other, class_bonds)| {
+                class_bonds.parts.iter().map(move |part| (*other, part))
+            }) {
                 let entry = least.curvature([*term, other], log_part);
                 curvature.extend(
                     amount

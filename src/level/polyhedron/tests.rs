@@ -34,7 +34,7 @@ fn lowest_from_random_starts(branch: &BranchProblem, seed: u64) -> f64 {
             minima.push(found);
         }
     }
-    minima.iter().map(|own| own.g).fold(f64::INFINITY, f64::min)
+    minima.iter().map(|minimum| minimum.g).fold(f64::INFINITY, f64::min)
 }
 
 /// What is wrong with the solver's answer to one of the survey's problems.
@@ -44,9 +44,9 @@ fn faults(model: &Model, seed: u64) -> Vec<String> {
         Ok(solution) => solution,
         Err(error) => return vec![format!("seed {seed}: {error}")],
     };
-    let missed = |(own, branch): (&BranchProblem, Branch)| {
+    let missed = |(of_branch, branch): (&BranchProblem, Branch)| {
         let ours = solution.on_branch(branch).map_or(f64::INFINITY, |state| state.g);
-        let theirs = lowest_from_random_starts(own, seed);
+        let theirs = lowest_from_random_starts(of_branch, seed);
         (theirs + 1e-8 * (1.0 + theirs.abs()) < ours)
             .then(|| format!("seed {seed}, {branch:?}: {theirs} < {ours}"))
     };

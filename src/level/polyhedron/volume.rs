@@ -31,7 +31,7 @@ fn pressure<R: Real>(terms: &[Term<R>], log_z: &R) -> (R, R) {
     let (mut value, mut slope) = (zero.clone(), zero);
     for Term { weight, offset, log_gap } in terms {
         // In a thin gas the logarithms nearly cancel, and are expanded in 1/u.
-        let (own, own_slope) = if z < DILUTE {
+        let (term, own_slope) = if z < DILUTE {
             let log = log_add(log_z.clone(), log_gap.clone());
             (log.clone(), (log_z.clone() - log).exp())
         } else {
@@ -41,7 +41,7 @@ fn pressure<R: Real>(terms: &[Term<R>], log_z: &R) -> (R, R) {
                 part * z.clone() / (u.clone() - offset.clone()),
             )
         };
-        value = value + own * *weight;
+        value = value + term * *weight;
         slope = slope + own_slope * *weight;
     }
     (value, slope)

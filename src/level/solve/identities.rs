@@ -78,12 +78,12 @@ fn polyhedron_entropy(state: &State) -> f64 {
     };
     let site = whole(
         state.orbit_pmf(),
-        model.site_classes().iter().map(|own| own.members.len()).collect(),
+        model.site_classes().iter().map(|class| class.members.len()).collect(),
     );
     let pairs = state.class_pmf().unwrap();
     let diagonal = whole(
         pairs.clone(),
-        model.diagonal_classes().iter().map(|own| own.members.len()).collect(),
+        model.diagonal_classes().iter().map(|class| class.members.len()).collect(),
     );
     let lattice = match is_ordered {
         true => 6.0 * shannon(&diagonal) - 11.0 * shannon(&site),
@@ -112,7 +112,7 @@ fn polyhedron_entropy(state: &State) -> f64 {
             - 6.0 * shannon(&[empty, none, one / 2.0, one / 2.0, two])
             + 8.0 * shannon(&[empty, none + one / 2.0, two + one / 2.0])
     };
-    (lattice + edges.into_iter().filter(|own| own[0] > 0.0).map(place).sum::<f64>()) / scale
+    (lattice + edges.into_iter().filter(|edge| edge[0] > 0.0).map(place).sum::<f64>()) / scale
 }
 
 /// Per lattice site, from the PMFs of whole clusters.
@@ -132,9 +132,9 @@ fn assert_identities(level: Level, inputs: Inputs) {
     let state = silicate(level, inputs);
     let [by_x, by_k, by_bond, by_factor] = std::array::from_fn(|which| {
         let moved = |steps: f64| {
-            let mut own = inputs;
-            own[which] *= 1.0 + steps * STEP;
-            silicate(level, own)
+            let mut moved = inputs;
+            moved[which] *= 1.0 + steps * STEP;
+            silicate(level, moved)
         };
         let states = [-2.0, -1.0, 1.0, 2.0].map(moved);
         move |of: fn(&State) -> f64| {
@@ -149,19 +149,23 @@ fn assert_identities(level: Level, inputs: Inputs) {
     let bridges: f64 = qn.iter().zip(0..).map(|(share, n)| share * f64::from(n)).sum();
     let silicon = x / (1.0 + x);
     for (identity, found, expected) in [
-        ("dg/dK", by_k(|own| own.g), volume),
-        ("dg/dU", by_bond(|own| own.g), factor * state.site_fractions[2]),
-        ("the energy", by_factor(|own| own.g) * factor, state.energy()),
+        ("dg/dK", by_k(|state| state.g), volume),
+        ("dg/dU", by_bond(|state| state.g), factor * state.site_fractions[2]),
+        ("the energy", by_factor(|state| state.g) * factor, state.energy()),
         ("the entropy", state.entropy(), unreduced_entropy(&state) * volume),
         ("g", state.g, state.energy() + (k - unreduced_entropy(&state)) * volume),
         // The potentials are the intercepts of this slope, so this is the Gibbs-Duhem relation.
-        ("dG/dx", molar.slope().unwrap(), by_x(|own| Molar::new(own).unwrap().gibbs())),
+        ("dG/dx", molar.slope().unwrap(), by_x(|state| Molar::new(state).unwrap().gibbs())),
         (
             "d²G/dx²",
             molar.curvature().unwrap(),
-            by_x(|own| Molar::new(own).unwrap().slope().unwrap()),
+            by_x(|state| Molar::new(state).unwrap().slope().unwrap()),
         ),
-        ("dv/dK", molar.by_log_pressure().unwrap().volume, k * by_k(|own| own.occupancy.recip())),
+        (
+            "dv/dK",
+            molar.by_log_pressure().unwrap().volume,
+            k * by_k(|state| state.occupancy.recip()),
+        ),
         (
             "Si's bonds",
             2.0 * structure.bridging_oxygen + structure.non_bridging_oxygen,

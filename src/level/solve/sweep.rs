@@ -30,7 +30,7 @@ pub(crate) fn is_near(a: &Problem, b: &Problem, effort: Effort) -> bool {
 fn beyond(solution: &Solution, other: &Solution) -> Vec<State> {
     let is_same =
         |a: &State, b: &State| a.phase == b.phase && (a.g - b.g).abs() <= 1e-10 * (1.0 + a.g.abs());
-    let is_new = |own: &&State| !other.minima().iter().any(|known| is_same(own, known));
+    let is_new = |state: &&State| !other.minima().iter().any(|known| is_same(state, known));
     solution.minima().iter().filter(is_new).cloned().collect()
 }
 
@@ -61,7 +61,9 @@ fn from_both_ends(
 /// Follows the minima of the first end. `None` unless that leads to exactly those of the last.
 fn from_one_end(problems: &[Problem], first: &Solution, last: &Solution) -> Option<Vec<Solution>> {
     let is_whole = |solution: &Solution| solution.minima().len() == first.minima().len();
-    is_whole(last).then_some(())?;
+    if !is_whole(last) {
+        return None;
+    }
     let mut run: Vec<Solution> = Vec::new();
     for problem in &problems[1..] {
         let before = run.len().checked_sub(2).map_or(first, |index| &run[index]);
@@ -124,7 +126,9 @@ pub fn sweep(problems: &[Problem]) -> Vec<Result<Solution>> {
 
 pub(crate) fn sweep_with(problems: &[Problem], effort: Effort) -> Vec<Result<Solution>> {
     let passes = |anchor: usize, index: usize| {
-        problems[index..=index + 1].iter().all(|own| is_near(&problems[anchor], own, effort))
+        problems[index..=index + 1]
+            .iter()
+            .all(|problem| is_near(&problems[anchor], problem, effort))
     };
     let anchors = anchors(problems.len(), LONGEST_RUN, passes);
     let searched: Vec<_> =

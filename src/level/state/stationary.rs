@@ -55,17 +55,19 @@ impl State {
         minimum: impl Minimum,
     ) -> Self {
         let Summary { g, theta, occupancy, site_fractions } = summary;
-        let phase = match () {
-            () if is_close_packed => Phase::ClosePacked,
-            () if occupancy < GAS_OCCUPANCY => Phase::Gas,
-            () => Phase::Melt,
+        let phase = if is_close_packed {
+            Phase::ClosePacked
+        } else if occupancy < GAS_OCCUPANCY {
+            Phase::Gas
+        } else {
+            Phase::Melt
         };
         let (problem, minimum) = (problem.clone(), Arc::new(minimum));
         Self { g, theta, occupancy, phase, site_fractions, problem, minimum }
     }
 
     /// The minimum, for the level that found it.
-    pub(crate) fn own<T: Minimum>(&self) -> Option<&T> {
+    pub(crate) fn minimum_as<T: Minimum>(&self) -> Option<&T> {
         (&*self.minimum as &dyn Any).downcast_ref()
     }
 

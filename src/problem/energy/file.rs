@@ -2,7 +2,7 @@
 
 use super::term::{CELL_ENERGY, TABLES, Term};
 use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Unit};
-use crate::base::document::{Node, check_format, items};
+use crate::base::document::{Node, check_format, entries, items};
 use crate::base::error::not_among;
 use crate::base::record::name_of;
 use crate::base::{text, units};
@@ -84,16 +84,16 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
     };
     cell.map(|node| add(Term::Cell, node, node)).transpose()?;
     for (name, table) in TABLES.into_iter().zip([site, contact, shared, reference]) {
-        for entry in table.map_or(Ok(&[][..]), Node::entries)? {
+        for entry in entries(table)? {
             add(Term::parse(model, name, &entry.key).map_err(|e| entry.locate(e))?, entry, entry)?;
         }
     }
-    for diagonal in diagonals.map_or(Ok(&[][..]), Node::entries)? {
+    for diagonal in entries(diagonals)? {
         let index = diagonal_named(&diagonal.key).map_err(|error| diagonal.locate(error))?;
         for (name, table) in
             ["contact", "shared"].into_iter().zip(diagonal.fields(["contact", "shared"])?)
         {
-            for entry in table.map_or(Ok(&[][..]), Node::entries)? {
+            for entry in entries(table)? {
                 let term = Term::parse(model, name, &entry.key).map_err(|e| entry.locate(e))?;
                 add(Term::Along(index, Box::new(term)), entry, entry)?;
             }
@@ -199,7 +199,7 @@ fn read_calibration(range: Option<&Node>, provenance: Option<&Node>) -> Result<C
         }
         *slot = Some([low, high]);
     }
-    for entry in provenance.map_or(Ok(&[][..]), Node::entries)? {
+    for entry in entries(provenance)? {
         calibration.provenance.push((entry.key.clone(), entry.text()?.into()));
     }
     Ok(calibration)

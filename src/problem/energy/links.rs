@@ -79,8 +79,8 @@ impl Energies {
         let mut known = BTreeMap::new();
         let link = |(index, class): (usize, &DiagonalClass)| {
             let (pair, shape) = (Term::Pair(index), (class.rows, class.members.len()));
-            if let Some(own) = terms.get(&pair) {
-                let whole = [(own, DIAGONALS_PER_SITE)].into_iter();
+            if let Some(energy) = terms.get(&pair) {
+                let whole = [(energy, DIAGONALS_PER_SITE)].into_iter();
                 return Link { class: index, ..self.link(shape, whole, &scale) };
             }
             let common = || terms.range(..Term::Pair(0));
@@ -121,10 +121,10 @@ impl Energies {
             if let Some(whole) = terms.get(&Term::Entry(diagonal, ends)) {
                 return Link { class, ..self.link((ends, 1), [(whole, 1)].into_iter(), &unit) };
             }
-            let own = additions.iter().filter(|(along, ..)| *along == diagonal);
+            let on_diagonal = additions.iter().filter(|(along, ..)| *along == diagonal);
             let mut link = self.link(
                 (ends, 1),
-                own.map(|(_, term, energy)| (*energy, term.twelfths(model, class))),
+                on_diagonal.map(|(_, term, energy)| (*energy, term.twelfths(model, class))),
                 &scale,
             );
             link.exact_enthalpy += &cubic[class - 1].exact_enthalpy;

@@ -40,7 +40,7 @@ pub(crate) fn molar_mass(x: &Exact, metal: &str) -> f64 {
 /// x, from a mass fraction of SiO2 in [0, 1].
 pub(crate) fn mole_fraction(mass_fraction: &Exact, metal: &str) -> Exact {
     let [silica, metal_oxide] = oxide_masses(metal);
-    let (own, other) =
+    let (moles, other) =
         (mass_fraction.0.clone() / silica, (1 - mass_fraction.0.clone()) / metal_oxide);
-    Exact(own.clone() / (own + other))
+    Exact(moles.clone() / (moles + other))
 }

@@ -34,7 +34,10 @@ pub(super) fn enclose_near(
     let margin = Float::with_val(tau.precision(), 1) >> bits;
     let (below, above) =
         (Interval::point(guess.clone() - &margin), Interval::point(guess + &margin));
-    (tau.low > 0 && equation(&below).high < 0 && equation(&above).low > 0).then_some(())?;
+    let brackets_root = tau.low > 0 && equation(&below).high < 0 && equation(&above).low > 0;
+    if !brackets_root {
+        return None;
+    }
     let log_z = below.hull(above);
     let y = log_z.exp() + &gap;
     let h = y.ln() * 18.0 - (&y + 1.0).ln() * 7.0 - log_z * (gap + 2.0) * 3.0;

@@ -178,9 +178,9 @@ fn a_guess_at_the_root_counts_only_within_its_margin() {
     for (miss, holds) in [(-1.1, false), (-0.9, true), (0.9, true), (1.1, false)] {
         let found = packing::enclose_near(root.clone() + miss / 1024.0, &tau, &k, 10);
         assert_eq!(found.is_some(), holds, "{miss}");
-        assert!(
-            found.is_none_or(|own| own.volume.low < volume.low && volume.high < own.volume.high)
-        );
+        assert!(found.is_none_or(
+            |packing| packing.volume.low < volume.low && volume.high < packing.volume.high
+        ));
     }
 }
 

@@ -1,7 +1,6 @@
 //! The least weights that make a leaf's quadratic convex along the balance equations.
 
-use crate::base::linear::descending;
-use crate::base::linear::largest;
+use crate::base::linear::{descending, largest};
 use crate::problem::functional::PAIR_WEIGHT;
 use nalgebra::{DMatrix, DVector};
 

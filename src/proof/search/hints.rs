@@ -51,10 +51,12 @@ pub(super) fn significant(value: f64, digits: usize) -> f64 {
 
 /// The slope of Λ's chord, without cancellation on a narrow interval.
 pub(super) fn chord_slope([low, high]: [f64; 2]) -> f64 {
-    match () {
-        () if low <= 0.0 => high.max(SMALLEST_ANCHOR).ln(),
-        () if high <= low => high.ln() + 1.0,
-        () => high.ln() + low * ((high - low) / low).ln_1p() / (high - low),
+    if low <= 0.0 {
+        high.max(SMALLEST_ANCHOR).ln()
+    } else if high <= low {
+        high.ln() + 1.0
+    } else {
+        high.ln() + low * ((high - low) / low).ln_1p() / (high - low)
     }
 }
 

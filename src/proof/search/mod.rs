@@ -101,9 +101,9 @@ fn combinations(problem: &Problem, support: &Support, best: &State) -> Vec<Vec<E
         problem.balance().positive_unknowns().map_or(Vec::new(), |positive| positive.reasons);
     let wanted = (found.len() + USEFUL_COMBINATIONS).min(MOST_COMBINATIONS);
     let mut at_best = vec![0.0; support.classes.len()];
-    if let Some(FeasiblePoint { support: own, point, .. }) = best.own() {
+    if let Some(FeasiblePoint { support: of_best, point, .. }) = best.minimum_as() {
         for (class, log_share) in
-            own.classes.iter().zip(&point.log_shares).filter(|(class, _)| **class > 0)
+            of_best.classes.iter().zip(&point.log_shares).filter(|(class, _)| **class > 0)
         {
             if let Ok(j) = support.classes.binary_search(class) {
                 at_best[j] = log_share.exp();

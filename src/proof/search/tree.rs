@@ -103,8 +103,8 @@ impl<'a> Tree<'a> {
                 };
                 // A box's leaf holds on every part of it, so a bound never falls.
                 let (bound, leaf) = match &relaxed {
-                    Some(own) if own.bound > parent.bound => {
-                        (own.bound, Box::new(own.leaf.clone()))
+                    Some(child) if child.bound > parent.bound => {
+                        (child.bound, Box::new(child.leaf.clone()))
                     }
                     _ => (parent.bound, inherited.clone()),
                 };

@@ -28,7 +28,7 @@ fn completion(system: &System, floors: &[Rational], allowed: &[usize]) -> Option
 
 /// The mass δ·E of each diagonal class.
 pub(super) fn exact_masses(state: &State) -> Option<Vec<Rational>> {
-    let minimum: &FeasiblePoint = state.own()?;
+    let minimum: &FeasiblePoint = state.minimum_as()?;
     let (support, masses) = (&minimum.support, state.link_masses());
     let link_rows = Pairs::of(minimum, state.problem()).rows;
     let links: Vec<usize> = (0..masses.len()).filter(|&link| link_rows[link].is_some()).collect();

@@ -36,8 +36,8 @@ impl Column {
         self.heading.unit.get_or_insert(PERCENT);
         self.spread
             .iter_mut()
-            .filter(|own| own.heading.uncertainty.is_some_and(|kind| !kind.relative))
-            .for_each(|own| own.set_percent());
+            .filter(|column| column.heading.uncertainty.is_some_and(|kind| !kind.relative))
+            .for_each(|column| column.set_percent());
     }
 
     pub fn read(&self, table: &Table, row: &Row) -> Result<Content> {
@@ -56,14 +56,15 @@ impl Column {
         if suffix.is_empty() {
             return Ok(self.heading.clone());
         }
-        let own = Unit::named(suffix).into_iter().find_map(|unit| self.heading.in_unit(unit));
-        let own = own.ok_or_else(|| bad_input!("`{}` is not a finite number", excerpt(cell)))?;
+        let with_unit = Unit::named(suffix).into_iter().find_map(|unit| self.heading.in_unit(unit));
+        let with_unit =
+            with_unit.ok_or_else(|| bad_input!("`{}` is not a finite number", excerpt(cell)))?;
         let agrees = self.heading.unit.is_none()
-            || self.heading.unit == own.unit
+            || self.heading.unit == with_unit.unit
             || self.heading.uncertainty.is_some()
             || suffix == "%";
         require!(agrees, "the unit in `{}` is not that of the column", excerpt(cell));
-        Ok(own)
+        Ok(with_unit)
     }
 
     /// The entry of a cell that must hold a number.

@@ -65,11 +65,12 @@ fn names_substance(word: &str) -> bool {
 /// The meanings that a note gives to x. `None` is one that is not understood.
 fn definitions(note: &str, vocabulary: &Vocabulary) -> Vec<Option<Heading>> {
     let share = |words: &[String]| {
-        let is_share =
-            |own: &Heading| own.dimension == Dimension::Share && own.uncertainty.is_none();
+        let is_share = |heading: &Heading| {
+            heading.dimension == Dimension::Share && heading.uncertainty.is_none()
+        };
         vocabulary
             .parse(&words.join(" "))
-            .filter(|own| is_share(own) && !words.contains(&"x".into()))
+            .filter(|heading| is_share(heading) && !words.contains(&"x".into()))
     };
     let (mut words, mut found, mut is_percent) = (words(note), Vec::new(), false);
     while let Some(rest) = words.iter().position(|word| REST.contains(&word.as_str())) {
@@ -81,7 +82,7 @@ fn definitions(note: &str, vocabulary: &Vocabulary) -> Vec<Option<Heading>> {
         words.splice(rest..rest + 2, [STOP.into()]);
     }
     // In `x = x(Na2O)`, the second x only starts the name.
-    while let Some(link) = words.windows(3).position(|own| own == ["x", "=", "x"]) {
+    while let Some(link) = words.windows(3).position(|three| three == ["x", "=", "x"]) {
         words.remove(link + 2);
     }
     for (place, _) in words.iter().enumerate().filter(|(_, word)| *word == "x") {
@@ -102,13 +103,15 @@ fn definitions(note: &str, vocabulary: &Vocabulary) -> Vec<Option<Heading>> {
             None => {}
         }
         // An oxide that merely ends the clause before says nothing of x.
-        found.extend(behind.filter(|own| own.unit.is_some() || before.len() == place).map(Some));
+        found.extend(
+            behind.filter(|heading| heading.unit.is_some() || before.len() == place).map(Some),
+        );
     }
-    let with_unit = |own: Heading| {
+    let with_unit = |heading: Heading| {
         let implied = if is_percent { unit::MOLE_PERCENT } else { unit::MOLE_FRACTION };
-        Heading { implied_unit: own.implied_unit.or(Some(implied)), ..own }
+        Heading { implied_unit: heading.implied_unit.or(Some(implied)), ..heading }
     };
-    found.into_iter().map(|own| own.map(with_unit)).collect()
+    found.into_iter().map(|heading| heading.map(with_unit)).collect()
 }
 
 /// Gives a column that is headed only `x` the meaning that the notes give it.
@@ -122,10 +125,13 @@ pub(super) fn apply_notes(
         let (name, mut first) = (excerpt(&table.header.cells[column.index]), None);
         for note in &table.notes {
             for meaning in definitions(&note.text, vocabulary) {
-                let kind = |own: &Heading| (own.subject.clone(), own.counts_cations);
-                let agreed = meaning.filter(|own| *first.get_or_insert(kind(own)) == kind(own));
+                let kind = |heading: &Heading| (heading.subject.clone(), heading.counts_cations);
+                let agreed =
+                    meaning.filter(|heading| *first.get_or_insert(kind(heading)) == kind(heading));
                 let stated = match column.heading.unit {
-                    Some(unit) => agreed.filter(|own| own.unit.is_none_or(|own| own == unit)),
+                    Some(unit) => {
+                        agreed.filter(|heading| heading.unit.is_none_or(|heading| heading == unit))
+                    }
                     None => agreed,
                 };
                 let stated = stated.ok_or_else(|| {
@@ -152,13 +158,17 @@ fn names_cation_basis(note: &str) -> bool {
 /// Where one column counts MO0.5, the mole fraction of SiO2 does too. Returns a doubt, if the
 /// basis of the activities may be that of the composition.
 pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Option<String>> {
-    let is_molar = |own: &Heading| own.dimension == Dimension::Share && !own.is_by_mass();
-    let is_named = |own: &Heading| own.subject == Subject::MetalOxide || own.is_on_cation_basis();
+    let is_molar =
+        |heading: &Heading| heading.dimension == Dimension::Share && !heading.is_by_mass();
+    let is_named =
+        |heading: &Heading| heading.subject == Subject::MetalOxide || heading.is_on_cation_basis();
     let shares = || columns.iter().filter(|column| is_molar(&column.heading));
     let name = |column: &Column| excerpt(&table.header.cells[column.index]);
     if shares().any(|column| column.heading.is_on_cation_basis()) {
         let per_mole = [Dimension::MolarVolume, Dimension::MolarEnergy, Dimension::MolarEntropy];
-        if let Some(column) = columns.iter().find(|own| per_mole.contains(&own.heading.dimension)) {
+        if let Some(column) =
+            columns.iter().find(|column| per_mole.contains(&column.heading.dimension))
+        {
             return Err(bad_input!(
                 "{}: the composition counts MO0.5, but `{}` is read only per mole of SiO2 and M2O; \
                  convert the table, or leave that column out with {IGNORE_OPTION}",
@@ -166,7 +176,7 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
                 name(column)
             ));
         }
-        let silica = columns.iter_mut().filter(|own| own.heading.subject == Subject::Silica);
+        let silica = columns.iter_mut().filter(|column| column.heading.subject == Subject::Silica);
         silica.for_each(|column| column.heading.counts_cations |= !column.is_renamed);
         return Ok(None);
     }

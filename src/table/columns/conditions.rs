@@ -90,12 +90,12 @@ impl Reading {
         for column in
             self.columns.iter().filter(|column| subjects.contains(&column.heading.subject))
         {
-            let own = self
+            let reading = self
                 .rounded(&column.required(table, row)?)
                 .map_err(|error| table.locate(row, column.index, error))?;
             if let Some((first, other)) = &best {
-                if (own.value.to_f64() - first.value.to_f64()).abs()
-                    > 1.05 * (own.slack + first.slack)
+                if (reading.value.to_f64() - first.value.to_f64()).abs()
+                    > 1.05 * (reading.slack + first.slack)
                 {
                     let [a, b] =
                         [other, column].map(|column| excerpt(&table.header.cells[column.index]));
@@ -109,11 +109,11 @@ impl Reading {
                         table.place(row)
                     ));
                 }
-                if first.slack <= own.slack * 1.001 {
+                if first.slack <= reading.slack * 1.001 {
                     continue;
                 }
             }
-            best = Some((own, column));
+            best = Some((reading, column));
         }
         Ok(best.map(|(rounded, _)| rounded.value))
     }

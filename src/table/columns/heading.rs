@@ -89,8 +89,8 @@ impl Heading {
             _ if self.subject == Subject::Unnamed => {}
             (_, Dimension::Share) if unit == unit::PERCENT => {
                 heading.unit = Some(match self.unit.or(self.implied_unit) {
-                    Some(own) if own.is_by_mass() => unit::MASS_PERCENT,
-                    Some(own) if own.counts_cations() => unit::CATION_PERCENT,
+                    Some(unit) if unit.is_by_mass() => unit::MASS_PERCENT,
+                    Some(unit) if unit.counts_cations() => unit::CATION_PERCENT,
                     Some(_) => unit::MOLE_PERCENT,
                     None => return None,
                 });

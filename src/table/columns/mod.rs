@@ -140,9 +140,9 @@ impl Reader<'_> {
         let mut metal = self.metal;
         for column in columns {
             let Some(oxide) = column.heading.oxide else { continue };
-            let own = oxide.strip_suffix("2O").and_then(oxides::metal);
-            metal = metal.or(own);
-            if own.is_none() || own != metal {
+            let named = oxide.strip_suffix("2O").and_then(oxides::metal);
+            metal = metal.or(named);
+            if named.is_none() || named != metal {
                 let (name, metal) =
                     (excerpt(&table.header.cells[column.index]), metal.unwrap_or("M"));
                 return Err(bad_input!(
@@ -189,7 +189,7 @@ impl Reader<'_> {
                 table.place(&table.header),
                 remedy(&name)
             );
-            let plain = |own: &Column| Heading { is_bare_x: false, ..own.heading.clone() };
+            let plain = |column: &Column| Heading { is_bare_x: false, ..column.heading.clone() };
             let is_repeated =
                 columns[..position].iter().any(|earlier| plain(earlier) == plain(column));
             require!(!is_repeated, "{}: column `{name}` is repeated", table.place(&table.header));

@@ -119,11 +119,16 @@ fn mentions(note: &Note, vocabulary: &Vocabulary, lexicon: &dyn Lexicon) -> Vec<
 /// Gives a column without a unit the one that the notes state. Returns a doubt, if there is one.
 fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<Option<String>> {
     let heading = column.heading.clone();
-    let own = || mentions.iter().filter(|mention| mention.unit.dimension == heading.dimension);
-    let named: Vec<&Mention> =
-        own().filter(|mention| mention.subject.as_ref() == Some(&heading.subject)).collect();
-    let stated =
-        if named.is_empty() { own().filter(|mention| mention.is_stated).collect() } else { named };
+    let of_dimension =
+        || mentions.iter().filter(|mention| mention.unit.dimension == heading.dimension);
+    let named: Vec<&Mention> = of_dimension()
+        .filter(|mention| mention.subject.as_ref() == Some(&heading.subject))
+        .collect();
+    let stated = if named.is_empty() {
+        of_dimension().filter(|mention| mention.is_stated).collect()
+    } else {
+        named
+    };
     if let Some(first) = stated.first() {
         if let Some(other) = stated.iter().find(|other| other.unit != first.unit) {
             let (a, b) = (first.unit.name, other.unit.name);
@@ -134,8 +139,8 @@ fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<
         column.heading = heading.in_unit(first.unit).unwrap_or(heading);
         return Ok(None);
     }
-    let doubt =
-        own().find(|mention| heading.implied_unit.is_some_and(|implied| implied != mention.unit));
+    let doubt = of_dimension()
+        .find(|mention| heading.implied_unit.is_some_and(|implied| implied != mention.unit));
     Ok(doubt.map(|mention| {
         format!(
             "line {} mentions {}, but `{name}` is read as {}",

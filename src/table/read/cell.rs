@@ -157,7 +157,7 @@ impl Marks {
         let is_decimal = |mark| cells.clone().any(|cell| shows_decimal_mark(cell, mark));
         let groups = |mark| {
             let mut grouped = cells.clone().filter_map(Grouped::of);
-            grouped.any(|own| own.mark == mark && !own.is_ambiguous) && !is_decimal(mark)
+            grouped.any(|number| number.mark == mark && !number.is_ambiguous) && !is_decimal(mark)
         };
         Self {
             comma_is_decimal: is_decimal(',') && !is_decimal('.'),
@@ -166,8 +166,9 @@ impl Marks {
     }
 
     fn plain(&self, text: &str) -> Result<Number> {
-        let is_clear = |own: &Grouped| !own.is_ambiguous || self.thousands == Some(own.mark);
-        let ungrouped = Grouped::of(text.trim()).filter(is_clear).map(|own| own.plain);
+        let is_clear =
+            |number: &Grouped| !number.is_ambiguous || self.thousands == Some(number.mark);
+        let ungrouped = Grouped::of(text.trim()).filter(is_clear).map(|number| number.plain);
         let text = ungrouped.as_deref().unwrap_or(text.trim());
         let doubtful = if self.comma_is_decimal { '.' } else { ',' };
         require!(

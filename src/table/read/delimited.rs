@@ -114,11 +114,11 @@ fn find_header(lines: &[&str], lexicon: &dyn Lexicon) -> Option<(usize, char)> {
 
 /// The cells of the last line. Blank ones at its end count where the line above has a heading.
 fn header_cells(lines: &[&str], delimiter: char) -> Vec<String> {
-    let own = headings(lines[lines.len() - 1]);
+    let last = headings(lines[lines.len() - 1]);
     let above = lines.iter().nth_back(1).filter(|line| !is_comment(line));
     let width = above.map_or(0, |line| filled(line, delimiter).len());
-    let mut cells = filled(own, delimiter);
-    if (cells.len()..=split(own, delimiter).len()).contains(&width) {
+    let mut cells = filled(last, delimiter);
+    if (cells.len()..=split(last, delimiter).len()).contains(&width) {
         cells.resize(width, String::new());
     }
     cells
@@ -261,7 +261,7 @@ pub(super) fn read(
     }
     // The words of a comment, or between blanks, need not stand above their columns.
     if delimiter != BLANKS
-        && !lines[index.saturating_sub(1)..=index].iter().any(|own| is_comment(own))
+        && !lines[index.saturating_sub(1)..=index].iter().any(|line| is_comment(line))
     {
         table.join_header_rows(lexicon);
     }

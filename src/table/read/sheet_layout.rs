@@ -54,7 +54,7 @@ impl Layout {
     pub fn of(bytes: &[u8], sheet: &str) -> Option<Self> {
         let (book, links) = (part(bytes, "workbook.xml")?, part(bytes, "workbook.xml.rels")?);
         let lookup = |xml, element, (key, value): (&str, &str), wanted: &str| {
-            let is_it = |found: &Attributes| found.get(key).is_some_and(|own| own == value);
+            let is_it = |found: &Attributes| found.get(key).is_some_and(|text| text == value);
             elements(xml, element).find(is_it)?.remove(wanted)
         };
         let id = lookup(&book, "sheet", ("name", sheet), "id")?;
@@ -74,7 +74,8 @@ impl Layout {
             hidden_columns: columns
                 .filter_map(|column| Some(number(&column, "min")?..=number(&column, "max")?))
                 .collect(),
-            is_stale: elements(&book, "calcPr").any(|own| is_set(&own, "fullCalcOnLoad")),
+            is_stale: elements(&book, "calcPr")
+                .any(|attributes| is_set(&attributes, "fullCalcOnLoad")),
         })
     }
 }

@@ -24,7 +24,9 @@ fn joined(top: &str, bottom: &str, lexicon: &dyn Lexicon) -> String {
 impl Table {
     fn joined_header(&self, rows: [&Row; 2], lexicon: &dyn Lexicon) -> Option<Vec<String>> {
         let is_words = |row: &&Row| !row.cells.iter().any(|cell| starts_with_number(cell));
-        (rows[0].line + 1 == rows[1].line && rows.iter().all(is_words)).then_some(())?;
+        if rows[0].line + 1 != rows[1].line || !rows.iter().all(is_words) {
+            return None;
+        }
         let heading = |column: usize| {
             let [top, bottom] = rows.map(|row| row.cells.get(column).map_or("", String::as_str));
             joined(top, bottom, lexicon)
@@ -52,8 +54,8 @@ impl Table {
             // A heading that only the group's name made unknown is better read without it.
             let pairs = self.header.cells.iter_mut().zip(cells);
             pairs
-                .filter(|(own, new)| own.is_empty() || lexicon.is_heading(new))
-                .for_each(|(own, new)| *own = new);
+                .filter(|(old, new)| old.is_empty() || lexicon.is_heading(new))
+                .for_each(|(old, new)| *old = new);
         }
     }
 }

@@ -121,8 +121,9 @@ fn rows(
     while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unreadable)? {
         let (line, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
         let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
-        let content = content(cell.get_value(), format.map_or("", |own| &own.format_code), lexicon)
-            .map_err(|error| error.at(cell_name(line, column)))?;
+        let content =
+            content(cell.get_value(), format.map_or("", |format| &format.format_code), lexicon)
+                .map_err(|error| error.at(cell_name(line, column)))?;
         if !content.0.is_empty() {
             cells.set(line, column, content)?;
         }
@@ -146,7 +147,8 @@ fn inspect(
         table.doubts.push("this sheet is hidden, but read like any other".into());
     }
     let headings = &table.header.cells;
-    let is_used = |column: usize| !headings.get(column).is_some_and(|own| lexicon.is_ignored(own));
+    let is_used =
+        |column: usize| !headings.get(column).is_some_and(|heading| lexicon.is_ignored(heading));
     let (mut reader, mut lacking) =
         (book.worksheet_cells_reader(sheet).map_err(unreadable)?, Vec::new());
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(unreadable)? {

@@ -199,17 +199,14 @@ struct Labels {
 }
 
 impl Labels {
-    fn conflict(&mut self, labels: [&str; 2], key: &str) -> Option<String> {
-        let complaints = [
-            "its class also holds `{}`, which has another label",
-            "`{}` has this label, but is in another class",
-        ];
-        (0..2).find_map(|side| {
-            let tie = self.ties[side]
-                .entry(labels[side].into())
-                .or_insert((labels[1 - side].into(), key.into()));
-            (tie.0 != labels[1 - side]).then(|| complaints[side].replace("{}", &tie.1))
-        })
+    fn tie(&mut self, labels: [&str; 2], key: &str) -> Result<()> {
+        let [suite, user] = &mut self.ties;
+        let (label, other) =
+            suite.entry(labels[0].into()).or_insert((labels[1].into(), key.into()));
+        require!(label == labels[1], "its class also holds `{other}`, which has another label");
+        let (label, other) = user.entry(labels[1].into()).or_insert((labels[0].into(), key.into()));
+        require!(label == labels[0], "`{other}` has this label, but is in another class");
+        Ok(())
     }
 }
 
@@ -244,9 +241,8 @@ fn judge_stage(
             };
             right = value.into();
             if quantity == "class" {
-                return labels
-                    .conflict([value, &answer.value], &key)
-                    .map_or(Ok(true), |cause| Err(bad_input!("{cause}")));
+                labels.tie([value, &answer.value], &key)?;
+                return Ok(true);
             }
             let (given, value) = match answer.number.clone()? {
                 Cell::Number(given) if given.suffix.is_empty() => (given, value.parse::<Exact>()?),
@@ -257,9 +253,10 @@ fn judge_stage(
                 (!SPARSE.contains(&quantity)).then(|| tolerance.around(value.to_f64(), place, 1.0));
             let rounding = single_precision(given.value.to_f64(), value.to_f64());
             let passed = (given.value.0 - value.0).abs() <= allowed.unwrap_or(0.0);
-            rounding
-                .filter(|_| !passed && allowed.is_some())
-                .map_or(Ok(passed), |cause| Err(bad_input!("{cause}")))
+            match rounding {
+                Some(cause) if !passed && allowed.is_some() => Err(bad_input!("{cause}")),
+                _ => Ok(passed),
+            }
         };
         let outcome = compare();
         let verdict = Verdict {
@@ -297,11 +294,12 @@ pub(super) fn check(
     let model = Model::built_in("silicate")?;
     let (mut rows, mut stages) = (Vec::new(), Vec::new());
     for (index, stage) in STAGES.iter().enumerate() {
-        let own: Vec<&Answer> = answers.iter().filter(|answer| answer.stage == index).collect();
-        let judged = if own.is_empty() {
+        let of_stage: Vec<&Answer> =
+            answers.iter().filter(|answer| answer.stage == index).collect();
+        let judged = if of_stage.is_empty() {
             Vec::new()
         } else {
-            judge_stage(&model, &stage.cases(&model)?, &own, tolerance)?
+            judge_stage(&model, &stage.cases(&model)?, &of_stage, tolerance)?
         };
         let (passed, failed) = tally(judged.iter());
         stages.push(StageCount { stage: stage.name, passed, failed });

@@ -67,18 +67,20 @@ fn other_settings(flags: &Setting) -> Vec<(String, Change)> {
         let cause = format!("it belongs to the other admissibility rule, that of `{name}`");
         others.push((
             cause,
-            Box::new(move |own| Some(Setting { energies: energies.clone(), ..own.clone() })),
+            Box::new(move |setting| {
+                Some(Setting { energies: energies.clone(), ..setting.clone() })
+            }),
         ));
     }
-    let mirrored = |own: &Setting| {
-        let mut mirrored = own.clone();
-        mirrored.conditions.x = Some(Exact(1 - own.conditions.x.clone()?.0));
+    let mirrored = |setting: &Setting| {
+        let mut mirrored = setting.clone();
+        mirrored.conditions.x = Some(Exact(1 - setting.conditions.x.clone()?.0));
         Some(mirrored)
     };
     others.push(("x is the M2O fraction, not the SiO2 fraction".into(), Box::new(mirrored)));
     let at_level = |cause: &str, level: Result<Level>| -> Option<(String, Change)> {
         let level = level.ok()?;
-        Some((cause.into(), Box::new(move |own| Some(Setting { level, ..own.clone() }))))
+        Some((cause.into(), Box::new(move |setting| Some(Setting { level, ..setting.clone() }))))
     };
     let (approximation, symmetry) = (flags.level.approximation(), flags.level.symmetry());
     others.extend(match approximation {
@@ -129,13 +131,13 @@ pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
         rows.par_iter().map(|(_, analysis)| own_mistakes(analysis)).collect();
     let Some((flags, _)) = rows.first() else { return all };
     for (cause, change) in other_settings(flags) {
-        let posed = |(index, (own, _)): (usize, &(&Setting, _))| {
-            Some((index, change(own)?.problem().ok()?))
+        let posed = |(index, (setting, _)): (usize, &(&Setting, _))| {
+            Some((index, change(setting)?.problem().ok()?))
         };
         let (indices, problems): (Vec<usize>, Vec<Problem>) =
             rows.iter().enumerate().filter_map(posed).unzip();
         let branch =
-            problems.first().map_or(flags.branch, |own| flags.branch.nearest_at(own.level));
+            problems.first().map_or(flags.branch, |problem| flags.branch.nearest_at(problem.level));
         for (index, analysis) in
             indices.into_iter().zip(analyse_with(&problems, branch, Effort::Sample))
         {

@@ -46,7 +46,7 @@ impl Output<'_> {
             }
             // The column may have been rounded to decimals or to digits, so the coarser counts.
             Some(Digits::Stored) if value.0 != 0 => {
-                place.map(|own| own.min(self.finest.max(value.leading_place() - self.longest)))
+                place.map(|place| place.min(self.finest.max(value.leading_place() - self.longest)))
             }
             Some(Digits::Stored) => Some(self.finest.min(-2)),
             None => *place,
@@ -187,7 +187,8 @@ impl<'a> Judge<'a> {
 pub(super) fn loose_tolerances(table: &Table, rows: &[JudgedRow]) -> Vec<String> {
     const LOOSE: f64 = 0.01;
     let mut lines = std::collections::BTreeMap::<&str, Vec<usize>>::new();
-    for (row, value) in rows.iter().flat_map(|row| row.values.iter().map(move |own| (row, own))) {
+    for (row, value) in rows.iter().flat_map(|row| row.values.iter().map(move |value| (row, value)))
+    {
         let is_loose =
             value.tolerance.zip(value.expected.as_f64()).is_some_and(|(allowed, size)| {
                 size != 0.0 && allowed > (LOOSE * size.abs()).max(2.0 * ABSOLUTE_FLOOR)

@@ -3,13 +3,13 @@
 use crate::base::units;
 use crate::level::precise::{self, PreciseMinimum, digits_of};
 use crate::problem::functional::{self, DecicRoot};
-use crate::problem::silicate::masses_and_volume;
-use crate::problem::silicate::{silicate_problem, simple_energies};
-use crate::proof::decic;
-use crate::proof::exact;
+use crate::problem::silicate::{masses_and_volume, silicate_problem, simple_energies};
 use crate::proof::search::certify;
-use crate::{Approximation, Composition, Conditions, Energies};
-use crate::{Branch, Error, Exact, Model, Problem, Result, Symmetry, solve};
+use crate::proof::{decic, exact};
+use crate::{
+    Approximation, Branch, Composition, Conditions, Energies, Error, Exact, Model, Problem, Result,
+    Symmetry, solve,
+};
 use rayon::prelude::*;
 use rug::Float;
 

@@ -14,9 +14,8 @@ use crate::table::columns::{
     Column, Content, DECIC_COLUMNS, Overrides, Reader, Reading, Subject, Vocabulary,
 };
 use crate::table::read::{Row, Source};
-use crate::thermo::columns;
 use crate::thermo::record::Summary;
-use crate::thermo::{Analysis, analyse_all};
+use crate::thermo::{Analysis, analyse_all, columns};
 use crate::{Caveat, Result, Symmetry, limits};
 use rayon::prelude::*;
 use std::collections::BTreeSet;

@@ -4,9 +4,8 @@ use super::{Claim, example, listed};
 use crate::level::precise;
 use crate::problem::functional;
 use crate::problem::silicate::silicate_problem;
-use crate::proof::decic;
-use crate::proof::exact;
 use crate::proof::search::certify;
+use crate::proof::{decic, exact};
 use crate::{Branch, Energies, Exact, Model, Result, solve};
 use std::f64::consts::LN_2;
 
