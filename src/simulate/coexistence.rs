@@ -1,23 +1,27 @@
-//! A simulation in which crystals compete with the melt.
+//! A simulation in which phases compete: an ordered and a disordered melt, or a melt and crystals.
 //!
-//! A crystal has nearly one composition, so it seldom is the answer alone. Each phase gets its own
-//! ladder, and all are steered to the potentials at which their mixture is the wanted state.
+//! Each phase has its own ladder, and all are steered to the potentials at which their mixture is
+//! the wanted state.
 
 use super::control::{Halt, Progress};
-use super::crystal::anneal::contradiction;
+use super::crystal::anneal::check_against;
 use super::crystal::candidate::Crystal;
-use super::path::order::Order;
-use super::path::phase::{Context, Outcome, PATIENCE, Phase};
+use super::path::kind::PhaseKind;
+use super::path::phase::{
+    Context, Outcome, POTENTIALS_NOT_FOUND, SampledPhase, TOO_SHORT, Verdict,
+};
 use super::path::starts::Starter;
-use super::results::{Candidate, Ending, Estimate};
+use super::results::{Candidate, Conclusion, Estimate};
+use super::sampler::bounds::ParticleBound;
 use super::sampler::moves::Rng;
-use super::sampler::walls::Wall;
 use super::statistics::expansion::Expansion;
 use super::statistics::observables::Observables;
 use super::statistics::resamples::Top;
 use nalgebra::DVector;
 
 const MOST_CRYSTALS: usize = 4;
+/// A phase that has settled waits, while another gets this many times its sweeps.
+const PATIENCE: u64 = 5;
 /// In kT: how far from the potentials of its samples an expansion is followed.
 const REACH: f64 = 1.0;
 /// A phase is absent if its ln Ξ falls short of the whole by this much, beyond this many standard errors.
@@ -36,7 +40,7 @@ const MINOR_SHARE: f64 = 0.1;
 
 /// One phase, with the latest estimate of its ln Ξ.
 struct Member {
-    phase: Phase,
+    phase: SampledPhase,
     expansion: Expansion,
 }
 
@@ -51,10 +55,10 @@ impl Member {
         let potentials = &mixture.potentials;
         let log_sum =
             |top: &Top| DVector::from_element(1, Expansion::from(top).at(potentials).log_sum);
-        let own = self.expansion.at(potentials);
-        let highest = own.log_sum + self.expansion.curvature(potentials);
+        let here = self.expansion.at(potentials);
+        let highest = here.log_sum + self.expansion.curvature(potentials);
         // Beside a gas, a crystal with a small part of Ξ still holds many of the atoms.
-        let denser = (own.means[0] / mixture.means[0]).max(1.0).ln();
+        let denser = (here.means[0] / mixture.means[0]).max(1.0).ln();
         let margin = mixture.log_sum - NEGLIGIBLE - highest - denser;
         let is_absent = || margin > CLEARLY * outcome.resamples.variances(0.0, log_sum)[0].sqrt();
         let is_melted = highest == f64::NEG_INFINITY;
@@ -65,20 +69,6 @@ impl Member {
     fn share(&self, mixture: &Expansion) -> f64 {
         let here = self.expansion.at(&mixture.potentials);
         (here.log_sum - mixture.log_sum).exp() * here.means[0] / mixture.means[0]
-    }
-
-    /// Its outcome, if that has settled near the mixture's potentials.
-    fn settled(&self, mixture: &Expansion) -> Result<&Outcome, String> {
-        let Phase { outcome, order, age, .. } = &self.phase;
-        let outcome = outcome.as_ref().ok_or("the run was too short to compare its chains")?;
-        outcome.verdict.clone()?;
-        if !outcome.reaches(&mixture.potentials) {
-            return Err("the chemical potentials have not been found".into());
-        }
-        if !order.is_crystal() && *age < SWEEPS_TO_ORDER && self.share(mixture) > MINOR_SHARE {
-            return Err("the run was too short to show whether it orders".into());
-        }
-        Ok(outcome)
     }
 }
 
@@ -98,7 +88,7 @@ impl<'a> Coexistence<'a> {
     /// From the melts, each with a first estimate at its top.
     pub fn new(
         context: &'a Context<'a>,
-        melts: Vec<(Phase, Expansion)>,
+        melts: Vec<(SampledPhase, Expansion)>,
         crystals: Vec<Crystal>,
         sweeps: u64,
     ) -> Self {
@@ -121,11 +111,36 @@ impl<'a> Coexistence<'a> {
         self.members.iter().map(|member| member.expansion.clone()).collect()
     }
 
+    /// A phase's outcome, if that has settled near the mixture's potentials.
+    fn settled<'m>(&self, member: &'m Member) -> Verdict<&'m Outcome> {
+        let SampledPhase { outcome, kind, age, .. } = &member.phase;
+        let outcome = outcome.as_ref().ok_or(TOO_SHORT)?;
+        outcome.verdict.clone()?;
+        if !outcome.reaches(&self.mixture.potentials) {
+            return Err(POTENTIALS_NOT_FOUND.into());
+        }
+        let is_near_freezing = !kind.is_crystal() && !self.sampled.is_empty();
+        if is_near_freezing && *age < SWEEPS_TO_ORDER && member.share(&self.mixture) > MINOR_SHARE {
+            return Err("the run was too short to show whether it orders".into());
+        }
+        Ok(outcome)
+    }
+
+    /// Where a phase stands, for a message.
+    fn place(&self, kind: PhaseKind) -> &'static str {
+        match kind {
+            PhaseKind::Crystal { .. } => "a crystal that competes with the melt",
+            _ if !self.sampled.is_empty() => "the melt beside a crystal",
+            PhaseKind::Sublattice => "the ordered melt",
+            PhaseKind::Disordered => "the disordered melt",
+        }
+    }
+
     /// The phase with the largest Ξ.
     fn largest(&self) -> &Member {
-        let log_sum = |own: &Member| own.expansion.at(&self.mixture.potentials).log_sum;
-        self.members.iter().fold(&self.members[0], |best, own| {
-            if log_sum(own) > log_sum(best) { own } else { best }
+        let log_sum = |member: &Member| member.expansion.at(&self.mixture.potentials).log_sum;
+        self.members.iter().fold(&self.members[0], |best, member| {
+            if log_sum(member) > log_sum(best) { member } else { best }
         })
     }
 
@@ -146,13 +161,13 @@ impl<'a> Coexistence<'a> {
     /// Gives a ladder to the strongest new crystal that competes at the present potentials.
     fn admit(&mut self, starter: &Starter, rng: &mut Rng) -> Result<(), Halt> {
         let Expansion { potentials, log_sum, .. } = &self.mixture;
-        let lead = |own: &Crystal| match own.competes(potentials, *log_sum) {
-            true => own.lead(potentials, *log_sum),
+        let lead = |crystal: &Crystal| match crystal.competes(potentials, *log_sum) {
+            true => crystal.lead(potentials, *log_sum),
             false => f64::NEG_INFINITY,
         };
         self.waiting.sort_by(|a, b| lead(a).total_cmp(&lead(b)));
         while let Some(crystal) =
-            self.waiting.last().filter(|own| own.competes(potentials, *log_sum))
+            self.waiting.last().filter(|crystal| crystal.competes(potentials, *log_sum))
         {
             if self.sampled.iter().any(|other| crystal.is_like(other, starter.system)) {
                 self.waiting.pop();
@@ -171,10 +186,10 @@ impl<'a> Coexistence<'a> {
     /// Takes each phase's latest outcome into the mixture.
     fn update(&mut self) {
         // A phase whose chains are far apart would steer the others astray.
-        let is_sound = |own: &&Outcome| {
-            let [values, errors] = &own.results;
-            let is_melted = own.resamples.whole.log_sum == f64::NEG_INFINITY;
-            own.verdict.is_ok() || is_melted || errors.k < LARGEST_DOUBT * values.occupancy
+        let is_sound = |outcome: &&Outcome| {
+            let [values, errors] = &outcome.results;
+            let is_melted = outcome.resamples.whole.log_sum == f64::NEG_INFINITY;
+            outcome.verdict.is_ok() || is_melted || errors.k < LARGEST_DOUBT * values.occupancy
         };
         for Member { phase, expansion } in &mut self.members {
             if let Some(outcome) = phase.outcome.as_ref().filter(is_sound) {
@@ -184,23 +199,26 @@ impl<'a> Coexistence<'a> {
         (self.mixture, self.is_found) = self.mixed(&self.expansions());
     }
 
-    fn walls(&self, Member { phase, expansion }: &Member) -> Vec<Wall> {
+    fn bounds(&self, Member { phase, expansion }: &Member) -> Vec<ParticleBound> {
         let species = self.context.system.layout.species;
-        let of_order = |order: Order| self.members.iter().any(|own| own.phase.order == order);
-        let melts_compete = of_order(Order::Disordered) && of_order(Order::Sublattice);
-        let crystals = self.members.iter().filter(|own| own.phase.order.is_crystal());
-        let mut walls = Vec::from_iter(
-            crystals.filter_map(|own| Wall::between(expansion, &own.expansion, species)),
-        );
-        match phase.order {
-            Order::Crystal { .. } => walls = vec![Wall::around(expansion, species)],
-            Order::Sublattice if melts_compete => walls.push(Wall::around(expansion, species)),
-            Order::Disordered if melts_compete => {
-                walls.extend(Wall::against_order(expansion, species))
+        let of_kind = |kind: PhaseKind| self.members.iter().any(|member| member.phase.kind == kind);
+        let melts_compete = of_kind(PhaseKind::Disordered) && of_kind(PhaseKind::Sublattice);
+        let crystals = self.members.iter().filter(|member| member.phase.kind.is_crystal());
+        let mut bounds =
+            Vec::from_iter(crystals.filter_map(|member| {
+                ParticleBound::between(expansion, &member.expansion, species)
+            }));
+        match phase.kind {
+            PhaseKind::Crystal { .. } => bounds = vec![ParticleBound::around(expansion, species)],
+            PhaseKind::Sublattice if melts_compete => {
+                bounds.push(ParticleBound::around(expansion, species))
+            }
+            PhaseKind::Disordered if melts_compete => {
+                bounds.extend(ParticleBound::against_order(expansion, species))
             }
             _ => {}
         }
-        walls
+        bounds
     }
 
     /// The variances that one phase's samples give to the results.
@@ -214,24 +232,21 @@ impl<'a> Coexistence<'a> {
         outcome.resamples.variances(doubt, results)
     }
 
-    fn answer(&self) -> Result<Estimate, String> {
+    fn answer(&self) -> Verdict<Estimate> {
         let Expansion { potentials, log_sum, means, .. } = &self.mixture;
-        let present =
-            self.members.iter().enumerate().filter(|(_, own)| own.contends(&self.mixture));
-        let settled = present.map(|(index, own)| match own.settled(&self.mixture) {
-            Ok(outcome) => Ok((index, outcome)),
-            Err(reason) if own.phase.order.is_crystal() => {
-                Err(format!("in a crystal that competes with the melt, {reason}"))
+        let mut settled = Vec::new();
+        for (index, member) in self.members.iter().enumerate() {
+            if member.contends(&self.mixture) {
+                let located = |reason| format!("in {}, {reason}", self.place(member.phase.kind));
+                settled.push((index, self.settled(member).map_err(located)?));
             }
-            Err(reason) => Err(format!("in the melt beside a crystal, {reason}")),
-        });
-        let settled = settled.collect::<Result<Vec<_>, _>>()?;
-        if !self.is_found || settled.is_empty() {
-            return Err("the chemical potentials have not been found".into());
         }
-        let is_missed = |own: &Crystal| match self.sampled.len() {
-            MOST_CRYSTALS => own.lead(potentials, *log_sum) > 0.0,
-            _ => own.competes(potentials, *log_sum),
+        if !self.is_found || settled.is_empty() {
+            return Err(POTENTIALS_NOT_FOUND.into());
+        }
+        let is_missed = |crystal: &Crystal| match self.sampled.len() {
+            MOST_CRYSTALS => crystal.lead(potentials, *log_sum) > 0.0,
+            _ => crystal.competes(potentials, *log_sum),
         };
         if self.waiting.iter().any(is_missed) {
             return Err("more crystals compete than the run could sample".into());
@@ -242,19 +257,20 @@ impl<'a> Coexistence<'a> {
         let errors = values.with_numbers(&variances.map(f64::sqrt));
         let (mut results, Context { system, problem, networks, .. }) =
             ([values, errors], self.context);
-        let samples =
-            settled.iter().flat_map(|(_, own)| own.verdict.clone()).fold(f64::INFINITY, f64::min);
+        let samples = settled
+            .iter()
+            .flat_map(|(_, outcome)| outcome.verdict.clone())
+            .fold(f64::INFINITY, f64::min);
         results[1].allow_for_the_unseen(means, system.layout, samples);
-        contradiction(system, problem.cell_energy(), networks.iter(), &results)
-            .map_or(Ok(()), Err)?;
+        check_against(system, problem.cell_energy(), networks.iter(), &results)?;
         let [values, standard_errors] = results;
         Ok(Estimate { values, standard_errors, effective_samples: samples })
     }
 
     /// The phase that goes next. One that has settled waits for the others.
     fn next(&self) -> usize {
-        let turn = |own: &Member| {
-            own.phase.age * if own.settled(&self.mixture).is_ok() { PATIENCE } else { 1 }
+        let turn = |member: &Member| {
+            member.phase.age * if self.settled(member).is_ok() { PATIENCE } else { 1 }
         };
         let contending =
             (0..self.members.len()).filter(|&index| self.members[index].contends(&self.mixture));
@@ -270,11 +286,11 @@ impl<'a> Coexistence<'a> {
         let options = self.context.options;
         self.admit(starter, rng)?;
         let mut next = 0;
-        while options.sweeps.is_none_or(|wanted| self.sweeps < wanted) {
+        while !options.is_met(self.sweeps, None) {
             starter.clock.check()?;
-            let walls = self.walls(&self.members[next]);
+            let bounds = self.bounds(&self.members[next]);
             let phase = &mut self.members[next].phase;
-            phase.ladder.sampling.walls = walls;
+            phase.ladder.sampling.bounds = bounds;
             self.sweeps += phase.advance(&self.alone, Some(&self.mixture.potentials))?;
             if !phase.is_assessed() {
                 continue;
@@ -283,12 +299,9 @@ impl<'a> Coexistence<'a> {
             self.admit(starter, rng)?;
             next = self.next();
             let answer = self.answer();
-            let g_error = answer.as_ref().map_or(f64::NAN, |own| own.standard_errors.g);
+            let g_error = answer.as_ref().map_or(f64::NAN, |estimate| estimate.standard_errors.g);
             report(Progress { sweeps: self.sweeps, g_error });
-            let is_precise = |own: Estimate| {
-                own.values.doubt_in_g(&own.standard_errors, true) < options.precision
-            };
-            if options.sweeps.is_none() && answer.is_ok_and(is_precise) {
+            if options.is_met(self.sweeps, answer.ok()) {
                 break;
             }
         }
@@ -297,33 +310,33 @@ impl<'a> Coexistence<'a> {
 
     fn candidate(&self, member: &Member) -> Option<Candidate> {
         let (Context { system, problem, .. }, whole) = (self.context, &self.mixture);
-        let own = member.expansion.at(&whole.potentials);
-        let outcome = member.phase.outcome.as_ref().filter(|_| own.log_sum.is_finite())?;
+        let here = member.expansion.at(&whole.potentials);
+        let outcome = member.phase.outcome.as_ref().filter(|_| here.log_sum.is_finite())?;
         let values =
-            Observables::new(system, problem, None, &own.means, &own.potentials, own.log_sum);
+            Observables::new(system, problem, None, &here.means, &here.potentials, here.log_sum);
         let k_error = outcome.results[1].k;
         Some(Candidate {
-            ordered: member.phase.order != Order::Disordered,
-            equilibrated: member.settled(whole).is_ok(),
+            ordered: member.phase.kind != PhaseKind::Disordered,
+            equilibrated: self.settled(member).is_ok(),
             g: [
-                values.g + (whole.log_sum - own.log_sum) / own.means[0],
+                values.g + (whole.log_sum - here.log_sum) / here.means[0],
                 k_error / values.occupancy,
             ],
             k: [values.k, k_error],
-            crystal: member.phase.order.is_crystal(),
+            crystal: member.phase.kind.is_crystal(),
             x: values.x,
             share: member.share(whole),
         })
     }
 
-    pub fn conclude(mut self) -> Ending {
+    pub fn conclude(mut self) -> Conclusion {
         if self.members.iter().any(|member| !member.phase.is_assessed()) {
             self.members.iter_mut().for_each(|member| member.phase.conclude(&self.alone));
             self.update();
         }
-        Ending {
+        Conclusion {
             estimate: self.answer(),
-            phases: self.members.iter().filter_map(|own| self.candidate(own)).collect(),
+            phases: self.members.iter().filter_map(|member| self.candidate(member)).collect(),
             sweeps: self.sweeps,
             replica: self.largest().phase.ladder.replicas(0).next().cloned(),
         }

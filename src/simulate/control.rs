@@ -1,5 +1,6 @@
 //! How long a run goes on.
 
+use super::results::Estimate;
 use crate::Error;
 use std::time::{Duration, Instant};
 
@@ -7,7 +8,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// L: even, from 4 to [`crate::base::limits::LATTICE_SIDE`]. Default: 12.
+    /// L: even, from 4 to [`crate::limits::LATTICE_SIDE`]. Default: 12.
     pub size: usize,
     /// Default: 0.
     pub seed: u64,
@@ -30,6 +31,18 @@ impl Default for Options {
             time_budget: Duration::from_secs(60),
             precision: 1e-3,
             integrates: true,
+        }
+    }
+}
+
+impl Options {
+    /// Whether a run may end after these sweeps, with this result.
+    pub(super) fn is_met(&self, sweeps: u64, result: Option<Estimate>) -> bool {
+        let error =
+            |result: Estimate| result.values.doubt_in_g(&result.standard_errors, self.integrates);
+        match self.sweeps {
+            Some(wanted) => sweeps >= wanted,
+            None => result.is_some_and(|result| error(result) < self.precision),
         }
     }
 }

@@ -23,7 +23,7 @@ use nalgebra::DVector;
 use path::phase::Context;
 use path::search::Goal;
 use path::starts::Starter;
-use results::Ending;
+use results::Conclusion;
 use sampler::cluster::MOST_MEMBERS;
 use sampler::moves::Rng;
 use sampler::rules::Rules;
@@ -90,10 +90,11 @@ fn sample(
     let sampled_goal = thin.as_ref().or(goal);
     let context =
         Context { system: &system, problem, goal, sampled_goal, options, networks: Vec::new() };
-    let Ending { estimate, phases, sweeps, replica } =
+    let Conclusion { estimate, phases, sweeps, replica } =
         stages::run(context, starts, &starter, &mut rng, report)?;
-    let snapshot = replica
-        .map(|own| sampler::snapshot::xyz(&system, &own, &problem.energies, estimate.is_ok()));
+    let snapshot = replica.map(|replica| {
+        sampler::snapshot::xyz(&system, &replica, &problem.energies, estimate.is_ok())
+    });
     Ok(Simulation { estimate, phases, sweeps, snapshot })
 }
 

@@ -51,7 +51,7 @@ pub struct Simulation {
 }
 
 /// The same, before the configuration is written out.
-pub(super) struct Ending {
+pub(super) struct Conclusion {
     pub estimate: Result<Estimate, String>,
     pub phases: Vec<Candidate>,
     pub sweeps: u64,

@@ -1,40 +1,45 @@
-//! The stages of a simulation: the melt alone, a search for crystals, and then both if they compete.
+//! The stages of a simulation: the melts alone, a search for crystals, and then all that compete.
 
 use super::coexistence::Coexistence;
 use super::control::{Halt, Progress};
 use super::crystal::candidate::Crystal;
 use super::crystal::freezing::{Melt, search};
-use super::path::phase::{Context, Phase};
+use super::path::phase::{Context, SampledPhase};
 use super::path::starts::{Starter, Starts};
-use super::results::Ending;
+use super::results::Conclusion;
 use super::run::Run;
 use super::sampler::moves::Rng;
 use super::statistics::expansion::Expansion;
 
-/// Samples the melt. Returns the crystals that annealing found, as soon as one of them competes with it.
-fn until_it_freezes(
+fn freezes(run: &Run, crystals: &[Crystal]) -> bool {
+    let competes = |melt: Expansion| {
+        crystals.iter().any(|crystal| crystal.competes(&melt.potentials, melt.log_sum))
+    };
+    run.benchmark().is_some_and(competes)
+}
+
+/// Samples until the lowest melt has a rival, and then returns the crystals that annealing found.
+fn until_contested(
     run: &mut Run,
     starter: &Starter,
     rng: &mut Rng,
     report: &mut dyn FnMut(Progress),
 ) -> Result<Option<Vec<Crystal>>, Halt> {
     let can_freeze = starter.integrates
-        && !run.phases[0].ladder.is_thin()
+        && !run.melts[0].ladder.is_thin()
         && !starter.system.rules.clusters.is_empty();
-    // A phase has no rungs to start from just after its ladder has changed.
-    let benchmark = |run: &Run| {
-        run.benchmark().filter(|_| can_freeze && run.phases.iter().any(Phase::has_samples))
-    };
-    let is_done = run.sample(starter.clock, report, |run| benchmark(run).is_some())?;
-    let Some(melt) = benchmark(run).filter(|_| !is_done) else { return Ok(None) };
-    let (networks, crystals) = search(starter, &melt, rng)?;
-    run.context.networks.extend(networks);
-    let freezes = |run: &Run| {
-        benchmark(run).is_some_and(|melt| {
-            crystals.iter().any(|own| own.competes(&melt.potentials, melt.log_sum))
-        })
-    };
-    let is_done = !freezes(run) && run.sample(starter.clock, report, freezes)?;
+    let mut crystals = Vec::new();
+    if can_freeze
+        && !run.sample(starter.clock, report, |run| run.benchmark().is_some())?
+        && let Some(melt) = run.benchmark()
+    {
+        let networks;
+        (networks, crystals) = search(starter, &melt, rng)?;
+        run.context.networks.extend(networks);
+    }
+    let is_contested =
+        |run: &Run| (run.melts.len() > 1 && run.tops().is_some()) || freezes(run, &crystals);
+    let is_done = run.sample(starter.clock, report, is_contested)?;
     Ok((!is_done).then_some(crystals))
 }
 
@@ -44,10 +49,10 @@ fn melts_beside(
     run: &mut Run,
     starter: &Starter,
     rng: &mut Rng,
-) -> Result<Vec<(Phase, Expansion)>, Halt> {
-    let top = run.phases[0].ladder.top().clone();
+) -> Result<Vec<(SampledPhase, Expansion)>, Halt> {
+    let top = run.melts[0].ladder.top().clone();
     let mut melts = Vec::from_iter(
-        run.phases.iter().filter_map(|phase| Melt::below_crystals(phase, &run.context, crystals)),
+        run.melts.iter().filter_map(|phase| Melt::below_crystals(phase, &run.context, crystals)),
     );
     for (index, melt) in melts.iter_mut().enumerate() {
         melt.walk(starter, &run.context, &top, crystals, rng)?;
@@ -80,23 +85,27 @@ pub(super) fn run(
     starter: &Starter,
     rng: &mut Rng,
     report: &mut dyn FnMut(Progress),
-) -> crate::Result<Ending> {
-    let mut run = Run { context, phases: Vec::new(), sweeps: 0 };
+) -> crate::Result<Conclusion> {
+    let mut run = Run { context, melts: Vec::new(), sweeps: 0 };
     let Some(Starts { phases, networks }) = unless_failed(starts)? else {
         return Ok(run.conclude());
     };
-    (run.phases, run.context.networks) = (phases, networks);
+    (run.melts, run.context.networks) = (phases, networks);
     let Some(mut crystals) =
-        unless_failed(until_it_freezes(&mut run, starter, rng, report))?.flatten()
+        unless_failed(until_contested(&mut run, starter, rng, report))?.flatten()
     else {
         return Ok(run.conclude());
     };
-    let melts = unless_failed(melts_beside(&mut crystals, &mut run, starter, rng))?;
+    let melts = if freezes(&run, &crystals) {
+        unless_failed(melts_beside(&mut crystals, &mut run, starter, rng))?
+    } else {
+        run.tops().map(|tops| run.melts.drain(..).zip(tops).collect())
+    };
     let Some(melts) = melts.filter(|melts| !melts.is_empty()) else {
         let reason = "a crystal competes with the melt, and the run ended before it was sampled";
-        return Ok(Ending { estimate: Err(reason.into()), ..run.conclude() });
+        return Ok(Conclusion { estimate: Err(reason.into()), ..run.conclude() });
     };
-    run.phases.clear();
+    run.melts.clear();
     let mut coexistence = Coexistence::new(&run.context, melts, crystals, run.sweeps);
     unless_failed(coexistence.sample(starter, rng, report))?;
     Ok(coexistence.conclude())

@@ -40,7 +40,7 @@ impl Level {
 
 /// Finds the local minima of g on the closed domain. The result is the same on every run.
 ///
-/// The search uses a fixed set of starts and proves nothing; [`crate::proof::search`] does.
+/// The search uses a fixed set of starts and proves nothing; [`crate::certify`] does.
 pub fn solve(problem: &Problem) -> Result<Solution> {
     solve_with(problem, Effort::Full)
 }

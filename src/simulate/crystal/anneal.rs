@@ -6,7 +6,7 @@
 use super::cells;
 use crate::simulate::control::{Clock, Halt};
 use crate::simulate::path::plan::FIELD;
-use crate::simulate::sampler::bath::{Bath, with_fields};
+use crate::simulate::sampler::activities::{Activities, with_fields};
 use crate::simulate::sampler::moves::{Mover, Rng};
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
@@ -61,27 +61,28 @@ impl Configuration {
     }
 }
 
-/// Why these results cannot be the equilibrium, if one configuration outweighs their whole Ξ.
+/// Refuses results as the equilibrium, if one configuration outweighs their whole Ξ.
 /// `cell_energy` is in kT for each site.
-pub(crate) fn contradiction<'a>(
+pub(crate) fn check_against<'a>(
     system: &System,
     cell_energy: f64,
     configurations: impl Iterator<Item = &'a Configuration>,
     [values, errors]: &[Observables; 2],
-) -> Option<String> {
-    let bound = |own: &Configuration| {
+) -> Result<(), String> {
+    let bound = |network: &Configuration| {
         let spread =
-            errors.potentials.iter().zip(&own.sample).map(|(error, n)| (error * n).powi(2));
+            errors.potentials.iter().zip(&network.sample).map(|(error, n)| (error * n).powi(2));
         let doubt = CONTRADICTION * spread.sum::<f64>().sqrt();
-        (own.log_weight(system, &values.potentials) - doubt) / system.sites() - cell_energy
+        (network.log_weight(system, &values.potentials) - doubt) / system.sites() - cell_energy
     };
     let least = configurations.map(bound).fold(f64::NEG_INFINITY, f64::max);
-    (least > values.k + CONTRADICTION * errors.k + ROUNDING).then(|| {
-        format!(
+    if least > values.k + CONTRADICTION * errors.k + ROUNDING {
+        return Err(format!(
             "the chains are in a metastable phase: they have K = {:.3e}, but a dense network proves K ≥ {least:.3e} at their potentials",
             values.k
-        )
-    })
+        ));
+    }
+    Ok(())
 }
 
 /// One annealing.
@@ -98,9 +99,9 @@ fn annealed(cell: &System, trial: &Trial, rng: &mut Rng) -> Replica {
     for &factor in trial.schedule {
         let rules = cell.rules.scaled(factor);
         // A stage whose weights would overflow is left out.
-        let Ok(bath) = Bath::new(&rules, &trial.potentials * factor) else { continue };
+        let Ok(activities) = Activities::new(&rules, &trial.potentials * factor) else { continue };
         for _ in 0..(WORK / sites.len()).max(FEWEST_SWEEPS) {
-            let mut mover = Mover::new(&rules, &cell.torus, &bath, &mut replica);
+            let mut mover = Mover::new(&rules, &cell.torus, &activities, &mut replica);
             mover.sweep(sites.clone(), rng);
             if factor == 1.0 {
                 let entropy: f64 = sites.clone().map(|site| mover.surprisal(site)).sum();
@@ -118,8 +119,9 @@ fn annealed(cell: &System, trial: &Trial, rng: &mut Rng) -> Replica {
 /// The same potentials, with this part of the range of incentives for each shared ligand.
 fn driven(system: &System, top: &DVector<f64>, range: Range<f64>, part: f64) -> DVector<f64> {
     let mut potentials = top.clone();
-    for own in system.model.polyhedra() {
-        potentials[own.species] = top[own.species] + range.start + part * (range.end - range.start);
+    for polyhedron in system.model.polyhedra() {
+        potentials[polyhedron.species] =
+            top[polyhedron.species] + range.start + part * (range.end - range.start);
     }
     potentials
 }
@@ -147,10 +149,10 @@ pub(crate) fn crystal_trials(system: &System, top: &DVector<f64>, compression: f
     let trial = |(index, cell): (usize, Periods)| {
         // Multiples of these two numbers fill the unit square evenly, also among the trials of one cell.
         let [incentive, relief] =
-            [0.754_877_666, 0.569_840_291].map(|own| (index as f64 * own).fract());
+            [0.754_877_666, 0.569_840_291].map(|stride| (index as f64 * stride).fract());
         // Shared ligands bind the atoms, and make up for half of the relief.
-        let [start, end] =
-            [INCENTIVES.start, INCENTIVES.end].map(|own| own + relief * compression / 2.0);
+        let [start, end] = [INCENTIVES.start, INCENTIVES.end]
+            .map(|incentive| incentive + relief * compression / 2.0);
         let mut potentials = driven(system, top, start..end, incentive);
         potentials[0] -= relief * compression;
         Trial { cell, potentials, schedule: FROM_WARM }
@@ -181,7 +183,7 @@ pub(crate) fn networks(
         Ok(Configuration { cell: trial.cell, ..Configuration::new(system, replica) })
     };
     let mut all = trials.into_par_iter().map(found).collect::<Result<Vec<_>, Halt>>()?;
-    let weight = |own: &Configuration| own.log_weight(system, top.as_slice());
+    let weight = |network: &Configuration| network.log_weight(system, top.as_slice());
     all.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
     Ok(all)
 }

@@ -2,7 +2,7 @@
 
 use super::anneal::Configuration;
 use crate::model::lattice::{Isometry, Vector};
-use crate::simulate::sampler::bath::Bath;
+use crate::simulate::sampler::activities::Activities;
 use crate::simulate::sampler::moves::{Mover, Rng};
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
@@ -42,7 +42,7 @@ impl Crystal {
     pub fn new(
         system: &System,
         network: &Configuration,
-        bath: &Bath,
+        activities: &Activities,
         rng: &mut Rng,
     ) -> Option<Self> {
         let cell = system.on(network.cell);
@@ -51,29 +51,33 @@ impl Crystal {
         let (mut visits, mut log_sum) = (vec![0; sites.len()], 0.0);
         let mut means = DVector::zeros(system.layout.length);
         for sweep in 0..SETTLING_SWEEPS + SAMPLED_SWEEPS {
-            let mut mover = Mover::new(cell.rules, &cell.torus, bath, &mut replica);
+            let mut mover = Mover::new(cell.rules, &cell.torus, activities, &mut replica);
             sites.clone().for_each(|site| mover.refresh(site, rng));
             if sweep >= SETTLING_SWEEPS {
                 log_sum += sites.clone().map(|site| mover.surprisal(site)).sum::<f64>();
                 let here = Configuration::new(&cell, replica.clone());
-                log_sum += here.log_weight(&cell, bath.potentials.as_slice());
+                log_sum += here.log_weight(&cell, activities.potentials.as_slice());
                 means += here.sample;
                 sites.clone().for_each(|site| visits[site] += usize::from(replica.state(site) > 0));
             }
         }
         let scale = copies / SAMPLED_SWEEPS as f64;
         // A nearly full sublattice is the ordered phase, which has its own path.
-        (means[0] * scale < ALIKE * system.sites() / 2.0).then_some(())?;
-        visits.iter().any(|own| 2 * own > SAMPLED_SWEEPS).then_some(())?;
+        let is_sublattice = means[0] * scale >= ALIKE * system.sites() / 2.0;
+        let is_occupied =
+            Vec::from_iter(visits.into_iter().map(|count| 2 * count > SAMPLED_SWEEPS));
+        if is_sublattice || !is_occupied.contains(&true) {
+            return None;
+        }
         Some(Self {
             cell: network.cell,
             replica,
             margin: MARGIN + LONE_MARGIN * means[system.layout.bridged] / means[0],
-            is_occupied: visits.into_iter().map(|own| 2 * own > SAMPLED_SWEEPS).collect(),
+            is_occupied,
             estimate: Expansion {
-                potentials: bath.potentials.clone(),
+                potentials: activities.potentials.clone(),
                 log_sum: log_sum * scale,
-                slopes: DMatrix::zeros(means.len(), bath.potentials.len()),
+                slopes: DMatrix::zeros(means.len(), activities.potentials.len()),
                 means: means * scale,
             },
         })
@@ -101,11 +105,11 @@ impl Crystal {
     /// Of the isometries and the shifts within the other's cell: the part that carries this crystal onto it.
     fn matches(&self, other: &Self, system: &System) -> f64 {
         let group = &system.rules.isometries;
-        let (own, theirs) = (Torus::new(self.cell), Torus::new(other.cell));
+        let (ours, theirs) = (Torus::new(self.cell), Torus::new(other.cell));
         // From the whole lattice, since the two cells need not repeat alike.
         let positions = (0..system.torus.sites()).map(|site| system.torus.position(site));
         let all =
-            Vec::from_iter(positions.filter(|position| self.is_occupied[own.site(*position)]));
+            Vec::from_iter(positions.filter(|position| self.is_occupied[ours.site(*position)]));
         let count = all.len().min(COMPARED_ATOMS);
         let atoms = Vec::from_iter((0..count).map(|index| all[index * all.len() / count]));
         let most_misses = ((1.0 - ALIKE) * atoms.len() as f64) as usize;
@@ -173,8 +177,11 @@ mod tests {
             let [upright, lying] =
                 [[[2, 0, 0], [0, 2, 0], [0, 0, 4]], [[4, 0, 0], [0, 2, 0], [0, 0, 2]]];
             let [fcc, bcc, upright, lying] =
-                [FCC, bcc, upright, lying].map(|own| bravais(system, own));
-            assert_eq!([&fcc, &bcc, &upright].map(|own| own.images(system)), [2, 32, 3 * 16]);
+                [FCC, bcc, upright, lying].map(|cell| bravais(system, cell));
+            assert_eq!(
+                [&fcc, &bcc, &upright].map(|crystal| crystal.images(system)),
+                [2, 32, 3 * 16]
+            );
             assert!(upright.is_like(&lying, system) && !upright.is_like(&fcc, system));
         });
     }
@@ -207,7 +214,7 @@ mod tests {
                 .sum::<f64>()
                 .ln()
                 / 64.0;
-            let [found, error] = phase.outcome.unwrap().results.map(|own| own.k);
+            let [found, error] = phase.outcome.unwrap().results.map(|result| result.k);
             assert!(
                 (found - exact).abs() < 4.0 * error && error < 1e-3,
                 "{found} ± {error}, not {exact}"

@@ -33,7 +33,7 @@ fn slanted([a, c, f]: [i32; 3]) -> impl Iterator<Item = Periods> {
 /// One cell of each shape that keeps the two sublattices, and in which every period has a component
 /// of at least `shortest`.
 pub(crate) fn tiling(side: usize, shortest: usize) -> Vec<Periods> {
-    let divisors = || (1..=side as i32).filter(move |own| side as i32 % own == 0);
+    let divisors = || (1..=side as i32).filter(move |divisor| side as i32 % divisor == 0);
     let edges =
         divisors().flat_map(|a| divisors().flat_map(move |c| divisors().map(move |f| [a, c, f])));
     let is_fit = |cell: &Periods| {
@@ -74,12 +74,10 @@ mod tests {
                 for site in 0..lattice.sites() {
                     copies[image(site)] += 1;
                     assert_eq!(lattice.is_even(site), cell.is_even(image(site)));
-                    assert!(
-                        (0..12).all(|own| image(lattice.diagonal(site, own))
-                            == cell.diagonal(image(site), own))
-                    );
+                    assert!((0..12).all(|direction| image(lattice.diagonal(site, direction))
+                        == cell.diagonal(image(site), direction)));
                 }
-                assert!(copies.iter().all(|own| own * cell.sites() == lattice.sites()));
+                assert!(copies.iter().all(|count| count * cell.sites() == lattice.sites()));
             }
         }
     }

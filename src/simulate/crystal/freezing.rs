@@ -3,11 +3,11 @@
 use super::anneal::{Configuration, crystal_trials, networks};
 use super::candidate::Crystal;
 use crate::simulate::control::Halt;
-use crate::simulate::path::order::Order;
-use crate::simulate::path::phase::{Context, Phase};
+use crate::simulate::path::kind::PhaseKind;
+use crate::simulate::path::phase::{Context, SampledPhase};
 use crate::simulate::path::plan::settling_sweeps;
 use crate::simulate::path::starts::Starter;
-use crate::simulate::sampler::bath::{Bath, with_fields};
+use crate::simulate::sampler::activities::{Activities, with_fields};
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::statistics::expansion::Expansion;
@@ -29,33 +29,39 @@ pub(crate) fn search(
     let potentials = &with_fields(&melt.potentials, 0.0);
     let trials = crystal_trials(system, potentials, melt.log_sum / melt.means[0].max(1.0));
     let found = networks(system, trials, potentials, rng, clock)?;
-    let bath = Bath::new(system.rules, potentials.clone())?;
-    let crystals =
-        found.iter().filter_map(|network| Crystal::new(system, network, &bath, rng)).collect();
+    let activities = Activities::new(system.rules, potentials.clone())?;
+    let crystals = found
+        .iter()
+        .filter_map(|network| Crystal::new(system, network, &activities, rng))
+        .collect();
     Ok((found, crystals))
 }
 
 /// One configuration of a melt, with the ln Ξ that has been summed along its way.
 pub(crate) struct Melt {
-    order: Order,
+    kind: PhaseKind,
     replica: Replica,
     pub here: Expansion,
 }
 
 impl Melt {
     /// At the highest rung of a phase at which no crystal competes, where none has nucleated.
-    pub fn below_crystals(phase: &Phase, context: &Context, crystals: &[Crystal]) -> Option<Self> {
+    pub fn below_crystals(
+        phase: &SampledPhase,
+        context: &Context,
+        crystals: &[Crystal],
+    ) -> Option<Self> {
         let mut rungs = phase.rungs(context)?;
-        let may_freeze = |own: &Expansion| {
+        let may_freeze = |rung: &Expansion| {
             crystals
                 .iter()
-                .any(|crystal| crystal.competes(&with_fields(&own.potentials, 0.0), own.log_sum))
+                .any(|crystal| crystal.competes(&with_fields(&rung.potentials, 0.0), rung.log_sum))
         };
         let rung =
             rungs.iter().rposition(may_freeze).map_or(0, |rung| rung + 1).min(rungs.len() - 1);
         let replica = phase.ladder.replicas(rung).next()?.clone();
-        Some(Self { order: phase.order, replica, here: rungs.swap_remove(rung) })
-            .filter(|own| own.here.log_sum.is_finite())
+        Some(Self { kind: phase.kind, replica, here: rungs.swap_remove(rung) })
+            .filter(|melt| melt.here.log_sum.is_finite())
     }
 
     /// Samples at new potentials, and carries ln Ξ there by the trapezoid rule.
@@ -67,10 +73,11 @@ impl Melt {
     ) -> Result<(), Halt> {
         let (system, potentials) = (starter.system, &self.here.potentials + change);
         starter.clock.check()?;
-        let bath = Bath::new(system.rules, potentials.clone())?;
-        let moments = system.probe(&bath, &mut self.replica, rng, 2 * settling_sweeps(system));
-        let [before, after] =
-            [&self.here.means, &moments.means()].map(|own| own.rows(0, change.len()).dot(change));
+        let activities = Activities::new(system.rules, potentials.clone())?;
+        let moments =
+            system.probe(&activities, &mut self.replica, rng, 2 * settling_sweeps(system));
+        let [before, after] = [&self.here.means, &moments.means()]
+            .map(|means| means.rows(0, change.len()).dot(change));
         let log_sum = self.here.log_sum + (before + after) / 2.0;
         self.here = Expansion {
             potentials,
@@ -94,7 +101,7 @@ impl Melt {
         for _ in 0..MOST_STEPS {
             let bare = with_fields(&self.here.potentials, 0.0);
             let target = context.goal.map_or(top.clone(), |goal| {
-                let all = crystals.iter().map(|own| &own.estimate).chain([&self.here]);
+                let all = crystals.iter().map(|crystal| &crystal.estimate).chain([&self.here]);
                 let phases = Vec::from_iter(all.map(Expansion::of_numbers));
                 Expansion::equilibrium(
                     &phases,
@@ -119,15 +126,19 @@ impl Melt {
 
     /// Whether it was led here under fields, and has lost its order without them.
     pub fn has_lost_order(&self, starter: &Starter) -> bool {
-        self.order == Order::Sublattice && !starter.system.is_ordered(&self.here.means)
+        self.kind == PhaseKind::Sublattice && !starter.system.is_ordered(&self.here.means)
     }
 
     /// A ladder from here, and a first estimate of whole samples.
-    pub fn phase(self, starter: &Starter, rng: &mut Rng) -> Result<(Phase, Expansion), Halt> {
+    pub fn phase(
+        self,
+        starter: &Starter,
+        rng: &mut Rng,
+    ) -> Result<(SampledPhase, Expansion), Halt> {
         let (length, potentials) =
             (starter.system.layout.length, with_fields(&self.here.potentials, 0.0));
         let phase =
-            starter.phase(self.order, &potentials, [self.replica.clone(), self.replica], rng)?;
+            starter.phase(self.kind, &potentials, [self.replica.clone(), self.replica], rng)?;
         let Expansion { means, slopes, log_sum, .. } = self.here;
         let (means, slopes) =
             (means.resize_vertically(length, 0.0), slopes.resize_vertically(length, 0.0));

@@ -3,7 +3,7 @@
 //! A rung's *effort* is its lattice sweeps for each sweep of the ladder. The thin rungs decorrelate
 //! in one sweep and the dense ones in hundreds, so equal shares would waste most of the time.
 
-use crate::simulate::sampler::bath::Bath;
+use crate::simulate::sampler::activities::Activities;
 use crate::simulate::sampler::moments::Tally;
 
 /// The least effort of any rung, and of the top, which gives all results but the pressure.
@@ -23,19 +23,23 @@ pub(crate) fn first(rungs: usize) -> Vec<f64> {
 }
 
 /// The variance, among the stretches, of one rung's term in the integral.
-fn variance(baths: &[Bath], stretches: &[&Tally], rung: usize) -> f64 {
-    let [above, below] = [rung.saturating_sub(1), (rung + 1).min(baths.len() - 1)];
-    let width = (&baths[above].potentials - &baths[below].potentials) / 2.0;
+fn variance(activities: &[Activities], stretches: &[&Tally], rung: usize) -> f64 {
+    let [above, below] = [rung.saturating_sub(1), (rung + 1).min(activities.len() - 1)];
+    let width = (&activities[above].potentials - &activities[below].potentials) / 2.0;
     let terms = stretches.iter().map(|tally| tally[rung].along(&width)[0]);
     nalgebra::DVector::from_iterator(stretches.len(), terms).variance()
 }
 
 /// Neyman's allocation: efforts in proportion to the standard deviation that one sweep leaves
 /// in the integral, which makes its error least.
-pub(crate) fn balanced(efforts: &[f64], baths: &[Bath], stretches: &[&Tally]) -> Vec<f64> {
+pub(crate) fn balanced(
+    efforts: &[f64],
+    activities: &[Activities],
+    stretches: &[&Tally],
+) -> Vec<f64> {
     let rungs = efforts.len();
     let mut needs = Vec::from_iter(
-        (0..rungs).map(|rung| (variance(baths, stretches, rung) * efforts[rung]).sqrt()),
+        (0..rungs).map(|rung| (variance(activities, stretches, rung) * efforts[rung]).sqrt()),
     );
     needs[0] = needs.iter().copied().fold(0.0, f64::max);
     let scale = first(rungs).iter().sum::<f64>() / needs.iter().sum::<f64>();

@@ -3,13 +3,13 @@
 use super::effort;
 use super::plan::settling_sweeps;
 use crate::simulate::control::{Clock, Halt};
-use crate::simulate::sampler::bath::Bath;
+use crate::simulate::sampler::activities::Activities;
+use crate::simulate::sampler::bounds::{self, ParticleBound};
 use crate::simulate::sampler::molecules::Molecules;
 use crate::simulate::sampler::moments::Moments;
 use crate::simulate::sampler::moves::{Chance, Rng};
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
-use crate::simulate::sampler::walls::{self, Wall};
 use nalgebra::DVector;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -25,7 +25,7 @@ const THIN_REPEATS: usize = 16;
 pub(crate) struct Sampling {
     /// By rung: its lattice sweeps for each sweep of the ladder.
     pub efforts: Vec<f64>,
-    pub walls: Vec<Wall>,
+    pub bounds: Vec<ParticleBound>,
     /// Only a thin gas has them.
     molecules: Option<Molecules>,
 }
@@ -46,18 +46,18 @@ impl Chain {
     /// Descends from the top or, if it starts from the empty lattice, climbs from the foot.
     fn new(
         system: &System,
-        baths: &[Bath],
+        activities: &[Activities],
         mut replica: Replica,
         mut rng: Rng,
         clock: &Clock,
     ) -> Result<Self, Halt> {
         let climbs = system.count(&replica)[0] == 0.0;
         let mut rungs = Vec::new();
-        for step in 0..baths.len() {
+        for step in 0..activities.len() {
             clock.check()?;
-            let bath = &baths[if climbs { baths.len() - 1 - step } else { step }];
+            let activities = &activities[if climbs { activities.len() - 1 - step } else { step }];
             (0..settling_sweeps(system) / 2)
-                .for_each(|_| system.sweep(bath, &mut replica, &mut rng));
+                .for_each(|_| system.sweep(activities, &mut replica, &mut rng));
             rungs.push(Rung { replica: replica.clone(), rng: rng.split() });
         }
         if climbs {
@@ -67,14 +67,16 @@ impl Chain {
     }
 
     /// Offers a replica exchange to every other pair of neighbours.
-    fn exchange(&mut self, system: &System, baths: &[Bath], first: usize) {
-        for (pair, baths) in
-            self.rungs[first..].chunks_exact_mut(2).zip(baths[first..].chunks_exact(2))
+    fn exchange(&mut self, system: &System, activities: &[Activities], first: usize) {
+        for (pair, activities) in
+            self.rungs[first..].chunks_exact_mut(2).zip(activities[first..].chunks_exact(2))
         {
             let [upper, lower] = pair else { continue };
             let gained = lower.replica.numbers(system.rules) - upper.replica.numbers(system.rules);
             self.rng.draw();
-            if self.rng.is_below((&baths[0].potentials - &baths[1].potentials).dot(&gained).exp()) {
+            if self.rng.is_below(
+                (&activities[0].potentials - &activities[1].potentials).dot(&gained).exp(),
+            ) {
                 std::mem::swap(&mut upper.replica, &mut lower.replica);
             }
         }
@@ -83,12 +85,14 @@ impl Chain {
     fn run(
         &mut self,
         system: &System,
-        baths: &[Bath],
+        activities: &[Activities],
         sampling: &Sampling,
         sweeps: Range<u64>,
     ) -> Vec<Moments> {
-        let Sampling { efforts, walls, molecules } = sampling;
-        let chances = &molecules.as_ref().map_or(Vec::new(), |own| own.chances(system, &baths[0]));
+        let Sampling { efforts, bounds, molecules } = sampling;
+        let chances = &molecules
+            .as_ref()
+            .map_or(Vec::new(), |molecules| molecules.chances(system, &activities[0]));
         let count = self.rungs.len();
         let mut tally: Vec<Moments> = (0..count).map(|index| system.moments(index == 0)).collect();
         if molecules.is_some() {
@@ -105,9 +109,9 @@ impl Chain {
                 for _ in 0..repeats {
                     match molecules {
                         Some(molecules) => {
-                            molecules.sweep(system, &baths[index], chances, replica, rng)
+                            molecules.sweep(system, &activities[index], chances, replica, rng)
                         }
-                        None => walls::sweep(system, walls, &baths[index], replica, rng),
+                        None => bounds::sweep(system, bounds, &activities[index], replica, rng),
                     }
                     moments.record(&sample(replica));
                 }
@@ -123,7 +127,7 @@ impl Chain {
                 }
                 false => self.rungs.iter_mut().zip(&mut tally).enumerate().for_each(advance(sweep)),
             }
-            self.exchange(system, baths, sweep as usize % 2);
+            self.exchange(system, activities, sweep as usize % 2);
         }
         tally
     }
@@ -131,7 +135,7 @@ impl Chain {
 
 pub(crate) struct Ladder {
     /// From the top down.
-    pub baths: Vec<Bath>,
+    pub activities: Vec<Activities>,
     pub sampling: Sampling,
     chains: Vec<Chain>,
 }
@@ -145,19 +149,23 @@ impl Ladder {
         rng: &mut Rng,
         clock: &Clock,
     ) -> Result<Self, Halt> {
-        let baths = path
+        let activities = path
             .into_iter()
-            .map(|own| Bath::new(system.rules, own))
+            .map(|potentials| Activities::new(system.rules, potentials))
             .collect::<crate::Result<Vec<_>>>()?;
         let starts = starts.map(|start| (start, rng.split()));
-        let chain = |(start, rng)| Chain::new(system, &baths, start, rng, clock);
+        let chain = |(start, rng)| Chain::new(system, &activities, start, rng, clock);
         let chains = starts.into_par_iter().map(chain).collect::<Result<_, _>>()?;
         let efforts = if molecules.is_some() {
             vec![THIN_REPEATS as f64]
         } else {
-            effort::first(baths.len())
+            effort::first(activities.len())
         };
-        Ok(Self { baths, sampling: Sampling { efforts, walls: Vec::new(), molecules }, chains })
+        Ok(Self {
+            activities,
+            sampling: Sampling { efforts, bounds: Vec::new(), molecules },
+            chains,
+        })
     }
 
     /// Whether it is one rung that is often empty, whose samples are reweighted to the goal.
@@ -166,13 +174,13 @@ impl Ladder {
     }
 
     pub fn top(&self) -> &DVector<f64> {
-        &self.baths[0].potentials
+        &self.activities[0].potentials
     }
 
     /// Moves all rungs together, with their replicas.
     pub fn shift(&mut self, system: &System, change: &DVector<f64>) -> crate::Result<()> {
-        for bath in &mut self.baths {
-            *bath = Bath::new(system.rules, &bath.potentials + change)?;
+        for activities in &mut self.activities {
+            *activities = Activities::new(system.rules, &activities.potentials + change)?;
         }
         Ok(())
     }
@@ -186,12 +194,12 @@ impl Ladder {
     ) -> crate::Result<()> {
         for (index, chain) in self.chains.iter_mut().enumerate() {
             let replica =
-                chain.rungs[(above + index % 2).min(self.baths.len() - 1)].replica.clone();
+                chain.rungs[(above + index % 2).min(self.activities.len() - 1)].replica.clone();
             chain.rungs.insert(above + 1, Rung { replica, rng: chain.rng.split() });
         }
         let efforts = &mut self.sampling.efforts;
-        efforts.insert(above + 1, efforts[(above + 1).min(self.baths.len() - 1)]);
-        self.baths.insert(above + 1, Bath::new(system.rules, potentials)?);
+        efforts.insert(above + 1, efforts[(above + 1).min(self.activities.len() - 1)]);
+        self.activities.insert(above + 1, Activities::new(system.rules, potentials)?);
         Ok(())
     }
 
@@ -201,7 +209,7 @@ impl Ladder {
             self.chains.iter().for_each(|chain| molecules.learn(system, &chain.rungs[0].replica));
         }
         let run =
-            |chain: &mut Chain| chain.run(system, &self.baths, &self.sampling, sweeps.clone());
+            |chain: &mut Chain| chain.run(system, &self.activities, &self.sampling, sweeps.clone());
         self.chains.par_iter_mut().map(run).collect()
     }
 

@@ -1,12 +1,12 @@
 //! The sampling of one phase: blocks of sweeps on its ladder, and reviews that correct the ladder.
 
 use super::effort;
+use super::kind::PhaseKind;
 use super::ladder::{CHAINS, Ladder, MOST_RUNGS};
-use super::order::Order;
 use super::search::Goal;
 use crate::simulate::control::Options;
-use crate::simulate::crystal::anneal::{Configuration, contradiction};
-use crate::simulate::sampler::bath::Bath;
+use crate::simulate::crystal::anneal::{Configuration, check_against};
+use crate::simulate::sampler::activities::Activities;
 use crate::simulate::sampler::moments::{Moments, Tally, sum};
 use crate::simulate::sampler::system::System;
 use crate::simulate::statistics::agreement::{Agreement, judge};
@@ -39,12 +39,16 @@ const THIN_SHIFT: f64 = 0.5;
 /// The largest second-order term of ln Ξ that a mixture may rest on: the sampled numbers of particles
 /// are then within two standard deviations.
 const LARGEST_CURVATURE: f64 = 2.0;
-/// A phase that has settled waits, while another gets this many times its sweeps.
-pub(crate) const PATIENCE: u64 = 5;
 /// The bound on one correction: relative in the numbers of particles, and in kT.
 const LONGEST_SHIFT: f64 = 1.0;
 /// A ladder whose foot is empty less often than this gets another rung.
 const RARELY_EMPTY: f64 = 0.1;
+
+pub(crate) const POTENTIALS_NOT_FOUND: &str = "the chemical potentials have not been found";
+pub(crate) const TOO_SHORT: &str = "the run was too short to compare its chains";
+
+/// A result, or why the run is not equilibrated.
+pub(crate) type Verdict<T> = std::result::Result<T, String>;
 
 /// What all phases of a run share.
 pub(crate) struct Context<'a> {
@@ -63,21 +67,17 @@ pub(crate) struct Outcome {
     pub results: [Observables; 2],
     pub resamples: Resamples,
     /// The independent samples, or why there is no result.
-    pub verdict: std::result::Result<f64, String>,
+    pub verdict: Verdict<f64>,
     /// Whether the top is near enough to the goal for the results to mean anything.
     pub is_near: bool,
     sweeps_used: u64,
 }
 
 impl Outcome {
-    /// What the stable phase has least of, with its standard error: g at a given pressure, and −K
-    /// at given potentials.
-    pub fn rank(&self, context: &Context) -> [f64; 2] {
-        let [values, errors] = &self.results;
-        match context.goal {
-            Some(_) => [values.g, errors.g],
-            None => [-values.k, errors.k],
-        }
+    /// What the stable phase has least of: g at a given pressure, and −K at given potentials.
+    pub fn rank(&self, context: &Context) -> f64 {
+        let rank = if context.goal.is_some() { self.results[0].g } else { -self.results[0].k };
+        if self.is_near && !rank.is_nan() { rank } else { f64::INFINITY }
     }
 
     pub fn error(&self, context: &Context) -> f64 {
@@ -99,8 +99,8 @@ struct Block {
     tallies: Vec<Tally>,
 }
 
-pub(crate) struct Phase {
-    pub order: Order,
+pub(crate) struct SampledPhase {
+    pub kind: PhaseKind,
     pub ladder: Ladder,
     /// Those since the ladder last changed, but for the first part of the run.
     blocks: Vec<Block>,
@@ -125,10 +125,10 @@ fn stretches(blocks: &[Block], end: u64) -> Option<Vec<Vec<Tally>>> {
     (groups.len() == STRETCHES).then(|| (0..CHAINS).map(of_chain).collect())
 }
 
-impl Phase {
-    pub fn new(order: Order, ladder: Ladder) -> Self {
+impl SampledPhase {
+    pub fn new(kind: PhaseKind, ladder: Ladder) -> Self {
         Self {
-            order,
+            kind,
             ladder,
             blocks: Vec::new(),
             age: 0,
@@ -147,7 +147,7 @@ impl Phase {
             goal,
             ladder: &self.ladder,
             integrates: options.integrates,
-            order: self.order,
+            kind: self.kind,
             networks: &context.networks,
         }
     }
@@ -162,39 +162,45 @@ impl Phase {
         if self.ladder.is_thin() { THIN_SHIFT } else { LINEAR_SHIFT }
     }
 
-    fn contradiction(&self, context: &Context, results: &[Observables; 2]) -> Option<String> {
-        let Context { system, problem, networks, .. } = context;
-        let seen = Vec::from_iter(
-            self.ladder.replicas(0).map(|own| Configuration::new(system, own.clone())),
-        );
-        contradiction(system, problem.cell_energy(), networks.iter().chain(&seen), results)
+    /// The independent samples, or why there is no result.
+    fn verdict(
+        &self,
+        context: &Context,
+        results: &[Observables; 2],
+        agreement: Verdict<Agreement>,
+        is_near: bool,
+    ) -> Verdict<f64> {
+        let Context { system, problem, networks, options, .. } = context;
+        if is_near {
+            let seen =
+                self.ladder.replicas(0).map(|replica| Configuration::new(system, replica.clone()));
+            let seen: Vec<_> = seen.collect();
+            check_against(system, problem.cell_energy(), networks.iter().chain(&seen), results)?;
+        }
+        let Agreement { samples, is_slow } = agreement?;
+        if self.age < if is_slow { FEWEST_SLOW_SWEEPS } else { FEWEST_SWEEPS } {
+            return Err("the run was too short to show slow changes".into());
+        }
+        if options.integrates && !results[1].k.is_finite() {
+            return Err("the integration has not reached the ideal gas".into());
+        }
+        if !is_near || !results[1].g.is_finite() {
+            return Err(POTENTIALS_NOT_FOUND.into());
+        }
+        Ok(samples)
     }
 
     fn assess(&self, context: &Context) -> Option<Outcome> {
         let (estimator, stretches) =
             (self.estimator(context, context.goal), stretches(&self.blocks, self.age)?);
         let agreement = judge(&estimator, &stretches);
-        let is_slow = !agreement.as_ref().is_ok_and(|own| !own.is_slow);
+        let is_slow = !agreement.as_ref().is_ok_and(|agreement| !agreement.is_slow);
         let resamples = estimator.resamples(&stretches, is_slow);
         let (mut results, total) =
             (estimator.estimate(&resamples), sum(stretches.iter().flatten()));
         let is_near =
             self.shift(context, &total).is_some_and(|(_, size)| size <= self.longest_last_step());
-        let contradiction = self.contradiction(context, &results).filter(|_| is_near);
-        let verdict = contradiction.map_or(Ok(()), Err).and(agreement).and_then(
-            |Agreement { samples, is_slow }| match () {
-                () if self.age < if is_slow { FEWEST_SLOW_SWEEPS } else { FEWEST_SWEEPS } => {
-                    Err("the run was too short to show slow changes".into())
-                }
-                () if context.options.integrates && !results[1].k.is_finite() => {
-                    Err("the integration has not reached the ideal gas".into())
-                }
-                () if !is_near || !results[1].g.is_finite() => {
-                    Err("the chemical potentials have not been found".into())
-                }
-                () => Ok(samples),
-            },
-        );
+        let verdict = self.verdict(context, &results, agreement, is_near);
         if let Ok(samples) = verdict {
             results[1].allow_for_the_unseen(&total[0].means(), context.system.layout, samples);
         }
@@ -217,7 +223,7 @@ impl Phase {
         }
         if estimator.empty_part(total) < RARELY_EMPTY {
             let (mut lower, atoms) =
-                (self.ladder.baths[foot].potentials.clone(), total[foot].means()[0]);
+                (self.ladder.activities[foot].potentials.clone(), total[foot].means()[0]);
             // Enough to take the number of atoms down by about a factor of e.
             lower[0] -= (atoms / total[foot].covariances()[(0, 0)]).clamp(0.1, 1.0);
             return self.ladder.insert(context.system, foot, lower).map(|()| true);
@@ -230,8 +236,9 @@ impl Phase {
         }
         let largest = errors.iter().copied().fold(0.0, f64::max);
         for gap in (0..errors.len()).rev().filter(|&gap| errors[gap] > largest / 2.0).take(room) {
-            let middle =
-                (&self.ladder.baths[gap].potentials + &self.ladder.baths[gap + 1].potentials) / 2.0;
+            let middle = (&self.ladder.activities[gap].potentials
+                + &self.ladder.activities[gap + 1].potentials)
+                / 2.0;
             self.ladder.insert(context.system, gap, middle)?;
         }
         Ok(true)
@@ -286,7 +293,7 @@ impl Phase {
         if let Some(stretches) = stretches(&self.blocks, self.age) {
             let all = Vec::from_iter(stretches.iter().flatten());
             self.ladder.sampling.efforts =
-                effort::balanced(&self.ladder.sampling.efforts, &self.ladder.baths, &all);
+                effort::balanced(&self.ladder.sampling.efforts, &self.ladder.activities, &all);
         }
         let correction = match target {
             Some(target) => self.steering(outcome, target),
@@ -320,9 +327,10 @@ impl Phase {
             let near = self
                 .outcome
                 .as_ref()
-                .filter(|own| target.map_or(own.is_near, |target| own.reaches(target)));
-            self.sweeps_to_beat =
-                near.map_or(0, |own| own.sweeps_used / if own.verdict.is_ok() { 1 } else { 2 });
+                .filter(|outcome| target.map_or(outcome.is_near, |target| outcome.reaches(target)));
+            self.sweeps_to_beat = near.map_or(0, |outcome| {
+                outcome.sweeps_used / if outcome.verdict.is_ok() { 1 } else { 2 }
+            });
             self.blocks.clear();
         }
         Ok(length)
@@ -340,13 +348,15 @@ impl Phase {
 
     /// Each rung's expansion, from the top down.
     pub fn rungs(&self, context: &Context) -> Option<Vec<Expansion>> {
-        self.has_samples().then_some(())?;
+        if !self.has_samples() {
+            return None;
+        }
         let total = sum(self.blocks.iter().flat_map(|block| &block.tallies));
         let log_sums = self.estimator(context, None).log_sums(&total);
-        let rung = |((moments, bath), log_sum): ((Moments, &Bath), f64)| {
-            Expansion::from(&Top { moments, potentials: bath.potentials.clone(), log_sum })
+        let rung = |((moments, activities), log_sum): ((Moments, &Activities), f64)| {
+            Expansion::from(&Top { moments, potentials: activities.potentials.clone(), log_sum })
         };
-        Some(total.into_iter().zip(&self.ladder.baths).zip(log_sums).map(rung).collect())
+        Some(total.into_iter().zip(&self.ladder.activities).zip(log_sums).map(rung).collect())
     }
 
     fn keep(&mut self, outcome: Outcome) {

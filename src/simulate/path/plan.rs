@@ -4,9 +4,9 @@
 //! grow richer in them on the way down, and then collapse in a jump. For an ordered phase or a crystal
 //! it first switches on fields that favour that order, and so goes around the transition.
 
-use super::order::Order;
+use super::kind::PhaseKind;
 use crate::simulate::control::{Clock, Halt};
-use crate::simulate::sampler::bath::Bath;
+use crate::simulate::sampler::activities::Activities;
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
@@ -70,8 +70,9 @@ impl Planner<'_> {
         while left > 0.0 && self.rungs.len() < MOST_STEPS {
             self.clock.check()?;
             let here = self.rungs[self.rungs.len() - 1].clone();
-            let bath = Bath::new(system.rules, here.clone())?;
-            let moments = system.probe(&bath, &mut self.replica, self.rng, settling_sweeps(system));
+            let activities = Activities::new(system.rules, here.clone())?;
+            let moments =
+                system.probe(&activities, &mut self.replica, self.rng, settling_sweeps(system));
             let (means, [amount, variance]) = (moments.means(), moments.along(direction));
             if left.is_infinite() && means[system.layout.empty] > EMPTY_ENOUGH {
                 break;
@@ -102,12 +103,14 @@ impl Planner<'_> {
     fn loosen(&mut self) -> Result<(), Halt> {
         let (system, polyhedra) = (self.system, self.system.model.polyhedra());
         let (numbers, mut direction) = (system.count(&self.replica), &self.rungs[0] * 0.0);
-        polyhedra.iter().for_each(|own| direction[own.species] = 1.0);
+        polyhedra.iter().for_each(|polyhedron| direction[polyhedron.species] = 1.0);
         let shared = direction.clone();
         direction[0] = -OVERPRESSURE * numbers.rows(0, shared.len()).dot(&shared) / numbers[0];
         for _ in (0..MOST_LOOSENING_STEPS).take_while(|_| direction[0] < 0.0) {
-            let bath = Bath::new(system.rules, self.rungs[self.rungs.len() - 1].clone())?;
-            let moments = system.probe(&bath, &mut self.replica, self.rng, settling_sweeps(system));
+            let activities =
+                Activities::new(system.rules, self.rungs[self.rungs.len() - 1].clone())?;
+            let moments =
+                system.probe(&activities, &mut self.replica, self.rng, settling_sweeps(system));
             if moments.along(&shared)[1] > LOOSE * numbers[0] {
                 break;
             }
@@ -122,19 +125,19 @@ pub(crate) fn plan(
     system: &System,
     top: &DVector<f64>,
     replica: &Replica,
-    order: Order,
+    kind: PhaseKind,
     rng: &mut Rng,
     clock: &Clock,
 ) -> Result<Vec<DVector<f64>>, Halt> {
     let mut planner =
         Planner { system, replica: replica.clone(), rng, clock, rungs: vec![top.clone()] };
-    if let Some(fields) = order.fields(top.len()) {
+    if let Some(fields) = kind.fields(top.len()) {
         // Weak fields may do most of the ordering, so their first steps are short.
         for part in FIELD_STAGES {
             planner.descend(&fields, part * FIELD)?;
         }
     }
-    if order.is_crystal() {
+    if kind.is_crystal() {
         planner.loosen()?;
     }
     planner.descend(&descent(system, replica), f64::INFINITY)?;

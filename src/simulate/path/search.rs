@@ -3,7 +3,7 @@
 use crate::Problem;
 use crate::base::number::nearest_f64;
 use crate::simulate::control::{Clock, Halt};
-use crate::simulate::sampler::bath::{Bath, with_fields};
+use crate::simulate::sampler::activities::{Activities, with_fields};
 use crate::simulate::sampler::molecules::Molecules;
 use crate::simulate::sampler::moments::Moments;
 use crate::simulate::sampler::moves::Rng;
@@ -187,13 +187,13 @@ impl Goal {
         let mut molecules = Molecules::default();
         for _ in 0..MOST_STEPS / 4 {
             clock.check()?;
-            let (bath, mut moments) =
-                (Bath::new(system.rules, potentials.clone())?, system.moments(false));
+            let (activities, mut moments) =
+                (Activities::new(system.rules, potentials.clone())?, system.moments(false));
             for _ in 0..THIN_SWEEPS / LEARNING_SWEEPS {
                 molecules.learn(system, &replica);
-                let chances = molecules.chances(system, &bath);
+                let chances = molecules.chances(system, &activities);
                 for _ in 0..LEARNING_SWEEPS {
-                    molecules.sweep(system, &bath, &chances, &mut replica, rng);
+                    molecules.sweep(system, &activities, &chances, &mut replica, rng);
                     moments.record(&system.count(&replica));
                 }
             }
@@ -250,7 +250,7 @@ impl Goal {
         for _ in 0..MOST_STEPS {
             clock.check()?;
             let moments = system.probe(
-                &Bath::new(rules, potentials.clone())?,
+                &Activities::new(rules, potentials.clone())?,
                 &mut replica,
                 rng,
                 SWEEPS_A_STEP,

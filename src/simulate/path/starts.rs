@@ -1,7 +1,7 @@
 //! Which phases there are at the wanted state, and the configurations that their chains start from.
 
-use super::order::Order;
-use super::phase::Phase;
+use super::kind::PhaseKind;
+use super::phase::SampledPhase;
 use crate::simulate::crystal::anneal::{Configuration, network_trials, networks};
 use crate::simulate::crystal::candidate::Crystal;
 
@@ -9,7 +9,7 @@ use super::ladder::{CHAINS, Ladder};
 use super::plan::{FIELD, plan, settling_sweeps};
 use super::search::{Goal, RETREAT, has_condensed};
 use crate::simulate::control::{Clock, Halt};
-use crate::simulate::sampler::bath::{Bath, with_fields};
+use crate::simulate::sampler::activities::{Activities, with_fields};
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
@@ -36,7 +36,7 @@ pub(crate) struct Starter<'a> {
 }
 
 pub(crate) struct Starts {
-    pub phases: Vec<Phase>,
+    pub phases: Vec<SampledPhase>,
     pub networks: Vec<Configuration>,
 }
 
@@ -50,8 +50,9 @@ impl Starter<'_> {
         rng: &mut Rng,
     ) -> Result<bool, Halt> {
         self.clock.check()?;
-        let bath = Bath::new(self.system.rules, with_fields(potentials, field))?;
-        let moments = self.system.probe(&bath, replica, rng, 4 * settling_sweeps(self.system));
+        let activities = Activities::new(self.system.rules, with_fields(potentials, field))?;
+        let moments =
+            self.system.probe(&activities, replica, rng, 4 * settling_sweeps(self.system));
         Ok(self.system.is_ordered(&moments.means()))
     }
 
@@ -97,19 +98,19 @@ impl Starter<'_> {
     /// Two chains climb from the gas. The others descend from `usual`, a state of the top, and from `dense`.
     pub fn phase(
         &self,
-        order: Order,
+        kind: PhaseKind,
         top: &DVector<f64>,
         [usual, dense]: [Replica; 2],
         rng: &mut Rng,
-    ) -> Result<Phase, Halt> {
+    ) -> Result<SampledPhase, Halt> {
         let Self { system, clock, .. } = *self;
         let path = match self.integrates {
-            true => plan(system, top, &usual, order, rng, clock)?,
+            true => plan(system, top, &usual, kind, rng, clock)?,
             false => vec![top.clone()],
         };
         let empty = usual.emptied(&system.torus);
         let starts: [_; CHAINS] = [empty.clone(), empty, usual, dense];
-        Ok(Phase::new(order, Ladder::new(system, path, None, starts, rng, clock)?))
+        Ok(SampledPhase::new(kind, Ladder::new(system, path, None, starts, rng, clock)?))
     }
 
     pub fn crystal(
@@ -117,9 +118,9 @@ impl Starter<'_> {
         crystal: &Crystal,
         top: &DVector<f64>,
         rng: &mut Rng,
-    ) -> Result<Phase, Halt> {
+    ) -> Result<SampledPhase, Halt> {
         let (pinned, images) = (crystal.pinned(self.system), crystal.images(self.system));
-        self.phase(Order::Crystal { images }, top, [pinned.clone(), pinned], rng)
+        self.phase(PhaseKind::Crystal { images }, top, [pinned.clone(), pinned], rng)
     }
 
     /// One walker comes up without fields, and one with. If only the second is ordered in the end,
@@ -146,18 +147,20 @@ impl Starter<'_> {
             // One that the fields oppose would stay so all along the path.
             let heavy = networks
                 .iter()
-                .find(|own| !has_fields || own.sample[self.system.layout.favoured] > 0.0)
-                .filter(|own| own.log_weight(self.system, walker.potentials.as_slice()) > least);
+                .find(|network| !has_fields || network.sample[self.system.layout.favoured] > 0.0)
+                .filter(|network| {
+                    network.log_weight(self.system, walker.potentials.as_slice()) > least
+                });
             heavy.map_or_else(
                 || self.compressed(&walker.potentials, rng),
-                |own| Ok(own.replica.clone()),
+                |network| Ok(network.replica.clone()),
             )
         };
         let mut phases = Vec::new();
         if !has_ordered || !free.is_ordered {
             let dense = if has_ordered { free.replica.clone() } else { dense(&free, false, rng)? };
             phases.push(self.phase(
-                Order::Disordered,
+                PhaseKind::Disordered,
                 &free.potentials,
                 [free.replica, dense],
                 rng,
@@ -165,7 +168,7 @@ impl Starter<'_> {
         }
         if has_ordered {
             let starts = [guided.replica.clone(), dense(&guided, true, rng)?];
-            phases.push(self.phase(Order::Sublattice, &guided.potentials, starts, rng)?);
+            phases.push(self.phase(PhaseKind::Sublattice, &guided.potentials, starts, rng)?);
         }
         Ok(Starts { phases, networks })
     }
@@ -183,6 +186,6 @@ impl Starter<'_> {
             rng,
             self.clock,
         )?;
-        Ok(Starts { phases: vec![Phase::new(Order::Disordered, ladder)], networks })
+        Ok(Starts { phases: vec![SampledPhase::new(PhaseKind::Disordered, ladder)], networks })
     }
 }

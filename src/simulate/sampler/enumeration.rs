@@ -1,6 +1,6 @@
 //! The moves' exact transition probabilities on a few sites, against Boltzmann's weights.
 
-use super::bath::Bath;
+use super::activities::Activities;
 use super::cluster::MOST_MEMBERS;
 use super::molecules::Molecules;
 use super::moves::{Chance, Mover};
@@ -65,7 +65,7 @@ type Move = (usize, Option<usize>);
 /// A few sites in an otherwise empty lattice.
 struct Patch<'a> {
     system: System<'a>,
-    bath: Bath,
+    activities: Activities,
     positions: Vec<Vector>,
     admissible: [Vec<Vec<bool>>; 6],
     energies: [Vec<f64>; 6],
@@ -124,7 +124,7 @@ impl Patch<'_> {
             let mut path = Path { taken, widths: Vec::new(), probability: 1.0, drawn: [0.0, 1.0] };
             let mut replica = start.clone();
             let mut mover =
-                Mover::new(self.system.rules, &self.system.torus, &self.bath, &mut replica);
+                Mover::new(self.system.rules, &self.system.torus, &self.activities, &mut replica);
             make(&mut mover, &mut path);
             *outcomes
                 .entry(sites.iter().map(|&site| replica.state(site)).collect())
@@ -141,7 +141,7 @@ impl Patch<'_> {
 
     /// exp(μ·N − U) from the model's own matrices. Sites beyond `states` are undecided.
     fn weight(&self, states: &[usize]) -> f64 {
-        let (model, own) =
+        let (model, configuration) =
             (self.system.model, |index: usize| self.system.rules.configurations[states[index]]);
         let mut exponent = 0.0;
         for (index, &position) in self.positions[..states.len()].iter().enumerate() {
@@ -155,24 +155,31 @@ impl Patch<'_> {
             if states[index] > 0 && (0..states.len()).any(touches) {
                 return 0.0;
             }
-            let contents = &model.site_classes()[model.sites().class_of[own(index)]].contents;
+            let contents =
+                &model.site_classes()[model.sites().class_of[configuration(index)]].contents;
             exponent += (0..contents.len())
                 .map(|s| {
-                    self.bath.potentials[s] * contents[s] as f64
+                    self.activities.potentials[s] * contents[s] as f64
                         / model.species()[s].coordination as f64
                 })
                 .sum::<f64>();
-            let left_bonds =
-                model.bonds(own(index)).into_iter().filter(|bond| hand(*bond) < 0).count();
+            let left_bonds = model
+                .bonds(configuration(index))
+                .into_iter()
+                .filter(|bond| hand(*bond) < 0)
+                .count();
             exponent += FIELDS[0] * f64::from(is_disfavoured(position) && states[index] > 0)
                 + FIELDS[1] * left_bonds as f64 / 4.0;
             for (diagonal, (_, step)) in FACE_DIAGONALS.into_iter().enumerate() {
                 let at = |wanted: Vector| self.positions.iter().position(|other| *other == wanted);
                 let ahead = match at(difference(position, crate::model::lattice::reversed(step))) {
-                    Some(other) => (other < states.len()).then(|| [own(index), own(other)]),
-                    None => Some([own(index), 0]),
+                    Some(other) => {
+                        (other < states.len()).then(|| [configuration(index), configuration(other)])
+                    }
+                    None => Some([configuration(index), 0]),
                 };
-                let behind = at(difference(position, step)).is_none().then(|| [0, own(index)]);
+                let behind =
+                    at(difference(position, step)).is_none().then(|| [0, configuration(index)]);
                 for [near, far] in ahead.into_iter().chain(behind) {
                     if !self.admissible[diagonal][near][far] {
                         return 0.0;
@@ -211,7 +218,7 @@ fn with_patch(model: &Model, positions: &[Vector], central: f64, test: impl Fn(&
     )
     .unwrap();
     let rules = Rules::new(&problem, &Vec::from_iter(0..model.site_classes().len()));
-    let bath = Bath::new(
+    let activities = Activities::new(
         &rules,
         [&[central, 1.7, 0.2, -0.3][..model.species().len()], &FIELDS].concat().into(),
     )
@@ -219,7 +226,7 @@ fn with_patch(model: &Model, positions: &[Vector], central: f64, test: impl Fn(&
     let (admissible, energies) = (model.admissibility_matrices(), problem.energy_matrices());
     test(&Patch {
         system: System::new(model, &rules, 6),
-        bath,
+        activities,
         positions: positions.into(),
         admissible,
         energies,
@@ -264,7 +271,7 @@ fn the_moves_are_balanced_and_reach_every_state() {
             while let Some(states) = waiting.pop() {
                 kernel.entry(states).or_insert_with_key(|states| {
                     let outcomes: Vec<_> =
-                        moves.iter().map(|own| patch.outcomes(states, *own)).collect();
+                        moves.iter().map(|kind| patch.outcomes(states, *kind)).collect();
                     waiting.extend(outcomes.iter().flat_map(HashMap::keys).cloned());
                     outcomes
                 });
@@ -289,16 +296,16 @@ fn the_silicates_moves_are_balanced_along_a_walk() {
         let toggles: Vec<Move> =
             moves.iter().copied().filter(|(_, cluster)| cluster.is_some()).collect();
         for turn in 0..14 {
-            let own =
+            let reverse =
                 if turn % 2 == 0 { toggles[turn / 2 % toggles.len()] } else { moves[turn / 2] };
             let mut outcomes = Vec::from_iter(
-                patch.outcomes(&states, own).into_iter().filter(|(to, _)| *to != states),
+                patch.outcomes(&states, reverse).into_iter().filter(|(to, _)| *to != states),
             );
             outcomes.sort_by(|a, b| a.0.cmp(&b.0));
             let Some((to, forward)) = outcomes.get(turn * 7919 % outcomes.len().max(1)) else {
                 continue;
             };
-            assert_balanced(patch, (&states, *forward), (to, patch.outcomes(to, own)[&states]));
+            assert_balanced(patch, (&states, *forward), (to, patch.outcomes(to, reverse)[&states]));
             states = to.clone();
             bridges += usize::from(
                 patch.system.rules.cores[patch.system.rules.core_of[states[0]]].0.len() == 2,
@@ -331,10 +338,10 @@ fn assert_molecules_balanced(central: f64) {
                 cluster.sites(&system.torus, anchor, &mut members);
                 members[..cluster.members.len()].iter().all(|member| sites.contains(member))
             };
-            let own = Vec::from_iter(molecules.clusters.iter().filter(fits).cloned());
-            let chances = Vec::from_iter((1..=own.len()).map(|index| 0.07 * index as f64));
+            let fitting = Vec::from_iter(molecules.clusters.iter().filter(fits).cloned());
+            let chances = Vec::from_iter((1..=fitting.len()).map(|index| 0.07 * index as f64));
             let make = |mover: &mut Mover, path: &mut Path| {
-                mover.exchange(anchor, &own, (&chances, chances.iter().sum()), path)
+                mover.exchange(anchor, &fitting, (&chances, chances.iter().sum()), path)
             };
             let kernel: HashMap<_, _> =
                 all.iter().map(|states| (states, patch.outcomes_of(states, make))).collect();
@@ -349,7 +356,7 @@ fn assert_molecules_balanced(central: f64) {
     });
 }
 
-/// Then a sweep in a random one of the two directions is balanced, and may be refused at a wall.
+/// Then a sweep in a random one of the two directions is balanced, and may be refused at a bound.
 #[test]
 fn a_backward_sweep_is_the_reverse_of_a_forward_one() {
     let assert_reversed = |patch: &Patch, sites: &[usize]| {
@@ -380,12 +387,12 @@ fn a_backward_sweep_is_the_reverse_of_a_forward_one() {
     with_patch(&Model::parse(SMALL_SILICATE, "test").unwrap(), &BRIDGE[..4], -0.5, |patch| {
         // The other ligand at this site would reach beyond the patch.
         let (site, cluster) =
-            patch.moves().into_iter().find_map(|(site, own)| Some((site, own?))).unwrap();
+            patch.moves().into_iter().find_map(|(site, kind)| Some((site, kind?))).unwrap();
         let mut rules = patch.system.rules.clone();
         rules.clusters = vec![rules.clusters[cluster].clone()];
         let alone = Patch {
             system: System::new(patch.system.model, &rules, 6),
-            bath: patch.bath.clone(),
+            activities: patch.activities.clone(),
             positions: patch.positions.clone(),
             admissible: patch.admissible.clone(),
             energies: patch.energies.clone(),

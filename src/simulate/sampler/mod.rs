@@ -1,6 +1,7 @@
 //! The lattice, its configurations, and the moves between them.
 
-pub(super) mod bath;
+pub(super) mod activities;
+pub(super) mod bounds;
 pub(super) mod cluster;
 #[cfg(test)]
 mod enumeration;
@@ -12,4 +13,3 @@ pub(super) mod rules;
 pub(super) mod snapshot;
 pub(super) mod system;
 pub(super) mod torus;
-pub(super) mod walls;

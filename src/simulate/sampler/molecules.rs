@@ -4,7 +4,7 @@
 //! fragments to build it or take it apart. The list grows only between blocks of sweeps, and
 //! within a block the moves obey detailed balance.
 
-use super::bath::Bath;
+use super::activities::Activities;
 use super::cluster::{Cluster, MOST_MEMBERS};
 use super::moves::{Mover, Rng};
 use super::replica::Replica;
@@ -38,7 +38,9 @@ fn shape_at(
         let core = system.rules.core_of[replica.state(site)];
         seen.insert(site);
         if found.insert(place, core).is_none() {
-            (found.len() <= MOST_MEMBERS).then_some(())?;
+            if found.len() > MOST_MEMBERS {
+                return None;
+            }
             let bonded = (0..DIRECTIONS)
                 .filter(|direction| system.rules.bonded_directions(core) >> direction & 1 == 1);
             let next = |direction| {
@@ -59,8 +61,8 @@ fn images(system: &System, shape: &Shape) -> Vec<Shape> {
     let image = |g: &crate::model::lattice::Isometry| {
         let slots = sites.geometry.slot_images(g);
         let moved = |(place, &core): (&Vector, &usize)| {
-            let own = BTreeSet::from_iter(cores[core].0.iter().map(|&slot| slots[slot]));
-            Some((g.apply(*place), cores.iter().position(|(other, _)| other.iter().eq(&own))?))
+            let image = BTreeSet::from_iter(cores[core].0.iter().map(|&slot| slots[slot]));
+            Some((g.apply(*place), cores.iter().position(|(other, _)| other.iter().eq(&image))?))
         };
         let image: Shape = shape.iter().map(moved).collect::<Option<_>>()?;
         let least = *image.first_key_value()?.0;
@@ -102,7 +104,7 @@ impl Molecules {
                 if !self.known.contains(&image) {
                     self.clusters.extend(
                         Some(cluster(system, &image))
-                            .filter(|own| own.span + 2 <= system.torus.side()),
+                            .filter(|cluster| cluster.span + 2 <= system.torus.side()),
                     );
                     self.known.insert(image);
                 }
@@ -111,11 +113,11 @@ impl Molecules {
     }
 
     /// The chance that a site tries to insert each: a bound on its weight, so that it is seldom refused.
-    pub fn chances(&self, system: &System, bath: &Bath) -> Vec<f64> {
+    pub fn chances(&self, system: &System, activities: &Activities) -> Vec<f64> {
         let bound = |cluster: &Cluster| {
             let cores = cluster.members.iter().filter_map(|member| member.toggled[0]);
             cores
-                .map(|core| bath.ceilings[0][core])
+                .map(|core| activities.ceilings[0][core])
                 .product::<f64>()
                 .clamp(f64::MIN_POSITIVE, system.sites().recip())
         };
@@ -128,13 +130,13 @@ impl Molecules {
     pub fn sweep(
         &self,
         system: &System,
-        bath: &Bath,
+        activities: &Activities,
         chances: &[f64],
         replica: &mut Replica,
         rng: &mut Rng,
     ) {
         let (mut mover, total) =
-            (Mover::new(system.rules, &system.torus, bath, replica), chances.iter().sum());
+            (Mover::new(system.rules, &system.torus, activities, replica), chances.iter().sum());
         (0..system.torus.sites())
             .for_each(|site| mover.exchange(site, &self.clusters, (chances, total), rng));
         mover.sweep(0..system.torus.sites(), rng);

@@ -40,7 +40,7 @@ pub(crate) fn sum<'a>(mut tallies: impl Iterator<Item = &'a Tally>) -> Tally {
 }
 
 pub(crate) fn combined(mut total: Tally, other: &Tally, sign: f64) -> Tally {
-    total.iter_mut().zip(other).for_each(|(own, other)| own.add(other, sign));
+    total.iter_mut().zip(other).for_each(|(moments, other)| moments.add(other, sign));
     total
 }
 
@@ -74,11 +74,11 @@ impl Moments {
     pub fn add(&mut self, other: &Self, sign: f64) {
         self.count += sign * other.count;
         self.sums.axpy(sign, &other.sums, 1.0);
-        self.products.zip_apply(&other.products, |own, more| *own += sign * more);
-        if let (Some(own), Some(more)) = (&mut self.histogram, &other.histogram) {
-            more.bins
-                .iter()
-                .for_each(|(particles, (count, sums))| own.add(particles, *count, sums, sign));
+        self.products.zip_apply(&other.products, |product, more| *product += sign * more);
+        if let (Some(histogram), Some(more)) = (&mut self.histogram, &other.histogram) {
+            more.bins.iter().for_each(|(particles, (count, sums))| {
+                histogram.add(particles, *count, sums, sign)
+            });
         }
     }
 

@@ -4,7 +4,7 @@
 //! while all its sites are grown again one by one, and Rosenbluth's weights decide. A whole
 //! molecule is inserted or removed in the same way.
 
-use super::bath::Bath;
+use super::activities::Activities;
 use super::cluster::{Cluster, MOST_MEMBERS, Member};
 use super::replica::Replica;
 use super::rules::Rules;
@@ -66,7 +66,7 @@ impl Chance for Rng {
 pub(crate) struct Mover<'a> {
     rules: &'a Rules,
     torus: &'a Torus,
-    bath: &'a Bath,
+    activities: &'a Activities,
     replica: &'a mut Replica,
     weights: [f64; limits::SITE_CONFIGURATIONS],
     sites: [usize; MOST_MEMBERS],
@@ -79,14 +79,14 @@ impl<'a> Mover<'a> {
     pub fn new(
         rules: &'a Rules,
         torus: &'a Torus,
-        bath: &'a Bath,
+        activities: &'a Activities,
         replica: &'a mut Replica,
     ) -> Self {
         let members = [0; MOST_MEMBERS];
         Self {
             rules,
             torus,
-            bath,
+            activities,
             replica,
             weights: [0.0; _],
             sites: members,
@@ -99,7 +99,7 @@ impl<'a> Mover<'a> {
     fn weigh(&mut self, site: usize, core: usize, inside: u32) -> &mut [f64] {
         let (states, present) = (self.rules.cores[core].1.clone(), self.replica.neighbours(site));
         let weights = &mut self.weights[..states.len()];
-        let candidates = self.bath.activities[self.replica.disfavour(site)][states.clone()]
+        let candidates = self.activities.by_state[self.replica.disfavour(site)][states.clone()]
             .iter()
             .zip(&self.rules.needs[states.clone()]);
         for (weight, (activity, needs)) in weights.iter_mut().zip(candidates) {
@@ -122,7 +122,7 @@ impl<'a> Mover<'a> {
         }
         let state = self.replica.state(site);
         let (core, ceiling) =
-            (self.rules.core_of[state], self.bath.ceilings[self.replica.disfavour(site)][0]);
+            (self.rules.core_of[state], self.activities.ceilings[self.replica.disfavour(site)][0]);
         let first = self.rules.cores[core].1.start;
         let new = if state == 0 {
             // Most vacancies stay, and the bound shows that without any weighing.
@@ -202,7 +202,8 @@ impl<'a> Mover<'a> {
     ) {
         let core = self.rules.core_of[self.replica.state(site)];
         if core > 0 {
-            if let Some(index) = molecules.iter().position(|own| self.prepare(site, own)) {
+            if let Some(index) = molecules.iter().position(|molecule| self.prepare(site, molecule))
+            {
                 self.regrow(&molecules[index], chances[index], chance);
             }
             return;
@@ -224,13 +225,16 @@ impl<'a> Mover<'a> {
         chance: &mut C,
         promising: impl Fn(&mut C, f64) -> bool,
     ) -> Option<f64> {
-        let (bath, count) = (self.bath, cluster.members.len());
+        let (activities, count) = (self.activities, cluster.members.len());
         let mut weight = 1.0;
         for (index, member) in cluster.members.iter().enumerate() {
-            let ceiling =
-                |own: usize| bath.ceilings[self.replica.disfavour(self.sites[own])][self.new[own]];
+            let ceiling = |member: usize| {
+                activities.ceilings[self.replica.disfavour(self.sites[member])][self.new[member]]
+            };
             let rest: f64 = (index..count).map(ceiling).product();
-            promising(chance, weight * rest).then_some(())?;
+            if !promising(chance, weight * rest) {
+                return None;
+            }
             let (core, first) = (self.new[index], self.rules.cores[self.new[index]].1.start);
             let weights = self.weigh_member(index, member, core, true);
             let total = Some(weights.iter().sum()).filter(|total| *total > 0.0)?;

@@ -102,7 +102,7 @@ impl Replica {
             numbers
                 .iter_mut()
                 .zip(&rules.contents[state])
-                .for_each(|(sum, own)| *sum += count * own);
+                .for_each(|(sum, of_state)| *sum += count * of_state);
             numbers[species + 1] += count * rules.left_handed[state];
         }
         numbers[species] = f64::from(self.strays);

@@ -39,7 +39,10 @@ pub(crate) struct Rules {
 fn pair_energies(problem: &Problem, configurations: &[usize]) -> Vec<Vec<Vec<f64>>> {
     let count = configurations.len();
     let mut state_of = vec![None; problem.model().configurations().len()];
-    configurations.iter().enumerate().for_each(|(state, &own)| state_of[own] = Some(state));
+    configurations
+        .iter()
+        .enumerate()
+        .for_each(|(state, &configuration)| state_of[configuration] = Some(state));
     let mut energies = vec![vec![vec![f64::INFINITY; count]; count]; DIRECTIONS];
     energies.iter_mut().for_each(|matrix| matrix[0][0] = 0.0);
     for (pair, energy) in problem.pair_energies() {
@@ -81,10 +84,15 @@ fn cluster(
 
 /// Those of the model's polyhedra that some core takes part in.
 fn clusters(model: &Model, cores: &BTreeMap<Vec<usize>, usize>) -> Vec<Cluster> {
-    let is_used = |own: &&Polyhedron| {
-        own.slots().any(|slot| cores.keys().flatten().any(|used| *used == slot))
+    let is_used = |polyhedron: &&Polyhedron| {
+        polyhedron.slots().any(|slot| cores.keys().flatten().any(|used| *used == slot))
     };
-    model.polyhedra().iter().filter(is_used).map(|own| cluster(model.slots(), own, cores)).collect()
+    model
+        .polyhedra()
+        .iter()
+        .filter(is_used)
+        .map(|polyhedron| cluster(model.slots(), polyhedron, cores))
+        .collect()
 }
 
 impl Rules {
@@ -94,10 +102,13 @@ impl Rules {
         let joining: BTreeSet<usize> =
             model.polyhedra().iter().flat_map(Polyhedron::slots).collect();
         let mut by_core: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
-        for &own in classes.iter().flat_map(|&class| &model.site_classes()[class].members) {
-            let core =
-                model.sites().ligands[own].iter().copied().filter(|slot| joining.contains(slot));
-            by_core.entry(core.collect()).or_default().push(own);
+        for &configuration in classes.iter().flat_map(|&class| &model.site_classes()[class].members)
+        {
+            let core = model.sites().ligands[configuration]
+                .iter()
+                .copied()
+                .filter(|slot| joining.contains(slot));
+            by_core.entry(core.collect()).or_default().push(configuration);
         }
         let (mut configurations, mut core_of) = (Vec::new(), Vec::new());
         let mut cores: Vec<(Vec<usize>, Range<usize>)> = Vec::new();
@@ -109,32 +120,32 @@ impl Rules {
 
         let (states, energies) = (0..configurations.len(), pair_energies(problem, &configurations));
         let parts: Vec<_> = states.clone().map(|state| own_parts(&energies, state)).collect();
-        let excess = |direction: usize, own: usize, other: usize| {
-            energies[direction][own][other]
-                - parts[own][direction]
+        let excess = |direction: usize, state: usize, other: usize| {
+            energies[direction][state][other]
+                - parts[state][direction]
                 - parts[other][opposite(direction)]
         };
         let rows = (0..DIRECTIONS)
             .flat_map(|direction| states.clone().map(move |other| (direction, other)));
         let excesses: Vec<f64> = rows
             .flat_map(|(direction, other)| {
-                states.clone().map(move |own| excess(direction, own, other))
+                states.clone().map(move |state| excess(direction, state, other))
             })
             .collect();
-        let ceiling = |own: usize| {
+        let ceiling = |state: usize| {
             let least = |direction| {
-                states.clone().map(|other| excess(direction, own, other)).fold(0.0, f64::min)
+                states.clone().map(|other| excess(direction, state, other)).fold(0.0, f64::min)
             };
             (-(0..DIRECTIONS).map(least).sum::<f64>()).exp()
         };
-        let needs = |own: usize| {
+        let needs = |state: usize| {
             (0..DIRECTIONS)
-                .filter(|&direction| energies[direction][own][0].is_infinite())
+                .filter(|&direction| energies[direction][state][0].is_infinite())
                 .map(|direction| 1 << direction)
                 .sum()
         };
-        let contents = |&own: &usize| {
-            let class = &model.site_classes()[model.sites().class_of[own]];
+        let contents = |&configuration: &usize| {
+            let class = &model.site_classes()[model.sites().class_of[configuration]];
             class
                 .contents
                 .iter()
@@ -207,8 +218,8 @@ impl Rules {
         &self.factors[self.row(direction, other)]
     }
 
-    pub fn excess(&self, direction: usize, own: usize, other: usize) -> f64 {
-        self.excesses[self.row(direction, other)][own]
+    pub fn excess(&self, direction: usize, state: usize, other: usize) -> f64 {
+        self.excesses[self.row(direction, other)][state]
     }
 
     /// The directions in which a core shares a ligand with its neighbour, as bits.

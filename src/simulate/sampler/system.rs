@@ -1,6 +1,6 @@
 //! A model on a torus: its sweeps, and what is measured after them.
 
-use super::bath::Bath;
+use super::activities::Activities;
 use super::cluster::MOST_MEMBERS;
 use super::moments::Moments;
 use super::moves::{Mover, Rng};
@@ -75,8 +75,8 @@ impl<'a> System<'a> {
         Replica::empty(self.rules, &self.torus)
     }
 
-    pub fn sweep(&self, bath: &Bath, replica: &mut Replica, rng: &mut Rng) {
-        Mover::new(self.rules, &self.torus, bath, replica).sweep(0..self.torus.sites(), rng);
+    pub fn sweep(&self, activities: &Activities, replica: &mut Replica, rng: &mut Rng) {
+        Mover::new(self.rules, &self.torus, activities, replica).sweep(0..self.torus.sites(), rng);
     }
 
     /// The same model on another torus.
@@ -154,7 +154,8 @@ impl<'a> System<'a> {
 
     /// Whether these mean numbers favour one sublattice clearly, and by more than a few molecules do by chance.
     pub fn is_ordered(&self, means: &DVector<f64>) -> bool {
-        let together = self.rules.clusters.iter().map(|own| own.members.len()).fold(1, usize::max);
+        let together =
+            self.rules.clusters.iter().map(|cluster| cluster.members.len()).fold(1, usize::max);
         let by_chance = (together as f64 * means[0]).sqrt();
         let difference = (means[0] - 2.0 * means[self.layout.species]).abs();
         difference > (ORDERED * means[0]).max(SIGNIFICANT * by_chance)
@@ -163,14 +164,14 @@ impl<'a> System<'a> {
     /// Sweeps, and counts the particles after each of the later sweeps.
     pub fn probe(
         &self,
-        bath: &Bath,
+        activities: &Activities,
         replica: &mut Replica,
         rng: &mut Rng,
         sweeps: usize,
     ) -> Moments {
         let mut moments = self.moments(false);
         for sweep in 0..sweeps {
-            self.sweep(bath, replica, rng);
+            self.sweep(activities, replica, rng);
             if 3 * sweep >= sweeps {
                 moments.record(&self.count(replica));
             }

@@ -34,7 +34,7 @@ impl Periods {
     pub fn reduced(&self, mut position: Vector) -> Vector {
         for (axis, period) in self.0.iter().enumerate().rev() {
             let turns = position[axis].div_euclid(period[axis]);
-            position = difference(position, period.map(|own| own * turns));
+            position = difference(position, period.map(|step| step * turns));
         }
         position
     }

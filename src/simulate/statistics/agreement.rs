@@ -113,12 +113,12 @@ pub(crate) fn judge(estimator: &Estimator, stretches: &[Vec<Tally>]) -> Result<A
         ("the pressure".into(), trace(&|tally| estimator.integral(tally)), CLOSE_PRESSURE * atoms),
     ]);
     if let Some((name, ..)) =
-        traces.iter().find(|(_, own, close)| own.disagrees() && own.scatter() > *close)
+        traces.iter().find(|(_, trace, close)| trace.disagrees() && trace.scatter() > *close)
     {
         return Err(format!("the chains disagree on {name}"));
     }
     if let Some((name, ..)) =
-        traces.iter().find(|(_, own, close)| own.drifts() && own.change().abs() > close / 2.0)
+        traces.iter().find(|(_, trace, close)| trace.drifts() && trace.change().abs() > close / 2.0)
     {
         return Err(format!("{name} is still drifting"));
     }
@@ -130,13 +130,13 @@ pub(crate) fn judge(estimator: &Estimator, stretches: &[Vec<Tally>]) -> Result<A
         );
     }
     let mut samples = total[0].covariances()[(0, 0)] / traces[0].1.uncertainty();
-    if estimator.order.is_crystal() {
+    if estimator.kind.is_crystal() {
         // Defects may be too rare to count, and the chains from the gas have built the same crystal.
         samples = samples.max(FEWEST_SAMPLES).min(total[0].count);
     }
 
     let is_slow = samples < FEWEST_SAMPLES
-        || traces.iter().any(|(_, own, _)| own.disagrees() || own.drifts());
+        || traces.iter().any(|(_, trace, _)| trace.disagrees() || trace.drifts());
     let fewest =
         if traces[0].1.scatter() <= traces[0].2 { FEWEST_SLOW_SAMPLES } else { FEWEST_SAMPLES };
     match samples.is_finite() && samples >= fewest {

@@ -5,10 +5,10 @@ use super::resamples::{Resamples, Top};
 use super::reweighting;
 use crate::Problem;
 use crate::simulate::crystal::anneal::Configuration;
+use crate::simulate::path::kind::PhaseKind;
 use crate::simulate::path::ladder::Ladder;
-use crate::simulate::path::order::Order;
 use crate::simulate::path::search::Goal;
-use crate::simulate::sampler::bath::Bath;
+use crate::simulate::sampler::activities::Activities;
 use crate::simulate::sampler::moments::{Moments, Tally, combined, sum};
 use crate::simulate::sampler::system::System;
 use nalgebra::DVector;
@@ -23,7 +23,7 @@ pub(crate) struct Estimator<'a> {
     pub goal: Option<&'a Goal>,
     pub ladder: &'a Ladder,
     pub integrates: bool,
-    pub order: Order,
+    pub kind: PhaseKind,
     /// The dense networks that a thin gas may coexist with.
     pub networks: &'a [Configuration],
 }
@@ -32,7 +32,7 @@ impl Estimator<'_> {
     /// For each gap between rungs: ∫ N·dμ by the trapezoid rule with Hermite's correction, and how
     /// far the rise of N differs from what its slopes say.
     fn gaps(&self, tally: &Tally) -> Vec<[f64; 2]> {
-        let gap = |([upper, lower], [above, below]): (&[Moments; 2], &[Bath; 2])| {
+        let gap = |([upper, lower], [above, below]): (&[Moments; 2], &[Activities; 2])| {
             let step = &above.potentials - &below.potentials;
             let ([low, first], [high, last]) = (lower.along(&step), upper.along(&step));
             // ln Ξ is convex, so N rises along the step, whatever the slopes at its ends.
@@ -43,7 +43,7 @@ impl Estimator<'_> {
                 (high - low - (first + last) / 2.0).abs().min(2.0 * rise),
             ]
         };
-        tally.array_windows().zip(self.ladder.baths.array_windows()).map(gap).collect()
+        tally.array_windows().zip(self.ladder.activities.array_windows()).map(gap).collect()
     }
 
     pub fn integral(&self, tally: &Tally) -> f64 {
@@ -65,7 +65,7 @@ impl Estimator<'_> {
     pub fn log_sum(&self, tally: &Tally) -> f64 {
         // Fields pick one image of the phase, and by symmetry each image has the same Ξ.
         let favoured = tally[0].means()[self.system.layout.favoured];
-        let images = self.order.images().map_or(1.0, |images| images * favoured);
+        let images = self.kind.images().map_or(1.0, |images| images * favoured);
         if self.integrates {
             self.integral(tally) + (images / self.empty_part(tally)).ln()
         } else {
@@ -107,8 +107,8 @@ impl Estimator<'_> {
         let total = sum(chains.iter());
         let without = |part: &Tally| self.top(&combined(total.clone(), part, -1.0));
         let half = |late: usize| {
-            let own = stretches.iter().flat_map(|chain| chain.chunks(chain.len() / 2).nth(late));
-            self.top(&sum(own.flatten()))
+            let halves = stretches.iter().flat_map(|chain| chain.chunks(chain.len() / 2).nth(late));
+            self.top(&sum(halves.flatten()))
         };
         Resamples {
             whole: self.top(&total),

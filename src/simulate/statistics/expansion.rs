@@ -126,8 +126,8 @@ impl Expansion {
         start: &DVector<f64>,
         reach: f64,
     ) -> (Self, bool) {
-        let g = |own: &Self| {
-            own.potentials.iter().zip(&goal.fractions).map(|(mu, y)| mu * y).sum::<f64>()
+        let g = |mixture: &Self| {
+            mixture.potentials.iter().zip(&goal.fractions).map(|(mu, y)| mu * y).sum::<f64>()
         };
         let on_isobar = |potentials| Self::on_isobar(phases, potentials, goal.k * sites);
         let mut mixture = on_isobar(start.clone());

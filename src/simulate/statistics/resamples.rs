@@ -27,15 +27,15 @@ pub(crate) struct Resamples {
 }
 
 fn squared(vector: DVector<f64>) -> DVector<f64> {
-    vector.map(|own| own * own)
+    vector.map(|entry| entry * entry)
 }
 
 fn jackknife(tops: &[Top], of: &impl Fn(&Top) -> DVector<f64>) -> DVector<f64> {
     let results = Vec::from_iter(tops.iter().map(of));
     let (count, first) = (tops.len() as f64, &results[0]);
     // Differences from one of them are exactly zero for a number that is given.
-    let mean = results.iter().map(|own| own - first).sum::<DVector<f64>>() / count;
-    let squares = results.iter().map(|own| squared(own - first - &mean));
+    let mean = results.iter().map(|result| result - first).sum::<DVector<f64>>() / count;
+    let squares = results.iter().map(|result| squared(result - first - &mean));
     squares.sum::<DVector<f64>>() * ((count - 1.0) / count)
 }
 

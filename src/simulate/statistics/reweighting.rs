@@ -44,11 +44,11 @@ pub(crate) fn to_goal(
     networks: &[Configuration],
 ) -> Option<Top> {
     let mut state = gas(system, goal, sampled, top, top)?;
-    let excess = |own: &Configuration, Top { potentials, log_sum, .. }: &Top| {
-        (own.log_weight(system, potentials.as_slice()) - log_sum) / own.sample[0]
+    let excess = |network: &Configuration, Top { potentials, log_sum, .. }: &Top| {
+        (network.log_weight(system, potentials.as_slice()) - log_sum) / network.sample[0]
     };
     let supersaturated =
-        networks.iter().filter(|own| own.sample[0] > 0.0 && excess(own, &state) > 0.0);
+        networks.iter().filter(|network| network.sample[0] > 0.0 && excess(network, &state) > 0.0);
     let Some(network) =
         supersaturated.max_by(|a, b| excess(a, &state).total_cmp(&excess(b, &state)))
     else {
@@ -57,7 +57,7 @@ pub(crate) fn to_goal(
     // The secant method, in the part of the atoms that the network holds.
     let (mut last, mut part) = ((0.0, excess(network, &state)), FIRST_PART);
     for _ in 0..MOST_STEPS {
-        let left = |(y, own): (&f64, &f64)| (y - part * own / network.sample[0]) / (1.0 - part);
+        let left = |(y, count): (&f64, &f64)| (y - part * count / network.sample[0]) / (1.0 - part);
         let rest = Goal {
             fractions: goal.fractions.iter().zip(&network.sample).map(left).collect(),
             ..goal.clone()

@@ -8,12 +8,12 @@ use nalgebra::DVector;
 const LARGEST_EXPONENT: f64 = 690.0;
 
 #[derive(Clone)]
-pub(crate) struct Bath {
+pub(crate) struct Activities {
     /// One for each of [`Replica::numbers`](super::replica::Replica::numbers). The last two are
     /// fields that break the symmetry, and are 0 in the lattice model itself.
     pub potentials: DVector<f64>,
     /// For favoured and for disfavoured sites, by state.
-    pub activities: [Vec<f64>; 2],
+    pub by_state: [Vec<f64>; 2],
     /// For the same, by core: a bound on the weights of its occupied states together, in any surroundings.
     pub ceilings: [Vec<f64>; 2],
 }
@@ -26,7 +26,7 @@ pub(crate) fn with_fields(potentials: &DVector<f64>, strength: f64) -> DVector<f
     all
 }
 
-impl Bath {
+impl Activities {
     pub fn new(rules: &Rules, potentials: DVector<f64>) -> Result<Self> {
         let [on_strays, on_left] = [0, 1].map(|field| potentials[rules.species() + field]);
         let activity = |state: usize, field: f64| {
@@ -35,15 +35,15 @@ impl Bath {
             let fields = field * rules.contents[state][0] + on_left * rules.left_handed[state];
             (chemical + fields - rules.own_energies[state]).exp()
         };
-        let activities = [0.0, on_strays].map(|field| {
+        let by_state = [0.0, on_strays].map(|field| {
             Vec::from_iter((0..rules.contents.len()).map(|state| activity(state, field)))
         });
-        let ceilings = activities.each_ref().map(|own| {
+        let ceilings = by_state.each_ref().map(|activities| {
             let ceiling = |states: &std::ops::Range<usize>| -> f64 {
                 states
                     .clone()
                     .filter(|state| *state > 0)
-                    .map(|state| own[state] * rules.ceilings[state])
+                    .map(|state| activities[state] * rules.ceilings[state])
                     .sum()
             };
             Vec::from_iter(rules.cores.iter().map(|(_, states)| ceiling(states)))
@@ -59,6 +59,6 @@ impl Bath {
                 "the potentials or the attractions are too large to simulate".into(),
             ));
         }
-        Ok(Self { potentials, activities, ceilings })
+        Ok(Self { potentials, by_state, ceilings })
     }
 }

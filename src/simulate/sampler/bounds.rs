@@ -3,7 +3,7 @@
 //! At coexistence a melt would freeze now and then, and a crystal melt, too seldom to be averaged.
 //! Each phase's Ξ is wanted by itself, and the states between the two weigh next to nothing.
 
-use super::bath::Bath;
+use super::activities::Activities;
 use super::moves::{Chance, Mover, Rng};
 use super::replica::Replica;
 use super::system::System;
@@ -14,17 +14,17 @@ use nalgebra::DVector;
 const LEEWAY: f64 = 1.0 / 3.0;
 /// An ordered phase may have this part of its atoms on disfavoured sites.
 const MOST_STRAYS: f64 = 0.25;
-/// A melt's wall stands at least this many standard deviations away, or not at all.
+/// A melt's bound stands at least this many standard deviations away, or not at all.
 const CLEARANCE: f64 = 2.5;
 
 /// The sum of the numbers with these factors must not exceed the limit.
 #[derive(Clone)]
-pub(crate) struct Wall {
+pub(crate) struct ParticleBound {
     factors: DVector<f64>,
     limit: f64,
 }
 
-impl Wall {
+impl ParticleBound {
     /// Only a denser crystal has one, or it would cut the melt's path to the gas.
     pub fn between(melt: &Expansion, crystal: &Expansion, species: usize) -> Option<Self> {
         let count = melt.potentials.len();
@@ -59,28 +59,28 @@ impl Wall {
     }
 }
 
-/// A sweep that is undone if it ends further beyond a wall. It runs either way with equal chance, so
+/// A sweep that is undone if it ends further beyond a bound. It runs either way with equal chance, so
 /// that it obeys detailed balance as a whole.
 pub(crate) fn sweep(
     system: &System,
-    walls: &[Wall],
-    bath: &Bath,
+    bounds: &[ParticleBound],
+    activities: &Activities,
     replica: &mut Replica,
     rng: &mut Rng,
 ) {
-    if walls.is_empty() {
-        return system.sweep(bath, replica, rng);
+    if bounds.is_empty() {
+        return system.sweep(activities, replica, rng);
     }
     let before = replica.clone();
     let (mut mover, sites) =
-        (Mover::new(system.rules, &system.torus, bath, replica), 0..system.torus.sites());
+        (Mover::new(system.rules, &system.torus, activities, replica), 0..system.torus.sites());
     rng.draw();
     match rng.is_below(0.5) {
         true => mover.sweep(sites, rng),
         false => mover.sweep_backwards(sites, rng),
     }
-    let [old, new] = [&before, replica].map(|own| own.numbers(system.rules));
-    if walls.iter().any(|wall| wall.excess(&new) > wall.excess(&old)) {
+    let [old, new] = [&before, replica].map(|replica| replica.numbers(system.rules));
+    if bounds.iter().any(|bound| bound.excess(&new) > bound.excess(&old)) {
         *replica = before;
     }
 }

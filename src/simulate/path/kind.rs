@@ -1,10 +1,10 @@
 //! The kinds of phase, and the fields that lead each one around its transition.
 
-use crate::simulate::sampler::bath::with_fields;
+use crate::simulate::sampler::activities::with_fields;
 use nalgebra::DVector;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Order {
+pub(crate) enum PhaseKind {
     Disordered,
     /// On one sublattice, and with one hand.
     Sublattice,
@@ -14,7 +14,7 @@ pub(crate) enum Order {
     },
 }
 
-impl Order {
+impl PhaseKind {
     /// The copies of the phase that symmetry makes, if its path's fields pick one of them.
     pub fn images(self) -> Option<f64> {
         match self {
