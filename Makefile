@@ -35,6 +35,7 @@ bench: package $(TOOLS)/bench
 survey: prerequisites
 	cargo bench --locked --bench survey
 	POLYHEDRON_SEEDS=2000 cargo test --release --locked --lib no_random_start
+	STABILITY_SEEDS=4000 cargo test --release --locked --lib sampled_curve -- --nocapture
 	cargo test --release --locked --test integration simulation:: -- --ignored
 
 mutants: prerequisites

@@ -30,11 +30,20 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
     let sodium = "--energies na2o --x 0.7";
     report(
         "`solve` at a temperature",
-        0.4,
+        0.35,
         timed(11, &format!("solve {sodium} --temperature 1473")),
     );
     let heated = format!("sweep {sodium} --temperature 1200:1700:101");
     report("point of a `sweep` in T", 0.1, timed(3, &heated) / 101.0);
+    let fitted = "--energies na2o-polyhedron";
+    report(
+        "`solve` of a fitted melt",
+        0.8,
+        timed(11, &format!("solve {fitted} --x 0.7 --temperature 1473")),
+    );
+    let heated = format!("sweep {fitted} --x 0.7 --temperature 1000:1650:36");
+    report("  point of its `sweep` in T", 0.1, timed(3, &heated) / 36.0);
+    report("  its `export`", 25.0, timed(1, &format!("export {fitted} --out liquid.tdb")));
     let wrong: String =
         (0..200).map(|row| format!("{},1e-4,9.87654\n", f64::from(row) / 200.0)).collect();
     desk.write("wrong.csv", format!("x,k,g\n{wrong}")).copy("data/na2o-density.csv", "data.csv");
@@ -43,7 +52,7 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
         0.08,
         timed(3, "check wrong.csv --energies melt.toml") / 200.0,
     );
-    report("default `fit`", 80.0, timed(1, "fit data.csv --modifier Na --out fitted.toml"));
+    report("default `fit`", 60.0, timed(1, "fit data.csv --modifier Na --out fitted.toml"));
     // The other sodium data may not be shipped, so the fitted energies stand in for them.
     let table = |ranges: &str, header: &str, cells: &dyn Fn(&Value) -> String| {
         let sweep = desk.json(&format!("sweep --energies na2o-polyhedron {ranges}"));

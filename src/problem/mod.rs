@@ -20,6 +20,7 @@ use crate::{Approximation, Energies, Error, Exact, Model, Result, Symmetry, limi
 use approximation::Level;
 use composition::{balance_row, contradiction};
 use energy::Link;
+use energy::term::DIAGONALS_PER_SITE;
 use rug::Rational;
 use std::sync::Arc;
 
@@ -39,6 +40,8 @@ pub struct Problem {
     pub(crate) conditions: Conditions,
     pub(crate) level: Level,
     pub(crate) fixed_theta: Option<Exact>,
+    /// If these are given, in kT for each species, the composition is free and g is less μ·y.
+    pub(crate) potentials: Option<Vec<f64>>,
     /// What a lattice cell costs, in kT: the pressure's K, and the cell's own energy.
     pub(crate) k: Exact,
     pressure_k: Exact,
@@ -86,6 +89,7 @@ impl Problem {
             conditions,
             level,
             fixed_theta: None,
+            potentials: None,
             k,
             pressure_k,
             cell_enthalpy,
@@ -127,6 +131,10 @@ impl Problem {
         check_theta(&theta)?;
         let level = self.level;
         Self { fixed_theta: Some(theta), ..self }.with_level(level)
+    }
+
+    pub(crate) fn at_potentials(self, potentials: Vec<f64>) -> Self {
+        Self { potentials: Some(potentials), ..self }
     }
 
     /// Its model.
@@ -205,9 +213,29 @@ impl Problem {
         self.physical().map_or(0.0, |(kelvin, _)| kelvin.to_f64().recip())
     }
 
+    /// μ·y for one of a site's diagonals, by what a link can have at an end.
+    fn potentials_at_ends(&self, potentials: &[f64]) -> Vec<f64> {
+        let model = self.orbits();
+        let of_class = |class: usize| {
+            let contents = model.site_classes()[class].contents.iter().zip(model.species());
+            let amounts =
+                contents.map(|(count, species)| *count as f64 / species.coordination as f64);
+            amounts.zip(potentials).map(|(y, mu)| y * mu).sum::<f64>()
+                / f64::from(DIAGONALS_PER_SITE)
+        };
+        match self.symmetry() {
+            Symmetry::None => model.sites().class_of.iter().copied().map(of_class).collect(),
+            _ => model.rows().iter().map(|row| of_class(row.class)).collect(),
+        }
+    }
+
     pub(crate) fn link_energies(&self) -> impl Iterator<Item = f64> {
         let coldness = self.coldness();
-        self.links.iter().map(move |link| link.enthalpy * coldness - link.entropy)
+        let at_ends =
+            self.potentials.as_ref().map(|potentials| self.potentials_at_ends(potentials));
+        self.links.iter().map(move |Link { enthalpy, entropy, rows: [near, far], .. }| {
+            enthalpy * coldness - entropy - at_ends.as_ref().map_or(0.0, |mu| mu[*near] + mu[*far])
+        })
     }
 
     pub(crate) fn exact_link_energies(&self) -> impl Iterator<Item = Rational> {
@@ -228,6 +256,9 @@ impl Problem {
         let (model, fractions) = (self.orbits(), self.composition.0.iter().enumerate());
         let mut rows: Vec<_> =
             fractions.map(|(species, y)| balance_row(model, species, y)).collect();
+        if self.potentials.is_some() {
+            rows.truncate(1);
+        }
         let unknowns = model.site_classes().len();
         if let Some(theta) = &self.fixed_theta {
             let vacancy = (0..unknowns).map(|class| Rational::from(u8::from(class == 0)));

@@ -129,16 +129,6 @@ impl Sample {
         self.gibbs - other.gibbs - other.slope * (self.x - other.x)
     }
 
-    /// G and its slope, this part of the way to those of another curve at the same x.
-    pub fn toward(&self, other: &Self, part: f64) -> Self {
-        Self {
-            gibbs: self.gibbs + part * (other.gibbs - self.gibbs),
-            slope: self.slope + part * (other.slope - self.slope),
-            curvature: None,
-            ..self.clone()
-        }
-    }
-
     fn is_undercut_by(&self, other: &Self) -> bool {
         other.above(self) < -UNDERCUT * (1.0 + self.gibbs.abs())
     }
@@ -148,13 +138,6 @@ impl Sample {
         // A convex arc stays above its first tangent.
         let floor = left.above(self) + (left.slope - self.slope) * (right.x - left.x);
         left.slope < self.slope && self.slope < right.slope && floor < WORTH_LOCATING
-    }
-
-    /// Whether a curve that lies above `bounds` must be solved at one place, to judge this state.
-    pub fn is_in_doubt_at(&self, bounds: &[Self], place: usize) -> bool {
-        let near = &bounds[place.saturating_sub(1)..bounds.len().min(place + 2)];
-        bounds[place].above(self) < WORTH_LOCATING
-            || near.array_windows().any(|ends| self.may_be_undercut_between(ends))
     }
 }
 
@@ -174,8 +157,7 @@ pub(super) fn grid(steps: i64) -> Vec<Exact> {
 pub(super) struct Curve<'a> {
     pub problem: &'a Problem,
     pub branch: Branch,
-    /// Ascending, from x = 0 to x = 1. One that no state's tangent comes near may be only a lower
-    /// bound, or be missing.
+    /// Ascending, from x = 0 to x = 1.
     pub samples: Vec<Sample>,
 }
 

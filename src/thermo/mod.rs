@@ -7,7 +7,7 @@ mod phases;
 mod properties;
 pub(crate) mod record;
 mod remarks;
-mod sampling;
+mod stability;
 pub(crate) mod structure;
 
 pub use curve::Stability;
@@ -25,7 +25,7 @@ use crate::{Error, Problem, Result};
 use curve::Curve;
 use properties::Derivatives;
 use rayon::prelude::*;
-use sampling::same_curve;
+use std::sync::Arc;
 
 /// A problem looks this far back for its curve, which keeps the time linear in their number.
 const RECENT_CURVES: usize = 32;
@@ -59,8 +59,14 @@ pub struct Analysis {
 struct Surroundings<'a> {
     /// The pure oxides, on the branch that was asked for.
     references: &'a Curve<'a>,
-    /// At a temperature: the derivatives, and the curve against which stability is judged.
-    physical: Option<(Derivatives, &'a Curve<'a>)>,
+    /// At a temperature: the derivatives, and what the tangent test says.
+    physical: Option<(Derivatives, Stability)>,
+}
+
+/// Whether two problems differ only in their composition.
+fn same_curve(a: &Problem, b: &Problem) -> bool {
+    Arc::ptr_eq(&a.energies.0, &b.energies.0)
+        && (a.level, &a.fixed_theta, &a.conditions) == (b.level, &b.fixed_theta, &b.conditions)
 }
 
 /// The branch within which a state's stability is judged, whichever was asked for. Energies that
@@ -136,16 +142,18 @@ impl Analysis {
                  [reference]; all else describes the model's own state, which is not that liquid",
             );
         }
-        let Some((derivatives, curve)) = physical else { return Ok(()) };
+        let Some((derivatives, verdict)) = physical else { return Ok(()) };
         let sample = &derivatives.sample;
-        let lowest = self.solution.on_branch(curve.branch).unwrap_or(self.solution.lowest());
-        let stability = match curve.stability(sample)? {
+        let lowest =
+            self.solution.on_branch(judged_within(state)).unwrap_or(self.solution.lowest());
+        let stability = match verdict {
             Stability::Stable if state.g > lowest.g => Stability::Metastable,
             other => other,
         };
         let mixed = itself.unwrap_or(sample);
         self.properties = Properties::new(state, &derivatives, mixed, pure.each_ref(), stability);
-        let in_gap = stability == Stability::Metastable && curve.samples[0].above(sample) < 0.0;
+        let in_gap =
+            stability == Stability::Metastable && references.samples[0].above(sample) < 0.0;
         if problem.level.has_fault(Caveat::FalseGap) && x >= DILUTE_SILICA && in_gap {
             remarks.fault(
                 Caveat::FalseGap,
@@ -196,7 +204,7 @@ pub(crate) fn analyse_with(
     };
     let indices: Vec<Option<usize>> = problems.iter().map(curve_of).collect();
     let (solutions, references) =
-        rayon::join(|| sweep_with(problems, effort), || sampling::pure_oxides(&distinct, branch));
+        rayon::join(|| sweep_with(problems, effort), || stability::pure_oxides(&distinct, branch));
     let derive = |solution: &Result<Solution>| {
         crate::base::interrupt::check().ok()?;
         let state = solution.as_ref().ok()?.on_branch(branch).ok()?;
@@ -204,39 +212,37 @@ pub(crate) fn analyse_with(
     };
     let derivatives: Vec<_> = solutions.par_iter().map(derive).collect();
 
-    // For each branch that some state is judged within: the curves, with the samples that decide.
-    let curves = Branch::ALL.map(|within| {
-        let mut states = vec![Vec::new(); distinct.len()];
-        for (derived, index) in derivatives.iter().zip(&indices) {
-            if let (Some((derivatives, wanted)), Some(index)) = (derived, index)
-                && *wanted == within
-            {
-                states[*index].push(&derivatives.sample);
-            }
-        }
-        if states.iter().all(Vec::is_empty) {
-            return Vec::new();
-        }
-        let mut curves = if within == branch {
-            references.clone()
-        } else {
-            sampling::pure_oxides(&distinct, within)
+    let mut verdicts = vec![None; problems.len()];
+    for within in Branch::ALL {
+        let candidate = |place: usize| {
+            let (derivatives, _) =
+                derivatives[place].as_ref().filter(|(_, wanted)| *wanted == within)?;
+            Some((place, (&derivatives.sample, indices[place]?)))
         };
-        sampling::fill(&mut curves, &states, within);
-        curves
-    });
-    let surroundings = |index: usize, derived: Option<(Derivatives, Branch)>| {
-        let physical = derived.map(|(derivatives, within)| {
-            Ok((derivatives, curves[within as usize][index].as_ref().map_err(Error::clone)?))
-        });
-        let references = references[index].as_ref().map_err(Error::clone)?;
-        Ok(Surroundings { references, physical: physical.transpose()? })
-    };
-    let analyse = |((solution, index), derived): ((Result<Solution>, Option<usize>), _)| {
+        let (places, states): (Vec<usize>, Vec<_>) =
+            (0..problems.len()).filter_map(candidate).unzip();
+        if states.is_empty() {
+            continue;
+        }
+        let others = (within != branch).then(|| stability::pure_oxides(&distinct, within));
+        let judged = stability::judge(&states, others.as_ref().unwrap_or(&references), within);
+        for (place, verdict) in places.into_iter().zip(judged) {
+            verdicts[place] = Some(verdict);
+        }
+    }
+    let analyse = |(place, (solution, derived)): (usize, (Result<Solution>, Option<_>))| {
         crate::base::interrupt::check()?;
-        Analysis::new(solution?, branch, index.map(|index| surroundings(index, derived)))
+        let surroundings = indices[place].map(|index| {
+            let references = references[index].as_ref().map_err(Error::clone)?;
+            let derivatives = derived.map(|(derivatives, _)| derivatives);
+            Ok(Surroundings {
+                references,
+                physical: derivatives.zip(verdicts[place].clone().transpose()?),
+            })
+        });
+        Analysis::new(solution?, branch, surroundings)
     };
-    solutions.into_par_iter().zip(indices).zip(derivatives).map(analyse).collect()
+    solutions.into_par_iter().zip(derivatives).enumerate().map(analyse).collect()
 }
 
 /// Solves one problem and derives its properties.

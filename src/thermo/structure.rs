@@ -2,10 +2,12 @@
 
 use crate::Result;
 use crate::level::solve::State;
+use crate::problem::functional::root;
 
 const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 /// Beyond this coupling the distribution is as narrow, or as wide, as its mean allows.
 const STRONGEST_COUPLING: f64 = 20.0;
+const STRONGEST_FIELD: f64 = 150.0;
 const BISECTIONS: usize = 52;
 
 /// The short-range structure of a binary silicate.
@@ -39,7 +41,7 @@ pub(crate) fn tetrahedra(single: f64, double: f64) -> [f64; 5] {
     if single <= 0.0 || single >= 1.0 {
         return std::array::from_fn(|n| f64::from(n as f64 == 4.0 * single.round()));
     }
-    let moment = |shares: &[f64; 5], of: fn(f64) -> f64| -> f64 {
+    let moment = |shares: &[f64; 5], of: &dyn Fn(f64) -> f64| -> f64 {
         (0..5).map(|n| shares[n] * of(n as f64)).sum()
     };
     let with_mean = |coupling: f64| {
@@ -50,9 +52,14 @@ pub(crate) fn tetrahedra(single: f64, double: f64) -> [f64; 5] {
             let weights: [f64; 5] = std::array::from_fn(|n| coupled[n] * ratio.powi(n as i32 - 2));
             weights.map(|weight| weight / weights.iter().sum::<f64>())
         };
-        shares(bisect((-150.0, 150.0), |field| moment(&shares(field), |n| n / 4.0) > single))
+        let excess = |field: &f64| {
+            let shares = shares(*field);
+            let mean = moment(&shares, &|n| n);
+            (mean - 4.0 * single, moment(&shares, &|n| (n - mean).powi(2)))
+        };
+        shares(root(0.0, (-STRONGEST_FIELD, STRONGEST_FIELD), excess))
     };
-    let too_wide = |coupling| moment(&with_mean(coupling), |n| n * (n - 1.0) / 12.0) > double;
+    let too_wide = |coupling| moment(&with_mean(coupling), &|n| n * (n - 1.0) / 12.0) > double;
     with_mean(bisect((-STRONGEST_COUPLING, STRONGEST_COUPLING), too_wide))
 }
 

@@ -72,6 +72,7 @@ fn the_torus_has_its_published_counts_and_the_sampler_matches_them() {
 
 /// At a given K, so that the errors pass through the integration and the search.
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn two_sigma_intervals_hold_the_exact_value_about_nineteen_times_in_twenty() {
     const SEEDS: u64 = 300;
     let [k, occupancy] = on_torus(&nnecvm::exact::torus_states(), -0.5);

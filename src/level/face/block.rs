@@ -35,6 +35,35 @@ fn fraction<R: Real>(part: &R, whole: &R) -> R {
     }
 }
 
+/// One row's pairs, in two halves: those whose far end does not bridge, and those whose end does.
+struct Halves<R> {
+    /// The logarithm of each half's sum.
+    logs: [R; 2],
+    /// Each pair's part of its half, and which half that is.
+    pairs: Vec<(R, usize)>,
+}
+
+impl<R: Real> Halves<R> {
+    /// From each pair's logarithm and half.
+    fn new(mut pairs: Vec<(R, usize)>) -> Self {
+        let both = |value: f64| [0, 1].map(|_| pairs[0].0.constant(value));
+        let (mut tops, mut sums) = (both(f64::NEG_INFINITY), both(0.0));
+        for (log, half) in &pairs {
+            if *log > tops[*half] {
+                tops[*half] = log.clone();
+            }
+        }
+        for (pair, half) in &mut pairs {
+            *pair = fraction(pair, &tops[*half]);
+            sums[*half].add_in_place(pair);
+        }
+        for (pair, half) in pairs.iter_mut().filter(|(pair, _)| *pair > 0.0) {
+            *pair = pair.clone() / sums[*half].clone();
+        }
+        Self { logs: [0, 1].map(|half| tops[half].clone() + sums[half].clone().ln()), pairs }
+    }
+}
+
 impl Block {
     /// The blocks of a support whose rows have these bonds.
     pub fn all(bonds: impl Iterator<Item = Option<Bond>>) -> Vec<Self> {
@@ -65,47 +94,51 @@ impl Block {
         dyn Terms: Formulas<R>,
     {
         let nothing = || potentials[0].constant(f64::NEG_INFINITY);
-        let log_pair =
-            |a: usize, b: usize| log_kernel(a, b) + potentials[a].clone() + potentials[b].clone();
-        // By row, and by whether the other end bridges.
-        let mut halves = vec![[nothing(), nothing()]; self.rows.len()];
+        // By row: its pairs, by whether the other end bridges.
+        let halves: Vec<Halves<R>> = self
+            .rows
+            .iter()
+            .map(|&(a, _)| {
+                let log_pair = |&(b, far): &(usize, usize)| {
+                    (log_kernel(a, b) + potentials[a].clone() + potentials[b].clone(), far)
+                };
+                Halves::new(self.rows.iter().map(log_pair).collect())
+            })
+            .collect();
         let mut log_sums = [nothing(), nothing(), nothing()];
-        for (by_far_end, &(a, near)) in halves.iter_mut().zip(&self.rows) {
-            for &(b, far) in &self.rows {
-                by_far_end[far] = log_add(by_far_end[far].clone(), log_pair(a, b));
-            }
+        for (Halves { logs, .. }, &(_, near)) in halves.iter().zip(&self.rows) {
             for far in near..2 {
-                log_sums[near + far] =
-                    log_add(log_sums[near + far].clone(), by_far_end[far].clone());
+                log_sums[near + far] = log_add(log_sums[near + far].clone(), logs[far].clone());
             }
         }
         let reweighting = terms.reweighting(&log_sums);
 
         // The derivative of each sort's ln factor by the potential of one row.
-        let factor_slopes = |(by_far_end, &(_, near)): (&[R; 2], &(usize, usize))| -> [R; 3] {
-            let of_sum = |far: usize| {
-                fraction(&by_far_end[far], &log_sums[near + far])
-                    * if near == far { 2.0 } else { 1.0 }
+        let factor_slopes =
+            |(Halves { logs, .. }, &(_, near)): (&Halves<R>, &(usize, usize))| -> [R; 3] {
+                let of_sum = |far: usize| {
+                    fraction(&logs[far], &log_sums[near + far])
+                        * if near == far { 2.0 } else { 1.0 }
+                };
+                let [first, second] = [0, 1].map(of_sum);
+                reweighting.slopes.each_ref().map(|by_sum| {
+                    by_sum[near].clone() * first.clone() + by_sum[near + 1].clone() * second.clone()
+                })
             };
-            let [first, second] = [0, 1].map(of_sum);
-            reweighting.slopes.each_ref().map(|by_sum| {
-                by_sum[near].clone() * first.clone() + by_sum[near + 1].clone() * second.clone()
-            })
-        };
         let factor_slopes: Vec<[R; 3]> = halves.iter().zip(&self.rows).map(factor_slopes).collect();
 
         let (mut log_masses, mut slopes) = (Vec::new(), Vec::new());
-        for (by_far_end, &(a, near)) in halves.iter().zip(&self.rows) {
-            let weighted = |log: R, far: usize| log + reweighting.log_factors[near + far].clone();
-            let parts = [0, 1].map(|far| weighted(by_far_end[far].clone(), far));
+        for (Halves { logs, pairs }, &(_, near)) in halves.into_iter().zip(&self.rows) {
+            let parts =
+                [0, 1].map(|far| logs[far].clone() + reweighting.log_factors[near + far].clone());
             let log_mass = log_add(parts[0].clone(), parts[1].clone());
-            let [first, second] = parts.map(|part| fraction(&part, &log_mass));
-            let slope = |(&(b, far), by_sort): (&(usize, usize), &[R; 3])| {
-                fraction(&weighted(log_pair(a, b), far), &log_mass)
-                    + first.clone() * by_sort[near].clone()
-                    + second.clone() * by_sort[near + 1].clone()
+            let parts = parts.map(|part| fraction(&part, &log_mass));
+            let slope = |((pair, far), by_sort): ((R, usize), &[R; 3])| {
+                pair * parts[far].clone()
+                    + parts[0].clone() * by_sort[near].clone()
+                    + parts[1].clone() * by_sort[near + 1].clone()
             };
-            slopes.push(self.rows.iter().zip(&factor_slopes).map(slope).collect());
+            slopes.push(pairs.into_iter().zip(&factor_slopes).map(slope).collect());
             log_masses.push(log_mass);
         }
         BlockPairs { log_sums, reweighting, log_masses, slopes }

@@ -48,7 +48,10 @@ fn averaged(problem: &Problem) -> Result<Problem> {
         means[pair.class] += energy / (DIAGONALS * classes[pair.class].members.len()) as f64;
     }
     let energies = Energies::from_diagonals(problem.model(), &means[1..])?;
-    Problem::new(&energies, problem.composition.clone(), Conditions::Reduced(problem.k.clone()))
+    let conditions = Conditions::Reduced(problem.k.clone());
+    let averaged = Problem::new(&energies, problem.composition.clone(), conditions)?;
+    // Any potentials are in the means already.
+    Ok(if problem.potentials.is_some() { averaged.at_potentials(Vec::new()) } else { averaged })
 }
 
 /// The cubic and the tetrahedral minima. Energies that differ between the diagonals may prefer

@@ -11,4 +11,4 @@ pub use super::state::{Branch, Order, Phase, Residuals, Solution, State};
 pub(crate) use choice::{follow, solve_with};
 pub use choice::{solve, solve_as_in_paper};
 pub use sweep::sweep;
-pub(crate) use sweep::{anchors, is_near, sweep_with};
+pub(crate) use sweep::sweep_with;

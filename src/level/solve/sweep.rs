@@ -16,7 +16,7 @@ const WIDEST_LOG_PRESSURE: f64 = 0.5;
 const WIDEST_ENERGY: f64 = 0.2;
 
 /// Whether the minima of one problem are worth following to the other.
-pub(crate) fn is_near(a: &Problem, b: &Problem, effort: Effort) -> bool {
+fn is_near(a: &Problem, b: &Problem, effort: Effort) -> bool {
     let widest = if effort == Effort::Sample { WIDEST_SAMPLED_FRACTION } else { WIDEST_FRACTION };
     let fractions = a.composition.0.iter().zip(&b.composition.0);
     a.level.has(Ability::Following)
@@ -99,17 +99,14 @@ fn between(
     run
 }
 
-/// The ends of the runs into which `count` places fall. `passes(anchor, index)` says whether the
-/// run from an anchor may go on past a later place, to the next.
-pub(crate) fn anchors(
-    count: usize,
-    longest: usize,
-    passes: impl Fn(usize, usize) -> bool,
-) -> Vec<usize> {
+/// The problems that are searched from scratch. Those between two of them are near the first.
+fn anchors(problems: &[Problem], effort: Effort) -> Vec<usize> {
     let mut anchors: Vec<usize> = Vec::new();
-    for index in 0..count {
+    for index in 0..problems.len() {
         let goes_on = |&anchor: &usize| {
-            index - anchor < longest && index + 1 < count && passes(anchor, index)
+            let is_reached = |problem: &Problem| is_near(&problems[anchor], problem, effort);
+            index - anchor < LONGEST_RUN
+                && problems.get(index..=index + 1).is_some_and(|next| next.iter().all(is_reached))
         };
         if !anchors.last().is_some_and(goes_on) {
             anchors.push(index);
@@ -125,12 +122,7 @@ pub fn sweep(problems: &[Problem]) -> Vec<Result<Solution>> {
 }
 
 pub(crate) fn sweep_with(problems: &[Problem], effort: Effort) -> Vec<Result<Solution>> {
-    let passes = |anchor: usize, index: usize| {
-        problems[index..=index + 1]
-            .iter()
-            .all(|problem| is_near(&problems[anchor], problem, effort))
-    };
-    let anchors = anchors(problems.len(), LONGEST_RUN, passes);
+    let anchors = anchors(problems, effort);
     let searched: Vec<_> =
         anchors.par_iter().map(|&index| solve_with(&problems[index], effort)).collect();
     let ends = anchors.par_windows(2).zip(searched.par_windows(2));

@@ -4,7 +4,8 @@
 pub(crate) enum Ability {
     /// Minima can be followed to a nearby problem.
     Following,
-    /// A minimum at every composition, which moves smoothly and is quickly found.
+    /// A minimum at every composition, which moves smoothly and is quickly found. The composition
+    /// can also be left free.
     SmoothCurve,
     Certificate,
     /// Qⁿ as a variable, and not as an estimate from pairs.

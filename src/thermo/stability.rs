@@ -1,0 +1,204 @@
+//! The tangent-plane test: whether a state of another composition lies below a state's tangent.
+//!
+//! As Michelsen does (Fluid Phase Equilib. 9 (1982) 1), one search minimizes g less the tangent,
+//! with the composition free. Many states on one curve G(x) share samples of it instead.
+
+use super::curve::{Curve, Sample, Stability, UNDERCUT, grid, nearest_on_branch};
+use super::molar::Molar;
+use crate::level::solve::{Branch, Solution, State, sweep_with};
+use crate::level::{Ability, Effort};
+use crate::{Error, Exact, Problem, Result};
+use rayon::prelude::*;
+
+/// Steps in x of a sampled curve.
+const STEPS: i64 = 40;
+const ROUGH_STEPS: i64 = 8;
+/// From this many states on, sampling their curve is quicker than a search for each.
+const MANY_STATES: usize = 32;
+
+/// A state to be judged, and the index of its curve.
+pub(super) type Candidate<'a> = (&'a Sample, usize);
+
+fn sampled(problems: Vec<Problem>, branch: Branch, effort: Effort) -> Vec<Result<Sample>> {
+    let of = if effort == Effort::Reference { Sample::of_pure_oxide } else { Sample::tangent };
+    let sample = |state: Result<State>| {
+        let sample = state.and_then(|state| Ok(of(&Molar::new(&state)?)));
+        sample.map_err(|error| error.at("at another composition"))
+    };
+    nearest_on_branch(&problems, branch, effort).into_par_iter().map(sample).collect()
+}
+
+/// The curves of these problems, with the two pure oxides as their only samples.
+pub(super) fn pure_oxides<'a>(problems: &[&'a Problem], branch: Branch) -> Vec<Result<Curve<'a>>> {
+    let pure = |x: i32| {
+        let problems = problems.iter().map(|problem| problem.with_silica_fraction(&x.into()));
+        sampled(problems.collect(), branch, Effort::Reference)
+    };
+    let (metal_oxide, silica) = rayon::join(|| pure(0), || pure(1));
+    let ends = problems.iter().zip(metal_oxide).zip(silica);
+    ends.map(|((problem, first), last)| Ok(Curve { problem, branch, samples: vec![first?, last?] }))
+        .collect()
+}
+
+impl Curve<'_> {
+    fn is_smooth(&self) -> bool {
+        self.problem.level.has(Ability::SmoothCurve)
+    }
+
+    /// With the samples of its branch between the pure oxides. A rough curve need not exist at every composition.
+    fn filled(&self) -> Result<Self> {
+        let compositions = match self.is_smooth() {
+            true => grid(STEPS),
+            false => (0..=ROUGH_STEPS).map(|step| Exact::ratio(step, ROUGH_STEPS)).collect(),
+        };
+        let mixtures = &compositions[1..compositions.len() - 1];
+        let problems = mixtures.iter().map(|x| self.problem.with_silica_fraction(x)).collect();
+        let mut samples = sampled(problems, self.branch, Effort::Sample);
+        samples.retain(|sample| {
+            sample.as_ref().map_or(self.is_smooth(), |found| !found.is_off(self.branch))
+        });
+        let mut filled = self.clone();
+        filled.samples.splice(1..1, samples.into_iter().collect::<Result<Vec<_>>>()?);
+        Ok(filled)
+    }
+
+    /// The problem whose g is the height above this state's tangent.
+    fn above_tangent(&self, state: &Sample) -> Option<Problem> {
+        let [silica, metal_oxide] = state.potentials();
+        let problem = self.problem.clone().with_level(self.problem.level.narrowed(self.branch));
+        Some(problem.ok()?.at_potentials(vec![0.0, silica?, metal_oxide? / 2.0]))
+    }
+}
+
+/// `None` if the search does not decide.
+fn verdict_of(heights: &Result<Solution>, state: &Sample, branch: Branch) -> Option<Stability> {
+    let heights = heights.as_ref().ok()?;
+    let lowest = heights.on_branch(branch).ok()?;
+    let rounding = UNDERCUT * (1.0 + state.gibbs.abs());
+    if lowest.g < -rounding {
+        return Some(Stability::Metastable);
+    }
+    let has_found_itself = lowest.g < rounding;
+    // A branch without a minimum falls toward its end, and may cross the tangent on the way.
+    let may_end = branch == Branch::Global
+        && lowest.order().is_some()
+        && heights.on_branch(Branch::Disordered).is_err();
+    (has_found_itself && !may_end).then_some(Stability::Stable)
+}
+
+/// The stability of each state, among the states of `branch`. `curves` hold the pure oxides.
+pub(super) fn judge<'a>(
+    states: &[Candidate],
+    curves: &[Result<Curve<'a>>],
+    branch: Branch,
+) -> Vec<Result<Stability>> {
+    let undecided_by_curve = |verdicts: &[Option<Stability>]| {
+        let mut counts = vec![0; curves.len()];
+        for ((_, curve), verdict) in states.iter().zip(verdicts) {
+            counts[*curve] += usize::from(verdict.is_none());
+        }
+        counts
+    };
+    // Step 1: the state's curvature and the pure oxides.
+    let plain = |&(state, curve): &Candidate| curves[curve].as_ref().ok()?.plain_stability(state);
+    let mut verdicts: Vec<Option<Stability>> = states.iter().map(plain).collect();
+
+    // Step 2: a search for each, where a curve has few states left.
+    let counts = undecided_by_curve(&verdicts);
+    let posed = |(index, &(state, curve)): (usize, &Candidate)| {
+        let is_wanted = verdicts[index].is_none() && counts[curve] < MANY_STATES;
+        let curve = curves[curve].as_ref().ok().filter(|curve| is_wanted && curve.is_smooth())?;
+        Some((index, curve.above_tangent(state)?))
+    };
+    let (indices, problems): (Vec<usize>, Vec<Problem>) =
+        states.iter().enumerate().filter_map(posed).unzip();
+    for (index, heights) in indices.into_iter().zip(sweep_with(&problems, Effort::Sample)) {
+        verdicts[index] = verdict_of(&heights, states[index].0, branch);
+    }
+
+    // Step 3: samples of the curve, for all the rest.
+    let fill = |(curve, count): (&Result<Curve<'a>>, usize)| {
+        let curve = curve.as_ref().map_err(Error::clone)?;
+        if count > 0 { curve.filled() } else { Ok(curve.clone()) }
+    };
+    let filled: Vec<Result<Curve>> =
+        curves.par_iter().zip(undecided_by_curve(&verdicts)).map(fill).collect();
+    let verdict = |(&(state, curve), verdict): (&Candidate, Option<Stability>)| match verdict {
+        Some(verdict) => Ok(verdict),
+        None => filled[curve].as_ref().map_err(Error::clone)?.stability(state),
+    };
+    states.par_iter().zip(verdicts).map(verdict).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::approximation::Level;
+    use crate::problem::silicate::silicate_problem;
+    use crate::{Energies, Model, solve};
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    const LEVELS: [(Level, Branch); 4] = [
+        (Level::Face, Branch::Global),
+        (Level::Polyhedron(None), Branch::Disordered),
+        (Level::Tetrahedral, Branch::Global),
+        (Level::Polyhedron(None), Branch::Global),
+    ];
+
+    fn random_problem(model: &Model, seed: usize) -> Problem {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed as u64);
+        let mut within = |low: f64, high: f64| rng.random_range(low..high);
+        let text = format!(
+            "unit = 'kT'\n[site]\nSi-O-Si_180 = {:.2}\nSi-O-M_55 = {:.2}\nSi-O-M_125 = {:.2}\n\
+             [contact]\nBO-BO = {:.2}\nBO-NBO = {:.2}\nNBO-NBO = {:.2}\nFO-NBO = {:.2}\n[shared]\nBO-NBO = {:.2}",
+            within(-2.0, 2.0),
+            within(-12.0, 0.0),
+            within(-12.0, 0.0),
+            within(0.0, 2.0),
+            within(0.0, 2.0),
+            within(0.0, 2.0),
+            within(0.0, 2.0),
+            within(-1.0, 1.0),
+        );
+        let [x, k] =
+            [within(0.05, 0.98), 10f64.powf(within(-4.0, 0.3))].map(|value| format!("{value:.3e}"));
+        silicate_problem(&Energies::parse(model, &text, "random").unwrap(), &x, &k).unwrap()
+    }
+
+    /// What the search and the sampled curve say, if the pure oxides leave the verdict open.
+    fn both_verdicts(problem: &Problem, branch: Branch) -> Option<[Option<Stability>; 2]> {
+        let state = Sample::new(solve(problem).ok()?.on_branch(branch).ok()?).unwrap();
+        let curve = pure_oxides(&[problem], branch).remove(0).ok()?;
+        if curve.plain_stability(&state).is_some() {
+            return None;
+        }
+        let heights = sweep_with(&[curve.above_tangent(&state)?], Effort::Sample).remove(0);
+        let sampled = curve.filled().and_then(|curve| curve.stability(&state)).ok();
+        Some([verdict_of(&heights, &state, branch), sampled])
+    }
+
+    /// `make survey` sets the number of seeds.
+    #[test]
+    fn the_search_agrees_with_the_sampled_curve() {
+        let seeds = std::env::var("STABILITY_SEEDS").map_or(40, |count| count.parse().unwrap());
+        let model = Model::built_in("silicate").unwrap();
+        let judged = |seed: usize| {
+            let (level, branch) = LEVELS[seed % LEVELS.len()];
+            Some((
+                seed,
+                both_verdicts(&random_problem(&model, seed).with_level(level).unwrap(), branch)?,
+            ))
+        };
+        // At these two the disordered branch ends.
+        let all: Vec<_> = (0..seeds).into_par_iter().chain([151, 517]).filter_map(judged).collect();
+        let count = |verdict| all.iter().filter(|(_, both)| *both == [Some(verdict); 2]).count();
+        let agreed = [Stability::Stable, Stability::Metastable].map(count);
+        let (decided, open): (Vec<_>, Vec<_>) =
+            all.iter().partition(|(_, [search, _])| search.is_some());
+        let differences =
+            Vec::from_iter(decided.iter().filter(|(_, [search, curve])| search != curve));
+        println!("stable and metastable by both: {agreed:?}; left to the curve: {}", open.len());
+        assert!(differences.is_empty() && !agreed.contains(&0), "{differences:?}");
+    }
+}
