@@ -32,11 +32,13 @@ proofs:
 bench: package $(TOOLS)/bench
 	PYTHON=$(abspath $(TOOLS))/bin/python cargo bench --locked --bench speed
 
-survey: prerequisites
+survey: package
 	cargo bench --locked --bench survey
 	POLYHEDRON_SEEDS=2000 cargo test --release --locked --lib no_random_start
+	NNECVM_FUZZ_FACTOR=10 cargo test --release --locked --test integration fuzzed
 	STABILITY_SEEDS=4000 cargo test --release --locked --lib sampled_curve -- --nocapture
 	cargo test --release --locked --test integration simulation:: -- --ignored
+	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k stored_certificates
 
 mutants: prerequisites
 	@cargo mutants --version >/dev/null 2>&1 || cargo install --locked cargo-mutants

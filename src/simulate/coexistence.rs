@@ -301,7 +301,9 @@ impl<'a> Coexistence<'a> {
             let answer = self.answer();
             let g_error = answer.as_ref().map_or(f64::NAN, |estimate| estimate.standard_errors.g);
             report(Progress { sweeps: self.sweeps, g_error });
-            if options.is_met(self.sweeps, answer.ok()) {
+            let error =
+                answer.ok().map(|found| found.values.doubt_in_g(&found.standard_errors, true));
+            if options.is_met(self.sweeps, error) {
                 break;
             }
         }

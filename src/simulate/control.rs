@@ -1,6 +1,5 @@
 //! How long a run goes on.
 
-use super::results::Estimate;
 use crate::Error;
 use std::time::{Duration, Instant};
 
@@ -36,13 +35,11 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Whether a run may end after these sweeps, with this result.
-    pub(super) fn is_met(&self, sweeps: u64, result: Option<Estimate>) -> bool {
-        let error =
-            |result: Estimate| result.values.doubt_in_g(&result.standard_errors, self.integrates);
+    /// Whether a run may end after these sweeps, with this error in its result.
+    pub(super) fn is_met(&self, sweeps: u64, error: Option<f64>) -> bool {
         match self.sweeps {
             Some(wanted) => sweeps >= wanted,
-            None => result.is_some_and(|result| error(result) < self.precision),
+            None => error.is_some_and(|error| error < self.precision),
         }
     }
 }

@@ -85,7 +85,11 @@ impl Run<'_> {
         report: &mut dyn FnMut(Progress),
         pause: impl Fn(&Self) -> bool,
     ) -> Result<bool, Halt> {
-        while !self.context.options.is_met(self.sweeps, self.answer().ok()) {
+        let error = |run: &Self| {
+            let settled = run.outcome().filter(|outcome| outcome.verdict.is_ok());
+            settled.map(|outcome| outcome.error(&run.context))
+        };
+        while !self.context.options.is_met(self.sweeps, error(self)) {
             clock.check()?;
             if pause(self) {
                 return Ok(false);

@@ -181,7 +181,7 @@ mod tests {
     /// `make survey` sets the number of seeds.
     #[test]
     fn the_search_agrees_with_the_sampled_curve() {
-        let seeds = std::env::var("STABILITY_SEEDS").map_or(40, |count| count.parse().unwrap());
+        let seeds = std::env::var("STABILITY_SEEDS").map_or(24, |count| count.parse().unwrap());
         let model = Model::built_in("silicate").unwrap();
         let judged = |seed: usize| {
             let (level, branch) = LEVELS[seed % LEVELS.len()];

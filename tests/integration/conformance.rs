@@ -171,11 +171,12 @@ fn the_suite_passes_the_python_client_and_locates_planted_bugs() {
         "suite_values",
         &desk.read("suite/vectors.csv").lines().filter(numeric).collect::<Vec<_>>().join("\n"),
     );
-    // Each check computes its stages again, so the two slow ones are checked in one form only.
+    // Each check computes its stages again, so the slow ones are checked in one form only.
     let csv = desk.read("suite/vectors.csv");
-    let is_quick = |line: &&str| !line.starts_with("1,cube,") && !line.starts_with("1,lower-");
+    let slow = ["1,cube,", "1,lower-", "1,minima,", "1,mixing,"];
+    let is_quick = |line: &&str| !slow.iter().any(|stage| line.starts_with(stage));
     desk.write("quick.csv", csv.lines().filter(is_quick).collect::<Vec<_>>().join("\n"));
-    for (file, unanswered) in [("suite/vectors.json", 0), ("quick.csv", 2)] {
+    for (file, unanswered) in [("suite/vectors.json", 0), ("quick.csv", slow.len())] {
         let stages = desk.json(&format!("check {file} --abs-tol 0"))["stages"].take();
         let idle = stages.as_array().unwrap().iter().filter(|stage| stage["passed"] == 0);
         assert_eq!(idle.count(), unanswered);

@@ -267,12 +267,12 @@ fn fuzz(sample: &str, rounds: u64, read: impl Fn(&str) -> bool) {
 #[test]
 fn fuzzed_definitions_and_tables_never_panic() {
     let pair = "[[pair]]\nends = ['M+x.M+y', '0']\nenergy = 1\n[fitted_range]\nx = [0, 1]\n[reference]\nM2O = 3\n";
-    fuzz(&format!("{PHYSICAL}{pair}"), 3000, |text| {
+    fuzz(&format!("{PHYSICAL}{pair}"), 1000, |text| {
         Energies::parse(&SILICATE, text, "fuzz")
             .inspect(|set| assert_eq!(energies(&set.to_toml()).to_toml(), set.to_toml()))
             .is_ok()
     });
-    fuzz(SILICATE.definition(), 1500, |text| {
+    fuzz(SILICATE.definition(), 400, |text| {
         let solved = |model: Model| {
             let composition = Composition::centralized(&model, &[("Si", exact("1/2"))])?;
             nnecvm::solve(&Problem::new(
@@ -289,7 +289,7 @@ fn fuzzed_definitions_and_tables_never_panic() {
         "# T in °C\n   SiO2 (wt%)     T  -log a(Na2O)\n0        60.1  1200       7.4(2)\n",
         "\\begin{tabular}{ccc}\n$x$ & $T$/K & $\\rho$ \\\\ \\hline\n0.6 & 1473 & $2.2 \\pm 0.1$ \\\\[1ex]\n\\end{tabular}",
     ] {
-        fuzz(table, 3000, |text| nnecvm::fit::parse_measurements(text, "fuzz", "Na").is_ok());
+        fuzz(table, 1000, |text| nnecvm::fit::parse_measurements(text, "fuzz", "Na").is_ok());
     }
 }
 

@@ -146,18 +146,18 @@ fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
     assert!(estimate.values.qn[0] > 0.995);
 }
 
-/// Two of the independent runs lie near freezing, where a melt needs many sweeps.
-const NEAR_FREEZING: [usize; 2] = [1, 3];
+/// Of the independent runs, these two have errors that leave nothing out.
+const WITHOUT_LAG: [usize; 2] = [2, 9];
 
 #[test]
 fn it_agrees_with_an_independent_simulation() {
-    assert_agrees_with_the_independent_runs(|index| !NEAR_FREEZING.contains(&index));
+    assert_agrees_with_the_independent_runs(|index| WITHOUT_LAG.contains(&index));
 }
 
 #[test]
 #[ignore = "slow; `make survey` runs it"]
-fn it_agrees_with_an_independent_simulation_near_freezing() {
-    assert_agrees_with_the_independent_runs(|index| NEAR_FREEZING.contains(&index));
+fn it_agrees_with_an_independent_simulation_at_more_states() {
+    assert_agrees_with_the_independent_runs(|index| !WITHOUT_LAG.contains(&index));
 }
 
 fn assert_agrees_with_the_independent_runs(is_chosen: fn(usize) -> bool) {
@@ -176,7 +176,7 @@ fn assert_agrees_with_the_independent_runs(is_chosen: fn(usize) -> bool) {
             );
         }
         // The errors of all but two others leave out a smaller lag, and their lattice has another size.
-        let lag = if [2, 9].contains(&index) { 0.0 } else { 1.0 };
+        let lag = if WITHOUT_LAG.contains(&index) { 0.0 } else { 1.0 };
         for (key, systematic) in [("g", 0.01), ("k", 0.004), ("x", 0.004), ("occupancy", 0.004)] {
             let ours = number(&found["standard_errors"][key]);
             let error =

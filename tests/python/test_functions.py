@@ -112,8 +112,12 @@ def test_phases_series_and_compare(melt):
 
 
 def test_vectors_gives_the_suite():
-    stages = {stage.stage: stage.cases for stage in nnecvm.vectors().stages}
-    assert len(stages["site-classes"]) == 80 and stages["cube"][0].value == "35"
+    [stage] = nnecvm.vectors(approximation="polyhedron").stages
+    case = stage.cases[0]
+    assert (stage.stage, len(stage.cases), case.quantity) == ("polyhedron", 16, "g_disordered")
+    problem = {"x": 0, "k": 0.1, "approximation": "polyhedron", "branch": "disordered"}
+    solved = nnecvm.solve(energies={"unit": "kT", "contact": {"all": 0.6}}, **problem)
+    assert float(case.value) == pytest.approx(solved.g, abs=1e-12)
 
 
 def test_ase_opens_a_snapshot():

@@ -1,6 +1,7 @@
 """proofs/check.py against `verify`: they must accept and refuse the same files."""
 
 import json
+import os
 import random
 from pathlib import Path
 
@@ -24,6 +25,8 @@ def verdicts(text):
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
 def test_stored_certificates(path):
+    if path.stem == "tetrahedral-mixture" and "NNECVM_SURVEY" not in os.environ:
+        pytest.skip("slow; `make survey` runs it")
     jsonschema.validate(json.loads(path.read_text()), SCHEMA)
     assert verdicts(path.read_text()) == (0, 0)
 

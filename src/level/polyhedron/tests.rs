@@ -57,7 +57,7 @@ fn faults(model: &Model, seed: u64) -> Vec<String> {
 /// `make survey` sets POLYHEDRON_SEEDS for a longer run.
 #[test]
 fn no_random_start_ends_below_the_solvers_minimum() {
-    let count = std::env::var("POLYHEDRON_SEEDS").map_or(30, |text| text.parse().unwrap());
+    let count = std::env::var("POLYHEDRON_SEEDS").map_or(12, |text| text.parse().unwrap());
     let model = Model::built_in("silicate").unwrap();
     let found: Vec<String> =
         (0..count).into_par_iter().flat_map(|seed| faults(&model, seed)).collect();
