@@ -4,14 +4,21 @@ APT := $(SUDO) apt-get update && $(SUDO) apt-get install -y
 TOOLS := target/python-tools
 PYTHON_FILES := python examples benches proofs tests/python
 
-.PHONY: run test lint proofs bench survey mutants fuzz install package prerequisites
+.PHONY: run test rust-tests python-tests lint proofs bench survey mutants fuzz install package prerequisites
 
 run: prerequisites
 	cargo run --release --locked -- reproduce --out report
 
+# Side by side, since neither keeps two cores busy.
 test: package
-	cargo test --release --locked --no-fail-fast
-	$(TOOLS)/bin/pytest -q -n 2 -p no:cacheprovider tests/python
+	$(MAKE) --jobs=2 --keep-going rust-tests python-tests
+
+# MAKEFLAGS would hold cargo to those two jobs.
+rust-tests:
+	MAKEFLAGS= cargo test --release --locked --no-fail-fast
+
+python-tests:
+	$(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python
 
 lint: package $(TOOLS)/lint
 	cargo fmt --check --all
