@@ -13,6 +13,8 @@ use super::statistics::expansion::Expansion;
 const SWEEPS_TO_COME_NEAR: u64 = FEWEST_SWEEPS - 10;
 /// The sublattice order of a phase in which most chains have ordered.
 const WELL_ORDERED: f64 = 0.7;
+/// Below that, two melts are one unless their orders differ by this much.
+const DISTINCT_ORDER: f64 = 0.3;
 
 pub(super) struct Run<'a> {
     pub context: Context<'a>,
@@ -33,17 +35,20 @@ impl Run<'_> {
         Ok(Estimate { values, standard_errors, effective_samples: verdict.clone()? })
     }
 
-    /// Drops the ladder without fields once it has ordered too. It then only repeats the other one,
-    /// along a path whose hysteresis would bias it.
+    /// Two ladders that reach the same phase must not both count. If it is ordered, the one without
+    /// fields goes, since the hysteresis along its path would bias it.
     fn drop_duplicate(&mut self) {
-        let is_ordered = |outcome: &Outcome| {
-            let means = outcome.resamples.whole.moments.means();
-            means[self.context.system.layout.order] > WELL_ORDERED * means[0]
+        let order = |melt: &SampledPhase| {
+            let means = melt.outcome.as_ref()?.resamples.whole.moments.means();
+            Some(means[self.context.system.layout.order] / means[0])
         };
-        let all_ordered =
-            self.melts.iter().all(|melt| melt.outcome.as_ref().is_some_and(is_ordered));
-        if self.melts.len() > 1 && all_ordered {
+        let [free, guided] = &self.melts[..] else { return };
+        let (Some(free), Some(guided)) = (order(free), order(guided)) else { return };
+        if free > WELL_ORDERED && guided > WELL_ORDERED {
             self.melts.retain(|melt| melt.kind != PhaseKind::Disordered);
+        } else if guided <= WELL_ORDERED && guided - free < DISTINCT_ORDER && self.tops().is_some()
+        {
+            self.melts.retain(|melt| melt.kind == PhaseKind::Disordered);
         }
     }
 

@@ -103,6 +103,9 @@ impl Expansion {
     /// Newton's step in the ligands' potentials toward the largest g on the isobar.
     fn toward(&self, goal: &Goal) -> DVector<f64> {
         let (ligands, atoms) = (&goal.free[1..], self.means[0]);
+        if ligands.is_empty() {
+            return &self.potentials * 0.0;
+        }
         // Each column is one ligand's potential rising along the isobar.
         let along =
             DMatrix::from_fn(self.potentials.len(), ligands.len(), |row, column| match row {
@@ -158,6 +161,26 @@ impl Expansion {
 mod tests {
     use super::*;
     use approx::assert_abs_diff_eq;
+
+    /// Ξ = e^(2μ) + e^(2μ + ln 3), so ln Ξ = 8 at μ = 4 − ln 2.
+    #[test]
+    fn phases_without_ligands_meet_the_pressure() {
+        let phase = |log_sum: f64| Expansion {
+            potentials: DVector::zeros(1),
+            log_sum,
+            means: DVector::repeat(1, 2.0),
+            slopes: DMatrix::zeros(1, 1),
+        };
+        let model = crate::Model::built_in("hard-core").unwrap();
+        let composition = crate::Composition::centralized(&model, &[]).unwrap();
+        let conditions = crate::Conditions::Reduced(1.into());
+        let problem = crate::Problem::new(&crate::Energies::zero(&model), composition, conditions);
+        let (phases, goal) = ([0.0, 3f64.ln()].map(phase), Goal::new(&problem.unwrap()).unwrap());
+        let (mixture, is_found) =
+            Expansion::equilibrium(&phases, &goal, 8.0, &DVector::zeros(1), 9.0);
+        assert!(is_found);
+        assert_abs_diff_eq!(mixture.potentials[0], 4.0 - 2f64.ln(), epsilon = 1e-8);
+    }
 
     /// Two compounds with fixed numbers N and ln Ξ = N·μ + c. The lever rule gives their shares w of
     /// the torus's Ξ, and then N·μ + c = K·V + ln w for each.
