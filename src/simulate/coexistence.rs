@@ -229,7 +229,10 @@ impl<'a> Coexistence<'a> {
             self.observables(&self.mixed(&phases).0).numbers()
         };
         let doubt = NEXT_ORDER * self.members[index].expansion.curvature(&self.mixture.potentials);
-        outcome.resamples.variances(doubt, results)
+        // Near freezing there are changes too slow for a short run to show.
+        let mut resamples = outcome.resamples.clone();
+        resamples.is_slow |= !self.sampled.is_empty();
+        resamples.variances(doubt, results)
     }
 
     fn answer(&self) -> Verdict<Estimate> {

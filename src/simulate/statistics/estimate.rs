@@ -114,7 +114,8 @@ impl Estimator<'_> {
             whole: self.top(&total),
             without_a_chain: chains.iter().map(without).collect(),
             without_a_stretch: stretches.iter().flatten().map(without).collect(),
-            halves: (is_slow || self.ladder.is_thin()).then(|| [0, 1].map(half)),
+            halves: [0, 1].map(half),
+            is_slow: is_slow || self.ladder.is_thin(),
             quadrature: DVector::from(self.quadrature_errors(&total)).norm(),
         }
     }

@@ -20,8 +20,9 @@ pub(crate) struct Resamples {
     pub whole: Top,
     pub without_a_chain: Vec<Top>,
     pub without_a_stretch: Vec<Top>,
-    /// The early and the late half, where the chains are slow.
-    pub halves: Option<[Top; 2]>,
+    /// The early and the late half. They count only where the chains are slow.
+    pub halves: [Top; 2],
+    pub is_slow: bool,
     /// The error of the quadrature, in ln Ξ.
     pub quadrature: f64,
 }
@@ -44,7 +45,8 @@ impl Resamples {
     pub fn variances(&self, doubt: f64, of: impl Fn(&Top) -> DVector<f64>) -> DVector<f64> {
         // Whole chains are independent whatever the autocorrelation, but they are few.
         let mut by_chain = jackknife(&self.without_a_chain, &of);
-        if let Some([early, late]) = &self.halves {
+        if self.is_slow {
+            let [early, late] = &self.halves;
             // Their mean may be no nearer than one of them, and what still changes has not ended.
             by_chain = by_chain * self.without_a_chain.len() as f64 + squared(of(late) - of(early));
         }
