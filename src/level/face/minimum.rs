@@ -60,20 +60,15 @@ pub(crate) struct Pairs {
 
 impl Pairs {
     pub fn of(FeasiblePoint { support, point, .. }: &FeasiblePoint, problem: &Problem) -> Self {
-        let mut in_support = vec![None; problem.orbits().rows().len()];
-        support.rows.iter().enumerate().for_each(|(a, row)| in_support[row.index] = Some(a));
-        let pair = |(link, energy): (&Link, f64)| {
-            let ends = in_support[link.rows[0]].zip(in_support[link.rows[1]]);
-            let Some((a, b)) = ends.filter(|cell| support.log_kernel[*cell].is_finite()) else {
-                return (None, f64::NEG_INFINITY);
-            };
-            (
-                Some([a, b]),
-                (link.size as f64).ln() + point.potentials[a] + point.potentials[b] - energy,
-            )
+        let rows = support.link_rows(problem);
+        let log_mass = |((link, energy), rows): ((&Link, f64), &Option<[usize; 2]>)| match *rows {
+            Some([a, b]) => {
+                (link.size as f64).ln() + point.potentials[a] + point.potentials[b] - energy
+            }
+            None => f64::NEG_INFINITY,
         };
-        let (rows, mut log_masses): (Vec<_>, Vec<_>) =
-            problem.links.iter().zip(problem.link_energies()).map(pair).unzip();
+        let mut log_masses: Vec<f64> =
+            problem.links.iter().zip(problem.link_energies()).zip(&rows).map(log_mass).collect();
         let links_of = |block: &Block| {
             let sorted =
                 |(link, ends): (usize, &Option<[usize; 2]>)| Some((link, block.sort_of((*ends)?)?));

@@ -2,7 +2,6 @@
 
 use super::descent::FeasiblePoint;
 use super::minimum::summary;
-use super::point::Point;
 use super::support::Support;
 use super::terms::VolumeTerm;
 use crate::Problem;
@@ -18,42 +17,46 @@ const HARMLESS_MISFIT: f64 = 0.03;
 const REACH: u32 = 16;
 
 /// The unknowns are φ by row and then ℓ by class.
-struct Equations<'a> {
+pub(crate) struct Equations<'a> {
     problem: &'a Problem,
     support: &'a Support,
     precision: u32,
-    kernel: Vec<Vec<Float>>,
+    /// δ·exp(−U) of each link.
+    link_weights: Vec<Float>,
+    pub kernel: Vec<Vec<Float>>,
     /// Each row's part of its class.
-    parts: Vec<Float>,
-    balance: Echelon,
+    pub parts: Vec<Float>,
 }
 
 /// Each equation's derivatives, and then its residual.
 type Linearized = Vec<Vec<Float>>;
 
 impl<'a> Equations<'a> {
-    fn new(
-        problem: &'a Problem,
-        support: &'a Support,
-        start: &Point,
-        precision: u32,
-    ) -> Option<Self> {
-        let position = |index: usize| support.rows.iter().position(|row| row.index == index);
+    pub fn new(problem: &'a Problem, support: &'a Support, precision: u32) -> Self {
+        let links = problem.links.iter().zip(problem.exact_link_energies());
+        let link_weights: Vec<Float> = links
+            .map(|(link, energy)| Float::with_val(precision, -energy).exp() * link.size)
+            .collect();
         let mut kernel = vec![vec![Float::new(precision); support.rows.len()]; support.rows.len()];
-        for (link, energy) in problem.links.iter().zip(problem.exact_link_energies()) {
-            if let [Some(a), Some(b)] = link.rows.map(position)
-                && support.log_kernel[(a, b)].is_finite()
-            {
-                let half = Float::with_val(precision, -energy).exp() * link.size / 2u8;
-                kernel[a][b] += &half;
-                kernel[b][a] += half;
+        for (rows, weight) in support.link_rows(problem).into_iter().zip(&link_weights) {
+            if let Some([a, b]) = rows {
+                kernel[a][b] += weight.clone() / 2u8;
+                kernel[b][a] += weight.clone() / 2u8;
             }
         }
         let size = |index: usize| Float::with_val(precision, problem.orbits().rows()[index].size);
         let parts =
             support.rows.iter().map(|row| size(row.index) / support.sizes[row.class]).collect();
-        let balance = support.balance.echelon(&descending(start.log_shares.as_slice()))?;
-        Some(Self { problem, support, precision, kernel, parts, balance })
+        Self { problem, support, precision, link_weights, kernel, parts }
+    }
+
+    /// δ·E of each link, where no rows form a block.
+    pub fn link_masses(&self, potentials: &[Float]) -> Vec<Float> {
+        let mass = |(rows, weight): (Option<[usize; 2]>, &Float)| match rows {
+            Some([a, b]) => (potentials[a].clone() + &potentials[b]).exp() * weight,
+            None => Float::new(self.precision),
+        };
+        self.support.link_rows(self.problem).into_iter().zip(&self.link_weights).map(mass).collect()
     }
 
     fn volume_term(&self, log_shares: &[Float]) -> VolumeTerm<Float> {
@@ -85,7 +88,7 @@ impl<'a> Equations<'a> {
         }
     }
 
-    fn linearize(&self, unknowns: &[Float]) -> Linearized {
+    fn linearize(&self, balance: &Echelon, unknowns: &[Float]) -> Linearized {
         let (rows, last) = (self.support.rows.len(), unknowns.len());
         let (potentials, log_shares) = unknowns.split_at(rows);
         let blank = || vec![Float::new(self.precision); last + 1];
@@ -115,7 +118,7 @@ impl<'a> Equations<'a> {
         let VolumeTerm { slopes, curvature, .. } = self.volume_term(log_shares);
         slopes.into_iter().for_each(|(j, [slope, _])| gradients[j][last] += slope);
         curvature.into_iter().for_each(|([j, k], entry)| gradients[j][rows + k] += entry);
-        for coefficients in &self.balance.rows {
+        for coefficients in &balance.rows {
             let mut equation = blank();
             (rows..last)
                 .for_each(|j| equation[j].assign(&exponentials[j] * &coefficients[j - rows]));
@@ -131,9 +134,9 @@ impl<'a> Equations<'a> {
             equation[last] = (positive / negative).ln();
             system.push(equation);
         }
-        for free in (0..log_shares.len()).filter(|j| !self.balance.basic.contains(j)) {
+        for free in (0..log_shares.len()).filter(|j| !balance.basic.contains(j)) {
             let mut equation = gradients[free].clone();
-            for (coefficients, &basic) in self.balance.rows.iter().zip(&self.balance.basic) {
+            for (coefficients, &basic) in balance.rows.iter().zip(&balance.basic) {
                 let pairs = equation.iter_mut().zip(&gradients[basic]);
                 pairs.for_each(|(entry, source)| *entry -= source.clone() * &coefficients[free]);
             }
@@ -142,7 +145,7 @@ impl<'a> Equations<'a> {
         system
     }
 
-    fn state(&self, unknowns: &[Float]) -> Summary<Float> {
+    pub fn state(&self, unknowns: &[Float]) -> Summary<Float> {
         let (potentials, log_shares) = unknowns.split_at(self.support.rows.len());
         let VolumeTerm { value: mut g, volume, .. } = self.volume_term(log_shares);
         let shares: Vec<Float> = log_shares.iter().map(|log| log.clone().exp()).collect();
@@ -186,40 +189,40 @@ fn solve_linear(mut system: Linearized) -> Option<Vec<Float>> {
     system.into_iter().map(|mut equation| equation.pop()).collect()
 }
 
-/// Refines a state on `support`, from a start that is moved by `offset`.
-pub(super) fn refine(
-    problem: &Problem,
-    minimum: &FeasiblePoint,
-    support: &Support,
-    precision: u32,
-    offset: f64,
-) -> Option<Summary<Float>> {
-    let start = minimum.point.carried(&minimum.support, support);
-    let equations = Equations::new(problem, support, &start, precision)?;
-    let values = start.potentials.iter().chain(&start.log_shares).zip(1..);
-    let mut unknowns: Vec<Float> = values
-        .map(|(value, place)| Float::with_val(precision, value + offset / f64::from(place)))
-        .collect();
-    let tolerance =
-        Float::with_val(precision, start.noise() / f64::EPSILON) >> (precision - SLACK_BITS);
-    let mut system = equations.linearize(&unknowns);
-    // Along a flat, a step may gain as little as a bit.
-    for _ in 0..2 * precision {
-        crate::base::interrupt::check().ok()?;
-        let size = misfit(&system);
-        if size <= tolerance {
-            return Some(equations.state(&unknowns));
+impl Equations<'_> {
+    /// The unknowns at a minimum, from a start that is moved by `offset`.
+    pub fn solve(&self, minimum: &FeasiblePoint, offset: f64) -> Option<Vec<Float>> {
+        let Self { support, precision, .. } = *self;
+        let start = minimum.point.carried(&minimum.support, support);
+        let balance = support.balance.echelon(&descending(start.log_shares.as_slice()))?;
+        let values = start.potentials.iter().chain(&start.log_shares).zip(1..);
+        let mut unknowns: Vec<Float> = values
+            .map(|(value, place)| Float::with_val(precision, value + offset / f64::from(place)))
+            .collect();
+        let tolerance =
+            Float::with_val(precision, start.noise() / f64::EPSILON) >> (precision - SLACK_BITS);
+        let mut system = self.linearize(&balance, &unknowns);
+        // Along a flat, a step may gain as little as a bit.
+        for _ in 0..2 * precision {
+            crate::base::interrupt::check().ok()?;
+            let size = misfit(&system);
+            if size <= tolerance {
+                return Some(unknowns);
+            }
+            (0..support.rows.len()).for_each(|a| system[a][a] += size.clone() / REACH);
+            let step = solve_linear(system)?;
+            let shortened = |halvings: u32| {
+                let trial: Vec<Float> = unknowns
+                    .iter()
+                    .zip(&step)
+                    .map(|(x, dx)| x - (dx.clone() >> halvings))
+                    .collect();
+                let linearized = self.linearize(&balance, &trial);
+                let reached = misfit(&linearized);
+                (reached < HARMLESS_MISFIT || reached < size).then_some((trial, linearized))
+            };
+            (unknowns, system) = (0..20).find_map(shortened)?;
         }
-        (0..support.rows.len()).for_each(|a| system[a][a] += size.clone() / REACH);
-        let step = solve_linear(system)?;
-        let shortened = |halvings: u32| {
-            let trial: Vec<Float> =
-                unknowns.iter().zip(&step).map(|(x, dx)| x - (dx.clone() >> halvings)).collect();
-            let linearized = equations.linearize(&trial);
-            let reached = misfit(&linearized);
-            (reached < HARMLESS_MISFIT || reached < size).then_some((trial, linearized))
-        };
-        (unknowns, system) = (0..20).find_map(shortened)?;
+        None
     }
-    None
 }

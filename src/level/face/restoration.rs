@@ -1,6 +1,7 @@
 //! The convex problem that restores the constraints.
 
 use super::newton::{Linearization, Step};
+use super::penalty::Penalty;
 use super::point::{Point, Residuals, size};
 use super::support::Support;
 use crate::base::linear::largest;
@@ -38,56 +39,32 @@ impl Surrogate {
         Self::linear(RESTORING_SLOPE, offsets)
     }
 
-    /// The gradient at `point` and its slope, on the linear pieces that hold at `pieces`.
-    fn line(&self, support: &Support, point: &Point, pieces: &DVector<f64>) -> [DVector<f64>; 2] {
+    fn penalty_at(&self, point: &Point) -> Penalty {
+        let room = |(ends, share): (&[f64; 2], &f64)| ends.map(|end| end - share);
+        let room = self.bounds.iter().zip(point.log_shares.as_slice()).map(room).collect();
+        Penalty { slope: self.penalty, room }
+    }
+
+    fn smooth_gradient(&self, support: &Support, point: &Point) -> DVector<f64> {
         let mut gradient = point.class_potentials(support);
         for j in 0..gradient.len() {
             gradient[j] = gradient[j] + self.offsets[j] + self.slopes[j] * point.log_shares[j];
         }
-        let mut slopes = self.slopes.clone();
-        for (j, &[low, high]) in self.bounds.iter().enumerate() {
-            if pieces[j] < low || pieces[j] > high {
-                gradient[j] += self.penalty * (point.log_shares[j] - pieces[j].max(low).min(high));
-                slopes[j] += self.penalty;
-            }
-        }
-        [gradient, slopes]
-    }
-
-    pub fn gradient(&self, support: &Support, point: &Point) -> DVector<f64> {
-        let [gradient, _] = self.line(support, point, &point.log_shares);
         gradient
     }
 
-    /// The step for the linear pieces on which it ends.
+    pub fn gradient(&self, support: &Support, point: &Point) -> DVector<f64> {
+        let mut gradient = self.smooth_gradient(support, point);
+        gradient.iter_mut().zip(self.penalty_at(point).forces()).for_each(|(a, b)| *a += b);
+        gradient
+    }
+
     fn step(&self, support: &Support, point: &Point, linearization: &Linearization) -> Step {
-        const BOLD_PASSES: usize = 3;
-        let side = |j: usize, share: f64| {
-            i32::from(share > self.bounds[j][1]) - i32::from(share < self.bounds[j][0])
-        };
-        if self.bounds.is_empty() {
-            return linearization.step(
-                point,
-                &self.gradient(support, point),
-                &DMatrix::from_diagonal(&self.slopes),
-            );
-        }
-        let (mut pieces, mut pass) = (point.log_shares.clone(), 0);
-        loop {
-            let [gradient, slopes] = self.line(support, point, &pieces);
-            let step = linearization.step(point, &gradient, &DMatrix::from_diagonal(&slopes));
-            let reached = &point.log_shares + &step.log_shares;
-            let wrong: Vec<usize> = (0..self.bounds.len())
-                .filter(|&j| side(j, reached[j]) != side(j, pieces[j]))
-                .collect();
-            if wrong.is_empty() || pass > BOLD_PASSES + 5 * self.bounds.len() {
-                return step;
-            }
-            // Changing all pieces at once can cycle; changing the first alone cannot (Murty's rule).
-            for &j in &wrong[..if pass < BOLD_PASSES { wrong.len() } else { 1 }] {
-                pieces[j] = if side(j, pieces[j]) == 0 { reached[j] } else { self.bounds[j][1] };
-            }
-            pass += 1;
+        let (gradient, curvature) =
+            (self.smooth_gradient(support, point), DMatrix::from_diagonal(&self.slopes));
+        match self.bounds.is_empty() {
+            true => linearization.step(point, &gradient, &curvature),
+            false => self.penalty_at(point).step(linearization, point, &gradient, &curvature),
         }
     }
 

@@ -2,9 +2,10 @@
 
 use super::descent::FeasiblePoint;
 use super::minimum::Pairs;
-use super::refine;
+use super::refine::Equations;
 use super::response::FaceSensitivity;
 use super::search::{self, Found};
+use super::support::Support;
 use super::terms::{ClosePacking, Edge, Face, Terms};
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::error::bad_input;
@@ -56,6 +57,12 @@ impl FeasiblePoint {
         self.support.terms.close_packing() == ClosePacking::Minimum && !self.support.has_vacancy()
     }
 
+    /// The support on which it can be refined.
+    pub fn tight_support(&self, problem: &Problem) -> Result<Support> {
+        let lost = || Error::NotConverged("the minimum's support is infeasible".into());
+        self.support.tightened(problem).ok_or_else(lost)
+    }
+
     pub fn into_state(self, problem: &Arc<Problem>) -> State {
         State::new(problem, self.summary(problem), self.is_close_packed(), self)
     }
@@ -75,9 +82,11 @@ impl Minimum for FeasiblePoint {
     }
 
     fn refiner<'a>(&'a self, problem: &'a Problem, _: usize) -> Result<Refiner<'a>> {
-        let lost = || Error::NotConverged("the minimum's support is infeasible".into());
-        let support = self.support.tightened(problem).ok_or_else(lost)?;
-        let refine = move |bits, offset| refine::refine(problem, self, &support, bits, offset);
+        let support = self.tight_support(problem)?;
+        let refine = move |bits, offset| {
+            let equations = Equations::new(problem, &support, bits);
+            Some(equations.state(&equations.solve(self, offset)?))
+        };
         Ok(Refiner { refine: Box::new(refine), is_quick: true })
     }
 

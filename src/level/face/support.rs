@@ -6,6 +6,7 @@ use crate::Problem;
 use crate::base::linear::System;
 use crate::level::minimize::basis::Bases;
 use crate::model::Twins;
+use crate::problem::energy::Link;
 use crate::problem::functional::{PAIR_WEIGHT, log_add};
 use nalgebra::DMatrix;
 use rug::Rational;
@@ -213,6 +214,17 @@ impl Support {
 
     pub fn energy_scale(&self) -> f64 {
         largest_finite(&self.log_kernel)
+    }
+
+    /// For each of the problem's links: its two rows in the support, unless it is empty.
+    pub fn link_rows(&self, problem: &Problem) -> Vec<Option<[usize; 2]>> {
+        let mut in_support = vec![None; problem.orbits().rows().len()];
+        self.rows.iter().enumerate().for_each(|(a, row)| in_support[row.index] = Some(a));
+        let rows = |link: &Link| {
+            let (a, b) = in_support[link.rows[0]].zip(in_support[link.rows[1]])?;
+            self.log_kernel[(a, b)].is_finite().then_some([a, b])
+        };
+        problem.links.iter().map(rows).collect()
     }
 
     /// The pairs of rows, first not above second, that some admissible pair joins.
