@@ -69,6 +69,20 @@ fn certified(symmetry: Symmetry, seed: u64) -> String {
     }
 }
 
+fn to_30_digits(seed: u64) -> String {
+    let mut options = certify::Options::default();
+    (options.digits, options.time_budget) = (Some(30), std::time::Duration::from_secs(60));
+    let started = std::time::Instant::now();
+    match certify::certify(&under(Symmetry::Cubic, seed), &options, |_| {}) {
+        Ok(outcome) if outcome.closed && started.elapsed() < options.time_budget => {
+            "30 digits within a minute".into()
+        }
+        Ok(outcome) if outcome.tied => "a tie".into(),
+        Ok(_) => "out of time".into(),
+        Err(error) => error.to_string(),
+    }
+}
+
 fn in_cubes(seed: u64) -> String {
     let problem =
         random::mild(&SILICATE, seed).with_approximation(nnecvm::Approximation::Cube).unwrap();
@@ -123,6 +137,9 @@ fn main() {
         tally("the paper's scheme", 0..264, paper_scheme);
         tally("random problems", 0..10_000, solved);
         f64_errors();
+    }
+    if wanted("digits") {
+        tally("random problems, with every digit proved", 0..200, to_30_digits);
     }
     if wanted("certified") {
         tally("random problems against certificates", 0..600, |seed| {

@@ -174,6 +174,14 @@ fn against_ipopt(problems: &[Problem], theirs: &[Value]) {
         drop(Certificate::parse(&prove(problem).certificate.to_json()).unwrap().verify().unwrap())
     };
     report("certify and verify, 2 threads", 0.8, over_all(2, 1, &checked));
+    let mut every_digit = certify::Options::default();
+    every_digit.digits = Some(30);
+    let melt = common::reduced(&common::energies(common::MELT), "0.6", "1e-4");
+    let enclosed = || {
+        let text = certify::certify(&melt, &every_digit, |_| {}).unwrap().certificate.to_json();
+        Certificate::parse(&text).unwrap().verify().unwrap()
+    };
+    report("  30 digits of the melt", 30.0, seconds(2, 3, enclosed));
     let tetrahedral =
         |problem: &Problem| problem.clone().with_symmetry(Symmetry::Tetrahedral).unwrap();
     report(

@@ -20,6 +20,8 @@ pub const NUMBER_LENGTH: usize = 12_000;
 pub const DECIMAL_EXPONENT: usize = 5_000;
 /// Significant digits of an arbitrary-precision result.
 pub const DIGITS: usize = 10_000;
+/// Decimal places that a certificate proves.
+pub const PROVED_DIGITS: usize = 50;
 /// Points in a sweep.
 pub const SWEEP_POINTS: usize = 1_000_000;
 /// Temperatures, or pressures, in a phase diagram.

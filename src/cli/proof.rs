@@ -25,6 +25,9 @@ pub(super) struct CertifyArgs {
     /// The wanted distance between the bounds on g
     #[arg(long, default_value = "1e-9", allow_hyphen_values = true)]
     gap: Exact,
+    /// Enclose g, θ, the occupancy and the site fractions of every global minimizer to N places, up to 50
+    #[arg(long, conflicts_with = "gap", value_name = "N")]
+    digits: Option<usize>,
     /// Stop after this many seconds (or as in 5m, 2h), with the gap proved so far
     #[arg(long, visible_alias = "time-limit", default_value = "600", value_parser = parse_duration, value_name = "TIME")]
     time_budget: Duration,
@@ -33,12 +36,12 @@ pub(super) struct CertifyArgs {
 }
 
 pub(super) fn certify(
-    CertifyArgs { out, gap, time_budget, problem }: CertifyArgs,
+    CertifyArgs { out, gap, digits, time_budget, problem }: CertifyArgs,
     json: bool,
 ) -> Outcome {
     let request = certify::Request {
         problem: problem.into(),
-        options: Options { gap, time_budget },
+        options: Options { gap, digits, time_budget },
         out: Some(out),
     };
     show(json, certify::run(&request, &Terminal)?, |certified| listing_without(&[], certified))

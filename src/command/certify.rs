@@ -9,9 +9,10 @@ use crate::base::error::require;
 use crate::base::option::BRANCH_OPTION;
 use crate::level::Ability;
 use crate::level::solve::Phase;
+use crate::problem::silicate::enclosed_density;
 use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
-use crate::{Branch, Caveat, Result};
+use crate::{Branch, Caveat, Exact, Result};
 use std::path::PathBuf;
 
 pub(crate) struct Request {
@@ -25,10 +26,34 @@ pub(crate) struct Certified {
     #[serde(flatten)]
     bounds: Bounds,
     closed: bool,
+    /// The enclosures that are wider than asked.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    wide: Vec<String>,
     phase: Phase,
     file: Option<String>,
     #[serde(flatten)]
     remarks: Remarks,
+}
+
+/// Why the certificate proves less than was asked.
+fn shortfall(outcome: &search::Certified, gap: &Exact, options: &Options) -> String {
+    let Some(digits) = options.digits else {
+        return format!(
+            "the budget ran out; the certificate proves a gap of {gap}, not {}",
+            options.gap
+        );
+    };
+    let cause = match outcome.tied {
+        true => format!(
+            "minima tie, or one is flat: their g differ by less than {:.0e}",
+            2.0 * gap.to_f64()
+        ),
+        false => "the budget ran out".into(),
+    };
+    format!(
+        "{cause}; these enclosures are true, but wider than 2e-{digits}: {}",
+        outcome.wide.join(", ")
+    )
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>> {
@@ -57,15 +82,15 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>
         remarks.advise("this minimum is below the one that `solve` finds; please report it");
     }
     host.warn(&remarks.advice);
-    let (bounds, closed) = (Bounds::of(&outcome.proof), outcome.closed);
-    if !closed {
-        let (gap, wanted) = (&bounds.gap, &request.options.gap);
-        host.tell(
-            "error",
-            &format!("the budget ran out; the certificate proves a gap of {gap}, not {wanted}"),
-        );
+    let mut bounds = Bounds::of(&outcome.proof);
+    if let Some((enclosed, digits)) = bounds.enclosures.as_mut().zip(request.options.digits) {
+        enclosed.density_g_cm3 = enclosed_density(&problem, &enclosed.proved.occupancy, digits + 2);
+    }
+    if !outcome.closed {
+        host.tell("error", &shortfall(&outcome, &bounds.gap, &request.options));
     }
     let file = request.out.as_ref().map(|path| path.display().to_string());
-    let result = Certified { bounds, closed, phase: outcome.state.phase, file, remarks };
+    let (closed, wide, phase) = (outcome.closed, outcome.wide, outcome.state.phase);
+    let result = Certified { bounds, closed, wide, phase, file, remarks };
     Ok(Reply { result, holds: closed, figure: None, file: certificate })
 }

@@ -3,7 +3,7 @@
 use super::Reply;
 use super::options::input::Input;
 use crate::base::record::{Named, named};
-use crate::proof::check::{Certificate, Proof};
+use crate::proof::check::{Certificate, Enclosures, Proof};
 use crate::thermo::columns::fraction_column;
 use crate::{Error, Exact, Model, Result, Symmetry, limits};
 use serde::Serialize;
@@ -17,18 +17,31 @@ pub(super) struct Bounds {
     lower: Exact,
     upper: Exact,
     pub gap: Exact,
+    /// Of every global minimizer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub enclosures: Option<Enclosed>,
     leaves: usize,
     symmetry: Symmetry,
     /// The states that the lower bound is about.
     holds_over: String,
 }
 
+#[derive(Serialize)]
+pub(super) struct Enclosed {
+    #[serde(flatten)]
+    pub proved: Enclosures,
+    /// A certificate has reduced units, so only `certify` knows it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub density_g_cm3: Option<[Exact; 2]>,
+}
+
 impl Bounds {
-    pub fn of(Proof { problem, lower, upper, leaves }: &Proof) -> Self {
+    pub fn of(Proof { problem, lower, upper, leaves, enclosures }: &Proof) -> Self {
         Self {
             lower: lower.clone(),
             upper: upper.clone(),
             gap: Exact(upper.0.clone() - &lower.0),
+            enclosures: enclosures.clone().map(|proved| Enclosed { proved, density_g_cm3: None }),
             leaves: *leaves,
             symmetry: problem.symmetry(),
             holds_over: format!(

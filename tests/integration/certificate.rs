@@ -17,6 +17,7 @@ fn stored_certificates_verify_and_hold_the_known_values() {
         ("close-packed", 2e-4 + (256f64 / 3.0).ln(), 1e-11),
         ("cell-energy", 2.0 * (1e-4 + 0.5) + (256f64 / 3.0).ln(), 1e-11),
         ("melt", 2.096352642, 1e-8),
+        ("melt-digits", 2.096352642, 1e-8),
         ("tetrahedral-mixture", 1.3190619, 1e-7),
         ("tetrahedral", 1.8002 + (8f64 / 3.0).ln(), 1e-11),
     ];

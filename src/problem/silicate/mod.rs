@@ -4,6 +4,7 @@ pub(crate) mod oxides;
 
 use super::functional::mass_density;
 use crate::base::error::{require, unknown};
+use crate::base::number::power_of_ten;
 use crate::base::units;
 use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
 use oxides::atomic_masses;
@@ -102,6 +103,20 @@ pub(crate) fn masses_and_volume(energies: &Energies) -> Option<([Exact; 3], Exac
     const CM3_PER_M3: u32 = 1_000_000;
     let volume = units::avogadro() * &energies.0.cell_volume.as_ref()?.0 * CM3_PER_M3;
     Some((atomic_masses(energies.modifier()), Exact(volume)))
+}
+
+/// The density in g/cm³ between two occupancies, rounded outward, if the problem has one.
+pub(crate) fn enclosed_density(
+    problem: &Problem,
+    occupancy: &[Exact; 2],
+    places: usize,
+) -> Option<[Exact; 2]> {
+    let x = problem.physical().and(problem.silica_fraction())?.0;
+    let ([oxygen, silicon, metal], volume) = masses_and_volume(&problem.energies)?;
+    let cations = (silicon.0 * &x + metal.0 * (1u8 - x.clone()) * 2u8) / (x + 1u8);
+    let (full, unit) = ((oxygen.0 + cations) / volume.0, power_of_ten(-(places as i32)));
+    let [low, high] = occupancy.clone().map(|end| end.0 * &full / &unit);
+    Some([low.floor(), high.ceil()].map(|end| Exact(end * &unit)))
 }
 
 /// In g/cm³, if the energies come with a cell volume.

@@ -1,13 +1,17 @@
 //! The certificate file. `docs/certificate-format.md` specifies it.
 
+use super::interval::Interval;
 use crate::base::error::excerpt;
 use crate::{Exact, Symmetry};
+use rug::Rational;
 use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::collections::BTreeMap;
+use std::marker::PhantomData;
 
-/// Format 2 adds the symmetry, and format 3 the cell's energy. A file has the first that holds it.
-pub(crate) const NEWEST_FORMAT: u32 = 3;
+/// Format 2 adds the symmetry, 3 the cell's energy, and 4 the enclosures. A file has the first
+/// that holds it.
+pub(crate) const NEWEST_FORMAT: u32 = 4;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -15,12 +19,30 @@ pub(crate) struct File {
     pub format: u32,
     pub problem: Statement,
     pub claim: Claim,
+    /// The significant bits of a box's ends, if they are not those of `f64`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bits: Option<u32>,
     /// A feasible state: δ·E for each diagonal class that is not empty.
     pub witness: Vec<ClassValue>,
     /// Combinations of the balance equations, with which every box is narrowed.
     pub combinations: Vec<Vec<Exact>>,
     /// The covering, in pre-order.
     pub tree: Vec<Node>,
+}
+
+impl File {
+    /// The one format in which it may stand.
+    pub fn needed_format(&self) -> u32 {
+        if self.claim.enclosures.is_some() {
+            4
+        } else if self.problem.cell_energy.is_some() {
+            3
+        } else if self.problem.symmetry.is_some() {
+            2
+        } else {
+            1
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,18 +65,20 @@ pub(crate) struct Statement {
 }
 
 /// Readers differ on which of two values for one key they keep.
-fn each_key_once<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String, Exact>, D::Error> {
-    struct Entries;
-    impl<'de> Visitor<'de> for Entries {
-        type Value = BTreeMap<String, Exact>;
+fn each_key_once<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    input: D,
+) -> Result<BTreeMap<String, T>, D::Error> {
+    struct Entries<T>(PhantomData<T>);
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
+        type Value = BTreeMap<String, T>;
 
         fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-            formatter.write_str("a fraction for each ligand")
+            formatter.write_str("a value for each name")
         }
 
         fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
             let mut map = BTreeMap::new();
-            while let Some((key, value)) = entries.next_entry::<String, Exact>()? {
+            while let Some((key, value)) = entries.next_entry::<String, T>()? {
                 if map.insert(key.clone(), value).is_some() {
                     return Err(A::Error::custom(format!("duplicate key `{}`", excerpt(&key))));
                 }
@@ -62,18 +86,7 @@ fn each_key_once<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String,
             Ok(map)
         }
     }
-    input.deserialize_map(Entries)
-}
-
-impl Statement {
-    /// The one format in which it may stand.
-    pub fn format(&self) -> u32 {
-        match (&self.cell_energy, self.symmetry) {
-            (Some(_), _) => 3,
-            (None, Some(_)) => 2,
-            (None, None) => 1,
-        }
-    }
+    input.deserialize_map(Entries(PhantomData))
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -88,6 +101,67 @@ pub(crate) struct ClassValue {
 pub(crate) struct Claim {
     pub lower: Exact,
     pub upper: Exact,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub enclosures: Option<Enclosures>,
+}
+
+/// A lower and an upper end for each quantity, between which it lies at every global minimizer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Enclosures {
+    /// g.
+    pub g: [Exact; 2],
+    /// θ.
+    pub theta: [Exact; 2],
+    /// 1 − S₀.
+    pub occupancy: [Exact; 2],
+    /// The share of each occupied site class, by its name, whatever the symmetry.
+    #[serde(deserialize_with = "each_key_once")]
+    pub site_fractions: BTreeMap<String, [Exact; 2]>,
+}
+
+impl Enclosures {
+    /// Each with its key.
+    pub(crate) fn all(&self) -> impl Iterator<Item = (String, &[Exact; 2])> {
+        let scalars = [("g", &self.g), ("theta", &self.theta), ("occupancy", &self.occupancy)];
+        let fractions = self.site_fractions.iter();
+        let fractions = fractions.map(|(name, ends)| (format!("site_fractions.{name}"), ends));
+        scalars.into_iter().map(|(key, ends)| (key.into(), ends)).chain(fractions)
+    }
+}
+
+/// A number in the tree: an `f64`, or a string where that has too few digits.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a number was expected, or a string that holds one")]
+pub(crate) enum Number {
+    Double(f64),
+    Long(Exact),
+}
+
+impl Number {
+    pub fn exact(&self) -> Rational {
+        match self {
+            Self::Double(value) => {
+                Rational::from_f64(*value).expect("JSON has finite numbers only")
+            }
+            Self::Long(value) => value.0.clone(),
+        }
+    }
+
+    pub fn to_f64(&self) -> f64 {
+        match self {
+            Self::Double(value) => *value,
+            Self::Long(value) => value.to_f64(),
+        }
+    }
+
+    pub fn enclosed(&self, precision: u32) -> Interval {
+        match self {
+            Self::Double(value) => Interval::float(precision, *value),
+            Self::Long(value) => Interval::rational(precision, &value.0),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -96,11 +170,24 @@ pub(crate) enum Node {
     /// The part with this class's share up to `at` follows, and then the rest.
     Split {
         class: usize,
-        at: f64,
+        at: Number,
     },
     /// Narrowing leaves nothing of the box.
     Empty,
     Leaf(Box<Leaf>),
+}
+
+impl Node {
+    pub fn has_string(&self) -> bool {
+        let is_string = |number: &Number| matches!(number, Number::Long(_));
+        match self {
+            Self::Split { at, .. } => is_string(at),
+            Self::Empty => false,
+            Self::Leaf(leaf) => {
+                leaf.potentials.iter().chain(&leaf.multipliers).chain(&leaf.anchors).any(is_string)
+            }
+        }
+    }
 }
 
 /// Hints for the bound of `proofs/leaf-bound.md`. Wrong ones can weaken it, but not falsify it.
@@ -108,11 +195,11 @@ pub(crate) enum Node {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Leaf {
     /// ψ, for each row of M whose class is not empty.
-    pub potentials: Vec<f64>,
+    pub potentials: Vec<Number>,
     /// μ, for each species.
-    pub multipliers: Vec<f64>,
+    pub multipliers: Vec<Number>,
     /// The point a, for each occupied class that is not empty, as are the next two.
-    pub anchors: Vec<f64>,
+    pub anchors: Vec<Number>,
     /// w, the part of p ln p that goes into the convex quadratic.
     pub weights: Vec<f64>,
     /// Whether the class's potentials move with ln p.

@@ -4,7 +4,7 @@ use rug::float::{Round, Special};
 use rug::ops::{AddAssignRound, AssignRound};
 use rug::{Float, Rational};
 use std::cmp::Ordering;
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Interval {
@@ -134,6 +134,18 @@ impl Sub for &Interval {
 
     fn sub(self, other: Self) -> Interval {
         outward!(self.precision(), &self.low - &other.high, &self.high - &other.low)
+    }
+}
+
+impl AddAssign for Interval {
+    fn add_assign(&mut self, other: Self) {
+        *self = &*self + &other;
+    }
+}
+
+impl SubAssign for Interval {
+    fn sub_assign(&mut self, other: Self) {
+        *self = &*self - &other;
     }
 }
 

@@ -1,30 +1,33 @@
 //! The lower bound on one box. `proofs/leaf-bound.md` derives it, under the same step numbers.
 
-use super::format::Leaf;
+use super::format::{Leaf, Number};
 use super::interval::Interval;
 use super::region::Region;
-use super::theorem::{PRECISION, Theorem, ensure};
+use super::theorem::{Theorem, ensure, refusal};
 use crate::Result;
-use crate::base::linear::{Echelon, System, descending};
+use crate::base::linear::{System, descending};
 use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use std::collections::BTreeMap;
 
 type Matrix = Vec<Vec<Interval>>;
 
-fn number(value: f64) -> Interval {
-    Interval::float(PRECISION, value)
-}
-
-fn total(terms: impl Iterator<Item = Interval>) -> Interval {
-    terms.fold(number(0.0), |sum, term| sum + term)
-}
-
 fn dot(a: &[Interval], b: &[Interval]) -> Interval {
-    total(a.iter().zip(b).filter(|(_, b)| !b.is_zero()).map(|(a, b)| a * b))
+    let terms = a.iter().zip(b).filter(|(_, b)| !b.is_zero());
+    terms.fold(Interval::float(a[0].precision(), 0.0), |sum, (a, b)| sum + a * b)
+}
+
+/// What lies below g after each step: constant + slopes·p + pᵀ·quadratic·p + Σ entropy·Λ(p),
+/// and then vacancy_slope·τ + h.
+struct Minorant {
+    constant: Interval,
+    slopes: Vec<Interval>,
+    quadratic: Matrix,
+    entropies: Vec<Interval>,
+    vacancy_slope: Interval,
 }
 
 /// What all leaves share. Classes that are empty on the whole domain are left out.
-pub(super) struct Bounder<'a> {
+pub(crate) struct Bounder<'a> {
     theorem: &'a Theorem,
     /// The occupied classes, by index in the model.
     classes: Vec<usize>,
@@ -40,10 +43,9 @@ pub(super) struct Bounder<'a> {
 
 impl<'a> Bounder<'a> {
     pub fn new(theorem: &'a Theorem, domain: &Region) -> Self {
-        let model = &theorem.model;
+        let (model, number) = (&theorem.model, |value: f64| theorem.number(value));
         let size = |class: usize| model.site_classes()[class].members.len() as f64;
-        let classes: Vec<usize> =
-            (1..domain.len()).filter(|&class| domain[class][1] > 0.0).collect();
+        let classes: Vec<usize> = (1..domain.len()).filter(|&class| domain[class][1] > 0).collect();
         let (mut rows, mut position) = (Vec::new(), BTreeMap::new());
         for (index, row) in model.rows().iter().enumerate() {
             let class = classes.binary_search(&row.class).ok();
@@ -55,8 +57,7 @@ impl<'a> Bounder<'a> {
         let mut cells = BTreeMap::<_, BTreeMap<_, _>>::new();
         for (class, energy) in model.diagonal_classes().iter().zip(&theorem.energies).skip(1) {
             if let [Some(&a), Some(&b)] = class.rows.map(|row| position.get(&row)) {
-                let weight =
-                    (-Interval::rational(PRECISION, energy)).exp() * class.members.len() as f64;
+                let weight = (-theorem.enclosed(energy)).exp() * class.members.len() as f64;
                 let (a, b) = (a.min(b), a.max(b));
                 let cell = cells.entry((a, rows[b].0)).or_default().entry(b).or_insert(number(0.0));
                 *cell = weight + &*cell;
@@ -84,94 +85,123 @@ impl<'a> Bounder<'a> {
             && leaf.potentials.len() == self.rows.len()
             && leaf.multipliers.len() == self.theorem.model.species().len();
         ensure(fits, "a list has the wrong length")?;
-        let signs = leaf.anchors.iter().all(|a| *a > 0.0) && leaf.weights.iter().all(|w| *w >= 0.0);
+        let anchors = self.enclosed(&leaf.anchors);
+        let signs = anchors.iter().all(|a| a.low > 0) && leaf.weights.iter().all(|w| *w >= 0.0);
         ensure(signs, "an anchor is not positive, or a weight is negative")?;
+        let ends = |class: usize| region[class].each_ref().map(|end| self.theorem.enclosed(end));
+        let shares: Vec<[Interval; 2]> = self.classes.iter().map(|&class| ends(class)).collect();
 
-        // Step 1: g ≥ constant + slopes·p + pᵀ·quadratic·p + the terms in Λ(p) and in τ.
+        let mut below = self.without_pairs(leaf);
+        below.add_parabolas(&anchors, &leaf.weights, &shares);
+        let (point, directions) = self.plane(leaf, &anchors)?;
+        below.take_tangent(&point, &directions)?;
+        self.subtract_balance(&mut below, leaf);
+        Ok(below.least(&shares, &ends(0), h).low)
+    }
+
+    fn enclosed(&self, numbers: &[Number]) -> Vec<Interval> {
+        numbers.iter().map(|number| number.enclosed(self.theorem.precision)).collect()
+    }
+
+    /// Step 1.
+    fn without_pairs(&self, leaf: &Leaf) -> Minorant {
+        let (count, number) = (self.classes.len(), |value: f64| self.theorem.number(value));
         let (mut constant, mut slopes, mut vacancy_slope) =
             (number(0.0), self.constants.clone(), number(PAIR_WEIGHT));
         let mut quadratic: Matrix = vec![vec![number(0.0); count]; count];
-        for ((class, part), psi) in self.rows.iter().zip(&leaf.potentials) {
+        let mut entropies = vec![number(-SITE_WEIGHT); count];
+        let potentials = self.enclosed(&leaf.potentials);
+        for ((class, part), psi) in self.rows.iter().zip(&potentials) {
             let slope = class.map_or(&mut vacancy_slope, |class| &mut slopes[class]);
-            *slope = part * *psi * (2.0 * PAIR_WEIGHT) + &*slope;
+            *slope += part * psi * (2.0 * PAIR_WEIGHT);
         }
-        let factors: Vec<Interval> = leaf.potentials.iter().map(|psi| number(*psi).exp()).collect();
+        for j in (0..count).filter(|&j| leaf.scaled[j]) {
+            entropies[j] += number(2.0 * PAIR_WEIGHT);
+        }
+        let factors: Vec<Interval> = potentials.iter().map(Interval::exp).collect();
         let mut sums = BTreeMap::new();
         for (&(a, far_class), weights) in &self.cells {
             let scaled = [self.rows[a].0, far_class].map(|class| class.filter(|&j| leaf.scaled[j]));
             let terms = weights.iter().map(|(&b, weight)| [weight, &factors[b]]);
-            let sum = sums.entry(scaled).or_insert_with(|| number(0.0));
-            *sum = Interval::positive_dot(PRECISION, terms) * &factors[a] + &*sum;
+            *sums.entry(scaled).or_insert_with(|| number(0.0)) +=
+                Interval::positive_dot(self.theorem.precision, terms) * &factors[a];
         }
         for (scaled, sum) in sums {
             match scaled {
-                [None, None] => constant = constant - sum * PAIR_WEIGHT,
-                [Some(j), None] | [None, Some(j)] => slopes[j] = &slopes[j] - &(sum * PAIR_WEIGHT),
+                [None, None] => constant -= sum * PAIR_WEIGHT,
+                [Some(j), None] | [None, Some(j)] => slopes[j] -= sum * PAIR_WEIGHT,
                 [Some(j), Some(k)] => {
-                    quadratic[j][k] = &quadratic[j][k] - &(&sum * (PAIR_WEIGHT / 2.0));
-                    quadratic[k][j] = &quadratic[k][j] - &(sum * (PAIR_WEIGHT / 2.0));
+                    quadratic[j][k] -= &sum * (PAIR_WEIGHT / 2.0);
+                    quadratic[k][j] -= sum * (PAIR_WEIGHT / 2.0);
                 }
             }
         }
+        Minorant { constant, slopes, quadratic, entropies, vacancy_slope }
+    }
 
-        // Step 2: w·Λ(p) is above a parabola that touches it at the anchor.
-        for (j, &class) in self.classes.iter().enumerate() {
-            let (anchor, weight) = (number(leaf.anchors[j]), leaf.weights[j]);
-            let curvature = number(1.5) * weight / (&anchor * 2.0 + region[class][1]);
-            slopes[j] = (anchor.ln() + 1.0) * weight - &curvature * &anchor * 2.0 + &slopes[j];
-            constant = constant + (&curvature * &anchor - weight) * &anchor;
-            quadratic[j][j] = curvature + &quadratic[j][j];
+    /// The solution of the balance equations that has the anchors as its free shares, and a basis
+    /// of the directions along them.
+    fn plane(&self, leaf: &Leaf, anchors: &[Interval]) -> Result<(Vec<Interval>, Matrix)> {
+        let order = descending(&Vec::from_iter(leaf.anchors.iter().map(Number::to_f64)));
+        let echelon = self.balance.echelon(&order);
+        let echelon = echelon.ok_or_else(|| refusal("the composition is infeasible"))?;
+        let zeros = vec![self.theorem.number(0.0); anchors.len()];
+        let (mut point, mut directions) = (zeros.clone(), Vec::new());
+        for (row, &basic) in echelon.basic.iter().enumerate() {
+            point[basic] = self.theorem.enclosed(echelon.right_side(row));
         }
+        for free in (0..anchors.len()).filter(|j| !echelon.basic.contains(j)) {
+            let mut direction = zeros.clone();
+            direction[free] = self.theorem.number(1.0);
+            for (row, &basic) in echelon.rows.iter().zip(&echelon.basic) {
+                direction[basic] = -self.theorem.enclosed(&row[free]);
+            }
+            point.iter_mut().zip(&direction).for_each(|(p, d)| *p += d * &anchors[free]);
+            directions.push(direction);
+        }
+        Ok((point, directions))
+    }
 
-        // Step 3: along the balance equations the quadratic is convex, and so above a tangent.
-        let echelon = self.balance.echelon(&descending(&leaf.anchors));
-        let (point, directions) = plane(
-            &echelon.ok_or_else(|| super::theorem::refusal("the composition is infeasible"))?,
-            leaf,
-        );
-        ensure(is_positive_definite(&quadratic, &directions), "its quadratic is not convex")?;
-        for j in 0..count {
-            let half_gradient = dot(&quadratic[j], &point);
-            constant = constant - &half_gradient * &point[j];
-            slopes[j] = half_gradient * 2.0 + &slopes[j];
+    /// Step 4 begins: a multiple of the balance equations is zero.
+    fn subtract_balance(&self, below: &mut Minorant, leaf: &Leaf) {
+        for (row, mu) in self.balance.rows.iter().zip(self.enclosed(&leaf.multipliers)) {
+            let term = |j: usize| self.theorem.enclosed(&row[j]) * &mu;
+            below.slopes.iter_mut().enumerate().for_each(|(j, slope)| *slope -= term(j));
+            below.constant += term(self.classes.len());
         }
-
-        // Step 4: a multiple of the balance equations is zero. What is left is a sum over classes.
-        for (row, mu) in self.balance.rows.iter().zip(&leaf.multipliers) {
-            let term = |j: usize| Interval::rational(PRECISION, &row[j]) * *mu;
-            (0..count).for_each(|j| slopes[j] = &slopes[j] - &term(j));
-            constant = constant + term(count);
-        }
-        let least = |j: usize| {
-            let entropy = number(if leaf.scaled[j] { 2.0 * PAIR_WEIGHT } else { 0.0 })
-                - SITE_WEIGHT
-                - leaf.weights[j];
-            least_value(&entropy, &slopes[j], region[self.classes[j]])
-        };
-        let [first, second] = [0, 1].map(|end| &vacancy_slope * region[0][end] + h[end]);
-        Ok((constant + total((0..count).map(least)) + first.min(second)).low)
     }
 }
 
-/// The solution of the balance equations that has the anchors as its free shares, and a basis
-/// of the directions along them.
-fn plane(echelon: &Echelon, leaf: &Leaf) -> (Vec<Interval>, Matrix) {
-    let count = leaf.anchors.len();
-    let mut point = vec![number(0.0); count];
-    for (row, &basic) in echelon.basic.iter().enumerate() {
-        point[basic] = Interval::rational(PRECISION, echelon.right_side(row));
-    }
-    let mut directions = Vec::new();
-    for free in (0..count).filter(|j| !echelon.basic.contains(j)) {
-        let mut direction = vec![number(0.0); count];
-        direction[free] = number(1.0);
-        for (row, &basic) in echelon.rows.iter().zip(&echelon.basic) {
-            direction[basic] = -Interval::rational(PRECISION, &row[free]);
+impl Minorant {
+    /// Step 2: w·Λ(p) is above a parabola that touches it at the anchor.
+    fn add_parabolas(&mut self, anchors: &[Interval], weights: &[f64], shares: &[[Interval; 2]]) {
+        for (j, (anchor, [_, high])) in anchors.iter().zip(shares).enumerate() {
+            let weight = Interval::float(anchor.precision(), weights[j]);
+            let curvature = &weight * 1.5 / (anchor * 2.0 + high);
+            self.slopes[j] += (anchor.ln() + 1.0) * &weight - &curvature * anchor * 2.0;
+            self.constant += (&curvature * anchor - &weight) * anchor;
+            self.quadratic[j][j] += curvature;
+            self.entropies[j] -= weight;
         }
-        point = point.iter().zip(&direction).map(|(p, d)| d * leaf.anchors[free] + p).collect();
-        directions.push(direction);
     }
-    (point, directions)
+
+    /// Step 3: along the balance equations the quadratic is convex, and so above a tangent.
+    fn take_tangent(&mut self, point: &[Interval], directions: &Matrix) -> Result<()> {
+        ensure(is_positive_definite(&self.quadratic, directions), "its quadratic is not convex")?;
+        for (j, row) in std::mem::take(&mut self.quadratic).iter().enumerate() {
+            let half_gradient = dot(row, point);
+            self.constant -= &half_gradient * &point[j];
+            self.slopes[j] += half_gradient * 2.0;
+        }
+        Ok(())
+    }
+
+    /// Step 4 ends: what is left is a sum over the classes.
+    fn least(self, shares: &[[Interval; 2]], tau: &[Interval; 2], h: [&Interval; 2]) -> Interval {
+        let [first, second] = [0, 1].map(|end| &self.vacancy_slope * &tau[end] + h[end]);
+        let least = |j: usize| least_value(&self.entropies[j], &self.slopes[j], &shares[j]);
+        (0..shares.len()).fold(first.min(second) + &self.constant, |sum, j| sum + least(j))
+    }
 }
 
 /// Whether Gaussian elimination on the form, taken along the directions, has positive pivots only.
@@ -193,18 +223,19 @@ fn is_positive_definite(form: &Matrix, directions: &Matrix) -> bool {
 }
 
 /// Bounds entropy·Λ(p) + slope·p from below, between two ends.
-fn least_value(entropy: &Interval, slope: &Interval, ends: [f64; 2]) -> Interval {
+fn least_value(entropy: &Interval, slope: &Interval, ends: &[Interval; 2]) -> Interval {
     let [first, second] = if entropy.low > 0 {
         // Convex: any tangent lies below, and the one at the minimum is the best.
-        let stationary = (-slope.low.to_f64() / entropy.low.to_f64() - 1.0).exp();
-        let touch = number(stationary.max(ends[0]).min(ends[1]).max(f64::MIN_POSITIVE));
+        let stationary = (-slope.low.clone() / &entropy.low - 1u8).exp();
+        let floor = rug::Float::with_val(f64::MANTISSA_DIGITS, f64::MIN_POSITIVE);
+        let touch = Interval::point(stationary.max(&ends[0].low).min(&ends[1].high).max(&floor));
         let tangent = (touch.ln() + 1.0) * entropy + slope;
-        ends.map(|end| &tangent * end - entropy * &touch)
+        ends.each_ref().map(|end| &tangent * end - entropy * &touch)
     } else if entropy.high <= 0 {
         // Concave: the minimum is at an end.
-        ends.map(|end| number(end).lambda() * entropy + slope * end)
+        ends.each_ref().map(|end| end.lambda() * entropy + slope * end)
     } else {
-        return number(f64::NAN);
+        return Interval::float(entropy.precision(), f64::NAN);
     };
     first.min(second)
 }
@@ -215,6 +246,7 @@ mod tests {
 
     #[test]
     fn a_pivot_must_be_above_zero() {
+        let number = |value| Interval::float(64, value);
         let matrix = |rows: [[f64; 2]; 2]| rows.map(|row| row.map(number).into()).into();
         let axes = matrix([[1.0, 0.0], [0.0, 1.0]]);
         for (corner, holds) in [(4.5, true), (4.0, false), (3.5, false)] {

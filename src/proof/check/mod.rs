@@ -1,8 +1,9 @@
 //! The certificate of a global minimum, and its checker. Nothing here uses a solver.
 
+pub(crate) mod enclosure;
 pub(crate) mod format;
 pub(crate) mod interval;
-mod leaf;
+pub(crate) mod leaf;
 pub(crate) mod packing;
 pub(crate) mod region;
 #[cfg(test)]
@@ -10,7 +11,8 @@ mod tests;
 mod theorem;
 pub(crate) mod witness;
 
-pub(crate) use theorem::Theorem;
+pub use format::Enclosures;
+pub(crate) use theorem::{PRECISION, Theorem};
 use theorem::{by_class, ensure, refusal};
 
 use crate::base::error::{bad_input, escaped, require};
@@ -43,7 +45,8 @@ fn covering<'a>(
             (Node::Empty, Some(_)) => return Err(here("its box is not shown to be empty")),
             (_, None) => return Err(here("its box is empty")),
             (Node::Leaf(leaf), Some(region)) => leaves.push((index, &**leaf, region)),
-            (&Node::Split { class, at }, Some(region)) => {
+            (Node::Split { class, at }, Some(region)) => {
+                let (class, at) = (*class, at.exact());
                 if depth >= limits::TREE_DEPTH {
                     return Err(here(&format!(
                         "the tree is deeper than the limit of {}",
@@ -53,7 +56,7 @@ fn covering<'a>(
                 if !region.get(class).is_some_and(|[low, high]| *low <= at && at <= *high) {
                     return Err(here("the split is outside its box"));
                 }
-                let [below, above] = narrowing.split(&region, class, at);
+                let [below, above] = narrowing.split(&region, class, &at);
                 waiting.extend([(above, depth + 1), (below, depth + 1)]);
             }
         }
@@ -78,6 +81,8 @@ pub struct Proof {
     pub upper: Exact,
     /// The boxes that were bounded.
     pub leaves: usize,
+    /// What holds at every global minimizer, if the certificate says so.
+    pub enclosures: Option<Enclosures>,
 }
 
 impl Certificate {
@@ -98,10 +103,15 @@ impl Certificate {
         );
         let file: File = serde_json::from_str(text).map_err(malformed)?;
         require!(
-            file.problem.format() == format,
-            "this problem belongs in format {}: a certificate names its symmetry from format 2 on, \
-             and has a cell energy exactly in format 3",
-            file.problem.format()
+            file.needed_format() == format,
+            "this file belongs in format {}: a certificate names its symmetry from format 2 on, \
+             a cell energy from format 3 on, and enclosures exactly in format 4",
+            file.needed_format()
+        );
+        require!(file.bits.is_some() == (format == 4), "`bits` stands exactly in format 4");
+        require!(
+            file.bits.is_some() || !file.tree.iter().any(Node::has_string),
+            "malformed certificate: the tree's numbers may be strings only beside `bits`"
         );
         Ok(Self(file))
     }
@@ -130,20 +140,20 @@ impl Certificate {
         limits::at_most(self.0.combinations.len(), MOST_COMBINATIONS, "combinations")?;
         let fits = |factors: &Vec<Exact>| factors.len() == theorem.balance.rows.len();
         ensure(self.0.combinations.iter().all(fits), "a combination has the wrong length")?;
-        let narrowing = Narrowing::new(&theorem.balance, &self.0.combinations);
+        let narrowing = Narrowing::new(&theorem.balance, &self.0.combinations, self.0.bits);
         let domain = narrowing.whole_domain(theorem.balance.unknowns);
         let domain = domain.ok_or_else(|| refusal("the domain is empty"))?;
         let bounder = leaf::Bounder::new(theorem, &domain);
         let leaves = covering(&self.0.tree, &narrowing, domain)?;
 
-        let mut ends: Vec<f64> = leaves.iter().flat_map(|(_, _, region)| region[0]).collect();
-        ends.sort_by(f64::total_cmp);
+        let mut ends: Vec<_> = leaves.iter().flat_map(|(_, _, region)| region[0].clone()).collect();
+        ends.sort();
         ends.dedup();
-        let h = ends.par_iter().map(|tau| theorem.h(&region::exactly(*tau)));
+        let h = ends.par_iter().map(|tau| Ok(theorem.packing(tau)?.h));
         let h = h.collect::<Result<Vec<_>>>()?;
         let bound = |(index, leaf, region): (usize, &Leaf, Region)| {
             crate::base::interrupt::check()?;
-            let at_ends = region[0].map(|tau| &h[ends.partition_point(|end| *end < tau)]);
+            let at_ends = region[0].each_ref().map(|tau| &h[ends.partition_point(|end| end < tau)]);
             let bound =
                 bounder.bound(&region, leaf, at_ends).map_err(|error| at_node(error, index))?;
             Ok((index, region, bound))
@@ -154,8 +164,8 @@ impl Certificate {
 
     /// Checks the claim: in rational arithmetic where it can, and else with outward rounding.
     pub fn verify(&self) -> Result<Proof> {
-        let File { problem, claim, witness, .. } = &self.0;
-        let theorem = Theorem::new(problem)?;
+        let File { problem, claim, bits, witness, .. } = &self.0;
+        let theorem = Theorem::new(problem, *bits)?;
         let masses = by_class(&theorem.model, witness)?;
         let (value, bounds) =
             rayon::join(|| witness::value(&theorem, &masses), || self.lower_bounds(&theorem));
@@ -168,6 +178,13 @@ impl Certificate {
             ensure(*bound >= claim.lower.0, &cause).map_err(|error| at_node(error, *index))?;
         }
         let (lower, upper) = (claim.lower.clone(), claim.upper.clone());
-        Ok(Proof { problem: theorem.problem, lower, upper, leaves: bounds.len() })
+        if let Some(claimed) = &claim.enclosures {
+            let remaining = bounds.iter().filter(|(_, _, bound)| *bound <= upper.0);
+            let boxes: Vec<&Region> = remaining.map(|(_, region, _)| region).collect();
+            let proved = enclosure::hull(&theorem, &boxes, [lower.clone(), upper.clone()])?;
+            enclosure::ensure_within(&proved, claimed)?;
+        }
+        let enclosures = claim.enclosures.clone();
+        Ok(Proof { problem: theorem.problem, lower, upper, leaves: bounds.len(), enclosures })
     }
 }

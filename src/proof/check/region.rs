@@ -6,21 +6,17 @@ use rug::float::Round;
 use rug::{Float, Rational};
 
 /// The lowest and the highest share of each site class. The vacancy's share is τ.
-pub(crate) type Region = Vec<[f64; 2]>;
+pub(crate) type Region = Vec<[Rational; 2]>;
 
-/// Equations that every feasible state obeys: the terms of each, and its right side.
-pub(crate) struct Narrowing(Vec<(Vec<(usize, Rational)>, Rational)>);
-
-pub(super) fn exactly(end: f64) -> Rational {
-    Rational::from_f64(end).expect("ends are finite")
-}
-
-fn outward(value: &Rational, direction: Round) -> f64 {
-    Float::with_val_round(f64::MANTISSA_DIGITS, value, direction).0.to_f64_round(direction)
+pub(crate) struct Narrowing {
+    /// Equations that every feasible state obeys: the terms of each, and its right side.
+    equations: Vec<(Vec<(usize, Rational)>, Rational)>,
+    /// What a narrowed end is rounded to: this many bits, or else an `f64`.
+    bits: Option<u32>,
 }
 
 impl Narrowing {
-    pub fn new(balance: &System, combinations: &[Vec<Exact>]) -> Self {
+    pub fn new(balance: &System, combinations: &[Vec<Exact>], bits: Option<u32>) -> Self {
         let equation = |factors: &Vec<Exact>| {
             let entry = |j: usize| -> Rational {
                 balance
@@ -34,29 +30,39 @@ impl Narrowing {
                 (0..balance.unknowns).map(|j| (j, entry(j))).filter(|(_, entry)| *entry != 0);
             (terms.collect(), entry(balance.unknowns))
         };
-        Self(combinations.iter().map(equation).collect())
+        Self { equations: combinations.iter().map(equation).collect(), bits }
+    }
+
+    fn outward(&self, value: &Rational, direction: Round) -> Rational {
+        let bits = self.bits.unwrap_or(f64::MANTISSA_DIGITS);
+        let rounded = Float::with_val_round(bits, value, direction).0;
+        let exact = match self.bits {
+            Some(_) => rounded.to_rational(),
+            None => Rational::from_f64(rounded.to_f64_round(direction)),
+        };
+        exact.expect("the value lies in [0, 1]")
     }
 
     /// Every share, and τ, lies in [0, 1].
     pub fn whole_domain(&self, classes: usize) -> Option<Region> {
-        self.narrowed(vec![[0.0, 1.0]; classes])
+        self.narrowed(vec![[0.into(), 1.into()]; classes])
     }
 
     /// The two halves of a region, narrowed. Together they hold all its feasible states.
-    pub fn split(&self, region: &Region, class: usize, at: f64) -> [Option<Region>; 2] {
-        let [low, high] = region[class];
+    pub fn split(&self, region: &Region, class: usize, at: &Rational) -> [Option<Region>; 2] {
+        let [low, high] = &region[class];
         [[low, at], [at, high]].map(|half| {
             let mut part = region.clone();
-            part[class] = half;
+            part[class] = half.map(Rational::clone);
             self.narrowed(part)
         })
     }
 
     /// `None` if no point of the region obeys the equations.
     fn narrowed(&self, mut region: Region) -> Option<Region> {
-        for (terms, right_side) in &self.0 {
+        for (terms, right_side) in &self.equations {
             let range = |(j, factor): &(usize, Rational)| {
-                let [a, b] = region[*j].map(|end| exactly(end) * factor);
+                let [a, b] = region[*j].each_ref().map(|end| Rational::from(end * factor));
                 if *factor > 0 { [a, b] } else { [b, a] }
             };
             let ranges: Vec<[Rational; 2]> = terms.iter().map(range).collect();
@@ -73,8 +79,13 @@ impl Narrowing {
                 }
                 let (a, b) = ((most - &excess) / factor, (least + &slack) / factor);
                 let (low, high) = if *factor > 0 { (a, b) } else { (b, a) };
-                region[*j][0] = region[*j][0].max(outward(&low, Round::Down));
-                region[*j][1] = region[*j][1].min(outward(&high, Round::Up));
+                let [old_low, old_high] = &mut region[*j];
+                if low > *old_low {
+                    *old_low = self.outward(&low, Round::Down).max(old_low.clone());
+                }
+                if high < *old_high {
+                    *old_high = self.outward(&high, Round::Up).min(old_high.clone());
+                }
             }
         }
         Some(region)

@@ -1,16 +1,21 @@
 //! Tests that fail if the checker is made weaker. `make mutants` measures how well they do that.
 
-use super::format::Leaf;
+use super::format::{Leaf, Number};
 use super::interval::Interval;
 use super::leaf::Bounder;
-use super::region::{Narrowing, Region, exactly};
-use super::theorem::ROOT_PRECISION;
+use super::region::{Narrowing, Region};
 use super::{Certificate, Proof, Theorem, by_class, packing};
 use crate::base::linear::System;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rug::{Float, Rational};
 use serde_json::{Value, json};
+
+const ROOT_PRECISION: u32 = 192;
+
+fn boxed(ends: &[[f64; 2]]) -> Region {
+    ends.iter().map(|ends| ends.map(|end| Rational::from_f64(end).unwrap())).collect()
+}
 
 fn stored(name: &str) -> Value {
     let path = format!("{}/proofs/certificates/{name}.json", env!("CARGO_MANIFEST_DIR"));
@@ -75,8 +80,8 @@ fn melt_shares(rng: &mut Xoshiro256PlusPlus) -> Vec<f64> {
 #[test]
 fn no_hints_lift_a_leaf_above_g_in_its_box() {
     let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
-    let theorem = Theorem::new(&file.problem).unwrap();
-    let bounder = Bounder::new(&theorem, &vec![[0.0, 1.0]; 7]);
+    let theorem = Theorem::new(&file.problem, None).unwrap();
+    let bounder = Bounder::new(&theorem, &boxed(&[[0.0, 1.0]; 7]));
     let (mut rng, mut accepted, mut refused) = (Xoshiro256PlusPlus::seed_from_u64(1), 0, 0);
     for _ in 0..6 {
         let shares = melt_shares(&mut rng);
@@ -84,8 +89,8 @@ fn no_hints_lift_a_leaf_above_g_in_its_box() {
         for round in 0..60 {
             let (is_fitting, width) = (round < 6, [1e-9, 1e-9, 1e-3, 0.3][round / 6 % 4]);
             let mut draw = |size: f64| size * rng.random_range(0.0..1.0);
-            let region: Region =
-                shares.iter().map(|p| [p * (1.0 - draw(width)), p * (1.0 + draw(width))]).collect();
+            let ends = shares.iter().map(|p| [p * (1.0 - draw(width)), p * (1.0 + draw(width))]);
+            let region = boxed(&Vec::from_iter(ends));
             let scaled: Vec<bool> = (0..6).map(|_| draw(1.0) < 0.6).collect();
             let mischief = if is_fitting { 0.0 } else { 1.0 };
             let rows = theorem.model.rows().iter().zip(&potentials);
@@ -95,16 +100,19 @@ fn no_hints_lift_a_leaf_above_g_in_its_box() {
             };
             let heaviest = if is_fitting { 0.0 } else { [0.0, 0.9, 3.0, 30.0, 30.0][round % 5] };
             let leaf = Leaf {
-                potentials: rows.map(potential).map(|psi| psi + draw(1e-3 * mischief)).collect(),
-                multipliers: (0..3).map(|_| draw(20.0) - 10.0).collect(),
+                potentials: rows
+                    .map(potential)
+                    .map(|psi| Number::Double(psi + draw(1e-3 * mischief)))
+                    .collect(),
+                multipliers: (0..3).map(|_| Number::Double(draw(20.0) - 10.0)).collect(),
                 anchors: shares[1..]
                     .iter()
-                    .map(|p| p * (mischief * (draw(2.0) - 1.0)).exp())
+                    .map(|p| Number::Double(p * (mischief * (draw(2.0) - 1.0)).exp()))
                     .collect(),
                 weights: (0..6).map(|_| draw(heaviest) + 300.0 * (1.0 - mischief)).collect(),
                 scaled,
             };
-            let h = region[0].map(|tau| theorem.h(&exactly(tau)).unwrap());
+            let h = region[0].each_ref().map(|tau| theorem.packing(tau).unwrap().h);
             match bounder.bound(&region, &leaf, h.each_ref()) {
                 Ok(bound) => {
                     assert!(bound <= g + 1e-8, "{bound} > {g} with {leaf:?}");
@@ -124,13 +132,14 @@ fn no_hints_lift_a_leaf_above_g_in_its_box() {
 /// `proofs/check.py` gave these bounds; see `tests/data/README.md`.
 #[test]
 fn hostile_leaves_get_the_bounds_of_the_second_checker() {
-    let cases: Vec<(Region, Leaf, Option<f64>)> =
+    let cases: Vec<(Vec<[f64; 2]>, Leaf, Option<f64>)> =
         serde_json::from_str(include_str!("../../../tests/data/hostile-leaves.json")).unwrap();
     let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
-    let theorem = Theorem::new(&file.problem).unwrap();
-    let bounder = Bounder::new(&theorem, &vec![[0.0, 1.0]; 7]);
-    for (region, leaf, expected) in cases {
-        let h = region[0].map(|tau| theorem.h(&exactly(tau)).unwrap());
+    let theorem = Theorem::new(&file.problem, None).unwrap();
+    let bounder = Bounder::new(&theorem, &boxed(&[[0.0, 1.0]; 7]));
+    for (ends, leaf, expected) in cases {
+        let region = boxed(&ends);
+        let h = region[0].each_ref().map(|tau| theorem.packing(tau).unwrap().h);
         let bound = bounder.bound(&region, &leaf, h.each_ref()).ok().map(|bound| bound.to_f64());
         assert_eq!(bound.is_some(), expected.is_some(), "{leaf:?}");
         approx::assert_relative_eq!(
@@ -188,20 +197,23 @@ fn a_guess_at_the_root_counts_only_within_its_margin() {
 fn narrowing_keeps_exactly_the_solutions_and_rounds_outward() {
     // 3a − 6b = 1, taken twice.
     let system = System { rows: vec![[3, -6, 0, 1].map(Rational::from).into()], unknowns: 3 };
-    let narrowing = Narrowing::new(&system, &[vec![2.into()]]);
+    let narrowing = Narrowing::new(&system, &[vec![2.into()]], None);
     let third = 1.0 / 3.0;
     assert!(Rational::from_f64(third).unwrap() * 3 < 1);
     let domain = narrowing.whole_domain(3).unwrap();
     assert_eq!(domain, [[third, 1.0], [0.0, third.next_up()], [0.0, 1.0]]);
-    let [below, above] = narrowing.split(&domain, 1, 0.25).map(Option::unwrap);
-    assert_eq!([below[0][1], above[0][0]], [5.0 / 6.0, (5.0f64 / 6.0).next_down()]);
-    assert_eq!([below[1], above[1]], [[0.0, 0.25], [0.25, third.next_up()]]);
+    let [below, above] = narrowing.split(&domain, 1, &(1, 4).into()).map(Option::unwrap);
+    assert!(below[0][1] == 5.0 / 6.0 && above[0][0] == (5.0f64 / 6.0).next_down());
+    assert!(below[1] == [0.0, 0.25] && above[1] == [0.25, third.next_up()]);
+    let finer = Narrowing::new(&system, &[vec![2.into()]], Some(200)).whole_domain(3).unwrap();
+    let sides = [Rational::from((1, 3)) - &finer[0][0], &finer[1][1] - Rational::from((1, 3))];
+    assert!(sides.iter().all(|side| *side > 0 && *side < 1e-60));
 
     // a + b = 1 holds on a box that it touches in one corner, and on none beyond.
     let system = System { rows: vec![[1, 1, 1].map(Rational::from).into()], unknowns: 2 };
-    let narrowing = Narrowing::new(&system, &[vec![1.into()]]);
+    let narrowing = Narrowing::new(&system, &[vec![1.into()]], None);
     let halves = |second: [f64; 2]| {
-        narrowing.split(&vec![[0.0, 1.0], second], 0, 0.5).map(|half| half.is_some())
+        narrowing.split(&boxed(&[[0.0, 1.0], second]), 0, &(1, 2).into()).map(|half| half.is_some())
     };
     assert_eq!(
         [[0.5, 0.5], [0.0, 0.4], [0.6, 1.0]].map(halves),
@@ -212,7 +224,7 @@ fn narrowing_keeps_exactly_the_solutions_and_rounds_outward() {
 #[test]
 fn the_witness_has_the_g_of_its_shares() {
     let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
-    let theorem = Theorem::new(&file.problem).unwrap();
+    let theorem = Theorem::new(&file.problem, None).unwrap();
     let value = super::witness::value(&theorem, &by_class(&theorem.model, &file.witness).unwrap());
     // From `tests/data/minima.json`.
     assert!(Float::abs(value.unwrap().high - 2.096352642) < 1e-8);
@@ -288,6 +300,8 @@ fn tampering_with_any_part_is_refused() {
         ("/tree".into(), json!(["empty"]), "not shown to be empty"),
         (format!("/tree/{leaf}"), json!("empty"), "not shown to be empty"),
         ("/tree/0/split/at".into(), json!(7.0), "outside its box"),
+        ("/tree/0/split/at".into(), json!("0.5"), "only beside `bits`"),
+        (in_leaf("anchors/0"), json!("0.5"), "only beside `bits`"),
         ("/tree/0/split/class".into(), json!(99), "outside its box"),
         (in_leaf("multipliers/1"), json!(1e4), "below the lower claim"),
         (in_leaf("multipliers/1"), json!(null), "malformed"),
@@ -307,7 +321,8 @@ fn tampering_with_any_part_is_refused() {
         ("/witness/1".into(), original["witness"][0].clone(), "listed twice"),
         ("/format".into(), json!(2), "names its symmetry"),
         ("/format".into(), json!(3), "belongs in format 1"),
-        ("/format".into(), json!(4), "format 4 is not known"),
+        ("/format".into(), json!(4), "belongs in format 1"),
+        ("/format".into(), json!(9), "format 9 is not known"),
     ] {
         let mut file = original.clone();
         *file.pointer_mut(&path).unwrap() = value;
@@ -321,4 +336,41 @@ fn tampering_with_any_part_is_refused() {
     let mut file = original;
     file["claim"] = json!({"lower": "2", "upper": "3"});
     assert_eq!(verify(&file).unwrap().lower, 2.into());
+}
+
+/// The stored enclosures are the checker's hull, rounded outward by less than `unit`.
+#[test]
+fn an_enclosure_that_is_moved_or_narrowed_is_refused() {
+    let unit = crate::base::number::power_of_ten(-14);
+    let original = stored("melt-digits");
+    let enclosures = verify(&original).unwrap().enclosures.unwrap();
+    for (key, ends) in enclosures.all() {
+        let path = format!("/claim/enclosures/{}", key.replace('.', "/"));
+        for (shifts, holds) in [([1, 0], false), ([0, -1], false), ([9, 9], false), ([-1, 1], true)]
+        {
+            let mut file = original.clone();
+            let moved = [0, 1]
+                .map(|end| (unit.clone() * Rational::from(shifts[end]) + &ends[end].0).to_string());
+            *file.pointer_mut(&path).unwrap() = json!(moved);
+            let verdict = verify(&file).map(drop).map_err(|error| error.to_string());
+            assert!(verdict.as_ref().map_or_else(|cause| cause.contains(&key), |()| true));
+            assert_eq!(verdict.is_ok(), holds, "{key} {shifts:?}");
+        }
+    }
+    for (path, value, reason) in [
+        ("/claim/upper", json!("2.1"), "enclosure of g"),
+        ("/claim/enclosures/site_fractions", json!({}), "site classes"),
+        ("/claim/enclosures", json!(null), "belongs in format 1"),
+        ("/bits", json!(null), "`bits`"),
+        ("/bits", json!(126), "`bits`"),
+        ("/bits", json!(513), "`bits`"),
+    ] {
+        let mut file = original.clone();
+        *file.pointer_mut(path).unwrap() = value;
+        assert!(verify(&file).unwrap_err().to_string().contains(reason), "{path}");
+    }
+    // A higher `upper` excludes fewer boxes.
+    let mut file = original;
+    (file["claim"]["upper"], file["claim"]["enclosures"]["g"][1]) = (json!("2.1"), json!("2.1"));
+    assert!(verify(&file).unwrap_err().to_string().contains("enclosure of theta"));
 }

@@ -9,13 +9,14 @@ use crate::{Composition, Conditions, Energies, Error, Model, Problem, Result, Sy
 use rug::Rational;
 use std::collections::BTreeSet;
 
-/// Bits of the checker's intervals. MPFR is much quicker below 128.
-pub(super) const PRECISION: u32 = 127;
-
-/// The decic's root is enclosed to [`ROOT_BITS`], which at the least K takes this precision.
-pub(super) const ROOT_PRECISION: u32 = 192;
-
+/// The least bits of the checker's intervals. MPFR is much quicker below 128.
+pub(crate) const PRECISION: u32 = 127;
+/// The bits that a certificate may ask for.
+const BITS: std::ops::RangeInclusive<u32> = PRECISION..=512;
+/// The decic's root is enclosed to this many bits, unless the certificate asks for more.
 const ROOT_BITS: u32 = 64;
+/// At the least K, enclosing the root takes this many bits beyond those that it yields.
+const ROOT_GUARD_BITS: u32 = 128;
 
 pub(super) fn refusal(cause: &str) -> Error {
     Error::NotProved(cause.into())
@@ -33,6 +34,9 @@ pub(crate) struct Theorem {
     pub(super) energies: Vec<Rational>,
     pub(super) balance: System,
     pub(super) problem: Problem,
+    /// Of its intervals, in bits.
+    pub precision: u32,
+    root_bits: u32,
 }
 
 pub(super) fn by_class(model: &Model, entries: &[ClassValue]) -> Result<Vec<Rational>> {
@@ -48,7 +52,9 @@ pub(super) fn by_class(model: &Model, entries: &[ClassValue]) -> Result<Vec<Rati
 }
 
 impl Theorem {
-    pub(crate) fn new(statement: &Statement) -> Result<Self> {
+    pub(crate) fn new(statement: &Statement, bits: Option<u32>) -> Result<Self> {
+        let precision = bits.unwrap_or(PRECISION);
+        require!(BITS.contains(&precision), "`bits` must lie in {BITS:?}, not {precision}");
         let model = match Model::built_in_with(&statement.model) {
             Some(known) => known?,
             None => Model::parse(&statement.model, "the model")?,
@@ -72,13 +78,23 @@ impl Theorem {
             .into_iter()
             .map(|class| energies[class].clone())
             .collect();
-        Ok(Self { model: orbits, energies, balance: problem.balance(), problem })
+        let (balance, root_bits) = (problem.balance(), bits.unwrap_or(ROOT_BITS));
+        Ok(Self { model: orbits, energies, balance, problem, precision, root_bits })
     }
 
-    pub(super) fn h(&self, tau: &Rational) -> Result<Interval> {
-        let [tau, k] =
-            [tau, &self.problem.k.0].map(|value| Interval::rational(ROOT_PRECISION, value));
-        let enclosure = packing::enclose(&tau, &k, ROOT_BITS);
-        Ok(enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))?.h)
+    pub(super) fn enclosed(&self, value: &Rational) -> Interval {
+        Interval::rational(self.precision, value)
+    }
+
+    pub(super) fn number(&self, value: f64) -> Interval {
+        Interval::float(self.precision, value)
+    }
+
+    /// h(1 + τ), and the v that gives it.
+    pub fn packing(&self, tau: &Rational) -> Result<packing::Enclosure> {
+        let precision = self.root_bits + ROOT_GUARD_BITS;
+        let [tau, k] = [tau, &self.problem.k.0].map(|value| Interval::rational(precision, value));
+        let enclosure = packing::enclose(&tau, &k, self.root_bits);
+        enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))
     }
 }

@@ -8,14 +8,14 @@ use crate::base::number::nearest_f64;
 use crate::level::face::point::Point;
 use crate::level::face::support::Support;
 use crate::problem::functional::{PAIR_WEIGHT, Packing, SITE_WEIGHT};
-use crate::proof::check::format::Leaf;
+use crate::proof::check::format::{Leaf, Number};
 use crate::proof::check::region::Region;
 use nalgebra::{DMatrix, DVector};
 
 /// Anchors stay above this, so that their logarithms and quotients are ordinary numbers.
-const SMALLEST_ANCHOR: f64 = 1e-120;
+pub(super) const SMALLEST_ANCHOR: f64 = 1e-120;
 /// The potential of a row that cannot be filled: low enough to hide any energy.
-const ABSENT: f64 = -1e7;
+pub(super) const ABSENT: f64 = -1e7;
 /// A weight is raised by this much before it is rounded, so that the form stays convex.
 const WEIGHT_MARGIN: f64 = 1.002;
 const WEIGHT_DIGITS: usize = 4;
@@ -29,7 +29,7 @@ pub(super) struct Relaxer<'a> {
 
 impl Relaxer<'_> {
     pub fn ends(&self, region: &Region, class: usize) -> [f64; 2] {
-        region[self.support.classes[class]]
+        region[self.support.classes[class]].each_ref().map(rug::Rational::to_f64)
     }
 
     pub fn h(&self, tau: f64) -> f64 {
@@ -129,6 +129,36 @@ fn least_value(entropy: f64, slope: f64, [low, high]: [f64; 2]) -> f64 {
     values.into_iter().fold(f64::INFINITY, f64::min)
 }
 
+fn anchors(point: &Point) -> DVector<f64> {
+    point.log_shares.rows(1, point.log_shares.len() - 1).map(|l| l.exp().max(SMALLEST_ANCHOR))
+}
+
+/// Steps 2 and 3: the least weights that make the quadratic convex, and which classes are scaled.
+/// `sag` says how far Λ lies below its chord in the middle of a class of the support.
+pub(super) fn convex_weights(
+    relaxer: &Relaxer,
+    region: &Region,
+    point: &Point,
+    sag: impl Fn(usize) -> f64,
+) -> (DVector<f64>, Vec<bool>) {
+    let count = relaxer.support.classes.len() - 1;
+    let all_scaled = coupling(relaxer.support, &potentials(relaxer, point, &vec![true; count]));
+    let curvature = |j: usize, _, a: f64| 1.5 / (relaxer.ends(region, in_support(j))[1] + 2.0 * a);
+    let quadratic = Quadratic {
+        coupling: &all_scaled.view((1, 1), (count, count)).into_owned(),
+        curvatures: &anchors(point).map_with_location(curvature),
+        sags: &DVector::from_fn(count, |j, _| sag(in_support(j)).max(1e-300)),
+        directions: &directions(point, count),
+    };
+    let (weights, scaled) = quadratic.convexify();
+    (weights.map(|weight| significant(weight * WEIGHT_MARGIN, WEIGHT_DIGITS)), scaled)
+}
+
+/// c: the multiple of Λ(p) that step 1 leaves.
+pub(super) fn entropy(is_scaled: bool) -> f64 {
+    if is_scaled { 2.0 * PAIR_WEIGHT - SITE_WEIGHT } else { -SITE_WEIGHT }
+}
+
 pub(super) struct Hints<'a> {
     relaxer: &'a Relaxer<'a>,
     region: &'a Region,
@@ -149,28 +179,18 @@ impl<'a> Hints<'a> {
         point: &Point,
         gradient: &DVector<f64>,
     ) -> Self {
-        let (support, count) = (relaxer.support, relaxer.support.classes.len() - 1);
-        let ends = |j: usize| relaxer.ends(region, in_support(j));
-        let anchors = point.log_shares.rows(1, count).map(|l| l.exp().max(SMALLEST_ANCHOR));
-
-        // Steps 2 and 3: the least weights that make the quadratic convex.
-        let all_scaled = coupling(support, &potentials(relaxer, point, &vec![true; count]));
-        let middle_sag = |j: usize, _| sag(ends(j), (ends(j)[0] + ends(j)[1]) / 2.0).max(1e-300);
-        let quadratic = Quadratic {
-            coupling: &all_scaled.view((1, 1), (count, count)).into_owned(),
-            curvatures: &anchors.map_with_location(|j, _, a| 1.5 / (ends(j)[1] + 2.0 * a)),
-            sags: &DVector::from_fn(count, middle_sag),
-            directions: &directions(point, count),
+        let middle_sag = |j: usize| {
+            let [low, high] = relaxer.ends(region, j);
+            sag([low, high], (low + high) / 2.0)
         };
-        let (weights, scaled) = quadratic.convexify();
-
+        let (weights, scaled) = convex_weights(relaxer, region, point, middle_sag);
         let psi = potentials(relaxer, point, &scaled);
         Self {
             relaxer,
             region,
-            anchors,
-            weights: weights.map(|weight| significant(weight * WEIGHT_MARGIN, WEIGHT_DIGITS)),
-            coupling: if scaled.contains(&false) { coupling(support, &psi) } else { all_scaled },
+            anchors: anchors(point),
+            weights,
+            coupling: coupling(relaxer.support, &psi),
             scaled,
             shifted: Point { potentials: psi, ..point.clone() },
             multipliers: multipliers(relaxer, point, gradient),
@@ -179,7 +199,7 @@ impl<'a> Hints<'a> {
 
     /// c − w: the multiple of Λ(p) that stays outside the quadratic.
     fn entropy(&self, j: usize) -> f64 {
-        (if self.scaled[j] { 2.0 * PAIR_WEIGHT } else { 0.0 }) - SITE_WEIGHT - self.weights[j]
+        entropy(self.scaled[j]) - self.weights[j]
     }
 
     /// μ times a column of the balance equations.
@@ -200,7 +220,8 @@ impl<'a> Hints<'a> {
             .insert_row(0, 1.0);
         let pairs = &self.coupling * &q;
         let linear = self.shifted.class_potentials(support).add_scalar(PAIR_WEIGHT);
-        let [first, second] = self.region[0].map(|tau| linear[0] * tau + self.relaxer.h(tau));
+        let [first, second] =
+            self.relaxer.ends(self.region, 0).map(|tau| linear[0] * tau + self.relaxer.h(tau));
         let right_side = support.classes.len();
         let mut bound = first.min(second) + self.balanced(right_side) - PAIR_WEIGHT * pairs.dot(&q);
         for j in 0..count {
@@ -218,10 +239,11 @@ impl<'a> Hints<'a> {
 
     pub fn into_leaf(self) -> Leaf {
         let digits = self.relaxer.places as usize + 2;
+        let short = |anchor: &f64| Number::Double(significant(*anchor, digits));
         Leaf {
-            potentials: self.shifted.potentials.data.into(),
-            multipliers: self.multipliers,
-            anchors: self.anchors.iter().map(|anchor| significant(*anchor, digits)).collect(),
+            potentials: self.shifted.potentials.iter().copied().map(Number::Double).collect(),
+            multipliers: self.multipliers.into_iter().map(Number::Double).collect(),
+            anchors: self.anchors.iter().map(short).collect(),
             weights: self.weights.data.into(),
             scaled: self.scaled,
         }

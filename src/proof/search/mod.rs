@@ -1,34 +1,40 @@
 //! Branch and bound: the search that writes a [`Certificate`].
 
 mod convexity;
+mod digits;
 mod hints;
+mod precise;
 mod relaxation;
+mod stages;
 mod tree;
 mod witness;
 
-use super::check::format::{Claim, ClassValue, File, Statement};
+pub use stages::Progress;
+
+use super::check::format::{ClassValue, File, Statement};
 use super::check::region::Narrowing;
-use super::check::{self, Certificate, MOST_COMBINATIONS, Proof, Theorem};
+use super::check::{Certificate, MOST_COMBINATIONS, Proof, Theorem};
 use crate::base::error::require;
 use crate::base::linear::descending;
 use crate::base::number::power_of_ten;
 use crate::level::Ability;
-use crate::level::face::descent::{FeasiblePoint, Termination, descend};
+use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::starts::starting_shares;
 use crate::level::face::support::Support;
 use crate::level::solve::{State, solve};
-use crate::{Error, Exact, Model, Problem, Result, Symmetry, limits};
+use crate::{Error, Exact, Model, Problem, Result, Symmetry};
+use digits::Digits;
 use hints::Relaxer;
 use rug::Rational;
+use stages::{Incumbent, Search, grid};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tree::Tree;
 
 /// The search steers in `f64`, so it cannot close a gap below this part of 1 + |g|.
 const SMALLEST_GAP: f64 = 1e-13;
-/// The part of the gap that the claim uses, and the part that the search's estimates must reach.
-const CLAIMED_PART: (i32, i32) = (19, 20);
-const REACHED_PART: f64 = 0.85;
+/// Below this part of 10 + |g|, the search for digits goes on in MPFR.
+const HAND_OVER_GAP: f64 = 1e-10;
 /// More equations narrow a box little further, and each costs time at every node.
 const USEFUL_COMBINATIONS: usize = 12;
 
@@ -38,24 +44,17 @@ const USEFUL_COMBINATIONS: usize = 12;
 pub struct Options {
     /// The wanted distance between the bounds on g. Default: 1e-9.
     pub gap: Exact,
+    /// In place of `gap`: encloses g, θ, the occupancy and the site fractions of every global
+    /// minimizer, each within 2·10⁻ᴺ, for N up to [`crate::limits::PROVED_DIGITS`].
+    pub digits: Option<usize>,
     /// The search stops after this time with the gap that it has. Default: ten minutes.
     pub time_budget: Duration,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { gap: Exact(power_of_ten(-9)), time_budget: Duration::from_secs(600) }
+        Self { gap: Exact(power_of_ten(-9)), digits: None, time_budget: Duration::from_secs(600) }
     }
-}
-
-/// How far a search has come.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// Nodes in the tree.
-    pub nodes: usize,
-    /// The estimated distance between the bounds.
-    pub gap: f64,
 }
 
 /// A certificate that the checker has accepted.
@@ -66,8 +65,13 @@ pub struct Certified {
     pub certificate: Certificate,
     /// What it proves.
     pub proof: Proof,
-    /// Whether that is within the wanted gap. If not, the time or the file size ran out.
+    /// Whether that is within the wanted gap, or has the wanted digits. If not, minima tie, or
+    /// the time or the file size ran out.
     pub closed: bool,
+    /// The keys of the enclosures that are wider than asked.
+    pub wide: Vec<String>,
+    /// Whether more time would not narrow those, since the states in them have all but the same g.
+    pub tied: bool,
     /// The state behind the upper bound.
     pub state: State,
     /// Whether the search found a lower minimum than [`solve`] did, which is a fault in `solve`.
@@ -123,22 +127,18 @@ fn combinations(problem: &Problem, support: &Support, best: &State) -> Vec<Vec<E
     found.into_iter().map(|factors| factors.into_iter().map(Exact).collect()).collect()
 }
 
-/// The best state known, as an exact witness with its verified g.
-struct Incumbent {
-    state: State,
-    masses: Vec<Rational>,
-    upper: Exact,
-}
-
-impl Incumbent {
-    fn new(theorem: &Theorem, state: State, grid: &Rational) -> Result<Self> {
-        let failed =
-            || Error::NotConverged("no exactly feasible state was found beside the minimum".into());
-        let masses = witness::exact_masses(&state).ok_or_else(failed)?;
-        let upper =
-            check::witness::value(theorem, &masses)?.high.to_rational().ok_or_else(failed)?;
-        Ok(Self { state, masses, upper: Exact((upper / grid).ceil() * grid) })
+/// The gap that the search in `f64` is to reach, for a minimum near `g`.
+fn rough_gap(options: &Options, g: f64) -> Result<f64> {
+    if options.digits.is_some() {
+        return Ok(HAND_OVER_GAP * (10.0 + g.abs()));
     }
+    let (gap, smallest) = (options.gap.to_f64(), SMALLEST_GAP * (1.0 + g.abs()));
+    require!(gap > 0.0 && gap.is_finite(), "the gap must be positive, not {}", options.gap);
+    require!(
+        gap >= smallest,
+        "the gap must be at least {smallest:.1e} here; ask for digits to prove more"
+    );
+    Ok(gap)
 }
 
 /// Proves bounds on the global minimum, and has the checker verify them.
@@ -151,66 +151,51 @@ pub fn certify(
 ) -> Result<Certified> {
     problem.level.require(Ability::Certificate)?;
     require!(problem.fixed_theta.is_none(), "certificates are for problems with θ free");
-    let (started, gap) = (Instant::now(), options.gap.to_f64());
-    require!(gap > 0.0 && gap.is_finite(), "the gap must be positive, not {}", options.gap);
-    let first = solve(problem)?.lowest().clone();
-    let smallest = SMALLEST_GAP * (1.0 + first.g.abs());
-    require!(
-        gap >= smallest,
-        "the gap must be at least {smallest:.1e} here; `solve --digits` gives more digits"
-    );
+    let (started, digits) = (Instant::now(), options.digits.map(Digits::new).transpose()?);
+    let solution = solve(problem)?;
+    let first = solution.lowest();
+    let gap = rough_gap(options, first.g)?;
 
-    let statement = statement(problem);
-    let theorem = Theorem::new(&statement)?;
-    let grid = power_of_ten(gap.log10().floor().min(-6.0) as i32 - 3);
-    let mut best = Incumbent::new(&theorem, first.clone(), &grid)?;
     let lost = || Error::NotConverged("the relaxation of the whole domain did not converge".into());
     let support = Arc::new(Support::balanced(problem).ok_or_else(lost)?);
-    let combinations = combinations(problem, &support, &first);
-    let narrowing = Narrowing::new(&problem.balance(), &combinations);
+    let bits = digits.map(|digits| digits.bits(first.g.abs() + support.energy_scale()));
+    let statement = statement(problem);
+    let theorem = Theorem::new(&statement, bits)?;
+    let combinations = combinations(problem, &support, first);
+    let narrowing = Narrowing::new(&problem.balance(), &combinations, bits);
     let domain = narrowing.whole_domain(problem.orbits().site_classes().len()).ok_or_else(lost)?;
     let relaxer =
         Relaxer { support: &support, places: (3.0 - gap.log10() / 2.0).ceil().max(6.0) as i32 };
-    let mut tree = Tree::new(relaxer, &narrowing, domain).ok_or_else(lost)?;
-
-    let most_nodes =
-        limits::CERTIFICATE_BYTES / (16 * (support.rows.len() + 3 * support.classes.len()) + 256);
-    let target = |best: &Incumbent| best.upper.to_f64() - REACHED_PART * gap;
-    while tree.bound() < target(&best)
-        && tree.nodes() < most_nodes
-        && started.elapsed() < options.time_budget
-    {
-        crate::base::interrupt::check()?;
-        let Some(point) = tree.lowest().map(|relaxed| relaxed.point.clone()) else { break };
-        let residuals = point.residuals(&support);
-        if residuals.largest() < 1e-6
-            && point.value(&support, &residuals).g < best.state.g - gap / 2.0
-            && let Termination::Minimum(lower) = descend(support.clone(), point, &[])
-            && lower.g < best.state.g - gap / 10.0
-        {
-            best = Incumbent::new(&theorem, lower.into_state(&first.problem), &grid)?;
-        }
-        tree.grow(target(&best));
-        report(Progress {
-            nodes: tree.nodes(),
-            gap: (best.upper.to_f64() - tree.bound()).max(0.0),
-        });
-    }
-
-    let closed = tree.bound() >= target(&best);
-    let proved = match closed {
-        true => options.gap.0.clone() * Rational::from(CLAIMED_PART),
-        false => Exact::from_f64((best.upper.to_f64() - tree.bound()) * 1.001 + gap)?.0,
+    let mut search = Search {
+        problem,
+        theorem: &theorem,
+        support: &support,
+        relaxer: &relaxer,
+        tree: Tree::new(&narrowing, domain.clone(), relaxer.afresh(&domain).ok_or_else(lost)?),
+        domain,
+        best: Incumbent::beside(&theorem, first.clone(), &grid(gap))?,
+        has_time: &|| started.elapsed() < options.time_budget,
+        report: &mut report,
     };
-    let lower = Exact(((&best.upper.0 - proved) / &grid).ceil() * &grid);
-    let certificate = Certificate(File {
-        format: statement.format(),
+    let (claim, is_complete) = match digits {
+        Some(digits) => search.enclosures(digits, gap, solution.minima())?,
+        None => search.bounds(&options.gap)?,
+    };
+
+    let wide = digits.zip(claim.enclosures.as_ref()).map(|(digits, all)| digits.too_wide(all));
+    let closed = wide.as_ref().map_or(is_complete, Vec::is_empty);
+    let Search { best, tree, .. } = search;
+    let mut file = File {
+        format: 0,
         problem: statement,
-        claim: Claim { lower, upper: best.upper },
+        claim,
+        bits,
         witness: class_values(problem.orbits(), best.masses.into_iter().skip(1)),
         combinations,
         tree: tree.into_preorder(),
-    });
+    };
+    file.format = file.needed_format();
+    let certificate = Certificate(file);
     let proof = certificate
         .verify()
         .map_err(|error| error.at("the checker refused the search's result"))?;
@@ -218,6 +203,8 @@ pub fn certify(
         certificate,
         proof,
         closed,
+        wide: wide.unwrap_or_default(),
+        tied: is_complete && !closed,
         improved_on_solver: best.state.g < first.g,
         state: best.state,
     })
@@ -237,7 +224,7 @@ mod tests {
             silicate_problem(&simple_energies(&model, "0", "0.6").unwrap(), "0.6", "0.01").unwrap();
         let certificate = certify(&problem, &Options::default(), |_| {}).unwrap().certificate;
         let bounds =
-            certificate.lower_bounds(&Theorem::new(&certificate.0.problem).unwrap()).unwrap();
+            certificate.lower_bounds(&Theorem::new(&certificate.0.problem, None).unwrap()).unwrap();
         let mut pressed = std::collections::BTreeSet::new();
         let best = solve(&problem).unwrap().lowest().theta;
         let near_best = (1..16)
@@ -265,7 +252,7 @@ mod tests {
                     .into_iter()
                     .chain(state.site_fractions.clone())
                     .collect();
-                let holds = |region: &[[f64; 2]]| {
+                let holds = |region: &[[Rational; 2]]| {
                     region.iter().zip(&shares).all(|([low, high], p)| low <= p && p <= high)
                 };
                 let (index, _, bound) = bounds.iter().find(|(_, region, _)| holds(region)).unwrap();

@@ -4,7 +4,7 @@ use super::hints::{Hints, Relaxer, chord_slope, sag, significant};
 use crate::level::face::point::Point;
 use crate::level::face::restoration::Surrogate;
 use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
-use crate::proof::check::format::Leaf;
+use crate::proof::check::format::{Leaf, Number};
 use crate::proof::check::region::Region;
 use nalgebra::DVector;
 
@@ -17,7 +17,7 @@ const LARGEST_PENALTY: f64 = 1e8;
 const NEGLIGIBLE_ESCAPE: f64 = 1e-11;
 const ROUNDS: usize = 2;
 /// How much a box's middle counts, beside the relaxation's point, in choosing a cut.
-const TOWARD_MIDDLE: f64 = 0.25;
+pub(super) const TOWARD_MIDDLE: f64 = 0.25;
 const STEPS: usize = 30;
 /// A box is cut no nearer to an end than this part of its width.
 const EDGE: f64 = 0.1;
@@ -26,18 +26,33 @@ const EDGE: f64 = 0.1;
 #[derive(Clone)]
 pub(super) struct Relaxed {
     pub point: Point,
+    /// Its φ and then its ℓ, once `f64` has too few digits for them.
+    pub precise: Option<Vec<rug::Float>>,
     /// For each class, the multiple of Λ(p) that the leaf replaces by a chord.
-    chorded: DVector<f64>,
+    pub chorded: DVector<f64>,
     /// The slope of the penalty for the next relaxation.
-    penalty: f64,
+    pub penalty: f64,
     pub leaf: Leaf,
     pub bound: f64,
+}
+
+pub(super) trait Relax: Sync {
+    /// Solves a box's relaxation from an earlier one. A bound above `target` is good enough.
+    fn refined(&self, region: &Region, earlier: &Relaxed, target: f64) -> Option<Relaxed>;
+
+    /// A class, by index in the model, and where to cut it. `None` leaves the box as it is.
+    fn branching(&self, region: &Region, relaxed: &Relaxed) -> Option<(usize, Number)>;
+}
+
+/// Where to cut a share, from where the relaxation has it. Both are parts of the box's width.
+pub(super) fn cut_place(place: f64) -> f64 {
+    (place + TOWARD_MIDDLE * (0.5 - place)).clamp(EDGE, 1.0 - EDGE)
 }
 
 impl Relaxer<'_> {
     /// g with chords in place of h and of `chorded`·Λ(p), held inside the box by a steep penalty.
     fn surrogate(&self, region: &Region, chorded: &DVector<f64>, penalty: f64) -> Surrogate {
-        let [low, high] = region[0];
+        let [low, high] = self.ends(region, 0);
         let slopes =
             chorded.map_with_location(|j, _, alpha| if j == 0 { 0.0 } else { alpha - SITE_WEIGHT });
         let offset = |j: usize, _| match j {
@@ -78,9 +93,30 @@ impl Relaxer<'_> {
         Some(point)
     }
 
-    /// Solves the relaxation from an earlier one. Its weights and its point depend on each other,
-    /// so a second round may do better.
-    pub fn refined(&self, region: &Region, earlier: &Relaxed, target: f64) -> Option<Relaxed> {
+    /// Whether the penalty has let a share well out of its box.
+    fn escapes(&self, region: &Region, point: &Point) -> bool {
+        point.log_shares.iter().enumerate().any(|(j, log_share)| {
+            let ([low, high], share) = (self.ends(region, j), log_share.exp());
+            (low - share).max(share - high) > (0.2 * (high - low)).max(NEGLIGIBLE_ESCAPE)
+        })
+    }
+
+    fn leaf_at(&self, region: &Region, point: Point, surrogate: &Surrogate) -> Option<Relaxed> {
+        let hints = Hints::new(self, region, &point, &surrogate.gradient(self.support, &point));
+        let (bound, chorded) = (hints.estimate(), hints.chorded());
+        let leaf = hints.into_leaf();
+        // The checker moves the anchors onto the balance equations, which matters if they are far off.
+        let on_plane = point.residuals(self.support).balance.amax() < 100.0 * TOLERANCE;
+        let stiffening = if self.escapes(region, &point) { STIFFENING } else { 1.0 };
+        let penalty = (surrogate.penalty * stiffening).min(LARGEST_PENALTY);
+        let relaxed = Relaxed { point, precise: None, chorded, penalty, leaf, bound };
+        (on_plane && bound.is_finite()).then_some(relaxed)
+    }
+}
+
+impl Relax for Relaxer<'_> {
+    /// The weights and the point depend on each other, so a second round may do better.
+    fn refined(&self, region: &Region, earlier: &Relaxed, target: f64) -> Option<Relaxed> {
         let mut best: Option<Relaxed> = None;
         for _ in 0..ROUNDS {
             let start = best.as_ref().unwrap_or(earlier);
@@ -110,27 +146,8 @@ impl Relaxer<'_> {
         best
     }
 
-    /// Whether the penalty has let a share well out of its box.
-    fn escapes(&self, region: &Region, point: &Point) -> bool {
-        point.log_shares.iter().enumerate().any(|(j, log_share)| {
-            let ([low, high], share) = (self.ends(region, j), log_share.exp());
-            (low - share).max(share - high) > (0.2 * (high - low)).max(NEGLIGIBLE_ESCAPE)
-        })
-    }
-
-    fn leaf_at(&self, region: &Region, point: Point, surrogate: &Surrogate) -> Option<Relaxed> {
-        let hints = Hints::new(self, region, &point, &surrogate.gradient(self.support, &point));
-        let (bound, chorded) = (hints.estimate(), hints.chorded());
-        let leaf = hints.into_leaf();
-        // The checker moves the anchors onto the balance equations, which matters if they are far off.
-        let on_plane = point.residuals(self.support).balance.amax() < 100.0 * TOLERANCE;
-        let stiffening = if self.escapes(region, &point) { STIFFENING } else { 1.0 };
-        let penalty = (surrogate.penalty * stiffening).min(LARGEST_PENALTY);
-        (on_plane && bound.is_finite()).then_some(Relaxed { point, chorded, penalty, leaf, bound })
-    }
-
-    /// The class whose chord costs the bound most, by index in the model, and where to cut it.
-    pub fn branching(&self, region: &Region, relaxed: &Relaxed) -> (usize, f64) {
+    /// The class whose chord costs the bound most.
+    fn branching(&self, region: &Region, relaxed: &Relaxed) -> Option<(usize, Number)> {
         let cut = |j: usize| {
             let [low, high] = self.ends(region, j);
             let (share, middle) =
@@ -141,18 +158,16 @@ impl Relaxer<'_> {
                 }
                 _ => (relaxed.chorded[j] + 0.02) * sag([low, high], p),
             };
-            let at = (share + TOWARD_MIDDLE * (middle - share))
-                .max(low + EDGE * (high - low))
-                .min(high - EDGE * (high - low));
-            (loss(share) + TOWARD_MIDDLE * loss(middle), self.support.classes[j], at)
+            let at = low + (high - low) * cut_place((share - low) / (high - low));
+            (loss(share) + TOWARD_MIDDLE * loss(middle), j, at)
         };
-        let cuts = (0..self.support.classes.len()).map(cut).filter(|cut| !cut.0.is_nan());
-        let (_, class, at) =
-            cuts.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 0, region[0][0]));
-        let [low, high] = region[class];
+        let cuts =
+            (0..self.support.classes.len()).map(cut).filter(|cut| (cut.0 + cut.2).is_finite());
+        let (_, j, at) = cuts.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let [low, high] = self.ends(region, j);
         let short = (2..17)
             .map(|digits| significant(at, digits))
             .find(|short| (short - at).abs() < 0.02 * (high - low));
-        (class, short.unwrap_or(at))
+        Some((self.support.classes[j], Number::Double(short.unwrap_or(at))))
     }
 }
