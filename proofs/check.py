@@ -19,15 +19,14 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-ctx.prec = 256
-ROOT_BISECTIONS = 90
+ctx.prec = 640
 
 Vector = tuple[Fraction, ...]
 Isometry = tuple[tuple[int, ...], tuple[int, ...]]
 Ligand = tuple[int, Vector]
 State = tuple[Ligand, ...] | None
 Pair = tuple[int, int]
-Box = list[tuple[float, float]]
+Box = list[tuple[Fraction, Fraction]]
 Equation = list[Fraction]
 STEP: Vector = (Fraction(1), Fraction(1), Fraction(0))
 ORIGIN: Vector = (Fraction(0),) * 3
@@ -55,6 +54,11 @@ def fields(value: Any, required: str, optional: str = "") -> None:
 def exact(text: str) -> Fraction:
     above, _, below = text.partition("/")
     return Fraction(above) / Fraction(below or 1)
+
+
+def number(value: str | float) -> Fraction:
+    """A number of the tree."""
+    return exact(value) if isinstance(value, str) else Fraction(float(value))
 
 
 def ball(value: Fraction | float) -> arb:
@@ -119,6 +123,7 @@ class Geometry:
 
         self.states: list[State] = [None]
         self.cubic_classes = [[0]]
+        self.names = list(file["sites"])
         order = list(self.slots.values())
         for entry in file["sites"].values():
             orbit = {self.image(g, self.ligands(entry["state"])) for g in self.group}
@@ -201,7 +206,8 @@ def cleared(row: Equation, pivot: Equation, column: int) -> Equation:
 class Problem:
     """The classes, the rows, the energies and the balance equations."""
 
-    def __init__(self, statement: dict[str, Any]) -> None:
+    def __init__(self, statement: dict[str, Any], bits: int | None = None) -> None:
+        self.bits = bits
         fields(statement, "k composition energies model", "symmetry cell_energy")
         self.geometry = geometry = Geometry(statement["model"])
         pressure = exact(statement["k"])
@@ -223,7 +229,7 @@ class Problem:
         self.reversal = geometry.images[next(g for g in geometry.swapping if g in self.group)]
         self.energies = self.by_pair(statement["energies"], geometry.group)
         self.balance = self.equations(statement["composition"])
-        self.known_h: dict[Fraction, arb] = {}
+        self.known_roots: dict[Fraction, arb] = {}
 
     def by_pair(self, entries: list[Any], group: list[Isometry]) -> dict[Pair, Fraction]:
         values: dict[Pair, Fraction] = {}
@@ -246,24 +252,30 @@ class Problem:
             rows.append(row + [exact(composition[name])])
         return rows
 
-    def h(self, tau: Fraction) -> arb:
-        """Encloses h(1 + τ), by bisection in ln z, where z = v − 2t."""
-        if tau == 0:
-            return 2 * ball(self.k) - 2 * arb(2).log()
-        if tau not in self.known_h:
+    def log_z(self, tau: Fraction) -> arb:
+        """Encloses ln z, where z = v − 2t, by bisection."""
+        if tau not in self.known_roots:
             low, high = Fraction(-1), Fraction(1)
             while not self.slope(tau, ball(low)) < 0:
                 low *= 2
             while not self.slope(tau, ball(high)) > 0:
                 high *= 2
-            for _ in range(ROOT_BISECTIONS):
+            for _ in range((self.bits or 64) + 26):
                 middle = (low + high) / 2
                 slope = self.slope(tau, ball(middle))
                 low, high = (middle if slope < 0 else low), (middle if slope > 0 else high)
-            log_z = ball(low).union(ball(high))
-            y = log_z.exp() + 2 * ball(tau)
-            self.known_h[tau] = 18 * y.log() - 7 * (y + 1).log() - 6 * ball(1 + tau) * log_z
-        return self.known_h[tau]
+            self.known_roots[tau] = ball(low).union(ball(high))
+        return self.known_roots[tau]
+
+    def volume(self, tau: Fraction) -> arb:
+        return self.log_z(tau).exp() + 2 * ball(1 + tau) if tau else arb(2)
+
+    def h(self, tau: Fraction) -> arb:
+        """Encloses h(1 + τ)."""
+        if tau == 0:
+            return 2 * ball(self.k) - 2 * arb(2).log()
+        y = self.log_z(tau).exp() + 2 * ball(tau)
+        return 18 * y.log() - 7 * (y + 1).log() - 6 * ball(1 + tau) * self.log_z(tau)
 
     def slope(self, tau: Fraction, log_z: arb) -> arb:
         y = log_z.exp() + 2 * ball(tau)
@@ -295,15 +307,19 @@ def witness_value(problem: Problem, witness: list[Any]) -> arb:
 # Section 5: the covering.
 
 
-def rounded(value: Fraction, toward: float) -> float:
-    nearest = float(min(max(value, Fraction(-1)), Fraction(2)))
-    is_short = nearest < value if toward > 0 else nearest > value
-    return math.nextafter(nearest, toward) if is_short else nearest
+def rounded(value: Fraction, bits: int | None, up: bool) -> Fraction:
+    """To that many significant bits, or else to a double."""
+    if value <= 0:
+        return Fraction(0)
+    exponent = value.numerator.bit_length() - value.denominator.bit_length()
+    exponent += value >= Fraction(2) ** exponent
+    unit = Fraction(2) ** (exponent - bits if bits else max(exponent - 53, -1074))
+    return unit * (math.ceil(value / unit) if up else math.floor(value / unit))
 
 
-def narrowed(box: Box, equations: list[Equation]) -> Box | None:
+def narrowed(box: Box, equations: list[Equation], bits: int | None) -> Box | None:
     for *factors, right in equations:
-        ranges = [sorted(a * Fraction(end) for end in ends) for a, ends in zip(factors, box)]
+        ranges = [sorted(a * end for end in ends) for a, ends in zip(factors, box)]
         slack = right - sum(least for least, _ in ranges)
         excess = sum(most for _, most in ranges) - right
         if slack < 0 or excess < 0:
@@ -313,13 +329,15 @@ def narrowed(box: Box, equations: list[Equation]) -> Box | None:
             if a:
                 low, high = sorted([(most - excess) / a, (least + slack) / a])
                 box[j] = (
-                    max(box[j][0], rounded(low, -math.inf)),
-                    min(box[j][1], rounded(high, math.inf)),
+                    max(box[j][0], rounded(low, bits, up=False)),
+                    min(box[j][1], rounded(high, bits, up=True)),
                 )
     return box
 
 
-def leaves(tree: list[Any], domain: Box, equations: list[Equation]) -> Iterator[tuple[Any, Box]]:
+def leaves(
+    tree: list[Any], domain: Box, equations: list[Equation], bits: int | None
+) -> Iterator[tuple[Any, Box]]:
     waiting: list[Box | None] = [domain]
     for node in tree:
         require(bool(waiting), "the tree is complete before its last node")
@@ -332,10 +350,10 @@ def leaves(tree: list[Any], domain: Box, equations: list[Equation]) -> Iterator[
             yield node["leaf"], box
             continue
         fields(node["split"], "class at")
-        j, at = node["split"]["class"], float(node["split"]["at"])
+        j, at = node["split"]["class"], number(node["split"]["at"])
         require(0 <= j < len(box) and box[j][0] <= at <= box[j][1], "a split is outside its box")
         for half in (at, box[j][1]), (box[j][0], at):
-            waiting.append(narrowed(box[:j] + [half] + box[j + 1 :], equations))
+            waiting.append(narrowed(box[:j] + [half] + box[j + 1 :], equations, bits))
     require(not waiting, "the leaves do not cover the domain")
 
 
@@ -348,7 +366,7 @@ class Hints:
 
     potentials: dict[int, arb]
     multipliers: list[arb]
-    anchors: dict[int, float]
+    anchors: dict[int, Fraction]
     weights: dict[int, float]
     scaled: dict[int, bool]
 
@@ -383,11 +401,14 @@ class Bounder:
             len(entries) == lengths.get(key, len(self.classes)) for key, entries in leaf.items()
         )
         require(fits, "a list has the wrong length")
-        require(min(leaf["anchors"]) > 0 and min(leaf["weights"]) >= 0, "a hint has the wrong sign")
+        anchors = dict(zip(self.classes, map(number, leaf["anchors"])))
+        require(
+            min(anchors.values()) > 0 and min(leaf["weights"]) >= 0, "a hint has the wrong sign"
+        )
         return Hints(
-            {row: ball(float(psi)) for row, psi in zip(self.rows, leaf["potentials"])},
-            [ball(float(mu)) for mu in leaf["multipliers"]],
-            dict(zip(self.classes, map(float, leaf["anchors"]))),
+            {row: ball(number(psi)) for row, psi in zip(self.rows, leaf["potentials"])},
+            [ball(number(mu)) for mu in leaf["multipliers"]],
+            anchors,
             dict(zip(self.classes, map(float, leaf["weights"]))),
             {0: False} | dict(zip(self.classes, leaf["scaled"])),
         )
@@ -424,9 +445,10 @@ class Bounder:
 
     def take_tangent(self, bound: Quadratic, hints: Hints) -> None:
         """Step 3."""
-        basic = solved(self.problem.balance, sorted(self.classes, key=lambda j: -hints.anchors[j]))
+        order = sorted(self.classes, key=lambda j: -float(hints.anchors[j]))
+        basic = solved(self.problem.balance, order)
         free = [j for j in self.classes if j not in basic]
-        point = {j: Fraction(hints.anchors[j]) for j in free}
+        point = {j: hints.anchors[j] for j in free}
         point |= {j: row[-1] - sum(row[k] * point[k] for k in free) for j, row in basic.items()}
         directions = [{k: arb(1)} | {j: -ball(row[k]) for j, row in basic.items()} for k in free]
         matrix = [
@@ -454,20 +476,47 @@ class Bounder:
             slope = bound.slopes[j] - total(mu * ball(row[j]) for mu, row in equations)
             entropy = (1 if hints.scaled[j] else -11) - Fraction(hints.weights[j])
             value += least(entropy, slope, box[j])
-        first, second = (bound.slopes[0] * ball(t) + self.problem.h(Fraction(t)) for t in box[0])
+        first, second = (bound.slopes[0] * ball(t) + self.problem.h(t) for t in box[0])
         return value + first.min(second)
 
 
-def least(entropy: Fraction, slope: arb, ends: tuple[float, float]) -> arb:
+def least(entropy: Fraction, slope: arb, ends: tuple[Fraction, Fraction]) -> arb:
     """Bounds entropy·p ln p + slope·p from below, between two ends."""
     c = ball(entropy)
     if entropy <= 0:
         first, second = (c * x_ln_x(end) + slope * ball(end) for end in ends)
     else:
-        stationary = math.exp(min(float(-slope / c) - 1, 0))
-        touch = ball(max(min(max(stationary, ends[0]), ends[1]), sys.float_info.min))
+        stationary = (-slope / c - 1).min(0).exp()
+        touch = stationary.max(ball(ends[0])).min(ball(ends[1])).mid().max(sys.float_info.min).mid()
         first, second = (((touch.log() + 1) * c + slope) * ball(end) - c * touch for end in ends)
     return first.min(second)
+
+
+# Section 7: the enclosures.
+
+
+def check_enclosures(claim: dict[str, Any], problem: Problem, boxes: list[Box]) -> None:
+    """Every minimizer lies in one of the boxes."""
+    enclosures, geometry = claim["enclosures"], problem.geometry
+    fields(enclosures, "g theta occupancy site_fractions")
+    fractions = enclosures["site_fractions"]
+    require(set(fractions) == set(geometry.names), "the enclosures name other site classes")
+
+    def holds(ends: list[str], low: Fraction, high: Fraction) -> None:
+        lower, upper = map(exact, ends)
+        require(lower <= low and high <= upper, "an enclosure is too narrow")
+
+    holds(enclosures["g"], exact(claim["lower"]), exact(claim["upper"]))
+    least_tau, most_tau = min(box[0][0] for box in boxes), max(box[0][1] for box in boxes)
+    holds(enclosures["theta"], 1 / (1 + most_tau), 1 / (1 + least_tau))
+    lower, upper = (ball(exact(end)) for end in enclosures["occupancy"])
+    is_wide = lower * problem.volume(most_tau) <= 1 <= upper * problem.volume(least_tau)
+    require(is_wide, "the occupancy's enclosure is too narrow")
+    for name, members in zip(geometry.names, geometry.cubic_classes[1:]):
+        parts = {problem.class_of[state] for state in members}
+        for box in boxes:
+            low, high = (sum((box[j][end] for j in parts), Fraction(0)) for end in (0, 1))
+            holds(fractions[name], low, high)
 
 
 # Section 1: the file.
@@ -485,26 +534,33 @@ def covering(file: dict[str, Any], problem: Problem) -> tuple[Bounder, list[tupl
         require(len(factors) == len(problem.balance), "a combination has the wrong length")
         terms = [[exact(f) * entry for entry in row] for f, row in zip(factors, problem.balance)]
         equations.append([sum(column, Fraction(0)) for column in zip(*terms)])
-    domain = narrowed([(0.0, 1.0)] * len(problem.classes), equations)
+    domain = narrowed([(Fraction(0), Fraction(1))] * len(problem.classes), equations, problem.bits)
     if domain is None:
         raise NotProved("the domain is empty")
-    return Bounder(problem, domain), list(leaves(file["tree"], domain, equations))
+    return Bounder(problem, domain), list(leaves(file["tree"], domain, equations, problem.bits))
 
 
-def check(text: str) -> dict[str, str]:
+def check(text: str) -> dict[str, Any]:
     """The claim of a certificate, if it follows."""
     file = json.loads(text, object_pairs_hook=once)
-    fields(file, "format problem claim witness combinations tree")
-    fields(file["claim"], "lower upper")
+    encloses = "enclosures" in file["claim"]
+    fields(file, "format problem claim witness combinations tree" + encloses * " bits")
+    fields(file["claim"], "lower upper", "enclosures")
     needed = 3 if "cell_energy" in file["problem"] else 1 + ("symmetry" in file["problem"])
-    expect(file["format"] == needed, "wrong or unknown format")
-    problem, claim = Problem(file["problem"]), file["claim"]
+    expect(file["format"] == (4 if encloses else needed), "wrong or unknown format")
+    expect(file.get("bits", 127) in range(127, 513), "`bits` is out of range")
+    problem, claim = Problem(file["problem"], file.get("bits")), file["claim"]
     value = witness_value(problem, file["witness"])
     require(value <= ball(exact(claim["upper"])), "the witness is above the upper claim")
     bounder, boxes = covering(file, problem)
+    remaining = []
     for leaf, box in boxes:
-        holds = bounder.bound(leaf, box) >= ball(exact(claim["lower"]))
-        require(holds, "a leaf is below the lower claim")
+        bound = bounder.bound(leaf, box)
+        require(bound >= ball(exact(claim["lower"])), "a leaf is below the lower claim")
+        if not bound > ball(exact(claim["upper"])):
+            remaining.append(box)
+    if encloses:
+        check_enclosures(claim, problem, remaining)
     return dict(claim)
 
 

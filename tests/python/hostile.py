@@ -39,5 +39,6 @@ if __name__ == "__main__":
         leaf = json.loads(
             json.dumps(perturbed(leaf, dice)), parse_float=lambda x: float(f"{float(x):.4g}")
         )
-        cases.append(json.dumps([box, leaf, bound_or_none(bounder, leaf, box)], separators=",:"))
+        ends = [list(map(float, share)) for share in box]
+        cases.append(json.dumps([ends, leaf, bound_or_none(bounder, leaf, box)], separators=",:"))
     print("[\n" + ",\n".join(cases) + "\n]")

@@ -3,6 +3,7 @@
 import json
 import os
 import random
+from decimal import Decimal
 from pathlib import Path
 
 import jsonschema
@@ -42,6 +43,22 @@ def test_fresh_certificates(project, melt):
         text = nnecvm.certify(gap=1e-3, **problem).certificate
         jsonschema.validate(json.loads(text), SCHEMA)
         assert verdicts(text) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "problem", [{"x": 0, "k": 0.1}, {"x": 1, "k": 0.5, "symmetry": "tetrahedral"}]
+)
+def test_both_refuse_an_enclosure_that_is_narrowed(problem):
+    result = nnecvm.certify(digits=4, **problem)
+    jsonschema.validate(json.loads(result.certificate), SCHEMA)
+    assert verdicts(result.certificate) == (0, 0)
+    name = "Si-O-Si_109" if problem["x"] else "M-O-M_90"
+    for key, end in ("g", 0), ("theta", 1), ("occupancy", 0), ("occupancy", 1), (name, 0):
+        file = json.loads(result.certificate)
+        enclosures = file["claim"]["enclosures"]
+        ends = (enclosures | enclosures["site_fractions"])[key]
+        ends[end] = str(Decimal(ends[end]) + (-1) ** end * Decimal("1e-6"))
+        assert verdicts(json.dumps(file)) == (1, 1), key
 
 
 @pytest.mark.parametrize("name", ["melt", "tetrahedral"])
