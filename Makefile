@@ -44,7 +44,7 @@ survey: package
 	POLYHEDRON_SEEDS=2000 cargo test --release --locked --lib no_random_start
 	NNECVM_FUZZ_FACTOR=10 cargo test --release --locked --test integration fuzzed
 	STABILITY_SEEDS=4000 cargo test --release --locked --lib sampled_curve -- --nocapture
-	cargo test --release --locked --test integration simulation:: -- --ignored
+	cargo test --release --locked --test integration -- --ignored
 	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k stored_certificates
 
 mutants: prerequisites

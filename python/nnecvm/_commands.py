@@ -10,7 +10,7 @@ from ._inputs import Held, table_of
 from ._keywords import File, Number, Table
 from ._results import LabelledArray, Result, State
 
-BOUNDS = ("lower", "upper", "gap")
+BOUNDS = ("lower", "upper", "gap", "enclosures")
 PRECISE = ("precise.g", "precise.theta", "precise.occupancy", "precise.site_fractions")
 
 
@@ -70,11 +70,15 @@ def certify(
     *,
     out: File | None = None,
     gap: Number | None = None,
+    digits: int | None = None,
     time_budget: Number | None = None,
     **problem: Unpack[kw.Problem],
 ) -> Result:
-    """Proves `lower` <= least g <= `upper`. `certificate` is the file's text, for `verify`."""
-    keywords = {"out": out, "gap": gap, "time_budget": time_budget, **problem}
+    """Proves `lower` <= least g <= `upper`. `certificate` is the file's text, for `verify`.
+
+    With `digits`, `enclosures` hold g, θ, the occupancy and the shares of every global minimizer.
+    """
+    keywords = {"out": out, "gap": gap, "digits": digits, "time_budget": time_budget, **problem}
     return run("certify", keywords, exact=BOUNDS)
 
 
@@ -105,10 +109,12 @@ def vectors(
     *,
     out: File | None = None,
     approximation: kw.Approximation | None = None,
+    certificates: bool = False,
     threads: int | None = None,
 ) -> Result:
     """The conformance suite, as `stages`. With `out`, its files are also written to that folder."""
-    return run("vectors", {"out": out, "approximation": approximation, "threads": threads})
+    keywords = {"out": out, "approximation": approximation, "certificates": certificates}
+    return run("vectors", {**keywords, "threads": threads})
 
 
 def fit(

@@ -99,9 +99,11 @@ class Problem:
         """The lowest minimum."""
         return _commands.solve(digits=digits, **self.keywords)
 
-    def certify(self, *, out: File | None = None, gap: Number | None = None) -> Result:
-        """Proves `lower` <= least g <= `upper`."""
-        return _commands.certify(out=out, gap=gap, **self.keywords)
+    def certify(
+        self, *, out: File | None = None, gap: Number | None = None, digits: int | None = None
+    ) -> Result:
+        """Proves `lower` <= least g <= `upper` and, with `digits`, where the minimum is."""
+        return _commands.certify(out=out, gap=gap, digits=digits, **self.keywords)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self.keywords == other.keywords

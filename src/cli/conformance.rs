@@ -78,9 +78,15 @@ pub(super) struct VectorsArgs {
     /// Only the stages that test this approximation [default: all]
     #[arg(long, value_enum)]
     approximation: Option<Approximation>,
+    /// Also prove every digit of the stages `minima` and `lower-symmetry`, and write the proofs
+    #[arg(long)]
+    certificates: bool,
 }
 
-pub(super) fn vectors(VectorsArgs { out, approximation }: VectorsArgs, json: bool) -> Outcome {
-    let request = vectors::Request { out: Some(out), approximation };
+pub(super) fn vectors(
+    VectorsArgs { out, approximation, certificates }: VectorsArgs,
+    json: bool,
+) -> Outcome {
+    let request = vectors::Request { out: Some(out), approximation, certificates };
     show(json, vectors::run(&request, &Terminal)?, listing)
 }

@@ -5,6 +5,7 @@ use super::{Host, Reply};
 use crate::base::error::require;
 use crate::base::record::Named;
 use crate::report::text::{csv, pretty};
+use crate::validate::conformance::proofs::prove;
 use crate::validate::conformance::suite::{Case, FORMAT, SCHEMA, STAGES, Stage};
 use crate::{Approximation, Model, Result};
 use serde::Serialize;
@@ -16,6 +17,8 @@ pub(crate) struct Request {
     /// A folder.
     pub out: Option<PathBuf>,
     pub approximation: Option<Approximation>,
+    /// Whether to prove the digits of the minima.
+    pub certificates: bool,
 }
 
 #[derive(Serialize)]
@@ -24,6 +27,9 @@ pub(crate) struct Written {
     folder: Option<String>,
     /// How many, by stage.
     cases: Named<usize>,
+    /// The files, within the folder.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    certificates: Vec<String>,
     #[serde(skip)]
     pub suite: Suite,
 }
@@ -61,7 +67,7 @@ impl Suite {
 }
 
 pub(crate) fn run(
-    Request { out, approximation }: &Request,
+    Request { out, approximation, certificates }: &Request,
     host: &dyn Host,
 ) -> Result<Reply<Written>> {
     let is_wanted = |stage: &&Stage| approximation.is_none_or(|only| only == stage.approximation());
@@ -69,14 +75,23 @@ pub(crate) fn run(
         STAGES.iter().any(|stage| is_wanted(&stage)),
         "the suite has no stage for that approximation"
     );
+    require!(out.is_some() || !certificates, "certificates need a folder to be written to");
     out.as_deref().map(make_folder).transpose()?;
+    let mut proofs = Vec::new();
     let (model, mut stages) = (Model::built_in(MODEL)?, Vec::new());
     for stage in STAGES.iter().filter(is_wanted) {
-        stages.push(StageCases {
-            stage: stage.name,
-            about: stage.about,
-            cases: stage.cases(&model)?,
-        });
+        let mut cases = stage.cases(&model)?;
+        if let Some(folder) = out.as_ref().filter(|_| *certificates) {
+            for ((key, problem), number) in stage.minimized(&model)?.iter().zip(1..) {
+                let file = format!("{}-{number}.json", stage.name);
+                let own = cases.iter_mut().filter(|case| case.key == *key).collect();
+                if let Some(certificate) = prove(problem, own, &file)? {
+                    write_in(folder, &file, &certificate.to_json(), host)?;
+                    proofs.push(file);
+                }
+            }
+        }
+        stages.push(StageCases { stage: stage.name, about: stage.about, cases });
     }
     let cases = stages.iter().map(|stage| (stage.stage.into(), stage.cases.len())).collect();
     let suite = Suite { format: FORMAT, model: MODEL, stages };
@@ -86,5 +101,5 @@ pub(crate) fn run(
         write_in(folder, "vectors.csv", &suite.csv(), host)?;
     }
     let folder = out.as_ref().map(|path| path.display().to_string());
-    Ok(Written { format: FORMAT, folder, cases, suite }.into())
+    Ok(Written { format: FORMAT, folder, cases, certificates: proofs, suite }.into())
 }

@@ -8,6 +8,7 @@ mod certificate;
 mod cli;
 mod conformance;
 mod cube;
+mod enclosures;
 mod fit;
 mod functional;
 mod input;

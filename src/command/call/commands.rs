@@ -1,7 +1,7 @@
 //! Each command's request from keywords, and its result with what only Python returns.
 
 use super::keywords::{Keywords, required};
-use crate::base::error::bad_input;
+use crate::base::error::{bad_input, require};
 use crate::base::record::{Record, fields};
 use crate::command::options::values::{parse_duration, parse_tolerance, parse_whole};
 use crate::command::solve::Method;
@@ -60,7 +60,10 @@ pub(super) fn run(command: &str, mut given: Keywords, host: &dyn Host) -> Result
         "certify" => {
             given.alias("time_limit", "time_budget")?;
             let mut options = crate::certify::Options::default();
-            options.gap = given.parsed("gap", str::parse)?.unwrap_or(options.gap);
+            let gap = given.parsed("gap", str::parse)?;
+            options.digits = given.parsed("digits", parse_whole)?;
+            require!(gap.is_none() || options.digits.is_none(), "give `gap` or `digits`, not both");
+            options.gap = gap.unwrap_or(options.gap);
             options.time_budget =
                 given.parsed("time_budget", parse_duration)?.unwrap_or(options.time_budget);
             let request =
@@ -103,8 +106,11 @@ pub(super) fn run(command: &str, mut given: Keywords, host: &dyn Host) -> Result
             keys(evaluate::run(given.finish(&request)?, host)?, None)
         }
         "vectors" => {
-            let request =
-                vectors::Request { out: given.path("out")?, approximation: given.approximation()? };
+            let request = vectors::Request {
+                out: given.path("out")?,
+                approximation: given.approximation()?,
+                certificates: given.switch("certificates")?,
+            };
             let written = vectors::run(given.finish(&request)?, host)?.result;
             Record::from_iter(fields(&written).into_iter().chain(fields(&written.suite))).into()
         }

@@ -8,6 +8,7 @@ pub mod fuzzing;
 mod judge;
 mod judgement;
 pub(crate) mod pmf_file;
+pub(crate) mod proofs;
 pub(crate) mod suite;
 pub(crate) mod table;
 

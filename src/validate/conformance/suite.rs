@@ -15,7 +15,7 @@ use rug::Float;
 
 pub(crate) const FORMAT: u32 = 1;
 pub(crate) const SCHEMA: &str = include_str!("suite.schema.json");
-const DIGITS: usize = 30;
+pub(super) const DIGITS: usize = 30;
 /// Derived values are computed at both precisions, from minima refined to this many digits.
 const WORKING_DIGITS: usize = 50;
 const PRECISIONS: [u32; 2] = [160, 224];
@@ -42,13 +42,16 @@ const MINIMA: [[&str; 4]; 8] = [
     ["-9", "2", "2/3", "1"],
 ];
 
+const LOWER_SYMMETRY: [[&str; 4]; 4] =
+    [MINIMA[3], MINIMA[4], ["-3", "0.6", "0.3", "0.0001"], ["-3", "1.5", "0.6", "0.0001"]];
+
 #[derive(Clone, serde::Serialize)]
 pub(crate) struct Case {
     /// Names of configurations, or inputs as `name=value`, between blanks.
     pub key: String,
     pub quantity: &'static str,
     pub value: String,
-    pub established: &'static str,
+    pub established: String,
 }
 
 pub(crate) struct Stage {
@@ -70,6 +73,15 @@ impl Stage {
     /// Answers that were complete before a stage was added still count as complete.
     pub fn is_optional(&self) -> bool {
         self.approximation() == Approximation::Polyhedron
+    }
+
+    /// The problems whose global minima are its cases, each with its key.
+    pub fn minimized(&self, model: &Model) -> Result<Vec<(String, Problem)>> {
+        match self.name {
+            "minima" => keyed(model, &MINIMA, Symmetry::Cubic),
+            "lower-symmetry" => keyed(model, &LOWER_SYMMETRY, Symmetry::Tetrahedral),
+            _ => Ok(Vec::new()),
+        }
     }
 
     pub fn cases(&self, model: &Model) -> Result<Vec<Case>> {
@@ -133,7 +145,7 @@ pub(crate) const STAGES: [Stage; 12] = [
 ];
 
 fn counted(key: String, quantity: &'static str, value: impl ToString) -> Case {
-    Case { key, quantity, value: value.to_string(), established: COUNTED }
+    Case { key, quantity, value: value.to_string(), established: COUNTED.into() }
 }
 
 pub(crate) fn pair_key(model: &Model, pair: [usize; 2]) -> String {
@@ -207,7 +219,12 @@ fn agreed<const N: usize>(
     Ok(quantities
         .into_iter()
         .zip(values)
-        .map(|(quantity, value)| Case { key: key.into(), quantity, value, established })
+        .map(|(quantity, value)| Case {
+            key: key.into(),
+            quantity,
+            value,
+            established: established.into(),
+        })
         .collect())
 }
 
@@ -261,7 +278,7 @@ fn decic(_: &Model) -> Result<Vec<Case>> {
             key: format!("theta={theta} k={k}"),
             quantity,
             value,
-            established: ENCLOSED,
+            established: ENCLOSED.into(),
         };
         Ok([("chi", root.chi), ("g0", root.g0)].map(case).into())
     })
@@ -306,21 +323,32 @@ fn minimum_key([bond, contact, x, k]: &[&str; 4]) -> String {
     format!("bond={bond} contact={contact} x={x} k={k}")
 }
 
+fn keyed(
+    model: &Model,
+    inputs: &[[&str; 4]],
+    symmetry: Symmetry,
+) -> Result<Vec<(String, Problem)>> {
+    let entry = |inputs @ [bond, contact, x, k]: &[&str; 4]| {
+        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
+        Ok((minimum_key(inputs), problem.with_symmetry(symmetry)?))
+    };
+    inputs.iter().map(entry).collect()
+}
+
 fn minima(model: &Model) -> Result<Vec<Case>> {
-    certified_minima(model, &MINIMA, Symmetry::Cubic)
+    certified_minima(&keyed(model, &MINIMA, Symmetry::Cubic)?, CERTIFIED)
 }
 
 fn lower_symmetry(model: &Model) -> Result<Vec<Case>> {
-    let open = [["-3", "0.6", "0.3", "0.0001"], ["-3", "1.5", "0.6", "0.0001"]];
-    certified_minima(model, &[MINIMA[3], MINIMA[4], open[0], open[1]], Symmetry::Tetrahedral)
+    certified_minima(&keyed(model, &LOWER_SYMMETRY, Symmetry::Tetrahedral)?, CERTIFIED_TETRAHEDRAL)
 }
 
-fn certified_minima(model: &Model, inputs: &[[&str; 4]], symmetry: Symmetry) -> Result<Vec<Case>> {
-    let established = if symmetry == Symmetry::Cubic { CERTIFIED } else { CERTIFIED_TETRAHEDRAL };
-    gather(inputs, |inputs @ [bond, contact, x, k]| {
-        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
-        let minimum = certified(&problem.with_symmetry(symmetry)?, DIGITS)?;
-        Ok(minimum_cases(&minimum_key(inputs), minimum, established))
+fn certified_minima(
+    problems: &[(String, Problem)],
+    established: &'static str,
+) -> Result<Vec<Case>> {
+    gather(problems, |(key, problem)| {
+        Ok(minimum_cases(key, certified(problem, DIGITS)?, established))
     })
 }
 
@@ -328,7 +356,7 @@ fn minimum_cases(key: &str, minimum: PreciseMinimum, established: &'static str) 
     let values =
         [("g", Some(minimum.g)), ("theta", minimum.theta), ("occupancy", minimum.occupancy)];
     let case = |(quantity, value): (_, Option<String>)| {
-        Some(Case { key: key.into(), quantity, value: value?, established })
+        Some(Case { key: key.into(), quantity, value: value?, established: established.into() })
     };
     values.into_iter().filter_map(case).collect()
 }
@@ -385,7 +413,7 @@ fn polyhedron(model: &Model) -> Result<Vec<Case>> {
                     key: minimum_key(inputs),
                     quantity,
                     value: value?,
-                    established: REFINED,
+                    established: REFINED.into(),
                 })
             };
             cases.extend(
