@@ -10,7 +10,7 @@ from ._inputs import Held, table_of
 from ._keywords import File, Number, Table
 from ._results import LabelledArray, Result, State
 
-BOUNDS = ("lower", "upper", "gap", "enclosures")
+BOUNDS = ("lower", "upper", "gap", "theta_max", "enclosures")
 PRECISE = ("precise.g", "precise.theta", "precise.occupancy", "precise.site_fractions")
 
 

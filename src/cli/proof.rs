@@ -41,7 +41,7 @@ pub(super) fn certify(
 ) -> Outcome {
     let request = certify::Request {
         problem: problem.into(),
-        options: Options { gap, digits, time_budget },
+        options: Options { gap, digits, time_budget, ..Options::default() },
         out: Some(out),
     };
     show(json, certify::run(&request, &Terminal)?, |certified| listing_without(&[], certified))

@@ -5,14 +5,12 @@ use super::options::problem::ProblemChoice;
 use super::verify::Bounds;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
-use crate::base::error::require;
-use crate::base::option::BRANCH_OPTION;
 use crate::level::Ability;
 use crate::level::solve::Phase;
 use crate::problem::silicate::enclosed_density;
 use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
-use crate::{Branch, Caveat, Exact, Result};
+use crate::{Caveat, Exact, Result};
 use std::path::PathBuf;
 
 pub(crate) struct Request {
@@ -59,15 +57,12 @@ fn shortfall(outcome: &search::Certified, gap: &Exact, options: &Options) -> Str
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>> {
     let setting = request.problem.single()?;
     setting.level.require(Ability::Certificate)?;
-    require!(
-        setting.branch == Branch::Global,
-        "a certificate bounds the global minimum; leave out {BRANCH_OPTION}"
-    );
+    let options = Options { branch: setting.branch, ..request.options.clone() };
     let problem = setting.problem()?;
     let files = Outputs::new(&request.out, "json", &request.problem.paths(), host)?;
     request.problem.warn_without_temperature(host);
     let progress = host.progress(None);
-    let outcome = search::certify(&problem, &request.options, |step| {
+    let outcome = search::certify(&problem, &options, |step| {
         progress.describe(format!("{} nodes, gap {:.1e}", step.nodes, step.gap))
     })?;
     drop(progress);

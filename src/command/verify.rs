@@ -17,6 +17,8 @@ pub(super) struct Bounds {
     lower: Exact,
     upper: Exact,
     pub gap: Exact,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    theta_max: Option<Exact>,
     /// Of every global minimizer.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub enclosures: Option<Enclosed>,
@@ -36,18 +38,24 @@ pub(super) struct Enclosed {
 }
 
 impl Bounds {
-    pub fn of(Proof { problem, lower, upper, leaves, enclosures }: &Proof) -> Self {
+    pub fn of(Proof { problem, lower, upper, theta_max, leaves, enclosures }: &Proof) -> Self {
+        let states = problem.symmetry().states();
+        let holds_over = match theta_max {
+            None => format!("{states}; a state with less symmetry may lie lower"),
+            Some(theta) => format!(
+                "the polyhedron level's disordered {states} with θ ≤ {theta}; the ordered branch \
+                 is not among them, and may lie lower"
+            ),
+        };
         Self {
             lower: lower.clone(),
             upper: upper.clone(),
             gap: Exact(upper.0.clone() - &lower.0),
+            theta_max: theta_max.clone(),
             enclosures: enclosures.clone().map(|proved| Enclosed { proved, density_g_cm3: None }),
             leaves: *leaves,
             symmetry: problem.symmetry(),
-            holds_over: format!(
-                "{}; a state with less symmetry may lie lower",
-                problem.symmetry().states()
-            ),
+            holds_over,
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::base::error::{bad_input, require};
 use crate::{Result, Symmetry};
 
 /// The level of the cluster variation method.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Approximation {

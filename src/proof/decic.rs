@@ -1,7 +1,7 @@
 //! The root of the decic to any number of digits, by enclosure.
 
 use super::check::interval::Interval;
-use super::check::packing::enclose;
+use super::check::packing::Equation;
 use crate::base::error::require;
 use crate::level::precise::{Evidence, common_digits, precisions, unsettled};
 use crate::problem::{check_reduced_pressure, check_theta};
@@ -36,7 +36,8 @@ fn enclose_decic(
         let precision = bits + 256;
         let [t, tau] = [exact_t.clone(), exact_t.clone() - 1]
             .map(|value| Interval::rational(precision, &value));
-        let root = enclose(&tau, &k(precision), bits)?;
+        let tetrahedra = Interval::float(precision, 0.0);
+        let root = Equation { tau, k: k(precision), tetrahedra }.enclose(bits)?;
         let (chi, one) = (&t / &root.volume, Interval::float(precision, 1.0));
         let text = |value: Interval| common_digits(&value.low, &value.high, digits);
         Some(PreciseDecic {

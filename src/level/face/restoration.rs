@@ -4,8 +4,9 @@ use super::newton::{Linearization, Step};
 use super::penalty::Penalty;
 use super::point::{Point, Residuals, size};
 use super::support::Support;
+use super::terms::CORNER_WEIGHT;
 use crate::base::linear::largest;
-use crate::problem::functional::PAIR_WEIGHT;
+use crate::problem::functional::{PAIR_WEIGHT, log_add};
 use nalgebra::{DMatrix, DVector};
 
 /// Newton's method mends a misfit of this size at once.
@@ -26,11 +27,20 @@ pub(crate) struct Surrogate {
     pub bounds: Vec<[f64; 2]>,
     /// The slope that is added outside them.
     pub penalty: f64,
+    /// The factors of sums of shares b, each of which adds the convex term of tetrahedra's corners.
+    pub corners: Vec<DVector<f64>>,
+}
+
+/// The logarithm of a sum of shares, each with a factor.
+fn log_sum(factors: &DVector<f64>, point: &Point) -> f64 {
+    let terms = factors.iter().zip(&point.log_shares).filter(|(factor, _)| **factor > 0.0);
+    terms.map(|(factor, log)| factor.ln() + log).fold(f64::NEG_INFINITY, log_add)
 }
 
 impl Surrogate {
     pub fn linear(slope: f64, offsets: DVector<f64>) -> Self {
-        Self { slopes: offsets.map(|_| slope), offsets, bounds: Vec::new(), penalty: 0.0 }
+        let slopes = offsets.map(|_| slope);
+        Self { slopes, offsets, bounds: Vec::new(), penalty: 0.0, corners: Vec::new() }
     }
 
     /// The surrogate under which a point is stationary as it stands.
@@ -50,7 +60,20 @@ impl Surrogate {
         for j in 0..gradient.len() {
             gradient[j] = gradient[j] + self.offsets[j] + self.slopes[j] * point.log_shares[j];
         }
+        for factors in &self.corners {
+            gradient += factors * (CORNER_WEIGHT * (log_sum(factors, point) + 1.0));
+        }
         gradient
+    }
+
+    fn curvature(&self, point: &Point) -> DMatrix<f64> {
+        let mut curvature = DMatrix::from_diagonal(&self.slopes);
+        for factors in &self.corners {
+            let whole = log_sum(factors, point);
+            let parts = factors.zip_map(&point.log_shares, |f, log| (f.ln() + log - whole).exp());
+            curvature.ger(CORNER_WEIGHT, factors, &parts, 1.0);
+        }
+        curvature
     }
 
     pub fn gradient(&self, support: &Support, point: &Point) -> DVector<f64> {
@@ -60,8 +83,7 @@ impl Surrogate {
     }
 
     fn step(&self, support: &Support, point: &Point, linearization: &Linearization) -> Step {
-        let (gradient, curvature) =
-            (self.smooth_gradient(support, point), DMatrix::from_diagonal(&self.slopes));
+        let (gradient, curvature) = (self.smooth_gradient(support, point), self.curvature(point));
         match self.bounds.is_empty() {
             true => linearization.step(point, &gradient, &curvature),
             false => self.penalty_at(point).step(linearization, point, &gradient, &curvature),

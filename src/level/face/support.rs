@@ -1,14 +1,14 @@
 //! The support of a state: the site classes that are not empty, and the pairs that join them.
 
 use super::block::{Block, BlockPairs};
-use super::terms::{Face, Terms, VolumeTerm};
+use super::terms::{Terms, VolumeTerm};
 use crate::Problem;
 use crate::base::linear::System;
 use crate::level::minimize::basis::Bases;
 use crate::model::Twins;
 use crate::problem::energy::Link;
 use crate::problem::functional::{PAIR_WEIGHT, log_add};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rug::Rational;
 use std::sync::Arc;
 
@@ -27,6 +27,13 @@ pub(crate) struct SupportRow {
     pub log_weight: f64,
     /// The independent clusters for each unit of its mass: six pairs, or one tetrahedron.
     pub clusters: f64,
+}
+
+impl SupportRow {
+    /// Whether its pairs are edges of a tetrahedron.
+    pub fn is_edge(&self) -> bool {
+        self.clusters < PAIR_WEIGHT
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -71,8 +78,8 @@ impl Support {
     }
 
     /// The support of all classes that the balance equations allow, whatever the pairs allow.
-    pub fn balanced(problem: &Problem) -> Option<Self> {
-        let mut support = Self::unrestricted(problem, Arc::new(Face));
+    pub fn balanced(problem: &Problem, terms: Arc<dyn Terms>) -> Option<Self> {
+        let mut support = Self::unrestricted(problem, terms);
         // A row with no partner gets a very costly one, so that a relaxation can be solved.
         for a in 0..support.rows.len() {
             if support.log_kernel.column(a).max() == f64::NEG_INFINITY {
@@ -283,6 +290,19 @@ impl Support {
         let pairs =
             |block: &Block| block.pairs(&*self.terms, |a, b| self.log_kernel[(a, b)], potentials);
         self.blocks.iter().map(pairs).collect()
+    }
+
+    /// For each kind of corner that a block has: by class, the part whose pairs are its edges.
+    pub fn corners(&self) -> Vec<DVector<f64>> {
+        let mut corners = Vec::new();
+        for block in &self.blocks {
+            let mut parts = [0, 1].map(|_| DVector::zeros(self.classes.len()));
+            for &(a, bridges) in &block.rows {
+                parts[bridges][self.rows[a].class] += self.rows[a].weight;
+            }
+            corners.extend(parts.into_iter().filter(|parts| parts.sum() > 0.0));
+        }
+        corners
     }
 
     pub fn has_vacancy(&self) -> bool {

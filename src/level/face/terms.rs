@@ -27,6 +27,9 @@ pub(crate) struct Bond {
     pub is_bridging: bool,
 }
 
+/// The weight of Λ(b) for the bonds of each kind: a tetrahedron's corner lies on three edges.
+pub(crate) const CORNER_WEIGHT: f64 = 8.0;
+
 /// The factors on a block's three sorts of pair.
 pub(crate) struct Reweighting<R> {
     pub log_factors: [R; 3],

@@ -8,7 +8,9 @@ use crate::base::option::BRANCH_OPTION;
 use crate::base::record::{Record, fields};
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::response::FaceSensitivity;
-use crate::level::state::{Change, Minimum, Refiner, Residuals, Response, Sensitivity};
+use crate::level::state::{
+    CLOSE_PACKED, Change, Minimum, Refiner, Residuals, Response, Sensitivity, State,
+};
 use crate::problem::approximation::Order;
 use crate::{Problem, Result};
 use rug::Rational;
@@ -25,13 +27,24 @@ const SUPERSATURATED: f64 = 0.15;
 const CROWDED: f64 = 0.1;
 
 #[derive(Debug)]
-pub(super) struct PolyhedronMinimum {
+pub(crate) struct PolyhedronMinimum {
     pub point: FeasiblePoint,
-    pub terms: Arc<PolyhedronTerms>,
+    pub(super) terms: Arc<PolyhedronTerms>,
     pub order: Order,
 }
 
 impl PolyhedronMinimum {
+    /// Another minimum on the same branch.
+    pub fn at(&self, point: FeasiblePoint) -> Self {
+        Self { point, terms: self.terms.clone(), order: self.order }
+    }
+
+    pub fn into_state(self, problem: &Arc<Problem>) -> State {
+        let summary = self.point.summary(problem);
+        let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
+        State::new(problem, summary, is_close_packed, self)
+    }
+
     /// By block: Qⁿ as a share of all tetrahedra. `None` if there are none.
     fn tetrahedra(&self) -> Option<Vec<[f64; 5]>> {
         let blocks = self.point.support.block_pairs(self.point.point.potentials.as_slice());

@@ -14,4 +14,6 @@ mod tetrahedron;
 mod volume;
 
 pub(crate) use ligands::{SharedLigand, shared_ligands};
+pub(crate) use minimum::PolyhedronMinimum;
 pub(crate) use solver::Polyhedron;
+pub(crate) use tetrahedron::{EDGES, log_counts};

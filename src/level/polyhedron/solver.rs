@@ -4,7 +4,7 @@ use super::minimum::PolyhedronMinimum;
 use super::terms::PolyhedronTerms;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::{self, Found};
-use crate::level::state::{CLOSE_PACKED, Solution, State};
+use crate::level::state::{Solution, State};
 use crate::level::{Ability, Effort, FitDefaults, NeededData, Solver};
 use crate::problem::approximation::{Branch, Level, Order};
 use crate::{Problem, Result};
@@ -53,10 +53,8 @@ impl BranchProblem {
     }
 
     fn state(&self, point: FeasiblePoint) -> State {
-        let summary = point.summary(&self.problem);
-        let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
         let minimum = PolyhedronMinimum { point, terms: self.terms.clone(), order: self.order };
-        State::new(&self.problem, summary, is_close_packed, minimum)
+        minimum.into_state(&self.problem)
     }
 
     fn points<'a>(&self, states: &'a [State]) -> Vec<&'a FeasiblePoint> {
@@ -100,17 +98,10 @@ impl Solver for Polyhedron {
 
     fn abilities(&self) -> &'static [Ability] {
         use Ability::*;
-        &[Following, SmoothCurve, Tetrahedra, Orders, DiagonalClasses]
+        &[Following, SmoothCurve, Certificate, Tetrahedra, Orders, DiagonalClasses]
     }
 
     fn fit_defaults(&self) -> Result<&'static FitDefaults> {
         Ok(&FIT_DEFAULTS)
-    }
-
-    fn excuse(&self, ability: Ability) -> Option<&'static str> {
-        (ability == Ability::Certificate).then_some(
-            "the polyhedron level has no certificates yet; `solve --digits` refines its minimum, \
-             and `compare` holds it against a simulation",
-        )
     }
 }

@@ -3,13 +3,12 @@
 use super::ligands::{self, SharedLigand, shared_ligands};
 use super::tetrahedron;
 use super::volume::{Least, Term};
-use crate::level::face::terms::{Bond, ClosePacking, Formulas, Reweighting, Terms, VolumeTerm};
+use crate::level::face::terms::{
+    Bond, CORNER_WEIGHT, ClosePacking, Formulas, Reweighting, Terms, VolumeTerm,
+};
 use crate::problem::approximation::Order;
 use crate::problem::functional::{Real, log_add};
 use crate::{Model, Result};
-
-/// The weight of Λ(b) for the bonds of each kind: a tetrahedron's corner lies on three edges.
-const CORNER_WEIGHT: f64 = 8.0;
 
 #[derive(Debug)]
 pub(super) struct PolyhedronTerms {

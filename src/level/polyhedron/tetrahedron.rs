@@ -5,13 +5,13 @@ use crate::problem::functional::{Real, log_add};
 
 const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 /// For n bridging corners: the edges with 0, 1 and 2 bridging ends.
-pub(super) const EDGES: [[f64; 3]; 5] =
+pub(crate) const EDGES: [[f64; 3]; 5] =
     [[6.0, 0.0, 0.0], [3.0, 3.0, 0.0], [1.0, 4.0, 1.0], [0.0, 3.0, 3.0], [0.0, 0.0, 6.0]];
 /// Tetrahedra's edges for each unit of a sort's mass. A mixed pair counts in one order only.
 const EDGES_PER_MASS: [f64; 3] = [6.0, 12.0, 6.0];
 
 /// ln Qₙ, where Qₙ is C(4, n) times the product of its edges' sums.
-pub(super) fn log_counts<R: Real>(log_sums: &[R; 3]) -> [R; 5] {
+pub(crate) fn log_counts<R: Real>(log_sums: &[R; 3]) -> [R; 5] {
     std::array::from_fn(|n| {
         let present = log_sums.iter().zip(EDGES[n]).filter(|(_, edges)| *edges > 0.0);
         present.fold(log_sums[0].constant(BINOMIALS[n]).ln(), |log, (sum, edges)| {

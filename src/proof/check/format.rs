@@ -2,16 +2,16 @@
 
 use super::interval::Interval;
 use crate::base::error::excerpt;
-use crate::{Exact, Symmetry};
+use crate::{Approximation, Exact, Symmetry};
 use rug::Rational;
 use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
-/// Format 2 adds the symmetry, 3 the cell's energy, and 4 the enclosures. A file has the first
-/// that holds it.
-pub(crate) const NEWEST_FORMAT: u32 = 4;
+/// Format 2 adds the symmetry, 3 the cell's energy, 4 the enclosures, and 5 the polyhedron level.
+/// A file has the first that holds it.
+pub(crate) const NEWEST_FORMAT: u32 = 5;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -24,6 +24,9 @@ pub(crate) struct File {
     pub bits: Option<u32>,
     /// A feasible state: δ·E for each diagonal class that is not empty.
     pub witness: Vec<ClassValue>,
+    /// At the polyhedron level, its Q₀ to Q₄ for each central atom.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tetrahedra: Option<[Exact; 5]>,
     /// Combinations of the balance equations, with which every box is narrowed.
     pub combinations: Vec<Vec<Exact>>,
     /// The covering, in pre-order.
@@ -33,7 +36,9 @@ pub(crate) struct File {
 impl File {
     /// The one format in which it may stand.
     pub fn needed_format(&self) -> u32 {
-        if self.claim.enclosures.is_some() {
+        if self.problem.approximation.is_some() {
+            5
+        } else if self.claim.enclosures.is_some() {
             4
         } else if self.problem.cell_energy.is_some() {
             3
@@ -58,6 +63,9 @@ pub(crate) struct Statement {
     /// Of the states that the claim is about, if it is not cubic.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub symmetry: Option<Symmetry>,
+    /// If it is not the face approximation. The claim is then about the disordered branch.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub approximation: Option<Approximation>,
     /// In kT, for each cubic diagonal class whose energy is not zero.
     pub energies: Vec<ClassValue>,
     /// The text of the model file.
@@ -101,6 +109,9 @@ pub(crate) struct ClassValue {
 pub(crate) struct Claim {
     pub lower: Exact,
     pub upper: Exact,
+    /// At the polyhedron level, the claim is about the states whose θ is at most this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub theta_max: Option<Exact>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub enclosures: Option<Enclosures>,
 }

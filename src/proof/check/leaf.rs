@@ -1,8 +1,10 @@
-//! The lower bound on one box. `proofs/leaf-bound.md` derives it, under the same step numbers.
+//! The lower bound on one box. `proofs/leaf-bound.md` derives it, under the same step numbers,
+//! and `proofs/polyhedron-bound.md` adds the tetrahedra.
 
 use super::format::{Leaf, Number};
 use super::interval::Interval;
 use super::region::Region;
+use super::tetrahedra::{CORNER_WEIGHT, partition_function};
 use super::theorem::{Theorem, ensure, refusal};
 use crate::Result;
 use crate::base::linear::{System, descending};
@@ -36,8 +38,10 @@ pub(crate) struct Bounder<'a> {
     /// W: the sum of exp(−U) over the admissible pairs of two rows, in either order. It is listed
     /// by the lower row and the higher row's class, and then by the higher row.
     cells: BTreeMap<(usize, Option<usize>), BTreeMap<usize, Interval>>,
+    /// The same for the edges of tetrahedra, by their two rows and their sort.
+    edges: BTreeMap<([usize; 2], usize), Interval>,
     balance: System,
-    /// 6 + 11 ln σ.
+    /// 6(1 − f) + f + 11 ln σ.
     constants: Vec<Interval>,
 }
 
@@ -54,25 +58,32 @@ impl<'a> Bounder<'a> {
                 rows.push((class, number(row.size as f64) / size(row.class)));
             }
         }
-        let mut cells = BTreeMap::<_, BTreeMap<_, _>>::new();
+        let (mut cells, mut edges) = (BTreeMap::<_, BTreeMap<_, _>>::new(), BTreeMap::new());
         for (class, energy) in model.diagonal_classes().iter().zip(&theorem.energies).skip(1) {
             if let [Some(&a), Some(&b)] = class.rows.map(|row| position.get(&row)) {
                 let weight = (-theorem.enclosed(energy)).exp() * class.members.len() as f64;
                 let (a, b) = (a.min(b), a.max(b));
-                let cell = cells.entry((a, rows[b].0)).or_default().entry(b).or_insert(number(0.0));
+                let cell = match theorem.tetrahedra.sort(model, class.rows) {
+                    Some(sort) => edges.entry(([a, b], sort)).or_insert(number(0.0)),
+                    None => {
+                        cells.entry((a, rows[b].0)).or_default().entry(b).or_insert(number(0.0))
+                    }
+                };
                 *cell = weight + &*cell;
             }
         }
-        let constants = classes
-            .iter()
-            .map(|&class| number(size(class)).ln() * SITE_WEIGHT + PAIR_WEIGHT)
-            .collect();
+        let constant = |&class: &usize| {
+            let edge_part = theorem.tetrahedra.edge_part(class);
+            number(size(class)).ln() * SITE_WEIGHT + (PAIR_WEIGHT * (1.0 - edge_part) + edge_part)
+        };
+        let constants = classes.iter().map(constant).collect();
         Self {
             theorem,
             balance: theorem.balance.restricted(&classes),
             classes,
             rows,
             cells,
+            edges,
             constants,
         }
     }
@@ -92,6 +103,7 @@ impl<'a> Bounder<'a> {
         let shares: Vec<[Interval; 2]> = self.classes.iter().map(|&class| ends(class)).collect();
 
         let mut below = self.without_pairs(leaf);
+        self.add_corners(&mut below, &anchors);
         below.add_parabolas(&anchors, &leaf.weights, &shares);
         let (point, directions) = self.plane(leaf, &anchors)?;
         below.take_tangent(&point, &directions)?;
@@ -116,7 +128,8 @@ impl<'a> Bounder<'a> {
             *slope += part * psi * (2.0 * PAIR_WEIGHT);
         }
         for j in (0..count).filter(|&j| leaf.scaled[j]) {
-            entropies[j] += number(2.0 * PAIR_WEIGHT);
+            let edge_part = self.theorem.tetrahedra.edge_part(self.classes[j]);
+            entropies[j] += number(2.0 * PAIR_WEIGHT * (1.0 - edge_part));
         }
         let factors: Vec<Interval> = potentials.iter().map(Interval::exp).collect();
         let mut sums = BTreeMap::new();
@@ -136,7 +149,27 @@ impl<'a> Bounder<'a> {
                 }
             }
         }
+        let mut by_sort = [0.0; 3].map(number);
+        for (&([a, b], sort), weight) in &self.edges {
+            by_sort[sort] += weight * &factors[a] * &factors[b];
+        }
+        constant -= partition_function(by_sort);
         Minorant { constant, slopes, quadratic, entropies, vacancy_slope }
+    }
+
+    /// Step 1 ends: Λ(b) lies above its tangent at the anchors, for the bonds b of each kind.
+    fn add_corners(&self, below: &mut Minorant, anchors: &[Interval]) {
+        let tetrahedra = &self.theorem.tetrahedra;
+        for bonds in [1, 2] {
+            let of_kind =
+                || (0..anchors.len()).filter(|&j| tetrahedra.bonds[self.classes[j]] == bonds);
+            let part = |j: usize| tetrahedra.edge_part(self.classes[j]);
+            let at_anchors =
+                of_kind().fold(self.theorem.number(0.0), |sum, j| sum + &anchors[j] * part(j));
+            let slope = (at_anchors.ln() + 1.0) * CORNER_WEIGHT;
+            of_kind().for_each(|j| below.slopes[j] += &slope * part(j));
+            below.constant -= at_anchors * CORNER_WEIGHT;
+        }
     }
 
     /// The solution of the balance equations that has the anchors as its free shares, and a basis

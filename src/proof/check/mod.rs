@@ -8,6 +8,7 @@ pub(crate) mod packing;
 pub(crate) mod region;
 #[cfg(test)]
 mod tests;
+mod tetrahedra;
 mod theorem;
 pub(crate) mod witness;
 
@@ -17,11 +18,13 @@ use theorem::{by_class, ensure, refusal};
 
 use crate::base::error::{bad_input, escaped, require};
 use crate::base::text;
+use crate::problem::check_theta;
 use crate::{Error, Exact, Problem, Result, limits};
 use format::{File, Leaf, NEWEST_FORMAT, Node};
 use rayon::prelude::*;
-use region::{Narrowing, Region};
+use region::{Narrowing, Region, least_tau};
 use std::path::Path;
+use witness::Witness;
 
 pub(crate) const MOST_COMBINATIONS: usize = 64;
 
@@ -79,6 +82,8 @@ pub struct Proof {
     pub lower: Exact,
     /// A feasible state has a g of at most this.
     pub upper: Exact,
+    /// At the polyhedron level, both bounds are about the disordered states with at most this θ.
+    pub theta_max: Option<Exact>,
     /// The boxes that were bounded.
     pub leaves: usize,
     /// What holds at every global minimizer, if the certificate says so.
@@ -105,10 +110,22 @@ impl Certificate {
         require!(
             file.needed_format() == format,
             "this file belongs in format {}: a certificate names its symmetry from format 2 on, \
-             a cell energy from format 3 on, and enclosures exactly in format 4",
+             a cell energy from format 3 on, enclosures exactly in format 4, and an approximation \
+             exactly in format 5",
             file.needed_format()
         );
-        require!(file.bits.is_some() == (format == 4), "`bits` stands exactly in format 4");
+        for (key, is_given, its_format) in [
+            ("bits", file.bits.is_some(), 4),
+            ("enclosures", file.claim.enclosures.is_some(), 4),
+            ("theta_max", file.claim.theta_max.is_some(), 5),
+            ("tetrahedra", file.tetrahedra.is_some(), 5),
+        ] {
+            require!(
+                is_given == (format == its_format),
+                "`{key}` stands exactly in format {its_format}"
+            );
+        }
+        file.claim.theta_max.iter().try_for_each(check_theta)?;
         require!(
             file.bits.is_some() || !file.tree.iter().any(Node::has_string),
             "malformed certificate: the tree's numbers may be strings only beside `bits`"
@@ -141,7 +158,8 @@ impl Certificate {
         let fits = |factors: &Vec<Exact>| factors.len() == theorem.balance.rows.len();
         ensure(self.0.combinations.iter().all(fits), "a combination has the wrong length")?;
         let narrowing = Narrowing::new(&theorem.balance, &self.0.combinations, self.0.bits);
-        let domain = narrowing.whole_domain(theorem.balance.unknowns);
+        let domain = narrowing
+            .whole_domain(theorem.balance.unknowns, least_tau(self.0.claim.theta_max.as_ref()));
         let domain = domain.ok_or_else(|| refusal("the domain is empty"))?;
         let bounder = leaf::Bounder::new(theorem, &domain);
         let leaves = covering(&self.0.tree, &narrowing, domain)?;
@@ -164,11 +182,17 @@ impl Certificate {
 
     /// Checks the claim: in rational arithmetic where it can, and else with outward rounding.
     pub fn verify(&self) -> Result<Proof> {
-        let File { problem, claim, bits, witness, .. } = &self.0;
+        let File { problem, claim, bits, witness, tetrahedra, .. } = &self.0;
         let theorem = Theorem::new(problem, *bits)?;
-        let masses = by_class(&theorem.model, witness)?;
-        let (value, bounds) =
-            rayon::join(|| witness::value(&theorem, &masses), || self.lower_bounds(&theorem));
+        let witness = Witness {
+            masses: by_class(&theorem.model, witness)?,
+            tetrahedra: tetrahedra.clone().map_or(Default::default(), |counts| counts.map(|q| q.0)),
+        };
+        let least_tau = least_tau(claim.theta_max.as_ref());
+        let (value, bounds) = rayon::join(
+            || witness::value(&theorem, &witness, &least_tau),
+            || self.lower_bounds(&theorem),
+        );
         let upper = value?.high;
         let cause = format!("the witness has g = {}, above the upper claim", upper.to_f64());
         ensure(upper <= claim.upper.0, &cause)?;
@@ -184,7 +208,8 @@ impl Certificate {
             let proved = enclosure::hull(&theorem, &boxes, [lower.clone(), upper.clone()])?;
             enclosure::ensure_within(&proved, claimed)?;
         }
-        let enclosures = claim.enclosures.clone();
-        Ok(Proof { problem: theorem.problem, lower, upper, leaves: bounds.len(), enclosures })
+        let (theta_max, enclosures) = (claim.theta_max.clone(), claim.enclosures.clone());
+        let leaves = bounds.len();
+        Ok(Proof { problem: theorem.problem, lower, upper, theta_max, leaves, enclosures })
     }
 }

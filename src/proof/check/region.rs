@@ -43,9 +43,11 @@ impl Narrowing {
         exact.expect("the value lies in [0, 1]")
     }
 
-    /// Every share, and τ, lies in [0, 1].
-    pub fn whole_domain(&self, classes: usize) -> Option<Region> {
-        self.narrowed(vec![[0.into(), 1.into()]; classes])
+    /// Every share lies in [0, 1], and τ in [`least_tau`, 1].
+    pub fn whole_domain(&self, classes: usize, least_tau: Rational) -> Option<Region> {
+        let mut region = vec![[0.into(), 1.into()]; classes];
+        region[0][0] = least_tau;
+        self.narrowed(region)
     }
 
     /// The two halves of a region, narrowed. Together they hold all its feasible states.
@@ -90,4 +92,9 @@ impl Narrowing {
         }
         Some(region)
     }
+}
+
+/// The τ of a claim's `theta_max`. Without one, the claim covers close packing.
+pub(crate) fn least_tau(theta_max: Option<&Exact>) -> Rational {
+    theta_max.map_or(0.into(), |theta| theta.0.clone().recip() - 1u8)
 }

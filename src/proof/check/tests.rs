@@ -26,6 +26,10 @@ fn verify(file: &Value) -> crate::Result<Proof> {
     Certificate::parse(&file.to_string())?.verify()
 }
 
+fn without_tetrahedra(tau: Interval, k: Interval) -> packing::Equation {
+    packing::Equation { tau, k, tetrahedra: Interval::float(ROOT_PRECISION, 0.0) }
+}
+
 /// The least of H(1 + τ, v), by a search that knows nothing of the decic.
 fn least_h(tau: f64, k: f64) -> f64 {
     let lambda = |p: f64| p * p.ln();
@@ -159,7 +163,7 @@ fn the_enclosure_of_h_holds_the_least_value_or_is_refused() {
     let number = |value| Interval::float(ROOT_PRECISION, value);
     for (tau, k) in [(0.0, 0.5), (0.01, 1e-3), (0.5, 0.3), (1.0, 2.0)] {
         let packing::Enclosure { h, volume } =
-            packing::enclose(&number(tau), &number(k), 64).unwrap();
+            without_tetrahedra(number(tau), number(k)).enclose(64).unwrap();
         let truth = if tau == 0.0 { 2.0 * (k - 2f64.ln()) } else { least_h(tau, k) };
         assert!(h.low <= h.high && volume.low >= 2.0 + 2.0 * tau);
         approx::assert_abs_diff_eq!(
@@ -175,17 +179,18 @@ fn the_enclosure_of_h_holds_the_least_value_or_is_refused() {
         (wide(0.4, 0.5), number(0.3)),
         (wide(0.0, 1e-40), number(0.3)),
     ] {
-        assert!(packing::enclose(&tau, &k, 64).is_none());
+        assert!(without_tetrahedra(tau, k).enclose(64).is_none());
     }
 }
 
 #[test]
 fn a_guess_at_the_root_counts_only_within_its_margin() {
     let [tau, k] = [0.5, 0.3].map(|value| Interval::float(ROOT_PRECISION, value));
-    let volume = packing::enclose(&tau, &k, 64).unwrap().volume;
+    let equation = without_tetrahedra(tau, k);
+    let volume = equation.enclose(64).unwrap().volume;
     let root = (volume.low.clone() - 3u8).ln();
     for (miss, holds) in [(-1.1, false), (-0.9, true), (0.9, true), (1.1, false)] {
-        let found = packing::enclose_near(root.clone() + miss / 1024.0, &tau, &k, 10);
+        let found = equation.enclose_near(root.clone() + miss / 1024.0, 10);
         assert_eq!(found.is_some(), holds, "{miss}");
         assert!(found.is_none_or(
             |packing| packing.volume.low < volume.low && volume.high < packing.volume.high
@@ -200,12 +205,13 @@ fn narrowing_keeps_exactly_the_solutions_and_rounds_outward() {
     let narrowing = Narrowing::new(&system, &[vec![2.into()]], None);
     let third = 1.0 / 3.0;
     assert!(Rational::from_f64(third).unwrap() * 3 < 1);
-    let domain = narrowing.whole_domain(3).unwrap();
+    let domain = narrowing.whole_domain(3, 0.into()).unwrap();
     assert_eq!(domain, [[third, 1.0], [0.0, third.next_up()], [0.0, 1.0]]);
     let [below, above] = narrowing.split(&domain, 1, &(1, 4).into()).map(Option::unwrap);
     assert!(below[0][1] == 5.0 / 6.0 && above[0][0] == (5.0f64 / 6.0).next_down());
     assert!(below[1] == [0.0, 0.25] && above[1] == [0.25, third.next_up()]);
-    let finer = Narrowing::new(&system, &[vec![2.into()]], Some(200)).whole_domain(3).unwrap();
+    let finer =
+        Narrowing::new(&system, &[vec![2.into()]], Some(200)).whole_domain(3, 0.into()).unwrap();
     let sides = [Rational::from((1, 3)) - &finer[0][0], &finer[1][1] - Rational::from((1, 3))];
     assert!(sides.iter().all(|side| *side > 0 && *side < 1e-60));
 
@@ -225,7 +231,9 @@ fn narrowing_keeps_exactly_the_solutions_and_rounds_outward() {
 fn the_witness_has_the_g_of_its_shares() {
     let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
     let theorem = Theorem::new(&file.problem, None).unwrap();
-    let value = super::witness::value(&theorem, &by_class(&theorem.model, &file.witness).unwrap());
+    let masses = by_class(&theorem.model, &file.witness).unwrap();
+    let witness = super::Witness { masses, tetrahedra: Default::default() };
+    let value = super::witness::value(&theorem, &witness, &0.into());
     // From `tests/data/minima.json`.
     assert!(Float::abs(value.unwrap().high - 2.096352642) < 1e-8);
 }

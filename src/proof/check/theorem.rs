@@ -3,9 +3,13 @@
 use super::format::{ClassValue, Statement};
 use super::interval::Interval;
 use super::packing;
+use super::tetrahedra::Tetrahedra;
 use crate::base::error::require;
 use crate::base::linear::System;
-use crate::{Composition, Conditions, Energies, Error, Model, Problem, Result, Symmetry};
+use crate::problem::approximation::{Level, Order};
+use crate::{
+    Approximation, Composition, Conditions, Energies, Error, Model, Problem, Result, Symmetry,
+};
 use rug::Rational;
 use std::collections::BTreeSet;
 
@@ -34,6 +38,7 @@ pub(crate) struct Theorem {
     pub(super) energies: Vec<Rational>,
     pub(super) balance: System,
     pub(super) problem: Problem,
+    pub(super) tetrahedra: Tetrahedra,
     /// Of its intervals, in bits.
     pub precision: u32,
     root_bits: u32,
@@ -72,6 +77,17 @@ impl Theorem {
             "the only symmetry that a certificate can name is `tetrahedral`"
         );
         let problem = problem.with_symmetry(statement.symmetry.unwrap_or_default())?;
+        let (problem, tetrahedra) = match statement.approximation {
+            None => (problem.clone(), Tetrahedra::none(problem.orbits())),
+            Some(approximation) => {
+                require!(
+                    approximation == Approximation::Polyhedron && statement.symmetry.is_none(),
+                    "the only approximation that a certificate can name is `polyhedron`, with no symmetry"
+                );
+                let disordered = Level::Polyhedron(Some(Order::Disordered));
+                (problem.with_level(disordered)?, Tetrahedra::of(&model)?)
+            }
+        };
         let orbits = problem.orbits().clone();
         let energies = model
             .diagonal_parents(&orbits)
@@ -79,7 +95,7 @@ impl Theorem {
             .map(|class| energies[class].clone())
             .collect();
         let (balance, root_bits) = (problem.balance(), bits.unwrap_or(ROOT_BITS));
-        Ok(Self { model: orbits, energies, balance, problem, precision, root_bits })
+        Ok(Self { model: orbits, energies, balance, problem, tetrahedra, precision, root_bits })
     }
 
     pub(super) fn enclosed(&self, value: &Rational) -> Interval {
@@ -93,8 +109,12 @@ impl Theorem {
     /// h(1 + τ), and the v that gives it.
     pub fn packing(&self, tau: &Rational) -> Result<packing::Enclosure> {
         let precision = self.root_bits + ROOT_GUARD_BITS;
-        let [tau, k] = [tau, &self.problem.k.0].map(|value| Interval::rational(precision, value));
-        let enclosure = packing::enclose(&tau, &k, self.root_bits);
+        let fractions = self.problem.composition().fractions();
+        let tetrahedra =
+            self.tetrahedra.species.map_or(0.into(), |species| fractions[species].0.clone());
+        let [tau, k, tetrahedra] =
+            [tau, &self.problem.k.0, &tetrahedra].map(|value| Interval::rational(precision, value));
+        let enclosure = packing::Equation { tau, k, tetrahedra }.enclose(self.root_bits);
         enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))
     }
 }

@@ -1,16 +1,14 @@
 //! The least weights that make a leaf's quadratic convex along the balance equations.
 
 use crate::base::linear::{descending, largest};
-use crate::problem::functional::PAIR_WEIGHT;
+use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use nalgebra::{DMatrix, DVector};
 
-/// A scaled class brings 1·Λ(p). Keeping a little out of the quadratic leaves a convex remainder,
-/// which forgives the rounding of the leaf's numbers.
-const FREE_WEIGHT: f64 = 0.95;
+/// The part of a convex c·Λ(p) that goes into the quadratic. The remainder forgives the rounding of
+/// the leaf's numbers.
+const FREE_PART: f64 = 0.95;
 /// What the checker's exact pivots need in hand, beside these rounded ones.
 const SAFETY: f64 = 1.01;
-/// Above this weight a class's chord costs more than leaving the class unscaled would.
-const SCALING_PAYS_UP_TO: f64 = 12.0;
 /// The part of a class's spare weight that is taken back at a time.
 const SPARED: f64 = 0.7;
 const LARGEST_WEIGHT: f64 = 1e4;
@@ -27,6 +25,8 @@ const NOTABLE_LOSS: f64 = 0.1;
 pub(super) struct Quadratic<'a> {
     /// The pairs' mass between two classes, per unit share of each.
     pub coupling: &'a DMatrix<f64>,
+    /// What scaling adds to a class's multiple of Λ(p). A greater weight costs more than that gains.
+    pub gains: &'a [f64],
     /// γ, the curvature of the parabola below Λ.
     pub curvatures: &'a DVector<f64>,
     /// How far Λ sags below its chord on the box.
@@ -84,7 +84,10 @@ impl Quadratic<'_> {
 
     fn weights_for(&self, scaled: &[bool]) -> Option<DVector<f64>> {
         // Step 1: the weights that cost nothing may suffice.
-        let free_weight = |j: usize, _| if scaled[j] { FREE_WEIGHT / SAFETY } else { LEAST_WEIGHT };
+        let free_weight = |j: usize, _| {
+            let entropy = if scaled[j] { self.gains[j] - SITE_WEIGHT } else { 0.0 };
+            (entropy * FREE_PART / SAFETY).max(LEAST_WEIGHT)
+        };
         let free = DVector::from_fn(scaled.len(), free_weight);
         let form = self.attraction_form(scaled) + self.parabola_form(&free);
         if form.clone().cholesky().is_some() {
@@ -113,7 +116,7 @@ impl Quadratic<'_> {
         let loss = weights.dot(self.sags);
         let is_costly = |&j: &usize| {
             weights.max() > LARGEST_WEIGHT
-                || (weights[j] - SCALING_PAYS_UP_TO) * self.sags[j] > NOTABLE_LOSS * loss
+                || (weights[j] - self.gains[j]) * self.sags[j] > NOTABLE_LOSS * loss
         };
         let costly = (0..scaled.len()).filter(|&j| scaled[j]).filter(is_costly);
         costly.max_by(|&a, &b| self.attraction(a).total_cmp(&self.attraction(b)))
@@ -123,7 +126,7 @@ impl Quadratic<'_> {
     pub fn convexify(&self) -> (DVector<f64>, Vec<bool>) {
         let count = self.curvatures.len();
         let mut scaled: Vec<bool> =
-            (0..count).map(|j| self.attraction(j) < 2.0 * SCALING_PAYS_UP_TO).collect();
+            (0..count).map(|j| self.attraction(j) < 2.0 * self.gains[j]).collect();
         while let Some(weights) = self.weights_for(&scaled) {
             match self.culprit(&weights, &scaled) {
                 Some(class) => scaled[class] = false,

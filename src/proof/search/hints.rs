@@ -5,8 +5,10 @@
 
 use super::convexity::Quadratic;
 use crate::base::number::nearest_f64;
+use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::point::Point;
 use crate::level::face::support::Support;
+use crate::level::face::terms::CORNER_WEIGHT;
 use crate::problem::functional::{PAIR_WEIGHT, Packing, SITE_WEIGHT};
 use crate::proof::check::format::{Leaf, Number};
 use crate::proof::check::region::Region;
@@ -20,20 +22,49 @@ pub(super) const ABSENT: f64 = -1e7;
 const WEIGHT_MARGIN: f64 = 1.002;
 const WEIGHT_DIGITS: usize = 4;
 
-/// The support of all classes that the checker does not know to be empty.
 pub(super) struct Relaxer<'a> {
+    /// Of all classes that the checker does not know to be empty.
     pub support: &'a Support,
     /// The checker's decimal places that a leaf's numbers need.
     pub places: i32,
+    /// f by class of the support, for the bonds that do not bridge and for those that do, if any.
+    pub corners: Vec<DVector<f64>>,
+    /// 12(1 − f): what scaling adds to the multiple of Λ(p).
+    gains: Vec<f64>,
+    /// Any feasible state. h depends on its shares through the composition alone.
+    feasible: &'a FeasiblePoint,
 }
 
-impl Relaxer<'_> {
+impl<'a> Relaxer<'a> {
+    pub fn new(support: &'a Support, feasible: &'a FeasiblePoint, places: i32) -> Self {
+        let corners = support.corners();
+        let edge_part = |class: usize| corners.iter().map(|parts| parts[class]).sum::<f64>();
+        let gain = |class: usize| 2.0 * PAIR_WEIGHT * (1.0 - edge_part(class));
+        let gains = (1..support.classes.len()).map(gain).collect();
+        Self { support, places, corners, gains, feasible }
+    }
+
     pub fn ends(&self, region: &Region, class: usize) -> [f64; 2] {
         region[self.support.classes[class]].each_ref().map(rug::Rational::to_f64)
     }
 
+    /// The level's terms in the volume, less those of the corners.
     pub fn h(&self, tau: f64) -> f64 {
-        Packing::at_log_tau(&tau.ln(), &self.support.k).h
+        let FeasiblePoint { support, point, .. } = self.feasible;
+        if support.blocks.is_empty() {
+            return Packing::at_log_tau(&tau.ln(), &support.k).h;
+        }
+        let (mut logs, first) = (point.log_shares.clone(), usize::from(tau == 0.0));
+        logs[0] = tau.ln();
+        let (classes, shares) = (&support.classes[first..], logs.map(f64::exp));
+        let corners: f64 = support.corners().iter().map(|parts| lambda(parts.dot(&shares))).sum();
+        let whole = support.terms.volume_term(classes, &logs.as_slice()[first..], &support.k);
+        whole.value - CORNER_WEIGHT * corners
+    }
+
+    /// c: the multiple of Λ(p) that step 1 leaves.
+    pub fn entropy(&self, j: usize, is_scaled: bool) -> f64 {
+        if is_scaled { self.gains[j] - SITE_WEIGHT } else { -SITE_WEIGHT }
     }
 }
 
@@ -75,12 +106,13 @@ fn in_support(j: usize) -> usize {
     j + 1
 }
 
-/// The classes' coupling M for the given potentials, with the vacancy as class 0.
+/// The classes' coupling M for the given potentials, with the vacancy as class 0. The edges of
+/// tetrahedra are not in it.
 fn coupling(support: &Support, potentials: &DVector<f64>) -> DMatrix<f64> {
     let mut coupling = DMatrix::zeros(support.classes.len(), support.classes.len());
     let quick = support.kernel.as_ref().filter(|_| potentials.amax() < 200.0);
     let factors = potentials.map(f64::exp);
-    for (b, far) in support.rows.iter().enumerate() {
+    for (b, far) in support.rows.iter().enumerate().filter(|(_, row)| !row.is_edge()) {
         for (a, near) in support.rows.iter().enumerate() {
             coupling[(near.class, far.class)] += match quick {
                 Some(kernel) => kernel[(a, b)] * factors[a] * factors[b],
@@ -94,9 +126,9 @@ fn coupling(support: &Support, potentials: &DVector<f64>) -> DMatrix<f64> {
 /// Step 1: ψ, which is φ less ln p on a scaled class.
 fn potentials(relaxer: &Relaxer, point: &Point, scaled: &[bool]) -> DVector<f64> {
     point.potentials.map_with_location(|a, _, phi| {
-        let class = relaxer.support.rows[a].class;
-        let is_scaled = class.checked_sub(1).is_some_and(|j| scaled[j]);
-        let shift = if is_scaled { point.log_shares[class] } else { 0.0 };
+        let row = &relaxer.support.rows[a];
+        let is_scaled = !row.is_edge() && row.class.checked_sub(1).is_some_and(|j| scaled[j]);
+        let shift = if is_scaled { point.log_shares[row.class] } else { 0.0 };
         rounded((phi - shift).max(ABSENT), relaxer.places)
     })
 }
@@ -146,17 +178,13 @@ pub(super) fn convex_weights(
     let curvature = |j: usize, _, a: f64| 1.5 / (relaxer.ends(region, in_support(j))[1] + 2.0 * a);
     let quadratic = Quadratic {
         coupling: &all_scaled.view((1, 1), (count, count)).into_owned(),
+        gains: &relaxer.gains,
         curvatures: &anchors(point).map_with_location(curvature),
         sags: &DVector::from_fn(count, |j, _| sag(in_support(j)).max(1e-300)),
         directions: &directions(point, count),
     };
     let (weights, scaled) = quadratic.convexify();
     (weights.map(|weight| significant(weight * WEIGHT_MARGIN, WEIGHT_DIGITS)), scaled)
-}
-
-/// c: the multiple of Λ(p) that step 1 leaves.
-pub(super) fn entropy(is_scaled: bool) -> f64 {
-    if is_scaled { 2.0 * PAIR_WEIGHT - SITE_WEIGHT } else { -SITE_WEIGHT }
 }
 
 pub(super) struct Hints<'a> {
@@ -199,7 +227,7 @@ impl<'a> Hints<'a> {
 
     /// c − w: the multiple of Λ(p) that stays outside the quadratic.
     fn entropy(&self, j: usize) -> f64 {
-        entropy(self.scaled[j]) - self.weights[j]
+        self.relaxer.entropy(j, self.scaled[j]) - self.weights[j]
     }
 
     /// μ times a column of the balance equations.
@@ -219,11 +247,20 @@ impl<'a> Hints<'a> {
         let q = DVector::from_fn(count, |j, _| if self.scaled[j] { self.anchors[j] } else { 1.0 })
             .insert_row(0, 1.0);
         let pairs = &self.coupling * &q;
-        let linear = self.shifted.class_potentials(support).add_scalar(PAIR_WEIGHT);
+        let mut linear = self.shifted.class_potentials(support);
+        support.add_clusters(linear.as_mut_slice());
         let [first, second] =
             self.relaxer.ends(self.region, 0).map(|tau| linear[0] * tau + self.relaxer.h(tau));
         let right_side = support.classes.len();
         let mut bound = first.min(second) + self.balanced(right_side) - PAIR_WEIGHT * pairs.dot(&q);
+        for block in support.block_pairs(self.shifted.potentials.as_slice()) {
+            bound -= block.log_masses.iter().map(|log| log.exp()).sum::<f64>();
+        }
+        for parts in &self.relaxer.corners {
+            let at_anchors = parts.rows(1, count).dot(&self.anchors);
+            linear += parts * (CORNER_WEIGHT * (at_anchors.ln() + 1.0));
+            bound -= CORNER_WEIGHT * at_anchors;
+        }
         for j in 0..count {
             let (class, weight, anchor) = (in_support(j), self.weights[j], self.anchors[j]);
             let attraction = if self.scaled[j] { 2.0 * PAIR_WEIGHT * pairs[class] } else { 0.0 };

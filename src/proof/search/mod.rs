@@ -1,5 +1,6 @@
 //! Branch and bound: the search that writes a [`Certificate`].
 
+mod branch;
 mod convexity;
 mod digits;
 mod hints;
@@ -11,18 +12,20 @@ mod witness;
 
 pub use stages::Progress;
 
-use super::check::format::{ClassValue, File, Statement};
-use super::check::region::Narrowing;
+use super::check::format::{Claim, ClassValue, File, Statement};
+use super::check::region::{Narrowing, least_tau};
 use super::check::{Certificate, MOST_COMBINATIONS, Proof, Theorem};
 use crate::base::error::require;
 use crate::base::linear::descending;
 use crate::base::number::power_of_ten;
+use crate::base::option::DIGITS_OPTION;
 use crate::level::Ability;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::starts::starting_shares;
 use crate::level::face::support::Support;
 use crate::level::solve::{State, solve};
-use crate::{Error, Exact, Model, Problem, Result, Symmetry};
+use crate::{Approximation, Branch, Error, Exact, Model, Problem, Result, Symmetry};
+use branch::{barrier, on_branch, point_of};
 use digits::Digits;
 use hints::Relaxer;
 use rug::Rational;
@@ -47,13 +50,21 @@ pub struct Options {
     /// In place of `gap`: encloses g, θ, the occupancy and the site fractions of every global
     /// minimizer, each within 2·10⁻ᴺ, for N up to [`crate::limits::PROVED_DIGITS`].
     pub digits: Option<usize>,
+    /// The polyhedron level has certificates for [`Branch::Disordered`], and the face level for
+    /// [`Branch::Global`], which is the default.
+    pub branch: Branch,
     /// The search stops after this time with the gap that it has. Default: ten minutes.
     pub time_budget: Duration,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { gap: Exact(power_of_ten(-9)), digits: None, time_budget: Duration::from_secs(600) }
+        Self {
+            gap: Exact(power_of_ten(-9)),
+            digits: None,
+            branch: Branch::Global,
+            time_budget: Duration::from_secs(600),
+        }
     }
 }
 
@@ -94,6 +105,7 @@ fn statement(problem: &Problem) -> Statement {
         cell_energy: problem.exact_cell_energy(),
         composition: names.zip(problem.composition.0.iter().cloned()).skip(1).collect(),
         symmetry: Some(problem.symmetry()).filter(|symmetry| *symmetry != Symmetry::Cubic),
+        approximation: Some(problem.level.approximation()).filter(|a| *a != Approximation::Face),
         energies: class_values(model, problem.exact_energies_of(problem.energies.class_links())),
         model: model.definition().into(),
     }
@@ -105,13 +117,10 @@ fn combinations(problem: &Problem, support: &Support, best: &State) -> Vec<Vec<E
         problem.balance().positive_unknowns().map_or(Vec::new(), |positive| positive.reasons);
     let wanted = (found.len() + USEFUL_COMBINATIONS).min(MOST_COMBINATIONS);
     let mut at_best = vec![0.0; support.classes.len()];
-    if let Some(FeasiblePoint { support: of_best, point, .. }) = best.minimum_as() {
-        for (class, log_share) in
-            of_best.classes.iter().zip(&point.log_shares).filter(|(class, _)| **class > 0)
-        {
-            if let Ok(j) = support.classes.binary_search(class) {
-                at_best[j] = log_share.exp();
-            }
+    let FeasiblePoint { support: of_best, point, .. } = point_of(best);
+    for (class, log_share) in of_best.classes.iter().zip(&point.log_shares) {
+        if let Ok(j @ 1..) = support.classes.binary_search(class) {
+            at_best[j] = log_share.exp();
         }
     }
     let others = starting_shares(support).into_iter().map(|shares| shares.data.into());
@@ -141,7 +150,7 @@ fn rough_gap(options: &Options, g: f64) -> Result<f64> {
     Ok(gap)
 }
 
-/// Proves bounds on the global minimum, and has the checker verify them.
+/// Proves bounds on the least g of a branch, and has the checker verify them.
 ///
 /// Unless the time runs out, the certificate is the same on every run.
 pub fn certify(
@@ -149,48 +158,71 @@ pub fn certify(
     options: &Options,
     mut report: impl FnMut(Progress),
 ) -> Result<Certified> {
-    problem.level.require(Ability::Certificate)?;
-    require!(problem.fixed_theta.is_none(), "certificates are for problems with θ free");
+    let problem = &on_branch(problem, options.branch)?;
+    let has_tetrahedra = problem.level.has(Ability::Tetrahedra);
+    require!(
+        options.digits.is_none() || !has_tetrahedra,
+        "{DIGITS_OPTION} proves digits at the face level only; here, ask for a gap"
+    );
     let (started, digits) = (Instant::now(), options.digits.map(Digits::new).transpose()?);
+    let statement = statement(problem);
+    // A model that the bound does not cover is refused before anything is solved.
+    let mut theorem = Theorem::new(&statement, None)?;
     let solution = solve(problem)?;
     let first = solution.lowest();
     let gap = rough_gap(options, first.g)?;
 
     let lost = || Error::NotConverged("the relaxation of the whole domain did not converge".into());
-    let support = Arc::new(Support::balanced(problem).ok_or_else(lost)?);
+    let terms = point_of(first).support.terms.clone();
+    let support = Arc::new(Support::balanced(problem, terms).ok_or_else(lost)?);
     let bits = digits.map(|digits| digits.bits(first.g.abs() + support.energy_scale()));
-    let statement = statement(problem);
-    let theorem = Theorem::new(&statement, bits)?;
+    if bits.is_some() {
+        theorem = Theorem::new(&statement, bits)?;
+    }
     let combinations = combinations(problem, &support, first);
     let narrowing = Narrowing::new(&problem.balance(), &combinations, bits);
-    let domain = narrowing.whole_domain(problem.orbits().site_classes().len()).ok_or_else(lost)?;
-    let relaxer =
-        Relaxer { support: &support, places: (3.0 - gap.log10() / 2.0).ceil().max(6.0) as i32 };
-    let mut search = Search {
-        problem,
-        theorem: &theorem,
-        support: &support,
-        relaxer: &relaxer,
-        tree: Tree::new(&narrowing, domain.clone(), relaxer.afresh(&domain).ok_or_else(lost)?),
-        domain,
-        best: Incumbent::beside(&theorem, first.clone(), &grid(gap))?,
-        has_time: &|| started.elapsed() < options.time_budget,
-        report: &mut report,
-    };
-    let (claim, is_complete) = match digits {
-        Some(digits) => search.enclosures(digits, gap, solution.minima())?,
-        None => search.bounds(&options.gap)?,
+    let places = (3.0 - gap.log10() / 2.0).ceil().max(6.0) as i32;
+    let relaxer = Relaxer::new(&support, point_of(first), places);
+
+    let mut best = Incumbent::beside(&theorem, first.clone(), &grid(gap))?;
+    let has_time = || started.elapsed() < options.time_budget;
+    let mut theta_max = has_tetrahedra.then(|| Exact::from(1));
+    let (claim, is_complete, tree) = loop {
+        let classes = problem.orbits().site_classes().len();
+        let domain = narrowing.whole_domain(classes, least_tau(theta_max.as_ref()));
+        let domain = domain.ok_or_else(lost)?;
+        let mut search = Search {
+            problem,
+            theorem: &theorem,
+            support: &support,
+            relaxer: &relaxer,
+            tree: Tree::new(&narrowing, domain.clone(), relaxer.afresh(&domain).ok_or_else(lost)?),
+            domain,
+            best,
+            false_valley: None,
+            has_time: &has_time,
+            report: &mut report,
+        };
+        let (claim, is_complete) = match digits {
+            Some(digits) => search.enclosures(digits, gap, solution.minima())?,
+            None => search.bounds(&options.gap)?,
+        };
+        best = search.best;
+        match search.false_valley {
+            Some(theta) => theta_max = Some(barrier(&best.state, theta)?),
+            None => break (Claim { theta_max, ..claim }, is_complete, search.tree),
+        }
     };
 
     let wide = digits.zip(claim.enclosures.as_ref()).map(|(digits, all)| digits.too_wide(all));
     let closed = wide.as_ref().map_or(is_complete, Vec::is_empty);
-    let Search { best, tree, .. } = search;
     let mut file = File {
         format: 0,
         problem: statement,
         claim,
         bits,
-        witness: class_values(problem.orbits(), best.masses.into_iter().skip(1)),
+        witness: class_values(problem.orbits(), best.witness.masses.into_iter().skip(1)),
+        tetrahedra: has_tetrahedra.then(|| best.witness.tetrahedra.map(Exact)),
         combinations,
         tree: tree.into_preorder(),
     };

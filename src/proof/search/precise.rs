@@ -3,7 +3,7 @@
 //! Only the point and its residuals are held in MPFR. Newton's steps are small, so `f64` finds
 //! them. The checker gives the bound, which is counted from the witness's g.
 
-use super::hints::{ABSENT, Relaxer, SMALLEST_ANCHOR, convex_weights, entropy};
+use super::hints::{ABSENT, Relaxer, SMALLEST_ANCHOR, convex_weights};
 use super::relaxation::{Relax, Relaxed, TOWARD_MIDDLE, cut_place};
 use crate::base::number::power_of_ten;
 use crate::level::face::newton::Linearization;
@@ -233,10 +233,10 @@ impl<'a> PreciseRelaxer<'a> {
             earlier.precise.clone().unwrap_or_else(|| rounded.map(|x| self.float(x)).collect());
         let (weights, scaled) =
             convex_weights(self.rough, region, &point, |j| sag(&self.ends(region, j), 0.5));
-        let alpha = |(w, is_scaled): (&f64, &bool)| {
-            (self.float(w) - entropy(*is_scaled)).max(&self.float(0))
+        let alpha = |j: usize| {
+            (self.float(weights[j]) - self.rough.entropy(j, scaled[j])).max(&self.float(0))
         };
-        let chorded: Vec<Float> = weights.iter().zip(&scaled).map(alpha).collect();
+        let chorded: Vec<Float> = (0..scaled.len()).map(alpha).collect();
         let h = [self.h(&region[0][0])?, self.h(&region[0][1])?];
         let surrogate = self.surrogate(region, &chorded, &h);
         self.settle(&surrogate, &mut point, &mut unknowns)?;

@@ -3,7 +3,7 @@
 use super::hints::{Hints, Relaxer, chord_slope, sag, significant};
 use crate::level::face::point::Point;
 use crate::level::face::restoration::Surrogate;
-use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use crate::problem::functional::SITE_WEIGHT;
 use crate::proof::check::format::{Leaf, Number};
 use crate::proof::check::region::Region;
 use nalgebra::DVector;
@@ -56,15 +56,16 @@ impl Relaxer<'_> {
         let slopes =
             chorded.map_with_location(|j, _, alpha| if j == 0 { 0.0 } else { alpha - SITE_WEIGHT });
         let offset = |j: usize, _| match j {
-            0 => PAIR_WEIGHT + (self.h(high) - self.h(low)) / (high - low),
+            0 => (self.h(high) - self.h(low)) / (high - low),
             _ => {
-                PAIR_WEIGHT + slopes[j] + SITE_WEIGHT * (self.support.sizes[j] as f64).ln()
+                slopes[j] + SITE_WEIGHT * (self.support.sizes[j] as f64).ln()
                     - chorded[j] * chord_slope(self.ends(region, j))
             }
         };
-        let offsets = DVector::from_fn(slopes.len(), offset);
+        let mut offsets = DVector::from_fn(slopes.len(), offset);
+        self.support.add_clusters(offsets.as_mut_slice());
         let bounds = (0..slopes.len()).map(|j| self.ends(region, j).map(f64::ln)).collect();
-        Surrogate { slopes, offsets, bounds, penalty }
+        Surrogate { slopes, offsets, bounds, penalty, corners: self.corners.clone() }
     }
 
     /// The relaxation in which every concave term is a chord, which is always convex.

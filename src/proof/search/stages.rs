@@ -1,5 +1,6 @@
 //! The two stages of a search: a gap in `f64`, and then digits in MPFR.
 
+use super::branch::state_beside;
 use super::digits::Digits;
 use super::hints::Relaxer;
 use super::precise::PreciseRelaxer;
@@ -11,6 +12,7 @@ use crate::level::face::support::Support;
 use crate::level::solve::State;
 use crate::proof::check::format::Claim;
 use crate::proof::check::region::Region;
+use crate::proof::check::witness::Witness;
 use crate::proof::check::{self, Theorem, enclosure};
 use crate::{Error, Exact, Problem, Result, limits};
 use rug::Rational;
@@ -19,6 +21,8 @@ use std::sync::Arc;
 /// The part of the gap that the claim uses, and the part that the search's estimates must reach.
 const CLAIMED_PART: (i32, i32) = (19, 20);
 const REACHED_PART: f64 = 0.85;
+/// A relaxation is held in its box by a penalty, so its τ can be this part too low.
+const NEARLY_INSIDE: f64 = 0.01;
 
 /// How far a search has come.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +37,7 @@ pub struct Progress {
 /// The best state known, as an exact witness with its verified g.
 pub(super) struct Incumbent {
     pub state: State,
-    pub masses: Vec<Rational>,
+    pub witness: Witness,
     upper: Exact,
 }
 
@@ -41,20 +45,20 @@ impl Incumbent {
     fn new(
         theorem: &Theorem,
         state: State,
-        masses: Option<Vec<Rational>>,
+        witness: Option<Witness>,
         grid: &Rational,
     ) -> Result<Self> {
         let failed =
             || Error::NotConverged("no exactly feasible state was found beside the minimum".into());
-        let masses = masses.ok_or_else(failed)?;
-        let upper =
-            check::witness::value(theorem, &masses)?.high.to_rational().ok_or_else(failed)?;
-        Ok(Self { state, masses, upper: Exact((upper / grid).ceil() * grid) })
+        let witness = witness.ok_or_else(failed)?;
+        let value = check::witness::value(theorem, &witness, &Rational::new())?;
+        let upper = value.high.to_rational().ok_or_else(failed)?;
+        Ok(Self { state, witness, upper: Exact((upper / grid).ceil() * grid) })
     }
 
     pub fn beside(theorem: &Theorem, state: State, grid: &Rational) -> Result<Self> {
-        let masses = witness::exact_masses(&state);
-        Self::new(theorem, state, masses, grid)
+        let witness = witness::rough(&state);
+        Self::new(theorem, state, witness, grid)
     }
 }
 
@@ -67,6 +71,9 @@ pub(super) struct Search<'a> {
     pub domain: Region,
     pub tree: Tree<'a>,
     pub best: Incumbent,
+    /// The θ of a state below the best, from which g falls toward a close packing that the level
+    /// excludes. The search stops at one.
+    pub false_valley: Option<f64>,
     pub has_time: &'a dyn Fn() -> bool,
     pub report: &'a mut dyn FnMut(Progress),
 }
@@ -96,13 +103,20 @@ impl Search<'_> {
         {
             let (point, g) = (lowest.point.clone(), self.best.state.g);
             let residuals = point.residuals(self.support);
-            if residuals.largest() < 1e-6
-                && point.value(self.support, &residuals).g < g - gap / 2.0
-                && let Termination::Minimum(lower) = descend(self.support.clone(), point, &[])
-                && lower.g < g - gap / 10.0
+            if residuals.largest() < 1e-6 && point.value(self.support, &residuals).g < g - gap / 2.0
             {
-                let state = lower.into_state(&self.best.state.problem);
-                self.best = Incumbent::beside(self.theorem, state, &grid(gap))?;
+                let tau = point.log_shares[0].exp();
+                match descend(self.support.clone(), point, &[]) {
+                    Termination::Minimum(lower) if lower.g < g - gap / 10.0 => {
+                        let state = state_beside(&self.best.state, lower);
+                        self.best = Incumbent::beside(self.theorem, state, &grid(gap))?;
+                    }
+                    Termination::Known if self.domain[0][0] <= tau * (1.0 + NEARLY_INSIDE) => {
+                        self.false_valley = Some(1.0 / (1.0 + tau));
+                        break;
+                    }
+                    _ => {}
+                }
             }
             self.tree.grow(self.relaxer, target(&self.best), target(&self.best) + clearance);
         }
@@ -121,7 +135,7 @@ impl Search<'_> {
         };
         let grid = grid(gap.to_f64());
         let lower = Exact(((&upper.0 - proved) / &grid).ceil() * &grid);
-        Ok((Claim { lower, upper, enclosures: None }, is_complete))
+        Ok((Claim { lower, upper, theta_max: None, enclosures: None }, is_complete))
     }
 
     /// The claim of enclosures. `f64` hands over at `gap`, and `minima` may be the least within it.
@@ -135,8 +149,8 @@ impl Search<'_> {
         let (theorem, grid) = (self.theorem, grid(digits.gap()));
         let contenders = minima.iter().filter(|state| (state.g - self.best.state.g).abs() < gap);
         for state in Vec::from_iter(contenders.chain([&self.best.state]).cloned()) {
-            let masses = witness::precise_masses(&state, theorem.precision, digits.of_witness());
-            let refined = Incumbent::new(theorem, state, masses, &grid).ok();
+            let witness = witness::precise(&state, theorem.precision, digits.of_witness());
+            let refined = Incumbent::new(theorem, state, witness, &grid).ok();
             if let Some(better) = refined.filter(|refined| refined.upper < self.best.upper) {
                 self.best = better;
             }
@@ -159,7 +173,7 @@ impl Search<'_> {
         let lower = Exact(((&upper.0 - proved.0) / &grid).floor() * &grid);
         let hull =
             enclosure::hull(theorem, &self.tree.remaining(), [lower.clone(), upper.clone()])?;
-        let claim = Claim { lower, upper, enclosures: Some(digits.rounded(hull)) };
+        let claim = Claim { lower, upper, theta_max: None, enclosures: Some(digits.rounded(hull)) };
         Ok((claim, self.tree.lowest(digits.gap()).is_none()))
     }
 }

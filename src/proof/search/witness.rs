@@ -1,12 +1,15 @@
 //! An exactly feasible state beside a minimum.
 
+use super::branch::point_of;
 use crate::base::linear::{System, descending};
 use crate::base::number::power_of_ten;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::refine::Equations;
 use crate::level::face::support::Support;
+use crate::level::polyhedron::{EDGES, log_counts};
 use crate::level::precise::digits_of;
 use crate::level::solve::State;
+use crate::proof::check::witness::Witness;
 use crate::{Exact, Problem};
 use rug::{Float, Rational};
 
@@ -31,20 +34,42 @@ fn completion(system: &System, floors: &[Rational], allowed: &[usize]) -> Option
     Some(additions)
 }
 
-/// The mass δ·E of each diagonal class, from the shares and the links' masses to some digits.
+/// Adds Q₀ to Q₄ as the last unknowns, with the equations that make the cells their edges.
+fn add_tetrahedra(system: &mut System, support: &Support, cells: &[[usize; 2]]) {
+    let (first, before) = (support.classes.len(), system.unknowns);
+    system.unknowns += EDGES.len();
+    for row in &mut system.rows {
+        row.splice(before..before, EDGES.map(|_| Rational::new()));
+    }
+    for sort in 0..3 {
+        let is_of_sort = |ends: &[usize; 2]| {
+            support.blocks.iter().any(|block| block.sort_of(*ends) == Some(sort))
+        };
+        let mut row = vec![Rational::new(); first];
+        row.extend(cells.iter().map(|ends| Rational::from(6 * u8::from(is_of_sort(ends)))));
+        row.extend(EDGES.map(|edges| -Rational::from(edges[sort] as u8)));
+        row.push(Rational::new());
+        system.rows.push(row);
+    }
+}
+
+/// From the shares, the links' masses and any Qⁿ, to some digits.
 fn made_exact(
     problem: &Problem,
     support: &Support,
-    [shares, masses]: [Vec<Float>; 2],
+    [shares, masses, tetrahedra]: [Vec<Float>; 3],
     digits: usize,
-) -> Option<Vec<Rational>> {
+) -> Option<Witness> {
     let link_rows = support.link_rows(problem);
     let links: Vec<usize> = (0..masses.len()).filter(|&link| link_rows[link].is_some()).collect();
     let cells: Vec<[usize; 2]> = link_rows.into_iter().flatten().collect();
     let values: Vec<&Float> =
-        shares.iter().chain(links.iter().map(|&link| &masses[link])).collect();
+        shares.iter().chain(links.iter().map(|&link| &masses[link])).chain(&tetrahedra).collect();
     let order = descending(&Vec::from_iter(values.iter().map(|value| value.to_f64())));
-    let system = support.constraints(problem, &cells);
+    let mut system = support.constraints(problem, &cells);
+    if !tetrahedra.is_empty() {
+        add_tetrahedra(&mut system, support, &cells);
+    }
     let basic = system.basis(&order);
     let margins = MARGINS.map(|above| power_of_ten(above - digits as i32));
     [0.into()].into_iter().chain(margins).chain([1.into()]).find_map(|margin: Rational| {
@@ -58,30 +83,35 @@ fn made_exact(
         let floors = values.iter().enumerate().map(floor).collect::<Option<Vec<_>>>()?;
         let solution = completion(&system, &floors, &basic)
             .or_else(|| completion(&system, &floors, &order))?;
-        let solution = solution.into_iter().zip(floors).skip(support.classes.len());
+        let sums = solution.into_iter().zip(floors).map(|(rest, floor)| rest + floor);
+        let mut sums = sums.skip(support.classes.len());
         let mut exact = vec![Rational::new(); masses.len() + 1];
-        for (link, (rest, floor)) in links.iter().zip(solution) {
-            exact[link + 1] = rest + floor;
+        for (link, mass) in links.iter().zip(&mut sums) {
+            exact[link + 1] = mass;
         }
-        Some(exact)
+        let tetrahedra = std::array::from_fn(|_| sums.next().unwrap_or_default());
+        Some(Witness { masses: exact, tetrahedra })
     })
 }
 
 /// The witness beside the minimum as it was found, in `f64`.
-pub(super) fn exact_masses(state: &State) -> Option<Vec<Rational>> {
-    let FeasiblePoint { support, point, .. } = state.minimum_as()?;
+pub(super) fn rough(state: &State) -> Option<Witness> {
+    let FeasiblePoint { support, point, .. } = point_of(state);
     let float = |value: f64| Float::with_val(f64::MANTISSA_DIGITS, value);
     let shares = point.log_shares.iter().map(|log| float(log.exp())).collect();
     let masses = state.link_masses().into_iter().map(float).collect();
-    made_exact(state.problem(), support, [shares, masses], F64_DIGITS)
+    let blocks = support.block_pairs(point.potentials.as_slice());
+    let tetrahedra = blocks.iter().flat_map(|block| log_counts(&block.log_sums));
+    let tetrahedra = tetrahedra.map(|log| float(log.exp())).collect();
+    made_exact(state.problem(), support, [shares, masses, tetrahedra], F64_DIGITS)
 }
 
-/// The witness beside the minimum, refined in MPFR. Its g is right to twice the digits.
-pub(super) fn precise_masses(state: &State, bits: u32, digits: usize) -> Option<Vec<Rational>> {
-    let (minimum, problem): (&FeasiblePoint, _) = (state.minimum_as()?, state.problem());
+/// The witness beside a minimum of the face level, refined in MPFR. Its g is right to twice the digits.
+pub(super) fn precise(state: &State, bits: u32, digits: usize) -> Option<Witness> {
+    let (minimum, problem) = (point_of(state), state.problem());
     let support = minimum.tight_support(problem).ok()?;
     let equations = Equations::new(problem, &support, bits);
     let mut potentials = equations.solve(minimum, 0.0)?;
     let shares = potentials.split_off(support.rows.len()).into_iter().map(Float::exp).collect();
-    made_exact(problem, &support, [shares, equations.link_masses(&potentials)], digits)
+    made_exact(problem, &support, [shares, equations.link_masses(&potentials), Vec::new()], digits)
 }

@@ -1,0 +1,74 @@
+//! The states that a certificate covers, and their minima as the search sees them.
+
+use crate::base::error::require;
+use crate::base::option::BRANCH_OPTION;
+use crate::level::Ability;
+use crate::level::face::descent::FeasiblePoint;
+use crate::level::face::search::cold;
+use crate::level::polyhedron::PolyhedronMinimum;
+use crate::level::solve::State;
+use crate::{Branch, Error, Exact, Problem, Result};
+
+/// The places between the melt and the false valley at which the barrier is looked for.
+const SAMPLES: usize = 8;
+
+/// The problem on the one branch that its level can certify.
+pub(super) fn on_branch(problem: &Problem, branch: Branch) -> Result<Problem> {
+    problem.level.require(Ability::Certificate)?;
+    require!(problem.fixed_theta.is_none(), "certificates are for problems with θ free");
+    if problem.level.has(Ability::Orders) {
+        require!(
+            branch == Branch::Disordered,
+            "at the polyhedron level, a certificate covers the disordered branch only; \
+             give {BRANCH_OPTION} disordered"
+        );
+    } else {
+        require!(
+            branch == Branch::Global,
+            "a certificate bounds the global minimum; leave out {BRANCH_OPTION}"
+        );
+    }
+    problem.clone().with_level(problem.level.narrowed(branch))
+}
+
+/// The solver's point behind a state.
+pub(super) fn point_of(state: &State) -> &FeasiblePoint {
+    match state.minimum_as::<PolyhedronMinimum>() {
+        Some(minimum) => &minimum.point,
+        None => state.minimum_as().expect("a level with certificates uses the face level's solver"),
+    }
+}
+
+/// The state of another minimum of the same problem.
+pub(super) fn state_beside(state: &State, point: FeasiblePoint) -> State {
+    match state.minimum_as::<PolyhedronMinimum>() {
+        Some(minimum) => minimum.at(point).into_state(&state.problem),
+        None => point.into_state(&state.problem),
+    }
+}
+
+/// A θ near the top of the barrier between the melt and a lower state at `valley`, from which g
+/// falls toward close packing. Any θ gives a true claim, so the profile need not be exact.
+pub(super) fn barrier(melt: &State, valley: f64) -> Result<Exact> {
+    let height = |theta: &Exact| {
+        let mut fixed = melt.problem().clone();
+        fixed.fixed_theta = Some(theta.clone());
+        let found = cold(&fixed, point_of(melt).support.terms.clone()).ok()?;
+        found.minima.iter().map(|minimum| minimum.g).reduce(f64::min)
+    };
+    let step = (valley - melt.theta) / (SAMPLES + 1) as f64;
+    let places = (1.0 - step.abs().log10().floor()).clamp(3.0, 9.0) as u32;
+    let sample = |index: usize| {
+        let (theta, scale) = (melt.theta + step * index as f64, 10i64.pow(places));
+        let theta = Exact::ratio((theta * scale as f64).round() as i64, scale);
+        Some((height(&theta).filter(|g| step > 0.0 && *g > melt.g)?, theta))
+    };
+    let top = (1..=SAMPLES).filter_map(sample).max_by(|a, b| a.0.total_cmp(&b.0));
+    top.map(|(_, theta)| theta).ok_or_else(|| {
+        Error::NotConverged(format!(
+            "no barrier was found between the minimum at θ = {:.4} and a lower state at θ = \
+             {valley:.4}, from which g falls toward the false valley of close packing",
+            melt.theta
+        ))
+    })
+}
