@@ -4,7 +4,7 @@ APT := $(SUDO) apt-get update && $(SUDO) apt-get install -y
 TOOLS := target/python-tools
 PYTHON_FILES := python examples benches proofs tests/python
 
-.PHONY: run test rust-tests python-tests lint proofs bench survey mutants fuzz install package prerequisites
+.PHONY: run test rust-tests python-tests lint proofs theorem coq bench survey mutants fuzz install package prerequisites
 
 run: prerequisites
 	cargo run --release --locked -- reproduce --out report
@@ -28,24 +28,34 @@ lint: package $(TOOLS)/lint
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	$(TOOLS)/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(TOOLS)/bin/ruff format --no-cache --check $(PYTHON_FILES)
-	$(TOOLS)/bin/mypy --strict --cache-dir target/mypy python/nnecvm examples/*.py benches/*.py proofs/*.py
+	$(TOOLS)/bin/mypy --strict --cache-dir target/mypy python/nnecvm examples/*.py benches/*.py proofs/*.py \
+		proofs/coq/statement.py proofs/coq/translate.py
 	cd target && ../$(TOOLS)/bin/stubtest --mypy-config-file ../pyproject.toml nnecvm._native
 
-proofs:
-	@coqc -where >/dev/null 2>&1 && [ -d "$$(coqc -where)/user-contrib/Coquelicot" ] || \
-		{ $(APT) coq libcoq-coquelicot; }
+proofs: coq $(TOOLS)/test
 	proofs/coq/check.sh
+	$(TOOLS)/bin/pytest -q -p no:cacheprovider proofs/coq
+
+# make theorem CERTIFICATE=proof.json
+theorem: coq $(TOOLS)/test
+	@[ -n "$$CERTIFICATE" ] || { echo "Name the file: make theorem CERTIFICATE=proof.json"; exit 1; }
+	@PYTHON=$(TOOLS)/bin/python proofs/coq/check.sh "$$CERTIFICATE"
+
+coq:
+	@coqc -where >/dev/null 2>&1 && [ -d "$$(coqc -where)/user-contrib/Interval" ] || \
+		{ $(APT) --no-install-recommends coq libcoq-coquelicot libcoq-interval; }
 
 bench: package $(TOOLS)/bench
 	PYTHON=$(abspath $(TOOLS))/bin/python cargo bench --locked --bench speed
 
-survey: package
+survey: package coq
 	cargo bench --locked --bench survey
 	POLYHEDRON_SEEDS=2000 cargo test --release --locked --lib no_random_start
 	NNECVM_FUZZ_FACTOR=10 cargo test --release --locked --test integration fuzzed
 	STABILITY_SEEDS=4000 cargo test --release --locked --lib sampled_curve -- --nocapture
 	cargo test --release --locked --test integration -- --ignored
 	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k stored_certificates
+	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider proofs/coq -k stored --durations=0
 
 mutants: prerequisites
 	@cargo mutants --version >/dev/null 2>&1 || cargo install --locked cargo-mutants

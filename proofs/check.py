@@ -30,6 +30,10 @@ Box = list[tuple[Fraction, Fraction]]
 Equation = list[Fraction]
 STEP: Vector = (Fraction(1), Fraction(1), Fraction(0))
 ORIGIN: Vector = (Fraction(0),) * 3
+# For each n: C(4, n), and the edges of a Qⁿ that have 0, 1 and 2 bridging ends.
+TETRAHEDRA = [
+    (math.comb(4, n), (math.comb(4 - n, 2), n * (4 - n), math.comb(n, 2))) for n in range(5)
+]
 
 
 class NotProved(Exception):
@@ -208,7 +212,7 @@ class Problem:
 
     def __init__(self, statement: dict[str, Any], bits: int | None = None) -> None:
         self.bits = bits
-        fields(statement, "k composition energies model", "symmetry cell_energy")
+        fields(statement, "k composition energies model", "symmetry cell_energy approximation")
         self.geometry = geometry = Geometry(statement["model"])
         pressure = exact(statement["k"])
         self.k = pressure + exact(statement.get("cell_energy", "0"))
@@ -230,6 +234,38 @@ class Problem:
         self.energies = self.by_pair(statement["energies"], geometry.group)
         self.balance = self.equations(statement["composition"])
         self.known_roots: dict[Fraction, arb] = {}
+        self.bonds: list[list[Vector]] = [[] for _ in geometry.states]
+        self.y = Fraction(0)
+        if "approximation" in statement:
+            expect(statement["approximation"] == "polyhedron" and is_cubic, "unknown level")
+            self.find_tetrahedra()
+
+    def find_tetrahedra(self) -> None:
+        """Section 8."""
+        geometry = self.geometry
+        shared = [species for species, is_shared in enumerate(geometry.shared) if is_shared]
+        self.bonds = [
+            [at for kind, at in state or () if kind in shared] for state in geometry.states
+        ]
+        self.y = sum((self.balance[species][-1] for species in shared), Fraction(0))
+        places = [place for kind, place in geometry.slots.values() if kind in shared]
+        is_covered = (
+            [geometry.coordinations[species] for species in shared] in ([], [4])
+            and all(2 * abs(part) == 1 for place in places for part in place)
+            and all(len(bonds) <= 2 for bonds in self.bonds)
+            and all(self.on_diagonal(state) <= 1 for state in range(len(self.bonds)))
+        )
+        expect(is_covered, "the polyhedron level's bound does not cover this model")
+
+    def on_diagonal(self, state: int) -> int:
+        return sum(x > 0 and y > 0 for x, y, _ in self.bonds[state])
+
+    def sort(self, pair: Pair) -> int | None:
+        """How many ends bridge, if the pair is an edge of a tetrahedron."""
+        return sum(len(self.bonds[end]) > 1 for end in pair) if self.on_diagonal(pair[0]) else None
+
+    def edge_part(self, j: int) -> Fraction:
+        return Fraction(len(self.bonds[self.classes[j][0]]), 4)
 
     def by_pair(self, entries: list[Any], group: list[Isometry]) -> dict[Pair, Fraction]:
         values: dict[Pair, Fraction] = {}
@@ -273,26 +309,52 @@ class Problem:
     def h(self, tau: Fraction) -> arb:
         """Encloses h(1 + τ)."""
         if tau == 0:
-            return 2 * ball(self.k) - 2 * arb(2).log()
-        y = self.log_z(tau).exp() + 2 * ball(tau)
-        return 18 * y.log() - 7 * (y + 1).log() - 6 * ball(1 + tau) * self.log_z(tau)
+            return 2 * ball(self.k) - 2 * arb(2).log() + 3 * (x_ln_x(4 - self.y) - x_ln_x(4))
+        w = self.log_z(tau).exp() + 2 * ball(tau)
+        crowding = -3 * ball(self.y) * (2 * w + ball(4 - self.y)).log()
+        return 18 * w.log() - 7 * (w + 1).log() - 6 * ball(1 + tau) * self.log_z(tau) + crowding
 
     def slope(self, tau: Fraction, log_z: arb) -> arb:
-        y = log_z.exp() + 2 * ball(tau)
-        return ball(self.k) + 3 * log_z - 9 * y.log() + 7 * (y + 1).log() - (y + 2).log()
+        w = log_z.exp() + 2 * ball(tau)
+        lattice = 3 * log_z - 9 * w.log() + 7 * (w + 1).log() - (w + 2).log()
+        return ball(self.k) + lattice + 6 * (1 - ball(self.y) / (2 * w + 4)).log()
 
 
 # Section 4: the witness.
 
 
-def witness_value(problem: Problem, witness: list[Any]) -> arb:
-    geometry, g = problem.geometry, arb(0)
+def least_tau(file: dict[str, Any]) -> Fraction:
+    theta_max = exact(file["claim"].get("theta_max", "1"))
+    expect(Fraction(1, 2) <= theta_max <= 1, "`theta_max` is out of range")
+    return 1 / theta_max - 1
+
+
+def tetrahedra_term(counts: list[Fraction], edges: list[Fraction]) -> arb:
+    """Δ, but for the part that h holds."""
+    expect(len(counts) == len(TETRAHEDRA), "`tetrahedra` has the wrong length")
+    require(min(counts) >= 0, "the witness has a negative Qⁿ")
+    kinds = list(zip(counts, TETRAHEDRA))
+    for sort, mass in enumerate(edges):
+        held = sum(count * sorts[sort] for count, (_, sorts) in kinds)
+        require(held == 6 * mass, "the witness's tetrahedra do not have its pairs as edges")
+    plain, half, bridged = edges[0], edges[1] / 2, edges[2]
+    return (
+        total(ways * x_ln_x(count / ways) for count, (ways, _) in kinds)
+        - 6 * (x_ln_x(plain) + 2 * x_ln_x(half) + x_ln_x(bridged))
+        + 8 * (x_ln_x(plain + half) + x_ln_x(bridged + half))
+    )
+
+
+def witness_value(problem: Problem, file: dict[str, Any]) -> arb:
+    geometry, g, edges = problem.geometry, arb(0), [Fraction(0)] * 3
     near, far = ([Fraction(0)] * len(geometry.states) for _ in range(2))
-    for pair, mass in problem.by_pair(witness, problem.group).items():
+    for pair, mass in problem.by_pair(file["witness"], problem.group).items():
         require(mass >= 0, "the witness has a negative probability")
         part = mass / len(geometry.orbit(pair, problem.group))
         near[pair[0]] += part
         far[pair[1]] += part
+        if (sort := problem.sort(pair)) is not None:
+            edges[sort] += part
         g += 6 * (x_ln_x(part) + ball(part * problem.energies.get(pair, 0)))
     for members in problem.classes:
         marginals = {side[state] for side in (near, far) for state in members}
@@ -301,6 +363,8 @@ def witness_value(problem: Problem, witness: list[Any]) -> arb:
     for row in problem.balance:
         left = sum(a * p for a, p in zip(row, shares))
         require(left == row[-1], "the witness breaks the balance equations")
+    require(shares[0] >= least_tau(file), "the witness has a θ above `theta_max`")
+    g += tetrahedra_term([exact(count) for count in file.get("tetrahedra", ["0"] * 5)], edges)
     return g - 11 * total(map(x_ln_x, near[1:])) + problem.h(shares[0])
 
 
@@ -388,11 +452,15 @@ class Bounder:
         self.classes = [j for j in range(1, len(domain)) if domain[j][1] > 0]
         self.states = [s for j in [0, *self.classes] for s in problem.classes[j]]
         self.rows = sorted({problem.row_of[state] for state in self.states})
-        self.weights: dict[Pair, arb] = {}
+        self.weights: dict[tuple[int, int, int | None], arb] = {}
         for near, far in sorted(problem.geometry.pairs & set(product(self.states, repeat=2)))[1:]:
-            rows = problem.row_of[near], problem.row_of[problem.reversal[far]]
+            cell = (
+                problem.row_of[near],
+                problem.row_of[problem.reversal[far]],
+                problem.sort((near, far)),
+            )
             weight = (-ball(problem.energies.get((near, far), 0.0))).exp()
-            self.weights[rows] = self.weights.get(rows, arb(0)) + weight
+            self.weights[cell] = self.weights.get(cell, arb(0)) + weight
 
     def hints(self, leaf: dict[str, list[Any]]) -> Hints:
         fields(leaf, "potentials multipliers anchors weights scaled")
@@ -420,9 +488,13 @@ class Bounder:
         for j in [0, *self.classes]:
             size = len(problem.classes[j])
             mean = total(hints.potentials[problem.row_of[s]] for s in problem.classes[j]) / size
-            bound.slopes[j] = 12 * mean + 6 + 11 * arb(size).log()
+            bound.slopes[j] = 12 * mean + ball(6 - 5 * problem.edge_part(j)) + 11 * arb(size).log()
         factors = {row: psi.exp() for row, psi in hints.potentials.items()}
-        for (a, b), weight in self.weights.items():
+        edges = [arb(0)] * 3
+        for (a, b, sort), weight in self.weights.items():
+            if sort is not None:
+                edges[sort] += weight * factors[a] * factors[b] / (2 if sort == 1 else 1)
+                continue
             term = 6 * weight * factors[a] * factors[b]
             match [j for j in (problem.class_of[a], problem.class_of[b]) if hints.scaled[j]]:
                 case []:
@@ -432,6 +504,14 @@ class Bounder:
                 case [j, k]:
                     bound.form[j, k] -= term / 2
                     bound.form[k, j] -= term / 2
+        for ways, sorts in TETRAHEDRA:
+            bound.constant -= ways * math.prod(z for z, n in zip(edges, sorts) for _ in range(n))
+        for part in Fraction(1, 4), Fraction(1, 2):
+            kind = [j for j in self.classes if problem.edge_part(j) == part]
+            touch = ball(part * sum(hints.anchors[j] for j in kind))
+            bound.constant -= 8 * touch
+            for j in kind:
+                bound.slopes[j] += 8 * ball(part) * (touch.log() + 1)
         return bound
 
     def add_parabolas(self, bound: Quadratic, hints: Hints, box: Box) -> None:
@@ -474,7 +554,8 @@ class Bounder:
         value = bound.constant + total(mu * ball(row[-1]) for mu, row in equations)
         for j in self.classes:
             slope = bound.slopes[j] - total(mu * ball(row[j]) for mu, row in equations)
-            entropy = (1 if hints.scaled[j] else -11) - Fraction(hints.weights[j])
+            scaled_part = hints.scaled[j] * (1 - self.problem.edge_part(j))
+            entropy = 12 * scaled_part - 11 - Fraction(hints.weights[j])
             value += least(entropy, slope, box[j])
         first, second = (bound.slopes[0] * ball(t) + self.problem.h(t) for t in box[0])
         return value + first.min(second)
@@ -507,10 +588,10 @@ def check_enclosures(claim: dict[str, Any], problem: Problem, boxes: list[Box]) 
         require(lower <= low and high <= upper, "an enclosure is too narrow")
 
     holds(enclosures["g"], exact(claim["lower"]), exact(claim["upper"]))
-    least_tau, most_tau = min(box[0][0] for box in boxes), max(box[0][1] for box in boxes)
-    holds(enclosures["theta"], 1 / (1 + most_tau), 1 / (1 + least_tau))
+    lowest, highest = min(box[0][0] for box in boxes), max(box[0][1] for box in boxes)
+    holds(enclosures["theta"], 1 / (1 + highest), 1 / (1 + lowest))
     lower, upper = (ball(exact(end)) for end in enclosures["occupancy"])
-    is_wide = lower * problem.volume(most_tau) <= 1 <= upper * problem.volume(least_tau)
+    is_wide = lower * problem.volume(highest) <= 1 <= upper * problem.volume(lowest)
     require(is_wide, "the occupancy's enclosure is too narrow")
     for name, members in zip(geometry.names, geometry.cubic_classes[1:]):
         parts = {problem.class_of[state] for state in members}
@@ -527,30 +608,44 @@ def once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def covering(file: dict[str, Any], problem: Problem) -> tuple[Bounder, list[tuple[Any, Box]]]:
-    """The leaves of a file, each with its box."""
+def domain_of(file: dict[str, Any], problem: Problem) -> tuple[Box | None, list[Equation]]:
+    """The root's box, and the equations that narrow."""
     equations = []
     for factors in file["combinations"]:
         require(len(factors) == len(problem.balance), "a combination has the wrong length")
         terms = [[exact(f) * entry for entry in row] for f, row in zip(factors, problem.balance)]
         equations.append([sum(column, Fraction(0)) for column in zip(*terms)])
-    domain = narrowed([(Fraction(0), Fraction(1))] * len(problem.classes), equations, problem.bits)
+    lower_ends = [least_tau(file)] + [Fraction(0)] * (len(problem.classes) - 1)
+    return narrowed([(low, Fraction(1)) for low in lower_ends], equations, problem.bits), equations
+
+
+def covering(file: dict[str, Any], problem: Problem) -> tuple[Bounder, list[tuple[Any, Box]]]:
+    """The leaves of a file, each with its box."""
+    domain, equations = domain_of(file, problem)
     if domain is None:
         raise NotProved("the domain is empty")
     return Bounder(problem, domain), list(leaves(file["tree"], domain, equations, problem.bits))
 
 
+def read(text: str) -> tuple[dict[str, Any], Problem]:
+    file = json.loads(text, object_pairs_hook=once)
+    problem, claim = file["problem"], file["claim"]
+    marks = {2: "symmetry", 3: "cell_energy", 4: "enclosures", 5: "approximation"}
+    needed = max((number for number, key in marks.items() if key in problem | claim), default=1)
+    expect(file["format"] == needed, "wrong or unknown format")
+    in_file, in_claim = {4: ("bits", "enclosures"), 5: ("tetrahedra", "theta_max")}.get(
+        needed, ("", "")
+    )
+    fields(file, "format problem claim witness combinations tree " + in_file)
+    fields(claim, "lower upper " + in_claim)
+    expect(file.get("bits", 127) in range(127, 513), "`bits` is out of range")
+    return file, Problem(problem, file.get("bits"))
+
+
 def check(text: str) -> dict[str, Any]:
     """The claim of a certificate, if it follows."""
-    file = json.loads(text, object_pairs_hook=once)
-    encloses = "enclosures" in file["claim"]
-    fields(file, "format problem claim witness combinations tree" + encloses * " bits")
-    fields(file["claim"], "lower upper", "enclosures")
-    needed = 3 if "cell_energy" in file["problem"] else 1 + ("symmetry" in file["problem"])
-    expect(file["format"] == (4 if encloses else needed), "wrong or unknown format")
-    expect(file.get("bits", 127) in range(127, 513), "`bits` is out of range")
-    problem, claim = Problem(file["problem"], file.get("bits")), file["claim"]
-    value = witness_value(problem, file["witness"])
+    file, problem = read(text)
+    claim, value = file["claim"], witness_value(problem, file)
     require(value <= ball(exact(claim["upper"])), "the witness is above the upper claim")
     bounder, boxes = covering(file, problem)
     remaining = []
@@ -559,7 +654,7 @@ def check(text: str) -> dict[str, Any]:
         require(bound >= ball(exact(claim["lower"])), "a leaf is below the lower claim")
         if not bound > ball(exact(claim["upper"])):
             remaining.append(box)
-    if encloses:
+    if "enclosures" in claim:
         check_enclosures(claim, problem, remaining)
     return dict(claim)
 

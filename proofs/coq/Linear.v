@@ -1,7 +1,7 @@
 (** Theorem 3. *)
 
 Require Import Reals Lra Lia Psatz.
-Require Import Statements Sums.
+Require Import Statements Sums Entropy.
 Open Scope R_scope.
 
 Lemma marginal_nonneg n P site x :
@@ -25,17 +25,25 @@ Proof.
     (split; [rewrite <- row | rewrite <- column]; ring).
 Qed.
 
+Lemma t_is n site D s E v : is_state n site D -> is_linear_state n s E v ->
+  correspond site D s E v -> 1 + s O = v * (1 - D O O).
+Proof.
+  intros (one & marginals%marginals_total & _) (one' & marginals'%marginals_total & _ & none & _)
+    (_ & _ & pairs).
+  rewrite sum2_split in marginals, marginals'.
+  rewrite (others_ext _ _ _ pairs), others_scale in marginals'. cbn [sum] in marginals'.
+  replace (1 - D O O) with (others n D); lra.
+Qed.
+
 Lemma same_g n K U site D s E v : U O O = 0 -> is_state n site D -> is_linear_state n s E v ->
   correspond site D s E v -> g_paper n K U site D = g_linear n K U s E v.
 Proof.
-  intros free (one & marginals & positive & ? & ?) (one' & marginals' & _ & none & _)
-    (volume & sites & pairs).
+  intros free state linear related. pose proof (t_is _ _ _ _ _ _ state linear related) as t.
+  destruct state as (one & marginals & positive & ? & ?), linear as (_ & _ & _ & none & _),
+    related as (volume & sites & pairs).
   assert (0 < v) by nra.
   assert (rest : others n D = 1 - D O O).
   { pose proof (marginals_total _ _ _ marginals) as total. rewrite sum2_split in total. lra. }
-  assert (t : 1 + s O = v * (1 - D O O)).
-  { pose proof (marginals_total _ _ _ marginals') as total.
-    rewrite sum2_split, (others_ext _ _ _ pairs), others_scale, rest in total. simpl in total. lra. }
   assert (occupied : sum n (fun x => site (S x)) = 1 - site O) by (simpl in one; lra).
   assert (D O O <= site O).
   { destruct (marginals O) as [<- _]; [lia|]. apply term_le_sum; auto; lia. }

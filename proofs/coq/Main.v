@@ -1,6 +1,6 @@
 (** Each statement of Statements.v, with its proof and all that the proof assumes. *)
 
-Require Import Statements Reduction Decic Linear Leaf Renumbering Covering Witness Instances.
+Require Import Statements Reduction Volume Decic Linear Tetrahedra Instances Silicate Checker.
 
 Ltac heading proof := idtac "==" proof.
 
@@ -14,16 +14,14 @@ Goal h_is_concave. heading h_is_concave_holds. exact h_is_concave_holds. Qed.
 Print Assumptions h_is_concave_holds.
 Goal change_of_variables. heading change_of_variables_holds. exact change_of_variables_holds. Qed.
 Print Assumptions change_of_variables_holds.
-Goal leaf_bound. heading leaf_bound_holds. exact leaf_bound_holds. Qed.
-Print Assumptions leaf_bound_holds.
-Goal dropping_classes. heading dropping_classes_holds. exact dropping_classes_holds. Qed.
-Print Assumptions dropping_classes_holds.
-Goal relabelling. heading relabelling_holds. exact relabelling_holds. Qed.
-Print Assumptions relabelling_holds.
-Goal witness_bound. heading witness_bound_holds. exact witness_bound_holds. Qed.
-Print Assumptions witness_bound_holds.
-Goal covering_bound. heading covering_bound_holds. exact covering_bound_holds. Qed.
-Print Assumptions covering_bound_holds.
+Goal silicate_counts. heading silicate_counts_holds. exact silicate_counts_holds. Qed.
+Print Assumptions silicate_counts_holds.
+Goal least_H_is_concave. heading least_H_is_concave_holds. exact least_H_is_concave_holds. Qed.
+Print Assumptions least_H_is_concave_holds.
+Goal volume_rises. heading volume_rises_holds. exact volume_rises_holds. Qed.
+Print Assumptions volume_rises_holds.
+Goal tetrahedra_bound. heading tetrahedra_bound_holds. exact tetrahedra_bound_holds. Qed.
+Print Assumptions tetrahedra_bound_holds.
 
 Goal True. heading reduction_instance. Abort.
 Print Assumptions reduction_instance.
@@ -31,11 +29,9 @@ Goal True. heading h_instance. Abort.
 Print Assumptions h_instance.
 Goal True. heading state_instance. Abort.
 Print Assumptions state_instance.
-Goal True. heading certificate_instance. Abort.
-Print Assumptions certificate_instance.
-Goal True. heading selection_instance. Abort.
-Print Assumptions selection_instance.
-Goal True. heading reversal_instance. Abort.
-Print Assumptions reversal_instance.
-Goal True. heading witness_instance. Abort.
-Print Assumptions witness_instance.
+Goal True. heading is_bounded. Abort.
+Print Assumptions is_bounded.
+Goal True. heading is_enclosed. Abort.
+Print Assumptions is_enclosed.
+Goal True. heading melt_is_bounded. Abort.
+Print Assumptions melt_is_bounded.

@@ -1,7 +1,7 @@
 (** Theorem 1. An edge and a face both have two blocks, of which at most one is occupied. *)
 
 Require Import Reals Lra Lia.
-Require Import Statements Sums.
+Require Import Statements Sums Entropy.
 Open Scope R_scope.
 
 Section TwoBlocks.

@@ -1,9 +1,13 @@
-(** What is proved, and nothing else. Main.v gives each statement its proof.
-    Equation numbers are the paper's. The states are 0, ..., n, and 0 is the vacancy. *)
+(** What is proved, and nothing else. `make theorem` proves [bounds], [encloses] or
+    [bounds_of_melt] for a certificate, and Main.v gives the other statements their proofs.
+    Equation numbers are the paper's. The configurations are 0, ..., n, and 0 is the vacancy. *)
 
-Require Import Reals.
+Require Import QArith Qreals Reals List Bool.
+Import ListNotations.
 Open Scope R_scope.
+Coercion Q2R : Q >-> R.
 
+Definition one_if (b : bool) := if b then 1 else 0.
 (** f 0 + ... + f (n - 1). *)
 Fixpoint sum (n : nat) (f : nat -> R) : R :=
   match n with O => 0 | S m => f O + sum m (fun i => f (S i)) end.
@@ -87,172 +91,236 @@ Definition change_of_variables := forall n K U, U O O = 0 ->
   (forall s E v, is_linear_state n s E v -> exists site D, is_state n site D /\
      correspond site D s E v /\ g_paper n K U site D = g_linear n K U s E v).
 
-(** * 4. The certificate *)
+(** * 4. The model *)
 
-(** The classes are 0, ..., classes. The balance equations are A p = Y. *)
-Record problem := {
-  states : nat; classes : nat; equations : nat; class_of : nat -> nat; pressure : R;
-  admissible : nat -> nat -> bool; energy : nat -> nat -> R; A : nat -> nat -> R; Y : nat -> R }.
-Record leaf := {
-  ψ : nat -> R; μ : nat -> R; anchor : nat -> R; weight : nat -> R; scaled : nat -> bool }.
-Record box := { low : nat -> R; high : nat -> R }.
-Definition one_if (b : bool) := if b then 1 else 0.
+Section Geometry.
+Open Scope Z_scope.
+(** In twelfths of the lattice constant. *)
+Definition vector : Type := Z * Z * Z.
+Definition plus '(x, y, z) '(x', y', z') : vector := (x + x', y + y', z + z').
+Definition opposite '(x, y, z) : vector := (- x, - y, - z).
+Definition squared_distance '(x, y, z) '(x', y', z') := (x - x') ^ 2 + (y - y') ^ 2 + (z - z') ^ 2.
+Definition same_vector '(x, y, z) '(x', y', z') := (x =? x') && (y =? y') && (z =? z').
+(** From the near end of a pair to its far end. *)
+Definition diagonal : vector := (12, 12, 0).
 
-Section Certificate.
-Variable P : problem.
-Let n := states P.
-Let K := pressure P.
-Definition over_classes := sum (S (classes P)).
-Definition each_class (holds : nat -> Prop) := forall j, (j <= classes P)%nat -> holds j.
-Definition over_members j f := sum (S n) (fun x => one_if (class_of P x =? j)%nat * f x).
-Definition σ j := over_members j (fun _ => 1).
-Definition well_posed := 0 < K /\ each_class (fun j => 0 < σ j) /\
-  forall x, (x <= n)%nat -> (class_of P x <= classes P)%nat /\ (class_of P x = O <-> x = O).
+Inductive symmetry := Cubic | Tetrahedral.
+Definition signs symmetry := [(1, 1, 1); (1, -1, -1); (-1, 1, -1); (-1, -1, 1)] ++
+  match symmetry with Cubic => [(-1, -1, -1); (-1, 1, 1); (1, -1, 1); (1, 1, -1)] | _ => [] end.
+Definition permutations : list (vector -> vector) :=
+  [fun '(x, y, z) => (x, y, z); fun '(x, y, z) => (x, z, y); fun '(x, y, z) => (y, x, z);
+   fun '(x, y, z) => (y, z, x); fun '(x, y, z) => (z, x, y); fun '(x, y, z) => (z, y, x)].
+Definition signed '(a, b, c) '(x, y, z) : vector := (a * x, b * y, c * z).
+Definition group symmetry :=
+  flat_map (fun permute => map (fun sign v => signed sign (permute v)) (signs symmetry)) permutations.
+Definition keeps g := same_vector (g diagonal) diagonal.
+Definition reverses g := same_vector (g diagonal) (opposite diagonal).
+End Geometry.
 
-Definition balances p right :=
-  forall i, (i < equations P)%nat -> over_classes (fun j => A P i j * p j) = right i.
-Definition spread p x := p (class_of P x) / σ (class_of P x).
-Definition feasible p E v := is_linear_state n (spread p) E v /\ balances p (Y P) /\
-  forall x y, admissible P x y = false -> E x y = 0.
-Definition g p E v := g_linear n K (energy P) (spread p) E v.
-Definition inside B p := each_class (fun j => low B j <= p j <= high B j).
-
-(** h(1 + τ) is enclosed by a change of sign of ∂H/∂v. *)
-Definition dH t v := K + 3 * ln (v - 2 * t) - 9 * ln (v - 2) + 7 * ln (v - 1) - ln v.
-Definition below_h τ x := (τ = 0 /\ x <= 2 * K - 2 * ln 2) \/
-  (0 < τ /\ exists v1 v2, 2 * (1 + τ) < v1 < v2 /\ dH (1 + τ) v1 < 0 < dH (1 + τ) v2 /\
-    forall v, v1 <= v <= v2 ->
-      x <= 18 * ln (v - 2) - 7 * ln (v - 1) - 6 * (1 + τ) * ln (v - 2 * (1 + τ))).
-
-Section Leaf.
-Variables (B : box) (L : leaf).
-Let a := anchor L.
-Let w := weight L.
-Let z j := one_if (scaled L j).
-(** Step 1. *)
-Definition M j k := over_members j (fun x => over_members k (fun y =>
-  one_if (admissible P x y) * exp (ψ L x + ψ L y - energy P x y))).
-Definition q (p : nat -> R) j := z j * p j + (1 - z j).
-Definition linear j := 12 * over_members j (ψ L) / σ j + 6 + 11 * ln (σ j).
-(** Step 2. *)
-Definition γ j := 3 / (2 * (high B j + 2 * a j)).
-Definition quadratic p :=
-  over_classes (fun j => w j * (Λ (a j) + (ln (a j) + 1) * (p j - a j) + γ j * (p j - a j) ^ 2))
-  - 6 * sum2 (S (classes P)) (fun j k => M j k * q p j * q p k).
-(** Step 3. *)
-Definition curvature d := over_classes (fun j => w j * γ j * d j ^ 2)
-  - 6 * sum2 (S (classes P)) (fun j k => M j k * (z j * d j) * (z k * d k)).
-Definition gradient r j := w j * (ln (a j) + 1 + 2 * γ j * (r j - a j))
-  - 6 * z j * over_classes (fun k => (M j k + M k j) * q r k).
-(** Step 4. *)
-Definition slope r j := linear j + gradient r j - sum (equations P) (fun i => μ L i * A P i j).
-Definition at_ends j (holds : R -> Prop) := holds (low B j) /\ holds (high B j).
-Definition is_least r j least := let c := 12 * z j - 11 - w j in let b := slope r j in
-  match j with
-  | O => at_ends j (fun τ => below_h τ (least - b * τ))
-  | _ => (c <= 0 /\ at_ends j (fun p => least <= c * Λ p + b * p)) \/
-         (0 < c /\ exists touch, 0 < touch /\
-            at_ends j (fun p => least <= ((ln touch + 1) * c + b) * p - c * touch))
+(** A ligand is the number of its species and its position. [None] is the vacancy. *)
+Definition ligand : Type := nat * vector.
+Definition configuration := option (list ligand).
+Definition ligands (c : configuration) := match c with Some all => all | None => [] end.
+Definition has c (l : ligand) :=
+  existsb (fun l' => (fst l =? fst l')%nat && same_vector (snd l) (snd l')) (ligands c).
+Definition same (a b : configuration) := match a, b with
+  | None, None => true
+  | Some _, Some _ => forallb (has b) (ligands a) && forallb (has a) (ligands b)
+  | _, _ => false
   end.
+Definition image (g : vector -> vector) : configuration -> configuration :=
+  option_map (map (fun l => (fst l, g (snd l)))).
 
-(** What `verify` checks of a leaf. The vacancy has no hints of its own. *)
-Definition accepted lower :=
-  scaled L O = false /\ w O = 0 /\ each_class (fun j => 0 < a j /\ 0 <= w j /\ 0 <= low B j) /\
-  (forall d, balances d (fun _ => 0) -> 0 <= curvature d) /\
-  exists r least, balances r (Y P) /\ each_class (fun j => is_least r j (least j)) /\
-    lower <= quadratic r - over_classes (fun j => gradient r j * r j)
-             + sum (equations P) (fun i => μ L i * Y P i) + over_classes least.
-End Leaf.
+Definition cubic := group Cubic.
+Definition keeping := filter keeps cubic.
+Definition reversing := filter reverses cubic.
+Definition site_class c := map (fun g => image g c) cubic.
+Definition diagonal_class '(a, b) :=
+  map (fun g => (image g a, image g b)) keeping ++ map (fun g => (image g b, image g a)) reversing.
+(** The far ends that the near end a has in the class of a pair. *)
+Definition partners a ends := map snd (filter (fun pair => same a (fst pair)) (diagonal_class ends)).
 
-(** Narrowing by a combination m of the balance equations. *)
-Section Narrowing.
-Variables (B : box) (m : nat -> R).
-Definition factor j := sum (equations P) (fun i => m i * A P i j).
-Definition smallest j := Rmin (factor j * low B j) (factor j * high B j).
-Definition largest j := Rmax (factor j * low B j) (factor j * high B j).
-Definition slack := sum (equations P) (fun i => m i * Y P i) - over_classes smallest.
-Definition excess := over_classes largest - sum (equations P) (fun i => m i * Y P i).
-Definition narrows_to B' := each_class (fun j => forall p, low B j <= p <= high B j ->
-  largest j - excess <= factor j * p <= smallest j + slack -> low B' j <= p <= high B' j).
-End Narrowing.
+(** A model file. An exclusion is two species and a squared distance. *)
+Record species := { coordination : positive; position : vector; shared : bool }.
+Record model := { all_species : list species; sites : list configuration;
+  exclusions : list (nat * nat * Z); forbidden : list (configuration * configuration) }.
 
-Definition with_value (f : nat -> R) j x k := if (k =? j)%nat then x else f k.
-Inductive covered (is_leaf : box -> Prop) : box -> Prop :=
-| by_leaf B : is_leaf B -> covered is_leaf B
-| by_emptiness B m : slack B m < 0 \/ excess B m < 0 -> covered is_leaf B
-| by_narrowing B m B' : narrows_to B m B' -> covered is_leaf B' -> covered is_leaf B
-| by_split B j cut : covered is_leaf {| low := low B; high := with_value (high B) j cut |} ->
-    covered is_leaf {| low := with_value (low B) j cut; high := high B |} -> covered is_leaf B.
+(** The first of each kind. *)
+Fixpoint distinct {A} (alike : A -> A -> bool) (all : list A) := match all with
+  | [] => []
+  | a :: rest => let like_a := alike a in a :: filter (fun b => negb (like_a b)) (distinct alike rest)
+  end.
+Fixpoint number_in all c :=
+  match all with [] => O | first :: rest => if same c first then O else S (number_in rest c) end.
 
-Definition bounded B lower := forall p E v, feasible p E v -> inside B p -> lower <= g p E v.
-End Certificate.
+Section Model.
+Variable M : model.
+Definition configurations := None :: distinct same (flat_map site_class (sites M)).
+Definition numbered x := nth x configurations None.
+Definition act g x := number_in configurations (image g (numbered x)).
 
-Definition leaf_bound := forall P B L lower, well_posed P -> accepted P B L lower -> bounded P B lower.
+Definition species_of (l : ligand) := nth (fst l) (all_species M) (Build_species 1 diagonal false).
+Definition is_shared l := shared (species_of l).
+Definition is_slot l := existsb (fun g => same_vector (g (position (species_of l))) (snd l)) cubic.
+Definition shifted step (l : ligand) := (fst l, plus (snd l) step).
+(** A shared ligand of a lies in a slot of b, and b lacks it. The step leads from b to a. *)
+Definition lacks step a b :=
+  existsb (fun l => negb (has b l) && is_slot l) (map (shifted step) (filter is_shared (ligands a))).
+Definition excludes (l l' : ligand) := let distance := squared_distance (snd l) (snd l') in
+  negb (is_shared l && has (Some [l]) l') &&
+  existsb (fun '(i, j, listed) => (listed =? distance)%Z &&
+    ((i =? fst l) && (j =? fst l') || (j =? fst l) && (i =? fst l'))%nat) (exclusions M).
+Definition admissible a := let barred := flat_map (partners a) (forbidden M) in fun b =>
+  negb (lacks (opposite diagonal) a b || lacks diagonal b a || existsb (same b) barred ||
+        existsb (fun l => existsb (excludes l) (map (shifted diagonal) (ligands b))) (ligands a)).
 
-(** * 5. The checkers leave out the classes that are empty on the domain *)
+(** The numbers of configurations, site classes, admissible pairs and diagonal classes. *)
+Definition counts :=
+  let pairs := filter (fun '(a, b) => admissible a b) (list_prod configurations configurations) in
+  let one_site_class a := let class := site_class a in fun b => existsb (same b) class in
+  let one_diagonal_class ends := let class := diagonal_class ends in
+    fun '(a, b) => existsb (fun '(a', b') => if same a a' then same b b' else false) class in
+  map Z.of_nat [length configurations; length (distinct one_site_class configurations);
+                length pairs; length (distinct one_diagonal_class pairs)].
+End Model.
 
-(** The states and classes that stay, numbered from 0, with the index that each had before. *)
-Record selection := { kept_states : nat; kept_classes : nat;
-  old_state : nat -> nat; old_class : nat -> nat; new_class_of : nat -> nat }.
-Definition reaches m (e : nat -> nat) y := exists x, (x <= m)%nat /\ e x = y.
-Definition embeds m n (e : nat -> nat) := e O = O /\ (forall x, (x <= m)%nat -> (e x <= n)%nat) /\
-  forall x y, (x <= m)%nat -> (y <= m)%nat -> e x = e y -> x = y.
-Definition restricted P S := {| states := kept_states S; classes := kept_classes S;
-  class_of := new_class_of S; equations := equations P; pressure := pressure P; Y := Y P;
-  admissible := fun x y => admissible P (old_state S x) (old_state S y);
-  energy := fun x y => energy P (old_state S x) (old_state S y);
-  A := fun i j => A P i (old_class S j) |}.
-Definition restricted_box B S :=
-  {| low := fun j => low B (old_class S j); high := fun j => high B (old_class S j) |}.
-(** Whole classes stay, and the others are empty on the box. *)
-Definition selects P B S := well_posed (restricted P S) /\
-  embeds (kept_states S) (states P) (old_state S) /\
-  embeds (kept_classes S) (classes P) (old_class S) /\
-  (forall x, (x <= kept_states S)%nat -> class_of P (old_state S x) = old_class S (new_class_of S x)) /\
-  (forall x, (x <= states P)%nat -> reaches (kept_classes S) (old_class S) (class_of P x) ->
-     reaches (kept_states S) (old_state S) x) /\
-  each_class P (fun j => ~ reaches (kept_classes S) (old_class S) j -> high B j <= 0).
+Definition silicate := let Si v : ligand := (0%nat, v) in let M v : ligand := (1%nat, v) in {|
+  all_species := [{| coordination := 4; position := (6, 6, 6); shared := true |};
+                  {| coordination := 1; position := (12, 0, 0); shared := false |}];
+  sites := [Some [Si (6, 6, 6); Si (6, -6, -6)]; Some [Si (6, 6, 6); Si (-6, -6, -6)];
+            Some [Si (6, 6, 6); M (12, 0, 0)]; Some [Si (6, 6, 6); M (-12, 0, 0)];
+            Some [M (12, 0, 0); M (0, 12, 0)]; Some [M (12, 0, 0); M (-12, 0, 0)]];
+  exclusions := [(1%nat, 1%nat, 0); (0%nat, 0%nat, 144); (0%nat, 0%nat, 720); (0%nat, 0%nat, 1296)];
+  forbidden := [] |}%Z.
+Definition silicate_counts := counts silicate = [80; 7; 2711; 384]%Z.
 
-Definition dropping_classes := forall P B S lower, well_posed P -> selects P B S ->
-  bounded (restricted P S) (restricted_box B S) lower -> bounded P B lower.
+(** * 5. What a certificate claims *)
 
-(** * 6. The checkers take ψ of the far end as it looks from the near end *)
+(** The composition is y of each species. An energy holds for the whole class of its pair. *)
+Record problem := { model_of : model; symmetry_of : symmetry; pressure : Q; cell_energy : Q;
+  composition : list Q; energies : list (configuration * configuration * Q) }.
+(** Each range is two ends. The fractions are in the order of the model's [sites]. *)
+Record enclosures := { g_range : Q * Q; θ_range : Q * Q; occupancy_range : Q * Q;
+  fraction_ranges : list (Q * Q) }.
+Definition within (range : Q * Q) x := fst range <= x <= snd range.
 
-(** ρ reverses the diagonal, and ι undoes it. *)
-Definition reverses P (ρ ι : nat -> nat) := ι O = O /\ forall x, (x <= states P)%nat ->
-  (ρ x <= states P)%nat /\ (ι x <= states P)%nat /\ ι (ρ x) = x /\ ρ (ι x) = x /\
-  class_of P (ι x) = class_of P x.
-Definition relabelled P (ι : nat -> nat) := {| states := states P; classes := classes P;
-  class_of := class_of P; equations := equations P; pressure := pressure P; A := A P; Y := Y P;
-  admissible := fun x y => admissible P x (ι y); energy := fun x y => energy P x (ι y) |}.
+Section Claim.
+Variable P : problem.
+Let M := model_of P.
+Let n := pred (length (configurations M)).
 
-(** The checkers' sum is the M of the relabelled problem, whose bounds hold for the problem itself. *)
-Definition relabelling := forall P ρ ι, reverses P ρ ι ->
-  (forall L j k, M (relabelled P ι) L j k = over_members P j (fun x => over_members P k (fun y =>
-     one_if (admissible P x y) * exp (ψ L x + ψ L (ρ y) - energy P x y)))) /\
-  forall B lower, bounded (relabelled P ι) B lower -> bounded P B lower.
+Definition energy a :=
+  let listed := flat_map (fun '(ends, u) => map (fun b => (b, u)) (partners a ends)) (energies P) in
+  fun b => match find (fun entry => same b (fst entry)) listed with Some (_, u) => u | None => 0%Q end.
+(** Eq. (108). *)
+Definition g := g_paper n (pressure P + cell_energy P)%Q
+  (fun x y => energy (numbered M x) (numbered M y)).
 
-(** * 7. The two bounds that `verify` prints *)
+(** For each central atom. *)
+Definition mean (site : nat -> R) (f : configuration -> Q) :=
+  sum (S n) (fun x => f (numbered M x) * site x) / (1 - site O).
+Definition amount i c := let mine := filter (fun l => fst l =? i)%nat (ligands c) in
+  Z.of_nat (length mine) # coordination (species_of M (i, diagonal)).
+Definition membership first c := if existsb (same c) (site_class first) then 1%Q else 0%Q.
+Definition θ site D := (1 - site O) / (1 - D O O).
 
-Definition checked_leaf P lower B := exists S ρ ι L, selects P B S /\ reverses (restricted P S) ρ ι /\
-  accepted (relabelled (restricted P S) ι) (restricted_box B S) L lower.
-Definition whole := {| low := fun _ => 0; high := fun _ => 1 |}.
-Definition covering_bound := forall P lower, well_posed P -> covered P (checked_leaf P lower) whole ->
-  forall p E v, feasible P p E v -> lower <= g P p E v.
+(** Eqs. (80) and (83). With the cubic group, the state is isotropic. *)
+Definition is_symmetric (site : nat -> R) (D : nat -> nat -> R) :=
+  forall g x y, In g (group (symmetry_of P)) -> (x <= n)%nat -> (y <= n)%nat ->
+    site (act M g x) = site x /\
+    (keeps g = true -> D (act M g x) (act M g y) = D x y) /\
+    (reverses g = true -> D (act M g y) (act M g x) = D x y).
+(** Eq. (64). *)
+Definition is_admissible D := forall x y, (x <= n)%nat -> (y <= n)%nat ->
+  admissible M (numbered M x) (numbered M y) = false -> D x y = 0.
+(** Eq. (101). *)
+Definition is_balanced site :=
+  forall i, (i < length (all_species M))%nat -> mean site (amount i) = nth i (composition P) 0%Q.
+Definition feasible site D :=
+  is_state n site D /\ is_symmetric site D /\ is_admissible D /\ is_balanced site.
 
-(** As [below_h], from the other side. *)
-Definition above_h P τ x := (τ = 0 /\ 2 * pressure P - 2 * ln 2 <= x) \/
-  (0 < τ /\ exists v1 v2, 2 * (1 + τ) < v1 < v2 /\ dH P (1 + τ) v1 < 0 < dH P (1 + τ) v2 /\
-    forall v, v1 <= v <= v2 ->
-      18 * ln (v - 2) - 7 * ln (v - 1) - 6 * (1 + τ) * ln (v - 2 * (1 + τ)) <= x).
-(** The first balance equation is that of the central species. *)
-Definition counts_centres P := (0 < equations P)%nat /\ Y P O = 1 /\
-  each_class P (fun j => A P O j = one_if (0 <? j)%nat).
-(** What `verify` checks of the witness, which names no volume. *)
-Definition is_witness P p E upper := (forall x y, 0 <= E x y) /\ E O O = 0 /\
-  (forall x y, admissible P x y = false -> E x y = 0) /\
-  has_marginals (states P) E (spread P p) /\ balances P p (Y P) /\
-  above_h P (p O) (upper - 6 * sum2 (S (states P)) (fun x y => energy P x y * E x y + Λ (E x y))
-                   + 11 * sum (states P) (fun x => Λ (spread P p (S x)))).
-Definition witness_bound := forall P p E upper, well_posed P -> counts_centres P ->
-  is_witness P p E upper -> exists v, feasible P p E v /\ g P p E v <= upper.
+Definition bounds (lower upper : Q) :=
+  (forall site D, feasible site D -> lower <= g site D) /\
+  (exists site D, feasible site D /\ g site D <= upper).
+
+Definition encloses ranges := forall site D, feasible site D ->
+  (forall site' D', feasible site' D' -> g site D <= g site' D') ->
+  within (g_range ranges) (g site D) /\ within (θ_range ranges) (θ site D) /\
+  within (occupancy_range ranges) (1 - site O) /\
+  forall first range, In (first, range) (combine (sites M) (fraction_ranges ranges)) ->
+    within range (mean site (membership first)).
+
+(** * 6. The polyhedron level's disordered branch
+
+    It is not in the paper: see ../polyhedron.md. A tetrahedron with i bridging corners has
+    [edges_of i k] edges with k bridging ends. For each central atom there are [Qn i] such
+    tetrahedra, and 6 · [e k] such edges. *)
+
+Definition edges_of i k :=
+  nth k (nth i [[6; 0; 0]; [3; 3; 0]; [1; 4; 1]; [0; 3; 3]; [0; 0; 6]] [])%nat O.
+Definition ways i := nth i [1; 4; 6; 4; 1]%Z 1%Z.
+Definition has_edges (Qn e : nat -> R) := (forall i, (i < 5)%nat -> 0 <= Qn i) /\
+  forall k, (k < 3)%nat -> 6 * e k = sum 5 (fun i => INR (edges_of i k) * Qn i).
+(** The three parts of Δ. *)
+Definition arrangement Qn e := sum 5 (fun i => IZR (ways i) * Λ (Qn i / IZR (ways i)))
+  - 6 * (Λ (e 0%nat) + 2 * Λ (e 1%nat / 2) + Λ (e 2%nat)).
+Definition corners e := 8 * (Λ (e 0%nat + e 1%nat / 2) + Λ (e 2%nat + e 1%nat / 2)).
+Definition crowding y v := 3 * (Λ (2 * v - y) - Λ (2 * v)).
+
+Definition bonds c := filter (is_shared M) (ligands c).
+Definition bonds_on_diagonal c := filter (fun '(_, (x, y, _)) => (0 <? x) && (0 <? y))%Z (bonds c).
+(** The models for which Δ is this one: one shared species, in tetrahedra that meet at corners. *)
+Definition has_tetrahedra := let kinds := filter shared (all_species M) in
+  (length kinds <=? 1)%nat &&
+  forallb (fun kind => (coordination kind =? 4)%positive &&
+    existsb (fun g => same_vector (g (position kind)) (6, 6, 6)%Z) cubic) kinds &&
+  forallb (fun c => (length (bonds c) <=? 2) && (length (bonds_on_diagonal c) <=? 1))%nat
+    (configurations M).
+(** y of the shared species. *)
+Definition tetrahedra :=
+  match filter (fun kind => shared (fst kind)) (combine (all_species M) (composition P)) with
+  | (_, y) :: _ => y
+  | [] => 0%Q
+  end.
+(** How many ends of an edge bridge. A pair that is no edge has the sort 3. *)
+Definition sort a b := match bonds_on_diagonal a with
+  | [] => 3%nat
+  | _ => length (filter (fun c => 1 <? length (bonds c))%nat [a; b])
+  end.
+Definition edges (site : nat -> R) D k :=
+  sum2 (S n) (fun x y => one_if (sort (numbered M x) (numbered M y) =? k)%nat * D x y) / (1 - site O).
+
+Definition g_melt site D Qn := g site D + arrangement Qn (edges site D) + corners (edges site D)
+  + crowding tetrahedra (/ (1 - site O)).
+Definition is_melt (θ_max : Q) site D Qn :=
+  feasible site D /\ θ site D <= θ_max /\ has_edges Qn (edges site D).
+Definition bounds_of_melt θ_max (lower upper : Q) := has_tetrahedra = true /\
+  (forall site D Qn, is_melt θ_max site D Qn -> lower <= g_melt site D Qn) /\
+  (exists site D Qn, is_melt θ_max site D Qn /\ g_melt site D Qn <= upper).
+End Claim.
+
+(** * 7. Three steps of the checker's proof
+
+    A reader of a certificate's theorem does not need them. At the face level, y is 0. *)
+
+Definition H_y K y t v := packing K t v + crowding y v.
+Definition below_H K y t x := forall v, 2 * t <= v -> x <= H_y K y t v.
+Definition least_H_is_concave := forall K y t1 t2 x1 x2 part,
+  0 <= y <= 1 / 2 -> 1 <= t1 -> 1 <= t2 -> 0 <= part <= 1 ->
+  below_H K y t1 x1 -> below_H K y t2 x2 ->
+  below_H K y (part * t1 + (1 - part) * t2) (part * x1 + (1 - part) * x2).
+
+(** ∂H/∂v. Its sign at another t tells on which side of u the best volume v lies. *)
+Definition dH K y t v := K + 3 * ln (v - 2 * t) - 9 * ln (v - 2) + 7 * ln (v - 1) - ln v
+  + 6 * (ln (2 * v - y) - ln (2 * v)).
+Definition volume_rises := forall K y t v t' u,
+  0 < K -> 0 <= y <= 1 / 2 -> 1 <= t -> 2 * t <= v -> below_H K y t (H_y K y t v) ->
+  1 <= t' -> 2 * t' < u ->
+  (t <= t' -> 0 < dH K y t' u -> v <= u) /\ (t' <= t -> dH K y t' u < 0 -> u <= v).
+
+(** The inequality of ../polyhedron-bound.md, after the log-sum inequality on each sort of pair. *)
+Definition Φ (Z0 Z1 Z2 : R) :=
+  Z0 ^ 6 + 4 * (Z0 ^ 3 * Z1 ^ 3) + 6 * (Z0 * Z1 ^ 4 * Z2) + 4 * (Z1 ^ 3 * Z2 ^ 3) + Z2 ^ 6.
+Definition tetrahedra_bound := forall Qn e Z, has_edges Qn e -> (forall k, 0 < Z k) ->
+  sum 3 e - Φ (Z 0%nat) (Z 1%nat / 2) (Z 2%nat)
+  <= 6 * sum 3 (fun k => Λ (e k) - e k * ln (Z k)) + arrangement Qn e.

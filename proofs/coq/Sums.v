@@ -1,6 +1,6 @@
-(** Finite sums, and inequalities for Λ. *)
+(** Finite sums, whole and by class. *)
 
-Require Import Reals Lra Lia Psatz.
+Require Import Reals Lra Lia.
 Require Import Statements.
 Open Scope R_scope.
 
@@ -94,62 +94,71 @@ Proof. pose proof (sum2_scale (S n) c f) as whole. rewrite !sum2_split in whole.
 Lemma marginals_total n P site : has_marginals n P site -> sum2 (S n) P = sum (S n) site.
 Proof. intros marginals. apply sum_ext; intros. apply marginals; lia. Qed.
 
-Lemma Λ_zero : Λ 0 = 0.
-Proof. unfold Λ; ring. Qed.
+(** * Sums over the terms that have one label *)
 
-Lemma Λ_scale v p : 0 < v -> 0 <= p -> Λ (v * p) = v * Λ p + v * ln v * p.
-Proof. intros ? [?|<-]; unfold Λ; [rewrite ln_mult by lra|]; ring. Qed.
+Definition class_sum n (label : nat -> nat) f j := sum n (fun x => one_if (label x =? j)%nat * f x).
+Definition block_sum n near far (f : nat -> nat -> R) j k :=
+  class_sum n near (fun x => class_sum n far (f x) k) j.
+Definition sort_sum n (label : nat -> nat -> nat) f k :=
+  sum2 n (fun x y => one_if (label x y =? k)%nat * f x y).
 
-Lemma ln_below_tangent x : 0 < x -> ln x <= x - 1.
-Proof. intros. pose proof (exp_ineq1_le (ln x)) as bound. rewrite exp_ln in bound; lra. Qed.
-
-Lemma ln_monotone x y : 0 < x <= y -> ln x <= ln y.
-Proof. intros [? [?| ->]]; [left; now apply ln_increasing | lra]. Qed.
-
-Lemma ln_quotient x y : 0 < x -> 0 < y -> ln (x / y) = ln x - ln y.
-Proof. intros. unfold Rdiv. rewrite ln_mult, ln_Rinv; auto using Rinv_0_lt_compat. Qed.
-
-(** Fenchel's inequality. *)
-Lemma Λ_above E y : 0 <= E -> E * y + E - exp y <= Λ E.
+Lemma class_sum_ext n label f g j : (forall x, (x < n)%nat -> label x = j -> f x = g x) ->
+  class_sum n label f j = class_sum n label g j.
 Proof.
-  pose proof (exp_pos y). intros [?|<-]; unfold Λ; [|lra].
-  assert (E * (1 + (y - ln E)) <= E * exp (y - ln E)) as bound
-    by (apply Rmult_le_compat_l; [lra | apply exp_ineq1_le]).
-  replace (E * exp (y - ln E)) with (exp y) in bound; [lra|].
-  unfold Rminus. rewrite exp_plus, exp_Ropp, exp_ln by lra. field; lra.
+  intros same. apply sum_ext; intros x ?.
+  destruct (Nat.eqb_spec (label x) j); [now rewrite same | simpl; ring].
 Qed.
 
-Lemma Λ_tangent p touch : 0 <= p -> 0 < touch -> (ln touch + 1) * p - touch <= Λ p.
+Lemma class_sum_times n label f c j :
+  class_sum n label (fun x => f x * c) j = class_sum n label f j * c.
+Proof. unfold class_sum. rewrite <- sum_times. apply sum_ext; intros. ring. Qed.
+
+Lemma class_sum_zero n label f j :
+  (forall x, (x < n)%nat -> label x = j -> f x = 0) -> class_sum n label f j = 0.
+Proof. intros zero. rewrite (class_sum_ext _ _ _ _ _ zero). apply sum_zero; intros. ring. Qed.
+
+Lemma class_sum_between n label f j :
+  (forall x, (x < n)%nat -> 0 <= f x) -> 0 <= class_sum n label f j <= sum n f.
 Proof.
-  intros positive ?. pose proof (Λ_above p (ln touch) positive) as bound.
-  rewrite exp_ln in bound; lra.
+  intros positive. split; [apply sum_nonneg | apply sum_le]; intros x within;
+    specialize (positive x within); destruct (_ =? _)%nat; simpl; lra.
 Qed.
 
-(** A point of an interval is a mean of its ends. *)
-Lemma between l p u : l <= p <= u -> exists part, 0 <= part <= 1 /\ p = part * l + (1 - part) * u.
+Lemma by_class n m label f h : (forall x, (x < n)%nat -> (label x < m)%nat) ->
+  sum n (fun x => f x * h (label x)) = sum m (fun j => class_sum n label f j * h j).
 Proof.
-  intros. destruct (Req_dec l u); [exists 1; lra|].
-  exists ((u - p) / (u - l)). assert ((u - p) / (u - l) * (u - l) = u - p) by (field; lra).
-  repeat split; nra.
+  intros within.
+  rewrite (sum_ext n _ (fun x => sum m (fun j => one_if (label x =? j)%nat * (f x * h j))))
+    by (intros; now rewrite sum_pick by auto).
+  rewrite sum_swap. apply sum_ext; intros. now rewrite <- class_sum_times.
 Qed.
 
-(** A function with a tangent above it at every inner point is concave, up to the boundary. *)
-Lemma concave_by_tangents (f : R -> R) edge :
-  (forall u, edge < u -> exists b, forall v, edge <= v -> f v <= f u + b * (v - u)) ->
-  forall a c part, edge <= a -> edge <= c -> 0 <= part <= 1 ->
-  part * f a + (1 - part) * f c <= f (part * a + (1 - part) * c).
+Lemma sum_of_classes n m label f : (forall x, (x < n)%nat -> (label x < m)%nat) ->
+  sum m (class_sum n label f) = sum n f.
 Proof.
-  intros tangents a c part above_a above_c ?. set (u := part * a + (1 - part) * c).
-  destruct (Rlt_dec edge u) as [inner|].
-  - destruct (tangents u inner) as [b tangent].
-    pose proof (tangent a above_a). pose proof (tangent c above_c).
-    assert (b * (part * (a - u) + (1 - part) * (c - u)) = 0) by (unfold u; ring). nra.
-  - assert (at_edge : u = edge) by (unfold u in *; nra). rewrite at_edge.
-    assert (first : part * (a - edge) = 0) by (unfold u in *; nra).
-    assert (second : (1 - part) * (c - edge) = 0) by (unfold u in *; nra).
-    assert (part * f a = part * f edge).
-    { destruct (Rmult_integral _ _ first) as [-> | ?]; [ring | do 2 f_equal; lra]. }
-    assert ((1 - part) * f c = (1 - part) * f edge).
-    { destruct (Rmult_integral _ _ second) as [-> | ?]; [ring | do 2 f_equal; lra]. }
-    lra.
+  intros within. pose proof (by_class n m label f (fun _ => 1) within) as total.
+  cbv beta in total. now rewrite !sum_times, !Rmult_1_r in total.
+Qed.
+
+Lemma class_sum_swap n m label f j :
+  class_sum n label (fun x => sum m (f x)) j = sum m (fun k => class_sum n label (fun x => f x k) j).
+Proof. unfold class_sum. rewrite sum_swap. apply sum_ext; intros. now rewrite sum_scale. Qed.
+
+Lemma by_block n m near far f h : (forall x, (x < n)%nat -> (near x < m)%nat /\ (far x < m)%nat) ->
+  sum2 n (fun x y => f x y * h (near x) (far y)) = sum2 m (fun j k => block_sum n near far f j k * h j k).
+Proof.
+  intros within. unfold sum2.
+  rewrite (sum_ext n _ (fun x => sum m (fun k => class_sum n far (f x) k * h (near x) k)))
+    by (intros; apply by_class; apply within).
+  rewrite sum_swap, (sum_swap m m). apply sum_ext; intros k ?.
+  apply (by_class n m near _ (fun j => h j k)). apply within.
+Qed.
+
+Lemma by_sort n m label f h : (forall x y, (label x y < m)%nat) ->
+  sum2 n (fun x y => f x y * h (label x y)) = sum m (fun k => sort_sum n label f k * h k).
+Proof.
+  intros within. unfold sum2.
+  rewrite (sum_ext n _ (fun x => sum m (fun k => class_sum n (label x) (f x) k * h k)))
+    by (intros; now apply by_class).
+  rewrite sum_swap. apply sum_ext; intros. apply sum_times.
 Qed.

@@ -1,41 +1,96 @@
-(** Theorem 7: a witness is a feasible state, and so bounds the least g from above. *)
+(** The upper bound: a state that is given pair by pair, and checked in rationals. *)
 
-Require Import Reals Lra Lia Psatz.
-Require Import Statements Sums Decic Leaf.
+Require Import QArith Qreals Reals List Bool Lra Lia FunctionalExtensionality.
+Require Import Statements Sums Tables Numbers Packing Points.
 Open Scope R_scope.
 
-Lemma above_h_is_reached P τ x : 0 < pressure P -> above_h P τ x ->
-  exists v, 2 * (1 + τ) <= v /\ packing (pressure P) (1 + τ) v <= x.
+(** E, with one denominator for all that is not zero; Q₀ to Q₄; and z = v − 2t. *)
+Record witness := { masses : list (list Q); tetrahedra_counts : list Q; free_volume : F.type }.
+
+Lemma nth_positive all i : forallb (Qle_bool 0) all = true -> 0 <= nth i all 0%Q.
 Proof.
-  intros positive [[-> ?] | (? & v1 & v2 & ? & [falls rises] & encloses)].
-  - destruct (close_packing_holds _ positive) as [(v & ? & value) _].
-    exists v. rewrite Rplus_0_r. lra.
-  - assert (above : 1 < 1 + τ) by lra.
-    destruct (f_has_a_root _ _ positive above) as (root & inner & zero).
-    destruct (f_sign _ _ positive above root v1 inner zero ltac:(lra)) as [_ after].
-    destruct (f_sign _ _ positive above root v2 inner zero ltac:(lra)) as [before _].
-    change (dH P) with (f (pressure P)) in *. exists root. split; [lra|].
-    assert (between : v1 <= root <= v2) by lra. specialize (encloses root between).
-    apply (f_equal (Rmult root)) in zero. unfold f, packing, Λ in *. lra.
+  intros tests. rewrite <- Q2R_0. destruct (nth_in_or_default i all 0%Q) as [listed | ->]; [|lra].
+  rewrite forallb_forall in tests. apply tests in listed. now read_tests.
 Qed.
 
-Theorem witness_bound_holds : witness_bound.
+Section Witness.
+Context {prec : precision}.
+Variables (N : numbered_problem) (W : witness).
+Let n := S (last N).
+
+Definition mass x y := nth y (nth x (masses W) nil) 0%Q.
+Definition marginal x := Qsum n (mass x).
+Definition count_of i := nth i (tetrahedra_counts W) 0%Q.
+Definition edge_mass k := Qsum n (fun x => Qclass_sum n (pair_sort N x) (mass x) k).
+
+Definition is_feasible := let s := tabulate n marginal in
+  forallb (forallb (Qle_bool 0)) (masses W) && forallb (Qle_bool 0) (tetrahedra_counts W) &&
+  Qeq_bool (mass O O) 0 && Qeq_bool (Qsum (last N) (fun x => s (S x))) 1 &&
+  Qle_bool (least_τ N) (s O) && (0 ≤? point (free_volume W)) &&
+  each n (fun y => Qeq_bool (Qsum n (fun x => mass x y)) (s y)) &&
+  each (equations N) (fun i => Qeq_bool (Qsum n (fun x => content N i x * s x)%Q) (required N i)) &&
+  each 3 (fun k => Qeq_bool (6 * edge_mass k)
+                            (Qsum 5 (fun i => inject_Z (Z.of_nat (edges_of i k)) * count_of i)%Q)) &&
+  each2 n (fun x y => allowed N x y || identical (mass x y) 0) &&
+  forallb (fun m => each n (fun x => identical (s (moved m x)) (s x)) &&
+    (if keeps_ends m then each2 n (fun x y => identical (mass (moved m x) (moved m y)) (mass x y)) else true) &&
+    (if swaps_ends m then each2 n (fun x y => identical (mass (moved m y) (moved m x)) (mass x y)) else true))
+    (moves N).
+
+Definition witness_g :=
+  let U := remember n (pair_energy N) rational in
+  let E := remember n mass rational in
+  let Λ_E := remember n mass (fun q => Lambda (rational q)) in
+  let s x := rational (marginal x) in
+  let e k := rational (edge_mass k) in
+  let '(e0, half, e2) := (e 0%nat, (e 1%nat / 2)%number, e 2%nat) in
+  (6 * Σ n (fun x => Σ n (fun y => U (pair_energy N x y) * E (mass x y) + Λ_E (mass x y)))
+   - 11 * Σ (last N) (fun x => Lambda (s (S x)))
+   + H_at (rational (K_of N)) (rational (y_of N)) (s O) (point (free_volume W))
+   + Σ 5 (fun i => ways i * Lambda (rational (count_of i) / ways i))
+   - 6 * (Lambda e0 + 2 * Lambda half + Lambda e2) + 8 * (Lambda (e0 + half) + Lambda (e2 + half)))%number.
+
+Let s x := Q2R (marginal x).
+Let E x y := Q2R (mass x y).
+Let v := 2 * (1 + s O) + ⟦point (free_volume W)⟧.
+Let Qn i := Q2R (count_of i).
+
+Lemma edge_mass_is k : Q2R (edge_mass k) = sort_sum n (pair_sort N) E k.
+Proof. unfold edge_mass. rewrite Q2R_sum. apply sum_ext; intros. apply Q2R_class_sum. Qed.
+
+Lemma witness_g_is : ⟦witness_g⟧ = g_point N s E v Qn.
 Proof.
-  intros P p E upper posed (has_equation & one & centres)
-    (positive & none & forbidden & marginals & balance & encloses).
-  destruct (above_h_is_reached _ _ _ (proj1 posed) encloses) as (v & room & value).
-  assert (vacancy : spread P p O = p O)
-    by (unfold spread; rewrite vacancy_class, vacancy_alone by auto; field).
-  assert (total : sum (S (states P)) (spread P p) = over_classes P p).
-  { rewrite (sum_ext _ _ (fun x => 1 * (p (class_of P x) / σ P (class_of P x)))) by (intros; unfold spread; ring).
-    rewrite (by_class P posed (fun _ => 1) (fun j => p j / σ P j)). apply sum_ext; intros j ?.
-    pose proof (σ_positive P posed j ltac:(lia)). fold (σ P j). field; lra. }
-  pose proof (balance O has_equation) as central. unfold over_classes in *.
-  rewrite one, (sum_ext _ _ (fun j => one_if (0 <? j)%nat * p j)) in central
-    by (intros j ?; now rewrite centres by lia).
-  cbn [sum] in central, total.
-  rewrite (sum_ext _ _ (fun j => p (S j))) in central by (intros; simpl; ring). simpl in central.
-  exists v. split; [split; [|auto]; split; [lra | split; [auto | split; [auto | split; [auto|]]]] |].
-  - now rewrite vacancy.
-  - unfold g, g_linear. rewrite vacancy. lra.
+  unfold witness_g. rewrite !remember_eq. reals. rewrite H_at_is. reals. rewrite !edge_mass_is.
+  unfold g_point, g_linear, H_y, arrangement, corners, sum2, v, s, Qn, E, n. ring.
 Qed.
+
+Lemma witness_is_point : is_feasible = true -> is_point N s E v Qn.
+Proof.
+  unfold is_feasible. rewrite tabulate_eq. rewrite !andb_true_iff.
+  intros [[[[[[[[[[positive counts] none] one] τ] room] columns] balanced] edges] barred] symmetric].
+  read_comparisons. rewrite Q2R_0 in none. rewrite Q2R_sum, Q2R_1 in one.
+  rewrite forallb_forall in positive, symmetric. split; [repeat split| | | |]; auto.
+  - symmetry. apply Q2R_sum.
+  - apply each_holds with (x := x) in columns; [|unfold n; lia]. read_tests. now rewrite Q2R_sum in columns.
+  - intros x y. apply nth_positive. destruct (nth_in_or_default x (masses W) nil) as [? | ->]; auto.
+  - unfold v. lra.
+  - intros x y near%le_n_S far%le_n_S. unfold E, s. split.
+    + intros no. apply each2_holds with (x := x) (y := y) in barred; auto. rewrite no in barred.
+      apply identical_eq in barred as ->. apply Q2R_0.
+    + intros m [[sites kept]%andb_prop swapped]%symmetric%andb_prop. repeat split.
+      * f_equal. apply identical_eq, (each_holds _ _ sites x near).
+      * intros yes. rewrite yes in kept. f_equal. apply identical_eq, (each2_holds _ _ kept x y near far).
+      * intros yes. rewrite yes in swapped. f_equal. apply identical_eq, (each2_holds _ _ swapped x y near far).
+  - intros i within. apply each_holds with (x := i) in balanced; auto. read_tests. now rewrite Q2R_dot in balanced.
+  - split; [intros; now apply nth_positive|]. intros k within.
+    apply each_holds with (x := k) in edges; auto. read_tests. rewrite Q2R_mult, Q2R_dot, edge_mass_is in edges.
+    replace (Q2R 6) with 6 in edges by (unfold Q2R; simpl; lra). fold n. rewrite edges.
+    apply sum_ext; intros. f_equal. rewrite INR_IZR_INZ. unfold Q2R; simpl. field.
+Qed.
+
+Theorem witness_bound (upper : Q) : is_feasible = true -> witness_g ≤? rational upper = true ->
+  exists s E v Qn, is_point N s E v Qn /\ g_point N s E v Qn <= upper.
+Proof.
+  intros feasible%witness_is_point below%at_most_holds. rewrite witness_g_is in below. eauto 6.
+Qed.
+End Witness.

@@ -1,22 +1,54 @@
 #!/usr/bin/env bash
-# Checks the proofs, prints what each theorem assumes, and fails on any axiom but these.
+# check.sh                 proves the statements of Main.v.
+# check.sh CERTIFICATE     proves that file's claim.
+# It prints what each theorem assumes, and fails on any axiom but these.
 set -euo pipefail
-allowed='ClassicalDedekindReals\.(sig_not_dec|sig_forall_dec)|Classical_Prop\.classic'
-allowed+='|FunctionalExtensionality\.functional_extensionality_dep'
+reals='ClassicalDedekindReals\.(sig_not_dec|sig_forall_dec)'
+logic='Classical_Prop\.classic|FunctionalExtensionality\.functional_extensionality_dep'
+integers='(PrimInt63|Uint63)\.[A-Za-z0-9_]+'
 
 source=$(cd "$(dirname "$0")" && pwd)
-build=$(mktemp -d)
-trap 'rm -rf "$build"' EXIT
-cp "$source"/*.v "$build"
-cd "$build"
-for file in Statements Sums Reduction Decic Linear Leaf Renumbering Covering Witness Instances Main; do
-    coqc -q -w -ambiguous-paths -R . Nnecvm $file.v > report.txt
-done
-cat report.txt
+library=$source/../../target/coq
+warnings=-ambiguous-paths,-notation-overridden
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
 
-# A line that starts in the first column is a heading or an axiom. What is admitted is an axiom.
-if grep '^[^ ]' report.txt | grep -Ev "^(== |Axioms:|Closed under|($allowed)( |$))"; then
-    echo "error: a theorem rests on the lines above" >&2
+# Compiles what has changed. Several runs may share the library.
+build() (
+    mkdir -p "$library" && cd "$library"
+    exec 9> lock && flock 9
+    for file in "$source"/*.v; do cmp -s "$file" "${file##*/}" || cp "$file" .; done
+    coq_makefile -R . Nnecvm -arg -w -arg $warnings $(cd "$source" && ls *.v) -o Makefile
+    MAKEFLAGS= make -s -j2 "$@" > /dev/null
+)
+
+run() (
+    cd "$work" && ulimit -s "$(ulimit -H -s)"
+    coqc -q -noglob -w $warnings -R "$library" Nnecvm "$1.v"
+)
+
+if [ $# = 0 ]; then
+    build Checker.vo Reduction.vo Instances.vo Silicate.vo
+    cp "$source/Main.v" "$work"
+    run Main > "$work/report"
+else
+    PYTHONPATH=$source/.. "${PYTHON:-python3}" -B "$source/translate.py" "$1" "$work"
+    build Checker.vo
+    run Data
+    if ! run Certificate > "$work/report" 2> "$work/error"; then
+        echo "error: Coq does not prove the claim. Its checker answers:" >&2
+        run Refusal | head -1 | tee "$work/verdict" >&2
+        if grep -q '= Proved' "$work/verdict"; then cat "$work/error" >&2; fi
+        exit 1
+    fi
+fi
+
+# In a list of axioms, each name starts in the first column. What is admitted is an axiom.
+axioms=$(sed -n '/^Axioms:/,$p' "$work/report" | grep -o '^[^ ]\+' | grep -Evx '==|Axioms:|Closed' | sort -u)
+if [ $# = 0 ]; then grep '^== ' "$work/report"; else sed '/^Axioms:/,$d' "$work/report"; fi
+echo "Axioms:" $axioms | fold -s -w 110
+if grep -Evx "$reals|$logic|$integers" <<< "$axioms"; then
+    echo "error: a theorem rests on the axioms just above, which are not allowed" >&2
     exit 1
 fi
-echo "All theorems hold, on the standard library's axioms alone."
+echo "Proved, on the axioms of the reals, of classical logic and of Coq's primitive integers alone."
