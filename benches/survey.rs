@@ -69,6 +69,21 @@ fn certified(symmetry: Symmetry, seed: u64) -> String {
     }
 }
 
+fn disordered_certified(seed: u64) -> String {
+    let problem = random::surveyed(&SILICATE, seed);
+    let problem = problem.with_approximation(nnecvm::Approximation::Polyhedron).unwrap();
+    let mut options = certify::Options::default();
+    (options.gap, options.branch) = (common::exact("1e-6"), nnecvm::Branch::Disordered);
+    options.time_budget = std::time::Duration::from_secs(20);
+    match certify::certify(&problem, &options, |_| {}) {
+        Ok(outcome) if outcome.improved_on_solver => "below the solver's minimum".into(),
+        Ok(outcome) if !outcome.closed => "out of time".into(),
+        Ok(outcome) if outcome.proof.theta_max == Some(1.into()) => "certified for every θ".into(),
+        Ok(_) => "certified up to the barrier".into(),
+        Err(error) => error.to_string(),
+    }
+}
+
 fn to_30_digits(seed: u64) -> String {
     let mut options = certify::Options::default();
     (options.digits, options.time_budget) = (Some(30), std::time::Duration::from_secs(60));
@@ -133,6 +148,9 @@ fn f64_errors() {
 /// Words after `--` choose the parts, as in `cargo bench --bench survey -- tetrahedral`.
 fn main() {
     let wanted = common::wanted_benchmark;
+    if wanted("disordered") {
+        tally("the polyhedron level's disordered branch", 0..1_000, disordered_certified);
+    }
     if wanted("cubic") {
         tally("the paper's scheme", 0..264, paper_scheme);
         tally("random problems", 0..10_000, solved);

@@ -77,6 +77,7 @@ def certify(
     """Proves `lower` <= least g <= `upper`. `certificate` is the file's text, for `verify`.
 
     With `digits`, `enclosures` hold g, θ, the occupancy and the shares of every global minimizer.
+    At the polyhedron level, the bounds are for the disordered branch with θ <= `theta_max`.
     """
     keywords = {"out": out, "gap": gap, "digits": digits, "time_budget": time_budget, **problem}
     return run("certify", keywords, exact=BOUNDS)

@@ -132,3 +132,58 @@ fn a_model_cannot_pose_as_the_built_in_one() {
     );
     assert_eq!(built_in, false);
 }
+
+#[test]
+fn the_disordered_branch_is_certified_at_the_minima_of_an_independent_program() {
+    let cases: Vec<serde_json::Value> =
+        serde_json::from_str(include_str!("../data/polyhedron-minima.json")).unwrap();
+    let mut options = nnecvm::certify::Options::default();
+    (options.gap, options.branch) = (exact("1e-3"), nnecvm::Branch::Disordered);
+    let mut certified = 0;
+    for case in cases {
+        let Some(g) = case["disordered"]["g"].as_f64() else { continue };
+        let given = energies(case["energies_toml"].as_str().unwrap());
+        let problem = reduced(&given, &case["x"].to_string(), &case["k"].to_string());
+        let problem = problem.with_approximation(nnecvm::Approximation::Polyhedron).unwrap();
+        let outcome = certify(&problem, &options, |_| {}).unwrap();
+        assert!(outcome.closed && !outcome.improved_on_solver, "{case}");
+        assert_eq!(outcome.proof.theta_max, Some(exact("1")));
+        approx::assert_abs_diff_eq!(outcome.proof.upper.to_f64(), g, epsilon = 2e-6);
+        certified += 1;
+    }
+    assert_eq!(certified, 19);
+}
+
+#[test]
+fn a_polyhedron_certificate_says_which_states_it_covers() {
+    let desk = Desk::new();
+    let problem = "certify --approximation polyhedron --x 0.4 --k 0.1 --gap 1e-2 --out p.json";
+    desk.run(problem).exits(2).complains(&["--branch disordered"]);
+    desk.run(&format!("{problem} --branch ordered")).exits(2).complains(&["--branch disordered"]);
+    // Close packing lies below this melt, behind a barrier near θ = 0.83.
+    for result in [desk.json(&format!("{problem} --branch disordered")), desk.json("verify p.json")]
+    {
+        let theta_max = result["theta_max"].as_str().unwrap();
+        approx::assert_abs_diff_eq!(theta_max.parse::<f64>().unwrap(), 0.83, epsilon = 0.03);
+        let words = result["holds_over"].as_str().unwrap();
+        assert!(words.contains(theta_max) && words.contains("ordered branch is not"), "{words}");
+    }
+    let mut file: serde_json::Value = serde_json::from_str(&desk.read("p.json")).unwrap();
+    file["claim"]["theta_max"] = "1".into();
+    desk.write("wider.json", file.to_string()).run("verify wider.json").exits(1);
+
+    let fitted = "--energies k2o-polyhedron --x 0.8 --temperature 1473";
+    let upper = desk.json(&format!("certify {fitted} --out p.json"))["upper"].clone();
+    let g = crate::common::number(&desk.json(&format!("solve {fitted}"))["g"]);
+    approx::assert_abs_diff_eq!(upper.as_str().unwrap().parse::<f64>().unwrap(), g, epsilon = 1e-9);
+}
+
+#[test]
+fn a_melt_that_the_false_valley_undercuts_at_its_own_density_is_not_certified() {
+    let problem = random::surveyed(&SILICATE, 6);
+    let problem = problem.with_approximation(nnecvm::Approximation::Polyhedron).unwrap();
+    let mut options = nnecvm::certify::Options::default();
+    options.branch = nnecvm::Branch::Disordered;
+    let error = certify(&problem, &options, |_| {}).unwrap_err().to_string();
+    assert!(error.contains("is only local"), "{error}");
+}

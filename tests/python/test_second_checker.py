@@ -38,6 +38,8 @@ def test_fresh_certificates(project, melt):
         {"energies": melt, "x": "1/3", "k": 1, "model": "silicate-steric"},
         {"energies": melt, "x": 0.9, "k": 0.5, "symmetry": "tetrahedral"},
         {"energies": melt | {"cell_energy": 0.2}, "x": 1, "k": 0.5, "symmetry": "tetrahedral"},
+        {"energies": "k2o-polyhedron", "x": 0.8, "temperature": 1473},
+        {"x": 1, "k": 0.1, "approximation": "polyhedron", "branch": "disordered"},
         {"model": project / "examples/ternary.toml", "y": {"Na": 1, "K": 1}, "k": 0.1},
     ]:
         text = nnecvm.certify(gap=1e-3, **problem).certificate
@@ -61,7 +63,7 @@ def test_both_refuse_an_enclosure_that_is_narrowed(problem):
         assert verdicts(json.dumps(file)) == (1, 1), key
 
 
-@pytest.mark.parametrize("name", ["melt", "tetrahedral"])
+@pytest.mark.parametrize("name", ["melt", "tetrahedral", "polyhedron"])
 def test_perturbed_leaves_get_the_same_bound(name):
     file = json.loads((PROOFS / f"certificates/{name}.json").read_text())
     bounder, leaves = checker.covering(file, checker.Problem(file["problem"]))
@@ -69,7 +71,7 @@ def test_perturbed_leaves_get_the_same_bound(name):
 
     def is_proved(claim):
         Path("file.json").write_text(
-            json.dumps(file | {"claim": {"lower": repr(claim), "upper": "9"}})
+            json.dumps(file | {"claim": file["claim"] | {"lower": repr(claim), "upper": "9"}})
         )
         return nnecvm.verify("file.json").valid
 

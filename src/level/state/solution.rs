@@ -79,7 +79,8 @@ impl Solution {
         }
         if self.failed_starts > 0 {
             let count = self.failed_starts;
-            let is_provable = state.problem.level.has(Ability::Certificate);
+            let is_provable = state.problem.level.has(Ability::Certificate)
+                && state.order() != Some(crate::problem::approximation::Order::Ordered);
             let remedy = if is_provable { "; `certify` can confirm g" } else { "" };
             remarks.advise(format!("{count} of the starts reached no minimum{remedy}"));
         }

@@ -30,12 +30,17 @@ fn without_tetrahedra(tau: Interval, k: Interval) -> packing::Equation {
     packing::Equation { tau, k, tetrahedra: Interval::float(ROOT_PRECISION, 0.0) }
 }
 
-/// The least of H(1 + τ, v), by a search that knows nothing of the decic.
-fn least_h(tau: f64, k: f64) -> f64 {
-    let lambda = |p: f64| p * p.ln();
+fn lambda(p: f64) -> f64 {
+    if p > 0.0 { p * p.ln() } else { 0.0 }
+}
+
+/// The least of H(1 + τ, v) with y tetrahedra, by a search that knows nothing of the decic.
+fn least_h(tau: f64, k: f64, y: f64) -> f64 {
     let h = |log_z: f64| {
         let (z, v) = (log_z.exp(), log_z.exp() + 2.0 + 2.0 * tau);
+        let crowding = 3.0 * (lambda(2.0 * v - y) - lambda(2.0 * v));
         k * v + 3.0 * lambda(z) - 9.0 * lambda(v - 2.0) + 7.0 * lambda(v - 1.0) - lambda(v)
+            + crowding
     };
     let (mut low, mut high) = (-30.0, 12.0);
     for _ in 0..200 {
@@ -45,28 +50,66 @@ fn least_h(tau: f64, k: f64) -> f64 {
     h(low)
 }
 
+/// The masses of the diagonal classes, and Qⁿ, that are stationary for these potentials.
+fn stationary(theorem: &Theorem, potentials: &[f64]) -> (Vec<f64>, [f64; 5]) {
+    let classes = theorem.model.diagonal_classes();
+    let sort = |class: usize| theorem.tetrahedra.sort(&theorem.model, classes[class].rows);
+    let (mut masses, mut sums) = (vec![0.0; classes.len()], [0.0; 3]);
+    for (index, class) in classes.iter().enumerate().skip(1) {
+        let sum: f64 = class.rows.iter().map(|&row| potentials[row]).sum();
+        masses[index] = class.members.len() as f64 * (sum - theorem.energies[index].to_f64()).exp();
+        sort(index).into_iter().for_each(|sort| sums[sort] += masses[index]);
+    }
+    let [a, b, c] = [sums[0], sums[1] / 2.0, sums[2]];
+    let qn = [
+        a.powi(6),
+        4.0 * (a * b).powi(3),
+        6.0 * a * b.powi(4) * c,
+        4.0 * (b * c).powi(3),
+        c.powi(6),
+    ];
+    for (index, mass) in masses.iter_mut().enumerate() {
+        sort(index).into_iter().for_each(|sort| *mass *= edges_of(qn)[sort] / sums[sort]);
+    }
+    (masses, qn)
+}
+
+fn edges_of([q0, q1, q2, q3, q4]: [f64; 5]) -> [f64; 3] {
+    [6.0 * q0 + 3.0 * q1 + q2, 3.0 * q1 + 4.0 * q2 + 3.0 * q3, q2 + 3.0 * q3 + 6.0 * q4]
+        .map(|e| e / 6.0)
+}
+
 /// The least g at these shares, and the potentials of its rows, by scaling the pairs to fit.
+/// g is then summed from its definition.
 fn least_g(theorem: &Theorem, shares: &[f64]) -> (f64, Vec<f64>) {
     let (rows, classes) = (theorem.model.rows(), theorem.model.diagonal_classes());
     let size = |class: usize| theorem.model.site_classes()[class].members.len() as f64;
-    let energies: Vec<f64> = theorem.energies.iter().map(Rational::to_f64).collect();
-    let (mut potentials, mut pairs) = (vec![0.0; rows.len()], 0.0);
-    for _ in 0..600 {
+    let mut potentials = vec![0.0; rows.len()];
+    for _ in 0..2000 {
         let mut totals = vec![0.0; rows.len()];
-        pairs = 0.0;
-        for (class, energy) in classes.iter().zip(&energies).skip(1) {
-            let sum: f64 = class.rows.iter().map(|&row| potentials[row]).sum();
-            let mass = class.members.len() as f64 * (sum - energy).exp();
+        for (class, mass) in classes.iter().zip(stationary(theorem, &potentials).0) {
             class.rows.iter().for_each(|&row| totals[row] += mass / 2.0);
-            pairs += mass * sum;
         }
-        for ((potential, row), total) in potentials.iter_mut().zip(rows).zip(totals) {
-            *potential +=
-                (shares[row.class] * row.size as f64 / size(row.class) / total).ln() / 2.0;
+        for (index, (row, total)) in rows.iter().zip(totals).enumerate() {
+            let wanted = shares[row.class] * row.size as f64 / size(row.class);
+            let ends = if theorem.tetrahedra.is_edge[index] { 12.0 } else { 2.0 };
+            potentials[index] += (wanted / total).ln() / ends;
         }
     }
-    let sites: f64 = (1..shares.len()).map(|j| shares[j] * (shares[j] / size(j)).ln()).sum();
-    (6.0 * pairs - 11.0 * sites + least_h(shares[0], theorem.problem.k.to_f64()), potentials)
+    let (masses, qn) = stationary(theorem, &potentials);
+    let pair = |j: usize| {
+        let members = classes[j].members.len() as f64;
+        masses[j] * theorem.energies[j].to_f64() + members * lambda(masses[j] / members)
+    };
+    let pairs: f64 = (1..classes.len()).map(pair).sum();
+    let sites: f64 = (1..shares.len()).map(|j| size(j) * lambda(shares[j] / size(j))).sum();
+    let [plain, mixed, bridged] = edges_of(qn);
+    let kinds = qn.iter().zip([1.0, 4.0, 6.0, 4.0, 1.0]).map(|(q, ways)| ways * lambda(q / ways));
+    let tetrahedra = kinds.sum::<f64>()
+        - 6.0 * (lambda(plain) + 2.0 * lambda(mixed / 2.0) + lambda(bridged))
+        + 8.0 * (lambda(plain + mixed / 2.0) + lambda(bridged + mixed / 2.0));
+    let h = least_h(shares[0], theorem.problem.k.to_f64(), qn.iter().sum());
+    (6.0 * pairs - 11.0 * sites + tetrahedra + h, potentials)
 }
 
 /// Shares that meet the balance equations at x = 0.6.
@@ -83,13 +126,19 @@ fn melt_shares(rng: &mut Xoshiro256PlusPlus) -> Vec<f64> {
 /// that g, and hostile ones must stay below it.
 #[test]
 fn no_hints_lift_a_leaf_above_g_in_its_box() {
-    let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
-    let theorem = Theorem::new(&file.problem, None).unwrap();
-    let bounder = Bounder::new(&theorem, &boxed(&[[0.0, 1.0]; 7]));
+    let mut file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
+    for approximation in [None, Some(crate::Approximation::Polyhedron)] {
+        file.problem.approximation = approximation;
+        hold_leaves_against_g(&Theorem::new(&file.problem, None).unwrap());
+    }
+}
+
+fn hold_leaves_against_g(theorem: &Theorem) {
+    let bounder = Bounder::new(theorem, &boxed(&[[0.0, 1.0]; 7]));
     let (mut rng, mut accepted, mut refused) = (Xoshiro256PlusPlus::seed_from_u64(1), 0, 0);
     for _ in 0..6 {
         let shares = melt_shares(&mut rng);
-        let (g, potentials) = least_g(&theorem, &shares);
+        let (g, potentials) = least_g(theorem, &shares);
         for round in 0..60 {
             let (is_fitting, width) = (round < 6, [1e-9, 1e-9, 1e-3, 0.3][round / 6 % 4]);
             let mut draw = |size: f64| size * rng.random_range(0.0..1.0);
@@ -97,14 +146,15 @@ fn no_hints_lift_a_leaf_above_g_in_its_box() {
             let region = boxed(&Vec::from_iter(ends));
             let scaled: Vec<bool> = (0..6).map(|_| draw(1.0) < 0.6).collect();
             let mischief = if is_fitting { 0.0 } else { 1.0 };
-            let rows = theorem.model.rows().iter().zip(&potentials);
-            let potential = |(row, phi): (&crate::model::Row, &f64)| match row.class {
-                class if class > 0 && scaled[class - 1] => phi - shares[class].ln(),
-                _ => *phi,
+            let potential = |row: usize| match theorem.model.rows()[row].class {
+                class if class > 0 && scaled[class - 1] && !theorem.tetrahedra.is_edge[row] => {
+                    potentials[row] - shares[class].ln()
+                }
+                _ => potentials[row],
             };
             let heaviest = if is_fitting { 0.0 } else { [0.0, 0.9, 3.0, 30.0, 30.0][round % 5] };
             let leaf = Leaf {
-                potentials: rows
+                potentials: (0..potentials.len())
                     .map(potential)
                     .map(|psi| Number::Double(psi + draw(1e-3 * mischief)))
                     .collect(),
@@ -161,10 +211,11 @@ fn hostile_leaves_get_the_bounds_of_the_second_checker() {
 #[test]
 fn the_enclosure_of_h_holds_the_least_value_or_is_refused() {
     let number = |value| Interval::float(ROOT_PRECISION, value);
-    for (tau, k) in [(0.0, 0.5), (0.01, 1e-3), (0.5, 0.3), (1.0, 2.0)] {
-        let packing::Enclosure { h, volume } =
-            without_tetrahedra(number(tau), number(k)).enclose(64).unwrap();
-        let truth = if tau == 0.0 { 2.0 * (k - 2f64.ln()) } else { least_h(tau, k) };
+    let states = [(0.0, 0.5), (0.01, 1e-3), (0.5, 0.3), (1.0, 2.0)];
+    for ((tau, k), y) in states.into_iter().flat_map(|state| [(state, 0.0), (state, 0.5)]) {
+        let equation = packing::Equation { tau: number(tau), k: number(k), tetrahedra: number(y) };
+        let packing::Enclosure { h, volume } = equation.enclose(64).unwrap();
+        let truth = least_h(tau, k, y);
         assert!(h.low <= h.high && volume.low >= 2.0 + 2.0 * tau);
         approx::assert_abs_diff_eq!(
             [h.low.to_f64(), h.high.to_f64()][..],
@@ -240,7 +291,7 @@ fn the_witness_has_the_g_of_its_shares() {
 
 #[test]
 fn stored_certificates_verify_and_no_tighter_claim_does() {
-    for name in ["gas", "close-packed", "hard-core", "tetrahedral"] {
+    for name in ["gas", "close-packed", "hard-core", "tetrahedral", "polyhedron"] {
         let original = stored(name);
         let written = Certificate::parse(&original.to_string()).unwrap().to_json();
         Certificate::parse(&written).unwrap().verify().unwrap();
@@ -344,6 +395,56 @@ fn tampering_with_any_part_is_refused() {
     let mut file = original;
     file["claim"] = json!({"lower": "2", "upper": "3"});
     assert_eq!(verify(&file).unwrap().lower, 2.into());
+}
+
+#[test]
+fn tampering_with_the_polyhedron_levels_parts_is_refused() {
+    let original = stored("polyhedron");
+    let model = original["problem"]["model"].as_str().unwrap();
+    for (path, value, reason) in [
+        ("/tetrahedra/2", json!("0.01"), "do not have its pairs as edges"),
+        ("/tetrahedra/0", json!("-0.01"), "negative"),
+        ("/tetrahedra", json!(null), "`tetrahedra`"),
+        ("/claim/theta_max", json!("0.55"), "above `theta_max`"),
+        ("/claim/theta_max", json!("1.5"), "θ must lie"),
+        ("/claim/theta_max", json!(null), "`theta_max`"),
+        ("/problem/approximation", json!("cube"), "only approximation"),
+        ("/problem/approximation", json!(null), "belongs in format 3"),
+        ("/problem/model", json!(model.replace("0.5, 0.5, 0.5", "0.25, 0.25, 0.25")), "ligand Si"),
+    ] {
+        let mut file = original.clone();
+        *file.pointer_mut(path).unwrap() = value;
+        let error = verify(&file).expect_err(path).to_string();
+        assert!(error.contains(reason), "{path}: {error}");
+    }
+}
+
+#[test]
+fn a_ligand_that_the_bound_does_not_cover_is_named() {
+    let ligand = |name: &str, coordination: u8, position: &str| {
+        format!(
+            "{{name = '{name}', coordination = {coordination}, position = [{position}], shared = true}}"
+        )
+    };
+    let central = ligand("A", 4, "0.5, 0.5, 0.5");
+    for (ligands, state, cause) in [
+        (ligand("A", 6, "1, 0, 0"), "A+x", "A: it is not at the centre"),
+        (
+            format!("{central}, {}", ligand("B", 4, "0.5, 0.5, 0.5")),
+            "A+++.B---",
+            "B: it is a second",
+        ),
+        (central.clone(), "A+++.A+--.A-+-", "A: an atom is bonded to more than two"),
+        (central.clone(), "A+++.A++-", "A: two tetrahedra can share an edge"),
+    ] {
+        let text = format!(
+            "name = 'm'\ncentral = 'O'\nligand = [{ligands}]\n[sites]\ns = {{state = '{state}'}}"
+        );
+        let error = super::tetrahedra::Tetrahedra::of(&crate::Model::parse(&text, "test").unwrap())
+            .err()
+            .unwrap();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
 }
 
 /// The stored enclosures are the checker's hull, rounded outward by less than `unit`.

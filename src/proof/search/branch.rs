@@ -56,19 +56,31 @@ pub(super) fn barrier(melt: &State, valley: f64) -> Result<Exact> {
         let found = cold(&fixed, point_of(melt).support.terms.clone()).ok()?;
         found.minima.iter().map(|minimum| minimum.g).reduce(f64::min)
     };
-    let step = (valley - melt.theta) / (SAMPLES + 1) as f64;
-    let places = (1.0 - step.abs().log10().floor()).clamp(3.0, 9.0) as u32;
-    let sample = |index: usize| {
-        let (theta, scale) = (melt.theta + step * index as f64, 10i64.pow(places));
-        let theta = Exact::ratio((theta * scale as f64).round() as i64, scale);
-        Some((height(&theta).filter(|g| step > 0.0 && *g > melt.g)?, theta))
+    let top_before = |end: f64| {
+        let step = (end - melt.theta) / (SAMPLES + 1) as f64;
+        let scale = 10i64.pow((1.0 - step.abs().log10().floor()).clamp(3.0, 9.0) as u32);
+        let sample = |index: usize| {
+            let theta = melt.theta + step * index as f64;
+            let theta = Exact::ratio((theta * scale as f64).round() as i64, scale);
+            Some((height(&theta).filter(|g| step > 0.0 && *g > melt.g)?, theta))
+        };
+        (1..=SAMPLES).filter_map(sample).max_by(|a, b| a.0.total_cmp(&b.0))
     };
-    let top = (1..=SAMPLES).filter_map(sample).max_by(|a, b| a.0.total_cmp(&b.0));
-    top.map(|(_, theta)| theta).ok_or_else(|| {
-        Error::NotConverged(format!(
-            "no barrier was found between the minimum at θ = {:.4} and a lower state at θ = \
-             {valley:.4}, from which g falls toward the false valley of close packing",
-            melt.theta
-        ))
-    })
+    // Other shares may undercut the melt only a little beyond its θ.
+    let ends = [1.0, 1e-1, 1e-2, 1e-3].map(|part| melt.theta + part * (valley - melt.theta));
+    if let Some((_, theta)) = ends.into_iter().find_map(top_before) {
+        return Ok(theta);
+    }
+    let (theta, g) = (melt.theta, melt.g);
+    Err(Error::NotConverged(match height(&Exact::from_f64(theta)?).filter(|lower| *lower < g) {
+        Some(lower) => format!(
+            "the minimum with g = {g:.6} is only local: at its own θ of {theta:.4}, other shares \
+             give {lower:.6} and lead into the false valley of close packing, so no `theta_max` \
+             parts the two"
+        ),
+        None => format!(
+            "no barrier was found between the minimum at θ = {theta:.4} and the false valley of \
+             close packing"
+        ),
+    }))
 }
