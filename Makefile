@@ -37,7 +37,7 @@ proofs: coq $(TOOLS)/test
 	$(TOOLS)/bin/pytest -q -p no:cacheprovider proofs/coq
 
 # make theorem CERTIFICATE=proof.json
-theorem: coq $(TOOLS)/test
+theorem: coq $(TOOLS)/flint
 	@[ -n "$$CERTIFICATE" ] || { echo "Name the file: make theorem CERTIFICATE=proof.json"; exit 1; }
 	@PYTHON=$(TOOLS)/bin/python proofs/coq/check.sh "$$CERTIFICATE"
 
@@ -93,6 +93,9 @@ $(TOOLS)/bin/pip:
 
 $(TOOLS)/test: tests/python/requirements.txt | $(TOOLS)/bin/pip
 	$(TOOLS)/bin/pip install --quiet -r $< && touch $@
+
+$(TOOLS)/flint: | $(TOOLS)/bin/pip
+	$(TOOLS)/bin/pip install --quiet python-flint && touch $@
 
 $(TOOLS)/lint: | $(TOOLS)/bin/pip
 	$(TOOLS)/bin/pip install --quiet ruff==0.17.7 mypy==2.4.1 check-jsonschema matplotlib && touch $@

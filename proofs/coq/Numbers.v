@@ -173,10 +173,13 @@ Definition sort_total n (label : nat -> nat -> nat) (f : nat -> nat -> number) k
 
 (** * Choices, for which a proof needs only the lemma beside them *)
 
-Definition tiny := Exp (-800)%Z.
+Definition tiny := point (dyadic 1 (-1100)).
+Lemma tiny_positive : 0 < ⟦tiny⟧.
+Proof. now apply (less_holds (prec := F.PtoP 64) 0). Qed.
+
 Definition made_positive x := if 0 ≺? x then x else tiny.
 Lemma made_positive_is x : 0 < ⟦made_positive x⟧.
-Proof. unfold made_positive. destruct (0 ≺? x) eqn:test; [exact (less_holds _ _ test) | apply exp_pos]. Qed.
+Proof. unfold made_positive. destruct (0 ≺? x) eqn:test; [exact (less_holds _ _ test) | apply tiny_positive]. Qed.
 
 (** Without rounding to a point, the intervals would widen at each level of the tree. *)
 Definition rounded_down x := let lower := point (I.lower (range x)) in if lower ≤? x then lower else x.

@@ -50,7 +50,7 @@ Definition without_pairs :=
   let factor := tabulate n (fun r => Exp (ψ r)) in
   let term r r' := (weight W r r' *? (factor r * factor r'))%number in
   let plain r r' : number := if (row_sort r r' =? 3)%nat then term r r' else 0%Z in
-  let Z k := Max (sort_total n row_sort term k) (tiny) in
+  let Z k := Max (sort_total n row_sort term k) tiny in
   let of_row := row_slope (Ln (touch false)) (Ln (touch true)) in
   let linear := tabulate J (class_total n (row_class L) (fun r => part W r * (12 * ψ r + of_row r))%number) in
   let scale := tabulate n scale in
@@ -165,7 +165,7 @@ Proof.
 
   pose (Z k := Rmax (sort_sum n row_sort term k) ⟦tiny⟧).
   change (Φ _ _ _) with (Φ (Z 0%nat) (Z 1%nat / 2) (Z 2%nat)).
-  assert (Z_positive : forall k, 0 < Z k) by (intros; eapply Rlt_le_trans; [apply exp_pos | apply Rmax_r]).
+  assert (Z_positive : forall k, 0 < Z k) by (intros; eapply Rlt_le_trans; [apply tiny_positive | apply Rmax_r]).
   pose proof (tetrahedra_bound_holds Qn e Z edges Z_positive) as tetrahedra.
   assert (edge_costs : sum 3 (fun k => Λ (e k) - e k * ln (Z k)) <= sum 3 (sort_sum n row_sort reduced)).
   { apply sum_le; intros k ?. apply (log_sum_least _ _ _ _ (one_sort k)); auto.
