@@ -174,14 +174,16 @@ Definition admissible a := let barred := flat_map (partners a) (forbidden M) in 
   negb (lacks (opposite diagonal) a b || lacks diagonal b a || existsb (same b) barred ||
         existsb (fun l => existsb (excludes l) (map (shifted diagonal) (ligands b))) (ligands a)).
 
-(** The numbers of configurations, site classes, admissible pairs and diagonal classes. *)
-Definition counts :=
-  let pairs := filter (fun '(a, b) => admissible a b) (list_prod configurations configurations) in
-  let one_site_class a := let class := site_class a in fun b => existsb (same b) class in
-  let one_diagonal_class ends := let class := diagonal_class ends in
-    fun '(a, b) => existsb (fun '(a', b') => if same a a' then same b b' else false) class in
-  map Z.of_nat [length configurations; length (distinct one_site_class configurations);
-                length pairs; length (distinct one_diagonal_class pairs)].
+(** The numbers of configurations, site classes, admissible pairs and diagonal classes.
+    A class is known by the least number of a member. *)
+Definition counts := let all := configurations in
+  let pairs := filter (fun '(a, b) => admissible a b) (list_prod all all) in
+  let number c := Z.of_nat (number_in all c) in
+  let pair_number '(a, b) := (number a * Z.of_nat (length all) + number b)%Z in
+  let least numbers := fold_right Z.min (hd 0%Z numbers) numbers in
+  let classes members := length (distinct Z.eqb (map least members)) in
+  map Z.of_nat [length all; classes (map (fun c => map number (site_class c)) all);
+                length pairs; classes (map (fun ends => map pair_number (diagonal_class ends)) pairs)].
 End Model.
 
 Definition silicate := let Si v : ligand := (0%nat, v) in let M v : ligand := (1%nat, v) in {|

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -55,7 +56,8 @@ def leaf_missing(file):
 
 
 def energy_changed(file):
-    file["problem"]["energies"] = [{"ends": ["O", "O"], "value": "-0.001"}]
+    atom = tomllib.loads(file["problem"]["model"])["central"]
+    file["problem"]["energies"] = [{"ends": [atom, atom], "value": "-0.001"}]
 
 
 def witness_changed(file):

@@ -151,7 +151,7 @@ class Translation:
 
     def tree(self, nodes: Iterator[Any], ends: tuple[Fraction, Fraction]) -> str:
         """The next subtree, whose τ lies between the ends. A missing node counts as empty."""
-        node = next(nodes, "empty")
+        node: Any = next(nodes, "empty")
         if node == "empty":
             return "Empty"
         if "leaf" in node:
