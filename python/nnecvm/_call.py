@@ -14,7 +14,7 @@ from ._results import CaveatWarning, Figure, NoResult, Result
 from ._values import items_in, path_of, text_of, values_of
 
 RANGED = ("x", "k", "temperature", "pressure")
-PATHS = ("out", "plot", "junit", "snapshot")
+PATHS = ("out", "plot", "junit", "snapshot", "solids")
 MOST_THREADS = 1024
 
 Tables = Mapping[str, list[str | Held]]
@@ -53,7 +53,7 @@ def invoke(
         elif value is not None and key != "threads" and (items := items_of(key, value)):
             given[key] = items
     ok, data, messages = _native.run(command, given, int(threads))
-    texts = [text for _, text in messages]
+    texts = [text for kind, text in messages if kind != "read"]
     if data is None:
         raise NoResult(texts[-1])
     return ok, data, texts

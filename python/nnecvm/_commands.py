@@ -39,14 +39,19 @@ def sweep(
     plot: bool | File = False,
     property: str | list[str] | None = None,
     out: File | None = None,
-    **problem: Unpack[kw.Problem],
+    table: Table | None = None,
+    **options: Unpack[kw.Evaluation],
 ) -> Result:
     """Solves every combination of the arrays in `x`, `y`, `k`, `temperature` and `pressure`.
 
     `points` holds the results, with the first of those varying fastest, and `to_dataframe()` makes
     a table of them. With `plot`, `figure` shows `property`. `out` also writes them, as CSV or JSON.
+    `table` is a path or a DataFrame of conditions, and gives one point for each row.
     """
-    return run("sweep", {"plot": plot, "property": property, "out": out, **problem})
+    keywords = {"plot": plot, "property": property, "out": out, **options}
+    if table is None:
+        return run("sweep", keywords)
+    return run("sweep", keywords, table=[table_of(table, "table")])
 
 
 def phases(*, plot: bool | File = False, **problem: Unpack[kw.Problem]) -> Result:
@@ -137,12 +142,19 @@ def fit(
     return extended(result, energies=Energies(result["energies"]))
 
 
-def export(*, out: File | None = None, **problem: Unpack[kw.Problem]) -> Result:
+def export(
+    *,
+    out: File | None = None,
+    solids: File | None = None,
+    pure_liquids: list[str] | None = None,
+    **problem: Unpack[kw.Problem],
+) -> Result:
     """The liquid as a CALPHAD database, whose text is `tdb`.
 
     `x` and `temperature` are each a low and a high value, and default to the fitted range.
+    The liquid joins the database `solids`, whose functions for SiO2 and M2O are `pure_liquids`.
     """
-    return run("export", {"out": out, **problem})
+    return run("export", {"out": out, "solids": solids, "pure_liquids": pure_liquids, **problem})
 
 
 def simulate(

@@ -49,6 +49,8 @@ pub enum Caveat {
     ReferenceBranchEnded,
     /// A crystal of the lattice model is more stable than this melt.
     Crystallizes,
+    /// The measured liquidus shows the activity of SiO2 to be wrong here.
+    MissesLiquidus,
 }
 
 /// All that is to be said beside a result.

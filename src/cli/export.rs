@@ -10,12 +10,18 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub(super) struct ExportArgs {
-    /// na2o-polyhedron, k2o-polyhedron, or an energy file
+    /// na2o-melt, k2o-melt, or an energy file
     #[arg(long, value_name = "NAME|FILE")]
     energies: PathBuf,
     /// Where to write the database
     #[arg(long, value_name = "FILE.tdb")]
     out: PathBuf,
+    /// A database of solids, which is written out with the liquid
+    #[arg(long, value_name = "FILE.tdb")]
+    solids: Option<PathBuf>,
+    /// Its functions for pure liquid SiO2 and M2O [default: GSIO2L and GNA2OL, or the like]
+    #[arg(long, value_delimiter = ',', value_name = "SIO2,M2O")]
+    pure_liquids: Vec<String>,
     /// The range of the SiO2 mole fraction [default: the fitted range]
     #[arg(long, value_name = "LOW:HIGH")]
     x: Option<String>,
@@ -55,6 +61,11 @@ pub(super) fn export(args: ExportArgs, json: bool) -> Outcome {
         y: Vec::new(),
         k: None,
     };
-    let request = export::Request { problem, out: Some(args.out) };
+    let request = export::Request {
+        problem,
+        solids: args.solids.map(Input::Named),
+        pure_liquids: args.pure_liquids,
+        out: Some(args.out),
+    };
     show(json, export::run(&request, &Terminal)?, |exported| listing_without(&[], exported))
 }

@@ -44,10 +44,21 @@ fn rows(ordinate: f64, isotherm: &Isotherm) -> Vec<Vec<String>> {
 }
 
 fn describe(diagram: Diagram) -> String {
-    let features = diagram.isotherms().into_iter().flat_map(|(at, isotherm)| rows(at, isotherm));
-    table(&[diagram.column.as_str(), "feature", "x", "phases"], features)
-        + "\n"
-        + &caveat_line(&diagram.remarks.caveats)
+    let isotherms = diagram.isotherms();
+    let features = Vec::from_iter(isotherms.iter().flat_map(|(at, isotherm)| rows(*at, isotherm)));
+    let body = if features.is_empty() {
+        let ends = [isotherms.first(), isotherms.last()].into_iter().flatten();
+        let mut ends = Vec::from_iter(ends.map(|(at, _)| significant(*at, 7)));
+        ends.dedup();
+        format!(
+            "One phase at every x, for {} = {}: no miscibility gap, spinodal or change of branch.\n",
+            diagram.column,
+            ends.join(" to ")
+        )
+    } else {
+        table(&[diagram.column.as_str(), "feature", "x", "phases"], features)
+    };
+    body + "\n" + &caveat_line(&diagram.remarks.caveats)
 }
 
 pub(super) fn phases(PhasesArgs { plot, problem }: PhasesArgs, json: bool) -> Outcome {

@@ -21,10 +21,10 @@ pub(super) struct ModelFlag {
 pub(super) struct ProblemFlags {
     #[command(flatten)]
     model: ModelFlag,
-    /// na2o, na2o-polyhedron, k2o-polyhedron, or an energy file [default: all zero]
+    /// na2o-melt, k2o-melt, an older fit by its name, or an energy file [default: all zero]
     #[arg(long, value_name = "NAME|FILE")]
     energies: Option<PathBuf>,
-    /// SiO2 mole fraction from 0 to 1, as a decimal or a fraction such as 2/3
+    /// SiO2 mole fraction from 0 to 1, or as in 2/3, 70mol% or 75wt%
     #[arg(long, allow_hyphen_values = true)]
     x: Option<String>,
     /// Ligands per central atom, for any model: Si=3/8,Na=1/4. One that follows may be left out

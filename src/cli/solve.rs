@@ -8,8 +8,9 @@ use crate::command::options::values::parse_whole;
 use crate::command::solve::{Method, Solved};
 use crate::command::{decic, solve};
 use crate::level::solve::State;
-use crate::report::text::{listing, number, table};
+use crate::report::text::{listing, number, table, with_deviation};
 use crate::thermo::record;
+use serde_json::Value;
 
 /// A real melt's readable output opens with these keys.
 const MELT_FIRST: [&str; 13] = [
@@ -45,8 +46,13 @@ pub(super) struct SolveArgs {
 
 fn describe(solved: Solved, full: bool) -> String {
     let (mut shown, solution) = (fields(&solved), solved.solution);
+    if let Some(Value::Object(deviations)) = shown.shift_remove("uncertainty") {
+        for (key, deviation) in &deviations {
+            shown[key] = with_deviation(&shown[key], deviation, " ± ").into();
+        }
+    }
     let hidden = ["minima", "site_pmf", "diagonal_pmf", "diagonal_pmfs", "multipliers"];
-    let is_real = !solution.lowest().problem().energies.0.calibration.quantities().is_empty();
+    let is_real = solution.lowest().problem().energies.0.calibration.is_fitted();
     let first =
         MELT_FIRST.into_iter().filter(|_| is_real).filter_map(|key| shown.shift_remove_entry(key));
     let first = Some(listing(Record::from_iter(first))).filter(|text| !text.is_empty());

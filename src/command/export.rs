@@ -1,19 +1,24 @@
 //! `export`: the liquid as a CALPHAD database.
 
 use super::options::destination::Outputs;
+use super::options::grid::parse_x;
+use super::options::input::{Input, paths};
 use super::options::problem::ProblemChoice;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::option::*;
 use crate::base::units;
-use crate::fit::export::{self, Errors, Export};
-use crate::{Exact, Result};
+use crate::fit::export::{self, Errors, Export, Solids};
+use crate::{Exact, Result, limits};
 use std::path::PathBuf;
 
 pub(crate) struct Request {
     /// Its `x` and `temperature` are each `LOW:HIGH`.
     pub problem: ProblemChoice,
+    /// A database that the liquid joins, and its functions for the two pure liquids.
+    pub solids: Option<Input>,
+    pub pure_liquids: Vec<String>,
     pub out: Option<PathBuf>,
 }
 
@@ -34,7 +39,7 @@ pub(crate) struct Exported {
 fn range(
     text: &Option<String>,
     flag: OptionName,
-    value: fn(&str) -> Result<Exact>,
+    value: impl Fn(&str) -> Result<Exact>,
 ) -> Result<Option<[Exact; 2]>> {
     let ends = |text: &String| match text.split([':', ';']).collect::<Vec<_>>()[..] {
         [low, high] => Ok([value(low)?, value(high)?]),
@@ -43,7 +48,8 @@ fn range(
     text.as_ref().map(ends).transpose().map_err(|error| error.at(flag))
 }
 
-pub(crate) fn run(Request { problem, out }: &Request, host: &dyn Host) -> Result<Reply<Exported>> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Exported>> {
+    let Request { problem, solids, pure_liquids, out } = request;
     let source =
         problem.energies.as_ref().ok_or_else(|| bad_input!("{ENERGIES_OPTION} is missing"))?;
     require!(
@@ -54,13 +60,15 @@ pub(crate) fn run(Request { problem, out }: &Request, host: &dyn Host) -> Result
     let pascal = problem.pressure.as_deref().map(units::parse_pressure).transpose();
     setting.conditions.pascal = pascal.map_err(|error| error.at(PRESSURE_OPTION))?;
     let ranges = [
-        range(&problem.x, X_OPTION, str::parse)?,
+        range(&problem.x, X_OPTION, |text| parse_x(text, setting.energies.0.modifier))?,
         range(&problem.temperature, TEMPERATURE_OPTION, units::parse_temperature)?,
     ];
-    let files = Outputs::new(out, "tdb", &problem.paths(), host)?;
+    let files = Outputs::new(out, "tdb", &[problem.paths(), paths(solids)].concat(), host)?;
+    let text = solids.as_ref().map(|file| file.text(limits::TABLE_BYTES)).transpose()?;
+    let solids = Solids::new(text, pure_liquids, setting.energies.modifier())?;
     let progress = host.progress(None);
     let Export { text, ranges, associates, errors, remarks, failure } =
-        export::export(&setting, ranges, &source.short_name())?;
+        export::export(&setting, ranges, &source.short_name(), &solids)?;
     drop(progress);
     let database = files.write(text)?;
     host.warn(&remarks.advice);

@@ -82,7 +82,18 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> 
         isotherms.push(Row { conditions, isotherm: isotherm? });
     }
     let mut remarks = Remarks::from_iter(first.assumption());
-    problems.iter().for_each(|problem| remarks.merge(fit_remarks(problem)));
+    // The user gave no x, so only a feature can lie outside its fitted range.
+    let fitted = first.energies.0.calibration.ranges[0].clone().unwrap_or([0.into(), 1.into()]);
+    let fitted = fitted.map(|end| end.clamp(0.into(), 1.into()));
+    problems
+        .iter()
+        .for_each(|problem| remarks.merge(fit_remarks(&problem.with_silica_fraction(&fitted[0]))));
+    let [low, high] = &fitted;
+    let mut features = isotherms.iter().flat_map(|row| row.isotherm.compositions());
+    if features.any(|x| x < low.to_f64() || x > high.to_f64()) {
+        let text = format!("a feature lies outside the fitted range of x, {low} to {high}");
+        remarks.advise_on(Caveat::Extrapolated, text);
+    }
     let gaps = isotherms.iter().flat_map(|row| &row.isotherm.gaps);
     remarks.caveats.extend(gaps.flat_map(|gap| &gap.caveats));
     if isotherms.iter().any(|row| row.isotherm.leaves_its_branch) {

@@ -5,7 +5,8 @@ use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION, METHOD_OPTION};
-use crate::base::record::Named;
+use crate::base::record::{Named, Record};
+use crate::fit::deviations;
 use crate::level::precise::{self, PreciseMinimum};
 use crate::level::solve::{PaperOutcome, PaperRun, Solution, solve_as_in_paper};
 use crate::problem::setting::Setting;
@@ -51,6 +52,8 @@ enum End {
     Lowest {
         #[serde(flatten)]
         summary: Summary,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        uncertainty: Option<Record>,
         #[serde(flatten)]
         anisotropy: Option<Anisotropy>,
         #[serde(flatten)]
@@ -158,6 +161,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Solved>> {
     let end = End::Lowest {
         precise: request.digits.map(refine).transpose()?,
         summary: Summary::of(&analysis),
+        uncertainty: deviations(&[&analysis])?.pop().flatten(),
         anisotropy: Anisotropy::of(&analysis.state, &mut analysis.remarks.caveats),
         details: Details::of(&analysis.state),
     };

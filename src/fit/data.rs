@@ -95,3 +95,11 @@ pub struct Measurement {
     /// Who measured it; may be empty.
     pub source: String,
 }
+
+impl Measurement {
+    /// One that only asks for a prediction, at this x, T and P.
+    pub(super) fn wanted(place: &[Exact; 3], quantity: Quantity) -> Self {
+        let [x, kelvin, pascal] = place.clone();
+        Self { x, kelvin, pascal, quantity, value: 0.0, uncertainty: 1.0, source: String::new() }
+    }
+}

@@ -3,7 +3,7 @@
 //! g's derivatives by the energies and by K are the link masses and the volume. By the symmetry
 //! of second derivatives, one response of the state then serves all parameters.
 
-use super::parameter::{Parameter, Part};
+use super::parameter::{Parameter, Part, in_kelvin};
 use crate::level::solve::State;
 use crate::level::state::{Change, Response};
 use crate::thermo::molar::{Molar, density, enthalpy, pair_sum};
@@ -71,6 +71,15 @@ impl<'a> Local<'a> {
         let occupancy = self.molar.state.occupancy;
         let squeezing = self.along(self.molar.respond(&Change { k: 1.0, ..Change::default() }))?;
         Ok(jet(-occupancy.ln(), squeezing.into_iter().map(|rate| rate * occupancy)))
+    }
+
+    /// The share of free oxygen, which is g's derivative by the energy of that kind.
+    pub fn free_oxygen(&self) -> Result<Jet> {
+        let (state, problem) = (self.molar.state, self.molar.state.problem());
+        let (rates, _) = Parameter::parse(&problem.energies, "site.FO.s")?.effect(problem);
+        let energies = Vec::from_iter(rates.iter().map(|rate| -rate / in_kelvin()));
+        let response = self.molar.respond(&Change { energies: &energies, ..Change::default() });
+        Ok(jet(pair_sum(&state.link_masses(), &energies), self.along(response)?.into_iter()))
     }
 
     /// In g/cm³.

@@ -2,7 +2,8 @@
 //!
 //! The best fits press against the end of the disordered branch, where the compressibility
 //! diverges. So a bound on that, over a grid, keeps the melt well inside the branch. Two more
-//! hold it below the ordered branch, and make it expand when it is heated.
+//! hold it below the ordered branch, and make it expand when it is heated. An excess Gibbs energy
+//! can hide a wrong structure from the activities, so it brings two bounds on the structure.
 
 use super::data::{Measurement, Quantity};
 use super::local::{Jet, Local, jet};
@@ -29,6 +30,12 @@ const EXPANSION_SCALE: f64 = 3e-6;
 /// The melt is held this far below the ordered branch, in kT per oxygen.
 const BELOW_ORDERED: f64 = 0.02;
 const ORDER_SCALE: f64 = 0.01;
+/// The share of free oxygen at the metasilicate, which stoichiometry does not need.
+const FREE_OXYGEN: RangeInclusive<f64> = 0.0..=0.015;
+const FREE_OXYGEN_SCALE: f64 = 0.001;
+/// In g/cm³. Fused silica has 2.20, and hardly expands.
+const SILICA_DENSITIES: RangeInclusive<f64> = 2.165..=2.235;
+const SILICA_SCALE: f64 = 0.003;
 /// The steps of the two difference quotients, in K = PV/kT and in kelvin.
 const K_STEP: f64 = 1e-3;
 const T_STEP: i32 = 1;
@@ -40,6 +47,8 @@ enum Bound {
     Softness,
     Expansion,
     Order,
+    FreeOxygen,
+    Silica,
 }
 
 #[derive(Default)]
@@ -76,14 +85,15 @@ fn steps([low, high]: [f64; 2], count: usize) -> Result<Vec<Exact>> {
 }
 
 /// How far a value lies outside a range.
-fn excess(value: Jet, range: RangeInclusive<f64>) -> Jet {
-    let beyond = value[0] - value[0].clamp(*range.start(), *range.end());
-    jet(beyond, value.iter().skip(1).map(|rate| if beyond == 0.0 { 0.0 } else { *rate }))
+fn beyond(value: Jet, range: RangeInclusive<f64>) -> Jet {
+    let distance = value[0] - value[0].clamp(*range.start(), *range.end());
+    jet(distance, value.iter().skip(1).map(|rate| if distance == 0.0 { 0.0 } else { *rate }))
 }
 
 impl Margin {
     /// A fit whose parameters the user chose may lack the freedom to meet more than the first bound.
-    pub fn new(measurements: &[Measurement], has_all_bounds: bool) -> Result<Self> {
+    pub fn new(measurements: &[Measurement], chosen: &[String]) -> Result<Self> {
+        let frees_excess = chosen.iter().any(|name| name.trim().starts_with("excess."));
         let mut margin = Self::default();
         let all = || measurements.iter();
         let mut pressures = Vec::from_iter(
@@ -96,11 +106,17 @@ impl Margin {
         let [cold, hot] = extent(all().map(|m| m.kelvin.to_f64()));
         let kelvins = [cold * T_MARGINS[0], hot * T_MARGINS[1]];
         margin.add_grid(xs, kelvins, &pressures, Bound::Softness)?;
-        if !has_all_bounds {
+        let densities = || all().filter(|m| m.quantity == Quantity::Density);
+        if frees_excess {
+            let kelvins = [cold, hot * 1.05];
+            margin.add_grid([0.5; 2], kelvins, &pressures[..1], Bound::FreeOxygen)?;
+            if densities().next().is_some() {
+                margin.add_grid([1.0; 2], kelvins, &pressures[..1], Bound::Silica)?;
+            }
+        } else if !chosen.is_empty() {
             return Ok(margin);
         }
         margin.add_grid(xs, kelvins, &pressures, Bound::Order)?;
-        let densities = || all().filter(|m| m.quantity == Quantity::Density);
         if densities().next().is_some() {
             let [low, high] = extent(densities().map(|m| m.x.to_f64()));
             let [cold, hot] = extent(densities().map(|m| m.kelvin.to_f64()));
@@ -139,6 +155,8 @@ impl Margin {
                 Bound::Softness => softness,
                 Bound::Expansion => expansion,
                 Bound::Order => order,
+                Bound::FreeOxygen => free_oxygen,
+                Bound::Silica => silica_density,
             };
             match posed(energies, place)
                 .and_then(|problem| penalty(&problem, place, parameters, earlier))
@@ -183,7 +201,7 @@ fn softness(
     {
         softness[j] -= softness[0] / parameter.value_in(&problem.energies);
     }
-    Ok((solution, excess(softness, 0.0..=SOFTEST) / SOFTNESS_SCALE))
+    Ok((solution, beyond(softness, 0.0..=SOFTEST) / SOFTNESS_SCALE))
 }
 
 fn expansion(
@@ -195,7 +213,29 @@ fn expansion(
     let [x, kelvin, pascal] = place.clone();
     let (solution, growth) =
         growth(problem, &[x, Exact(kelvin.0 + T_STEP), pascal], parameters, earlier)?;
-    Ok((solution, excess(growth / f64::from(T_STEP), EXPANSIONS) / EXPANSION_SCALE))
+    Ok((solution, beyond(growth / f64::from(T_STEP), EXPANSIONS) / EXPANSION_SCALE))
+}
+
+fn free_oxygen(
+    problem: &Problem,
+    _: &Place,
+    parameters: &[Parameter],
+    earlier: Option<&Solution>,
+) -> Result<(Solution, Jet)> {
+    let solution = solved(problem, earlier)?;
+    let share = Local::new(melt(&solution), parameters)?.free_oxygen()?;
+    Ok((solution, beyond(share, FREE_OXYGEN) / FREE_OXYGEN_SCALE))
+}
+
+fn silica_density(
+    problem: &Problem,
+    _: &Place,
+    parameters: &[Parameter],
+    earlier: Option<&Solution>,
+) -> Result<(Solution, Jet)> {
+    let solution = solved(problem, earlier)?;
+    let density = Local::new(melt(&solution), parameters)?.density()?;
+    Ok((solution, beyond(density, SILICA_DENSITIES) / SILICA_SCALE))
 }
 
 fn order(
@@ -213,6 +253,6 @@ fn order(
     let solution = followed.map_or_else(|| solve(&both), Ok)?;
     let [melt, ordered] = [Branch::Disordered, Branch::Ordered]
         .map(|branch| Local::new(solution.on_branch(branch)?, parameters).map(|local| local.g()));
-    let above = excess(melt? - ordered?, f64::NEG_INFINITY..=-BELOW_ORDERED);
+    let above = beyond(melt? - ordered?, f64::NEG_INFINITY..=-BELOW_ORDERED);
     Ok((solution, above / ORDER_SCALE))
 }

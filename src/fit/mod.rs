@@ -1,5 +1,6 @@
 //! Calibration of energies against measured densities, activities, mixing energies and Qⁿ.
 
+mod covariance;
 mod data;
 mod defaults;
 pub(crate) mod export;
@@ -11,12 +12,15 @@ mod options;
 mod parameter;
 mod prediction;
 mod table;
+mod uncertainty;
 
 pub use data::{Measurement, Quantity};
 pub use options::Options;
 pub use prediction::predict;
 pub(crate) use table::Measured;
 pub use table::{parse_measurements, read_measurements};
+pub use uncertainty::standard_deviations;
+pub(crate) use uncertainty::{deviated_columns, deviations};
 
 use crate::base::error::require;
 use crate::problem::energy::{CALIBRATED_KEY, Calibration, Parameters, Unit};
@@ -91,11 +95,15 @@ pub fn rms_residuals(measurements: &[Measurement], predictions: &[f64]) -> BTree
 fn calibrated(start: &Energies, fit: &Fit) -> Vec<&'static str> {
     let earlier = &start.0.calibration;
     let untouched = |quantity: Quantity| {
-        let harmless = if quantity == Quantity::Density { "reference." } else { CELL_VOLUME };
+        let harmless: &[&str] =
+            if quantity == Quantity::Density { &["reference.", "excess."] } else { &[CELL_VOLUME] };
         (earlier.metal, earlier.level())
             == (Some(start.modifier()), fit.energies.0.calibration.level())
             && earlier.quantities().contains(&quantity.key())
-            && fit.parameters.iter().all(|parameter| parameter.name.starts_with(harmless))
+            && fit
+                .parameters
+                .iter()
+                .all(|parameter| harmless.iter().any(|start| parameter.name.starts_with(start)))
     };
     let holds = |quantity: &Quantity| fit.rms.contains_key(quantity) || untouched(*quantity);
     Quantity::ALL.into_iter().filter(holds).map(Quantity::key).collect()
@@ -133,6 +141,7 @@ fn calibration(options: &Options, measurements: &[Measurement], fit: &Fit) -> Ca
         ranges: [range(|m| &m.x), range(|m| &m.kelvin), range(|m| &m.pascal)],
         metal: Some(options.start.modifier()),
         choice: None,
+        uncertainty: fit.energies.0.calibration.uncertainty.clone(),
     };
     calibration.set_level(fit.energies.0.calibration.level(), fit.energies.branch());
     calibration
@@ -143,6 +152,8 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Re
     let (measured, count) = (plan.measurements.len(), parameters.len());
     let values = objective.values(&best.unknowns);
     let energies = apply(base, parameters, &values, WRITTEN_DIGITS)?;
+    let mut with_uncertainty = energies.parameters();
+    with_uncertainty.calibration.uncertainty = Some(covariance::estimate(objective, best)?);
     let written = plan.predict(&energies, &[], Some(&best.prediction))?;
     let predictions: Vec<f64> = written.values.iter().map(|value| value[0]).collect();
     let chi_square = best.rows.view((0, 0), (measured, 1)).norm_squared();
@@ -197,7 +208,7 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Re
             .collect(),
         rms: rms_residuals(plan.measurements, &predictions),
         converged: ending == StopReason::Settled && other == 0 && lost == 0,
-        energies,
+        energies: with_uncertainty.into(),
         parameters,
         predictions,
         chi_square,
@@ -266,7 +277,7 @@ pub fn fit(
         base.0.unit.name()
     );
     let margin = match base.branch() {
-        Branch::Disordered => Margin::new(measurements, options.parameters.is_empty())?,
+        Branch::Disordered => Margin::new(measurements, &options.parameters)?,
         _ => Margin::default(),
     };
     let mut attempt =

@@ -3,7 +3,7 @@
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::number::nearest_f64;
 use crate::problem::energy::term::{CELL_ENERGY, DIAGONALS_PER_SITE, Term};
-use crate::problem::energy::{Energy, Unit};
+use crate::problem::energy::{Energy, Excess, Unit};
 use crate::{Energies, Exact, Model, Problem, Result};
 use std::sync::LazyLock;
 
@@ -149,13 +149,30 @@ impl Parameter {
         };
         match self.terms[0] {
             Term::Cell => (Vec::new(), scale * in_kelvin()),
-            Term::Reference(_) => (Vec::new(), 0.0),
+            Term::Reference(_) | Term::Excess(_) => (Vec::new(), 0.0),
             _ => (problem.links.iter().map(|link| self.rates[link.class] * scale).collect(), 0.0),
         }
     }
 
-    pub fn sets_reference(&self, oxide: usize) -> bool {
-        self.terms.contains(&Term::Reference(oxide))
+    /// What one unit of it does to G/RT and H/RT of its own term.
+    fn molar_rates(&self, kelvin: f64) -> [f64; 2] {
+        if self.part == Part::Entropy { [-in_kelvin(), 0.0] } else { [in_kelvin() / kelvin; 2] }
+    }
+
+    /// The same for the reference state of this oxide.
+    pub fn on_reference(&self, oxide: usize, kelvin: f64) -> [f64; 2] {
+        if self.terms.contains(&Term::Reference(oxide)) {
+            self.molar_rates(kelvin)
+        } else {
+            [0.0; 2]
+        }
+    }
+
+    pub fn on_excess(&self, x: f64, kelvin: f64) -> Excess {
+        match self.terms[..] {
+            [Term::Excess(power)] => Excess::of_term(power, x, self.molar_rates(kelvin)),
+            _ => Excess::default(),
+        }
     }
 
     pub fn unit(&self) -> &'static str {
@@ -169,7 +186,7 @@ impl Parameter {
     /// The width of the prior around the starting value.
     pub fn width(&self) -> f64 {
         let enthalpy = match self.terms.first() {
-            Some(Term::Site(_) | Term::Reference(_)) => SITE_ENTHALPY_WIDTH,
+            Some(Term::Site(_) | Term::Reference(_) | Term::Excess(_)) => SITE_ENTHALPY_WIDTH,
             Some(Term::Cell) => CELL_ENTHALPY_WIDTH,
             _ => PAIR_ENTHALPY_WIDTH,
         };

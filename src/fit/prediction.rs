@@ -2,8 +2,9 @@
 
 use super::data::{Measurement, Quantity};
 use super::local::{Jet, Local, jet};
-use super::parameter::{Parameter, Part, in_kelvin};
+use super::parameter::{Parameter, in_kelvin};
 use crate::level::solve::{Phase, Solution, State, follow, solve};
+use crate::problem::energy::Excess;
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -86,15 +87,9 @@ pub(super) fn solved(problem: &Problem, earlier: Option<&Solution>) -> Result<So
 
 /// G/RT and H/RT of a reference state that the energies fix.
 fn reference(energies: &Energies, oxide: usize, kelvin: f64, parameters: &[Parameter]) -> [Jet; 2] {
-    let [gibbs, enthalpy] = energies.reference(oxide, kelvin.recip()).unwrap_or_default();
-    let rate = |parameter: &Parameter, by_entropy: f64| match parameter.part {
-        Part::Enthalpy if parameter.sets_reference(oxide) => in_kelvin() / kelvin,
-        Part::Entropy if parameter.sets_reference(oxide) => by_entropy,
-        _ => 0.0,
-    };
-    [(gibbs, -in_kelvin()), (enthalpy, 0.0)].map(|(value, by_entropy)| {
-        jet(value, parameters.iter().map(|parameter| rate(parameter, by_entropy)))
-    })
+    let values = energies.reference(oxide, kelvin.recip()).unwrap_or_default();
+    let rates = || parameters.iter().map(|parameter| parameter.on_reference(oxide, kelvin));
+    [0, 1].map(|which| jet(values[which], rates().map(|rates| rates[which])))
 }
 
 impl Values {
@@ -165,9 +160,18 @@ impl<'a> Plan<'a> {
         parameters: &[Parameter],
         earlier: Option<&Prediction>,
     ) -> Result<Prediction> {
+        self.predict_near(energies, parameters, &|index| Some(&earlier?.solutions[index]))
+    }
+
+    /// The same with any nearby solution, by the index of its place.
+    pub fn predict_near<'b>(
+        &self,
+        energies: &Energies,
+        parameters: &[Parameter],
+        nearby: &(dyn Fn(usize) -> Option<&'b Solution> + Sync),
+    ) -> Result<Prediction> {
         let at = |(index, place): (usize, &Place)| {
-            let earlier = earlier.map(|earlier| &earlier.solutions[index]);
-            let solution = solved(&posed(energies, place)?, earlier)
+            let solution = solved(&posed(energies, place)?, nearby(index))
                 .map_err(|error| error.at(format!("at x = {}, {} K", place[0], place[1])))?;
             Ok((
                 Values::new(&solution, place[0].to_f64(), parameters, &self.wanted[index])?,
@@ -186,17 +190,26 @@ impl<'a> Plan<'a> {
                 Some(local) => [&local.g, &local.enthalpy].map(|jet| jet * (1.0 + local.x)),
                 None => reference(energies, oxide, kelvin, parameters),
             };
+            let excess = |of: &dyn Fn(Excess) -> f64| {
+                let rates = parameters.iter().map(|parameter| of(parameter.on_excess(x, kelvin)));
+                jet(of(energies.excess(x, kelvin.recip())), rates)
+            };
+            let log_activity = |oxide: usize, of_lattice: Jet| {
+                (of_lattice + excess(&|excess| excess.potentials(x)[oxide]) - &pure(oxide)[0])
+                    / LN_10
+            };
             let mixing = |of_melt: &Jet, which: usize| {
-                (of_melt * (1.0 + x) - &pure(0)[which] * x - &pure(1)[which] * (1.0 - x))
-                    * kilojoules
+                let whole =
+                    of_melt * (1.0 + x) + excess(&|excess| [excess.gibbs, excess.enthalpy][which]);
+                (whole - &pure(0)[which] * x - &pure(1)[which] * (1.0 - x)) * kilojoules
             };
             match measurement.quantity {
                 Quantity::Density => melt.density.clone(),
                 Quantity::LogActivityM2O => {
-                    (&melt.g - &melt.slope * (x * (1.0 + x)) - &pure(1)[0]) / LN_10
+                    log_activity(1, &melt.g - &melt.slope * (x * (1.0 + x)))
                 }
                 Quantity::LogActivitySiO2 => {
-                    (&melt.g * 2.0 + &melt.slope * (1.0 - x * x) - &pure(0)[0]) / LN_10
+                    log_activity(0, &melt.g * 2.0 + &melt.slope * (1.0 - x * x))
                 }
                 Quantity::GibbsMixing => mixing(&melt.g, 0),
                 Quantity::EnthalpyMixing => mixing(&melt.enthalpy, 1),
@@ -253,10 +266,12 @@ mod tests {
             "shared.BO-NBO.h",
             "reference.M2O.h",
             "reference.M2O.s",
+            "excess.1.h",
+            "excess.5.s",
         ];
         let parameters = Parameter::parse_all(base, &names.map(String::from)).unwrap();
         let values = |shifted: usize, shift: f64| {
-            let mut values = [6.0, 0.4, -1e-4, -40.0, -0.001, -3.0, 10.0, 0.01];
+            let mut values = [6.0, 0.4, -1e-4, -40.0, -0.001, -3.0, 10.0, 0.01, 8.0, 0.01];
             values[shifted] += shift;
             let energies = apply(base, &parameters, &values, 17).unwrap();
             Plan::new(&measurements, &energies)

@@ -2,7 +2,7 @@
 
 use super::energy::Unit;
 use crate::base::error::{bad_input, require};
-use crate::base::option::CELL_VOLUME_OPTION;
+use crate::base::option::{CELL_VOLUME_OPTION, ENERGIES_OPTION};
 use crate::base::units;
 use crate::{Energies, Error, Exact, Result, limits};
 use rug::Rational;
@@ -42,8 +42,9 @@ impl Conditions {
                 require!(normal, "the temperature or the pressure is beyond the range of numbers");
                 let volume = volume.as_ref().ok_or_else(|| {
                     bad_input!(
-                        "a temperature needs the cell volume: put `cell_volume_m3 = 6e-30`, or your \
-                         own value, at the top of the energy file, or pass {CELL_VOLUME_OPTION}"
+                        "a temperature needs energies with a cell volume: for a real melt, give \
+                         {ENERGIES_OPTION} na2o-melt or k2o-melt; for your own, put `cell_volume_m3 = \
+                         6e-30` or the like at the top of the energy file, or pass {CELL_VOLUME_OPTION}"
                     )
                 })?;
                 Ok(Exact(Rational::from(&pascal.0 * &volume.0) / units::boltzmann() / &kelvin.0))

@@ -259,12 +259,19 @@ pub(crate) fn phase_diagram(axis: &str, isotherms: &[(f64, &Isotherm)]) -> Chart
     let changes = isotherms
         .iter()
         .flat_map(|(y, isotherm)| isotherm.branch_changes.iter().map(|change| (change.x, *y)));
+    let featureless = isotherms.iter().filter(|(_, isotherm)| isotherm.compositions().is_empty());
     let frame = isotherms.iter().flat_map(|(y, _)| [(0.0, *y), (1.0, *y)]).collect();
     let series = vec![
         Series::new("miscibility gap", Mark::Line, 0, gaps(false)),
         Series::new("false gap (known fault)", Mark::Line, 4, gaps(true)),
         Series::new("spinodal", Mark::Rings, 1, spinodals),
         Series::new("change of branch", Mark::Dots, BLACK_INK, changes),
+        Series::new(
+            "one phase at every x",
+            Mark::Line,
+            2,
+            featureless.flat_map(|(y, _)| [(0.0, *y), (1.0, *y), (f64::NAN, f64::NAN)]),
+        ),
     ];
     Chart { frame, ..Chart::new("Phase diagram", [X_AXIS, axis], series) }
 }

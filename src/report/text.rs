@@ -28,6 +28,25 @@ pub(crate) fn readable(value: &Value) -> String {
     }
 }
 
+/// A value to the place of its standard deviation's second digit, and then that.
+pub(crate) fn with_deviation(value: &Value, deviation: &Value, sign: &str) -> String {
+    if let (Value::Array(values), Value::Array(deviations)) = (value, deviation) {
+        let each = values.iter().zip(deviations).map(|(a, b)| with_deviation(a, b, sign));
+        return Vec::from_iter(each).join(", ");
+    }
+    let Some((number, deviation)) = value.as_f64().zip(deviation.as_f64().filter(|d| *d > 0.0))
+    else {
+        return readable(value);
+    };
+    let place = deviation.log10().floor() - 1.0;
+    if (-5.0..=0.0).contains(&place) {
+        let decimals = -place as usize;
+        return format!("{number:.decimals$}{sign}{deviation:.decimals$}");
+    }
+    let digits = (number.abs().log10().floor() - place + 1.0).clamp(1.0, 17.0) as usize;
+    format!("{}{sign}{}", significant(number, digits), significant(deviation, 2))
+}
+
 /// Combining marks, as in M̃, take no room.
 fn width(text: &str) -> usize {
     text.chars().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).count()

@@ -76,3 +76,9 @@ pub(crate) fn cell<'a>(record: &'a Record, column: &str) -> &'a Value {
     let fraction = || record.get("site_fractions")?.get(column);
     record.get(column).or_else(fraction).or_else(tetrahedra).unwrap_or(&Value::Null)
 }
+
+/// Its standard deviation, if it has one.
+pub(crate) fn deviation<'a>(record: &'a Record, column: &str) -> &'a Value {
+    let all = record.get("uncertainty").and_then(Value::as_object);
+    all.map_or(&Value::Null, |all| cell(all, column))
+}

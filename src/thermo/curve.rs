@@ -72,7 +72,7 @@ impl Sample {
     }
 
     pub fn of(molar: &Molar) -> Self {
-        let enthalpy = (1.0 + molar.x) * enthalpy(molar.state);
+        let enthalpy = (1.0 + molar.x) * enthalpy(molar.state) + molar.excess.enthalpy;
         Self { enthalpy, curvature: molar.curvature(), ..Self::tangent(molar) }
     }
 

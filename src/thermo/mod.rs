@@ -15,7 +15,7 @@ pub use phases::{BranchChange, Isotherm, MiscibilityGap, isotherm};
 pub use properties::Properties;
 pub use structure::Structure;
 
-pub(crate) use remarks::{fit_remarks, other_level_remarks};
+pub(crate) use remarks::{fit_remarks, other_level_remarks, uncalibrated};
 
 use crate::base::caveat::{Caveat, Remarks};
 use crate::level::solve::{Branch, Solution, State, sweep_with};
@@ -119,12 +119,10 @@ impl Analysis {
         // A pure oxide is its own reference, also where that is not the model's state.
         let itself = pure.iter().find(|oxide| oxide.is_given && oxide.x == x);
         let g = itself.map_or(state.g, |oxide| oxide.gibbs / (1.0 + x));
-        self.gibbs_mixing_rt = Some(functional::gibbs_energy_of_mixing(
-            &x,
-            &g,
-            &(pure[0].gibbs / 2.0),
-            &pure[1].gibbs,
-        ));
+        let of_lattice =
+            functional::gibbs_energy_of_mixing(&x, &g, &(pure[0].gibbs / 2.0), &pure[1].gibbs);
+        self.gibbs_mixing_rt =
+            Some(of_lattice + problem.energies.excess(x, problem.coldness()).gibbs);
         self.structure = Some(Structure::of(state)?);
         let breaks_henrys_law = problem.level.has_fault(Caveat::HenrysLaw);
         let remarks = &mut self.remarks;
@@ -172,6 +170,7 @@ impl Analysis {
         if problem.energies.0.modifier.is_none() {
             remarks.advise("no modifier is named, so the density is that for Na");
         }
+        remarks::note_missed_liquidus(problem, x, remarks);
         self.uncalibrated = remarks::uncalibrated(problem, remarks);
         if let Some(properties) = &self.properties {
             remarks::note_unphysical(properties, remarks);

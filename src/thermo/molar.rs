@@ -3,6 +3,7 @@
 use crate::base::error::bad_input;
 use crate::level::solve::State;
 use crate::level::state::{Change, Response, Sensitivity};
+use crate::problem::energy::Excess;
 use crate::problem::functional::PAIR_WEIGHT;
 use crate::problem::silicate;
 use crate::{Exact, Problem, Result};
@@ -40,6 +41,7 @@ pub(crate) fn enthalpy(state: &State) -> f64 {
 pub(crate) struct Molar<'a> {
     pub state: &'a State,
     pub x: f64,
+    pub excess: Excess,
     sensitivity: Box<dyn Sensitivity + 'a>,
     /// dy/dx, unless the state is a pure oxide.
     direction: Option<[Rational; 3]>,
@@ -50,12 +52,14 @@ impl<'a> Molar<'a> {
         let x = silica_fraction(state.problem())?;
         let rate = Rational::from(&x.0 + 1).square().recip();
         let direction = (x.0 > 0 && x.0 < 1).then(|| [Rational::new(), rate.clone(), rate * -4]);
-        Ok(Self { state, x: x.to_f64(), sensitivity: state.sensitivity(), direction })
+        let (problem, x) = (state.problem(), x.to_f64());
+        let excess = problem.energies.excess(x, problem.coldness());
+        Ok(Self { state, x, excess, sensitivity: state.sensitivity(), direction })
     }
 
     /// G/RT.
     pub fn gibbs(&self) -> f64 {
-        (1.0 + self.x) * self.state.g
+        (1.0 + self.x) * self.state.g + self.excess.gibbs
     }
 
     /// dg/dx, per oxygen. A pure oxide has none.
@@ -65,12 +69,12 @@ impl<'a> Molar<'a> {
 
     /// d(G/RT)/dx.
     pub fn slope(&self) -> Option<f64> {
-        Some(self.state.g + (1.0 + self.x) * self.g_slope()?)
+        Some(self.state.g + (1.0 + self.x) * self.g_slope()? + self.excess.slope)
     }
 
     /// d²(G/RT)/dx². G is homogeneous in the oxides, so g's slope drops out of it.
     pub fn curvature(&self) -> Option<f64> {
-        Some((1.0 + self.x) * self.by_composition()?.slope)
+        Some((1.0 + self.x) * self.by_composition()?.slope + self.excess.curvature)
     }
 
     pub fn respond(&self, change: &Change) -> Option<Response> {

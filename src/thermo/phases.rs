@@ -59,6 +59,17 @@ pub struct Isotherm {
     pub(crate) leaves_its_branch: bool,
 }
 
+impl Isotherm {
+    /// The x of every feature.
+    pub(crate) fn compositions(&self) -> Vec<f64> {
+        let (gaps, changes) = (self.gaps.iter(), self.branch_changes.iter());
+        gaps.flat_map(|gap| gap.x)
+            .chain(changes.map(|change| change.x))
+            .chain(self.spinodals.clone())
+            .collect()
+    }
+}
+
 fn chord(a: &Sample, b: &Sample) -> f64 {
     (b.gibbs - a.gibbs) / (b.x - a.x)
 }

@@ -38,7 +38,7 @@ pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
         }
     }
     let used = problem.energies.modifier();
-    let is_fitted = !calibration.quantities().is_empty();
+    let is_fitted = calibration.is_fitted();
     if let Some(fitted) = calibration.metal.filter(|fitted| is_fitted && *fitted != used) {
         let text = format!(
             "these energies were fitted for {fitted}: {used} changes only the mass in the density, \
@@ -58,7 +58,7 @@ pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
 /// For fitted energies that are used at another level than that of their fit.
 pub(crate) fn other_level_remarks(energies: &Energies) -> Remarks {
     let (calibration, mut remarks) = (&energies.0.calibration, Remarks::default());
-    if !calibration.quantities().is_empty() {
+    if calibration.is_fitted() {
         let scope = match calibration.choice {
             Some((level, branch)) => {
                 format!("{} approximation on its {} branch", level.name(), name_of(branch))
@@ -74,7 +74,7 @@ pub(crate) fn other_level_remarks(energies: &Energies) -> Remarks {
 }
 
 /// The properties on which the data of a fit had no hold. Energies from no fit claim nothing.
-pub(super) fn uncalibrated(problem: &Problem, remarks: &mut Remarks) -> Vec<&'static str> {
+pub(crate) fn uncalibrated(problem: &Problem, remarks: &mut Remarks) -> Vec<&'static str> {
     let calibration = &problem.energies.0.calibration;
     let fitted = calibration.quantities();
     if fitted.is_empty() {
@@ -113,6 +113,18 @@ pub(super) fn uncalibrated(problem: &Problem, remarks: &mut Remarks) -> Vec<&'st
     let all = [primary, derivatives].concat();
     remarks.caveats.extend((!all.is_empty()).then_some(Caveat::Uncalibrated));
     all
+}
+
+pub(super) fn note_missed_liquidus(problem: &Problem, x: f64, remarks: &mut Remarks) {
+    if let Some(from) = problem.energies.0.calibration.misses_liquidus_from()
+        && (from..1.0).contains(&x)
+    {
+        let text = format!(
+            "from x = {from} up, a_SiO2 of these energies misses the measured liquidus, which \
+             would come out hundreds of kelvin off; na2o-melt and k2o-melt meet it"
+        );
+        remarks.advise_on(Caveat::MissesLiquidus, text);
+    }
 }
 
 /// `pure` holds SiO2 and then M2O, as do the names.

@@ -62,8 +62,12 @@ impl Curve<'_> {
         Ok(filled)
     }
 
-    /// The problem whose g is the height above this state's tangent.
+    /// The problem whose g is the height above this state's tangent. An excess Gibbs energy is no
+    /// part of any g, so it leaves the question to the samples.
     fn above_tangent(&self, state: &Sample) -> Option<Problem> {
+        if self.problem.energies.has_excess() {
+            return None;
+        }
         let [silica, metal_oxide] = state.potentials();
         let problem = self.problem.clone().with_level(self.problem.level.narrowed(self.branch));
         Some(problem.ok()?.at_potentials(vec![0.0, silica?, metal_oxide? / 2.0]))

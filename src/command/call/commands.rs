@@ -36,6 +36,8 @@ pub(super) fn run(command: &str, mut given: Keywords, host: &dyn Host) -> Result
         "sweep" => {
             let request = sweep::Request {
                 problem: given.problem()?,
+                table: given.input("table")?,
+                reading: given.reading()?,
                 out: given.path("out")?,
                 format: None,
                 keeps_points: true,
@@ -131,7 +133,12 @@ pub(super) fn run(command: &str, mut given: Keywords, host: &dyn Host) -> Result
             keys(fit::run(given.finish(&request)?, host)?, Some("energies"))
         }
         "export" => {
-            let request = export::Request { problem: given.problem()?, out: given.path("out")? };
+            let request = export::Request {
+                problem: given.problem()?,
+                solids: given.input("solids")?,
+                pure_liquids: given.list("pure_liquids")?,
+                out: given.path("out")?,
+            };
             keys(export::run(given.finish(&request)?, host)?, Some("tdb"))
         }
         "simulate" => {

@@ -1,8 +1,10 @@
 //! The ranges that a composition and its conditions may run over, and every combination of them.
 
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::option::MODIFIER_OPTION;
 use crate::base::units;
-use crate::problem::setting::Setting;
+use crate::problem::setting::{Given, Setting};
+use crate::problem::silicate::oxides;
 use crate::thermo::columns::fraction_column;
 use crate::{Exact, Result, limits};
 
@@ -22,17 +24,52 @@ pub(crate) struct Axis {
     given: Vec<Exact>,
     pub count: usize,
     pub logarithmic: bool,
+    /// The metal, if the values are mass fractions of SiO2. A range is even in those.
+    by_mass_with: Option<&'static str>,
 }
 
 fn has_unit(text: &str) -> bool {
-    text.trim().ends_with(char::is_alphabetic)
+    text.trim().ends_with(|c: char| c.is_alphabetic() || c == '%')
+}
+
+/// A share of SiO2 as a fraction, and whether it is by mass.
+fn parse_share(text: &str) -> Result<(Exact, bool)> {
+    let Some(rest) = text.trim().strip_suffix('%') else { return Ok((text.parse()?, false)) };
+    let rest = rest.trim_end().trim_end_matches('.').to_lowercase();
+    let units = [("mol", false), ("mole", false), ("wt", true), ("mass", true)];
+    let found = units.iter().find_map(|(unit, by_mass)| Some((rest.strip_suffix(unit)?, *by_mass)));
+    let (number, by_mass) = found
+        .ok_or_else(|| bad_input!("`{}` needs its basis: mol% or wt% of SiO2", excerpt(text)))?;
+    let percent: Exact = number.trim().parse()?;
+    require!((0..=100).contains(&percent.0), "`{}` is not between 0 and 100%", excerpt(text));
+    Ok((Exact(percent.0 / 100u8), by_mass))
+}
+
+/// The metal that converts these shares of SiO2, if they are by mass.
+fn mass_basis(text: &str, metal: Option<&'static str>) -> Result<Option<&'static str>> {
+    let shares = text.split([':', ';']).filter(|item| has_unit(item)).flat_map(parse_share);
+    let bases = Vec::from_iter(shares.map(|(_, by_mass)| by_mass));
+    if !bases.contains(&true) {
+        return Ok(None);
+    }
+    require!(!bases.contains(&false), "give all values in wt%, or all in mol%");
+    require!(metal.is_some(), "wt% needs the metal; give {MODIFIER_OPTION}");
+    Ok(metal)
+}
+
+/// One value of x, which may be in mol% or wt% of SiO2.
+pub(crate) fn parse_x(text: &str, metal: Option<&'static str>) -> Result<Exact> {
+    let (share, _) = parse_share(text)?;
+    Ok(mass_basis(text, metal)?.map_or(share.clone(), |metal| oxides::mole_fraction(&share, metal)))
 }
 
 impl Axis {
-    pub fn parse(variable: Variable, text: &str) -> Result<Self> {
+    pub fn parse(variable: Variable, text: &str, metal: Option<&'static str>) -> Result<Self> {
+        let by_mass_with = if variable == Variable::X { mass_basis(text, metal)? } else { None };
         let value = |text: &str| match variable {
             Variable::Temperature => units::parse_temperature(text),
             Variable::Pressure => units::parse_pressure(text),
+            Variable::X => Ok(parse_share(text)?.0),
             _ => text.parse(),
         };
         if text.contains(';') {
@@ -40,7 +77,13 @@ impl Axis {
             let first = has_unit(text.split(';').next().unwrap_or_default());
             let are_alike = text.split(';').all(|item| has_unit(item) == first);
             require!(are_alike, "give a unit with every value of the list, or with none");
-            return Ok(Self { variable, count: given.len(), given, logarithmic: false });
+            return Ok(Self {
+                variable,
+                count: given.len(),
+                given,
+                logarithmic: false,
+                by_mass_with,
+            });
         }
         let (start, end, count, logarithmic) = match text.split(':').collect::<Vec<_>>()[..] {
             [single] => (single, single, "1", false),
@@ -73,7 +116,7 @@ impl Axis {
             !logarithmic || ends.iter().all(|end| end.to_f64().is_normal() && end.0 > 0),
             "a logarithmic range needs positive ends"
         );
-        Ok(Self { variable, given: ends.into(), count, logarithmic })
+        Ok(Self { variable, given: ends.into(), count, logarithmic, by_mass_with })
     }
 
     pub fn column(&self) -> String {
@@ -107,6 +150,11 @@ impl Axis {
     }
 
     pub fn value(&self, index: usize) -> Result<Exact> {
+        let value = self.as_given(index)?;
+        Ok(self.by_mass_with.map_or(value.clone(), |metal| oxides::mole_fraction(&value, metal)))
+    }
+
+    fn as_given(&self, index: usize) -> Result<Exact> {
         let (start, end, last) = (&self.given[0], &self.given[1], self.count - 1);
         match index {
             _ if self.given.len() == self.count => Ok(self.given[index].clone()),
@@ -122,16 +170,20 @@ impl Axis {
     }
 }
 
-/// Every combination of the axes' values. The first axis varies fastest.
+/// Every combination of the axes' values. Any rows vary fastest, and then the first axis.
 pub(crate) struct Grid {
     pub base: Setting,
+    /// Of a table. They overrule the axes.
+    pub rows: Vec<Given>,
     pub axes: Vec<Axis>,
     pub count: usize,
 }
 
 impl Grid {
     pub fn setting(&self, mut index: usize) -> Result<Setting> {
-        let mut setting = self.base.clone();
+        let (mut setting, rows) = (self.base.clone(), self.rows.len().max(1));
+        let row = self.rows.get(index % rows);
+        index /= rows;
         for axis in &self.axes {
             let value = axis.value(index % axis.count)?;
             index /= axis.count;
@@ -145,7 +197,7 @@ impl Grid {
                 Variable::Pressure => setting.conditions.pascal = Some(value),
             }
         }
-        Ok(setting)
+        Ok(row.map_or(setting.clone(), |row| setting.for_row(row.clone()).0))
     }
 
     pub fn ranges(&self) -> Vec<&Axis> {

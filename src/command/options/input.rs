@@ -169,6 +169,10 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.renamed.is_empty() && self.ignored.is_empty() && self.sheet.is_none() && !self.strict
+    }
+
     pub(crate) fn overrides(&self) -> Result<Overrides> {
         let pair = |entry: &String| {
             let (heading, name) = entry.rsplit_once('=').ok_or_else(|| {

@@ -109,13 +109,17 @@ impl ProblemChoice {
         flags.push((K_OPTION, Variable::K, self.k.as_deref()));
         flags.push((TEMPERATURE_OPTION, Variable::Temperature, self.temperature.as_deref()));
         flags.push((PRESSURE_OPTION, Variable::Pressure, self.pressure.as_deref()));
+        let base = self.base()?;
         let axis = |(flag, variable, text): (OptionName, Variable, Option<&str>)| {
-            Some(Axis::parse(variable, text?).map_err(|error| error.at(flag)))
+            Some(
+                Axis::parse(variable, text?, base.energies.0.modifier)
+                    .map_err(|error| error.at(flag)),
+            )
         };
         let axes = flags.into_iter().filter_map(axis).collect::<Result<Vec<_>>>()?;
         let count = axes.iter().fold(1usize, |product, axis| product.saturating_mul(axis.count));
         limits::at_most(count, limits::SWEEP_POINTS, "points")?;
-        Ok(Grid { base: self.base()?, axes, count })
+        Ok(Grid { base, rows: Vec::new(), axes, count })
     }
 
     pub(crate) fn single(&self) -> Result<Setting> {

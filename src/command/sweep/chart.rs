@@ -46,8 +46,21 @@ pub(super) fn plotted_columns(
     properties.iter().map(|name| find(name).ok_or_else(|| missing(name))).collect()
 }
 
-/// `values` holds one property at every point of the grid.
-pub(super) fn chart(grid: &Grid, column: &str, values: &[f64]) -> Result<Chart> {
+/// One standard deviation to either side, for each run of points that have one.
+fn bands(abscissas: &[f64], values: &[[f64; 2]], colour: usize) -> Vec<Series> {
+    let points = Vec::from_iter(abscissas.iter().zip(values));
+    let runs = points.split(|(_, [value, deviation])| !(value + deviation).is_finite());
+    let band = |run: &[(&f64, &[f64; 2])]| {
+        let side = |sign: f64| {
+            run.iter().map(move |(x, [value, deviation])| (**x, value + sign * deviation))
+        };
+        Series::new("", Mark::Area, colour, side(1.0).chain(side(-1.0).rev()))
+    };
+    runs.filter(|run| run.len() > 1).map(band).collect()
+}
+
+/// `values` holds one property and its standard deviation, at every point of the grid.
+pub(super) fn chart(grid: &Grid, column: &str, values: &[[f64; 2]]) -> Result<Chart> {
     let ranges = grid.ranges();
     let (axis, abscissas) = ranges[0].abscissas();
     let mut series = Vec::new();
@@ -61,16 +74,18 @@ pub(super) fn chart(grid: &Grid, column: &str, values: &[f64]) -> Result<Chart> 
             ));
             rest /= axis.count;
         }
+        series.extend(bands(&abscissas, values, curve));
         series.push(Series::new(
             labels.join(", "),
             Mark::Line,
             curve,
-            abscissas.iter().copied().zip(values.iter().copied()),
+            abscissas.iter().copied().zip(values.iter().map(|[value, _]| *value)),
         ));
     }
     let unit = match column {
         "g" | "energy" => " (kT per central atom)",
         "entropy" => " (k per central atom)",
+        _ if series.iter().any(|series| series.mark == Mark::Area) => ", ± 1 standard deviation",
         _ => "",
     };
     Ok(Chart::new(

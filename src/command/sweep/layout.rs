@@ -1,6 +1,7 @@
 //! One point of a sweep as a record, and as a line of JSON, CSV or a table.
 
 use crate::base::record::{Named, Record};
+use crate::fit::deviated_columns;
 use crate::report::text;
 use crate::thermo::record::{Anisotropy, Heading, StateValues, Summary, inputs};
 use crate::thermo::{Analysis, columns};
@@ -8,6 +9,7 @@ use crate::{Caveat, Problem, Result};
 use serde::Serialize;
 use std::collections::BTreeSet;
 
+const DEVIATION_SUFFIX: &str = "_uncertainty";
 /// The outputs that fit a terminal, where the problem has them.
 const BRIEF: [&str; 11] = [
     "g",
@@ -58,6 +60,8 @@ pub(super) struct Point {
 struct SolvedPoint {
     #[serde(flatten)]
     summary: Summary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    uncertainty: Option<Record>,
     caveats: BTreeSet<Caveat>,
     #[serde(flatten)]
     anisotropy: Option<Anisotropy>,
@@ -67,7 +71,12 @@ struct SolvedPoint {
 
 impl Point {
     /// With a heading, it is in full.
-    pub fn new(heading: Option<Heading>, problem: &Problem, analysis: &Result<Analysis>) -> Self {
+    pub fn new(
+        heading: Option<Heading>,
+        problem: &Problem,
+        analysis: &Result<Analysis>,
+        uncertainty: Option<Record>,
+    ) -> Self {
         let analysis = match analysis {
             Ok(analysis) => analysis,
             Err(error) => {
@@ -83,6 +92,7 @@ impl Point {
         let minima = analysis.solution.minima().iter().filter(|_| in_full);
         let solved = SolvedPoint {
             summary: Summary::of(analysis),
+            uncertainty,
             anisotropy: in_full.then(|| Anisotropy::of(&analysis.state, &mut caveats)).flatten(),
             caveats,
             minima: minima.map(StateValues::of).collect(),
@@ -106,7 +116,9 @@ impl Layout {
         let last = if format == Format::Table { "caveats" } else { "error" };
         let outputs = outputs.iter().cloned().chain([last.into()]).filter(wanted);
         let mut given: Vec<String> = inputs(first).into_keys().collect();
-        let columns = given.iter().cloned().chain(outputs).collect();
+        let deviated = deviated_columns(first).into_iter().filter(|_| format == Format::Csv);
+        let deviations = deviated.map(|column| column + DEVIATION_SUFFIX);
+        let columns = given.iter().cloned().chain(outputs).chain(deviations).collect();
         given.retain(|column| column != "k" || first.physical().is_none());
         Self { format, given, columns }
     }
@@ -141,9 +153,16 @@ impl Layout {
                 + &serde_json::to_string(point).expect("records have string keys");
         }
         let shown = |column: &String| {
-            let value = columns::cell(point, column);
+            let value = match column.strip_suffix(DEVIATION_SUFFIX) {
+                Some(of) if !columns::deviation(point, of).is_null() => {
+                    columns::deviation(point, of)
+                }
+                _ => columns::cell(point, column),
+            };
+            let deviation = columns::deviation(point, column);
             match value.as_f64() {
                 _ if self.format == Format::Csv => text::cell(value),
+                Some(_) if !deviation.is_null() => text::with_deviation(value, deviation, "±"),
                 // The results belong to the input's every digit.
                 Some(number) => {
                     text::significant(number, if self.given.contains(column) { 12 } else { 7 })

@@ -2,14 +2,17 @@
 
 mod chart;
 pub(crate) mod layout;
+mod rows;
 
 use super::options::destination::{Outputs, Plot, extension};
 use super::options::grid::Grid;
+use super::options::input::{Input, Reading, paths};
 use super::options::problem::ProblemChoice;
 use super::{Host, Reply};
 use crate::base::error::require;
-use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION};
+use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION, TABLE_OPTION};
 use crate::base::record::{Record, fields, name_of};
+use crate::fit::deviations;
 use crate::level::Ability;
 use crate::report::chart::svg;
 use crate::thermo::record::Heading;
@@ -32,6 +35,9 @@ const IN_MEMORY: usize = 8 << 20;
 
 pub(crate) struct Request {
     pub problem: ProblemChoice,
+    /// Each of its rows gives the conditions of a point.
+    pub table: Option<Input>,
+    pub reading: Reading,
     pub out: Option<PathBuf>,
     /// Of the text. Without one, the name of `out` decides, and without that there is no text.
     pub format: Option<Format>,
@@ -106,13 +112,18 @@ fn solve_all(
             .map(|index| grid.setting(index)?.problem())
             .collect::<Result<Vec<_>>>()?;
         let analyses = analyse_all(&problems, grid.base.branch);
-        let point = |(index, (problem, analysis))| {
+        let mut found = deviations(&Vec::from_iter(analyses.iter().flatten()))?.into_iter();
+        let uncertainties = Vec::from_iter(
+            analyses.iter().map(|analysis| analysis.as_ref().ok().and_then(|_| found.next()?)),
+        );
+        let point = |((index, uncertainty), (problem, analysis))| {
             crate::base::interrupt::check()?;
-            let point = fields(Point::new(heading.clone(), problem, analysis));
+            let point = fields(Point::new(heading.clone(), problem, analysis, uncertainty));
             let text = layout.map_or(String::new(), |layout| layout.point(index, &point));
             Ok((point, text))
         };
-        let solved = indices.into_par_iter().zip(problems.par_iter().zip(&analyses));
+        let solved =
+            indices.into_par_iter().zip(uncertainties).zip(problems.par_iter().zip(&analyses));
         for ((point, text), analysis) in
             solved.map(point).collect::<Result<Vec<_>>>()?.into_iter().zip(analyses)
         {
@@ -129,7 +140,21 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
         request.plot.is_some() || request.properties.is_empty(),
         "{PROPERTY_OPTION} needs {PLOT_OPTION}"
     );
-    let grid = request.problem.grid()?;
+    let mut grid = request.problem.grid()?;
+    let mut is_whole = true;
+    match &request.table {
+        Some(table) => {
+            require!(
+                request.plot.is_none(),
+                "{PLOT_OPTION} draws ranges, and not the rows of a table"
+            );
+            is_whole = rows::add_to(&mut grid, table, &request.reading, host)?;
+        }
+        None => require!(
+            request.reading.is_empty(),
+            "the options for a table need {TABLE_OPTION} with a file"
+        ),
+    }
     let (first, _) = (grid.setting(0)?.problem()?, grid.setting(grid.count - 1)?.problem()?);
     let outputs = columns::of_level(first.model(), first.level, first.physical().is_some());
     let plotted = match request.plot {
@@ -139,8 +164,8 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
     let by_name =
         |path: &PathBuf| if extension(path) == "json" { Format::Json } else { Format::Csv };
     let format = request.format.or(request.out.as_ref().map(by_name));
-    let (layout, inputs) =
-        (format.map(|format| Layout::new(format, &first, &outputs)), request.problem.paths());
+    let layout = format.map(|format| Layout::new(format, &first, &outputs));
+    let inputs = [request.problem.paths(), paths(&request.table)].concat();
     request.problem.warn_without_temperature(host);
     let files = Outputs::new(&request.out, format.map_or("", Format::extension), &inputs, host)?
         .with_plot(&request.plot, &inputs, host)?;
@@ -153,7 +178,8 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
     let is_in_full = request.keeps_points || format == Some(Format::Json);
     let tally = solve_all(&grid, layout.as_ref(), is_in_full, host, |point, line| {
         for (curve, column) in curves.iter_mut().zip(&plotted) {
-            curve.push(columns::cell(&point, column).as_f64().unwrap_or(f64::NAN));
+            let cells = [columns::cell(&point, column), columns::deviation(&point, column)];
+            curve.push(cells.map(|cell| cell.as_f64().unwrap_or(f64::NAN)));
         }
         points.extend(request.keeps_points.then_some(point));
         text.write_all(line.as_bytes()).map_err(failed)
@@ -171,6 +197,6 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
         Some(file) => file.fill(text).map(|()| None)?,
         None => format.map(|_| text),
     };
-    let holds = tally.messages.keys().all(|(kind, _)| *kind != "error");
+    let holds = is_whole && tally.messages.keys().all(|(kind, _)| *kind != "error");
     Ok(Reply { holds, figure, ..Swept { points, text }.into() })
 }

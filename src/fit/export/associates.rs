@@ -1,10 +1,12 @@
-//! An ideal solution of the two oxides and of associates, each made of both.
+//! A solution of the two oxides and of associates, each made of both.
 //!
-//! Its G is convex in x whatever its parameters, so it has no miscibility gap.
+//! An ideal one has a convex G, and so no miscibility gap. For a gap, SiO2 interacts with each
+//! other species j by the Redlich-Kister terms mⱼ·Lₖ·y·yⱼ·(y − yⱼ)ᵏ, where mⱼ counts its metal atoms.
+//! With that factor, no species lets the metal escape the interaction.
 
 use crate::base::number::nearest_f64;
 use crate::base::units;
-use nalgebra::{Matrix2, Vector2, Vector3};
+use nalgebra::{DVector, Matrix2, Vector2, Vector3};
 use std::f64::consts::LN_10;
 use std::sync::LazyLock;
 
@@ -13,7 +15,11 @@ pub(super) static GAS_CONSTANT: LazyLock<f64> =
     LazyLock::new(|| nearest_f64(&units::gas_constant()));
 /// In kelvin. The functions of T are of order one around it.
 pub(super) const UNIT_KELVIN: f64 = 1200.0;
+/// From this x up, a(SiO2) decides the liquidus, and is held more tightly.
+pub(super) const SILICA_RICH: f64 = 0.75;
 const MOST_STEPS: usize = 200;
+/// The activity coefficients have settled once their logarithms change by less.
+const SETTLED: f64 = 1e-7;
 /// In RT.
 const LONGEST_STEP: f64 = 2.0;
 
@@ -58,63 +64,139 @@ impl Associate {
 
 #[derive(Clone, Default)]
 pub(super) struct Liquid {
+    /// Lₖ/RT, by its order k, as coefficients of [`Sample::basis`].
+    pub interactions: Vec<Vector3<f64>>,
     pub associates: Vec<Associate>,
 }
 
 pub(super) struct Equilibrium {
     /// ln a of both oxides, less that of the sample.
     pub misses: Vector2<f64>,
-    /// Their derivatives by each associate's G/RT.
+    /// Their derivatives by each of [`Liquid::terms`]. They leave out that the activity coefficients
+    /// follow the fractions, which is a small effect at a fixed x.
     pub slopes: Vec<Vector2<f64>>,
 }
 
+/// Its moles of SiO2 and of M2O, and its G/RT.
+type Species = (Vector2<f64>, f64);
+
+/// An ideal solution at one x.
+struct Speciation {
+    potentials: Vector2<f64>,
+    fractions: DVector<f64>,
+    /// The derivatives of the potentials by each species' G/RT.
+    slopes: Vec<Vector2<f64>>,
+}
+
+/// Newton's method on two equations in logarithms: the fractions add up to 1, and the species
+/// that are richer in SiO2 than the melt balance those that are poorer.
+fn speciation(species: &[Species], x: f64, mut potentials: Vector2<f64>) -> Option<Speciation> {
+    let richness = |oxides: &Vector2<f64>| (1.0 - x) * oxides[0] - x * oxides[1];
+    for _ in 0..MOST_STEPS {
+        let logs: Vec<f64> =
+            species.iter().map(|(oxides, gibbs)| oxides.dot(&potentials) - gibbs).collect();
+        let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let amounts: Vec<f64> = logs.iter().map(|log| (log - top).exp()).collect();
+        let parts = || {
+            amounts
+                .iter()
+                .zip(species)
+                .map(|(amount, (oxides, _))| (*amount, amount * richness(oxides)))
+        };
+        let total: f64 = amounts.iter().sum();
+        let [rich, poor] =
+            [1.0, -1.0].map(|sign| parts().map(|(_, part)| (sign * part).max(0.0)).sum::<f64>());
+        // Each species' part in the two equations.
+        let weights: Vec<Vector2<f64>> = parts()
+            .map(|(amount, part)| {
+                Vector2::new(amount / total, part / if part > 0.0 { rich } else { poor })
+            })
+            .collect();
+        let jacobian: Matrix2<f64> = weights
+            .iter()
+            .zip(species)
+            .map(|(weight, (oxides, _))| weight * oxides.transpose())
+            .sum();
+        let inverse = jacobian.try_inverse()?;
+        let step = -inverse * Vector2::new(top + total.ln(), (rich / poor).ln());
+        potentials += step * (LONGEST_STEP / step.amax()).min(1.0);
+        if step.norm() < 1e-10 {
+            let slopes = weights.iter().map(|weight| inverse * weight).collect();
+            return Some(Speciation {
+                potentials,
+                fractions: DVector::from(amounts) / total,
+                slopes,
+            });
+        }
+    }
+    None
+}
+
+/// ln γ of each species, for Lₖ = RT. SiO2 comes first.
+fn log_coefficients(order: i32, species: &[Species], fractions: &DVector<f64>) -> DVector<f64> {
+    let (silica, mut rates, mut excess) = (fractions[0], DVector::zeros(species.len()), 0.0);
+    for (j, (oxides, _)) in species.iter().enumerate().skip(1) {
+        let (metals, other) = (2.0 * oxides[1], fractions[j]);
+        let power = metals * (silica - other).powi(order);
+        let bend =
+            metals * silica * other * f64::from(order) * (silica - other).powi((order - 1).max(0));
+        excess += silica * other * power;
+        rates[0] += other * power + bend;
+        rates[j] = silica * power - bend;
+    }
+    rates.add_scalar(-f64::from(order + 1) * excess)
+}
+
 impl Liquid {
-    /// Newton's method on two equations in logarithms: the fractions add up to 1, and the species
-    /// that are richer in SiO2 than the melt balance those that are poorer.
+    /// The coefficients of the interactions, and then those of the associates.
+    pub fn terms(&self) -> impl Iterator<Item = &Vector3<f64>> {
+        self.interactions
+            .iter()
+            .chain(self.associates.iter().map(|associate| &associate.coefficients))
+    }
+
+    pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Vector3<f64>> {
+        self.interactions
+            .iter_mut()
+            .chain(self.associates.iter_mut().map(|associate| &mut associate.coefficients))
+    }
+
+    /// Of one phase, by successive substitution of the activity coefficients.
     pub fn equilibrium(&self, sample: &Sample) -> Option<Equilibrium> {
+        let basis = sample.basis();
         let formed = self
             .associates
             .iter()
-            .map(|associate| (associate.oxides(), associate.coefficients.dot(&sample.basis())));
-        let species: Vec<(Vector2<f64>, f64)> =
-            formed.chain([(Vector2::x(), 0.0), (Vector2::y(), 0.0)]).collect();
-        let richness = |oxides: &Vector2<f64>| (1.0 - sample.x) * oxides[0] - sample.x * oxides[1];
-        let mut potentials = sample.potentials;
+            .map(|associate| (associate.oxides(), associate.coefficients.dot(&basis)));
+        let pure =
+            Vec::from_iter([(Vector2::x(), 0.0), (Vector2::y(), 0.0)].into_iter().chain(formed));
+        let (mut logs, mut potentials) = (DVector::zeros(pure.len()), sample.potentials);
+        let (mut damping, mut last_change) = (1.0, f64::INFINITY);
         for _ in 0..MOST_STEPS {
-            let logs: Vec<f64> =
-                species.iter().map(|(oxides, gibbs)| oxides.dot(&potentials) - gibbs).collect();
-            let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-            let amounts: Vec<f64> = logs.iter().map(|log| (log - top).exp()).collect();
-            let parts = || {
-                amounts
-                    .iter()
-                    .zip(&species)
-                    .map(|(amount, (oxides, _))| (*amount, amount * richness(oxides)))
-            };
-            let total: f64 = amounts.iter().sum();
-            let [rich, poor] = [1.0, -1.0]
-                .map(|sign| parts().map(|(_, part)| (sign * part).max(0.0)).sum::<f64>());
-            // Each species' part in the two equations.
-            let weights: Vec<Vector2<f64>> = parts()
-                .map(|(amount, part)| {
-                    Vector2::new(amount / total, part / if part > 0.0 { rich } else { poor })
-                })
-                .collect();
-            let jacobian: Matrix2<f64> = weights
-                .iter()
-                .zip(&species)
-                .map(|(weight, (oxides, _))| weight * oxides.transpose())
-                .sum();
-            let inverse = jacobian.try_inverse()?;
-            let step = -inverse * Vector2::new(top + total.ln(), (rich / poor).ln());
-            potentials += step * (LONGEST_STEP / step.amax()).min(1.0);
-            if step.norm() < 1e-10 {
-                let slopes = weights[..self.associates.len()]
-                    .iter()
-                    .map(|weight| inverse * weight)
-                    .collect();
-                return Some(Equilibrium { misses: potentials - sample.potentials, slopes });
+            let species = Vec::from_iter(
+                pure.iter().zip(&logs).map(|((oxides, gibbs), log)| (*oxides, gibbs + log)),
+            );
+            let found = speciation(&species, sample.x, potentials)?;
+            let by_order = Vec::from_iter(
+                (0..self.interactions.len() as i32)
+                    .map(|order| log_coefficients(order, &pure, &found.fractions)),
+            );
+            let parts = by_order.iter().zip(&self.interactions);
+            let change =
+                parts.fold(-&logs, |sum, (unit, interaction)| sum + unit * interaction.dot(&basis));
+            if change.amax() < SETTLED {
+                let along = |unit: &DVector<f64>| {
+                    found.slopes.iter().zip(unit).map(|(slope, log)| slope * *log).sum()
+                };
+                let slopes =
+                    by_order.iter().map(along).chain(found.slopes[2..].iter().copied()).collect();
+                return Some(Equilibrium { misses: found.potentials - sample.potentials, slopes });
             }
+            if change.amax() > 0.9 * last_change {
+                damping = f64::max(damping / 2.0, 0.25);
+            }
+            (last_change, potentials) = (change.amax(), found.potentials);
+            logs += change * damping;
         }
         None
     }
@@ -124,16 +206,17 @@ impl Liquid {
             return Errors {
                 gibbs: f64::INFINITY,
                 activity: f64::INFINITY,
+                silica: f64::INFINITY,
                 enthalpy: f64::INFINITY,
             };
         };
         // H/RT = −T·∂(G/RT)/∂T, and the amounts of the associates are stationary.
         let heating = Vector3::new(UNIT_KELVIN / sample.kelvin, 0.0, -1.0);
-        let terms = self.associates.iter().zip(slopes);
-        let enthalpy = terms.map(|(associate, slope)| slope * associate.coefficients.dot(&heating));
+        let enthalpy = self.terms().zip(slopes).map(|(term, slope)| slope * term.dot(&heating));
         Errors {
             gibbs: sample.gibbs(misses).abs(),
             activity: misses.amax() / LN_10,
+            silica: if sample.x >= SILICA_RICH { misses[0].abs() / LN_10 } else { 0.0 },
             enthalpy: (sample.gibbs(enthalpy.sum()) - sample.enthalpy).abs(),
         }
     }
@@ -148,6 +231,9 @@ pub(crate) struct Errors {
     /// In log10, of either oxide.
     #[serde(rename = "largest_error_log10_a")]
     pub activity: f64,
+    /// The same of SiO2, in a melt that is rich in it.
+    #[serde(rename = "largest_silica_rich_error_log10_a_SiO2")]
+    pub silica: f64,
     #[serde(rename = "largest_enthalpy_error_kJ_mol")]
     pub enthalpy: f64,
 }
@@ -158,6 +244,7 @@ impl Errors {
             gibbs: self.gibbs.max(other.gibbs),
             enthalpy: self.enthalpy.max(other.enthalpy),
             activity: self.activity.max(other.activity),
+            silica: self.silica.max(other.silica),
         }
     }
 }

@@ -1,7 +1,8 @@
-//! The liquid as a CALPHAD database: an ideal solution of associates, fitted to our G(x, T).
+//! The liquid as a CALPHAD database: a solution of associates, fitted to our G(x, T).
 
 mod associates;
 mod selection;
+mod solids;
 mod tdb;
 
 use crate::base::caveat::Remarks;
@@ -11,14 +12,17 @@ use crate::problem::setting::Setting;
 use crate::thermo::analyse_all;
 use crate::{Error, Exact, Result};
 pub(crate) use associates::Errors;
-use associates::{Liquid, Sample};
-use selection::{ACTIVITY_TOLERANCE, GIBBS_TOLERANCE};
+use associates::{Liquid, SILICA_RICH, Sample};
+use selection::{ACTIVITY_TOLERANCE, GIBBS_TOLERANCE, SILICA_TOLERANCE};
+pub(crate) use solids::Solids;
 use std::f64::consts::LN_10;
 
 /// The steps in x and in T of the grid on which the error is measured.
 const STEPS: [usize; 2] = [160, 14];
-/// Of those, every other T is fitted, and one x in this many, but all near the ends of the range.
+/// Of those, every other T is fitted, and one x in this many, but all near the ends of the range
+/// and where the second difference of a ln a is this large.
 const THINNING: usize = 4;
+const SHARP_BEND: f64 = 0.05;
 
 pub(crate) struct Export {
     pub text: String,
@@ -87,11 +91,28 @@ fn sampled(setting: &Setting, ranges: &[[Exact; 2]; 2]) -> Result<(Vec<Sample>, 
     Ok((samples, remarks))
 }
 
+/// The samples of an isotherm that are fitted.
+fn thinned(isotherm: &[Sample]) -> Vec<Sample> {
+    let bend = |step: usize| {
+        let [before, here, after] =
+            [step - 1, step, step + 1].map(|step| isotherm[step].potentials);
+        (before + after - here * 2.0).amax()
+    };
+    let is_fitted = |step: &usize| {
+        step.is_multiple_of(THINNING)
+            || (*step).min(STEPS[0] - step) < THINNING
+            || bend(*step) > SHARP_BEND
+    };
+    (0..=STEPS[0]).filter(is_fitted).map(|step| isotherm[step]).collect()
+}
+
 /// Says where the liquid misses the tolerances most, if it does, and what the samples show of the cause.
 fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<String> {
     let excess = |sample: &Sample| {
         let errors = liquid.errors(sample);
-        (errors.gibbs / GIBBS_TOLERANCE).max(errors.activity / ACTIVITY_TOLERANCE)
+        (errors.gibbs / GIBBS_TOLERANCE)
+            .max(errors.activity / ACTIVITY_TOLERANCE)
+            .max(errors.silica / SILICA_TOLERANCE)
     };
     let rated = samples.iter().map(|sample| (excess(sample), sample));
     let (_, worst) =
@@ -100,7 +121,7 @@ fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<String> {
     let concave = samples
         .array_windows()
         .find(|[left, right]| left.x < right.x && slope(right) < slope(left));
-    let cause = match concave {
+    let cause = match concave.filter(|_| liquid.interactions.is_empty()) {
         Some([at, _]) => format!(
             "G is not convex near x = {:.3} at {:.0} K, where `phases` shows a gap, and no ideal solution can follow that",
             at.x, at.kelvin
@@ -110,7 +131,8 @@ fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<String> {
         }
     };
     Some(format!(
-        "the database misses the model by more than {GIBBS_TOLERANCE} kJ/mol or {ACTIVITY_TOLERANCE} in log10 a, \
+        "the database misses the model by more than {GIBBS_TOLERANCE} kJ/mol, {ACTIVITY_TOLERANCE} in log10 a, \
+         or {SILICA_TOLERANCE} in log10 a(SiO2) from x = {SILICA_RICH} up, \
          most at x = {:.3} and {:.0} K: {cause}; choose a narrower {X_OPTION} or {TEMPERATURE_OPTION}",
         worst.x, worst.kelvin
     ))
@@ -121,6 +143,7 @@ pub(crate) fn export(
     setting: &Setting,
     given: [Option<[Exact; 2]>; 2],
     source: &str,
+    solids: &Solids,
 ) -> Result<Export> {
     require!(setting.model().is_binary_silicate(), "an export needs a binary silicate model");
     require!(
@@ -130,16 +153,14 @@ pub(crate) fn export(
     let ranges = ranges(setting, given)?;
     let (samples, remarks) = sampled(setting, &ranges)?;
     let rows = samples.chunks(STEPS[0] + 1).step_by(2);
-    let is_fitted =
-        |step: &usize| step.is_multiple_of(THINNING) || (*step).min(STEPS[0] - step) < THINNING;
-    let fitted = rows.flat_map(|row| (0..=STEPS[0]).filter(is_fitted).map(|step| row[step]));
-    let liquid = selection::fitted(&Vec::from_iter(fitted))?;
+    let fitted = Vec::from_iter(rows.flat_map(thinned));
+    let liquid = selection::fitted(&fitted, !setting.energies.has_excess())?;
     let errors =
         samples.iter().map(|sample| liquid.errors(sample)).fold(Errors::default(), Errors::max);
     let failure = failure(&liquid, &samples);
     let warnings = Vec::from_iter(failure.iter().chain(&remarks.warnings).map(String::as_str));
     let header =
         tdb::Header { source, setting, ranges: &ranges, errors, points: samples.len(), warnings };
-    let text = tdb::text(&liquid, &header);
+    let text = tdb::text(&liquid, &header, solids);
     Ok(Export { text, ranges, associates: liquid.associates.len(), errors, remarks, failure })
 }

@@ -1,6 +1,6 @@
 //! Which associates a liquid needs, and their energies: one more at a time, until it is near enough.
 
-use super::associates::{Associate, Liquid, Sample};
+use super::associates::{Associate, Liquid, SILICA_RICH, Sample};
 use crate::Result;
 use crate::base::interrupt;
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
@@ -11,6 +11,9 @@ use std::f64::consts::LN_10;
 /// The aim: in kJ per mole of oxide, and in log10 of an activity.
 pub(super) const GIBBS_TOLERANCE: f64 = 0.3;
 pub(super) const ACTIVITY_TOLERANCE: f64 = 0.05;
+pub(super) const SILICA_TOLERANCE: f64 = 0.005;
+/// The orders of the interactions, in a liquid that has them.
+const ORDERS: usize = 8;
 /// The selection ends at this part of the tolerances, which leaves room for points between the samples.
 const ENOUGH: f64 = 0.7;
 const MOST_ASSOCIATES: usize = 20;
@@ -23,6 +26,8 @@ const STARTING_DEPTH: f64 = 3.0;
 const TRIAL_DEPTH: f64 = 12.0;
 /// The weight that ties each coefficient to its start, so that an idle associate stays in reach.
 const TIE: f64 = 0.02;
+/// The tight tolerance starts this much sooner, so that it holds between the samples.
+const SILICA_MARGIN: f64 = 0.015;
 const UNSOLVED: f64 = 1e6;
 
 /// An associate whose fraction would peak at exp(−depth) along each isotherm of the samples.
@@ -46,11 +51,16 @@ fn candidate(cations: [u32; 2], depth: f64, samples: &[Sample]) -> Associate {
 
 /// A row for each ln a and each G, in units of their tolerances: the residual, and its derivatives.
 fn misfit(liquid: &Liquid, samples: &[Sample]) -> DMatrix<f64> {
-    let mut rows = DMatrix::zeros(3 * samples.len(), 1 + 3 * liquid.associates.len());
+    let mut rows = DMatrix::zeros(3 * samples.len(), 1 + 3 * liquid.terms().count());
     for (index, sample) in samples.iter().enumerate() {
         let scaled = |change: Vector2<f64>| {
-            let activities = change / (LN_10 * ACTIVITY_TOLERANCE);
-            Vector3::new(activities[0], activities[1], sample.gibbs(change) / GIBBS_TOLERANCE)
+            let (logs, is_rich) = (change / LN_10, sample.x >= SILICA_RICH - SILICA_MARGIN);
+            let of_silica = if is_rich { SILICA_TOLERANCE } else { ACTIVITY_TOLERANCE };
+            Vector3::new(
+                logs[0] / of_silica,
+                logs[1] / ACTIVITY_TOLERANCE,
+                sample.gibbs(change) / GIBBS_TOLERANCE,
+            )
         };
         let Some(found) = liquid.equilibrium(sample) else {
             rows[(3 * index, 0)] = UNSOLVED;
@@ -86,8 +96,8 @@ struct Refinement<'a> {
 impl Refinement<'_> {
     fn liquid(&self) -> Liquid {
         let mut liquid = self.start.clone();
-        for (j, associate) in liquid.associates.iter_mut().enumerate() {
-            associate.coefficients += self.change.fixed_rows::<3>(3 * j);
+        for (j, term) in liquid.terms_mut().enumerate() {
+            *term += self.change.fixed_rows::<3>(3 * j);
         }
         liquid
     }
@@ -124,12 +134,12 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Refinement<'_> {
 fn refined(start: &Liquid, samples: &[Sample]) -> Liquid {
     let mut refinement =
         Refinement { samples, start, change: DVector::zeros(0), rows: DMatrix::zeros(0, 0) };
-    refinement.set_params(&DVector::zeros(3 * start.associates.len()));
+    refinement.set_params(&DVector::zeros(3 * start.terms().count()));
     let method = LevenbergMarquardt::new()
         .with_patience(1)
         .with_ftol(1e-4)
         .with_scale_diag(false)
-        .with_stepbound(3.0);
+        .with_stepbound(1.0);
     method.minimize(refinement).0.liquid()
 }
 
@@ -138,10 +148,9 @@ fn most_promising(liquid: &Liquid, samples: &[Sample]) -> Option<[u32; 2]> {
     let rows = misfit(liquid, samples);
     let spanned = rows.columns(1, rows.ncols() - 1).qr().q();
     let gain = |cations: [u32; 2]| {
-        let associates =
-            [&liquid.associates[..], &[candidate(cations, TRIAL_DEPTH, samples)]].concat();
-        let by_gibbs =
-            misfit(&Liquid { associates }, samples).column(rows.ncols() + 1).into_owned();
+        let mut larger = liquid.clone();
+        larger.associates.push(candidate(cations, TRIAL_DEPTH, samples));
+        let by_gibbs = misfit(&larger, samples).column(rows.ncols() + 1).into_owned();
         let new = &by_gibbs - &spanned * spanned.tr_mul(&by_gibbs);
         (rows.column(0).dot(&new) / new.norm(), cations)
     };
@@ -155,9 +164,10 @@ fn most_promising(liquid: &Liquid, samples: &[Sample]) -> Option<[u32; 2]> {
 }
 
 /// `samples` come isotherm by isotherm.
-pub(super) fn fitted(samples: &[Sample]) -> Result<Liquid> {
+pub(super) fn fitted(samples: &[Sample], is_ideal: bool) -> Result<Liquid> {
     let first = FIRST.map(|cations| candidate(cations, 1.0, samples));
-    let mut liquid = refined(&Liquid { associates: first.into() }, samples);
+    let interactions = vec![Vector3::zeros(); if is_ideal { 0 } else { ORDERS }];
+    let mut liquid = refined(&Liquid { interactions, associates: first.into() }, samples);
     while liquid.associates.len() < MOST_ASSOCIATES
         && misfit(&liquid, samples).column(0).amax() > ENOUGH
     {

@@ -1,14 +1,28 @@
 //! The text of a thermodynamic database, in the format of Thermo-Calc that pycalphad also reads.
 
-use super::associates::{Associate, Errors, GAS_CONSTANT, Liquid, UNIT_KELVIN};
+use super::associates::{Associate, Errors, GAS_CONSTANT, Liquid, SILICA_RICH, UNIT_KELVIN};
+use super::solids::Solids;
 use crate::Exact;
 use crate::problem::setting::Setting;
 use crate::problem::silicate::oxides::atomic_masses;
+use nalgebra::Vector3;
 
 /// Some readers cut a line that is longer.
 const WIDTH: usize = 76;
 /// The range that every function is declared for. The header gives the range in which they hold.
 const KELVINS: [&str; 2] = ["298.15", "6000"];
+
+/// The stable phase of each element, its H(298) − H(0) in J/mol and its S(298) in J/(mol K), from
+/// Dinsdale, Calphad 15 (1991) 317. Most databases have the same, so a repetition changes nothing.
+const ELEMENTS: [(&str, &str); 7] = [
+    ("O", "1/2_MOLE_O2(G) 4341 102.57"),
+    ("SI", "DIAMOND_A4 3217.5 18.82"),
+    ("LI", "BCC_A2 4623.3 29.095"),
+    ("NA", "BCC_A2 6447.5 51.447"),
+    ("K", "BCC_A2 7083.5 64.672"),
+    ("RB", "BCC_A2 7489.4 76.776"),
+    ("CS", "BCC_A2 7711 85.149"),
+];
 
 pub(super) struct Header<'a> {
     /// The name or the path of the energies.
@@ -50,16 +64,22 @@ fn function(expression: &str) -> String {
 }
 
 impl Header<'_> {
-    fn text(&self, metal: &str) -> String {
+    fn text(&self, metal: &str, solids: &Solids) -> String {
         let Self {
             source,
             setting,
             ranges: [[low, high], [cold, hot]],
-            errors: Errors { gibbs, enthalpy, activity },
+            errors: Errors { gibbs, enthalpy, activity, silica },
             points,
             warnings,
         } = self;
-        let (oxide, version) = (metal.to_uppercase(), env!("CARGO_PKG_VERSION"));
+        let ([pure_silica, pure_oxide], version) = (&solids.liquids, env!("CARGO_PKG_VERSION"));
+        let origin = match solids.declares("FUNCTION", pure_silica) {
+            true => "They are the database's own.",
+            false => {
+                "They are 0, so G is that of mixing, and solids must be given relative to them."
+            }
+        };
         let [low, high, cold, hot, pascal] =
             [low, high, cold, hot, &setting.conditions.pressure()].map(Exact::to_f64);
         let provenance = setting.energies.0.calibration.provenance.iter();
@@ -68,12 +88,12 @@ impl Header<'_> {
                 "Liquid SiO2-{metal}2O, written by nnecvm {version} from the energies {source}, at the {} level.",
                 setting.level.name()
             ),
-            "It is an ideal solution of associates, fitted to that model's G(x, T). The associates are \
-             terms of the fit, and their fractions say nothing about the melt's structure."
+            "It is a solution of associates, fitted to that model's G(x, T). The associates are \
+             terms of the fit, and their fractions say nothing about the melt's structure. It has no volume."
                 .into(),
             format!("Range: x(SiO2) from {low} to {high}, T from {cold} to {hot} K, P = {pascal} Pa. Do not use it outside."),
-            format!("Largest error against the model, over {points} points: {gibbs:.3} kJ per mole of oxide in G, {enthalpy:.3} in H, and {activity:.3} in log10 of an activity."),
-            format!("GSIO2L and G{oxide}2OL are the pure liquid oxides, in J/mol. They are 0, so G is that of mixing. To add solids, set them to your own database's functions."),
+            format!("Largest error against the model, over {points} points: {gibbs:.3} kJ per mole of oxide in G, {enthalpy:.3} in H, and {activity:.3} in log10 of an activity; {silica:.4} in that of SiO2 from x = {SILICA_RICH} up."),
+            format!("{pure_silica} and {pure_oxide} are the pure liquid oxides, in J/mol. {origin}"),
         ];
         let lines = provenance.map(|(key, value)| {
             comment(&format!("{key}: {}", value.replace(", ", ",").replace(',', ", ")))
@@ -96,51 +116,98 @@ fn names(Associate { cations: [silicon, metals], .. }: &Associate, metal: &str) 
     [formula.replace('.', "_"), formula]
 }
 
-fn gibbs(associate: &Associate, metal: &str) -> String {
-    let (oxides, terms) = (associate.oxides(), associate.coefficients * *GAS_CONSTANT);
+/// In J/mol, from coefficients of the samples' basis.
+fn of_temperature(coefficients: Vector3<f64>) -> String {
+    let terms = coefficients * *GAS_CONSTANT;
     let [constant, linear] = [terms[0] * UNIT_KELVIN, terms[1] - terms[2] * UNIT_KELVIN.ln()];
-    format!(
-        "{}*GSIO2L# +{}*G{metal}2OL# {constant:+.4} {linear:+.7}*T {:+.8}*T*LN(T)",
-        oxides[0], oxides[1], terms[2]
-    )
+    format!("{constant:+.4} {linear:+.7}*T {:+.8}*T*LN(T)", terms[2])
 }
 
-pub(super) fn text(liquid: &Liquid, header: &Header) -> String {
+/// A constituent of the liquid.
+struct Species {
+    name: String,
+    formula: String,
+    gibbs: String,
+    metals: u32,
+}
+
+/// SiO2 comes first.
+fn species(liquid: &Liquid, metal: &str, [silica, oxide]: &[String; 2]) -> Vec<Species> {
+    let of_associate = |associate: &Associate| {
+        let ([name, formula], oxides) = (names(associate, metal), associate.oxides());
+        let formation = of_temperature(associate.coefficients);
+        let gibbs = format!("{}*{silica}# +{}*{oxide}# {formation}", oxides[0], oxides[1]);
+        Species { name, formula, gibbs, metals: associate.cations[1] }
+    };
+    let pure = [
+        Species {
+            name: "SIO2".into(),
+            formula: "SI1O2".into(),
+            gibbs: format!("{silica}#"),
+            metals: 0,
+        },
+        Species {
+            name: format!("{metal}2O"),
+            formula: format!("{metal}2O1"),
+            gibbs: format!("{oxide}#"),
+            metals: 2,
+        },
+    ];
+    pure.into_iter().chain(liquid.associates.iter().map(of_associate)).collect()
+}
+
+/// Each is a keyword, a name, and the rest of its command.
+fn declarations(
+    symbol: &str,
+    species: &[Species],
+    liquid: &Liquid,
+    solids: &Solids,
+) -> Vec<(&'static str, String, String)> {
+    let (mut all, masses) = (Vec::new(), atomic_masses(symbol));
+    for (element, mass) in ["O", "SI", &symbol.to_uppercase()].into_iter().zip(masses) {
+        let listed = ELEMENTS.iter().find(|(name, _)| *name == element);
+        let (phase, state) =
+            listed.and_then(|(_, data)| data.split_once(' ')).expect("every metal is listed");
+        all.push(("ELEMENT", element.into(), format!("{phase} {mass} {state}")));
+    }
+    all.extend(species.iter().map(|one| ("SPECIES", one.name.clone(), one.formula.clone())));
+    all.extend(solids.liquids.iter().map(|name| ("FUNCTION", name.clone(), function("0"))));
+    for (order, interaction) in liquid.interactions.iter().enumerate() {
+        // Every other name comes before SIO2, so the difference of the fractions is turned round.
+        let sign = if order % 2 == 0 { 1.0 } else { -1.0 };
+        all.push((
+            "FUNCTION",
+            format!("LSIO2_{order}"),
+            function(&of_temperature(interaction * sign)),
+        ));
+    }
+    all.push(("TYPE_DEFINITION", "%".into(), "SEQ *".into()));
+    all
+}
+
+fn phase(species: &[Species], orders: usize) -> Vec<String> {
+    let constituents = Vec::from_iter(species.iter().map(|one| one.name.as_str())).join(", ");
+    let mut commands =
+        vec!["PHASE LIQUID % 1 1".into(), format!("CONSTITUENT LIQUID :{constituents}:")];
+    for Species { name, gibbs, metals, .. } in species {
+        commands.push(format!("PARAMETER G(LIQUID,{name};0) {}", function(gibbs)));
+        for order in (0..orders).filter(|_| *metals > 0) {
+            let interaction = function(&format!("{metals}*LSIO2_{order}#"));
+            commands.push(format!("PARAMETER G(LIQUID,{name},SIO2;{order}) {interaction}"));
+        }
+    }
+    commands
+}
+
+/// The solids as they stand, and then the liquid, with no declaration that they have already.
+pub(super) fn text(liquid: &Liquid, header: &Header, solids: &Solids) -> String {
     let symbol = header.setting.energies.modifier();
-    let (metal, [oxygen, silicon, metal_mass]) = (symbol.to_uppercase(), atomic_masses(symbol));
-    let mut species = vec![
-        (["SIO2".into(), "SI1O2".into()], "GSIO2L#".into()),
-        ([format!("{metal}2O"), format!("{metal}2O1")], format!("G{metal}2OL#")),
-    ];
-    species.extend(
-        liquid
-            .associates
-            .iter()
-            .map(|associate| (names(associate, &metal), gibbs(associate, &metal))),
-    );
-    let constituents =
-        Vec::from_iter(species.iter().map(|([name, _], _)| name.as_str())).join(", ");
-    let elements = [
-        (metal.as_str(), "BCC_A2", metal_mass),
-        ("O", "1/2_MOLE_O2(G)", oxygen),
-        ("SI", "DIAMOND_A4", silicon),
-    ];
-    let groups: [Vec<String>; 5] = [
-        elements.map(|(name, phase, mass)| format!("ELEMENT {name} {phase} {mass} 0 0")).into(),
-        species.iter().map(|([name, formula], _)| format!("SPECIES {name} {formula}")).collect(),
-        ["GSIO2L".into(), format!("G{metal}2OL")]
-            .map(|name| format!("FUNCTION {name} {}", function("0")))
-            .into(),
-        vec![
-            "TYPE_DEFINITION % SEQ *".into(),
-            "PHASE LIQUID % 1 1".into(),
-            format!("CONSTITUENT LIQUID :{constituents}:"),
-        ],
-        species
-            .iter()
-            .map(|([name, _], gibbs)| format!("PARAMETER G(LIQUID,{name};0) {}", function(gibbs)))
-            .collect(),
-    ];
+    let species = species(liquid, &symbol.to_uppercase(), &solids.liquids);
+    let mut declared = declarations(symbol, &species, liquid, solids);
+    declared.retain(|(keyword, name, _)| !solids.declares(keyword, name));
+    let declared = declared.iter().map(|(keyword, name, rest)| format!("{keyword} {name} {rest}"));
+    let groups = [declared.collect(), phase(&species, liquid.interactions.len())];
     let groups = groups.map(|group| group.iter().map(|line| command(line)).collect::<String>());
-    header.text(symbol) + "\n" + &groups.join("\n")
+    let separator = if solids.text.is_empty() { "" } else { "\n" };
+    format!("{}{separator}{}\n{}", solids.text, header.text(symbol, solids), groups.join("\n"))
 }

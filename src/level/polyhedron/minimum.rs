@@ -134,22 +134,22 @@ impl Minimum for PolyhedronMinimum {
 
     fn remarks(&self, problem: &Problem) -> Remarks {
         let (mut remarks, bridging) = (Remarks::default(), self.bridging_part());
-        if bridging > LINKED && problem.k.to_f64() < LOW_PRESSURE {
+        // Fitted energies describe a real melt through this level, whatever the lattice model does.
+        let is_fitted = problem.energies.0.calibration.is_fitted();
+        if !is_fitted && bridging > LINKED && problem.k.to_f64() < LOW_PRESSURE {
             remarks.fault(
                 Caveat::RingsAndCages,
                 "at this low pressure the lattice model forms rings and cages, which this level \
                  lacks, so g can be 0.7 kT too high and Qⁿ far off",
             );
         }
-        if bridging > NEARLY_COMPLETE {
+        if !is_fitted && bridging > NEARLY_COMPLETE {
             remarks.fault(
                 Caveat::NearlyPureSilica,
                 "the lattice model has crystals of a network this complete, which this level \
                  lacks, so g can be 0.6 kT too high",
             );
         }
-        // Fitted energies describe a real melt through this level, whatever the lattice model does.
-        let is_fitted = !problem.energies.0.calibration.quantities().is_empty();
         if !is_fitted && self.supersaturation(problem).is_some_and(|depth| depth > SUPERSATURATED) {
             remarks.fault(
                 Caveat::Crystallizes,

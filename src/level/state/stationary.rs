@@ -20,7 +20,8 @@ pub(crate) const CLOSE_PACKED: f64 = 1e-9;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Phase {
-    /// Fewer than a tenth of the sites are occupied.
+    /// Fewer than a tenth of the sites are occupied. With fitted energies, each central atom also
+    /// has more than 200 Å³.
     Gas,
     /// Neither a gas nor close-packed.
     Melt,
@@ -47,6 +48,15 @@ pub struct State {
     pub(crate) minimum: Arc<dyn Minimum>,
 }
 
+/// A fit may choose cells so small that a real melt fills few of them.
+fn is_condensed(problem: &Problem, occupancy: f64) -> bool {
+    /// In m³. An oxygen has 23 Å³ in silica, and about 70 in K2O.
+    const LARGEST_ATOMIC_VOLUME: f64 = 2e-28;
+    let energies = &problem.energies.0;
+    let is_small = |cell: &crate::Exact| cell.to_f64() < LARGEST_ATOMIC_VOLUME * occupancy;
+    energies.cell_volume.as_ref().is_some_and(is_small) && energies.calibration.is_fitted()
+}
+
 impl State {
     pub(crate) fn new(
         problem: &Arc<Problem>,
@@ -57,7 +67,7 @@ impl State {
         let Summary { g, theta, occupancy, site_fractions } = summary;
         let phase = if is_close_packed {
             Phase::ClosePacked
-        } else if occupancy < GAS_OCCUPANCY {
+        } else if occupancy < GAS_OCCUPANCY && !is_condensed(problem, occupancy) {
             Phase::Gas
         } else {
             Phase::Melt

@@ -18,6 +18,16 @@ pub(crate) struct Calibration {
     pub metal: Option<&'static str>,
     /// The level and the branch that the energies choose for themselves.
     pub choice: Option<(Level, Branch)>,
+    pub uncertainty: Option<Uncertainty>,
+}
+
+/// What the standard deviation of a result follows from.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Uncertainty {
+    /// By parameter: its row of a matrix L, whose L·Lᵀ is the covariance. Zeros at the end are left out.
+    pub covariance_factor: Vec<(String, Vec<f64>)>,
+    /// By quantity: the scatter between laboratories, at even steps of x from 0 to 1.
+    pub scatter: Vec<(String, Vec<f64>)>,
 }
 
 impl Calibration {
@@ -30,6 +40,15 @@ impl Calibration {
                 self.provenance.iter().filter_map(|(key, _)| key.strip_prefix("rms_")).collect()
             }
         }
+    }
+
+    pub fn is_fitted(&self) -> bool {
+        !self.quantities().is_empty()
+    }
+
+    /// The x from which the measured liquidus shows a(SiO2) to be wrong, if the file names one.
+    pub fn misses_liquidus_from(&self) -> Option<f64> {
+        self.provenance.iter().find(|(key, _)| key == "misses_liquidus_from")?.1.parse().ok()
     }
 
     /// The level at which the energies were fitted.

@@ -1,7 +1,7 @@
 //! Reading and writing the energy file.
 
 use super::term::{CELL_ENERGY, TABLES, Term};
-use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Unit};
+use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Uncertainty, Unit};
 use crate::base::document::{Node, check_format, entries, items};
 use crate::base::error::not_among;
 use crate::base::record::name_of;
@@ -12,9 +12,11 @@ use crate::{Exact, Model, Result, limits};
 use std::collections::BTreeMap;
 use std::path::Path;
 
-/// Format 2 adds energies for single diagonals, and format 3 the cell's energy and the file's own
-/// level. A file is written in the lowest format that holds it.
-const FORMAT: i32 = 3;
+/// Format 2 adds energies for single diagonals; format 3 the cell's energy and the file's own level;
+/// and format 4 the excess Gibbs energy and the uncertainty. A file is written in the lowest format
+/// that holds it.
+const FORMAT: i32 = 4;
+const UNCERTAINTY_TABLES: [&str; 2] = ["covariance_factor", "scatter"];
 
 impl Energies {
     /// Reads an energy file's text. Messages call the file `source`.
@@ -53,6 +55,8 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
         cell,
         approximation,
         branch,
+        excess,
+        uncertainty,
     ] = root.fields([
         "format",
         "unit",
@@ -70,6 +74,8 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
         CELL_ENERGY,
         "approximation",
         "branch",
+        "excess",
+        "uncertainty",
     ])?;
     check_format(format, FORMAT)?;
     let unit = read_unit(root.required(unit, "unit")?)?;
@@ -83,7 +89,7 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
         Ok(())
     };
     cell.map(|node| add(Term::Cell, node, node)).transpose()?;
-    for (name, table) in TABLES.into_iter().zip([site, contact, shared, reference]) {
+    for (name, table) in TABLES.into_iter().zip([site, contact, shared, reference, excess]) {
         for entry in entries(table)? {
             add(Term::parse(model, name, &entry.key).map_err(|e| entry.locate(e))?, entry, entry)?;
         }
@@ -106,6 +112,7 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
     }
     let calibration = Calibration {
         choice: read_choice(approximation, branch)?,
+        uncertainty: uncertainty.map(read_uncertainty).transpose()?,
         ..read_calibration(range, origin)?
     };
     let base = Energies::zero(model).parameters();
@@ -205,6 +212,30 @@ fn read_calibration(range: Option<&Node>, provenance: Option<&Node>) -> Result<C
     Ok(calibration)
 }
 
+fn read_uncertainty(table: &Node) -> Result<Uncertainty> {
+    let finite = |node: &Node| {
+        let value = Some(node.number()?.to_f64()).filter(|value| value.is_finite());
+        value.ok_or_else(|| node.error("the number is too large"))
+    };
+    let row = |entry: &Node| match entry.list()? {
+        [] => Err(entry.error("the list is empty")),
+        numbers => Ok((entry.key.clone(), numbers.iter().map(finite).collect::<Result<_>>()?)),
+    };
+    let [covariance_factor, scatter] = table
+        .fields(UNCERTAINTY_TABLES)?
+        .map(|rows| entries(rows)?.iter().map(row).collect::<Result<Vec<_>>>());
+    Ok(Uncertainty { covariance_factor: covariance_factor?, scatter: scatter? })
+}
+
+fn write_uncertainty(Uncertainty { covariance_factor, scatter }: &Uncertainty) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (table, rows) in UNCERTAINTY_TABLES.into_iter().zip([covariance_factor, scatter]) {
+        lines.push(format!("\n[uncertainty.{table}]"));
+        lines.extend(rows.iter().map(|(name, numbers)| format!("{} = {numbers:?}", key(name))));
+    }
+    lines
+}
+
 fn quoted(text: &str) -> String {
     // A JSON string is a TOML basic string, but for the delete character.
     serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
@@ -223,7 +254,9 @@ fn number(value: &Exact) -> String {
 
 fn write(parameters: &Parameters) -> String {
     let Parameters { model, unit, terms, cell_volume, modifier, calibration } = parameters;
+    let has_excess = terms.keys().any(|term| matches!(term, Term::Excess(_)));
     let format = match terms.keys().any(Term::is_anisotropic) {
+        _ if has_excess || calibration.uncertainty.is_some() => 4,
         _ if terms.contains_key(&Term::Cell) || calibration.choice.is_some() => 3,
         true => 2,
         false => 1,
@@ -274,5 +307,6 @@ fn write(parameters: &Parameters) -> String {
     }
     let entry = |(name, text): &(String, String)| format!("{} = {}", key(name), quoted(text));
     lines.extend(calibration.provenance.iter().map(entry));
+    lines.extend(calibration.uncertainty.iter().flat_map(write_uncertainty));
     lines.join("\n") + "\n"
 }

@@ -58,10 +58,15 @@ impl Energies {
         Some(self.link(([0; 2], 0), [(energy, 1)].into_iter(), &self.0.unit.in_kelvin()))
     }
 
+    /// G/RT and H/RT of a term that is given for each mole of oxide.
+    pub(super) fn molar(&self, term: &Term, coldness: f64) -> Option<[f64; 2]> {
+        let link = self.whole(term)?;
+        Some([link.enthalpy * coldness - link.entropy, link.enthalpy * coldness])
+    }
+
     /// G/RT and H/RT of a mole of SiO2 (0) or M2O (1), if the energies fix its reference state.
     pub(crate) fn reference(&self, oxide: usize, coldness: f64) -> Option<[f64; 2]> {
-        let link = self.whole(&Term::Reference(oxide))?;
-        Some([link.enthalpy * coldness - link.entropy, link.enthalpy * coldness])
+        self.molar(&Term::Reference(oxide), coldness)
     }
 
     /// The energy of a lattice cell in kT, and the enthalpy in it.
@@ -140,10 +145,9 @@ impl Energies {
     /// ends independent, and 6·H(pair) − 11·H(site) is then that level's one site entropy.
     fn edge_links(&self) -> Result<Vec<Link>> {
         let (model, terms) = (&self.0.model, &self.0.terms);
-        for (term, energy) in terms
-            .iter()
-            .filter(|(term, _)| !matches!(term, Term::Cell | Term::Site(_) | Term::Reference(_)))
-        {
+        for (term, energy) in terms.iter().filter(|(term, _)| {
+            !matches!(term, Term::Cell | Term::Site(_) | Term::Reference(_) | Term::Excess(_))
+        }) {
             let (table, key) = term.name(model);
             require!(
                 *energy == Energy::default() && table != "pair",

@@ -1,11 +1,13 @@
 //! Energy parameters, and the energies of the diagonal classes that follow from them.
 
 mod calibration;
+mod excess;
 mod file;
 mod links;
 pub(crate) mod term;
 
-pub(crate) use calibration::{CALIBRATED_KEY, Calibration, RANGE_KEYS};
+pub(crate) use calibration::{CALIBRATED_KEY, Calibration, RANGE_KEYS, Uncertainty};
+pub(crate) use excess::Excess;
 
 use super::approximation::{Approximation, Branch};
 use super::silicate::oxides;

@@ -1,6 +1,6 @@
 //! The terms that add up to the energy of a diagonal class.
 
-use crate::base::error::unknown;
+use crate::base::error::{bad_input, excerpt, require, unknown};
 use crate::problem::silicate::oxides::OXIDES;
 use crate::{Model, Result};
 
@@ -21,6 +21,8 @@ pub(crate) enum Term {
     Shared(Kinds),
     /// The Gibbs energy of a pure liquid oxide, by index in [`OXIDES`]. It is on no diagonal.
     Reference(usize),
+    /// The factor of xᵐ(1 − x) in the excess Gibbs energy of a mole of oxide. It is on no diagonal.
+    Excess(i32),
     /// The whole energy of one diagonal class.
     Pair(usize),
     /// A contact or shared energy that is added on one of the six diagonals only.
@@ -30,7 +32,8 @@ pub(crate) enum Term {
 }
 
 pub(crate) const CELL_ENERGY: &str = "cell_energy";
-pub(crate) const TABLES: [&str; 4] = ["site", "contact", "shared", "reference"];
+pub(crate) const TABLES: [&str; 5] = ["site", "contact", "shared", "reference", "excess"];
+const EXCESS_POWERS: std::ops::RangeInclusive<i32> = 1..=99;
 
 fn parse_kinds(model: &Model, key: &str) -> Result<Kinds> {
     if key.eq_ignore_ascii_case("all") {
@@ -56,6 +59,16 @@ impl Term {
                 let oxide = OXIDES.iter().position(|oxide| oxide.eq_ignore_ascii_case(key));
                 oxide.map(Self::Reference).ok_or_else(|| unknown("oxide", key, OXIDES))
             }
+            "excess" => {
+                require!(model.is_binary_silicate(), "[excess] needs a binary silicate model");
+                let power = key.parse().ok().filter(|power| EXCESS_POWERS.contains(power));
+                power.map(Self::Excess).ok_or_else(|| {
+                    bad_input!(
+                        "a key of [excess] is the power m of xᵐ(1 − x), from 1 to 99, not `{}`",
+                        excerpt(key)
+                    )
+                })
+            }
             _ => Err(unknown("table", table, TABLES)),
         }
     }
@@ -69,6 +82,7 @@ impl Term {
             Self::Contact(kinds) => ("contact", key(kinds)),
             Self::Shared(kinds) => ("shared", key(kinds)),
             Self::Reference(oxide) => ("reference", OXIDES[*oxide].into()),
+            Self::Excess(power) => ("excess", power.to_string()),
             Self::Pair(class) => ("pair", model.ends(*class).join(" ")),
             Self::Along(_, term) => term.name(model),
             Self::Entry(_, ends) => {
@@ -96,7 +110,8 @@ impl Term {
             Self::Site(site) => ends.iter().filter(|end| *end == site).count() as i32,
             Self::Contact(kinds) => DIAGONALS_PER_SITE * i32::from(applies(kinds, false)),
             Self::Shared(kinds) => DIAGONALS_PER_SITE * i32::from(applies(kinds, true)),
-            Self::Cell | Self::Reference(_) | Self::Along(..) | Self::Entry(..) => 0,
+            Self::Cell | Self::Reference(_) | Self::Excess(_) => 0,
+            Self::Along(..) | Self::Entry(..) => 0,
             Self::Pair(pair) => DIAGONALS_PER_SITE * i32::from(*pair == index),
         }
     }

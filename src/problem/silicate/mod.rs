@@ -10,7 +10,9 @@ use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
 use oxides::atomic_masses;
 use rug::Rational;
 
-pub(crate) const SHIPPED: [(&str, &str); 3] = [
+pub(crate) const SHIPPED: [(&str, &str); 5] = [
+    ("na2o-melt", include_str!("../../../data/na2o-melt.toml")),
+    ("k2o-melt", include_str!("../../../data/k2o-melt.toml")),
     ("na2o", include_str!("../../../data/na2o.toml")),
     ("na2o-polyhedron", include_str!("../../../data/na2o-polyhedron.toml")),
     ("k2o-polyhedron", include_str!("../../../data/k2o-polyhedron.toml")),
@@ -69,7 +71,8 @@ impl Problem {
 }
 
 impl Energies {
-    /// A parameter set that comes with the crate: `na2o`, `na2o-polyhedron` or `k2o-polyhedron`.
+    /// A parameter set that comes with the crate: `na2o-melt` or `k2o-melt`, or one of the older
+    /// `na2o`, `na2o-polyhedron` and `k2o-polyhedron`.
     pub fn shipped(model: &Model, name: &str) -> Result<Self> {
         let entry = SHIPPED.iter().find(|(known, _)| *known == name);
         let missing = || unknown("parameter set", name, SHIPPED.map(|entry| entry.0));

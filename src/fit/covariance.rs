@@ -1,0 +1,85 @@
+//! What a fit stores of its uncertainty: the scatter of each quantity, and the parameters' covariance.
+
+use super::objective::{Evaluation, Objective};
+use super::parameter::WRITTEN_DIGITS;
+use super::{Measurement, Quantity};
+use crate::problem::energy::Uncertainty;
+use crate::{Error, Result};
+use nalgebra::{DMatrix, DVector};
+use std::collections::BTreeMap;
+
+/// The part of a measurement's variance that is an offset of its whole laboratory.
+const COMMON_PART: f64 = 0.5;
+/// The scatter at one x is that of the measurements within about this distance.
+const NEIGHBOURHOOD: f64 = 0.05;
+const SCATTER_STEPS: usize = 20;
+const SCATTER_DIGITS: usize = 2;
+
+/// The measurements of one quantity, each with its residual over its stated uncertainty.
+struct Residuals<'a>(Vec<(&'a Measurement, f64)>);
+
+impl Residuals<'_> {
+    fn mean_near(&self, x: f64, of: impl Fn(&Measurement, f64) -> f64) -> f64 {
+        let weight = |m: &Measurement| (-((m.x.to_f64() - x) / NEIGHBOURHOOD).powi(2) / 2.0).exp();
+        let total: f64 = self.0.iter().map(|(m, _)| weight(m)).sum();
+        self.0.iter().map(|(m, residual)| weight(m) * of(m, *residual)).sum::<f64>() / total
+    }
+
+    /// By how much the stated uncertainties must grow to cover the residuals, here and overall.
+    fn inflation(&self, x: f64) -> f64 {
+        let overall = self.0.iter().map(|(_, r)| r * r).sum::<f64>() / self.0.len() as f64;
+        self.mean_near(x, |_, r| r * r).max(overall).max(1.0).sqrt()
+    }
+
+    fn scatter(&self, x: f64) -> f64 {
+        self.mean_near(x, |m, _| m.uncertainty.ln()).exp() * self.inflation(x)
+    }
+}
+
+fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// The weights of a fit take the measurements to be independent, and they are not. So the
+/// covariance is the sandwich H⁻¹·V·H⁻¹, where V is the variance of the cost's gradient.
+pub(super) fn estimate(objective: &Objective, best: &Evaluation) -> Result<Uncertainty> {
+    let (measurements, count) = (objective.plan.measurements, objective.parameters.len());
+    let mut by_quantity: BTreeMap<Quantity, Residuals> = BTreeMap::new();
+    for (m, residual) in measurements.iter().zip(best.rows.column(0)) {
+        by_quantity.entry(m.quantity).or_insert(Residuals(Vec::new())).0.push((m, *residual));
+    }
+
+    // The prior and the penalties count as independent measurements.
+    let jacobian = best.rows.columns(1, count);
+    let mut independent = jacobian.into_owned();
+    let mut offsets: BTreeMap<(&str, Quantity), DVector<f64>> = BTreeMap::new();
+    for (m, mut row) in measurements.iter().zip(independent.row_iter_mut()) {
+        row *= by_quantity[&m.quantity].inflation(m.x.to_f64());
+        *offsets.entry((&m.source, m.quantity)).or_insert(DVector::zeros(count)) += row.transpose();
+        row *= (1.0 - COMMON_PART).sqrt();
+    }
+    let common = offsets.values().map(|offset| offset * offset.transpose() * COMMON_PART);
+    let variance = common.fold(independent.tr_mul(&independent), |sum, part| sum + part);
+
+    // With V = S·Sᵀ, a QR decomposition makes H⁻¹·S triangular, and squares no small number.
+    let singular = || Error::NotConverged("the fit's covariance is singular".into());
+    let eigen = variance.try_symmetric_eigen(f64::EPSILON, 1000).ok_or_else(singular)?;
+    let root = eigen.eigenvectors
+        * DMatrix::from_diagonal(&eigen.eigenvalues.map(|value| value.max(0.0).sqrt()));
+    let factor = jacobian.tr_mul(&jacobian).lu().solve(&root).ok_or_else(singular)?;
+    let factor = factor.transpose().qr().r().transpose();
+    let rows = objective.parameters.iter().enumerate().map(|(j, parameter)| {
+        let row = (0..=j).map(|k| rounded(factor[(j, k)] * parameter.width(), WRITTEN_DIGITS));
+        (parameter.name.clone(), row.collect())
+    });
+    let scatter = by_quantity.iter().map(|(quantity, residuals)| {
+        let places = (0..=SCATTER_STEPS).map(|step| step as f64 / SCATTER_STEPS as f64);
+        let mut values =
+            Vec::from_iter(places.map(|x| rounded(residuals.scatter(x), SCATTER_DIGITS)));
+        if values.iter().all(|value| *value == values[0]) {
+            values.truncate(1);
+        }
+        (quantity.key().to_owned(), values)
+    });
+    Ok(Uncertainty { covariance_factor: rows.collect(), scatter: scatter.collect() })
+}

@@ -1,0 +1,212 @@
+//! One standard deviation of each calibrated result: the parameters' covariance, carried through
+//! its exact gradient, and the scatter between laboratories.
+
+use super::local::Jet;
+use super::parameter::{Parameter, in_kelvin};
+use super::prediction::{Place, Plan, melt};
+use super::{Measurement, Quantity};
+use crate::base::error::unknown;
+use crate::base::record::Record;
+use crate::problem::energy::Uncertainty;
+use crate::thermo::{Analysis, columns};
+use crate::{Caveat, Energies, Exact, Problem, Result};
+use nalgebra::DVector;
+use std::collections::BTreeMap;
+use std::f64::consts::LN_10;
+
+/// The results that can have a standard deviation, each after the key that says whether it is calibrated.
+const RESULTS: [(&str, &[&str]); 8] = [
+    ("density_g_cm3", &["density_g_cm3", "molar_volume_cm3_mol"]),
+    ("thermal_expansion_per_K", &["thermal_expansion_per_K"]),
+    ("a_SiO2", &["log10_a_SiO2", "a_SiO2", "mu_SiO2_kJ_mol"]),
+    ("a_M2O", &["log10_a_M2O", "a_M2O", "mu_M2O_kJ_mol"]),
+    ("gibbs_mixing_kJ_mol", &["gibbs_mixing_kJ_mol", "gibbs_mixing_RT"]),
+    ("enthalpy_mixing_kJ_mol", &["enthalpy_mixing_kJ_mol"]),
+    ("entropy_mixing_J_mol_K", &["entropy_mixing_J_mol_K"]),
+    ("qn", &["Q0", "Q1", "Q2", "Q3", "Q4"]),
+];
+
+/// The columns that have a standard deviation in this problem's results.
+pub(crate) fn deviated_columns(problem: &Problem) -> Vec<String> {
+    if problem.energies.0.calibration.uncertainty.is_none() || problem.physical().is_none() {
+        return Vec::new();
+    }
+    let uncalibrated = crate::thermo::uncalibrated(problem, &mut Default::default());
+    let calibrated = RESULTS.iter().filter(|(key, _)| !uncalibrated.contains(key));
+    let mut all = columns::of_level(problem.model(), problem.level, true);
+    all.retain(|column| calibrated.clone().any(|(_, keys)| keys.contains(&column.as_str())));
+    all
+}
+
+/// The stored numbers, for the energies that they came with.
+struct Propagation<'a> {
+    energies: &'a Energies,
+    stored: &'a Uncertainty,
+    parameters: Vec<Parameter>,
+}
+
+/// Where a result stands, and one kelvin above for the thermal expansion.
+fn places(analysis: &Analysis) -> Option<[Place; 2]> {
+    let problem = analysis.state.problem();
+    let (x, (kelvin, pascal)) = (problem.silica_fraction()?, problem.physical()?);
+    Some([0u8, 1].map(|step| [x.clone(), Exact(kelvin.0.clone() + step), pascal.clone()]))
+}
+
+/// What must be predicted at the first of those places.
+fn needed(analysis: &Analysis, columns: &[String]) -> Vec<Quantity> {
+    let has = |key: &str| columns.iter().any(|column| column == key);
+    let is_mixture = analysis.state.problem().silica_fraction().is_some_and(|x| x.0 > 0 && x.0 < 1);
+    let is_needed = |quantity: &Quantity| match quantity {
+        Quantity::Density => true,
+        _ if quantity.bridges().is_some() => has(quantity.key()) && analysis.state.qn().is_some(),
+        _ => has(quantity.key()) && is_mixture,
+    };
+    Quantity::ALL.into_iter().filter(is_needed).collect()
+}
+
+impl<'a> Propagation<'a> {
+    fn new(energies: &'a Energies, stored: &'a Uncertainty) -> Result<Self> {
+        let keys = Quantity::ALL.map(Quantity::key);
+        if let Some((key, _)) = stored.scatter.iter().find(|(key, _)| !keys.contains(&key.as_str()))
+        {
+            return Err(unknown("quantity", key, keys));
+        }
+        let names = Vec::from_iter(stored.covariance_factor.iter().map(|(name, _)| name.clone()));
+        Ok(Self { energies, stored, parameters: Parameter::parse_all(energies, &names)? })
+    }
+
+    /// The part that comes from the parameters.
+    fn of_jet(&self, jet: &Jet) -> f64 {
+        let rows = || self.stored.covariance_factor.iter().map(|(_, row)| row);
+        let column = |k: usize, _| {
+            rows()
+                .zip(jet.iter().skip(1))
+                .map(|(row, rate)| row.get(k).unwrap_or(&0.0) * rate)
+                .sum()
+        };
+        DVector::<f64>::from_fn(rows().map(Vec::len).max().unwrap_or(0), column).norm()
+    }
+
+    /// Zero for a quantity that was not measured itself.
+    fn scatter(&self, quantity: Quantity, x: f64) -> f64 {
+        let row = self.stored.scatter.iter().find(|(key, _)| key == quantity.key());
+        let Some((_, values)) = row else { return 0.0 };
+        let place = x * (values.len() - 1) as f64;
+        let [below, above] = [place.floor(), place.ceil()].map(|index| values[index as usize]);
+        below + (above - below) * place.fract()
+    }
+
+    /// `jets` are at the result's place, and `heated` is the density one kelvin above.
+    fn record(
+        &self,
+        analysis: &Analysis,
+        jets: BTreeMap<Quantity, &Jet>,
+        heated: &Jet,
+    ) -> Option<BTreeMap<&'static str, f64>> {
+        let ([x, kelvin, _], melt) = (&places(analysis)?[0], analysis.properties.as_ref()?);
+        let (x, kelvin) = (x.to_f64(), kelvin.to_f64());
+        let rt = kelvin / in_kelvin();
+        // A pure oxide's mixing quantities are zero by definition.
+        let of = |quantity: Quantity| {
+            jets.get(&quantity).map_or(0.0, |jet| self.of_jet(jet).hypot(self.scatter(quantity, x)))
+        };
+        let mut all =
+            BTreeMap::from_iter(Quantity::ALL.map(|quantity| (quantity.key(), of(quantity))));
+        let density = jets[&Quantity::Density];
+        let heat = jets.get(&Quantity::EnthalpyMixing).zip(jets.get(&Quantity::GibbsMixing));
+        let [silica, metal_oxide] =
+            [Quantity::LogActivitySiO2, Quantity::LogActivityM2O].map(|log| of(log) * LN_10);
+        all.extend([
+            (
+                "molar_volume_cm3_mol",
+                melt.molar_volume_cm3_mol * of(Quantity::Density) / density[0],
+            ),
+            ("thermal_expansion_per_K", self.of_jet(&(density / density[0] - heated / heated[0]))),
+            ("a_SiO2", silica * melt.a_sio2.unwrap_or(f64::NAN)),
+            ("a_M2O", metal_oxide * melt.a_m2o.unwrap_or(f64::NAN)),
+            ("mu_SiO2_kJ_mol", silica * rt),
+            ("mu_M2O_kJ_mol", metal_oxide * rt),
+            ("gibbs_mixing_RT", of(Quantity::GibbsMixing) / rt),
+            (
+                "entropy_mixing_J_mol_K",
+                heat.map_or(0.0, |(h, g)| self.of_jet(&(*h - *g)) * 1000.0 / kelvin),
+            ),
+        ]);
+        Some(all)
+    }
+
+    /// One plan serves all results, so that they share their pure oxides.
+    fn of_all(&self, analyses: &[&Analysis], columns: &[String]) -> Result<Vec<Option<Record>>> {
+        let (mut wanted, mut nearby, mut spans) = (Vec::new(), BTreeMap::new(), Vec::new());
+        for analysis in analyses {
+            let [here, heated] = places(analysis).expect("a result with columns has a place");
+            let (start, quantities) = (wanted.len(), needed(analysis, columns));
+            wanted.extend(
+                quantities.into_iter().map(|quantity| Measurement::wanted(&here, quantity)),
+            );
+            spans.push((start..wanted.len(), here.clone()));
+            wanted.push(Measurement::wanted(&heated, Quantity::Density));
+            nearby.extend([here, heated].map(|place| (place, &analysis.solution)));
+        }
+        let plan = Plan::new(&wanted, self.energies);
+        let near = |index: usize| nearby.get(&plan.places[index]).copied();
+        let prediction = plan.predict_near(self.energies, &self.parameters, &near)?;
+        let record = |(analysis, (span, place)): (&&Analysis, (std::ops::Range<usize>, Place))| {
+            let (fitted, g) = (
+                melt(&prediction.solutions[plan.places.binary_search(&place).ok()?]),
+                analysis.state.g,
+            );
+            let is_other_fit = [Caveat::OtherLevel, Caveat::OtherMetal]
+                .iter()
+                .any(|caveat| analysis.caveats.contains(caveat));
+            if is_other_fit || (fitted.g - g).abs() > 1e-8 * (1.0 + g.abs()) {
+                return None;
+            }
+            let jets =
+                span.clone().map(|index| (wanted[index].quantity, &prediction.values[index]));
+            let all = self.record(analysis, jets.collect(), &prediction.values[span.end])?;
+            let (shares, others): (Vec<&String>, Vec<_>) =
+                columns.iter().partition(|key| key.starts_with('Q'));
+            let mut record = Record::from_iter(
+                others.into_iter().map(|key| (key.clone(), all[key.as_str()].into())),
+            );
+            if analysis.state.qn().is_some() && !shares.is_empty() {
+                record.insert("qn".into(), shares.iter().map(|key| all[key.as_str()]).collect());
+            }
+            Some(record)
+        };
+        Ok(analyses.iter().zip(spans).map(record).collect())
+    }
+}
+
+/// The standard deviations of results that have the same energies and level, by their keys. A
+/// result has none unless it is the melt that the energies were fitted for.
+pub(crate) fn deviations(analyses: &[&Analysis]) -> Result<Vec<Option<Record>>> {
+    let Some(problem) = analyses.first().map(|analysis| analysis.state.problem()) else {
+        return Ok(Vec::new());
+    };
+    let columns = deviated_columns(problem);
+    let stored = problem.energies.0.calibration.uncertainty.as_ref();
+    let Some(stored) =
+        stored.filter(|_| !columns.is_empty() && problem.silica_fraction().is_some())
+    else {
+        return Ok(vec![None; analyses.len()]);
+    };
+    let propagation =
+        Propagation::new(&problem.energies, stored).map_err(|error| error.at("[uncertainty]"))?;
+    // Where one result has no such melt, the others still have theirs.
+    let alone = |analysis: &&Analysis| propagation.of_all(&[analysis], &columns).ok()?.pop()?;
+    let all = propagation
+        .of_all(analyses, &columns)
+        .unwrap_or_else(|_| analyses.iter().map(alone).collect());
+    crate::base::interrupt::check()?;
+    Ok(all)
+}
+
+/// One standard deviation of each calibrated property, by its CSV column, such as `density_g_cm3`
+/// or `Q3`. It is empty unless the result is the melt of a fit that stored its uncertainty.
+pub fn standard_deviations(analysis: &Analysis) -> Result<BTreeMap<String, f64>> {
+    let record = deviations(&[analysis])?.pop().flatten().unwrap_or_default();
+    let value = |column: String| Some((column.clone(), columns::cell(&record, &column).as_f64()?));
+    Ok(deviated_columns(analysis.state.problem()).into_iter().filter_map(value).collect())
+}
