@@ -149,7 +149,7 @@ fn f64_errors() {
 fn main() {
     let wanted = common::wanted_benchmark;
     if wanted("disordered") {
-        tally("the polyhedron level's disordered branch", 0..1_000, disordered_certified);
+        tally("the polyhedron level's disordered branch", 0..300, disordered_certified);
     }
     if wanted("cubic") {
         tally("the paper's scheme", 0..264, paper_scheme);

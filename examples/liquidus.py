@@ -11,6 +11,7 @@ from pathlib import Path
 
 import nnecvm
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from pycalphad import Database, calculate, equilibrium
 from pycalphad import variables as v
@@ -21,7 +22,9 @@ KELVINS = np.arange(900.0, 1951.0, 50.0)
 
 
 def sodium_database() -> Database:
-        return Database(nnecvm.export(energies="na2o-melt", solids=DATA / "na2o-solids.tdb").tdb)
+    return Database(nnecvm.export(energies="na2o-melt", solids=DATA / "na2o-solids.tdb").tdb)
+
+
 def liquidus(database: Database, compositions: list[float]) -> list[tuple[float, str]]:
     """For each x: the highest temperature at which a solid is as stable as the melt, and which."""
     # A mole of oxide has three moles of atoms. The metals fix the oxygen, so its potential is free.
@@ -59,7 +62,9 @@ def main(path: str) -> None:
     database = sodium_database()
     for solid, misses in residuals(database).items():
         rms = np.sqrt(np.mean(np.square(misses)))
-        print(f"{solid:13} {len(misses):2} points, RMS {rms:3.0f} K, mean {np.mean(misses):+4.0f} K")
+        print(
+            f"{solid:13} {len(misses):2} points, RMS {rms:3.0f} K, mean {np.mean(misses):+4.0f} K"
+        )
     compositions = list(np.linspace(0.41, 0.975, 100))
     computed = liquidus(database, compositions)
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
@@ -70,7 +75,8 @@ def main(path: str) -> None:
     axes.plot(*zip(*measured()), "ko", markersize=4, label="Kracek, from SciGlass")
     axes.set(xlabel="x, SiO2 mole fraction", ylabel="liquidus (K)")
     axes.legend()
-    figure.savefig(path)
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "liquidus"}):
+        figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
 if __name__ == "__main__":

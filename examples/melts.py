@@ -28,8 +28,15 @@ def lange(oxide: str, x: Any, kelvin: Any) -> Any:
     return mass / (volume + slope * (kelvin - 1773))
 
 
+def curve(plot: Any, melts: Any, key: str, colour: str, **style: str) -> None:
+    """With a band of one standard deviation."""
+    values, deviations = melts[key], melts[f"{key}_uncertainty"]
+    plot.plot(melts.x, values, colour, **style)
+    plot.fill_between(melts.x, values - deviations, values + deviations, fc=colour, alpha=0.15)
+
+
 def draw(oxide: str, axes: Any) -> None:
-    energies = f"{oxide.lower()}-polyhedron"
+    energies = f"{oxide.lower()}-melt"
     low, high = nnecvm.Energies.load(energies)["fitted_range"]["x"]
     x = np.linspace(low, high, 50)
     data = pd.read_csv(DATA / f"{oxide.lower()}-density.csv", comment="#")
@@ -38,14 +45,14 @@ def draw(oxide: str, axes: Any) -> None:
     for index, kelvin in enumerate(KELVINS):
         colour, rows = f"C{index}", data[(data.T_K - kelvin).abs() < 1]
         melts = nnecvm.sweep(energies=energies, x=x, temperature=kelvin).to_dataframe()
-        axes[0].plot(x, melts.density_g_cm3, colour, label=f"{kelvin} K")
+        curve(axes[0], melts, "density_g_cm3", colour, label=f"{kelvin} K")
         axes[0].plot(x, lange(oxide, x, kelvin), colour, linestyle="--", linewidth=0.8)
         axes[0].plot(rows.x_SiO2, rows.density_g_cm3, colour + "o", markersize=3)
-        axes[1].plot(x, melts.log10_a_M2O, colour, label=f"{kelvin} K")
-        axes[1].plot(x, melts.log10_a_SiO2, colour, linestyle=":")
+        curve(axes[1], melts, "log10_a_M2O", colour, label=f"{kelvin} K")
+        curve(axes[1], melts, "log10_a_SiO2", colour, linestyle=":")
     glasses = nnecvm.sweep(energies=energies, x=x, temperature=750).to_dataframe()
     for n in range(5):
-        axes[2].plot(x, glasses[f"Q{n}"], label=f"Q{n}")
+        curve(axes[2], glasses, f"Q{n}", f"C{n}", label=f"Q{n}")
     titles = ["density, g/cm³; dashed: Lange", f"log10 a({oxide}); dotted: SiO2", "Qn at 750 K"]
     for plot, title in zip(axes, titles):
         plot.set(title=f"{oxide}: {title}", xlabel="x")

@@ -44,6 +44,8 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
     let heated = format!("sweep {fitted} --x 0.7 --temperature 1000:1650:36");
     report("  point of its `sweep` in T", 0.1, timed(3, &heated) / 36.0);
     report("  its `export`", 25.0, timed(1, &format!("export {fitted} --out liquid.tdb")));
+    let proof = "certify --energies na2o-melt --x 0.6 --temperature 1473 --gap 1e-6 --out p.json";
+    report("`certify` of a fitted melt", 100.0, timed(3, proof));
     let wrong: String =
         (0..200).map(|row| format!("{},1e-4,9.87654\n", f64::from(row) / 200.0)).collect();
     desk.write("wrong.csv", format!("x,k,g\n{wrong}")).copy("data/na2o-density.csv", "data.csv");

@@ -14,6 +14,7 @@ ADVISED = (
     "branch-ended",
     "unphysical",
     "reference-branch-ended",
+    "misses-liquidus",
 )
 MEANINGS = {
     "close-packed": "the state is close-packed, or nearly so, and a false entropy lowers its g",
@@ -32,6 +33,7 @@ MEANINGS = {
     "extrapolated": "the conditions lie outside the range to which the energies were fitted",
     "other-metal": "the energies were fitted for another metal",
     "other-level": "the energies were fitted at another level, and describe no real melt here",
+    "misses-liquidus": "the measured liquidus shows a_SiO2 of these energies to be wrong here",
     "negative-expansion": "the melt shrinks when it is heated",
     "activity-above-one": "a pure oxide would separate from this state",
 }

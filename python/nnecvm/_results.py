@@ -119,6 +119,8 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
             row |= {f"Q{n}{key[2:]}": share for n, share in enumerate(value or [])}
         elif key in ("errors", "standard_errors"):
             row |= {f"{name}_{key[:-1]}": error for name, error in flattened(value).items()}
+        elif key == "uncertainty":
+            row |= {f"{name}_uncertainty": size for name, size in flattened(value).items()}
         elif key in PMFS:
             row[key] = json.loads(json.dumps(value, default=plain))
         elif key not in ("minima", "levels"):

@@ -57,17 +57,17 @@ enum Command {
     Model(model::ModelArgs),
     /// Find the lowest minimum of one problem, and the other local minima
     #[command(
-        after_help = "Examples:\n  nnecvm solve --x 2/3 --k 1e-4 --digits 40\n  nnecvm solve --energies na2o --x 0.7 --temperature 1200C"
+        after_help = "Examples:\n  nnecvm solve --x 2/3 --k 1e-4 --digits 40\n  nnecvm solve --energies na2o-melt --x 70mol% --temperature 1200C"
     )]
     Solve(solve::SolveArgs),
     /// Solve over ranges START:END:COUNT[:log], or lists A;B;C, of --x, --y, --k, --temperature or --pressure
     #[command(
-        after_help = "Example:\n  nnecvm sweep --energies na2o --x 0.4:0.85:46 --temperature 1473 --plot rho.svg --property density_g_cm3"
+        after_help = "Example:\n  nnecvm sweep --energies na2o-melt --x 0.4:0.85:46 --temperature 1473 --plot rho.svg --property density_g_cm3"
     )]
     Sweep(sweep::SweepArgs),
     /// Find miscibility gaps, spinodals and changes of branch
     #[command(
-        after_help = "Example:\n  nnecvm phases --energies na2o --temperature 1200:1600:3 --plot diagram.svg"
+        after_help = "Example:\n  nnecvm phases --energies na2o-melt --temperature 1200:1600:3 --plot diagram.svg"
     )]
     Phases(phases::PhasesArgs),
     /// Sample the lattice model itself, by Monte Carlo
@@ -109,7 +109,7 @@ enum Command {
     )]
     Fit(fit::FitArgs),
     /// Write the liquid as a CALPHAD database
-    #[command(after_help = "Example:\n  nnecvm export --energies k2o-polyhedron --out liquid.tdb")]
+    #[command(after_help = "Example:\n  nnecvm export --energies na2o-melt --out liquid.tdb")]
     Export(export::ExportArgs),
     /// Print a completion script for your shell
     #[command(after_help = "Example:\n  nnecvm completions bash")]

@@ -7,9 +7,10 @@ use super::prediction::{Place, Plan, melt};
 use super::{Measurement, Quantity};
 use crate::base::error::unknown;
 use crate::base::record::Record;
+use crate::problem::approximation::Level;
 use crate::problem::energy::Uncertainty;
 use crate::thermo::{Analysis, columns};
-use crate::{Caveat, Energies, Exact, Problem, Result};
+use crate::{Energies, Exact, Problem, Result};
 use nalgebra::DVector;
 use std::collections::BTreeMap;
 use std::f64::consts::LN_10;
@@ -28,7 +29,11 @@ const RESULTS: [(&str, &[&str]); 8] = [
 
 /// The columns that have a standard deviation in this problem's results.
 pub(crate) fn deviated_columns(problem: &Problem) -> Vec<String> {
-    if problem.energies.0.calibration.uncertainty.is_none() || problem.physical().is_none() {
+    let (calibration, level) = (&problem.energies.0.calibration, problem.level);
+    let kind = |level: Level| (level.approximation(), level.symmetry());
+    let is_as_fitted = kind(level) == kind(calibration.level())
+        && calibration.metal.is_none_or(|metal| metal == problem.energies.modifier());
+    if calibration.uncertainty.is_none() || problem.physical().is_none() || !is_as_fitted {
         return Vec::new();
     }
     let uncalibrated = crate::thermo::uncalibrated(problem, &mut Default::default());
@@ -106,7 +111,7 @@ impl<'a> Propagation<'a> {
         let ([x, kelvin, _], melt) = (&places(analysis)?[0], analysis.properties.as_ref()?);
         let (x, kelvin) = (x.to_f64(), kelvin.to_f64());
         let rt = kelvin / in_kelvin();
-        // A pure oxide's mixing quantities are zero by definition.
+        // A pure oxide has no mixing quantities to be uncertain about.
         let of = |quantity: Quantity| {
             jets.get(&quantity).map_or(0.0, |jet| self.of_jet(jet).hypot(self.scatter(quantity, x)))
         };
@@ -156,10 +161,7 @@ impl<'a> Propagation<'a> {
                 melt(&prediction.solutions[plan.places.binary_search(&place).ok()?]),
                 analysis.state.g,
             );
-            let is_other_fit = [Caveat::OtherLevel, Caveat::OtherMetal]
-                .iter()
-                .any(|caveat| analysis.caveats.contains(caveat));
-            if is_other_fit || (fitted.g - g).abs() > 1e-8 * (1.0 + g.abs()) {
+            if (fitted.g - g).abs() > 1e-8 * (1.0 + g.abs()) {
                 return None;
             }
             let jets =
@@ -168,7 +170,10 @@ impl<'a> Propagation<'a> {
             let (shares, others): (Vec<&String>, Vec<_>) =
                 columns.iter().partition(|key| key.starts_with('Q'));
             let mut record = Record::from_iter(
-                others.into_iter().map(|key| (key.clone(), all[key.as_str()].into())),
+                others
+                    .into_iter()
+                    .filter(|key| all[key.as_str()] > 0.0)
+                    .map(|key| (key.clone(), all[key.as_str()].into())),
             );
             if analysis.state.qn().is_some() && !shares.is_empty() {
                 record.insert("qn".into(), shares.iter().map(|key| all[key.as_str()]).collect());

@@ -5,7 +5,7 @@ use nnecvm::Approximation;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-const SODIUM: &str = "solve --energies na2o --x 0.8 --temperature 1473";
+const SODIUM: &str = "solve --energies na2o --x 0.7 --temperature 1473";
 
 fn has(report: &Value, key: &str, entry: &str) -> bool {
     report[key].as_array().unwrap().contains(&json!(entry))

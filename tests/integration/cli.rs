@@ -137,7 +137,7 @@ fn the_examples_in_the_help_run() {
             desk.run(example).exits(0);
         }
     }
-    assert!(desk.read("diagram.svg").contains("known fault"));
+    assert!(desk.read("diagram.svg").contains("miscibility gap"));
 }
 
 #[test]

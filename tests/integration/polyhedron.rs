@@ -205,7 +205,7 @@ fn the_commands_take_the_level_and_its_branches() {
     desk.run("solve --x 0.2 --k 1 --branch ordered").exits(2).complains(&["polyhedron"]);
     desk.run(&format!("certify {level} --x 0.2 --k 1 --out p.json"))
         .exits(2)
-        .complains(&["no certificates"]);
+        .complains(&["--branch disordered"]);
     assert_eq!(
         desk.json(&format!("solve {level} --x 2/3 --k 1e-4"))["caveats"][0],
         "rings-and-cages"

@@ -1,6 +1,8 @@
 """The exported liquid, in pycalphad."""
 
 import math
+import runpy
+from pathlib import Path
 
 import nnecvm
 import numpy as np
@@ -9,9 +11,15 @@ from pycalphad import Database, equilibrium
 from pycalphad import variables as v
 
 
-@pytest.mark.parametrize(("energies", "metal"), [("na2o", "NA"), ("k2o", "K")])
+@pytest.mark.parametrize(
+    ("energies", "metal"),
+    [("na2o-polyhedron", "NA"), ("k2o-polyhedron", "K"), ("na2o-melt", "NA"), ("k2o-melt", "K")],
+)
 def test_an_equilibrium_in_pycalphad_is_our_melt(energies, metal):
-    energies, x, kelvins = f"{energies}-polyhedron", np.array([0.513, 0.667, 0.85]), [810, 1473]
+    x, kelvins = (
+        np.array([0.513, 0.667, 0.76, 0.85]),
+        [810 if "polyhedron" in energies else 1310, 1473],
+    )
     exported = nnecvm.export(energies=energies)
     conditions = {v.X("SI"): x / 3, v.MU("O"): 0, v.T: kelvins, v.P: 101325, v.N: 1}
     found = equilibrium(
@@ -24,7 +32,45 @@ def test_an_equilibrium_in_pycalphad_is_our_melt(energies, metal):
     )
     for element, atoms, key in [("SI", 1, "log10_a_SiO2"), (metal, 2, "log10_a_M2O")]:
         potential = atoms * found.MU.sel(component=element).values.ravel()
-        assert np.abs(potential / (8.314462618 * ours.T_K * math.log(10)) - ours[key]).max() < 0.05
+        misses = np.abs(potential / (8.314462618 * ours.T_K * math.log(10)) - ours[key])
+        assert (misses < np.where((ours.x > 0.75) & (element == "SI"), 0.005, 0.05)).all()
     misses = np.abs(3e-3 * found.HM.values.ravel() - ours.enthalpy_mixing_kJ_mol)
     assert 0.02 < misses.max() / exported.largest_enthalpy_error_kJ_mol <= 1
     assert (found.Phase.values == "LIQUID").sum() == len(ours)
+
+
+NARROW = {"energies": "na2o-melt", "x": (0.7, 0.97), "temperature": (1100, 1700)}
+
+
+def phases_at(text, x, kelvin):
+    database = Database(text)
+    conditions = {v.X("SI"): x / 3, v.MU("O"): 0, v.T: kelvin, v.P: 101325, v.N: 1}
+    found = equilibrium(database, ["NA", "SI", "O"], list(database.phases), conditions)
+    return sorted(filter(None, found.Phase.values.ravel()))
+
+
+def test_the_liquid_has_our_gap_and_joins_the_solids_in_either_order(project):
+    liquid, solids = nnecvm.export(**NARROW).tdb, (project / "data/na2o-solids.tdb").read_text()
+    assert phases_at(liquid, 0.92, 1300) == ["LIQUID", "LIQUID"]
+    for joined in liquid + solids, solids + liquid:
+        assert Database(joined).refstates["SI"] == Database(solids + liquid).refstates["SI"]
+        # Kracek's liquidus at this x is 1638 K.
+        assert phases_at(joined, 0.858, 1570) == ["CRISTOBALITE", "LIQUID"]
+        assert phases_at(joined, 0.858, 1690) == ["LIQUID"]
+
+
+def test_a_database_keeps_its_own_elements_and_pure_liquids(project):
+    solids = (project / "data/na2o-solids.tdb").read_text().replace("3217.5", "3333")
+    solids = solids.replace("GSIO2L", "GL1").replace("GNA2OL", "GL2")
+    solids += "FUNCT GL1 298.15 -9E5-70*T; 6000 N !\nFUNCT GL2 298.15 -4E5-90*T; 6000 N !"
+    Path("own.tdb").write_text(solids)
+    joined = nnecvm.export(solids="own.tdb", pure_liquids=["GL1", "GL2"], **NARROW).tdb
+    assert joined.startswith(solids) and Database(joined).refstates["SI"]["H298"] == 3333
+    assert phases_at(joined, 0.858, 1570) == ["CRISTOBALITE", "LIQUID"]
+    assert phases_at(joined, 0.858, 1690) == ["LIQUID"]
+
+
+def test_the_silica_liquidus_is_the_measured_one(project):
+    example = runpy.run_path(str(project / "examples/liquidus.py"))
+    misses = example["residuals"](example["sodium_database"]())["CRISTOBALITE"]
+    assert len(misses) == 8 and np.sqrt(np.mean(np.square(misses))) < 50

@@ -202,3 +202,11 @@ def test_everyday_inputs_mean_what_they_say(tmp_path, monkeypatch):
     assert list(pd.read_csv("sweep.csv").g) == pytest.approx([point.g for point in result.points])
     result = nnecvm.compare(model="hard-core", k=0.05, size=6, sweeps=2e3, out="levels.json")
     assert result == json.loads((tmp_path / "levels.json").read_text())
+
+
+def test_a_frame_of_compositions_gets_its_properties_and_their_uncertainty():
+    frame = pd.DataFrame({"SiO2 (wt%)": [70, 75], "T_C": [1200, 1300]})
+    melts = nnecvm.sweep(energies="na2o-melt", table=frame).to_dataframe()
+    alone = nnecvm.solve(energies="na2o-melt", x="75wt%", temperature="1300C")
+    assert melts.density_g_cm3[1] == pytest.approx(alone.density_g_cm3)
+    assert melts.Q3_uncertainty[1] == pytest.approx(alone.uncertainty.qn[3])

@@ -40,7 +40,7 @@ impl Tetrahedra {
             let name = &model.species()[species].name;
             require!(
                 holds,
-                "the polyhedron level's bound does not cover the ligand {name}: {cause}"
+                "the polyhedron approximation's bound does not cover the ligand {name}: {cause}"
             );
             Ok(())
         };

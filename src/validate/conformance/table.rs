@@ -185,7 +185,10 @@ pub(super) fn check(
     flags: &Setting,
     tolerance: Tolerance,
 ) -> Result<Judgement> {
-    let labels = Vec::from_iter(UNCHECKED_KEYS.split('|').map(|key| (key, key)));
+    // Our own results of these energies come with standard deviations, which are not checked.
+    let has_deviations = flags.energies.0.calibration.uncertainty.is_some();
+    let unchecked = UNCHECKED_KEYS.split('|').chain(has_deviations.then_some("uncertainty"));
+    let labels = Vec::from_iter(unchecked.map(|key| (key, key)));
     let reader = Reader {
         vocabulary: Vocabulary::new(Some(flags.model()), &labels),
         overrides,
@@ -230,7 +233,11 @@ pub(super) fn check(
         false => solved_rows(&reading, &settings, tolerance, &mut caveats)?,
     };
     let summary = reading.summary(settings.iter().map(|setting| &setting.conditions));
-    let omissions = [reading.omissions.clone(), unused_uncertainties(&reading)].concat();
+    let omissions = [
+        reading.omissions.clone(),
+        if has_deviations { Vec::new() } else { unused_uncertainties(&reading) },
+    ]
+    .concat();
     let mut judgement = Judgement { caveats, ..Judgement::new(rows, summary, omissions) };
     judgement.warnings.extend(loose_tolerances(&reading.table, &judgement.rows));
     judgement.warnings.extend(overruled.then(|| OVERRULED_FLAG.into()));
