@@ -33,6 +33,9 @@ def test_stored_certificates(path):
 
 
 def test_fresh_certificates(project, melt):
+    loose = (project / "examples/ternary.toml").read_text().replace("0.5, 0.5", "1/2, .5")
+    assert "1/2, .5" in loose
+    Path("loose.toml").write_text(loose)
     for problem in [
         {"energies": "na2o", "x": 0.7, "temperature": 1473},
         {"energies": melt, "x": "1/3", "k": 1, "model": "silicate-steric"},
@@ -40,7 +43,7 @@ def test_fresh_certificates(project, melt):
         {"energies": melt | {"cell_energy": 0.2}, "x": 1, "k": 0.5, "symmetry": "tetrahedral"},
         {"energies": "k2o-polyhedron", "x": 0.8, "temperature": 1473},
         {"x": 1, "k": 0.1, "approximation": "polyhedron", "branch": "disordered"},
-        {"model": project / "examples/ternary.toml", "y": {"Na": 1, "K": 1}, "k": 0.1},
+        {"model": "loose.toml", "y": {"Na": 1, "K": 1}, "k": 0.1},
     ]:
         text = nnecvm.certify(gap=1e-3, **problem).certificate
         jsonschema.validate(json.loads(text), SCHEMA)

@@ -15,6 +15,7 @@ pub use stages::Progress;
 use super::check::format::{Claim, ClassValue, File, Statement};
 use super::check::region::{Narrowing, least_tau};
 use super::check::{Certificate, MOST_COMBINATIONS, Proof, Theorem};
+use crate::base::document::plain_toml;
 use crate::base::error::require;
 use crate::base::linear::descending;
 use crate::base::number::power_of_ten;
@@ -97,18 +98,18 @@ fn class_values(model: &Model, values: impl Iterator<Item = Rational>) -> Vec<Cl
     values.zip(1..).filter(|(value, _)| *value != 0).map(entry).collect()
 }
 
-fn statement(problem: &Problem) -> Statement {
+fn statement(problem: &Problem) -> Result<Statement> {
     let model = problem.model();
     let names = model.species().iter().map(|species| species.name.clone());
-    Statement {
+    Ok(Statement {
         k: problem.reduced_pressure().clone(),
         cell_energy: problem.exact_cell_energy(),
         composition: names.zip(problem.composition.0.iter().cloned()).skip(1).collect(),
         symmetry: Some(problem.symmetry()).filter(|symmetry| *symmetry != Symmetry::Cubic),
         approximation: Some(problem.level.approximation()).filter(|a| *a != Approximation::Face),
         energies: class_values(model, problem.exact_energies_of(problem.energies.class_links())),
-        model: model.definition().into(),
-    }
+        model: plain_toml(model.definition(), model.name())?,
+    })
 }
 
 /// First the equations that show classes to be empty, and then those solved for a vertex.
@@ -165,7 +166,7 @@ pub fn certify(
         "{DIGITS_OPTION} proves digits at the face level only; here, ask for a gap"
     );
     let (started, digits) = (Instant::now(), options.digits.map(Digits::new).transpose()?);
-    let statement = statement(problem);
+    let statement = statement(problem)?;
     // A model that the bound does not cover is refused before anything is solved.
     let mut theorem = Theorem::new(&statement, None)?;
     let solution = solve(problem)?;
