@@ -12,16 +12,16 @@ const WIDTH: usize = 76;
 /// The range that every function is declared for. The header gives the range in which they hold.
 const KELVINS: [&str; 2] = ["298.15", "6000"];
 
-/// The stable phase of each element, its H(298) − H(0) in J/mol and its S(298) in J/(mol K), from
-/// Dinsdale, Calphad 15 (1991) 317. Most databases have the same, so a repetition changes nothing.
+/// The stable phase of each element, its H(298) − H(0) in J/mol and its S(298) in J/(mol K), as
+/// CALPHAD databases commonly have them. So a repetition beside such a database changes nothing.
 const ELEMENTS: [(&str, &str); 7] = [
-    ("O", "1/2_MOLE_O2(G) 4341 102.57"),
+    ("O", "1/2_MOLE_O2(G) 4341 102.52"),
     ("SI", "DIAMOND_A4 3217.5 18.82"),
     ("LI", "BCC_A2 4623.3 29.095"),
     ("NA", "BCC_A2 6447.5 51.447"),
     ("K", "BCC_A2 7083.5 64.672"),
     ("RB", "BCC_A2 7489.4 76.776"),
-    ("CS", "BCC_A2 7711 85.149"),
+    ("CS", "BCC_A2 7715.3 85.149"),
 ];
 
 pub(super) struct Header<'a> {
