@@ -81,11 +81,21 @@ def test_coq_refuses(damage, verdict, tmp_path):
     assert verdict in refusal(theorem(tmp_path / "file.json"))
 
 
+def dishonest(folder, edit, name):
+    """A translator that edits one of the files that it wrote."""
+    path = folder / "python"
+    path.write_text(f'#!/bin/sh\n"{sys.executable}" "$@" && sed -i "{edit}" "$4/{name}.v"\n')
+    path.chmod(0o755)
+    return path
+
+
 def test_coq_refuses_a_witness_of_one_hand_for_a_claim_about_isotropic_states(tmp_path):
     """The hints and the lower bound are still right, so only the symmetry can object."""
-    dishonest = tmp_path / "python"
-    dishonest.write_text(
-        f'#!/bin/sh\n"{sys.executable}" "$@" && sed -i "s/:= Tetrahedral/:= Cubic/" "$4/Data.v"\n'
-    )
-    dishonest.chmod(0o755)
-    assert "Witness_is_not_feasible" in refusal(theorem(STORED / "tetrahedral.json", dishonest))
+    translator = dishonest(tmp_path, "s/:= Tetrahedral/:= Cubic/", "Data")
+    assert "Witness_is_not_feasible" in refusal(theorem(STORED / "tetrahedral.json", translator))
+
+
+def test_an_admitted_step_is_no_proof(tmp_path):
+    translator = dishonest(tmp_path, "s/vm_cast_no_check.*/Admitted./", "Certificate")
+    run = theorem(STORED / "hard-core.json", translator)
+    assert run.returncode == 1 and "not allowed" in run.stderr and "Proved" not in run.stdout
