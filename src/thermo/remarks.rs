@@ -15,6 +15,9 @@ const RANGE_SLACK: [f64; 3] = [1e-12, 1e-12, 0.05];
 /// In 1/K, and in log10 of an activity: smaller excesses are rounding errors.
 const NEGLIGIBLE: f64 = 1e-9;
 
+/// From about this x up, silica is the crystal on the liquidus.
+const SILICA_LIQUIDUS: f64 = 0.75;
+
 const DENSITY: &str = "density_g_cm3";
 const GIBBS: &str = "gibbs_mixing_kJ_mol";
 const ENTHALPY: &str = "enthalpy_mixing_kJ_mol";
@@ -116,11 +119,9 @@ pub(crate) fn uncalibrated(problem: &Problem, remarks: &mut Remarks) -> Vec<&'st
 }
 
 pub(super) fn note_missed_liquidus(problem: &Problem, x: f64, remarks: &mut Remarks) {
-    if let Some(from) = problem.energies.0.calibration.misses_liquidus_from()
-        && (from..1.0).contains(&x)
-    {
+    if (SILICA_LIQUIDUS..1.0).contains(&x) && problem.energies.misses_liquidus() {
         let text = format!(
-            "from x = {from} up, a_SiO2 of these energies misses the measured liquidus, which \
+            "from x = {SILICA_LIQUIDUS} up, a_SiO2 of these energies misses the measured liquidus, which \
              would come out hundreds of kelvin off; na2o-melt and k2o-melt meet it"
         );
         remarks.advise_on(Caveat::MissesLiquidus, text);

@@ -46,11 +46,6 @@ impl Calibration {
         !self.quantities().is_empty()
     }
 
-    /// The x from which the measured liquidus shows a(SiO2) to be wrong, if the file names one.
-    pub fn misses_liquidus_from(&self) -> Option<f64> {
-        self.provenance.iter().find(|(key, _)| key == "misses_liquidus_from")?.1.parse().ok()
-    }
-
     /// The level at which the energies were fitted.
     pub fn level(&self) -> Level {
         let is_lower = self

@@ -79,6 +79,16 @@ impl Energies {
         Self::parse(model, entry.ok_or_else(missing)?.1, name)
     }
 
+    /// Whether these are an older shipped fit, or a copy of one. Its provenance tells.
+    pub(crate) fn misses_liquidus(&self) -> bool {
+        let provenance = &self.0.calibration.provenance;
+        let is_in = |text: &str| {
+            provenance.iter().all(|(key, value)| text.contains(&format!("{key} = \"{value}\"")))
+        };
+        provenance.iter().any(|(key, _)| key == "rms_log10_a_SiO2")
+            && SHIPPED.iter().any(|(name, text)| !name.ends_with("-melt") && is_in(text))
+    }
+
     /// The symbol of a species, if it is the metal of a binary silicate.
     pub(crate) fn metal_of(&self, species: usize) -> Option<&'static str> {
         (self.model().is_binary_silicate() && species == 2).then(|| self.modifier())
