@@ -151,16 +151,26 @@ impl Margin {
     ) -> Penalties {
         let at = |(index, (place, bound)): (usize, &(Place, Bound))| {
             let earlier = earlier.and_then(|penalties| penalties.solutions[index].as_ref());
-            let penalty = match bound {
-                Bound::Softness => softness,
-                Bound::Expansion => expansion,
-                Bound::Order => order,
-                Bound::FreeOxygen => free_oxygen,
-                Bound::Silica => silica_density,
+            let penalty = |problem: &Problem| match bound {
+                Bound::Softness => softness(problem, place, parameters, earlier),
+                Bound::Expansion => expansion(problem, place, parameters, earlier),
+                Bound::Order => order(problem, parameters, earlier),
+                Bound::FreeOxygen => held(
+                    problem,
+                    parameters,
+                    earlier,
+                    |melt| melt.free_oxygen(),
+                    (FREE_OXYGEN, FREE_OXYGEN_SCALE),
+                ),
+                Bound::Silica => held(
+                    problem,
+                    parameters,
+                    earlier,
+                    |melt| melt.density(),
+                    (SILICA_DENSITIES, SILICA_SCALE),
+                ),
             };
-            match posed(energies, place)
-                .and_then(|problem| penalty(&problem, place, parameters, earlier))
-            {
+            match posed(energies, place).and_then(|problem| penalty(&problem)) {
                 Ok((solution, residual)) => (Some(solution), residual),
                 Err(_) => (None, jet(LOST, parameters.iter().map(|_| 0.0))),
             }
@@ -216,31 +226,21 @@ fn expansion(
     Ok((solution, beyond(growth / f64::from(T_STEP), EXPANSIONS) / EXPANSION_SCALE))
 }
 
-fn free_oxygen(
+/// Holds one quantity of the melt within a range.
+fn held(
     problem: &Problem,
-    _: &Place,
     parameters: &[Parameter],
     earlier: Option<&Solution>,
+    quantity: impl Fn(&Local) -> Result<Jet>,
+    (range, scale): (RangeInclusive<f64>, f64),
 ) -> Result<(Solution, Jet)> {
     let solution = solved(problem, earlier)?;
-    let share = Local::new(melt(&solution), parameters)?.free_oxygen()?;
-    Ok((solution, beyond(share, FREE_OXYGEN) / FREE_OXYGEN_SCALE))
-}
-
-fn silica_density(
-    problem: &Problem,
-    _: &Place,
-    parameters: &[Parameter],
-    earlier: Option<&Solution>,
-) -> Result<(Solution, Jet)> {
-    let solution = solved(problem, earlier)?;
-    let density = Local::new(melt(&solution), parameters)?.density()?;
-    Ok((solution, beyond(density, SILICA_DENSITIES) / SILICA_SCALE))
+    let value = quantity(&Local::new(melt(&solution), parameters)?)?;
+    Ok((solution, beyond(value, range) / scale))
 }
 
 fn order(
     problem: &Problem,
-    _: &Place,
     parameters: &[Parameter],
     earlier: Option<&Solution>,
 ) -> Result<(Solution, Jet)> {
