@@ -3,20 +3,16 @@
 //! Each phase has its own ladder, and all are steered to the potentials at which their mixture is
 //! the wanted state.
 
-use super::control::{Halt, Progress};
-use super::crystal::anneal::check_against;
+use super::context::{Context, Verdict};
+use super::control::Halt;
 use super::crystal::candidate::Crystal;
 use super::path::kind::PhaseKind;
-use super::path::phase::{
-    Context, Outcome, POTENTIALS_NOT_FOUND, SampledPhase, TOO_SHORT, Verdict,
-};
-use super::path::starts::Starter;
-use super::results::{Candidate, Conclusion, Estimate};
+use super::path::phase::{Outcome, POTENTIALS_NOT_FOUND, SampledPhase, TOO_SHORT};
+use super::results::{Candidate, Estimate};
 use super::sampler::bounds::ParticleBound;
 use super::sampler::moves::Rng;
 use super::statistics::expansion::Expansion;
-use super::statistics::observables::Observables;
-use super::statistics::resamples::Top;
+
 use nalgebra::DVector;
 
 const MOST_CRYSTALS: usize = 4;
@@ -53,8 +49,7 @@ impl Member {
             return true;
         };
         let potentials = &mixture.potentials;
-        let log_sum =
-            |top: &Top| DVector::from_element(1, Expansion::from(top).at(potentials).log_sum);
+        let log_sum = |top: &Expansion| DVector::from_element(1, top.at(potentials).log_sum);
         let here = self.expansion.at(potentials);
         let highest = here.log_sum + self.expansion.curvature(potentials);
         // Beside a gas, a crystal with a small part of Ξ still holds many of the atoms.
@@ -73,7 +68,7 @@ impl Member {
 }
 
 pub(super) struct Coexistence<'a> {
-    context: &'a Context<'a>,
+    context: Context<'a>,
     /// The same without a goal: each phase alone is sampled at given potentials.
     alone: Context<'a>,
     waiting: Vec<Crystal>,
@@ -81,29 +76,27 @@ pub(super) struct Coexistence<'a> {
     members: Vec<Member>,
     mixture: Expansion,
     is_found: bool,
-    sweeps: u64,
+    /// The member that is being sampled.
+    turn: usize,
 }
 
 impl<'a> Coexistence<'a> {
     /// From the melts, each with a first estimate at its top.
     pub fn new(
-        context: &'a Context<'a>,
+        context: Context<'a>,
         melts: Vec<(SampledPhase, Expansion)>,
         crystals: Vec<Crystal>,
-        sweeps: u64,
     ) -> Self {
+        let member = |(phase, expansion)| Member { phase, expansion };
         Self {
+            alone: Context { goal: None, sampled_goal: None, networks: Vec::new(), ..context },
             context,
-            alone: Context { goal: None, sampled_goal: None, networks: Vec::new(), ..*context },
             waiting: crystals,
             sampled: Vec::new(),
             mixture: melts[0].1.clone(),
-            members: melts
-                .into_iter()
-                .map(|(phase, expansion)| Member { phase, expansion })
-                .collect(),
+            members: melts.into_iter().map(member).collect(),
             is_found: false,
-            sweeps,
+            turn: 0,
         }
     }
 
@@ -153,13 +146,8 @@ impl<'a> Coexistence<'a> {
         }
     }
 
-    fn observables(&self, Expansion { potentials, log_sum, means, .. }: &Expansion) -> Observables {
-        let Context { system, problem, goal, .. } = *self.context;
-        Observables::new(system, problem, goal, means, potentials, *log_sum)
-    }
-
     /// Gives a ladder to the strongest new crystal that competes at the present potentials.
-    fn admit(&mut self, starter: &Starter, rng: &mut Rng) -> Result<(), Halt> {
+    pub fn admit(&mut self, rng: &mut Rng) -> Result<(), Halt> {
         let Expansion { potentials, log_sum, .. } = &self.mixture;
         let lead = |crystal: &Crystal| match crystal.competes(potentials, *log_sum) {
             true => crystal.lead(potentials, *log_sum),
@@ -169,12 +157,12 @@ impl<'a> Coexistence<'a> {
         while let Some(crystal) =
             self.waiting.last().filter(|crystal| crystal.competes(potentials, *log_sum))
         {
-            if self.sampled.iter().any(|other| crystal.is_like(other, starter.system)) {
+            if self.sampled.iter().any(|other| crystal.is_like(other, self.context.system)) {
                 self.waiting.pop();
                 continue;
             }
             if self.sampled.len() < MOST_CRYSTALS {
-                let phase = starter.crystal(crystal, potentials, rng)?;
+                let phase = self.context.crystal(crystal, potentials, rng)?;
                 self.members.push(Member { phase, expansion: crystal.estimate.clone() });
                 self.sampled.extend(self.waiting.pop());
             }
@@ -193,7 +181,7 @@ impl<'a> Coexistence<'a> {
         };
         for Member { phase, expansion } in &mut self.members {
             if let Some(outcome) = phase.outcome.as_ref().filter(is_sound) {
-                *expansion = Expansion::from(&outcome.resamples.whole);
+                *expansion = outcome.resamples.whole.clone();
             }
         }
         (self.mixture, self.is_found) = self.mixed(&self.expansions());
@@ -223,10 +211,10 @@ impl<'a> Coexistence<'a> {
 
     /// The variances that one phase's samples give to the results.
     fn variances(&self, index: usize, outcome: &Outcome) -> DVector<f64> {
-        let results = |top: &Top| {
+        let results = |top: &Expansion| {
             let mut phases = self.expansions();
-            phases[index] = top.into();
-            self.observables(&self.mixed(&phases).0).numbers()
+            phases[index] = top.clone();
+            self.context.observables(&self.mixed(&phases).0).numbers()
         };
         let doubt = NEXT_ORDER * self.members[index].expansion.curvature(&self.mixture.potentials);
         // Near freezing there are changes too slow for a short run to show.
@@ -235,7 +223,7 @@ impl<'a> Coexistence<'a> {
         resamples.variances(doubt, results)
     }
 
-    fn answer(&self) -> Verdict<Estimate> {
+    pub fn answer(&self) -> Verdict<Estimate> {
         let Expansion { potentials, log_sum, means, .. } = &self.mixture;
         let mut settled = Vec::new();
         for (index, member) in self.members.iter().enumerate() {
@@ -256,16 +244,15 @@ impl<'a> Coexistence<'a> {
         }
         let variances: DVector<f64> =
             settled.iter().map(|(index, outcome)| self.variances(*index, outcome)).sum();
-        let values = self.observables(&self.mixture);
+        let values = self.context.observables(&self.mixture);
         let errors = values.with_numbers(&variances.map(f64::sqrt));
-        let (mut results, Context { system, problem, networks, .. }) =
-            ([values, errors], self.context);
+        let mut results = [values, errors];
         let samples = settled
             .iter()
             .flat_map(|(_, outcome)| outcome.verdict.clone())
             .fold(f64::INFINITY, f64::min);
-        results[1].allow_for_the_unseen(means, system.layout, samples);
-        check_against(system, problem.cell_energy(), networks.iter(), &results)?;
+        results[1].allow_for_the_unseen(means, self.context.system.layout, samples);
+        self.context.check_pressure(&[], &results)?;
         let [values, standard_errors] = results;
         Ok(Estimate { values, standard_errors, effective_samples: samples })
     }
@@ -280,45 +267,26 @@ impl<'a> Coexistence<'a> {
         contending.min_by_key(|&index| turn(&self.members[index])).unwrap_or(0)
     }
 
-    pub fn sample(
-        &mut self,
-        starter: &Starter,
-        rng: &mut Rng,
-        report: &mut dyn FnMut(Progress),
-    ) -> Result<(), Halt> {
-        let options = self.context.options;
-        self.admit(starter, rng)?;
-        let mut next = 0;
-        while !options.is_met(self.sweeps, None) {
-            starter.clock.check()?;
-            let bounds = self.bounds(&self.members[next]);
-            let phase = &mut self.members[next].phase;
-            phase.ladder.sampling.bounds = bounds;
-            self.sweeps += phase.advance(&self.alone, Some(&self.mixture.potentials))?;
-            if !phase.is_assessed() {
-                continue;
-            }
+    /// Runs one block of one phase. Returns its sweeps, and whether the answer may have changed.
+    pub fn advance(&mut self, rng: &mut Rng) -> Result<(u64, bool), Halt> {
+        let bounds = self.bounds(&self.members[self.turn]);
+        let phase = &mut self.members[self.turn].phase;
+        phase.ladder.sampling.bounds = bounds;
+        let sweeps = phase.advance(&self.alone, Some(&self.mixture.potentials))?;
+        let is_assessed = phase.is_assessed();
+        if is_assessed {
             self.update();
-            self.admit(starter, rng)?;
-            next = self.next();
-            let answer = self.answer();
-            let g_error = answer.as_ref().map_or(f64::NAN, |estimate| estimate.standard_errors.g);
-            report(Progress { sweeps: self.sweeps, g_error });
-            let error =
-                answer.ok().map(|found| found.values.doubt_in_g(&found.standard_errors, true));
-            if options.is_met(self.sweeps, error) {
-                break;
-            }
+            self.admit(rng)?;
+            self.turn = self.next();
         }
-        Ok(())
+        Ok((sweeps, is_assessed))
     }
 
     fn candidate(&self, member: &Member) -> Option<Candidate> {
-        let (Context { system, problem, .. }, whole) = (self.context, &self.mixture);
+        let whole = &self.mixture;
         let here = member.expansion.at(&whole.potentials);
         let outcome = member.phase.outcome.as_ref().filter(|_| here.log_sum.is_finite())?;
-        let values =
-            Observables::new(system, problem, None, &here.means, &here.potentials, here.log_sum);
+        let values = self.alone.observables(&here);
         let k_error = outcome.results[1].k;
         Some(Candidate {
             ordered: member.phase.kind != PhaseKind::Disordered,
@@ -334,16 +302,13 @@ impl<'a> Coexistence<'a> {
         })
     }
 
-    pub fn conclude(mut self) -> Conclusion {
+    /// Takes the last blocks into the answer. Returns all phases, and the one with the largest Ξ.
+    pub fn conclude(&mut self) -> (Vec<Candidate>, &SampledPhase) {
         if self.members.iter().any(|member| !member.phase.is_assessed()) {
             self.members.iter_mut().for_each(|member| member.phase.conclude(&self.alone));
             self.update();
         }
-        Conclusion {
-            estimate: self.answer(),
-            phases: self.members.iter().filter_map(|member| self.candidate(member)).collect(),
-            sweeps: self.sweeps,
-            replica: self.largest().phase.ladder.replicas(0).next().cloned(),
-        }
+        let phases = self.members.iter().filter_map(|member| self.candidate(member));
+        (phases.collect(), &self.largest().phase)
     }
 }

@@ -1,6 +1,7 @@
 //! Monte Carlo of the lattice model itself, with no approximation. See `docs/simulation.md`.
 
 mod coexistence;
+mod context;
 mod control;
 mod crystal;
 mod path;
@@ -8,7 +9,7 @@ pub(crate) mod record;
 mod results;
 mod run;
 mod sampler;
-mod stages;
+
 mod statistics;
 
 pub use control::{Options, Progress};
@@ -18,22 +19,16 @@ pub use statistics::observables::Observables;
 use crate::base::error::require;
 use crate::base::units;
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result, limits};
+use context::Context;
 use control::Clock;
 use nalgebra::DVector;
-use path::phase::Context;
-use path::search::Goal;
-use path::starts::Starter;
-use results::Conclusion;
+use path::goal::Goal;
+
 use sampler::cluster::MOST_MEMBERS;
-use sampler::moves::Rng;
+
 use sampler::rules::Rules;
 use sampler::system::System;
 use std::time::{Duration, Instant};
-
-/// Below this K·L³, the mean number of molecules, a gas is thin. It is then sampled with at least
-/// the second number, and reweighted.
-const THIN_MOLECULES: f64 = 1.5;
-const SAMPLED_MOLECULES: f64 = 0.5;
 
 fn check_size(size: usize, rules: &Rules) -> Result<()> {
     limits::at_most(size, limits::LATTICE_SIDE, "sites along an edge")?;
@@ -74,28 +69,15 @@ fn sample(
             snapshot: None,
         });
     }
-    let (system, mut rng) = (System::new(model, &rules, options.size), Rng::new(options.seed));
-    let thin = goal.filter(|goal| goal.k * system.sites() < THIN_MOLECULES);
-    let thin =
-        thin.map(|goal| Goal { k: goal.k.max(SAMPLED_MOLECULES / system.sites()), ..goal.clone() });
-    let starter = Starter { system: &system, clock: &clock, integrates: options.integrates };
-    let starts = match &thin {
-        Some(thin) => starter.thin(thin, &mut rng),
-        None => starter.dense(
-            goal,
-            &DVector::from(potentials).resize_vertically(system.layout.empty, 0.0),
-            &mut rng,
-        ),
-    };
-    let sampled_goal = thin.as_ref().or(goal);
-    let context =
-        Context { system: &system, problem, goal, sampled_goal, options, networks: Vec::new() };
-    let Conclusion { estimate, phases, sweeps, replica } =
-        stages::run(context, starts, &starter, &mut rng, report)?;
-    let snapshot = replica.map(|replica| {
-        sampler::snapshot::xyz(&system, &replica, &problem.energies, estimate.is_ok())
-    });
-    Ok(Simulation { estimate, phases, sweeps, snapshot })
+    let system = &System::new(model, &rules, options.size);
+    let sampled = goal.map(|goal| goal.sampled(system.sites()));
+    let (sampled_goal, clock, networks) = (sampled.as_ref(), &clock, Vec::new());
+    let context = Context { system, problem, goal, sampled_goal, options, clock, networks };
+    run::run(
+        context,
+        &DVector::from(potentials).resize_vertically(system.layout.empty, 0.0),
+        report,
+    )
 }
 
 /// Samples the lattice model at a problem's composition and pressure. Its approximation and its

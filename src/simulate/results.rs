@@ -1,6 +1,5 @@
 //! What a simulation returns.
 
-use super::sampler::replica::Replica;
 use super::statistics::observables::Observables;
 
 /// The results of chains that agree.
@@ -48,12 +47,4 @@ pub struct Simulation {
     pub sweeps: u64,
     /// The last configuration of the first chain, as extended XYZ, if the run got that far.
     pub snapshot: Option<String>,
-}
-
-/// The same, before the configuration is written out.
-pub(super) struct Conclusion {
-    pub estimate: Result<Estimate, String>,
-    pub phases: Vec<Candidate>,
-    pub sweeps: u64,
-    pub replica: Option<Replica>,
 }

@@ -1,7 +1,4 @@
-//! Dense ordered networks, found by simulated annealing, and the bound that they give.
-//!
-//! Ξ is a sum of positive terms, so ln Ξ = K·L³ is at least μ·N − U of any one configuration.
-//! Chains whose pressure is below that have missed the stable phase.
+//! Dense ordered networks, found by simulated annealing.
 
 use super::cells;
 use crate::simulate::control::{Clock, Halt};
@@ -11,7 +8,7 @@ use crate::simulate::sampler::moves::{Mover, Rng};
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
 use crate::simulate::sampler::torus::Periods;
-use crate::simulate::statistics::observables::Observables;
+
 use nalgebra::DVector;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -35,10 +32,6 @@ const MOST_TRIALS: usize = 216;
 /// The sweeps at each temperature, times the sites of the cell, and their least number.
 const WORK: usize = 18_000;
 const FEWEST_SWEEPS: usize = 20;
-/// A configuration contradicts the pressure if it is heavier by this many standard errors.
-const CONTRADICTION: f64 = 4.0;
-/// In K. A network that coexists with a gas has just the same pressure.
-const ROUNDING: f64 = 1e-6;
 
 #[derive(Clone)]
 pub(crate) struct Configuration {
@@ -59,30 +52,6 @@ impl Configuration {
         particles.zip(potentials).map(|(n, mu)| n * mu).sum::<f64>()
             - self.sample[system.layout.energy]
     }
-}
-
-/// Refuses results as the equilibrium, if one configuration outweighs their whole Ξ.
-/// `cell_energy` is in kT for each site.
-pub(crate) fn check_against<'a>(
-    system: &System,
-    cell_energy: f64,
-    configurations: impl Iterator<Item = &'a Configuration>,
-    [values, errors]: &[Observables; 2],
-) -> Result<(), String> {
-    let bound = |network: &Configuration| {
-        let spread =
-            errors.potentials.iter().zip(&network.sample).map(|(error, n)| (error * n).powi(2));
-        let doubt = CONTRADICTION * spread.sum::<f64>().sqrt();
-        (network.log_weight(system, &values.potentials) - doubt) / system.sites() - cell_energy
-    };
-    let least = configurations.map(bound).fold(f64::NEG_INFINITY, f64::max);
-    if least > values.k + CONTRADICTION * errors.k + ROUNDING {
-        return Err(format!(
-            "the chains are in a metastable phase: they have K = {:.3e}, but a dense network proves K ≥ {least:.3e} at their potentials",
-            values.k
-        ));
-    }
-    Ok(())
 }
 
 /// One annealing.

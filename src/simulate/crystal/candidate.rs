@@ -138,9 +138,8 @@ impl Crystal {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simulate::context::Context;
     use crate::simulate::control::{Clock, Options};
-    use crate::simulate::path::phase::Context;
-    use crate::simulate::path::starts::Starter;
     use crate::simulate::sampler::rules::Rules;
     use crate::{Composition, Conditions, Energies, Model, Problem};
     use std::time::{Duration, Instant};
@@ -191,18 +190,11 @@ mod tests {
     fn a_pinned_path_gives_the_exact_pressure() {
         with_hard_cores(4, |system, problem| {
             let clock = Clock { started: Instant::now(), budget: Duration::MAX };
-            let (starter, options) =
-                (Starter { system, clock: &clock, integrates: true }, Options::default());
+            let (goal, options, clock, networks) = (None, &Options::default(), &clock, Vec::new());
+            let context =
+                Context { system, problem, goal, sampled_goal: goal, options, clock, networks };
             let (crystal, top) = (bravais(system, FCC), DVector::from(vec![1.5, 0.0, 0.0]));
-            let mut phase = starter.crystal(&crystal, &top, &mut Rng::new(0)).ok().unwrap();
-            let context = Context {
-                system,
-                problem,
-                goal: None,
-                sampled_goal: None,
-                options: &options,
-                networks: Vec::new(),
-            };
+            let mut phase = context.crystal(&crystal, &top, &mut Rng::new(0)).ok().unwrap();
             while phase.age < 10_000 {
                 phase.advance(&context, None).unwrap();
             }

@@ -1,12 +1,13 @@
 //! Whether a melt would freeze, and where it then coexists with its crystals.
 
-use super::anneal::{Configuration, crystal_trials, networks};
+use super::anneal::{crystal_trials, networks};
 use super::candidate::Crystal;
+use crate::simulate::context::Context;
 use crate::simulate::control::Halt;
 use crate::simulate::path::kind::PhaseKind;
-use crate::simulate::path::phase::{Context, SampledPhase};
+use crate::simulate::path::phase::SampledPhase;
 use crate::simulate::path::plan::settling_sweeps;
-use crate::simulate::path::starts::Starter;
+
 use crate::simulate::sampler::activities::{Activities, with_fields};
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
@@ -19,22 +20,21 @@ const MOST_STEPS: usize = 150;
 const LONGEST_STEP: f64 = 0.3;
 const ARRIVALS: usize = 5;
 
-/// The networks that annealing in small cells finds beside this melt, and the crystals among them.
+/// The crystals that annealing in small cells finds beside this melt. The context gets all its networks.
 pub(crate) fn search(
-    starter: &Starter,
+    context: &mut Context,
     melt: &Expansion,
     rng: &mut Rng,
-) -> Result<(Vec<Configuration>, Vec<Crystal>), Halt> {
-    let Starter { system, clock, .. } = *starter;
+) -> Result<Vec<Crystal>, Halt> {
+    let Context { system, clock, .. } = *context;
     let potentials = &with_fields(&melt.potentials, 0.0);
     let trials = crystal_trials(system, potentials, melt.log_sum / melt.means[0].max(1.0));
     let found = networks(system, trials, potentials, rng, clock)?;
     let activities = Activities::new(system.rules, potentials.clone())?;
-    let crystals = found
-        .iter()
-        .filter_map(|network| Crystal::new(system, network, &activities, rng))
-        .collect();
-    Ok((found, crystals))
+    let crystal = |network| Crystal::new(system, network, &activities, rng);
+    let crystals = found.iter().filter_map(crystal).collect();
+    context.networks.extend(found);
+    Ok(crystals)
 }
 
 /// One configuration of a melt, with the ln Ξ that has been summed along its way.
@@ -67,31 +67,24 @@ impl Melt {
     /// Samples at new potentials, and carries ln Ξ there by the trapezoid rule.
     fn step(
         &mut self,
-        starter: &Starter,
+        context: &Context,
         change: &DVector<f64>,
         rng: &mut Rng,
     ) -> Result<(), Halt> {
-        let (system, potentials) = (starter.system, &self.here.potentials + change);
-        starter.clock.check()?;
-        let activities = Activities::new(system.rules, potentials.clone())?;
+        let (system, potentials) = (context.system, &self.here.potentials + change);
+        context.clock.check()?;
         let moments =
-            system.probe(&activities, &mut self.replica, rng, 2 * settling_sweeps(system));
+            system.probe(&potentials, &mut self.replica, rng, 2 * settling_sweeps(system))?;
         let [before, after] = [&self.here.means, &moments.means()]
             .map(|means| means.rows(0, change.len()).dot(change));
         let log_sum = self.here.log_sum + (before + after) / 2.0;
-        self.here = Expansion {
-            potentials,
-            log_sum,
-            means: moments.means(),
-            slopes: moments.covariances(),
-        };
+        self.here = Expansion::new(&moments, &potentials, log_sum);
         Ok(())
     }
 
     /// Walks to the potentials at which it and the crystals together have the wanted state.
     pub fn walk(
         &mut self,
-        starter: &Starter,
         context: &Context,
         top: &DVector<f64>,
         crystals: &[Crystal],
@@ -103,19 +96,12 @@ impl Melt {
             let target = context.goal.map_or(top.clone(), |goal| {
                 let all = crystals.iter().map(|crystal| &crystal.estimate).chain([&self.here]);
                 let phases = Vec::from_iter(all.map(Expansion::of_numbers));
-                Expansion::equilibrium(
-                    &phases,
-                    goal,
-                    starter.system.sites(),
-                    &bare,
-                    2.0 * LONGEST_STEP,
-                )
-                .0
-                .potentials
+                let (sites, reach) = (context.system.sites(), 2.0 * LONGEST_STEP);
+                Expansion::equilibrium(&phases, goal, sites, &bare, reach).0.potentials
             });
             let change = target - &self.here.potentials;
             arrivals += usize::from(change.amax() < LONGEST_STEP || change.dot(&last) < 0.0);
-            self.step(starter, &(&change * (LONGEST_STEP / change.amax()).min(1.0)), rng)?;
+            self.step(context, &(&change * (LONGEST_STEP / change.amax()).min(1.0)), rng)?;
             last = change;
             if arrivals == ARRIVALS {
                 break;
@@ -125,20 +111,20 @@ impl Melt {
     }
 
     /// Whether it was led here under fields, and has lost its order without them.
-    pub fn has_lost_order(&self, starter: &Starter) -> bool {
-        self.kind == PhaseKind::Sublattice && !starter.system.is_ordered(&self.here.means)
+    pub fn has_lost_order(&self, context: &Context) -> bool {
+        self.kind == PhaseKind::Sublattice && !context.system.is_ordered(&self.here.means)
     }
 
     /// A ladder from here, and a first estimate of whole samples.
     pub fn phase(
         self,
-        starter: &Starter,
+        context: &Context,
         rng: &mut Rng,
     ) -> Result<(SampledPhase, Expansion), Halt> {
         let (length, potentials) =
-            (starter.system.layout.length, with_fields(&self.here.potentials, 0.0));
+            (context.system.layout.length, with_fields(&self.here.potentials, 0.0));
         let phase =
-            starter.phase(self.kind, &potentials, [self.replica.clone(), self.replica], rng)?;
+            context.phase(self.kind, &potentials, [self.replica.clone(), self.replica], rng)?;
         let Expansion { means, slopes, log_sum, .. } = self.here;
         let (means, slopes) =
             (means.resize_vertically(length, 0.0), slopes.resize_vertically(length, 0.0));

@@ -3,18 +3,18 @@
 use super::effort;
 use super::kind::PhaseKind;
 use super::ladder::{CHAINS, Ladder, MOST_RUNGS};
-use super::search::Goal;
-use crate::simulate::control::Options;
-use crate::simulate::crystal::anneal::{Configuration, check_against};
-use crate::simulate::sampler::activities::Activities;
-use crate::simulate::sampler::moments::{Moments, Tally, sum};
-use crate::simulate::sampler::system::System;
+use crate::Result;
+use crate::simulate::context::{Context, Verdict};
+use crate::simulate::crystal::anneal::Configuration;
+
+use crate::simulate::sampler::moments::{Tally, sum};
+
 use crate::simulate::statistics::agreement::{Agreement, judge};
 use crate::simulate::statistics::estimate::Estimator;
 use crate::simulate::statistics::expansion::Expansion;
 use crate::simulate::statistics::observables::Observables;
-use crate::simulate::statistics::resamples::{Resamples, Top};
-use crate::{Problem, Result};
+use crate::simulate::statistics::resamples::Resamples;
+
 use nalgebra::DVector;
 
 /// A block is this part of the sweeps so far.
@@ -47,20 +47,6 @@ const RARELY_EMPTY: f64 = 0.1;
 pub(crate) const POTENTIALS_NOT_FOUND: &str = "the chemical potentials have not been found";
 pub(crate) const TOO_SHORT: &str = "the run was too short to compare its chains";
 
-/// A result, or why the run is not equilibrated.
-pub(crate) type Verdict<T> = std::result::Result<T, String>;
-
-/// What all phases of a run share.
-pub(crate) struct Context<'a> {
-    pub system: &'a System<'a>,
-    pub problem: &'a Problem,
-    pub goal: Option<&'a Goal>,
-    /// What the top rung is brought to. For a thin gas its pressure is above the goal's.
-    pub sampled_goal: Option<&'a Goal>,
-    pub options: &'a Options,
-    pub networks: Vec<Configuration>,
-}
-
 /// What one stretch of the run gives.
 #[derive(Clone)]
 pub(crate) struct Outcome {
@@ -86,7 +72,7 @@ impl Outcome {
 
     /// Whether its expansion holds at these potentials.
     pub fn reaches(&self, potentials: &DVector<f64>) -> bool {
-        let expansion = Expansion::from(&self.resamples.whole);
+        let expansion = &self.resamples.whole;
         expansion.curvature(potentials) <= LARGEST_CURVATURE
             && (potentials - &expansion.potentials).amax() <= LONGEST_SHIFT
     }
@@ -139,23 +125,15 @@ impl SampledPhase {
         }
     }
 
-    fn estimator<'a>(&'a self, context: &'a Context<'a>, goal: Option<&'a Goal>) -> Estimator<'a> {
-        let Context { system, problem, options, .. } = *context;
-        Estimator {
-            system,
-            problem,
-            goal,
-            ladder: &self.ladder,
-            integrates: options.integrates,
-            kind: self.kind,
-            networks: &context.networks,
-        }
+    fn estimator<'a>(&'a self, context: &'a Context<'a>) -> Estimator<'a> {
+        Estimator { context, ladder: &self.ladder, kind: self.kind }
     }
 
     /// The step from the top to the state that is to be sampled, and its size.
     fn shift(&self, context: &Context, total: &Tally) -> Option<(DVector<f64>, f64)> {
-        let estimator = self.estimator(context, context.sampled_goal);
-        estimator.shift(&total[0], estimator.log_sum(total))
+        context
+            .sampled_goal?
+            .shift(&self.estimator(context).sampled_top(total), context.system.sites())
     }
 
     fn longest_last_step(&self) -> f64 {
@@ -170,18 +148,18 @@ impl SampledPhase {
         agreement: Verdict<Agreement>,
         is_near: bool,
     ) -> Verdict<f64> {
-        let Context { system, problem, networks, options, .. } = context;
         if is_near {
-            let seen =
-                self.ladder.replicas(0).map(|replica| Configuration::new(system, replica.clone()));
-            let seen: Vec<_> = seen.collect();
-            check_against(system, problem.cell_energy(), networks.iter().chain(&seen), results)?;
+            let seen = |replica| Configuration::new(context.system, replica);
+            context.check_pressure(
+                &Vec::from_iter(self.ladder.replicas(0).cloned().map(seen)),
+                results,
+            )?;
         }
         let Agreement { samples, is_slow } = agreement?;
         if self.age < if is_slow { FEWEST_SLOW_SWEEPS } else { FEWEST_SWEEPS } {
             return Err("the run was too short to show slow changes".into());
         }
-        if options.integrates && !results[1].k.is_finite() {
+        if context.options.integrates && !results[1].k.is_finite() {
             return Err("the integration has not reached the ideal gas".into());
         }
         if !is_near || !results[1].g.is_finite() {
@@ -191,15 +169,14 @@ impl SampledPhase {
     }
 
     fn assess(&self, context: &Context) -> Option<Outcome> {
-        let (estimator, stretches) =
-            (self.estimator(context, context.goal), stretches(&self.blocks, self.age)?);
+        let (estimator, stretches) = (self.estimator(context), stretches(&self.blocks, self.age)?);
         let agreement = judge(&estimator, &stretches);
         let is_slow = !agreement.as_ref().is_ok_and(|agreement| !agreement.is_slow);
         let resamples = estimator.resamples(&stretches, is_slow);
         let (mut results, total) =
             (estimator.estimate(&resamples), sum(stretches.iter().flatten()));
-        let is_near =
-            self.shift(context, &total).is_some_and(|(_, size)| size <= self.longest_last_step());
+        let is_short = |(_, size)| size <= self.longest_last_step();
+        let is_near = context.goal.is_none() || self.shift(context, &total).is_some_and(is_short);
         let verdict = self.verdict(context, &results, agreement, is_near);
         if let Ok(samples) = verdict {
             results[1].allow_for_the_unseen(&total[0].means(), context.system.layout, samples);
@@ -216,7 +193,7 @@ impl SampledPhase {
     /// Adds a rung at the foot if that is seldom empty, or halves the gaps that hold most of the
     /// quadrature's error if that dominates. Returns whether the ladder has changed.
     fn refine(&mut self, context: &Context, total: &Tally, outcome: &Outcome) -> Result<bool> {
-        let estimator = self.estimator(context, context.goal);
+        let estimator = self.estimator(context);
         let (room, foot) = (MOST_RUNGS - total.len(), total.len() - 1);
         if !context.options.integrates || self.ladder.is_thin() || room == 0 {
             return Ok(false);
@@ -265,20 +242,20 @@ impl SampledPhase {
                 return None;
             }
         }
-        let log_sum = self.estimator(context, context.sampled_goal).log_sum(total);
-        if log_sum.is_infinite() {
+        let top = self.estimator(context).sampled_top(total);
+        if top.log_sum.is_infinite() {
             // A thin gas has condensed, or another ladder has yet to reach the empty lattice.
             let mut lower = self.ladder.top() * 0.0;
             lower[0] = -0.1;
             return self.ladder.is_thin().then_some(lower);
         }
-        Some(goal.cautious_shift(&total[0], log_sum, context.system.sites(), LONGEST_SHIFT))
+        Some(goal.cautious_shift(&top, context.system.sites(), LONGEST_SHIFT))
     }
 
     /// The change that brings the top toward these potentials, if it is worth making.
     fn steering(&self, outcome: &Outcome, target: &DVector<f64>) -> Option<DVector<f64>> {
         let change = target - self.ladder.top();
-        let curvature = Expansion::from(&outcome.resamples.whole).curvature(target);
+        let curvature = outcome.resamples.whole.curvature(target);
         (curvature > LARGEST_CURVATURE / 4.0 || change.amax() > LONGEST_SHIFT / 2.0)
             .then(|| &change * (LONGEST_SHIFT / change.amax()).min(1.0))
     }
@@ -352,11 +329,11 @@ impl SampledPhase {
             return None;
         }
         let total = sum(self.blocks.iter().flat_map(|block| &block.tallies));
-        let log_sums = self.estimator(context, None).log_sums(&total);
-        let rung = |((moments, activities), log_sum): ((Moments, &Activities), f64)| {
-            Expansion::from(&Top { moments, potentials: activities.potentials.clone(), log_sum })
+        let log_sums = self.estimator(context).log_sums(&total);
+        let rung = |rung: usize| {
+            Expansion::new(&total[rung], &self.ladder.activities[rung].potentials, log_sums[rung])
         };
-        Some(total.into_iter().zip(&self.ladder.activities).zip(log_sums).map(rung).collect())
+        Some((0..total.len()).map(rung).collect())
     }
 
     fn keep(&mut self, outcome: Outcome) {

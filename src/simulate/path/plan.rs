@@ -6,7 +6,7 @@
 
 use super::kind::PhaseKind;
 use crate::simulate::control::{Clock, Halt};
-use crate::simulate::sampler::activities::Activities;
+use crate::simulate::sampler::moments::Moments;
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
@@ -64,15 +64,19 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
+    /// Samples at the last rung.
+    fn probe(&mut self) -> crate::Result<Moments> {
+        let (here, sweeps) = (&self.rungs[self.rungs.len() - 1], settling_sweeps(self.system));
+        self.system.probe(here, &mut self.replica, self.rng, sweeps)
+    }
+
     /// Goes on from the last rung against a direction, by this length or until the lattice is empty.
     fn descend(&mut self, direction: &DVector<f64>, mut left: f64) -> Result<(), Halt> {
         let (system, mut last) = (self.system, (0.0, f64::INFINITY));
         while left > 0.0 && self.rungs.len() < MOST_STEPS {
             self.clock.check()?;
             let here = self.rungs[self.rungs.len() - 1].clone();
-            let activities = Activities::new(system.rules, here.clone())?;
-            let moments =
-                system.probe(&activities, &mut self.replica, self.rng, settling_sweeps(system));
+            let moments = self.probe()?;
             let (means, [amount, variance]) = (moments.means(), moments.along(direction));
             if left.is_infinite() && means[system.layout.empty] > EMPTY_ENOUGH {
                 break;
@@ -107,11 +111,7 @@ impl Planner<'_> {
         let shared = direction.clone();
         direction[0] = -OVERPRESSURE * numbers.rows(0, shared.len()).dot(&shared) / numbers[0];
         for _ in (0..MOST_LOOSENING_STEPS).take_while(|_| direction[0] < 0.0) {
-            let activities =
-                Activities::new(system.rules, self.rungs[self.rungs.len() - 1].clone())?;
-            let moments =
-                system.probe(&activities, &mut self.replica, self.rng, settling_sweeps(system));
-            if moments.along(&shared)[1] > LOOSE * numbers[0] {
+            if self.probe()?.along(&shared)[1] > LOOSE * numbers[0] {
                 break;
             }
             self.descend(&direction, WIDEST_STEPS[1])?;

@@ -1,18 +1,18 @@
 //! Which phases there are at the wanted state, and the configurations that their chains start from.
 
 use super::kind::PhaseKind;
-use super::phase::SampledPhase;
-use crate::simulate::crystal::anneal::{Configuration, network_trials, networks};
-use crate::simulate::crystal::candidate::Crystal;
-
 use super::ladder::{CHAINS, Ladder};
+use super::phase::SampledPhase;
 use super::plan::{FIELD, plan, settling_sweeps};
-use super::search::{Goal, RETREAT, has_condensed};
-use crate::simulate::control::{Clock, Halt};
-use crate::simulate::sampler::activities::{Activities, with_fields};
+use super::search::{RETREAT, has_condensed};
+use crate::simulate::context::Context;
+use crate::simulate::control::Halt;
+use crate::simulate::crystal::anneal::{network_trials, networks};
+use crate::simulate::crystal::candidate::Crystal;
+use crate::simulate::sampler::activities::with_fields;
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
-use crate::simulate::sampler::system::System;
+
 use crate::simulate::sampler::torus::Periods;
 use nalgebra::DVector;
 
@@ -28,19 +28,7 @@ struct Walker {
     is_ordered: bool,
 }
 
-/// What every start of one run has in common.
-pub(crate) struct Starter<'a> {
-    pub system: &'a System<'a>,
-    pub clock: &'a Clock,
-    pub integrates: bool,
-}
-
-pub(crate) struct Starts {
-    pub phases: Vec<SampledPhase>,
-    pub networks: Vec<Configuration>,
-}
-
-impl Starter<'_> {
+impl Context<'_> {
     /// Sweeps under fields of this strength, and returns whether it stayed on one sublattice.
     fn settle(
         &self,
@@ -50,22 +38,15 @@ impl Starter<'_> {
         rng: &mut Rng,
     ) -> Result<bool, Halt> {
         self.clock.check()?;
-        let activities = Activities::new(self.system.rules, with_fields(potentials, field))?;
-        let moments =
-            self.system.probe(&activities, replica, rng, 4 * settling_sweeps(self.system));
+        let sweeps = 4 * settling_sweeps(self.system);
+        let moments = self.system.probe(&with_fields(potentials, field), replica, rng, sweeps)?;
         Ok(self.system.is_ordered(&moments.means()))
     }
 
     /// Brings a walker to the goal, or to these potentials, under fields that then fall to zero.
-    fn walker(
-        &self,
-        goal: Option<&Goal>,
-        given: &DVector<f64>,
-        field: f64,
-        mut rng: Rng,
-    ) -> Result<Walker, Halt> {
+    fn walker(&self, given: &DVector<f64>, field: f64, mut rng: Rng) -> Result<Walker, Halt> {
         let small = self.system.on(Periods::cubic(self.system.torus.side().min(SEARCH_SIDE)));
-        let (mut potentials, last) = match goal {
+        let (mut potentials, last) = match self.goal {
             Some(goal) => goal.ascend(&small, field, &mut rng, self.clock)?,
             None => (given.clone(), small.empty()),
         };
@@ -76,7 +57,7 @@ impl Starter<'_> {
             self.settle(&potentials, field, &mut replica, &mut rng)?;
             self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
             let is_ordered = self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
-            if goal.is_none() || !has_condensed(self.system.count(&replica)[0], atoms) {
+            if self.goal.is_none() || !has_condensed(self.system.count(&replica)[0], atoms) {
                 return Ok(Walker {
                     potentials: with_fields(&potentials, 0.0),
                     replica,
@@ -104,7 +85,7 @@ impl Starter<'_> {
         rng: &mut Rng,
     ) -> Result<SampledPhase, Halt> {
         let Self { system, clock, .. } = *self;
-        let path = match self.integrates {
+        let path = match self.options.integrates {
             true => plan(system, top, &usual, kind, rng, clock)?,
             false => vec![top.clone()],
         };
@@ -125,27 +106,21 @@ impl Starter<'_> {
 
     /// One walker comes up without fields, and one with. If only the second is ordered in the end,
     /// two phases compete, and each gets a ladder.
-    pub fn dense(
-        &self,
-        goal: Option<&Goal>,
-        given: &DVector<f64>,
-        rng: &mut Rng,
-    ) -> Result<Starts, Halt> {
+    fn dense(&mut self, given: &DVector<f64>, rng: &mut Rng) -> Result<Vec<SampledPhase>, Halt> {
         let [first, second] = [rng.split(), rng.split()];
-        let (free, guided) = rayon::join(
-            || self.walker(goal, given, 0.0, first),
-            || self.walker(goal, given, FIELD, second),
-        );
+        let (free, guided) =
+            rayon::join(|| self.walker(given, 0.0, first), || self.walker(given, FIELD, second));
         let (free, guided) = (free?, guided?);
-        let has_ordered = self.integrates && guided.is_ordered;
+        let has_ordered = self.options.integrates && guided.is_ordered;
         let top = if has_ordered { &guided.potentials } else { &free.potentials };
-        let networks =
+        self.networks =
             networks(self.system, network_trials(self.system, top), top, rng, self.clock)?;
         // A network that is far lighter than the whole ensemble may still never melt, and would only be in the way.
         let dense = |walker: &Walker, has_fields: bool, rng: &mut Rng| {
-            let least = goal.map_or(0.0, |goal| goal.k * self.system.sites() / 2.0);
+            let least = self.goal.map_or(0.0, |goal| goal.k * self.system.sites() / 2.0);
             // One that the fields oppose would stay so all along the path.
-            let heavy = networks
+            let heavy = self
+                .networks
                 .iter()
                 .find(|network| !has_fields || network.sample[self.system.layout.favoured] > 0.0)
                 .filter(|network| {
@@ -159,33 +134,32 @@ impl Starter<'_> {
         let mut phases = Vec::new();
         if !has_ordered || !free.is_ordered {
             let dense = if has_ordered { free.replica.clone() } else { dense(&free, false, rng)? };
-            phases.push(self.phase(
-                PhaseKind::Disordered,
-                &free.potentials,
-                [free.replica, dense],
-                rng,
-            )?);
+            let starts = [free.replica, dense];
+            phases.push(self.phase(PhaseKind::Disordered, &free.potentials, starts, rng)?);
         }
         if has_ordered {
             let starts = [guided.replica.clone(), dense(&guided, true, rng)?];
             phases.push(self.phase(PhaseKind::Sublattice, &guided.potentials, starts, rng)?);
         }
-        Ok(Starts { phases, networks })
+        Ok(phases)
     }
 
-    /// All chains of a thin gas start empty, so only the networks' bound speaks for a dense phase.
-    pub fn thin(&self, goal: &Goal, rng: &mut Rng) -> Result<Starts, Halt> {
-        let (top, molecules) = goal.dilute(self.system, rng, self.clock)?;
-        let trials = network_trials(self.system, &top);
-        let networks = networks(self.system, trials, &top, rng, self.clock)?;
-        let ladder = Ladder::new(
-            self.system,
-            vec![top],
-            Some(molecules),
-            std::array::from_fn(|_| self.system.empty()),
-            rng,
-            self.clock,
-        )?;
-        Ok(Starts { phases: vec![SampledPhase::new(PhaseKind::Disordered, ladder)], networks })
+    /// The melts, at the goal or at the `given` potentials. All chains of a thin gas start empty, so
+    /// only the networks' bound speaks for a dense phase beside it.
+    pub fn melts(
+        &mut self,
+        given: &DVector<f64>,
+        rng: &mut Rng,
+    ) -> Result<Vec<SampledPhase>, Halt> {
+        let Self { system, clock, .. } = *self;
+        let is_thin = self.goal.is_some_and(|goal| goal.is_thin(system.sites()));
+        let Some(goal) = self.sampled_goal.filter(|_| is_thin) else {
+            return self.dense(given, rng);
+        };
+        let (top, molecules) = goal.dilute(system, rng, clock)?;
+        self.networks = networks(system, network_trials(system, &top), &top, rng, clock)?;
+        let starts = std::array::from_fn(|_| system.empty());
+        let ladder = Ladder::new(system, vec![top], Some(molecules), starts, rng, clock)?;
+        Ok(vec![SampledPhase::new(PhaseKind::Disordered, ladder)])
     }
 }

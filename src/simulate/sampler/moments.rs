@@ -82,10 +82,6 @@ impl Moments {
         }
     }
 
-    pub fn add_to_means(&mut self, more: &DVector<f64>) {
-        self.sums.axpy(self.count, more, 1.0);
-    }
-
     pub fn means(&self) -> DVector<f64> {
         &self.sums / self.count
     }

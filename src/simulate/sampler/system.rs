@@ -7,7 +7,7 @@ use super::moves::{Mover, Rng};
 use super::replica::Replica;
 use super::rules::Rules;
 use super::torus::{DIRECTIONS, Periods, Torus};
-use crate::Model;
+use crate::{Model, Result};
 use nalgebra::DVector;
 
 /// The least difference between the sublattices of an ordered state: per atom, and in standard deviations.
@@ -164,11 +164,12 @@ impl<'a> System<'a> {
     /// Sweeps, and counts the particles after each of the later sweeps.
     pub fn probe(
         &self,
-        activities: &Activities,
+        potentials: &DVector<f64>,
         replica: &mut Replica,
         rng: &mut Rng,
         sweeps: usize,
-    ) -> Moments {
+    ) -> Result<Moments> {
+        let activities = &Activities::new(self.rules, potentials.clone())?;
         let mut moments = self.moments(false);
         for sweep in 0..sweeps {
             self.sweep(activities, replica, rng);
@@ -176,6 +177,6 @@ impl<'a> System<'a> {
                 moments.record(&self.count(replica));
             }
         }
-        moments
+        Ok(moments)
     }
 }

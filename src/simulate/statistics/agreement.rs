@@ -93,7 +93,7 @@ impl Trace {
 
 /// Whether the chains can be trusted, and else why not.
 pub(crate) fn judge(estimator: &Estimator, stretches: &[Vec<Tally>]) -> Result<Agreement, String> {
-    let (system, layout) = (estimator.system, estimator.system.layout);
+    let (system, layout) = (estimator.context.system, estimator.context.system.layout);
     let trace = |of: &dyn Fn(&Tally) -> f64| {
         Trace(stretches.iter().map(|chain| chain.iter().map(of).collect()).collect())
     };

@@ -1,16 +1,14 @@
 //! Results from a ladder's moments: the thermodynamic integration, and the last step to the goal.
 
+use super::expansion::Expansion;
 use super::observables::Observables;
-use super::resamples::{Resamples, Top};
+use super::resamples::Resamples;
 use super::reweighting;
-use crate::Problem;
-use crate::simulate::crystal::anneal::Configuration;
+use crate::simulate::context::Context;
 use crate::simulate::path::kind::PhaseKind;
 use crate::simulate::path::ladder::Ladder;
-use crate::simulate::path::search::Goal;
 use crate::simulate::sampler::activities::Activities;
 use crate::simulate::sampler::moments::{Moments, Tally, combined, sum};
-use crate::simulate::sampler::system::System;
 use nalgebra::DVector;
 
 /// The part of a rung's inconsistency that is taken as the error of the quadrature. For a smooth
@@ -18,14 +16,9 @@ use nalgebra::DVector;
 const QUADRATURE_ERROR: f64 = 0.15;
 
 pub(crate) struct Estimator<'a> {
-    pub system: &'a System<'a>,
-    pub problem: &'a Problem,
-    pub goal: Option<&'a Goal>,
+    pub context: &'a Context<'a>,
     pub ladder: &'a Ladder,
-    pub integrates: bool,
     pub kind: PhaseKind,
-    /// The dense networks that a thin gas may coexist with.
-    pub networks: &'a [Configuration],
 }
 
 impl Estimator<'_> {
@@ -57,16 +50,16 @@ impl Estimator<'_> {
 
     /// How often the lowest rung is empty.
     pub fn empty_part(&self, tally: &Tally) -> f64 {
-        tally[tally.len() - 1].means()[self.system.layout.empty]
+        tally[tally.len() - 1].means()[self.context.system.layout.empty]
     }
 
     /// ln Ξ = K·L³ at the top. The empty lattice has the weight 1, so at the foot of the ladder
     /// Ξ is one over its probability.
-    pub fn log_sum(&self, tally: &Tally) -> f64 {
+    fn log_sum(&self, tally: &Tally) -> f64 {
         // Fields pick one image of the phase, and by symmetry each image has the same Ξ.
-        let favoured = tally[0].means()[self.system.layout.favoured];
+        let favoured = tally[0].means()[self.context.system.layout.favoured];
         let images = self.kind.images().map_or(1.0, |images| images * favoured);
-        if self.integrates {
+        if self.context.options.integrates {
             self.integral(tally) + (images / self.empty_part(tally)).ln()
         } else {
             f64::NAN
@@ -81,24 +74,19 @@ impl Estimator<'_> {
         (0..tally.len()).map(|rung| above_foot(rung) - self.empty_part(tally).ln()).collect()
     }
 
-    /// The last step to the goal, and its size. `None` if the moments do not fix it.
-    pub fn shift(&self, top: &Moments, log_sum: f64) -> Option<(DVector<f64>, f64)> {
-        let (Some(goal), sites) = (self.goal, self.system.sites()) else {
-            return Some((self.ladder.top() * 0.0, 0.0));
-        };
-        let change = goal.shift(&top.means(), &top.covariances(), log_sum, sites)?;
-        let size = goal.size_of(&change, top, log_sum, sites);
-        Some((change, size))
+    /// The top as it was sampled.
+    pub fn sampled_top(&self, tally: &Tally) -> Expansion {
+        Expansion::new(&tally[0], self.ladder.top(), self.log_sum(tally))
     }
 
-    /// The top's moments. A thin gas's are reweighted to the goal.
-    fn top(&self, tally: &Tally) -> Top {
-        let (moments, potentials) = (tally[0].clone(), self.ladder.top().clone());
-        let Some(goal) = self.goal.filter(|_| self.ladder.is_thin()) else {
-            return Top { moments, potentials, log_sum: self.log_sum(tally) };
-        };
-        reweighting::to_goal(self.system, goal, &moments, &potentials, self.networks)
-            .unwrap_or(Top { moments, potentials: potentials * f64::NAN, log_sum: f64::NAN })
+    /// The same, but a thin gas is reweighted to the goal.
+    fn top(&self, tally: &Tally) -> Expansion {
+        let top = self.ladder.top();
+        match self.ladder.is_thin() {
+            true => reweighting::to_goal(self.context, &tally[0], top)
+                .unwrap_or_else(|| Expansion::new(&tally[0], &(top * f64::NAN), f64::NAN)),
+            false => self.sampled_top(tally),
+        }
     }
 
     /// From each chain's stretches of time.
@@ -120,29 +108,22 @@ impl Estimator<'_> {
         }
     }
 
-    /// The last step from a top to the goal, and its size.
-    fn last_step(&self, top: &Top) -> (DVector<f64>, f64) {
-        if self.ladder.is_thin() {
-            return (&top.potentials * 0.0, 0.0);
-        }
-        self.shift(&top.moments, top.log_sum).unwrap_or((&top.potentials * f64::NAN, f64::NAN))
-    }
-
-    /// The results after this change of the potentials, to first order.
-    fn observables(&self, top: &Top, change: &DVector<f64>) -> Observables {
-        let means = top.moments.means() + top.moments.covariances() * change;
-        let potentials = &top.potentials + change;
-        Observables::new(self.system, self.problem, self.goal, &means, &potentials, top.log_sum)
+    /// The results after the last step from a top to the goal, and the size of that step.
+    fn at_goal(&self, top: &Expansion) -> (Observables, f64) {
+        let Some(goal) = self.context.goal.filter(|_| !self.ladder.is_thin()) else {
+            return (self.context.observables(top), 0.0);
+        };
+        let lost = (&top.potentials * f64::NAN, f64::NAN);
+        let (change, size) = goal.shift(top, self.context.system.sites()).unwrap_or(lost);
+        (self.context.observables(&top.at(&(&top.potentials + change))), size)
     }
 
     /// The results and their standard errors.
     pub fn estimate(&self, resamples: &Resamples) -> [Observables; 2] {
-        let (change, size) = self.last_step(&resamples.whole);
-        let results = self.observables(&resamples.whole, &change);
-        let variances =
-            resamples.variances(0.0, |top| self.observables(top, &self.last_step(top).0).numbers());
+        let (results, size) = self.at_goal(&resamples.whole);
+        let variances = resamples.variances(0.0, |top| self.at_goal(top).0.numbers());
         // The last step is linear, and its next order is about its size times itself.
-        let unshifted = self.observables(&resamples.whole, &(self.ladder.top() * 0.0));
+        let unshifted = self.context.observables(&resamples.whole);
         let curvature = (unshifted.numbers() - results.numbers()) * size;
         let errors = variances.zip_map(&curvature, |variance, more| variance.sqrt().hypot(more));
         let errors = results.with_numbers(&errors);

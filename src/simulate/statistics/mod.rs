@@ -3,6 +3,7 @@
 pub(super) mod agreement;
 pub(super) mod estimate;
 pub(super) mod expansion;
+mod mixture;
 pub(super) mod observables;
 pub(super) mod resamples;
 pub(super) mod reweighting;

@@ -1,8 +1,9 @@
 //! What a run measures.
 
+use super::expansion::Expansion;
 use crate::Problem;
 use crate::problem::silicate;
-use crate::simulate::path::search::Goal;
+use crate::simulate::path::goal::Goal;
 use crate::simulate::sampler::system::{Layout, System};
 use nalgebra::DVector;
 
@@ -39,15 +40,13 @@ pub struct Observables {
 }
 
 impl Observables {
-    /// From the means of the samples at these potentials, where ln Ξ is `log_sum`.
     pub(crate) fn new(
         system: &System,
         problem: &Problem,
         goal: Option<&Goal>,
-        means: &DVector<f64>,
-        potentials: &DVector<f64>,
-        log_sum: f64,
+        state: &Expansion,
     ) -> Self {
+        let Expansion { means, potentials, log_sum, .. } = state;
         let (layout, model, sites, atoms) = (system.layout, system.model, system.sites(), means[0]);
         let fractions: Vec<f64> = goal.map_or_else(
             || means.iter().take(layout.species).map(|n| n / atoms).collect(),

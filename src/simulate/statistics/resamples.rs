@@ -1,27 +1,18 @@
 //! A ladder's top with parts of its samples left out, and the errors that the jackknife gives.
 //!
-//! Each result is one function of a [`Top`], so its error carries through the integration, the last
+//! Each result is one function of the top's [`Expansion`], so its error carries through the integration, the last
 //! step to the wanted state, and any ratio.
 
-use crate::simulate::sampler::moments::Moments;
+use super::expansion::Expansion;
 use nalgebra::DVector;
-
-/// What a ladder knows of one phase at one set of potentials.
-#[derive(Clone)]
-pub(crate) struct Top {
-    pub moments: Moments,
-    pub potentials: DVector<f64>,
-    /// ln Ξ = K·L³.
-    pub log_sum: f64,
-}
 
 #[derive(Clone)]
 pub(crate) struct Resamples {
-    pub whole: Top,
-    pub without_a_chain: Vec<Top>,
-    pub without_a_stretch: Vec<Top>,
+    pub whole: Expansion,
+    pub without_a_chain: Vec<Expansion>,
+    pub without_a_stretch: Vec<Expansion>,
     /// The early and the late half. They count only where the chains are slow.
-    pub halves: [Top; 2],
+    pub halves: [Expansion; 2],
     pub is_slow: bool,
     /// The error of the quadrature, in ln Ξ.
     pub quadrature: f64,
@@ -31,7 +22,7 @@ fn squared(vector: DVector<f64>) -> DVector<f64> {
     vector.map(|entry| entry * entry)
 }
 
-fn jackknife(tops: &[Top], of: &impl Fn(&Top) -> DVector<f64>) -> DVector<f64> {
+fn jackknife(tops: &[Expansion], of: &impl Fn(&Expansion) -> DVector<f64>) -> DVector<f64> {
     let results = Vec::from_iter(tops.iter().map(of));
     let (count, first) = (tops.len() as f64, &results[0]);
     // Differences from one of them are exactly zero for a number that is given.
@@ -42,7 +33,7 @@ fn jackknife(tops: &[Top], of: &impl Fn(&Top) -> DVector<f64>) -> DVector<f64> {
 
 impl Resamples {
     /// The variance of each number of a result. `doubt` is a further error of ln Ξ.
-    pub fn variances(&self, doubt: f64, of: impl Fn(&Top) -> DVector<f64>) -> DVector<f64> {
+    pub fn variances(&self, doubt: f64, of: impl Fn(&Expansion) -> DVector<f64>) -> DVector<f64> {
         // Whole chains are independent whatever the autocorrelation, but they are few.
         let mut by_chain = jackknife(&self.without_a_chain, &of);
         if self.is_slow {
@@ -52,7 +43,7 @@ impl Resamples {
         }
         let by_stretch = jackknife(&self.without_a_stretch, &of);
         let log_sum = self.whole.log_sum + self.quadrature.hypot(doubt);
-        let systematic = of(&Top { log_sum, ..self.whole.clone() }) - of(&self.whole);
+        let systematic = of(&Expansion { log_sum, ..self.whole.clone() }) - of(&self.whole);
         by_chain.zip_map(&by_stretch, f64::max) + squared(systematic)
     }
 }

@@ -3,11 +3,11 @@
 //! Where the gas alone would be supersaturated with a dense network, the two coexist. The network
 //! then takes as many of the atoms as leaves its own pressure equal to that of the gas.
 
-use super::resamples::Top;
+use super::expansion::Expansion;
+use crate::simulate::context::Context;
 use crate::simulate::crystal::anneal::Configuration;
-use crate::simulate::path::search::Goal;
+use crate::simulate::path::goal::Goal;
 use crate::simulate::sampler::moments::Moments;
-use crate::simulate::sampler::system::System;
 use nalgebra::DVector;
 
 const MOST_STEPS: usize = 200;
@@ -16,35 +16,27 @@ const TOLERANCE: f64 = 1e-7;
 /// The part of the atoms in the network at which the search for it starts.
 const FIRST_PART: f64 = 0.02;
 
-fn gas(
-    system: &System,
-    goal: &Goal,
-    sampled: &Moments,
-    top: &DVector<f64>,
-    start: &DVector<f64>,
-) -> Option<Top> {
-    let mut potentials = start.clone();
-    for _ in 0..MOST_STEPS {
-        let (moments, log_sum) = sampled.reweighted(&(&potentials - top))?;
-        let step = goal.cautious_shift(&moments, log_sum, system.sites(), 1.0);
-        if step.amax() < TOLERANCE {
-            return Some(Top { moments, potentials, log_sum });
-        }
-        potentials += step;
-    }
-    None
-}
-
 /// `top` holds the potentials of the samples.
 pub(crate) fn to_goal(
-    system: &System,
-    goal: &Goal,
+    context: &Context,
     sampled: &Moments,
     top: &DVector<f64>,
-    networks: &[Configuration],
-) -> Option<Top> {
-    let mut state = gas(system, goal, sampled, top, top)?;
-    let excess = |network: &Configuration, Top { potentials, log_sum, .. }: &Top| {
+) -> Option<Expansion> {
+    let (Context { system, networks, .. }, goal) = (context, context.goal?);
+    let gas = |goal: &Goal, mut potentials: DVector<f64>| {
+        for _ in 0..MOST_STEPS {
+            let (moments, log_sum) = sampled.reweighted(&(&potentials - top))?;
+            let state = Expansion::new(&moments, &potentials, log_sum);
+            let step = goal.cautious_shift(&state, system.sites(), 1.0);
+            if step.amax() < TOLERANCE {
+                return Some(state);
+            }
+            potentials += step;
+        }
+        None
+    };
+    let mut state = gas(goal, top.clone())?;
+    let excess = |network: &Configuration, Expansion { potentials, log_sum, .. }: &Expansion| {
         (network.log_weight(system, potentials.as_slice()) - log_sum) / network.sample[0]
     };
     let supersaturated =
@@ -62,12 +54,12 @@ pub(crate) fn to_goal(
             fractions: goal.fractions.iter().zip(&network.sample).map(left).collect(),
             ..goal.clone()
         };
-        state = gas(system, &rest, sampled, top, &state.potentials)?;
+        state = gas(&rest, state.potentials)?;
         let now = excess(network, &state);
         if now.abs() < 10.0 * TOLERANCE {
             // The gas fills nearly all the volume, so the network adds to its means by the lever rule.
-            let copies = part / (1.0 - part) * state.moments.means()[0] / network.sample[0];
-            state.moments.add_to_means(&(&network.sample * copies));
+            let copies = part / (1.0 - part) * state.means[0] / network.sample[0];
+            state.means += &network.sample * copies;
             return Some(state);
         }
         (last, part) = (
