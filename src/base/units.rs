@@ -7,6 +7,9 @@ use rug::Rational;
 
 pub(crate) const STANDARD_PRESSURE_PA: i32 = 101_325;
 
+/// In J/(mol K): the nearest `f64` to [`gas_constant`].
+pub(crate) const GAS_CONSTANT: f64 = 8.314_462_618_153_24;
+
 /// J/K.
 pub(crate) fn boltzmann() -> Rational {
     power_of_ten(-29) * 1_380_649

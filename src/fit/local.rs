@@ -6,7 +6,9 @@
 use super::parameter::{Parameter, Part, in_kelvin};
 use crate::level::solve::State;
 use crate::level::state::{Change, Response};
-use crate::thermo::molar::{Molar, density, enthalpy, pair_sum};
+use crate::problem::functional::PAIR_WEIGHT;
+use crate::thermo::molar::{Molar, density, enthalpy};
+use crate::thermo::structure::oxygen_kinds;
 use crate::{Error, Result};
 use nalgebra::DVector;
 
@@ -25,20 +27,32 @@ fn finite(response: Option<Response>) -> Result<Response> {
 pub(super) struct Local<'a> {
     molar: Molar<'a>,
     parameters: &'a [Parameter],
-    /// By parameter: see [`Parameter::effect`].
-    effects: Vec<(Vec<f64>, f64)>,
 }
 
 impl<'a> Local<'a> {
     pub fn new(state: &'a State, parameters: &'a [Parameter]) -> Result<Self> {
-        let effects =
-            parameters.iter().map(|parameter| parameter.effect(state.problem())).collect();
-        Ok(Self { molar: Molar::new(state)?, parameters, effects })
+        Ok(Self { molar: Molar::new(state)?, parameters })
     }
 
     /// By parameter: the change of g that these masses and this volume give.
     fn rates(&self, masses: &[f64], volume: f64) -> Vec<f64> {
-        self.effects.iter().map(|(energies, k)| pair_sum(masses, energies) + k * volume).collect()
+        let problem = self.molar.state.problem();
+        let mut by_class = DVector::zeros(problem.model().diagonal_classes().len());
+        problem.links.iter().zip(masses).for_each(|(link, mass)| by_class[link.class] += mass);
+        let rate = |parameter: &Parameter| {
+            let [scale, k] = parameter.effect(problem);
+            PAIR_WEIGHT * scale * parameter.rates.dot(&by_class) + k * volume
+        };
+        self.parameters.iter().map(rate).collect()
+    }
+
+    /// The state's response to one unit of a parameter.
+    fn response_to(&self, parameter: &Parameter) -> Result<Response> {
+        let problem = self.molar.state.problem();
+        let [scale, k] = parameter.effect(problem);
+        let energies =
+            Vec::from_iter(problem.links.iter().map(|link| scale * parameter.rates[link.class]));
+        finite(self.molar.respond(&Change { energies: &energies, k, fractions: &[] }))
     }
 
     fn along(&self, response: Option<Response>) -> Result<Vec<f64>> {
@@ -47,13 +61,13 @@ impl<'a> Local<'a> {
 
     pub fn g(&self) -> Jet {
         let state = self.molar.state;
-        jet(state.g, self.rates(&state.link_masses(), state.occupancy.recip()).into_iter())
+        jet(state.g, self.rates(state.link_masses(), state.occupancy.recip()).into_iter())
     }
 
     /// dg/dx; zero for a pure oxide.
     pub fn slope(&self) -> Result<Jet> {
         let Some(slope) = self.molar.g_slope() else {
-            return Ok(Jet::zeros(self.effects.len() + 1));
+            return Ok(Jet::zeros(self.parameters.len() + 1));
         };
         Ok(jet(slope, self.along(self.molar.by_composition())?.into_iter()))
     }
@@ -75,11 +89,11 @@ impl<'a> Local<'a> {
 
     /// The share of free oxygen, which is g's derivative by the energy of that kind.
     pub fn free_oxygen(&self) -> Result<Jet> {
-        let (state, problem) = (self.molar.state, self.molar.state.problem());
-        let (rates, _) = Parameter::parse(&problem.energies, "site.FO.s")?.effect(problem);
-        let energies = Vec::from_iter(rates.iter().map(|rate| -rate / in_kelvin()));
-        let response = self.molar.respond(&Change { energies: &energies, ..Change::default() });
-        Ok(jet(pair_sum(&state.link_masses(), &energies), self.along(response)?.into_iter()))
+        let state = self.molar.state;
+        let entropy = Parameter::parse(&state.problem().energies, "site.FO.s")?;
+        let rates = self.along(Some(self.response_to(&entropy)?))?;
+        let rates = rates.into_iter().map(|rate| -rate / in_kelvin());
+        Ok(jet(oxygen_kinds(state)[0], rates))
     }
 
     /// In g/cm³.
@@ -99,12 +113,8 @@ impl<'a> Local<'a> {
         let lacking =
             || Error::Input("Qⁿ needs some SiO2, and the polyhedron approximation".into());
         let shares = self.molar.state.qn().ok_or_else(lacking)?;
-        let response = |(energies, k): &(Vec<f64>, f64)| {
-            finite(self.molar.respond(&Change { energies, k: *k, fractions: &[] }))?
-                .qn
-                .ok_or_else(lacking)
-        };
-        let responses = self.effects.iter().map(response).collect::<Result<Vec<_>>>()?;
+        let response = |parameter| self.response_to(parameter)?.qn.ok_or_else(lacking);
+        let responses = self.parameters.iter().map(response).collect::<Result<Vec<_>>>()?;
         Ok(std::array::from_fn(|n| jet(shares[n], responses.iter().map(|response| response[n]))))
     }
 }

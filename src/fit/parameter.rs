@@ -1,11 +1,11 @@
 //! The parameters that a fit can vary, and the energies that a set of their values gives.
 
 use crate::base::error::{bad_input, excerpt, require};
-use crate::base::number::nearest_f64;
+use crate::base::units;
 use crate::problem::energy::term::{CELL_ENERGY, DIAGONALS_PER_SITE, Term};
-use crate::problem::energy::{Energy, Excess, Unit};
+use crate::problem::energy::{Energy, Excess};
 use crate::{Energies, Exact, Model, Problem, Result};
-use std::sync::LazyLock;
+use nalgebra::DVector;
 
 /// The prior widths: wide enough to leave what the data fix to the data.
 const SITE_ENTHALPY_WIDTH: f64 = 200.0;
@@ -36,14 +36,12 @@ pub(super) struct Parameter {
     /// The terms that take its value.
     terms: Vec<Term>,
     /// The change of each diagonal class's h/k or s/k for one unit of it.
-    rates: Vec<f64>,
+    pub rates: DVector<f64>,
 }
 
 /// A kJ/mol, over Boltzmann's constant.
 pub(super) fn in_kelvin() -> f64 {
-    static KELVIN: LazyLock<f64> =
-        LazyLock::new(|| nearest_f64(&Unit::KilojoulePerMole.in_kelvin()));
-    *KELVIN
+    1000.0 / units::GAS_CONSTANT
 }
 
 fn sites_of_kind(model: &Model, kind: &str) -> Vec<Term> {
@@ -67,15 +65,11 @@ fn terms(model: &Model, table: &str, key: &str) -> Result<Vec<Term>> {
 impl Parameter {
     /// `cell_volume`, `cell_energy.h`, `cell_energy.s`, or `TABLE.KEY.h` or `TABLE.KEY.s` with the names of the energy file.
     pub fn parse(base: &Energies, name: &str) -> Result<Self> {
-        let model = base.model();
+        let (model, classes) = (base.model(), base.model().diagonal_classes().len());
 
         if name == CELL_VOLUME {
-            return Ok(Self {
-                name: name.into(),
-                part: Part::Volume,
-                terms: Vec::new(),
-                rates: Vec::new(),
-            });
+            let rates = DVector::zeros(classes);
+            return Ok(Self { name: name.into(), part: Part::Volume, terms: Vec::new(), rates });
         }
         let malformed = || {
             bad_input!(
@@ -105,7 +99,7 @@ impl Parameter {
         Ok(Self {
             name: name.into(),
             part,
-            rates: (0..model.diagonal_classes().len()).map(rate).collect(),
+            rates: Vec::from_iter((0..classes).map(rate)).into(),
             terms,
         })
     }
@@ -135,22 +129,13 @@ impl Parameter {
         sites_of_kind(model, kind).iter().any(|term| self.terms.contains(term))
     }
 
-    /// What one unit of it does to a problem: to each link's energy in kT, and to K.
-    pub fn effect(&self, problem: &Problem) -> (Vec<f64>, f64) {
-        let scale = match self.part {
-            Part::Enthalpy => problem.coldness(),
-            Part::Entropy => -1.0,
-            Part::Volume => {
-                return (
-                    Vec::new(),
-                    problem.reduced_pressure().to_f64() / self.value_in(&problem.energies),
-                );
-            }
-        };
-        match self.terms[0] {
-            Term::Cell => (Vec::new(), scale * in_kelvin()),
-            Term::Reference(_) | Term::Excess(_) => (Vec::new(), 0.0),
-            _ => (problem.links.iter().map(|link| self.rates[link.class] * scale).collect(), 0.0),
+    /// What one unit of it does to a problem: the factor on `rates` in kT, and the change of K.
+    pub fn effect(&self, problem: &Problem) -> [f64; 2] {
+        let scale = if self.part == Part::Entropy { -1.0 } else { problem.coldness() };
+        match self.terms.first() {
+            None => [0.0, problem.reduced_pressure().to_f64() / self.value_in(&problem.energies)],
+            Some(Term::Cell) => [0.0, scale * in_kelvin()],
+            Some(_) => [scale, 0.0],
         }
     }
 

@@ -245,10 +245,7 @@ impl Problem {
     pub(crate) fn exact_energies_of(&self, links: &[Link]) -> impl Iterator<Item = Rational> {
         let coldness =
             self.physical().map_or(Rational::new(), |(kelvin, _)| kelvin.0.clone().recip());
-        let energy = move |link: &Link| {
-            Rational::from(&link.exact_enthalpy * &coldness) - &link.exact_entropy
-        };
-        links.iter().map(energy)
+        links.iter().map(move |link| Rational::from(&link.exact[0] * &coldness) - &link.exact[1])
     }
 
     /// The linear equations in the class shares. The vacancy's share is τ = 1/θ − 1.

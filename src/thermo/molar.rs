@@ -34,7 +34,7 @@ pub(crate) fn pair_sum(masses: &[f64], energies: &[f64]) -> f64 {
 
 /// H/kT per oxygen.
 pub(crate) fn enthalpy(state: &State) -> f64 {
-    pair_sum(&state.link_masses(), &link_enthalpies(state.problem()))
+    pair_sum(state.link_masses(), &link_enthalpies(state.problem()))
         + state.problem().cell_enthalpy / state.occupancy
 }
 

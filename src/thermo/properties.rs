@@ -2,8 +2,7 @@
 
 use super::curve::{Sample, Stability};
 use super::molar::{Molar, density, link_enthalpies, pair_sum};
-use crate::base::number::nearest_f64;
-use crate::base::units;
+use crate::base::units::GAS_CONSTANT;
 use crate::level::state::State;
 use crate::problem::silicate::masses_and_volume;
 use std::f64::consts::LN_10;
@@ -96,8 +95,8 @@ impl Properties {
     ) -> Option<Self> {
         let (problem, x) = (state.problem(), derivatives.sample.x);
         let (kelvin, pascal) = problem.physical().map(|(t, p)| (t.to_f64(), p.to_f64()))?;
-        let gas_constant = nearest_f64(&units::gas_constant());
-        let kilojoules = gas_constant * kelvin / 1000.0;
+
+        let kilojoules = GAS_CONSTANT * kelvin / 1000.0;
         let mixing =
             |of: fn(&Sample) -> f64| of(sample) - x * of(pure[0]) - (1.0 - x) * of(pure[1]);
         let (gibbs, enthalpy) = (mixing(|sample| sample.gibbs), mixing(|sample| sample.enthalpy));
@@ -111,7 +110,7 @@ impl Properties {
                 / state.occupancy,
             gibbs_mixing_kj_mol: gibbs * kilojoules,
             enthalpy_mixing_kj_mol: enthalpy * kilojoules,
-            entropy_mixing_j_mol_k: (enthalpy - gibbs) * gas_constant,
+            entropy_mixing_j_mol_k: (enthalpy - gibbs) * GAS_CONSTANT,
             mu_sio2_kj_mol: logs[0].map(|log| log * kilojoules),
             mu_m2o_kj_mol: logs[1].map(|log| log * kilojoules),
             a_sio2: activities[0],
@@ -121,7 +120,7 @@ impl Properties {
             stability,
             heat_capacity_j_mol_k: derivatives
                 .heating
-                .map(|[per_oxygen, _]| per_oxygen * (1.0 + x) * gas_constant),
+                .map(|[per_oxygen, _]| per_oxygen * (1.0 + x) * GAS_CONSTANT),
             thermal_expansion_per_k: derivatives
                 .heating
                 .map(|[_, change]| change * state.occupancy / kelvin),

@@ -85,7 +85,7 @@ impl Structure {
         let (mut sharing, mut both) = (0.0, 0.0);
         let is_bridging =
             |row: &usize| model.site_classes()[model.rows()[*row].class].contents[1] == 2;
-        for (link, mass) in state.problem().links.iter().zip(state.link_masses()) {
+        for (link, &mass) in state.problem().links.iter().zip(state.link_masses()) {
             let class = &model.diagonal_classes()[link.class];
             if class.overlapping {
                 sharing += mass;

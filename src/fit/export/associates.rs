@@ -4,15 +4,10 @@
 //! other species j by the Redlich-Kister terms mⱼ·Lₖ·y·yⱼ·(y − yⱼ)ᵏ, where mⱼ counts its metal atoms.
 //! With that factor, no species lets the metal escape the interaction.
 
-use crate::base::number::nearest_f64;
-use crate::base::units;
+use crate::base::units::GAS_CONSTANT;
 use nalgebra::{DVector, Matrix2, Vector2, Vector3};
 use std::f64::consts::LN_10;
-use std::sync::LazyLock;
 
-/// In J/(mol K).
-pub(super) static GAS_CONSTANT: LazyLock<f64> =
-    LazyLock::new(|| nearest_f64(&units::gas_constant()));
 /// In kelvin. The functions of T are of order one around it.
 pub(super) const UNIT_KELVIN: f64 = 1200.0;
 /// From this x up, a(SiO2) decides the liquidus, and is held more tightly.
@@ -43,7 +38,7 @@ impl Sample {
 
     /// What a change of both ln a does to G, in kJ per mole of oxide.
     pub fn gibbs(&self, change: Vector2<f64>) -> f64 {
-        (self.x * change[0] + (1.0 - self.x) * change[1]) * *GAS_CONSTANT * self.kelvin / 1000.0
+        (self.x * change[0] + (1.0 - self.x) * change[1]) * GAS_CONSTANT * self.kelvin / 1000.0
     }
 }
 

@@ -1,8 +1,9 @@
 //! The text of a thermodynamic database, in the format of Thermo-Calc that pycalphad also reads.
 
-use super::associates::{Associate, Errors, GAS_CONSTANT, Liquid, SILICA_RICH, UNIT_KELVIN};
+use super::associates::{Associate, Errors, Liquid, SILICA_RICH, UNIT_KELVIN};
 use super::solids::Solids;
 use crate::Exact;
+use crate::base::units::GAS_CONSTANT;
 use crate::problem::setting::Setting;
 use crate::problem::silicate::oxides::atomic_masses;
 use nalgebra::Vector3;
@@ -118,7 +119,7 @@ fn names(Associate { cations: [silicon, metals], .. }: &Associate, metal: &str) 
 
 /// In J/mol, from coefficients of the samples' basis.
 fn of_temperature(coefficients: Vector3<f64>) -> String {
-    let terms = coefficients * *GAS_CONSTANT;
+    let terms = coefficients * GAS_CONSTANT;
     let [constant, linear] = [terms[0] * UNIT_KELVIN, terms[1] - terms[2] * UNIT_KELVIN.ln()];
     format!("{constant:+.4} {linear:+.7}*T {:+.8}*T*LN(T)", terms[2])
 }

@@ -62,9 +62,7 @@ impl Pairs {
     pub fn of(FeasiblePoint { support, point, .. }: &FeasiblePoint, problem: &Problem) -> Self {
         let rows = support.link_rows(problem);
         let log_mass = |((link, energy), rows): ((&Link, f64), &Option<[usize; 2]>)| match *rows {
-            Some([a, b]) => {
-                (link.size as f64).ln() + point.potentials[a] + point.potentials[b] - energy
-            }
+            Some([a, b]) => link.log_size + point.potentials[a] + point.potentials[b] - energy,
             None => f64::NEG_INFINITY,
         };
         let mut log_masses: Vec<f64> =

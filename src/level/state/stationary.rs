@@ -7,7 +7,7 @@ use crate::problem::approximation::Order;
 use crate::problem::functional::PAIR_WEIGHT;
 use crate::{Problem, Symmetry};
 use std::any::Any;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Below this occupancy a state is called a gas. Melts lie at about 0.15 and above.
 const GAS_OCCUPANCY: f64 = 0.1;
@@ -46,6 +46,7 @@ pub struct State {
     pub site_fractions: Vec<f64>,
     pub(crate) problem: Arc<Problem>,
     pub(crate) minimum: Arc<dyn Minimum>,
+    link_masses: OnceLock<Arc<[f64]>>,
 }
 
 /// A fit may choose cells so small that a real melt fills few of them.
@@ -73,7 +74,8 @@ impl State {
             Phase::Melt
         };
         let (problem, minimum) = (problem.clone(), Arc::new(minimum));
-        Self { g, theta, occupancy, phase, site_fractions, problem, minimum }
+        let link_masses = OnceLock::new();
+        Self { g, theta, occupancy, phase, site_fractions, problem, minimum, link_masses }
     }
 
     /// The minimum, for the level that found it.
@@ -91,8 +93,8 @@ impl State {
     }
 
     /// δ·E for each of the problem's links: its diagonals of one direction, per central atom.
-    pub(crate) fn link_masses(&self) -> Vec<f64> {
-        self.minimum.link_masses(&self.problem)
+    pub(crate) fn link_masses(&self) -> &[f64] {
+        self.link_masses.get_or_init(|| self.minimum.link_masses(&self.problem).into())
     }
 
     /// Eq. (83): the probability of one configuration of each site class, the vacancy first.
@@ -112,7 +114,7 @@ impl State {
 
     /// The same for the classes of the state's own symmetry.
     pub(crate) fn class_pmf(&self) -> Option<Vec<f64>> {
-        let masses = self.link_masses().into_iter().zip(self.problem.links.iter());
+        let masses = self.link_masses().iter().zip(self.problem.links.iter());
         let occupied = masses.map(|(mass, link)| mass * self.occupancy / link.size as f64);
         let pmf = std::iter::once(1.0 - self.occupancy / self.theta).chain(occupied);
         self.problem.level.has(Ability::DiagonalClasses).then(|| pmf.collect())
@@ -154,7 +156,7 @@ impl State {
 
     /// The internal energy per central atom, in kT.
     pub fn energy(&self) -> f64 {
-        let terms = self.link_masses().into_iter().zip(self.problem.link_energies());
+        let terms = self.link_masses().iter().zip(self.problem.link_energies());
         PAIR_WEIGHT * terms.map(|(mass, energy)| mass * energy).sum::<f64>()
             + self.problem.cell_energy() / self.occupancy
     }

@@ -12,6 +12,19 @@ use rug::Rational;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+impl Link {
+    /// On no pairs yet.
+    fn new([h, s]: [Rational; 2]) -> Self {
+        let (enthalpy, entropy, exact) = (nearest_f64(&h), nearest_f64(&s), Arc::new([h, s]));
+        Self { class: 0, rows: [0; 2], size: 1, log_size: 0.0, enthalpy, entropy, exact }
+    }
+
+    /// The same energy on this many pairs between these rows.
+    fn on(&self, rows: [usize; 2], size: usize) -> Self {
+        Self { rows, size, log_size: (size as f64).ln(), ..self.clone() }
+    }
+}
+
 impl Energies {
     /// The links of the cubic classes. They leave out what is given for one diagonal only.
     pub(crate) fn class_links(&self) -> &Arc<[Link]> {
@@ -34,28 +47,25 @@ impl Energies {
         })
     }
 
-    fn link<'a>(
-        &self,
-        (rows, size): ([usize; 2], usize),
-        parts: impl Iterator<Item = (&'a Energy, i32)>,
-        scale: &Rational,
-    ) -> Link {
+    /// h/k and s/k of these twelfths of energies.
+    fn sum<'a>(&self, parts: impl IntoIterator<Item = (&'a Energy, i32)>) -> [Rational; 2] {
         let (mut h, mut s) = (Rational::new(), Rational::new());
-        for (energy, twelfths) in parts.filter(|(_, twelfths)| *twelfths != 0) {
+        for (energy, twelfths) in parts.into_iter().filter(|(_, twelfths)| *twelfths != 0) {
             h += Rational::from(&energy.enthalpy.0 * twelfths);
             s += Rational::from(&energy.entropy.0 * twelfths);
         }
-        let (h, s) = (h * scale, s * scale);
+        let scale = self.0.unit.twelfth_in_kelvin();
         // An energy that is given in kT grows with T, as −T·s does.
-        let (h, s) = if self.0.unit == Unit::Thermal { (Rational::new(), -h) } else { (h, s) };
-        let (enthalpy, entropy) = (nearest_f64(&h), nearest_f64(&s));
-        Link { class: 0, rows, size, exact_enthalpy: h, exact_entropy: s, enthalpy, entropy }
+        if self.0.unit == Unit::Thermal {
+            [Rational::new(), -h * scale]
+        } else {
+            [h * scale, s * scale]
+        }
     }
 
-    /// A term that is on no diagonal, in the units of a link.
+    /// A term in full, as the energy of a link.
     fn whole(&self, term: &Term) -> Option<Link> {
-        let energy = self.0.terms.get(term)?;
-        Some(self.link(([0; 2], 0), [(energy, 1)].into_iter(), &self.0.unit.in_kelvin()))
+        Some(Link::new(self.sum([(self.0.terms.get(term)?, DIAGONALS_PER_SITE)])))
     }
 
     /// G/RT and H/RT of a term that is given for each mole of oxide.
@@ -72,29 +82,26 @@ impl Energies {
     /// The energy of a lattice cell in kT, and the enthalpy in it.
     pub(crate) fn cell_energy(&self, kelvin: Option<&Exact>) -> [Rational; 2] {
         let Some(link) = self.whole(&Term::Cell) else { return Default::default() };
-        let enthalpy = kelvin.map_or(Rational::new(), |kelvin| link.exact_enthalpy / &kelvin.0);
-        [enthalpy.clone() - link.exact_entropy, enthalpy]
+        let enthalpy = kelvin.map_or(Rational::new(), |kelvin| link.exact[0].clone() / &kelvin.0);
+        [enthalpy.clone() - &link.exact[1], enthalpy]
     }
 
     /// One link for each diagonal class but the pair of vacancies.
     fn face_links(&self) -> Vec<Link> {
         let (model, terms) = (&self.0.model, &self.0.terms);
-        let scale = self.0.unit.in_kelvin() / DIAGONALS_PER_SITE;
+        let common = || terms.range(..Term::Pair(0));
         // Most classes get the same parts of the same terms as others do.
         let mut known = BTreeMap::new();
         let link = |(index, class): (usize, &DiagonalClass)| {
-            let (pair, shape) = (Term::Pair(index), (class.rows, class.members.len()));
-            if let Some(energy) = terms.get(&pair) {
-                let whole = [(energy, DIAGONALS_PER_SITE)].into_iter();
-                return Link { class: index, ..self.link(shape, whole, &scale) };
-            }
-            let common = || terms.range(..Term::Pair(0));
             let parts: Vec<i32> = common().map(|(term, _)| term.twelfths(model, index)).collect();
-            let alike = known.entry(parts).or_insert_with_key(|parts| {
-                let energies = common().map(|(_, energy)| energy);
-                self.link(shape, energies.zip(parts.iter().copied()), &scale)
+            let summed = known.entry(parts).or_insert_with_key(|parts| {
+                Link::new(self.sum(common().map(|(_, energy)| energy).zip(parts.iter().copied())))
             });
-            Link { class: index, rows: shape.0, size: shape.1, ..alike.clone() }
+            let given = self.whole(&Term::Pair(index));
+            Link {
+                class: index,
+                ..given.as_ref().unwrap_or(summed).on(class.rows, class.members.len())
+            }
         };
         model.diagonal_classes().iter().enumerate().skip(1).map(link).collect()
     }
@@ -103,40 +110,27 @@ impl Energies {
     fn tetrahedral_links(&self, cubic: &[Link]) -> Vec<Link> {
         let orbits = self.model().orbits(Symmetry::Tetrahedral);
         let classes = orbits.diagonal_classes().iter().zip(self.model().diagonal_parents(orbits));
-        let link = |(class, parent): (&DiagonalClass, usize)| Link {
-            rows: class.rows,
-            size: class.members.len(),
-            ..cubic[parent - 1].clone()
-        };
-        classes.skip(1).map(link).collect()
+        classes
+            .skip(1)
+            .map(|(class, parent)| cubic[parent - 1].on(class.rows, class.members.len()))
+            .collect()
     }
 
     /// Eq. (68): one link for each of [`Model::pairs`](crate::Model::pairs).
     fn pair_links(&self, cubic: &[Link]) -> Vec<Link> {
-        let (model, terms, unit) = (self.model(), &self.0.terms, self.0.unit.in_kelvin());
-        let scale = unit.clone() / DIAGONALS_PER_SITE;
-        let additions: Vec<_> = terms
-            .iter()
-            .filter_map(|(term, energy)| match term {
-                Term::Along(diagonal, term) => Some((*diagonal, term, energy)),
-                _ => None,
-            })
-            .collect();
+        let model = self.model();
         let link = |Pair { diagonal, ends, class }: Pair| {
-            if let Some(whole) = terms.get(&Term::Entry(diagonal, ends)) {
-                return Link { class, ..self.link((ends, 1), [(whole, 1)].into_iter(), &unit) };
-            }
-            let on_diagonal = additions.iter().filter(|(along, ..)| *along == diagonal);
-            let mut link = self.link(
-                (ends, 1),
-                on_diagonal.map(|(_, term, energy)| (*energy, term.twelfths(model, class))),
-                &scale,
-            );
-            link.exact_enthalpy += &cubic[class - 1].exact_enthalpy;
-            link.exact_entropy += &cubic[class - 1].exact_entropy;
-            let (enthalpy, entropy) =
-                (nearest_f64(&link.exact_enthalpy), nearest_f64(&link.exact_entropy));
-            Link { class, enthalpy, entropy, ..link }
+            let addition = |(term, energy): (&Term, _)| match term {
+                Term::Along(along, term) if *along == diagonal => {
+                    Some((energy, term.twelfths(model, class)))
+                }
+                _ => None,
+            };
+            let [h, s] = self.sum(self.0.terms.iter().filter_map(addition));
+            let isotropic = &cubic[class - 1].exact;
+            let given = self.whole(&Term::Entry(diagonal, ends));
+            let link = given.unwrap_or_else(|| Link::new([h + &isotropic[0], s + &isotropic[1]]));
+            Link { class, rows: ends, ..link }
         };
         model.pairs().into_iter().map(link).collect()
     }
@@ -155,11 +149,11 @@ impl Energies {
                  not `{key}` in [{table}]"
             );
         }
-        let (rows, scale) = (model.rows(), self.0.unit.in_kelvin() / DIAGONALS_PER_SITE);
+        let rows = model.rows();
         let link = |[a, b]: [usize; 2]| {
             let size = rows[a].size * rows[b].size * if a == b { 1 } else { 2 };
             let site = |row: usize| Some((terms.get(&Term::Site(rows[row].class))?, 1));
-            self.link(([a, b], size), [a, b].into_iter().filter_map(site), &scale)
+            Link::new(self.sum([a, b].into_iter().filter_map(site))).on([a, b], size)
         };
         Ok((1..rows.len()).flat_map(|a| (a..rows.len()).map(move |b| [a, b])).map(link).collect())
     }

@@ -16,8 +16,8 @@ use crate::base::units;
 use crate::{Exact, Model, Result};
 use rug::Rational;
 use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
-use term::Term;
+use std::sync::{Arc, LazyLock, OnceLock};
+use term::{DIAGONALS_PER_SITE, Term};
 
 /// A cell of more than a cubic micrometre is a number given in the wrong unit.
 const LARGEST_CELL_M3: f64 = 1e-18;
@@ -44,14 +44,14 @@ impl Unit {
         }
     }
 
-    /// The unit divided by Boltzmann's constant; 1 for kT.
-    pub fn in_kelvin(self) -> Rational {
-        match self {
-            Self::Thermal => 1.into(),
-            Self::KilojoulePerMole => units::gas_constant().recip() * 1000,
-            Self::JoulePerMole => units::gas_constant().recip(),
-            Self::Electronvolt => units::electronvolt() / units::boltzmann(),
-        }
+    /// A twelfth of the unit, over Boltzmann's constant; 1/12 for kT.
+    pub fn twelfth_in_kelvin(self) -> &'static Rational {
+        static SIZES: LazyLock<[Rational; 4]> = LazyLock::new(|| {
+            let (joule, volt) =
+                (units::gas_constant().recip(), units::electronvolt() / units::boltzmann());
+            [1.into(), joule.clone() * 1000, joule, volt].map(|size| size / DIAGONALS_PER_SITE)
+        });
+        &SIZES[self as usize]
     }
 }
 
@@ -81,12 +81,13 @@ pub(crate) struct Link {
     pub rows: [usize; 2],
     /// δ, the number of ordered pairs.
     pub size: usize,
+    pub log_size: f64,
     /// h/k, in kelvin.
-    pub exact_enthalpy: Rational,
-    /// s/k.
-    pub exact_entropy: Rational,
     pub enthalpy: f64,
+    /// s/k.
     pub entropy: f64,
+    /// The same two, which many links share.
+    pub exact: Arc<[Rational; 2]>,
 }
 
 /// The energy parameters of a model. Cloning is cheap.

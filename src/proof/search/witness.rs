@@ -99,7 +99,7 @@ pub(super) fn rough(state: &State) -> Option<Witness> {
     let FeasiblePoint { support, point, .. } = point_of(state);
     let float = |value: f64| Float::with_val(f64::MANTISSA_DIGITS, value);
     let shares = point.log_shares.iter().map(|log| float(log.exp())).collect();
-    let masses = state.link_masses().into_iter().map(float).collect();
+    let masses = state.link_masses().iter().copied().map(float).collect();
     let blocks = support.block_pairs(point.potentials.as_slice());
     let tetrahedra = blocks.iter().flat_map(|block| log_counts(&block.log_sums));
     let tetrahedra = tetrahedra.map(|log| float(log.exp())).collect();
