@@ -2,6 +2,7 @@
 //!
 //! nalgebra's own goes column by column, which is several times slower at the cube level's sizes.
 
+use super::linear::{add_multiple, dot};
 use nalgebra::{DMatrix, DVector};
 
 /// Columns in a block.
@@ -10,10 +11,6 @@ const BLOCK: usize = 24;
 /// The factor L of a symmetric, positive definite matrix L·Lᵀ.
 pub(crate) struct Cholesky {
     lower: DMatrix<f64>,
-}
-
-fn subtract_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(entry, x)| *entry -= factor * x);
 }
 
 /// The start and the width of each block.
@@ -33,7 +30,7 @@ impl Cholesky {
                 let (earlier, rest) = matrix.as_mut_slice().split_at_mut(j * size);
                 let (above, column) = rest[..size].split_at_mut(j);
                 for source in earlier.chunks_exact(size).skip(start) {
-                    subtract_multiple(column, source[j], &source[j..]);
+                    add_multiple(column, -source[j], &source[j..]);
                 }
                 let scale = Some(column[0].sqrt().recip()).filter(|scale| scale.is_normal())?;
                 column.iter_mut().for_each(|entry| *entry *= scale);
@@ -56,11 +53,10 @@ impl Cholesky {
         for (j, column) in columns() {
             x[j] /= column[j];
             let (known, rest) = x.split_at_mut(j + 1);
-            subtract_multiple(rest, known[j], &column[j + 1..]);
+            add_multiple(rest, -known[j], &column[j + 1..]);
         }
         for (j, column) in columns().rev() {
-            let later: f64 = column[j + 1..].iter().zip(&x[j + 1..]).map(|(a, b)| a * b).sum();
-            x[j] = (x[j] - later) / column[j];
+            x[j] = (x[j] - dot(&column[j + 1..], &x[j + 1..])) / column[j];
         }
         right
     }
@@ -75,7 +71,7 @@ impl Cholesky {
             for j in start..start + width {
                 let (earlier, rest) = b.as_mut_slice().split_at_mut(j * rows);
                 for (k, source) in earlier.chunks_exact(rows).enumerate().skip(start) {
-                    subtract_multiple(&mut rest[..rows], self.lower[(j, k)], source);
+                    add_multiple(&mut rest[..rows], -self.lower[(j, k)], source);
                 }
                 let scale = self.lower[(j, j)].recip();
                 rest[..rows].iter_mut().for_each(|entry| *entry *= scale);

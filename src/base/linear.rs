@@ -107,6 +107,12 @@ impl System {
         Some(solution)
     }
 
+    /// Those of `kept` that can be positive while all others are zero; `None` if nothing is feasible.
+    pub fn positive_among(&self, kept: &[usize]) -> Option<Vec<usize>> {
+        let positive = self.restricted(kept).positive_unknowns()?;
+        Some(positive.unknowns.into_iter().map(|index| kept[index]).collect())
+    }
+
     /// Which unknowns are positive in some non-negative solution; `None` if there is none.
     pub fn positive_unknowns(&self) -> Option<Positive> {
         let mut positive = Positive { unknowns: (0..self.unknowns).collect(), reasons: Vec::new() };
@@ -181,6 +187,16 @@ pub(crate) fn descending(values: &[f64]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..values.len()).collect();
     order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
     order
+}
+
+#[inline]
+pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(entry, x)| *entry += factor * x);
+}
+
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// The largest size, where NaN counts as infinite.

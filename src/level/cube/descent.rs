@@ -169,7 +169,7 @@ fn error(point: &Point, step: &Step, sources: &Sources, scales: &[f64]) -> f64 {
     let changes = step.logs.iter().zip(&scales).map(|(change, scale)| change * scale);
     let owners = sources.excesses.iter().zip(&point.support().owners);
     let misses = owners.map(|(excess, &owner)| excess * scales[owner]);
-    largest(changes.chain(misses).chain(point.imbalances().into_iter().map(|[miss, _]| miss)))
+    largest(changes.chain(misses).chain([point.basis.error(&point.log_shares)]))
 }
 
 struct Iterate<'a> {

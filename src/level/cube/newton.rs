@@ -7,6 +7,7 @@ use super::functional::{SITE_WEIGHT, Voids};
 use super::point::Point;
 use super::support::DIAGONALS;
 use crate::base::cholesky::Cholesky;
+use crate::level::minimize::basis::Imbalance;
 use crate::model::cube::CubeClass;
 use crate::problem::functional::PAIR_WEIGHT;
 use nalgebra::{DMatrix, DVector};
@@ -35,11 +36,10 @@ pub(crate) struct Sources {
 
 impl Sources {
     pub fn at(point: &Point) -> Self {
-        let balance = point
-            .imbalances()
-            .into_iter()
-            .map(|[miss, size]| -miss.clamp(-LARGEST_MISS, LARGEST_MISS) * size)
-            .collect();
+        let lack = |Imbalance { miss, log_size }| {
+            -miss.clamp(-LARGEST_MISS, LARGEST_MISS) * log_size.exp()
+        };
+        let balance = point.imbalances().map(lack).collect();
         Self { excesses: point.excesses(), gradient: point.reduced_gradient(), balance }
     }
 }

@@ -3,7 +3,7 @@
 use super::functional::Value;
 use super::support::Support;
 use crate::base::linear::largest;
-use crate::level::minimize::basis::Basis;
+use crate::level::minimize::basis::{Basis, Imbalance};
 use crate::level::state::Residuals;
 use crate::model::cube::CubeClass;
 use crate::problem::functional::PAIR_WEIGHT;
@@ -107,14 +107,9 @@ impl Point {
             .collect()
     }
 
-    /// For each balance equation: the logarithm of its two sides' ratio, and its basic class's side.
-    pub fn imbalances(&self) -> Vec<[f64; 2]> {
-        let imbalance = |equation| {
-            let [positive, negative] =
-                [1.0, -1.0].map(|sign| self.basis.side(&self.log_shares, equation, sign));
-            [positive - negative, positive.exp()]
-        };
-        (0..self.basis.rows.nrows()).map(imbalance).collect()
+    pub fn imbalances(&self) -> impl Iterator<Item = Imbalance> {
+        (0..self.basis.rows.nrows())
+            .map(|equation| self.basis.imbalance(&self.log_shares, equation))
     }
 
     /// The gradient, less what the balance multipliers take up.
@@ -128,11 +123,12 @@ impl Point {
 
     /// To second order in all errors of the constraints.
     pub fn g(&self) -> f64 {
-        let equations = self.imbalances().into_iter().zip(&self.basis.exact.basic);
-        self.value.g
-            - equations
-                .map(|([miss, size], &basic)| self.multipliers[basic] * miss * size)
-                .sum::<f64>()
+        let mut g = self.value.g;
+        for (Imbalance { miss, log_size }, &basic) in self.imbalances().zip(&self.basis.exact.basic)
+        {
+            g -= self.multipliers[basic] * miss * log_size.exp();
+        }
+        g
     }
 
     /// Per central atom, in units of k.
@@ -152,7 +148,7 @@ impl Point {
                     .zip(self.support().owners.iter().copied())
                     .map(weighted),
             ),
-            balance: largest(self.imbalances().into_iter().map(|[miss, _]| miss)),
+            balance: self.basis.error(&self.log_shares),
             stationarity: largest(self.reduced_gradient().into_iter().zip(0..).map(weighted)),
         }
     }

@@ -66,14 +66,10 @@ impl Support {
             (Vec::from_iter(0..balance.unknowns), vec![true; classes.len()]);
         loop {
             let before = (sites.clone(), kept.clone());
-            let positive = balance
-                .restricted(&sites)
-                .positive_unknowns()
-                .ok_or_else(|| problem.infeasibility())?;
-            sites = positive.unknowns.into_iter().map(|index| sites[index]).collect();
-            classes
-                .clone()
-                .for_each(|class| kept[class] &= ends(class).iter().all(|end| sites.contains(end)));
+            sites = balance.positive_among(&sites).ok_or_else(|| problem.infeasibility())?;
+            for class in classes.clone() {
+                kept[class] &= ends(class).iter().all(|end| sites.contains(end));
+            }
             close(cubes, &mut kept);
             sites.retain(|site| {
                 classes.clone().any(|class| kept[class] && ends(class).contains(site))

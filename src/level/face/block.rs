@@ -22,8 +22,8 @@ pub(crate) struct BlockPairs<R> {
     pub reweighting: Reweighting<R>,
     /// By row of the block: the logarithm of the mass of its pairs.
     pub log_masses: Vec<R>,
-    /// The derivatives of those by the block's potentials, less the unit matrix.
-    pub slopes: Vec<Vec<R>>,
+    /// The derivatives of those by the block's potentials, less the unit matrix, row by row.
+    pub slopes: Vec<R>,
 }
 
 /// exp(part − whole), or 0 for a part of nothing.
@@ -35,33 +35,24 @@ fn fraction<R: Real>(part: &R, whole: &R) -> R {
     }
 }
 
-/// One row's pairs, in two halves: those whose far end does not bridge, and those whose end does.
-struct Halves<R> {
-    /// The logarithm of each half's sum.
-    logs: [R; 2],
-    /// Each pair's part of its half, and which half that is.
-    pairs: Vec<(R, usize)>,
-}
-
-impl<R: Real> Halves<R> {
-    /// From each pair's logarithm and half.
-    fn new(mut pairs: Vec<(R, usize)>) -> Self {
-        let both = |value: f64| [0, 1].map(|_| pairs[0].0.constant(value));
-        let (mut tops, mut sums) = (both(f64::NEG_INFINITY), both(0.0));
-        for (log, half) in &pairs {
-            if *log > tops[*half] {
-                tops[*half] = log.clone();
-            }
+/// One row's pairs come in two halves, by whether the far end bridges. Turns their logarithms
+/// into their parts of their halves, and returns the logarithm of each half's sum.
+fn normalize_halves<R: Real>(pairs: &mut [R], rows: &[(usize, usize)]) -> [R; 2] {
+    let both = |value: f64| [0, 1].map(|_| pairs[0].constant(value));
+    let (mut tops, mut sums) = (both(f64::NEG_INFINITY), both(0.0));
+    for (log, &(_, half)) in pairs.iter().zip(rows) {
+        if *log > tops[half] {
+            tops[half] = log.clone();
         }
-        for (pair, half) in &mut pairs {
-            *pair = fraction(pair, &tops[*half]);
-            sums[*half].add_in_place(pair);
-        }
-        for (pair, half) in pairs.iter_mut().filter(|(pair, _)| *pair > 0.0) {
-            *pair = pair.clone() / sums[*half].clone();
-        }
-        Self { logs: [0, 1].map(|half| tops[half].clone() + sums[half].clone().ln()), pairs }
     }
+    for (pair, &(_, half)) in pairs.iter_mut().zip(rows) {
+        *pair = fraction(pair, &tops[half]);
+        sums[half].add_in_place(pair);
+    }
+    for (pair, &(_, half)) in pairs.iter_mut().zip(rows).filter(|(pair, _)| **pair > 0.0) {
+        *pair = pair.clone() / sums[half].clone();
+    }
+    [0, 1].map(|half| tops[half].clone() + sums[half].clone().ln())
 }
 
 impl Block {
@@ -93,54 +84,53 @@ impl Block {
     where
         dyn Terms: Formulas<R>,
     {
-        let nothing = || potentials[0].constant(f64::NEG_INFINITY);
-        // By row: its pairs, by whether the other end bridges.
-        let halves: Vec<Halves<R>> = self
-            .rows
-            .iter()
-            .map(|&(a, _)| {
-                let log_pair = |&(b, far): &(usize, usize)| {
-                    (log_kernel(a, b) + potentials[a].clone() + potentials[b].clone(), far)
-                };
-                Halves::new(self.rows.iter().map(log_pair).collect())
-            })
-            .collect();
-        let mut log_sums = [nothing(), nothing(), nothing()];
-        for (Halves { logs, .. }, &(_, near)) in halves.iter().zip(&self.rows) {
-            for far in near..2 {
+        let (count, mut slopes) = (self.rows.len(), Vec::with_capacity(self.rows.len().pow(2)));
+        for &(a, _) in &self.rows {
+            let log_pair =
+                |b: usize| log_kernel(a, b) + potentials[a].clone() + potentials[b].clone();
+            slopes.extend(self.rows.iter().map(|&(b, _)| log_pair(b)));
+        }
+        let halves =
+            slopes.chunks_exact_mut(count).map(|pairs| normalize_halves(pairs, &self.rows));
+        let halves = Vec::from_iter(halves.zip(self.rows.iter().map(|(_, near)| *near)));
+        let mut log_sums = [0, 1, 2].map(|_| potentials[0].constant(f64::NEG_INFINITY));
+        for (logs, near) in &halves {
+            for far in *near..2 {
                 log_sums[near + far] = log_add(log_sums[near + far].clone(), logs[far].clone());
             }
         }
         let reweighting = terms.reweighting(&log_sums);
 
         // The derivative of each sort's ln factor by the potential of one row.
-        let factor_slopes =
-            |(Halves { logs, .. }, &(_, near)): (&Halves<R>, &(usize, usize))| -> [R; 3] {
-                let of_sum = |far: usize| {
-                    fraction(&logs[far], &log_sums[near + far])
-                        * if near == far { 2.0 } else { 1.0 }
-                };
-                let [first, second] = [0, 1].map(of_sum);
-                reweighting.slopes.each_ref().map(|by_sum| {
-                    by_sum[near].clone() * first.clone() + by_sum[near + 1].clone() * second.clone()
-                })
-            };
-        let factor_slopes: Vec<[R; 3]> = halves.iter().zip(&self.rows).map(factor_slopes).collect();
+        let factor_slopes = |&(ref logs, near): &([R; 2], usize)| {
+            let ends = |far: usize| if near == far { 2.0 } else { 1.0 };
+            let [first, second] =
+                [0, 1].map(|far| fraction(&logs[far], &log_sums[near + far]) * ends(far));
+            reweighting.slopes.each_ref().map(|by_sum| {
+                by_sum[near].clone() * first.clone() + by_sum[near + 1].clone() * second.clone()
+            })
+        };
+        let factor_slopes: Vec<[R; 3]> = halves.iter().map(factor_slopes).collect();
 
-        let (mut log_masses, mut slopes) = (Vec::new(), Vec::new());
-        for (Halves { logs, pairs }, &(_, near)) in halves.into_iter().zip(&self.rows) {
+        let mut log_masses = Vec::with_capacity(count);
+        for ((logs, near), pairs) in halves.into_iter().zip(slopes.chunks_exact_mut(count)) {
             let parts =
                 [0, 1].map(|far| logs[far].clone() + reweighting.log_factors[near + far].clone());
             let log_mass = log_add(parts[0].clone(), parts[1].clone());
             let parts = parts.map(|part| fraction(&part, &log_mass));
-            let slope = |((pair, far), by_sort): ((R, usize), &[R; 3])| {
-                pair * parts[far].clone()
+            for ((pair, &(_, far)), by_sort) in pairs.iter_mut().zip(&self.rows).zip(&factor_slopes)
+            {
+                *pair = pair.clone() * parts[far].clone()
                     + parts[0].clone() * by_sort[near].clone()
-                    + parts[1].clone() * by_sort[near + 1].clone()
-            };
-            slopes.push(pairs.into_iter().zip(&factor_slopes).map(slope).collect());
+                    + parts[1].clone() * by_sort[near + 1].clone();
+            }
             log_masses.push(log_mass);
         }
         BlockPairs { log_sums, reweighting, log_masses, slopes }
+    }
+
+    /// Each pair of its rows, in the order of [`BlockPairs::slopes`].
+    pub fn cells(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.rows.iter().flat_map(|&(a, _)| self.rows.iter().map(move |&(b, _)| [a, b]))
     }
 }

@@ -27,7 +27,7 @@ pub(crate) struct Residuals {
     /// are the probabilities of the other end's row.
     pub conditional: DMatrix<f64>,
     pub balance: DVector<f64>,
-    /// The derivatives of `balance` by ℓ.
+    /// Column i holds the derivatives of its entry i by ℓ.
     pub balance_slopes: DMatrix<f64>,
 }
 
@@ -125,18 +125,6 @@ impl Point {
         Self::new(support, DVector::from_fn(support.rows.len(), potential), log_shares)
     }
 
-    pub fn moved(
-        &self,
-        support: &Support,
-        potentials: DVector<f64>,
-        log_shares: DVector<f64>,
-    ) -> Self {
-        match self.basis.suits(log_shares.as_slice()) {
-            true => Self { potentials, log_shares, basis: self.basis.clone() },
-            false => Self::new(support, potentials, log_shares),
-        }
-    }
-
     /// The same point on a support whose classes are among those of `from`.
     pub fn carried(&self, from: &Support, to: &Support) -> Self {
         if from.classes == to.classes {
@@ -167,42 +155,28 @@ impl Point {
         for (block, pairs) in
             support.blocks.iter().zip(support.block_pairs(self.potentials.as_slice()))
         {
-            for ((&(a, _), log_mass), slopes) in
-                block.rows.iter().zip(pairs.log_masses).zip(pairs.slopes)
-            {
+            for (&(a, _), log_mass) in block.rows.iter().zip(pairs.log_masses) {
                 rows[a] = log_mass - self.potentials[a];
-                block
-                    .rows
-                    .iter()
-                    .zip(slopes)
-                    .for_each(|(&(b, _), slope)| conditional[(b, a)] = slope);
             }
+            block.cells().zip(pairs.slopes).for_each(|([a, b], slope)| conditional[(b, a)] = slope);
         }
         for (a, row) in support.rows.iter().enumerate() {
             rows[a] += self.potentials[a] - row.log_weight - self.log_shares[row.class];
         }
-        let equations = self.basis.rows.nrows();
-        let mut balance = DVector::zeros(equations);
-        let mut balance_slopes = DMatrix::zeros(equations, support.classes.len());
-        for i in 0..equations {
-            let (positive, negative) =
-                [1.0, -1.0].map(|sign| self.basis.side(self.log_shares.as_slice(), i, sign)).into();
-            balance[i] = positive - negative;
-            for (j, share) in self.log_shares.as_slice().iter().enumerate() {
-                let coefficient = self.basis.rows[(i, j)];
-                if coefficient != 0.0 {
-                    let side = if coefficient > 0.0 { positive } else { negative };
-                    balance_slopes[(i, j)] = coefficient * (share - side).exp();
-                }
-            }
-        }
+        let (equations, classes) = (self.basis.rows.nrows(), support.classes.len());
+        let mut balance_slopes = DMatrix::zeros(classes, equations);
+        let slopes = balance_slopes.as_mut_slice().chunks_exact_mut(classes).enumerate();
+        let miss = |(i, slopes)| self.basis.linearized(self.log_shares.as_slice(), i, slopes).miss;
+        let balance = Vec::from_iter(slopes.map(miss)).into();
         Residuals { rows, conditional, balance, balance_slopes }
     }
 
     /// The derivative of g's convex part by each share, less a constant.
     pub fn class_potentials(&self, support: &Support) -> DVector<f64> {
         let mut sums = DVector::zeros(support.classes.len());
-        support.add_by_class(self.potentials.as_slice(), sums.as_mut_slice());
+        for (row, potential) in support.rows.iter().zip(self.potentials.as_slice()) {
+            sums.as_mut_slice()[row.class] += row.gradient_weight() * potential;
+        }
         sums
     }
 

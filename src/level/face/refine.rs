@@ -72,15 +72,10 @@ impl<'a> Equations<'a> {
     fn replace_blocks(&self, system: &mut Linearized, unknowns: &[Float]) {
         let (potentials, log_shares) = unknowns.split_at(self.support.rows.len());
         for block in &self.support.blocks {
-            let pairs = block.pairs(
-                &*self.support.terms,
-                |a, b| self.kernel[a][b].clone().ln(),
-                potentials,
-            );
-            for ((&(a, _), log_mass), slopes) in
-                block.rows.iter().zip(pairs.log_masses).zip(pairs.slopes)
-            {
-                block.rows.iter().zip(slopes).for_each(|(&(b, _), slope)| system[a][b] = slope);
+            let log_kernel = |a: usize, b: usize| self.kernel[a][b].clone().ln();
+            let pairs = block.pairs(&*self.support.terms, log_kernel, potentials);
+            block.cells().zip(pairs.slopes).for_each(|([a, b], slope)| system[a][b] = slope);
+            for (&(a, _), log_mass) in block.rows.iter().zip(pairs.log_masses) {
                 system[a][a] += 1;
                 system[a][unknowns.len()] =
                     log_mass - self.parts[a].clone().ln() - &log_shares[self.support.rows[a].class];

@@ -5,7 +5,7 @@ use super::minimum::Pairs;
 use super::point::{Residuals, Value};
 use crate::Problem;
 use crate::level::state::{Change, Response, Sensitivity};
-use crate::problem::functional::PAIR_WEIGHT;
+
 use nalgebra::{DMatrix, DVector, Dyn, LU};
 use rug::Rational;
 use std::cell::OnceCell;
@@ -46,11 +46,11 @@ impl<'a> FaceSensitivity<'a> {
         jacobian.view_mut((0, 0), (rows, rows)).tr_copy_from(&residuals.conditional);
         jacobian
             .view_mut((rows, rows), (classes - free.len(), classes))
-            .copy_from(&residuals.balance_slopes);
+            .tr_copy_from(&residuals.balance_slopes);
         for (a, row) in support.rows.iter().enumerate() {
             jacobian[(a, a)] += 1.0 + DAMPING;
             jacobian[(a, rows + row.class)] = -1.0;
-            gradient[(row.class, a)] = 2.0 * PAIR_WEIGHT * row.weight;
+            gradient[(row.class, a)] = row.gradient_weight();
         }
         gradient.view_mut((0, rows), (classes, classes)).copy_from(&value.curvature);
         for (equation, &class) in (rows + classes - free.len()..).zip(&free) {
@@ -84,7 +84,7 @@ impl<'a> FaceSensitivity<'a> {
             point.basis.right_sides(change.fractions).into_iter().enumerate().filter(|s| s.1 != 0.0)
         {
             source[rows + i] =
-                side * (-point.basis.side(point.log_shares.as_slice(), i, 1.0)).exp();
+                side * (-point.basis.imbalance(point.log_shares.as_slice(), i).log_size).exp();
         }
         let mut direct = DVector::zeros(classes);
         term.slopes.iter().for_each(|(j, [_, by_k])| direct[*j] += by_k * change.k);
@@ -94,7 +94,7 @@ impl<'a> FaceSensitivity<'a> {
         let moved = jacobian.solve(&source).filter(|moved| moved.iter().all(|x| x.is_finite()))?;
         let mut gradient = direct + &self.value.curvature * moved.rows(rows, classes);
         for (a, row) in support.rows.iter().enumerate() {
-            gradient[row.class] += 2.0 * PAIR_WEIGHT * row.weight * moved[a];
+            gradient[row.class] += row.gradient_weight() * moved[a];
         }
         let log_change = |(link, ends): (usize, &Option<[usize; 2]>)| {
             let energy = change.energies.get(link).unwrap_or(&0.0);

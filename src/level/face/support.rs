@@ -10,6 +10,7 @@ use crate::problem::energy::Link;
 use crate::problem::functional::{PAIR_WEIGHT, log_add};
 use nalgebra::{DMatrix, DVector};
 use rug::Rational;
+use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 /// Up to this size of logarithm, products of kernel entries and weights stay inside `f64`.
@@ -30,6 +31,11 @@ pub(crate) struct SupportRow {
 }
 
 impl SupportRow {
+    /// What a unit of its potential adds to the gradient by its class's share.
+    pub fn gradient_weight(&self) -> f64 {
+        2.0 * PAIR_WEIGHT * self.weight
+    }
+
     /// Whether its pairs are edges of a tetrahedron.
     pub fn is_edge(&self) -> bool {
         self.clusters < PAIR_WEIGHT
@@ -103,8 +109,8 @@ impl Support {
         let mut log_kernel = DMatrix::from_element(rows.len(), rows.len(), f64::NEG_INFINITY);
         for (link, energy) in problem.links.iter().zip(problem.link_energies()) {
             let [a, b] = link.rows;
-            let pairs = if a == b { link.size } else { link.size / 2 };
-            log_kernel[(a, b)] = log_add(log_kernel[(a, b)], (pairs as f64).ln() - energy);
+            let log_pairs = if a == b { link.log_size } else { link.log_size - LN_2 };
+            log_kernel[(a, b)] = log_add(log_kernel[(a, b)], log_pairs - energy);
             log_kernel[(b, a)] = log_kernel[(a, b)];
         }
         Self {
@@ -133,8 +139,7 @@ impl Support {
         loop {
             let before = kept.clone();
             kept.retain(|&class| self.unpartnered(class, &before) == 0.0);
-            let positive = self.balance.restricted(&kept).positive_unknowns()?;
-            kept = positive.unknowns.into_iter().map(|index| kept[index]).collect();
+            kept = self.balance.positive_among(&kept)?;
             if kept == before {
                 return Some(self.restricted(&kept));
             }
@@ -272,13 +277,6 @@ impl Support {
             }
         }
         self.clone().with_kernel(log_kernel).keeping(|class| positive.contains(&class))
-    }
-
-    /// Adds what these values of the rows' potentials give to the gradient by each share.
-    pub fn add_by_class(&self, by_row: &[f64], by_class: &mut [f64]) {
-        for (row, value) in self.rows.iter().zip(by_row) {
-            by_class[row.class] += 2.0 * PAIR_WEIGHT * row.weight * value;
-        }
     }
 
     /// Adds the constant that the class potentials leave out of the gradient.

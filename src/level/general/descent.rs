@@ -2,7 +2,7 @@
 
 use super::newton::{LEAST_DAMPING, Linearization, Sources, Step};
 use super::point::{Point, ends};
-use crate::base::linear::largest;
+use crate::base::linear::{add_multiple, dot, largest};
 use crate::level::minimize::newton::{Descent, Shift, minimize};
 
 const MOST_STEPS: usize = 300;
@@ -67,20 +67,16 @@ fn length(point: &Point, step: &Step, radius: f64) -> f64 {
 
 fn advanced(point: &Point, step: &Step, length: f64) -> Option<Point> {
     let mut next = point.clone();
-    let add = |values: &mut [f64], changes: &[f64]| {
-        values.iter_mut().zip(changes).for_each(|(value, change)| *value += length * change)
-    };
-    add(&mut next.logs, &step.logs);
-    add(&mut next.gaps, &step.gaps);
-    ends().for_each(|(diagonal, end)| {
-        add(&mut next.potentials[diagonal][end], &step.potentials[diagonal][end])
-    });
+    add_multiple(&mut next.logs, length, &step.logs);
+    add_multiple(&mut next.gaps, length, &step.gaps);
+    for (diagonal, end) in ends() {
+        add_multiple(&mut next.potentials[diagonal][end], length, &step.potentials[diagonal][end]);
+    }
     next.restored(1)
 }
 
 /// Whether a step undoes the one before it.
 fn swings(scaled: &[f64], last: &[f64]) -> bool {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     scaled.len() == last.len()
         && dot(scaled, last) < -0.5 * (dot(scaled, scaled) * dot(last, last)).sqrt()
 }

@@ -84,10 +84,8 @@ impl Graph {
                 .zip(self.unpartnered(&before))
                 .for_each(|(kept, lone)| *kept &= lone == 0);
             let occupied: Vec<usize> = (0..self.vacancy()).filter(|&node| kept[node]).collect();
-            let positive = self.balance.restricted(&occupied).positive_unknowns()?.unknowns;
-            for (position, &node) in occupied.iter().enumerate() {
-                kept[node] = positive.binary_search(&position).is_ok();
-            }
+            let positive = self.balance.positive_among(&occupied)?;
+            occupied.iter().for_each(|&node| kept[node] = positive.binary_search(&node).is_ok());
             if kept == before {
                 return Some(self.restricted(&kept));
             }

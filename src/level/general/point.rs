@@ -245,15 +245,11 @@ impl Point {
     }
 
     pub(crate) fn errors(&self) -> Residuals {
-        let sides = |equation| {
-            self.basis.side(self.log_shares(), equation, 1.0)
-                - self.basis.side(self.log_shares(), equation, -1.0)
-        };
         Residuals {
             marginalization: largest(
                 self.excesses().into_iter().flatten().flatten().chain(self.gap_excesses()),
             ),
-            balance: largest((0..self.basis.rows.nrows()).map(sides)),
+            balance: self.basis.error(self.log_shares()),
             stationarity: largest(self.reduced_gradient().into_iter()),
         }
     }

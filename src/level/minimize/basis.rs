@@ -2,7 +2,7 @@
 
 use crate::base::linear::{Echelon, System, descending, largest};
 use crate::base::number::nearest_f64;
-use crate::problem::functional::log_add;
+
 use nalgebra::DMatrix;
 use rug::Rational;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -17,8 +17,14 @@ pub(crate) struct Basis {
     pub exact: Echelon,
     /// A row for each basic class: its coefficients, and then minus its right side.
     pub rows: DMatrix<f64>,
-    /// The logarithms of their sizes.
-    log_sizes: DMatrix<f64>,
+    /// For each row, its positive and its negative entries: the column, and ln of the size.
+    sides: Vec<[Vec<(usize, f64)>; 2]>,
+}
+
+/// In logarithms: an equation's positive terms over its negative ones, and the former alone.
+pub(crate) struct Imbalance {
+    pub miss: f64,
+    pub log_size: f64,
 }
 
 /// The balance equations, with the bases that have been computed for them. A search meets the
@@ -63,7 +69,12 @@ impl Basis {
         let entry =
             |i: usize, j| nearest_f64(&exact.rows[i][j]) * if j < classes { 1.0 } else { -1.0 };
         let rows = DMatrix::from_fn(exact.basic.len(), classes + 1, entry);
-        Self { log_sizes: rows.map(|entry| entry.abs().ln()), rows, exact }
+        let side = |i: usize, sign: f64| {
+            let columns = (0..=classes).filter(|&j| rows[(i, j)] * sign > 0.0);
+            columns.map(|j| (j, rows[(i, j)].abs().ln())).collect()
+        };
+        let sides = (0..rows.nrows()).map(|i| [side(i, 1.0), side(i, -1.0)]).collect();
+        Self { exact, rows, sides }
     }
 
     pub fn suits(&self, log_shares: &[f64]) -> bool {
@@ -82,13 +93,33 @@ impl Basis {
         entry(class) - taken.sum::<f64>()
     }
 
-    /// The logarithm of the terms of one sign in an equation.
-    pub fn side(&self, log_shares: &[f64], equation: usize, sign: f64) -> f64 {
-        let mut sum = f64::NEG_INFINITY;
-        for j in (0..self.rows.ncols()).filter(|&j| self.rows[(equation, j)] * sign > 0.0) {
-            sum = log_add(sum, self.log_sizes[(equation, j)] + log_shares.get(j).unwrap_or(&0.0));
-        }
-        sum
+    /// How far an equation is from holding. `slopes` gets the derivatives of its miss by ℓ.
+    pub fn linearized(&self, log_shares: &[f64], equation: usize, slopes: &mut [f64]) -> Imbalance {
+        let [positive, negative] = [(0, 1.0), (1, -1.0)].map(|(side, sign)| {
+            let terms = &self.sides[equation][side];
+            let log = |&(j, log_size): &(usize, f64)| log_size + log_shares.get(j).unwrap_or(&0.0);
+            let top = terms.iter().map(log).fold(f64::NEG_INFINITY, f64::max);
+            let mut sum = 0.0;
+            for term in terms {
+                let part = (log(term) - top).exp();
+                sum += part;
+                slopes.get_mut(term.0).into_iter().for_each(|slope| *slope = part);
+            }
+            for (j, _) in terms {
+                slopes.get_mut(*j).into_iter().for_each(|slope| *slope *= sign / sum);
+            }
+            top + sum.ln()
+        });
+        Imbalance { miss: positive - negative, log_size: positive }
+    }
+
+    pub fn imbalance(&self, log_shares: &[f64], equation: usize) -> Imbalance {
+        self.linearized(log_shares, equation, &mut [])
+    }
+
+    /// The largest miss of any equation.
+    pub fn error(&self, log_shares: &[f64]) -> f64 {
+        largest((0..self.sides.len()).map(|equation| self.imbalance(log_shares, equation).miss))
     }
 
     /// Tilts the shares until the equations hold. Returns the basis that suits them then.
@@ -100,17 +131,12 @@ impl Basis {
             }
             let mut worst: f64 = 0.0;
             for (equation, row) in self.rows.row_iter().enumerate() {
-                let [positive, negative] = [1.0, -1.0].map(|sign| self.side(logs, equation, sign));
-                let weight =
-                    |j: usize| (logs[j] - if row[j] > 0.0 { positive } else { negative }).exp();
-                let slope: f64 = (0..logs.len())
-                    .filter(|&j| row[j] != 0.0)
-                    .map(|j| row[j] * row[j] * weight(j))
-                    .sum();
-                let step = ((negative - positive) / slope).clamp(-2.0, 2.0);
+                let mut slopes = vec![0.0; logs.len()];
+                let Imbalance { miss, log_size } = self.linearized(logs, equation, &mut slopes);
+                let slope: f64 = slopes.iter().zip(&row).map(|(a, b)| a * b).sum();
+                let step = (-miss / slope).clamp(-2.0, 2.0);
                 logs.iter_mut().zip(&row).for_each(|(log, coefficient)| *log += step * coefficient);
-                worst =
-                    largest([worst, (positive - negative) / (1.0 + positive.abs())].into_iter());
+                worst = largest([worst, miss / (1.0 + log_size.abs())].into_iter());
             }
             if worst < 8.0 * f64::EPSILON {
                 return Some(self);

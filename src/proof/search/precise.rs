@@ -203,7 +203,7 @@ impl<'a> PreciseRelaxer<'a> {
             unknowns.iter_mut().zip(changes).for_each(|(value, change)| *value += change);
             let mut potentials = Vec::from_iter(unknowns.iter().map(Float::to_f64));
             let log_shares = potentials.split_off(support.rows.len());
-            *point = point.moved(support, potentials.into(), log_shares.into());
+            *point = Point::new(support, potentials.into(), log_shares.into());
             if size(&step.potentials).max(size(&step.log_shares)) < SMALL_STEP {
                 break;
             }
