@@ -55,7 +55,7 @@ type Loop<T> = std::result::Result<T, &'static str>;
 /// The matrices of Eqs. (101) and (106), and the multipliers of Eq. (122).
 #[derive(Clone)]
 struct Scheme {
-    m: DMatrix<f64>,
+    m: Sparse,
     l: DMatrix<f64>,
     upsilon: DMatrix<f64>,
     y: DVector<f64>,
@@ -66,18 +66,43 @@ struct Scheme {
     mu: DVector<f64>,
 }
 
-/// A·diag(w)·Aᵀ. A column of M has at most two entries, so only those are visited.
-fn weighted_square(matrix: &DMatrix<f64>, weights: &DVector<f64>) -> DMatrix<f64> {
-    let (rows, mut filled) = (matrix.nrows(), Vec::new());
-    let mut square = DMatrix::zeros(rows, rows);
-    for (column, weight) in matrix.as_slice().chunks_exact(rows).zip(weights) {
-        filled.clear();
-        filled.extend((0..rows).filter(|&a| column[a] != 0.0));
-        for &a in &filled {
-            filled.iter().for_each(|&b| square[(a, b)] += column[a] * weight * column[b]);
-        }
+/// A matrix by the row and the value of each column's entries. A column of M has at most two.
+#[derive(Clone)]
+struct Sparse {
+    rows: usize,
+    columns: Vec<Vec<(usize, f64)>>,
+}
+
+impl Sparse {
+    fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let column = |i| (0..rows).map(|a| (a, entry(a, i))).filter(|(_, x)| *x != 0.0).collect();
+        Self { rows, columns: (0..columns).map(column).collect() }
     }
-    square
+
+    fn mul(&self, vector: &DVector<f64>) -> DVector<f64> {
+        let mut product = vec![0.0; self.rows];
+        for (column, factor) in self.columns.iter().zip(vector.as_slice()) {
+            column.iter().for_each(|(a, x)| product[*a] += x * factor);
+        }
+        product.into()
+    }
+
+    fn tr_mul(&self, vector: &DVector<f64>) -> DVector<f64> {
+        let sums =
+            self.columns.iter().map(|column| column.iter().map(|(a, x)| x * vector[*a]).sum());
+        Vec::from_iter(sums).into()
+    }
+
+    /// A·diag(w)·Aᵀ.
+    fn weighted_square(&self, weights: &DVector<f64>) -> DMatrix<f64> {
+        let mut square = DMatrix::zeros(self.rows, self.rows);
+        for (column, weight) in self.columns.iter().zip(weights.as_slice()) {
+            for (a, x) in column {
+                column.iter().for_each(|(b, y)| square[(*a, *b)] += x * weight * y);
+            }
+        }
+        square
+    }
 }
 
 impl Scheme {
@@ -93,7 +118,7 @@ impl Scheme {
         let start = Point::with_shares(support, DVector::zeros(classes + 1));
         let balance = &start.basis.rows;
         Self {
-            m: DMatrix::from_fn(support.rows.len(), links.len(), |a, i| {
+            m: Sparse::from_fn(support.rows.len(), links.len(), |a, i| {
                 full[support.rows[a].index][links[i].1] as f64
             }),
             l: DMatrix::from_fn(support.rows.len(), classes, |a, j| {
@@ -148,7 +173,8 @@ impl Scheme {
         let unbalanced = self.l.tr_mul(&self.lambda) * theta - entropy;
         let weights = shares.zip_map(&self.sigma, |share, size| share.exp() / (size * size));
         let fitted = &self.upsilon * unbalanced.component_mul(&weights);
-        self.mu = weighted_square(&self.upsilon, &weights).lu().solve(&fitted)?;
+        let square = &self.upsilon * DMatrix::from_diagonal(&weights) * self.upsilon.transpose();
+        self.mu = square.lu().solve(&fitted)?;
         Some(())
     }
 
@@ -168,16 +194,17 @@ impl Scheme {
         const FAILURE: &str = "the inner loop, in λ, did not converge";
         for _ in 0..MOST_STEPS {
             let (diagonal, site) = self.pmfs(theta);
-            let mut residual = &self.m * &diagonal - &self.l * &site * theta;
+            let mut residual = self.m.mul(&diagonal) - &self.l * &site * theta;
             residual[0] -= 1.0 - theta;
             let site_weights = site.component_div(&self.sigma) / SITE_WEIGHT;
-            let jacobian = weighted_square(&self.m, &diagonal.component_div(&self.delta))
+            let weights = DMatrix::from_diagonal(&site_weights);
+            let jacobian = self.m.weighted_square(&diagonal.component_div(&self.delta))
                 * (theta / PAIR_WEIGHT)
-                - weighted_square(&self.l, &site_weights) * theta.powi(2);
+                - &self.l * &weights * self.l.transpose() * theta.powi(2);
             if !jacobian.iter().all(|entry| entry.is_finite()) {
                 break;
             }
-            let (jacobian, weights) = (jacobian.lu(), DMatrix::from_diagonal(&site_weights));
+            let jacobian = jacobian.lu();
             if residual.amax() < TOLERANCE {
                 let direct = -&weights * self.upsilon.transpose();
                 let lambda_by_mu = jacobian.solve(&(&self.l * &direct * theta)).ok_or(FAILURE)?;
