@@ -28,10 +28,14 @@ const SAME_HESSIAN: f64 = 1e-9;
 const BACKTRACKS: usize = 12;
 /// A step that lands this part of its length from a known minimum is taken to lead there.
 const MERGING: f64 = 0.4;
+/// So is a point that lies this near to one in every ℓ, but for those this far below the smallest
+/// basic class. Such traces would take more steps to settle than all the rest.
+const ARRIVAL: f64 = 0.1;
+const ARRIVAL_DEPTH: f64 = 8.0;
 /// A falling class this far in ℓ below the smallest basic one may be emptied.
 const NEGLIGIBLE: f64 = 6.0;
 /// One this far below it is a trace, which moves g by about 1e-9 at most.
-const TRACE_DEPTH: f64 = 23.0;
+pub(super) const TRACE_DEPTH: f64 = 23.0;
 /// Below this τ, a level that excludes close packing gives a descent up.
 const NEARLY_PACKED: f64 = 0.01;
 /// Two minima closer than this in every ℓ are one.
@@ -46,13 +50,19 @@ pub(crate) struct FeasiblePoint {
 }
 
 impl FeasiblePoint {
-    /// Whether the two agree in every share but traces. Those can lie in a valley so flat that a
-    /// descent runs out of steps in it.
-    pub fn differs_only_in_traces(&self, other: &Self) -> bool {
+    /// Whether a point agrees with it to a tolerance in every ℓ, but for traces of this depth.
+    /// Those can lie in a valley so flat that a descent runs out of steps in it.
+    pub fn differs_only_in_traces(
+        &self,
+        support: &Support,
+        point: &Point,
+        tolerance: f64,
+        depth: f64,
+    ) -> bool {
         let floor = self.point.basis.floor(self.point.log_shares.as_slice());
-        let mut pairs = self.point.log_shares.iter().zip(&other.point.log_shares);
-        self.support.classes == other.support.classes
-            && pairs.all(|(a, b)| (a - b).abs() < SAME_MINIMUM || a.max(*b) < floor - TRACE_DEPTH)
+        let mut pairs = self.point.log_shares.iter().zip(&point.log_shares);
+        self.support.classes == support.classes
+            && pairs.all(|(a, b)| (a - b).abs() < tolerance || a.max(*b) < floor - depth)
     }
 
     pub fn mirrored(&self, twins: &Twins) -> Self {
@@ -271,7 +281,10 @@ pub(crate) fn descend(support: Arc<Support>, start: Point, known: &[FeasiblePoin
     };
     let (mut trust, mut tolerance) = (TrustRegion::new(), FIRST_TOLERANCE);
     for steps in 0..MOST_STEPS {
-        if here.is_excluded() {
+        let has_reached = |minimum: &FeasiblePoint| {
+            minimum.differs_only_in_traces(&here.support, &here.point, ARRIVAL, ARRIVAL_DEPTH)
+        };
+        if here.is_excluded() || known.iter().any(has_reached) {
             return Termination::Known;
         }
         let Some(step) = newton_step(&here.support, &here.point, &here.residuals, &here.value)

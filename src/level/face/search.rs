@@ -1,6 +1,6 @@
 //! The search for all local minima: a fixed set of starts on the open support and at close packing.
 
-use super::descent::{FeasiblePoint, SAME_MINIMUM, Termination, descend};
+use super::descent::{FeasiblePoint, SAME_MINIMUM, TRACE_DEPTH, Termination, descend};
 use super::point::Point;
 use super::starts::{
     FEW_VACANCIES, OFF_VERTEX, enriched, halfway, mixtures, start_at, starting_shares,
@@ -42,10 +42,13 @@ pub(crate) struct Found {
     pub failed_starts: usize,
 }
 
+#[derive(Default)]
 struct Search {
     /// Under T_d, where each state has a mirror image.
     twins: Option<Twins>,
     minima: Vec<FeasiblePoint>,
+    /// The same with their mirror images: what a descent need not reach again.
+    known: Vec<FeasiblePoint>,
     /// The last point of each descent that reached no minimum.
     stuck: Vec<Option<FeasiblePoint>>,
     /// The last occupied classes that were searched, with their starts.
@@ -56,7 +59,7 @@ impl Search {
     fn new(problem: &Problem) -> Self {
         let twins = (problem.symmetry() == Symmetry::Tetrahedral)
             .then(|| problem.model().twins(problem.orbits()));
-        Self { twins, minima: Vec::new(), stuck: Vec::new(), starts: Default::default() }
+        Self { twins, ..Self::default() }
     }
 
     /// Close packing and the open support mostly have the same polytope, whose vertices are dear.
@@ -100,10 +103,19 @@ impl Search {
         }
     }
 
+    fn record_with_image(&mut self, end: Termination) {
+        let count = self.minima.len();
+        self.record(end);
+        if let Some(new) = self.minima.get(count) {
+            self.known.push(new.clone());
+            self.known.extend(self.twins.iter().map(|twins| new.mirrored(twins)));
+        }
+    }
+
     fn start_from(&mut self, support: &Arc<Support>, shares: &DVector<f64>) {
         let end =
-            start_at(support, shares).map(|start| descend(support.clone(), start, &self.minima));
-        self.record(end.unwrap_or(Termination::Stuck(None)));
+            start_at(support, shares).map(|start| descend(support.clone(), start, &self.known));
+        self.record_with_image(end.unwrap_or(Termination::Stuck(None)));
     }
 
     fn best(&self) -> Option<&FeasiblePoint> {
@@ -119,11 +131,9 @@ impl Search {
         if !is_promising {
             return None;
         }
-        match descend(support.clone(), start, &self.minima) {
-            Termination::Minimum(lower) if is_below(&lower, best) => {
-                self.record(Termination::Minimum(lower))
-            }
-            _ => {}
+        let end = descend(support.clone(), start, &self.known);
+        if matches!(&end, Termination::Minimum(lower) if is_below(lower, best)) {
+            self.record_with_image(end);
         }
         Some(())
     }
@@ -236,9 +246,14 @@ impl Search {
     fn finish(mut self, terms: &dyn Terms) -> Result<Found> {
         self.minima.sort_by(|a, b| a.g.total_cmp(&b.g));
         let has_arrived = |last: &FeasiblePoint| {
-            self.minima
-                .iter()
-                .any(|minimum| minimum.differs_only_in_traces(last) && !is_below(last, minimum))
+            self.minima.iter().any(|minimum| {
+                minimum.differs_only_in_traces(
+                    &last.support,
+                    &last.point,
+                    SAME_MINIMUM,
+                    TRACE_DEPTH,
+                ) && !is_below(last, minimum)
+            })
         };
         self.stuck.retain(|last| !last.as_ref().is_some_and(has_arrived));
         let undercut =
