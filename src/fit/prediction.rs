@@ -3,7 +3,7 @@
 use super::data::{Measurement, Quantity};
 use super::local::{Jet, Local, jet};
 use super::parameter::{Parameter, in_kelvin};
-use crate::level::solve::{Phase, Solution, State, follow, solve};
+use crate::level::solve::{Phase, Solution, State, follow, solve, sweep};
 use crate::problem::energy::Excess;
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result};
 use rayon::prelude::*;
@@ -160,7 +160,16 @@ impl<'a> Plan<'a> {
         parameters: &[Parameter],
         earlier: Option<&Prediction>,
     ) -> Result<Prediction> {
-        self.predict_near(energies, parameters, &|index| Some(&earlier?.solutions[index]))
+        match earlier {
+            Some(earlier) => {
+                self.predict_near(energies, parameters, &|index| Some(&earlier.solutions[index]))
+            }
+            None => {
+                let problems = self.places.iter().map(|place| posed(energies, place));
+                let searched = sweep(&problems.collect::<Result<Vec<_>>>()?);
+                self.predict_from(energies, parameters, &|index| searched[index].clone())
+            }
+        }
     }
 
     /// The same with any nearby solution, by the index of its place.
@@ -170,8 +179,18 @@ impl<'a> Plan<'a> {
         parameters: &[Parameter],
         nearby: &(dyn Fn(usize) -> Option<&'b Solution> + Sync),
     ) -> Result<Prediction> {
+        let solution = |index: usize| solved(&posed(energies, &self.places[index])?, nearby(index));
+        self.predict_from(energies, parameters, &solution)
+    }
+
+    fn predict_from(
+        &self,
+        energies: &Energies,
+        parameters: &[Parameter],
+        solution: &(dyn Fn(usize) -> Result<Solution> + Sync),
+    ) -> Result<Prediction> {
         let at = |(index, place): (usize, &Place)| {
-            let solution = solved(&posed(energies, place)?, nearby(index))
+            let solution = solution(index)
                 .map_err(|error| error.at(format!("at x = {}, {} K", place[0], place[1])))?;
             Ok((
                 Values::new(&solution, place[0].to_f64(), parameters, &self.wanted[index])?,

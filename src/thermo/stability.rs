@@ -40,26 +40,36 @@ pub(super) fn pure_oxides<'a>(problems: &[&'a Problem], branch: Branch) -> Vec<R
         .collect()
 }
 
+/// The curves with the samples of their branch between the pure oxides. They are solved together,
+/// so that neighbours share their work. A rough curve need not exist at every composition.
+fn filled<'a>(curves: &[&Curve<'a>], branch: Branch) -> Vec<Result<Curve<'a>>> {
+    let problems = Vec::from_iter(curves.iter().map(|curve| curve.mixtures()));
+    let mut samples = sampled(problems.concat(), branch, Effort::Sample).into_iter();
+    let fill = |(curve, problems): (&&Curve<'a>, Vec<Problem>)| {
+        let mut inner = Vec::from_iter(samples.by_ref().take(problems.len()));
+        inner.retain(|sample| {
+            sample.as_ref().map_or(curve.is_smooth(), |found| !found.is_off(branch))
+        });
+        let mut filled = Curve::clone(curve);
+        filled.samples.splice(1..1, inner.into_iter().collect::<Result<Vec<_>>>()?);
+        Ok(filled)
+    };
+    curves.iter().zip(problems).map(fill).collect()
+}
+
 impl Curve<'_> {
     fn is_smooth(&self) -> bool {
         self.problem.level.has(Ability::SmoothCurve)
     }
 
-    /// With the samples of its branch between the pure oxides. A rough curve need not exist at every composition.
-    fn filled(&self) -> Result<Self> {
+    /// The problems at which it is sampled.
+    fn mixtures(&self) -> Vec<Problem> {
         let compositions = match self.is_smooth() {
             true => grid(STEPS),
             false => (0..=ROUGH_STEPS).map(|step| Exact::ratio(step, ROUGH_STEPS)).collect(),
         };
         let mixtures = &compositions[1..compositions.len() - 1];
-        let problems = mixtures.iter().map(|x| self.problem.with_silica_fraction(x)).collect();
-        let mut samples = sampled(problems, self.branch, Effort::Sample);
-        samples.retain(|sample| {
-            sample.as_ref().map_or(self.is_smooth(), |found| !found.is_off(self.branch))
-        });
-        let mut filled = self.clone();
-        filled.samples.splice(1..1, samples.into_iter().collect::<Result<Vec<_>>>()?);
-        Ok(filled)
+        mixtures.iter().map(|x| self.problem.with_silica_fraction(x)).collect()
     }
 
     /// The problem whose g is the height above this state's tangent. An excess Gibbs energy is no
@@ -91,9 +101,9 @@ fn verdict_of(heights: &Result<Solution>, state: &Sample, branch: Branch) -> Opt
 }
 
 /// The stability of each state, among the states of `branch`. `curves` hold the pure oxides.
-pub(super) fn judge<'a>(
+pub(super) fn judge(
     states: &[Candidate],
-    curves: &[Result<Curve<'a>>],
+    curves: &[Result<Curve>],
     branch: Branch,
 ) -> Vec<Result<Stability>> {
     let undecided_by_curve = |verdicts: &[Option<Stability>]| {
@@ -121,15 +131,18 @@ pub(super) fn judge<'a>(
     }
 
     // Step 3: samples of the curve, for all the rest.
-    let fill = |(curve, count): (&Result<Curve<'a>>, usize)| {
-        let curve = curve.as_ref().map_err(Error::clone)?;
-        if count > 0 { curve.filled() } else { Ok(curve.clone()) }
-    };
-    let filled: Vec<Result<Curve>> =
-        curves.par_iter().zip(undecided_by_curve(&verdicts)).map(fill).collect();
+    let counts = undecided_by_curve(&verdicts);
+    let wanted =
+        |index: usize| Some((index, curves[index].as_ref().ok().filter(|_| counts[index] > 0)?));
+    let (indices, wanted): (Vec<usize>, Vec<&Curve>) = (0..curves.len()).filter_map(wanted).unzip();
+    let mut curves = curves.to_vec();
+    indices
+        .into_iter()
+        .zip(filled(&wanted, branch))
+        .for_each(|(index, curve)| curves[index] = curve);
     let verdict = |(&(state, curve), verdict): (&Candidate, Option<Stability>)| match verdict {
         Some(verdict) => Ok(verdict),
-        None => filled[curve].as_ref().map_err(Error::clone)?.stability(state),
+        None => curves[curve].as_ref().map_err(Error::clone)?.stability(state),
     };
     states.par_iter().zip(verdicts).map(verdict).collect()
 }
@@ -178,7 +191,8 @@ mod tests {
             return None;
         }
         let heights = sweep_with(&[curve.above_tangent(&state)?], Effort::Sample).remove(0);
-        let sampled = curve.filled().and_then(|curve| curve.stability(&state)).ok();
+        let sampled =
+            filled(&[&curve], branch).remove(0).and_then(|curve| curve.stability(&state)).ok();
         Some([verdict_of(&heights, &state, branch), sampled])
     }
 

@@ -5,15 +5,16 @@ use crate::level::state::{Solution, State};
 use crate::level::{Ability, Effort};
 use crate::{Problem, Result};
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 
-/// The most points between two searches from scratch.
+/// The most points that one thread follows at a time.
 const LONGEST_RUN: usize = 48;
 /// The widest move between two searches, in mole fraction, in ln K, or in kT of a diagonal energy.
 const WIDEST_FRACTION: f64 = 0.05;
 /// The samples of a curve lie far apart, and only decide whether another state is stable.
 const WIDEST_SAMPLED_FRACTION: f64 = 0.4;
 const WIDEST_LOG_PRESSURE: f64 = 0.5;
-const WIDEST_ENERGY: f64 = 0.2;
+const WIDEST_ENERGY: f64 = 0.5;
 
 /// Whether the minima of one problem are worth following to the other.
 fn is_near(a: &Problem, b: &Problem, effort: Effort) -> bool {
@@ -34,6 +35,28 @@ fn beyond(solution: &Solution, other: &Solution) -> Vec<State> {
     solution.minima().iter().filter(is_new).cloned().collect()
 }
 
+/// The solutions after the first problem, by following its minima. `None` if one is lost, or
+/// if `may_merge` is false and two become one.
+fn followed(problems: &[Problem], first: &Solution, may_merge: bool) -> Option<Vec<Solution>> {
+    let mut run: Vec<Solution> = Vec::new();
+    for problem in &problems[1..] {
+        let last = run.last().unwrap_or(first).minima();
+        let before = run.len().checked_sub(2).map_or(first, |index| &run[index]).minima();
+        let next = follow(problem, last, if before.len() == last.len() { before } else { &[] })?;
+        (may_merge || next.minima().len() == last.len()).then_some(())?;
+        run.push(next);
+    }
+    Some(run)
+}
+
+/// Follows the minima of the first end. `None` unless that leads to exactly those of the last.
+fn from_one_end(problems: &[Problem], first: &Solution, last: &Solution) -> Option<Vec<Solution>> {
+    (first.minima().len() == last.minima().len()).then_some(())?;
+    let mut run = followed(problems, first, false)?;
+    let arrived = run.pop()?;
+    (beyond(&arrived, last).is_empty() && beyond(last, &arrived).is_empty()).then_some(run)
+}
+
 /// Follows the minima of both ends toward the other, each for as long as it lasts. That spares the
 /// searches which would tell where they begin and end. `None` if it meets one that an end lacks.
 fn from_both_ends(
@@ -41,10 +64,7 @@ fn from_both_ends(
     first: &Solution,
     last: &Solution,
 ) -> Option<Vec<Solution>> {
-    let mut run: Vec<Solution> = Vec::new();
-    for problem in &problems[1..] {
-        run.push(follow(problem, run.last().unwrap_or(first).minima(), &[])?);
-    }
+    let mut run = followed(problems, first, true)?;
     let arrived = run.pop().filter(|arrived| beyond(arrived, last).is_empty())?;
     let mut later = beyond(last, &arrived);
     for (problem, solution) in problems[1..].iter().zip(&mut run).rev() {
@@ -58,23 +78,7 @@ fn from_both_ends(
     Some(run)
 }
 
-/// Follows the minima of the first end. `None` unless that leads to exactly those of the last.
-fn from_one_end(problems: &[Problem], first: &Solution, last: &Solution) -> Option<Vec<Solution>> {
-    let is_whole = |solution: &Solution| solution.minima().len() == first.minima().len();
-    if !is_whole(last) {
-        return None;
-    }
-    let mut run: Vec<Solution> = Vec::new();
-    for problem in &problems[1..] {
-        let before = run.len().checked_sub(2).map_or(first, |index| &run[index]);
-        let next = follow(problem, run.last().unwrap_or(first).minima(), before.minima());
-        run.push(next.filter(is_whole)?);
-    }
-    let arrived = run.pop()?;
-    (beyond(&arrived, last).is_empty() && beyond(last, &arrived).is_empty()).then_some(run)
-}
-
-/// The solutions strictly between two that were searched from scratch. If following fails, a
+/// The solutions strictly between two that are known. If following fails, a
 /// minimum has appeared or ended on the way, and the run is halved.
 fn between(
     problems: &[Problem],
@@ -84,9 +88,9 @@ fn between(
     if problems.len() <= 2 {
         return Vec::new();
     }
-    let followed = if effort == Effort::Sample { from_both_ends } else { from_one_end };
+    let fill = if effort == Effort::Sample { from_both_ends } else { from_one_end };
     if let (Ok(first), Ok(last)) = (first, last)
-        && let Some(run) = followed(problems, first, last)
+        && let Some(run) = fill(problems, first, last)
     {
         return run.into_iter().map(Ok).collect();
     }
@@ -99,7 +103,7 @@ fn between(
     run
 }
 
-/// The problems that are searched from scratch. Those between two of them are near the first.
+/// The problems that are solved first. Those between two of them are near the first.
 fn anchors(problems: &[Problem], effort: Effort) -> Vec<usize> {
     let mut anchors: Vec<usize> = Vec::new();
     for index in 0..problems.len() {
@@ -123,8 +127,15 @@ pub fn sweep(problems: &[Problem]) -> Vec<Result<Solution>> {
 
 pub(crate) fn sweep_with(problems: &[Problem], effort: Effort) -> Vec<Result<Solution>> {
     let anchors = anchors(problems, effort);
-    let searched: Vec<_> =
-        anchors.par_iter().map(|&index| solve_with(&problems[index], effort)).collect();
+    if anchors.len() == problems.len() {
+        return problems.par_iter().map(|problem| solve_with(problem, effort)).collect();
+    }
+    // On a grid, the anchors of one composition are neighbours too.
+    let mut order = anchors.clone();
+    order.sort_by_key(|&index| &problems[index].composition.0);
+    let across = Vec::from_iter(order.iter().map(|&index| problems[index].clone()));
+    let by_index = BTreeMap::from_iter(order.into_iter().zip(sweep_with(&across, effort)));
+    let searched = Vec::from_iter(by_index.into_values());
     let ends = anchors.par_windows(2).zip(searched.par_windows(2));
     let runs: Vec<_> = ends
         .map(|(at, ends)| between(&problems[at[0]..=at[1]], [&ends[0], &ends[1]], effort))
