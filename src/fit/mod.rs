@@ -4,6 +4,7 @@ mod covariance;
 mod data;
 mod defaults;
 pub(crate) mod export;
+mod least_squares;
 mod local;
 mod margin;
 mod misfit;

@@ -1,18 +1,17 @@
 //! The weighted residuals that a fit minimizes, and the Levenberg-Marquardt loop around them.
 
+use super::least_squares::minimize;
 use super::margin::{Margin, Penalties};
 use super::parameter::{Parameter, apply};
 use super::prediction::{Plan, Prediction};
 use crate::{Energies, Result};
-use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt, TerminationReason};
-use nalgebra::{DMatrix, DVector, Dyn, Owned};
+use levenberg_marquardt::{LevenbergMarquardt, TerminationReason};
+use nalgebra::{DMatrix, DVector};
 
 /// The melt is held this far, in kT per oxygen, below every state of another kind.
 const MELT_MARGIN: f64 = 0.05;
 /// Losing this much of the margin costs as much as missing a measurement by its uncertainty.
 const MARGIN_SCALE: f64 = 0.01;
-/// The residual of a trial that cannot be solved, so that the step is shortened.
-const REFUSED: f64 = 1e8;
 const ALL_DIGITS: usize = 17;
 /// Evaluations in one round, for each parameter.
 const PATIENCE: usize = 12;
@@ -115,22 +114,29 @@ impl Objective<'_> {
         let mut best = self.evaluate(&DVector::from_fn(start.len(), distance), None)?;
         for _ in 0..MOST_ROUNDS {
             let before = best.cost();
-            let (unknowns, rows) = (best.unknowns.clone(), Some(best.rows.clone()));
-            let round = Round { objective: self, report, unknowns, rows, best, was_refused: false };
+            let (unknowns, rows, mut was_refused) =
+                (best.unknowns.clone(), best.rows.clone(), false);
             let method =
                 LevenbergMarquardt::new().with_patience(PATIENCE).with_ftol(SETTLED / 100.0);
-            let (ended, report) = method.with_scale_diag(false).with_stepbound(0.1).minimize(round);
-            let (stop_reason, was_refused) =
-                (StopReason::of(&report.termination), ended.was_refused);
-            let is_as_before = |evaluation: &Evaluation| {
-                (evaluation.cost() - before).abs() <= SETTLED * (1.0 + before)
-            };
+            let (_, reason) = minimize(method.with_stepbound(0.1), unknowns, rows, |unknowns| {
+                let trial = self.evaluate(unknowns, Some(&best)).ok();
+                was_refused |= trial
+                    .as_ref()
+                    .is_none_or(|trial| trial.penalties.lost() > best.penalties.lost());
+                let rows = trial.as_ref().map(|trial| trial.rows.clone());
+                if let Some(better) = trial.filter(|trial| trial.cost() < best.cost()) {
+                    best = better;
+                }
+                report(best.cost());
+                rows
+            });
+            let is_as_before =
+                |best: &Evaluation| (best.cost() - before).abs() <= SETTLED * (1.0 + before);
             // A round that gained nothing is still where the last search from scratch was.
-            best = match is_as_before(&ended.best) {
-                true => ended.best,
-                false => self.evaluate(&ended.best.unknowns, None)?,
-            };
-            let unchanged = is_as_before(&best);
+            if !is_as_before(&best) {
+                best = self.evaluate(&best.unknowns, None)?;
+            }
+            let (stop_reason, unchanged) = (StopReason::of(&reason), is_as_before(&best));
             match stop_reason {
                 _ if !unchanged => {}
                 // At a perfect fit the optimizer runs out of patience among rounding errors.
@@ -190,46 +196,5 @@ impl StopReason {
                 "the search did not converge: a residual overflowed; check the values and their uncertainties"
             }
         })
-    }
-}
-
-struct Round<'a> {
-    objective: &'a Objective<'a>,
-    report: &'a mut dyn FnMut(f64),
-    unknowns: DVector<f64>,
-    rows: Option<DMatrix<f64>>,
-    best: Evaluation,
-    /// Whether a trial could not be solved, or has lost the melt somewhere in the margin.
-    was_refused: bool,
-}
-
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Round<'_> {
-    type ResidualStorage = Owned<f64, Dyn>;
-    type JacobianStorage = Owned<f64, Dyn, Dyn>;
-    type ParameterStorage = Owned<f64, Dyn>;
-
-    fn set_params(&mut self, unknowns: &DVector<f64>) {
-        let trial = self.objective.evaluate(unknowns, Some(&self.best)).ok();
-        self.was_refused |=
-            trial.as_ref().is_none_or(|trial| trial.penalties.lost() > self.best.penalties.lost());
-        (self.unknowns, self.rows) =
-            (unknowns.clone(), trial.as_ref().map(|trial| trial.rows.clone()));
-        if let Some(better) = trial.filter(|trial| trial.cost() < self.best.cost()) {
-            self.best = better;
-        }
-        (self.report)(self.best.cost());
-    }
-
-    fn params(&self) -> DVector<f64> {
-        self.unknowns.clone()
-    }
-
-    fn residuals(&self) -> Option<DVector<f64>> {
-        let refused = || DVector::from_element(self.best.rows.nrows(), REFUSED);
-        Some(self.rows.as_ref().map_or_else(refused, |rows| rows.column(0).into_owned()))
-    }
-
-    fn jacobian(&self) -> Option<DMatrix<f64>> {
-        self.rows.as_ref().map(|rows| rows.columns(1, self.unknowns.len()).into_owned())
     }
 }

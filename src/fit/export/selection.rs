@@ -3,8 +3,9 @@
 use super::associates::{Associate, Liquid, SILICA_RICH, Sample};
 use crate::Result;
 use crate::base::interrupt;
-use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
-use nalgebra::{DMatrix, DVector, Dyn, Matrix3, Owned, Vector2, Vector3};
+use crate::fit::least_squares::minimize;
+use levenberg_marquardt::LevenbergMarquardt;
+use nalgebra::{DMatrix, DVector, Matrix3, Vector2, Vector3};
 use rayon::prelude::*;
 use std::f64::consts::LN_10;
 
@@ -49,27 +50,26 @@ fn candidate(cations: [u32; 2], depth: f64, samples: &[Sample]) -> Associate {
     associate
 }
 
-/// A row for each ln a and each G, in units of their tolerances: the residual, and its derivatives.
+/// What a change of both ln a does to them and to G, in units of their tolerances.
+fn scaled(sample: &Sample, change: Vector2<f64>) -> Vector3<f64> {
+    let (logs, is_rich) = (change / LN_10, sample.x >= SILICA_RICH - SILICA_MARGIN);
+    let of_silica = if is_rich { SILICA_TOLERANCE } else { ACTIVITY_TOLERANCE };
+    let gibbs = sample.gibbs(change) / GIBBS_TOLERANCE;
+    Vector3::new(logs[0] / of_silica, logs[1] / ACTIVITY_TOLERANCE, gibbs)
+}
+
+/// A row for each of those: the residual, and its derivatives.
 fn misfit(liquid: &Liquid, samples: &[Sample]) -> DMatrix<f64> {
     let mut rows = DMatrix::zeros(3 * samples.len(), 1 + 3 * liquid.terms().count());
-    for (index, sample) in samples.iter().enumerate() {
-        let scaled = |change: Vector2<f64>| {
-            let (logs, is_rich) = (change / LN_10, sample.x >= SILICA_RICH - SILICA_MARGIN);
-            let of_silica = if is_rich { SILICA_TOLERANCE } else { ACTIVITY_TOLERANCE };
-            Vector3::new(
-                logs[0] / of_silica,
-                logs[1] / ACTIVITY_TOLERANCE,
-                sample.gibbs(change) / GIBBS_TOLERANCE,
-            )
-        };
+    for (first, sample) in (0..).step_by(3).zip(samples) {
         let Some(found) = liquid.equilibrium(sample) else {
-            rows[(3 * index, 0)] = UNSOLVED;
+            rows[(first, 0)] = UNSOLVED;
             continue;
         };
-        rows.fixed_view_mut::<3, 1>(3 * index, 0).copy_from(&scaled(found.misses));
-        for (j, slope) in found.slopes.into_iter().enumerate() {
-            rows.fixed_view_mut::<3, 3>(3 * index, 1 + 3 * j)
-                .copy_from(&(scaled(slope) * sample.basis().transpose()));
+        rows.fixed_view_mut::<3, 1>(first, 0).copy_from(&scaled(sample, found.misses));
+        let basis = sample.basis().transpose();
+        for (column, slope) in (1..).step_by(3).zip(found.slopes) {
+            rows.fixed_view_mut::<3, 3>(first, column).copy_from(&(scaled(sample, slope) * basis));
         }
     }
     rows
@@ -85,62 +85,27 @@ fn stressed(mut rows: DMatrix<f64>) -> DMatrix<f64> {
     rows
 }
 
-struct Refinement<'a> {
-    samples: &'a [Sample],
-    start: &'a Liquid,
-    /// Of the coefficients, from the start.
-    change: DVector<f64>,
-    rows: DMatrix<f64>,
-}
-
-impl Refinement<'_> {
-    fn liquid(&self) -> Liquid {
-        let mut liquid = self.start.clone();
+fn refined(start: &Liquid, samples: &[Sample]) -> Liquid {
+    let moved = |change: &DVector<f64>| {
+        let mut liquid = start.clone();
         for (j, term) in liquid.terms_mut().enumerate() {
-            *term += self.change.fixed_rows::<3>(3 * j);
+            *term += change.fixed_rows::<3>(3 * j);
         }
         liquid
-    }
-}
-
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Refinement<'_> {
-    type ResidualStorage = Owned<f64, Dyn>;
-    type JacobianStorage = Owned<f64, Dyn, Dyn>;
-    type ParameterStorage = Owned<f64, Dyn>;
-
-    fn set_params(&mut self, change: &DVector<f64>) {
-        self.change = change.clone();
-        let rows = stressed(misfit(&self.liquid(), self.samples));
-        let count = rows.nrows();
-        self.rows = rows.resize_vertically(count + change.len(), 0.0);
-        for (j, coefficient) in change.iter().enumerate() {
-            (self.rows[(count + j, 0)], self.rows[(count + j, j + 1)]) = (TIE * coefficient, TIE);
-        }
-    }
-
-    fn params(&self) -> DVector<f64> {
-        self.change.clone()
-    }
-
-    fn residuals(&self) -> Option<DVector<f64>> {
-        Some(self.rows.column(0).into_owned())
-    }
-
-    fn jacobian(&self) -> Option<DMatrix<f64>> {
-        Some(self.rows.columns(1, self.change.len()).into_owned())
-    }
-}
-
-fn refined(start: &Liquid, samples: &[Sample]) -> Liquid {
-    let mut refinement =
-        Refinement { samples, start, change: DVector::zeros(0), rows: DMatrix::zeros(0, 0) };
-    refinement.set_params(&DVector::zeros(3 * start.terms().count()));
-    let method = LevenbergMarquardt::new()
-        .with_patience(1)
-        .with_ftol(1e-4)
-        .with_scale_diag(false)
-        .with_stepbound(1.0);
-    method.minimize(refinement).0.liquid()
+    };
+    let rows = |change: &DVector<f64>| {
+        let (rows, count) = (stressed(misfit(&moved(change), samples)), change.len());
+        let ties = DMatrix::identity(count, count).insert_column(0, 0.0);
+        let ties =
+            ties.map_with_location(|i, j, one: f64| TIE * if j == 0 { change[i] } else { one });
+        // A triangle with the same normal equations is far quicker to solve.
+        let normal = rows.transpose() * &rows + ties.transpose() * &ties;
+        Some(normal.cholesky()?.unpack().transpose())
+    };
+    let unmoved = DVector::zeros(3 * start.terms().count());
+    let Some(first) = rows(&unmoved) else { return start.clone() };
+    let method = LevenbergMarquardt::new().with_patience(1).with_ftol(1e-4).with_stepbound(1.0);
+    moved(&minimize(method, unmoved, first, rows).0)
 }
 
 /// The candidate of which a trace lowers the misfit most, once the others have adjusted to it.
@@ -150,7 +115,13 @@ fn most_promising(liquid: &Liquid, samples: &[Sample]) -> Option<[u32; 2]> {
     let gain = |cations: [u32; 2]| {
         let mut larger = liquid.clone();
         larger.associates.push(candidate(cations, TRIAL_DEPTH, samples));
-        let by_gibbs = misfit(&larger, samples).column(rows.ncols() + 1).into_owned();
+        let mut by_gibbs = DVector::zeros(rows.nrows());
+        for (first, sample) in (0..).step_by(3).zip(samples) {
+            let slope = larger.equilibrium(sample).and_then(|mut found| found.slopes.pop());
+            by_gibbs
+                .fixed_rows_mut::<3>(first)
+                .copy_from(&scaled(sample, slope.unwrap_or_default()));
+        }
         let new = &by_gibbs - &spanned * spanned.tr_mul(&by_gibbs);
         (rows.column(0).dot(&new) / new.norm(), cations)
     };
