@@ -15,30 +15,19 @@ use state::{Solution, State};
 
 /// What a level gives. Each of its states holds a [`Minimum`](state::Minimum), which gives
 /// the derivatives, the refinement in MPFR, and the level's own keys and caveats.
-pub(crate) trait Solver: Sync {
+pub(crate) struct Solver {
     /// Searches from scratch.
-    fn minima(&self, problem: &Problem, effort: Effort) -> Result<Solution>;
-
-    /// The minima that those of a nearby problem lead to; `None` if one is lost on the way.
-    /// `before` is empty, or holds the same minima one equal step earlier.
-    fn follow(&self, _: &Problem, _nearby: &[State], _before: &[State]) -> Option<Solution> {
-        None
-    }
-
-    fn abilities(&self) -> &'static [Ability];
-
+    pub minima: fn(&Problem, Effort) -> Result<Solution>,
+    /// From the minima of a nearby problem, and the same one equal step earlier if those are
+    /// known: the minima that they lead to. `None` if one is lost on the way.
+    pub follow: fn(&Problem, &[State], &[State]) -> Option<Solution>,
+    pub abilities: &'static [Ability],
     /// What users are told, if they ask for something that the level lacks.
-    fn excuse(&self, _: Ability) -> Option<&'static str> {
-        None
-    }
-
+    pub excuses: &'static [(Ability, &'static str)],
     /// Where a fit starts and what it frees, or why the level cannot be fitted.
-    fn fit_defaults(&self) -> Result<&'static FitDefaults>;
-
+    pub fit: std::result::Result<FitDefaults, &'static str>,
     /// Its faults that show in G(x), and not in any one state.
-    fn faults(&self) -> &'static [Caveat] {
-        &[]
-    }
+    pub faults: &'static [Caveat],
 }
 
 /// How widely to search.

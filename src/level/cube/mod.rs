@@ -14,4 +14,4 @@ mod support;
 #[cfg(test)]
 pub(crate) mod unreduced;
 
-pub(crate) use solver::Cube;
+pub(crate) use solver::CUBE;

@@ -6,18 +6,20 @@ use super::response::CubeSensitivity;
 use super::search::{CubeMinimum, Search};
 use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
-use crate::base::error::{bad_input, require};
+use crate::base::error::require;
 use crate::base::record::{Record, fields};
 use crate::level::state::{
     CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
 };
-use crate::level::{Ability, Effort, FitDefaults, Solver};
+use crate::level::{Ability, Effort, Solver};
 use crate::model::cube::CENTRE;
 use crate::{Problem, Result, limits};
 use std::sync::Arc;
 
 /// Above this share of Q³, or above a tenth of it with less Q², the cube's bias shows.
 const MUCH_Q3: f64 = 0.05;
+const NO_PHASES: &str = "`phases` does not support the cube level, whose shallow minima make G(x) rough; `sweep` gives G(x)";
+const NO_CERTIFICATES: &str = "the cube level has no certificates: its lowest minimum can be false, so a proof of it would mislead";
 
 impl Minimum for CubeMinimum {
     fn link_masses(&self, problem: &Problem) -> Vec<f64> {
@@ -99,49 +101,32 @@ impl Minimum for CubeMinimum {
     }
 }
 
-pub(crate) struct Cube;
-
-impl Solver for Cube {
-    fn minima(&self, problem: &Problem, effort: Effort) -> Result<Solution> {
-        let (support, by_class) = (Arc::new(Support::new(problem)?), problem.diagonal_energies());
-        let energies = support.unknowns.iter().map(|unknown| by_class[unknown.class]).collect();
-        let goal = Stage { support, energies, k: problem.k.to_f64() };
-        let search = Search {
-            model: problem.model(),
-            cubes: problem.model().cubes()?,
-            goal,
-            effort,
-            cell_energy: problem.cell_energy(),
-        };
-        let problem = Arc::new(problem.clone());
-        let state = |minimum: CubeMinimum| {
-            let point = &minimum.point;
-            let summary = point.support().summary(&problem, point.g(), &point.value);
-            let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
-            State::new(&problem, summary, is_close_packed, minimum)
-        };
-        Ok(Solution::new(search.minima()?.into_iter().map(state).collect(), 0))
-    }
-
-    fn abilities(&self) -> &'static [Ability] {
-        &[Ability::Tetrahedra, Ability::DiagonalClasses]
-    }
-
-    fn excuse(&self, ability: Ability) -> Option<&'static str> {
-        match ability {
-            Ability::SmoothCurve => Some(
-                "`phases` does not support the cube level, whose shallow minima make G(x) rough; `sweep` gives G(x)",
-            ),
-            Ability::Certificate => Some(
-                "the cube level has no certificates: its lowest minimum can be false, so a proof of it would mislead",
-            ),
-            _ => None,
-        }
-    }
-
-    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
-        Err(bad_input!(
-            "the cube level's minima depend on the path to them, so it cannot be fitted"
-        ))
-    }
+fn minima(problem: &Problem, effort: Effort) -> Result<Solution> {
+    let (support, by_class) = (Arc::new(Support::new(problem)?), problem.diagonal_energies());
+    let energies = support.unknowns.iter().map(|unknown| by_class[unknown.class]).collect();
+    let goal = Stage { support, energies, k: problem.k.to_f64() };
+    let search = Search {
+        model: problem.model(),
+        cubes: problem.model().cubes()?,
+        goal,
+        effort,
+        cell_energy: problem.cell_energy(),
+    };
+    let problem = Arc::new(problem.clone());
+    let state = |minimum: CubeMinimum| {
+        let point = &minimum.point;
+        let summary = point.support().summary(&problem, point.g(), &point.value);
+        let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
+        State::new(&problem, summary, is_close_packed, minimum)
+    };
+    Ok(Solution::new(search.minima()?.into_iter().map(state).collect(), 0))
 }
+
+pub(crate) const CUBE: Solver = Solver {
+    minima,
+    follow: |_, _, _| None,
+    abilities: &[Ability::Tetrahedra, Ability::DiagonalClasses],
+    excuses: &[(Ability::SmoothCurve, NO_PHASES), (Ability::Certificate, NO_CERTIFICATES)],
+    fit: Err("the cube level's minima depend on the path to them, so it cannot be fitted"),
+    faults: &[],
+};

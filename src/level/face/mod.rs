@@ -21,5 +21,4 @@ mod trust;
 pub use minimum::Multipliers;
 pub(crate) use paper::compare_paper_scheme;
 pub use paper::{PaperOutcome, PaperRun};
-pub(crate) use solver::close_packing_remarks;
-pub(crate) use terms::{Edge, Face};
+pub(crate) use solver::{EDGE, FACE, close_packing_remarks};

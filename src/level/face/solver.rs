@@ -8,9 +8,9 @@ use super::search::{self, Found};
 use super::support::Support;
 use super::terms::{ClosePacking, Edge, Face, Terms};
 use crate::base::caveat::{Caveat, Remarks};
-use crate::base::error::bad_input;
+
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
-use crate::level::{Ability, Effort, FitDefaults, NeededData, Solver};
+use crate::level::{Ability::*, FitDefaults, NeededData, Solver};
 use crate::{Branch, Error, Problem, Result};
 use std::sync::Arc;
 
@@ -33,12 +33,6 @@ const FURTHER_SET: [(&str, NeededData); 4] = [
     ("contact.BO-NBO.s", NeededData::Any),
     ("contact.BO-FO.h", NeededData::Any),
 ];
-const FIT_DEFAULTS: FitDefaults = FitDefaults {
-    start: include_str!("start.toml"),
-    branch: Branch::Global,
-    sets: &[&LEAN_SET, &FURTHER_SET],
-    tries_free_oxygen: true,
-};
 
 pub(crate) fn close_packing_remarks(is_close_packed: bool) -> Remarks {
     let mut remarks = Remarks::default();
@@ -97,10 +91,8 @@ impl Minimum for FeasiblePoint {
 
 fn solution(problem: &Problem, Found { minima, failed_starts }: Found) -> Solution {
     let problem = Arc::new(problem.clone());
-    Solution::new(
-        minima.into_iter().map(|minimum| minimum.into_state(&problem)).collect(),
-        failed_starts,
-    )
+    let states = minima.into_iter().map(|minimum| minimum.into_state(&problem));
+    Solution::new(states.collect(), failed_starts)
 }
 
 fn followed(problem: &Problem, terms: Arc<dyn Terms>, states: [&[State]; 2]) -> Option<Solution> {
@@ -109,48 +101,25 @@ fn followed(problem: &Problem, terms: Arc<dyn Terms>, states: [&[State]; 2]) -> 
     Some(solution(problem, search::warm(problem, terms, &nearby, &before)?))
 }
 
-impl Solver for Face {
-    fn minima(&self, problem: &Problem, _: Effort) -> Result<Solution> {
-        Ok(solution(problem, search::cold(problem, Arc::new(Self))?))
-    }
+pub(crate) const FACE: Solver = Solver {
+    minima: |problem, _| Ok(solution(problem, search::cold(problem, Arc::new(Face))?)),
+    follow: |problem, nearby, before| followed(problem, Arc::new(Face), [nearby, before]),
+    abilities: &[Following, SmoothCurve, Certificate, DiagonalClasses, PaperFunctional],
+    excuses: &[],
+    fit: Ok(FitDefaults {
+        start: include_str!("start.toml"),
+        branch: Branch::Global,
+        sets: &[&LEAN_SET, &FURTHER_SET],
+        tries_free_oxygen: true,
+    }),
+    faults: &[Caveat::ClosePacked, Caveat::HenrysLaw, Caveat::FalseGap],
+};
 
-    fn follow(&self, problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
-        followed(problem, Arc::new(Self), [nearby, before])
-    }
-
-    fn abilities(&self) -> &'static [Ability] {
-        use Ability::*;
-        &[Following, SmoothCurve, Certificate, DiagonalClasses, PaperFunctional]
-    }
-
-    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
-        Ok(&FIT_DEFAULTS)
-    }
-
-    fn faults(&self) -> &'static [Caveat] {
-        &[Caveat::ClosePacked, Caveat::HenrysLaw, Caveat::FalseGap]
-    }
-}
-
-impl Solver for Edge {
-    fn minima(&self, problem: &Problem, _: Effort) -> Result<Solution> {
-        Ok(solution(problem, search::cold(problem, Arc::new(Self))?))
-    }
-
-    fn follow(&self, problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
-        followed(problem, Arc::new(Self), [nearby, before])
-    }
-
-    fn abilities(&self) -> &'static [Ability] {
-        &[Ability::Following, Ability::SmoothCurve]
-    }
-
-    fn excuse(&self, ability: Ability) -> Option<&'static str> {
-        (ability == Ability::Certificate)
-            .then_some("the edge approximation is convex, and has no certificates")
-    }
-
-    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
-        Err(bad_input!("the edge approximation has too few energies for a fit"))
-    }
-}
+pub(crate) const EDGE: Solver = Solver {
+    minima: |problem, _| Ok(solution(problem, search::cold(problem, Arc::new(Edge))?)),
+    follow: |problem, nearby, before| followed(problem, Arc::new(Edge), [nearby, before]),
+    abilities: &[Following, SmoothCurve],
+    excuses: &[(Certificate, "the edge approximation is convex, and has no certificates")],
+    fit: Err("the edge approximation has too few energies for a fit"),
+    faults: &[],
+};

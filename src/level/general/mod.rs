@@ -9,4 +9,4 @@ mod response;
 mod search;
 
 pub use point::Pmfs;
-pub(crate) use search::General;
+pub(crate) use search::GENERAL;

@@ -7,10 +7,10 @@ use super::response::GeneralSensitivity;
 use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
 use crate::level::face::descent::FeasiblePoint;
-use crate::level::face::{Face, close_packing_remarks};
+use crate::level::face::{FACE, close_packing_remarks};
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
-use crate::level::{Ability, Effort, FitDefaults, Solver};
-use crate::{Caveat, Conditions, Energies, Error, Problem, Result, Symmetry};
+use crate::level::{Ability, Effort, Solver};
+use crate::{Conditions, Energies, Error, Problem, Result, Symmetry};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
@@ -59,18 +59,13 @@ fn averaged(problem: &Problem) -> Result<Problem> {
 fn symmetric_starts(problem: &Problem) -> Result<Vec<Point>> {
     let (averaged, mut starts) = (averaged(problem)?, Vec::new());
     for symmetry in [Symmetry::Tetrahedral, Symmetry::Cubic] {
-        let (solution, orbits) = (
-            Face.minima(&averaged.clone().with_symmetry(symmetry)?, Effort::Full)?,
-            problem.model().orbits(symmetry),
-        );
-        for located in solution.minima().iter().filter_map(State::minimum_as::<FeasiblePoint>) {
-            starts.extend(Point::from_symmetric(problem, orbits, located));
+        let solution = (FACE.minima)(&averaged.clone().with_symmetry(symmetry)?, Effort::Full)?;
+        let orbits = problem.model().orbits(symmetry);
+        for minimum in solution.minima().iter().filter_map(State::minimum_as::<FeasiblePoint>) {
+            starts.extend(Point::from_symmetric(problem, orbits, minimum));
             if symmetry == Symmetry::Tetrahedral && !problem.energies.is_isotropic() {
-                starts.extend(Point::from_symmetric(
-                    problem,
-                    orbits,
-                    &located.mirrored(&problem.model().twins(orbits)),
-                ));
+                let image = minimum.mirrored(&problem.model().twins(orbits));
+                starts.extend(Point::from_symmetric(problem, orbits, &image));
             }
         }
     }
@@ -145,30 +140,17 @@ fn search(problem: &Problem, effort: Effort) -> Result<Solution> {
     Ok(Solution::new(minima, failed_starts))
 }
 
-pub(crate) struct General;
-
-impl Solver for General {
-    fn minima(&self, problem: &Problem, effort: Effort) -> Result<Solution> {
-        search(problem, effort)
-    }
-
-    fn abilities(&self) -> &'static [Ability] {
-        &[Ability::SmoothCurve, Ability::PaperFunctional]
-    }
-
-    fn excuse(&self, ability: Ability) -> Option<&'static str> {
-        (ability == Ability::Certificate)
-            .then_some("there is no certificate without a symmetry; choose cubic or tetrahedral")
-    }
-
-    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
-        Err(bad_input!("a fit needs a symmetry, cubic or tetrahedral"))
-    }
-
-    fn faults(&self) -> &'static [Caveat] {
-        Face.faults()
-    }
-}
+pub(crate) const GENERAL: Solver = Solver {
+    minima: search,
+    follow: |_, _, _| None,
+    abilities: &[Ability::SmoothCurve, Ability::PaperFunctional],
+    excuses: &[(
+        Ability::Certificate,
+        "there is no certificate without a symmetry; choose cubic or tetrahedral",
+    )],
+    fit: Err("a fit needs a symmetry, cubic or tetrahedral"),
+    faults: FACE.faults,
+};
 
 impl Minimum for Point {
     fn link_masses(&self, problem: &Problem) -> Vec<f64> {

@@ -15,5 +15,5 @@ mod volume;
 
 pub(crate) use ligands::{SharedLigand, shared_ligands};
 pub(crate) use minimum::PolyhedronMinimum;
-pub(crate) use solver::Polyhedron;
+pub(crate) use solver::POLYHEDRON;
 pub(crate) use tetrahedron::{EDGES, log_counts};

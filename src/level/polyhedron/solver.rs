@@ -5,7 +5,7 @@ use super::terms::PolyhedronTerms;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::{self, Found};
 use crate::level::state::{Solution, State};
-use crate::level::{Ability, Effort, FitDefaults, NeededData, Solver};
+use crate::level::{Ability::*, Effort, FitDefaults, NeededData, Solver};
 use crate::problem::approximation::{Branch, Level, Order};
 use crate::{Problem, Result};
 use std::sync::Arc;
@@ -22,14 +22,20 @@ const FREE_ENERGIES: [(&str, NeededData); 9] = [
     ("shared.BO-NBO.h", NeededData::Speciation),
     ("shared.BO-NBO.s", NeededData::Speciation),
 ];
-const FIT_DEFAULTS: FitDefaults = FitDefaults {
-    start: include_str!("start.toml"),
-    branch: Branch::Disordered,
-    sets: &[&FREE_ENERGIES],
-    tries_free_oxygen: false,
-};
 
-pub(crate) struct Polyhedron;
+pub(crate) const POLYHEDRON: Solver = Solver {
+    minima,
+    follow,
+    abilities: &[Following, SmoothCurve, Certificate, Tetrahedra, Orders, DiagonalClasses],
+    excuses: &[],
+    fit: Ok(FitDefaults {
+        start: include_str!("start.toml"),
+        branch: Branch::Disordered,
+        sets: &[&FREE_ENERGIES],
+        tries_free_oxygen: false,
+    }),
+    faults: &[],
+};
 
 /// A problem on one branch, with the classes and the terms of that branch.
 pub(super) struct BranchProblem {
@@ -74,34 +80,19 @@ fn solution(branches: &[BranchProblem], found: Vec<Found>) -> Option<Solution> {
     (!states.is_empty()).then(|| Solution::new(states, failed_starts))
 }
 
-impl Solver for Polyhedron {
-    fn minima(&self, problem: &Problem, _: Effort) -> Result<Solution> {
-        let branches = BranchProblem::all(problem)?;
-        let searched = |branch: &BranchProblem| search::cold(&branch.problem, branch.terms.clone());
-        let found = branches.iter().map(searched).collect::<Result<_>>()?;
-        solution(&branches, found).ok_or_else(|| Branch::Disordered.absence())
-    }
+fn minima(problem: &Problem, _: Effort) -> Result<Solution> {
+    let branches = BranchProblem::all(problem)?;
+    let searched = |branch: &BranchProblem| search::cold(&branch.problem, branch.terms.clone());
+    let found = branches.iter().map(searched).collect::<Result<_>>()?;
+    solution(&branches, found).ok_or_else(|| Branch::Disordered.absence())
+}
 
-    fn follow(&self, problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
-        let mut branches = BranchProblem::all(problem).ok()?;
-        branches.retain(|branch| !branch.points(nearby).is_empty());
-        let followed = |branch: &BranchProblem| {
-            search::warm(
-                &branch.problem,
-                branch.terms.clone(),
-                &branch.points(nearby),
-                &branch.points(before),
-            )
-        };
-        solution(&branches, branches.iter().map(followed).collect::<Option<_>>()?)
-    }
-
-    fn abilities(&self) -> &'static [Ability] {
-        use Ability::*;
-        &[Following, SmoothCurve, Certificate, Tetrahedra, Orders, DiagonalClasses]
-    }
-
-    fn fit_defaults(&self) -> Result<&'static FitDefaults> {
-        Ok(&FIT_DEFAULTS)
-    }
+fn follow(problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
+    let mut branches = BranchProblem::all(problem).ok()?;
+    branches.retain(|branch| !branch.points(nearby).is_empty());
+    let followed = |branch: &BranchProblem| {
+        let [nearby, before] = [nearby, before].map(|states| branch.points(states));
+        search::warm(&branch.problem, branch.terms.clone(), &nearby, &before)
+    };
+    solution(&branches, branches.iter().map(followed).collect::<Option<_>>()?)
 }

@@ -1,6 +1,6 @@
 //! The one place that picks a level's solver.
 
-use crate::base::error::require;
+use crate::base::error::{bad_input, require};
 use crate::base::interrupt;
 use crate::level::face::{PaperRun, compare_paper_scheme};
 use crate::level::state::{Solution, State};
@@ -9,32 +9,36 @@ use crate::problem::approximation::Level;
 use crate::{Caveat, Problem, Result};
 
 impl Level {
-    fn solver(self) -> &'static dyn Solver {
+    fn solver(self) -> &'static Solver {
         match self {
-            Self::Edge => &face::Edge,
-            Self::Face | Self::Tetrahedral => &face::Face,
-            Self::Cube => &cube::Cube,
-            Self::Polyhedron(_) => &polyhedron::Polyhedron,
-            Self::General => &general::General,
+            Self::Edge => &face::EDGE,
+            Self::Face | Self::Tetrahedral => &face::FACE,
+            Self::Cube => &cube::CUBE,
+            Self::Polyhedron(_) => &polyhedron::POLYHEDRON,
+            Self::General => &general::GENERAL,
         }
     }
 
     pub fn has(self, ability: Ability) -> bool {
-        self.solver().abilities().contains(&ability)
+        self.solver().abilities.contains(&ability)
     }
 
     pub fn require(self, ability: Ability) -> Result<()> {
-        let excuse = || self.solver().excuse(ability).unwrap_or("this level cannot do that");
-        require!(self.has(ability), "{}", excuse());
+        let excuse = self.solver().excuses.iter().find(|(lacking, _)| *lacking == ability);
+        require!(
+            self.has(ability),
+            "{}",
+            excuse.map_or("this level cannot do that", |(_, text)| text)
+        );
         Ok(())
     }
 
     pub fn fit_defaults(self) -> Result<&'static FitDefaults> {
-        self.solver().fit_defaults()
+        self.solver().fit.as_ref().map_err(|reason| bad_input!("{reason}"))
     }
 
     pub fn has_fault(self, fault: Caveat) -> bool {
-        self.solver().faults().contains(&fault)
+        self.solver().faults.contains(&fault)
     }
 }
 
@@ -47,13 +51,13 @@ pub fn solve(problem: &Problem) -> Result<Solution> {
 
 pub(crate) fn solve_with(problem: &Problem, effort: Effort) -> Result<Solution> {
     interrupt::check()?;
-    problem.level.solver().minima(problem, effort)
+    (problem.level.solver().minima)(problem, effort)
 }
 
 /// See [`Solver::follow`].
 pub(crate) fn follow(problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
     interrupt::check().ok()?;
-    problem.level.solver().follow(problem, nearby, before)
+    (problem.level.solver().follow)(problem, nearby, before)
 }
 
 /// Runs the paper's scheme from a nearly uniform state, and compares its end with [`solve`].
