@@ -51,12 +51,8 @@ impl Residuals {
     fn new(measurements: &[Measurement], predictions: &[f64]) -> Self {
         let each = fit::rms_residuals(measurements, predictions).into_iter();
         let mut rms = Named::from_iter(each.map(|(quantity, rms)| (quantity.key().into(), rms)));
-        let pairs = || measurements.iter().zip(predictions);
-        let shares = pairs().filter(|(m, _)| m.quantity.bridges().is_some());
-        let squares = Vec::from_iter(shares.map(|(m, model)| (model - m.value).powi(2)));
-        if !squares.is_empty() {
-            rms.insert("qn".into(), (squares.iter().sum::<f64>() / squares.len() as f64).sqrt());
-        }
+        let of_shares = fit::rms_where(measurements, predictions, |of| of.bridges().is_some());
+        rms.extend(of_shares.map(|rms| ("qn".into(), rms)));
         let residual = |(m, &model): (&Measurement, &f64)| Residual {
             x: m.x.to_f64(),
             kelvin: m.kelvin.to_f64(),
@@ -65,7 +61,7 @@ impl Residuals {
             model,
             source: m.source.clone(),
         };
-        Self { rms, residuals: pairs().map(residual).collect() }
+        Self { rms, residuals: measurements.iter().zip(predictions).map(residual).collect() }
     }
 }
 

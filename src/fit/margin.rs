@@ -42,7 +42,7 @@ const T_STEP: i32 = 1;
 /// The residual of a point that has no melt. It has no gradient, but refuses a step that loses one.
 const LOST: f64 = 30.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Bound {
     Softness,
     Expansion,
@@ -151,26 +151,9 @@ impl Margin {
     ) -> Penalties {
         let at = |(index, (place, bound)): (usize, &(Place, Bound))| {
             let earlier = earlier.and_then(|penalties| penalties.solutions[index].as_ref());
-            let penalty = |problem: &Problem| match bound {
-                Bound::Softness => softness(problem, place, parameters, earlier),
-                Bound::Expansion => expansion(problem, place, parameters, earlier),
-                Bound::Order => order(problem, parameters, earlier),
-                Bound::FreeOxygen => held(
-                    problem,
-                    parameters,
-                    earlier,
-                    |melt| melt.free_oxygen(),
-                    (FREE_OXYGEN, FREE_OXYGEN_SCALE),
-                ),
-                Bound::Silica => held(
-                    problem,
-                    parameters,
-                    earlier,
-                    |melt| melt.density(),
-                    (SILICA_DENSITIES, SILICA_SCALE),
-                ),
-            };
-            match posed(energies, place).and_then(|problem| penalty(&problem)) {
+            match posed(energies, place)
+                .and_then(|problem| bound.penalty(&problem, place, parameters, earlier))
+            {
                 Ok((solution, residual)) => (Some(solution), residual),
                 Err(_) => (None, jet(LOST, parameters.iter().map(|_| 0.0))),
             }
@@ -180,79 +163,61 @@ impl Margin {
     }
 }
 
-/// The solution, and the change of ln v from there to another place.
-fn growth(
-    problem: &Problem,
-    other: &Place,
-    parameters: &[Parameter],
-    earlier: Option<&Solution>,
-) -> Result<(Solution, Jet)> {
-    let here = solved(problem, earlier)?;
-    let there = solved(&posed(&problem.energies, other)?, Some(&here))?;
-    let [from, to] =
-        [&here, &there].map(|solution| Local::new(melt(solution), parameters)?.log_volume());
-    Ok((here, to? - from?))
-}
-
-fn softness(
-    problem: &Problem,
-    place: &Place,
-    parameters: &[Parameter],
-    earlier: Option<&Solution>,
-) -> Result<(Solution, Jet)> {
-    let [x, kelvin, pascal] = place.clone();
-    let factor = Exact::from_f64(1.0 + K_STEP / problem.reduced_pressure().to_f64())?;
-    let (solution, growth) =
-        growth(problem, &[x, kelvin, Exact(pascal.0 * factor.0)], parameters, earlier)?;
-    let mut softness = growth / -K_STEP;
-    // At a given step in P, the step in K grows with the cell.
-    for (parameter, j) in
-        parameters.iter().zip(1..).filter(|(parameter, _)| parameter.part == Part::Volume)
-    {
-        softness[j] -= softness[0] / parameter.value_in(&problem.energies);
+impl Bound {
+    /// The solution at a point of the margin, and its residual.
+    fn penalty(
+        self,
+        problem: &Problem,
+        place: &Place,
+        parameters: &[Parameter],
+        earlier: Option<&Solution>,
+    ) -> Result<(Solution, Jet)> {
+        let solution = if self == Self::Order {
+            on_both_branches(problem, earlier)
+        } else {
+            solved(problem, earlier)
+        }?;
+        let local = |branch| Local::new(solution.on_branch(branch)?, parameters);
+        let here = || Local::new(melt(&solution), parameters);
+        // The change of ln v on the way to another place.
+        let growth = |other: Place| -> Result<Jet> {
+            let there = solved(&posed(&problem.energies, &other)?, Some(&solution))?;
+            Ok(Local::new(melt(&there), parameters)?.log_volume()? - here()?.log_volume()?)
+        };
+        let [x, kelvin, pascal] = place.clone();
+        let residual = match self {
+            Self::Softness => {
+                let factor = Exact::from_f64(1.0 + K_STEP / problem.reduced_pressure().to_f64())?;
+                let mut softness = growth([x, kelvin, Exact(pascal.0 * factor.0)])? / -K_STEP;
+                // At a given step in P, the step in K grows with the cell.
+                if let Some(j) =
+                    parameters.iter().position(|parameter| parameter.part == Part::Volume)
+                {
+                    softness[j + 1] -= softness[0] / parameters[j].value_in(&problem.energies);
+                }
+                beyond(softness, 0.0..=SOFTEST) / SOFTNESS_SCALE
+            }
+            Self::Expansion => {
+                let expansion = growth([x, Exact(kelvin.0 + T_STEP), pascal])? / f64::from(T_STEP);
+                beyond(expansion, EXPANSIONS) / EXPANSION_SCALE
+            }
+            Self::Order => {
+                let above = local(Branch::Disordered)?.g() - local(Branch::Ordered)?.g();
+                beyond(above, f64::NEG_INFINITY..=-BELOW_ORDERED) / ORDER_SCALE
+            }
+            Self::FreeOxygen => beyond(here()?.free_oxygen()?, FREE_OXYGEN) / FREE_OXYGEN_SCALE,
+            Self::Silica => beyond(here()?.density()?, SILICA_DENSITIES) / SILICA_SCALE,
+        };
+        Ok((solution, residual))
     }
-    Ok((solution, beyond(softness, 0.0..=SOFTEST) / SOFTNESS_SCALE))
 }
 
-fn expansion(
-    problem: &Problem,
-    place: &Place,
-    parameters: &[Parameter],
-    earlier: Option<&Solution>,
-) -> Result<(Solution, Jet)> {
-    let [x, kelvin, pascal] = place.clone();
-    let (solution, growth) =
-        growth(problem, &[x, Exact(kelvin.0 + T_STEP), pascal], parameters, earlier)?;
-    Ok((solution, beyond(growth / f64::from(T_STEP), EXPANSIONS) / EXPANSION_SCALE))
-}
-
-/// Holds one quantity of the melt within a range.
-fn held(
-    problem: &Problem,
-    parameters: &[Parameter],
-    earlier: Option<&Solution>,
-    quantity: impl Fn(&Local) -> Result<Jet>,
-    (range, scale): (RangeInclusive<f64>, f64),
-) -> Result<(Solution, Jet)> {
-    let solution = solved(problem, earlier)?;
-    let value = quantity(&Local::new(melt(&solution), parameters)?)?;
-    Ok((solution, beyond(value, range) / scale))
-}
-
-fn order(
-    problem: &Problem,
-    parameters: &[Parameter],
-    earlier: Option<&Solution>,
-) -> Result<(Solution, Jet)> {
+fn on_both_branches(problem: &Problem, earlier: Option<&Solution>) -> Result<Solution> {
     let both = problem.clone().with_level(problem.energies.0.calibration.level())?;
     let has_both = |solution: &Solution| {
         solution.on_branch(Branch::Disordered).and(solution.on_branch(Branch::Ordered)).is_ok()
     };
     let followed =
         earlier.and_then(|solution| follow(&both, solution.minima(), &[])).filter(has_both);
-    let solution = followed.map_or_else(|| solve(&both), Ok)?;
-    let [melt, ordered] = [Branch::Disordered, Branch::Ordered]
-        .map(|branch| Local::new(solution.on_branch(branch)?, parameters).map(|local| local.g()));
-    let above = beyond(melt? - ordered?, f64::NEG_INFINITY..=-BELOW_ORDERED);
-    Ok((solution, above / ORDER_SCALE))
+    followed.map_or_else(|| solve(&both), Ok)
 }

@@ -80,15 +80,21 @@ pub struct Fit {
     pub caveats: Vec<Caveat>,
 }
 
+/// The root mean square residual of the measurements that pass a test, if any does.
+pub(crate) fn rms_where(
+    measurements: &[Measurement],
+    predictions: &[f64],
+    test: impl Fn(Quantity) -> bool,
+) -> Option<f64> {
+    let pairs = measurements.iter().zip(predictions).filter(|(m, _)| test(m.quantity));
+    let squares = Vec::from_iter(pairs.map(|(m, prediction)| (prediction - m.value).powi(2)));
+    (!squares.is_empty()).then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
+}
+
 /// The root mean square residual of each quantity.
 pub fn rms_residuals(measurements: &[Measurement], predictions: &[f64]) -> BTreeMap<Quantity, f64> {
-    let rms = |quantity: Quantity| {
-        let pairs = measurements.iter().zip(predictions).filter(|(m, _)| m.quantity == quantity);
-        let squares: Vec<f64> =
-            pairs.map(|(m, prediction)| (prediction - m.value).powi(2)).collect();
-        (!squares.is_empty())
-            .then(|| (quantity, (squares.iter().sum::<f64>() / squares.len() as f64).sqrt()))
-    };
+    let rms =
+        |quantity| Some((quantity, rms_where(measurements, predictions, |of| of == quantity)?));
     Quantity::ALL.into_iter().filter_map(rms).collect()
 }
 
@@ -117,15 +123,13 @@ fn calibration(options: &Options, measurements: &[Measurement], fit: &Fit) -> Ca
             measurements.iter().map(of).max()?.clone(),
         ])
     };
-    let mut sources: Vec<&str> =
-        measurements.iter().map(|m| m.source.as_str()).filter(|s| !s.is_empty()).collect();
-    sources.sort_unstable();
-    sources.dedup();
+    let sources =
+        BTreeSet::from_iter(measurements.iter().map(|m| &*m.source).filter(|s| !s.is_empty()));
     let mut provenance = vec![
         ("fitted_by".into(), format!("nnecvm {}", env!("CARGO_PKG_VERSION"))),
         ("model".into(), options.start.model().name().into()),
         ("data".into(), options.data_name.clone()),
-        ("sources".into(), sources.join("; ")),
+        ("sources".into(), Vec::from_iter(sources).join("; ")),
         (
             "parameters".into(),
             fit.parameters.iter().map(|p| p.name.as_str()).collect::<Vec<_>>().join(","),
@@ -155,7 +159,7 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Re
     let energies = apply(base, parameters, &values, WRITTEN_DIGITS)?;
     let mut with_uncertainty = energies.parameters();
     with_uncertainty.calibration.uncertainty = Some(covariance::estimate(objective, best)?);
-    let written = plan.predict(&energies, &[], Some(&best.prediction))?;
+    let written = plan.predict(&energies, &[], &best.prediction.nearby())?;
     let predictions: Vec<f64> = written.values.iter().map(|value| value[0]).collect();
     let chi_square = best.rows.view((0, 0), (measured, 1)).norm_squared();
     let scatter = (chi_square / measured.saturating_sub(count).max(1) as f64).max(1.0);

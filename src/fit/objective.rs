@@ -67,16 +67,11 @@ impl Objective<'_> {
         earlier: Option<&Evaluation>,
     ) -> Result<Evaluation> {
         let energies = apply(self.base, self.parameters, &self.values(unknowns), ALL_DIGITS)?;
-        let prediction = self.plan.predict(
-            &energies,
-            self.parameters,
-            earlier.map(|earlier| &earlier.prediction),
-        )?;
-        let penalties = self.margin.penalties(
-            &energies,
-            self.parameters,
-            earlier.map(|earlier| &earlier.penalties),
-        );
+        let (nearby, penalties) =
+            earlier.map(|near| (near.prediction.nearby(), &near.penalties)).unzip();
+        let prediction =
+            self.plan.predict(&energies, self.parameters, &nearby.unwrap_or_default())?;
+        let penalties = self.margin.penalties(&energies, self.parameters, penalties);
         let (measured, places, count) =
             (prediction.values.len(), prediction.excesses.len(), unknowns.len());
         let mut rows =

@@ -43,6 +43,13 @@ pub(super) struct Prediction {
     pub excesses: Vec<Option<Jet>>,
 }
 
+impl Prediction {
+    /// For a [`Plan::predict`] that follows it.
+    pub fn nearby(&self) -> Vec<Option<&Solution>> {
+        self.solutions.iter().map(Some).collect()
+    }
+}
+
 /// Whether a melt is wanted here. Pure M2O is only a reference, and may be in any state.
 pub(super) fn wants_melt(solution: &Solution) -> bool {
     solution.lowest().problem().composition().fractions()[1].0 > 0
@@ -153,51 +160,29 @@ impl<'a> Plan<'a> {
         Self { measurements, places, uses, wanted }
     }
 
-    /// Follows the minima of `earlier` where it is given, and else searches from scratch.
+    /// `nearby` is empty for a search from scratch. Otherwise it has, by place, any solution to follow.
     pub fn predict(
         &self,
         energies: &Energies,
         parameters: &[Parameter],
-        earlier: Option<&Prediction>,
+        nearby: &[Option<&Solution>],
     ) -> Result<Prediction> {
-        match earlier {
-            Some(earlier) => {
-                self.predict_near(energies, parameters, &|index| Some(&earlier.solutions[index]))
-            }
-            None => {
-                let problems = self.places.iter().map(|place| posed(energies, place));
-                let searched = sweep(&problems.collect::<Result<Vec<_>>>()?);
-                self.predict_from(energies, parameters, &|index| searched[index].clone())
-            }
-        }
-    }
-
-    /// The same with any nearby solution, by the index of its place.
-    pub fn predict_near<'b>(
-        &self,
-        energies: &Energies,
-        parameters: &[Parameter],
-        nearby: &(dyn Fn(usize) -> Option<&'b Solution> + Sync),
-    ) -> Result<Prediction> {
-        let solution = |index: usize| solved(&posed(energies, &self.places[index])?, nearby(index));
-        self.predict_from(energies, parameters, &solution)
-    }
-
-    fn predict_from(
-        &self,
-        energies: &Energies,
-        parameters: &[Parameter],
-        solution: &(dyn Fn(usize) -> Result<Solution> + Sync),
-    ) -> Result<Prediction> {
-        let at = |(index, place): (usize, &Place)| {
-            let solution = solution(index)
-                .map_err(|error| error.at(format!("at x = {}, {} K", place[0], place[1])))?;
-            Ok((
-                Values::new(&solution, place[0].to_f64(), parameters, &self.wanted[index])?,
-                solution,
-            ))
+        let problems = self.places.iter().map(|place| posed(energies, place));
+        let problems = problems.collect::<Result<Vec<_>>>()?;
+        let solutions = match nearby {
+            [] => sweep(&problems),
+            _ => problems
+                .par_iter()
+                .zip(nearby)
+                .map(|(problem, near)| solved(problem, *near))
+                .collect(),
         };
-        let results: Vec<Result<_>> = self.places.par_iter().enumerate().map(at).collect();
+        let at = |(index, solution): (usize, Result<Solution>)| {
+            let [x, kelvin, _] = &self.places[index];
+            let solution = solution.map_err(|error| error.at(format!("at x = {x}, {kelvin} K")))?;
+            Ok((Values::new(&solution, x.to_f64(), parameters, &self.wanted[index])?, solution))
+        };
+        let results: Vec<Result<_>> = solutions.into_par_iter().enumerate().map(at).collect();
         let (locals, solutions): (Vec<Values>, Vec<Solution>) =
             results.into_iter().collect::<Result<_>>()?;
         let value = |(measurement, uses): (&Measurement, &[Option<usize>; 3])| {
@@ -247,12 +232,8 @@ impl<'a> Plan<'a> {
 /// The value of each measurement in the lowest melt that these energies give, at the level
 /// of their fit.
 pub fn predict(energies: &Energies, measurements: &[Measurement]) -> Result<Vec<f64>> {
-    Ok(Plan::new(measurements, energies)
-        .predict(energies, &[], None)?
-        .values
-        .iter()
-        .map(|value| value[0])
-        .collect())
+    let prediction = Plan::new(measurements, energies).predict(energies, &[], &[])?;
+    Ok(prediction.values.iter().map(|value| value[0]).collect())
 }
 
 #[cfg(test)]
@@ -293,10 +274,7 @@ mod tests {
             let mut values = [6.0, 0.4, -1e-4, -40.0, -0.001, -3.0, 10.0, 0.01, 8.0, 0.01];
             values[shifted] += shift;
             let energies = apply(base, &parameters, &values, 17).unwrap();
-            Plan::new(&measurements, &energies)
-                .predict(&energies, &parameters, None)
-                .unwrap()
-                .values
+            Plan::new(&measurements, &energies).predict(&energies, &parameters, &[]).unwrap().values
         };
         for (j, parameter) in parameters.iter().enumerate() {
             let step = 1e-6 * parameter.width();

@@ -154,8 +154,8 @@ impl<'a> Propagation<'a> {
             nearby.extend([here, heated].map(|place| (place, &analysis.solution)));
         }
         let plan = Plan::new(&wanted, self.energies);
-        let near = |index: usize| nearby.get(&plan.places[index]).copied();
-        let prediction = plan.predict_near(self.energies, &self.parameters, &near)?;
+        let near = Vec::from_iter(plan.places.iter().map(|place| nearby.get(place).copied()));
+        let prediction = plan.predict(self.energies, &self.parameters, &near)?;
         let record = |(analysis, (span, place)): (&&Analysis, (std::ops::Range<usize>, Place))| {
             let (fitted, g) = (
                 melt(&prediction.solutions[plan.places.binary_search(&place).ok()?]),
