@@ -24,7 +24,7 @@ lint: package $(TOOLS)/lint
 	cargo fmt --check --all
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --release --locked --workspace --all-targets -- -D warnings
-	cargo clippy --release --locked --no-default-features -- -D warnings
+	cargo clippy --release --locked --no-default-features -- -D warnings --cfg fuzzing
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	$(TOOLS)/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(TOOLS)/bin/ruff format --no-cache --check $(PYTHON_FILES)

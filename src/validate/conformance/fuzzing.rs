@@ -1,20 +1,14 @@
 //! The readers of `check` and `evaluate`, for the harnesses in `fuzz/`. Only those builds have it.
 
 use super::{Tolerance, answers, evaluate, pmf_file, table};
-use crate::problem::setting::{Given, Setting};
+use crate::problem::setting::Setting;
 use crate::table::columns::Overrides;
 use crate::table::read::Source;
 use crate::{Energies, Model, Result};
 use std::path::Path;
 
 fn flags(model: &str) -> Result<Setting> {
-    Ok(Setting {
-        energies: Energies::zero(&Model::built_in(model)?),
-        approximation: Default::default(),
-        symmetry: Default::default(),
-        branch: Default::default(),
-        conditions: Given::default(),
-    })
+    Setting::new(Energies::zero(&Model::built_in(model)?), None, None, None)
 }
 
 /// Reads answers to the suite, or else checks a table about the quickly solved hard-core gas.
