@@ -5,7 +5,7 @@
 
 use super::support::{SAFE_EXPONENT, Support};
 use super::terms::VolumeTerm;
-use crate::base::linear::{descending, largest};
+use crate::base::linear::{add_multiple, descending, largest};
 use crate::level::minimize::basis::Basis;
 use crate::problem::functional::SITE_WEIGHT;
 use nalgebra::{DMatrix, DVector};
@@ -63,26 +63,20 @@ fn conditional(support: &Support, potentials: &[f64]) -> (DMatrix<f64>, DVector<
     let (top, count) = (highest(potentials), potentials.len());
     let is_narrow = potentials.iter().all(|phi| top - phi < SAFE_EXPONENT);
     let (entries, log_sums) = match &support.kernel {
-        Some(kernel) if is_narrow => pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || conditional_by_products(kernel.as_slice(), potentials, top),
-        ),
+        Some(kernel) if is_narrow => conditional_by_products(kernel.as_slice(), potentials, top),
         _ => conditional_by_logarithms(support.log_kernel.as_slice(), potentials),
     };
     (DMatrix::from_vec(count, count, entries), log_sums.into())
 }
 
 /// One exponential for each row serves all the diagonal classes.
-#[inline(always)]
 fn conditional_by_products(kernel: &[f64], potentials: &[f64], top: f64) -> (Vec<f64>, Vec<f64>) {
     let count = potentials.len();
     let factors: Vec<f64> = potentials.iter().map(|phi| (phi - top).exp()).collect();
     // The kernel is symmetric, so all the columns' sums can grow side by side.
     let mut sums = vec![0.0; count];
     for (column, factor) in kernel.chunks_exact(count).zip(&factors) {
-        for (sum, entry) in sums.iter_mut().zip(column) {
-            *sum += entry * factor;
-        }
+        add_multiple(&mut sums, *factor, column);
     }
     let mut entries = kernel.to_vec();
     for (column, sum) in entries.chunks_exact_mut(count).zip(&sums) {
