@@ -15,17 +15,11 @@ pub(super) fn add_to(
     host: &dyn Host,
 ) -> Result<bool> {
     let (overrides, flags) = (options.overrides()?, grid.setting(0)?);
-    let reader = Reader {
-        vocabulary: Vocabulary::new(Some(flags.model()), &[]),
-        overrides: &overrides,
-        metal: flags.energies.0.modifier,
-        expected: "x_SiO2 and T_K",
-        most_rows: limits::TABLE_ROWS,
-    };
+    let vocabulary = Vocabulary::new(Some(flags.model()), &[]);
+    let reader = Reader::beside(&flags, vocabulary, &overrides, "x_SiO2 and T_K");
     let mut reading = reader.read(&options.open(table)?)?;
     overrides.check_used(&reading.table.header.cells)?;
-    let has_temperature = flags.conditions.kelvin.is_some()
-        || reading.columns.iter().any(|column| column.heading.subject == Subject::Temperature);
+    let has_temperature = reading.has_temperature(&flags);
     reading.leave_out("no condition", |column| match column.heading.subject {
         Subject::ReducedPressure => has_temperature,
         Subject::Output(_) | Subject::Label(_) => true,

@@ -5,7 +5,7 @@ use super::heading::Subject;
 use super::reading::Reading;
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::number::power_of_ten;
-use crate::problem::setting::Given;
+use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::oxides;
 use crate::table::read::Row;
 use crate::{Exact, Result};
@@ -118,7 +118,12 @@ impl Reading {
         Ok(best.map(|(rounded, _)| rounded.value))
     }
 
-    /// Beside a temperature, K is a result and no condition.
+    /// Whether the flags or a column give one. K is then a result, and no condition.
+    pub fn has_temperature(&self, flags: &Setting) -> bool {
+        let is_temperature = |column: &Column| column.heading.subject == Subject::Temperature;
+        flags.conditions.kelvin.is_some() || self.columns.iter().any(is_temperature)
+    }
+
     pub fn conditions(&self, row: &Row, with_k: bool) -> Result<Given> {
         let mut fractions = Vec::new();
         for column in &self.columns {

@@ -25,8 +25,9 @@ pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 use super::read::{Digits, Lexicon, Source, Table};
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
+use crate::problem::setting::Setting;
 use crate::problem::silicate::oxides;
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 use heading::Heading;
 use unit::Unit;
 
@@ -85,7 +86,18 @@ impl Lexicon for Reader<'_> {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// For a table whose rows complete the `flags`.
+    pub fn beside(
+        flags: &Setting,
+        vocabulary: Vocabulary,
+        overrides: &'a Overrides,
+        expected: &'a str,
+    ) -> Self {
+        let (metal, most_rows) = (flags.energies.0.modifier, limits::TABLE_ROWS);
+        Self { vocabulary, overrides, metal, expected, most_rows }
+    }
+
     /// `None` for a column that is left out.
     fn column(
         &self,

@@ -270,16 +270,8 @@ fn judge_stage(
         rows.push(JudgedRow::new(excerpt(&answer.key), answer.line, vec![verdict]));
     }
     for (case, _) in cases.iter().zip(answered).filter(|(_, answered)| !answered) {
-        let (column, expected, causes) =
-            (case.quantity.into(), case.value.clone().into(), vec!["the answer is missing".into()]);
-        let verdict = Verdict {
-            column,
-            given: String::new(),
-            expected,
-            tolerance: None,
-            passed: false,
-            causes,
-        };
+        let verdict =
+            Verdict::missing(case.quantity, case.value.clone().into(), "the answer is missing");
         rows.push(JudgedRow::new(case.key.clone(), None, vec![verdict]));
     }
     Ok(rows)

@@ -1,14 +1,14 @@
 //! The usual mistakes, each as the result that it would give.
 
 use crate::base::record::{Record, fields, name_of};
-use crate::level::Effort;
 use crate::level::face::{PaperOutcome, compare_paper_scheme};
 use crate::level::state::State;
+use crate::level::{Ability, Effort};
 use crate::problem::approximation::Level;
 use crate::problem::setting::Setting;
 use crate::thermo::record::{StateValues, Summary};
 use crate::thermo::{Analysis, analyse_with};
-use crate::{Approximation, Energies, Exact, Model, Problem, Result, Symmetry};
+use crate::{Energies, Exact, Model, Problem};
 use rayon::prelude::*;
 
 /// Each cause, with the values that it would give.
@@ -47,56 +47,37 @@ fn other_normalizations(analysis: &Analysis, right: &Record) -> Vec<(String, Rec
 
 /// The same energies under the other built-in rule.
 fn other_admissibility(setting: &Setting) -> Option<Energies> {
-    let [first, second] = ["silicate", "silicate-steric"].map(|name| Model::built_in(name).ok());
-    let (first, second) = (first?, second?);
-    let other = if *setting.model() == first {
-        second
-    } else {
-        Some(first).filter(|_| *setting.model() == second)?
-    };
-    Energies::parse(&other, &setting.energies.to_toml(), "the energies").ok()
+    let models = ["silicate", "silicate-steric"].map(|name| Model::built_in(name).ok());
+    let this = models.iter().position(|model| model.as_ref() == Some(setting.model()))?;
+    Energies::parse(models[1 - this].as_ref()?, &setting.energies.to_toml(), "the energies").ok()
 }
 
-type Change = Box<dyn Fn(&Setting) -> Option<Setting>>;
-
-/// The wrong settings that a user may have had. All rows share `flags`, but for their conditions.
-fn other_settings(flags: &Setting) -> Vec<(String, Change)> {
-    let mut others: Vec<(String, Change)> = Vec::new();
+/// The wrong settings that a user may have had in place of `flags`. Each has its cause, and
+/// whether x is mirrored too.
+fn other_settings(flags: &Setting) -> Vec<(String, Setting, bool)> {
+    let mut others = Vec::new();
     if let Some(energies) = other_admissibility(flags) {
         let name = energies.model().name();
         let cause = format!("it belongs to the other admissibility rule, that of `{name}`");
-        others.push((
-            cause,
-            Box::new(move |setting| {
-                Some(Setting { energies: energies.clone(), ..setting.clone() })
-            }),
-        ));
+        others.push((cause, Setting { energies, ..flags.clone() }, false));
     }
-    let mirrored = |setting: &Setting| {
-        let mut mirrored = setting.clone();
-        mirrored.conditions.x = Some(Exact(1 - setting.conditions.x.clone()?.0));
-        Some(mirrored)
-    };
-    others.push(("x is the M2O fraction, not the SiO2 fraction".into(), Box::new(mirrored)));
-    let at_level = |cause: &str, level: Result<Level>| -> Option<(String, Change)> {
-        let level = level.ok()?;
-        Some((cause.into(), Box::new(move |setting| Some(Setting { level, ..setting.clone() }))))
-    };
-    let (approximation, symmetry) = (flags.level.approximation(), flags.level.symmetry());
-    others.extend(match approximation {
-        Approximation::Face => {
-            at_level("it is the edge approximation's", Level::new(Approximation::Edge, symmetry))
+    others.push(("x is the M2O fraction, not the SiO2 fraction".into(), flags.clone(), true));
+    let levels: &[(Level, &str)] = match flags.level {
+        Level::Face => &[
+            (Level::Edge, "it is the edge approximation's"),
+            (
+                Level::Tetrahedral,
+                "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
+            ),
+        ],
+        level if level.has(Ability::PaperFunctional) => {
+            &[(Level::Face, "it is the minimum over isotropic states only")]
         }
-        _ => at_level("it is the face approximation's", Ok(Level::Face)),
-    });
-    others.extend(match symmetry {
-        Symmetry::Cubic => at_level(
-            "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
-            Level::new(approximation, Symmetry::Tetrahedral),
-        ),
-        _ => at_level("it is the minimum over isotropic states only", Ok(Level::Face)),
-    });
-    others
+        _ => &[(Level::Face, "it is the face approximation's")],
+    };
+    let at_level =
+        |&(level, cause): &(_, &str)| (cause.into(), Setting { level, ..flags.clone() }, false);
+    others.into_iter().chain(levels.iter().map(at_level)).collect()
 }
 
 fn other_minima(analysis: &Analysis) -> impl Iterator<Item = &State> {
@@ -104,7 +85,7 @@ fn other_minima(analysis: &Analysis) -> impl Iterator<Item = &State> {
 }
 
 /// The mistakes that need no other problem solved.
-fn own_mistakes(analysis: &Analysis) -> Mistakes {
+fn plain_mistakes(analysis: &Analysis) -> Mistakes {
     let mut mistakes = Vec::new();
     for other in other_minima(analysis) {
         let (phase, above) = (name_of(other.phase), other.g - analysis.state.g);
@@ -128,11 +109,15 @@ fn own_mistakes(analysis: &Analysis) -> Mistakes {
 /// so that neighbours share their work.
 pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
     let mut all: Vec<Mistakes> =
-        rows.par_iter().map(|(_, analysis)| own_mistakes(analysis)).collect();
+        rows.par_iter().map(|(_, analysis)| plain_mistakes(analysis)).collect();
     let Some((flags, _)) = rows.first() else { return all };
-    for (cause, change) in other_settings(flags) {
+    for (cause, other, is_mirrored) in other_settings(flags) {
         let posed = |(index, (setting, _)): (usize, &(&Setting, _))| {
-            Some((index, change(setting)?.problem().ok()?))
+            let mut conditions = setting.conditions.clone();
+            if is_mirrored {
+                conditions.x = Some(Exact(1 - conditions.x?.0));
+            }
+            Some((index, Setting { conditions, ..other.clone() }.problem().ok()?))
         };
         let (indices, problems): (Vec<usize>, Vec<Problem>) =
             rows.iter().enumerate().filter_map(posed).unzip();

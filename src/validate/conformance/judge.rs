@@ -92,9 +92,7 @@ impl<'a> Judge<'a> {
             column: output.name.clone(),
             given: excerpt(cell),
             expected: columns::cell(reference, &output.key).clone(),
-            tolerance: None,
-            passed: false,
-            causes: Vec::new(),
+            ..Verdict::default()
         };
         if TEXT_COLUMNS.contains(&output.key.as_str()) {
             verdict.passed =
@@ -113,15 +111,9 @@ impl<'a> Judge<'a> {
         let scale = usual_size(&output.key) / entry.factor().abs();
         let (given, place) = output.as_seen(&entry.number, row.digits.get(&output.column.index));
         let tolerance = self.tolerance.around(expected, place, scale);
-        let passed = (given - expected).abs() <= tolerance;
-        let causes = Vec::from_iter(single_precision(given, expected).filter(|_| !passed));
-        Some(Verdict {
-            expected: expected.into(),
-            tolerance: Some(tolerance),
-            passed,
-            causes,
-            ..verdict
-        })
+        verdict.passed = (given - expected).abs() <= tolerance;
+        verdict.causes.extend(single_precision(given, expected).filter(|_| !verdict.passed));
+        Some(Verdict { expected: expected.into(), tolerance: Some(tolerance), ..verdict })
     }
 
     /// Whether the row gives any result. K beside a temperature is checked, but is none.
@@ -133,17 +125,10 @@ impl<'a> Judge<'a> {
 
     fn empty_row(&self, reference: &Record) -> Vec<Verdict> {
         let first = self.outputs.iter().filter(|output| output.key != "k").take(1);
-        let verdict = |output: &Output| Verdict {
-            column: output.name.clone(),
-            given: String::new(),
-            expected: output
-                .column
-                .heading
-                .own_key()
-                .map_or(Value::Null, |key| columns::cell(reference, &key).clone()),
-            tolerance: None,
-            passed: false,
-            causes: vec!["the row has no value to check".into()],
+        let verdict = |output: &Output| {
+            let key = output.column.heading.own_key();
+            let expected = key.map_or(Value::Null, |key| columns::cell(reference, &key).clone());
+            Verdict::missing(&output.name, expected, "the row has no value to check")
         };
         first.map(verdict).collect()
     }

@@ -56,7 +56,7 @@ pub(crate) fn restore_zeros(value: &Exact, place: Option<i32>, finest: i32) -> O
 }
 
 /// The judgement of one value.
-#[derive(Clone, serde::Serialize)]
+#[derive(Clone, Default, serde::Serialize)]
 pub(crate) struct Verdict {
     pub column: String,
     pub given: String,
@@ -66,6 +66,13 @@ pub(crate) struct Verdict {
     pub passed: bool,
     /// What would explain a mismatch.
     pub causes: Vec<String>,
+}
+
+impl Verdict {
+    /// That of a value which was not given.
+    pub fn missing(column: &str, expected: Value, cause: &str) -> Self {
+        Self { column: column.into(), expected, causes: vec![cause.into()], ..Self::default() }
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -98,7 +105,7 @@ pub(crate) struct StageCount {
 }
 
 /// `passed`, `failed` and `skipped` count values.
-#[derive(serde::Serialize)]
+#[derive(Default, serde::Serialize)]
 pub(crate) struct Judgement {
     pub passed: usize,
     pub failed: usize,
@@ -125,29 +132,15 @@ pub(crate) struct Judgement {
 /// The numbers of values that passed and that failed.
 pub(super) fn tally<'a>(rows: impl Iterator<Item = &'a JudgedRow>) -> (usize, usize) {
     let values = rows.flat_map(|row| &row.values);
-    values.fold(
-        (0, 0),
-        |(passed, failed), value| {
-            if value.passed { (passed + 1, failed) } else { (passed, failed + 1) }
-        },
-    )
+    let (passed, failed): (Vec<_>, Vec<_>) = values.partition(|value| value.passed);
+    (passed.len(), failed.len())
 }
 
 impl Judgement {
     pub fn new(rows: Vec<JudgedRow>, read: String, omissions: Vec<String>) -> Self {
         let (passed, failed) = tally(rows.iter());
-        Self {
-            passed,
-            failed,
-            skipped: rows.iter().map(|row| row.skipped.len()).sum(),
-            read,
-            warnings: omissions.clone(),
-            omissions,
-            first_failing_stage: None,
-            stages: Vec::new(),
-            rows,
-            caveats: BTreeSet::new(),
-            is_solved: false,
-        }
+        let (skipped, warnings) =
+            (rows.iter().map(|row| row.skipped.len()).sum(), omissions.clone());
+        Self { passed, failed, skipped, read, warnings, omissions, rows, ..Self::default() }
     }
 }

@@ -6,7 +6,7 @@ use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::problem::setting::{Given, OVERRULED_FLAG, Setting};
 use crate::table::columns::{Column, Overrides, Reader, Reading, Subject, Vocabulary};
 use crate::table::read::{Cell, Lexicon, Row, Source, Table, is_blank};
-use crate::{Exact, Model, Result, Symmetry, limits};
+use crate::{Exact, Model, Result, Symmetry};
 use std::collections::BTreeMap;
 
 const LABELS: [(&str, &str); 5] = [
@@ -177,13 +177,8 @@ fn from_table(
     flags: &Setting,
 ) -> Result<(Entries, Given, Reading)> {
     let model = flags.model().orbits(flags.level.symmetry());
-    let reader = Reader {
-        vocabulary: Vocabulary::new(Some(model), &LABELS),
-        overrides,
-        metal: flags.energies.0.modifier,
-        expected: "first, second and probability",
-        most_rows: limits::TABLE_ROWS,
-    };
+    let vocabulary = Vocabulary::new(Some(model), &LABELS);
+    let reader = Reader::beside(flags, vocabulary, overrides, "first, second and probability");
     let table = Table::read(source, &reader, reader.expected, reader.most_rows)?;
     overrides.check_used(&table.header.cells)?;
     let headings = table.header.cells.clone();
@@ -200,8 +195,7 @@ fn from_table(
     let states: Vec<usize> = (0..headings.len()).filter(is_state).collect();
     let mut reading = reader
         .interpret(table, |index| !is_matrix || (index != first && !states.contains(&index)))?;
-    let has_temperature = flags.conditions.kelvin.is_some()
-        || reading.columns.iter().any(|column| column.heading.subject == Subject::Temperature);
+    let has_temperature = reading.has_temperature(flags);
     reading.leave_out("not evaluated", |column| {
         column.heading.key().is_some()
             || (has_temperature && column.heading.subject == Subject::ReducedPressure)

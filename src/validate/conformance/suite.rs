@@ -144,6 +144,18 @@ pub(crate) const STAGES: [Stage; 12] = [
     },
 ];
 
+/// A case for each quantity that has a value.
+fn cases(
+    key: &str,
+    established: &str,
+    values: impl IntoIterator<Item = (&'static str, Option<String>)>,
+) -> Vec<Case> {
+    let case = |(quantity, value): (_, Option<String>)| {
+        Some(Case { key: key.into(), quantity, value: value?, established: established.into() })
+    };
+    values.into_iter().filter_map(case).collect()
+}
+
 fn counted(key: String, quantity: &'static str, value: impl ToString) -> Case {
     Case { key, quantity, value: value.to_string(), established: COUNTED.into() }
 }
@@ -153,12 +165,10 @@ pub(crate) fn pair_key(model: &Model, pair: [usize; 2]) -> String {
 }
 
 fn site_classes(model: &Model) -> Result<Vec<Case>> {
-    let members = model
-        .site_classes()
-        .iter()
-        .flat_map(|class| class.members.iter().map(move |state| (class, *state)));
+    let class = |state: usize| &model.site_classes()[model.sites().class_of[state]].name;
+    let members = model.site_classes().iter().flat_map(|class| &class.members);
     Ok(members
-        .map(|(class, state)| counted(model.configurations()[state].clone(), "class", &class.name))
+        .map(|&state| counted(model.configurations()[state].clone(), "class", class(state)))
         .collect())
 }
 
@@ -216,16 +226,7 @@ fn agreed<const N: usize>(
     if values != second? {
         return Err(Error::NotConverged(format!("the two precisions disagree for {key}")));
     }
-    Ok(quantities
-        .into_iter()
-        .zip(values)
-        .map(|(quantity, value)| Case {
-            key: key.into(),
-            quantity,
-            value,
-            established: established.into(),
-        })
-        .collect())
+    Ok(cases(key, established, quantities.into_iter().zip(values.map(Some))))
 }
 
 fn gather<T: Sync>(
@@ -274,13 +275,8 @@ fn decic(_: &Model) -> Result<Vec<Case>> {
         .collect();
     gather(&inputs, |(theta, k)| {
         let root = decic::decic(&theta.parse()?, &k.parse()?, DIGITS)?;
-        let case = |(quantity, value)| Case {
-            key: format!("theta={theta} k={k}"),
-            quantity,
-            value,
-            established: ENCLOSED.into(),
-        };
-        Ok([("chi", root.chi), ("g0", root.g0)].map(case).into())
+        let values = [("chi", Some(root.chi)), ("g0", Some(root.g0))];
+        Ok(cases(&format!("theta={theta} k={k}"), ENCLOSED, values))
     })
 }
 
@@ -319,8 +315,10 @@ fn fixed_theta(model: &Model) -> Result<Vec<Case>> {
     })
 }
 
-fn minimum_key([bond, contact, x, k]: &[&str; 4]) -> String {
-    format!("bond={bond} contact={contact} x={x} k={k}")
+/// The key and the problem of a site energy on Si-O-M, a contact energy, x and K.
+fn posed(model: &Model, [bond, contact, x, k]: &[&str; 4]) -> Result<(String, Problem)> {
+    let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
+    Ok((format!("bond={bond} contact={contact} x={x} k={k}"), problem))
 }
 
 fn keyed(
@@ -328,37 +326,25 @@ fn keyed(
     inputs: &[[&str; 4]],
     symmetry: Symmetry,
 ) -> Result<Vec<(String, Problem)>> {
-    let entry = |inputs @ [bond, contact, x, k]: &[&str; 4]| {
-        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
-        Ok((minimum_key(inputs), problem.with_symmetry(symmetry)?))
-    };
-    inputs.iter().map(entry).collect()
+    let entry = |(key, problem): (String, Problem)| Ok((key, problem.with_symmetry(symmetry)?));
+    inputs.iter().map(|inputs| entry(posed(model, inputs)?)).collect()
+}
+
+fn minimum_cases(key: &str, minimum: PreciseMinimum, established: &str) -> Vec<Case> {
+    let PreciseMinimum { g, theta, occupancy, .. } = minimum;
+    cases(key, established, [("g", Some(g)), ("theta", theta), ("occupancy", occupancy)])
 }
 
 fn minima(model: &Model) -> Result<Vec<Case>> {
-    certified_minima(&keyed(model, &MINIMA, Symmetry::Cubic)?, CERTIFIED)
-}
-
-fn lower_symmetry(model: &Model) -> Result<Vec<Case>> {
-    certified_minima(&keyed(model, &LOWER_SYMMETRY, Symmetry::Tetrahedral)?, CERTIFIED_TETRAHEDRAL)
-}
-
-fn certified_minima(
-    problems: &[(String, Problem)],
-    established: &'static str,
-) -> Result<Vec<Case>> {
-    gather(problems, |(key, problem)| {
-        Ok(minimum_cases(key, certified(problem, DIGITS)?, established))
+    gather(&keyed(model, &MINIMA, Symmetry::Cubic)?, |(key, problem)| {
+        Ok(minimum_cases(key, certified(problem, DIGITS)?, CERTIFIED))
     })
 }
 
-fn minimum_cases(key: &str, minimum: PreciseMinimum, established: &'static str) -> Vec<Case> {
-    let values =
-        [("g", Some(minimum.g)), ("theta", minimum.theta), ("occupancy", minimum.occupancy)];
-    let case = |(quantity, value): (_, Option<String>)| {
-        Some(Case { key: key.into(), quantity, value: value?, established: established.into() })
-    };
-    values.into_iter().filter_map(case).collect()
+fn lower_symmetry(model: &Model) -> Result<Vec<Case>> {
+    gather(&keyed(model, &LOWER_SYMMETRY, Symmetry::Tetrahedral)?, |(key, problem)| {
+        Ok(minimum_cases(key, certified(problem, DIGITS)?, CERTIFIED_TETRAHEDRAL))
+    })
 }
 
 fn cube(model: &Model) -> Result<Vec<Case>> {
@@ -379,10 +365,8 @@ fn cube(model: &Model) -> Result<Vec<Case>> {
             Problem::new(&Energies::zero(&gas), composition, Conditions::Reduced(k_exact));
         problems.push((format!("model=hard-core k={k}"), problem?));
     }
-    for inputs @ [bond, contact, x, k] in &[["-3", "0.6", "0", "0.1"], ["-3", "0.6", "0.2", "0.1"]]
-    {
-        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
-        problems.push((minimum_key(inputs), problem));
+    for x in ["0", "0.2"] {
+        problems.push(posed(model, &["-3", "0.6", x, "0.1"])?);
     }
     cases.extend(gather(&problems, |(key, problem)| {
         let minimum = lowest(&problem.clone().with_approximation(Approximation::Cube)?, DIGITS)?;
@@ -396,45 +380,29 @@ fn polyhedron(model: &Model) -> Result<Vec<Case>> {
         (Branch::Disordered, ["g_disordered", "occupancy_disordered"]),
         (Branch::Ordered, ["g_ordered", "occupancy_ordered"]),
     ];
-    let inputs = [
-        ["-3", "0.6", "0", "0.1"],
-        ["-3", "0.6", "0.45", "0.15"],
-        ["-3", "0.6", "0.42", "1"],
-        ["-3", "0.6", "0.62", "0.3"],
-    ];
-    gather(&inputs, |inputs @ [bond, contact, x, k]| {
-        let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
-        let (solution, mut cases) =
+    gather(&[["0", "0.1"], ["0.45", "0.15"], ["0.42", "1"], ["0.62", "0.3"]], |[x, k]| {
+        let (key, problem) = posed(model, &["-3", "0.6", x, k])?;
+        let (solution, mut values) =
             (solve(&problem.with_approximation(Approximation::Polyhedron)?)?, Vec::new());
-        for (branch, quantities) in BRANCHES {
+        for (branch, [g, occupancy]) in BRANCHES {
             let minimum = precise::minimum(&solution, branch, DIGITS)?;
-            let case = |(quantity, value): (_, Option<String>)| {
-                Some(Case {
-                    key: minimum_key(inputs),
-                    quantity,
-                    value: value?,
-                    established: REFINED.into(),
-                })
-            };
-            cases.extend(
-                quantities.into_iter().zip([Some(minimum.g), minimum.occupancy]).filter_map(case),
-            );
+            values.extend([(g, Some(minimum.g)), (occupancy, minimum.occupancy)]);
         }
-        Ok(cases)
+        Ok(cases(&key, REFINED, values))
     })
 }
 
 fn mixing(model: &Model) -> Result<Vec<Case>> {
-    gather(&[MINIMA[2], MINIMA[4], MINIMA[7]], |inputs @ [bond, contact, x, k]| {
-        let energies = simple_energies(model, bond, contact)?
-            .with_cell_volume(units::parse_volume("6e-30")?)?;
+    gather(&[MINIMA[2], MINIMA[4], MINIMA[7]], |inputs @ [_, _, x, k]| {
+        let (key, problem) = posed(model, inputs)?;
+        let energies = problem.energies.with_cell_volume(units::parse_volume("6e-30")?)?;
         let [mixture, silica, metal_oxide] =
             [x, "1", "0"].map(|x| certified(&silicate_problem(&energies, x, k)?, WORKING_DIGITS));
         let (mixture, silica, metal_oxide) =
             (mixture?.refined, silica?.refined, metal_oxide?.refined);
         let sizes = masses_and_volume(&energies);
         let (masses, volume) = sizes.expect("the energies have a cell volume");
-        agreed(&minimum_key(inputs), (["gibbs_mixing_RT", "density_g_cm3"], CERTIFIED), |bits| {
+        agreed(&key, (["gibbs_mixing_RT", "density_g_cm3"], CERTIFIED), |bits| {
             let float = |value: &Exact| Float::with_val(bits, &value.0);
             let x = float(&x.parse()?);
             Ok([

@@ -16,7 +16,7 @@ use crate::table::columns::{
 use crate::table::read::{Row, Source};
 use crate::thermo::record::Summary;
 use crate::thermo::{Analysis, analyse_all, columns};
-use crate::{Caveat, Result, Symmetry, limits};
+use crate::{Caveat, Result, Symmetry};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 
@@ -189,17 +189,11 @@ pub(super) fn check(
     let has_deviations = flags.energies.0.calibration.uncertainty.is_some();
     let unchecked = UNCHECKED_KEYS.split('|').chain(has_deviations.then_some("uncertainty"));
     let labels = Vec::from_iter(unchecked.map(|key| (key, key)));
-    let reader = Reader {
-        vocabulary: Vocabulary::new(Some(flags.model()), &labels),
-        overrides,
-        metal: flags.energies.0.modifier,
-        expected: "x, k and g",
-        most_rows: limits::TABLE_ROWS,
-    };
+    let vocabulary = Vocabulary::new(Some(flags.model()), &labels);
+    let reader = Reader::beside(flags, vocabulary, overrides, "x, k and g");
     let mut reading = reader.read(source)?;
     overrides.check_used(&reading.table.header.cells)?;
-    let has_temperature = flags.conditions.kelvin.is_some()
-        || reading.columns.iter().any(|column| column.heading.subject == Subject::Temperature);
+    let has_temperature = reading.has_temperature(flags);
     if has_temperature {
         reading.leave_out("K follows from the temperature", |column| {
             column.heading.subject == Subject::ReducedPressure && column.heading.logarithm.is_some()
