@@ -41,6 +41,11 @@ pub(crate) fn nearest_f64(value: &Rational) -> f64 {
     Float::with_val(EXACT_BITS, value).to_f64()
 }
 
+/// `value`, rounded to this many significant digits.
+pub(crate) fn round_to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 pub(crate) fn power_of_ten(exponent: i32) -> Rational {
     let power = Rational::from(Integer::u_pow_u(10, exponent.unsigned_abs()).complete());
     if exponent < 0 { power.recip() } else { power }

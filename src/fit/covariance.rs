@@ -3,6 +3,7 @@
 use super::objective::{Evaluation, Objective};
 use super::parameter::WRITTEN_DIGITS;
 use super::{Measurement, Quantity};
+use crate::base::number::round_to_digits;
 use crate::problem::energy::Uncertainty;
 use crate::{Error, Result};
 use nalgebra::{DMatrix, DVector};
@@ -36,10 +37,6 @@ impl Residuals<'_> {
     }
 }
 
-fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
-
 /// The weights of a fit take the measurements to be independent, and they are not. So the
 /// covariance is the sandwich H⁻¹·V·H⁻¹, where V is the variance of the cost's gradient.
 pub(super) fn estimate(objective: &Objective, best: &Evaluation) -> Result<Uncertainty> {
@@ -69,13 +66,14 @@ pub(super) fn estimate(objective: &Objective, best: &Evaluation) -> Result<Uncer
     let factor = jacobian.tr_mul(&jacobian).lu().solve(&root).ok_or_else(singular)?;
     let factor = factor.transpose().qr().r().transpose();
     let rows = objective.parameters.iter().enumerate().map(|(j, parameter)| {
-        let row = (0..=j).map(|k| rounded(factor[(j, k)] * parameter.width(), WRITTEN_DIGITS));
+        let row =
+            (0..=j).map(|k| round_to_digits(factor[(j, k)] * parameter.width(), WRITTEN_DIGITS));
         (parameter.name.clone(), row.collect())
     });
     let scatter = by_quantity.iter().map(|(quantity, residuals)| {
         let places = (0..=SCATTER_STEPS).map(|step| step as f64 / SCATTER_STEPS as f64);
         let mut values =
-            Vec::from_iter(places.map(|x| rounded(residuals.scatter(x), SCATTER_DIGITS)));
+            Vec::from_iter(places.map(|x| round_to_digits(residuals.scatter(x), SCATTER_DIGITS)));
         if values.iter().all(|value| *value == values[0]) {
             values.truncate(1);
         }

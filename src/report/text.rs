@@ -1,5 +1,6 @@
 //! Aligned tables and CSV.
 
+use crate::base::number::round_to_digits;
 use crate::base::record::{Record, fields, name_of};
 use serde_json::Value;
 
@@ -9,7 +10,7 @@ pub(crate) fn number(value: f64) -> String {
 }
 
 pub(crate) fn significant(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
+    let rounded = round_to_digits(value, digits) + 0.0;
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
         rounded.to_string()
     } else {

@@ -5,7 +5,7 @@ use super::descent::{FeasiblePoint, stationarity};
 use super::support::{Support, SupportRow};
 use super::terms::{Formulas, Terms};
 use crate::base::linear::largest;
-use crate::base::number::nearest_f64;
+
 use crate::level::Ability;
 use crate::level::state::{Residuals, State, Summary};
 use crate::problem::energy::Link;
@@ -157,17 +157,13 @@ impl State {
             marginalization[row.index] = Some(scale.multiplier(row, *phi));
         }
         let potentials = point.class_potentials(support);
-        let mut balance = vec![0.0; model.species().len()];
-        for (i, &j) in
-            point.basis.exact.basic.iter().enumerate().filter(|(_, j)| support.classes[**j] != 0)
-        {
+        let mut balance = point.basis.multipliers(|j| {
             let log_probability = point.log_shares[j] - (support.sizes[j] as f64).ln();
-            let gradient = potentials[j] + 2.0 * PAIR_WEIGHT * scale.shift()
-                - SITE_WEIGHT * (log_probability + 1.0);
-            for (mu, part) in balance.iter_mut().zip(point.basis.exact.combination(i)) {
-                *mu += gradient * nearest_f64(part);
-            }
-        }
+            potentials[j] + 2.0 * PAIR_WEIGHT * scale.shift()
+                - SITE_WEIGHT * (log_probability + 1.0)
+        });
+        // A fixed θ is one more equation, whose basic class is the vacancy.
+        balance.truncate(model.species().len());
         Some(Multipliers { marginalization, balance })
     }
 }

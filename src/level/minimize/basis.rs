@@ -1,6 +1,6 @@
 //! The balance equations, in a form that keeps traces accurate.
 
-use crate::base::linear::{Echelon, System, descending, largest};
+use crate::base::linear::{Echelon, System, add_multiple, descending, largest};
 use crate::base::number::nearest_f64;
 
 use nalgebra::DMatrix;
@@ -154,6 +154,16 @@ impl Basis {
             .enumerate()
             .filter(|(i, _)| self.rows[(*i, log_shares.len())] != 0.0);
         pinned.fold(0.0, |floor, (_, &basic)| log_shares[basic].min(floor))
+    }
+
+    /// μ of each balance equation, which takes up this gradient of the basic classes.
+    pub fn multipliers(&self, gradient: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut multipliers = vec![0.0; self.exact.combination(0).len()];
+        for (i, &basic) in self.exact.basic.iter().enumerate() {
+            let parts = Vec::from_iter(self.exact.combination(i).iter().map(nearest_f64));
+            add_multiple(&mut multipliers, gradient(basic), &parts);
+        }
+        multipliers
     }
 
     /// A change of the fractions, as a change of the right sides.

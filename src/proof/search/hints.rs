@@ -4,7 +4,7 @@
 //! the support has the vacancy in front of them.
 
 use super::convexity::Quadratic;
-use crate::base::number::nearest_f64;
+use crate::base::number::{nearest_f64, round_to_digits};
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::point::Point;
 use crate::level::face::support::Support;
@@ -76,10 +76,6 @@ fn rounded(value: f64, places: i32) -> f64 {
     (value * 10f64.powi(places)).round() / 10f64.powi(places)
 }
 
-pub(super) fn significant(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
-
 /// The slope of Λ's chord, without cancellation on a narrow interval.
 pub(super) fn chord_slope([low, high]: [f64; 2]) -> f64 {
     if low <= 0.0 {
@@ -141,18 +137,6 @@ fn directions(point: &Point, count: usize) -> DMatrix<f64> {
     })
 }
 
-/// Step 4: μ, which takes up the gradient of the basic classes.
-fn multipliers(relaxer: &Relaxer, point: &Point, gradient: &DVector<f64>) -> Vec<f64> {
-    let (exact, mut multipliers) =
-        (&point.basis.exact, vec![0.0; relaxer.support.balance.rows.len()]);
-    for (i, &basic) in exact.basic.iter().enumerate() {
-        for (mu, part) in multipliers.iter_mut().zip(exact.combination(i)) {
-            *mu += gradient[basic] * nearest_f64(part);
-        }
-    }
-    multipliers.into_iter().map(|mu| rounded(mu, relaxer.places)).collect()
-}
-
 /// The least value of entropy·Λ(p) + slope·p between two ends.
 fn least_value(entropy: f64, slope: f64, [low, high]: [f64; 2]) -> f64 {
     let stationary = if entropy > 0.0 { (-slope / entropy - 1.0).exp() } else { 0.0 };
@@ -184,7 +168,7 @@ pub(super) fn convex_weights(
         directions: &directions(point, count),
     };
     let (weights, scaled) = quadratic.convexify();
-    (weights.map(|weight| significant(weight * WEIGHT_MARGIN, WEIGHT_DIGITS)), scaled)
+    (weights.map(|weight| round_to_digits(weight * WEIGHT_MARGIN, WEIGHT_DIGITS)), scaled)
 }
 
 pub(super) struct Hints<'a> {
@@ -213,6 +197,8 @@ impl<'a> Hints<'a> {
         };
         let (weights, scaled) = convex_weights(relaxer, region, point, middle_sag);
         let psi = potentials(relaxer, point, &scaled);
+        // Step 4.
+        let multipliers = point.basis.multipliers(|j| gradient[j]);
         Self {
             relaxer,
             region,
@@ -221,7 +207,7 @@ impl<'a> Hints<'a> {
             coupling: coupling(relaxer.support, &psi),
             scaled,
             shifted: Point { potentials: psi, ..point.clone() },
-            multipliers: multipliers(relaxer, point, gradient),
+            multipliers: multipliers.into_iter().map(|mu| rounded(mu, relaxer.places)).collect(),
         }
     }
 
@@ -276,7 +262,7 @@ impl<'a> Hints<'a> {
 
     pub fn into_leaf(self) -> Leaf {
         let digits = self.relaxer.places as usize + 2;
-        let short = |anchor: &f64| Number::Double(significant(*anchor, digits));
+        let short = |anchor: &f64| Number::Double(round_to_digits(*anchor, digits));
         Leaf {
             potentials: self.shifted.potentials.iter().copied().map(Number::Double).collect(),
             multipliers: self.multipliers.into_iter().map(Number::Double).collect(),

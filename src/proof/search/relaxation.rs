@@ -1,6 +1,7 @@
 //! The convex relaxation of one box, and where to cut the box next.
 
-use super::hints::{Hints, Relaxer, chord_slope, sag, significant};
+use super::hints::{Hints, Relaxer, chord_slope, sag};
+use crate::base::number::round_to_digits;
 use crate::level::face::point::Point;
 use crate::level::face::restoration::Surrogate;
 use crate::problem::functional::SITE_WEIGHT;
@@ -167,7 +168,7 @@ impl Relax for Relaxer<'_> {
         let (_, j, at) = cuts.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let [low, high] = self.ends(region, j);
         let short = (2..17)
-            .map(|digits| significant(at, digits))
+            .map(|digits| round_to_digits(at, digits))
             .find(|short| (short - at).abs() < 0.02 * (high - low));
         Some((self.support.classes[j], Number::Double(short.unwrap_or(at))))
     }

@@ -4,7 +4,7 @@ use super::column::{Column, Entry};
 use super::heading::Subject;
 use super::reading::Reading;
 use crate::base::error::{bad_input, excerpt, require};
-use crate::base::number::power_of_ten;
+use crate::base::number::{power_of_ten, round_to_digits};
 use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::oxides;
 use crate::table::read::Row;
@@ -147,8 +147,7 @@ impl Reading {
 pub(crate) fn ranges<'a>(rows: impl Iterator<Item = &'a Given> + Clone) -> String {
     let range = |name: &str, unit: &str, of: &dyn Fn(&Given) -> Option<Exact>| {
         let values = || rows.clone().filter_map(of);
-        let shown =
-            |value: Exact| Exact::from_f64(format!("{:.6e}", value.to_f64()).parse().ok()?).ok();
+        let shown = |value: Exact| Exact::from_f64(round_to_digits(value.to_f64(), 7)).ok();
         let (low, high) = (shown(values().min()?)?, shown(values().max()?)?);
         Some(if low == high {
             format!("{name} = {low}{unit}")
