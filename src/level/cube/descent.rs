@@ -7,6 +7,7 @@ use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
 use crate::base::cholesky::Cholesky;
 use crate::base::linear::largest;
+use crate::level::minimize::damped::LEAST_DAMPING;
 use crate::level::minimize::newton::{Descent, Shift, minimize};
 
 /// How far in ℓ a class of ordinary size may move in a step, after a bad step and after good ones.
@@ -192,7 +193,7 @@ impl Descent for Iterate<'_> {
         let point = &self.point;
         let (sources, region) =
             (Sources::at(point), TrustRegion::new(point, self.radius, self.target.depth));
-        let linearization = Linearization::new(point)?;
+        let linearization = Linearization::new(point, LEAST_DAMPING)?;
         let dampings = region.dampings(&linearization, &sources.gradient);
         let factors =
             shift.factors(|shift| linearization.factored(|index| dampings[index] + shift))?;

@@ -2,6 +2,8 @@
 //!
 //! As without symmetry, every unknown is the change of a logarithm times the square root of its
 //! mass. The potentials of an unknown's two sides are taken as their sum and their difference.
+//! The cubes tie the faces' masses by equations that are only implied; they enter as a stiffness
+//! of one over the damping.
 
 use super::functional::{SITE_WEIGHT, Voids};
 use super::point::Point;
@@ -13,9 +15,6 @@ use crate::problem::functional::PAIR_WEIGHT;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::FRAC_1_SQRT_2;
 
-/// The cubes tie the faces' masses by equations that are only implied. They enter as a stiffness
-/// of one over this.
-const LEAST_DAMPING: f64 = 1e-9;
 /// Sides that differ are softened, so that their multiplier moves by about this much.
 const MULTIPLIER_REACH: f64 = 4.0;
 /// Across the balance equations the Hessian is given this stiffness. They are still met exactly.
@@ -97,10 +96,10 @@ fn combinations(point: &Point) -> Vec<[(usize, f64); 2]> {
 }
 
 /// What is added to the covariance of each difference and each sum.
-fn dampings(point: &Point) -> Vec<f64> {
+fn dampings(point: &Point, least: f64) -> Vec<f64> {
     let (excesses, count) = (point.excesses(), point.support().unknowns.len());
-    let soften = |excess: &f64| (excess.abs() / MULTIPLIER_REACH).max(LEAST_DAMPING);
-    excesses[count..].iter().map(soften).chain(std::iter::repeat_n(LEAST_DAMPING, count)).collect()
+    let soften = |excess: &f64| (excess.abs() / MULTIPLIER_REACH).max(least);
+    excesses[count..].iter().map(soften).chain(std::iter::repeat_n(least, count)).collect()
 }
 
 fn factored_covariance(point: &Point, dampings: &[f64]) -> Option<Cholesky> {
@@ -165,12 +164,12 @@ fn add_other_terms(hessian: &mut DMatrix<f64>, point: &Point, scales: &[f64]) {
 }
 
 impl<'a> Linearization<'a> {
-    pub fn new(point: &'a Point) -> Option<Self> {
+    pub fn new(point: &'a Point, least_damping: f64) -> Option<Self> {
         let (support, count, z) =
             (point.support(), point.support().unknowns.len(), point.value.voids.cubes);
         let mut scales: Vec<f64> = point.value.logs.iter().map(|log| (log / 2.0).exp()).collect();
         scales[count] = (z / (1.0 + z)).sqrt();
-        let dampings = dampings(point);
+        let dampings = dampings(point, least_damping);
         let covariance = factored_covariance(point, &dampings)?;
         let mut hessian = cube_hessian(&covariance, count);
         add_other_terms(&mut hessian, point, &scales);

@@ -6,6 +6,7 @@ use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
 use crate::Problem;
 use crate::base::linear::largest;
+use crate::level::minimize::damped::LEAST_DAMPING;
 use crate::level::state::Summary;
 use crate::model::cube::CubeClass;
 use rug::Float;
@@ -98,7 +99,7 @@ pub(super) fn refine(
                 .ok()?;
     }
     let floor = floor(&point, depth);
-    let linearization = Linearization::new(&point)?;
+    let linearization = Linearization::new(&point, LEAST_DAMPING)?;
     let factors = damped_factors(&linearization, &point, depth)?;
 
     let float = |value: f64| Float::with_val(precision, value);

@@ -4,33 +4,31 @@ use super::descent::{FINAL, damped_factors};
 use super::newton::{Linearization, Sources};
 use super::point::Point;
 use crate::base::cholesky::Cholesky;
-use crate::level::state::{Change, Response, Sensitivity};
+use crate::level::minimize::damped::Damped;
+use crate::level::state::{Change, Response};
 use crate::problem::functional::PAIR_WEIGHT;
 use rug::Rational;
 
 pub(super) struct CubeSensitivity<'a> {
-    point: &'a Point,
-    links: usize,
-    system: Option<(Linearization<'a>, Cholesky)>,
+    pub point: &'a Point,
+    pub links: usize,
 }
 
-impl<'a> CubeSensitivity<'a> {
-    pub fn new(point: &'a Point, links: usize) -> Self {
-        let system = Linearization::new(point).and_then(|linearization| {
-            let factors = damped_factors(&linearization, point, FINAL.depth)?;
-            Some((linearization, factors))
-        });
-        Self { point, links, system }
-    }
-}
+impl<'a> Damped for CubeSensitivity<'a> {
+    type System = (Linearization<'a>, Cholesky);
 
-impl Sensitivity for CubeSensitivity<'_> {
     fn slope(&self, fractions: &[Rational]) -> f64 {
         self.point.basis.slope(fractions, |site| self.point.multipliers[site])
     }
 
-    fn respond(&self, change: &Change) -> Option<Response> {
-        let (point, (linearization, factors)) = (self.point, self.system.as_ref()?);
+    fn system(&self, damping: f64) -> Option<Self::System> {
+        let linearization = Linearization::new(self.point, damping)?;
+        let factors = damped_factors(&linearization, self.point, FINAL.depth)?;
+        Some((linearization, factors))
+    }
+
+    fn respond(&self, (linearization, factors): &Self::System, change: &Change) -> Response {
+        let point = self.point;
         let (support, count) = (point.support(), point.support().unknowns.len());
         // v = z + d + 2τ + 2, and unknown 0 is half of d.
         let volume_rate = |index: usize| match index {
@@ -51,11 +49,11 @@ impl Sensitivity for CubeSensitivity<'_> {
         let moved = |index: usize| point.value.logs[index].exp() * step.logs[index];
         let mut link_masses = vec![0.0; self.links];
         (1..count).for_each(|index| link_masses[support.unknowns[index].class - 1] = moved(index));
-        Some(Response {
+        Response {
             link_masses,
             volume: (0..=count).map(|index| volume_rate(index) * moved(index)).sum(),
             slope: point.basis.slope(change.fractions, |site| step.multipliers[site]),
             qn: None,
-        })
+        }
     }
 }

@@ -8,6 +8,7 @@ use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::error::require;
 use crate::base::record::{Record, fields};
+use crate::level::minimize::damped::Undamped;
 use crate::level::state::{
     CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
 };
@@ -31,7 +32,7 @@ impl Minimum for CubeMinimum {
     }
 
     fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
-        Box::new(CubeSensitivity::new(&self.point, problem.links.len()))
+        Undamped::new(CubeSensitivity { point: &self.point, links: problem.links.len() })
     }
 
     fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>> {

@@ -1,8 +1,9 @@
 //! Descent without symmetry: Newton's steps, shortened by a shift where g is not convex.
 
-use super::newton::{LEAST_DAMPING, Linearization, Sources, Step};
+use super::newton::{Linearization, Sources, Step};
 use super::point::{Point, ends};
 use crate::base::linear::{add_multiple, dot, largest};
+use crate::level::minimize::damped::LEAST_DAMPING;
 use crate::level::minimize::newton::{Descent, Shift, minimize};
 
 const MOST_STEPS: usize = 300;

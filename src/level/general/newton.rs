@@ -1,18 +1,17 @@
 //! The Hessian of Eq. (74) along its constraints, and the steps that it gives.
 //!
 //! Every unknown is the change of a logarithm times the square root of its mass. The Hessian is
-//! then of order one, however small a share is.
+//! then of order one, however small a share is. A shared ligand ties the shares by equations that
+//! the pairs only imply; they enter as a stiffness of one over the damping.
 
 use super::graph::DIAGONALS;
 use super::point::{ByEnd, FACES, Point};
 use crate::base::cholesky::Cholesky;
+use crate::level::minimize::damped::LEAST_DAMPING;
 use crate::level::minimize::newton::FLAT;
 use crate::problem::functional::SITE_WEIGHT;
 use nalgebra::{DMatrix, DVector};
 
-/// A shared ligand ties the shares by equations that the pairs only imply. They enter as a
-/// stiffness of one over this, which is far above any curvature and far below 1/ε of `f64`.
-pub(super) const LEAST_DAMPING: f64 = 1e-9;
 /// A constraint that is missed is softened, so that its multiplier moves by about this much.
 const MULTIPLIER_REACH: f64 = 8.0;
 

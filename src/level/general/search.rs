@@ -8,6 +8,7 @@ use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::{FACE, close_packing_remarks};
+use crate::level::minimize::damped::Undamped;
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
 use crate::level::{Ability, Effort, Solver};
 use crate::{Conditions, Energies, Error, Problem, Result, Symmetry};
@@ -162,7 +163,7 @@ impl Minimum for Point {
     }
 
     fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
-        Box::new(GeneralSensitivity::new(self, problem.links.len()))
+        Undamped::new(GeneralSensitivity { point: self, links: problem.links.len() })
     }
 
     fn refiner<'a>(&'a self, _: &'a Problem, _: usize) -> Result<Refiner<'a>> {

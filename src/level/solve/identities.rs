@@ -187,6 +187,18 @@ fn every_level_obeys_the_identities() {
     }
 }
 
+/// States that differ only by rounding must have one curvature.
+#[test]
+fn the_cube_levels_curvature_is_free_of_rounding_noise() {
+    let curvature = |x: f64| {
+        let state = silicate(Level::Cube, [x, 0.115, -2.2, 1.07]);
+        Molar::new(&state).unwrap().curvature().unwrap()
+    };
+    for x in [0.108_000_000_1, 0.108_000_000_2, 0.108_000_000_3] {
+        assert_relative_eq!(curvature(x), curvature(0.108), max_relative = 3e-7);
+    }
+}
+
 #[test]
 fn every_level_has_the_ideal_gas_as_its_limit() {
     for level in Level::ALL {
