@@ -61,8 +61,8 @@ fn certificates_enclose_the_precise_minimum_and_never_beat_the_solver() {
 #[test]
 fn the_surveys_hardest_problems_are_certified_at_the_solvers_minimum() {
     for seed in [
-        1959, 9197, 9727, 16161, 27013, 40379, 43799, 48629, 70160, 72144, 80179, 87859, 89199,
-        89339,
+        1959, 9197, 9727, 16161, 17533, 27013, 40379, 43799, 48629, 70160, 72144, 80179, 87859,
+        89199, 89339,
     ] {
         let outcome = certify(&random::surveyed(&SILICATE, seed), &Default::default(), |_| {});
         assert!(

@@ -9,6 +9,7 @@ use super::trust::{TrustRegion, weighted_length};
 use crate::base::linear::largest;
 use crate::model::Twins;
 use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use nalgebra::DVector;
 use std::sync::Arc;
 
 const MOST_STEPS: usize = 400;
@@ -28,10 +29,8 @@ const SAME_HESSIAN: f64 = 1e-9;
 const BACKTRACKS: usize = 12;
 /// A step that lands this part of its length from a known minimum is taken to lead there.
 const MERGING: f64 = 0.4;
-/// So is a point that lies this near to one in every ℓ, but for those this far below the smallest
-/// basic class. Such traces would take more steps to settle than all the rest.
+/// A point this near to one in ℓ has arrived.
 const ARRIVAL: f64 = 0.1;
-const ARRIVAL_DEPTH: f64 = 8.0;
 /// A falling class this far in ℓ below the smallest basic one may be emptied.
 const NEGLIGIBLE: f64 = 6.0;
 /// One this far below it is a trace, which moves g by about 1e-9 at most.
@@ -55,12 +54,12 @@ impl FeasiblePoint {
     pub fn differs_only_in_traces(
         &self,
         support: &Support,
-        point: &Point,
+        log_shares: &DVector<f64>,
         tolerance: f64,
         depth: f64,
     ) -> bool {
         let floor = self.point.basis.floor(self.point.log_shares.as_slice());
-        let mut pairs = self.point.log_shares.iter().zip(&point.log_shares);
+        let mut pairs = self.point.log_shares.iter().zip(log_shares);
         self.support.classes == support.classes
             && pairs.all(|(a, b)| (a - b).abs() < tolerance || a.max(*b) < floor - depth)
     }
@@ -112,6 +111,14 @@ fn heads_for(known: &FeasiblePoint, support: &Support, point: &Point, step: &Ste
         weighted < 1.0 && misses.fold(0.0, f64::max) < slack
     };
     known.support.classes == support.classes && near(weighted_length(point, step))
+}
+
+/// Whether a point is at a known minimum in all but traces, both before and after its step.
+/// Traces would take more steps to settle than all the rest.
+fn stays_at(known: &FeasiblePoint, support: &Support, point: &Point, step: &Step) -> bool {
+    let is_there =
+        |log_shares: &_| known.differs_only_in_traces(support, log_shares, ARRIVAL, NEGLIGIBLE);
+    is_there(&point.log_shares) && is_there(&(&point.log_shares + &step.log_shares))
 }
 
 /// The classes that are falling toward a boundary at which g has a minimum.
@@ -281,10 +288,7 @@ pub(crate) fn descend(support: Arc<Support>, start: Point, known: &[FeasiblePoin
     };
     let (mut trust, mut tolerance) = (TrustRegion::new(), FIRST_TOLERANCE);
     for steps in 0..MOST_STEPS {
-        let has_reached = |minimum: &FeasiblePoint| {
-            minimum.differs_only_in_traces(&here.support, &here.point, ARRIVAL, ARRIVAL_DEPTH)
-        };
-        if here.is_excluded() || known.iter().any(has_reached) {
+        if here.is_excluded() {
             return Termination::Known;
         }
         let Some(step) = newton_step(&here.support, &here.point, &here.residuals, &here.value)
@@ -293,7 +297,8 @@ pub(crate) fn descend(support: Arc<Support>, start: Point, known: &[FeasiblePoin
         };
         // Exit 1: another start has found this minimum.
         let is_ahead = |minimum| heads_for(minimum, &here.support, &here.point, &step);
-        if step.convex && known.iter().any(is_ahead) {
+        let is_reached = |minimum| stays_at(minimum, &here.support, &here.point, &step);
+        if (step.convex && known.iter().any(is_ahead)) || known.iter().any(is_reached) {
             return Termination::Known;
         }
         // Exit 2: only rounding errors are left.

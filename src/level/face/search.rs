@@ -249,7 +249,7 @@ impl Search {
             self.minima.iter().any(|minimum| {
                 minimum.differs_only_in_traces(
                     &last.support,
-                    &last.point,
+                    &last.point.log_shares,
                     SAME_MINIMUM,
                     TRACE_DEPTH,
                 ) && !is_below(last, minimum)
