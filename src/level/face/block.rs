@@ -11,8 +11,10 @@ use crate::problem::functional::{Real, log_add};
 pub(crate) struct Block {
     /// As the level numbers them.
     pub kind: usize,
-    /// Each row's index in the support, and 1 if it bridges or else 0.
-    pub rows: Vec<(usize, usize)>,
+    /// By index in the support.
+    pub rows: Vec<usize>,
+    /// For each of them: 1 if it bridges, and else 0.
+    pub bridges: Vec<usize>,
 }
 
 /// A block at given potentials.
@@ -37,19 +39,19 @@ fn fraction<R: Real>(part: &R, whole: &R) -> R {
 
 /// One row's pairs come in two halves, by whether the far end bridges. Turns their logarithms
 /// into their parts of their halves, and returns the logarithm of each half's sum.
-fn normalize_halves<R: Real>(pairs: &mut [R], rows: &[(usize, usize)]) -> [R; 2] {
+fn normalize_halves<R: Real>(pairs: &mut [R], halves: &[usize]) -> [R; 2] {
     let both = |value: f64| [0, 1].map(|_| pairs[0].constant(value));
     let (mut tops, mut sums) = (both(f64::NEG_INFINITY), both(0.0));
-    for (log, &(_, half)) in pairs.iter().zip(rows) {
+    for (log, &half) in pairs.iter().zip(halves) {
         if *log > tops[half] {
             tops[half] = log.clone();
         }
     }
-    for (pair, &(_, half)) in pairs.iter_mut().zip(rows) {
+    for (pair, &half) in pairs.iter_mut().zip(halves) {
         *pair = fraction(pair, &tops[half]);
         sums[half].add_in_place(pair);
     }
-    for (pair, &(_, half)) in pairs.iter_mut().zip(rows).filter(|(pair, _)| **pair > 0.0) {
+    for (pair, &half) in pairs.iter_mut().zip(halves).filter(|(pair, _)| **pair > 0.0) {
         *pair = pair.clone() / sums[half].clone();
     }
     [0, 1].map(|half| tops[half].clone() + sums[half].clone().ln())
@@ -60,10 +62,12 @@ impl Block {
     pub fn all(bonds: impl Iterator<Item = Option<Bond>>) -> Vec<Self> {
         let mut blocks: Vec<Self> = Vec::new();
         for (a, bond) in bonds.enumerate().filter_map(|(a, bond)| Some((a, bond?))) {
-            let row = (a, usize::from(bond.is_bridging));
-            match blocks.iter_mut().find(|block| block.kind == bond.kind) {
-                Some(block) => block.rows.push(row),
-                None => blocks.push(Self { kind: bond.kind, rows: vec![row] }),
+            if blocks.iter().all(|block| block.kind != bond.kind) {
+                blocks.push(Self { kind: bond.kind, rows: Vec::new(), bridges: Vec::new() });
+            }
+            for block in blocks.iter_mut().filter(|block| block.kind == bond.kind) {
+                block.rows.push(a);
+                block.bridges.push(usize::from(bond.is_bridging));
             }
         }
         blocks
@@ -71,7 +75,7 @@ impl Block {
 
     /// The sort of the pairs between two rows of the support, if they belong to this block.
     pub fn sort_of(&self, ends: [usize; 2]) -> Option<usize> {
-        let bridges = |end: usize| Some(self.rows.iter().find(|(a, _)| *a == end)?.1);
+        let bridges = |end: usize| Some(self.bridges[self.rows.binary_search(&end).ok()?]);
         Some(bridges(ends[0])? + bridges(ends[1])?)
     }
 
@@ -85,14 +89,14 @@ impl Block {
         dyn Terms: Formulas<R>,
     {
         let (count, mut slopes) = (self.rows.len(), Vec::with_capacity(self.rows.len().pow(2)));
-        for &(a, _) in &self.rows {
+        for &a in &self.rows {
             let log_pair =
                 |b: usize| log_kernel(a, b) + potentials[a].clone() + potentials[b].clone();
-            slopes.extend(self.rows.iter().map(|&(b, _)| log_pair(b)));
+            slopes.extend(self.rows.iter().map(|&b| log_pair(b)));
         }
         let halves =
-            slopes.chunks_exact_mut(count).map(|pairs| normalize_halves(pairs, &self.rows));
-        let halves = Vec::from_iter(halves.zip(self.rows.iter().map(|(_, near)| *near)));
+            slopes.chunks_exact_mut(count).map(|pairs| normalize_halves(pairs, &self.bridges));
+        let halves = Vec::from_iter(halves.zip(self.bridges.iter().copied()));
         let mut log_sums = [0, 1, 2].map(|_| potentials[0].constant(f64::NEG_INFINITY));
         for (logs, near) in &halves {
             for far in *near..2 {
@@ -118,8 +122,7 @@ impl Block {
                 [0, 1].map(|far| logs[far].clone() + reweighting.log_factors[near + far].clone());
             let log_mass = log_add(parts[0].clone(), parts[1].clone());
             let parts = parts.map(|part| fraction(&part, &log_mass));
-            for ((pair, &(_, far)), by_sort) in pairs.iter_mut().zip(&self.rows).zip(&factor_slopes)
-            {
+            for ((pair, &far), by_sort) in pairs.iter_mut().zip(&self.bridges).zip(&factor_slopes) {
                 *pair = pair.clone() * parts[far].clone()
                     + parts[0].clone() * by_sort[near].clone()
                     + parts[1].clone() * by_sort[near + 1].clone();
@@ -128,9 +131,9 @@ impl Block {
         }
         BlockPairs { log_sums, reweighting, log_masses, slopes }
     }
+}
 
-    /// Each pair of its rows, in the order of [`BlockPairs::slopes`].
-    pub fn cells(&self) -> impl Iterator<Item = [usize; 2]> {
-        self.rows.iter().flat_map(|&(a, _)| self.rows.iter().map(move |&(b, _)| [a, b]))
-    }
+/// Each two of these rows, in the order of their slopes.
+pub(super) fn cells(rows: &[usize]) -> impl Iterator<Item = [usize; 2]> {
+    rows.iter().flat_map(|&a| rows.iter().map(move |&b| [a, b]))
 }

@@ -9,7 +9,7 @@ use super::trust::{TrustRegion, weighted_length};
 use crate::base::linear::largest;
 use crate::model::Twins;
 use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
-use nalgebra::DVector;
+
 use std::sync::Arc;
 
 const MOST_STEPS: usize = 400;
@@ -29,12 +29,10 @@ const SAME_HESSIAN: f64 = 1e-9;
 const BACKTRACKS: usize = 12;
 /// A step that lands this part of its length from a known minimum is taken to lead there.
 const MERGING: f64 = 0.4;
-/// A point this near to one in ℓ has arrived.
-const ARRIVAL: f64 = 0.1;
 /// A falling class this far in ℓ below the smallest basic one may be emptied.
 const NEGLIGIBLE: f64 = 6.0;
 /// One this far below it is a trace, which moves g by about 1e-9 at most.
-pub(super) const TRACE_DEPTH: f64 = 23.0;
+const TRACE_DEPTH: f64 = 23.0;
 /// Below this τ, a level that excludes close packing gives a descent up.
 const NEARLY_PACKED: f64 = 0.01;
 /// Two minima closer than this in every ℓ are one.
@@ -49,19 +47,13 @@ pub(crate) struct FeasiblePoint {
 }
 
 impl FeasiblePoint {
-    /// Whether a point agrees with it to a tolerance in every ℓ, but for traces of this depth.
-    /// Those can lie in a valley so flat that a descent runs out of steps in it.
-    pub fn differs_only_in_traces(
-        &self,
-        support: &Support,
-        log_shares: &DVector<f64>,
-        tolerance: f64,
-        depth: f64,
-    ) -> bool {
+    /// Whether the two agree in every share but traces. Those can lie in a valley so flat that a
+    /// descent runs out of steps in it.
+    pub fn differs_only_in_traces(&self, other: &Self) -> bool {
         let floor = self.point.basis.floor(self.point.log_shares.as_slice());
-        let mut pairs = self.point.log_shares.iter().zip(log_shares);
-        self.support.classes == support.classes
-            && pairs.all(|(a, b)| (a - b).abs() < tolerance || a.max(*b) < floor - depth)
+        let mut pairs = self.point.log_shares.iter().zip(&other.point.log_shares);
+        self.support.classes == other.support.classes
+            && pairs.all(|(a, b)| (a - b).abs() < SAME_MINIMUM || a.max(*b) < floor - TRACE_DEPTH)
     }
 
     pub fn mirrored(&self, twins: &Twins) -> Self {
@@ -111,14 +103,6 @@ fn heads_for(known: &FeasiblePoint, support: &Support, point: &Point, step: &Ste
         weighted < 1.0 && misses.fold(0.0, f64::max) < slack
     };
     known.support.classes == support.classes && near(weighted_length(point, step))
-}
-
-/// Whether a point is at a known minimum in all but traces, both before and after its step.
-/// Traces would take more steps to settle than all the rest.
-fn stays_at(known: &FeasiblePoint, support: &Support, point: &Point, step: &Step) -> bool {
-    let is_there =
-        |log_shares: &_| known.differs_only_in_traces(support, log_shares, ARRIVAL, NEGLIGIBLE);
-    is_there(&point.log_shares) && is_there(&(&point.log_shares + &step.log_shares))
 }
 
 /// The classes that are falling toward a boundary at which g has a minimum.
@@ -297,8 +281,7 @@ pub(crate) fn descend(support: Arc<Support>, start: Point, known: &[FeasiblePoin
         };
         // Exit 1: another start has found this minimum.
         let is_ahead = |minimum| heads_for(minimum, &here.support, &here.point, &step);
-        let is_reached = |minimum| stays_at(minimum, &here.support, &here.point, &step);
-        if (step.convex && known.iter().any(is_ahead)) || known.iter().any(is_reached) {
+        if step.convex && known.iter().any(is_ahead) {
             return Termination::Known;
         }
         // Exit 2: only rounding errors are left.

@@ -9,6 +9,7 @@ use pulp::{Simd, WithSimd};
 const BLOCK: usize = 4;
 
 /// The equations by rows: the coefficients and then the right sides, each in whole blocks.
+#[derive(Default)]
 pub(super) struct DominantSystem {
     entries: Vec<f64>,
     /// With the padding.
@@ -53,13 +54,13 @@ fn eliminate<S: Simd>(simd: S, rows: &mut [f64], block: &[f64], first: usize, st
 }
 
 impl DominantSystem {
-    /// A unit matrix, with zeros on the right.
-    pub fn new(unknowns: usize, right_sides: usize) -> Self {
-        let unknowns = unknowns.next_multiple_of(BLOCK);
-        let width = unknowns + right_sides.next_multiple_of(BLOCK);
-        let mut entries = vec![0.0; unknowns * width];
-        entries.iter_mut().step_by(width + 1).for_each(|diagonal| *diagonal = 1.0);
-        Self { entries, unknowns, width }
+    /// Makes it a unit matrix with zeros on the right, in the memory that it has.
+    pub fn reset(&mut self, unknowns: usize, right_sides: usize) {
+        self.unknowns = unknowns.next_multiple_of(BLOCK);
+        self.width = self.unknowns + right_sides.next_multiple_of(BLOCK);
+        self.entries.clear();
+        self.entries.resize(self.unknowns * self.width, 0.0);
+        self.entries.iter_mut().step_by(self.width + 1).for_each(|diagonal| *diagonal = 1.0);
     }
 
     /// Each equation's coefficients and right sides, with the padding.
@@ -106,12 +107,13 @@ mod tests {
 
     #[test]
     fn every_size_agrees_with_a_general_factorization() {
+        let mut system = DominantSystem::default();
         for (unknowns, sides) in (1..14).flat_map(|unknowns| [1, 4, 7].map(|n| (unknowns, n))) {
             let varied = |i: usize, j: usize| ((3 * i + 7 * j * j + i * j) as f64).sin();
             let matrix = DMatrix::from_fn(unknowns, unknowns, varied)
                 + DMatrix::identity(unknowns, unknowns) * 15.0;
             let right = DMatrix::from_fn(unknowns, sides, |i, j| varied(j + 1, i));
-            let mut system = DominantSystem::new(unknowns, sides);
+            system.reset(unknowns, sides);
             for (i, (coefficients, right_sides)) in (0..unknowns).zip(system.equations()) {
                 (0..unknowns).for_each(|j| coefficients[j] = matrix[(i, j)]);
                 (0..sides).for_each(|j| right_sides[j] = right[(i, j)]);

@@ -3,6 +3,7 @@
 pub(crate) mod block;
 pub(crate) mod descent;
 mod elimination;
+mod group;
 pub(crate) mod minimum;
 pub(crate) mod newton;
 mod paper;

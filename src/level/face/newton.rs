@@ -25,6 +25,10 @@ impl Affine {
         Self { entries: vec![0.0; quantities * width], width }
     }
 
+    fn at(&self, input: &[f64]) -> DVector<f64> {
+        Vec::from_iter(self.entries.chunks_exact(self.width).map(|row| dot(row, input))).into()
+    }
+
     fn row(&self, index: usize) -> &[f64] {
         &self.entries[index * self.width..][..self.width]
     }
@@ -39,8 +43,8 @@ pub(crate) struct Linearization {
     free: Vec<usize>,
     /// dℓ.
     shares: Affine,
-    /// Its solutions are dφ.
-    potentials: DominantSystem,
+    /// dφ.
+    potentials: Affine,
     class_potentials: Affine,
 }
 
@@ -80,23 +84,25 @@ fn follow_balance(point: &Point, residuals: &Residuals, free: &[usize]) -> Affin
 }
 
 /// How the potentials must then change, for the rows of M to hold.
-fn follow_rows(
-    support: &Support,
-    residuals: &Residuals,
-    shares: &Affine,
-    damping: f64,
-) -> DominantSystem {
-    let (rows, width) = (support.rows.len(), shares.width);
-    let mut system = DominantSystem::new(rows, width);
-    let conditionals = residuals.conditional.as_slice().chunks_exact(rows);
-    for (a, (conditional, (left, right))) in conditionals.zip(system.equations()).enumerate() {
-        left[..rows].copy_from_slice(conditional);
-        left[a] += 1.0 + damping;
-        right[..width].copy_from_slice(shares.row(support.rows[a].class));
-        right[width - 1] -= residuals.rows[a];
+fn follow_rows(support: &Support, residuals: &Residuals, shares: &Affine, damping: f64) -> Affine {
+    let width = shares.width;
+    let mut potentials = Affine::zeros(support.rows.len(), width);
+    let (mut system, mut slopes) = (DominantSystem::default(), &residuals.row_slopes[..]);
+    for rows in support.coupled_rows() {
+        system.reset(rows.len(), width);
+        for (i, (&a, (left, right))) in rows.iter().zip(system.equations()).enumerate() {
+            left[..rows.len()].copy_from_slice(&slopes[..rows.len()]);
+            slopes = &slopes[rows.len()..];
+            left[i] += 1.0 + damping;
+            right[..width].copy_from_slice(shares.row(support.rows[a].class));
+            right[width - 1] -= residuals.rows[a];
+        }
+        system.solve();
+        for (&a, solution) in rows.iter().zip(system.solutions()) {
+            potentials.row_mut(a).copy_from_slice(&solution[..width]);
+        }
     }
-    system.solve();
-    system
+    potentials
 }
 
 /// Makes the system triangular, and returns whether every pivot was positive. One that is not is
@@ -140,7 +146,8 @@ impl Linearization {
         let shares = follow_balance(point, residuals, &free);
         let potentials = follow_rows(support, residuals, &shares, damping);
         let mut class_potentials = Affine::zeros(support.classes.len(), shares.width);
-        for (row, change) in support.rows.iter().zip(potentials.solutions()) {
+        for (row, change) in support.rows.iter().zip(potentials.entries.chunks_exact(shares.width))
+        {
             add_multiple(class_potentials.row_mut(row.class), row.gradient_weight(), change);
         }
         let is_finite = class_potentials.entries.iter().all(|entry| entry.is_finite());
@@ -172,12 +179,6 @@ impl Linearization {
         }
         let convex = triangulate_downhill(&mut system);
         let input = zero_of(&system);
-        let potentials = self.potentials.solutions().take(point.potentials.len());
-        Step {
-            potentials: Vec::from_iter(potentials.map(|row| dot(row, &input))).into(),
-            log_shares: Vec::from_iter((0..classes).map(|j| dot(self.shares.row(j), &input)))
-                .into(),
-            convex,
-        }
+        Step { potentials: self.potentials.at(&input), log_shares: self.shares.at(&input), convex }
     }
 }

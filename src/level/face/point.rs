@@ -3,9 +3,10 @@
 //! Per central atom, a class has the share p = exp(ℓ), and two rows are joined by the mass
 //! W·exp(φ + φ′). Everything is held in logarithms, so a share of e^−1000 is as exact as any.
 
-use super::support::{SAFE_EXPONENT, Support};
+use super::group::highest;
+use super::support::Support;
 use super::terms::VolumeTerm;
-use crate::base::linear::{add_multiple, descending, largest};
+use crate::base::linear::{descending, largest};
 use crate::level::minimize::basis::Basis;
 use crate::problem::functional::SITE_WEIGHT;
 use nalgebra::{DMatrix, DVector};
@@ -23,9 +24,9 @@ pub(crate) struct Point {
 /// How far a point is from the constraints, as logarithms of ratios, with the derivatives.
 pub(crate) struct Residuals {
     pub rows: DVector<f64>,
-    /// Column a holds the derivatives of row a by φ, less the unit vector. Outside a block they
-    /// are the probabilities of the other end's row.
-    pub conditional: DMatrix<f64>,
+    /// For each of [`Support::coupled_rows`] in turn: the derivatives of those rows by their φ, less
+    /// the unit matrix, row by row.
+    pub row_slopes: Vec<f64>,
     pub balance: DVector<f64>,
     /// Column i holds the derivatives of its entry i by ℓ.
     pub balance_slopes: DMatrix<f64>,
@@ -52,56 +53,6 @@ pub(crate) struct Value {
     /// The derivatives by ℓ of all but the class potentials in the gradient.
     pub curvature: DMatrix<f64>,
     pub volume_term: VolumeTerm<f64>,
-}
-
-fn highest(values: &[f64]) -> f64 {
-    values.iter().fold(f64::NEG_INFINITY, |top, &value| if value > top { value } else { top })
-}
-
-/// The conditional probabilities, and the logarithm of each row's normalizer.
-fn conditional(support: &Support, potentials: &[f64]) -> (DMatrix<f64>, DVector<f64>) {
-    let (top, count) = (highest(potentials), potentials.len());
-    let is_narrow = potentials.iter().all(|phi| top - phi < SAFE_EXPONENT);
-    let (entries, log_sums) = match &support.kernel {
-        Some(kernel) if is_narrow => conditional_by_products(kernel.as_slice(), potentials, top),
-        _ => conditional_by_logarithms(support.log_kernel.as_slice(), potentials),
-    };
-    (DMatrix::from_vec(count, count, entries), log_sums.into())
-}
-
-/// One exponential for each row serves all the diagonal classes.
-fn conditional_by_products(kernel: &[f64], potentials: &[f64], top: f64) -> (Vec<f64>, Vec<f64>) {
-    let count = potentials.len();
-    let factors: Vec<f64> = potentials.iter().map(|phi| (phi - top).exp()).collect();
-    // The kernel is symmetric, so all the columns' sums can grow side by side.
-    let mut sums = vec![0.0; count];
-    for (column, factor) in kernel.chunks_exact(count).zip(&factors) {
-        add_multiple(&mut sums, *factor, column);
-    }
-    let mut entries = kernel.to_vec();
-    for (column, sum) in entries.chunks_exact_mut(count).zip(&sums) {
-        let inverse = sum.recip();
-        for (entry, factor) in column.iter_mut().zip(&factors) {
-            *entry = *entry * factor * inverse;
-        }
-    }
-    sums.iter_mut().for_each(|sum| *sum = top + sum.ln());
-    (entries, sums)
-}
-
-fn conditional_by_logarithms(log_kernel: &[f64], potentials: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let normalize = |column: &mut [f64]| {
-        column.iter_mut().zip(potentials).for_each(|(entry, phi)| *entry += phi);
-        let shift = highest(column);
-        column.iter_mut().for_each(|entry| *entry = (*entry - shift).exp());
-        let sum: f64 = column.iter().sum();
-        let inverse = sum.recip();
-        column.iter_mut().for_each(|entry| *entry *= inverse);
-        shift + sum.ln()
-    };
-    let mut entries = log_kernel.to_vec();
-    let log_sums = entries.chunks_exact_mut(potentials.len()).map(normalize).collect();
-    (entries, log_sums)
 }
 
 impl Point {
@@ -145,24 +96,26 @@ impl Point {
     }
 
     pub fn residuals(&self, support: &Support) -> Residuals {
-        let (mut conditional, mut rows) = conditional(support, self.potentials.as_slice());
-        for (block, pairs) in
-            support.blocks.iter().zip(support.block_pairs(self.potentials.as_slice()))
-        {
-            for (&(a, _), log_mass) in block.rows.iter().zip(pairs.log_masses) {
-                rows[a] = log_mass - self.potentials[a];
-            }
-            block.cells().zip(pairs.slopes).for_each(|([a, b], slope)| conditional[(b, a)] = slope);
+        let potentials = self.potentials.as_slice();
+        let mut rows = DVector::zeros(potentials.len());
+        let mut row_slopes =
+            Vec::with_capacity(support.coupled_rows().map(|rows| rows.len().pow(2)).sum());
+        for group in support.groups() {
+            group.sum_rows(potentials, rows.as_mut_slice(), &mut row_slopes);
         }
-        for (a, row) in support.rows.iter().enumerate() {
-            rows[a] += self.potentials[a] - row.log_weight - self.log_shares[row.class];
+        for (block, pairs) in support.blocks.iter().zip(support.block_pairs(potentials)) {
+            block.rows.iter().zip(pairs.log_masses).for_each(|(&a, log_mass)| rows[a] = log_mass);
+            row_slopes.extend(pairs.slopes);
+        }
+        for (residual, row) in rows.as_mut_slice().iter_mut().zip(&support.rows) {
+            *residual -= row.log_weight + self.log_shares[row.class];
         }
         let (equations, classes) = (self.basis.rows.nrows(), support.classes.len());
         let mut balance_slopes = DMatrix::zeros(classes, equations);
         let slopes = balance_slopes.as_mut_slice().chunks_exact_mut(classes).enumerate();
         let miss = |(i, slopes)| self.basis.linearized(self.log_shares.as_slice(), i, slopes).miss;
         let balance = Vec::from_iter(slopes.map(miss)).into();
-        Residuals { rows, conditional, balance, balance_slopes }
+        Residuals { rows, row_slopes, balance, balance_slopes }
     }
 
     /// The derivative of g's convex part by each share, less a constant.

@@ -1,5 +1,6 @@
 //! The stationarity equations in MPFR, built afresh from the exact problem, and Newton's method.
 
+use super::block::cells;
 use super::descent::FeasiblePoint;
 use super::minimum::summary;
 use super::support::Support;
@@ -74,8 +75,8 @@ impl<'a> Equations<'a> {
         for block in &self.support.blocks {
             let log_kernel = |a: usize, b: usize| self.kernel[a][b].clone().ln();
             let pairs = block.pairs(&*self.support.terms, log_kernel, potentials);
-            block.cells().zip(pairs.slopes).for_each(|([a, b], slope)| system[a][b] = slope);
-            for (&(a, _), log_mass) in block.rows.iter().zip(pairs.log_masses) {
+            cells(&block.rows).zip(pairs.slopes).for_each(|([a, b], slope)| system[a][b] = slope);
+            for (&a, log_mass) in block.rows.iter().zip(pairs.log_masses) {
                 system[a][a] += 1;
                 system[a][unknowns.len()] =
                     log_mass - self.parts[a].clone().ln() - &log_shares[self.support.rows[a].class];

@@ -1,5 +1,6 @@
 //! The derivatives of a symmetric minimum.
 
+use super::block::cells;
 use super::descent::FeasiblePoint;
 use super::minimum::Pairs;
 use super::point::{Residuals, Value};
@@ -43,7 +44,9 @@ impl<'a> FaceSensitivity<'a> {
             (support.rows.len(), support.classes.len(), point.free_classes());
         let mut jacobian = DMatrix::zeros(rows + classes, rows + classes);
         let mut gradient = DMatrix::zeros(classes, rows + classes);
-        jacobian.view_mut((0, 0), (rows, rows)).tr_copy_from(&residuals.conditional);
+        for ([a, b], slope) in support.coupled_rows().flat_map(cells).zip(&residuals.row_slopes) {
+            jacobian[(a, b)] = *slope;
+        }
         jacobian
             .view_mut((rows, rows), (classes - free.len(), classes))
             .tr_copy_from(&residuals.balance_slopes);

@@ -1,6 +1,6 @@
 //! The search for all local minima: a fixed set of starts on the open support and at close packing.
 
-use super::descent::{FeasiblePoint, SAME_MINIMUM, TRACE_DEPTH, Termination, descend};
+use super::descent::{FeasiblePoint, SAME_MINIMUM, Termination, descend};
 use super::point::Point;
 use super::starts::{
     FEW_VACANCIES, OFF_VERTEX, enriched, halfway, mixtures, start_at, starting_shares,
@@ -246,14 +246,9 @@ impl Search {
     fn finish(mut self, terms: &dyn Terms) -> Result<Found> {
         self.minima.sort_by(|a, b| a.g.total_cmp(&b.g));
         let has_arrived = |last: &FeasiblePoint| {
-            self.minima.iter().any(|minimum| {
-                minimum.differs_only_in_traces(
-                    &last.support,
-                    &last.point.log_shares,
-                    SAME_MINIMUM,
-                    TRACE_DEPTH,
-                ) && !is_below(last, minimum)
-            })
+            self.minima
+                .iter()
+                .any(|minimum| minimum.differs_only_in_traces(last) && !is_below(last, minimum))
         };
         self.stuck.retain(|last| !last.as_ref().is_some_and(has_arrived));
         let undercut =

@@ -1,9 +1,10 @@
 //! The support of a state: the site classes that are not empty, and the pairs that join them.
 
 use super::block::{Block, BlockPairs};
+use super::group::{Group, SAFE_EXPONENT};
 use super::terms::{Terms, VolumeTerm};
 use crate::Problem;
-use crate::base::linear::System;
+use crate::base::linear::{System, largest};
 use crate::level::minimize::basis::Bases;
 use crate::model::Twins;
 use crate::problem::energy::Link;
@@ -11,10 +12,7 @@ use crate::problem::functional::{PAIR_WEIGHT, log_add};
 use nalgebra::{DMatrix, DVector};
 use rug::Rational;
 use std::f64::consts::LN_2;
-use std::sync::Arc;
-
-/// Up to this size of logarithm, products of kernel entries and weights stay inside `f64`.
-pub(super) const SAFE_EXPONENT: f64 = 200.0;
+use std::sync::{Arc, OnceLock};
 
 /// A row of M that belongs to the support.
 #[derive(Clone, Debug)]
@@ -51,30 +49,16 @@ pub(crate) struct Support {
     pub rows: Vec<SupportRow>,
     /// ln W, where W sums exp(−U) over the ordered pairs that join two rows.
     pub log_kernel: DMatrix<f64>,
-    /// W itself, unless it would overflow.
-    pub kernel: Option<DMatrix<f64>>,
     pub balance: Arc<Bases>,
     pub k: f64,
     pub terms: Arc<dyn Terms>,
     pub blocks: Vec<Block>,
+    /// Of the other rows.
+    groups: OnceLock<Vec<Group>>,
 }
 
 fn blocks(rows: &[SupportRow], terms: &dyn Terms) -> Vec<Block> {
     Block::all(rows.iter().map(|row| terms.bond(row.index)))
-}
-
-fn largest_finite(values: &DMatrix<f64>) -> f64 {
-    let finite = values.as_slice().iter().filter(|value| value.is_finite());
-    finite.fold(0.0, |size, value| if value.abs() > size { value.abs() } else { size })
-}
-
-/// The entries' exponentials, of a symmetric matrix, unless they would overflow.
-fn exponential(logs: &DMatrix<f64>) -> Option<DMatrix<f64>> {
-    (largest_finite(logs) < SAFE_EXPONENT).then(|| {
-        let mut matrix = logs.map_with_location(|a, b, log| if a <= b { log.exp() } else { 0.0 });
-        matrix.fill_lower_triangle_with_upper_triangle();
-        matrix
-    })
 }
 
 impl Support {
@@ -89,7 +73,7 @@ impl Support {
         // A row with no partner gets a very costly one, so that a relaxation can be solved.
         for a in 0..support.rows.len() {
             if support.log_kernel.column(a).max() == f64::NEG_INFINITY {
-                (support.log_kernel[(a, a)], support.kernel) = (-SAFE_EXPONENT, None);
+                support.log_kernel[(a, a)] = -SAFE_EXPONENT;
             }
         }
         Some(support.restricted(&support.balance.positive_unknowns()?.unknowns))
@@ -118,7 +102,7 @@ impl Support {
             sizes,
             blocks: blocks(&rows, &*terms),
             rows,
-            kernel: exponential(&log_kernel),
+            groups: OnceLock::new(),
             log_kernel,
             balance: Bases::new(problem.balance()),
             k: problem.k.to_f64(),
@@ -167,20 +151,13 @@ impl Support {
         };
         let (old, rows): (Vec<usize>, Vec<SupportRow>) =
             self.rows.iter().enumerate().filter_map(row).unzip();
-        let select = |matrix: &DMatrix<f64>| {
-            let mut entries = Vec::with_capacity(old.len() * old.len());
-            for column in old.iter().map(|&b| &matrix.as_slice()[b * matrix.nrows()..]) {
-                entries.extend(old.iter().map(|&a| column[a]));
-            }
-            DMatrix::from_vec(old.len(), old.len(), entries)
-        };
-        let log_kernel = select(&self.log_kernel);
+        let log_kernel = self.log_kernel.select_columns(&old).select_rows(&old);
         Self {
             classes: kept.iter().map(|&class| self.classes[class]).collect(),
             sizes: kept.iter().map(|&class| self.sizes[class]).collect(),
             blocks: blocks(&rows, &*self.terms),
             rows,
-            kernel: self.kernel.as_ref().map(select).or_else(|| exponential(&log_kernel)),
+            groups: OnceLock::new(),
             log_kernel,
             balance,
             k: self.k,
@@ -216,7 +193,7 @@ impl Support {
     }
 
     fn with_kernel(self, log_kernel: DMatrix<f64>) -> Self {
-        Self { kernel: exponential(&log_kernel), log_kernel, ..self }
+        Self { groups: OnceLock::new(), log_kernel, ..self }
     }
 
     /// The same support with its energies multiplied by `factor`.
@@ -225,7 +202,7 @@ impl Support {
     }
 
     pub fn energy_scale(&self) -> f64 {
-        largest_finite(&self.log_kernel)
+        largest(self.log_kernel.as_slice().iter().copied().filter(|log| log.is_finite()))
     }
 
     /// For each of the problem's links: its two rows in the support, unless it is empty.
@@ -284,6 +261,17 @@ impl Support {
         self.rows.iter().for_each(|row| by_class[row.class] += row.weight * row.clusters);
     }
 
+    pub fn groups(&self) -> &[Group] {
+        let free = || (0..self.rows.len()).filter(|&a| !self.rows[a].is_edge()).collect();
+        self.groups.get_or_init(|| Group::all(free(), &self.log_kernel))
+    }
+
+    /// The rows of each group, and then of each block.
+    pub fn coupled_rows(&self) -> impl Iterator<Item = &[usize]> {
+        let of_blocks = self.blocks.iter().map(|block| &block.rows[..]);
+        self.groups().iter().map(|group| &group.rows[..]).chain(of_blocks)
+    }
+
     pub fn block_pairs(&self, potentials: &[f64]) -> Vec<BlockPairs<f64>> {
         let pairs =
             |block: &Block| block.pairs(&*self.terms, |a, b| self.log_kernel[(a, b)], potentials);
@@ -295,7 +283,7 @@ impl Support {
         let mut corners = Vec::new();
         for block in &self.blocks {
             let mut parts = [0, 1].map(|_| DVector::zeros(self.classes.len()));
-            for &(a, bridges) in &block.rows {
+            for (&a, &bridges) in block.rows.iter().zip(&block.bridges) {
                 parts[bridges][self.rows[a].class] += self.rows[a].weight;
             }
             corners.extend(parts.into_iter().filter(|parts| parts.sum() > 0.0));

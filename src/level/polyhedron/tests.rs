@@ -59,8 +59,9 @@ fn faults(model: &Model, seed: u64) -> Vec<String> {
 fn no_random_start_ends_below_the_solvers_minimum() {
     let count = std::env::var("POLYHEDRON_SEEDS").map_or(12, |text| text.parse().unwrap());
     let model = Model::built_in("silicate").unwrap();
+    // At seed 500 the two lowest minima of each branch differ only in traces.
     let found: Vec<String> =
-        (0..count).into_par_iter().flat_map(|seed| faults(&model, seed)).collect();
+        (0..count).into_par_iter().chain([500]).flat_map(|seed| faults(&model, seed)).collect();
     assert!(found.is_empty(), "{}", found.join("\n"));
 }
 

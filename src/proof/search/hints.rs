@@ -6,6 +6,7 @@
 use super::convexity::Quadratic;
 use crate::base::number::{nearest_f64, round_to_digits};
 use crate::level::face::descent::FeasiblePoint;
+
 use crate::level::face::point::Point;
 use crate::level::face::support::Support;
 use crate::level::face::terms::CORNER_WEIGHT;
@@ -106,14 +107,15 @@ fn in_support(j: usize) -> usize {
 /// tetrahedra are not in it.
 fn coupling(support: &Support, potentials: &DVector<f64>) -> DMatrix<f64> {
     let mut coupling = DMatrix::zeros(support.classes.len(), support.classes.len());
-    let quick = support.kernel.as_ref().filter(|_| potentials.amax() < 200.0);
-    let factors = potentials.map(f64::exp);
-    for (b, far) in support.rows.iter().enumerate().filter(|(_, row)| !row.is_edge()) {
-        for (a, near) in support.rows.iter().enumerate() {
-            coupling[(near.class, far.class)] += match quick {
-                Some(kernel) => kernel[(a, b)] * factors[a] * factors[b],
-                None => (support.log_kernel[(a, b)] + potentials[a] + potentials[b]).exp(),
-            };
+    let mut log_masses = vec![0.0; potentials.len()];
+    for group in support.groups() {
+        let mut parts = Vec::new();
+        group.sum_rows(potentials.as_slice(), &mut log_masses, &mut parts);
+        for (&a, parts) in group.rows.iter().zip(parts.chunks_exact(group.rows.len())) {
+            let (near, mass) = (support.rows[a].class, log_masses[a].exp());
+            for (&b, part) in group.rows.iter().zip(parts) {
+                coupling[(near, support.rows[b].class)] += mass * part;
+            }
         }
     }
     coupling
