@@ -22,6 +22,8 @@ pub(super) fn highest(values: &[f64]) -> f64 {
 impl Group {
     /// The connected components of these rows.
     pub fn all(mut left: Vec<usize>, log_kernel: &DMatrix<f64>) -> Vec<Self> {
+        let is_safe =
+            log_kernel.as_slice().iter().all(|log| log.is_infinite() || log.abs() < SAFE_EXPONENT);
         let mut groups = Vec::new();
         while let Some(first) = left.pop() {
             let (mut rows, mut next) = (vec![first], 0);
@@ -32,8 +34,6 @@ impl Group {
             rows.sort_unstable();
             let log_kernel: Vec<f64> =
                 log_kernel.select_columns(&rows).select_rows(&rows).data.into();
-            let is_safe =
-                log_kernel.iter().all(|log| log.is_infinite() || log.abs() < SAFE_EXPONENT);
             let kernel = is_safe.then(|| log_kernel.iter().map(|log| log.exp()).collect());
             groups.push(Self { rows, log_kernel, kernel });
         }
@@ -42,14 +42,14 @@ impl Group {
         groups
     }
 
-    /// Sets the logarithm of each row's mass, and appends the probabilities of the other end's
-    /// row. `potentials` and `log_masses` are by row of the support.
-    pub fn sum_rows(&self, potentials: &[f64], log_masses: &mut [f64], parts: &mut Vec<f64>) {
+    /// Sets ln Σ W·exp(φ′) of each row, and appends the probabilities of the other end's row.
+    /// `potentials` and `log_sums` are by row of the support.
+    pub fn sum_rows(&self, potentials: &[f64], log_sums: &mut [f64], parts: &mut Vec<f64>) {
         let mut factors = Vec::from_iter(self.rows.iter().map(|&a| potentials[a]));
-        let (top, count) = (highest(&factors), factors.len());
+        let (top, count) = (highest(potentials), factors.len());
         // Where nothing overflows, one exponential for each row serves all its pairs.
         let kernel =
-            self.kernel.as_ref().filter(|_| factors.iter().all(|phi| top - phi < SAFE_EXPONENT));
+            self.kernel.as_ref().filter(|_| potentials.iter().all(|phi| top - phi < SAFE_EXPONENT));
         if kernel.is_some() {
             factors.iter_mut().for_each(|phi| *phi = (*phi - top).exp());
         }
@@ -65,7 +65,7 @@ impl Group {
             let sum: f64 = parts[start..].iter().sum();
             let inverse = sum.recip();
             parts[start..].iter_mut().for_each(|part| *part *= inverse);
-            log_masses[a] = potentials[a] + shift + sum.ln();
+            log_sums[a] = shift + sum.ln();
         }
     }
 }

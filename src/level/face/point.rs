@@ -104,11 +104,15 @@ impl Point {
             group.sum_rows(potentials, rows.as_mut_slice(), &mut row_slopes);
         }
         for (block, pairs) in support.blocks.iter().zip(support.block_pairs(potentials)) {
-            block.rows.iter().zip(pairs.log_masses).for_each(|(&a, log_mass)| rows[a] = log_mass);
+            block
+                .rows
+                .iter()
+                .zip(pairs.log_masses)
+                .for_each(|(&a, log_mass)| rows[a] = log_mass - potentials[a]);
             row_slopes.extend(pairs.slopes);
         }
-        for (residual, row) in rows.as_mut_slice().iter_mut().zip(&support.rows) {
-            *residual -= row.log_weight + self.log_shares[row.class];
+        for (a, row) in support.rows.iter().enumerate() {
+            rows[a] += potentials[a] - row.log_weight - self.log_shares[row.class];
         }
         let (equations, classes) = (self.basis.rows.nrows(), support.classes.len());
         let mut balance_slopes = DMatrix::zeros(classes, equations);

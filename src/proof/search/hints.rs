@@ -107,12 +107,12 @@ fn in_support(j: usize) -> usize {
 /// tetrahedra are not in it.
 fn coupling(support: &Support, potentials: &DVector<f64>) -> DMatrix<f64> {
     let mut coupling = DMatrix::zeros(support.classes.len(), support.classes.len());
-    let mut log_masses = vec![0.0; potentials.len()];
+    let mut log_sums = vec![0.0; potentials.len()];
     for group in support.groups() {
         let mut parts = Vec::new();
-        group.sum_rows(potentials.as_slice(), &mut log_masses, &mut parts);
+        group.sum_rows(potentials.as_slice(), &mut log_sums, &mut parts);
         for (&a, parts) in group.rows.iter().zip(parts.chunks_exact(group.rows.len())) {
-            let (near, mass) = (support.rows[a].class, log_masses[a].exp());
+            let (near, mass) = (support.rows[a].class, (log_sums[a] + potentials[a]).exp());
             for (&b, part) in group.rows.iter().zip(parts) {
                 coupling[(near, support.rows[b].class)] += mass * part;
             }
