@@ -1,5 +1,6 @@
 //! A typed result as keys and values, which is how it is printed and looked up by column.
 
+use super::error::{Result, not_among};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -18,6 +19,12 @@ pub(crate) fn fields(result: impl Serialize) -> Record {
 /// An enum's name in files and in JSON.
 pub(crate) fn name_of(variant: impl Serialize) -> String {
     serde_json::to_value(variant).unwrap_or_default().as_str().unwrap_or_default().into()
+}
+
+/// The one of `all` that has this name, in any case. `what` says what it is, for a message.
+pub(crate) fn variant_named<T: Serialize + Copy>(what: &str, name: &str, all: &[T]) -> Result<T> {
+    let found = all.iter().find(|variant| name_of(variant).eq_ignore_ascii_case(name));
+    found.copied().ok_or_else(|| not_among(what, name, all.iter().map(name_of)))
 }
 
 pub(crate) fn named<T>(

@@ -1,149 +1,121 @@
 //! The command line. It is public for the binary's sake only.
 
-mod choices;
-mod compare;
-mod conformance;
-mod export;
 mod fit;
+mod flags;
 mod model;
 mod output;
 mod phases;
-mod problem;
 mod proof;
-mod reproduce;
 mod simulate;
 mod solve;
-mod sweep;
-mod tables;
 
-use crate::Error;
-use crate::command::Host;
+use crate::base::error::{bad_input, require};
 use crate::command::options::destination::copy_to_stdout;
-use clap::{CommandFactory, Parser};
-use output::{Outcome, Terminal};
+use crate::command::options::keywords::{Item, Keywords};
+use crate::command::reproduce::Reproduced;
+use crate::command::sweep::layout::Format;
+use crate::command::{self, Host};
+use crate::report::judgement::describe;
+use crate::report::text::{aligned, listing, printable_lines};
+use clap::ArgMatches;
+use clap::parser::ValueSource;
+use output::{Outcome, Terminal, listing_without, show};
 use std::ffi::OsString;
+use std::io::IsTerminal;
 use std::process::ExitCode;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
-/// The face-to-diagonal reduction of the Kramers-Wannier approximation: solve it, prove the
-/// answer, and check your own implementation against it.
-#[derive(Parser)]
-#[command(
-    name = "nnecvm",
-    version,
-    after_help = "Example:\n  nnecvm reproduce --out report\n\n\
-                  Exit status: 0 success; 1 a check failed or no result was established; 2 bad input."
-)]
-struct Cli {
-    /// Print one JSON object
-    #[arg(long, global = true)]
-    json: bool,
-    /// Use this many threads; the output does not depend on it [default: all cores]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-    #[command(subcommand)]
-    command: Command,
+/// The flags that the user gave to a command.
+fn keywords(flags: &ArgMatches) -> Keywords {
+    let is_given = |id: &&str| flags.value_source(id) == Some(ValueSource::CommandLine);
+    let keyword = |id: &str| {
+        let is_switch = flags.try_get_one::<bool>(id).is_ok();
+        let values = flags.get_raw(id).into_iter().flatten().filter(|_| !is_switch);
+        (id.replace('-', "_"), values.map(|value| Item::Text(value.into())).collect())
+    };
+    let ids = flags.ids().map(clap::Id::as_str).filter(|id| !["json", "threads"].contains(id));
+    Keywords::new(ids.filter(is_given).map(keyword).collect())
 }
 
-#[derive(clap::Subcommand)]
-enum Command {
-    /// Recompute every number in the paper, and solve the silicate model
-    #[command(after_help = "Example:\n  nnecvm reproduce --out report")]
-    Reproduce(reproduce::ReproduceArgs),
-    /// Print a model's site classes, counts and ranks
-    #[command(after_help = "Example:\n  nnecvm model --model silicate-steric --classes")]
-    Model(model::ModelArgs),
-    /// Find the lowest minimum of one problem, and the other local minima
-    #[command(
-        after_help = "Examples:\n  nnecvm solve --x 2/3 --k 1e-4 --digits 40\n  nnecvm solve --energies na2o-melt --x 70mol% --temperature 1200C"
-    )]
-    Solve(solve::SolveArgs),
-    /// Solve over ranges START:END:COUNT[:log], or lists A;B;C, of --x, --y, --k, --temperature or --pressure
-    #[command(
-        after_help = "Example:\n  nnecvm sweep --energies na2o-melt --x 0.4:0.85:46 --temperature 1473 --plot rho.svg --property density_g_cm3"
-    )]
-    Sweep(sweep::SweepArgs),
-    /// Find miscibility gaps, spinodals and changes of branch
-    #[command(
-        after_help = "Example:\n  nnecvm phases --energies na2o-melt --temperature 1200:1600:3 --plot diagram.svg"
-    )]
-    Phases(phases::PhasesArgs),
-    /// Sample the lattice model itself, by Monte Carlo
-    #[command(
-        after_help = "Examples:\n  nnecvm simulate --model hard-core --k 0.1 --precision 0.02 --snapshot state.xyz\n  nnecvm simulate --mu O=-5,Si=8 --size 8 --sweeps 1000"
-    )]
-    Simulate(simulate::SimulateArgs),
-    /// Put the approximations beside the simulation, for one state or a range
-    #[command(
-        after_help = "Example:\n  nnecvm compare --model hard-core --k 0.05:0.25:3 --precision 0.01 --plot errors.svg"
-    )]
-    Compare(compare::CompareArgs),
-    /// Solve the decic, Eq. (119)
-    #[command(
-        after_help = "Examples:\n  nnecvm decic --theta 3/4 --k 1e-4 --digits 50\n  nnecvm decic --theta 3/4 --exp-minus-k 1/2"
-    )]
-    Decic(solve::DecicArgs),
-    /// Prove bounds on the global minimum, and write the certificate
-    #[command(after_help = "Example:\n  nnecvm certify --x 1/2 --k 1e-4 --out proof.json")]
-    Certify(proof::CertifyArgs),
-    /// Check a certificate, with no help from the solver
-    #[command(after_help = "Example:\n  nnecvm verify proof.json")]
-    Verify(proof::VerifyArgs),
-    /// Write the conformance suite
-    #[command(after_help = "Example:\n  nnecvm vectors --out suite")]
-    Vectors(conformance::VectorsArgs),
-    /// Judge a table of your results, or your answers to the conformance suite
-    #[command(after_help = "Example:\n  nnecvm check results.csv --k 1e-4 --junit report.xml")]
-    Check(conformance::CheckArgs),
-    /// Evaluate the constraints, the entropies and g at your own PMFs
-    #[command(after_help = "Example:\n  nnecvm evaluate pmfs.csv --model hard-core --k 0.5")]
-    Evaluate(conformance::EvaluateArgs),
-    /// Compare the hard-core gas's exact virial series with each approximation
-    #[command(after_help = "Example:\n  nnecvm series --order 8")]
-    Series(model::SeriesArgs),
-    /// Calibrate energies against measurements
-    #[command(
-        after_help = "Example:\n  nnecvm fit densities.csv --modifier Na --out fitted.toml --plot fit.svg"
-    )]
-    Fit(fit::FitArgs),
-    /// Write the liquid as a CALPHAD database
-    #[command(after_help = "Example:\n  nnecvm export --energies na2o-melt --out liquid.tdb")]
-    Export(export::ExportArgs),
-    /// Print a completion script for your shell
-    #[command(after_help = "Example:\n  nnecvm completions bash")]
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
+/// The format of a table, if a flag chooses it.
+fn format(given: &mut Keywords, json: bool) -> Option<Format> {
+    if json { Some(Format::Json) } else { given.stands_alone("csv").then_some(Format::Csv) }
 }
 
-fn execute(Cli { json, threads, command }: Cli) -> Outcome {
-    if let Some(threads) = threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global().map_err(|error| Error::Input(format!("--threads: {error}")))?;
+fn sweep(mut given: Keywords, json: bool) -> Outcome {
+    let (is_readable, chosen) = (given.stands_alone("table"), format(&mut given, json));
+    let is_clear = !is_readable || chosen.is_none();
+    require!(is_clear, "--table without a file cannot be used with --csv or --json");
+    let mut request = given.read(command::sweep::request)?;
+    request.keeps_points = false;
+    request.format = match chosen {
+        _ if is_readable => Some(Format::Table),
+        None if request.files.out.is_some() => None,
+        None if std::io::stdout().is_terminal() => Some(Format::Table),
+        _ => chosen.or(Some(Format::Csv)),
+    };
+    let swept = command::sweep::run(&request, &Terminal)?;
+    swept.result.text.map(copy_to_stdout).transpose()?;
+    Ok(swept.holds)
+}
+
+fn compare(mut given: Keywords, json: bool) -> Outcome {
+    let format = format(&mut given, json);
+    let mut request = given.read(command::compare::request)?;
+    request.format = format;
+    let reply = command::compare::run(&request, &Terminal)?;
+    if let (None, Some(text)) = (request.files.out, reply.file) {
+        copy_to_stdout(text.as_bytes())?;
     }
-    match command {
-        Command::Reproduce(args) => reproduce::reproduce(args, json),
-        Command::Model(args) => model::model(args, json),
-        Command::Solve(args) => solve::solve(args, json),
-        Command::Sweep(args) => sweep::sweep(args, json),
-        Command::Phases(args) => phases::phases(args, json),
-        Command::Simulate(args) => simulate::simulate(args, json),
-        Command::Compare(args) => compare::compare(args, json),
-        Command::Decic(args) => solve::decic(args, json),
-        Command::Certify(args) => proof::certify(args, json),
-        Command::Verify(args) => proof::verify(args, json),
-        Command::Vectors(args) => conformance::vectors(args, json),
-        Command::Check(args) => conformance::check(args, json),
-        Command::Evaluate(args) => conformance::evaluate(args, json),
-        Command::Series(args) => model::series(args, json),
-        Command::Fit(args) => fit::fit(args, json),
-        Command::Export(args) => export::export(args, json),
-        Command::Completions { shell } => {
+    Ok(reply.holds)
+}
+
+fn reproduce(given: Keywords, json: bool) -> Outcome {
+    let request = given.read(command::reproduce::request)?;
+    let closing = match &request.out {
+        Some(folder) => format!("The figures are in {}.", folder.join("index.html").display()),
+        None => "`--out DIR` writes the figures.".into(),
+    };
+    let describe = |Reproduced { sections, levels, verdict, .. }| {
+        let tables =
+            sections.iter().map(|part| format!("{}\n\n{}\n", part.title, aligned(&part.rows)));
+        format!("{}{}\n\n{verdict} {closing}\n", String::from_iter(tables), levels.join("\n"))
+    };
+    show(json, command::reproduce::run(&request, &Terminal)?, describe)
+}
+
+fn execute(name: &str, flags: &ArgMatches) -> Outcome {
+    use command::{certify, check, decic, evaluate, export, series, vectors};
+    if let Some(&threads) = flags.get_one::<u16>("threads") {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+        pool.build_global().map_err(|error| bad_input!("--threads: {error}"))?;
+    }
+    let (given, json, host) = (keywords(flags), flags.get_flag("json"), &Terminal);
+    match name {
+        "reproduce" => reproduce(given, json),
+        "model" => model::run(given, json),
+        "solve" => solve::run(given, json),
+        "sweep" => sweep(given, json),
+        "phases" => phases::run(given, json),
+        "simulate" => simulate::run(given, json),
+        "compare" => compare(given, json),
+        "verify" => proof::verify(given, json),
+        "fit" => fit::run(given, json),
+        "decic" => show(json, decic::run(&given.read(decic::request)?)?, listing),
+        "certify" => show(json, certify::run(&given.read(certify::request)?, host)?, listing),
+        "vectors" => show(json, vectors::run(&given.read(vectors::request)?, host)?, listing),
+        "check" => show(json, check::run(&given.read(check::request)?, host)?, |it| describe(&it)),
+        "evaluate" => show(json, evaluate::run(&given.read(evaluate::request)?, host)?, |state| {
+            printable_lines(&state.read) + "\n" + &listing_without(&["read"], state)
+        }),
+        "series" => show(json, series::run(&given.read(series::request)?)?, model::describe_series),
+        "export" => show(json, export::run(&given.read(export::request)?, host)?, listing),
+        _ => {
+            let shell = flags.get_one::<clap_complete::Shell>("shell").expect("it is required");
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "nnecvm", &mut script);
+            clap_complete::generate(*shell, &mut flags::program(), "nnecvm", &mut script);
             copy_to_stdout(script.as_slice()).map(|()| true)
         }
     }
@@ -151,8 +123,9 @@ fn execute(Cli { json, threads, command }: Cli) -> Outcome {
 
 /// Runs a command as the program does, and returns its exit status.
 pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| error.exit());
-    match execute(cli) {
+    let matches = flags::program().get_matches_from(arguments);
+    let (name, flags) = matches.subcommand().expect("a command is required");
+    match execute(name, flags) {
         Ok(true) => 0,
         Ok(false) => FAILED,
         Err(error) => {

@@ -1,33 +1,13 @@
 //! `model` and `series`: exact counts.
 
 use super::output::{Outcome, Terminal, show};
-use super::problem::ModelFlag;
-use crate::Approximation;
 use crate::base::error::require;
 use crate::base::record::named;
 use crate::command::model::{Described, DiagonalRow, SiteRow};
-use crate::command::options::values::parse_whole;
-use crate::command::series::{self, Series, USUAL_ORDER};
+use crate::command::options::keywords::Keywords;
+use crate::command::series::Series;
 use crate::command::{Host, model};
 use crate::report::text::{listing, table};
-
-#[derive(clap::Args)]
-pub(super) struct ModelArgs {
-    /// List every diagonal class, with a representative
-    #[arg(long)]
-    classes: bool,
-    /// Print the model's file, as a start for your own
-    #[arg(long, conflicts_with = "classes")]
-    definition: bool,
-    /// With --json: also give the admissibility matrices, M, L and Υ, with the names of their rows and columns
-    #[arg(long, conflicts_with = "definition")]
-    matrices: bool,
-    /// With cube, also count the states and classes of a cube; with polyhedron, the shared ligands
-    #[arg(long, value_enum, default_value_t)]
-    approximation: Approximation,
-    #[command(flatten)]
-    model: ModelFlag,
-}
 
 fn describe_model(
     Described { counts, site_class_table: sites, diagonal_class_table: diagonals, .. }: Described,
@@ -60,24 +40,19 @@ fn definition(request: &model::Request, json: bool) -> Outcome {
     show(json, named(["definition"], [model.definition()]).into(), |_| model.definition().into())
 }
 
-pub(super) fn model(args: ModelArgs, json: bool) -> Outcome {
-    let ModelArgs { classes, matrices, approximation, .. } = args;
-    require!(json || !matrices, "--matrices needs --json");
-    let request = model::Request { model: args.model.into(), approximation, classes, matrices };
-    if args.definition {
+pub(super) fn run(mut given: Keywords, json: bool) -> Outcome {
+    let wants_definition = given.switch("definition")?;
+    let request = given.read(model::request)?;
+    require!(json || !request.matrices, "--matrices needs --json");
+    if wants_definition {
         return definition(&request, json);
     }
     show(json, model::run(&request, &Terminal)?, describe_model)
 }
 
-#[derive(clap::Args)]
-pub(super) struct SeriesArgs {
-    /// The last order, at most 12
-    #[arg(long, default_value_t = USUAL_ORDER, value_parser = parse_whole::<usize>, value_name = "N")]
-    order: usize,
-}
-
-fn describe(Series { coefficients: series, first_wrong_order }: Series) -> String {
+pub(super) fn describe_series(
+    Series { coefficients: series, first_wrong_order }: Series,
+) -> String {
     let last = series.exact.len();
     let row = |n: usize| {
         vec![
@@ -99,8 +74,4 @@ fn describe(Series { coefficients: series, first_wrong_order }: Series) -> Strin
         "The hard-core gas's pressure is K = Σ cₙ ρⁿ/n, with cₙ:\n\n{table}\n{}",
         String::from_iter(verdicts)
     )
-}
-
-pub(super) fn series(SeriesArgs { order }: SeriesArgs, json: bool) -> Outcome {
-    show(json, series::run(&series::Request { order })?, describe)
 }

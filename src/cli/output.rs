@@ -22,10 +22,10 @@ pub(super) fn show<T: Serialize>(
     copy_to_stdout(shown.as_bytes()).map(|()| reply.holds)
 }
 
-/// A line for each key but these. The warnings have gone to standard error.
+/// A line for each key but these.
 pub(super) fn listing_without(hidden: &[&str], result: impl Serialize) -> String {
     let mut shown = fields(result);
-    shown.retain(|key, _| key != "warnings" && !hidden.contains(&key.as_str()));
+    shown.retain(|key, _| !hidden.contains(&key.as_str()));
     listing(shown)
 }
 

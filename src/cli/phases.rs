@@ -1,22 +1,11 @@
 //! `phases`.
 
 use super::output::{Outcome, Terminal, show};
-use super::problem::ProblemFlags;
-use crate::command::options::destination::Plot;
+use crate::command::options::keywords::Keywords;
 use crate::command::phases::{self, Diagram};
 use crate::level::solve::{Order, Phase};
 use crate::report::text::{caveat_line, significant, table};
 use crate::thermo::{Isotherm, record};
-use std::path::PathBuf;
-
-#[derive(clap::Args)]
-pub(super) struct PhasesArgs {
-    /// Draw the diagram
-    #[arg(long, value_name = "FILE.svg")]
-    plot: Option<PathBuf>,
-    #[command(flatten)]
-    problem: ProblemFlags,
-}
 
 fn kinds(phases: [Phase; 2], orders: Option<[Order; 2]>) -> [String; 2] {
     [0, 1].map(|side| record::kind(phases[side], orders.map(|orders| orders[side])))
@@ -61,7 +50,6 @@ fn describe(diagram: Diagram) -> String {
     body + "\n" + &caveat_line(&diagram.remarks.caveats)
 }
 
-pub(super) fn phases(PhasesArgs { plot, problem }: PhasesArgs, json: bool) -> Outcome {
-    let request = phases::Request { problem: problem.into(), plot: plot.map(Plot::to_file) };
-    show(json, phases::run(&request, &Terminal)?, describe)
+pub(super) fn run(given: Keywords, json: bool) -> Outcome {
+    show(json, phases::run(&given.read(phases::request)?, &Terminal)?, describe)
 }

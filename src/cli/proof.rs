@@ -1,60 +1,15 @@
-//! `certify` and `verify`.
+//! `verify`.
 
-use super::output::{Outcome, Terminal, listing_without, show};
-use super::problem::ProblemFlags;
+use super::output::{Outcome, show};
 use crate::Exact;
 use crate::base::error::escaped;
-use crate::command::options::input::Input;
-use crate::command::options::values::parse_duration;
-use crate::command::verify::Verified;
-use crate::command::{certify, verify};
-use crate::proof::search::Options;
+use crate::command::options::keywords::Keywords;
+use crate::command::verify::{self, Verified};
 use crate::report::text::{listing, table};
 use std::collections::BTreeMap;
-use std::path::PathBuf;
-use std::time::Duration;
 
 /// Up to this many distinct energies are printed without being asked for.
 const FEW_ENERGIES: usize = 24;
-
-#[derive(clap::Args)]
-pub(super) struct CertifyArgs {
-    /// Where to write the certificate
-    #[arg(long, value_name = "FILE")]
-    out: PathBuf,
-    /// The wanted distance between the bounds on g
-    #[arg(long, default_value = "1e-9", allow_hyphen_values = true)]
-    gap: Exact,
-    /// Enclose g, θ, the occupancy and the site fractions of every global minimizer to N places, up to 50
-    #[arg(long, conflicts_with = "gap", value_name = "N")]
-    digits: Option<usize>,
-    /// Stop after this many seconds (or as in 5m, 2h), with the gap proved so far
-    #[arg(long, visible_alias = "time-limit", default_value = "600", value_parser = parse_duration, value_name = "TIME")]
-    time_budget: Duration,
-    #[command(flatten)]
-    problem: ProblemFlags,
-}
-
-pub(super) fn certify(
-    CertifyArgs { out, gap, digits, time_budget, problem }: CertifyArgs,
-    json: bool,
-) -> Outcome {
-    let request = certify::Request {
-        problem: problem.into(),
-        options: Options { gap, digits, time_budget, ..Options::default() },
-        out: Some(out),
-    };
-    show(json, certify::run(&request, &Terminal)?, |certified| listing_without(&[], certified))
-}
-
-#[derive(clap::Args)]
-pub(super) struct VerifyArgs {
-    /// The certificate
-    file: PathBuf,
-    /// Also print the model's file and the energy of every diagonal class, which JSON always has
-    #[arg(long)]
-    full: bool,
-}
 
 fn describe(mut verified: Verified, full: bool) -> String {
     verified.problem.model = std::mem::take(&mut verified.problem.quoted_model);
@@ -79,8 +34,9 @@ fn describe(mut verified: Verified, full: bool) -> String {
     format!("{}\n{details}", listing(verified))
 }
 
-pub(super) fn verify(VerifyArgs { file, full }: VerifyArgs, json: bool) -> Outcome {
-    match verify::run(&verify::Request { file: Input::Named(file) }) {
+pub(super) fn verify(mut given: Keywords, json: bool) -> Outcome {
+    let full = given.switch("full")?;
+    match verify::run(&given.read(verify::request)?) {
         Ok(verified) => show(json, verified, |verified| describe(verified, full)),
         Err(error) => {
             show(json, verify::refusal(&error), |_| "valid  false\n".into())?;

@@ -1,60 +1,12 @@
 //! `simulate`.
 
 use super::output::{Outcome, Terminal, show};
-use super::problem::ProblemFlags;
-use crate::Exact;
 use crate::base::record::fields;
-use crate::command::options::values::{parse_duration, parse_whole};
-use crate::command::simulate::{self, Sampling, Simulated};
+use crate::command::options::keywords::Keywords;
+use crate::command::simulate::{self, Simulated};
 use crate::report::text::{significant, table};
 use crate::simulate::Candidate;
 use serde_json::Value;
-use std::num::NonZeroU64;
-use std::path::PathBuf;
-use std::time::Duration;
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Sampling")]
-pub(super) struct SamplingFlags {
-    /// L, the sites along an edge of the periodic lattice: even, from 4 to 64
-    #[arg(long, default_value_t = 12, value_parser = parse_whole::<usize>, value_name = "L")]
-    size: usize,
-    /// With the number of sweeps, this fixes the output
-    #[arg(long, default_value_t = 0, value_parser = parse_whole::<u64>)]
-    seed: u64,
-    /// Stop after this many seconds (or as in 5m, 2h), for each state [default: 60]
-    #[arg(long, value_parser = parse_duration, value_name = "TIME")]
-    time_budget: Option<Duration>,
-    /// Stop sooner, once g has this standard error [default: 0.001]
-    #[arg(long, value_name = "ERROR")]
-    precision: Option<Exact>,
-    /// Run this many sweeps instead, however long they take
-    #[arg(long, value_name = "N", value_parser = parse_whole::<NonZeroU64>)]
-    sweeps: Option<NonZeroU64>,
-}
-
-impl From<SamplingFlags> for Sampling {
-    fn from(SamplingFlags { size, seed, time_budget, precision, sweeps }: SamplingFlags) -> Self {
-        Self { size: Some(size), seed: Some(seed), time_budget, precision, sweeps }
-    }
-}
-
-#[derive(clap::Args)]
-pub(super) struct SimulateArgs {
-    /// Chemical potentials in kT per particle, in place of composition and pressure: O=-5,Si=8
-    #[arg(long, value_delimiter = ',', value_name = "SPECIES=MU", conflicts_with_all = ["x", "y", "k", "pressure"])]
-    mu: Vec<String>,
-    /// With --mu: leave out K, and spend all the time on the state itself
-    #[arg(long, requires = "mu")]
-    no_integration: bool,
-    /// Write the last configuration as extended XYZ
-    #[arg(long, value_name = "FILE.xyz")]
-    snapshot: Option<PathBuf>,
-    #[command(flatten)]
-    sampling: SamplingFlags,
-    #[command(flatten)]
-    problem: ProblemFlags,
-}
 
 /// A value to the digits that count, and its error.
 fn measured(value: f64, error: f64) -> [String; 2] {
@@ -118,14 +70,6 @@ fn describe(Simulated { size, seed, run, .. }: Simulated) -> String {
     )
 }
 
-pub(super) fn simulate(args: SimulateArgs, json: bool) -> Outcome {
-    let SimulateArgs { mu, no_integration, snapshot, sampling, problem } = args;
-    let request = simulate::Request {
-        problem: problem.into(),
-        sampling: sampling.into(),
-        mu,
-        no_integration,
-        snapshot,
-    };
-    show(json, simulate::run(&request, &Terminal)?, describe)
+pub(super) fn run(given: Keywords, json: bool) -> Outcome {
+    show(json, simulate::run(&given.read(simulate::request)?, &Terminal)?, describe)
 }

@@ -1,12 +1,9 @@
-//! `solve` and `decic`: one problem.
+//! `solve`.
 
 use super::output::{Outcome, Terminal, listing_without, show};
-use super::problem::ProblemFlags;
-use crate::Exact;
 use crate::base::record::{Record, fields};
-use crate::command::options::values::parse_whole;
-use crate::command::solve::{Method, Solved};
-use crate::command::{decic, solve};
+use crate::command::options::keywords::Keywords;
+use crate::command::solve::{self, Solved};
 use crate::level::solve::State;
 use crate::report::text::{listing, number, table, with_deviation};
 use crate::thermo::record;
@@ -28,21 +25,6 @@ const MELT_FIRST: [&str; 13] = [
     "stability",
     "uncalibrated",
 ];
-
-#[derive(clap::Args)]
-pub(super) struct SolveArgs {
-    /// Also give this many correct digits
-    #[arg(long, value_parser = parse_whole::<usize>, value_name = "N")]
-    digits: Option<usize>,
-    /// How to look for the minimum
-    #[arg(long, value_enum, default_value_t)]
-    method: Method,
-    /// Also print the PMFs and the multipliers, which JSON always has
-    #[arg(long)]
-    full: bool,
-    #[command(flatten)]
-    problem: ProblemFlags,
-}
 
 fn describe(solved: Solved, full: bool) -> String {
     let (mut shown, solution) = (fields(&solved), solved.solution);
@@ -75,27 +57,9 @@ fn describe(solved: Solved, full: bool) -> String {
     )
 }
 
-pub(super) fn solve(SolveArgs { digits, method, full, problem }: SolveArgs, json: bool) -> Outcome {
-    let request = solve::Request { problem: problem.into(), digits, method };
-    show(json, solve::run(&request, &Terminal)?, |solved| describe(solved, full))
-}
-
-#[derive(clap::Args)]
-pub(super) struct DecicArgs {
-    /// θ, from 1/2 to 1
-    #[arg(long, allow_hyphen_values = true)]
-    theta: Exact,
-    /// The reduced pressure K
-    #[arg(long, allow_hyphen_values = true, required_unless_present = "exp_minus_k")]
-    k: Option<Exact>,
-    /// A rational e^−K in place of K. The root is then also isolated by a Sturm sequence
-    #[arg(long, allow_hyphen_values = true, conflicts_with = "k", value_name = "FRACTION")]
-    exp_minus_k: Option<Exact>,
-    /// Give this many correct digits
-    #[arg(long, value_parser = parse_whole::<usize>, value_name = "N")]
-    digits: Option<usize>,
-}
-
-pub(super) fn decic(DecicArgs { theta, k, exp_minus_k, digits }: DecicArgs, json: bool) -> Outcome {
-    show(json, decic::run(&decic::Request { theta, k, exp_minus_k, digits })?, listing)
+pub(super) fn run(mut given: Keywords, json: bool) -> Outcome {
+    let full = given.switch("full")?;
+    show(json, solve::run(&given.read(solve::request)?, &Terminal)?, |solved| {
+        describe(solved, full)
+    })
 }

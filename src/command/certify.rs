@@ -1,22 +1,35 @@
 //! `certify`: bounds on the global minimum, with their certificate.
 
-use super::options::destination::Outputs;
+use super::options::destination::Files;
+use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
+use super::options::values::{parse_duration, parse_whole};
 use super::verify::Bounds;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
+use crate::base::error::require;
+use crate::base::option::{DIGITS_OPTION, GAP_OPTION};
 use crate::level::Ability;
 use crate::level::solve::Phase;
 use crate::problem::silicate::enclosed_density;
 use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
 use crate::{Caveat, Exact, Result};
-use std::path::PathBuf;
 
 pub(crate) struct Request {
-    pub problem: ProblemChoice,
-    pub options: Options,
-    pub out: Option<PathBuf>,
+    problem: ProblemChoice,
+    options: Options,
+    files: Files,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    given.alias("time_limit", "time_budget")?;
+    let (gap, digits) = (given.parsed("gap", str::parse)?, given.parsed("digits", parse_whole)?);
+    require!(gap.is_none() || digits.is_none(), "give {GAP_OPTION} or {DIGITS_OPTION}, not both");
+    let usual = Options::default();
+    let time_budget = given.parsed("time_budget", parse_duration)?.unwrap_or(usual.time_budget);
+    let options = Options { gap: gap.unwrap_or(usual.gap), digits, time_budget, ..usual };
+    Ok(Request { problem: given.problem()?, options, files: given.files(&["out"])? })
 }
 
 #[derive(serde::Serialize)]
@@ -35,23 +48,15 @@ pub(crate) struct Certified {
 
 /// Why the certificate proves less than was asked.
 fn shortfall(outcome: &search::Certified, gap: &Exact, options: &Options) -> String {
-    let Some(digits) = options.digits else {
-        return format!(
-            "the budget ran out; the certificate proves a gap of {gap}, not {}",
-            options.gap
-        );
-    };
+    let (wanted, wide, tie) = (&options.gap, outcome.wide.join(", "), 2.0 * gap.to_f64());
     let cause = match outcome.tied {
-        true => format!(
-            "minima tie, or one is flat: their g differ by less than {:.0e}",
-            2.0 * gap.to_f64()
-        ),
+        true => format!("minima tie, or one is flat: their g differ by less than {tie:.0e}"),
         false => "the budget ran out".into(),
     };
-    format!(
-        "{cause}; these enclosures are true, but wider than 2e-{digits}: {}",
-        outcome.wide.join(", ")
-    )
+    match options.digits {
+        Some(n) => format!("{cause}; these enclosures are true, but wider than 2e-{n}: {wide}"),
+        None => format!("the budget ran out; the certificate proves a gap of {gap}, not {wanted}"),
+    }
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>> {
@@ -59,7 +64,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>
     setting.level.require(Ability::Certificate)?;
     let options = Options { branch: setting.branch, ..request.options.clone() };
     let problem = setting.problem()?;
-    let files = Outputs::new(&request.out, "json", &request.problem.paths(), host)?;
+    let files = request.files.checked("json", host)?;
     request.problem.warn_without_temperature(host);
     let progress = host.progress(None);
     let outcome = search::certify(&problem, &options, |step| {
@@ -70,9 +75,8 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>
 
     let mut remarks = setting.remarks(outcome.state.remarks());
     remarks.merge(fit_remarks(&problem));
-    remarks.caveats.extend(
-        (outcome.state.is_anisotropic_saddle() == Some(true)).then_some(Caveat::AnisotropicSaddle),
-    );
+    let is_saddle = outcome.state.is_anisotropic_saddle() == Some(true);
+    remarks.caveats.extend(is_saddle.then_some(Caveat::AnisotropicSaddle));
     if outcome.improved_on_solver {
         remarks.advise("this minimum is below the one that `solve` finds; please report it");
     }
@@ -84,7 +88,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>
     if !outcome.closed {
         host.tell("error", &shortfall(&outcome, &bounds.gap, &request.options));
     }
-    let file = request.out.as_ref().map(|path| path.display().to_string());
+    let file = request.files.out_name();
     let (closed, wide, phase) = (outcome.closed, outcome.wide, outcome.state.phase);
     let result = Certified { bounds, closed, wide, phase, file, remarks };
     Ok(Reply { result, holds: closed, figure: None, file: certificate })

@@ -1,9 +1,10 @@
 //! `compare`: each level beside the simulation.
 
-use super::options::destination::{Outputs, Plot, extension};
+use super::options::destination::{Files, extension};
 use super::options::grid::Grid;
+use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
-use super::simulate::Sampling;
+use super::simulate::{Sampling, sampling};
 use super::sweep::layout::Format;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
@@ -15,15 +16,18 @@ use crate::report::text::{aligned, csv, pretty};
 use crate::thermo::other_level_remarks;
 use crate::validate::compare::{Comparison, LevelResult, levels};
 use crate::{Result, Symmetry, limits};
-use std::path::PathBuf;
 
 pub(crate) struct Request {
-    pub problem: ProblemChoice,
-    pub sampling: Sampling,
-    pub out: Option<PathBuf>,
-    /// Of the text. Without one, the name of `out` decides.
+    problem: ProblemChoice,
+    sampling: Sampling,
+    pub files: Files,
+    /// Of the text. Without one, the name of the file decides.
     pub format: Option<Format>,
-    pub plot: Option<Plot>,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let (problem, sampling) = (given.problem()?, sampling(given)?);
+    Ok(Request { problem, sampling, files: given.files(&["out", "plot"])?, format: None })
 }
 
 #[derive(serde::Serialize)]
@@ -49,32 +53,25 @@ fn figure(grid: &Grid, points: &[Comparison]) -> String {
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Compared>> {
     let grid = request.problem.grid()?;
     limits::at_most(grid.count, limits::COMPARED_POINTS, "points")?;
-    require!(
-        request.plot.is_none() || grid.ranges().len() <= 1,
-        "a comparison is drawn against one range"
-    );
+    let is_drawable = !request.files.wants_figure || grid.ranges().len() <= 1;
+    require!(is_drawable, "a comparison is drawn against one range");
     let (only, symmetry) = (request.problem.approximation, request.problem.model.symmetry);
     let levels = levels(only, symmetry)?;
     if only.is_some() {
         grid.base.branch.check_at(levels[0])?;
+    } else if symmetry != Some(Symmetry::None) {
+        let reason = format!(
+            "that level is compared anyway; with {APPROXIMATION_OPTION}, it is the only one"
+        );
+        request.problem.warn_unused(&[SYMMETRY_OPTION], &reason, host);
     }
-    let adds_nothing = only.is_none() && symmetry != Some(Symmetry::None);
-    request.problem.warn_unused(
-        |flag| flag == SYMMETRY_OPTION && adds_nothing,
-        &format!("that level is compared anyway; with {APPROXIMATION_OPTION}, it is the only one"),
-        host,
-    );
-    let format = request.format.unwrap_or(match request.out.as_deref().map(extension).as_deref() {
+    let by_name = match request.files.out.as_deref().map(extension).as_deref() {
         Some("json") => Format::Json,
         Some("csv") => Format::Csv,
         _ => Format::Table,
-    });
-    let inputs = request.problem.paths();
-    let files = Outputs::new(&request.out, format.extension(), &inputs, host)?.with_plot(
-        &request.plot,
-        &inputs,
-        host,
-    )?;
+    };
+    let format = request.format.unwrap_or(by_name);
+    let files = request.files.checked(format.extension(), host)?;
     let problems = (0..grid.count)
         .map(|index| grid.setting(index)?.unapproximated())
         .collect::<Result<Vec<_>>>()?;
@@ -87,19 +84,15 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Compared>>
         crate::base::interrupt::check()?;
         let comparison = Comparison::new(problem, &levels, grid.base.branch, &options)?;
         for (name, level) in &comparison.levels {
-            match level {
-                LevelResult::Solved { caveats, .. } => remarks.caveats.extend(caveats),
-                LevelResult::Failed { reason, .. } => {
-                    remarks.advise(format!("no result at the {name} level: {reason}"))
+            match (level, level.reason()) {
+                (LevelResult::Solved { caveats, .. }, _) => remarks.caveats.extend(caveats),
+                (LevelResult::Simulated(_), Some(reason)) => {
+                    let run = format!("the simulation of point {number}");
+                    remarks.advise(format!("{run} is not equilibrated: {reason}"));
+                    holds = false;
                 }
-                LevelResult::Simulated(_) => {
-                    if let Some(reason) = level.reason() {
-                        remarks.advise(format!(
-                            "the simulation of point {number} is not equilibrated: {reason}"
-                        ));
-                        holds = false;
-                    }
-                }
+                (_, Some(why)) => remarks.advise(format!("no result at the {name} level: {why}")),
+                (_, None) => {}
             }
         }
         points.push(comparison);

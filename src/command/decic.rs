@@ -1,6 +1,8 @@
 //! `decic`: the root of Eq. (119).
 
 use super::Reply;
+use super::options::keywords::{Keywords, required};
+use super::options::values::parse_whole;
 use crate::base::error::bad_input;
 use crate::base::option::{EXP_MINUS_K_OPTION, K_OPTION};
 use crate::problem::functional::{DecicRoot, decic_root};
@@ -12,11 +14,20 @@ use crate::{Exact, Result};
 const USUAL_DIGITS: usize = 17;
 
 pub(crate) struct Request {
-    pub theta: Exact,
+    theta: Exact,
     /// One of these two.
-    pub k: Option<Exact>,
-    pub exp_minus_k: Option<Exact>,
-    pub digits: Option<usize>,
+    k: Option<Exact>,
+    exp_minus_k: Option<Exact>,
+    digits: Option<usize>,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    Ok(Request {
+        theta: required(given.parsed("theta", str::parse)?, "theta")?,
+        k: given.parsed("k", str::parse)?,
+        exp_minus_k: given.parsed("exp_minus_k", str::parse)?,
+        digits: given.parsed("digits", parse_whole)?,
+    })
 }
 
 #[derive(serde::Serialize)]

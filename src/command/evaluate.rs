@@ -1,6 +1,7 @@
 //! `evaluate`: the constraints, the entropies and g at a user's PMFs.
 
 use super::options::input::{Input, Reading};
+use super::options::keywords::{Keywords, required};
 use super::options::problem::ProblemChoice;
 use super::{Host, Reply};
 use crate::Result;
@@ -8,9 +9,14 @@ use crate::validate::conformance::evaluate::{Evaluation, evaluate};
 use crate::validate::conformance::pmf_file;
 
 pub(crate) struct Request {
-    pub file: Input,
-    pub reading: Reading,
-    pub problem: ProblemChoice,
+    file: Input,
+    reading: Reading,
+    problem: ProblemChoice,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let file = required(given.input("file")?, "file")?;
+    Ok(Request { file, reading: given.reading()?, problem: given.problem()? })
 }
 
 #[derive(serde::Serialize)]
@@ -23,10 +29,8 @@ pub(crate) struct Evaluated {
     warnings: Vec<String>,
 }
 
-pub(crate) fn run(
-    Request { file, reading, problem }: &Request,
-    host: &dyn Host,
-) -> Result<Reply<Evaluated>> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Evaluated>> {
+    let Request { file, reading, problem } = request;
     let (setting, source) = (problem.single()?, reading.open(file)?);
     let mut file = pmf_file::read(&source, &reading.overrides()?, &setting)?;
     let (evaluation, found) = evaluate(&file.setting.problem()?, setting.branch, &file.pmfs)?;

@@ -1,8 +1,9 @@
 //! `export`: the liquid as a CALPHAD database.
 
-use super::options::destination::Outputs;
+use super::options::destination::Files;
 use super::options::grid::parse_x;
-use super::options::input::{Input, paths};
+use super::options::input::Input;
+use super::options::keywords::{Keywords, required};
 use super::options::problem::ProblemChoice;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
@@ -11,15 +12,20 @@ use crate::base::option::*;
 use crate::base::units;
 use crate::fit::export::{self, Errors, Export, Solids};
 use crate::{Exact, Result, limits};
-use std::path::PathBuf;
 
 pub(crate) struct Request {
     /// Its `x` and `temperature` are each `LOW:HIGH`.
-    pub problem: ProblemChoice,
+    problem: ProblemChoice,
     /// A database that the liquid joins, and its functions for the two pure liquids.
-    pub solids: Option<Input>,
-    pub pure_liquids: Vec<String>,
-    pub out: Option<PathBuf>,
+    solids: Option<Input>,
+    pure_liquids: Vec<String>,
+    files: Files,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let (problem, solids) = (given.problem()?, given.input("solids")?);
+    let pure_liquids = given.list("pure_liquids")?;
+    Ok(Request { problem, solids, pure_liquids, files: given.files(&["out"])? })
 }
 
 #[derive(serde::Serialize)]
@@ -49,13 +55,10 @@ fn range(
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Exported>> {
-    let Request { problem, solids, pure_liquids, out } = request;
-    let source =
-        problem.energies.as_ref().ok_or_else(|| bad_input!("{ENERGIES_OPTION} is missing"))?;
-    require!(
-        problem.y.is_empty() && problem.k.is_none(),
-        "an export takes no {Y_OPTION} and no {K_OPTION}"
-    );
+    let Request { problem, solids, pure_liquids, files } = request;
+    let source = required(problem.energies.as_ref(), "energies")?;
+    let is_physical = problem.y.is_empty() && problem.k.is_none();
+    require!(is_physical, "an export takes no {Y_OPTION} and no {K_OPTION}");
     let mut setting = problem.base()?;
     let pascal = problem.pressure.as_deref().map(units::parse_pressure).transpose();
     setting.conditions.pascal = pascal.map_err(|error| error.at(PRESSURE_OPTION))?;
@@ -63,7 +66,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Exported>>
         range(&problem.x, X_OPTION, |text| parse_x(text, setting.energies.0.modifier))?,
         range(&problem.temperature, TEMPERATURE_OPTION, units::parse_temperature)?,
     ];
-    let files = Outputs::new(out, "tdb", &[problem.paths(), paths(solids)].concat(), host)?;
+    let (file, files) = (files.out_name(), files.checked("tdb", host)?);
     let text = solids.as_ref().map(|file| file.text(limits::TABLE_BYTES)).transpose()?;
     let solids = Solids::new(text, pure_liquids, setting.energies.modifier())?;
     let progress = host.progress(None);
@@ -76,7 +79,6 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Exported>>
         host.tell("error", failure);
     }
     let [x, kelvins] = ranges.map(|range| range.each_ref().map(Exact::to_f64));
-    let file = out.as_ref().map(|path| path.display().to_string());
     let result = Exported { file, phase: "LIQUID", x, kelvins, associates, errors, remarks };
     Ok(Reply { result, holds: failure.is_none(), figure: None, file: database })
 }

@@ -1,32 +1,48 @@
 //! `fit`: energies from measurements.
 
-use super::options::destination::{Outputs, Plot};
-use super::options::input::{Input, Reading, paths};
-use super::options::problem::ModelChoice;
+use super::options::destination::Files;
+use super::options::input::{Input, Reading};
+use super::options::keywords::{Keywords, required};
 use super::{Host, Reply};
 use crate::base::error::{require, unknown};
 use crate::base::record::Named;
 use crate::fit::{self, FittedParameter, Measured, Measurement, Options};
 use crate::report::chart::svg;
 use crate::report::pictures::fit_charts;
-use crate::{Approximation, Branch, Caveat, Result};
+use crate::{Branch, Caveat, Result};
 use serde::Serialize;
 use std::path::PathBuf;
 
 pub(crate) struct Request {
-    pub data: Vec<Input>,
-    pub reading: Reading,
-    pub model: ModelChoice,
-    pub modifier: String,
-    /// The start, which also fixes all that is not free.
-    pub energies: Option<Input>,
-    pub parameters: Vec<String>,
-    pub approximation: Option<Approximation>,
-    pub branch: Option<Branch>,
+    data: Vec<Input>,
+    reading: Reading,
+    options: Options,
     /// The beginnings of the sources whose rows are predicted, and not fitted.
-    pub leave_out: Vec<String>,
-    pub out: Option<PathBuf>,
-    pub plot: Option<Plot>,
+    leave_out: Vec<String>,
+    files: Files,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let (data, reading, choice) = (given.inputs("data")?, given.reading()?, given.model()?);
+    require!(!data.is_empty(), "a fit needs at least one table");
+    let (model, modifier) = (choice.load()?, required(given.text("modifier")?, "modifier")?);
+    let (mut options, start) = (Options::new(&model, &modifier)?, given.input("energies")?);
+    if let Some(start) = &start {
+        options.start = start.energies(&model)?.with_modifier(&modifier)?;
+    }
+    if let Some(approximation) = given.approximation()? {
+        options = options.with_approximation(approximation)?;
+    }
+    if let Some(branch) = given.choice("branch", &Branch::ALL)? {
+        options = options.with_branch(branch)?;
+    }
+    options.symmetry = choice.symmetry.unwrap_or_default();
+    options.parameters = given.list("parameters")?;
+    options.data_name = Vec::from_iter(data.iter().map(Input::short_name)).join(", ");
+    // The result may replace the start, to continue a fit.
+    let replaceable = start.as_ref().and_then(Input::path).map(PathBuf::from);
+    let files = Files { replaceable, ..given.files(&["out", "plot"])? };
+    Ok(Request { data, reading, options, leave_out: given.texts("leave_out")?, files })
 }
 
 #[derive(Serialize)]
@@ -81,55 +97,24 @@ pub(crate) struct Fitted {
     warnings: Vec<String>,
 }
 
-fn read_all(request: &Request, options: &Options) -> Result<Measured> {
-    let (overrides, mut all) = (request.reading.overrides()?, Measured::default());
-    for source in request.reading.open_all(&request.data)? {
-        all.join(options.measured(&source, &overrides)?);
-    }
-    overrides.check_used(&all.headings)?;
-    Ok(all)
-}
-
-fn options(request: &Request) -> Result<Options> {
-    let model = request.model.load()?;
-    let mut options = Options::new(&model, &request.modifier)?;
-    if let Some(start) = &request.energies {
-        options.start = start.energies(&model)?.with_modifier(&request.modifier)?;
-    }
-    if let Some(approximation) = request.approximation {
-        options = options.with_approximation(approximation)?;
-    }
-    if let Some(branch) = request.branch {
-        options = options.with_branch(branch)?;
-    }
-    options.symmetry = request.model.symmetry.unwrap_or_default();
-    options.parameters = request.parameters.clone();
-    options.data_name = Vec::from_iter(request.data.iter().map(Input::short_name)).join(", ");
-    Ok(options)
-}
-
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
-    require!(!request.data.is_empty(), "a fit needs at least one table");
-    let options = options(request)?;
-    let mut inputs = paths(request.data.iter().chain(&request.model.model));
-    // The result may replace the start, to continue a fit; the plot may not.
-    let files = Outputs::new(&request.out, "toml", &inputs, host)?;
-    inputs.extend(paths(&request.energies));
-    let files = files.with_plot(&request.plot, &inputs, host)?;
-
-    let Measured { measurements: all, summary, omissions, skipped, .. } =
-        read_all(request, &options)?;
+    let Request { data, reading, options, leave_out, files } = request;
+    let files = files.checked("toml", host)?;
+    let (overrides, mut read) = (reading.overrides()?, Measured::default());
+    for source in reading.open_all(data)? {
+        read.join(options.measured(&source, &overrides)?);
+    }
+    let Measured { measurements: all, headings, summary, omissions, skipped } = read;
+    overrides.check_used(&headings)?;
     host.warn(&omissions);
-    if let Some(absent) =
-        request.leave_out.iter().find(|name| !all.iter().any(|m| m.source.starts_with(*name)))
-    {
+    let is_from = |m: &Measurement, name: &String| m.source.starts_with(name);
+    if let Some(absent) = leave_out.iter().find(|name| !all.iter().any(|m| is_from(m, name))) {
         return Err(unknown("source", absent, all.iter().map(|m| &m.source)));
     }
-    let (unseen, measurements): (Vec<_>, Vec<_>) = all
-        .into_iter()
-        .partition(|m| request.leave_out.iter().any(|name| m.source.starts_with(name)));
+    let (unseen, measurements): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|m| leave_out.iter().any(|name| is_from(m, name)));
     let (progress, mut steps) = (host.progress(None), 0);
-    let fit = fit::fit(&measurements, &options, |cost| {
+    let fit = fit::fit(&measurements, options, |cost| {
         steps += 1;
         progress.describe(format!("step {steps}, cost {cost:.2}"));
     })?;
@@ -140,7 +125,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
     let left_out = Residuals::new(&unseen, &fit::predict(&fit.energies, &unseen)?);
     let Residuals { rms, residuals } = Residuals::new(&measurements, &fit.predictions);
     host.warn(&fit.warnings);
-    let objections = request.reading.objections(&omissions, skipped, host);
+    let objections = reading.objections(&omissions, skipped, host);
     let result = Fitted {
         rms,
         chi_square: fit.chi_square,

@@ -1,5 +1,5 @@
-//! One request and one result for each command. The command line and Python both build the request,
-//! run it, and show the result. Nothing here prints.
+//! One request and one result for each command. The command line and Python both give their options
+//! as keywords, from which the command's file builds its request. Nothing here prints.
 
 pub mod call;
 pub(crate) mod certify;

@@ -1,5 +1,6 @@
 //! `model`: exact counts, classes and matrices.
 
+use super::options::keywords::Keywords;
 use super::options::problem::ModelChoice;
 use super::{Host, Reply};
 use crate::base::error::require;
@@ -20,6 +21,12 @@ pub(crate) struct Request {
     /// Whether to list the diagonal classes, and the matrices.
     pub classes: bool,
     pub matrices: bool,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let (model, approximation) = (given.model()?, given.approximation()?.unwrap_or_default());
+    let (classes, matrices) = (given.switch("classes")?, given.switch("matrices")?);
+    Ok(Request { model, approximation, classes, matrices })
 }
 
 #[derive(Serialize)]

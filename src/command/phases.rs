@@ -1,6 +1,7 @@
 //! `phases`: miscibility gaps and the T-x diagram.
 
-use super::options::destination::{Outputs, Plot};
+use super::options::destination::Files;
+use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
@@ -16,8 +17,12 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 pub(crate) struct Request {
-    pub problem: ProblemChoice,
-    pub plot: Option<Plot>,
+    problem: ProblemChoice,
+    files: Files,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    Ok(Request { problem: given.problem()?, files: given.files(&["plot"])? })
 }
 
 #[derive(Serialize)]
@@ -55,7 +60,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> 
     );
     require!(ranges.len() <= 1, "`phases` takes one range: of the temperature, the pressure or K");
     limits::at_most(grid.count, limits::ISOTHERMS, "isotherms")?;
-    let files = Outputs::default().with_plot(&request.plot, &request.problem.paths(), host)?;
+    let files = request.files.checked("", host)?;
     let usual =
         if first.conditions.kelvin.is_some() { ("T_K", "T (K)") } else { ("k", "K = PV/kT") };
     let (column, label) = ranges

@@ -1,6 +1,7 @@
 //! `reproduce`: the paper's claims, its figures, and the report on them.
 
 use super::options::destination::{make_folder, write_in};
+use super::options::keywords::Keywords;
 use super::{Host, Reply};
 use crate::base::record::{Record, fields, name_of};
 use crate::problem::approximation::Level;
@@ -28,6 +29,10 @@ const THINNING: usize = 10;
 pub(crate) struct Request {
     /// A folder for the figures and the page.
     pub out: Option<PathBuf>,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    Ok(Request { out: given.path("out")? })
 }
 
 #[derive(Serialize)]

@@ -1,8 +1,9 @@
 //! `simulate`: Monte Carlo of the lattice model itself.
 
-use super::options::destination::Outputs;
+use super::options::destination::Files;
+use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
-use super::options::values::parse_entry;
+use super::options::values::{parse_duration, parse_entry, parse_whole};
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
@@ -12,47 +13,60 @@ use crate::problem::setting::Setting;
 use crate::report::text::significant;
 use crate::simulate::record::RunValues;
 use crate::simulate::{self, Options, Progress, Simulation};
-use crate::{Approximation, Branch, Exact, Result, Symmetry};
+use crate::{Exact, Result, Symmetry};
 use std::num::NonZeroU64;
-use std::path::PathBuf;
-use std::time::Duration;
 
-/// What is not given is as in [`Options::default`].
-pub(crate) struct Sampling {
-    pub size: Option<usize>,
-    pub seed: Option<u64>,
-    pub time_budget: Option<Duration>,
-    pub precision: Option<Exact>,
-    pub sweeps: Option<NonZeroU64>,
+pub(super) struct Sampling {
+    options: Options,
+    /// Whether the run was given another end beside its number of sweeps.
+    has_two_ends: bool,
+}
+
+pub(super) fn sampling(given: &mut Keywords) -> Result<Sampling> {
+    let usual = Options::default();
+    let time_budget = given.parsed("time_budget", parse_duration)?;
+    let precision = given.parsed("precision", str::parse::<Exact>)?;
+    let options = Options {
+        size: given.parsed("size", parse_whole)?.unwrap_or(usual.size),
+        seed: given.parsed("seed", parse_whole)?.unwrap_or(usual.seed),
+        time_budget: time_budget.unwrap_or(usual.time_budget),
+        sweeps: given.parsed("sweeps", parse_whole::<NonZeroU64>)?.map(u64::from),
+        precision: precision.as_ref().map_or(usual.precision, Exact::to_f64),
+        integrates: true,
+    };
+    let has_two_ends = options.sweeps.is_some() && (time_budget.is_some() || precision.is_some());
+    Ok(Sampling { options, has_two_ends })
 }
 
 impl Sampling {
     pub(super) fn options(&self, host: &dyn Host) -> Options {
-        if self.sweeps.is_some() && (self.time_budget.is_some() || self.precision.is_some()) {
-            host.tell(
-                "warning",
-                &format!("{TIME_BUDGET_OPTION} and {PRECISION_OPTION} have no effect: {SWEEPS_OPTION} ends the run"),
-            );
+        if self.has_two_ends {
+            let others = format!("{TIME_BUDGET_OPTION} and {PRECISION_OPTION}");
+            host.warn(&[format!("{others} have no effect: {SWEEPS_OPTION} ends the run")]);
         }
-        let usual = Options::default();
-        Options {
-            size: self.size.unwrap_or(usual.size),
-            seed: self.seed.unwrap_or(usual.seed),
-            time_budget: self.time_budget.unwrap_or(usual.time_budget),
-            sweeps: self.sweeps.map(u64::from),
-            precision: self.precision.as_ref().map_or(usual.precision, Exact::to_f64),
-            integrates: true,
-        }
+        self.options.clone()
     }
 }
 
 pub(crate) struct Request {
-    pub problem: ProblemChoice,
-    pub sampling: Sampling,
+    problem: ProblemChoice,
+    sampling: Sampling,
     /// Each is `SPECIES=MU`. They replace the composition and the pressure.
-    pub mu: Vec<String>,
-    pub no_integration: bool,
-    pub snapshot: Option<PathBuf>,
+    mu: Vec<String>,
+    files: Files,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let (problem, mut sampling, mu) = (given.problem()?, sampling(given)?, given.list("mu")?);
+    sampling.options.integrates = !given.switch("no_integration")?;
+    let replaced = [X_OPTION, Y_OPTION, K_OPTION, PRESSURE_OPTION];
+    require!(
+        mu.is_empty() || !problem.given.iter().any(|option| replaced.contains(option)),
+        "{MU_OPTION} replaces the composition and the pressure; leave out {X_OPTION}, {Y_OPTION}, {K_OPTION} and {PRESSURE_OPTION}"
+    );
+    let has_an_aim = sampling.options.integrates || !mu.is_empty();
+    require!(has_an_aim, "{NO_INTEGRATION_OPTION} needs {MU_OPTION}");
+    Ok(Request { problem, sampling, mu, files: given.files(&["snapshot"])? })
 }
 
 #[derive(serde::Serialize)]
@@ -81,67 +95,42 @@ fn sample(
 ) -> Result<Simulation> {
     let progress = host.progress(None);
     let report = |Progress { sweeps, g_error }| {
-        let error = if g_error.is_finite() {
-            format!(", g to ±{}", significant(g_error, 2))
-        } else {
-            String::new()
-        };
-        progress.describe(format!("{sweeps} sweeps{error}"));
+        progress.describe(match g_error.is_finite() {
+            true => format!("{sweeps} sweeps, g to ±{}", significant(g_error, 2)),
+            false => format!("{sweeps} sweeps"),
+        })
     };
     if request.mu.is_empty() {
         return simulate::simulate(&setting.unapproximated()?, options, report);
     }
-    let potentials = request
-        .mu
-        .iter()
-        .map(|entry| potential(entry))
-        .collect::<Result<Vec<_>>>()
-        .map_err(|error| error.at(MU_OPTION))?;
+    let potentials: Result<Vec<_>> = request.mu.iter().map(|entry| potential(entry)).collect();
+    let potentials = potentials.map_err(|error| error.at(MU_OPTION))?;
     let (kelvin, unit) = (setting.conditions.kelvin.as_ref(), setting.energies.0.unit);
-    require!(
-        kelvin.is_some() || unit == Unit::Thermal,
-        "energies in {} need a temperature",
-        unit.name()
-    );
+    let name = unit.name();
+    require!(kelvin.is_some() || unit == Unit::Thermal, "energies in {name} need a temperature");
     simulate::simulate_at(&setting.energies, &potentials, kelvin, options, report)
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Simulated>> {
-    let ProblemChoice { x, y, k, pressure, .. } = &request.problem;
-    require!(
-        request.mu.is_empty()
-            || (y.is_empty() && [x, k, pressure].iter().all(|option| option.is_none())),
-        "{MU_OPTION} replaces the composition and the pressure; leave out {X_OPTION}, {Y_OPTION}, {K_OPTION} and {PRESSURE_OPTION}"
-    );
-    require!(
-        !(request.no_integration && request.mu.is_empty()),
-        "{NO_INTEGRATION_OPTION} needs {MU_OPTION}"
-    );
+    let ProblemChoice { approximation, branch, .. } = request.problem;
     let setting = request.problem.single()?;
     require!(
-        (
-            request.problem.approximation.unwrap_or_default(),
-            request.problem.branch.unwrap_or_default()
-        ) == (Approximation::Face, Branch::Global),
+        (approximation.unwrap_or_default(), branch.unwrap_or_default()) == Default::default(),
         "a simulation has no approximation and no branch; `compare` puts them beside it"
     );
     require!(
         setting.level.symmetry() != Symmetry::Tetrahedral,
         "a simulation cannot be held to a symmetry; leave out {SYMMETRY_OPTION}"
     );
-    request.problem.warn_unused(
-        |flag| flag == SYMMETRY_OPTION,
-        "a simulation assumes no symmetry",
-        host,
-    );
-    let files = Outputs::new(&request.snapshot, "xyz", &request.problem.paths(), host)?;
-    let options = Options { integrates: !request.no_integration, ..request.sampling.options(host) };
+    request.problem.warn_unused(&[SYMMETRY_OPTION], "a simulation assumes no symmetry", host);
+    let files = request.files.checked("xyz", host)?;
+    let options = request.sampling.options(host);
     let mut simulation = sample(request, &setting, &options, host)?;
     let mut remarks = Remarks::from_iter(setting.assumption().filter(|_| request.mu.is_empty()));
     remarks.merge(crate::thermo::other_level_remarks(&setting.energies));
     if let Some(text) = simulation.snapshot.take() {
         files.write(text)?;
-    } else if request.snapshot.is_some() {
+    } else if files.file.is_some() {
         remarks.advise("the run ended before it had a configuration to write");
     }
     host.warn(&remarks.advice);

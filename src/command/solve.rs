@@ -1,6 +1,8 @@
 //! `solve`: one problem.
 
+use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
+use super::options::values::parse_whole;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
@@ -19,16 +21,22 @@ use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Method {
+enum Method {
     #[default]
     Global,
     Paper,
 }
 
 pub(crate) struct Request {
-    pub problem: ProblemChoice,
-    pub digits: Option<usize>,
-    pub method: Method,
+    problem: ProblemChoice,
+    digits: Option<usize>,
+    method: Method,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let (problem, digits) = (given.problem()?, given.parsed("digits", parse_whole)?);
+    let method = given.choice("method", &[Method::Global, Method::Paper])?.unwrap_or_default();
+    Ok(Request { problem, digits, method })
 }
 
 #[derive(Serialize)]
@@ -104,8 +112,10 @@ impl Solved {
 fn paper_method(setting: &Setting, problem: &Problem, host: &dyn Host) -> Result<Reply<Solved>> {
     let PaperRun { outcome, end, solution } = solve_as_in_paper(problem)?;
     let (global_minimum, mut remarks) = (solution.lowest().g, Remarks::default());
+    let state = end.as_ref().ok();
+    remarks.caveats.extend(state.iter().flat_map(|state| state.remarks().caveats));
     match &end {
-        Ok(state) if outcome == PaperOutcome::Minimum => remarks.caveats = state.remarks().caveats,
+        Ok(_) if outcome == PaperOutcome::Minimum => {}
         Ok(state) => {
             let kind = match outcome {
                 PaperOutcome::Saddle => "a stationary point that is no minimum",
@@ -115,11 +125,9 @@ fn paper_method(setting: &Setting, problem: &Problem, host: &dyn Host) -> Result
             remarks.advise(format!(
                 "the paper's scheme ended at {kind}, {above} above the global minimum"
             ));
-            remarks.caveats = state.remarks().caveats;
         }
         Err(cause) => host.tell("error", &format!("no convergence of the paper's scheme: {cause}")),
     }
-    let state = end.as_ref().ok();
     let reached = End::OfPaperScheme {
         inputs: inputs(problem),
         method: Method::Paper,
@@ -130,10 +138,8 @@ fn paper_method(setting: &Setting, problem: &Problem, host: &dyn Host) -> Result
         anisotropy: state.and_then(|state| Anisotropy::of(state, &mut remarks.caveats)),
         cause: end.as_ref().err().copied(),
     };
-    Ok(Reply {
-        holds: end.is_ok(),
-        ..Solved::new(setting, reached, solution, remarks, host).into()
-    })
+    let solved = Solved::new(setting, reached, solution, remarks, host);
+    Ok(Reply { holds: end.is_ok(), ..solved.into() })
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Solved>> {
@@ -141,11 +147,8 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Solved>> {
     let problem = setting.problem()?;
     request.problem.warn_without_temperature(host);
     if request.method == Method::Paper {
-        request.problem.warn_unused(
-            |flag| flag == BRANCH_OPTION,
-            "the paper's scheme ends where it ends",
-            host,
-        );
+        let reason = "the paper's scheme ends where it ends";
+        request.problem.warn_unused(&[BRANCH_OPTION], reason, host);
         require!(
             request.digits.is_none(),
             "{DIGITS_OPTION} refines the lowest minimum; leave out {METHOD_OPTION} paper"

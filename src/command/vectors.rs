@@ -1,6 +1,7 @@
 //! `vectors`: the conformance suite.
 
 use super::options::destination::{make_folder, write_in};
+use super::options::keywords::Keywords;
 use super::{Host, Reply};
 use crate::base::error::require;
 use crate::base::record::Named;
@@ -15,10 +16,15 @@ const MODEL: &str = "silicate";
 
 pub(crate) struct Request {
     /// A folder.
-    pub out: Option<PathBuf>,
-    pub approximation: Option<Approximation>,
+    out: Option<PathBuf>,
+    approximation: Option<Approximation>,
     /// Whether to prove the digits of the minima.
-    pub certificates: bool,
+    certificates: bool,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let (out, approximation) = (given.path("out")?, given.approximation()?);
+    Ok(Request { out, approximation, certificates: given.switch("certificates")? })
 }
 
 #[derive(Serialize)]
@@ -66,10 +72,8 @@ impl Suite {
     }
 }
 
-pub(crate) fn run(
-    Request { out, approximation, certificates }: &Request,
-    host: &dyn Host,
-) -> Result<Reply<Written>> {
+pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Written>> {
+    let Request { out, approximation, certificates } = request;
     let is_wanted = |stage: &&Stage| approximation.is_none_or(|only| only == stage.approximation());
     require!(
         STAGES.iter().any(|stage| is_wanted(&stage)),

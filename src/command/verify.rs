@@ -2,6 +2,7 @@
 
 use super::Reply;
 use super::options::input::Input;
+use super::options::keywords::{Keywords, required};
 use crate::base::record::{Named, named};
 use crate::proof::check::{Certificate, Enclosures, Proof};
 use crate::thermo::columns::fraction_column;
@@ -9,7 +10,11 @@ use crate::{Error, Exact, Model, Result, Symmetry, limits};
 use serde::Serialize;
 
 pub(crate) struct Request {
-    pub file: Input,
+    file: Input,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    Ok(Request { file: required(given.input("file")?, "file")? })
 }
 
 #[derive(Serialize)]

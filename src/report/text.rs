@@ -80,6 +80,7 @@ pub(crate) fn table(
 }
 
 /// One line for each value. The entries of an inner object are indented under its name.
+/// The warnings are left out, since they have gone to standard error.
 pub(crate) fn listing(result: impl serde::Serialize) -> String {
     fn add(record: &Record, indent: &str, rows: &mut Vec<Vec<String>>) {
         for (key, value) in record {
@@ -90,8 +91,9 @@ pub(crate) fn listing(result: impl serde::Serialize) -> String {
             }
         }
     }
-    let mut rows = Vec::new();
-    add(&fields(result), "", &mut rows);
+    let (mut record, mut rows) = (fields(result), Vec::new());
+    record.shift_remove("warnings");
+    add(&record, "", &mut rows);
     aligned(&rows)
 }
 

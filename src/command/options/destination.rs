@@ -101,49 +101,46 @@ pub(crate) fn copy_to_stdout(mut source: impl Read) -> Result<()> {
     }
 }
 
-/// A picture that is asked for. The reply holds it, and it may also go to a file.
-pub(crate) struct Plot {
-    pub path: Option<PathBuf>,
-}
-
-impl Plot {
-    pub fn to_file(path: PathBuf) -> Self {
-        Self { path: Some(path) }
-    }
-}
-
-/// The files that a command is to write.
+/// The files that a request names.
 #[derive(Default)]
+pub(crate) struct Files {
+    pub out: Option<PathBuf>,
+    pub plot: Option<PathBuf>,
+    /// The reply holds the figure, even if it goes to no file.
+    pub wants_figure: bool,
+    /// No output may replace one of these, but for `out` the one that is `replaceable`.
+    pub inputs: Vec<PathBuf>,
+    pub replaceable: Option<PathBuf>,
+}
+
+/// The same, once they are known to be writable.
 pub(crate) struct Outputs {
     pub file: Option<Destination>,
     plot: Option<Destination>,
     wants_figure: bool,
 }
 
-impl Outputs {
-    pub fn new(
-        path: &Option<PathBuf>,
-        format: &str,
-        inputs: &[&Path],
-        host: &dyn Host,
-    ) -> Result<Self> {
-        let file = path.as_ref().map(|path| Destination::new(path, format, inputs, host));
-        Ok(Self { file: file.transpose()?, plot: None, wants_figure: false })
+impl Files {
+    pub fn out_name(&self) -> Option<String> {
+        self.out.as_ref().map(|path| path.display().to_string())
     }
 
-    pub fn with_plot(self, plot: &Option<Plot>, inputs: &[&Path], host: &dyn Host) -> Result<Self> {
-        let Some(Plot { path }) = plot else { return Ok(self) };
-        let plot = Self::new(path, "svg", inputs, host)?.file;
-        if let (Some(file), Some(plot)) = (&self.file, &plot) {
-            let is_same = file.0 == plot.0 || is_same_file(&file.0, &plot.0);
-            require!(
-                file.is_stream() || !is_same,
-                "{PLOT_OPTION} and {OUT_OPTION} name the same file"
-            );
+    /// `format` is the usual extension of the text.
+    pub fn checked(&self, format: &str, host: &dyn Host) -> Result<Outputs> {
+        let mut kept = self.inputs.clone();
+        kept.retain(|input| Some(input) != self.replaceable.as_ref());
+        let file = self.out.as_ref().map(|path| Destination::new(path, format, &kept, host));
+        let plot = self.plot.as_ref().map(|path| Destination::new(path, "svg", &self.inputs, host));
+        let (file, plot) = (file.transpose()?, plot.transpose()?);
+        if let (Some(file), Some(plot)) = (&file, &plot) {
+            let differ = file.is_stream() || (file.0 != plot.0 && !is_same_file(&file.0, &plot.0));
+            require!(differ, "{PLOT_OPTION} and {OUT_OPTION} name the same file");
         }
-        Ok(Self { plot, wants_figure: true, ..self })
+        Ok(Outputs { file, plot, wants_figure: self.wants_figure })
     }
+}
 
+impl Outputs {
     /// Writes the text, if there is a file for it, and returns it.
     pub fn write(&self, text: String) -> Result<Option<String>> {
         if let Some(file) = &self.file {
@@ -167,7 +164,7 @@ pub(crate) struct Destination(PathBuf);
 
 impl Destination {
     /// `format` is the usual extension of what will be written. No input is ever replaced.
-    fn new(path: &Path, format: &str, inputs: &[&Path], host: &dyn Host) -> Result<Self> {
+    fn new(path: &Path, format: &str, inputs: &[PathBuf], host: &dyn Host) -> Result<Self> {
         check_extension(path, format, host)?;
         let is_input = path.is_file() && inputs.iter().any(|input| is_same_file(input, path));
         require!(!is_input, "{} is an input; writing there would lose it", path.display());

@@ -152,11 +152,6 @@ impl Input {
     }
 }
 
-/// The files among some inputs.
-pub(crate) fn paths<'a>(inputs: impl IntoIterator<Item = &'a Input>) -> Vec<&'a Path> {
-    inputs.into_iter().filter_map(Input::path).collect()
-}
-
 /// How tables are to be read.
 pub(crate) struct Reading {
     /// Each is `HEADING=NAME`.

@@ -3,5 +3,6 @@
 pub(crate) mod destination;
 pub(crate) mod grid;
 pub(crate) mod input;
+pub(crate) mod keywords;
 pub(crate) mod problem;
 pub(crate) mod values;

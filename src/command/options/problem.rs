@@ -1,7 +1,7 @@
 //! The options that choose a problem.
 
 use super::grid::{Axis, Grid, Variable};
-use super::input::{Input, paths};
+use super::input::Input;
 use super::values::parse_entry;
 use crate::base::error::require;
 use crate::base::option::*;
@@ -9,7 +9,6 @@ use crate::base::units;
 use crate::command::Host;
 use crate::problem::setting::Setting;
 use crate::{Approximation, Branch, Energies, Model, Result, Symmetry, limits};
-use std::path::Path;
 
 pub(crate) struct ModelChoice {
     /// The silicate, if there is none.
@@ -37,58 +36,33 @@ pub(crate) struct ProblemChoice {
     pub modifier: Option<String>,
     pub branch: Option<Branch>,
     pub approximation: Option<Approximation>,
+    /// Which of them the user gave.
+    pub given: Vec<OptionName>,
 }
 
 impl ProblemChoice {
-    /// The files that the options may name.
-    pub(crate) fn paths(&self) -> Vec<&Path> {
-        paths(self.energies.iter().chain(&self.model.model))
-    }
-
-    /// Warns of each option that was given, if the test says that it can have no effect.
-    pub(crate) fn warn_unused(
-        &self,
-        is_unused: impl Fn(OptionName) -> bool,
-        reason: &str,
-        host: &dyn Host,
-    ) {
-        let flags = [
-            (MODEL_OPTION, self.model.model.is_some()),
-            (SYMMETRY_OPTION, self.model.symmetry.is_some()),
-            (ENERGIES_OPTION, self.energies.is_some()),
-            (X_OPTION, self.x.is_some()),
-            (Y_OPTION, !self.y.is_empty()),
-            (K_OPTION, self.k.is_some()),
-            (TEMPERATURE_OPTION, self.temperature.is_some()),
-            (PRESSURE_OPTION, self.pressure.is_some()),
-            (CELL_VOLUME_OPTION, self.cell_volume.is_some()),
-            (MODIFIER_OPTION, self.modifier.is_some()),
-            (BRANCH_OPTION, self.branch.is_some()),
-            (APPROXIMATION_OPTION, self.approximation.is_some()),
-        ];
-        for (flag, _) in flags.into_iter().filter(|(flag, is_given)| *is_given && is_unused(*flag))
-        {
-            host.tell("warning", &format!("{flag} has no effect: {reason}"));
+    /// Warns of each of these options that was given, since it can have no effect.
+    pub(crate) fn warn_unused(&self, options: &[OptionName], reason: &str, host: &dyn Host) {
+        for option in self.given.iter().filter(|option| options.contains(option)) {
+            host.tell("warning", &format!("{option} has no effect: {reason}"));
         }
     }
 
     /// For the commands whose conditions come from the options alone.
     pub(crate) fn warn_without_temperature(&self, host: &dyn Host) {
-        let is_physical = |flag: OptionName| [CELL_VOLUME_OPTION, MODIFIER_OPTION].contains(&flag);
-        self.warn_unused(
-            |flag| is_physical(flag) && self.temperature.is_none(),
-            "no temperature is given",
-            host,
-        );
+        if self.temperature.is_none() {
+            let physical = [CELL_VOLUME_OPTION, MODIFIER_OPTION];
+            self.warn_unused(&physical, "no temperature is given", host);
+        }
     }
 
     /// All but the composition and the conditions.
     pub(crate) fn base(&self) -> Result<Setting> {
         let model = self.model.load()?;
-        let mut energies = self
-            .energies
-            .as_ref()
-            .map_or_else(|| Ok(Energies::zero(&model)), |input| input.energies(&model))?;
+        let mut energies = match &self.energies {
+            Some(input) => input.energies(&model)?,
+            None => Energies::zero(&model),
+        };
         if let Some(text) = &self.cell_volume {
             energies = units::parse_volume(text)
                 .and_then(|volume| energies.with_cell_volume(volume))
@@ -110,13 +84,11 @@ impl ProblemChoice {
         flags.push((TEMPERATURE_OPTION, Variable::Temperature, self.temperature.as_deref()));
         flags.push((PRESSURE_OPTION, Variable::Pressure, self.pressure.as_deref()));
         let base = self.base()?;
-        let axis = |(flag, variable, text): (OptionName, Variable, Option<&str>)| {
-            Some(
-                Axis::parse(variable, text?, base.energies.0.modifier)
-                    .map_err(|error| error.at(flag)),
-            )
-        };
-        let axes = flags.into_iter().filter_map(axis).collect::<Result<Vec<_>>>()?;
+        let (metal, mut axes) = (base.energies.0.modifier, Vec::new());
+        for (flag, variable, text) in flags {
+            let axis = text.map(|text| Axis::parse(variable, text, metal));
+            axes.extend(axis.transpose().map_err(|error| error.at(flag))?);
+        }
         let count = axes.iter().fold(1usize, |product, axis| product.saturating_mul(axis.count));
         limits::at_most(count, limits::SWEEP_POINTS, "points")?;
         Ok(Grid { base, rows: Vec::new(), axes, count })

@@ -4,9 +4,10 @@ mod chart;
 pub(crate) mod layout;
 mod rows;
 
-use super::options::destination::{Outputs, Plot, extension};
+use super::options::destination::{Files, extension};
 use super::options::grid::Grid;
-use super::options::input::{Input, Reading, paths};
+use super::options::input::{Input, Reading};
+use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
 use super::{Host, Reply};
 use crate::base::error::require;
@@ -34,17 +35,31 @@ const SLOW_BATCH: usize = 16;
 const IN_MEMORY: usize = 8 << 20;
 
 pub(crate) struct Request {
-    pub problem: ProblemChoice,
+    problem: ProblemChoice,
     /// Each of its rows gives the conditions of a point.
-    pub table: Option<Input>,
-    pub reading: Reading,
-    pub out: Option<PathBuf>,
-    /// Of the text. Without one, the name of `out` decides, and without that there is no text.
+    table: Option<Input>,
+    reading: Reading,
+    properties: Vec<String>,
+    pub files: Files,
+    /// Of the text. Without one, the name of the file decides, and without that there is no text.
     pub format: Option<Format>,
     /// Whether the result holds every point as a record.
     pub keeps_points: bool,
-    pub plot: Option<Plot>,
-    pub properties: Vec<String>,
+}
+
+pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
+    let (problem, table, reading) = (given.problem()?, given.input("table")?, given.reading()?);
+    let (properties, files) = (given.list("property")?, given.files(&["out", "plot"])?);
+    require!(files.wants_figure || properties.is_empty(), "{PROPERTY_OPTION} needs {PLOT_OPTION}");
+    require!(
+        table.is_none() || !files.wants_figure,
+        "{PLOT_OPTION} draws ranges, and not the rows of a table"
+    );
+    require!(
+        table.is_some() || reading.is_empty(),
+        "the options for a table need {TABLE_OPTION} with a file"
+    );
+    Ok(Request { problem, table, reading, properties, files, format: None, keeps_points: true })
 }
 
 #[derive(serde::Serialize)]
@@ -136,39 +151,23 @@ fn solve_all(
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
-    require!(
-        request.plot.is_some() || request.properties.is_empty(),
-        "{PROPERTY_OPTION} needs {PLOT_OPTION}"
-    );
     let mut grid = request.problem.grid()?;
-    let mut is_whole = true;
-    match &request.table {
-        Some(table) => {
-            require!(
-                request.plot.is_none(),
-                "{PLOT_OPTION} draws ranges, and not the rows of a table"
-            );
-            is_whole = rows::add_to(&mut grid, table, &request.reading, host)?;
-        }
-        None => require!(
-            request.reading.is_empty(),
-            "the options for a table need {TABLE_OPTION} with a file"
-        ),
-    }
+    let is_whole = match &request.table {
+        Some(table) => rows::add_to(&mut grid, table, &request.reading, host)?,
+        None => true,
+    };
     let (first, _) = (grid.setting(0)?.problem()?, grid.setting(grid.count - 1)?.problem()?);
     let outputs = columns::of_level(first.model(), first.level, first.physical().is_some());
-    let plotted = match request.plot {
-        Some(_) => plotted_columns(&request.properties, &grid, &outputs)?,
-        None => Vec::new(),
+    let plotted = match request.files.wants_figure {
+        true => plotted_columns(&request.properties, &grid, &outputs)?,
+        false => Vec::new(),
     };
     let by_name =
         |path: &PathBuf| if extension(path) == "json" { Format::Json } else { Format::Csv };
-    let format = request.format.or(request.out.as_ref().map(by_name));
+    let format = request.format.or(request.files.out.as_ref().map(by_name));
     let layout = format.map(|format| Layout::new(format, &first, &outputs));
-    let inputs = [request.problem.paths(), paths(&request.table)].concat();
     request.problem.warn_without_temperature(host);
-    let files = Outputs::new(&request.out, format.map_or("", Format::extension), &inputs, host)?
-        .with_plot(&request.plot, &inputs, host)?;
+    let files = request.files.checked(format.map_or("", Format::extension), host)?;
 
     let failed = |error| Error::File(format!("cannot hold the sweep's output: {error}"));
     let mut text = tempfile::spooled_tempfile(IN_MEMORY);

@@ -4,7 +4,7 @@ use super::term::{CELL_ENERGY, TABLES, Term};
 use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Uncertainty, Unit};
 use crate::base::document::{Node, check_format, entries, items};
 use crate::base::error::not_among;
-use crate::base::record::name_of;
+use crate::base::record::{name_of, variant_named};
 use crate::base::{text, units};
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::problem::approximation::{Approximation, Branch, Level};
@@ -140,9 +140,7 @@ fn read_unit(node: &Node) -> Result<Unit> {
 
 /// The value whose name in JSON the node holds.
 fn read_named<T: serde::Serialize + Copy>(node: &Node, all: &[T]) -> Result<T> {
-    let text = node.text()?;
-    let found = all.iter().find(|value| name_of(value).eq_ignore_ascii_case(text));
-    found.copied().ok_or_else(|| node.locate(not_among(&node.key, text, all.iter().map(name_of))))
+    variant_named(&node.key, node.text()?, all).map_err(|error| node.locate(error))
 }
 
 fn read_choice(
