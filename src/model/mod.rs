@@ -149,6 +149,16 @@ impl Model {
         self.0.class_of_pair[near][far]
     }
 
+    /// σ of a site class.
+    pub(crate) fn class_size(&self, class: usize) -> usize {
+        self.site_classes()[class].members.len()
+    }
+
+    /// The site classes at the two ends of a diagonal class.
+    pub(crate) fn end_classes(&self, class: usize) -> [usize; 2] {
+        self.diagonal_classes()[class].rows.map(|row| self.rows()[row].class)
+    }
+
     /// The names of the two ends of a diagonal class's representative.
     pub(crate) fn ends(&self, class: usize) -> [&str; 2] {
         self.diagonal_classes()[class].members[0].map(|end| self.configurations()[end].as_str())

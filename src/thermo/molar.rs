@@ -1,6 +1,7 @@
 //! One state's quantities per mole of oxide, in units of RT, with their analytic derivatives.
 
 use crate::base::error::bad_input;
+use crate::base::linear::dot;
 use crate::level::solve::State;
 use crate::level::state::{Change, Response, Sensitivity};
 use crate::problem::energy::Excess;
@@ -8,6 +9,7 @@ use crate::problem::functional::PAIR_WEIGHT;
 use crate::problem::silicate;
 use crate::{Exact, Problem, Result};
 use rug::Rational;
+use std::cell::OnceCell;
 
 pub(crate) fn silica_fraction(problem: &Problem) -> Result<Exact> {
     let name = problem.model().name();
@@ -29,7 +31,7 @@ pub(crate) fn link_enthalpies(problem: &Problem) -> Vec<f64> {
 
 /// 6·Σ mass·energy over the links.
 pub(crate) fn pair_sum(masses: &[f64], energies: &[f64]) -> f64 {
-    PAIR_WEIGHT * masses.iter().zip(energies).map(|(mass, energy)| mass * energy).sum::<f64>()
+    PAIR_WEIGHT * dot(masses, energies)
 }
 
 /// H/kT per oxygen.
@@ -42,7 +44,8 @@ pub(crate) struct Molar<'a> {
     pub state: &'a State,
     pub x: f64,
     pub excess: Excess,
-    sensitivity: Box<dyn Sensitivity + 'a>,
+    /// Factoring its equations is dear, so that waits until it is needed.
+    sensitivity: OnceCell<Option<Sensitivity<'a>>>,
     /// dy/dx, unless the state is a pure oxide.
     direction: Option<[Rational; 3]>,
 }
@@ -54,7 +57,7 @@ impl<'a> Molar<'a> {
         let direction = (x.0 > 0 && x.0 < 1).then(|| [Rational::new(), rate.clone(), rate * -4]);
         let (problem, x) = (state.problem(), x.to_f64());
         let excess = problem.energies.excess(x, problem.coldness());
-        Ok(Self { state, x, excess, sensitivity: state.sensitivity(), direction })
+        Ok(Self { state, x, excess, sensitivity: OnceCell::new(), direction })
     }
 
     /// G/RT.
@@ -64,7 +67,7 @@ impl<'a> Molar<'a> {
 
     /// dg/dx, per oxygen. A pure oxide has none.
     pub fn g_slope(&self) -> Option<f64> {
-        Some(self.sensitivity.slope(self.direction.as_ref()?))
+        Some(self.state.minimum.slope(self.direction.as_ref()?))
     }
 
     /// d(G/RT)/dx.
@@ -78,27 +81,22 @@ impl<'a> Molar<'a> {
     }
 
     pub fn respond(&self, change: &Change) -> Option<Response> {
-        self.sensitivity.respond(change)
+        let State { minimum, problem, .. } = self.state;
+        self.sensitivity.get_or_init(|| minimum.sensitivity(problem)).as_ref()?(change)
     }
 
     pub fn by_composition(&self) -> Option<Response> {
-        self.sensitivity
-            .respond(&Change { fractions: self.direction.as_ref()?, ..Change::default() })
+        self.respond(&Change { fractions: self.direction.as_ref()?, ..Change::default() })
     }
 
     pub fn by_log_pressure(&self) -> Option<Response> {
-        self.sensitivity.respond(&Change {
-            k: self.state.problem().reduced_pressure().to_f64(),
-            ..Change::default()
-        })
+        let k = self.state.problem().reduced_pressure().to_f64();
+        self.respond(&Change { k, ..Change::default() })
     }
 
     pub fn by_log_temperature(&self) -> Option<Response> {
-        let energies: Vec<f64> = link_enthalpies(self.state.problem()).iter().map(|h| -h).collect();
-        self.sensitivity.respond(&Change {
-            energies: &energies,
-            k: -self.state.problem().cell_enthalpy,
-            fractions: &[],
-        })
+        let problem = self.state.problem();
+        let energies: Vec<f64> = link_enthalpies(problem).iter().map(|h| -h).collect();
+        self.respond(&Change { energies: &energies, k: -problem.cell_enthalpy, fractions: &[] })
     }
 }

@@ -65,15 +65,15 @@ pub(crate) struct StateValues {
 
 impl StateValues {
     pub fn of(state: &State) -> Self {
-        let (problem, energy) = (state.problem(), state.energy());
+        let problem = state.problem();
         let x = problem.physical().and_then(|_| problem.silica_fraction());
         Self {
             g: state.g,
             theta: state.theta,
             occupancy: state.occupancy,
             phase: state.phase,
-            entropy: state.entropy_from(energy),
-            energy,
+            entropy: state.entropy(),
+            energy: state.energy(),
             site_fractions: problem.model().by_site_class(state.site_fractions.clone()),
             of_the_level: state.minimum.keys(problem),
             density_g_cm3: x.and_then(|x| molar::density(state, x.to_f64())),

@@ -7,6 +7,7 @@ use crate::level::minimize::basis::{Basis, Imbalance};
 use crate::level::state::Residuals;
 use crate::model::cube::CubeClass;
 use crate::problem::functional::PAIR_WEIGHT;
+use std::iter::zip;
 use std::sync::Arc;
 
 /// What is minimized: a support, with its energies and its pressure.
@@ -65,13 +66,8 @@ impl Point {
 
     /// The same potentials under other energies or at another pressure.
     pub fn restaged(&self, stage: Stage) -> Option<Self> {
-        Self::new(
-            stage,
-            self.potentials.clone(),
-            self.log_z(),
-            self.multipliers.clone(),
-            Some(&self.basis),
-        )
+        let (potentials, multipliers) = (self.potentials.clone(), self.multipliers.clone());
+        Self::new(stage, potentials, self.log_z(), multipliers, Some(&self.basis))
     }
 
     /// Scales each side but the empty one in turn, toward the logarithm that is wanted of it.
@@ -99,12 +95,8 @@ impl Point {
 
     /// For each side: the logarithm of its mass over what it should hold.
     pub fn excesses(&self) -> Vec<f64> {
-        self.value
-            .sides
-            .iter()
-            .zip(&self.support().owners)
-            .map(|(side, &owner)| side - self.value.logs[owner])
-            .collect()
+        let Value { sides, logs, .. } = &self.value;
+        zip(sides, &self.support().owners).map(|(side, &owner)| side - logs[owner]).collect()
     }
 
     pub fn imbalances(&self) -> impl Iterator<Item = Imbalance> {
@@ -141,24 +133,11 @@ impl Point {
     /// Each error counts by the mass that it belongs to, since an empty class meets no equation.
     pub fn errors(&self) -> Residuals {
         let weighted = |(error, index): (f64, usize)| error * self.value.logs[index].exp().min(1.0);
+        let owners = self.support().owners.iter().copied();
         Residuals {
-            marginalization: largest(
-                self.excesses()
-                    .into_iter()
-                    .zip(self.support().owners.iter().copied())
-                    .map(weighted),
-            ),
+            marginalization: largest(zip(self.excesses(), owners).map(weighted)),
             balance: self.basis.error(&self.log_shares),
-            stationarity: largest(self.reduced_gradient().into_iter().zip(0..).map(weighted)),
+            stationarity: largest(zip(self.reduced_gradient(), 0..).map(weighted)),
         }
-    }
-
-    /// δ·E of each diagonal class but the first.
-    pub fn link_masses(&self, links: usize) -> Vec<f64> {
-        let mut masses = vec![0.0; links];
-        for (unknown, log) in self.support().unknowns.iter().zip(&self.value.logs).skip(1) {
-            masses[unknown.class - 1] = log.exp();
-        }
-        masses
     }
 }

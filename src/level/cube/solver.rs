@@ -1,20 +1,20 @@
 //! The cube level, as the rest of the crate sees it.
 
-use super::point::Stage;
+use super::point::{Point, Stage};
 use super::refine::refine;
-use super::response::CubeSensitivity;
+use super::response::sensitivity;
 use super::search::{CubeMinimum, Search};
 use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::error::require;
 use crate::base::record::{Record, fields};
-use crate::level::minimize::damped::Undamped;
 use crate::level::state::{
     CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
 };
 use crate::level::{Ability, Effort, Solver};
 use crate::model::cube::CENTRE;
 use crate::{Problem, Result, limits};
+use rug::Rational;
 use std::sync::Arc;
 
 /// Above this share of Q³, or above a tenth of it with less Q², the cube's bias shows.
@@ -24,15 +24,20 @@ const NO_CERTIFICATES: &str = "the cube level has no certificates: its lowest mi
 
 impl Minimum for CubeMinimum {
     fn link_masses(&self, problem: &Problem) -> Vec<f64> {
-        self.point.link_masses(problem.links.len())
+        let Point { stage, value, .. } = &self.point;
+        stage.support.by_link(problem.links.len(), |index| value.logs[index].exp())
     }
 
     fn residuals(&self) -> Residuals {
         self.point.errors()
     }
 
-    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
-        Undamped::new(CubeSensitivity { point: &self.point, links: problem.links.len() })
+    fn slope(&self, fractions: &[Rational]) -> f64 {
+        self.point.basis.slope(fractions, |site| self.point.multipliers[site])
+    }
+
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
+        sensitivity(&self.point, problem.links.len())
     }
 
     fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>> {
@@ -106,13 +111,8 @@ fn minima(problem: &Problem, effort: Effort) -> Result<Solution> {
     let (support, by_class) = (Arc::new(Support::new(problem)?), problem.diagonal_energies());
     let energies = support.unknowns.iter().map(|unknown| by_class[unknown.class]).collect();
     let goal = Stage { support, energies, k: problem.k.to_f64() };
-    let search = Search {
-        model: problem.model(),
-        cubes: problem.model().cubes()?,
-        goal,
-        effort,
-        cell_energy: problem.cell_energy(),
-    };
+    let (model, cell_energy) = (problem.model(), problem.cell_energy());
+    let search = Search { model, cubes: model.cubes()?, goal, effort, cell_energy };
     let problem = Arc::new(problem.clone());
     let state = |minimum: CubeMinimum| {
         let point = &minimum.point;

@@ -4,8 +4,9 @@
 //! that is not empty. Side i belongs to unknown i, and the second sides follow all the first.
 
 use crate::base::linear::System;
-use crate::model::cube::{Cubes, Incidence};
+use crate::model::cube::{CubeClass, Cubes, Incidence};
 use crate::{Problem, Result};
+use std::iter::zip;
 use std::sync::Arc;
 
 /// A cube has twelve diagonals, so the sides of an unknown hold twelve times its mass.
@@ -36,22 +37,19 @@ pub(crate) struct Support {
 
 /// Drops the diagonal classes that lack a cube on one of their sides, until none does.
 fn close(cubes: &Cubes, kept: &mut [bool]) {
+    let class_of = |side: u16| cubes.class_of_side[side as usize];
     loop {
         let mut seen = vec![false; cubes.class_of_side.len()];
-        for class in cubes.classes.iter().filter(|class| {
-            class.sides.iter().all(|&side| kept[cubes.class_of_side[side as usize]])
-        }) {
-            class.sides.iter().for_each(|&side| seen[side as usize] = true);
+        for CubeClass { sides, .. } in &cubes.classes {
+            if sides.iter().all(|&side| kept[class_of(side)]) {
+                sides.iter().for_each(|&side| seen[side as usize] = true);
+            }
         }
-        let lacking: Vec<usize> = (0..seen.len())
-            .filter(|&side| !seen[side])
-            .map(|side| cubes.class_of_side[side])
-            .filter(|&class| kept[class])
-            .collect();
-        if lacking.is_empty() {
+        let before = kept.to_vec();
+        zip(seen, &cubes.class_of_side).for_each(|(is_seen, &class)| kept[class] &= is_seen);
+        if kept == before {
             return;
         }
-        lacking.into_iter().for_each(|class| kept[class] = false);
     }
 }
 
@@ -59,8 +57,7 @@ impl Support {
     pub fn new(problem: &Problem) -> Result<Self> {
         let (model, cubes, balance) =
             (problem.model(), problem.model().cubes()?, problem.balance());
-        let ends =
-            |class: usize| model.diagonal_classes()[class].rows.map(|row| model.rows()[row].class);
+        let ends = |class: usize| model.end_classes(class);
         let classes = 0..model.diagonal_classes().len();
         let (mut sites, mut kept) =
             (Vec::from_iter(0..balance.unknowns), vec![true; classes.len()]);
@@ -104,26 +101,24 @@ impl Support {
             }
             renumbered.push(number.map(|number| number as u16));
         }
-        Ok(Self {
-            incidence: cubes.incidence(&renumbered),
-            unknowns,
-            owners,
-            balance: balance.restricted(&sites),
-            sites: sites
-                .into_iter()
-                .map(|site| (site, model.site_classes()[site].members.len()))
-                .collect(),
-            renumbered,
-        })
+        let (incidence, balance) = (cubes.incidence(&renumbered), balance.restricted(&sites));
+        let sites = sites.into_iter().map(|site| (site, model.class_size(site))).collect();
+        Ok(Self { incidence, unknowns, owners, balance, sites, renumbered })
     }
 
     /// The multiple of its unknown's mass that a side holds.
     pub fn side_weight(&self, side: usize) -> f64 {
-        if self.unknowns[self.owners[side]].second_side.is_some() {
-            DIAGONALS / 2.0
-        } else {
-            DIAGONALS
+        let is_one_of_two = self.unknowns[self.owners[side]].second_side.is_some();
+        if is_one_of_two { DIAGONALS / 2.0 } else { DIAGONALS }
+    }
+
+    /// A number for each unknown, as one for each diagonal class but the first.
+    pub fn by_link(&self, links: usize, of_unknown: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut values = vec![0.0; links];
+        for (index, unknown) in self.unknowns.iter().enumerate().skip(1) {
+            values[unknown.class - 1] = of_unknown(index);
         }
+        values
     }
 
     /// The mean over an unknown's two ends of a number for each site class.

@@ -2,15 +2,15 @@
 //!
 //! The rows that share one kind of ligand pair only among themselves, and form a block of the
 //! kernel. Its pairs are of three sorts, by their number of bridging ends. The pairs of one sort
-//! keep their proportions, W·exp(φ + φ′), and the level gives each sort a factor.
+//! keep their proportions, W·exp(φ + φ′), and the tetrahedra give each sort a factor.
 
-use super::terms::{Bond, Formulas, Reweighting, Terms};
+use super::terms::Bond;
+use super::tetrahedron::{Reweighting, reweighting};
 use crate::problem::functional::{Real, log_add};
+use indexmap::IndexMap;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Block {
-    /// As the level numbers them.
-    pub kind: usize,
     /// By index in the support.
     pub rows: Vec<usize>,
     /// For each of them: 1 if it bridges, and else 0.
@@ -60,17 +60,13 @@ fn normalize_halves<R: Real>(pairs: &mut [R], halves: &[usize]) -> [R; 2] {
 impl Block {
     /// The blocks of a support whose rows have these bonds.
     pub fn all(bonds: impl Iterator<Item = Option<Bond>>) -> Vec<Self> {
-        let mut blocks: Vec<Self> = Vec::new();
+        let mut by_kind = IndexMap::<usize, Self>::new();
         for (a, bond) in bonds.enumerate().filter_map(|(a, bond)| Some((a, bond?))) {
-            if blocks.iter().all(|block| block.kind != bond.kind) {
-                blocks.push(Self { kind: bond.kind, rows: Vec::new(), bridges: Vec::new() });
-            }
-            for block in blocks.iter_mut().filter(|block| block.kind == bond.kind) {
-                block.rows.push(a);
-                block.bridges.push(usize::from(bond.is_bridging));
-            }
+            let block = by_kind.entry(bond.kind).or_default();
+            block.rows.push(a);
+            block.bridges.push(usize::from(bond.is_bridging));
         }
-        blocks
+        by_kind.into_values().collect()
     }
 
     /// The sort of the pairs between two rows of the support, if they belong to this block.
@@ -81,13 +77,9 @@ impl Block {
 
     pub fn pairs<R: Real>(
         &self,
-        terms: &(dyn Terms + 'static),
         log_kernel: impl Fn(usize, usize) -> R,
         potentials: &[R],
-    ) -> BlockPairs<R>
-    where
-        dyn Terms: Formulas<R>,
-    {
+    ) -> BlockPairs<R> {
         let (count, mut slopes) = (self.rows.len(), Vec::with_capacity(self.rows.len().pow(2)));
         for &a in &self.rows {
             let log_pair =
@@ -103,7 +95,7 @@ impl Block {
                 log_sums[near + far] = log_add(log_sums[near + far].clone(), logs[far].clone());
             }
         }
-        let reweighting = terms.reweighting(&log_sums);
+        let reweighting = reweighting(&log_sums);
 
         // The derivative of each sort's ln factor by the potential of one row.
         let factor_slopes = |&(ref logs, near): &([R; 2], usize)| {

@@ -58,11 +58,9 @@ impl FeasiblePoint {
 
     pub fn mirrored(&self, twins: &Twins) -> Self {
         let (image, rows, classes) = self.support.mirrored(twins);
-        let point = Point::new(
-            &image,
-            self.point.potentials.select_rows(&rows),
-            self.point.log_shares.select_rows(&classes),
-        );
+        let Point { potentials, log_shares, .. } = &self.point;
+        let point =
+            Point::new(&image, potentials.select_rows(&rows), log_shares.select_rows(&classes));
         Self { support: Arc::new(image), point, g: self.g }
     }
 }
@@ -256,16 +254,17 @@ impl Iterate {
     }
 
     fn into_minimum(self) -> Termination {
-        Termination::Minimum(FeasiblePoint {
-            support: self.support,
-            point: self.point,
-            g: self.value.g,
-        })
+        let Self { support, point, value, .. } = self;
+        Termination::Minimum(FeasiblePoint { support, point, g: value.g })
     }
 }
 
 /// A point is accepted only where the Hessian is positive definite, which `step.convex` says.
-pub(crate) fn descend(support: Arc<Support>, start: Point, known: &[FeasiblePoint]) -> Termination {
+pub(crate) fn descend(
+    support: Arc<Support>,
+    start: Point,
+    known: &[&FeasiblePoint],
+) -> Termination {
     let Some(mut here) = Iterate::restored(support, start, FIRST_TOLERANCE, 4 * RESTORING_STEPS)
     else {
         return Termination::Stuck(None);
@@ -280,7 +279,7 @@ pub(crate) fn descend(support: Arc<Support>, start: Point, known: &[FeasiblePoin
             break;
         };
         // Exit 1: another start has found this minimum.
-        let is_ahead = |minimum| heads_for(minimum, &here.support, &here.point, &step);
+        let is_ahead = |minimum: &&_| heads_for(minimum, &here.support, &here.point, &step);
         if step.convex && known.iter().any(is_ahead) {
             return Termination::Known;
         }

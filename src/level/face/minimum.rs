@@ -1,13 +1,13 @@
 //! What the solver's point says in the paper's terms: shares, pairs, residuals, multipliers.
 
 use super::block::{Block, BlockPairs};
-use super::descent::{FeasiblePoint, stationarity};
+use super::descent::FeasiblePoint;
 use super::support::{Support, SupportRow};
 use super::terms::{Formulas, Terms};
-use crate::base::linear::largest;
+use crate::base::linear::dot;
 
 use crate::level::Ability;
-use crate::level::state::{Residuals, State, Summary};
+use crate::level::state::{State, Summary};
 use crate::problem::energy::Link;
 use crate::problem::functional::{PAIR_WEIGHT, Real, SITE_WEIGHT};
 use crate::{Model, Problem};
@@ -74,10 +74,10 @@ impl Pairs {
         };
         let in_blocks: Vec<_> = support.blocks.iter().map(links_of).collect();
         let blocks = support.block_pairs(point.potentials.as_slice());
-        for (links, block) in in_blocks.iter().zip(&blocks) {
+        for (links, BlockPairs { reweighting, .. }) in in_blocks.iter().zip(&blocks) {
             links
                 .iter()
-                .for_each(|&(link, sort)| log_masses[link] += block.reweighting.log_factors[sort]);
+                .for_each(|&(link, sort)| log_masses[link] += reweighting.log_factors[sort]);
         }
         Self { rows, log_masses, in_blocks, blocks }
     }
@@ -93,8 +93,7 @@ impl Pairs {
                 sums[sort] += changes[link] * (self.log_masses[link] - log_total).exp() / orders;
             }
             for &(link, sort) in links {
-                let slopes = block.reweighting.slopes[sort].iter().zip(sums);
-                changes[link] += slopes.map(|(slope, change)| slope * change).sum::<f64>();
+                changes[link] += dot(&block.reweighting.slopes[sort], &sums);
             }
             sums
         };
@@ -122,26 +121,8 @@ where
 impl FeasiblePoint {
     pub fn summary(&self, problem: &Problem) -> Summary<f64> {
         let log_shares = self.point.log_shares.as_slice();
-        summary(
-            problem,
-            &self.support,
-            self.g,
-            log_shares,
-            self.support.volume_term(log_shares).volume,
-        )
-    }
-
-    /// How well it meets its equations.
-    pub fn errors(&self) -> Residuals {
-        let Self { support, point, .. } = self;
-        let residuals = point.residuals(support);
-        Residuals {
-            marginalization: largest(residuals.rows.iter().copied()),
-            balance: largest(residuals.balance.iter().copied()),
-            stationarity: 2.0
-                * PAIR_WEIGHT
-                * stationarity(point, &point.value(support, &residuals)),
-        }
+        let volume = self.support.volume_term(log_shares).volume;
+        summary(problem, &self.support, self.g, log_shares, volume)
     }
 }
 

@@ -10,13 +10,14 @@ mod paper;
 pub(crate) mod penalty;
 pub(crate) mod point;
 pub(crate) mod refine;
-pub(crate) mod response;
+mod response;
 pub(crate) mod restoration;
 pub(crate) mod search;
 mod solver;
 pub(crate) mod starts;
 pub(crate) mod support;
 pub(crate) mod terms;
+pub(crate) mod tetrahedron;
 mod trust;
 
 pub use minimum::Multipliers;

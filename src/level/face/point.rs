@@ -9,7 +9,9 @@ use super::terms::VolumeTerm;
 use crate::base::linear::{descending, largest};
 use crate::level::minimize::basis::Basis;
 use crate::problem::functional::SITE_WEIGHT;
+use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
+use std::iter::zip;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -40,10 +42,8 @@ impl Residuals {
 
 /// The size of the largest entry, several times sooner than from nalgebra's `amax`.
 pub(crate) fn size(vector: &DVector<f64>) -> f64 {
-    vector
-        .as_slice()
-        .iter()
-        .fold(0.0, |size, entry| if entry.abs() > size { entry.abs() } else { size })
+    let sizes = vector.as_slice().iter().map(|entry| entry.abs());
+    sizes.fold(0.0, |largest, size| if size > largest { size } else { largest })
 }
 
 /// g at a point, to second order in its residuals, with the derivatives by the shares.
@@ -72,15 +72,11 @@ impl Point {
 
     /// The same point on a support whose classes are among those of `from`.
     pub fn carried(&self, from: &Support, to: &Support) -> Self {
-        if from.classes == to.classes {
-            return Self::new(to, self.potentials.clone(), self.log_shares.clone());
-        }
-        let rows = from.rows.iter().zip(&self.potentials);
-        let rows = rows.filter(|(row, _)| to.classes.contains(&from.classes[row.class]));
-        let shares =
-            from.classes.iter().zip(&self.log_shares).filter(|(j, _)| to.classes.contains(j));
-        let potentials = DVector::from_iterator(to.rows.len(), rows.map(|(_, phi)| *phi));
-        Self::new(to, potentials, DVector::from_iterator(to.classes.len(), shares.map(|(_, l)| *l)))
+        let is_kept = |class: &usize| to.classes.contains(class);
+        let rows = from.rows.iter().positions(|row| is_kept(&from.classes[row.class]));
+        let classes = from.classes.iter().positions(is_kept);
+        let potentials = self.potentials.select_rows(&rows.collect_vec());
+        Self::new(to, potentials, self.log_shares.select_rows(&classes.collect_vec()))
     }
 
     /// The classes that are not basic, largest first.
@@ -104,11 +100,7 @@ impl Point {
             group.sum_rows(potentials, rows.as_mut_slice(), &mut row_slopes);
         }
         for (block, pairs) in support.blocks.iter().zip(support.block_pairs(potentials)) {
-            block
-                .rows
-                .iter()
-                .zip(pairs.log_masses)
-                .for_each(|(&a, log_mass)| rows[a] = log_mass - potentials[a]);
+            zip(&block.rows, pairs.log_masses).for_each(|(&a, log)| rows[a] = log - potentials[a]);
             row_slopes.extend(pairs.slopes);
         }
         for (a, row) in support.rows.iter().enumerate() {

@@ -74,7 +74,7 @@ impl<'a> Equations<'a> {
         let (potentials, log_shares) = unknowns.split_at(self.support.rows.len());
         for block in &self.support.blocks {
             let log_kernel = |a: usize, b: usize| self.kernel[a][b].clone().ln();
-            let pairs = block.pairs(&*self.support.terms, log_kernel, potentials);
+            let pairs = block.pairs(log_kernel, potentials);
             cells(&block.rows).zip(pairs.slopes).for_each(|([a, b], slope)| system[a][b] = slope);
             for (&a, log_mass) in block.rows.iter().zip(pairs.log_masses) {
                 system[a][a] += 1;
@@ -163,22 +163,17 @@ fn misfit(system: &Linearized) -> Float {
 /// Gauss-Jordan elimination with partial pivoting.
 fn solve_linear(mut system: Linearized) -> Option<Vec<Float>> {
     for column in 0..system.len() {
-        let best = (column..system.len()).max_by(|&a, &b| {
-            system[a][column].cmp_abs(&system[b][column]).unwrap_or(std::cmp::Ordering::Equal)
-        })?;
+        let size = |row: usize| system[row][column].as_abs();
+        let best = (column..system.len()).max_by(|&a, &b| size(a).total_cmp(&size(b)))?;
         system.swap(column, best);
         let mut leading = std::mem::take(&mut system[column]);
         let scale = Some(leading[column].clone().recip()).filter(Float::is_finite)?;
         leading[column..].iter_mut().for_each(|entry| *entry *= &scale);
-        for other in
-            system.iter_mut().filter(|other| other.get(column).is_some_and(|entry| *entry != 0))
-        {
+        for other in system.iter_mut().filter(|other| !other.is_empty() && other[column] != 0) {
             let factor = other[column].clone();
-            other
-                .iter_mut()
-                .zip(&leading)
-                .skip(column)
-                .for_each(|(entry, source)| *entry -= &factor * source);
+            for (entry, source) in other.iter_mut().zip(&leading).skip(column) {
+                *entry -= &factor * source;
+            }
         }
         system[column] = leading;
     }
@@ -208,11 +203,8 @@ impl Equations<'_> {
             (0..support.rows.len()).for_each(|a| system[a][a] += size.clone() / REACH);
             let step = solve_linear(system)?;
             let shortened = |halvings: u32| {
-                let trial: Vec<Float> = unknowns
-                    .iter()
-                    .zip(&step)
-                    .map(|(x, dx)| x - (dx.clone() >> halvings))
-                    .collect();
+                let moved = |(x, dx): (&Float, &Float)| x - (dx.clone() >> halvings);
+                let trial = Vec::from_iter(unknowns.iter().zip(&step).map(moved));
                 let linearized = self.linearize(&balance, &trial);
                 let reached = misfit(&linearized);
                 (reached < HARMLESS_MISFIT || reached < size).then_some((trial, linearized))

@@ -9,6 +9,7 @@ use super::support::Support;
 use super::terms::{ClosePacking, Terms};
 use crate::model::Twins;
 use crate::{Error, Problem, Result, Symmetry};
+use itertools::Itertools;
 use nalgebra::DVector;
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -26,12 +27,6 @@ fn leaning(twins: &Twins, support: &Support, shares: impl Iterator<Item = f64>) 
     support.classes.iter().zip(shares).map(|(&class, share)| f64::from(sign(class)) * share).sum()
 }
 
-/// Of a minimum and its mirror image, which has the same g, the one with the positive hand.
-fn oriented(found: FeasiblePoint, twins: &Twins) -> FeasiblePoint {
-    let shares = found.point.log_shares.iter().map(|share| share.exp());
-    if leaning(twins, &found.support, shares) >= 0.0 { found } else { found.mirrored(twins) }
-}
-
 fn is_below(a: &FeasiblePoint, b: &FeasiblePoint) -> bool {
     a.g < b.g - 1e-9 * (1.0 + a.g.abs())
 }
@@ -47,8 +42,8 @@ struct Search {
     /// Under T_d, where each state has a mirror image.
     twins: Option<Twins>,
     minima: Vec<FeasiblePoint>,
-    /// The same with their mirror images: what a descent need not reach again.
-    known: Vec<FeasiblePoint>,
+    /// Their mirror images.
+    images: Vec<FeasiblePoint>,
     /// The last point of each descent that reached no minimum.
     stuck: Vec<Option<FeasiblePoint>>,
     /// The last occupied classes that were searched, with their starts.
@@ -80,42 +75,42 @@ impl Search {
             .is_some_and(|twins| leaning(twins, support, shares.iter().copied()) < -OFF_VERTEX)
     }
 
+    /// Of a point and its mirror image, which has the same g, the one with the positive hand.
+    fn oriented(&self, found: FeasiblePoint) -> FeasiblePoint {
+        let shares = found.point.log_shares.iter().map(|share| share.exp());
+        match &self.twins {
+            Some(twins) if leaning(twins, &found.support, shares) < 0.0 => found.mirrored(twins),
+            _ => found,
+        }
+    }
+
     fn record(&mut self, end: Termination) {
         match end {
-            Termination::Minimum(mut new) => {
-                if let Some(twins) = &self.twins {
-                    new = oriented(new, twins);
-                }
+            Termination::Minimum(found) => {
+                let new = self.oriented(found);
                 let same = |known: &FeasiblePoint| {
                     known.support.classes == new.support.classes
                         && (&known.point.log_shares - &new.point.log_shares).amax()
                             < SAME_MINIMUM + 1e6 * new.point.noise()
                 };
                 if !self.minima.iter().any(same) {
+                    self.images.extend(self.twins.iter().map(|twins| new.mirrored(twins)));
                     self.minima.push(new);
                 }
             }
-            Termination::Stuck(last) => self.stuck.push(match &self.twins {
-                Some(twins) => last.map(|last| oriented(last, twins)),
-                None => last,
-            }),
+            Termination::Stuck(last) => self.stuck.push(last.map(|last| self.oriented(last))),
             Termination::Known => {}
         }
     }
 
-    fn record_with_image(&mut self, end: Termination) {
-        let count = self.minima.len();
-        self.record(end);
-        if let Some(new) = self.minima.get(count) {
-            self.known.push(new.clone());
-            self.known.extend(self.twins.iter().map(|twins| new.mirrored(twins)));
-        }
+    /// It ends early if it heads for a minimum that is known.
+    fn descend(&self, support: &Arc<Support>, start: Point) -> Termination {
+        descend(support.clone(), start, &Vec::from_iter(self.minima.iter().chain(&self.images)))
     }
 
     fn start_from(&mut self, support: &Arc<Support>, shares: &DVector<f64>) {
-        let end =
-            start_at(support, shares).map(|start| descend(support.clone(), start, &self.known));
-        self.record_with_image(end.unwrap_or(Termination::Stuck(None)));
+        let end = start_at(support, shares).map(|start| self.descend(support, start));
+        self.record(end.unwrap_or(Termination::Stuck(None)));
     }
 
     fn best(&self) -> Option<&FeasiblePoint> {
@@ -131,9 +126,9 @@ impl Search {
         if !is_promising {
             return None;
         }
-        let end = descend(support.clone(), start, &self.known);
+        let end = self.descend(support, start);
         if matches!(&end, Termination::Minimum(lower) if is_below(lower, best)) {
-            self.record_with_image(end);
+            self.record(end);
         }
         Some(())
     }
@@ -171,12 +166,10 @@ impl Search {
     /// Two minima of about the same g may have a third between them.
     fn look_between(&mut self, support: &Arc<Support>) {
         let best = self.best().map_or(f64::INFINITY, |best| best.g);
-        let is_rival = |found: &&FeasiblePoint| found.g < best + PROMISING;
-        let rivals: Vec<FeasiblePoint> = self.minima.iter().filter(is_rival).cloned().collect();
-        for (index, a) in rivals.iter().enumerate() {
-            for b in &rivals[..index] {
-                self.probe(support, &halfway(a, b, support));
-            }
+        let rivals = self.minima.iter().filter(|found| found.g < best + PROMISING).collect_vec();
+        let with_earlier = |(index, a)| rivals[..index].iter().map(move |b| halfway(a, b, support));
+        for shares in rivals.iter().copied().enumerate().flat_map(with_earlier).collect_vec() {
+            self.probe(support, &shares);
         }
     }
 
@@ -245,20 +238,16 @@ impl Search {
     /// Where close packing is excluded there may be no minimum, and a lost start may be on its way there.
     fn finish(mut self, terms: &dyn Terms) -> Result<Found> {
         self.minima.sort_by(|a, b| a.g.total_cmp(&b.g));
-        let has_arrived = |last: &FeasiblePoint| {
-            self.minima
-                .iter()
-                .any(|minimum| minimum.differs_only_in_traces(last) && !is_below(last, minimum))
-        };
-        self.stuck.retain(|last| !last.as_ref().is_some_and(has_arrived));
+        for minimum in &self.minima {
+            let is_at = |last: &_| minimum.differs_only_in_traces(last) && !is_below(last, minimum);
+            self.stuck.retain(|last| !last.as_ref().is_some_and(is_at));
+        }
         let undercut =
             |lowest: &FeasiblePoint| self.stuck.iter().flatten().any(|last| is_below(last, lowest));
-        if terms.close_packing() != ClosePacking::Excluded
-            && self.minima.first().is_none_or(undercut)
-        {
-            return Err(Error::NotConverged(
-                "the solver did not converge to the lowest minimum".into(),
-            ));
+        let must_have_one = terms.close_packing() != ClosePacking::Excluded;
+        if must_have_one && self.minima.first().is_none_or(undercut) {
+            let cause = "the solver did not converge to the lowest minimum";
+            return Err(Error::NotConverged(cause.into()));
         }
         Ok(Found { minima: self.minima, failed_starts: self.stuck.len() })
     }
@@ -322,11 +311,8 @@ pub(crate) fn warm(
             supports.push(moved(&old.support)?);
         }
         let support = supports.iter().find(fits)?;
-        search.record(descend(
-            support.clone(),
-            extrapolated(old, before.get(index).copied()).carried(&old.support, support),
-            &search.minima,
-        ));
+        let start = extrapolated(old, before.get(index).copied()).carried(&old.support, support);
+        search.record(search.descend(support, start));
     }
     search.stuck.is_empty().then(|| search.finish(&*all.terms).ok())?
 }

@@ -1,13 +1,17 @@
 //! The face and edge levels, as the rest of the crate sees them.
 
-use super::descent::FeasiblePoint;
+use super::descent::{FeasiblePoint, stationarity};
 use super::minimum::Pairs;
 use super::refine::Equations;
-use super::response::FaceSensitivity;
+use super::response::sensitivity;
 use super::search::{self, Found};
 use super::support::Support;
 use super::terms::{ClosePacking, Edge, Face, Terms};
+use super::tetrahedron::qn;
 use crate::base::caveat::{Caveat, Remarks};
+use crate::base::linear::largest;
+use crate::problem::functional::PAIR_WEIGHT;
+use rug::Rational;
 
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
 use crate::level::{Ability::*, FitDefaults, NeededData, Solver};
@@ -68,11 +72,29 @@ impl Minimum for FeasiblePoint {
     }
 
     fn residuals(&self) -> Residuals {
-        self.errors()
+        let Self { support, point, .. } = self;
+        let residuals = point.residuals(support);
+        let in_potentials = stationarity(point, &point.value(support, &residuals));
+        Residuals {
+            marginalization: largest(residuals.rows.iter().copied()),
+            balance: largest(residuals.balance.iter().copied()),
+            stationarity: 2.0 * PAIR_WEIGHT * in_potentials,
+        }
     }
 
-    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
-        Box::new(FaceSensitivity::new(self, problem))
+    fn slope(&self, fractions: &[Rational]) -> f64 {
+        let gradient =
+            self.point.value(&self.support, &self.point.residuals(&self.support)).gradient;
+        self.point.basis.slope(fractions, |j| gradient[j])
+    }
+
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
+        Some(sensitivity(self, problem))
+    }
+
+    fn qn(&self, _: &Problem) -> Option<[f64; 5]> {
+        let blocks = self.support.block_pairs(self.point.potentials.as_slice());
+        qn(blocks.iter().map(|block| &block.log_sums))
     }
 
     fn refiner<'a>(&'a self, problem: &'a Problem, _: usize) -> Result<Refiner<'a>> {

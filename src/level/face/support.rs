@@ -9,6 +9,7 @@ use crate::level::minimize::basis::Bases;
 use crate::model::Twins;
 use crate::problem::energy::Link;
 use crate::problem::functional::{PAIR_WEIGHT, log_add};
+use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 use rug::Rational;
 use std::f64::consts::LN_2;
@@ -57,10 +58,6 @@ pub(crate) struct Support {
     groups: OnceLock<Vec<Group>>,
 }
 
-fn blocks(rows: &[SupportRow], terms: &dyn Terms) -> Vec<Block> {
-    Block::all(rows.iter().map(|row| terms.bond(row.index)))
-}
-
 impl Support {
     /// The support of all classes that can be present; `None` if no mixture is feasible.
     pub fn whole(problem: &Problem, terms: Arc<dyn Terms>) -> Option<Self> {
@@ -82,8 +79,7 @@ impl Support {
     /// All classes of the model, whether or not they can be present.
     pub fn unrestricted(problem: &Problem, terms: Arc<dyn Terms>) -> Self {
         let model = problem.orbits();
-        let sizes: Vec<usize> =
-            model.site_classes().iter().map(|class| class.members.len()).collect();
+        let sizes = Vec::from_iter(model.site_classes().iter().map(|class| class.members.len()));
         let row = |(index, row): (usize, &crate::model::Row)| {
             let weight = row.size as f64 / sizes[row.class] as f64;
             let clusters = if terms.bond(index).is_some() { 1.0 } else { PAIR_WEIGHT };
@@ -100,7 +96,7 @@ impl Support {
         Self {
             classes: (0..sizes.len()).collect(),
             sizes,
-            blocks: blocks(&rows, &*terms),
+            blocks: Block::all(rows.iter().map(|row| terms.bond(row.index))),
             rows,
             groups: OnceLock::new(),
             log_kernel,
@@ -146,19 +142,33 @@ impl Support {
     }
 
     fn restricted_to(&self, kept: &[usize], balance: Arc<Bases>) -> Self {
-        let row = |(a, row): (usize, &SupportRow)| {
-            Some((a, SupportRow { class: kept.binary_search(&row.class).ok()?, ..row.clone() }))
+        let rows = self.rows.iter().positions(|row| kept.contains(&row.class));
+        self.selected(&Vec::from_iter(rows), kept, balance, None)
+    }
+
+    /// These rows and classes, in this order. With `twins`, each takes the name of its twin.
+    fn selected(
+        &self,
+        old_rows: &[usize],
+        kept: &[usize],
+        balance: Arc<Bases>,
+        twins: Option<&Twins>,
+    ) -> Self {
+        let row = |old: &SupportRow| SupportRow {
+            index: twins.map_or(old.index, |twins| twins.rows[old.index]),
+            class: kept.iter().position(|j| *j == old.class).expect("a row's class is kept"),
+            ..old.clone()
         };
-        let (old, rows): (Vec<usize>, Vec<SupportRow>) =
-            self.rows.iter().enumerate().filter_map(row).unzip();
-        let log_kernel = self.log_kernel.select_columns(&old).select_rows(&old);
+        let rows = Vec::from_iter(old_rows.iter().map(|&a| row(&self.rows[a])));
+        let class =
+            |j: usize| twins.map_or(self.classes[j], |twins| twins.classes[self.classes[j]]);
         Self {
-            classes: kept.iter().map(|&class| self.classes[class]).collect(),
-            sizes: kept.iter().map(|&class| self.sizes[class]).collect(),
-            blocks: blocks(&rows, &*self.terms),
+            classes: kept.iter().copied().map(class).collect(),
+            sizes: kept.iter().map(|&j| self.sizes[j]).collect(),
+            blocks: Block::all(rows.iter().map(|row| self.terms.bond(row.index))),
             rows,
             groups: OnceLock::new(),
-            log_kernel,
+            log_kernel: self.log_kernel.select_columns(old_rows).select_rows(old_rows),
             balance,
             k: self.k,
             terms: self.terms.clone(),
@@ -171,25 +181,8 @@ impl Support {
         classes.sort_by_key(|&j| twins.classes[self.classes[j]]);
         let mut rows: Vec<usize> = (0..self.rows.len()).collect();
         rows.sort_by_key(|&a| twins.rows[self.rows[a].index]);
-        let row = |&a: &usize| {
-            let class = classes
-                .iter()
-                .position(|j| *j == self.rows[a].class)
-                .expect("all classes are listed");
-            SupportRow { index: twins.rows[self.rows[a].index], class, ..self.rows[a].clone() }
-        };
-        let image_rows: Vec<SupportRow> = rows.iter().map(row).collect();
-        let image = Self {
-            classes: classes.iter().map(|&j| twins.classes[self.classes[j]]).collect(),
-            sizes: classes.iter().map(|&j| self.sizes[j]).collect(),
-            blocks: blocks(&image_rows, &*self.terms),
-            rows: image_rows,
-            balance: Bases::new(self.balance.restricted(&classes)),
-            ..self.clone()
-        };
-        let log_kernel =
-            DMatrix::from_fn(rows.len(), rows.len(), |a, b| self.log_kernel[(rows[a], rows[b])]);
-        (image.with_kernel(log_kernel), rows, classes)
+        let balance = Bases::new(self.balance.restricted(&classes));
+        (self.selected(&rows, &classes, balance, Some(twins)), rows, classes)
     }
 
     fn with_kernel(self, log_kernel: DMatrix<f64>) -> Self {
@@ -273,9 +266,8 @@ impl Support {
     }
 
     pub fn block_pairs(&self, potentials: &[f64]) -> Vec<BlockPairs<f64>> {
-        let pairs =
-            |block: &Block| block.pairs(&*self.terms, |a, b| self.log_kernel[(a, b)], potentials);
-        self.blocks.iter().map(pairs).collect()
+        let log_kernel = |a, b| self.log_kernel[(a, b)];
+        self.blocks.iter().map(|block| block.pairs(log_kernel, potentials)).collect()
     }
 
     /// For each kind of corner that a block has: by class, the part whose pairs are its edges.

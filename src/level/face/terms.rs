@@ -30,13 +30,6 @@ pub(crate) struct Bond {
 /// The weight of Λ(b) for the bonds of each kind: a tetrahedron's corner lies on three edges.
 pub(crate) const CORNER_WEIGHT: f64 = 8.0;
 
-/// The factors on a block's three sorts of pair.
-pub(crate) struct Reweighting<R> {
-    pub log_factors: [R; 3],
-    /// Their derivatives by the logarithm of each sort's sum.
-    pub slopes: [[R; 3]; 3],
-}
-
 /// What θ = 1 is to a level.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ClosePacking {
@@ -56,12 +49,6 @@ pub(crate) trait Formulas<R: Real> {
     /// θ, where the vacancy's share does not give it.
     fn theta(&self, _occupancy: &R) -> Option<R> {
         None
-    }
-
-    /// From the logarithm of each sort's sum. Independent pairs need no factors.
-    fn reweighting(&self, log_sums: &[R; 3]) -> Reweighting<R> {
-        let zeros = || log_sums.each_ref().map(|sum| sum.constant(0.0));
-        Reweighting { log_factors: zeros(), slopes: [zeros(), zeros(), zeros()] }
     }
 }
 

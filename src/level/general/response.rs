@@ -2,71 +2,48 @@
 
 use super::graph::DIAGONALS;
 use super::newton::{Linearization, Sources};
-use super::point::{ByEnd, Point};
-use crate::base::cholesky::Cholesky;
-use crate::level::minimize::damped::Damped;
+use super::point::{Point, ends};
+use crate::level::minimize::damped::undamped;
 use crate::level::minimize::newton::FLAT;
-use crate::level::state::{Change, Response};
-use rug::Rational;
+use crate::level::state::{Change, Response, Sensitivity};
 
-pub(super) struct GeneralSensitivity<'a> {
-    pub point: &'a Point,
-    pub links: usize,
+/// What a change does to the equations, before anything relaxes.
+fn sources(point: &Point, change: &Change) -> Sources {
+    let graph = &point.graph;
+    let mut excesses = std::array::from_fn(|_| [0, 1].map(|_| vec![0.0; graph.nodes()]));
+    for (diagonal, end) in ends().filter(|_| !change.energies.is_empty()) {
+        for edge in &graph.edges[diagonal] {
+            let log_share = point.logs[point.variable(diagonal, edge.ends[end])];
+            excesses[diagonal][end][edge.ends[end]] -=
+                change.energies[edge.link] * (point.log_mass(diagonal, edge) - log_share).exp();
+        }
+    }
+    let mut gradient = vec![0.0; point.logs.len()];
+    if graph.is_open {
+        gradient[point.logs.len() - 1] = change.k;
+    }
+    let balance = point.basis.right_sides(change.fractions);
+    Sources { excesses, gap_excesses: [0.0; 3], gradient, balance }
 }
 
-impl GeneralSensitivity<'_> {
-    /// What a change of the energies does to the marginals, before anything relaxes.
-    fn excesses(&self, energy: impl Fn(usize) -> f64) -> ByEnd {
-        let point = self.point;
-        std::array::from_fn(|diagonal| {
-            [0, 1].map(|end| {
-                let mut excess = vec![0.0; point.graph.nodes()];
-                for edge in &point.graph.edges[diagonal] {
-                    let log_share = point.logs[point.variable(diagonal, edge.ends[end])];
-                    excess[edge.ends[end]] -=
-                        energy(edge.link) * (point.log_mass(diagonal, edge) - log_share).exp();
-                }
-                excess
-            })
-        })
-    }
-}
-
-impl<'a> Damped for GeneralSensitivity<'a> {
-    type System = (Linearization<'a>, Cholesky);
-
-    fn slope(&self, fractions: &[Rational]) -> f64 {
-        let gradient = self.point.gradient();
-        self.point.basis.slope(fractions, |j| gradient[j])
-    }
-
-    fn system(&self, damping: f64) -> Option<Self::System> {
-        let linearization = Linearization::new(self.point, &self.point.excesses(), damping)?;
+pub(super) fn sensitivity(point: &Point, links: usize) -> Option<Sensitivity<'_>> {
+    let damped = |damping| {
+        let linearization = Linearization::new(point, &point.excesses(), damping)?;
         let factors = linearization.factored(0.0).or_else(|| linearization.factored(FLAT))?;
         Some((linearization, factors))
-    }
-
-    fn respond(&self, (linearization, factors): &Self::System, change: &Change) -> Response {
-        let point = self.point;
-        let energy = |link: usize| change.energies.get(link).copied().unwrap_or(0.0);
-        let (mut gradient, last) = (vec![0.0; point.logs.len()], point.logs.len() - 1);
-        if point.graph.is_open {
-            gradient[last] = change.k;
-        }
-        let balance = point.basis.right_sides(change.fractions);
-        let step = linearization.step(
-            factors,
-            &Sources { excesses: self.excesses(energy), gap_excesses: [0.0; 3], gradient, balance },
-        );
-        let mut link_masses = point.link_masses(self.links);
+    };
+    undamped(damped, move |(linearization, factors), change| {
+        let step = linearization.step(factors, &sources(point, change));
+        let mut link_masses = point.link_masses(links);
         for diagonal in 0..DIAGONALS {
             let [near, far] = &step.potentials[diagonal];
             for edge in &point.graph.edges[diagonal] {
-                link_masses[edge.link] *=
-                    near[edge.ends[0]] + far[edge.ends[1]] - energy(edge.link);
+                let energy = change.energies.get(edge.link).unwrap_or(&0.0);
+                link_masses[edge.link] *= near[edge.ends[0]] + far[edge.ends[1]] - energy;
             }
         }
         let slope = point.basis.slope(change.fractions, |j| step.gradient[j]);
-        Response { link_masses, volume: point.y() * step.logs[last], slope, qn: None }
-    }
+        let volume = point.y() * step.logs[point.logs.len() - 1];
+        Response { link_masses, volume, slope, qn: None }
+    })
 }

@@ -3,18 +3,19 @@
 use super::descent::local_minimum;
 use super::graph::{DIAGONALS, Graph};
 use super::point::{FACES, Point};
-use super::response::GeneralSensitivity;
+use super::response::sensitivity;
 use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::{FACE, close_packing_remarks};
-use crate::level::minimize::damped::Undamped;
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
 use crate::level::{Ability, Effort, Solver};
 use crate::{Conditions, Energies, Error, Problem, Result, Symmetry};
+use itertools::Itertools;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
+use rug::Rational;
 use std::sync::Arc;
 
 /// τ of the random starts: melts, a gas, and close packing. Each is tried at every spread.
@@ -83,17 +84,11 @@ fn from_symmetric(start: &Point, problem: &Problem, seed: usize) -> Option<Point
 fn random_starts(problem: &Problem) -> Vec<(Point, f64)> {
     let whole = Graph::unrestricted(problem, |_, _| true);
     let uniform = |tau: f64| {
-        let graph = whole.keeping(
-            (0..whole.nodes()).map(|node| node < whole.vacancy() || tau > 0.0).collect(),
-        )?;
+        let graph = whole.keeping([vec![true; whole.vacancy()], vec![tau > 0.0]].concat())?;
         let logs = vec![-(graph.vacancy() as f64).ln(); graph.vacancy()];
         Some(Point::new(Arc::new(graph), logs, tau.ln()))
     };
-    START_TAUS
-        .into_iter()
-        .filter_map(uniform)
-        .flat_map(|point| SPREADS.map(|spread| (point.clone(), spread)))
-        .collect()
+    START_TAUS.into_iter().filter_map(uniform).cartesian_product(SPREADS).collect()
 }
 
 fn state(problem: &Arc<Problem>, point: Point) -> State {
@@ -127,16 +122,13 @@ fn search(problem: &Problem, effort: Effort) -> Result<Solution> {
         }
     }
     minima.sort_by(|a, b| a.g.total_cmp(&b.g));
-    let undercuts = |lowest: &State| {
-        problem.energies.is_isotropic()
-            && symmetric
-                .iter()
-                .any(|start| start.g() < lowest.g - SAME_MINIMUM * (1.0 + lowest.g.abs()))
+    let is_undercut = |lowest: &State| {
+        let floor = lowest.g - SAME_MINIMUM * (1.0 + lowest.g.abs());
+        problem.energies.is_isotropic() && symmetric.iter().any(|start| start.g() < floor)
     };
-    if minima.first().is_none_or(undercuts) {
-        return Err(Error::NotConverged(
-            "the descent without symmetry did not converge to the lowest minimum".into(),
-        ));
+    if minima.first().is_none_or(is_undercut) {
+        let cause = "the descent without symmetry did not converge to the lowest minimum";
+        return Err(Error::NotConverged(cause.into()));
     }
     Ok(Solution::new(minima, failed_starts))
 }
@@ -162,8 +154,13 @@ impl Minimum for Point {
         self.errors()
     }
 
-    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
-        Undamped::new(GeneralSensitivity { point: self, links: problem.links.len() })
+    fn slope(&self, fractions: &[Rational]) -> f64 {
+        let gradient = self.gradient();
+        self.basis.slope(fractions, |j| gradient[j])
+    }
+
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
+        sensitivity(self, problem.links.len())
     }
 
     fn refiner<'a>(&'a self, _: &'a Problem, _: usize) -> Result<Refiner<'a>> {

@@ -3,7 +3,7 @@
 //! Cristobalite and the sheet M2Si2O5 both have four sites to an oxygen, straight bridges, and no
 //! contact between tetrahedra. `proofs/polyhedron.md` derives their g.
 
-use crate::Problem;
+use crate::{Model, Problem};
 
 const STRAIGHT_BRIDGE: &str = "Si-O-Si_180";
 const SITES_PER_OXYGEN: f64 = 4.0;
@@ -17,13 +17,12 @@ pub(super) struct Crystal {
 }
 
 /// The mean energy of the pairs of two site classes that share a Si, or of a class and the vacancy.
-fn pair_energy(problem: &Problem, energies: &[f64], mut ends: [usize; 2]) -> Option<f64> {
-    let (model, mut sum, mut count) = (problem.model(), 0.0, 0.0);
-    ends.sort_unstable();
-    for (class, energy) in model.diagonal_classes().iter().zip(energies) {
-        let [near, far] = class.rows.map(|row| model.rows()[row].class);
-        if [near.min(far), near.max(far)] == ends && (class.overlapping || class.has_vacancy()) {
-            sum += energy * class.members.len() as f64;
+fn pair_energy(model: &Model, energies: &[f64], [a, b]: [usize; 2]) -> Option<f64> {
+    let (mut sum, mut count) = (0.0, 0.0);
+    for (index, class) in model.diagonal_classes().iter().enumerate() {
+        let joins_them = [[a, b], [b, a]].contains(&model.end_classes(index));
+        if joins_them && (class.overlapping || class.has_vacancy()) {
+            sum += energies[index] * class.members.len() as f64;
             count += class.members.len() as f64;
         }
     }
@@ -34,7 +33,7 @@ fn pair_energy(problem: &Problem, energies: &[f64], mut ends: [usize; 2]) -> Opt
 pub(super) fn crystals(problem: &Problem) -> Option<[Crystal; 2]> {
     let model = Some(problem.model()).filter(|model| model.is_binary_silicate())?;
     let (bridge, energies) = (model.site_class(STRAIGHT_BRIDGE).ok()?, problem.diagonal_energies());
-    let pair = |near: usize, far: usize| pair_energy(problem, &energies, [near, far]);
+    let pair = |near: usize, far: usize| pair_energy(model, &energies, [near, far]);
     let (edge, outward) = (pair(bridge, bridge)?, pair(bridge, 0)?);
     let volume_term = SITES_PER_OXYGEN * problem.k.to_f64();
 

@@ -5,6 +5,7 @@ use crate::level::face::terms::Bond;
 use crate::model::Polyhedron;
 use crate::model::lattice::{MAIN_DIAGONAL, difference};
 use crate::{Model, Result};
+use itertools::iproduct;
 
 /// Shared ligands that the model's group takes into each other: all Si, or those of one hand.
 #[derive(Debug)]
@@ -26,27 +27,16 @@ impl SharedLigand {
         let bonds_of = |state: usize| {
             model.sites().ligands[state].iter().filter(|slot| slots.contains(slot)).count()
         };
-        let near_ends = |polyhedron: &Polyhedron| {
-            let has_far_end = |offset| {
-                polyhedron
-                    .vertices
-                    .iter()
-                    .any(|far| difference(far.offset, offset) == MAIN_DIAGONAL)
-            };
-            Vec::from_iter(
-                polyhedron
-                    .vertices
-                    .iter()
-                    .filter(|near| has_far_end(near.offset))
-                    .map(|near| near.slot),
-            )
-        };
+        let edges =
+            orbit.iter().flat_map(|Polyhedron { vertices, .. }| iproduct!(vertices, vertices));
+        let on_diagonal =
+            edges.filter(|(near, far)| difference(far.offset, near.offset) == MAIN_DIAGONAL);
         Self {
             polyhedron: orbit[0].clone(),
             places: orbit.len(),
             bonds: model.site_classes().iter().map(|class| bonds_of(class.members[0])).collect(),
             has_qn: orbit[0].is_tetrahedron(),
-            on_diagonal: orbit.iter().flat_map(near_ends).collect(),
+            on_diagonal: on_diagonal.map(|(near, _)| near.slot).collect(),
         }
     }
 

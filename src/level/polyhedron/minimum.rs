@@ -2,15 +2,11 @@
 
 use super::crystals::{Crystal, crystals};
 use super::terms::PolyhedronTerms;
-use super::tetrahedron::{EDGES, log_counts};
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::option::BRANCH_OPTION;
 use crate::base::record::{Record, fields};
 use crate::level::face::descent::FeasiblePoint;
-use crate::level::face::response::FaceSensitivity;
-use crate::level::state::{
-    CLOSE_PACKED, Change, Minimum, Refiner, Residuals, Response, Sensitivity, State,
-};
+use crate::level::state::{CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, State};
 use crate::problem::approximation::Order;
 use crate::{Problem, Result};
 use rug::Rational;
@@ -45,15 +41,6 @@ impl PolyhedronMinimum {
         State::new(problem, summary, is_close_packed, self)
     }
 
-    /// By block: Qⁿ as a share of all tetrahedra. `None` if there are none.
-    fn tetrahedra(&self) -> Option<Vec<[f64; 5]>> {
-        let blocks = self.point.support.block_pairs(self.point.point.potentials.as_slice());
-        let logs: Vec<[f64; 5]> = blocks.iter().map(|block| log_counts(&block.log_sums)).collect();
-        let top = logs.iter().flatten().copied().reduce(f64::max)?;
-        let total: f64 = logs.iter().flatten().map(|log| (log - top).exp()).sum();
-        Some(logs.iter().map(|of_block| of_block.map(|log| (log - top).exp() / total)).collect())
-    }
-
     /// The classes that are present, each with its share.
     fn shares(&self) -> impl Iterator<Item = (usize, f64)> {
         let FeasiblePoint { support, point, .. } = &self.point;
@@ -77,7 +64,7 @@ impl PolyhedronMinimum {
             return None;
         }
         let more_silicon = [0, 1, -4].map(Rational::from);
-        let slope = FaceSensitivity::new(&self.point, problem).slope(&more_silicon);
+        let slope = self.slope(&more_silicon);
         let depth =
             |crystal: Crystal| self.point.g + slope * (crystal.silicon - silicon) - crystal.g;
         crystals.into_iter().map(depth).reduce(f64::max)
@@ -105,8 +92,12 @@ impl Minimum for PolyhedronMinimum {
         self.point.residuals()
     }
 
-    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a> {
-        Box::new(WithTetrahedra { face: FaceSensitivity::new(&self.point, problem), minimum: self })
+    fn slope(&self, fractions: &[Rational]) -> f64 {
+        self.point.slope(fractions)
+    }
+
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
+        self.point.sensitivity(problem)
     }
 
     fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>> {
@@ -127,9 +118,8 @@ impl Minimum for PolyhedronMinimum {
         Some(self.order)
     }
 
-    fn qn(&self, _: &Problem) -> Option<[f64; 5]> {
-        let blocks = self.tetrahedra()?;
-        Some(std::array::from_fn(|n| blocks.iter().map(|block| block[n]).sum()))
+    fn qn(&self, problem: &Problem) -> Option<[f64; 5]> {
+        self.point.qn(problem)
     }
 
     fn remarks(&self, problem: &Problem) -> Remarks {
@@ -157,46 +147,14 @@ impl Minimum for PolyhedronMinimum {
                  1 kT too high and Qⁿ far off",
             );
         }
-        if self.order == Order::Disordered
-            && self.shares().any(|(class, tau)| class == 0 && tau < CROWDED)
-        {
-            remarks.advise_on(
-                Caveat::ClosePacked,
-                format!(
-                    "this disordered state is nearly close-packed, where the approximation adds a \
+        let is_crowded = self.shares().any(|(class, tau)| class == 0 && tau < CROWDED);
+        if self.order == Order::Disordered && is_crowded {
+            let text = format!(
+                "this disordered state is nearly close-packed, where the approximation adds a \
                  false entropy; {BRANCH_OPTION} ordered describes such a state rightly"
-                ),
             );
+            remarks.advise_on(Caveat::ClosePacked, text);
         }
         remarks
-    }
-}
-
-struct WithTetrahedra<'a> {
-    face: FaceSensitivity<'a>,
-    minimum: &'a PolyhedronMinimum,
-}
-
-impl Sensitivity for WithTetrahedra<'_> {
-    fn slope(&self, fractions: &[Rational]) -> f64 {
-        self.face.slope(fractions)
-    }
-
-    fn respond(&self, change: &Change) -> Option<Response> {
-        let (response, block_sums) = self.face.respond_in_full(change)?;
-        let qn = self.minimum.tetrahedra().map(|blocks| {
-            let growth = |n: usize| -> f64 {
-                let of_block = |(shares, sums): (&[f64; 5], &[f64; 3])| {
-                    shares[n]
-                        * EDGES[n].iter().zip(sums).map(|(edges, sum)| edges * sum).sum::<f64>()
-                };
-                blocks.iter().zip(&block_sums).map(of_block).sum()
-            };
-            let total: f64 = (0..5).map(growth).sum();
-            std::array::from_fn(|n| {
-                growth(n) - total * blocks.iter().map(|block| block[n]).sum::<f64>()
-            })
-        });
-        Some(Response { qn, ..response })
     }
 }

@@ -10,10 +10,8 @@ mod solver;
 mod terms;
 #[cfg(test)]
 mod tests;
-mod tetrahedron;
 mod volume;
 
 pub(crate) use ligands::{SharedLigand, shared_ligands};
 pub(crate) use minimum::PolyhedronMinimum;
 pub(crate) use solver::POLYHEDRON;
-pub(crate) use tetrahedron::{EDGES, log_counts};

@@ -1,13 +1,10 @@
 //! The terms of g that this level has in place of the paper's H(t, v).
 
 use super::ligands::{self, SharedLigand, shared_ligands};
-use super::tetrahedron;
 use super::volume::{Least, Term};
-use crate::level::face::terms::{
-    Bond, CORNER_WEIGHT, ClosePacking, Formulas, Reweighting, Terms, VolumeTerm,
-};
+use crate::level::face::terms::{Bond, CORNER_WEIGHT, ClosePacking, Formulas, Terms, VolumeTerm};
 use crate::problem::approximation::Order;
-use crate::problem::functional::{Real, log_add};
+use crate::problem::functional::{Real, log_add, log_sum};
 use crate::{Model, Result};
 
 #[derive(Debug)]
@@ -36,8 +33,7 @@ impl<R: Real> Amount<R> {
             Some((j, factor.clone(), factor.ln() + log_share.clone()))
         };
         let parts: Vec<_> = classes.iter().zip(log_shares).enumerate().filter_map(part).collect();
-        let nothing = log_shares[0].constant(f64::NEG_INFINITY);
-        Self { log: parts.iter().fold(nothing, |sum, part| log_add(sum, part.2.clone())), parts }
+        Self { log: log_sum(parts.iter().map(|part| part.2.clone()), &log_shares[0]), parts }
     }
 
     /// Adds a·(weight·ln a + shift), for this amount a.
@@ -48,9 +44,8 @@ impl<R: Real> Amount<R> {
         let per_unit = self.log.clone() * weight + shift.clone();
         total.value.add_in_place(&(self.log.clone().exp() * per_unit.clone()));
         for (j, factor, _) in &self.parts {
-            total
-                .slopes
-                .push((*j, [(per_unit.clone() + weight) * factor.clone(), shift.constant(0.0)]));
+            let slope = (per_unit.clone() + weight) * factor.clone();
+            total.slopes.push((*j, [slope, shift.constant(0.0)]));
             for (k, _, log_part) in &self.parts {
                 let entry = (log_part.clone() - self.log.clone()).exp() * factor.clone() * weight;
                 total.curvature.push(([*j, *k], entry));
@@ -116,21 +111,16 @@ impl PolyhedronTerms {
         for (term, amount) in &varying {
             let [of_value, of_u] = least.slopes(*term);
             for (j, factor, _) in &amount.parts {
-                slopes.push((
-                    *j,
-                    [of_value.clone() * factor.clone(), of_u.clone() * factor.clone() * scale],
-                ));
+                let of_volume = of_u.clone() * factor.clone() * scale;
+                slopes.push((*j, [of_value.clone() * factor.clone(), of_volume]));
             }
-            for (other, (k, _, log_part)) in varying.iter().flat_map(|(other, class_bonds)| {
-                class_bonds.parts.iter().map(move |part| (*other, part))
-            }) {
-                let entry = least.curvature([*term, other], log_part);
-                curvature.extend(
-                    amount
-                        .parts
-                        .iter()
-                        .map(|(j, factor, _)| ([*j, *k], entry.clone() * factor.clone())),
-                );
+            for (other, moved) in &varying {
+                for (k, _, log_part) in &moved.parts {
+                    let entry = least.curvature([*term, *other], log_part);
+                    for (j, factor, _) in &amount.parts {
+                        curvature.push(([*j, *k], entry.clone() * factor.clone()));
+                    }
+                }
             }
         }
         VolumeTerm {
@@ -161,10 +151,8 @@ impl PolyhedronTerms {
                 let factor = factor.clone() * term.weight;
                 slopes.push((*j, [-(term.log_gap.clone() + 1.0) * factor.clone(), zero.clone()]));
                 for (k, _, log_part) in &amount.parts {
-                    curvature.push((
-                        [*j, *k],
-                        (log_part.clone() - term.log_gap.clone()).exp() * factor.clone(),
-                    ));
+                    let part = (log_part.clone() - term.log_gap.clone()).exp();
+                    curvature.push(([*j, *k], part * factor.clone()));
                 }
             }
         }
@@ -186,21 +174,14 @@ impl<R: Real> Formulas<R> for PolyhedronTerms {
             };
             if *has_qn {
                 for is_bridging in [false, true] {
-                    amount(&|class| self.bridging[class] == is_bridging).add_to(
-                        &mut total,
-                        CORNER_WEIGHT,
-                        &shift,
-                    );
+                    let corners = amount(&|class| self.bridging[class] == is_bridging);
+                    corners.add_to(&mut total, CORNER_WEIGHT, &shift);
                 }
             } else {
                 amount(&|_| true).add_to(&mut total, weight, &shift);
             }
         }
         total
-    }
-
-    fn reweighting(&self, log_sums: &[R; 3]) -> Reweighting<R> {
-        tetrahedron::reweighting(log_sums)
     }
 }
 

@@ -8,6 +8,7 @@ use crate::problem::approximation::Level;
 use crate::problem::silicate::{silicate_problem, simple_energies};
 use crate::thermo::molar::Molar;
 use crate::{Branch, Model, Problem, solve};
+use itertools::Itertools;
 use nalgebra::DVector;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -29,7 +30,8 @@ fn lowest_from_random_starts(branch: &BranchProblem, seed: u64) -> f64 {
         let mixed: DVector<f64> = corners.iter().zip(&weights).map(|(corner, w)| corner * *w).sum();
         let mut shares = mixed / weights.iter().sum::<f64>();
         shares[0] = rng.uniform(0.1, 1.0).powi(2);
-        let end = start_at(&support, &shares).map(|start| descend(support.clone(), start, &minima));
+        let end = start_at(&support, &shares)
+            .map(|start| descend(support.clone(), start, &minima.iter().collect_vec()));
         if let Some(Termination::Minimum(found)) = end {
             minima.push(found);
         }

@@ -17,7 +17,11 @@ pub(crate) trait Minimum: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe
 
     fn residuals(&self) -> Residuals;
 
-    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Box<dyn Sensitivity + 'a>;
+    /// The derivative of g along a change of the fractions that keeps the state's classes.
+    fn slope(&self, fractions: &[Rational]) -> f64;
+
+    /// `None` if its equations are singular.
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>>;
 
     fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>>;
 
@@ -42,14 +46,9 @@ pub(crate) trait Minimum: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe
     }
 }
 
-/// The derivatives of a minimum, by the implicit function theorem on its equations.
-pub(crate) trait Sensitivity {
-    /// The derivative of g along a change of the fractions that keeps the state's classes.
-    fn slope(&self, fractions: &[Rational]) -> f64;
-
-    /// `None` where the derivatives are infinite.
-    fn respond(&self, change: &Change) -> Option<Response>;
-}
+/// The derivatives of a minimum, by the implicit function theorem on its equations. They are `None`
+/// where they are infinite.
+pub(crate) type Sensitivity<'a> = Box<dyn Fn(&Change) -> Option<Response> + 'a>;
 
 /// A direction in which a problem changes. An empty list stands for zeros.
 #[derive(Default)]
@@ -66,7 +65,7 @@ pub(crate) struct Response {
     pub link_masses: Vec<f64>,
     /// Of the lattice sites per central atom.
     pub volume: f64,
-    /// Of [`Sensitivity::slope`] along the same change of the fractions.
+    /// Of [`Minimum::slope`] along the same change of the fractions.
     pub slope: f64,
     /// At the level that can be fitted to it.
     pub qn: Option<[f64; 5]>,

@@ -1,7 +1,7 @@
 //! A stationary state of any level, in the paper's variables.
 
 use super::ability::Ability;
-use super::minimum::{Minimum, Residuals, Sensitivity, Summary};
+use super::minimum::{Minimum, Residuals, Summary};
 use crate::base::caveat::{Caveat, Remarks};
 use crate::problem::approximation::Order;
 use crate::problem::functional::PAIR_WEIGHT;
@@ -73,18 +73,13 @@ impl State {
         } else {
             Phase::Melt
         };
-        let (problem, minimum) = (problem.clone(), Arc::new(minimum));
-        let link_masses = OnceLock::new();
+        let (problem, minimum, link_masses) = (problem.clone(), Arc::new(minimum), OnceLock::new());
         Self { g, theta, occupancy, phase, site_fractions, problem, minimum, link_masses }
     }
 
     /// The minimum, for the level that found it.
     pub(crate) fn minimum_as<T: Minimum>(&self) -> Option<&T> {
         (&*self.minimum as &dyn Any).downcast_ref()
-    }
-
-    pub(crate) fn sensitivity(&self) -> Box<dyn Sensitivity + '_> {
-        self.minimum.sensitivity(&self.problem)
     }
 
     /// The problem that it solves.
@@ -163,11 +158,7 @@ impl State {
 
     /// The configurational entropy per central atom, in units of k.
     pub fn entropy(&self) -> f64 {
-        self.entropy_from(self.energy())
-    }
-
-    pub(crate) fn entropy_from(&self, energy: f64) -> f64 {
-        energy + self.problem.reduced_pressure().to_f64() / self.occupancy - self.g
+        self.energy() + self.problem.reduced_pressure().to_f64() / self.occupancy - self.g
     }
 
     /// The faults of the approximation that show in this state.

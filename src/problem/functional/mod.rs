@@ -13,7 +13,7 @@ pub use isotropic::*;
 pub(crate) use packing::{DILUTE, Packing, dilute_estimate, root};
 pub use packing::{DecicRoot, decic_root};
 pub use real::Real;
-pub(crate) use real::log_add;
+pub(crate) use real::{log_add, log_sum};
 
 use crate::Result;
 use crate::base::error::{bad_input, require};

@@ -45,7 +45,17 @@ pub trait Real:
     fn add_in_place(&mut self, other: &Self);
 }
 
+/// The methods that both types have of their own.
+macro_rules! inherent_methods {
+    ($($method:ident),*) => {
+        $(fn $method(self) -> Self { self.$method() })*
+        fn add_in_place(&mut self, other: &Self) { *self += other }
+    };
+}
+
 impl Real for f64 {
+    inherent_methods!(ln, ln_1p, exp, abs);
+
     fn constant(&self, value: f64) -> Self {
         value
     }
@@ -54,12 +64,6 @@ impl Real for f64 {
     }
     fn resolution(&self) -> Self {
         Self::EPSILON
-    }
-    fn ln(self) -> Self {
-        self.ln()
-    }
-    fn ln_1p(self) -> Self {
-        self.ln_1p()
     }
     fn ln_remainder(self) -> Self {
         if self.abs() > 0.25 {
@@ -70,18 +74,11 @@ impl Real for f64 {
         let tail = (1..=10).rev().fold(0.0, |sum, n| (sum + 1.0 / f64::from(2 * n + 1)) * r * r);
         -r * (self + 2.0 * tail)
     }
-    fn exp(self) -> Self {
-        self.exp()
-    }
-    fn abs(self) -> Self {
-        self.abs()
-    }
-    fn add_in_place(&mut self, other: &Self) {
-        *self += other;
-    }
 }
 
 impl Real for Float {
+    inherent_methods!(ln, ln_1p, exp, abs);
+
     fn constant(&self, value: f64) -> Self {
         Self::with_val(self.prec(), value)
     }
@@ -91,25 +88,10 @@ impl Real for Float {
     fn resolution(&self) -> Self {
         self.constant(2.0) >> self.prec()
     }
-    fn ln(self) -> Self {
-        self.ln()
-    }
-    fn ln_1p(self) -> Self {
-        self.ln_1p()
-    }
     fn ln_remainder(self) -> Self {
         let cancelled = self.get_exp().map_or(0, |exponent| exponent.min(0).unsigned_abs());
         let logarithm = Self::with_val(self.prec() + cancelled.min(self.prec()), -&self).ln_1p();
         Self::with_val(self.prec(), &logarithm + &self)
-    }
-    fn exp(self) -> Self {
-        self.exp()
-    }
-    fn abs(self) -> Self {
-        self.abs()
-    }
-    fn add_in_place(&mut self, other: &Self) {
-        *self += other;
     }
 }
 
@@ -117,4 +99,9 @@ impl Real for Float {
 pub(crate) fn log_add<R: Real>(a: R, b: R) -> R {
     let (high, low) = if a > b { (a, b) } else { (b, a) };
     if low == f64::NEG_INFINITY { high } else { (low - high.clone()).exp().ln_1p() + high }
+}
+
+/// ln Σ exp, at the precision of `like`.
+pub(crate) fn log_sum<R: Real>(logs: impl Iterator<Item = R>, like: &R) -> R {
+    logs.fold(like.constant(f64::NEG_INFINITY), log_add)
 }

@@ -6,7 +6,7 @@ use crate::base::number::power_of_ten;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::refine::Equations;
 use crate::level::face::support::Support;
-use crate::level::polyhedron::{EDGES, log_counts};
+use crate::level::face::tetrahedron::{EDGES, log_counts};
 use crate::level::precise::digits_of;
 use crate::level::solve::State;
 use crate::proof::check::witness::Witness;
