@@ -1,5 +1,8 @@
 //! The one error type of the library.
 
+use itertools::Itertools;
+use rayon::iter::ParallelIterator;
+
 /// Why a call gave no result.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -68,6 +71,11 @@ macro_rules! require {
 pub(crate) use bad_input;
 pub(crate) use require;
 
+/// All the results, or else the first error, whatever the number of threads.
+pub(crate) fn in_order<T: Send>(all: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    all.collect::<Vec<_>>().into_iter().collect()
+}
+
 /// Reports a name that is not known, with the one that was probably meant, or else the choices.
 pub(crate) fn unknown<S: AsRef<str>>(
     what: &str,
@@ -99,9 +107,8 @@ pub(crate) fn not_among<S: AsRef<str>>(
 }
 
 fn distinct<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> Vec<String> {
-    let mut seen = std::collections::HashSet::new();
     let names = names.into_iter().map(|name| excerpt(name.as_ref()));
-    names.filter(|name| !name.is_empty() && seen.insert(name.clone())).collect()
+    names.filter(|name| !name.is_empty()).unique().collect()
 }
 
 /// The one name that is a slip of the finger away, or that alone starts so.
@@ -113,8 +120,7 @@ fn probably_meant<'a>(name: &str, known: &'a [String]) -> Option<&'a String> {
         _ => 2,
     };
     let only = |test: &dyn Fn(&str) -> bool| {
-        let mut found = known.iter().filter(|other| test(&other.to_lowercase()));
-        found.next().filter(|_| found.next().is_none())
+        known.iter().filter(|other| test(&other.to_lowercase())).exactly_one().ok()
     };
     (0..=slips)
         .find_map(|slips| only(&|other| strsim::damerau_levenshtein(&name, other) <= slips))

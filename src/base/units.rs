@@ -3,6 +3,7 @@
 use super::error::{bad_input, excerpt, require};
 use super::number::power_of_ten;
 use crate::{Exact, Result};
+use itertools::Itertools;
 use rug::Rational;
 
 pub(crate) const STANDARD_PRESSURE_PA: i32 = 101_325;
@@ -48,12 +49,16 @@ pub(crate) const PRESSURE_UNITS: [(&str, &str); 8] = [
 const VOLUME_UNITS: [(&str, &str); 5] =
     [("nm3", "1e-27"), ("cm3", "1e-6"), ("m3", "1"), ("A3", "1e-30"), ("Å3", "1e-30")];
 
+/// The text before the first of these units that ends it, and what that unit stands for.
+pub(crate) fn split_unit<'a, T: Copy>(text: &'a str, units: &[(&str, T)]) -> Option<(&'a str, T)> {
+    units.iter().find_map(|(unit, meaning)| Some((text.strip_suffix(unit)?, *meaning)))
+}
+
 fn scaled(text: &str, units: &[(&str, &str)]) -> Result<Rational> {
-    let with_unit = units.iter().find_map(|(unit, size)| Some((text.strip_suffix(unit)?, *size)));
-    let (number, size) = with_unit.unwrap_or((text, "1"));
+    let (number, size) = split_unit(text, units).unwrap_or((text, "1"));
     let value = number.parse::<Exact>().map_err(|_| {
-        let names: Vec<_> = units.iter().map(|(name, _)| *name).collect();
-        bad_input!("`{}` is not a finite number, alone or with {}", excerpt(text), names.join(", "))
+        let names = units.iter().map(|(name, _)| name).join(", ");
+        bad_input!("`{}` is not a finite number, alone or with {names}", excerpt(text))
     })?;
     Ok(value.0 * size.parse::<Exact>()?.0)
 }
@@ -77,4 +82,9 @@ pub(crate) fn parse_pressure(text: &str) -> Result<Exact> {
 /// Cubic metres, from `6e-30` or `6A3`.
 pub(crate) fn parse_volume(text: &str) -> Result<Exact> {
     scaled(text.trim(), &VOLUME_UNITS).map(Exact)
+}
+
+#[test]
+fn the_rounded_gas_constant_is_the_exact_one() {
+    assert_eq!(GAS_CONSTANT, Exact(gas_constant()).to_f64());
 }

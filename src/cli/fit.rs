@@ -1,10 +1,9 @@
 //! `fit`.
 
 use super::output::{Outcome, Terminal, show};
-use crate::base::record::Named;
 use crate::command::fit::{self, Fitted};
 use crate::command::options::keywords::Keywords;
-use crate::report::text::{caveat_line, printable_lines, significant, table};
+use crate::report::text::{caveat_line, printable_lines, row, significant, table};
 
 /// The readable output names the correlations above this; the JSON has all.
 const STRONG_CORRELATION: f64 = 0.95;
@@ -12,36 +11,23 @@ const STRONG_CORRELATION: f64 = 0.95;
 fn describe(fit: Fitted) -> String {
     let parameters = fit.parameters.iter().map(|p| {
         let remark = if p.fixed_by_data { "" } else { "not fixed by the data" };
-        vec![
-            p.name.clone(),
-            significant(p.value, 6),
-            significant(p.standard_error, 2),
-            p.unit.into(),
-            remark.into(),
-        ]
+        row![p.name, significant(p.value, 6), significant(p.standard_error, 2), p.unit, remark]
     });
-    let rows = |rms: &Named<f64>, note: &str| {
-        Vec::from_iter(
-            rms.iter().map(|(key, rms)| vec![format!("{key}{note}"), significant(*rms, 3)]),
-        )
-    };
-    let pairs = (0..fit.parameters.len()).flat_map(|j| (0..j).map(move |k| (j, k)));
-    let strong =
-        pairs.filter(|&(j, k)| fit.correlations[j][k].abs() > STRONG_CORRELATION).map(|(j, k)| {
-            vec![
-                fit.parameters[k].name.clone(),
-                fit.parameters[j].name.clone(),
-                format!("{:.3}", fit.correlations[j][k]),
-            ]
-        });
+    let mut strong = Vec::new();
+    for (j, correlations) in fit.correlations.iter().enumerate() {
+        for k in (0..j).filter(|&k| correlations[k].abs() > STRONG_CORRELATION) {
+            let correlation = format!("{:.3}", correlations[k]);
+            strong.push(row![fit.parameters[k].name, fit.parameters[j].name, correlation]);
+        }
+    }
+    let fitted = fit.rms.iter().map(|(key, rms)| row![key, significant(*rms, 3)]);
+    let unseen = fit.left_out.rms.iter();
+    let unseen = unseen.map(|(key, rms)| vec![format!("{key}, left out"), significant(*rms, 3)]);
     [
         printable_lines(&fit.read),
         table(&["parameter", "value", "standard error", "unit", ""], parameters),
         table(&[&format!("correlations beyond ±{STRONG_CORRELATION}"), "", ""], strong),
-        table(
-            &["quantity", "RMS residual"],
-            [rows(&fit.rms, ""), rows(&fit.left_out.rms, ", left out")].concat(),
-        ),
+        table(&["quantity", "RMS residual"], fitted.chain(unseen)),
         caveat_line(&fit.caveats),
     ]
     .join("\n")

@@ -7,11 +7,10 @@ use crate::command::model::{Described, DiagonalRow, SiteRow};
 use crate::command::options::keywords::Keywords;
 use crate::command::series::Series;
 use crate::command::{Host, model};
-use crate::report::text::{listing, table};
+use crate::report::text::{listing, row, table};
 
-fn describe_model(
-    Described { counts, site_class_table: sites, diagonal_class_table: diagonals, .. }: Described,
-) -> String {
+fn describe_model(model: Described) -> String {
+    let Described { counts, site_class_table: sites, diagonal_class_table: diagonals, .. } = model;
     let species = sites[0].contents.keys().map(String::as_str);
     let header =
         Vec::from_iter(["class", "representative", "angle", "size"].into_iter().chain(species));
@@ -54,24 +53,17 @@ pub(super) fn describe_series(
     Series { coefficients: series, first_wrong_order }: Series,
 ) -> String {
     let last = series.exact.len();
-    let row = |n: usize| {
-        vec![
-            (n + 1).to_string(),
-            series.exact[n].to_string(),
-            series.face[n].to_string(),
-            series.edge[n].to_string(),
-            series.cube[n].to_string(),
-        ]
-    };
-    let verdicts = first_wrong_order.iter().map(|(name, order)| match order {
-        Some(order) => {
-            format!("The {name} approximation parts from the exact series at order {order}.\n")
-        }
-        None => format!("The {name} approximation is exact through order {last}.\n"),
-    });
-    let table = table(&["n", "exact", "face", "edge", "cube"], (0..last).map(row));
-    format!(
-        "The hard-core gas's pressure is K = Σ cₙ ρⁿ/n, with cₙ:\n\n{table}\n{}",
-        String::from_iter(verdicts)
-    )
+    let order =
+        |n: usize| row![n + 1, series.exact[n], series.face[n], series.edge[n], series.cube[n]];
+    let mut text = "The hard-core gas's pressure is K = Σ cₙ ρⁿ/n, with cₙ:\n\n".to_owned();
+    text += &(table(&["n", "exact", "face", "edge", "cube"], (0..last).map(order)) + "\n");
+    for (name, order) in first_wrong_order {
+        text += &match order {
+            Some(n) => {
+                format!("The {name} approximation parts from the exact series at order {n}.\n")
+            }
+            None => format!("The {name} approximation is exact through order {last}.\n"),
+        };
+    }
+    text
 }

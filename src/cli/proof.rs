@@ -5,7 +5,7 @@ use crate::Exact;
 use crate::base::error::escaped;
 use crate::command::options::keywords::Keywords;
 use crate::command::verify::{self, Verified};
-use crate::report::text::{listing, table};
+use crate::report::text::{listing, row, table};
 use std::collections::BTreeMap;
 
 /// Up to this many distinct energies are printed without being asked for.
@@ -18,15 +18,11 @@ fn describe(mut verified: Verified, full: bool) -> String {
     let mut distinct: BTreeMap<&Exact, (usize, &String)> = BTreeMap::new();
     energies.iter().for_each(|(ends, u)| distinct.entry(u).or_insert((0, ends)).0 += 1);
     let details = if full {
-        table(
-            &["diagonal class", "energy (kT)"],
-            energies.iter().map(|(ends, u)| vec![ends.clone(), u.to_string()]),
-        ) + "\n"
-            + &definition.lines().map(|line| escaped(line) + "\n").collect::<String>()
+        let rows = energies.iter().map(|(ends, u)| row![ends, u]);
+        let lines = String::from_iter(definition.lines().map(|line| escaped(line) + "\n"));
+        table(&["diagonal class", "energy (kT)"], rows) + "\n" + &lines
     } else if distinct.len() <= FEW_ENERGIES {
-        let rows = distinct
-            .iter()
-            .map(|(u, (count, ends))| vec![count.to_string(), ends.to_string(), u.to_string()]);
+        let rows = distinct.iter().map(|(u, (count, ends))| row![count, ends, u]);
         table(&["classes", "such as", "energy (kT)"], rows)
     } else {
         format!("The classes have {} distinct energies; --full lists them.\n", distinct.len())

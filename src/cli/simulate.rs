@@ -4,7 +4,7 @@ use super::output::{Outcome, Terminal, show};
 use crate::base::record::fields;
 use crate::command::options::keywords::Keywords;
 use crate::command::simulate::{self, Simulated};
-use crate::report::text::{significant, table};
+use crate::report::text::{row, significant, table};
 use crate::simulate::Candidate;
 use serde_json::Value;
 
@@ -16,19 +16,14 @@ fn measured(value: f64, error: f64) -> [String; 2] {
 
 /// A row for each number: its name, its value and its error.
 fn rows(name: &str, value: &Value, error: &Value) -> Vec<Vec<String>> {
+    let named = |(key, value)| rows(&format!("{name} {key}"), value, &error[key]);
+    let numbered = |(n, value)| rows(&format!("Q{n}"), value, &error[n]);
     match (value, error.as_f64()) {
-        (Value::Object(values), _) => values
-            .iter()
-            .flat_map(|(key, value)| rows(&format!("{name} {key}"), value, &error[key]))
-            .collect(),
-        (Value::Array(values), _) => values
-            .iter()
-            .enumerate()
-            .flat_map(|(n, value)| rows(&format!("Q{n}"), value, &error[n]))
-            .collect(),
+        (Value::Object(values), _) => values.iter().flat_map(named).collect(),
+        (Value::Array(values), _) => values.iter().enumerate().flat_map(numbered).collect(),
         (_, Some(error)) => {
             let [value, error] = measured(value.as_f64().unwrap_or(f64::NAN), error);
-            vec![vec![name.trim().into(), value, error]]
+            vec![row![name.trim(), value, error]]
         }
         _ => Vec::new(),
     }
@@ -50,7 +45,7 @@ fn competing(phases: &[Candidate]) -> String {
     if phases.is_empty() {
         String::new()
     } else {
-        format!("\n{}", table(&header, phases.iter().map(row)))
+        "\n".to_owned() + &table(&header, phases.iter().map(row))
     }
 }
 
@@ -60,14 +55,9 @@ fn describe(Simulated { size, seed, run, .. }: Simulated) -> String {
     if !run.equilibrated {
         return format!("{head}: not equilibrated, so there is no result\n{phases}");
     }
-    let [values, errors] = [run.values, run.standard_errors].map(fields);
-    let all = values
-        .iter()
-        .flat_map(|(key, value)| rows(key, value, errors.get(key).unwrap_or(&Value::Null)));
-    format!(
-        "{head}: equilibrated\n\n{}{phases}",
-        table(&["quantity", "value", "standard error"], all)
-    )
+    let [values, errors] = [run.values, run.standard_errors].map(|all| Value::Object(fields(all)));
+    let quantities = table(&["quantity", "value", "standard error"], rows("", &values, &errors));
+    format!("{head}: equilibrated\n\n{quantities}{phases}")
 }
 
 pub(super) fn run(given: Keywords, json: bool) -> Outcome {

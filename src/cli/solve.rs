@@ -37,24 +37,19 @@ fn describe(solved: Solved, full: bool) -> String {
     let is_real = solution.lowest().problem().energies.0.calibration.is_fitted();
     let first =
         MELT_FIRST.into_iter().filter(|_| is_real).filter_map(|key| shown.shift_remove_entry(key));
-    let first = Some(listing(Record::from_iter(first))).filter(|text| !text.is_empty());
+    let mut parts = vec![listing(Record::from_iter(first))];
+    parts.retain(|text| !text.is_empty());
     let row = |state: &State| {
-        vec![
-            match state.is_unphysical() {
-                Some(true) => "unphysical".into(),
-                _ => record::kind(state.phase, state.order()),
-            },
-            number(state.g),
-            number(state.theta),
-            number(state.occupancy),
-        ]
+        let kind = match state.is_unphysical() {
+            Some(true) => "unphysical".into(),
+            _ => record::kind(state.phase, state.order()),
+        };
+        vec![kind, number(state.g), number(state.theta), number(state.occupancy)]
     };
-    format!(
-        "{}{}\n{}",
-        first.map_or(String::new(), |text| text + "\n"),
-        listing_without(if full { &hidden[..1] } else { &hidden }, shown),
-        table(&["local minimum", "g", "theta", "occupancy"], solution.minima().iter().map(row))
-    )
+    parts.push(listing_without(if full { &hidden[..1] } else { &hidden }, shown));
+    let header = ["local minimum", "g", "theta", "occupancy"];
+    parts.push(table(&header, solution.minima().iter().map(row)));
+    parts.join("\n")
 }
 
 pub(super) fn run(mut given: Keywords, json: bool) -> Outcome {

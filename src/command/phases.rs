@@ -1,11 +1,12 @@
 //! `phases`: miscibility gaps and the T-x diagram.
 
 use super::options::destination::Files;
+use super::options::grid::Variable;
 use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
-use crate::base::error::require;
+use crate::base::error::{in_order, require};
 use crate::base::option::{X_OPTION, Y_OPTION};
 use crate::base::record::{Named, name_of};
 use crate::report::chart::svg;
@@ -61,11 +62,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> 
     require!(ranges.len() <= 1, "`phases` takes one range: of the temperature, the pressure or K");
     limits::at_most(grid.count, limits::ISOTHERMS, "isotherms")?;
     let files = request.files.checked("", host)?;
-    let usual =
-        if first.conditions.kelvin.is_some() { ("T_K", "T (K)") } else { ("k", "K = PV/kT") };
-    let (column, label) = ranges
-        .first()
-        .map_or((usual.0.into(), usual.1.into()), |axis| (axis.column(), axis.label()));
+    let usual = if first.conditions.kelvin.is_some() { Variable::Temperature } else { Variable::K };
+    let ordinate = ranges.first().map_or(&usual, |axis| &axis.variable);
+    let (column, label) = (ordinate.column(), ordinate.label());
 
     let problem = |index: usize| {
         let mut setting = grid.setting(index)?;
@@ -75,25 +74,21 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> 
     let problems = (0..grid.count).map(problem).collect::<Result<Vec<_>>>()?;
     request.problem.warn_without_temperature(host);
     let progress = host.progress(Some(grid.count));
-    let found: Vec<_> = problems
-        .par_iter()
-        .map(|problem| isotherm(problem, first.branch).inspect(|_| progress.advance(1)))
-        .collect();
-    drop(progress);
-    let mut isotherms = Vec::new();
-    for (problem, isotherm) in problems.iter().zip(found) {
+    let row = |problem| {
         let mut conditions = inputs(problem);
         conditions.shift_remove("x");
-        isotherms.push(Row { conditions, isotherm: isotherm? });
-    }
+        let isotherm = isotherm(problem, first.branch).inspect(|_| progress.advance(1))?;
+        Ok(Row { conditions, isotherm })
+    };
+    let isotherms = in_order(problems.par_iter().map(row))?;
+    drop(progress);
     let mut remarks = Remarks::from_iter(first.assumption());
     // The user gave no x, so only a feature can lie outside its fitted range.
     let fitted = first.energies.0.calibration.ranges[0].clone().unwrap_or([0.into(), 1.into()]);
-    let fitted = fitted.map(|end| end.clamp(0.into(), 1.into()));
-    problems
-        .iter()
-        .for_each(|problem| remarks.merge(fit_remarks(&problem.with_silica_fraction(&fitted[0]))));
-    let [low, high] = &fitted;
+    let [low, high] = fitted.map(|end| end.clamp(0.into(), 1.into()));
+    for problem in &problems {
+        remarks.merge(fit_remarks(&problem.with_silica_fraction(&low)));
+    }
     let mut features = isotherms.iter().flat_map(|row| row.isotherm.compositions());
     if features.any(|x| x < low.to_f64() || x > high.to_f64()) {
         let text = format!("a feature lies outside the fitted range of x, {low} to {high}");

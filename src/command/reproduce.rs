@@ -3,13 +3,13 @@
 use super::options::destination::{make_folder, write_in};
 use super::options::keywords::Keywords;
 use super::{Host, Reply};
-use crate::base::record::{Record, fields, name_of};
+use crate::base::record::{fields, name_of};
 use crate::problem::approximation::Level;
 use crate::report::chart::svg;
 use crate::report::comparison::readable_rows;
 use crate::report::page::{Section, html};
 use crate::report::pictures::paper_figures;
-use crate::report::text::significant;
+use crate::report::text::{row, significant};
 use crate::thermo::Analysis;
 use crate::thermo::columns::cell;
 use crate::thermo::record::Summary;
@@ -21,6 +21,7 @@ use crate::validate::reproduce::{
 };
 use crate::{Caveat, Model, Result};
 use serde::Serialize;
+use serde_json::Value;
 use std::path::PathBuf;
 
 /// The tables show one point in this many.
@@ -58,32 +59,22 @@ struct Point {
     caveats: Vec<Caveat>,
 }
 
-fn claim_section(title: &str, header: [&str; 2], claims: &[Claim]) -> Section {
-    let row = |c: &Claim| {
-        vec![
-            c.claim.clone(),
-            c.paper.clone(),
-            c.computed.clone(),
-            if c.holds { "yes" } else { "NO" }.into(),
-        ]
-    };
-    let header = [header[0], header[1], "computed", "holds"].map(String::from).into();
-    Section {
-        title: title.into(),
-        rows: std::iter::once(header).chain(claims.iter().map(row)).collect(),
+fn claim_section(title: &str, [subject, source]: [&str; 2], claims: &[Claim]) -> Section {
+    let mut rows = vec![row![subject, source, "computed", "holds"]];
+    for Claim { claim, paper, computed, holds } in claims {
+        rows.push(row![claim, paper, computed, if *holds { "yes" } else { "NO" }]);
     }
+    Section { title: title.into(), rows }
 }
 
-fn sweep_section(title: String, columns: &[&str], points: &[Point]) -> Section {
-    let shown = |value: &serde_json::Value| {
-        value.as_f64().map_or(name_of(value), |number| significant(number, 7))
-    };
-    let row = |point: Record| columns.iter().map(|column| shown(cell(&point, column))).collect();
-    let header = columns.iter().map(|column| column.to_string()).collect();
-    Section {
-        title,
-        rows: std::iter::once(header).chain(points.iter().map(fields).map(row)).collect(),
+/// `columns` has blanks between its keys.
+fn sweep_section(title: &str, columns: &str, points: &[Point]) -> Section {
+    let mut rows = vec![columns.split(' ').map(String::from).collect()];
+    let shown = |value: &Value| value.as_f64().map_or(name_of(value), |x| significant(x, 7));
+    for point in points.iter().map(fields) {
+        rows.push(columns.split(' ').map(|column| shown(cell(&point, column))).collect());
     }
+    Section { title: title.into(), rows }
 }
 
 fn thinned(sweep: &[Analysis]) -> Vec<Point> {
@@ -96,18 +87,16 @@ fn thinned(sweep: &[Analysis]) -> Vec<Point> {
 
 /// Which level is for what, with the errors that this run measured.
 fn on_the_levels(comparison: &Comparison) -> Vec<String> {
-    let error = |level: Level| {
+    let [face, polyhedron] = [Level::Face, Level::Polyhedron(None)].map(|level| {
         let error = comparison.levels[level.name()].errors().g;
         error.map_or("an unknown amount".into(), |error| format!("{error:+.2} kT per oxygen"))
-    };
+    });
     vec![
         format!(
-            "The face level, which is the default, reproduces the paper. At x = {COMPARED_X} and K = {COMPARED_K} its g differs from a simulation of the lattice model by {}, because its entropy counts each Si −2 times.",
-            error(Level::Face)
+            "The face level, which is the default, reproduces the paper. At x = {COMPARED_X} and K = {COMPARED_K} its g differs from a simulation of the lattice model by {face}, because its entropy counts each Si −2 times."
         ),
         format!(
-            "The polyhedron level, --approximation polyhedron, counts each Si once and describes the lattice model. There it differs by {}.",
-            error(Level::Polyhedron(None))
+            "The polyhedron level, --approximation polyhedron, counts each Si once and describes the lattice model. There it differs by {polyhedron}."
         ),
     ]
 }
@@ -115,86 +104,46 @@ fn on_the_levels(comparison: &Comparison) -> Vec<String> {
 pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reply<Reproduced>> {
     out.as_deref().map(make_folder).transpose()?;
     let model = Model::built_in("silicate")?;
-    let (claims, mut checks, figures) =
-        (paper_claims(&model)?, cross_checks(&model)?, Figures::new(&model)?);
-    let first_on_isotropy = checks.len();
-    checks.extend(isotropy_checks(&model)?);
-    let holding = |claims: &[Claim]| claims.iter().filter(|claim| claim.holds).count();
-    let verdict = format!(
-        "{} of {} claims and {} of {} cross-checks hold.",
-        holding(&claims),
-        claims.len(),
-        holding(&checks),
-        checks.len()
+    let (claims, checks) = (paper_claims(&model)?, cross_checks(&model)?);
+    let (isotropy, figures) = (isotropy_checks(&model)?, Figures::new(&model)?);
+    let (sweep, na2o) = (thinned(&figures.sweep), thinned(&figures.sodium[1]));
+    let (comparison, [bond, contact]) = ([comparison(&model)?], EXAMPLE_ENERGIES);
+    let accuracy = format!(
+        "How good is the approximation? The example's energies at x = {COMPARED_X}, K = {COMPARED_K}"
     );
-
-    let ([bond, contact], sweep, sodium) =
-        (EXAMPLE_ENERGIES, thinned(&figures.sweep), thinned(&figures.sodium[1]));
-    let compared = [comparison(&model)?];
-    let levels = on_the_levels(&compared[0]);
+    let example = format!(
+        "A worked example: {bond} kT on each Si-O-M, {contact} kT on each contact, K = {EXAMPLE_K}"
+    );
     let sections = vec![
         claim_section("The paper's claims", ["claim", "paper"], &claims),
-        claim_section("Cross-checks", ["check", "expected"], &checks[..first_on_isotropy]),
-        claim_section(
-            "Is the minimum isotropic?",
-            ["check", "expected"],
-            &checks[first_on_isotropy..],
-        ),
-        Section {
-            title: format!(
-                "How good is the approximation? The example's energies at x = {COMPARED_X}, K = {COMPARED_K}"
-            ),
-            rows: readable_rows(&compared),
-        },
+        claim_section("Cross-checks", ["check", "expected"], &checks),
+        claim_section("Is the minimum isotropic?", ["check", "expected"], &isotropy),
+        Section { title: accuracy, rows: readable_rows(&comparison) },
+        sweep_section(&example, "x phase g theta occupancy gibbs_mixing_RT", &sweep),
         sweep_section(
-            format!(
-                "A worked example: {bond} kT on each Si-O-M, {contact} kT on each contact, K = {EXAMPLE_K}"
-            ),
-            &["x", "phase", "g", "theta", "occupancy", "gibbs_mixing_RT"],
-            &sweep,
-        ),
-        sweep_section(
-            "SiO2-Na2O with the fitted energies, at 1 atm".into(),
-            &[
-                "x",
-                "T_K",
-                "density_g_cm3",
-                "gibbs_mixing_kJ_mol",
-                "log10_a_SiO2",
-                "log10_a_M2O",
-                "stability",
-            ],
-            &sodium,
+            "SiO2-Na2O with the fitted energies, at 1 atm",
+            "x T_K density_g_cm3 gibbs_mixing_kJ_mol log10_a_SiO2 log10_a_M2O stability",
+            &na2o,
         ),
     ];
+    let cross_checks = Vec::from_iter(checks.into_iter().chain(isotropy));
+    let holding = |claims: &[Claim]| {
+        format!("{} of {}", claims.iter().filter(|claim| claim.holds).count(), claims.len())
+    };
+    let verdict =
+        format!("{} claims and {} cross-checks hold.", holding(&claims), holding(&cross_checks));
+    let levels = on_the_levels(&comparison[0]);
     if let Some(folder) = out {
         let pictures = paper_figures(&model, &figures);
-        for figure in &pictures {
-            write_in(
-                folder,
-                &format!("{}.svg", figure.name),
-                &svg(std::slice::from_ref(&figure.chart), 1),
-                host,
-            )?;
-            write_in(folder, &format!("{}.csv", figure.name), &figure.chart.csv(), host)?;
+        for (name, _, chart) in &pictures {
+            write_in(folder, &format!("{name}.svg"), &svg(std::slice::from_ref(chart), 1), host)?;
+            write_in(folder, &format!("{name}.csv"), &chart.csv(), host)?;
         }
-        write_in(
-            folder,
-            "index.html",
-            &html(&[std::slice::from_ref(&verdict), &levels].concat(), &sections, &pictures),
-            host,
-        )?;
+        let findings = [std::slice::from_ref(&verdict), &levels].concat();
+        write_in(folder, "index.html", &html(&findings, &sections, &pictures), host)?;
     }
-    let holds = claims.iter().chain(&checks).all(|claim| claim.holds);
-    let result = Reproduced {
-        claims,
-        cross_checks: checks,
-        sweep,
-        na2o: sodium,
-        comparison: compared,
-        sections,
-        levels,
-        verdict,
-    };
+    let holds = claims.iter().chain(&cross_checks).all(|claim| claim.holds);
+    let result =
+        Reproduced { claims, cross_checks, sweep, na2o, comparison, sections, levels, verdict };
     Ok(Reply { holds, ..result.into() })
 }

@@ -5,7 +5,7 @@ use super::options::keywords::Keywords;
 use super::{Host, Reply};
 use crate::base::error::require;
 use crate::base::record::Named;
-use crate::report::text::{csv, pretty};
+use crate::report::text::{csv, pretty, row};
 use crate::validate::conformance::proofs::prove;
 use crate::validate::conformance::suite::{Case, FORMAT, SCHEMA, STAGES, Stage};
 use crate::{Approximation, Model, Result};
@@ -57,15 +57,10 @@ struct StageCases {
 
 impl Suite {
     fn csv(&self) -> String {
-        let header = ["format", "stage", "key", "quantity", "value", "established"];
-        let mut rows = vec![header.map(String::from).into()];
+        let mut rows = vec![row!["format", "stage", "key", "quantity", "value", "established"]];
         for StageCases { stage, cases, .. } in &self.stages {
             for Case { key, quantity, value, established } in cases {
-                rows.push(
-                    [&FORMAT.to_string(), *stage, key, quantity, value, established]
-                        .map(String::from)
-                        .into(),
-                );
+                rows.push(row![FORMAT, stage, key, quantity, value, established]);
             }
         }
         csv(rows)
@@ -75,21 +70,19 @@ impl Suite {
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Written>> {
     let Request { out, approximation, certificates } = request;
     let is_wanted = |stage: &&Stage| approximation.is_none_or(|only| only == stage.approximation());
-    require!(
-        STAGES.iter().any(|stage| is_wanted(&stage)),
-        "the suite has no stage for that approximation"
-    );
+    let wanted = Vec::from_iter(STAGES.iter().filter(is_wanted));
+    require!(!wanted.is_empty(), "the suite has no stage for that approximation");
     require!(out.is_some() || !certificates, "certificates need a folder to be written to");
     out.as_deref().map(make_folder).transpose()?;
     let mut proofs = Vec::new();
     let (model, mut stages) = (Model::built_in(MODEL)?, Vec::new());
-    for stage in STAGES.iter().filter(is_wanted) {
+    for stage in wanted {
         let mut cases = stage.cases(&model)?;
         if let Some(folder) = out.as_ref().filter(|_| *certificates) {
             for ((key, problem), number) in stage.minimized(&model)?.iter().zip(1..) {
                 let file = format!("{}-{number}.json", stage.name);
-                let own = cases.iter_mut().filter(|case| case.key == *key).collect();
-                if let Some(certificate) = prove(problem, own, &file)? {
+                let of_problem = cases.iter_mut().filter(|case| case.key == *key).collect();
+                if let Some(certificate) = prove(problem, of_problem, &file)? {
                     write_in(folder, &file, &certificate.to_json(), host)?;
                     proofs.push(file);
                 }

@@ -1,6 +1,7 @@
 //! Two-dimensional charts as SVG, and their data as CSV.
 
 use super::text::{csv, printable, significant};
+use itertools::Itertools;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use std::ops::Range;
@@ -18,6 +19,8 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 0, 0),
 ];
 pub(crate) const BLACK_INK: usize = 6;
+/// Between two points of a line, it lifts the pen.
+pub(crate) const BREAK: (f64, f64) = (f64::NAN, f64::NAN);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mark {
@@ -66,12 +69,7 @@ fn is_drawable(point: &(f64, f64)) -> bool {
 }
 
 fn padded(values: impl Iterator<Item = f64>) -> Range<f64> {
-    let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-        (low.min(value), high.max(value))
-    });
-    if low > high {
-        return 0.0..1.0;
-    }
+    let Some((low, high)) = values.minmax().into_option() else { return 0.0..1.0 };
     let size = low.abs().max(high.abs());
     let margin = if high - low > 1e-5 * size.max(1e-280) {
         0.03 * (high - low)
@@ -117,20 +115,13 @@ impl Chart {
     }
 
     fn draw_plot(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
-        let points = || {
-            self.series
-                .iter()
-                .flat_map(|series| &series.points)
-                .chain(&self.frame)
-                .filter(|point| is_drawable(point))
-        };
+        let all = self.series.iter().flat_map(|series| &series.points).chain(&self.frame);
+        let points = all.filter(|point| is_drawable(point));
         let is_matrix = self.series.iter().any(|series| series.mark == Mark::Cells);
         // A matrix has its first row at the top.
         let sign = if is_matrix { -1.0 } else { 1.0 };
-        let (across, up) = (
-            Axis::new(points().map(|point| point.0)),
-            Axis::new(points().map(|point| sign * point.1)),
-        );
+        let across = Axis::new(points.clone().map(|point| point.0));
+        let up = Axis::new(points.map(|point| sign * point.1));
         let mut plot = ChartBuilder::on(area)
             .caption(printable(&self.title), (FONT, 19))
             .margin(12)
@@ -153,43 +144,33 @@ impl Chart {
         for Series { mark, colour, points, .. } in &self.series {
             let magnified = |(x, y): &(f64, f64)| (x * across.magnification, y * up.magnification);
             let points: Vec<(f64, f64)> = points.iter().map(magnified).collect();
-            let (colour, drawable) =
-                (COLOURS[colour % COLOURS.len()], points.iter().copied().filter(is_drawable));
+            let colour = COLOURS[colour % COLOURS.len()];
+            let (fill, thin) = (colour.filled(), colour.stroke_width(1));
+            let drawable = points.iter().copied().filter(is_drawable);
             let runs = points.split(|point| !is_drawable(point));
+            let bar = |((x, low), (_, high))| {
+                ErrorBar::new_vertical(x, low, (low + high) / 2.0, high, thin, 8)
+            };
+            let cell = |(x, y)| Rectangle::new([(x - 0.5, 0.5 - y), (x + 0.5, -0.5 - y)], fill);
             match mark {
                 Mark::Line => {
-                    plot.draw_series(
-                        runs.clone()
-                            .filter(|run| run.len() == 1)
-                            .map(|run| Circle::new(run[0], 2, colour.filled())),
-                    )?;
-                    plot.draw_series(runs.map(|run| PathElement::new(run, colour.stroke_width(2))))?
+                    let lone = runs.clone().filter(|run| run.len() == 1);
+                    plot.draw_series(lone.map(|run| Circle::new(run[0], 2, fill)))?;
+                    plot.draw_series(runs.map(|run| PathElement::new(run, colour.stroke_width(2))))
                 }
-                Mark::Dots => {
-                    plot.draw_series(drawable.map(|point| Circle::new(point, 3, colour.filled())))?
-                }
-                Mark::Rings => plot.draw_series(
-                    drawable.map(|point| Circle::new(point, 4, colour.stroke_width(1))),
-                )?,
+                Mark::Dots => plot.draw_series(drawable.map(|at| Circle::new(at, 3, fill))),
+                Mark::Rings => plot.draw_series(drawable.map(|at| Circle::new(at, 4, thin))),
                 Mark::Bars => {
-                    let drawn = points.chunks_exact(2).filter(|ends| ends.iter().all(is_drawable));
-                    plot.draw_series(drawn.map(|ends| {
-                        ErrorBar::new_vertical(
-                            ends[0].0,
-                            ends[0].1,
-                            (ends[0].1 + ends[1].1) / 2.0,
-                            ends[1].1,
-                            colour.stroke_width(1),
-                            8,
-                        )
-                    }))?
+                    let ends = points.iter().copied().tuples();
+                    plot.draw_series(
+                        ends.filter(|(a, b)| is_drawable(a) && is_drawable(b)).map(bar),
+                    )
                 }
-                Mark::Area => plot
-                    .draw_series([Polygon::new(drawable.collect::<Vec<_>>(), colour.mix(0.25))])?,
-                Mark::Cells => plot.draw_series(drawable.map(|(x, y)| {
-                    Rectangle::new([(x - 0.5, 0.5 - y), (x + 0.5, -0.5 - y)], colour.filled())
-                }))?,
-            };
+                Mark::Area => {
+                    plot.draw_series([Polygon::new(drawable.collect_vec(), colour.mix(0.25))])
+                }
+                Mark::Cells => plot.draw_series(drawable.map(cell)),
+            }?;
         }
         Ok(())
     }
@@ -213,14 +194,12 @@ impl Chart {
     }
 
     pub fn csv(&self) -> String {
-        let rows = self.series.iter().flat_map(|series| {
-            let row = |(x, y): &(f64, f64)| {
-                vec![series.label.clone(), format!("{x:?}"), format!("{y:?}")]
-            };
-            series.points.iter().filter(|point| is_drawable(point)).map(row)
-        });
-        csv(std::iter::once(vec!["series".into(), self.axes[0].clone(), self.axes[1].clone()])
-            .chain(rows))
+        let mut rows = vec![vec!["series".into(), self.axes[0].clone(), self.axes[1].clone()]];
+        for Series { label, points, .. } in &self.series {
+            let row = |(x, y): &(f64, f64)| vec![label.clone(), format!("{x:?}"), format!("{y:?}")];
+            rows.extend(points.iter().filter(|point| is_drawable(point)).map(row));
+        }
+        csv(rows)
     }
 }
 

@@ -1,8 +1,9 @@
 //! The levels beside the simulation, as rows and as charts.
 
 use super::chart::{BLACK_INK, Chart, Mark, Series};
-use super::text::{cell, significant};
+use super::text::{cell, row, significant};
 use crate::validate::compare::{Compared, Comparison, LevelResult};
+use itertools::{Itertools, iproduct};
 
 type Quantity = fn(Compared) -> Option<f64>;
 
@@ -32,45 +33,33 @@ fn rows(
 
 pub(crate) fn csv_rows(points: &[Comparison]) -> Vec<Vec<String>> {
     let names = QUANTITIES.map(|(name, _)| name).into_iter().chain(["Q0", "Q1", "Q2", "Q3", "Q4"]);
-    let columns = names
-        .flat_map(|name| ["", "_error", "_standard_error"].map(|suffix| format!("{name}{suffix}")));
-    rows(
-        points,
-        columns.chain(["reason".into()]).collect(),
-        |input| cell(&input.into()),
-        |level| {
-            let parts = [level.values(), level.errors(), level.standard_errors()];
-            let plain = QUANTITIES.into_iter().flat_map(|(_, of)| parts.map(of));
-            let tetrahedra = (0..5).flat_map(|n| parts.map(|part| Some(part.qn?[n])));
-            let numbers = plain.chain(tetrahedra).map(|number| cell(&number.into()));
-            numbers.chain([level.reason().unwrap_or_default().into()]).collect()
-        },
-    )
+    let columns = iproduct!(names, ["", "_error", "_standard_error"]).map(|(a, b)| [a, b].concat());
+    let cells = |level: &LevelResult| {
+        let parts = [level.values(), level.errors(), level.standard_errors()];
+        let plain = QUANTITIES.into_iter().flat_map(|(_, of)| parts.map(of));
+        let tetrahedra = (0..5).flat_map(|n| parts.map(|part| Some(part.qn?[n])));
+        let numbers = plain.chain(tetrahedra).map(|number| cell(&number.into()));
+        numbers.chain([level.reason().unwrap_or_default().into()]).collect()
+    };
+    rows(points, columns.chain(["reason".into()]).collect(), |input| cell(&input.into()), cells)
 }
 
 pub(crate) fn readable_rows(points: &[Comparison]) -> Vec<Vec<String>> {
-    let columns = ["g", "error", "occupancy", "error", "Q0 to Q4"].map(String::from);
+    let cells = |level: &LevelResult| {
+        let value = |of: Quantity| of(level.values()).map_or("-".into(), |x| significant(x, 5));
+        let error = |of: Quantity| match (of(level.errors()), of(level.standard_errors())) {
+            (Some(error), _) if error > 0.0 => format!("+{}", significant(error, 3)),
+            (Some(error), _) => significant(error, 3),
+            (_, Some(error)) => format!("±{}", significant(error, 2)),
+            _ => "-".into(),
+        };
+        let [(_, g), (_, occupancy), _] = QUANTITIES;
+        let qn = level.values().qn.iter().flatten().map(|share| format!("{share:.3}")).join(" ");
+        vec![value(g), error(g), value(occupancy), error(occupancy), qn]
+    };
+    let columns = row!["g", "error", "occupancy", "error", "Q0 to Q4"];
     // The results belong to the input's every digit.
-    rows(
-        points,
-        columns.into(),
-        |input| significant(input, 12),
-        |level| {
-            let mut cells = Vec::new();
-            for (_, of) in &QUANTITIES[..2] {
-                cells.push(of(level.values()).map_or("-".into(), |value| significant(value, 5)));
-                cells.push(match (of(level.errors()), of(level.standard_errors())) {
-                    (Some(error), _) if error > 0.0 => format!("+{}", significant(error, 3)),
-                    (Some(error), _) => significant(error, 3),
-                    (_, Some(error)) => format!("±{}", significant(error, 2)),
-                    _ => "-".into(),
-                });
-            }
-            let shares = level.values().qn.into_iter().flatten().map(|share| format!("{share:.3}"));
-            cells.push(Vec::from_iter(shares).join(" "));
-            cells
-        },
-    )
+    rows(points, columns, |input| significant(input, 12), cells)
 }
 
 /// One quantity or, if `as_error`, its difference from the simulation. The bars span two

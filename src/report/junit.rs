@@ -12,11 +12,8 @@ pub(crate) fn mismatch(verdict: &Verdict) -> String {
 }
 
 fn test_case(group: &str, name: &str, outcome: &str) -> String {
-    format!(
-        "<testcase classname=\"{}\" name=\"{}\">{outcome}</testcase>\n",
-        markup(group),
-        markup(name)
-    )
+    let [group, name] = [group, name].map(markup);
+    format!("<testcase classname=\"{group}\" name=\"{name}\">{outcome}</testcase>\n")
 }
 
 fn failure(message: &str) -> String {
@@ -37,10 +34,8 @@ pub(crate) fn xml(judgement: &Judgement, source: &str, objections: &[String]) ->
             test_case(row.stage.unwrap_or(source), &format!("{}: {column}", row.name), outcome)
         };
         for verdict in &row.values {
-            xml += &case(
-                &verdict.column,
-                &if verdict.passed { String::new() } else { failure(&mismatch(verdict)) },
-            );
+            let outcome = if verdict.passed { String::new() } else { failure(&mismatch(verdict)) };
+            xml += &case(&verdict.column, &outcome);
         }
         xml.extend(row.skipped.iter().map(|column| case(column, "<skipped/>")));
     }

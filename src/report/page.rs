@@ -27,22 +27,17 @@ pub(crate) fn html(findings: &[String], sections: &[Section], figures: &[Figure]
     for finding in findings {
         page += &format!("<li>{}</li>\n", markup(finding));
     }
-    page += "</ul>\n";
-    page += "<h2>Figures</h2>\n";
-    for Figure { caption, chart, .. } in figures {
-        let picture = svg(std::slice::from_ref(chart), 1);
-        page += &format!(
-            "<figure>\n{picture}<figcaption>{}</figcaption>\n</figure>\n",
-            markup(caption)
-        );
+    page += "</ul>\n<h2>Figures</h2>\n";
+    for (_, caption, chart) in figures {
+        let (picture, caption) = (svg(std::slice::from_ref(chart), 1), markup(caption));
+        page += &format!("<figure>\n{picture}<figcaption>{caption}</figcaption>\n</figure>\n");
     }
     for Section { title, rows } in sections {
         page += &format!("<h2>{}</h2>\n<table>\n", markup(title));
         for (index, row) in rows.iter().enumerate() {
             let tag = if index == 0 { "th" } else { "td" };
-            let cells: String =
-                row.iter().map(|cell| format!("<{tag}>{}</{tag}>", markup(cell))).collect();
-            page += &format!("<tr>{cells}</tr>\n");
+            let cells = row.iter().map(|cell| format!("<{tag}>{}</{tag}>", markup(cell)));
+            page += &format!("<tr>{}</tr>\n", String::from_iter(cells));
         }
         page += "</table>\n";
     }

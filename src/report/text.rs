@@ -2,7 +2,14 @@
 
 use crate::base::number::round_to_digits;
 use crate::base::record::{Record, fields, name_of};
+use itertools::Itertools;
 use serde_json::Value;
+
+/// The cells of one row, from values of any kind.
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+}
+pub(crate) use row;
 
 /// Ten significant digits, without an exponent where that is short.
 pub(crate) fn number(value: f64) -> String {
@@ -24,7 +31,7 @@ pub(crate) fn readable(value: &Value) -> String {
         Value::String(text) => text.clone(),
         Value::Number(value) => value.as_f64().map_or(value.to_string(), number),
         Value::Array(items) if items.is_empty() => "none".into(),
-        Value::Array(items) => items.iter().map(readable).collect::<Vec<_>>().join(", "),
+        Value::Array(items) => items.iter().map(readable).join(", "),
         other => other.to_string(),
     }
 }
@@ -32,8 +39,7 @@ pub(crate) fn readable(value: &Value) -> String {
 /// A value to the place of its standard deviation's second digit, and then that.
 pub(crate) fn with_deviation(value: &Value, deviation: &Value, sign: &str) -> String {
     if let (Value::Array(values), Value::Array(deviations)) = (value, deviation) {
-        let each = values.iter().zip(deviations).map(|(a, b)| with_deviation(a, b, sign));
-        return Vec::from_iter(each).join(", ");
+        return values.iter().zip(deviations).map(|(a, b)| with_deviation(a, b, sign)).join(", ");
     }
     let Some((number, deviation)) = value.as_f64().zip(deviation.as_f64().filter(|d| *d > 0.0))
     else {
@@ -59,24 +65,17 @@ pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
         widths.iter_mut().zip(row).for_each(|(widest, cell)| *widest = width(cell).max(*widest));
     }
     let line = |row: &Vec<String>| {
-        let cells = row
-            .iter()
-            .zip(&widths)
-            .map(|(cell, widest)| format!("{cell}{}", " ".repeat(widest + 2 - width(cell))));
+        let padded =
+            |(cell, widest): (&String, usize)| cell.clone() + &" ".repeat(widest + 2 - width(cell));
+        let cells = row.iter().zip(widths.iter().copied()).map(padded);
         cells.collect::<String>().trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
 }
 
-pub(crate) fn table(
-    header: &[impl ToString],
-    rows: impl IntoIterator<Item = Vec<String>>,
-) -> String {
-    aligned(
-        &std::iter::once(header.iter().map(ToString::to_string).collect())
-            .chain(rows)
-            .collect::<Vec<_>>(),
-    )
+pub(crate) fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let header = header.iter().map(ToString::to_string).collect();
+    aligned(&Vec::from_iter(std::iter::once(header).chain(rows)))
 }
 
 /// One line for each value. The entries of an inner object are indented under its name.
@@ -102,7 +101,7 @@ pub(crate) fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" "),
+        Value::Array(items) => items.iter().map(cell).join(" "),
         other => other.to_string(),
     }
 }
@@ -127,9 +126,8 @@ pub(crate) fn markup(text: &str) -> String {
 }
 
 pub(crate) fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() || c == '\u{fffe}' || c == '\u{ffff}' { '\u{fffd}' } else { c })
-        .collect()
+    let is_unprintable = |c: char| c.is_control() || c == '\u{fffe}' || c == '\u{ffff}';
+    text.replace(is_unprintable, "\u{fffd}")
 }
 
 pub(crate) fn printable_lines(text: &str) -> String {

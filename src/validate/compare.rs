@@ -85,10 +85,9 @@ impl LevelResult {
     }
 
     pub fn errors(&self) -> Compared {
-        if let Self::Solved { errors: Some(errors), .. } = self {
-            *errors
-        } else {
-            Compared::default()
+        match self {
+            Self::Solved { errors: Some(errors), .. } => *errors,
+            _ => Compared::default(),
         }
     }
 
@@ -129,9 +128,9 @@ impl Comparison {
         let mut results = Named::new();
         for &level in levels {
             let solution = problem.clone().with_level(level).and_then(|problem| solve(&problem));
-            let result = match solution
-                .and_then(|found| found.on_branch(branch.nearest_at(level)).cloned())
-            {
+            let state =
+                solution.and_then(|found| found.on_branch(branch.nearest_at(level)).cloned());
+            let result = match state {
                 Ok(state) => LevelResult::solved(&state, (&run.values).into()),
                 Err(error) => LevelResult::Failed { g: (), reason: error.to_string() },
             };

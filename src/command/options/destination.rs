@@ -28,15 +28,11 @@ pub(crate) fn extension(path: &Path) -> String {
 }
 
 fn check_extension(path: &Path, format: &str, host: &dyn Host) -> Result<()> {
-    let (given, name) = (extension(path), format.to_uppercase());
-    require!(
-        !BINARY_EXTENSIONS.contains(&given.as_str()),
-        "{}: this output is {name}, not {}; name a .{format} file",
-        path.display(),
-        given.to_uppercase()
-    );
+    let (given, name, path) = (extension(path), format.to_uppercase(), path.display());
+    let (is_binary, other) = (BINARY_EXTENSIONS.contains(&given.as_str()), given.to_uppercase());
+    require!(!is_binary, "{path}: this output is {name}, not {other}; name a .{format} file");
     if given != format && TEXT_EXTENSIONS.contains(&given.as_str()) {
-        host.tell("warning", &format!("{} gets {name}, whatever its name says", path.display()));
+        host.tell("warning", &format!("{path} gets {name}, whatever its name says"));
     }
     Ok(())
 }

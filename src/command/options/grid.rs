@@ -5,8 +5,10 @@ use crate::base::option::MODIFIER_OPTION;
 use crate::base::units;
 use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::oxides;
+use crate::report::pictures::X_AXIS;
 use crate::thermo::columns::fraction_column;
 use crate::{Exact, Result, limits};
+use itertools::Itertools;
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum Variable {
@@ -17,9 +19,31 @@ pub(crate) enum Variable {
     Pressure,
 }
 
+impl Variable {
+    pub fn column(&self) -> String {
+        match self {
+            Self::X => "x".into(),
+            Self::Fraction(species) => fraction_column(species),
+            Self::K => "k".into(),
+            Self::Temperature => "T_K".into(),
+            Self::Pressure => "P_Pa".into(),
+        }
+    }
+
+    pub fn label(&self) -> String {
+        match self {
+            Self::X => X_AXIS.into(),
+            Self::Fraction(species) => format!("{species} per central atom"),
+            Self::K => "K = PV/kT".into(),
+            Self::Temperature => "T (K)".into(),
+            Self::Pressure => "P (Pa)".into(),
+        }
+    }
+}
+
 /// One value, a list `A;B;C`, or `START:END:COUNT`, with `:log` for equal ratios.
 pub(crate) struct Axis {
-    variable: Variable,
+    pub variable: Variable,
     /// Every value of a list, or else the two ends.
     given: Vec<Exact>,
     pub count: usize,
@@ -36,9 +60,8 @@ fn has_unit(text: &str) -> bool {
 fn parse_share(text: &str) -> Result<(Exact, bool)> {
     let Some(rest) = text.trim().strip_suffix('%') else { return Ok((text.parse()?, false)) };
     let rest = rest.trim_end().trim_end_matches('.').to_lowercase();
-    let units = [("mol", false), ("mole", false), ("wt", true), ("mass", true)];
-    let found = units.iter().find_map(|(unit, by_mass)| Some((rest.strip_suffix(unit)?, *by_mass)));
-    let (number, by_mass) = found
+    let bases = [("mol", false), ("mole", false), ("wt", true), ("mass", true)];
+    let (number, by_mass) = units::split_unit(&rest, &bases)
         .ok_or_else(|| bad_input!("`{}` needs its basis: mol% or wt% of SiO2", excerpt(text)))?;
     let percent: Exact = number.trim().parse()?;
     require!((0..=100).contains(&percent.0), "`{}` is not between 0 and 100%", excerpt(text));
@@ -74,35 +97,21 @@ impl Axis {
         };
         if text.contains(';') {
             let given = text.split(';').map(value).collect::<Result<Vec<_>>>()?;
-            let first = has_unit(text.split(';').next().unwrap_or_default());
-            let are_alike = text.split(';').all(|item| has_unit(item) == first);
+            let are_alike = text.split(';').map(has_unit).all_equal();
             require!(are_alike, "give a unit with every value of the list, or with none");
-            return Ok(Self {
-                variable,
-                count: given.len(),
-                given,
-                logarithmic: false,
-                by_mass_with,
-            });
+            let count = given.len();
+            return Ok(Self { variable, given, count, logarithmic: false, by_mass_with });
         }
+        let (quoted, most) = (excerpt(text), limits::SWEEP_POINTS);
         let (start, end, count, logarithmic) = match text.split(':').collect::<Vec<_>>()[..] {
             [single] => (single, single, "1", false),
             [start, end, count] => (start, end, count, false),
             [start, end, count, "log"] => (start, end, count, true),
-            _ => {
-                return Err(bad_input!(
-                    "`{}` is neither a value nor START:END:COUNT",
-                    excerpt(text)
-                ));
-            }
+            _ => return Err(bad_input!("`{quoted}` is neither a value nor START:END:COUNT")),
         };
         let (ends, count) = ([value(start)?, value(end)?], count.trim().parse::<usize>());
         let count = count.map_err(|_| {
-            bad_input!(
-                "the count in `{}` must be a whole number up to {}",
-                excerpt(text),
-                limits::SWEEP_POINTS
-            )
+            bad_input!("the count in `{quoted}` must be a whole number up to {most}")
         })?;
         require!(
             count > 1 || (count == 1 && ends[0] == ends[1]),
@@ -119,33 +128,15 @@ impl Axis {
         Ok(Self { variable, given: ends.into(), count, logarithmic, by_mass_with })
     }
 
-    pub fn column(&self) -> String {
-        match &self.variable {
-            Variable::X => "x".into(),
-            Variable::Fraction(species) => fraction_column(species),
-            Variable::K => "k".into(),
-            Variable::Temperature => "T_K".into(),
-            Variable::Pressure => "P_Pa".into(),
-        }
-    }
-
-    pub fn label(&self) -> String {
-        match &self.variable {
-            Variable::X => "x, SiO2 mole fraction".into(),
-            Variable::Fraction(species) => format!("{species} per central atom"),
-            Variable::K => "K = PV/kT".into(),
-            Variable::Temperature => "T (K)".into(),
-            Variable::Pressure => "P (Pa)".into(),
-        }
-    }
-
     /// Its label and its places, as the horizontal axis of a plot.
     pub fn abscissas(&self) -> (String, Vec<f64>) {
         let values =
             (0..self.count).map(|index| self.value(index).map_or(f64::NAN, |value| value.to_f64()));
         match self.logarithmic {
-            true => (format!("log10 of {}", self.label()), values.map(f64::log10).collect()),
-            false => (self.label(), values.collect()),
+            true => {
+                (format!("log10 of {}", self.variable.label()), values.map(f64::log10).collect())
+            }
+            false => (self.variable.label(), values.collect()),
         }
     }
 
@@ -187,17 +178,16 @@ impl Grid {
         for axis in &self.axes {
             let value = axis.value(index % axis.count)?;
             index /= axis.count;
+            let conditions = &mut setting.conditions;
             match &axis.variable {
-                Variable::X => setting.conditions.x = Some(value),
-                Variable::Fraction(species) => {
-                    setting.conditions.fractions.push((species.clone(), value))
-                }
-                Variable::K => setting.conditions.k = Some(value),
-                Variable::Temperature => setting.conditions.kelvin = Some(value),
-                Variable::Pressure => setting.conditions.pascal = Some(value),
+                Variable::X => conditions.x = Some(value),
+                Variable::Fraction(species) => conditions.fractions.push((species.clone(), value)),
+                Variable::K => conditions.k = Some(value),
+                Variable::Temperature => conditions.kelvin = Some(value),
+                Variable::Pressure => conditions.pascal = Some(value),
             }
         }
-        Ok(row.map_or(setting.clone(), |row| setting.for_row(row.clone()).0))
+        Ok(row.map(|row| setting.for_row(row.clone()).0).unwrap_or(setting))
     }
 
     pub fn ranges(&self) -> Vec<&Axis> {

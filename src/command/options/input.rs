@@ -9,6 +9,7 @@ use crate::problem::silicate::SHIPPED;
 use crate::table::columns::Overrides;
 use crate::table::read::{RowLabels, Source};
 use crate::{Energies, Error, Model, Result, limits};
+use itertools::Itertools;
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::thread::LocalKey;
@@ -52,15 +53,12 @@ impl Held {
     }
 
     fn without_line(&self, error: Error) -> Error {
-        let Error::Input(text) = &error else { return error };
-        let located = text.strip_prefix(&format!("{}, line ", self.title()));
-        match located.filter(|_| !self.has_lines) {
-            Some(rest) => bad_input!(
-                "{}{}",
-                self.title(),
-                rest.trim_start_matches(|c: char| c.is_ascii_digit())
-            ),
-            None => error,
+        let (title, text) = (self.title(), error.to_string());
+        match (&error, text.strip_prefix(&format!("{title}, line "))) {
+            (Error::Input(_), Some(rest)) if !self.has_lines => {
+                bad_input!("{title}{}", rest.trim_start_matches(|c: char| c.is_ascii_digit()))
+            }
+            _ => error,
         }
     }
 }
@@ -183,14 +181,10 @@ impl Reading {
     }
 
     pub(crate) fn open_all(&self, tables: &[Input]) -> Result<Vec<Source>> {
-        let sources = tables
-            .iter()
-            .map(|input| input.table(self.sheet.as_deref()))
-            .collect::<Result<Vec<_>>>()?;
-        require!(
-            self.sheet.is_none() || sources.iter().any(Source::is_workbook),
-            "{SHEET_OPTION} is for .xlsx workbooks"
-        );
+        let sheet = self.sheet.as_deref();
+        let sources: Vec<Source> = tables.iter().map(|input| input.table(sheet)).try_collect()?;
+        let has_sheets = sources.iter().any(Source::is_workbook);
+        require!(sheet.is_none() || has_sheets, "{SHEET_OPTION} is for .xlsx workbooks");
         Ok(sources)
     }
 
@@ -206,11 +200,10 @@ impl Reading {
         host: &dyn Host,
     ) -> Vec<String> {
         let empty = (skipped > 0).then(|| format!("empty cells were skipped: {skipped}"));
-        let objections: Vec<String> =
-            omissions.iter().cloned().chain(empty).filter(|_| self.strict).collect();
-        objections
-            .iter()
-            .for_each(|objection| host.tell("error", &format!("{STRICT_OPTION}: {objection}")));
+        let objections = omissions.iter().cloned().chain(empty).filter(|_| self.strict).collect();
+        for objection in &objections {
+            host.tell("error", &format!("{STRICT_OPTION}: {objection}"));
+        }
         objections
     }
 }

@@ -1,15 +1,13 @@
 //! The values of options, from text.
 
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::units::split_unit;
 use crate::{Exact, Result};
 use std::time::Duration;
 
 pub(crate) fn parse_duration(text: &str) -> Result<Duration> {
     let units = [("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("h", 3600.0)];
-    let (number, unit) = units
-        .iter()
-        .find_map(|(name, unit)| Some((text.strip_suffix(name)?, *unit)))
-        .unwrap_or((text, 1.0));
+    let (number, unit) = split_unit(text, &units).unwrap_or((text, 1.0));
     Duration::try_from_secs_f64(number.parse::<Exact>()?.to_f64() * unit)
         .map_err(|_| bad_input!("`{}` is no length of time", excerpt(text)))
 }
@@ -33,8 +31,6 @@ pub(crate) fn parse_tolerance(text: &str) -> Result<f64> {
 
 /// `SPECIES=VALUE`.
 pub(crate) fn parse_entry(entry: &str) -> Result<(&str, &str)> {
-    let (species, value) = entry
-        .split_once('=')
-        .ok_or_else(|| bad_input!("`{}` is not SPECIES=VALUE", excerpt(entry)))?;
-    Ok((species.trim(), value))
+    let parts = entry.split_once('=').map(|(species, value)| (species.trim(), value));
+    parts.ok_or_else(|| bad_input!("`{}` is not SPECIES=VALUE", excerpt(entry)))
 }

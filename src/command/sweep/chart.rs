@@ -29,19 +29,14 @@ pub(super) fn plotted_columns(
     let key = |name: &str| vocabulary.parse(name).and_then(|heading| heading.own_key());
     let find = |name: &str| numeric().find(|column| Some(*column) == key(name).as_ref()).cloned();
     if properties.is_empty() {
-        return Ok(["gibbs_mixing_kJ_mol", "gibbs_mixing_RT", "g"]
-            .into_iter()
-            .find_map(find)
-            .into_iter()
-            .collect());
+        let usual = ["gibbs_mixing_kJ_mol", "gibbs_mixing_RT", "g"];
+        return Ok(Vec::from_iter(usual.into_iter().find_map(find)));
     }
-    let missing = |name: &str| match key(name) {
-        Some(key)
-            if columns::PHYSICAL_COLUMNS.contains(&key.as_str()) && !outputs.contains(&key) =>
-        {
-            bad_input!("the property `{key}` needs a temperature, and a binary silicate")
-        }
-        _ => unknown("property", name, numeric()),
+    let needs_temperature =
+        |key: &String| columns::PHYSICAL_COLUMNS.contains(&&**key) && !outputs.contains(key);
+    let missing = |name: &str| match key(name).filter(needs_temperature) {
+        Some(key) => bad_input!("the property `{key}` needs a temperature, and a binary silicate"),
+        None => unknown("property", name, numeric()),
     };
     properties.iter().map(|name| find(name).ok_or_else(|| missing(name))).collect()
 }
@@ -67,20 +62,13 @@ pub(super) fn chart(grid: &Grid, column: &str, values: &[[f64; 2]]) -> Result<Ch
     for (curve, values) in values.chunks(abscissas.len()).enumerate() {
         let (mut rest, mut labels) = (curve, Vec::new());
         for axis in &ranges[1..] {
-            labels.push(format!(
-                "{} = {}",
-                axis.column(),
-                text::significant(axis.value(rest % axis.count)?.to_f64(), 6)
-            ));
+            let value = text::significant(axis.value(rest % axis.count)?.to_f64(), 6);
+            labels.push(format!("{} = {value}", axis.variable.column()));
             rest /= axis.count;
         }
         series.extend(bands(&abscissas, values, curve));
-        series.push(Series::new(
-            labels.join(", "),
-            Mark::Line,
-            curve,
-            abscissas.iter().copied().zip(values.iter().map(|[value, _]| *value)),
-        ));
+        let points = abscissas.iter().copied().zip(values.iter().map(|[value, _]| *value));
+        series.push(Series::new(labels.join(", "), Mark::Line, curve, points));
     }
     let unit = match column {
         "g" | "energy" => " (kT per central atom)",
@@ -88,9 +76,6 @@ pub(super) fn chart(grid: &Grid, column: &str, values: &[[f64; 2]]) -> Result<Ch
         _ if series.iter().any(|series| series.mark == Mark::Area) => ", ± 1 standard deviation",
         _ => "",
     };
-    Ok(Chart::new(
-        format!("{}: {column}", grid.base.model().name()),
-        [&axis, &format!("{column}{unit}")],
-        series,
-    ))
+    let title = format!("{}: {column}", grid.base.model().name());
+    Ok(Chart::new(title, [&axis, &format!("{column}{unit}")], series))
 }

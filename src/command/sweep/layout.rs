@@ -3,9 +3,10 @@
 use crate::base::record::{Named, Record};
 use crate::fit::deviated_columns;
 use crate::report::text;
-use crate::thermo::record::{Anisotropy, Heading, StateValues, Summary, inputs};
+use crate::thermo::record::{Anisotropy, StateValues, Summary, inputs};
 use crate::thermo::{Analysis, columns};
-use crate::{Caveat, Problem, Result};
+use crate::{Caveat, Problem};
+use itertools::Itertools;
 use serde::Serialize;
 use std::collections::BTreeSet;
 
@@ -43,62 +44,41 @@ impl Format {
 }
 
 /// One point. A table needs only its summary and its caveats, so the rest is made on demand.
-#[derive(Default, Serialize)]
-pub(super) struct Point {
-    #[serde(flatten)]
-    heading: Option<Heading>,
-    /// A point that fails keeps its place, with its inputs and the error.
-    #[serde(flatten)]
-    inputs: Named<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<String>,
-    #[serde(flatten)]
-    solved: Option<SolvedPoint>,
-}
-
 #[derive(Serialize)]
-struct SolvedPoint {
-    #[serde(flatten)]
-    summary: Summary,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    uncertainty: Option<Record>,
-    caveats: BTreeSet<Caveat>,
-    #[serde(flatten)]
-    anisotropy: Option<Anisotropy>,
-    minima: Vec<StateValues>,
-    warnings: Vec<String>,
+#[serde(untagged)]
+#[expect(clippy::large_enum_variant, reason = "few points fail")]
+pub(super) enum Point {
+    Solved {
+        #[serde(flatten)]
+        summary: Summary,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        uncertainty: Option<Record>,
+        caveats: BTreeSet<Caveat>,
+        #[serde(flatten)]
+        anisotropy: Option<Anisotropy>,
+        minima: Vec<StateValues>,
+        warnings: Vec<String>,
+    },
+    /// It keeps its place.
+    Failed {
+        #[serde(flatten)]
+        inputs: Named<f64>,
+        error: String,
+    },
 }
 
 impl Point {
-    /// With a heading, it is in full.
-    pub fn new(
-        heading: Option<Heading>,
-        problem: &Problem,
-        analysis: &Result<Analysis>,
-        uncertainty: Option<Record>,
-    ) -> Self {
-        let analysis = match analysis {
-            Ok(analysis) => analysis,
-            Err(error) => {
-                return Self {
-                    heading,
-                    inputs: inputs(problem),
-                    error: Some(error.to_string()),
-                    solved: None,
-                };
-            }
-        };
-        let (mut caveats, in_full) = (analysis.remarks.caveats.clone(), heading.is_some());
+    pub fn solved(analysis: &Analysis, uncertainty: Option<Record>, in_full: bool) -> Self {
+        let mut caveats = analysis.remarks.caveats.clone();
         let minima = analysis.solution.minima().iter().filter(|_| in_full);
-        let solved = SolvedPoint {
+        Self::Solved {
             summary: Summary::of(analysis),
             uncertainty,
             anisotropy: in_full.then(|| Anisotropy::of(&analysis.state, &mut caveats)).flatten(),
             caveats,
             minima: minima.map(StateValues::of).collect(),
             warnings: analysis.warnings.clone(),
-        };
-        Self { heading, solved: Some(solved), ..Self::default() }
+        }
     }
 }
 
@@ -127,11 +107,8 @@ impl Layout {
         if self.format == Format::Csv {
             return text::csv([cells]);
         }
-        let padded = cells
-            .iter()
-            .zip(&self.columns)
-            .map(|(cell, column)| format!("{cell:<0$}  ", column.len().max(14)));
-        padded.collect::<String>().trim_end().to_owned() + "\n"
+        let padded = |(cell, column): (_, &String)| format!("{cell:<0$}", column.len().max(14));
+        cells.into_iter().zip(&self.columns).map(padded).join("  ").trim_end().to_owned() + "\n"
     }
 
     pub fn opening(&self) -> String {
@@ -149,16 +126,14 @@ impl Layout {
     pub fn point(&self, index: usize, point: &Record) -> String {
         if self.format == Format::Json {
             let separator = if index > 0 { ",\n" } else { "" };
-            return separator.to_owned()
-                + &serde_json::to_string(point).expect("records have string keys");
+            let json = serde_json::to_string(point).expect("records have string keys");
+            return format!("{separator}{json}");
         }
         let shown = |column: &String| {
-            let value = match column.strip_suffix(DEVIATION_SUFFIX) {
-                Some(of) if !columns::deviation(point, of).is_null() => {
-                    columns::deviation(point, of)
-                }
-                _ => columns::cell(point, column),
-            };
+            let of_other =
+                column.strip_suffix(DEVIATION_SUFFIX).map(|of| columns::deviation(point, of));
+            let value = of_other.filter(|value| !value.is_null());
+            let value = value.unwrap_or_else(|| columns::cell(point, column));
             let deviation = columns::deviation(point, column);
             match value.as_f64() {
                 _ if self.format == Format::Csv => text::cell(value),

@@ -16,10 +16,11 @@ use crate::base::record::{Record, fields, name_of};
 use crate::fit::deviations;
 use crate::level::Ability;
 use crate::report::chart::svg;
-use crate::thermo::record::Heading;
+use crate::thermo::record::{Heading, inputs};
 use crate::thermo::{Analysis, analyse_all, columns};
 use crate::{Caveat, Error, Result};
 use chart::{chart, plotted_columns};
+use itertools::Itertools;
 use layout::{Format, Layout, Point};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -97,13 +98,10 @@ impl Tally {
         for ((kind, text), count) in &self.messages {
             host.tell(kind, &format!("at {count} of {points} points: {text}"));
         }
-        let counted =
-            self.caveats.iter().map(|(caveat, count)| format!("{} at {count}", name_of(caveat)));
         if with_caveats && !self.caveats.is_empty() {
-            host.tell(
-                "caveats",
-                &format!("{} of {points} points", Vec::from_iter(counted).join(", ")),
-            );
+            let counted = |(caveat, count)| format!("{} at {count}", name_of(caveat));
+            let counts = self.caveats.iter().map(counted).join(", ");
+            host.tell("caveats", &format!("{counts} of {points} points"));
         }
     }
 }
@@ -116,32 +114,30 @@ fn solve_all(
     host: &dyn Host,
     mut take: impl FnMut(Record, &str) -> Result<()>,
 ) -> Result<Tally> {
-    let (heading, progress) =
-        (is_in_full.then(|| Heading::of(&grid.base)), host.progress(Some(grid.count)));
+    let progress = host.progress(Some(grid.count));
     let batch = if grid.base.level.has(Ability::SmoothCurve) { BATCH } else { SLOW_BATCH };
     let mut tally = Tally::default();
     for start in (0..grid.count).step_by(batch) {
         let indices = start..grid.count.min(start + batch);
-        let problems = indices
-            .clone()
-            .map(|index| grid.setting(index)?.problem())
-            .collect::<Result<Vec<_>>>()?;
+        let problems: Vec<_> = indices.map(|index| grid.setting(index)?.problem()).try_collect()?;
         let analyses = analyse_all(&problems, grid.base.branch);
-        let mut found = deviations(&Vec::from_iter(analyses.iter().flatten()))?.into_iter();
-        let uncertainties = Vec::from_iter(
-            analyses.iter().map(|analysis| analysis.as_ref().ok().and_then(|_| found.next()?)),
-        );
-        let point = |((index, uncertainty), (problem, analysis))| {
+        let mut found = deviations(&analyses.iter().flatten().collect_vec())?.into_iter();
+        let uncertainties =
+            analyses.iter().map(|it| it.as_ref().ok().and_then(|_| found.next()?));
+        let point = |(index, uncertainty): (usize, _)| {
             crate::base::interrupt::check()?;
-            let point = fields(Point::new(heading.clone(), problem, analysis, uncertainty));
-            let text = layout.map_or(String::new(), |layout| layout.point(index, &point));
-            Ok((point, text))
+            let mut point = fields(is_in_full.then(|| Heading::of(&grid.base)));
+            point.extend(fields(match &analyses[index] {
+                Ok(analysis) => Point::solved(analysis, uncertainty, is_in_full),
+                Err(error) => {
+                    Point::Failed { inputs: inputs(&problems[index]), error: error.to_string() }
+                }
+            }));
+            Ok((layout.map_or(String::new(), |layout| layout.point(start + index, &point)), point))
         };
-        let solved =
-            indices.into_par_iter().zip(uncertainties).zip(problems.par_iter().zip(&analyses));
-        for ((point, text), analysis) in
-            solved.map(point).collect::<Result<Vec<_>>>()?.into_iter().zip(analyses)
-        {
+        let points: Result<Vec<_>> =
+            uncertainties.collect_vec().into_par_iter().enumerate().map(point).collect();
+        for ((text, point), analysis) in points?.into_iter().zip(analyses) {
             tally.add(analysis)?;
             take(point, &text)?;
         }
@@ -171,9 +167,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
 
     let failed = |error| Error::File(format!("cannot hold the sweep's output: {error}"));
     let mut text = tempfile::spooled_tempfile(IN_MEMORY);
+    let mut write = |part: &str| text.write_all(part.as_bytes()).map_err(failed);
     let (mut points, mut curves) = (Vec::new(), vec![Vec::new(); plotted.len()]);
-    text.write_all(layout.as_ref().map_or(String::new(), Layout::opening).as_bytes())
-        .map_err(failed)?;
+    write(&layout.as_ref().map_or(String::new(), Layout::opening))?;
     let is_in_full = request.keeps_points || format == Some(Format::Json);
     let tally = solve_all(&grid, layout.as_ref(), is_in_full, host, |point, line| {
         for (curve, column) in curves.iter_mut().zip(&plotted) {
@@ -181,11 +177,10 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
             curve.push(cells.map(|cell| cell.as_f64().unwrap_or(f64::NAN)));
         }
         points.extend(request.keeps_points.then_some(point));
-        text.write_all(line.as_bytes()).map_err(failed)
+        write(line)
     })?;
-    text.write_all(layout.as_ref().map_or("", Layout::closing).as_bytes())
-        .and_then(|()| text.rewind())
-        .map_err(failed)?;
+    write(layout.as_ref().map_or("", Layout::closing))?;
+    text.rewind().map_err(failed)?;
 
     host.warn(grid.setting(0)?.assumption().as_slice());
     tally.tell(grid.count, !is_in_full && format == Some(Format::Csv), host);
