@@ -4,6 +4,7 @@ use super::error::{bad_input, excerpt, unknown};
 use super::foreign_numbers::quote_foreign_numbers;
 use super::text::normalize;
 use crate::{Error, Exact, Result, limits};
+use itertools::Itertools;
 use std::rc::Rc;
 use toml::de::{DeTable, DeValue};
 
@@ -33,13 +34,10 @@ impl Reader {
     }
 
     fn table(&self, table: &DeTable) -> Value {
-        let mut entries: Vec<_> = table.iter().collect();
-        entries.sort_by_key(|(key, _)| key.span().start);
-        let node = |(key, value): (&toml::Spanned<_>, &toml::Spanned<DeValue>)| {
-            let name: &std::borrow::Cow<str> = key.get_ref();
-            self.node(name, key.span().start, value.get_ref())
-        };
-        Value::Table(entries.into_iter().map(node).collect())
+        let entries = table.iter().sorted_by_key(|(key, _)| key.span().start);
+        let nodes =
+            entries.map(|(key, value)| self.node(key.get_ref(), key.span().start, value.get_ref()));
+        Value::Table(nodes.collect())
     }
 
     fn node(&self, key: &str, offset: usize, value: &DeValue) -> Node {
@@ -49,12 +47,11 @@ impl Reader {
             DeValue::Float(number) => Value::Number(number.as_str().into()),
             DeValue::Boolean(flag) => Value::Flag(*flag),
             DeValue::Datetime(date) => Value::Text(date.to_string()),
-            DeValue::Array(items) => Value::List(
-                items
-                    .iter()
-                    .map(|item| self.node(key, item.span().start, item.get_ref()))
-                    .collect(),
-            ),
+            DeValue::Array(items) => {
+                let nodes =
+                    items.iter().map(|item| self.node(key, item.span().start, item.get_ref()));
+                Value::List(nodes.collect())
+            }
             DeValue::Table(table) => self.table(table),
         };
         Node { key: key.into(), line: self.line(offset), source: self.source.clone(), value }
@@ -104,21 +101,52 @@ impl Node {
         }
     }
 
-    /// The entries under the given keywords, in any case. Any other key is an error.
-    pub fn fields<const N: usize>(&self, keywords: [&str; N]) -> Result<[Option<&Node>; N]> {
-        let mut found = [None; N];
+    /// Refuses a table with a key that is repeated, or is none of these. Keys may be in any case.
+    pub fn with_keys(&self, keywords: &[&str]) -> Result<&Self> {
         for entry in self.entries()? {
-            let index = keywords.iter().position(|word| word.eq_ignore_ascii_case(&entry.key));
-            let index = index.ok_or_else(|| entry.locate(unknown("key", &entry.key, keywords)))?;
-            if found[index].replace(entry).is_some() {
+            if !keywords.iter().any(|word| word.eq_ignore_ascii_case(&entry.key)) {
+                return Err(entry.locate(unknown("key", &entry.key, keywords)));
+            }
+            if self.get(&entry.key).is_some_and(|first| !std::ptr::eq(first, entry)) {
                 return Err(entry.error(format!("duplicate key `{}`", entry.key)));
             }
         }
-        Ok(found)
+        Ok(self)
     }
 
-    pub fn required<'a>(&self, field: Option<&'a Node>, key: &str) -> Result<&'a Node> {
-        field.ok_or_else(|| self.error(format!("the key `{key}` is missing")))
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        self.entries().ok()?.iter().find(|entry| entry.key.eq_ignore_ascii_case(key))
+    }
+
+    pub fn required(&self, key: &str) -> Result<&Node> {
+        self.get(key).ok_or_else(|| self.error(format!("the key `{key}` is missing")))
+    }
+
+    /// The items of a list that may be left out.
+    pub fn items_of(&self, key: &str) -> Result<&[Node]> {
+        self.get(key).map_or(Ok(&[]), Node::list)
+    }
+
+    /// The entries of a table that may be left out.
+    pub fn entries_of(&self, key: &str) -> Result<&[Node]> {
+        self.get(key).map_or(Ok(&[]), Node::entries)
+    }
+
+    /// What its text stands for.
+    pub fn parsed<T>(&self, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        parse(self.text()?).map_err(|error| self.locate(error))
+    }
+
+    /// A file without a `format` key is of version 1.
+    pub fn check_format(&self, newest: i32) -> Result<()> {
+        let Some(node) = self.get("format") else { return Ok(()) };
+        if (1..=newest).any(|known| node.number() == Ok(known.into())) {
+            return Ok(());
+        }
+        let given = excerpt(node.text()?);
+        Err(node.error(format!(
+            "format {given} is not known; this release reads up to format {newest}"
+        )))
     }
 
     pub fn list(&self) -> Result<&[Node]> {
@@ -141,7 +169,7 @@ impl Node {
     }
 
     pub fn number(&self) -> Result<Exact> {
-        self.text()?.parse().map_err(|error: Error| self.locate(error.at(excerpt(&self.key))))
+        self.parsed(|text| text.parse().map_err(|error: Error| error.at(excerpt(&self.key))))
     }
 
     pub fn flag(&self) -> Result<bool> {
@@ -149,28 +177,5 @@ impl Node {
             Value::Flag(flag) => Ok(flag),
             _ => Err(self.expected("true or false")),
         }
-    }
-}
-
-/// The items of a list that may be left out.
-pub(crate) fn items(list: Option<&Node>) -> Result<&[Node]> {
-    list.map_or(Ok(&[]), Node::list)
-}
-
-/// The entries of a table that may be left out.
-pub(crate) fn entries(table: Option<&Node>) -> Result<&[Node]> {
-    table.map_or(Ok(&[]), Node::entries)
-}
-
-/// A file without a `format` key is of version 1.
-pub(crate) fn check_format(format: Option<&Node>, newest: i32) -> Result<()> {
-    match format {
-        Some(node) if !(1..=newest).map(Exact::from).any(|known| node.number() == Ok(known)) => {
-            Err(node.error(format!(
-                "format {} is not known; this release reads up to format {newest}",
-                excerpt(node.text()?)
-            )))
-        }
-        _ => Ok(()),
     }
 }

@@ -89,6 +89,12 @@ pub(crate) fn unknown<S: AsRef<str>>(
     }
 }
 
+/// The place of a name among those that are known.
+pub(crate) fn index_of<S: AsRef<str>>(what: &str, name: &str, known: &[S]) -> Result<usize> {
+    let index = known.iter().position(|other| other.as_ref() == name);
+    index.ok_or_else(|| unknown(what, name, known))
+}
+
 /// Reports a name that is not known, with the choices. This suits names such as units, where one
 /// letter changes the meaning.
 pub(crate) fn not_among<S: AsRef<str>>(

@@ -1,5 +1,6 @@
 //! Exact linear systems in non-negative unknowns.
 
+use itertools::Itertools;
 use rug::{Assign, Rational};
 
 /// The equations A x = b. Each row holds its coefficients and then its right-hand side.
@@ -100,11 +101,7 @@ impl System {
     pub fn vertex(&self, preference: &[usize]) -> Option<Vec<Rational>> {
         let mut echelon = self.echelon(preference)?;
         echelon.make_nonnegative(preference).ok()?;
-        let mut solution = vec![Rational::new(); self.unknowns];
-        for (row, &unknown) in echelon.basic.iter().enumerate() {
-            solution[unknown] = echelon.right_side(row).clone();
-        }
-        Some(solution)
+        Some(echelon.solution())
     }
 
     /// Those of `kept` that can be positive while all others are zero; `None` if nothing is feasible.
@@ -150,6 +147,15 @@ impl Echelon {
         &self.rows[row][self.unknowns]
     }
 
+    /// The one in which only the basic unknowns are not zero.
+    pub fn solution(&self) -> Vec<Rational> {
+        let mut solution = vec![Rational::new(); self.unknowns];
+        for (row, &unknown) in self.basic.iter().enumerate() {
+            solution[unknown] = self.right_side(row).clone();
+        }
+        solution
+    }
+
     pub fn combination(&self, row: usize) -> &[Rational] {
         &self.rows[row][self.unknowns + 1..]
     }
@@ -184,9 +190,7 @@ impl Echelon {
 
 /// The indices of `values`, largest value first.
 pub(crate) fn descending(values: &[f64]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
-    order
+    (0..values.len()).sorted_by(|&a, &b| values[b].total_cmp(&values[a])).collect()
 }
 
 #[inline]

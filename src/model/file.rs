@@ -1,48 +1,48 @@
 //! The model file: species, ligand positions, site classes and rules.
 
-use super::geometry::{Geometry, Ligands, SUBDIVISION};
+use super::geometry::{Geometry, SUBDIVISION};
 use super::lattice::{Isometry, octahedral_group};
 use super::sites::Sites;
 use super::tables::{Species, Tables};
-use crate::base::document::{Node, check_format, items};
-use crate::base::error::{escaped, excerpt, unknown};
+use crate::base::document::Node;
+use crate::base::error::{escaped, excerpt, index_of};
 use crate::{Result, limits};
+use itertools::iproduct;
 use std::collections::BTreeSet;
 
 const FORMAT: i32 = 1;
 /// In lattice steps. It keeps every squared distance far inside an `i32`.
 const FARTHEST_LIGAND: i32 = 4;
 const LARGEST_COORDINATION: i32 = 48;
+const KEYS: [&str; 8] = [
+    "format",
+    "name",
+    "central",
+    "ligand",
+    "sites",
+    "exclusion",
+    "forbidden_pairs",
+    "forbidden_classes",
+];
 
 pub(super) fn parse(text: &str, source: &str) -> Result<Tables> {
     let root = Node::parse(text, source)?;
-    let [format, name, central, ligands, classes, exclusions, pairs, whole_classes] =
-        root.fields([
-            "format",
-            "name",
-            "central",
-            "ligand",
-            "sites",
-            "exclusion",
-            "forbidden_pairs",
-            "forbidden_classes",
-        ])?;
-    check_format(format, FORMAT)?;
-    let name = excerpt(&escaped(root.required(name, "name")?.text()?));
-    let central = identifier(root.required(central, "central")?)?;
+    root.with_keys(&KEYS)?.check_format(FORMAT)?;
+    let name = excerpt(&escaped(root.required("name")?.text()?));
+    let central = identifier(root.required("central")?)?;
     let group = octahedral_group();
     let mut species = vec![Species { name: central.clone(), coordination: 1 }];
     let mut geometry = Geometry { central, ..Geometry::default() };
-    for ligand in items(ligands)? {
+    for ligand in root.items_of("ligand")? {
         limits::at_most(species.len(), limits::LIGAND_SPECIES, "ligand species")
             .map_err(|error| ligand.locate(error))?;
         read_ligand(ligand, &group, &mut species, &mut geometry)?;
     }
-    for exclusion in items(exclusions)? {
+    for exclusion in root.items_of("exclusion")? {
         read_exclusion(exclusion, &species, &mut geometry)?;
     }
     let mut sites = Sites::new(geometry, group, species.len());
-    let classes = root.required(classes, "sites")?;
+    let classes = root.required("sites")?;
     for class in classes.entries()? {
         read_site_class(class, &mut sites)?;
     }
@@ -50,7 +50,7 @@ pub(super) fn parse(text: &str, source: &str) -> Result<Tables> {
         return Err(classes.error("a model needs at least one site class"));
     }
     sites.tabulate_images();
-    let forbidden = read_forbidden(items(pairs)?, items(whole_classes)?, &sites)?;
+    let forbidden = read_forbidden(&root, &sites)?;
     Ok(Tables::new(name, text.into(), species, sites, forbidden))
 }
 
@@ -77,39 +77,34 @@ fn read_ligand(
     species: &mut Vec<Species>,
     geometry: &mut Geometry,
 ) -> Result<()> {
-    let [name, coordination, position, shared] =
-        node.fields(["name", "coordination", "position", "shared"])?;
-    let name = identifier(node.required(name, "name")?)?;
+    node.with_keys(&["name", "coordination", "position", "shared"])?;
+    let name = identifier(node.required("name")?)?;
     if species.iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
         return Err(node.error(format!("the species `{name}` is defined twice")));
     }
     let wanted = format!("a whole number from 1 to {LARGEST_COORDINATION}");
-    let coordination = node.required(coordination, "coordination")?;
+    let coordination = node.required("coordination")?;
     let coordination = scaled_integer(coordination, 1, (1, LARGEST_COORDINATION), &wanted)?;
     let reach = FARTHEST_LIGAND * SUBDIVISION;
     let wanted = format!("multiples of 1/{SUBDIVISION} within ±{FARTHEST_LIGAND}");
-    let [x, y, z] = node
-        .required(position, "position")?
-        .tuple::<3>()?
-        .each_ref()
-        .map(|coordinate| scaled_integer(coordinate, SUBDIVISION, (-reach, reach), &wanted));
-    let shared = shared.map_or(Ok(false), Node::flag)?;
+    let position = node.required("position")?.tuple()?.each_ref();
+    let [x, y, z] =
+        position.map(|part| scaled_integer(part, SUBDIVISION, (-reach, reach), &wanted));
+    let shared = node.get("shared").map_or(Ok(false), Node::flag)?;
     geometry.add_ligand(group, (species.len(), &name), [x?, y?, z?], shared);
     species.push(Species { name, coordination: coordination as usize });
     Ok(())
 }
 
 fn read_exclusion(node: &Node, species: &[Species], geometry: &mut Geometry) -> Result<()> {
-    let [among, between, distances] = node.fields(["among", "between", "squared_distances"])?;
-    let ligand = |item: &Node| {
-        let (name, names) = (item.text()?, || species[1..].iter().map(|species| &species.name));
-        let index = names().position(|known| known == name).map(|index| index + 1);
-        index.ok_or_else(|| item.locate(unknown("ligand species", name, names())))
-    };
-    let pairs: Vec<(usize, usize)> = match (among, between) {
+    node.with_keys(&["among", "between", "squared_distances"])?;
+    let names = Vec::from_iter(species[1..].iter().map(|species| &species.name));
+    let ligand =
+        |item: &Node| Ok(1 + item.parsed(|name| index_of("ligand species", name, &names))?);
+    let pairs: Vec<(usize, usize)> = match (node.get("among"), node.get("between")) {
         (Some(among), None) => {
-            let set = among.list()?.iter().map(ligand).collect::<Result<BTreeSet<_>>>()?;
-            set.iter().flat_map(|&a| set.iter().map(move |&b| (a, b))).collect()
+            let set = among.list()?.iter().map(ligand).collect::<Result<Vec<_>>>()?;
+            iproduct!(set.clone(), set).collect()
         }
         (None, Some(between)) => {
             let [a, b] = between.tuple()?;
@@ -118,7 +113,7 @@ fn read_exclusion(node: &Node, species: &[Species], geometry: &mut Geometry) -> 
         _ => return Err(node.error("an exclusion needs either `among` or `between`")),
     };
     let unit = SUBDIVISION * SUBDIVISION;
-    for distance in node.required(distances, "squared_distances")?.list()? {
+    for distance in node.required("squared_distances")?.list()? {
         let wanted = format!("multiples of 1/{unit} from 0 to 300");
         let distance = scaled_integer(distance, unit, (0, 300 * unit), &wanted)?;
         geometry.exclusions.extend(pairs.iter().map(|&(a, b)| (a, b, distance)));
@@ -127,20 +122,20 @@ fn read_exclusion(node: &Node, species: &[Species], geometry: &mut Geometry) -> 
 }
 
 fn read_site_class(node: &Node, sites: &mut Sites) -> Result<()> {
-    let [state, kind] = node.fields(["state", "kind"])?;
+    node.with_keys(&["state", "kind"])?;
     let name = &node.key;
     if name.is_empty() || excerpt(name) != *name || name == Sites::VACANCY_CLASS {
         return Err(node.error(format!("`{}` cannot name a site class", excerpt(name))));
     }
-    let state = node.required(state, "state")?;
-    let ligands: Ligands = sites.geometry.parse(state.text()?).map_err(|e| state.locate(e))?;
-    let kind = kind.map(identifier).transpose()?;
+    let ligands = node.required("state")?.parsed(|state| sites.geometry.parse(state))?;
+    let kind = node.get("kind").map(identifier).transpose()?;
     sites.add_class(name, kind, &ligands).map_err(|error| node.locate(error))
 }
 
-fn read_forbidden(pairs: &[Node], classes: &[Node], sites: &Sites) -> Result<BTreeSet<[usize; 2]>> {
+fn read_forbidden(root: &Node, sites: &Sites) -> Result<BTreeSet<[usize; 2]>> {
+    let pairs = root.items_of("forbidden_pairs")?;
     let ends = |node: &Node| {
-        let state = |end: &Node| sites.parse(end.text()?).map_err(|error| end.locate(error));
+        let state = |end: &Node| end.parsed(|name| sites.parse(name));
         let [near, far] = node.tuple()?;
         match [state(near)?, state(far)?] {
             [0, 0] => Err(node.error("two vacancies are always admissible")),
@@ -148,7 +143,7 @@ fn read_forbidden(pairs: &[Node], classes: &[Node], sites: &Sites) -> Result<BTr
         }
     };
     let mut forbidden = pairs.iter().map(ends).collect::<Result<BTreeSet<_>>>()?;
-    for class in classes {
+    for class in root.items_of("forbidden_classes")? {
         forbidden.extend(sites.pair_orbit(ends(class)?));
     }
     for node in pairs {

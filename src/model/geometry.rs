@@ -3,6 +3,7 @@
 use super::lattice::{Isometry, Vector, difference, dot};
 use crate::base::error::{excerpt, require, unknown};
 use crate::{Exact, Result};
+use itertools::Itertools;
 use std::collections::BTreeSet;
 
 /// Positions are held in twelfths of a lattice step, which covers halves, thirds and quarters.
@@ -53,17 +54,13 @@ impl Geometry {
         shared: bool,
     ) {
         let orbit: BTreeSet<Vector> = group.iter().map(|g| g.apply(position)).collect();
-        let mut slots: Vec<Slot> = orbit
-            .into_iter()
-            .map(|position| Slot {
-                species,
-                position,
-                name: name.to_owned() + &position_name(position),
-                shared,
-            })
-            .collect();
-        slots.sort_by(|a, b| a.name.cmp(&b.name));
-        self.slots.append(&mut slots);
+        let slot = |position| Slot {
+            species,
+            position,
+            name: name.to_owned() + &position_name(position),
+            shared,
+        };
+        self.slots.extend(orbit.into_iter().map(slot).sorted_by(|a, b| a.name.cmp(&b.name)));
     }
 
     fn slot_at(&self, species: usize, position: Vector) -> Option<usize> {
@@ -91,8 +88,7 @@ impl Geometry {
         };
         let mut ligands = name.split('.').map(slot).collect::<Result<Ligands>>()?;
         ligands.sort_unstable();
-        let distinct = ligands.windows(2).all(|pair| pair[0] != pair[1]);
-        require!(distinct, "`{}` names one ligand twice", excerpt(name));
+        require!(ligands.iter().all_unique(), "`{}` names one ligand twice", excerpt(name));
         Ok(ligands)
     }
 

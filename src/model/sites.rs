@@ -4,6 +4,7 @@ use super::geometry::{Geometry, Ligands};
 use super::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
 use crate::base::error::{bad_input, excerpt, require};
 use crate::{Result, limits};
+use itertools::Itertools;
 use std::collections::{BTreeSet, HashMap};
 
 /// An orbit of site configurations, Eq. (82). Class 0 is the vacancy.
@@ -36,9 +37,7 @@ pub(crate) struct Sites {
 }
 
 fn image(ligands: &Ligands, slot_images: &[usize]) -> Ligands {
-    let mut image: Ligands = ligands.iter().map(|&slot| slot_images[slot]).collect();
-    image.sort_unstable();
-    image
+    ligands.iter().map(|&slot| slot_images[slot]).sorted_unstable().collect()
 }
 
 impl Sites {
@@ -138,18 +137,11 @@ impl Sites {
             let is_reached = |state: &usize| images.iter().any(|g| g[class.members[0]] == *state);
             let (first, second): (Vec<usize>, Vec<usize>) =
                 class.members.iter().copied().partition(is_reached);
-            let halves = if second.is_empty() {
-                vec![(first, "")]
-            } else {
-                vec![(first, "+"), (second, "-")]
-            };
-            for (members, sign) in halves {
+            let signs = if second.is_empty() { &[""][..] } else { &["+", "-"] };
+            for (members, sign) in [first, second].into_iter().zip(signs) {
                 members.iter().for_each(|&state| class_of[state] = classes.len());
-                classes.push(SiteClass {
-                    name: format!("{}{sign}", class.name),
-                    members,
-                    ..class.clone()
-                });
+                let name = format!("{}{sign}", class.name);
+                classes.push(SiteClass { name, members, ..class.clone() });
             }
         }
         Self { group, images, classes, class_of, ..self.clone() }
@@ -160,9 +152,6 @@ impl Sites {
         let keeping = self.carrying(MAIN_DIAGONAL, MAIN_DIAGONAL).map(|g| [g[near], g[far]]);
         let swapping =
             self.carrying(MAIN_DIAGONAL, reversed(MAIN_DIAGONAL)).map(|g| [g[far], g[near]]);
-        let mut orbit: Vec<_> = keeping.chain(swapping).collect();
-        orbit.sort_unstable();
-        orbit.dedup();
-        orbit
+        keeping.chain(swapping).sorted_unstable().dedup().collect()
     }
 }

@@ -2,6 +2,8 @@
 
 use crate::base::error::require;
 use crate::base::linear::System;
+use crate::limits::SMALLEST_FRACTION;
+use crate::model::Species;
 use crate::{Error, Exact, Model, Result};
 use rug::Rational;
 
@@ -46,6 +48,22 @@ impl Composition {
     pub fn fractions(&self) -> &[Exact] {
         &self.0
     }
+
+    pub(super) fn check(&self, model: &Model) -> Result<()> {
+        let (given, needed) = (self.0.len(), model.species().len());
+        require!(
+            given == needed,
+            "the composition has {given} species, but the model has {needed}"
+        );
+        for (Species { name, .. }, y) in model.species().iter().zip(&self.0) {
+            if y.0 > 0 && y.to_f64() < SMALLEST_FRACTION {
+                let cause =
+                    format!("the fraction of {name} is below the limit {SMALLEST_FRACTION:e}");
+                return Err(Error::TooLarge(cause));
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Eq. (99) for one species, in the shares p = σ·S̃ of all site classes.
@@ -65,13 +83,8 @@ pub(super) fn contradiction(model: &Model, fractions: &[Option<Exact>]) -> Error
     };
     let mut rows: Vec<Vec<Rational>> = (0..model.site_classes().len()).map(equation).collect();
     rows.push(fractions.iter().flatten().map(|y| y.0.clone()).chain([1.into()]).collect());
-    let order: Vec<usize> = (0..given.len()).collect();
-    let mut weights = vec![Rational::new(); given.len()];
-    if let Some(echelon) = (System { rows, unknowns: given.len() }).echelon(&order) {
-        for (row, &index) in echelon.basic.iter().enumerate() {
-            weights[index] = echelon.right_side(row).clone();
-        }
-    }
+    let echelon = System { rows, unknowns: given.len() }.echelon(&Vec::from_iter(0..given.len()));
+    let weights = echelon.map_or(vec![Rational::new(); given.len()], |echelon| echelon.solution());
     let constant = i32::from(weights[0] != 0);
     let scale = if constant == 1 { -weights[0].clone().recip() } else { 1.into() };
     let term = |(weight, &species): (&Rational, &usize)| {

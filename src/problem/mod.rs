@@ -21,14 +21,13 @@ use approximation::Level;
 use composition::{balance_row, contradiction};
 use energy::Link;
 use energy::term::DIAGONALS_PER_SITE;
+use itertools::Itertools;
 use rug::Rational;
 use std::sync::Arc;
 
 pub(crate) fn check_theta(theta: &Exact) -> Result<()> {
-    require!(
-        theta.0 >= Exact::ratio(1, 2).0 && theta.0 <= 1,
-        "θ must lie in [1/2, 1], not {theta}"
-    );
+    let range = Exact::ratio(1, 2)..=1.into();
+    require!(range.contains(theta), "θ must lie in [1/2, 1], not {theta}");
     Ok(())
 }
 
@@ -58,21 +57,7 @@ impl Problem {
         composition: Composition,
         conditions: Conditions,
     ) -> Result<Self> {
-        let species = energies.model().species();
-        require!(
-            composition.0.len() == species.len(),
-            "the composition has {} species, but the model has {}",
-            composition.0.len(),
-            species.len()
-        );
-        for (species, y) in species.iter().zip(&composition.0) {
-            if y.0 > 0 && y.to_f64() < limits::SMALLEST_FRACTION {
-                let (name, limit) = (&species.name, limits::SMALLEST_FRACTION);
-                return Err(Error::TooLarge(format!(
-                    "the fraction of {name} is below the limit {limit:e}"
-                )));
-            }
-        }
+        composition.check(energies.model())?;
         let pressure_k = conditions.reduced_pressure(energies)?;
         check_reduced_pressure(pressure_k.to_f64())?;
         let [cell, enthalpy] = energies.cell_energy(conditions.kelvin());
@@ -96,14 +81,12 @@ impl Problem {
             links,
         };
         let limit = limits::REDUCED_ENERGY;
-        let excessive =
-            problem.link_energies().find(|energy| energy.is_nan() || energy.abs() > limit);
-        match excessive {
-            Some(energy) => Err(Error::TooLarge(format!(
-                "a diagonal energy of {energy:e} kT is beyond the limit ±{limit:e}"
-            ))),
-            None => Ok(problem),
+        if let Some(energy) = problem.link_energies().find(|u| u.is_nan() || u.abs() > limit) {
+            let cause =
+                format!("a diagonal energy of {energy:e} kT is beyond the limit ±{limit:e}");
+            return Err(Error::TooLarge(cause));
         }
+        Ok(problem)
     }
 
     /// The same problem at another level of approximation.
@@ -135,6 +118,12 @@ impl Problem {
 
     pub(crate) fn at_potentials(self, potentials: Vec<f64>) -> Self {
         Self { potentials: Some(potentials), ..self }
+    }
+
+    pub(crate) fn hard_core(k: &str) -> Result<Self> {
+        let model = Model::built_in("hard-core")?;
+        let composition = Composition::centralized(&model, &[])?;
+        Self::new(&Energies::zero(&model), composition, Conditions::Reduced(k.parse()?))
     }
 
     /// Its model.
@@ -271,17 +260,16 @@ impl Problem {
         if balance.echelon(&classes).is_none() {
             return contradiction(
                 model,
-                &self.composition.0.iter().cloned().map(Some).collect::<Vec<_>>(),
+                &self.composition.0.iter().cloned().map(Some).collect_vec(),
             );
         }
         let fractions = model.species().iter().zip(&self.composition.0).skip(1);
-        let fractions: Vec<_> =
-            fractions.map(|(species, y)| format!("{} = {y}", species.name)).collect();
+        let fractions = fractions.map(|(species, y)| format!("{} = {y}", species.name)).join(", ");
         let cause = match (balance.vertex(&classes), &self.fixed_theta) {
             (None, _) => "no mixture of the site classes has these fractions".into(),
             (_, None) => "the admissible pairs cannot join the site classes that it needs".into(),
             (_, Some(theta)) => format!("the admissible pairs cannot give it θ = {theta}"),
         };
-        Error::Infeasible(format!("infeasible composition ({}): {cause}", fractions.join(", ")))
+        Error::Infeasible(format!("infeasible composition ({fractions}): {cause}"))
     }
 }

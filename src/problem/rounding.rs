@@ -2,6 +2,7 @@
 
 use crate::base::number::{parse_printed, power_of_ten};
 use crate::{Composition, Exact, Model, Result};
+use itertools::Itertools;
 use rug::Rational;
 
 /// What a few operations in `f64` leave on a number near 1.
@@ -45,20 +46,12 @@ pub(crate) fn composition(model: &Model, given: &[(&str, Exact)]) -> Result<Comp
         };
         (found.0.iter().all(|y| y.0 >= 0) && given.iter().all(rounds_to)).then_some(found)
     };
-    let simple = |(name, y): &(&'_ str, Exact)| {
-        (name.to_string(), Exact(simplest(&y.0 - slack(y), &y.0 + slack(y))))
-    };
-    let simplified = || {
-        let fractions: Vec<_> = given.iter().map(simple).collect();
-        feasible(&Vec::from_iter(fractions.iter().map(|(name, y)| (name.as_str(), y.clone()))))
-    };
-    let without =
-        |left_out: usize| feasible(&[&given[..left_out], &given[left_out + 1..]].concat());
-    let is_repeated = |index: usize| {
-        given[..index].iter().any(|earlier| earlier.0.eq_ignore_ascii_case(given[index].0))
-    };
-    let mended = feasible(given).or_else(simplified).or_else(|| {
-        (!(0..given.len()).any(is_repeated)).then(|| (0..given.len()).find_map(without))?
-    });
+    let simple =
+        given.iter().map(|(name, y)| (*name, Exact(simplest(&y.0 - slack(y), &y.0 + slack(y)))));
+    let mut mended = feasible(given).or_else(|| feasible(&simple.collect_vec()));
+    if given.iter().map(|(name, _)| name.to_ascii_lowercase()).all_unique() {
+        let without = |index: usize| feasible(&[&given[..index], &given[index + 1..]].concat());
+        mended = mended.or_else(|| (0..given.len()).find_map(without));
+    }
     mended.map_or_else(|| Composition::centralized(model, given), Ok)
 }

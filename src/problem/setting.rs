@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The paper's typical K, Section XV.A.
-const TYPICAL_K: (i64, i64) = (1, 10_000);
+const TYPICAL_K: &str = "1e-4";
 
 pub(crate) const OVERRULED_FLAG: &str =
     "a flag differs from the table's own column, and the column is used";
@@ -39,10 +39,7 @@ impl Given {
     pub fn or(&self, fallback: &Self) -> (Self, bool) {
         let mut differs = false;
         let mut prefer = |preferred: &Option<Exact>, other: &Option<Exact>| {
-            differs |= preferred
-                .as_ref()
-                .zip(other.as_ref())
-                .is_some_and(|(a, b)| a.to_f64() != b.to_f64());
+            differs |= matches!((preferred, other), (Some(a), Some(b)) if a.to_f64() != b.to_f64());
             preferred.clone().or(other.clone())
         };
         let (x, kelvin) = (prefer(&self.x, &fallback.x), prefer(&self.kelvin, &fallback.kelvin));
@@ -75,10 +72,8 @@ impl Setting {
         symmetry: Option<Symmetry>,
         branch: Option<Branch>,
     ) -> Result<Self> {
-        let level = Level::new(
-            approximation.unwrap_or(energies.approximation()),
-            symmetry.unwrap_or_default(),
-        )?;
+        let approximation = approximation.unwrap_or(energies.approximation());
+        let level = Level::new(approximation, symmetry.unwrap_or_default())?;
         let branch = branch.unwrap_or(energies.branch().nearest_at(level));
         Ok(Self { energies, level, branch, conditions: Given::default() })
     }
@@ -88,25 +83,21 @@ impl Setting {
     }
 
     fn composition(&self) -> Result<Composition> {
-        let (model, name) = (self.model(), self.model().name());
-        if let Some(x) = &self.conditions.x {
+        let (model, Given { x, fractions, .. }) = (self.model(), &self.conditions);
+        let (name, is_silicate) = (model.name(), model.is_binary_silicate());
+        if let Some(x) = x {
             require!(
-                model.is_binary_silicate(),
+                is_silicate,
                 "x is for binary silicates; give `{name}` its composition with {Y_OPTION}"
             );
-            require!(
-                self.conditions.fractions.is_empty(),
-                "give the composition as x or as y, not both"
-            );
+            require!(fractions.is_empty(), "give the composition as x or as y, not both");
             return Composition::silica_fraction(&rounding::snapped(x));
         }
-        let given: Vec<_> =
-            self.conditions.fractions.iter().map(|(name, y)| (name.as_str(), y.clone())).collect();
-        let missing = given.is_empty() && model.is_binary_silicate();
         require!(
-            !missing,
+            !(fractions.is_empty() && is_silicate),
             "the composition is missing: give the SiO2 mole fraction, as in {X_OPTION} 0.6"
         );
+        let given = Vec::from_iter(fractions.iter().map(|(name, y)| (name.as_str(), y.clone())));
         rounding::composition(model, &given)
     }
 
@@ -120,7 +111,7 @@ impl Setting {
     pub fn assumption(&self) -> Option<String> {
         let Given { k, kelvin, .. } = &self.conditions;
         (k.is_none() && kelvin.is_none())
-            .then(|| "neither K nor a temperature is given, so K = 1e-4".into())
+            .then(|| format!("neither K nor a temperature is given, so K = {TYPICAL_K}"))
     }
 
     /// What is to be said of a result for this setting, after what was assumed.
@@ -154,7 +145,7 @@ impl Setting {
                     pascal.is_none(),
                     "a pressure needs a temperature; for energies in kT, give K instead"
                 );
-                Conditions::Reduced(k.unwrap_or(Exact::ratio(TYPICAL_K.0, TYPICAL_K.1)))
+                Conditions::Reduced(k.unwrap_or(TYPICAL_K.parse()?))
             }
         };
         Problem::new(&self.energies, self.composition()?, conditions)

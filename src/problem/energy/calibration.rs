@@ -48,10 +48,7 @@ impl Calibration {
 
     /// The level at which the energies were fitted.
     pub fn level(&self) -> Level {
-        let is_lower = self
-            .provenance
-            .iter()
-            .any(|(key, value)| key == SYMMETRY_KEY && value == "tetrahedral");
+        let is_lower = self.provenance.contains(&(SYMMETRY_KEY.into(), "tetrahedral".into()));
         let usual = if is_lower { Level::Tetrahedral } else { Level::Face };
         self.choice.map_or(usual, |(level, _)| level)
     }

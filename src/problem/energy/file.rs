@@ -2,13 +2,15 @@
 
 use super::term::{CELL_ENERGY, TABLES, Term};
 use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Uncertainty, Unit};
-use crate::base::document::{Node, check_format, entries, items};
+use crate::base::document::Node;
 use crate::base::error::not_among;
 use crate::base::record::{name_of, variant_named};
 use crate::base::{text, units};
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::problem::approximation::{Approximation, Branch, Level};
 use crate::{Exact, Model, Result, limits};
+use itertools::Itertools;
+use serde::Serialize;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -17,11 +19,31 @@ use std::path::Path;
 /// that holds it.
 const FORMAT: i32 = 4;
 const UNCERTAINTY_TABLES: [&str; 2] = ["covariance_factor", "scatter"];
+const KEYS: &str = "format unit cell_volume cell_volume_m3 modifier site contact shared reference \
+    pair fitted_range provenance diagonal cell_energy approximation branch excess uncertainty";
 
 impl Energies {
     /// Reads an energy file's text. Messages call the file `source`.
     pub fn parse(model: &Model, text: &str, source: &str) -> Result<Self> {
-        parse(model, text, source)
+        let root = Node::parse(text, source)?;
+        root.with_keys(&Vec::from_iter(KEYS.split(' ')))?.check_format(FORMAT)?;
+        let unit = root.required("unit")?.parsed(read_unit)?;
+        let (terms, calibration) = (read_terms(model, &root, unit)?, read_calibration(&root)?);
+        let base = Self::zero(model).parameters();
+        let mut energies = Self::from(Parameters { unit, terms, calibration, ..base });
+        let volumes = ["cell_volume", "cell_volume_m3"].map(|key| root.get(key));
+        if let [Some(_), Some(second)] = volumes {
+            return Err(second.error("the cell volume is given twice"));
+        }
+        for node in volumes.into_iter().flatten() {
+            energies = node.parsed(|text| energies.with_cell_volume(units::parse_volume(text)?))?;
+        }
+        if let Some(node) = root.get("modifier") {
+            energies = node.parsed(|symbol| energies.with_modifier(symbol))?;
+        }
+        let mut parameters = energies.parameters();
+        parameters.calibration.metal = parameters.modifier;
+        Ok(parameters.into())
     }
 
     /// Reads an energy file.
@@ -36,51 +58,8 @@ impl Energies {
     }
 }
 
-fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
-    let root = Node::parse(text, source)?;
-    let [
-        format,
-        unit,
-        volume,
-        volume_m3,
-        modifier,
-        site,
-        contact,
-        shared,
-        reference,
-        pairs,
-        range,
-        origin,
-        diagonals,
-        cell,
-        approximation,
-        branch,
-        excess,
-        uncertainty,
-    ] = root.fields([
-        "format",
-        "unit",
-        "cell_volume",
-        "cell_volume_m3",
-        "modifier",
-        "site",
-        "contact",
-        "shared",
-        "reference",
-        "pair",
-        "fitted_range",
-        "provenance",
-        "diagonal",
-        CELL_ENERGY,
-        "approximation",
-        "branch",
-        "excess",
-        "uncertainty",
-    ])?;
-    check_format(format, FORMAT)?;
-    let unit = read_unit(root.required(unit, "unit")?)?;
-    let mut terms = BTreeMap::new();
-    let mut lines = BTreeMap::new();
+fn read_terms(model: &Model, root: &Node, unit: Unit) -> Result<BTreeMap<Term, Energy>> {
+    let (mut terms, mut lines) = (BTreeMap::new(), BTreeMap::new());
     let mut add = |term: Term, place: &Node, value: &Node| {
         if let Some(line) = lines.insert(term.clone(), place.line) {
             return Err(place.error(format!("two entries for one class: line {line} sets it too")));
@@ -88,70 +67,43 @@ fn parse(model: &Model, text: &str, source: &str) -> Result<Energies> {
         terms.insert(term, read_energy(value, unit)?);
         Ok(())
     };
-    cell.map(|node| add(Term::Cell, node, node)).transpose()?;
-    for (name, table) in TABLES.into_iter().zip([site, contact, shared, reference, excess]) {
-        for entry in entries(table)? {
-            add(Term::parse(model, name, &entry.key).map_err(|e| entry.locate(e))?, entry, entry)?;
+    let term =
+        |table, entry: &Node| Term::parse(model, table, &entry.key).map_err(|e| entry.locate(e));
+    root.get(CELL_ENERGY).map(|node| add(Term::Cell, node, node)).transpose()?;
+    for table in TABLES {
+        for entry in root.entries_of(table)? {
+            add(term(table, entry)?, entry, entry)?;
         }
     }
-    for diagonal in entries(diagonals)? {
+    for diagonal in root.entries_of("diagonal")? {
         let index = diagonal_named(&diagonal.key).map_err(|error| diagonal.locate(error))?;
-        for (name, table) in
-            ["contact", "shared"].into_iter().zip(diagonal.fields(["contact", "shared"])?)
-        {
-            for entry in entries(table)? {
-                let term = Term::parse(model, name, &entry.key).map_err(|e| entry.locate(e))?;
-                add(Term::Along(index, Box::new(term)), entry, entry)?;
+        for table in ["contact", "shared"] {
+            for entry in diagonal.with_keys(&["contact", "shared"])?.entries_of(table)? {
+                add(Term::Along(index, Box::new(term(table, entry)?)), entry, entry)?;
             }
         }
     }
-    for pair in items(pairs)? {
-        let [ends, energy, diagonal] = pair.fields(["ends", "energy", "diagonal"])?;
-        let ends = pair.required(ends, "ends")?;
-        add(read_pair(model, ends, diagonal)?, ends, pair.required(energy, "energy")?)?;
+    for pair in root.items_of("pair")? {
+        let ends = pair.with_keys(&["ends", "energy", "diagonal"])?.required("ends")?;
+        add(read_pair(model, ends, pair.get("diagonal"))?, ends, pair.required("energy")?)?;
     }
-    let calibration = Calibration {
-        choice: read_choice(approximation, branch)?,
-        uncertainty: uncertainty.map(read_uncertainty).transpose()?,
-        ..read_calibration(range, origin)?
-    };
-    let base = Energies::zero(model).parameters();
-    let mut energies = Energies::from(Parameters { unit, terms, calibration, ..base });
-    if let (Some(_), Some(second)) = (volume, volume_m3) {
-        return Err(second.error("the cell volume is given twice"));
-    }
-    if let Some(node) = volume.or(volume_m3) {
-        let sized = units::parse_volume(node.text()?).and_then(|v| energies.with_cell_volume(v));
-        energies = sized.map_err(|error| node.locate(error))?;
-    }
-    if let Some(node) = modifier {
-        energies = energies.with_modifier(node.text()?).map_err(|error| node.locate(error))?;
-    }
-    let mut parameters = energies.parameters();
-    parameters.calibration.metal = parameters.modifier;
-    Ok(parameters.into())
+    Ok(terms)
 }
 
-fn read_unit(node: &Node) -> Result<Unit> {
-    let name = node.text()?;
+fn read_unit(name: &str) -> Result<Unit> {
     let unit = Unit::ALL.into_iter().find(|unit| unit.name().eq_ignore_ascii_case(name));
-    unit.ok_or_else(|| node.locate(not_among("unit", name, Unit::ALL.map(Unit::name))))
+    unit.ok_or_else(|| not_among("unit", name, Unit::ALL.map(Unit::name)))
 }
 
-/// The value whose name in JSON the node holds.
-fn read_named<T: serde::Serialize + Copy>(node: &Node, all: &[T]) -> Result<T> {
-    variant_named(&node.key, node.text()?, all).map_err(|error| node.locate(error))
+fn read_variant<T: Serialize + Copy + Default>(root: &Node, key: &str, all: &[T]) -> Result<T> {
+    root.get(key).map_or(Ok(T::default()), |node| node.parsed(|name| variant_named(key, name, all)))
 }
 
-fn read_choice(
-    approximation: Option<&Node>,
-    branch: Option<&Node>,
-) -> Result<Option<(Level, Branch)>> {
-    let Some(place) = branch.or(approximation) else { return Ok(None) };
-    let approximation =
-        approximation.map(|node| read_named(node, &Approximation::ALL)).transpose()?;
-    let branch = branch.map(|node| read_named(node, &Branch::ALL)).transpose()?.unwrap_or_default();
-    let level = Level::new(approximation.unwrap_or_default(), Default::default())?;
+fn read_choice(root: &Node) -> Result<Option<(Level, Branch)>> {
+    let Some(place) = root.get("branch").or(root.get("approximation")) else { return Ok(None) };
+    let level =
+        Level::new(read_variant(root, "approximation", &Approximation::ALL)?, Default::default())?;
+    let branch = read_variant(root, "branch", &Branch::ALL)?;
     branch.check_at(level).map_err(|error| place.locate(error))?;
     Ok(Some((level, branch)))
 }
@@ -168,14 +120,12 @@ fn read_energy(node: &Node, unit: Unit) -> Result<Energy> {
     if unit == Unit::Thermal {
         return Err(node.error("an energy h − T·s needs a physical unit, not kT"));
     }
-    let [h, s] = node.fields(["h", "s"])?.map(|part| part.map_or(Ok(Exact::default()), bounded));
-    Ok(Energy { enthalpy: h?, entropy: s? })
+    let part = |key| node.with_keys(&["h", "s"])?.get(key).map_or(Ok(Exact::default()), bounded);
+    Ok(Energy { enthalpy: part("h")?, entropy: part("s")? })
 }
 
 fn read_pair(model: &Model, ends: &Node, diagonal: Option<&Node>) -> Result<Term> {
-    let index = diagonal
-        .map(|node| diagonal_named(node.text()?).map_err(|error| node.locate(error)))
-        .transpose()?;
+    let index = diagonal.map(|node| node.parsed(diagonal_named)).transpose()?;
     let (name, step) = FACE_DIAGONALS[index.unwrap_or(0)];
     let [near, far] = ends.tuple()?;
     let [near, far] = [near.text()?, far.text()?];
@@ -192,11 +142,12 @@ fn read_pair(model: &Model, ends: &Node, diagonal: Option<&Node>) -> Result<Term
     }
 }
 
-fn read_calibration(range: Option<&Node>, provenance: Option<&Node>) -> Result<Calibration> {
-    let mut calibration = Calibration::default();
-    let ranges = range.map_or(Ok([None; 3]), |table| table.fields(RANGE_KEYS))?;
-    for (slot, node) in calibration.ranges.iter_mut().zip(ranges) {
-        let Some(node) = node else { continue };
+fn read_calibration(root: &Node) -> Result<Calibration> {
+    let mut calibration = Calibration { choice: read_choice(root)?, ..Calibration::default() };
+    calibration.uncertainty = root.get("uncertainty").map(read_uncertainty).transpose()?;
+    let ranges = root.get("fitted_range").map(|table| table.with_keys(&RANGE_KEYS)).transpose()?;
+    for (slot, key) in calibration.ranges.iter_mut().zip(RANGE_KEYS) {
+        let Some(node) = ranges.and_then(|table| table.get(key)) else { continue };
         let [low, high] = node.tuple()?;
         let (low, high) = (low.number()?, high.number()?);
         if low > high {
@@ -204,7 +155,7 @@ fn read_calibration(range: Option<&Node>, provenance: Option<&Node>) -> Result<C
         }
         *slot = Some([low, high]);
     }
-    for entry in entries(provenance)? {
+    for entry in root.entries_of("provenance")? {
         calibration.provenance.push((entry.key.clone(), entry.text()?.into()));
     }
     Ok(calibration)
@@ -219,19 +170,10 @@ fn read_uncertainty(table: &Node) -> Result<Uncertainty> {
         [] => Err(entry.error("the list is empty")),
         numbers => Ok((entry.key.clone(), numbers.iter().map(finite).collect::<Result<_>>()?)),
     };
-    let [covariance_factor, scatter] = table
-        .fields(UNCERTAINTY_TABLES)?
-        .map(|rows| entries(rows)?.iter().map(row).collect::<Result<Vec<_>>>());
+    table.with_keys(&UNCERTAINTY_TABLES)?;
+    let [covariance_factor, scatter] =
+        UNCERTAINTY_TABLES.map(|key| table.entries_of(key)?.iter().map(row).collect::<Result<_>>());
     Ok(Uncertainty { covariance_factor: covariance_factor?, scatter: scatter? })
-}
-
-fn write_uncertainty(Uncertainty { covariance_factor, scatter }: &Uncertainty) -> Vec<String> {
-    let mut lines = Vec::new();
-    for (table, rows) in UNCERTAINTY_TABLES.into_iter().zip([covariance_factor, scatter]) {
-        lines.push(format!("\n[uncertainty.{table}]"));
-        lines.extend(rows.iter().map(|(name, numbers)| format!("{} = {numbers:?}", key(name))));
-    }
-    lines
 }
 
 fn quoted(text: &str) -> String {
@@ -268,43 +210,49 @@ fn write(parameters: &Parameters) -> String {
     }
     // The cell's energy comes first, and stands above all tables.
     let mut open_table = String::new();
+    let mut add = |lines: &mut Vec<String>, table: &str, name: &str, value: String| {
+        if open_table != table {
+            lines.push(format!("\n[{table}]"));
+            open_table = table.into();
+        }
+        lines.push(format!("{} = {value}", key(name)));
+    };
     for (term, Energy { enthalpy, entropy }) in terms {
         let value = match entropy.0 == 0 {
             true => number(enthalpy),
             false => format!("{{ h = {}, s = {} }}", number(enthalpy), number(entropy)),
         };
         let (table, name) = term.name(model);
-        let (along, table) = match term {
-            Term::Entry(index, _) => {
-                (format!("\ndiagonal = \"{}\"", FACE_DIAGONALS[*index].0), table.into())
-            }
-            Term::Along(index, _) => {
-                (String::new(), format!("diagonal.{}.{table}", FACE_DIAGONALS[*index].0))
-            }
-            _ => (String::new(), table.into()),
-        };
+        let diagonal = |index: &usize| FACE_DIAGONALS[*index].0;
         if table == "pair" {
-            let ends = name.split(' ').map(quoted).collect::<Vec<_>>().join(", ");
-            lines.push(format!("\n[[pair]]{along}\nends = [{ends}]\nenergy = {value}"));
+            lines.push("\n[[pair]]".into());
+            if let Term::Entry(index, _) = term {
+                lines.push(format!("diagonal = \"{}\"", diagonal(index)));
+            }
+            lines.push(format!(
+                "ends = [{}]\nenergy = {value}",
+                name.split(' ').map(quoted).join(", ")
+            ));
             continue;
         }
-        if open_table != table {
-            lines.push(format!("\n[{table}]"));
-            open_table = table;
-        }
-        lines.push(format!("{} = {value}", key(&name)));
-    }
-    if calibration.ranges.iter().any(Option::is_some) {
-        lines.push("\n[fitted_range]".into());
+        let table = match term {
+            Term::Along(index, _) => format!("diagonal.{}.{table}", diagonal(index)),
+            _ => table.into(),
+        };
+        add(&mut lines, &table, &name, value);
     }
     for (name, range) in RANGE_KEYS.iter().zip(&calibration.ranges) {
-        lines.extend(range.iter().map(|[a, b]| format!("{name} = [{}, {}]", number(a), number(b))));
+        let Some([low, high]) = range else { continue };
+        add(&mut lines, "fitted_range", name, format!("[{}, {}]", number(low), number(high)));
     }
-    if !calibration.provenance.is_empty() {
-        lines.push("\n[provenance]".into());
+    for (name, text) in &calibration.provenance {
+        add(&mut lines, "provenance", name, quoted(text));
     }
-    let entry = |(name, text): &(String, String)| format!("{} = {}", key(name), quoted(text));
-    lines.extend(calibration.provenance.iter().map(entry));
-    lines.extend(calibration.uncertainty.iter().flat_map(write_uncertainty));
+    if let Some(Uncertainty { covariance_factor, scatter }) = &calibration.uncertainty {
+        for (table, rows) in UNCERTAINTY_TABLES.into_iter().zip([covariance_factor, scatter]) {
+            lines.push(format!("\n[uncertainty.{table}]"));
+            lines.extend(rows.iter().map(|(name, numbers)| format!("{} = {numbers:?}", key(name))));
+        }
+    }
     lines.join("\n") + "\n"
 }

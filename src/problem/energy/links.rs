@@ -93,15 +93,13 @@ impl Energies {
         // Most classes get the same parts of the same terms as others do.
         let mut known = BTreeMap::new();
         let link = |(index, class): (usize, &DiagonalClass)| {
-            let parts: Vec<i32> = common().map(|(term, _)| term.twelfths(model, index)).collect();
-            let summed = known.entry(parts).or_insert_with_key(|parts| {
-                Link::new(self.sum(common().map(|(_, energy)| energy).zip(parts.iter().copied())))
+            let given = self.whole(&Term::Pair(index)).unwrap_or_else(|| {
+                let parts = Vec::from_iter(common().map(|(term, _)| term.twelfths(model, index)));
+                let energies = common().map(|(_, energy)| energy);
+                let summed = |parts: &Vec<i32>| Link::new(self.sum(energies.zip(parts.clone())));
+                Link::clone(known.entry(parts).or_insert_with_key(summed))
             });
-            let given = self.whole(&Term::Pair(index));
-            Link {
-                class: index,
-                ..given.as_ref().unwrap_or(summed).on(class.rows, class.members.len())
-            }
+            Link { class: index, ..given.on(class.rows, class.members.len()) }
         };
         model.diagonal_classes().iter().enumerate().skip(1).map(link).collect()
     }
@@ -110,10 +108,10 @@ impl Energies {
     fn tetrahedral_links(&self, cubic: &[Link]) -> Vec<Link> {
         let orbits = self.model().orbits(Symmetry::Tetrahedral);
         let classes = orbits.diagonal_classes().iter().zip(self.model().diagonal_parents(orbits));
-        classes
-            .skip(1)
-            .map(|(class, parent)| cubic[parent - 1].on(class.rows, class.members.len()))
-            .collect()
+        let link = |(class, parent): (&DiagonalClass, usize)| {
+            cubic[parent - 1].on(class.rows, class.members.len())
+        };
+        classes.skip(1).map(link).collect()
     }
 
     /// Eq. (68): one link for each of [`Model::pairs`](crate::Model::pairs).
@@ -126,10 +124,15 @@ impl Energies {
                 }
                 _ => None,
             };
-            let [h, s] = self.sum(self.0.terms.iter().filter_map(addition));
-            let isotropic = &cubic[class - 1].exact;
-            let given = self.whole(&Term::Entry(diagonal, ends));
-            let link = given.unwrap_or_else(|| Link::new([h + &isotropic[0], s + &isotropic[1]]));
+            let link = self.whole(&Term::Entry(diagonal, ends)).unwrap_or_else(|| {
+                let additions = self
+                    .0
+                    .terms
+                    .range(Term::Along(0, Box::new(Term::Cell))..Term::Entry(0, [0; 2]));
+                let ([h, s], isotropic) =
+                    (self.sum(additions.filter_map(addition)), &cubic[class - 1].exact);
+                Link::new([h + &isotropic[0], s + &isotropic[1]])
+            });
             Link { class, rows: ends, ..link }
         };
         model.pairs().into_iter().map(link).collect()
@@ -139,12 +142,12 @@ impl Energies {
     /// ends independent, and 6·H(pair) − 11·H(site) is then that level's one site entropy.
     fn edge_links(&self) -> Result<Vec<Link>> {
         let (model, terms) = (&self.0.model, &self.0.terms);
-        for (term, energy) in terms.iter().filter(|(term, _)| {
-            !matches!(term, Term::Cell | Term::Site(_) | Term::Reference(_) | Term::Excess(_))
-        }) {
+        for (term, energy) in terms {
             let (table, key) = term.name(model);
+            let is_on_diagonals =
+                ["contact", "shared"].contains(&table) && *energy != Energy::default();
             require!(
-                *energy == Energy::default() && table != "pair",
+                !is_on_diagonals && table != "pair",
                 "the edge approximation has no diagonals, so it takes [site] energies only, \
                  not `{key}` in [{table}]"
             );

@@ -148,12 +148,8 @@ impl Energies {
 
     fn with_terms(&self, terms: impl Iterator<Item = Term>, values: &[f64]) -> Result<Self> {
         let terms: Vec<Term> = terms.collect();
-        require!(
-            terms.len() == values.len(),
-            "expected {} energies, got {}",
-            terms.len(),
-            values.len()
-        );
+        let (expected, given) = (terms.len(), values.len());
+        require!(expected == given, "expected {expected} energies, got {given}");
         let mut parameters = self.parameters();
         for (term, value) in terms.into_iter().zip(values) {
             let energy = Energy { enthalpy: Exact::from_f64(*value)?, entropy: Exact::default() };
