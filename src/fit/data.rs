@@ -44,9 +44,7 @@ impl Quantity {
 
     /// The n of a Qⁿ.
     pub(crate) fn bridges(self) -> Option<usize> {
-        [Self::Q0, Self::Q1, Self::Q2, Self::Q3, Self::Q4]
-            .iter()
-            .position(|species| *species == self)
+        self.key().strip_prefix('Q')?.parse().ok()
     }
 
     /// Its column heading and JSON key.

@@ -3,14 +3,17 @@
 //! g's derivatives by the energies and by K are the link masses and the volume. By the symmetry
 //! of second derivatives, one response of the state then serves all parameters.
 
+use super::data::Quantity;
 use super::parameter::{Parameter, Part, in_kelvin};
 use crate::level::solve::State;
 use crate::level::state::{Change, Response};
+use crate::problem::energy::Excess;
 use crate::problem::functional::PAIR_WEIGHT;
 use crate::thermo::molar::{Molar, density, enthalpy};
 use crate::thermo::structure::oxygen_kinds;
 use crate::{Error, Result};
 use nalgebra::DVector;
+use std::cell::OnceCell;
 
 /// A number, followed by its derivative by each parameter. Sums and multiples of these are right.
 pub(super) type Jet = DVector<f64>;
@@ -27,11 +30,15 @@ fn finite(response: Option<Response>) -> Result<Response> {
 pub(super) struct Local<'a> {
     molar: Molar<'a>,
     parameters: &'a [Parameter],
+    /// Each serves several quantities.
+    slope: OnceCell<Result<Jet>>,
+    tetrahedra: OnceCell<Result<[Jet; 5]>>,
 }
 
 impl<'a> Local<'a> {
     pub fn new(state: &'a State, parameters: &'a [Parameter]) -> Result<Self> {
-        Ok(Self { molar: Molar::new(state)?, parameters })
+        let (slope, tetrahedra) = Default::default();
+        Ok(Self { molar: Molar::new(state)?, parameters, slope, tetrahedra })
     }
 
     /// By parameter: the change of g that these masses and this volume give.
@@ -65,14 +72,14 @@ impl<'a> Local<'a> {
     }
 
     /// dg/dx; zero for a pure oxide.
-    pub fn slope(&self) -> Result<Jet> {
+    fn slope(&self) -> Result<Jet> {
         let Some(slope) = self.molar.g_slope() else {
             return Ok(Jet::zeros(self.parameters.len() + 1));
         };
         Ok(jet(slope, self.along(self.molar.by_composition())?.into_iter()))
     }
 
-    pub fn enthalpy(&self) -> Result<Jet> {
+    fn enthalpy(&self) -> Result<Jet> {
         let (g, heating) = (self.g(), self.along(self.molar.by_log_temperature())?);
         let rate = |(j, parameter): (usize, &Parameter)| {
             (if parameter.part == Part::Entropy { 0.0 } else { g[j + 1] }) - heating[j]
@@ -109,12 +116,38 @@ impl<'a> Local<'a> {
     }
 
     /// Qⁿ is no derivative of g, so it takes a response for each parameter.
-    pub fn tetrahedra(&self) -> Result<[Jet; 5]> {
+    fn tetrahedra(&self) -> Result<[Jet; 5]> {
         let lacking =
             || Error::Input("Qⁿ needs some SiO2, and the polyhedron approximation".into());
         let shares = self.molar.state.qn().ok_or_else(lacking)?;
         let response = |parameter| self.response_to(parameter)?.qn.ok_or_else(lacking);
         let responses = self.parameters.iter().map(response).collect::<Result<Vec<_>>>()?;
         Ok(std::array::from_fn(|n| jet(shares[n], responses.iter().map(|response| response[n]))))
+    }
+
+    /// Potentials and energies are in RT for each mole of oxide, and not yet counted from the pure oxides.
+    pub fn quantity(&self, quantity: Quantity) -> Result<Jet> {
+        let (x, problem) = (self.molar.x, self.molar.state.problem());
+        let excess = |of: &dyn Fn(Excess) -> f64| {
+            let kelvin = problem.physical().map_or(f64::NAN, |(kelvin, _)| kelvin.to_f64());
+            let rates = self.parameters.iter().map(|parameter| of(parameter.on_excess(x, kelvin)));
+            jet(of(self.molar.excess), rates)
+        };
+        let slope = || self.slope.get_or_init(|| self.slope()).clone();
+        Ok(match quantity {
+            Quantity::Density => self.density()?,
+            Quantity::LogActivitySiO2 => {
+                self.g() * 2.0 + slope()? * (1.0 - x * x) + excess(&|it| it.potentials(x)[0])
+            }
+            Quantity::LogActivityM2O => {
+                self.g() - slope()? * (x * (1.0 + x)) + excess(&|it| it.potentials(x)[1])
+            }
+            Quantity::GibbsMixing => self.g() * (1.0 + x) + excess(&|it| it.gibbs),
+            Quantity::EnthalpyMixing => self.enthalpy()? * (1.0 + x) + excess(&|it| it.enthalpy),
+            share => {
+                let shares = self.tetrahedra.get_or_init(|| self.tetrahedra()).clone()?;
+                shares[share.bridges().unwrap_or_default()].clone()
+            }
+        })
     }
 }

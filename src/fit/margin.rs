@@ -11,6 +11,7 @@ use super::parameter::{Parameter, Part};
 use super::prediction::{Place, melt, posed, solved};
 use crate::level::solve::{Solution, follow, solve};
 use crate::{Branch, Energies, Exact, Problem, Result};
+use itertools::{Itertools, iproduct};
 use rayon::prelude::*;
 use std::ops::RangeInclusive;
 
@@ -79,9 +80,7 @@ fn steps([low, high]: [f64; 2], count: usize) -> Result<Vec<Exact>> {
     let at = |step: usize| {
         format!("{:.3}", low + (high - low) * step as f64 / (count - 1) as f64).parse()
     };
-    let mut all = (0..count).map(at).collect::<Result<Vec<Exact>>>()?;
-    all.dedup();
-    Ok(all)
+    (0..count).map(at).dedup().collect()
 }
 
 /// How far a value lies outside a range.
@@ -96,10 +95,8 @@ impl Margin {
         let frees_excess = chosen.iter().any(|name| name.trim().starts_with("excess."));
         let mut margin = Self::default();
         let all = || measurements.iter();
-        let mut pressures = Vec::from_iter(
-            [all().map(|m| &m.pascal).min(), all().map(|m| &m.pascal).max()].into_iter().flatten(),
-        );
-        pressures.dedup();
+        let (lowest, highest) = (all().map(|m| &m.pascal).min(), all().map(|m| &m.pascal).max());
+        let pressures = Vec::from_iter([lowest, highest].into_iter().flatten().dedup());
 
         let [low, high] = extent(all().map(|m| m.x.to_f64()));
         let xs = [(low - X_MARGIN).max(ORTHOSILICATE.min(0.95 * low)), (high + X_MARGIN).min(1.0)];
@@ -133,12 +130,10 @@ impl Margin {
         pressures: &[&Exact],
         bound: Bound,
     ) -> Result<()> {
-        for x in steps(xs, X_POINTS)? {
-            for kelvin in steps(kelvins, T_POINTS)? {
-                let point =
-                    |pascal: &&Exact| ([x.clone(), kelvin.clone(), (*pascal).clone()], bound);
-                self.points.extend(pressures.iter().map(point));
-            }
+        for (x, kelvin, &pascal) in
+            iproduct!(steps(xs, X_POINTS)?, steps(kelvins, T_POINTS)?, pressures)
+        {
+            self.points.push(([x, kelvin, pascal.clone()], bound));
         }
         Ok(())
     }
@@ -151,12 +146,9 @@ impl Margin {
     ) -> Penalties {
         let at = |(index, (place, bound)): (usize, &(Place, Bound))| {
             let earlier = earlier.and_then(|penalties| penalties.solutions[index].as_ref());
-            match posed(energies, place)
-                .and_then(|problem| bound.penalty(&problem, place, parameters, earlier))
-            {
-                Ok((solution, residual)) => (Some(solution), residual),
-                Err(_) => (None, jet(LOST, parameters.iter().map(|_| 0.0))),
-            }
+            let penalty = |problem| bound.penalty(&problem, place, parameters, earlier);
+            let (solution, residual) = posed(energies, place).and_then(penalty).ok().unzip();
+            (solution, residual.unwrap_or_else(|| jet(LOST, parameters.iter().map(|_| 0.0))))
         };
         let (solutions, residuals) = self.points.par_iter().enumerate().map(at).unzip();
         Penalties { solutions, residuals }
@@ -172,11 +164,8 @@ impl Bound {
         parameters: &[Parameter],
         earlier: Option<&Solution>,
     ) -> Result<(Solution, Jet)> {
-        let solution = if self == Self::Order {
-            on_both_branches(problem, earlier)
-        } else {
-            solved(problem, earlier)
-        }?;
+        let search = if self == Self::Order { on_both_branches } else { solved };
+        let solution = search(problem, earlier)?;
         let local = |branch| Local::new(solution.on_branch(branch)?, parameters);
         let here = || Local::new(melt(&solution), parameters);
         // The change of ln v on the way to another place.

@@ -50,9 +50,9 @@ fn likely_slip(quantity: Quantity, data: &[Measurement], start: &Energies) -> Op
 pub(super) fn warnings(all: &[Measurement], predictions: &[f64], start: &Energies) -> Vec<String> {
     let complaint = |quantity: Quantity| {
         let pairs = all.iter().zip(predictions).filter(|(m, _)| m.quantity == quantity);
-        let (data, squares): (Vec<Measurement>, Vec<f64>) = pairs
-            .map(|(m, model)| (m.clone(), ((model - m.value) / m.uncertainty).powi(2)))
-            .unzip();
+        let square = |m: &Measurement, model: &f64| ((model - m.value) / m.uncertainty).powi(2);
+        let (data, squares): (Vec<_>, Vec<_>) =
+            pairs.map(|(m, model)| (m.clone(), square(m, model))).unzip();
         let misfit = (squares.iter().sum::<f64>() / data.len().max(1) as f64).sqrt();
         let cause = if misfit > GROSS {
             format!("the misfit of {} is {misfit:.0} times its uncertainty", quantity.key())

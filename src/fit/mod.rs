@@ -25,8 +25,9 @@ pub(crate) use uncertainty::{deviated_columns, deviations};
 
 use crate::base::error::require;
 use crate::problem::energy::{CALIBRATED_KEY, Calibration, Parameters, Unit};
+use itertools::Itertools;
 
-use crate::level::solve::Phase;
+use crate::level::solve::{Phase, Solution};
 use crate::{Branch, Caveat, Energies, Error, Exact, Result, limits};
 use margin::Margin;
 use nalgebra::DMatrix;
@@ -118,22 +119,16 @@ fn calibrated(start: &Energies, fit: &Fit) -> Vec<&'static str> {
 
 fn calibration(options: &Options, measurements: &[Measurement], fit: &Fit) -> Calibration {
     let range = |of: fn(&Measurement) -> &Exact| {
-        Some([
-            measurements.iter().map(of).min()?.clone(),
-            measurements.iter().map(of).max()?.clone(),
-        ])
+        let (low, high) = measurements.iter().map(of).minmax().into_option()?;
+        Some([low.clone(), high.clone()])
     };
-    let sources =
-        BTreeSet::from_iter(measurements.iter().map(|m| &*m.source).filter(|s| !s.is_empty()));
+    let sources = measurements.iter().map(|m| &m.source).filter(|source| !source.is_empty());
     let mut provenance = vec![
         ("fitted_by".into(), format!("nnecvm {}", env!("CARGO_PKG_VERSION"))),
         ("model".into(), options.start.model().name().into()),
         ("data".into(), options.data_name.clone()),
-        ("sources".into(), Vec::from_iter(sources).join("; ")),
-        (
-            "parameters".into(),
-            fit.parameters.iter().map(|p| p.name.as_str()).collect::<Vec<_>>().join(","),
-        ),
+        ("sources".into(), sources.sorted().dedup().join("; ")),
+        ("parameters".into(), fit.parameters.iter().map(|p| &p.name).join(",")),
         (CALIBRATED_KEY.into(), calibrated(&options.start, fit).join(",")),
     ];
     for (quantity, rms) in &fit.rms {
@@ -179,23 +174,17 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Re
     let parameters: Vec<FittedParameter> = parameters.iter().enumerate().map(fitted).collect();
 
     let mut warnings = Vec::new();
-    let unfixed: Vec<&str> =
-        parameters.iter().filter(|p| !p.fixed_by_data).map(|p| p.name.as_str()).collect();
+    let unfixed = parameters.iter().filter(|p| !p.fixed_by_data).map(|p| &p.name).join(", ");
     if !unfixed.is_empty() {
         warnings.push(format!(
-            "the data cannot fix {}; the starting values still count in these",
-            unfixed.join(", ")
+            "the data cannot fix {unfixed}; the starting values still count in these"
         ));
     }
-    let other = written
-        .solutions
-        .iter()
-        .filter(|s| wants_melt(s) && s.lowest().phase != Phase::Melt)
-        .count();
+    let is_other = |found: &&Solution| wants_melt(found) && found.lowest().phase != Phase::Melt;
+    let (other, states) = (written.solutions.iter().filter(is_other).count(), plan.places.len());
     if other > 0 {
         warnings.push(format!(
-            "the lowest minimum is no melt at {other} of the {} states that the data need",
-            plan.places.len()
+            "the lowest minimum is no melt at {other} of the {states} states that the data need"
         ));
     }
     let lost = best.penalties.lost();
@@ -298,10 +287,7 @@ pub fn fit(
     } else {
         attempt(&options.parameters)?.fit
     };
-    fit.energies = Parameters {
-        calibration: calibration(options, measurements, &fit),
-        ..fit.energies.parameters()
-    }
-    .into();
+    let calibration = calibration(options, measurements, &fit);
+    fit.energies = Parameters { calibration, ..fit.energies.parameters() }.into();
     Ok(fit)
 }

@@ -131,23 +131,19 @@ impl Objective<'_> {
             if !is_as_before(&best) {
                 best = self.evaluate(&best.unknowns, None)?;
             }
-            let (stop_reason, unchanged) = (StopReason::of(&reason), is_as_before(&best));
-            match stop_reason {
-                _ if !unchanged => {}
-                // At a perfect fit the optimizer runs out of patience among rounding errors.
-                StopReason::StillMoving if best.promise() < SETTLED => {
-                    return Ok((best, StopReason::Settled));
-                }
-                // The optimizer ends on its last good step, so only the gradient tells that it met a wall.
-                _ if was_refused && best.promise() > BLOCKED => {
-                    return Ok((best, StopReason::Blocked));
-                }
-                StopReason::StillMoving => {}
-                StopReason::Settled if best.promise() > 0.5 => {
-                    return Ok((best, StopReason::Stalled));
-                }
-                _ => return Ok((best, stop_reason)),
+            if !is_as_before(&best) {
+                continue;
             }
+            let stop_reason = match StopReason::of(&reason) {
+                // At a perfect fit the optimizer runs out of patience among rounding errors.
+                StopReason::StillMoving if best.promise() < SETTLED => StopReason::Settled,
+                // The optimizer ends on its last good step, so only the gradient tells that it met a wall.
+                _ if was_refused && best.promise() > BLOCKED => StopReason::Blocked,
+                StopReason::StillMoving => continue,
+                StopReason::Settled if best.promise() > 0.5 => StopReason::Stalled,
+                other => other,
+            };
+            return Ok((best, stop_reason));
         }
         Ok((best, StopReason::StillMoving))
     }

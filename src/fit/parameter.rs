@@ -5,6 +5,7 @@ use crate::base::units;
 use crate::problem::energy::term::{CELL_ENERGY, DIAGONALS_PER_SITE, Term};
 use crate::problem::energy::{Energy, Excess};
 use crate::{Energies, Exact, Model, Problem, Result};
+use itertools::Itertools;
 use nalgebra::DVector;
 
 /// The prior widths: wide enough to leave what the data fix to the data.
@@ -45,11 +46,8 @@ pub(super) fn in_kelvin() -> f64 {
 }
 
 fn sites_of_kind(model: &Model, kind: &str) -> Vec<Term> {
-    let classes = model.site_classes().iter().enumerate();
-    classes
-        .filter(|(_, class)| class.kind.as_deref() == Some(kind))
-        .map(|(j, _)| Term::Site(j))
-        .collect()
+    let classes = model.site_classes().iter();
+    classes.positions(|class| class.kind.as_deref() == Some(kind)).map(Term::Site).collect()
 }
 
 /// A site key may be a kind, such as `NBO`, whose classes then share one value.
@@ -71,11 +69,9 @@ impl Parameter {
             let rates = DVector::zeros(classes);
             return Ok(Self { name: name.into(), part: Part::Volume, terms: Vec::new(), rates });
         }
+        let quoted = excerpt(name);
         let malformed = || {
-            bad_input!(
-                "`{}` is no parameter; write {CELL_VOLUME}, or as in contact.all.h",
-                excerpt(name)
-            )
+            bad_input!("`{quoted}` is no parameter; write {CELL_VOLUME}, or as in contact.all.h")
         };
         let (key, part) = match name.rsplit_once('.') {
             Some((key, "h")) => (key, Part::Enthalpy),
@@ -88,38 +84,22 @@ impl Parameter {
             None => return Err(malformed()),
         };
         let unit = in_kelvin() / f64::from(DIAGONALS_PER_SITE);
-        let rate = |class: usize| {
-            let twelfths: i32 = terms.iter().map(|term| term.twelfths(model, class)).sum();
-            if base.0.terms.contains_key(&Term::Pair(class)) {
-                0.0
-            } else {
-                f64::from(twelfths) * unit
-            }
+        let twelfths = |class: usize| match base.0.terms.contains_key(&Term::Pair(class)) {
+            true => 0,
+            false => terms.iter().map(|term| term.twelfths(model, class)).sum(),
         };
-        Ok(Self {
-            name: name.into(),
-            part,
-            rates: Vec::from_iter((0..classes).map(rate)).into(),
-            terms,
-        })
+        let rates = DVector::from_fn(classes, |class, _| f64::from(twelfths(class)) * unit);
+        Ok(Self { name: name.into(), part, terms, rates })
     }
 
     pub fn parse_all(base: &Energies, names: &[String]) -> Result<Vec<Self>> {
         require!(!names.is_empty(), "no parameter is free");
         let all =
             names.iter().map(|name| Self::parse(base, name.trim())).collect::<Result<Vec<_>>>()?;
-        for (index, a) in all.iter().enumerate() {
-            let overlaps = |b: &&Self| {
-                a.part == b.part
-                    && (a.terms.is_empty() || a.terms.iter().any(|term| b.terms.contains(term)))
-            };
-            if let Some(b) = all[..index].iter().find(overlaps) {
-                return Err(bad_input!(
-                    "the parameters `{}` and `{}` set the same energy",
-                    b.name,
-                    a.name
-                ));
-            }
+        for [a, b] in all.iter().array_combinations() {
+            let overlap = a.terms.is_empty() || a.terms.iter().any(|term| b.terms.contains(term));
+            let differ = a.part != b.part || !overlap;
+            require!(differ, "the parameters `{}` and `{}` set the same energy", a.name, b.name);
         }
         Ok(all)
     }
@@ -146,11 +126,7 @@ impl Parameter {
 
     /// The same for the reference state of this oxide.
     pub fn on_reference(&self, oxide: usize, kelvin: f64) -> [f64; 2] {
-        if self.terms.contains(&Term::Reference(oxide)) {
-            self.molar_rates(kelvin)
-        } else {
-            [0.0; 2]
-        }
+        if self.terms == [Term::Reference(oxide)] { self.molar_rates(kelvin) } else { [0.0; 2] }
     }
 
     pub fn on_excess(&self, x: f64, kelvin: f64) -> Excess {
@@ -184,20 +160,13 @@ impl Parameter {
 
     /// Its value in `energies`; the mean, where it sets several terms.
     pub fn value_in(&self, energies: &Energies) -> f64 {
-        let of = |energy: &Energy| {
-            if self.part == Part::Enthalpy {
-                energy.enthalpy.to_f64()
-            } else {
-                energy.entropy.to_f64()
-            }
-        };
+        let given = self.terms.iter().filter_map(|term| energies.0.terms.get(term));
+        let mean = |sum: f64| sum / self.terms.len() as f64;
         match self.part {
+            Part::Enthalpy => mean(given.map(|energy| energy.enthalpy.to_f64()).sum()),
+            Part::Entropy => mean(given.map(|energy| energy.entropy.to_f64()).sum()),
             Part::Volume => {
                 energies.0.cell_volume.as_ref().map_or(0.0, Exact::to_f64) / VOLUME_UNIT
-            }
-            _ => {
-                self.terms.iter().filter_map(|term| energies.0.terms.get(term)).map(of).sum::<f64>()
-                    / self.terms.len() as f64
             }
         }
     }
@@ -217,12 +186,8 @@ pub(super) fn apply(
             volume = Some(rounded(value * VOLUME_UNIT)?);
         }
         for term in &parameter.terms {
-            let energy = changed.terms.entry(term.clone()).or_default();
-            *if parameter.part == Part::Enthalpy {
-                &mut energy.enthalpy
-            } else {
-                &mut energy.entropy
-            } = rounded(*value)?;
+            let Energy { enthalpy, entropy } = changed.terms.entry(term.clone()).or_default();
+            *(if parameter.part == Part::Enthalpy { enthalpy } else { entropy }) = rounded(*value)?;
         }
     }
     let energies = Energies::from(changed);

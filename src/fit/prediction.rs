@@ -3,11 +3,12 @@
 use super::data::{Measurement, Quantity};
 use super::local::{Jet, Local, jet};
 use super::parameter::{Parameter, in_kelvin};
+use crate::base::error::in_order;
 use crate::level::solve::{Phase, Solution, State, follow, solve, sweep};
-use crate::problem::energy::Excess;
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result};
+use itertools::Itertools;
 use rayon::prelude::*;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::LN_10;
 
 /// x, T and P.
@@ -21,18 +22,6 @@ pub(super) struct Plan<'a> {
     uses: Vec<[Option<usize>; 3]>,
     /// By place: the quantities that are measured there, or that refer to it.
     wanted: Vec<BTreeSet<Quantity>>,
-}
-
-/// One place's quantities, as [`Local`] gives them. Those that no measurement needs are left out.
-struct Values {
-    x: f64,
-    g: Jet,
-    slope: Jet,
-    enthalpy: Jet,
-    density: Jet,
-    tetrahedra: Vec<Jet>,
-    /// g less that of the lowest state that is no melt.
-    excess: Option<Jet>,
 }
 
 pub(super) struct Prediction {
@@ -92,67 +81,37 @@ pub(super) fn solved(problem: &Problem, earlier: Option<&Solution>) -> Result<So
     followed.filter(has_wanted_state).map_or_else(|| solve(problem), Ok)
 }
 
-/// G/RT and H/RT of a reference state that the energies fix.
-fn reference(energies: &Energies, oxide: usize, kelvin: f64, parameters: &[Parameter]) -> [Jet; 2] {
-    let values = energies.reference(oxide, kelvin.recip()).unwrap_or_default();
-    let rates = || parameters.iter().map(|parameter| parameter.on_reference(oxide, kelvin));
-    [0, 1].map(|which| jet(values[which], rates().map(|rates| rates[which])))
+/// The moles of pure SiO2 and M2O that a quantity is counted from.
+fn references(quantity: Quantity, x: f64) -> [Option<f64>; 2] {
+    match quantity {
+        Quantity::LogActivitySiO2 => [Some(1.0), None],
+        Quantity::LogActivityM2O => [None, Some(1.0)],
+        Quantity::GibbsMixing | Quantity::EnthalpyMixing => [Some(x), Some(1.0 - x)],
+        _ => [None, None],
+    }
 }
 
-impl Values {
-    fn new(
-        solution: &Solution,
-        x: f64,
-        parameters: &[Parameter],
-        wanted: &BTreeSet<Quantity>,
-    ) -> Result<Self> {
-        let local = Local::new(melt(solution), parameters)?;
-        let if_wanted = |quantities: &[Quantity], of: &dyn Fn() -> Result<Jet>| {
-            let is_wanted = quantities.iter().any(|quantity| wanted.contains(quantity));
-            if is_wanted { of() } else { Ok(Jet::from_element(parameters.len() + 1, f64::NAN)) }
-        };
-        let has_tetrahedra = wanted.iter().any(|quantity| quantity.bridges().is_some());
-        let (g, rival) =
-            (local.g(), rival(solution).map(|state| Local::new(state, parameters)).transpose()?);
-        Ok(Self {
-            x,
-            slope: if_wanted(&[Quantity::LogActivityM2O, Quantity::LogActivitySiO2], &|| {
-                local.slope()
-            })?,
-            enthalpy: if_wanted(&[Quantity::EnthalpyMixing], &|| local.enthalpy())?,
-            density: if_wanted(&[Quantity::Density], &|| local.density())?,
-            tetrahedra: if has_tetrahedra { local.tetrahedra()?.into() } else { Vec::new() },
-            excess: rival.map(|rival| &g - rival.g()),
-            g,
-        })
-    }
+/// What [`Local::quantity`] would give for the reference state of an oxide that the energies fix.
+fn given_liquid(energies: &Energies, oxide: usize, m: &Measurement, free: &[Parameter]) -> Jet {
+    let (kelvin, which) = (m.kelvin.to_f64(), usize::from(m.quantity == Quantity::EnthalpyMixing));
+    let values = energies.reference(oxide, kelvin.recip()).unwrap_or_default();
+    jet(values[which], free.iter().map(|parameter| parameter.on_reference(oxide, kelvin)[which]))
 }
 
 impl<'a> Plan<'a> {
     /// An oxide whose reference state the energies fix needs no place.
     pub fn new(measurements: &'a [Measurement], energies: &Energies) -> Self {
-        let solved = [0, 1].map(|oxide| energies.reference(oxide, 0.0).is_none());
         let needs = |m: &Measurement| {
-            let (silica, metal_oxide) = match m.quantity {
-                Quantity::LogActivityM2O => (false, true),
-                Quantity::LogActivitySiO2 => (true, false),
-                Quantity::GibbsMixing | Quantity::EnthalpyMixing => (true, true),
-                _ => (false, false),
+            let pure = |oxide: usize, x: i32| {
+                let is_solved = energies.reference(oxide, 0.0).is_none();
+                references(m.quantity, 0.0)[oxide].filter(|_| is_solved).map(|_| x.into())
             };
-            let compositions = [
-                Some(m.x.clone()),
-                (silica && solved[0]).then(|| 1.into()),
-                (metal_oxide && solved[1]).then(|| 0.into()),
-            ];
+            let compositions = [Some(m.x.clone()), pure(0, 1), pure(1, 0)];
             compositions.map(|x| Some([x?, m.kelvin.clone(), m.pascal.clone()]))
         };
-        let mut places: Vec<Place> = measurements.iter().flat_map(needs).flatten().collect();
-        places.sort();
-        places.dedup();
-        let uses: Vec<[Option<usize>; 3]> = measurements
-            .iter()
-            .map(|m| needs(m).map(|place| places.binary_search(&place?).ok()))
-            .collect();
+        let places = Vec::from_iter(measurements.iter().flat_map(needs).flatten().sorted().dedup());
+        let index = |place: Option<Place>| places.binary_search(&place?).ok();
+        let uses = Vec::from_iter(measurements.iter().map(|m| needs(m).map(index)));
         let mut wanted = vec![BTreeSet::new(); places.len()];
         for (measurement, uses) in measurements.iter().zip(&uses) {
             uses.iter().flatten().for_each(|&place| _ = wanted[place].insert(measurement.quantity));
@@ -169,63 +128,41 @@ impl<'a> Plan<'a> {
     ) -> Result<Prediction> {
         let problems = self.places.iter().map(|place| posed(energies, place));
         let problems = problems.collect::<Result<Vec<_>>>()?;
-        let solutions = match nearby {
-            [] => sweep(&problems),
-            _ => problems
-                .par_iter()
-                .zip(nearby)
-                .map(|(problem, near)| solved(problem, *near))
-                .collect(),
-        };
+        let followed =
+            problems.par_iter().zip(nearby).map(|(problem, near)| solved(problem, *near));
+        let solutions = if nearby.is_empty() { sweep(&problems) } else { followed.collect() };
         let at = |(index, solution): (usize, Result<Solution>)| {
             let [x, kelvin, _] = &self.places[index];
             let solution = solution.map_err(|error| error.at(format!("at x = {x}, {kelvin} K")))?;
-            Ok((Values::new(&solution, x.to_f64(), parameters, &self.wanted[index])?, solution))
+            let (local, mut values) = (Local::new(melt(&solution), parameters)?, BTreeMap::new());
+            for &quantity in &self.wanted[index] {
+                values.insert(quantity, local.quantity(quantity)?);
+            }
+            let rival = rival(&solution).map(|state| Local::new(state, parameters)).transpose()?;
+            let excess = rival.map(|rival| local.g() - rival.g());
+            drop(local);
+            Ok((values, excess, solution))
         };
-        let results: Vec<Result<_>> = solutions.into_par_iter().enumerate().map(at).collect();
-        let (locals, solutions): (Vec<Values>, Vec<Solution>) =
-            results.into_iter().collect::<Result<_>>()?;
-        let value = |(measurement, uses): (&Measurement, &[Option<usize>; 3])| {
-            let (melt, kelvin) =
-                (&locals[uses[0].expect("a measurement has a place")], measurement.kelvin.to_f64());
-            let (x, kilojoules) = (melt.x, kelvin / in_kelvin());
-            // G/RT and H/RT of a mole of a pure oxide.
-            let pure = |oxide: usize| match uses[oxide + 1].map(|place| &locals[place]) {
-                Some(local) => [&local.g, &local.enthalpy].map(|jet| jet * (1.0 + local.x)),
-                None => reference(energies, oxide, kelvin, parameters),
-            };
-            let excess = |of: &dyn Fn(Excess) -> f64| {
-                let rates = parameters.iter().map(|parameter| of(parameter.on_excess(x, kelvin)));
-                jet(of(energies.excess(x, kelvin.recip())), rates)
-            };
-            let log_activity = |oxide: usize, of_lattice: Jet| {
-                (of_lattice + excess(&|excess| excess.potentials(x)[oxide]) - &pure(oxide)[0])
-                    / LN_10
-            };
-            let mixing = |of_melt: &Jet, which: usize| {
-                let whole =
-                    of_melt * (1.0 + x) + excess(&|excess| [excess.gibbs, excess.enthalpy][which]);
-                (whole - &pure(0)[which] * x - &pure(1)[which] * (1.0 - x)) * kilojoules
-            };
-            match measurement.quantity {
-                Quantity::Density => melt.density.clone(),
-                Quantity::LogActivityM2O => {
-                    log_activity(1, &melt.g - &melt.slope * (x * (1.0 + x)))
+        let (by_place, excesses, solutions): (Vec<_>, _, _) =
+            in_order(solutions.into_par_iter().enumerate().map(at))?.into_iter().multiunzip();
+        let value = |(m, uses): (&Measurement, &[Option<usize>; 3])| {
+            let [melt, pure @ ..] = uses.map(|place| Some(by_place[place?][&m.quantity].clone()));
+            let mut value = melt.expect("a measurement has a place");
+            for (oxide, moles) in references(m.quantity, m.x.to_f64()).into_iter().enumerate() {
+                let Some(moles) = moles else { continue };
+                let given = || given_liquid(energies, oxide, m, parameters);
+                value -= pure[oxide].clone().unwrap_or_else(given) * moles;
+            }
+            match m.quantity {
+                Quantity::LogActivitySiO2 | Quantity::LogActivityM2O => value / LN_10,
+                Quantity::GibbsMixing | Quantity::EnthalpyMixing => {
+                    value * (m.kelvin.to_f64() / in_kelvin())
                 }
-                Quantity::LogActivitySiO2 => {
-                    log_activity(0, &melt.g * 2.0 + &melt.slope * (1.0 - x * x))
-                }
-                Quantity::GibbsMixing => mixing(&melt.g, 0),
-                Quantity::EnthalpyMixing => mixing(&melt.enthalpy, 1),
-                tetrahedra => melt.tetrahedra[tetrahedra.bridges().unwrap_or_default()].clone(),
+                _ => value,
             }
         };
         let values = self.measurements.iter().zip(&self.uses).map(value).collect();
-        Ok(Prediction {
-            solutions,
-            values,
-            excesses: locals.into_iter().map(|local| local.excess).collect(),
-        })
+        Ok(Prediction { solutions, values, excesses })
     }
 }
 
@@ -246,9 +183,8 @@ mod tests {
     fn gradients_match_central_differences() {
         let model = crate::Model::built_in("silicate").unwrap();
         let face = Options::new(&model, "Na").unwrap();
-        assert_gradients(
-            &face.clone().with_approximation(crate::Approximation::Polyhedron).unwrap(),
-        );
+        let polyhedron = face.clone().with_approximation(crate::Approximation::Polyhedron);
+        assert_gradients(&polyhedron.unwrap());
         assert_gradients(&face);
     }
 
@@ -278,15 +214,10 @@ mod tests {
         };
         for (j, parameter) in parameters.iter().enumerate() {
             let step = 1e-6 * parameter.width();
-            for ((at, above), below) in
-                values(j, 0.0).iter().zip(values(j, step)).zip(values(j, -step))
-            {
-                approx::assert_relative_eq!(
-                    at[j + 1],
-                    (above[0] - below[0]) / (2.0 * step),
-                    epsilon = 1e-7,
-                    max_relative = 1e-6
-                );
+            let [at, above, below] = [0.0, step, -step].map(|shift| values(j, shift));
+            for (at, above, below) in itertools::izip!(at, above, below) {
+                let slope = (above[0] - below[0]) / (2.0 * step);
+                approx::assert_relative_eq!(at[j + 1], slope, epsilon = 1e-7, max_relative = 1e-6);
             }
         }
     }

@@ -13,6 +13,7 @@ use crate::table::columns::{
 };
 use crate::table::read::{Row, Source, Spread};
 use crate::{Composition, Exact, Result, limits};
+use itertools::Itertools;
 use std::f64::consts::LN_10;
 use std::path::Path;
 
@@ -206,14 +207,9 @@ impl Place<'_> {
         let is_absent = (quantity == Quantity::LogActivitySiO2 && x.0 == 0)
             || (quantity == Quantity::LogActivityM2O && x.0 == 1);
         let mut first: Option<[f64; 2]> = None;
-        let mut columns: Vec<&Column> = self
-            .reading
-            .columns
-            .iter()
-            .filter(|column| quantity_of(column) == Some(quantity))
-            .collect();
-        columns.sort_by_key(|column| column.spread.is_none());
-        for column in columns {
+        let columns =
+            self.reading.columns.iter().filter(|column| quantity_of(column) == Some(quantity));
+        for column in columns.sorted_by_key(|column| column.spread.is_none()) {
             let Some([value, uncertainty]) = self.value(column, quantity, is_absent)? else {
                 continue;
             };
@@ -269,32 +265,21 @@ impl Measured {
             matches!(column.heading.subject, Subject::Output(_) | Subject::ReducedPressure)
                 && quantity_of(column).is_none()
         });
-        if !level.has(Ability::Tetrahedra) {
-            reading.leave_out(
-                &format!("not fitted without {APPROXIMATION_OPTION} polyhedron"),
-                is_tetrahedra,
-            );
-        }
+        let takes_qn = level.has(Ability::Tetrahedra);
+        let reason = format!("not fitted without {APPROXIMATION_OPTION} polyhedron");
+        reading.leave_out(&reason, |column| !takes_qn && is_tetrahedra(column));
         settle_percent(&mut reading);
-        let mut quantities: Vec<Quantity> =
-            reading.columns.iter().filter_map(quantity_of).collect();
-        quantities.sort();
-        quantities.dedup();
-        let takes =
-            |quantity: &Quantity| level.has(Ability::Tetrahedra) || quantity.bridges().is_none();
-        let expected =
-            Vec::from_iter(Quantity::ALL.into_iter().filter(takes).map(Quantity::key)).join(", ");
+        let quantities =
+            reading.columns.iter().filter_map(quantity_of).sorted().dedup().collect_vec();
         if quantities.is_empty() {
+            let taken = Quantity::ALL.into_iter().filter(|it| takes_qn || it.bridges().is_none());
+            let expected = taken.map(Quantity::key).join(", ");
             let cause = format!("no column to fit; expected a_M2O, a_SiO2 or one of {expected}");
             return Err(reading.lacks(&cause));
         }
 
-        let conditions = reading
-            .table
-            .rows
-            .iter()
-            .map(|row| reading.conditions(row, false))
-            .collect::<Result<Vec<Given>>>()?;
+        let conditions: Vec<Given> =
+            reading.table.rows.iter().map(|row| reading.conditions(row, false)).try_collect()?;
         let (mut measurements, mut empty_rows) = (Vec::new(), Vec::new());
         for (row, given) in reading.table.rows.iter().zip(&conditions) {
             let of_row = row_measurements(&reading, row, given, &quantities)?;
@@ -316,13 +301,11 @@ fn row_measurements(
     given: &Given,
     quantities: &[Quantity],
 ) -> Result<Vec<Measurement>> {
-    let missing = |name: &str| {
-        bad_input!("{}: column {name} is missing", reading.table.place(&reading.table.header))
-    };
+    let missing = |name: &str| reading.table.missing(name);
     let x = &snapped(given.x.as_ref().ok_or_else(|| missing("`x_SiO2`"))?);
     Composition::silica_fraction(x).map_err(|error| error.at(reading.table.place(row)))?;
     let kelvin = given.kelvin.as_ref().ok_or_else(|| missing("`T_K` or `T_C`"))?;
-    let source = reading.label("source").map_or("", |column| &row.cells[column.index]);
+    let source = reading.text(row, "source");
     let place = Place { reading, row, molar_mass: oxides::molar_mass(x, reading.metal) };
     let mut measurements = Vec::new();
     for &quantity in quantities {
@@ -347,12 +330,8 @@ pub fn parse_measurements(
     source: &str,
     modifier: &str,
 ) -> Result<(Vec<Measurement>, Vec<String>)> {
-    let read = Measured::read(
-        &Source::from_text(text, source),
-        modifier,
-        &Overrides::default(),
-        Level::Face,
-    )?;
+    let source = Source::from_text(text, source);
+    let read = Measured::read(&source, modifier, &Overrides::default(), Level::Face)?;
     Ok((read.measurements, read.omissions))
 }
 

@@ -5,8 +5,9 @@ use super::local::Jet;
 use super::parameter::{Parameter, in_kelvin};
 use super::prediction::{Place, Plan, melt};
 use super::{Measurement, Quantity};
-use crate::base::error::unknown;
-use crate::base::record::Record;
+use crate::base::error::index_of;
+use crate::base::linear::add_multiple;
+use crate::base::record::{Named, Record, fields};
 use crate::problem::approximation::Level;
 use crate::problem::energy::Uncertainty;
 use crate::thermo::{Analysis, columns};
@@ -72,9 +73,8 @@ fn needed(analysis: &Analysis, columns: &[String]) -> Vec<Quantity> {
 impl<'a> Propagation<'a> {
     fn new(energies: &'a Energies, stored: &'a Uncertainty) -> Result<Self> {
         let keys = Quantity::ALL.map(Quantity::key);
-        if let Some((key, _)) = stored.scatter.iter().find(|(key, _)| !keys.contains(&key.as_str()))
-        {
-            return Err(unknown("quantity", key, keys));
+        for (key, _) in &stored.scatter {
+            index_of("quantity", key, &keys)?;
         }
         let names = Vec::from_iter(stored.covariance_factor.iter().map(|(name, _)| name.clone()));
         Ok(Self { energies, stored, parameters: Parameter::parse_all(energies, &names)? })
@@ -82,14 +82,10 @@ impl<'a> Propagation<'a> {
 
     /// The part that comes from the parameters.
     fn of_jet(&self, jet: &Jet) -> f64 {
-        let rows = || self.stored.covariance_factor.iter().map(|(_, row)| row);
-        let column = |k: usize, _| {
-            rows()
-                .zip(jet.iter().skip(1))
-                .map(|(row, rate)| row.get(k).unwrap_or(&0.0) * rate)
-                .sum()
-        };
-        DVector::<f64>::from_fn(rows().map(Vec::len).max().unwrap_or(0), column).norm()
+        let rows = self.stored.covariance_factor.iter().map(|(_, row)| row);
+        let mut sums = vec![0.0; rows.clone().map(Vec::len).max().unwrap_or(0)];
+        rows.zip(jet.iter().skip(1)).for_each(|(row, rate)| add_multiple(&mut sums, *rate, row));
+        DVector::from(sums).norm()
     }
 
     /// Zero for a quantity that was not measured itself.
@@ -121,21 +117,18 @@ impl<'a> Propagation<'a> {
         let heat = jets.get(&Quantity::EnthalpyMixing).zip(jets.get(&Quantity::GibbsMixing));
         let [silica, metal_oxide] =
             [Quantity::LogActivitySiO2, Quantity::LogActivityM2O].map(|log| of(log) * LN_10);
+        let expansion = density / density[0] - heated / heated[0];
+        let entropy = heat.map_or(0.0, |(h, g)| self.of_jet(&(*h - *g)) * 1000.0 / kelvin);
+        let volume = melt.molar_volume_cm3_mol * of(Quantity::Density) / density[0];
         all.extend([
-            (
-                "molar_volume_cm3_mol",
-                melt.molar_volume_cm3_mol * of(Quantity::Density) / density[0],
-            ),
-            ("thermal_expansion_per_K", self.of_jet(&(density / density[0] - heated / heated[0]))),
+            ("molar_volume_cm3_mol", volume),
+            ("thermal_expansion_per_K", self.of_jet(&expansion)),
             ("a_SiO2", silica * melt.a_sio2.unwrap_or(f64::NAN)),
             ("a_M2O", metal_oxide * melt.a_m2o.unwrap_or(f64::NAN)),
             ("mu_SiO2_kJ_mol", silica * rt),
             ("mu_M2O_kJ_mol", metal_oxide * rt),
             ("gibbs_mixing_RT", of(Quantity::GibbsMixing) / rt),
-            (
-                "entropy_mixing_J_mol_K",
-                heat.map_or(0.0, |(h, g)| self.of_jet(&(*h - *g)) * 1000.0 / kelvin),
-            ),
+            ("entropy_mixing_J_mol_K", entropy),
         ]);
         Some(all)
     }
@@ -145,10 +138,8 @@ impl<'a> Propagation<'a> {
         let (mut wanted, mut nearby, mut spans) = (Vec::new(), BTreeMap::new(), Vec::new());
         for analysis in analyses {
             let [here, heated] = places(analysis).expect("a result with columns has a place");
-            let (start, quantities) = (wanted.len(), needed(analysis, columns));
-            wanted.extend(
-                quantities.into_iter().map(|quantity| Measurement::wanted(&here, quantity)),
-            );
+            let (start, ask) = (wanted.len(), |quantity| Measurement::wanted(&here, quantity));
+            wanted.extend(needed(analysis, columns).into_iter().map(ask));
             spans.push((start..wanted.len(), here.clone()));
             wanted.push(Measurement::wanted(&heated, Quantity::Density));
             nearby.extend([here, heated].map(|place| (place, &analysis.solution)));
@@ -157,26 +148,20 @@ impl<'a> Propagation<'a> {
         let near = Vec::from_iter(plan.places.iter().map(|place| nearby.get(place).copied()));
         let prediction = plan.predict(self.energies, &self.parameters, &near)?;
         let record = |(analysis, (span, place)): (&&Analysis, (std::ops::Range<usize>, Place))| {
-            let (fitted, g) = (
-                melt(&prediction.solutions[plan.places.binary_search(&place).ok()?]),
-                analysis.state.g,
-            );
-            if (fitted.g - g).abs() > 1e-8 * (1.0 + g.abs()) {
+            let fitted = melt(&prediction.solutions[plan.places.binary_search(&place).ok()?]);
+            if (fitted.g - analysis.state.g).abs() > 1e-8 * (1.0 + analysis.state.g.abs()) {
                 return None;
             }
             let jets =
                 span.clone().map(|index| (wanted[index].quantity, &prediction.values[index]));
             let all = self.record(analysis, jets.collect(), &prediction.values[span.end])?;
-            let (shares, others): (Vec<&String>, Vec<_>) =
-                columns.iter().partition(|key| key.starts_with('Q'));
-            let mut record = Record::from_iter(
-                others
-                    .into_iter()
-                    .filter(|key| all[key.as_str()] > 0.0)
-                    .map(|key| (key.clone(), all[key.as_str()].into())),
-            );
+            let deviations = columns.iter().map(|key| (key.clone(), all[key.as_str()]));
+            let (shares, others): (Vec<_>, Vec<_>) =
+                deviations.partition(|(key, _)| key.starts_with('Q'));
+            let mut record =
+                fields(Named::from_iter(others.into_iter().filter(|(_, size)| *size > 0.0)));
             if analysis.state.qn().is_some() && !shares.is_empty() {
-                record.insert("qn".into(), shares.iter().map(|key| all[key.as_str()]).collect());
+                record.insert("qn".into(), shares.into_iter().map(|(_, size)| size).collect());
             }
             Some(record)
         };

@@ -7,6 +7,7 @@
 use crate::base::units::GAS_CONSTANT;
 use nalgebra::{DVector, Matrix2, Vector2, Vector3};
 use std::f64::consts::LN_10;
+use std::iter::zip;
 
 /// In kelvin. The functions of T are of order one around it.
 pub(super) const UNIT_KELVIN: f64 = 1200.0;
@@ -92,36 +93,24 @@ fn speciation(species: &[Species], x: f64, mut potentials: Vector2<f64>) -> Opti
             species.iter().map(|(oxides, gibbs)| oxides.dot(&potentials) - gibbs).collect();
         let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let amounts: Vec<f64> = logs.iter().map(|log| (log - top).exp()).collect();
-        let parts = || {
-            amounts
-                .iter()
-                .zip(species)
-                .map(|(amount, (oxides, _))| (*amount, amount * richness(oxides)))
-        };
+        let parts = || zip(&amounts, species).map(|(n, (oxides, _))| (*n, n * richness(oxides)));
         let total: f64 = amounts.iter().sum();
         let [rich, poor] =
             [1.0, -1.0].map(|sign| parts().map(|(_, part)| (sign * part).max(0.0)).sum::<f64>());
         // Each species' part in the two equations.
-        let weights: Vec<Vector2<f64>> = parts()
-            .map(|(amount, part)| {
-                Vector2::new(amount / total, part / if part > 0.0 { rich } else { poor })
-            })
-            .collect();
-        let jacobian: Matrix2<f64> = weights
-            .iter()
-            .zip(species)
-            .map(|(weight, (oxides, _))| weight * oxides.transpose())
-            .sum();
+        let weight = |(n, part): (f64, f64)| {
+            Vector2::new(n / total, part / if part > 0.0 { rich } else { poor })
+        };
+        let weights = Vec::from_iter(parts().map(weight));
+        let jacobian: Matrix2<f64> =
+            zip(&weights, species).map(|(weight, (oxides, _))| weight * oxides.transpose()).sum();
         let inverse = jacobian.try_inverse()?;
         let step = -inverse * Vector2::new(top + total.ln(), (rich / poor).ln());
         potentials += step * (LONGEST_STEP / step.amax()).min(1.0);
         if step.norm() < 1e-10 {
             let slopes = weights.iter().map(|weight| inverse * weight).collect();
-            return Some(Speciation {
-                potentials,
-                fractions: DVector::from(amounts) / total,
-                slopes,
-            });
+            let fractions = DVector::from(amounts) / total;
+            return Some(Speciation { potentials, fractions, slopes });
         }
     }
     None
@@ -145,37 +134,27 @@ fn log_coefficients(order: i32, species: &[Species], fractions: &DVector<f64>) -
 impl Liquid {
     /// The coefficients of the interactions, and then those of the associates.
     pub fn terms(&self) -> impl Iterator<Item = &Vector3<f64>> {
-        self.interactions
-            .iter()
-            .chain(self.associates.iter().map(|associate| &associate.coefficients))
+        self.interactions.iter().chain(self.associates.iter().map(|one| &one.coefficients))
     }
 
     pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Vector3<f64>> {
-        self.interactions
-            .iter_mut()
-            .chain(self.associates.iter_mut().map(|associate| &mut associate.coefficients))
+        let of_associates = self.associates.iter_mut().map(|one| &mut one.coefficients);
+        self.interactions.iter_mut().chain(of_associates)
     }
 
     /// Of one phase, by successive substitution of the activity coefficients.
     pub fn equilibrium(&self, sample: &Sample) -> Option<Equilibrium> {
         let basis = sample.basis();
-        let formed = self
-            .associates
-            .iter()
-            .map(|associate| (associate.oxides(), associate.coefficients.dot(&basis)));
-        let pure =
-            Vec::from_iter([(Vector2::x(), 0.0), (Vector2::y(), 0.0)].into_iter().chain(formed));
+        let mut pure = vec![(Vector2::x(), 0.0), (Vector2::y(), 0.0)];
+        pure.extend(self.associates.iter().map(|one| (one.oxides(), one.coefficients.dot(&basis))));
         let (mut logs, mut potentials) = (DVector::zeros(pure.len()), sample.potentials);
         let (mut damping, mut last_change) = (1.0, f64::INFINITY);
         for _ in 0..MOST_STEPS {
-            let species = Vec::from_iter(
-                pure.iter().zip(&logs).map(|((oxides, gibbs), log)| (*oxides, gibbs + log)),
-            );
-            let found = speciation(&species, sample.x, potentials)?;
-            let by_order = Vec::from_iter(
-                (0..self.interactions.len() as i32)
-                    .map(|order| log_coefficients(order, &pure, &found.fractions)),
-            );
+            let species = zip(&pure, &logs).map(|((oxides, gibbs), log)| (*oxides, gibbs + log));
+            let found = speciation(&Vec::from_iter(species), sample.x, potentials)?;
+            let orders = 0..self.interactions.len() as i32;
+            let by_order =
+                Vec::from_iter(orders.map(|k| log_coefficients(k, &pure, &found.fractions)));
             let parts = by_order.iter().zip(&self.interactions);
             let change =
                 parts.fold(-&logs, |sum, (unit, interaction)| sum + unit * interaction.dot(&basis));
@@ -198,12 +177,8 @@ impl Liquid {
 
     pub fn errors(&self, sample: &Sample) -> Errors {
         let Some(Equilibrium { misses, slopes }) = self.equilibrium(sample) else {
-            return Errors {
-                gibbs: f64::INFINITY,
-                activity: f64::INFINITY,
-                silica: f64::INFINITY,
-                enthalpy: f64::INFINITY,
-            };
+            let [gibbs, activity, silica, enthalpy] = [f64::INFINITY; 4];
+            return Errors { gibbs, activity, silica, enthalpy };
         };
         // H/RT = −T·∂(G/RT)/∂T, and the amounts of the associates are stationary.
         let heating = Vector3::new(UNIT_KELVIN / sample.kelvin, 0.0, -1.0);

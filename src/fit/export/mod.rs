@@ -13,6 +13,7 @@ use crate::thermo::analyse_all;
 use crate::{Error, Exact, Result};
 pub(crate) use associates::Errors;
 use associates::{Liquid, SILICA_RICH, Sample};
+use itertools::{Itertools, iproduct};
 use selection::{ACTIVITY_TOLERANCE, GIBBS_TOLERANCE, SILICA_TOLERANCE};
 pub(crate) use solids::Solids;
 use std::f64::consts::LN_10;
@@ -57,14 +58,12 @@ fn ranges(setting: &Setting, given: [Option<[Exact; 2]>; 2]) -> Result<[[Exact; 
 /// The melt on the grid, with x varying fastest.
 fn sampled(setting: &Setting, ranges: &[[Exact; 2]; 2]) -> Result<(Vec<Sample>, Remarks)> {
     let [xs, kelvins] = [0, 1].map(|which| {
-        let [low, high] = &ranges[which];
-        Vec::from_iter(
-            (0..=STEPS[which])
-                .map(|step| Exact((high.0.clone() - &low.0) * step / STEPS[which] + &low.0)),
-        )
+        let ([low, high], steps) = (&ranges[which], STEPS[which]);
+        (0..=steps)
+            .map(|step| Exact((high.0.clone() - &low.0) * step / steps + &low.0))
+            .collect_vec()
     });
-    let places =
-        Vec::from_iter(kelvins.iter().flat_map(|kelvin| xs.iter().map(move |x| (x, kelvin))));
+    let places = iproduct!(&kelvins, &xs).map(|(kelvin, x)| (x, kelvin)).collect_vec();
     let problem = |&(x, kelvin): &(&Exact, &Exact)| {
         let mut at_point = setting.clone();
         (at_point.conditions.x, at_point.conditions.kelvin) =

@@ -4,6 +4,7 @@ use super::associates::{Associate, Liquid, SILICA_RICH, Sample};
 use crate::Result;
 use crate::base::interrupt;
 use crate::fit::least_squares::minimize;
+use itertools::iproduct;
 use levenberg_marquardt::LevenbergMarquardt;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector2, Vector3};
 use rayon::prelude::*;
@@ -36,10 +37,8 @@ fn candidate(cations: [u32; 2], depth: f64, samples: &[Sample]) -> Associate {
     let mut associate = Associate { cations, coefficients: Vector3::zeros() };
     let (mut normal, mut right) = (Matrix3::zeros(), Vector3::zeros());
     for isotherm in samples.chunk_by(|a, b| a.kelvin == b.kelvin) {
-        let peak = isotherm
-            .iter()
-            .map(|sample| associate.oxides().dot(&sample.potentials))
-            .fold(f64::NEG_INFINITY, f64::max);
+        let potentials = isotherm.iter().map(|sample| associate.oxides().dot(&sample.potentials));
+        let peak = potentials.fold(f64::NEG_INFINITY, f64::max);
         let basis = isotherm[0].basis();
         normal += basis * basis.transpose();
         right += basis * (peak + depth);
@@ -115,21 +114,14 @@ fn most_promising(liquid: &Liquid, samples: &[Sample]) -> Option<[u32; 2]> {
     let gain = |cations: [u32; 2]| {
         let mut larger = liquid.clone();
         larger.associates.push(candidate(cations, TRIAL_DEPTH, samples));
-        let mut by_gibbs = DVector::zeros(rows.nrows());
-        for (first, sample) in (0..).step_by(3).zip(samples) {
-            let slope = larger.equilibrium(sample).and_then(|mut found| found.slopes.pop());
-            by_gibbs
-                .fixed_rows_mut::<3>(first)
-                .copy_from(&scaled(sample, slope.unwrap_or_default()));
-        }
+        let slope = |sample| larger.equilibrium(sample).and_then(|mut found| found.slopes.pop());
+        let slopes = samples.iter().map(|sample| scaled(sample, slope(sample).unwrap_or_default()));
+        let by_gibbs = DVector::from_iterator(rows.nrows(), slopes.flat_map(<[f64; 3]>::from));
         let new = &by_gibbs - &spanned * spanned.tr_mul(&by_gibbs);
         (rows.column(0).dot(&new) / new.norm(), cations)
     };
-    let all = SILICON.into_iter().flat_map(|silicon| METAL.map(|metal| [silicon, metal]));
-    let unused =
-        Vec::from_iter(all.filter(|cations| {
-            liquid.associates.iter().all(|associate| associate.cations != *cations)
-        }));
+    let mut unused = Vec::from_iter(iproduct!(SILICON, METAL).map(<[u32; 2]>::from));
+    unused.retain(|cations| liquid.associates.iter().all(|used| used.cations != *cations));
     let gains: Vec<_> = unused.into_par_iter().map(gain).filter(|(gain, _)| *gain > 0.0).collect();
     gains.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cations)| cations)
 }

@@ -1,7 +1,7 @@
 //! A database that the liquid is to join, and what it declares already.
 
 use crate::Result;
-use crate::base::error::{excerpt, require};
+use crate::base::error::{bad_input, excerpt, require};
 use crate::base::option::PURE_LIQUIDS_OPTION;
 
 pub(crate) struct Solids {
@@ -33,15 +33,14 @@ impl Solids {
         );
         let liquids = match named {
             [] => ["GSIO2L".into(), format!("G{metal}2OL")],
+            [silica, oxide] => [silica.clone(), oxide.clone()],
             _ => {
-                require!(
-                    named.len() == 2,
+                return Err(bad_input!(
                     "{PURE_LIQUIDS_OPTION} takes two functions: of SiO2, and of M2O"
-                );
-                [named[0].clone(), named[1].clone()]
+                ));
             }
-        }
-        .map(|name| name.trim().to_uppercase());
+        };
+        let liquids = liquids.map(|name| name.trim().to_uppercase());
         let (is_given, text) = (text.is_some(), text.unwrap_or_default());
         let code =
             Vec::from_iter(text.lines().map(|line| line.split('$').next().unwrap_or_default()));
@@ -52,11 +51,10 @@ impl Solids {
             solids.commands.last().is_none_or(Vec::is_empty),
             "the database's last command does not end with `!`"
         );
-        require!(!solids.declares("PHASE", "LIQUID"), "the database has a phase LIQUID already");
-        require!(
-            !solids.declares("FUNCTION", "LSIO2_0"),
-            "the database has a function LSIO2_0 already"
-        );
+        for (kind, name) in [("phase", "LIQUID"), ("function", "LSIO2_0")] {
+            let is_new = !solids.declares(&kind.to_uppercase(), name);
+            require!(is_new, "the database has a {kind} {name} already");
+        }
         let mentions = |name: &str| {
             code.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(|word| word == name)
         };

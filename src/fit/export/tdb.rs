@@ -1,6 +1,6 @@
 //! The text of a thermodynamic database, in the format of Thermo-Calc that pycalphad also reads.
 
-use super::associates::{Associate, Errors, Liquid, SILICA_RICH, UNIT_KELVIN};
+use super::associates::{Errors, Liquid, SILICA_RICH, UNIT_KELVIN};
 use super::solids::Solids;
 use crate::Exact;
 use crate::base::units::GAS_CONSTANT;
@@ -66,14 +66,9 @@ fn function(expression: &str) -> String {
 
 impl Header<'_> {
     fn text(&self, metal: &str, solids: &Solids) -> String {
-        let Self {
-            source,
-            setting,
-            ranges: [[low, high], [cold, hot]],
-            errors: Errors { gibbs, enthalpy, activity, silica },
-            points,
-            warnings,
-        } = self;
+        let Self { source, setting, ranges: [[low, high], [cold, hot]], points, warnings, .. } =
+            self;
+        let Errors { gibbs, enthalpy, activity, silica } = self.errors;
         let ([pure_silica, pure_oxide], version) = (&solids.liquids, env!("CARGO_PKG_VERSION"));
         let origin = match solids.declares("FUNCTION", pure_silica) {
             true => "They are the database's own.",
@@ -111,12 +106,6 @@ impl Header<'_> {
     }
 }
 
-/// Its name, which may hold no point, and its formula.
-fn names(Associate { cations: [silicon, metals], .. }: &Associate, metal: &str) -> [String; 2] {
-    let formula = format!("{metal}{metals}SI{silicon}O{}", f64::from(4 * silicon + metals) / 2.0);
-    [formula.replace('.', "_"), formula]
-}
-
 /// In J/mol, from coefficients of the samples' basis.
 fn of_temperature(coefficients: Vector3<f64>) -> String {
     let terms = coefficients * GAS_CONSTANT;
@@ -134,27 +123,26 @@ struct Species {
 
 /// SiO2 comes first.
 fn species(liquid: &Liquid, metal: &str, [silica, oxide]: &[String; 2]) -> Vec<Species> {
-    let of_associate = |associate: &Associate| {
-        let ([name, formula], oxides) = (names(associate, metal), associate.oxides());
+    let pure = |name: String, formula: String, function: &String, metals| Species {
+        name,
+        formula,
+        gibbs: format!("{function}#"),
+        metals,
+    };
+    let mut all = vec![
+        pure("SIO2".into(), "SI1O2".into(), silica, 0),
+        pure(format!("{metal}2O"), format!("{metal}2O1"), oxide, 2),
+    ];
+    for associate in &liquid.associates {
+        let ([silicon, metals], oxides) = (associate.cations, associate.oxides());
+        let formula =
+            format!("{metal}{metals}SI{silicon}O{}", f64::from(4 * silicon + metals) / 2.0);
         let formation = of_temperature(associate.coefficients);
         let gibbs = format!("{}*{silica}# +{}*{oxide}# {formation}", oxides[0], oxides[1]);
-        Species { name, formula, gibbs, metals: associate.cations[1] }
-    };
-    let pure = [
-        Species {
-            name: "SIO2".into(),
-            formula: "SI1O2".into(),
-            gibbs: format!("{silica}#"),
-            metals: 0,
-        },
-        Species {
-            name: format!("{metal}2O"),
-            formula: format!("{metal}2O1"),
-            gibbs: format!("{oxide}#"),
-            metals: 2,
-        },
-    ];
-    pure.into_iter().chain(liquid.associates.iter().map(of_associate)).collect()
+        // A name may hold no point.
+        all.push(Species { name: formula.replace('.', "_"), formula, gibbs, metals });
+    }
+    all
 }
 
 /// Each is a keyword, a name, and the rest of its command.
@@ -176,11 +164,8 @@ fn declarations(
     for (order, interaction) in liquid.interactions.iter().enumerate() {
         // Every other name comes before SIO2, so the difference of the fractions is turned round.
         let sign = if order % 2 == 0 { 1.0 } else { -1.0 };
-        all.push((
-            "FUNCTION",
-            format!("LSIO2_{order}"),
-            function(&of_temperature(interaction * sign)),
-        ));
+        let expression = of_temperature(interaction * sign);
+        all.push(("FUNCTION", format!("LSIO2_{order}"), function(&expression)));
     }
     all.push(("TYPE_DEFINITION", "%".into(), "SEQ *".into()));
     all

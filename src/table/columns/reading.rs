@@ -4,7 +4,7 @@ use super::column::Column;
 use super::heading::Subject;
 use crate::Error;
 use crate::base::error::{bad_input, excerpt};
-use crate::table::read::Table;
+use crate::table::read::{Row, Table};
 
 /// A table whose columns have their meanings.
 pub(crate) struct Reading {
@@ -24,6 +24,11 @@ impl Reading {
 
     pub fn label(&self, word: &'static str) -> Option<&Column> {
         self.columns.iter().find(|column| column.heading.subject == Subject::Label(word))
+    }
+
+    /// The cell of `row` in the column that is labelled `word`. Without such a column it is empty.
+    pub fn text<'a>(&self, row: &'a Row, word: &'static str) -> &'a str {
+        self.label(word).map_or("", |column| &row.cells[column.index])
     }
 
     /// Says what was left out of these lines, or changed in them, if there are any.

@@ -1,7 +1,7 @@
 //! A table, cut into a header, rows of cells, and the notes around them.
 
 use super::cell::{self, Cell, Marks, is_blank};
-use crate::base::error::{excerpt, require};
+use crate::base::error::{bad_input, excerpt, require};
 use crate::{Error, Result, limits};
 use std::collections::BTreeMap;
 
@@ -233,6 +233,10 @@ impl Table {
 
     pub fn locate(&self, row: &Row, column: usize, error: Error) -> Error {
         error.at(format!("{}, column `{}`", self.place(row), excerpt(&self.header.cells[column])))
+    }
+
+    pub fn missing(&self, name: &str) -> Error {
+        bad_input!("{}: column {name} is missing", self.place(&self.header))
     }
 
     pub fn cell(&self, row: &Row, column: usize) -> Result<Cell> {
