@@ -5,6 +5,8 @@ pub(crate) mod format;
 pub(crate) mod interval;
 pub(crate) mod leaf;
 pub(crate) mod packing;
+#[cfg(test)]
+mod reference;
 pub(crate) mod region;
 #[cfg(test)]
 mod tests;
@@ -12,11 +14,12 @@ mod tetrahedra;
 mod theorem;
 pub(crate) mod witness;
 
+use crate::limits::TREE_DEPTH;
 pub use format::Enclosures;
 pub(crate) use theorem::{PRECISION, Theorem};
 use theorem::{by_class, ensure, refusal};
 
-use crate::base::error::{bad_input, escaped, require};
+use crate::base::error::{bad_input, escaped, in_order, require};
 use crate::base::text;
 use crate::problem::check_theta;
 use crate::{Error, Exact, Problem, Result, limits};
@@ -50,10 +53,9 @@ fn covering<'a>(
             (Node::Leaf(leaf), Some(region)) => leaves.push((index, &**leaf, region)),
             (Node::Split { class, at }, Some(region)) => {
                 let (class, at) = (*class, at.exact());
-                if depth >= limits::TREE_DEPTH {
+                if depth >= TREE_DEPTH {
                     return Err(here(&format!(
-                        "the tree is deeper than the limit of {}",
-                        limits::TREE_DEPTH
+                        "the tree is deeper than the limit of {TREE_DEPTH}"
                     )));
                 }
                 if !region.get(class).is_some_and(|[low, high]| *low <= at && at <= *high) {
@@ -176,8 +178,7 @@ impl Certificate {
                 bounder.bound(&region, leaf, at_ends).map_err(|error| at_node(error, index))?;
             Ok((index, region, bound))
         };
-        // Collected in order, so that the same fault is named for any number of threads.
-        leaves.into_par_iter().map(bound).collect::<Vec<_>>().into_iter().collect()
+        in_order(leaves.into_par_iter().map(bound))
     }
 
     /// Checks the claim: in rational arithmetic where it can, and else with outward rounding.

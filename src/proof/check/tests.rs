@@ -1,8 +1,9 @@
 //! Tests that fail if the checker is made weaker. `make mutants` measures how well they do that.
 
-use super::format::{Leaf, Number};
+use super::format::{File, Leaf, Number};
 use super::interval::Interval;
 use super::leaf::Bounder;
+use super::reference::{least_g, least_h};
 use super::region::{Narrowing, Region};
 use super::{Certificate, Proof, Theorem, by_class, packing};
 use crate::base::linear::System;
@@ -26,90 +27,20 @@ fn verify(file: &Value) -> crate::Result<Proof> {
     Certificate::parse(&file.to_string())?.verify()
 }
 
+fn melt() -> File {
+    Certificate::parse(&stored("melt").to_string()).unwrap().0
+}
+
+#[track_caller]
+fn assert_refused(original: &Value, path: &str, value: Value, reason: &str) {
+    let mut file = original.clone();
+    *file.pointer_mut(path).unwrap() = value;
+    let error = verify(&file).expect_err(path).to_string();
+    assert!(error.contains(reason), "{path}: {error}");
+}
+
 fn without_tetrahedra(tau: Interval, k: Interval) -> packing::Equation {
     packing::Equation { tau, k, tetrahedra: Interval::float(ROOT_PRECISION, 0.0) }
-}
-
-fn lambda(p: f64) -> f64 {
-    if p > 0.0 { p * p.ln() } else { 0.0 }
-}
-
-/// The least of H(1 + τ, v) with y tetrahedra, by a search that knows nothing of the decic.
-fn least_h(tau: f64, k: f64, y: f64) -> f64 {
-    let h = |log_z: f64| {
-        let (z, v) = (log_z.exp(), log_z.exp() + 2.0 + 2.0 * tau);
-        let crowding = 3.0 * (lambda(2.0 * v - y) - lambda(2.0 * v));
-        k * v + 3.0 * lambda(z) - 9.0 * lambda(v - 2.0) + 7.0 * lambda(v - 1.0) - lambda(v)
-            + crowding
-    };
-    let (mut low, mut high) = (-30.0, 12.0);
-    for _ in 0..200 {
-        let third = (high - low) / 3.0;
-        if h(low + third) < h(high - third) { high -= third } else { low += third }
-    }
-    h(low)
-}
-
-/// The masses of the diagonal classes, and Qⁿ, that are stationary for these potentials.
-fn stationary(theorem: &Theorem, potentials: &[f64]) -> (Vec<f64>, [f64; 5]) {
-    let classes = theorem.model.diagonal_classes();
-    let sort = |class: usize| theorem.tetrahedra.sort(&theorem.model, classes[class].rows);
-    let (mut masses, mut sums) = (vec![0.0; classes.len()], [0.0; 3]);
-    for (index, class) in classes.iter().enumerate().skip(1) {
-        let sum: f64 = class.rows.iter().map(|&row| potentials[row]).sum();
-        masses[index] = class.members.len() as f64 * (sum - theorem.energies[index].to_f64()).exp();
-        sort(index).into_iter().for_each(|sort| sums[sort] += masses[index]);
-    }
-    let [a, b, c] = [sums[0], sums[1] / 2.0, sums[2]];
-    let qn = [
-        a.powi(6),
-        4.0 * (a * b).powi(3),
-        6.0 * a * b.powi(4) * c,
-        4.0 * (b * c).powi(3),
-        c.powi(6),
-    ];
-    for (index, mass) in masses.iter_mut().enumerate() {
-        sort(index).into_iter().for_each(|sort| *mass *= edges_of(qn)[sort] / sums[sort]);
-    }
-    (masses, qn)
-}
-
-fn edges_of([q0, q1, q2, q3, q4]: [f64; 5]) -> [f64; 3] {
-    [6.0 * q0 + 3.0 * q1 + q2, 3.0 * q1 + 4.0 * q2 + 3.0 * q3, q2 + 3.0 * q3 + 6.0 * q4]
-        .map(|e| e / 6.0)
-}
-
-/// The least g at these shares, and the potentials of its rows, by scaling the pairs to fit.
-/// g is then summed from its definition.
-fn least_g(theorem: &Theorem, shares: &[f64]) -> (f64, Vec<f64>) {
-    let (rows, classes) = (theorem.model.rows(), theorem.model.diagonal_classes());
-    let size = |class: usize| theorem.model.site_classes()[class].members.len() as f64;
-    let mut potentials = vec![0.0; rows.len()];
-    for _ in 0..2000 {
-        let mut totals = vec![0.0; rows.len()];
-        for (class, mass) in classes.iter().zip(stationary(theorem, &potentials).0) {
-            class.rows.iter().for_each(|&row| totals[row] += mass / 2.0);
-        }
-        for (index, (row, total)) in rows.iter().zip(totals).enumerate() {
-            let wanted = shares[row.class] * row.size as f64 / size(row.class);
-            let ends = if theorem.tetrahedra.is_edge[index] { 12.0 } else { 2.0 };
-            potentials[index] += (wanted / total).ln() / ends;
-        }
-    }
-    let (masses, qn) = stationary(theorem, &potentials);
-    let pair = |j: usize| {
-        let members = classes[j].members.len() as f64;
-        masses[j] * theorem.energies[j].to_f64() + members * lambda(masses[j] / members)
-    };
-    let pairs: f64 = (1..classes.len()).map(pair).sum();
-    let sites: f64 = (1..shares.len()).map(|j| size(j) * lambda(shares[j] / size(j))).sum();
-    let [plain, mixed, bridged] = edges_of(qn);
-    let kinds = qn.iter().zip([1.0, 4.0, 6.0, 4.0, 1.0]).map(|(q, ways)| ways * lambda(q / ways));
-    let tetrahedra = kinds.sum::<f64>()
-        - 6.0 * (lambda(plain) + 2.0 * lambda(mixed / 2.0) + lambda(bridged))
-        + 8.0 * (lambda(plain + mixed / 2.0) + lambda(bridged + mixed / 2.0));
-    let h = least_h(shares[0], theorem.problem.k.to_f64(), qn.iter().sum());
-    (6.0 * pairs - 11.0 * sites + tetrahedra + h, potentials)
 }
 
 /// Shares that meet the balance equations at x = 0.6.
@@ -126,7 +57,7 @@ fn melt_shares(rng: &mut Xoshiro256PlusPlus) -> Vec<f64> {
 /// that g, and hostile ones must stay below it.
 #[test]
 fn no_hints_lift_a_leaf_above_g_in_its_box() {
-    let mut file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
+    let mut file = melt();
     for approximation in [None, Some(crate::Approximation::Polyhedron)] {
         file.problem.approximation = approximation;
         hold_leaves_against_g(&Theorem::new(&file.problem, None).unwrap());
@@ -188,7 +119,7 @@ fn hold_leaves_against_g(theorem: &Theorem) {
 fn hostile_leaves_get_the_bounds_of_the_second_checker() {
     let cases: Vec<(Vec<[f64; 2]>, Leaf, Option<f64>)> =
         serde_json::from_str(include_str!("../../../tests/data/hostile-leaves.json")).unwrap();
-    let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
+    let file = melt();
     let theorem = Theorem::new(&file.problem, None).unwrap();
     let bounder = Bounder::new(&theorem, &boxed(&[[0.0, 1.0]; 7]));
     for (ends, leaf, expected) in cases {
@@ -280,7 +211,7 @@ fn narrowing_keeps_exactly_the_solutions_and_rounds_outward() {
 
 #[test]
 fn the_witness_has_the_g_of_its_shares() {
-    let file = Certificate::parse(&stored("melt").to_string()).unwrap().0;
+    let file = melt();
     let theorem = Theorem::new(&file.problem, None).unwrap();
     let masses = by_class(&theorem.model, &file.witness).unwrap();
     let witness = super::Witness { masses, tetrahedra: Default::default() };
@@ -296,9 +227,8 @@ fn stored_certificates_verify_and_no_tighter_claim_does() {
         let written = Certificate::parse(&original.to_string()).unwrap().to_json();
         Certificate::parse(&written).unwrap().verify().unwrap();
         for (end, other) in [("lower", "upper"), ("upper", "lower")] {
-            let mut file = original.clone();
-            file["claim"][end] = original["claim"][other].clone();
-            assert!(verify(&file).unwrap_err().to_string().contains(&format!("the {end} claim")));
+            let (path, value) = (format!("/claim/{end}"), original["claim"][other].clone());
+            assert_refused(&original, &path, value, &format!("the {end} claim"));
         }
     }
 }
@@ -326,21 +256,15 @@ fn a_tree_has_no_node_to_spare_and_no_endless_branch() {
         (firsts, "deeper"),
         (seconds, "deeper"),
     ] {
-        let mut file = original.clone();
-        file["tree"] = tree.into();
-        assert!(verify(&file).unwrap_err().to_string().contains(reason), "{reason}");
+        assert_refused(&original, "/tree", tree.into(), reason);
     }
 }
 
 #[test]
 fn tampering_with_any_part_is_refused() {
     let original = stored("melt");
-    let leaf = original["tree"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .position(|node| node.get("leaf").is_some())
-        .unwrap();
+    let nodes = original["tree"].as_array().unwrap();
+    let leaf = nodes.iter().position(|node| node.get("leaf").is_some()).unwrap();
     let in_leaf = |path: &str| format!("/tree/{leaf}/leaf/{path}");
     let steric = crate::Model::built_in("silicate-steric").unwrap();
     for (path, value, reason) in [
@@ -383,14 +307,9 @@ fn tampering_with_any_part_is_refused() {
         ("/format".into(), json!(4), "belongs in format 1"),
         ("/format".into(), json!(9), "format 9 is not known"),
     ] {
-        let mut file = original.clone();
-        *file.pointer_mut(&path).unwrap() = value;
-        let error = verify(&file).expect_err(&path).to_string();
-        assert!(error.contains(reason), "{path}: {error}");
+        assert_refused(&original, &path, value, reason);
     }
-    let mut file = original.clone();
-    file["tree"].as_array_mut().unwrap().pop();
-    assert!(verify(&file).unwrap_err().to_string().contains("do not cover"));
+    assert_refused(&original, "/tree", nodes[..nodes.len() - 1].into(), "do not cover");
     // A weaker claim still follows.
     let mut file = original;
     file["claim"] = json!({"lower": "2", "upper": "3"});
@@ -412,10 +331,7 @@ fn tampering_with_the_polyhedron_levels_parts_is_refused() {
         ("/problem/approximation", json!(null), "belongs in format 3"),
         ("/problem/model", json!(model.replace("0.5, 0.5, 0.5", "0.25, 0.25, 0.25")), "ligand Si"),
     ] {
-        let mut file = original.clone();
-        *file.pointer_mut(path).unwrap() = value;
-        let error = verify(&file).expect_err(path).to_string();
-        assert!(error.contains(reason), "{path}: {error}");
+        assert_refused(&original, path, value, reason);
     }
 }
 
@@ -474,9 +390,7 @@ fn an_enclosure_that_is_moved_or_narrowed_is_refused() {
         ("/bits", json!(126), "`bits`"),
         ("/bits", json!(513), "`bits`"),
     ] {
-        let mut file = original.clone();
-        *file.pointer_mut(path).unwrap() = value;
-        assert!(verify(&file).unwrap_err().to_string().contains(reason), "{path}");
+        assert_refused(&original, path, value, reason);
     }
     // A higher `upper` excludes fewer boxes.
     let mut file = original;

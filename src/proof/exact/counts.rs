@@ -1,61 +1,33 @@
 //! Ranks, and second derivations of a model's counts.
 
+use super::rank::{basis, sparse};
 use super::{big, exact, whole};
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL};
 use crate::{Exact, Model};
-use num_rational::BigRational;
-use num_traits::Zero;
-
-/// Gaussian elimination on the first `columns` columns. Returns the rank; the rows from there on
-/// are zero in those columns.
-fn eliminate(rows: &mut [Vec<BigRational>], columns: usize) -> usize {
-    let mut rank = 0;
-    for column in 0..columns {
-        let Some(pivot) = (rank..rows.len()).find(|&row| !rows[row][column].is_zero()) else {
-            continue;
-        };
-        rows.swap(rank, pivot);
-        rank += 1;
-        let (above, below) = rows.split_at_mut(rank);
-        let leading = &above[rank - 1];
-        for row in below.iter_mut().filter(|row| !row[column].is_zero()) {
-            let factor = &row[column] / &leading[column];
-            for (entry, source) in
-                row.iter_mut().zip(leading).filter(|(_, source)| !source.is_zero())
-            {
-                *entry -= &factor * source;
-            }
-        }
-    }
-    rank
-}
+use itertools::iproduct;
+use std::iter::repeat_n;
 
 /// The rank of M̃, Eq. (103).
 pub fn marginalization_rank(model: &Model) -> usize {
-    let row = |row: &Vec<usize>| row[1..].iter().map(|count| whole(*count as i64)).collect();
-    let mut rows: Vec<_> = model.marginalization_matrix().iter().map(row).collect();
-    eliminate(&mut rows, model.diagonal_classes().len() - 1)
-}
-
-fn upsilon(model: &Model) -> Vec<Vec<BigRational>> {
-    model.balance_matrix().iter().map(|row| row.iter().map(big).collect()).collect()
+    let row = |row: &Vec<usize>| sparse(row[1..].iter().map(|count| whole(*count as i64)));
+    basis(model.marginalization_matrix().iter().map(row)).len()
 }
 
 /// The rank of Υ, Eq. (100).
 pub fn balance_rank(model: &Model) -> usize {
-    eliminate(&mut upsilon(model), model.site_classes().len() - 1)
+    basis(model.balance_matrix().iter().map(|row| sparse(row.iter().map(big)))).len()
 }
 
 /// The multiples of Υ's other rows that add up to its first, if any do.
 pub fn balance_relation(model: &Model) -> Option<Vec<Exact>> {
-    let (mut rows, columns) = (upsilon(model), model.site_classes().len() - 1);
-    let count = rows.len();
-    for (index, row) in rows.iter_mut().enumerate() {
-        row.extend((0..count).map(|other| whole((other == index).into())));
-    }
-    let rank = eliminate(&mut rows, columns);
-    let relation = &rows[rank..].iter().find(|row| !row[columns].is_zero())?[columns..];
-    Some(relation[1..].iter().map(|factor| exact(&(-factor / &relation[0]))).collect())
+    let (upsilon, first) = (model.balance_matrix(), model.site_classes().len() - 1);
+    // Each row carries its own label, so that a combination that vanishes shows its factors.
+    let labelled = |(index, row): (usize, &Vec<Exact>)| {
+        sparse(row.iter().map(big).chain(repeat_n(whole(0), index)).chain([whole(1)]))
+    };
+    let relation = basis(upsilon.iter().enumerate().map(labelled)).remove(&first)?;
+    let factor = |index: usize| relation.get(&(first + index)).cloned().unwrap_or_default();
+    Some((1..upsilon.len()).map(|index| exact(&(-factor(index) / factor(0)))).collect())
 }
 
 /// The numbers of site and of diagonal classes by Burnside's lemma: the mean number of
@@ -66,12 +38,7 @@ pub fn burnside_counts(model: &Model) -> [Exact; 2] {
     };
     let (sites, states) = (model.sites(), 0..model.configurations().len());
     let [admissible, ..] = model.admissibility_matrices();
-    let pairs = || {
-        states
-            .clone()
-            .flat_map(|u| states.clone().map(move |w| (u, w)))
-            .filter(|&(u, w)| admissible[u][w])
-    };
+    let pairs = || iproduct!(states.clone(), states.clone()).filter(|&(u, w)| admissible[u][w]);
     let keeping = sites.carrying(MAIN_DIAGONAL, MAIN_DIAGONAL);
     let swapping = sites.carrying(MAIN_DIAGONAL, MAIN_DIAGONAL.map(|coordinate| -coordinate));
     let kept = keeping.map(|g| pairs().filter(|&(u, w)| (g[u], g[w]) == (u, w)).count());

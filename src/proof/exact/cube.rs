@@ -1,11 +1,10 @@
 //! The cube's counts by a second route, and the rank of its consistency equations.
 
+use super::rank::basis;
 use super::{exact, whole};
 use crate::model::cube::{Corners, corner_image, corner_position};
 use crate::model::lattice::{FACE_DIAGONALS, Isometry, difference, dot};
 use crate::{Exact, Model, Result};
-use num_rational::BigRational;
-use num_traits::Zero;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -88,32 +87,6 @@ fn burnside(model: &Model) -> Exact {
     exact(&(whole(total) / whole(sites.group.len() as i64)))
 }
 
-type Sparse = BTreeMap<usize, BigRational>;
-
-/// Takes from `row` the multiple of `leading` that clears its entry at `pivot`.
-fn clear(row: &mut Sparse, pivot: usize, leading: &Sparse) {
-    let Some(factor) = row.get(&pivot).map(|entry| entry / &leading[&pivot]) else { return };
-    for (column, entry) in leading {
-        *row.entry(*column).or_default() -= &factor * entry;
-    }
-    row.retain(|_, entry| !entry.is_zero());
-}
-
-/// By Gauss-Jordan elimination, one vector at a time.
-fn rank(vectors: impl Iterator<Item = Sparse>) -> usize {
-    let mut basis: BTreeMap<usize, Sparse> = BTreeMap::new();
-    for mut vector in vectors {
-        for column in Vec::from_iter(vector.keys().copied()) {
-            basis.get(&column).inspect(|leading| clear(&mut vector, column, leading));
-        }
-        if let Some(&pivot) = vector.keys().next() {
-            basis.values_mut().for_each(|row| clear(row, pivot, &vector));
-            basis.insert(pivot, vector);
-        }
-    }
-    basis.len()
-}
-
 /// Counts the cubes of a model, or refuses one that is too large for the cube level.
 pub fn cube_counts(model: &Model) -> Result<CubeCounts> {
     let cubes = model.cubes()?;
@@ -139,7 +112,7 @@ pub fn cube_counts(model: &Model) -> Result<CubeCounts> {
         cube_configurations: kinds.iter().map(|(_, counts)| counts[0]).sum(),
         cube_classes: kinds.iter().map(|(_, counts)| counts[1]).sum(),
         cube_classes_by_burnside: burnside(model),
-        consistency_rank: rank(columns.into_iter().map(rational)),
+        consistency_rank: basis(columns.into_iter().map(rational)).len(),
         cube_kinds: kinds.into(),
     })
 }

@@ -4,6 +4,7 @@ mod clusters;
 mod counts;
 pub(crate) mod cube;
 mod polynomial;
+mod rank;
 mod series;
 mod sharing;
 mod sturm;

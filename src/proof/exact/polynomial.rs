@@ -50,9 +50,7 @@ impl Polynomial {
     }
 
     pub fn derivative(&self) -> Self {
-        Self::new(
-            self.0.iter().zip(0..).skip(1).map(|(coefficient, power)| coefficient * whole(power)),
-        )
+        Self::new((1..self.0.len()).map(|power| &self.0[power] * whole(power as i64)))
     }
 
     /// The quotient and the remainder. The divisor must not be zero.
@@ -61,10 +59,7 @@ impl Polynomial {
         let mut quotient = Vec::new();
         for shift in (0..rest.len().saturating_sub(degree)).rev() {
             let factor = &rest[shift + degree] / &divisor.0[degree];
-            rest[shift..]
-                .iter_mut()
-                .zip(&divisor.0)
-                .for_each(|(entry, source)| *entry -= &factor * source);
+            (0..=degree).for_each(|power| rest[shift + power] -= &factor * &divisor.0[power]);
             quotient.insert(0, factor);
         }
         (Self::new(quotient), Self::new(rest))

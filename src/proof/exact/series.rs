@@ -4,6 +4,7 @@ use super::polynomial::Polynomial;
 use super::{exact, whole};
 use crate::base::error::require;
 use crate::{Exact, Result, limits};
+use itertools::iproduct;
 use num_rational::BigRational;
 use std::collections::{BTreeMap, HashMap};
 use std::iter::repeat_n;
@@ -41,10 +42,7 @@ fn count_states(mut sides: [usize; 3], order: usize) -> Vec<u128> {
         for (front, by_particles) in counts {
             let mut add = |key: u32, added: usize| {
                 let totals = next.entry(key).or_insert_with(|| vec![0; order + 1]);
-                totals[added..]
-                    .iter_mut()
-                    .zip(&by_particles)
-                    .for_each(|(total, count)| *total += count);
+                (added..=order).for_each(|n| totals[n] += by_particles[n - added]);
             };
             add(front & !(1 << place), 0);
             if front & (1 << place | left | behind) == 0 {
@@ -69,8 +67,7 @@ pub fn hard_core_states(mut sides: [usize; 3]) -> Result<u128> {
 /// The pressure as a series in the fugacity, by the finite-lattice method: each box adds the
 /// clusters that need all of it, and a cluster of n particles spans sides that add up to n + 2.
 fn exact_pressure(order: usize) -> Polynomial {
-    let sides = || 1..=order;
-    let boxes = sides().flat_map(|a| sides().flat_map(move |b| sides().map(move |c| [a, b, c])));
+    let boxes = iproduct!(1..=order, 1..=order, 1..=order).map(<[usize; 3]>::from);
     let mut weights = BTreeMap::new();
     for outer in boxes.filter(|sides| sides.iter().sum::<usize>() <= order + 2) {
         // A second difference along each axis leaves what no smaller box holds.

@@ -1,5 +1,6 @@
 //! The hard-core states of a small periodic lattice, by the transfer matrix.
 
+use itertools::iproduct;
 use std::collections::HashMap;
 
 const SIDE: usize = 4;
@@ -27,22 +28,16 @@ pub fn torus_states() -> Vec<u64> {
     let (layers, mut squares) = (layers(), HashMap::<u32, Counts>::new());
     let squared_choices = |taken: &u32| {
         let (mut choices, mut square) = ([0; LAYER / 2 + 1], vec![0; LAYER + 1]);
-        layers
-            .iter()
-            .filter(|layer| *layer & taken == 0)
-            .for_each(|layer| choices[layer.count_ones() as usize] += 1);
-        for (a, first) in choices.iter().enumerate() {
-            square[a..]
-                .iter_mut()
-                .zip(choices)
-                .for_each(|(total, second)| *total += first * second);
+        for layer in layers.iter().filter(|layer| *layer & taken == 0) {
+            choices[layer.count_ones() as usize] += 1;
+        }
+        for (a, b) in iproduct!(0..choices.len(), 0..choices.len()) {
+            square[a + b] += choices[a] * choices[b];
         }
         square
     };
     let mut counts = vec![0; 2 * LAYER + 1];
-    for (first, third) in
-        layers.iter().flat_map(|first| layers.iter().map(move |third| (first, third)))
-    {
+    for (first, third) in iproduct!(&layers, &layers) {
         let between = squares.entry(first | third).or_insert_with_key(squared_choices);
         let particles = (first.count_ones() + third.count_ones()) as usize;
         counts[particles..].iter_mut().zip(between).for_each(|(total, count)| *total += *count);

@@ -74,11 +74,8 @@ impl Relaxer<'_> {
         let chorded = DVector::from_element(self.support.classes.len(), SITE_WEIGHT + 1.0);
         let middle = chorded
             .map_with_location(|j, _, _| (self.ends(region, j).iter().sum::<f64>() / 2.0).ln());
-        let surrogate = self.surrogate(
-            region,
-            &chorded,
-            FIRST_PENALTY * (1.0 + self.support.energy_scale() / 50.0),
-        );
+        let penalty = FIRST_PENALTY * (1.0 + self.support.energy_scale() / 50.0);
+        let surrogate = self.surrogate(region, &chorded, penalty);
         let mut point = (surrogate.anneal(self.support, middle.clone(), ROUGHLY))
             .or_else(|| self.with_rising_penalty(&surrogate, middle))?;
         surrogate.settle(self.support, &mut point, TOLERANCE, STEPS);
@@ -127,16 +124,12 @@ impl Relax for Relaxer<'_> {
             let settled = surrogate.settle(self.support, &mut point, TOLERANCE, STEPS).is_some();
             let mut next = self.leaf_at(region, point, &surrogate);
             if !settled && next.as_ref().is_none_or(|next| next.bound < target) {
-                next = next
-                    .into_iter()
-                    .chain(self.afresh(region))
-                    .max_by(|a, b| a.bound.total_cmp(&b.bound));
+                let both = next.into_iter().chain(self.afresh(region));
+                next = both.max_by(|a, b| a.bound.total_cmp(&b.bound));
             }
-            let Some(next) =
-                next.filter(|next| best.as_ref().is_none_or(|best| next.bound > best.bound))
-            else {
-                break;
-            };
+            let is_better =
+                |next: &Relaxed| best.as_ref().is_none_or(|best| next.bound > best.bound);
+            let Some(next) = next.filter(is_better) else { break };
             let done = next.bound >= target
                 || ((&next.chorded - &start.chorded).amax() < 0.05
                     && next.penalty == start.penalty);

@@ -2,21 +2,14 @@
 
 use super::relaxation::{Relax, Relaxed};
 use crate::limits;
-use crate::proof::check::format::{Leaf, Node, Number};
+use crate::proof::check::format::Node;
 use crate::proof::check::region::{Narrowing, Region};
+use ordered_float::OrderedFloat;
 use rayon::prelude::*;
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 
 /// Boxes cut in one round. It is fixed, so that the tree is the same for any number of threads.
 const BATCH: usize = 32;
-
-#[derive(Clone)]
-enum Slot {
-    Split { class: usize, at: Number, first_child: usize },
-    Empty,
-    Leaf(Box<Leaf>),
-}
 
 /// A box whose bound may have to be raised. Its slot holds the leaf that gives `bound`.
 struct Open {
@@ -27,50 +20,33 @@ struct Open {
     relaxed: Relaxed,
 }
 
-impl Ord for Open {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(other.slot.cmp(&self.slot))
-    }
-}
-
-impl PartialOrd for Open {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Open {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Open {}
-
 pub(super) struct Tree<'a> {
     narrowing: &'a Narrowing,
-    slots: Vec<Slot>,
-    open: BinaryHeap<Open>,
+    /// Each node, with the place of its first child if it is a split.
+    slots: Vec<(Node, usize)>,
+    /// By their bounds and their slots.
+    open: BTreeMap<(OrderedFloat<f64>, usize), Open>,
     /// The boxes that are cut no further, though their bounds are low.
     finished: Vec<Open>,
 }
 
 impl<'a> Tree<'a> {
     pub fn new(narrowing: &'a Narrowing, region: Region, relaxed: Relaxed) -> Self {
-        let slots = vec![Slot::Leaf(Box::new(relaxed.leaf.clone()))];
+        let slots = vec![(Node::Leaf(Box::new(relaxed.leaf.clone())), 0)];
         let root = Open { bound: relaxed.bound, slot: 0, depth: 0, region, relaxed };
-        Self { narrowing, slots, open: BinaryHeap::from([root]), finished: Vec::new() }
+        let open = BTreeMap::from([((root.bound.into(), 0), root)]);
+        Self { narrowing, slots, open, finished: Vec::new() }
     }
 
     /// The lowest bound of a box that has not been closed.
     pub fn bound(&self) -> f64 {
-        let lowest = self.open.peek().into_iter().chain(&self.finished);
+        let lowest = self.open.values().take(1).chain(&self.finished);
         lowest.map(|open| open.bound).fold(f64::INFINITY, f64::min)
     }
 
     /// The boxes that have not been closed.
     pub fn remaining(&self) -> Vec<&Region> {
-        self.open.iter().chain(&self.finished).map(|open| &open.region).collect()
+        self.open.values().chain(&self.finished).map(|open| &open.region).collect()
     }
 
     pub fn nodes(&self) -> usize {
@@ -79,14 +55,14 @@ impl<'a> Tree<'a> {
 
     /// The relaxation of the box that is to be cut next, if its bound is below the target.
     pub fn lowest(&self, target: f64) -> Option<&Relaxed> {
-        self.open.peek().filter(|open| open.bound < target).map(|open| &open.relaxed)
+        self.open.values().next().filter(|open| open.bound < target).map(|open| &open.relaxed)
     }
 
     /// Cuts the lowest boxes below `target`, and closes the halves whose bounds reach `closing`.
     pub fn grow(&mut self, relaxer: &dyn Relax, target: f64, closing: f64) {
         let mut batch = Vec::new();
         while batch.len() < BATCH && self.lowest(target).is_some() {
-            batch.extend(self.open.pop());
+            batch.extend(self.open.pop_first().map(|(_, open)| open));
         }
         let cut = |Open { region, relaxed, depth, .. }: &Open| {
             let (class, at) = relaxer.branching(region, relaxed)?;
@@ -106,11 +82,11 @@ impl<'a> Tree<'a> {
                 self.finished.push(parent);
                 continue;
             };
-            let split = Slot::Split { class, at, first_child: self.slots.len() };
+            let split = (Node::Split { class, at }, self.slots.len());
             let inherited = std::mem::replace(&mut self.slots[parent.slot], split);
             for half in halves {
                 let Some((better, region)) = half else {
-                    self.slots.push(Slot::Empty);
+                    self.slots.push((Node::Empty, 0));
                     continue;
                 };
                 // A box's leaf holds on every part of it, so a bound never falls.
@@ -126,17 +102,17 @@ impl<'a> Tree<'a> {
     fn admit(&mut self, mut open: Open, closing: f64) {
         if open.relaxed.bound > open.bound {
             open.bound = open.relaxed.bound;
-            self.slots[open.slot] = Slot::Leaf(Box::new(open.relaxed.leaf.clone()));
+            self.slots[open.slot].0 = Node::Leaf(Box::new(open.relaxed.leaf.clone()));
         }
         if open.bound < closing {
-            self.open.push(open);
+            self.open.insert((open.bound.into(), open.slot), open);
         }
     }
 
     /// Has another relaxer take over, whose bounds are counted from `origin`.
     pub fn hand_over(&mut self, relaxer: &dyn Relax, origin: f64, closing: f64) {
         let mut boxes = std::mem::take(&mut self.finished);
-        boxes.extend(self.open.drain());
+        boxes.extend(std::mem::take(&mut self.open).into_values());
         boxes.par_iter_mut().for_each(|open| {
             open.bound -= origin;
             open.relaxed.bound -= origin;
@@ -150,14 +126,11 @@ impl<'a> Tree<'a> {
     pub fn into_preorder(mut self) -> Vec<Node> {
         let (mut nodes, mut waiting) = (Vec::new(), vec![0]);
         while let Some(slot) = waiting.pop() {
-            nodes.push(match std::mem::replace(&mut self.slots[slot], Slot::Empty) {
-                Slot::Split { class, at, first_child } => {
-                    waiting.extend([first_child + 1, first_child]);
-                    Node::Split { class, at }
-                }
-                Slot::Empty => Node::Empty,
-                Slot::Leaf(leaf) => Node::Leaf(leaf),
-            });
+            let (node, first_child) = std::mem::replace(&mut self.slots[slot], (Node::Empty, 0));
+            if let Node::Split { .. } = node {
+                waiting.extend([first_child + 1, first_child]);
+            }
+            nodes.push(node);
         }
         nodes
     }
