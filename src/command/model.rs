@@ -114,9 +114,8 @@ pub(crate) fn load(choice: &ModelChoice) -> Result<Model> {
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Described>> {
     let (model, symmetry) = (load(&request.model)?, request.model.symmetry.unwrap_or_default());
-    let has_classes =
-        Level::new(request.approximation, Symmetry::Cubic)?.has(Ability::DiagonalClasses);
-    if has_classes {
+    let level = Level::new(request.approximation, Symmetry::Cubic)?;
+    if level.has(Ability::DiagonalClasses) {
         Level::new(request.approximation, symmetry)?;
     } else {
         let name = name_of(request.approximation);
@@ -139,7 +138,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Described>
     };
     let diagonals = model.diagonal_classes().iter().enumerate().filter(|_| request.classes);
     let described = Described {
-        counts: Counts::new(&model, request.approximation)?,
+        counts: Counts::new(&model, level)?,
         symmetry,
         site_class_table: model.site_classes().iter().enumerate().map(site).collect(),
         configurations: if request.classes { model.configurations().into() } else { Vec::new() },

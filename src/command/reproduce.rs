@@ -105,9 +105,9 @@ pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reply<Re
     out.as_deref().map(make_folder).transpose()?;
     let model = Model::built_in("silicate")?;
     let (claims, checks) = (paper_claims(&model)?, cross_checks(&model)?);
-    let (isotropy, figures) = (isotropy_checks(&model)?, Figures::new(&model)?);
+    let (isotropy, figures) = (isotropy_checks()?, Figures::new(&model)?);
     let (sweep, na2o) = (thinned(&figures.sweep), thinned(&figures.sodium[1]));
-    let (comparison, [bond, contact]) = ([comparison(&model)?], EXAMPLE_ENERGIES);
+    let (comparison, [bond, contact]) = ([comparison()?], EXAMPLE_ENERGIES);
     let accuracy = format!(
         "How good is the approximation? The example's energies at x = {COMPARED_X}, K = {COMPARED_K}"
     );

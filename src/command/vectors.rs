@@ -77,9 +77,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Written>> 
     let mut proofs = Vec::new();
     let (model, mut stages) = (Model::built_in(MODEL)?, Vec::new());
     for stage in wanted {
-        let mut cases = stage.cases(&model)?;
+        let mut cases = (stage.cases)(&model)?;
         if let Some(folder) = out.as_ref().filter(|_| *certificates) {
-            for ((key, problem), number) in stage.minimized(&model)?.iter().zip(1..) {
+            for ((key, problem), number) in stage.minimized()?.iter().zip(1..) {
                 let file = format!("{}-{number}.json", stage.name);
                 let of_problem = cases.iter_mut().filter(|case| case.key == *key).collect();
                 if let Some(certificate) = prove(problem, of_problem, &file)? {

@@ -9,6 +9,7 @@ pub(crate) mod precise;
 pub mod solve;
 pub(crate) mod state;
 
+use crate::problem::approximation::Level;
 use crate::{Branch, Caveat, Problem, Result};
 pub(crate) use state::Ability;
 use state::{Solution, State};
@@ -28,7 +29,11 @@ pub(crate) struct Solver {
     pub fit: std::result::Result<FitDefaults, &'static str>,
     /// Its faults that show in G(x), and not in any one state.
     pub faults: &'static [Caveat],
+    /// The levels whose results users take for this one's, each with what `check` then says.
+    pub confusions: &'static [(Level, &'static str)],
 }
+
+const WITH_THE_PAPERS_LEVEL: (Level, &str) = (Level::Face, "it is the face approximation's");
 
 /// How widely to search.
 #[derive(Clone, Copy, Debug, PartialEq)]

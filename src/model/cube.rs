@@ -7,7 +7,9 @@ use super::geometry::SUBDIVISION;
 use super::lattice::{Isometry, MAIN_DIAGONAL, Vector, reversed};
 use super::tables::Tables;
 use crate::{Result, limits};
+use itertools::Itertools;
 use once_cell::race::OnceBox;
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 /// The configuration at each corner. Corner c lies at (c & 1, c >> 1 & 1, c >> 2).
@@ -70,9 +72,8 @@ pub(crate) struct Incidence {
 impl Incidence {
     fn new(classes: &[CubeClass], renumbered: &[Option<u16>]) -> Self {
         let kept = |class: &CubeClass| {
-            let sides = class.sides.map(|side| renumbered[side as usize]);
-            let is_kept = sides.iter().all(Option::is_some);
-            is_kept.then(|| CubeClass { sides: sides.map(Option::unwrap_or_default), ..*class })
+            let sides = class.sides.iter().filter_map(|&side| renumbered[side as usize]);
+            Some(CubeClass { sides: sides.collect_array()?, ..*class })
         };
         let cubes: Vec<CubeClass> = classes.iter().filter_map(kept).collect();
         let mut holders: Vec<Vec<(u32, u8)>> =
@@ -119,15 +120,9 @@ fn sides(model: &Tables) -> (Vec<usize>, Vec<Vec<Option<u16>>>) {
 fn faces(model: &Tables) -> Vec<[Diagonal; 2]> {
     let sites = &model.sites;
     let diagonal = |ends: [usize; 2]| {
-        let carries =
-            |(g, _): &(&Isometry, _)| ends.map(|end| corner_image(g, end)) == [0, TETRAHEDRON[0]];
-        let (_, images) = sites
-            .group
-            .iter()
-            .zip(&sites.images)
-            .find(carries)
-            .expect("a cube's diagonals are alike");
-        Diagonal { ends, images: Vec::clone(images) }
+        let carries = |g| ends.map(|end| corner_image(g, end)) == [0, TETRAHEDRON[0]];
+        let carrier = sites.group.iter().position(carries).expect("a cube's diagonals are alike");
+        Diagonal { ends, images: sites.images[carrier].clone() }
     };
     let face = |(axis, level): (usize, i32)| {
         let corners =
@@ -147,14 +142,11 @@ struct Action<'a> {
 fn size_if_greatest(corners: &Corners, actions: &[Action]) -> Option<u8> {
     let mut keeping = 0;
     for Action { sources, images } in actions {
-        match sources
-            .iter()
-            .map(|&source| images[corners[source] as usize] as u16)
-            .cmp(corners.iter().copied())
-        {
-            std::cmp::Ordering::Greater => return None,
-            std::cmp::Ordering::Equal => keeping += 1,
-            std::cmp::Ordering::Less => {}
+        let image = sources.iter().map(|&source| images[corners[source] as usize] as u16);
+        match image.cmp(corners.iter().copied()) {
+            Ordering::Greater => return None,
+            Ordering::Equal => keeping += 1,
+            Ordering::Less => {}
         }
     }
     Some(actions.len() as u8 / keeping)
@@ -162,21 +154,12 @@ fn size_if_greatest(corners: &Corners, actions: &[Action]) -> Option<u8> {
 
 impl Cubes {
     pub(super) fn new(model: &Tables) -> Result<Self> {
-        limits::at_most(
-            model.diagonal_classes.len(),
-            limits::CUBE_DIAGONAL_CLASSES,
-            "diagonal classes for the cube level",
-        )?;
+        let (count, limit) = (model.diagonal_classes.len(), limits::CUBE_DIAGONAL_CLASSES);
+        limits::at_most(count, limit, "diagonal classes for the cube level")?;
         let (class_of_side, side_of_pair) = sides(model);
-        let mut cubes = Self {
-            classes: Vec::new(),
-            class_of_side,
-            side_of_pair,
-            faces: faces(model),
-            whole: OnceBox::new(),
-        };
-        cubes.classes = cubes.enumerate(model)?;
-        Ok(cubes)
+        let (faces, whole) = (faces(model), OnceBox::new());
+        let unfilled = Self { classes: Vec::new(), class_of_side, side_of_pair, faces, whole };
+        Ok(Self { classes: unfilled.enumerate(model)?, ..unfilled })
     }
 
     /// The cubes whose sides all have a number. Problems that keep every side number them alike,
@@ -251,14 +234,11 @@ impl Cubes {
                 .flat_map(|three| extended(three, fourth));
             for corners in within.chain(across) {
                 let Some(size) = size_if_greatest(&corners, &actions) else { continue };
-                let sides: [Option<u16>; 6] = std::array::from_fn(|face| self.side(face, &corners));
-                if sides.iter().all(Option::is_some) {
+                if let Some(sides) =
+                    (0..6).filter_map(|face| self.side(face, &corners)).collect_array()
+                {
                     limits::at_most(classes.len() + 1, limits::CUBE_CLASSES, "cube classes")?;
-                    classes.push(CubeClass {
-                        corners,
-                        size,
-                        sides: sides.map(Option::unwrap_or_default),
-                    });
+                    classes.push(CubeClass { corners, size, sides });
                 }
             }
         }

@@ -16,7 +16,7 @@ pub(crate) use tables::Row;
 use tables::Tables;
 pub use tables::{DiagonalClass, Species};
 
-use crate::base::error::{bad_input, unknown};
+use crate::base::error::{bad_input, index_of, unknown};
 use crate::base::record::{Named, named};
 use crate::base::text;
 use crate::{Result, limits};
@@ -33,19 +33,6 @@ pub(crate) const BUILT_IN: [(&str, &str); 3] = [
     ("silicate-steric", include_str!("built_in/silicate-steric.toml")),
     ("hard-core", include_str!("built_in/hard-core.toml")),
 ];
-
-/// For each sort of admissible pair, the number of pairs and the number of their classes.
-#[derive(serde::Serialize)]
-pub(crate) struct PairCounts {
-    pub diagonal_configurations: usize,
-    pub diagonal_classes: usize,
-    pub vacancy_configurations: usize,
-    pub vacancy_classes: usize,
-    pub occupied_configurations: usize,
-    pub occupied_classes: usize,
-    pub overlapping_configurations: usize,
-    pub overlapping_classes: usize,
-}
 
 /// A lattice model. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -76,8 +63,7 @@ impl Model {
     pub fn built_in(name: &str) -> Result<Self> {
         static BUILT: [OnceBox<Result<Model>>; BUILT_IN.len()] =
             [const { OnceBox::new() }; BUILT_IN.len()];
-        let index = BUILT_IN.iter().position(|(known, _)| *known == name);
-        let index = index.ok_or_else(|| unknown("model", name, BUILT_IN.map(|entry| entry.0)))?;
+        let index = index_of("model", name, &BUILT_IN.map(|(known, _)| known))?;
         BUILT[index].get_or_init(|| Box::new(Self::parse(BUILT_IN[index].1, name))).clone()
     }
 
@@ -140,9 +126,8 @@ impl Model {
     }
 
     pub(crate) fn site_class(&self, name: &str) -> Result<usize> {
-        let names = || self.site_classes()[1..].iter().map(|class| &class.name);
-        let index = names().position(|known| known == name).map(|index| index + 1);
-        index.ok_or_else(|| unknown("site class", name, names()))
+        let names = self.site_classes()[1..].iter().map(|class| &class.name);
+        Ok(1 + index_of("site class", name, &Vec::from_iter(names))?)
     }
 
     pub(crate) fn class_of_pair(&self, [near, far]: [usize; 2]) -> Option<usize> {
@@ -164,27 +149,18 @@ impl Model {
         self.diagonal_classes()[class].members[0].map(|end| self.configurations()[end].as_str())
     }
 
-    pub(crate) fn pair_counts(&self) -> PairCounts {
+    /// The numbers of pairs and of their classes: in all, with one vacancy, with none, and overlapping.
+    pub(crate) fn pair_counts(&self) -> [(&'static str, [usize; 2]); 4] {
         let count = |test: fn(&DiagonalClass) -> bool| {
             let classes = self.diagonal_classes().iter().filter(|class| test(class));
-            classes
-                .fold([0, 0], |[pairs, classes], class| [pairs + class.members.len(), classes + 1])
+            [classes.clone().map(|class| class.members.len()).sum(), classes.count()]
         };
-        let [diagonal_configurations, diagonal_classes] = count(|_| true);
-        let [vacancy_configurations, vacancy_classes] =
-            count(|class| class.has_vacancy() && class.rows != [0, 0]);
-        let [occupied_configurations, occupied_classes] = count(|class| !class.has_vacancy());
-        let [overlapping_configurations, overlapping_classes] = count(|class| class.overlapping);
-        PairCounts {
-            diagonal_configurations,
-            diagonal_classes,
-            vacancy_configurations,
-            vacancy_classes,
-            occupied_configurations,
-            occupied_classes,
-            overlapping_configurations,
-            overlapping_classes,
-        }
+        [
+            ("diagonal", count(|_| true)),
+            ("vacancy", count(|class| class.has_vacancy() && class.rows != [0, 0])),
+            ("occupied", count(|class| !class.has_vacancy())),
+            ("overlapping", count(|class| class.overlapping)),
+        ]
     }
 
     /// One value for each species.
@@ -197,9 +173,17 @@ impl Model {
         named(self.site_classes()[1..].iter().map(|class| &class.name), values)
     }
 
-    /// The name of each diagonal class: its representative's two ends.
+    pub(crate) fn pair_name(&self, ends: [usize; 2]) -> String {
+        ends.map(|end| self.configurations()[end].as_str()).join(" ")
+    }
+
+    /// A diagonal class is named by its representative.
+    pub(crate) fn diagonal_name(&self, class: usize) -> String {
+        self.ends(class).join(" ")
+    }
+
     pub(crate) fn diagonal_names(&self) -> impl Iterator<Item = String> {
-        (0..self.diagonal_classes().len()).map(|class| self.ends(class).join(" "))
+        (0..self.diagonal_classes().len()).map(|class| self.diagonal_name(class))
     }
 
     pub(crate) fn rows(&self) -> &[Row] {
@@ -208,11 +192,8 @@ impl Model {
 
     /// The cube's classes, made when they are first needed.
     pub(crate) fn cubes(&self) -> Result<&cube::Cubes> {
-        self.1
-            .cubes
-            .get_or_init(|| Box::new(cube::Cubes::new(&self.0)))
-            .as_ref()
-            .map_err(Clone::clone)
+        let cubes = self.1.cubes.get_or_init(|| Box::new(cube::Cubes::new(&self.0)));
+        cubes.as_ref().map_err(Clone::clone)
     }
 
     /// Every place that a ligand can take around a central atom.
@@ -233,10 +214,10 @@ impl Model {
 
     /// The ligand positions of a configuration, in a unit shorter than the lattice step.
     pub(crate) fn bonds(&self, configuration: usize) -> Vec<Vector> {
-        let sites = self.sites();
-        sites.ligands[configuration]
-            .iter()
-            .map(|&slot| sites.geometry.slots[slot].position)
-            .collect()
+        self.ligands(configuration).map(|slot| slot.position).collect()
+    }
+
+    pub(crate) fn ligands(&self, configuration: usize) -> impl Iterator<Item = &Slot> {
+        self.sites().ligands[configuration].iter().map(|&slot| &self.slots()[slot])
     }
 }

@@ -1,7 +1,8 @@
 //! A model's classes under a lower symmetry, and its pairs on all six diagonals.
 
+use super::Model;
 use super::lattice::{FACE_DIAGONALS, Isometry, MAIN_DIAGONAL, Symmetry, Vector, hand};
-use super::{Model, Tables};
+use itertools::iproduct;
 use std::sync::Arc;
 
 /// One admissible pair on one of the six diagonals.
@@ -24,32 +25,18 @@ impl Model {
     /// The model whose classes are the orbits of this symmetry. The configurations keep their
     /// numbers. With no symmetry there are no classes to speak of, and these stay the cubic ones.
     pub(crate) fn orbits(&self, symmetry: Symmetry) -> &Self {
-        let Tables { name, definition, species, sites, forbidden, .. } = &*self.0;
-        let build = || {
-            Tables::new(
-                name.clone(),
-                definition.clone(),
-                species.clone(),
-                sites.tetrahedral(),
-                forbidden.clone(),
-            )
-        };
+        let build = || Box::new(Self(Arc::new(self.0.tetrahedral()), Arc::default()));
         match symmetry {
-            Symmetry::Tetrahedral => {
-                self.1.tetrahedral.get_or_init(|| Box::new(Self(Arc::new(build()), Arc::default())))
-            }
+            Symmetry::Tetrahedral => self.1.tetrahedral.get_or_init(build),
             Symmetry::Cubic | Symmetry::None => self,
         }
     }
 
     /// For each diagonal class of `orbits`, the class of this model that holds it.
     pub(crate) fn diagonal_parents(&self, orbits: &Self) -> Vec<usize> {
-        let parent = |class: &super::DiagonalClass| self.class_of_pair(class.members[0]);
-        orbits
-            .diagonal_classes()
-            .iter()
-            .map(|class| parent(class).expect("the same pairs are admissible"))
-            .collect()
+        let parents =
+            orbits.diagonal_classes().iter().map(|class| self.class_of_pair(class.members[0]));
+        parents.map(|parent| parent.expect("the same pairs are admissible")).collect()
     }
 
     /// For each site class of `orbits`, the class of this model that holds it.
@@ -59,27 +46,18 @@ impl Model {
 
     pub(crate) fn twins(&self, orbits: &Self) -> Twins {
         let mirror = self.sites().permutation(Isometry::MIRROR);
+        let classes = orbits.site_classes().iter().map(|class| mirror[class.members[0]]);
+        let rows = orbits.rows().iter().map(|row| mirror[row.representative]);
         Twins {
-            classes: orbits
-                .site_classes()
-                .iter()
-                .map(|class| orbits.sites().class_of[mirror[class.members[0]]])
-                .collect(),
-            rows: orbits
-                .rows()
-                .iter()
-                .map(|row| orbits.0.row_of[mirror[row.representative]])
-                .collect(),
+            classes: classes.map(|image| orbits.sites().class_of[image]).collect(),
+            rows: rows.map(|image| orbits.0.row_of[image]).collect(),
         }
     }
 
     /// The row of M in which each configuration counts, seen along this step.
     pub(crate) fn rows_along(&self, step: Vector) -> Vec<usize> {
-        self.sites()
-            .carrier(step, MAIN_DIAGONAL)
-            .iter()
-            .map(|&image| self.0.row_of[image])
-            .collect()
+        let images = self.sites().carrier(step, MAIN_DIAGONAL);
+        images.iter().map(|&image| self.0.row_of[image]).collect()
     }
 
     /// Every admissible pair but two vacancies, diagonal by diagonal and row by row.
@@ -87,13 +65,10 @@ impl Model {
         let mut pairs = Vec::new();
         for (diagonal, (_, step)) in FACE_DIAGONALS.into_iter().enumerate() {
             let images = self.sites().carrier(step, MAIN_DIAGONAL);
-            for (near, &image) in images.iter().enumerate() {
-                let classes = images
-                    .iter()
-                    .map(|&far| self.class_of_pair([image, far]).filter(|class| *class > 0));
-                pairs.extend(classes.enumerate().filter_map(|(far, class)| {
-                    Some(Pair { diagonal, ends: [near, far], class: class? })
-                }));
+            for (near, far) in iproduct!(0..images.len(), 0..images.len()) {
+                if let Some(class @ 1..) = self.class_of_pair([images[near], images[far]]) {
+                    pairs.push(Pair { diagonal, ends: [near, far], class });
+                }
             }
         }
         pairs

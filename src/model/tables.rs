@@ -2,6 +2,7 @@
 
 use super::lattice::{MAIN_DIAGONAL, Vector, reversed};
 use super::sites::Sites;
+use itertools::iproduct;
 use std::collections::BTreeSet;
 
 /// A particle species. The first of a model is the central one.
@@ -88,6 +89,17 @@ fn marginalization_rows(sites: &Sites) -> (Vec<Row>, Vec<usize>) {
 }
 
 impl Tables {
+    /// The same with its classes under T_d.
+    pub fn tetrahedral(&self) -> Self {
+        let (name, definition) = (self.name.clone(), self.definition.clone());
+        Self::new(
+            name,
+            definition,
+            self.species.clone(),
+            self.sites.tetrahedral(),
+            self.forbidden.clone(),
+        )
+    }
     pub fn new(
         name: String,
         definition: String,
@@ -103,7 +115,7 @@ impl Tables {
         let count = sites.names.len();
         let mut class_of_pair = vec![vec![None; count]; count];
         let mut diagonal_classes = Vec::new();
-        for (near, far) in (0..count).flat_map(|near| (0..count).map(move |far| (near, far))) {
+        for (near, far) in iproduct!(0..count, 0..count) {
             if admissible[near][far] && class_of_pair[near][far].is_none() {
                 let members = sites.pair_orbit([near, far]);
                 for &[u, w] in &members {

@@ -192,14 +192,11 @@ pub(crate) fn analyse_with(
     let mut distinct: Vec<&Problem> = Vec::new();
     let curve_of = |problem| {
         Problem::silica_fraction(problem).filter(|_| problem.fixed_theta.is_none())?;
-        let recent = (0..distinct.len())
-            .rev()
-            .take(RECENT_CURVES)
-            .find(|&index| same_curve(distinct[index], problem));
-        Some(recent.unwrap_or_else(|| {
+        let mut recent = (0..distinct.len()).rev().take(RECENT_CURVES);
+        recent.find(|&index| same_curve(distinct[index], problem)).or_else(|| {
             distinct.push(problem);
-            distinct.len() - 1
-        }))
+            Some(distinct.len() - 1)
+        })
     };
     let indices: Vec<Option<usize>> = problems.iter().map(curve_of).collect();
     let (solutions, references) =
@@ -229,11 +226,11 @@ pub(crate) fn analyse_with(
             verdicts[place] = Some(verdict);
         }
     }
-    let analyse = |(place, (solution, derived)): (usize, (Result<Solution>, Option<_>))| {
+    let analyse = |(place, (solution, derived)): (usize, (Result<Solution>, Option<(_, _)>))| {
         crate::base::interrupt::check()?;
         let surroundings = indices[place].map(|index| {
             let references = references[index].as_ref().map_err(Error::clone)?;
-            let derivatives = derived.map(|(derivatives, _)| derivatives);
+            let (derivatives, _) = derived.unzip();
             Ok(Surroundings {
                 references,
                 physical: derivatives.zip(verdicts[place].clone().transpose()?),

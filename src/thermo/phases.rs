@@ -62,9 +62,11 @@ pub struct Isotherm {
 impl Isotherm {
     /// The x of every feature.
     pub(crate) fn compositions(&self) -> Vec<f64> {
-        let (gaps, changes) = (self.gaps.iter(), self.branch_changes.iter());
-        gaps.flat_map(|gap| gap.x)
-            .chain(changes.map(|change| change.x))
+        let changes = self.branch_changes.iter().map(|change| change.x);
+        self.gaps
+            .iter()
+            .flat_map(|gap| gap.x)
+            .chain(changes)
             .chain(self.spinodals.clone())
             .collect()
     }
@@ -195,11 +197,8 @@ pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
                 curve.bisect(ends, |middle, [a, b]| distance(middle, a) < distance(middle, b))?;
             if distance(&below, &above) > JUMP {
                 let (x, phases) = ((below.x + above.x) / 2.0, [below.phase, above.phase]);
-                isotherm.branch_changes.push(BranchChange {
-                    x,
-                    phases,
-                    orders: orders([&below, &above]),
-                });
+                let orders = orders([&below, &above]);
+                isotherm.branch_changes.push(BranchChange { x, phases, orders });
                 curve.find_spinodal(&[left.clone(), below], &mut isotherm)?;
                 curve.find_spinodal(&[above, right.clone()], &mut isotherm)?;
                 continue;

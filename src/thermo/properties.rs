@@ -88,12 +88,12 @@ impl Properties {
     /// `None` unless the problem has a temperature. `pure` holds SiO2 and then M2O.
     pub(super) fn new(
         state: &State,
-        derivatives: &Derivatives,
+        Derivatives { sample: of_state, heating, compression }: &Derivatives,
         sample: &Sample,
         pure: [&Sample; 2],
         stability: Stability,
     ) -> Option<Self> {
-        let (problem, x) = (state.problem(), derivatives.sample.x);
+        let (problem, x) = (state.problem(), of_state.x);
         let (kelvin, pascal) = problem.physical().map(|(t, p)| (t.to_f64(), p.to_f64()))?;
 
         let kilojoules = GAS_CONSTANT * kelvin / 1000.0;
@@ -118,15 +118,9 @@ impl Properties {
             log10_a_sio2: logs[0].map(|log| log / LN_10),
             log10_a_m2o: logs[1].map(|log| log / LN_10),
             stability,
-            heat_capacity_j_mol_k: derivatives
-                .heating
-                .map(|[per_oxygen, _]| per_oxygen * (1.0 + x) * GAS_CONSTANT),
-            thermal_expansion_per_k: derivatives
-                .heating
-                .map(|[_, change]| change * state.occupancy / kelvin),
-            compressibility_per_pa: derivatives
-                .compression
-                .map(|change| -change * state.occupancy / pascal),
+            heat_capacity_j_mol_k: heating.map(|[heat, _]| heat * (1.0 + x) * GAS_CONSTANT),
+            thermal_expansion_per_k: heating.map(|[_, change]| change * state.occupancy / kelvin),
+            compressibility_per_pa: compression.map(|change| -change * state.occupancy / pascal),
         })
     }
 }

@@ -3,10 +3,11 @@
 use super::columns::fraction_column;
 use super::{Analysis, Properties, Structure, molar};
 use crate::base::record::{Named, Record, name_of, named};
-use crate::level::solve::{Order, Phase, Pmfs, Residuals, State};
+use crate::level::solve::{Multipliers, Order, Phase, Pmfs, Residuals, State};
 use crate::model::lattice::FACE_DIAGONALS;
 use crate::problem::setting::Setting;
 use crate::{Approximation, Branch, Caveat, Model, Problem, Symmetry};
+use itertools::iproduct;
 use serde::Serialize;
 use std::collections::BTreeSet;
 
@@ -162,8 +163,7 @@ struct NamedMultipliers {
 }
 
 fn occurring_pairs(model: &Model, matrix: &[f64]) -> Named<f64> {
-    let names = model.configurations();
-    let pairs = names.iter().flat_map(|near| names.iter().map(move |far| (near, far)));
+    let pairs = iproduct!(model.configurations(), model.configurations());
     let occurring = pairs.zip(matrix).filter(|(_, probability)| **probability > 0.0);
     occurring.map(|((near, far), probability)| (format!("{near} {far}"), *probability)).collect()
 }
@@ -171,22 +171,18 @@ fn occurring_pairs(model: &Model, matrix: &[f64]) -> Named<f64> {
 impl Details {
     pub fn of(state: &State) -> Self {
         let (model, symmetry) = (state.problem().orbits(), state.problem().symmetry());
-        let multipliers = state.multipliers().map(|multipliers| {
-            let rows =
-                model.rows().iter().map(|row| model.configurations()[row.representative].clone());
-            let present = rows
-                .zip(multipliers.marginalization)
-                .filter_map(|(row, lambda)| Some((row, lambda?)));
+        let multipliers = state.multipliers().map(|Multipliers { marginalization, balance }| {
+            let names = model.rows().iter().map(|row| &model.configurations()[row.representative]);
+            let present =
+                names.zip(marginalization).filter_map(|(row, it)| Some((row.clone(), it?)));
             NamedMultipliers {
                 marginalization: present.collect(),
-                balance: model.by_species(multipliers.balance),
+                balance: model.by_species(balance),
             }
         });
+        let classes = model.site_classes().iter().map(|class| &class.name);
         let mut details = Self {
-            site_pmf: named(
-                model.site_classes().iter().map(|class| &class.name),
-                state.orbit_pmf(),
-            ),
+            site_pmf: named(classes, state.orbit_pmf()),
             diagonal_pmf: state.class_pmf().map(|pmf| named(model.diagonal_names(), pmf)),
             diagonal_pmfs: None,
             multipliers,

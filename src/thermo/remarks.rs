@@ -7,6 +7,7 @@ use crate::base::record::name_of;
 use crate::level::Ability;
 use crate::level::solve::{Branch, Phase};
 use crate::problem::energy::RANGE_KEYS;
+use crate::problem::silicate::oxides::OXIDES;
 use crate::{Energies, Problem};
 
 /// The part by which x, T and P may leave their fitted ranges. A melt is the same at 1 bar as at
@@ -127,9 +128,6 @@ pub(super) fn note_missed_liquidus(problem: &Problem, x: f64, remarks: &mut Rema
         remarks.advise_on(Caveat::MissesLiquidus, text);
     }
 }
-
-/// `pure` holds SiO2 and then M2O, as do the names.
-const OXIDES: [&str; 2] = ["SiO2", "M2O"];
 
 pub(super) fn note_gas_references(pure: &[Sample; 2], remarks: &mut Remarks) {
     for (_, oxide) in pure.iter().zip(OXIDES).rev().filter(|(sample, _)| sample.phase == Phase::Gas)

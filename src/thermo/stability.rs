@@ -8,6 +8,7 @@ use super::molar::Molar;
 use crate::level::solve::{Branch, Solution, State, sweep_with};
 use crate::level::{Ability, Effort};
 use crate::{Error, Exact, Problem, Result};
+use itertools::Itertools;
 use rayon::prelude::*;
 
 /// Steps in x of a sampled curve.
@@ -40,21 +41,20 @@ pub(super) fn pure_oxides<'a>(problems: &[&'a Problem], branch: Branch) -> Vec<R
         .collect()
 }
 
-/// The curves with the samples of their branch between the pure oxides. They are solved together,
-/// so that neighbours share their work. A rough curve need not exist at every composition.
-fn filled<'a>(curves: &[&Curve<'a>], branch: Branch) -> Vec<Result<Curve<'a>>> {
-    let problems = Vec::from_iter(curves.iter().map(|curve| curve.mixtures()));
-    let mut samples = sampled(problems.concat(), branch, Effort::Sample).into_iter();
-    let fill = |(curve, problems): (&&Curve<'a>, Vec<Problem>)| {
-        let mut inner = Vec::from_iter(samples.by_ref().take(problems.len()));
-        inner.retain(|sample| {
-            sample.as_ref().map_or(curve.is_smooth(), |found| !found.is_off(branch))
-        });
-        let mut filled = Curve::clone(curve);
-        filled.samples.splice(1..1, inner.into_iter().collect::<Result<Vec<_>>>()?);
-        Ok(filled)
-    };
-    curves.iter().zip(problems).map(fill).collect()
+/// Adds the samples of the branch between the pure oxides. The curves are solved together, so that
+/// neighbours share their work. A rough curve need not exist at every composition.
+fn fill(curves: Vec<&mut Result<Curve>>, branch: Branch) {
+    let problems = curves.iter().flat_map(|curve| curve.iter()).flat_map(Curve::mixtures);
+    let mut samples = sampled(problems.collect(), branch, Effort::Sample).into_iter();
+    for slot in curves {
+        let Ok(curve) = slot else { continue };
+        let mut inner = Vec::from_iter(samples.by_ref().take(curve.mixtures().len()));
+        inner.retain(|sample| sample.as_ref().map_or(curve.is_smooth(), |it| !it.is_off(branch)));
+        match inner.into_iter().collect::<Result<Vec<_>>>() {
+            Ok(inner) => drop(curve.samples.splice(1..1, inner)),
+            Err(error) => *slot = Err(error),
+        }
+    }
 }
 
 impl Curve<'_> {
@@ -107,11 +107,7 @@ pub(super) fn judge(
     branch: Branch,
 ) -> Vec<Result<Stability>> {
     let undecided_by_curve = |verdicts: &[Option<Stability>]| {
-        let mut counts = vec![0; curves.len()];
-        for ((_, curve), verdict) in states.iter().zip(verdicts) {
-            counts[*curve] += usize::from(verdict.is_none());
-        }
-        counts
+        verdicts.iter().positions(Option::is_none).map(|index| states[index].1).counts()
     };
     // Step 1: the state's curvature and the pure oxides.
     let plain = |&(state, curve): &Candidate| curves[curve].as_ref().ok()?.plain_stability(state);
@@ -120,7 +116,7 @@ pub(super) fn judge(
     // Step 2: a search for each, where a curve has few states left.
     let counts = undecided_by_curve(&verdicts);
     let posed = |(index, &(state, curve)): (usize, &Candidate)| {
-        let is_wanted = verdicts[index].is_none() && counts[curve] < MANY_STATES;
+        let is_wanted = verdicts[index].is_none() && counts[&curve] < MANY_STATES;
         let curve = curves[curve].as_ref().ok().filter(|curve| is_wanted && curve.is_smooth())?;
         Some((index, curve.above_tangent(state)?))
     };
@@ -132,14 +128,9 @@ pub(super) fn judge(
 
     // Step 3: samples of the curve, for all the rest.
     let counts = undecided_by_curve(&verdicts);
-    let wanted =
-        |index: usize| Some((index, curves[index].as_ref().ok().filter(|_| counts[index] > 0)?));
-    let (indices, wanted): (Vec<usize>, Vec<&Curve>) = (0..curves.len()).filter_map(wanted).unzip();
     let mut curves = curves.to_vec();
-    indices
-        .into_iter()
-        .zip(filled(&wanted, branch))
-        .for_each(|(index, curve)| curves[index] = curve);
+    let wanted = curves.iter_mut().enumerate().filter(|(index, _)| counts.contains_key(index));
+    fill(wanted.map(|(_, curve)| curve).collect(), branch);
     let verdict = |(&(state, curve), verdict): (&Candidate, Option<Stability>)| match verdict {
         Some(verdict) => Ok(verdict),
         None => curves[curve].as_ref().map_err(Error::clone)?.stability(state),
@@ -152,7 +143,7 @@ mod tests {
     use super::*;
     use crate::problem::approximation::Level;
     use crate::problem::silicate::silicate_problem;
-    use crate::{Energies, Model, solve};
+    use crate::solve;
     use rand::rngs::Xoshiro256PlusPlus;
     use rand::{RngExt, SeedableRng};
 
@@ -163,7 +154,7 @@ mod tests {
         (Level::Polyhedron(None), Branch::Global),
     ];
 
-    fn random_problem(model: &Model, seed: usize) -> Problem {
+    fn random_problem(seed: usize) -> Problem {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed as u64);
         let mut within = |low: f64, high: f64| rng.random_range(low..high);
         let text = format!(
@@ -180,7 +171,7 @@ mod tests {
         );
         let [x, k] =
             [within(0.05, 0.98), 10f64.powf(within(-4.0, 0.3))].map(|value| format!("{value:.3e}"));
-        silicate_problem(&Energies::parse(model, &text, "random").unwrap(), &x, &k).unwrap()
+        silicate_problem(&text, &x, &k).unwrap()
     }
 
     /// What the search and the sampled curve say, if the pure oxides leave the verdict open.
@@ -191,8 +182,9 @@ mod tests {
             return None;
         }
         let heights = sweep_with(&[curve.above_tangent(&state)?], Effort::Sample).remove(0);
-        let sampled =
-            filled(&[&curve], branch).remove(0).and_then(|curve| curve.stability(&state)).ok();
+        let mut curve = Ok(curve);
+        fill(vec![&mut curve], branch);
+        let sampled = curve.and_then(|curve| curve.stability(&state)).ok();
         Some([verdict_of(&heights, &state, branch), sampled])
     }
 
@@ -200,13 +192,10 @@ mod tests {
     #[test]
     fn the_search_agrees_with_the_sampled_curve() {
         let seeds = std::env::var("STABILITY_SEEDS").map_or(24, |count| count.parse().unwrap());
-        let model = Model::built_in("silicate").unwrap();
         let judged = |seed: usize| {
             let (level, branch) = LEVELS[seed % LEVELS.len()];
-            Some((
-                seed,
-                both_verdicts(&random_problem(&model, seed).with_level(level).unwrap(), branch)?,
-            ))
+            let problem = random_problem(seed).with_level(level).unwrap();
+            Some((seed, both_verdicts(&problem, branch)?))
         };
         // At these two the disordered branch ends.
         let all: Vec<_> = (0..seeds).into_par_iter().chain([151, 517]).filter_map(judged).collect();

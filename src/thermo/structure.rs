@@ -1,10 +1,10 @@
 //! The kinds of oxygen in a silicate state, and the Qⁿ distribution that its pairs suggest.
 
 use crate::Result;
+use crate::level::face::tetrahedron::BINOMIALS;
 use crate::level::solve::State;
 use crate::problem::functional::root;
 
-const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 /// Beyond this coupling the distribution is as narrow, or as wide, as its mean allows.
 const STRONGEST_COUPLING: f64 = 20.0;
 const STRONGEST_FIELD: f64 = 150.0;
@@ -65,10 +65,8 @@ pub(crate) fn tetrahedra(single: f64, double: f64) -> [f64; 5] {
 
 /// The shares of oxygens with 0, 1 and 2 bonds to Si.
 pub(crate) fn oxygen_kinds(state: &State) -> [f64; 3] {
-    let mut kinds = [0.0; 3];
-    for (class, share) in
-        state.problem().model().site_classes()[1..].iter().zip(&state.site_fractions)
-    {
+    let (mut kinds, classes) = ([0.0; 3], &state.problem().model().site_classes()[1..]);
+    for (class, share) in classes.iter().zip(&state.site_fractions) {
         kinds[class.contents[1]] += share;
     }
     kinds
@@ -83,13 +81,15 @@ impl Structure {
         let bonds = 2.0 * bridging + non_bridging;
         let single = 2.0 * bridging / bonds;
         let (mut sharing, mut both) = (0.0, 0.0);
-        let is_bridging =
-            |row: &usize| model.site_classes()[model.rows()[*row].class].contents[1] == 2;
+        let is_bridging = |class: usize| model.site_classes()[class].contents[1] == 2;
         for (link, &mass) in state.problem().links.iter().zip(state.link_masses()) {
-            let class = &model.diagonal_classes()[link.class];
-            if class.overlapping {
+            if model.diagonal_classes()[link.class].overlapping {
                 sharing += mass;
-                both += if class.rows.iter().all(is_bridging) { mass } else { 0.0 };
+                both += if model.end_classes(link.class).map(is_bridging) == [true; 2] {
+                    mass
+                } else {
+                    0.0
+                };
             }
         }
         // Without pairs, the oxygens of a tetrahedron are independent.

@@ -1,10 +1,11 @@
 //! A model's exact counts, and those that an approximation adds.
 
-use crate::base::record::Named;
+use crate::base::record::{Named, named};
+use crate::level::Ability;
 use crate::level::polyhedron::{SharedLigand, shared_ligands};
-use crate::model::PairCounts;
+use crate::problem::approximation::Level;
 use crate::proof::exact::{self, CubeCounts};
-use crate::{Approximation, Exact, Model, Result};
+use crate::{Exact, Model, Result};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -13,7 +14,7 @@ pub(crate) struct Counts {
     site_configurations: usize,
     site_classes: usize,
     #[serde(flatten)]
-    pairs: PairCounts,
+    pairs: Named<usize>,
     marginalization_rows: usize,
     marginalization_rank: usize,
     balance_rank: usize,
@@ -65,39 +66,43 @@ impl Ligand {
     }
 }
 
-fn clusters(model: &Model, approximation: Approximation) -> Result<Option<Clusters>> {
-    Ok(match approximation {
-        Approximation::Face | Approximation::Edge => None,
-        Approximation::Cube => {
-            let counts = exact::cube_counts(model)?;
-            let kinds = counts.cube_kinds.iter().map(|&(name, [configurations, classes])| {
-                (name.into(), CubeKind { configurations, classes })
-            });
-            Some(Clusters::Cubes { cube_kinds: kinds.collect(), counts })
-        }
-        Approximation::Polyhedron => {
-            let name =
-                |ligand: &SharedLigand| model.species()[ligand.polyhedron.species].name.clone();
-            let ligands = shared_ligands(model)?;
-            let shared_ligands =
-                ligands.iter().map(|ligand| (name(ligand), Ligand::of(ligand))).collect();
-            Some(Clusters::Polyhedra { shared_ligands })
-        }
-    })
+fn clusters(model: &Model, level: Level) -> Result<Option<Clusters>> {
+    if level.has(Ability::SharedLigands) {
+        let entry = |ligand: &SharedLigand| {
+            (model.species()[ligand.polyhedron.species].name.clone(), Ligand::of(ligand))
+        };
+        let shared_ligands = shared_ligands(model)?.iter().map(entry).collect();
+        return Ok(Some(Clusters::Polyhedra { shared_ligands }));
+    }
+    let Some(counts) = level.has(Ability::Cubes).then(|| exact::cube_counts(model)).transpose()?
+    else {
+        return Ok(None);
+    };
+    let kinds = counts.cube_kinds.iter().map(|&(name, [configurations, classes])| {
+        (name.into(), CubeKind { configurations, classes })
+    });
+    Ok(Some(Clusters::Cubes { cube_kinds: kinds.collect(), counts }))
 }
 
 impl Counts {
     /// `model` has the classes of the symmetry.
-    pub fn new(model: &Model, approximation: Approximation) -> Result<Self> {
+    pub fn new(model: &Model, level: Level) -> Result<Self> {
+        let mut pairs = Named::new();
+        for (sort, counts) in model.pair_counts() {
+            pairs.extend(named(
+                ["configurations", "classes"].map(|of| format!("{sort}_{of}")),
+                counts,
+            ));
+        }
         Ok(Self {
             model: model.name().into(),
             site_configurations: model.configurations().len(),
             site_classes: model.site_classes().len(),
-            pairs: model.pair_counts(),
+            pairs,
             marginalization_rows: model.rows().len(),
             marginalization_rank: exact::marginalization_rank(model),
             balance_rank: exact::balance_rank(model),
-            clusters: clusters(model, approximation)?,
+            clusters: clusters(model, level)?,
         })
     }
 }

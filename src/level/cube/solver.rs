@@ -11,7 +11,7 @@ use crate::base::record::{Record, fields};
 use crate::level::state::{
     CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
 };
-use crate::level::{Ability, Effort, Solver};
+use crate::level::{Ability, Effort, Solver, WITH_THE_PAPERS_LEVEL};
 use crate::model::cube::CENTRE;
 use crate::{Problem, Result, limits};
 use rug::Rational;
@@ -70,8 +70,7 @@ impl Minimum for CubeMinimum {
         }
         let sites = model.sites();
         let holds_centre = |state: u16| {
-            let mut slots = sites.ligands[state as usize].iter().map(|&slot| &model.slots()[slot]);
-            slots.any(|slot| slot.species == 1 && slot.position == CENTRE)
+            model.ligands(state.into()).any(|slot| slot.species == 1 && slot.position == CENTRE)
         };
         let is_bridging =
             |state: &&u16| sites.classes[sites.class_of[**state as usize]].contents[1] == 2;
@@ -126,8 +125,9 @@ fn minima(problem: &Problem, effort: Effort) -> Result<Solution> {
 pub(crate) const CUBE: Solver = Solver {
     minima,
     follow: |_, _, _| None,
-    abilities: &[Ability::Tetrahedra, Ability::DiagonalClasses],
+    abilities: &[Ability::Cubes, Ability::Tetrahedra, Ability::DiagonalClasses],
     excuses: &[(Ability::SmoothCurve, NO_PHASES), (Ability::Certificate, NO_CERTIFICATES)],
     fit: Err("the cube level's minima depend on the path to them, so it cannot be fitted"),
     faults: &[],
+    confusions: &[WITH_THE_PAPERS_LEVEL],
 };

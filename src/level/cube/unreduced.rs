@@ -4,9 +4,9 @@ use super::entropy;
 use super::search::CubeMinimum;
 use crate::level::state::State;
 use crate::model::cube::Corners;
-use crate::problem::silicate::{silicate_problem, simple_energies};
+use crate::problem::silicate::simple_problem;
 use crate::proof::exact::cube::FixedCubes;
-use crate::{Approximation, Model, solve};
+use crate::{Approximation, solve};
 use quickcheck::{Gen, QuickCheck};
 use std::collections::HashMap;
 
@@ -51,10 +51,10 @@ pub(crate) fn entropy(state: &State) -> f64 {
 
 /// The errors of the reduced entropy, of the ceiling, and between two opposite faces.
 fn errors(bond: f64, contact: f64, x: &str, k: f64) -> [f64; 3] {
-    let model = Model::built_in("silicate").unwrap();
-    let energies = simple_energies(&model, &bond.to_string(), &contact.to_string()).unwrap();
-    let problem = silicate_problem(&energies, x, &k.to_string()).unwrap();
+    let problem =
+        simple_problem([&bond.to_string(), &contact.to_string(), x, &k.to_string()]).unwrap();
     let solution = solve(&problem.with_approximation(Approximation::Cube).unwrap()).unwrap();
+    let model = solution.lowest().problem().model();
     let state = solution.lowest();
     let minimum: &CubeMinimum = state.minimum_as().unwrap();
 
@@ -62,7 +62,7 @@ fn errors(bond: f64, contact: f64, x: &str, k: f64) -> [f64; 3] {
     let seven = shannon(marginal(&pmf, 1..8).into_values());
     let cube = shannon(pmf.iter().map(|(_, p)| *p));
     let (below, above) = (marginal(&pmf, 0..4), marginal(&pmf, 4..8));
-    let ceiling = entropy::ceiling(&model, model.cubes().unwrap(), &minimum.point);
+    let ceiling = entropy::ceiling(model, model.cubes().unwrap(), &minimum.point);
     [
         entropy(state) / state.occupancy - state.entropy(),
         (cube - seven) / state.occupancy - ceiling,

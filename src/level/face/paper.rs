@@ -10,7 +10,7 @@ use crate::base::error::require;
 use crate::level::state::{Solution, State};
 use crate::problem::approximation::Level;
 use crate::problem::functional::{PAIR_WEIGHT, Packing, SITE_WEIGHT};
-use crate::{Problem, Result};
+use crate::{Model, Problem, Result};
 use nalgebra::{DMatrix, DVector};
 use std::sync::Arc;
 
@@ -54,7 +54,9 @@ type Loop<T> = std::result::Result<T, &'static str>;
 
 /// The matrices of Eqs. (101) and (106), and the multipliers of Eq. (122).
 #[derive(Clone)]
-struct Scheme {
+struct Scheme<'a> {
+    model: &'a Model,
+    support: &'a Support,
     m: Sparse,
     l: DMatrix<f64>,
     upsilon: DMatrix<f64>,
@@ -105,10 +107,10 @@ impl Sparse {
     }
 }
 
-impl Scheme {
+impl<'a> Scheme<'a> {
     /// Classes that the composition empties are left out, as are dependent balance equations:
     /// the scheme needs full rank.
-    fn new(problem: &Problem, support: &Support) -> Self {
+    fn new(problem: &'a Problem, support: &'a Support) -> Self {
         let model = problem.orbits();
         let present = |row: &usize| support.rows.iter().any(|kept| kept.index == *row);
         let links = problem.links.iter().zip(problem.link_energies()).zip(1..);
@@ -118,6 +120,8 @@ impl Scheme {
         let start = Point::with_shares(support, DVector::zeros(classes + 1));
         let balance = &start.basis.rows;
         Self {
+            model,
+            support,
             m: Sparse::from_fn(support.rows.len(), links.len(), |a, i| {
                 full[support.rows[a].index][links[i].1] as f64
             }),
@@ -139,8 +143,9 @@ impl Scheme {
     /// The paper names no start, so the scheme gets a kind one: the most nearly uniform site PMF
     /// of the composition, a θ in the range of melts, the λ that meet Eq. (106) there, and the μ
     /// that best meet Eq. (124). Returns that θ.
-    fn start_uniform(&mut self, problem: &Problem, support: &Support) -> Option<f64> {
+    fn start_uniform(&mut self) -> Option<f64> {
         const HOLDING_SLOPE: f64 = 1e4;
+        let support = self.support;
         let held = |log_tau: f64| {
             let log_shares = self.sigma.map(f64::ln).insert_row(0, log_tau);
             let start = log_shares.map(|share| share.min(-1.0));
@@ -151,19 +156,13 @@ impl Scheme {
         let facing_vacancy = |j: usize| mixture[j].exp() * (1.0 - support.unpartnered(j, &[0]));
         let tau = FIRST_SPACING * (1..mixture.len()).map(facing_vacancy).sum::<f64>();
         let (point, theta) = (held(tau.ln())?, 1.0 / (1.0 + tau));
-        self.start_at(problem, support, &point, theta)?;
+        self.start_at(&point, theta)?;
         Some(theta)
     }
 
-    fn start_at(
-        &mut self,
-        problem: &Problem,
-        support: &Support,
-        point: &Point,
-        theta: f64,
-    ) -> Option<()> {
-        let scale = MultiplierScale { model: problem.orbits(), theta };
-        for (a, row) in support.rows.iter().enumerate() {
+    fn start_at(&mut self, point: &Point, theta: f64) -> Option<()> {
+        let scale = MultiplierScale { model: self.model, theta };
+        for (a, row) in self.support.rows.iter().enumerate() {
             self.lambda[a] = scale.multiplier(row, point.potentials[a]);
         }
         let shares = point.log_shares.clone().remove_row(0);
@@ -216,7 +215,7 @@ impl Scheme {
     }
 
     /// Solves Eq. (101) for μ. Returns the left side of Eq. (125).
-    fn middle(&mut self, theta: f64, k: f64) -> Loop<f64> {
+    fn middle(&mut self, theta: f64) -> Loop<f64> {
         const FAILURE: &str = "the middle loop, in μ, did not converge";
         for _ in 0..MOST_STEPS {
             let (site, site_by_mu) = self.inner(theta)?;
@@ -225,8 +224,10 @@ impl Scheme {
                 let (diagonal, t) = (self.pmfs(theta).0, theta.recip());
                 let terms = diagonal
                     .zip_map(&self.energies, |p, u| if p > 0.0 { p * (u + p.ln()) } else { 0.0 });
-                let g0_slope =
-                    PAIR_WEIGHT * t * t * (Packing::at_log_tau(&(t - 1.0).ln(), &k).log_z - t.ln());
+                let g0_slope = PAIR_WEIGHT
+                    * t
+                    * t
+                    * (Packing::at_log_tau(&(t - 1.0).ln(), &self.support.k).log_z - t.ln());
                 let g1_slope = -PAIR_WEIGHT * t * t * terms.dot(&self.delta);
                 return Ok(
                     g0_slope + g1_slope - self.lambda[0] + self.lambda.dot(&(&self.l * site))
@@ -238,13 +239,13 @@ impl Scheme {
     }
 
     /// Solves Eq. (125) for θ. The paper gives no derivative of it, so a difference stands in.
-    fn outer(&mut self, mut theta: f64, k: f64) -> Loop<f64> {
+    fn outer(&mut self, mut theta: f64) -> Loop<f64> {
         for _ in 0..MOST_STEPS {
-            let blending = self.middle(theta, k)?;
+            let blending = self.middle(theta)?;
             if blending.abs() < OUTER_TOLERANCE {
                 return Ok(theta);
             }
-            let shifted = self.clone().middle(theta + THETA_DIFFERENCE, k)?;
+            let shifted = self.clone().middle(theta + THETA_DIFFERENCE)?;
             let next = theta - blending * THETA_DIFFERENCE / (shifted - blending);
             // The PMFs depend on θ·λ, so the next round starts from the same ones.
             self.lambda *= theta / next;
@@ -256,8 +257,8 @@ impl Scheme {
         Err("the outer loop, in θ, did not converge")
     }
 
-    fn point(&self, problem: &Problem, support: &Support, theta: f64) -> Point {
-        let scale = MultiplierScale { model: problem.orbits(), theta };
+    fn point(&self, theta: f64) -> Point {
+        let (scale, support) = (MultiplierScale { model: self.model, theta }, self.support);
         let phi = |a: usize, _| scale.potential(&support.rows[a], self.lambda[a]);
         let shares =
             self.pmfs(theta).1.component_mul(&self.sigma).insert_row(0, theta.recip() - 1.0);
@@ -277,14 +278,14 @@ pub(crate) fn compare_paper_scheme(
     );
     crate::base::interrupt::check()?;
     let solution = solution()?;
-    let run = || {
+    let run = || -> Loop<_> {
         let support = Support::whole(problem, Arc::new(Face))
             .filter(Support::has_vacancy)
             .ok_or("only θ = 1 is feasible")?;
         let mut scheme = Scheme::new(problem, &support);
-        let start = scheme.start_uniform(problem, &support).ok_or("no start was found")?;
-        let theta = scheme.outer(start, support.k)?;
-        let point = scheme.point(problem, &support, theta);
+        let start = scheme.start_uniform().ok_or("no start was found")?;
+        let theta = scheme.outer(start)?;
+        let point = scheme.point(theta);
         let residuals = point.residuals(&support);
         let value = point.value(&support, &residuals);
         let step =
@@ -297,42 +298,28 @@ pub(crate) fn compare_paper_scheme(
         let end = FeasiblePoint { support: Arc::new(support), point, g: value.g };
         Ok((outcome, end.into_state(&Arc::new(problem.clone()))))
     };
-    let (outcome, end) = match run() {
-        Ok((outcome, state)) => (outcome, Ok(state)),
-        Err(cause) => (PaperOutcome::NoConvergence, Err(cause)),
-    };
-    Ok(PaperRun { outcome, end, solution })
+    let end = run();
+    let outcome = end.as_ref().map_or(PaperOutcome::NoConvergence, |(outcome, _)| *outcome);
+    Ok(PaperRun { outcome, end: end.map(|(_, state)| state), solution })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::silicate::{silicate_problem, simple_energies};
+    use crate::problem::silicate::simple_problem;
 
     /// The scheme's failures come from its start, and not from a slip in its equations.
     #[test]
     fn from_nearby_the_scheme_reaches_the_minimum() {
-        let energies =
-            simple_energies(&crate::Model::built_in("silicate").unwrap(), "-1", "1").unwrap();
         let [nearby, problem] =
-            ["0.01", "0.03"].map(|k| silicate_problem(&energies, "0.6", k).unwrap());
+            ["0.01", "0.03"].map(|k| simple_problem(["-1", "1", "0.6", k]).unwrap());
         let [start, goal] =
             [&nearby, &problem].map(|problem| crate::solve(problem).unwrap().lowest().clone());
         let support = Support::whole(&problem, Arc::new(Face)).unwrap();
         let mut scheme = Scheme::new(&problem, &support);
-        scheme
-            .start_at(
-                &problem,
-                &support,
-                &start.minimum_as::<FeasiblePoint>().unwrap().point,
-                start.theta,
-            )
-            .unwrap();
+        let FeasiblePoint { point, .. } = start.minimum_as().unwrap();
+        scheme.start_at(point, start.theta).unwrap();
         assert!((start.theta - goal.theta).abs() > 1e-4);
-        approx::assert_abs_diff_eq!(
-            scheme.outer(start.theta, support.k).unwrap(),
-            goal.theta,
-            epsilon = 1e-9
-        );
+        approx::assert_abs_diff_eq!(scheme.outer(start.theta).unwrap(), goal.theta, epsilon = 1e-9);
     }
 }

@@ -10,6 +10,8 @@ use super::terms::{ClosePacking, Edge, Face, Terms};
 use super::tetrahedron::qn;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::linear::largest;
+use crate::level::WITH_THE_PAPERS_LEVEL;
+use crate::problem::approximation::Level;
 use crate::problem::functional::PAIR_WEIGHT;
 use rug::Rational;
 
@@ -135,7 +137,17 @@ pub(crate) const FACE: Solver = Solver {
         tries_free_oxygen: true,
     }),
     faults: &[Caveat::ClosePacked, Caveat::HenrysLaw, Caveat::FalseGap],
+    confusions: &[
+        (Level::Edge, "it is the edge approximation's"),
+        (
+            Level::Tetrahedral,
+            "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
+        ),
+    ],
 };
+
+pub(crate) const TETRAHEDRAL: Solver =
+    Solver { confusions: &[(Level::Face, "it is the minimum over isotropic states only")], ..FACE };
 
 pub(crate) const EDGE: Solver = Solver {
     minima: |problem, _| Ok(solution(problem, search::cold(problem, Arc::new(Edge))?)),
@@ -144,4 +156,5 @@ pub(crate) const EDGE: Solver = Solver {
     excuses: &[(Certificate, "the edge approximation is convex, and has no certificates")],
     fit: Err("the edge approximation has too few energies for a fit"),
     faults: &[],
+    confusions: &[WITH_THE_PAPERS_LEVEL],
 };

@@ -3,7 +3,7 @@
 use crate::base::linear::dot;
 use crate::problem::functional::{Real, log_sum};
 
-const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
+pub(crate) const BINOMIALS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 /// For n bridging corners: the edges with 0, 1 and 2 bridging ends.
 pub(crate) const EDGES: [[f64; 3]; 5] =
     [[6.0, 0.0, 0.0], [3.0, 3.0, 0.0], [1.0, 4.0, 1.0], [0.0, 3.0, 3.0], [0.0, 0.0, 6.0]];

@@ -7,7 +7,7 @@ use super::response::sensitivity;
 use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
 use crate::level::face::descent::FeasiblePoint;
-use crate::level::face::{FACE, close_packing_remarks};
+use crate::level::face::{FACE, TETRAHEDRAL, close_packing_remarks};
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
 use crate::level::{Ability, Effort, Solver};
 use crate::{Conditions, Energies, Error, Problem, Result, Symmetry};
@@ -142,7 +142,7 @@ pub(crate) const GENERAL: Solver = Solver {
         "there is no certificate without a symmetry; choose cubic or tetrahedral",
     )],
     fit: Err("a fit needs a symmetry, cubic or tetrahedral"),
-    faults: FACE.faults,
+    ..TETRAHEDRAL
 };
 
 impl Minimum for Point {

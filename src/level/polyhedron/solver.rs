@@ -5,7 +5,7 @@ use super::terms::PolyhedronTerms;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::{self, Found};
 use crate::level::state::{Solution, State};
-use crate::level::{Ability::*, Effort, FitDefaults, NeededData, Solver};
+use crate::level::{Ability::*, Effort, FitDefaults, NeededData, Solver, WITH_THE_PAPERS_LEVEL};
 use crate::problem::approximation::{Branch, Level, Order};
 use crate::{Problem, Result};
 use std::sync::Arc;
@@ -26,7 +26,15 @@ const FREE_ENERGIES: [(&str, NeededData); 9] = [
 pub(crate) const POLYHEDRON: Solver = Solver {
     minima,
     follow,
-    abilities: &[Following, SmoothCurve, Certificate, Tetrahedra, Orders, DiagonalClasses],
+    abilities: &[
+        Following,
+        SmoothCurve,
+        Certificate,
+        Tetrahedra,
+        SharedLigands,
+        Orders,
+        DiagonalClasses,
+    ],
     excuses: &[],
     fit: Ok(FitDefaults {
         start: include_str!("start.toml"),
@@ -35,6 +43,7 @@ pub(crate) const POLYHEDRON: Solver = Solver {
         tries_free_oxygen: false,
     }),
     faults: &[],
+    confusions: &[WITH_THE_PAPERS_LEVEL],
 };
 
 /// A problem on one branch, with the classes and the terms of that branch.

@@ -5,9 +5,9 @@ use crate::level::face::descent::{Termination, descend};
 use crate::level::face::starts::{start_at, starting_shares};
 use crate::level::face::support::Support;
 use crate::problem::approximation::Level;
-use crate::problem::silicate::{silicate_problem, simple_energies};
+use crate::problem::silicate::simple_problem;
 use crate::thermo::molar::Molar;
-use crate::{Branch, Model, Problem, solve};
+use crate::{Branch, Model, solve};
 use itertools::Itertools;
 use nalgebra::DVector;
 use rayon::prelude::*;
@@ -70,10 +70,9 @@ fn no_random_start_ends_below_the_solvers_minimum() {
 #[test]
 fn the_response_of_the_tetrahedra_matches_differences() {
     const STEP: f64 = 1e-5;
-    let energies = simple_energies(&Model::built_in("silicate").unwrap(), "-3", "0.6").unwrap();
     for branch in [Branch::Disordered, Branch::Ordered] {
         let at = |x: f64| {
-            let problem: Problem = silicate_problem(&energies, &x.to_string(), "0.3").unwrap();
+            let problem = simple_problem(["-3", "0.6", &x.to_string(), "0.3"]).unwrap();
             let solution = solve(&problem.with_level(Level::Polyhedron(None)).unwrap()).unwrap();
             solution.on_branch(branch).unwrap().clone()
         };

@@ -12,7 +12,8 @@ impl Level {
     fn solver(self) -> &'static Solver {
         match self {
             Self::Edge => &face::EDGE,
-            Self::Face | Self::Tetrahedral => &face::FACE,
+            Self::Face => &face::FACE,
+            Self::Tetrahedral => &face::TETRAHEDRAL,
             Self::Cube => &cube::CUBE,
             Self::Polyhedron(_) => &polyhedron::POLYHEDRON,
             Self::General => &general::GENERAL,
@@ -39,6 +40,11 @@ impl Level {
 
     pub fn has_fault(self, fault: Caveat) -> bool {
         self.solver().faults.contains(&fault)
+    }
+
+    /// The levels whose results users take for this one's, each with what they are told then.
+    pub fn confusions(self) -> &'static [(Self, &'static str)] {
+        self.solver().confusions
     }
 }
 

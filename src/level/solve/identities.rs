@@ -6,20 +6,13 @@ use crate::problem::silicate::silicate_problem;
 use crate::thermo::Structure;
 use crate::thermo::molar::Molar;
 use crate::thermo::structure::tetrahedra;
-use crate::{Approximation, Composition, Conditions, Energies, Model, Problem, solve};
+use crate::{Approximation, Problem, solve};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 /// Of the central differences, as a part of the value. Smaller ones would show the solvers' tolerances.
 const STEP: f64 = 5e-3;
-
-fn hard_core(k: &str) -> Problem {
-    let model = Model::built_in("hard-core").unwrap();
-    let composition = Composition::centralized(&model, &[]).unwrap();
-    Problem::new(&Energies::zero(&model), composition, Conditions::Reduced(k.parse().unwrap()))
-        .unwrap()
-}
 
 fn lowest(problem: Problem, level: Level) -> State {
     solve(&problem.with_level(level).unwrap()).unwrap().lowest().clone()
@@ -34,8 +27,7 @@ fn silicate(level: Level, [x, k, bond, factor]: Inputs) -> State {
     let text = format!(
         "unit = 'kT'\n[site]\nSi-O-M_55 = {first}\nSi-O-M_125 = {second}\n[contact]\nall = {contact}"
     );
-    let energies = Energies::parse(&Model::built_in("silicate").unwrap(), &text, "test").unwrap();
-    lowest(silicate_problem(&energies, &x.to_string(), &k.to_string()).unwrap(), level)
+    lowest(silicate_problem(&text, &x.to_string(), &k.to_string()).unwrap(), level)
 }
 
 fn drawn(seed: u64) -> Inputs {
@@ -70,26 +62,17 @@ fn face_level_entropy(Pmfs { site, diagonals }: &Pmfs) -> f64 {
 fn polyhedron_entropy(state: &State) -> f64 {
     let (model, is_ordered) = (state.problem().orbits(), state.order() == Some(Order::Ordered));
     let scale = if is_ordered { 2.0 } else { 1.0 };
-    let whole = |by_class: Vec<f64>, sizes: Vec<usize>| {
-        let members =
-            by_class.iter().zip(sizes).skip(1).flat_map(|(p, size)| vec![p * scale; size]);
+    let whole = |by_class: &[f64], size: &dyn Fn(usize) -> usize| {
+        let members = (1..by_class.len()).flat_map(|j| vec![by_class[j] * scale; size(j)]);
         let occupied: Vec<f64> = members.collect();
         [vec![1.0 - occupied.iter().sum::<f64>()], occupied].concat()
     };
-    let site = whole(
-        state.orbit_pmf(),
-        model.site_classes().iter().map(|class| class.members.len()).collect(),
-    );
     let pairs = state.class_pmf().unwrap();
-    let diagonal = whole(
-        pairs.clone(),
-        model.diagonal_classes().iter().map(|class| class.members.len()).collect(),
-    );
+    let site = whole(&state.orbit_pmf(), &|j| model.class_size(j));
+    let diagonal = whole(&pairs, &|j| model.diagonal_classes()[j].members.len());
     let lattice = match is_ordered {
         true => 6.0 * shannon(&diagonal) - 11.0 * shannon(&site),
-        false => {
-            face_level_entropy(&Pmfs { site, diagonals: std::array::from_fn(|_| diagonal.clone()) })
-        }
+        false => face_level_entropy(&Pmfs { site, diagonals: [(); 6].map(|()| diagonal.clone()) }),
     };
     // For each hand: the probabilities at one place, of two of its oxygens by their bridges.
     let mut edges = [[0.0; 3]; 2];
@@ -204,7 +187,7 @@ fn every_level_has_the_ideal_gas_as_its_limit() {
     for level in Level::ALL {
         // M2O has fifteen configurations.
         let states = [
-            (lowest(hard_core("1e-7"), level), 1.0),
+            (lowest(Problem::hard_core("1e-7").unwrap(), level), 1.0),
             (silicate(level, [0.0, 1e-7, 0.0, 0.0]), 15.0),
         ];
         for (state, configurations) in states {
@@ -219,8 +202,8 @@ fn every_level_has_the_ideal_gas_as_its_limit() {
 fn the_edge_level_has_bethes_closed_form() {
     for rho in [0.01f64, 0.1, 0.3, 0.45] {
         let k = 5.0 * (1.0 - rho).ln() - 3.0 * (1.0 - 2.0 * rho).ln();
-        let level = Level::Edge;
-        let solution = solve(&hard_core(&k.to_string()).with_level(level).unwrap()).unwrap();
+        let problem = Problem::hard_core(&k.to_string()).unwrap().with_level(Level::Edge);
+        let solution = solve(&problem.unwrap()).unwrap();
         let g = (rho * (1.0 - rho).powi(5) / (1.0 - 2.0 * rho).powi(6)).ln();
         // The ends of a diagonal are independent, given the corner between them.
         let both_vacant = rho + (1.0 - 2.0 * rho).powi(2) / (1.0 - rho);

@@ -10,6 +10,10 @@ pub(crate) enum Ability {
     Certificate,
     /// Qⁿ as a variable, and not as an estimate from pairs.
     Tetrahedra,
+    /// Classes of whole cubes.
+    Cubes,
+    /// A region for each shared ligand.
+    SharedLigands,
     /// The branches `disordered` and `ordered`.
     Orders,
     /// A probability for each class of diagonal pairs.

@@ -1,6 +1,6 @@
 //! The terms that add up to the energy of a diagonal class.
 
-use crate::base::error::{bad_input, excerpt, require, unknown};
+use crate::base::error::{excerpt, require, unknown};
 use crate::problem::silicate::oxides::OXIDES;
 use crate::{Model, Result};
 
@@ -61,13 +61,12 @@ impl Term {
             }
             "excess" => {
                 require!(model.is_binary_silicate(), "[excess] needs a binary silicate model");
-                let power = key.parse().ok().filter(|power| EXCESS_POWERS.contains(power));
-                power.map(Self::Excess).ok_or_else(|| {
-                    bad_input!(
-                        "a key of [excess] is the power m of xᵐ(1 − x), from 1 to 99, not `{}`",
-                        excerpt(key)
-                    )
-                })
+                let (power, key) = (key.parse().unwrap_or(0), excerpt(key));
+                require!(
+                    EXCESS_POWERS.contains(&power),
+                    "a key of [excess] is the power m of xᵐ(1 − x), from 1 to 99, not `{key}`"
+                );
+                Ok(Self::Excess(power))
             }
             _ => Err(unknown("table", table, TABLES)),
         }
@@ -83,11 +82,9 @@ impl Term {
             Self::Shared(kinds) => ("shared", key(kinds)),
             Self::Reference(oxide) => ("reference", OXIDES[*oxide].into()),
             Self::Excess(power) => ("excess", power.to_string()),
-            Self::Pair(class) => ("pair", model.ends(*class).join(" ")),
+            Self::Pair(class) => ("pair", model.diagonal_name(*class)),
             Self::Along(_, term) => term.name(model),
-            Self::Entry(_, ends) => {
-                ("pair", ends.map(|end| model.configurations()[end].as_str()).join(" "))
-            }
+            Self::Entry(_, ends) => ("pair", model.pair_name(*ends)),
         }
     }
 
@@ -98,7 +95,7 @@ impl Term {
     /// How many twelfths of the term a diagonal class gets, Eq. (126).
     pub fn twelfths(&self, model: &Model, index: usize) -> i32 {
         let class = &model.diagonal_classes()[index];
-        let ends = class.rows.map(|row| model.rows()[row].class);
+        let ends = model.end_classes(index);
         let applies = |kinds: &Kinds, overlapping: bool| {
             let mut found = ends.map(|end| model.site_classes()[end].kind.as_ref());
             found.sort();

@@ -3,7 +3,7 @@
 pub(crate) mod oxides;
 
 use super::functional::mass_density;
-use crate::base::error::{require, unknown};
+use crate::base::error::{index_of, require};
 use crate::base::number::power_of_ten;
 use crate::base::units;
 use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
@@ -63,6 +63,12 @@ impl Problem {
         other
     }
 
+    /// The same with a cell of 6 Å³, so that it has a density.
+    pub(crate) fn with_usual_cell(&self) -> Result<Self> {
+        let energies = self.energies.with_cell_volume(units::parse_volume("6e-30")?)?;
+        Self::new(&energies, self.composition.clone(), self.conditions.clone())
+    }
+
     /// x of Eq. (127), if the model is a binary silicate.
     pub fn silica_fraction(&self) -> Option<Exact> {
         let silicon = &self.composition.0.get(1).filter(|_| self.model().is_binary_silicate())?.0;
@@ -74,9 +80,8 @@ impl Energies {
     /// A parameter set that comes with the crate: `na2o-melt` or `k2o-melt`, or one of the older
     /// `na2o`, `na2o-polyhedron` and `k2o-polyhedron`.
     pub fn shipped(model: &Model, name: &str) -> Result<Self> {
-        let entry = SHIPPED.iter().find(|(known, _)| *known == name);
-        let missing = || unknown("parameter set", name, SHIPPED.map(|entry| entry.0));
-        Self::parse(model, entry.ok_or_else(missing)?.1, name)
+        let index = index_of("parameter set", name, &SHIPPED.map(|(known, _)| known))?;
+        Self::parse(model, SHIPPED[index].1, name)
     }
 
     /// Whether these are an older shipped fit, or a copy of one. Its provenance tells.
@@ -95,20 +100,19 @@ impl Energies {
     }
 }
 
-/// Site energies of `bond` on both Si-O-M classes, and one contact energy, in kT.
-pub(crate) fn simple_energies(model: &Model, bond: &str, contact: &str) -> Result<Energies> {
+/// The silicate, with a site energy of `bond` on both Si-O-M classes and one contact energy, in kT.
+pub(crate) fn simple_problem([bond, contact, x, k]: [&str; 4]) -> Result<Problem> {
     let text = format!(
         "unit = 'kT'\n[site]\nSi-O-M_55 = {bond}\nSi-O-M_125 = {bond}\n[contact]\nall = {contact}"
     );
-    Energies::parse(model, &text, "the example energies")
+    silicate_problem(&text, x, k)
 }
 
-pub(crate) fn silicate_problem(energies: &Energies, x: &str, k: &str) -> Result<Problem> {
-    Problem::new(
-        energies,
-        Composition::silica_fraction(&x.parse()?)?,
-        Conditions::Reduced(k.parse()?),
-    )
+/// The silicate, with the energies in this text.
+pub(crate) fn silicate_problem(energies: &str, x: &str, k: &str) -> Result<Problem> {
+    let energies = Energies::parse(&Model::built_in("silicate")?, energies, "the example")?;
+    let composition = Composition::silica_fraction(&x.parse()?)?;
+    Problem::new(&energies, composition, Conditions::Reduced(k.parse()?))
 }
 
 /// The masses of O, Si and M in g/mol, and the volume of a mole of cells in cm³.

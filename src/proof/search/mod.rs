@@ -246,15 +246,13 @@ pub fn certify(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::silicate::{silicate_problem, simple_energies};
+    use crate::problem::silicate::{silicate_problem, simple_problem};
 
     /// The states are minima for other site energies at a fixed θ. Their pairs are then the best
     /// for their shares, so they press on the bounds as hard as any state can.
     #[test]
     fn a_leaf_never_exceeds_g_in_its_box() {
-        let model = Model::built_in("silicate").unwrap();
-        let problem =
-            silicate_problem(&simple_energies(&model, "0", "0.6").unwrap(), "0.6", "0.01").unwrap();
+        let problem = simple_problem(["0", "0.6", "0.6", "0.01"]).unwrap();
         let certificate = certify(&problem, &Options::default(), |_| {}).unwrap().certificate;
         let bounds =
             certificate.lower_bounds(&Theorem::new(&certificate.0.problem, None).unwrap()).unwrap();
@@ -264,27 +262,17 @@ mod tests {
             .flat_map(|halvings| [-1.0, 1.0].map(|side| best + side * 0.03 / 2f64.powi(halvings)));
         let thetas: Vec<f64> =
             (62..=100).map(|hundredths| f64::from(hundredths) / 100.0).chain(near_best).collect();
-        for (class, energy) in
-            (1..=6).flat_map(|class| [-3.0, -0.1, 3.0].map(|energy| (class, energy)))
-        {
-            let name = &model.site_classes()[class].name;
+        for (class, energy) in itertools::iproduct!(1..=6, [-3.0, -0.1, 3.0]) {
+            let name = &problem.model().site_classes()[class].name;
             let text = format!("unit = 'kT'\n[site]\n{name} = {energy}\n[contact]\nall = 0.6");
-            let other = silicate_problem(
-                &crate::Energies::parse(&model, &text, "test").unwrap(),
-                "0.6",
-                "0.01",
-            )
-            .unwrap();
+            let other = silicate_problem(&text, "0.6", "0.01").unwrap();
             let feasible = thetas.iter().filter(|theta| (8.0 / 13.0..=1.0).contains(*theta));
             let at = |theta: &f64| {
                 solve(&other.clone().with_theta(Exact::from_f64(*theta).unwrap()).unwrap()).unwrap()
             };
             for state in feasible.flat_map(|theta| at(theta).minima().to_vec()) {
                 let g = state.g - energy * state.site_fractions[class - 1];
-                let shares: Vec<f64> = [state.theta.recip() - 1.0]
-                    .into_iter()
-                    .chain(state.site_fractions.clone())
-                    .collect();
+                let shares = [&[state.theta.recip() - 1.0], &state.site_fractions[..]].concat();
                 let holds = |region: &[[Rational; 2]]| {
                     region.iter().zip(&shares).all(|([low, high], p)| low <= p && p <= high)
                 };

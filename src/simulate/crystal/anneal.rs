@@ -161,7 +161,7 @@ pub(crate) fn networks(
 mod tests {
     use super::*;
     use crate::Model;
-    use crate::problem::silicate::{silicate_problem, simple_energies};
+    use crate::problem::silicate::simple_problem;
     use crate::simulate::sampler::rules::Rules;
     use std::time::{Duration, Instant};
 
@@ -173,8 +173,7 @@ mod tests {
         let clock = Clock { started: Instant::now(), budget: Duration::MAX };
         let cases = [("5", [-6.0, 15.0], 2.0 * 3.0 - 6.0 * 0.6), ("-3", [-14.8, 30.0], 0.4)];
         for (bond, [oxygen, silicon], weight) in cases {
-            let problem =
-                silicate_problem(&simple_energies(&model, bond, "0.6").unwrap(), "1", "1").unwrap();
+            let problem = simple_problem([bond, "0.6", "1", "1"]).unwrap();
             let rules = Rules::new(&problem, &Vec::from_iter(0..model.site_classes().len()));
             let (system, top) = (
                 System::new(&model, &rules, 8),

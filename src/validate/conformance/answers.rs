@@ -3,12 +3,13 @@
 use super::judgement::{
     JudgedRow, Judgement, StageCount, Tolerance, Verdict, restore_zeros, single_precision, tally,
 };
-use super::suite::{Case, FORMAT, STAGES, Stage, pair_key};
+use super::suite::{Case, FORMAT, STAGES};
 use crate::base::error::{bad_input, excerpt, require, unknown};
 use crate::model::lattice::MAIN_DIAGONAL;
 use crate::table::columns::{Overrides, is_same_name};
 use crate::table::read::{Cell, Lexicon, Marks, Row, Source, Table};
 use crate::{Exact, Model, Result, limits};
+use itertools::Itertools;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -94,9 +95,8 @@ impl Lexicon for Headings<'_> {
 fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
     let cells = &table.header.cells;
     let column = |wanted: &str| {
-        let found: Vec<usize> = (0..cells.len())
-            .filter(|&index| headings.name(&cells[index]).eq_ignore_ascii_case(wanted))
-            .collect();
+        let is_it = |cell: &String| headings.name(cell).eq_ignore_ascii_case(wanted);
+        let found = cells.iter().positions(is_it).collect_vec();
         let fault = if found.is_empty() { "missing" } else { "repeated" };
         require!(found.len() == 1, "{}: column `{wanted}` is {fault}", table.place(&table.header));
         Ok(found[0])
@@ -144,48 +144,42 @@ pub(super) fn read(source: &Source, overrides: &Overrides) -> Result<Option<Answ
     table.map(|table| from_table(&table, &headings)).transpose()
 }
 
+/// `name=value`, with each number in its shortest form.
+fn canonical_input(word: &str) -> Result<String> {
+    let parts = word.split_once('=');
+    let (name, numbers) =
+        parts.ok_or_else(|| bad_input!("`{}` is not name=value", excerpt(word)))?;
+    if name.eq_ignore_ascii_case("model") {
+        return Ok(word.to_lowercase());
+    }
+    let numbers: Vec<Exact> = numbers.split(',').map(str::parse).try_collect()?;
+    Ok(format!("{}={}", name.to_lowercase(), numbers.iter().join(",")))
+}
+
 /// The suite's own spelling of a key, whatever the order of ligands and the choice of members.
 fn canonical_key(model: &Model, quantity: &str, key: &str) -> Result<String> {
     let words: Vec<&str> = key.split_whitespace().collect();
     if key.contains('=') {
-        let input = |word: &&str| {
-            let (name, numbers) = word
-                .split_once('=')
-                .ok_or_else(|| bad_input!("`{}` is not name=value", excerpt(word)))?;
-            if name.eq_ignore_ascii_case("model") {
-                return Ok(word.to_lowercase());
-            }
-            let numbers = numbers.split(',').map(|number| Ok(number.parse::<Exact>()?.to_string()));
-            Ok(format!(
-                "{}={}",
-                name.to_lowercase(),
-                numbers.collect::<Result<Vec<_>>>()?.join(",")
-            ))
-        };
-        return Ok(
-            Vec::from_iter(words.iter().map(input).collect::<Result<BTreeSet<_>>>()?).join(" ")
-        );
+        let inputs = words.into_iter().map(canonical_input).collect::<Result<BTreeSet<_>>>()?;
+        return Ok(inputs.iter().join(" "));
     }
     let (sites, name) = (model.sites(), |state: usize| &model.configurations()[state]);
     let row = |word: &str| {
-        let state = model.configuration(word)?;
-        Ok(name(
-            sites
-                .carrying(MAIN_DIAGONAL, MAIN_DIAGONAL)
-                .fold(state, |least, g| g[state].min(least)),
-        ))
+        let (state, images) =
+            (model.configuration(word)?, sites.carrying(MAIN_DIAGONAL, MAIN_DIAGONAL));
+        Ok(name(images.fold(state, |least, g| g[state].min(least))))
     };
     let class =
         |word: &str| Ok(name(sites.classes[sites.class_of[model.configuration(word)?]].members[0]));
     Ok(match (quantity, &words[..]) {
         ("M", [u, near, far]) => {
-            format!("{} {}", row(u)?, model.ends(model.diagonal_class(near, far)?).join(" "))
+            format!("{} {}", row(u)?, model.diagonal_name(model.diagonal_class(near, far)?))
         }
         ("L", [u, member]) => format!("{} {}", row(u)?, class(member)?),
         ("Upsilon", [species, member]) => format!("{species} {}", class(member)?),
         (_, [state]) => name(model.configuration(state)?).clone(),
         (_, [near, far]) => {
-            pair_key(model, [model.configuration(near)?, model.configuration(far)?])
+            model.pair_name([model.configuration(near)?, model.configuration(far)?])
         }
         _ => return Err(bad_input!("the key has the wrong number of parts")),
     })
@@ -284,31 +278,22 @@ pub(super) fn check(
 ) -> Result<Judgement> {
     require!(!answers.is_empty(), "there are no answers to check");
     let model = Model::built_in("silicate")?;
-    let (mut rows, mut stages) = (Vec::new(), Vec::new());
+    let (mut rows, mut stages, mut unanswered) = (Vec::new(), Vec::new(), Vec::new());
     for (index, stage) in STAGES.iter().enumerate() {
-        let of_stage: Vec<&Answer> =
-            answers.iter().filter(|answer| answer.stage == index).collect();
-        let judged = if of_stage.is_empty() {
-            Vec::new()
-        } else {
-            judge_stage(&model, &stage.cases(&model)?, &of_stage, tolerance)?
-        };
+        let of_stage = answers.iter().filter(|answer| answer.stage == index).collect_vec();
+        let mut judged = Vec::new();
+        if !of_stage.is_empty() {
+            judged = judge_stage(&model, &(stage.cases)(&model)?, &of_stage, tolerance)?;
+        } else if !stage.is_optional() {
+            unanswered.push(format!("the stage {} is not answered", stage.name));
+        }
         let (passed, failed) = tally(judged.iter());
         stages.push(StageCount { stage: stage.name, passed, failed });
         rows.extend(judged.into_iter().map(|row| JudgedRow { stage: Some(stage.name), ..row }));
     }
     let first_failing_stage = stages.iter().find(|stage| stage.failed > 0).map(|stage| stage.stage);
-    let mut judgement = Judgement::new(
-        rows,
-        format!("{source}: {} answers to the suite", answers.len()),
-        omissions,
-    );
-    let is_missing = |(count, stage): &(&StageCount, &Stage)| {
-        count.passed + count.failed == 0 && !stage.is_optional()
-    };
-    let unanswered = stages.iter().zip(&STAGES).filter(is_missing).map(|(count, _)| count);
-    judgement
-        .omissions
-        .extend(unanswered.map(|stage| format!("the stage {} is not answered", stage.stage)));
+    let read = format!("{source}: {} answers to the suite", answers.len());
+    let mut judgement = Judgement::new(rows, read, omissions);
+    judgement.omissions.extend(unanswered);
     Ok(Judgement { first_failing_stage, stages, ..judgement })
 }

@@ -1,14 +1,13 @@
 //! The usual mistakes, each as the result that it would give.
 
 use crate::base::record::{Record, fields, name_of};
+use crate::level::Effort;
 use crate::level::face::{PaperOutcome, compare_paper_scheme};
 use crate::level::state::State;
-use crate::level::{Ability, Effort};
-use crate::problem::approximation::Level;
 use crate::problem::setting::Setting;
 use crate::thermo::record::{StateValues, Summary};
 use crate::thermo::{Analysis, analyse_with};
-use crate::{Energies, Exact, Model, Problem};
+use crate::{Energies, Exact, Model, Problem, Symmetry};
 use rayon::prelude::*;
 
 /// Each cause, with the values that it would give.
@@ -31,16 +30,11 @@ fn other_normalizations(analysis: &Analysis, right: &Record) -> Vec<(String, Rec
     per_site.extend(analysis.state.problem().model().by_site_class(fractions));
     let mut mistakes = vec![("it is per site, not per oxygen".into(), per_site)];
     if let Some(x) = analysis.state.problem().silica_fraction() {
-        let (oxygens, per_oxide) =
-            (1.0 + x.to_f64(), |key: &str| key.contains("mixing") || key.contains("_mol"));
-        mistakes.push((
-            "it is per mole of oxide, not per oxygen".into(),
-            scaled(right, per_oxygen, oxygens),
-        ));
-        mistakes.push((
-            "it is per oxygen, not per mole of oxide".into(),
-            scaled(right, per_oxide, oxygens.recip()),
-        ));
+        let per_oxide = |key: &str| key.contains("mixing") || key.contains("_mol");
+        let by_oxide = scaled(right, per_oxygen, 1.0 + x.to_f64());
+        let by_oxygen = scaled(right, per_oxide, (1.0 + x.to_f64()).recip());
+        mistakes.push(("it is per mole of oxide, not per oxygen".into(), by_oxide));
+        mistakes.push(("it is per oxygen, not per mole of oxide".into(), by_oxygen));
     }
     mistakes
 }
@@ -62,22 +56,10 @@ fn other_settings(flags: &Setting) -> Vec<(String, Setting, bool)> {
         others.push((cause, Setting { energies, ..flags.clone() }, false));
     }
     others.push(("x is the M2O fraction, not the SiO2 fraction".into(), flags.clone(), true));
-    let levels: &[(Level, &str)] = match flags.level {
-        Level::Face => &[
-            (Level::Edge, "it is the edge approximation's"),
-            (
-                Level::Tetrahedral,
-                "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
-            ),
-        ],
-        level if level.has(Ability::PaperFunctional) => {
-            &[(Level::Face, "it is the minimum over isotropic states only")]
-        }
-        _ => &[(Level::Face, "it is the face approximation's")],
-    };
-    let at_level =
-        |&(level, cause): &(_, &str)| (cause.into(), Setting { level, ..flags.clone() }, false);
-    others.into_iter().chain(levels.iter().map(at_level)).collect()
+    for &(level, cause) in flags.level.confusions() {
+        others.push((cause.into(), Setting { level, ..flags.clone() }, false));
+    }
+    others
 }
 
 fn other_minima(analysis: &Analysis) -> impl Iterator<Item = &State> {
@@ -121,22 +103,19 @@ pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
         };
         let (indices, problems): (Vec<usize>, Vec<Problem>) =
             rows.iter().enumerate().filter_map(posed).unzip();
-        let branch =
-            problems.first().map_or(flags.branch, |problem| flags.branch.nearest_at(problem.level));
-        for (index, analysis) in
-            indices.into_iter().zip(analyse_with(&problems, branch, Effort::Sample))
-        {
+        let analyses =
+            analyse_with(&problems, flags.branch.nearest_at(other.level), Effort::Sample);
+        for (index, analysis) in indices.into_iter().zip(analyses) {
             let Ok(analysis) = analysis else { continue };
             all[index].push((cause.clone(), fields(Summary::of(&analysis))));
             // A general code that starts from a melt stays in it, even where close packing is lower.
-            if (flags.level, analysis.state.problem().level) == (Level::Face, Level::Tetrahedral) {
-                all[index].extend(other_minima(&analysis).map(|state| {
-                    let phase = name_of(state.phase);
-                    (
-                        format!("it is a local minimum under lower symmetry ({phase})"),
-                        fields(StateValues::of(state)),
-                    )
-                }));
+            let is_lower = other.level.symmetry() != Symmetry::Cubic && other.level != flags.level;
+            for state in other_minima(&analysis).filter(|_| is_lower) {
+                let cause = format!(
+                    "it is a local minimum under lower symmetry ({})",
+                    name_of(state.phase)
+                );
+                all[index].push((cause, fields(StateValues::of(state))));
             }
         }
     }

@@ -1,15 +1,12 @@
 //! The conformance suite: reference values in stages that follow the paper.
 
-use crate::base::units;
 use crate::level::precise::{self, PreciseMinimum, digits_of};
 use crate::problem::functional::{self, DecicRoot};
-use crate::problem::silicate::{masses_and_volume, silicate_problem, simple_energies};
+use crate::problem::silicate::{masses_and_volume, simple_problem};
 use crate::proof::search::certify;
 use crate::proof::{decic, exact};
-use crate::{
-    Approximation, Branch, Composition, Conditions, Energies, Error, Exact, Model, Problem, Result,
-    Symmetry, solve,
-};
+use crate::{Approximation, Branch, Error, Exact, Model, Problem, Result, Symmetry, solve};
+use itertools::{iproduct, izip};
 use rayon::prelude::*;
 use rug::Float;
 
@@ -57,7 +54,7 @@ pub(crate) struct Case {
 pub(crate) struct Stage {
     pub name: &'static str,
     pub about: &'static str,
-    build: fn(&Model) -> Result<Vec<Case>>,
+    pub cases: fn(&Model) -> Result<Vec<Case>>,
 }
 
 impl Stage {
@@ -76,16 +73,12 @@ impl Stage {
     }
 
     /// The problems whose global minima are its cases, each with its key.
-    pub fn minimized(&self, model: &Model) -> Result<Vec<(String, Problem)>> {
+    pub fn minimized(&self) -> Result<Vec<(String, Problem)>> {
         match self.name {
-            "minima" => keyed(model, &MINIMA, Symmetry::Cubic),
-            "lower-symmetry" => keyed(model, &LOWER_SYMMETRY, Symmetry::Tetrahedral),
+            "minima" => keyed(&MINIMA, Symmetry::Cubic),
+            "lower-symmetry" => keyed(&LOWER_SYMMETRY, Symmetry::Tetrahedral),
             _ => Ok(Vec::new()),
         }
-    }
-
-    pub fn cases(&self, model: &Model) -> Result<Vec<Case>> {
-        (self.build)(model)
     }
 }
 
@@ -93,54 +86,54 @@ pub(crate) const STAGES: [Stage; 12] = [
     Stage {
         name: "site-classes",
         about: "Eq. (82). Key: a configuration. `class` is any label that its class alone has.",
-        build: site_classes,
+        cases: site_classes,
     },
     Stage {
         name: "admissible-pairs",
         about: "Eq. (64). Key: the ends at (0,0,0) and (1,1,0). Pairs that are left out have 0.",
-        build: admissible_pairs,
+        cases: admissible_pairs,
     },
     Stage {
         name: "diagonal-classes",
         about: "Eq. (75). Key: an admissible pair. `class` is any label that its class alone has.",
-        build: diagonal_classes,
+        cases: diagonal_classes,
     },
     Stage {
         name: "matrices",
         about: "Eqs. (100), (103) and (104). Key: a row and a column, each named by any member; a row of Upsilon is a species. Entries that are left out are 0.",
-        build: matrices,
+        cases: matrices,
     },
     Stage {
         name: "entropy",
         about: "Eqs. (15), (16), (51) and (67), for three states. Key: the site PMF and the two diagonal PMFs of every face, by rows, the vacancy first.",
-        build: entropies,
+        cases: entropies,
     },
-    Stage { name: "decic", about: "Eqs. (113) and (119).", build: decic },
+    Stage { name: "decic", about: "Eqs. (113) and (119).", cases: decic },
     Stage {
         name: "g1",
         about: "Eq. (114). `bond` is the site energy of both Si-O-M classes and `contact` the contact energy, in kT.",
-        build: fixed_theta,
+        cases: fixed_theta,
     },
-    Stage { name: "minima", about: "Eq. (112), on the closed domain.", build: minima },
+    Stage { name: "minima", about: "Eq. (112), on the closed domain.", cases: minima },
     Stage {
         name: "mixing",
         about: "Sections XVI.C and XVI.D. The density is for a cell of 6e-30 m3, and 15.999, 28.085 and 22.98976928 g/mol.",
-        build: mixing,
+        cases: mixing,
     },
     Stage {
         name: "lower-symmetry",
         about: "Eq. (74) over states with tetrahedral symmetry, on the closed domain. Keys as in `minima`.",
-        build: lower_symmetry,
+        cases: lower_symmetry,
     },
     Stage {
         name: "cube",
         about: "The cube approximation, which the paper only announces. Keys: `model=NAME` for counts, `model=hard-core k=K`, and as in `minima`.",
-        build: cube,
+        cases: cube,
     },
     Stage {
         name: "polyhedron",
         about: "The polyhedron approximation, which is not in the paper. Keys as in `minima`; each quantity names its branch.",
-        build: polyhedron,
+        cases: polyhedron,
     },
 ];
 
@@ -160,10 +153,6 @@ fn counted(key: String, quantity: &'static str, value: impl ToString) -> Case {
     Case { key, quantity, value: value.to_string(), established: COUNTED.into() }
 }
 
-pub(crate) fn pair_key(model: &Model, pair: [usize; 2]) -> String {
-    pair.map(|end| model.configurations()[end].as_str()).join(" ")
-}
-
 fn site_classes(model: &Model) -> Result<Vec<Case>> {
     let class = |state: usize| &model.site_classes()[model.sites().class_of[state]].name;
     let members = model.site_classes().iter().flat_map(|class| &class.members);
@@ -176,39 +165,35 @@ fn diagonal_classes(model: &Model) -> Result<Vec<Case>> {
     let classes = model.diagonal_classes().iter().enumerate();
     let members =
         classes.flat_map(|(index, class)| class.members.iter().map(move |pair| (index, *pair)));
-    Ok(members.map(|(index, pair)| counted(pair_key(model, pair), "class", index)).collect())
+    Ok(members.map(|(index, pair)| counted(model.pair_name(pair), "class", index)).collect())
 }
 
 fn admissible_pairs(model: &Model) -> Result<Vec<Case>> {
-    Ok(diagonal_classes(model)?
-        .into_iter()
-        .map(|case| counted(case.key, "admissible", 1))
-        .collect())
+    let pairs = diagonal_classes(model)?.into_iter();
+    Ok(pairs.map(|case| counted(case.key, "admissible", 1)).collect())
 }
 
 fn matrices(model: &Model) -> Result<Vec<Case>> {
     let first_member =
         |class: usize| &model.configurations()[model.site_classes()[class].members[0]];
-    let mut cases = Vec::new();
-    for ((row, m), l) in
-        model.rows().iter().zip(model.marginalization_matrix()).zip(model.site_matrix())
-    {
+    let (mut cases, m, l) = (Vec::new(), model.marginalization_matrix(), model.site_matrix());
+    for (row, m, l) in izip!(model.rows(), m, l) {
         let name = &model.configurations()[row.representative];
-        cases.extend(
-            m.iter().enumerate().map(|(i, entry)| {
-                counted(format!("{name} {}", model.ends(i).join(" ")), "M", entry)
-            }),
-        );
-        cases.extend(
-            l.iter()
-                .enumerate()
-                .map(|(j, entry)| counted(format!("{name} {}", first_member(j)), "L", entry)),
-        );
+        for (class, entry) in model.diagonal_names().zip(m) {
+            cases.push(counted(format!("{name} {class}"), "M", entry));
+        }
+        for (class, entry) in l.into_iter().enumerate() {
+            cases.push(counted(format!("{name} {}", first_member(class)), "L", entry));
+        }
     }
     for (species, row) in model.species().iter().zip(model.balance_matrix()) {
-        cases.extend(row.iter().zip(1..).map(|(entry, j)| {
-            counted(format!("{} {}", species.name, first_member(j)), "Upsilon", entry)
-        }));
+        for (class, entry) in (1..).zip(row) {
+            cases.push(counted(
+                format!("{} {}", species.name, first_member(class)),
+                "Upsilon",
+                entry,
+            ));
+        }
     }
     cases.retain(|case| case.value != "0");
     Ok(cases)
@@ -248,32 +233,24 @@ fn entropies(_: &Model) -> Result<Vec<Case>> {
     gather(&pmfs, |texts @ [site, down, up]| {
         let quantities = ["site_entropy", "edge_entropy", "face_entropy", "entropy_density"];
         agreed(&format!("site={site} down={down} up={up}"), (quantities, EVALUATED), |bits| {
-            let parse = |text: &str| {
-                text.split(',')
-                    .map(|p| Ok(Float::with_val(bits, p.parse::<Exact>()?.0)))
-                    .collect::<Result<Vec<_>>>()
-            };
-            let [site, down, up] = texts.map(parse);
+            let float = |p: &str| Ok(Float::with_val(bits, p.parse::<Exact>()?.0));
+            let [site, down, up] =
+                texts.map(|pmf| pmf.split(',').map(float).collect::<Result<Vec<_>>>());
             let (site, face) = (site?, [down?, up?]);
+            let diagonals = std::array::from_fn(|diagonal| face[diagonal % 2].clone());
             Ok([
                 functional::entropy(&site)?,
                 functional::edge_entropy(&site)?,
                 functional::face_entropy(&face[0], &face[1])?,
-                functional::entropy_density(
-                    &site,
-                    &std::array::from_fn(|diagonal| face[diagonal % 2].clone()),
-                )?,
+                functional::entropy_density(&site, &diagonals)?,
             ])
         })
     })
 }
 
 fn decic(_: &Model) -> Result<Vec<Case>> {
-    let inputs: Vec<_> = ["0.5", "0.6", "0.75", "0.99"]
-        .iter()
-        .flat_map(|theta| ["0.0001", "0.1", "1", "10"].map(|k| (*theta, k)))
-        .collect();
-    gather(&inputs, |(theta, k)| {
+    let inputs = iproduct!(["0.5", "0.6", "0.75", "0.99"], ["0.0001", "0.1", "1", "10"]);
+    gather(&Vec::from_iter(inputs), |(theta, k)| {
         let root = decic::decic(&theta.parse()?, &k.parse()?, DIGITS)?;
         let values = [("chi", Some(root.chi)), ("g0", Some(root.g0))];
         Ok(cases(&format!("theta={theta} k={k}"), ENCLOSED, values))
@@ -294,7 +271,7 @@ fn certified(problem: &Problem, digits: usize) -> Result<PreciseMinimum> {
         .ok_or_else(|| Error::NotProved("a minimum of the suite could not be certified".into()))
 }
 
-fn fixed_theta(model: &Model) -> Result<Vec<Case>> {
+fn fixed_theta(_: &Model) -> Result<Vec<Case>> {
     let inputs = [
         ["0", "0", "0", "0.6"],
         ["0", "0", "0.5", "0.75"],
@@ -303,10 +280,7 @@ fn fixed_theta(model: &Model) -> Result<Vec<Case>> {
     ];
     gather(&inputs, |[bond, contact, x, theta]| {
         let key = format!("bond={bond} contact={contact} x={x} theta={theta}");
-        let (problem, theta) = (
-            silicate_problem(&simple_energies(model, bond, contact)?, x, "1")?,
-            theta.parse::<Exact>()?,
-        );
+        let (problem, theta) = (simple_problem([bond, contact, x, "1"])?, theta.parse::<Exact>()?);
         let minimum = lowest(&problem.clone().with_theta(theta.clone())?, WORKING_DIGITS)?.refined;
         agreed(&key, (["g1"], REFINED), |bits| {
             Ok([-DecicRoot::new(&theta, &problem.k, |value| Float::with_val(bits, value))?.g0
@@ -316,18 +290,13 @@ fn fixed_theta(model: &Model) -> Result<Vec<Case>> {
 }
 
 /// The key and the problem of a site energy on Si-O-M, a contact energy, x and K.
-fn posed(model: &Model, [bond, contact, x, k]: &[&str; 4]) -> Result<(String, Problem)> {
-    let problem = silicate_problem(&simple_energies(model, bond, contact)?, x, k)?;
-    Ok((format!("bond={bond} contact={contact} x={x} k={k}"), problem))
+fn posed(inputs @ [bond, contact, x, k]: &[&str; 4]) -> Result<(String, Problem)> {
+    Ok((format!("bond={bond} contact={contact} x={x} k={k}"), simple_problem(*inputs)?))
 }
 
-fn keyed(
-    model: &Model,
-    inputs: &[[&str; 4]],
-    symmetry: Symmetry,
-) -> Result<Vec<(String, Problem)>> {
+fn keyed(inputs: &[[&str; 4]], symmetry: Symmetry) -> Result<Vec<(String, Problem)>> {
     let entry = |(key, problem): (String, Problem)| Ok((key, problem.with_symmetry(symmetry)?));
-    inputs.iter().map(|inputs| entry(posed(model, inputs)?)).collect()
+    inputs.iter().map(|inputs| entry(posed(inputs)?)).collect()
 }
 
 fn minimum_cases(key: &str, minimum: PreciseMinimum, established: &str) -> Vec<Case> {
@@ -335,14 +304,14 @@ fn minimum_cases(key: &str, minimum: PreciseMinimum, established: &str) -> Vec<C
     cases(key, established, [("g", Some(g)), ("theta", theta), ("occupancy", occupancy)])
 }
 
-fn minima(model: &Model) -> Result<Vec<Case>> {
-    gather(&keyed(model, &MINIMA, Symmetry::Cubic)?, |(key, problem)| {
+fn minima(_: &Model) -> Result<Vec<Case>> {
+    gather(&keyed(&MINIMA, Symmetry::Cubic)?, |(key, problem)| {
         Ok(minimum_cases(key, certified(problem, DIGITS)?, CERTIFIED))
     })
 }
 
-fn lower_symmetry(model: &Model) -> Result<Vec<Case>> {
-    gather(&keyed(model, &LOWER_SYMMETRY, Symmetry::Tetrahedral)?, |(key, problem)| {
+fn lower_symmetry(_: &Model) -> Result<Vec<Case>> {
+    gather(&keyed(&LOWER_SYMMETRY, Symmetry::Tetrahedral)?, |(key, problem)| {
         Ok(minimum_cases(key, certified(problem, DIGITS)?, CERTIFIED_TETRAHEDRAL))
     })
 }
@@ -360,13 +329,10 @@ fn cube(model: &Model) -> Result<Vec<Case>> {
         cases.extend(values.map(|(quantity, value)| counted(key.clone(), quantity, value)));
     }
     for k in ["0.01", "0.3", "1", "3"] {
-        let (composition, k_exact) = (Composition::centralized(&gas, &[])?, k.parse()?);
-        let problem =
-            Problem::new(&Energies::zero(&gas), composition, Conditions::Reduced(k_exact));
-        problems.push((format!("model=hard-core k={k}"), problem?));
+        problems.push((format!("model=hard-core k={k}"), Problem::hard_core(k)?));
     }
     for x in ["0", "0.2"] {
-        problems.push(posed(model, &["-3", "0.6", x, "0.1"])?);
+        problems.push(posed(&["-3", "0.6", x, "0.1"])?);
     }
     cases.extend(gather(&problems, |(key, problem)| {
         let minimum = lowest(&problem.clone().with_approximation(Approximation::Cube)?, DIGITS)?;
@@ -375,13 +341,13 @@ fn cube(model: &Model) -> Result<Vec<Case>> {
     Ok(cases)
 }
 
-fn polyhedron(model: &Model) -> Result<Vec<Case>> {
+fn polyhedron(_: &Model) -> Result<Vec<Case>> {
     const BRANCHES: [(Branch, [&str; 2]); 2] = [
         (Branch::Disordered, ["g_disordered", "occupancy_disordered"]),
         (Branch::Ordered, ["g_ordered", "occupancy_ordered"]),
     ];
     gather(&[["0", "0.1"], ["0.45", "0.15"], ["0.42", "1"], ["0.62", "0.3"]], |[x, k]| {
-        let (key, problem) = posed(model, &["-3", "0.6", x, k])?;
+        let (key, problem) = posed(&["-3", "0.6", x, k])?;
         let (solution, mut values) =
             (solve(&problem.with_approximation(Approximation::Polyhedron)?)?, Vec::new());
         for (branch, [g, occupancy]) in BRANCHES {
@@ -392,27 +358,20 @@ fn polyhedron(model: &Model) -> Result<Vec<Case>> {
     })
 }
 
-fn mixing(model: &Model) -> Result<Vec<Case>> {
-    gather(&[MINIMA[2], MINIMA[4], MINIMA[7]], |inputs @ [_, _, x, k]| {
-        let (key, problem) = posed(model, inputs)?;
-        let energies = problem.energies.with_cell_volume(units::parse_volume("6e-30")?)?;
-        let [mixture, silica, metal_oxide] =
-            [x, "1", "0"].map(|x| certified(&silicate_problem(&energies, x, k)?, WORKING_DIGITS));
-        let (mixture, silica, metal_oxide) =
-            (mixture?.refined, silica?.refined, metal_oxide?.refined);
-        let sizes = masses_and_volume(&energies);
+fn mixing(_: &Model) -> Result<Vec<Case>> {
+    gather(&[MINIMA[2], MINIMA[4], MINIMA[7]], |inputs @ &[bond, contact, x, k]| {
+        let (key, problem) = posed(inputs)?;
+        let at =
+            |x| Ok(certified(&simple_problem([bond, contact, x, k])?, WORKING_DIGITS)?.refined);
+        let (mixture, silica, metal_oxide) = (at(x)?, at("1")?, at("0")?);
+        let sizes = masses_and_volume(&problem.with_usual_cell()?.energies);
         let (masses, volume) = sizes.expect("the energies have a cell volume");
         agreed(&key, (["gibbs_mixing_RT", "density_g_cm3"], CERTIFIED), |bits| {
             let float = |value: &Exact| Float::with_val(bits, &value.0);
-            let x = float(&x.parse()?);
+            let (x, masses) = (float(&x.parse()?), masses.each_ref().map(float));
             Ok([
                 functional::gibbs_energy_of_mixing(&x, &mixture.g, &silica.g, &metal_oxide.g),
-                functional::mass_density(
-                    &x,
-                    &mixture.occupancy,
-                    &masses.each_ref().map(float),
-                    &float(&volume),
-                ),
+                functional::mass_density(&x, &mixture.occupancy, &masses, &float(&volume)),
             ])
         })
     })

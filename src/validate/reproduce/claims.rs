@@ -4,12 +4,14 @@ use super::{Claim, example, listed};
 use crate::base::linear::largest;
 use crate::base::number::nearest_f64;
 use crate::base::units;
-use crate::model::lattice::{FACE_DIAGONALS, dot, octahedral_group};
+use crate::model::lattice::{MAIN_DIAGONAL, dot, octahedral_group};
 use crate::problem::functional;
 use crate::proof::exact;
 use crate::{Composition, Exact, Model, Result, solve};
+use itertools::Itertools;
 use rug::Float;
 use rug::ops::Pow;
+use std::collections::BTreeSet;
 
 /// Table I: the angle in degrees, σ, and the contents of O, Si and M.
 const TABLE_I: [(&str, &str); 6] = [
@@ -31,139 +33,83 @@ pub(crate) fn bond_angle(model: &Model, class: usize) -> Option<usize> {
 
 fn counts(model: &Model) -> Result<Vec<Claim>> {
     let (states, sites) = (model.configurations().len(), model.site_classes());
-    let (pairs, classes) = (model.pair_counts(), model.diagonal_classes().len());
-    let admissible = model
-        .admissibility_matrices()
-        .map(|matrix| matrix.concat().into_iter().filter(|allowed| *allowed).count());
+    let [[_, classes], vacancy, occupied, overlapping] =
+        model.pair_counts().map(|(_, count)| count);
+    let ones = |matrix: Vec<Vec<bool>>| matrix.concat().into_iter().filter(|one| *one).count();
+    let admissible = BTreeSet::from(model.admissibility_matrices().map(ones));
+    let diagonals = octahedral_group().into_iter().map(|g| g.apply(MAIN_DIAGONAL)).unique();
     let mut claims = vec![
         Claim::equal("isometries of the cube (XI)", 48, octahedral_group().len()),
-        Claim::equal("face diagonals at a site, Eq. (72)", 12, {
-            let images = octahedral_group().into_iter().map(|g| g.apply(FACE_DIAGONALS[0].1));
-            images.collect::<std::collections::BTreeSet<_>>().len()
-        }),
+        Claim::equal("face diagonals at a site, Eq. (72)", 12, diagonals.count()),
         Claim::equal("occupied site configurations (III)", 79, states - 1),
-        Claim::equal("site configurations, classes (XVI)", "80, 7", listed([states, sites.len()])),
+        Claim::list("site configurations, classes (XVI)", "80, 7", [states, sites.len()]),
     ];
     for (name, row) in TABLE_I {
         let class = model.site_class(name)?;
-        let values = bond_angle(model, class)
-            .into_iter()
-            .chain([sites[class].members.len()])
-            .chain(sites[class].contents.clone());
-        claims.push(Claim::equal(
-            format!("Table I, {name}: angle, σ, O, Si, M"),
-            row,
-            listed(values),
-        ));
+        let sizes = bond_angle(model, class).into_iter().chain([model.class_size(class)]);
+        let values = sizes.chain(sites[class].contents.clone());
+        claims.push(Claim::list(&format!("Table I, {name}: angle, σ, O, Si, M"), row, values));
     }
+    let parameters = [sites.len() - 1, sites.len() - 1 + overlapping[1], classes - 1];
     claims.extend([
         Claim::equal("pairs of site configurations", 6400, states * states),
-        Claim::equal(
-            "admissible pairs on each of the six diagonals",
-            2711,
-            listed(std::collections::BTreeSet::from(admissible)),
-        ),
+        Claim::list("admissible pairs on each of the six diagonals", "2711", admissible),
         Claim::equal("diagonal classes", 384, classes),
-        Claim::equal(
-            "oxygen-vacancy pairs, classes",
-            "118, 20",
-            listed([pairs.vacancy_configurations, pairs.vacancy_classes]),
-        ),
-        Claim::equal(
-            "oxygen-oxygen pairs, classes",
-            "2592, 363",
-            listed([pairs.occupied_configurations, pairs.occupied_classes]),
-        ),
-        Claim::equal(
-            "overlapping pairs, classes",
-            "184, 31",
-            listed([pairs.overlapping_configurations, pairs.overlapping_classes]),
-        ),
-        Claim::equal(
-            "energy parameters (XVI.A)",
-            "6, 37, 383",
-            listed([sites.len() - 1, sites.len() - 1 + pairs.overlapping_classes, classes - 1]),
-        ),
+        Claim::list("oxygen-vacancy pairs, classes", "118, 20", vacancy),
+        Claim::list("oxygen-oxygen pairs, classes", "2592, 363", occupied),
+        Claim::list("overlapping pairs, classes", "184, 31", overlapping),
+        Claim::list("energy parameters (XVI.A)", "6, 37, 383", parameters),
     ]);
     Ok(claims)
 }
 
 fn matrices(model: &Model) -> Result<Vec<Claim>> {
-    let rows = UPSILON.iter().zip(model.balance_matrix()).zip(1..);
-    let mut claims: Vec<_> = rows
-        .map(|((paper, row), number)| {
-            Claim::equal(format!("Υ, row {number} (XVI.B)"), paper, listed(row))
-        })
-        .collect();
-    let (m, ranks) = (
-        model.marginalization_matrix(),
-        [exact::marginalization_rank(model), exact::balance_rank(model)],
-    );
+    let mut claims = Vec::new();
+    for ((paper, row), number) in UPSILON.iter().zip(model.balance_matrix()).zip(1..) {
+        claims.push(Claim::list(&format!("Υ, row {number} (XVI.B)"), paper, row));
+    }
     let sum_rule = |x: i64| {
         let y = Composition::silica_fraction(&Exact::ratio(x, 7))?.0;
         Ok(Exact(y[1].0.clone() * 2 + y[2].0.clone() / 2))
     };
-    let sums = (0..=7).map(sum_rule).collect::<Result<std::collections::BTreeSet<_>>>()?;
+    let sums = (0..=7).map(sum_rule).collect::<Result<BTreeSet<_>>>()?;
+    let relation = exact::balance_relation(model).unwrap_or_default();
+    let (m, rank) = (model.marginalization_matrix(), exact::marginalization_rank(model));
+    let sizes = [rank + exact::balance_rank(model), m[0].len() + model.site_classes().len() - 2];
+    let has_halves = exact::vacancy_row_is_half_cardinalities(model);
+    let coefficients = exact::kikuchi_barker_coefficients(2);
     claims.extend([
-        Claim::equal("rank of Υ", 2, ranks[1]),
-        Claim::equal(
-            "Υ's first row, from the other two",
-            "2, 0.5",
-            listed(exact::balance_relation(model).unwrap_or_default()),
-        ),
-        Claim::equal("2·y₂ + y₃/2, Eqs. (128) and (129)", 1, listed(sums)),
-        Claim::equal(
-            "rows, columns and rank of M̃",
-            "28, 383, 28",
-            listed([m.len(), m[0].len() - 1, ranks[0]]),
-        ),
-        Claim::equal(
-            "independent equations, variables",
-            "30, 389",
-            listed([ranks[0] + ranks[1], m[0].len() + model.site_classes().len() - 2]),
-        ),
-        Claim::equal(
-            "M₀ holds half-cardinalities, Eq. (105)",
-            true,
-            exact::vacancy_row_is_half_cardinalities(model),
-        ),
-        Claim::equal(
+        Claim::equal("rank of Υ", 2, exact::balance_rank(model)),
+        Claim::list("Υ's first row, from the other two", "2, 0.5", relation),
+        Claim::list("2·y₂ + y₃/2, Eqs. (128) and (129)", "1", sums),
+        Claim::list("rows, columns and rank of M̃", "28, 383, 28", [m.len(), m[0].len() - 1, rank]),
+        Claim::list("independent equations, variables", "30, 389", sizes),
+        Claim::holds("M₀ holds half-cardinalities, Eq. (105)", has_halves),
+        Claim::holds(
             "the six diagonals are images of one (XI)",
-            true,
             exact::diagonals_are_images(model),
         ),
-        Claim::equal(
-            "Kikuchi-Barker coefficients, Eq. (66)",
-            "7, -9, 3",
-            listed(exact::kikuchi_barker_coefficients(2)),
-        ),
-        Claim::equal("the Sheffer identity (V)", true, exact::sheffer_identity_holds()),
+        Claim::list("Kikuchi-Barker coefficients, Eq. (66)", "7, -9, 3", coefficients),
+        Claim::holds("the Sheffer identity (V)", exact::sheffer_identity_holds()),
     ]);
     Ok(claims)
 }
 
 fn constants() -> Vec<Claim> {
-    let boltzmann = nearest_f64(&units::boltzmann());
-    let k = |pascal: f64| pascal * 1e-29 / (boltzmann * 1e3);
+    let [boltzmann, gas] = [units::boltzmann(), units::gas_constant()].map(|it| nearest_f64(&it));
+    let [low, high, higher] = [1e5, 1e8, 1e9].map(|pascal| pascal * 1e-29 / (boltzmann * 1e3));
+    let (typical, compressed) = (format!("{low:.1e}"), format!("{high:.2} to {higher:.2}"));
+    let is_about = |k: f64, decade: f64| k.log10().round() == decade;
     vec![
         Claim::equal("Boltzmann's constant in J/K (X)", "1.381e-23", format!("{boltzmann:.3e}")),
-        Claim::equal(
-            "the gas constant in J/(mol K) (XVI.C)",
-            "8.314",
-            format!("{:.3}", nearest_f64(&units::gas_constant())),
-        ),
+        Claim::equal("the gas constant in J/(mol K) (XVI.C)", "8.314", format!("{gas:.3}")),
         Claim::judged(
             "K at 1e5 Pa, 1e3 K, 1e-29 m³ (XV.A)",
             "about 1e-4",
-            format!("{:.1e}", k(1e5)),
-            k(1e5).log10().round() == -4.0,
+            typical,
+            is_about(low, -4.0),
         ),
-        Claim::judged(
-            "K at 1e8 to 1e9 Pa",
-            "close to 1",
-            format!("{:.2} to {:.2}", k(1e8), k(1e9)),
-            k(1e9).log10().round() == 0.0,
-        ),
+        Claim::judged("K at 1e8 to 1e9 Pa", "close to 1", compressed, is_about(higher, 0.0)),
     ]
 }
 
@@ -185,24 +131,17 @@ fn appendix_derivative_error() -> f64 {
     largest([0.0625, 0.25, 0.4375].map(float).into_iter().flat_map(error))
 }
 
-fn optimization(model: &Model) -> Result<Vec<Claim>> {
-    let mut roots = std::collections::BTreeSet::new();
-    for (theta, factor) in [(50, 9_999), (60, 5_000), (75, 9_000), (99, 1)] {
-        roots.insert(
-            exact::isolate_decic_root(&Exact::ratio(theta, 100), &Exact::ratio(factor, 10_000))?
-                .roots,
-        );
+fn optimization() -> Result<Vec<Claim>> {
+    let mut roots = BTreeSet::new();
+    for (theta, factor) in [("0.5", "0.9999"), ("0.6", "0.5"), ("0.75", "0.9"), ("0.99", "1e-4")] {
+        roots.insert(exact::isolate_decic_root(&theta.parse()?, &factor.parse()?)?.roots);
     }
-    let problem = example(model, "0.6")?;
+    let problem = example("0.6")?;
     let state = solve(&problem)?.lowest().clone();
     let root = functional::decic_root(&Exact::from_f64(state.theta)?, &problem.k)?;
     let multipliers = state.multipliers().expect("the face approximation has multipliers");
-    let balance = multipliers
-        .balance
-        .iter()
-        .zip(&problem.composition.0)
-        .map(|(mu, y)| mu * y.to_f64())
-        .sum::<f64>();
+    let terms = multipliers.balance.iter().zip(&problem.composition.0);
+    let balance: f64 = terms.map(|(mu, y)| mu * y.to_f64()).sum();
     let vacancy = (1.0 - state.theta) * multipliers.marginalization[0].unwrap_or(f64::NAN);
     let quadratic_roots =
         [-1.0, 1.0].map(|sign| (22.0 + sign * f64::sqrt(22.0 * 22.0 + 4.0 * 4.0 * 17.0)) / 8.0);
@@ -224,8 +163,5 @@ fn optimization(model: &Model) -> Result<Vec<Claim>> {
 }
 
 pub(crate) fn paper_claims(model: &Model) -> Result<Vec<Claim>> {
-    Ok([counts(model)?, matrices(model)?, constants(), optimization(model)?]
-        .into_iter()
-        .flatten()
-        .collect())
+    Ok([counts(model)?, matrices(model)?, constants(), optimization()?].into_iter().concat())
 }

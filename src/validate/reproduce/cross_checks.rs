@@ -3,10 +3,10 @@
 use super::{Claim, example, listed};
 use crate::level::precise;
 use crate::problem::functional;
-use crate::problem::silicate::silicate_problem;
+use crate::problem::silicate::simple_problem;
 use crate::proof::search::certify;
 use crate::proof::{decic, exact};
-use crate::{Branch, Energies, Exact, Model, Result, solve};
+use crate::{Branch, Exact, Model, Result, solve};
 use std::f64::consts::LN_2;
 
 const DIGITS: usize = 50;
@@ -14,22 +14,22 @@ const DIGITS: usize = 50;
 /// In these, [`Claim::paper`] holds the value that is expected on other grounds.
 pub(crate) fn cross_checks(model: &Model) -> Result<Vec<Claim>> {
     let counts = [model.site_classes().len(), model.diagonal_classes().len()];
-    let silica = solve(&silicate_problem(&Energies::zero(model), "1", "1")?)?;
+    let silica = solve(&simple_problem(["0", "0", "1", "1"])?)?;
 
     let (theta, factor) = (Exact::ratio(3, 4), Exact::ratio(1, 2));
     let bracket = exact::isolate_decic_root(&theta, &factor)?;
     let chi: Exact = decic::decic_from_factor(&theta, &factor, DIGITS)?.chi.parse()?;
     let fast_chi = functional::decic_root(&theta, &Exact::from_f64(LN_2)?)?.chi;
 
-    let problem = example(model, "0.6")?;
+    let problem = example("0.6")?;
     let minimum = precise::minimum(&solve(&problem)?, Branch::Global, DIGITS)?;
     let certified = certify(&problem, &Default::default(), |_| {})?;
     let (g, proof) = (minimum.g.parse::<Exact>()?, &certified.proof);
     Ok(vec![
-        Claim::equal(
+        Claim::list(
             "classes, against Burnside's lemma",
-            listed(exact::burnside_counts(model)),
-            listed(counts),
+            &listed(exact::burnside_counts(model)),
+            counts,
         ),
         Claim::identity(
             "close-packed SiO2, against 2K + 8 ln 2 − ln 3",

@@ -39,26 +39,16 @@ impl Figures {
             let thetas = (2 * STEPS..=4 * STEPS).map(|step| Exact::ratio(step, 4 * STEPS));
             thetas.map(|theta| Ok((theta.to_f64(), decic_root(&theta, &k.parse()?)?))).collect()
         };
-        let Problem { energies, composition, conditions, .. } = example(model, "0")?;
-        let sized = Problem::new(
-            &energies.with_cell_volume(units::parse_volume("6e-30")?)?,
-            composition,
-            conditions,
-        )?;
         let shipped = Energies::shipped(model, "na2o")?;
         let sodium = |kelvin: &str| {
-            let conditions = Conditions::Physical {
-                kelvin: kelvin.parse()?,
-                pascal: units::STANDARD_PRESSURE_PA.into(),
-            };
-            along_x(
-                &Problem::new(&shipped, Composition::silica_fraction(&1.into())?, conditions)?,
-                MEASURED_RANGE,
-            )
+            let (kelvin, pascal) = (kelvin.parse()?, units::STANDARD_PRESSURE_PA.into());
+            let silica = Composition::silica_fraction(&1.into())?;
+            let problem = Problem::new(&shipped, silica, Conditions::Physical { kelvin, pascal })?;
+            along_x(&problem, MEASURED_RANGE)
         };
         Ok(Self {
             decic: PRESSURES.into_iter().map(roots).collect::<Result<_>>()?,
-            sweep: along_x(&sized, 0..=STEPS)?,
+            sweep: along_x(&example("0")?.with_usual_cell()?, 0..=STEPS)?,
             sodium: TEMPERATURES.into_iter().map(sodium).collect::<Result<_>>()?,
             densities: parse_measurements(MEASURED_DENSITIES, "na2o-density.csv", "Na")?.0,
         })

@@ -1,24 +1,23 @@
 //! The paper's assumption of isotropy, put to the test. See `proofs/instability.md`.
 
 use super::{Claim, example};
-use crate::problem::silicate::silicate_problem;
+use crate::problem::silicate::simple_problem;
 use crate::proof::search::certify;
-use crate::{Energies, Model, Problem, Result, Symmetry, solve};
+use crate::{Problem, Result, Symmetry, solve};
 use std::f64::consts::LN_2;
 
 /// In these, [`Claim::paper`] holds what we derived. The paper says none of it.
-pub(crate) fn isotropy_checks(model: &Model) -> Result<Vec<Claim>> {
+pub(crate) fn isotropy_checks() -> Result<Vec<Claim>> {
     let one_handed = |problem: &Problem| problem.clone().with_symmetry(Symmetry::Tetrahedral);
-    let silica = solve(&one_handed(&silicate_problem(&Energies::zero(model), "1", "1")?)?)?;
-    let problem = example(model, "0.6")?;
+    let silica = solve(&one_handed(&simple_problem(["0", "0", "1", "1"])?)?)?;
+    let problem = example("0.6")?;
     let isotropic = certify(&problem, &Default::default(), |_| {})?;
     let tetrahedral = certify(&one_handed(&problem)?, &Default::default(), |_| {})?;
     let general = solve(&problem.with_symmetry(Symmetry::None)?)?;
     let (upper, lower) = (&tetrahedral.proof.upper, &isotropic.proof.lower);
     Ok(vec![
-        Claim::equal(
+        Claim::holds(
             "the isotropic minimum at x = 0.6 is a saddle of Eq. (74)",
-            true,
             isotropic.state.is_anisotropic_saddle() == Some(true),
         ),
         Claim::judged(

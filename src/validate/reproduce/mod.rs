@@ -10,6 +10,11 @@ pub(crate) use claims::{bond_angle, paper_claims};
 pub(crate) use cross_checks::cross_checks;
 pub(crate) use isotropy::isotropy_checks;
 
+use crate::problem::silicate::simple_problem;
+use crate::{Problem, Result};
+use itertools::Itertools;
+use std::fmt::Display;
+
 /// A statement, the value that its source gives, and ours.
 #[derive(serde::Serialize)]
 pub(crate) struct Claim {
@@ -25,31 +30,33 @@ impl Claim {
         Self { claim: claim.into(), holds: paper == computed, paper, computed }
     }
 
+    fn list(claim: &str, paper: &str, ours: impl IntoIterator<Item = impl Display>) -> Self {
+        Self::equal(claim, paper, listed(ours))
+    }
+
+    fn holds(claim: &str, holds: bool) -> Self {
+        Self::equal(claim, true, holds)
+    }
+
     fn judged(claim: &str, paper: &str, computed: String, holds: bool) -> Self {
         Self { claim: claim.into(), paper: paper.into(), computed, holds }
     }
 
     /// An identity, by the size of its error.
     fn identity(claim: &str, error: f64, tolerance: f64) -> Self {
-        Self::judged(
-            claim,
-            "equal",
-            format!("differ by {:.0e}", error.abs()),
-            error.abs() <= tolerance,
-        )
+        let error = error.abs();
+        Self::judged(claim, "equal", format!("differ by {error:.0e}"), error <= tolerance)
     }
 }
 
-fn listed<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
-    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(", ")
+fn listed(values: impl IntoIterator<Item = impl Display>) -> String {
+    values.into_iter().join(", ")
 }
 
 /// The energies of the worked example, in kT: on each Si-O-M, and on each contact.
 pub(crate) const EXAMPLE_ENERGIES: [&str; 2] = ["-3", "0.6"];
 pub(crate) const EXAMPLE_K: &str = "1e-4";
 
-fn example(model: &crate::Model, x: &str) -> crate::Result<crate::Problem> {
-    let energies =
-        crate::problem::silicate::simple_energies(model, EXAMPLE_ENERGIES[0], EXAMPLE_ENERGIES[1])?;
-    crate::problem::silicate::silicate_problem(&energies, x, EXAMPLE_K)
+fn example(x: &str) -> Result<Problem> {
+    simple_problem([EXAMPLE_ENERGIES[0], EXAMPLE_ENERGIES[1], x, EXAMPLE_K])
 }
