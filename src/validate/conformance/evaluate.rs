@@ -96,16 +96,10 @@ fn residuals(problem: &Problem, Pmfs { site, diagonals }: &Pmfs) -> Residuals {
 
 impl Residuals {
     fn largest(&self) -> f64 {
-        let Self { diagonal_normalization, row_sums, column_sums, linking, .. } = self;
-        let lists = [
-            diagonal_normalization,
-            row_sums,
-            column_sums,
-            linking,
-            &self.inadmissible_probability,
-            &self.balance,
-        ];
-        largest(lists.into_iter().flat_map(Named::values).copied().chain([self.site_normalization]))
+        let sums = [&self.diagonal_normalization, &self.row_sums, &self.column_sums];
+        let lists =
+            sums.into_iter().chain([&self.linking, &self.inadmissible_probability, &self.balance]);
+        largest(lists.flat_map(Named::values).copied().chain([self.site_normalization]))
     }
 }
 
@@ -123,14 +117,8 @@ pub(crate) fn evaluate(
     let energy =
         functional::energy_density(&problem.energy_matrices(), diagonals)? + problem.cell_energy();
     let entropy = functional::entropy_density(site, diagonals);
-    let g = entropy.clone().and_then(|entropy| {
-        functional::gibbs_estimate(
-            &problem.reduced_pressure().to_f64(),
-            &energy,
-            &entropy,
-            &site[0],
-        )
-    });
+    let k = problem.reduced_pressure().to_f64();
+    let g = entropy.clone().and_then(|s| functional::gibbs_estimate(&k, &energy, &s, &site[0]));
     let state = solve(problem)?.on_branch(branch)?.clone();
     let (minimum, residuals) = (state.g, residuals(problem, pmfs));
     let worst = residuals.largest();

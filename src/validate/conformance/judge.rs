@@ -3,7 +3,7 @@
 use super::judgement::{
     ABSOLUTE_FLOOR, JudgedRow, Tolerance, Verdict, restore_zeros, single_precision,
 };
-use crate::base::error::excerpt;
+use crate::base::error::{excerpt, require};
 use crate::base::number::power_of_ten;
 use crate::base::record::Record;
 use crate::table::columns::{Column, Content, Reading, is_same_name};
@@ -82,7 +82,11 @@ impl<'a> Judge<'a> {
             let name = column.heading.own_key().unwrap_or_else(|| reading.name(column));
             outputs.push(Output { column, key, name, finest, longest });
         }
-        Ok(Self { reading, tolerance, outputs })
+        let (judge, Table { source, rows, .. }) =
+            (Self { reading, tolerance, outputs }, &reading.table);
+        let has_any = rows.iter().any(|row| judge.has_value(row));
+        require!(has_any, "{source}: every output cell is empty, so there is nothing to check");
+        Ok(judge)
     }
 
     /// `None` for an empty cell.
@@ -117,7 +121,7 @@ impl<'a> Judge<'a> {
     }
 
     /// Whether the row gives any result. K beside a temperature is checked, but is none.
-    pub fn has_value(&self, row: &Row) -> bool {
+    fn has_value(&self, row: &Row) -> bool {
         self.outputs
             .iter()
             .any(|output| output.key != "k" && !is_blank(&row.cells[output.column.index]))

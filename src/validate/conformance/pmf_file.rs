@@ -4,7 +4,7 @@ use crate::base::error::{bad_input, require};
 use crate::level::solve::Pmfs;
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::problem::setting::{Given, OVERRULED_FLAG, Setting};
-use crate::table::columns::{Column, Overrides, Reader, Reading, Subject, Vocabulary};
+use crate::table::columns::{Overrides, Reader, Reading, Subject, Vocabulary};
 use crate::table::read::{Cell, Lexicon, Row, Source, Table, is_blank};
 use crate::{Exact, Model, Result, Symmetry};
 use std::collections::BTreeMap;
@@ -49,10 +49,8 @@ impl Entries {
         require!((0.0..=1.0).contains(&probability), "{probability} is not a probability");
         let repeated = if second.is_empty() {
             let class = model.site_classes().iter().find(|class| class.name == first);
-            self.sites.insert(
-                class.map_or_else(|| model.configuration(first), |class| Ok(class.members[0]))?,
-                probability,
-            )
+            let state = class.map_or_else(|| model.configuration(first), |it| Ok(it.members[0]))?;
+            self.sites.insert(state, probability)
         } else {
             let pair = [model.configuration(first)?, model.configuration(second)?];
             self.pairs.entry(diagonal).or_default().insert(pair, probability)
@@ -84,10 +82,11 @@ fn from_json(model: &Model, text: &str) -> Result<(Entries, Given, Symmetry)> {
     for (name, pairs) in &file.diagonal_pmfs {
         lists.push((diagonal_named(name)?, pairs));
     }
+    let orbits = model.orbits(file.symmetry);
     for (diagonal, list) in lists {
         for (key, probability) in list {
             entries.add(
-                model.orbits(file.symmetry),
+                orbits,
                 diagonal,
                 key.split_once(' ').unwrap_or((key, "")),
                 *probability,
@@ -101,29 +100,22 @@ fn from_json(model: &Model, text: &str) -> Result<(Entries, Given, Symmetry)> {
 }
 
 fn diagonal_of(reading: &Reading, row: &Row) -> Result<usize> {
-    let name = reading.label("diagonal").map_or("", |column| &row.cells[column.index]);
-    if is_blank(name) {
-        Ok(0)
-    } else {
-        diagonal_named(name).map_err(|error| error.at(reading.table.place(row)))
-    }
+    let name = Some(reading.text(row, "diagonal")).filter(|name| !is_blank(name));
+    name.map_or(Ok(0), diagonal_named).map_err(|error| error.at(reading.table.place(row)))
 }
 
-fn from_list(model: &Model, reading: &Reading, probability: &Column) -> Result<Entries> {
+fn from_list(model: &Model, reading: &Reading) -> Result<Entries> {
     let (table, mut entries) = (&reading.table, Entries::default());
-    let first = reading
-        .label("first")
-        .ok_or_else(|| bad_input!("{}: column `first` is missing", table.place(&table.header)))?;
+    let [probability, first] = ["probability", "first"]
+        .map(|name| reading.label(name).ok_or_else(|| table.missing(&format!("`{name}`"))));
+    let (probability, first) = (probability?, first?);
     for row in &table.rows {
-        let second = reading.label("second").map(|column| row.cells[column.index].as_str());
-        let ends = (
-            row.cells[first.index].as_str(),
-            second.filter(|end| !is_blank(end) && *end != "NaN").unwrap_or(""),
-        );
+        let second =
+            Some(reading.text(row, "second")).filter(|end| !is_blank(end) && *end != "NaN");
+        let ends = (row.cells[first.index].as_str(), second.unwrap_or(""));
         let value = probability.required(table, row)?.number.value.to_f64();
-        entries
-            .add(model, diagonal_of(reading, row)?, ends, value)
-            .map_err(|error| error.at(table.place(row)))?;
+        let added = entries.add(model, diagonal_of(reading, row)?, ends, value);
+        added.map_err(|error| error.at(table.place(row)))?;
     }
     Ok(entries)
 }
@@ -142,13 +134,10 @@ fn from_matrices(
                 Cell::Number(number) if number.suffix.is_empty() => Ok(number.value.to_f64()),
                 _ => Err(bad_input!("the cell holds no finite number")),
             };
-            let (diagonal, ends) = (
-                diagonal_of(reading, row)?,
-                (row.cells[first].as_str(), table.header.cells[column].as_str()),
-            );
-            value
-                .and_then(|value| entries.add(model, diagonal, ends, value))
-                .map_err(|error| table.locate(row, column, error))?;
+            let diagonal = diagonal_of(reading, row)?;
+            let ends = (row.cells[first].as_str(), table.header.cells[column].as_str());
+            let added = value.and_then(|value| entries.add(model, diagonal, ends, value));
+            added.map_err(|error| table.locate(row, column, error))?;
         }
     }
     Ok(entries)
@@ -200,15 +189,9 @@ fn from_table(
         column.heading.key().is_some()
             || (has_temperature && column.heading.subject == Subject::ReducedPressure)
     });
-    let entries = match reading.label("probability") {
-        _ if is_matrix => from_matrices(model, &reading, first, &states)?,
-        Some(probability) => from_list(model, &reading, probability)?,
-        None => {
-            return Err(bad_input!(
-                "{}: column `probability` is missing",
-                reading.table.place(&reading.table.header)
-            ));
-        }
+    let entries = match is_matrix {
+        true => from_matrices(model, &reading, first, &states)?,
+        false => from_list(model, &reading)?,
     };
     Ok((entries, shared_conditions(&reading, !has_temperature)?, reading))
 }
@@ -224,9 +207,8 @@ fn expand<K: Copy>(
     let by_class = given.keys().all(|key| named.insert(index(class(*key)[0])));
     let mut pmf = vec![0.0; length];
     for (&key, &probability) in given {
-        (if by_class { class(key) } else { vec![key] })
-            .into_iter()
-            .for_each(|member| pmf[index(member)] = probability);
+        let members = if by_class { class(key) } else { vec![key] };
+        members.into_iter().for_each(|member| pmf[index(member)] = probability);
     }
     (pmf, by_class)
 }
@@ -249,14 +231,8 @@ pub(crate) fn read(source: &Source, overrides: &Overrides, flags: &Setting) -> R
         let (setting, overruled) = flags.for_row(given);
         let summary = reading.summary([&setting.conditions].into_iter());
         let warnings = Vec::from_iter(overruled.then(|| OVERRULED_FLAG.into()));
-        return Ok(PmfFile {
-            pmfs,
-            read_as,
-            setting,
-            summary,
-            omissions: reading.omissions,
-            warnings,
-        });
+        let omissions = reading.omissions;
+        return Ok(PmfFile { pmfs, read_as, setting, summary, omissions, warnings });
     };
     overrides.check_used(&[])?;
     let (entries, mut given, symmetry) = from_json(model, json).map_err(located)?;
@@ -267,11 +243,8 @@ pub(crate) fn read(source: &Source, overrides: &Overrides, flags: &Setting) -> R
     }
     given.x = given.x.filter(|_| flags.conditions.fractions.is_empty());
     let setting = Setting { conditions: flags.conditions.or(&given).0, ..flags.clone() };
-    let summary = format!(
-        "{}: the JSON of `solve`; {}",
-        source.name,
-        crate::table::columns::ranges([&setting.conditions].into_iter())
-    );
+    let conditions = crate::table::columns::ranges([&setting.conditions].into_iter());
+    let summary = format!("{}: the JSON of `solve`; {conditions}", source.name);
     let (pmfs, read_as) = assemble(model.orbits(symmetry), &entries).map_err(located)?;
     Ok(PmfFile { pmfs, read_as, setting, summary, omissions: Vec::new(), warnings: Vec::new() })
 }
@@ -279,34 +252,28 @@ pub(crate) fn read(source: &Source, overrides: &Overrides, flags: &Setting) -> R
 fn assemble(model: &Model, entries: &Entries) -> Result<(Pmfs, String)> {
     let (n, sites) = (model.configurations().len(), model.sites());
     let index = |[near, far]: [usize; 2]| near * n + far;
-    let (diagonals, reading) = match Vec::from_iter(&entries.pairs)[..] {
+    let manner = |by_class: bool| if by_class { "by class" } else { "in full" };
+    let (diagonals, of_pairs) = match Vec::from_iter(&entries.pairs)[..] {
         [(0, main)] => {
             let (main, by_class) = expand(main, n * n, index, |pair| sites.pair_orbit(pair));
-            (
-                on_all_diagonals(model, &main),
-                if by_class { "one diagonal, by class" } else { "one diagonal, in full" },
-            )
+            (on_all_diagonals(model, &main), format!("one diagonal, {}", manner(by_class)))
         }
-        ref all if all.len() == FACE_DIAGONALS.len() => (
-            std::array::from_fn(|which| expand(all[which].1, n * n, index, |pair| vec![pair]).0),
-            "six diagonals, in full",
-        ),
-        _ => {
-            return Err(bad_input!(
+        ref all => {
+            let is_whole = all.len() == FACE_DIAGONALS.len();
+            require!(
+                is_whole,
                 "give the pairs of the diagonal 12-down alone, or of all six diagonals"
-            ));
+            );
+            let matrix = |which: usize| expand(all[which].1, n * n, index, |pair| vec![pair]).0;
+            (std::array::from_fn(matrix), "six diagonals, in full".into())
         }
     };
-    let (site, site_reading) = match expand(
-        &entries.sites,
-        n,
-        |state| state,
-        |state| sites.classes[sites.class_of[state]].members.clone(),
-    ) {
+    let class = |state: usize| sites.classes[sites.class_of[state]].members.clone();
+    let (site, of_sites) = match expand(&entries.sites, n, |state| state, class) {
         _ if entries.sites.is_empty() => {
             (diagonals[0].chunks(n).map(|row| row.iter().sum()).collect(), "from the row sums")
         }
-        (site, by_class) => (site, if by_class { "by class" } else { "in full" }),
+        (site, by_class) => (site, manner(by_class)),
     };
-    Ok((Pmfs { site, diagonals }, format!("{reading}; sites {site_reading}")))
+    Ok((Pmfs { site, diagonals }, format!("{of_pairs}; sites {of_sites}")))
 }

@@ -3,7 +3,7 @@
 use super::causes;
 use super::judge::{Judge, loose_tolerances};
 use super::judgement::{JudgedRow, Judgement, Tolerance};
-use crate::base::error::{bad_input, require};
+use crate::base::error::{bad_input, in_order, require};
 use crate::base::option::{ABS_TOL_OPTION, APPROXIMATION_OPTION, K_OPTION, REL_TOL_OPTION};
 use crate::base::record::{Record, fields};
 use crate::level::Ability;
@@ -32,16 +32,6 @@ fn outputs(reading: &Reading) -> Vec<(&Column, String)> {
     reading.columns.iter().filter_map(|column| Some((column, column.heading.key()?))).collect()
 }
 
-fn require_values(reading: &Reading, judge: &Judge) -> Result<()> {
-    let any = reading.table.rows.iter().any(|row| judge.has_value(row));
-    require!(
-        any,
-        "{}: every output cell is empty, so there is nothing to check",
-        reading.table.source
-    );
-    Ok(())
-}
-
 fn decic_rows(
     reading: &Reading,
     settings: &[Setting],
@@ -50,18 +40,12 @@ fn decic_rows(
     let table = &reading.table;
     let (theta, columns): (Vec<_>, Vec<_>) =
         outputs(reading).into_iter().partition(|(_, key)| key == "theta");
-    if let Some((_, other)) = columns.iter().find(|(_, key)| !DECIC_COLUMNS.contains(&key.as_str()))
-    {
-        return Err(bad_input!(
-            "{}: a table about the decic cannot also have `{other}`",
-            table.source
-        ));
+    for (_, key) in &columns {
+        let is_of_decic = DECIC_COLUMNS.contains(&key.as_str());
+        require!(is_of_decic, "{}: a table about the decic cannot also have `{key}`", table.source);
     }
-    let (theta, _) = theta
-        .first()
-        .ok_or_else(|| bad_input!("{}: column `theta` is missing", table.place(&table.header)))?;
+    let (theta, _) = theta.first().ok_or_else(|| table.missing("`theta`"))?;
     let judge = Judge::new(reading, tolerance, columns)?;
-    require_values(reading, &judge)?;
     let judged = |(row, setting): (&Row, &Setting)| {
         let k = setting.conditions.k.as_ref();
         let k = k.ok_or_else(|| bad_input!("the decic needs K: add a column `k`, or {K_OPTION}"));
@@ -82,17 +66,12 @@ fn solved_columns<'a>(
     let (mut columns, available) =
         (outputs(reading), columns::of_level(setting.model(), setting.level, physical));
     if columns.is_empty() {
-        let expected = available.join(", ");
-        return Err(
-            reading.lacks(&format!("no output column to check; expected any of {expected}"))
-        );
+        let cause = format!("no output column to check; expected any of {}", available.join(", "));
+        return Err(reading.lacks(&cause));
     }
     if let Some((column, _)) = columns.iter().find(|(_, key)| !available.contains(key)) {
-        let need = if setting.model().is_binary_silicate() {
-            "a temperature"
-        } else {
-            "a binary silicate model"
-        };
+        let is_silicate = setting.model().is_binary_silicate();
+        let need = if is_silicate { "a temperature" } else { "a binary silicate model" };
         return Err(bad_input!("{}: column `{}` needs {need}", table.source, reading.name(column)));
     }
     // K follows from a temperature, so it is checked too.
@@ -129,7 +108,6 @@ fn solved_rows(
 ) -> Result<Vec<JudgedRow>> {
     let (table, judge) =
         (&reading.table, Judge::new(reading, tolerance, solved_columns(reading, &settings[0])?)?);
-    require_values(reading, &judge)?;
     let problem = |(row, setting): (&Row, &Setting)| {
         setting.problem().map_err(|error| error.at(table.place(row)))
     };
@@ -143,8 +121,8 @@ fn solved_rows(
             solved_row(&judge, &rows[index], &analyses[index], mistakes)
                 .map_err(|error| error.at(table.place(&rows[index])))
         };
-        let verdicts = (0..rows.len()).into_par_iter().map(|index| verdict(index, Vec::new()));
-        let mut verdicts = verdicts.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        let mut verdicts =
+            in_order((0..rows.len()).into_par_iter().map(|row| verdict(row, Vec::new())))?;
         let if_wrong = |index: usize| {
             let is_wrong = verdicts[index].values.iter().any(|value| !value.passed);
             Some((index, (&settings[index], analyses[index].as_ref().ok().filter(|_| is_wrong)?)))
@@ -227,11 +205,8 @@ pub(super) fn check(
         false => solved_rows(&reading, &settings, tolerance, &mut caveats)?,
     };
     let summary = reading.summary(settings.iter().map(|setting| &setting.conditions));
-    let omissions = [
-        reading.omissions.clone(),
-        if has_deviations { Vec::new() } else { unused_uncertainties(&reading) },
-    ]
-    .concat();
+    let mut omissions = reading.omissions.clone();
+    omissions.extend(unused_uncertainties(&reading).into_iter().filter(|_| !has_deviations));
     let mut judgement = Judgement { caveats, ..Judgement::new(rows, summary, omissions) };
     judgement.warnings.extend(loose_tolerances(&reading.table, &judgement.rows));
     judgement.warnings.extend(overruled.then(|| OVERRULED_FLAG.into()));
