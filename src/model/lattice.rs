@@ -147,6 +147,10 @@ pub(crate) fn difference(a: Vector, b: Vector) -> Vector {
     std::array::from_fn(|axis| a[axis] - b[axis])
 }
 
+pub(crate) fn squared_distance(a: Vector, b: Vector) -> i32 {
+    dot(difference(a, b), difference(a, b))
+}
+
 pub(crate) fn dot(a: Vector, b: Vector) -> i32 {
     (0..3).map(|axis| a[axis] * b[axis]).sum()
 }

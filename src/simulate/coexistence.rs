@@ -12,6 +12,7 @@ use super::results::{Candidate, Estimate};
 use super::sampler::bounds::ParticleBound;
 use super::sampler::moves::Rng;
 use super::statistics::expansion::Expansion;
+use itertools::Itertools;
 
 use nalgebra::DVector;
 
@@ -43,11 +44,10 @@ struct Member {
 impl Member {
     /// Whether it may hold a part of this mixture.
     fn contends(&self, mixture: &Expansion) -> bool {
-        let Some(outcome) =
-            self.phase.outcome.as_ref().filter(|_| self.phase.age >= FEWEST_TO_DISMISS)
-        else {
+        let Some(outcome) = &self.phase.outcome else { return true };
+        if self.phase.age < FEWEST_TO_DISMISS {
             return true;
-        };
+        }
         let potentials = &mixture.potentials;
         let log_sum = |top: &Expansion| DVector::from_element(1, top.at(potentials).log_sum);
         let here = self.expansion.at(potentials);
@@ -89,7 +89,7 @@ impl<'a> Coexistence<'a> {
     ) -> Self {
         let member = |(phase, expansion)| Member { phase, expansion };
         Self {
-            alone: Context { goal: None, sampled_goal: None, networks: Vec::new(), ..context },
+            alone: Context { goal: None, networks: Vec::new(), ..context },
             context,
             waiting: crystals,
             sampled: Vec::new(),
@@ -149,14 +149,13 @@ impl<'a> Coexistence<'a> {
     /// Gives a ladder to the strongest new crystal that competes at the present potentials.
     pub fn admit(&mut self, rng: &mut Rng) -> Result<(), Halt> {
         let Expansion { potentials, log_sum, .. } = &self.mixture;
-        let lead = |crystal: &Crystal| match crystal.competes(potentials, *log_sum) {
+        let competes = |crystal: &&Crystal| crystal.competes(potentials, *log_sum);
+        let lead = |crystal: &Crystal| match competes(&crystal) {
             true => crystal.lead(potentials, *log_sum),
             false => f64::NEG_INFINITY,
         };
         self.waiting.sort_by(|a, b| lead(a).total_cmp(&lead(b)));
-        while let Some(crystal) =
-            self.waiting.last().filter(|crystal| crystal.competes(potentials, *log_sum))
-        {
+        while let Some(crystal) = self.waiting.last().filter(competes) {
             if self.sampled.iter().any(|other| crystal.is_like(other, self.context.system)) {
                 self.waiting.pop();
                 continue;
@@ -175,9 +174,9 @@ impl<'a> Coexistence<'a> {
     fn update(&mut self) {
         // A phase whose chains are far apart would steer the others astray.
         let is_sound = |outcome: &&Outcome| {
-            let [values, errors] = &outcome.results;
             let is_melted = outcome.resamples.whole.log_sum == f64::NEG_INFINITY;
-            outcome.verdict.is_ok() || is_melted || errors.k < LARGEST_DOUBT * values.occupancy
+            let is_precise = outcome.errors.k < LARGEST_DOUBT * outcome.values.occupancy;
+            outcome.verdict.is_ok() || is_melted || is_precise
         };
         for Member { phase, expansion } in &mut self.members {
             if let Some(outcome) = phase.outcome.as_ref().filter(is_sound) {
@@ -192,10 +191,9 @@ impl<'a> Coexistence<'a> {
         let of_kind = |kind: PhaseKind| self.members.iter().any(|member| member.phase.kind == kind);
         let melts_compete = of_kind(PhaseKind::Disordered) && of_kind(PhaseKind::Sublattice);
         let crystals = self.members.iter().filter(|member| member.phase.kind.is_crystal());
-        let mut bounds =
-            Vec::from_iter(crystals.filter_map(|member| {
-                ParticleBound::between(expansion, &member.expansion, species)
-            }));
+        let before =
+            |crystal: &Member| ParticleBound::between(expansion, &crystal.expansion, species);
+        let mut bounds = crystals.filter_map(before).collect_vec();
         match phase.kind {
             PhaseKind::Crystal { .. } => bounds = vec![ParticleBound::around(expansion, species)],
             PhaseKind::Sublattice if melts_compete => {
@@ -245,16 +243,12 @@ impl<'a> Coexistence<'a> {
         let variances: DVector<f64> =
             settled.iter().map(|(index, outcome)| self.variances(*index, outcome)).sum();
         let values = self.context.observables(&self.mixture);
-        let errors = values.with_numbers(&variances.map(f64::sqrt));
-        let mut results = [values, errors];
-        let samples = settled
-            .iter()
-            .flat_map(|(_, outcome)| outcome.verdict.clone())
-            .fold(f64::INFINITY, f64::min);
-        results[1].allow_for_the_unseen(means, self.context.system.layout, samples);
-        self.context.check_pressure(&[], &results)?;
-        let [values, standard_errors] = results;
-        Ok(Estimate { values, standard_errors, effective_samples: samples })
+        let mut errors = values.with_numbers(&variances.map(f64::sqrt));
+        let samples = settled.iter().flat_map(|(_, outcome)| outcome.verdict.clone());
+        let samples = samples.fold(f64::INFINITY, f64::min);
+        errors.allow_for_the_unseen(means, self.context.system.layout, samples);
+        self.context.check_pressure(&[], &values, &errors)?;
+        Ok(Estimate { values, standard_errors: errors, effective_samples: samples })
     }
 
     /// The phase that goes next. One that has settled waits for the others.
@@ -262,8 +256,7 @@ impl<'a> Coexistence<'a> {
         let turn = |member: &Member| {
             member.phase.age * if self.settled(member).is_ok() { PATIENCE } else { 1 }
         };
-        let contending =
-            (0..self.members.len()).filter(|&index| self.members[index].contends(&self.mixture));
+        let contending = self.members.iter().positions(|member| member.contends(&self.mixture));
         contending.min_by_key(|&index| turn(&self.members[index])).unwrap_or(0)
     }
 
@@ -287,15 +280,12 @@ impl<'a> Coexistence<'a> {
         let here = member.expansion.at(&whole.potentials);
         let outcome = member.phase.outcome.as_ref().filter(|_| here.log_sum.is_finite())?;
         let values = self.alone.observables(&here);
-        let k_error = outcome.results[1].k;
+        let g = values.g + (whole.log_sum - here.log_sum) / here.means[0];
         Some(Candidate {
             ordered: member.phase.kind != PhaseKind::Disordered,
             equilibrated: self.settled(member).is_ok(),
-            g: [
-                values.g + (whole.log_sum - here.log_sum) / here.means[0],
-                k_error / values.occupancy,
-            ],
-            k: [values.k, k_error],
+            g: [g, outcome.errors.k / values.occupancy],
+            k: [values.k, outcome.errors.k],
             crystal: member.phase.kind.is_crystal(),
             x: values.x,
             share: member.share(whole),

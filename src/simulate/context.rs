@@ -21,8 +21,6 @@ pub(crate) struct Context<'a> {
     pub system: &'a System<'a>,
     pub problem: &'a Problem,
     pub goal: Option<&'a Goal>,
-    /// What the top rung is brought to. For a thin gas its pressure is above the goal's.
-    pub sampled_goal: Option<&'a Goal>,
     pub options: &'a Options,
     pub clock: &'a Clock,
     /// The dense networks that annealing has found.
@@ -30,6 +28,11 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// What the top rung is brought to. For a thin gas its pressure is above the goal's.
+    pub fn sampled_goal(&self) -> Option<Goal> {
+        self.goal.map(|goal| goal.sampled(self.system.sites()))
+    }
+
     pub fn observables(&self, state: &Expansion) -> Observables {
         Observables::new(self.system, self.problem, self.goal, state)
     }
@@ -39,7 +42,8 @@ impl Context<'_> {
     pub fn check_pressure(
         &self,
         seen: &[Configuration],
-        [values, errors]: &[Observables; 2],
+        values: &Observables,
+        errors: &Observables,
     ) -> Verdict<()> {
         let bound = |network: &Configuration| {
             let spread =

@@ -1,6 +1,7 @@
 //! How long a run goes on.
 
 use crate::Error;
+use crate::base::interrupt;
 use std::time::{Duration, Instant};
 
 /// How to sample.
@@ -67,14 +68,17 @@ impl From<Error> for Halt {
 }
 
 pub(crate) struct Clock {
-    pub started: Instant,
-    pub budget: Duration,
+    started: Instant,
+    budget: Duration,
 }
 
 impl Clock {
+    pub fn start(budget: Duration) -> Self {
+        Self { started: Instant::now(), budget }
+    }
+
     pub fn check(&self) -> std::result::Result<(), Halt> {
-        let goes_on =
-            self.started.elapsed() < self.budget && !crate::base::interrupt::is_requested();
-        if goes_on { Ok(()) } else { Err(Halt::OutOfTime) }
+        let is_over = self.started.elapsed() >= self.budget || interrupt::is_requested();
+        if is_over { Err(Halt::OutOfTime) } else { Ok(()) }
     }
 }

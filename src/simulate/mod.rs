@@ -9,7 +9,6 @@ pub(crate) mod record;
 mod results;
 mod run;
 mod sampler;
-
 mod statistics;
 
 pub use control::{Options, Progress};
@@ -23,12 +22,10 @@ use context::Context;
 use control::Clock;
 use nalgebra::DVector;
 use path::goal::Goal;
-
 use sampler::cluster::MOST_MEMBERS;
-
 use sampler::rules::Rules;
 use sampler::system::System;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 fn check_size(size: usize, rules: &Rules) -> Result<()> {
     limits::at_most(size, limits::LATTICE_SIDE, "sites along an edge")?;
@@ -37,9 +34,7 @@ fn check_size(size: usize, rules: &Rules) -> Result<()> {
         size >= smallest && size.is_multiple_of(2),
         "the size must be even, for the two sublattices, and at least {smallest}"
     );
-    rules.clusters.iter().try_for_each(|cluster| {
-        limits::at_most(cluster.members.len(), MOST_MEMBERS, "sites on one ligand")
-    })
+    limits::at_most(rules.largest_cluster(), MOST_MEMBERS, "sites on one ligand")
 }
 
 /// Samples at the goal's composition and pressure or, without one, at these potentials.
@@ -51,33 +46,20 @@ fn sample(
     report: &mut dyn FnMut(Progress),
 ) -> Result<Simulation> {
     let budget = if options.sweeps.is_some() { Duration::MAX } else { options.time_budget };
-    let (clock, model) = (Clock { started: Instant::now(), budget }, problem.model());
-    let rules = Rules::new(
-        problem,
-        &goal.map_or(Vec::from_iter(0..model.site_classes().len()), |goal| goal.classes.clone()),
-    );
+    let (clock, model) = (&Clock::start(budget), problem.model());
+    let rules = Rules::new(problem, goal.map(|goal| goal.classes.as_slice()));
     check_size(options.size, &rules)?;
     if let Some(state) = rules.unreachable() {
-        let reason = format!(
-            "no move can make the state {} here, since shared ligands come one at a time",
-            model.configurations()[state]
-        );
-        return Ok(Simulation {
-            estimate: Err(reason),
-            phases: Vec::new(),
-            sweeps: 0,
-            snapshot: None,
-        });
+        let state = &model.configurations()[state];
+        let estimate = Err(format!(
+            "no move can make the state {state} here, since shared ligands come one at a time"
+        ));
+        return Ok(Simulation { estimate, phases: Vec::new(), sweeps: 0, snapshot: None });
     }
     let system = &System::new(model, &rules, options.size);
-    let sampled = goal.map(|goal| goal.sampled(system.sites()));
-    let (sampled_goal, clock, networks) = (sampled.as_ref(), &clock, Vec::new());
-    let context = Context { system, problem, goal, sampled_goal, options, clock, networks };
-    run::run(
-        context,
-        &DVector::from(potentials).resize_vertically(system.layout.empty, 0.0),
-        report,
-    )
+    let context = Context { system, problem, goal, options, clock, networks: Vec::new() };
+    let with_fields = DVector::from(potentials).resize_vertically(system.layout.empty, 0.0);
+    run::run(context, &with_fields, report)
 }
 
 /// Samples the lattice model at a problem's composition and pressure. Its approximation and its
@@ -116,11 +98,6 @@ pub fn simulate_at(
         pascal: units::STANDARD_PRESSURE_PA.into(),
     });
     let problem = Problem::new(energies, Composition(vec![1.into(); given.len()]), conditions)?;
-    sample(
-        &problem,
-        None,
-        given.into_iter().map(Option::unwrap_or_default).collect(),
-        options,
-        &mut report,
-    )
+    let potentials = given.into_iter().map(Option::unwrap_or_default).collect();
+    sample(&problem, None, potentials, options, &mut report)
 }

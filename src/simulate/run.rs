@@ -42,8 +42,9 @@ impl Run<'_> {
         match (&self.coexistence, &self.melts[..]) {
             (Some(coexistence), _) => coexistence.answer(),
             _ if self.is_contested => Err(CRYSTAL_NOT_SAMPLED.into()),
-            (_, [SampledPhase { outcome: Some(Outcome { results, verdict, .. }), .. }]) => {
-                let [values, standard_errors] = results.clone();
+            (_, [SampledPhase { outcome: Some(outcome), .. }]) => {
+                let Outcome { values, errors, verdict, .. } = outcome;
+                let (values, standard_errors) = (values.clone(), errors.clone());
                 Ok(Estimate { values, standard_errors, effective_samples: verdict.clone()? })
             }
             _ => Err(TOO_SHORT.into()),
@@ -59,10 +60,10 @@ impl Run<'_> {
         };
         let [free, guided] = &self.melts[..] else { return };
         let (Some(free), Some(guided)) = (order(free), order(guided)) else { return };
+        let are_alike = guided - free < DISTINCT_ORDER;
         if free > WELL_ORDERED && guided > WELL_ORDERED {
             self.melts.retain(|melt| melt.kind != PhaseKind::Disordered);
-        } else if guided <= WELL_ORDERED && guided - free < DISTINCT_ORDER && self.tops().is_some()
-        {
+        } else if guided <= WELL_ORDERED && are_alike && self.tops().is_some() {
             self.melts.retain(|melt| melt.kind == PhaseKind::Disordered);
         }
     }
@@ -80,19 +81,14 @@ impl Run<'_> {
     fn benchmark(&self) -> Option<Expansion> {
         // A melt has no rungs to start from just after its ladder has changed.
         let tops = self.tops().filter(|_| self.melts.iter().any(SampledPhase::has_samples))?;
-        let ranks = self
-            .melts
-            .iter()
-            .flat_map(|melt| &melt.outcome)
-            .map(|outcome| outcome.rank(&self.context));
+        let outcomes = self.melts.iter().flat_map(|melt| &melt.outcome);
+        let ranks = outcomes.map(|outcome| outcome.rank(&self.context));
         ranks.zip(tops).min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, top)| top)
     }
 
     fn freezes(&self, crystals: &[Crystal]) -> bool {
-        let melt = if crystals.is_empty() { None } else { self.benchmark() };
-        melt.is_some_and(|melt| {
-            crystals.iter().any(|crystal| crystal.competes(&melt.potentials, melt.log_sum))
-        })
+        let Some(melt) = self.benchmark() else { return false };
+        crystals.iter().any(|crystal| crystal.competes(&melt.potentials, melt.log_sum))
     }
 
     /// Runs one block. Returns its sweeps, and whether the answer may have changed.
@@ -117,10 +113,11 @@ impl Run<'_> {
             let (sweeps, has_news) = self.advance()?;
             self.sweeps += sweeps;
             if has_news {
-                let results = self.answer().ok().map(|found| (found.values, found.standard_errors));
-                let g_error = results.as_ref().map_or(f64::NAN, |(_, errors)| errors.g);
-                error =
-                    results.map(|(values, errors)| values.doubt_in_g(&errors, options.integrates));
+                let found = self.answer().ok();
+                let g_error = found.as_ref().map_or(f64::NAN, |found| found.standard_errors.g);
+                error = found.map(|Estimate { values, standard_errors, .. }| {
+                    values.doubt_in_g(&standard_errors, options.integrates)
+                });
                 (self.report)(Progress { sweeps: self.sweeps, g_error });
             }
         }
@@ -153,17 +150,14 @@ impl Run<'_> {
         self.melts = self.context.melts(given, &mut self.rng)?;
         let Context { system, options, .. } = self.context;
         let mut crystals = Vec::new();
-        if options.integrates
-            && !self.melts[0].ladder.is_thin()
-            && !system.rules.clusters.is_empty()
-        {
+        let can_freeze = !self.melts[0].ladder.is_thin() && !system.rules.clusters.is_empty();
+        if options.integrates && can_freeze {
             let is_done = self.sample(|run| run.benchmark().is_some())?;
             let Some(melt) = self.benchmark().filter(|_| !is_done) else { return Ok(()) };
             crystals = search(&mut self.context, &melt, &mut self.rng)?;
         }
-        if self
-            .sample(|run| (run.melts.len() > 1 && run.tops().is_some()) || run.freezes(&crystals))?
-        {
+        let has_rival = |run: &Self| run.melts.len() > 1 && run.tops().is_some();
+        if self.sample(|run| has_rival(run) || run.freezes(&crystals))? {
             return Ok(());
         }
         self.is_contested = true;
@@ -187,10 +181,10 @@ pub(super) fn run<'a>(
     given: &DVector<f64>,
     report: &'a mut dyn FnMut(Progress),
 ) -> crate::Result<Simulation> {
-    let (Context { system, problem, .. }, rng) = (context.clone(), Rng::new(context.options.seed));
+    let Context { system, problem, options, .. } = context;
     let mut run = Run {
         context,
-        rng,
+        rng: Rng::new(options.seed),
         report,
         sweeps: 0,
         melts: Vec::new(),

@@ -49,8 +49,8 @@ impl Configuration {
     /// μ·N − U, for the potentials of the species.
     pub fn log_weight(&self, system: &System, potentials: &[f64]) -> f64 {
         let particles = self.sample.iter().take(system.layout.species);
-        particles.zip(potentials).map(|(n, mu)| n * mu).sum::<f64>()
-            - self.sample[system.layout.energy]
+        let chemical: f64 = particles.zip(potentials).map(|(n, mu)| n * mu).sum();
+        chemical - self.sample[system.layout.energy]
     }
 }
 
@@ -105,9 +105,10 @@ pub(crate) fn network_trials(system: &System, top: &DVector<f64>) -> Vec<Trial> 
     let both = |side| [0.0, 2.0 * FIELD].map(|field| trial(side, with_fields(top, field)));
     let mut trials = Vec::from_iter(SIDES.into_iter().filter(fits).flat_map(both));
     if fits(&SIDES[0]) && !system.rules.clusters.is_empty() {
-        let parts = (0..WIDE_TRIALS).map(|index| index as f64 / (WIDE_TRIALS - 1) as f64);
-        trials
-            .extend(parts.map(|part| trial(SIDES[0], driven(system, top, WIDE_INCENTIVES, part))));
+        for index in 0..WIDE_TRIALS {
+            let part = index as f64 / (WIDE_TRIALS - 1) as f64;
+            trials.push(trial(SIDES[0], driven(system, top, WIDE_INCENTIVES, part)));
+        }
     }
     trials
 }
@@ -160,32 +161,27 @@ pub(crate) fn networks(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Model;
+
     use crate::problem::silicate::simple_problem;
     use crate::simulate::sampler::rules::Rules;
-    use std::time::{Duration, Instant};
+    use std::time::Duration;
 
     /// For every eight sites, cristobalite has one SiO2 and no contacts. The close-packed network has
     /// two SiO2 and six contacts. In the first case it is the lighter, but far easier to nucleate.
     #[test]
     fn annealing_finds_complete_networks() {
-        let model = Model::built_in("silicate").unwrap();
-        let clock = Clock { started: Instant::now(), budget: Duration::MAX };
+        let clock = Clock::start(Duration::MAX);
         let cases = [("5", [-6.0, 15.0], 2.0 * 3.0 - 6.0 * 0.6), ("-3", [-14.8, 30.0], 0.4)];
         for (bond, [oxygen, silicon], weight) in cases {
             let problem = simple_problem([bond, "0.6", "1", "1"]).unwrap();
-            let rules = Rules::new(&problem, &Vec::from_iter(0..model.site_classes().len()));
-            let (system, top) = (
-                System::new(&model, &rules, 8),
-                DVector::from(vec![oxygen, silicon, 0.0, 0.0, 0.0]),
-            );
+            let rules = Rules::new(&problem, None);
+            let system = System::new(problem.model(), &rules, 8);
+            let top = DVector::from(vec![oxygen, silicon, 0.0, 0.0, 0.0]);
             let found = |seed| {
                 let trials = network_trials(&system, &top);
-                let best = networks(&system, trials, &top, &mut Rng::new(seed), &clock)
-                    .ok()
-                    .unwrap()
-                    .remove(0);
-                best.log_weight(&system, top.as_slice()) / system.sites()
+                let all =
+                    networks(&system, trials, &top, &mut Rng::new(seed), &clock).ok().unwrap();
+                all[0].log_weight(&system, top.as_slice()) / system.sites()
             };
             let bounds = Vec::from_iter((0..4).map(found));
             assert!(bounds.iter().all(|k| *k > weight / 8.0 - 1e-12), "{bounds:?}");

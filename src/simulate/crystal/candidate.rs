@@ -3,11 +3,12 @@
 use super::anneal::Configuration;
 use crate::model::lattice::{Isometry, Vector};
 use crate::simulate::sampler::activities::Activities;
-use crate::simulate::sampler::moves::{Mover, Rng};
+use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
 use crate::simulate::sampler::torus::{Periods, Torus};
 use crate::simulate::statistics::expansion::Expansion;
+use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
 /// The sweeps over a cell with its shared ligands held: to settle, and to sample.
@@ -51,7 +52,7 @@ impl Crystal {
         let (mut visits, mut log_sum) = (vec![0; sites.len()], 0.0);
         let mut means = DVector::zeros(system.layout.length);
         for sweep in 0..SETTLING_SWEEPS + SAMPLED_SWEEPS {
-            let mut mover = Mover::new(cell.rules, &cell.torus, activities, &mut replica);
+            let mut mover = cell.mover(activities, &mut replica);
             sites.clone().for_each(|site| mover.refresh(site, rng));
             if sweep >= SETTLING_SWEEPS {
                 log_sum += sites.clone().map(|site| mover.surprisal(site)).sum::<f64>();
@@ -64,8 +65,7 @@ impl Crystal {
         let scale = copies / SAMPLED_SWEEPS as f64;
         // A nearly full sublattice is the ordered phase, which has its own path.
         let is_sublattice = means[0] * scale >= ALIKE * system.sites() / 2.0;
-        let is_occupied =
-            Vec::from_iter(visits.into_iter().map(|count| 2 * count > SAMPLED_SWEEPS));
+        let is_occupied = visits.iter().map(|count| 2 * count > SAMPLED_SWEEPS).collect_vec();
         if is_sublattice || !is_occupied.contains(&true) {
             return None;
         }
@@ -108,8 +108,7 @@ impl Crystal {
         let (ours, theirs) = (Torus::new(self.cell), Torus::new(other.cell));
         // From the whole lattice, since the two cells need not repeat alike.
         let positions = (0..system.torus.sites()).map(|site| system.torus.position(site));
-        let all =
-            Vec::from_iter(positions.filter(|position| self.is_occupied[ours.site(*position)]));
+        let all = positions.filter(|place| self.is_occupied[ours.site(*place)]).collect_vec();
         let count = all.len().min(COMPARED_ATOMS);
         let atoms = Vec::from_iter((0..count).map(|index| all[index * all.len() / count]));
         let most_misses = ((1.0 - ALIKE) * atoms.len() as f64) as usize;
@@ -118,10 +117,8 @@ impl Crystal {
                 |atom: &&Vector| !other.is_occupied[theirs.after(isometry.apply(**atom), *shift)];
             atoms.iter().filter(misses).nth(most_misses).is_none()
         };
-        let motions = group.iter().flat_map(|isometry| {
-            let theirs = &theirs;
-            (0..theirs.sites()).map(move |site| (isometry, theirs.position(site)))
-        });
+        let shifts = (0..theirs.sites()).map(|site| theirs.position(site));
+        let motions = group.iter().cartesian_product(shifts);
         motions.filter(fits).count() as f64 / (group.len() * theirs.sites()) as f64
     }
 
@@ -138,20 +135,17 @@ impl Crystal {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Problem;
     use crate::simulate::context::Context;
     use crate::simulate::control::{Clock, Options};
+    use crate::simulate::path::phase::Outcome;
     use crate::simulate::sampler::rules::Rules;
-    use crate::{Composition, Conditions, Energies, Model, Problem};
-    use std::time::{Duration, Instant};
+    use approx::assert_abs_diff_eq;
+    use std::time::Duration;
 
     fn with_hard_cores(side: usize, test: impl Fn(&System, &Problem)) {
-        let model = Model::built_in("hard-core").unwrap();
-        let composition = Composition::centralized(&model, &[]).unwrap();
-        let problem =
-            Problem::new(&Energies::zero(&model), composition, Conditions::Reduced(1.into()))
-                .unwrap();
-        let rules = Rules::new(&problem, &[0, 1]);
-        test(&System::new(&model, &rules, side), &problem);
+        let problem = Problem::hard_core("1").unwrap();
+        test(&System::new(problem.model(), &Rules::new(&problem, None), side), &problem);
     }
 
     /// One atom in each cell.
@@ -173,14 +167,12 @@ mod tests {
     fn images_are_counted_and_recognized() {
         with_hard_cores(8, |system, _| {
             let bcc = [[4, 0, 0], [0, 4, 0], [2, 2, 2]];
-            let [upright, lying] =
-                [[[2, 0, 0], [0, 2, 0], [0, 0, 4]], [[4, 0, 0], [0, 2, 0], [0, 0, 2]]];
+            let upright = [[2, 0, 0], [0, 2, 0], [0, 0, 4]];
+            let lying = [[4, 0, 0], [0, 2, 0], [0, 0, 2]];
             let [fcc, bcc, upright, lying] =
                 [FCC, bcc, upright, lying].map(|cell| bravais(system, cell));
-            assert_eq!(
-                [&fcc, &bcc, &upright].map(|crystal| crystal.images(system)),
-                [2, 32, 3 * 16]
-            );
+            let images = [&fcc, &bcc, &upright].map(|crystal| crystal.images(system));
+            assert_eq!(images, [2, 32, 3 * 16]);
             assert!(upright.is_like(&lying, system) && !upright.is_like(&fcc, system));
         });
     }
@@ -189,28 +181,19 @@ mod tests {
     #[test]
     fn a_pinned_path_gives_the_exact_pressure() {
         with_hard_cores(4, |system, problem| {
-            let clock = Clock { started: Instant::now(), budget: Duration::MAX };
-            let (goal, options, clock, networks) = (None, &Options::default(), &clock, Vec::new());
-            let context =
-                Context { system, problem, goal, sampled_goal: goal, options, clock, networks };
+            let (options, clock) = (&Options::default(), &Clock::start(Duration::MAX));
+            let context = Context { system, problem, goal: None, options, clock, networks: vec![] };
             let (crystal, top) = (bravais(system, FCC), DVector::from(vec![1.5, 0.0, 0.0]));
             let mut phase = context.crystal(&crystal, &top, &mut Rng::new(0)).ok().unwrap();
             while phase.age < 10_000 {
                 phase.advance(&context, None).unwrap();
             }
             let weight = |(count, atoms): (u64, i32)| count as f64 * (1.5 * f64::from(atoms)).exp();
-            let exact = crate::proof::exact::torus_states()
-                .into_iter()
-                .zip(0..)
-                .map(weight)
-                .sum::<f64>()
-                .ln()
-                / 64.0;
-            let [found, error] = phase.outcome.unwrap().results.map(|result| result.k);
-            assert!(
-                (found - exact).abs() < 4.0 * error && error < 1e-3,
-                "{found} ± {error}, not {exact}"
-            );
+            let states = crate::proof::exact::torus_states().into_iter().zip(0..);
+            let exact = states.map(weight).sum::<f64>().ln() / 64.0;
+            let Outcome { values, errors, .. } = phase.outcome.unwrap();
+            assert_abs_diff_eq!(values.k, exact, epsilon = 4.0 * errors.k);
+            assert!(errors.k < 1e-3);
         });
     }
 }

@@ -4,6 +4,7 @@
 
 use crate::model::lattice::Vector;
 use crate::simulate::sampler::torus::Periods;
+use itertools::{Itertools, iproduct};
 use std::collections::BTreeMap;
 
 /// Larger cells anneal too slowly.
@@ -19,41 +20,33 @@ fn is_period(periods: &Periods, vector: Vector) -> bool {
 
 /// The periods with no component beyond `longest`, but for zero.
 fn short_periods(periods: &Periods, longest: i32) -> impl Iterator<Item = Vector> {
-    let range = move || -longest..=longest;
-    let all = range().flat_map(move |x| range().flat_map(move |y| range().map(move |z| [x, y, z])));
+    let range = || -longest..=longest;
+    let all = iproduct!(range(), range(), range()).map(Vector::from);
     all.filter(|vector| *vector != [0; 3] && is_period(periods, *vector))
 }
 
 /// Every cell with these edges.
 fn slanted([a, c, f]: [i32; 3]) -> impl Iterator<Item = Periods> {
-    let slants = (0..a).flat_map(move |b| (0..a).flat_map(move |d| (0..c).map(move |e| [b, d, e])));
-    slants.map(move |[b, d, e]| Periods([[a, 0, 0], [b, c, 0], [d, e, f]]))
+    iproduct!(0..a, 0..a, 0..c).map(move |(b, d, e)| Periods([[a, 0, 0], [b, c, 0], [d, e, f]]))
 }
 
 /// One cell of each shape that keeps the two sublattices, and in which every period has a component
 /// of at least `shortest`.
 pub(crate) fn tiling(side: usize, shortest: usize) -> Vec<Periods> {
     let divisors = || (1..=side as i32).filter(move |divisor| side as i32 % divisor == 0);
-    let edges =
-        divisors().flat_map(|a| divisors().flat_map(move |c| divisors().map(move |f| [a, c, f])));
+    let edges = iproduct!(divisors(), divisors(), divisors()).map(Vector::from);
     let is_fit = |cell: &Periods| {
         cell.0.iter().all(|period| period.iter().sum::<i32>() % 2 == 0)
             && Periods::cubic(side).0.into_iter().all(|edge| is_period(cell, edge))
             && short_periods(cell, shortest as i32 - 1).next().is_none()
     };
     let shape = |cell: &Periods| {
-        let sorted = |period: Vector| {
-            let mut sizes = period.map(i32::abs);
-            sizes.sort();
-            sizes
-        };
-        let mut all = Vec::from_iter(short_periods(cell, COMPARED_LENGTH).map(sorted));
-        all.sort();
-        (cell.edges().iter().product::<usize>(), all)
+        let sizes = |period: Vector| period.map(i32::abs).into_iter().sorted().collect_vec();
+        let periods = short_periods(cell, COMPARED_LENGTH).map(sizes).sorted().collect_vec();
+        (cell.edges().iter().product::<usize>(), periods)
     };
-    let small = edges.filter(|edges| {
-        edges.iter().product::<i32>() <= MOST_SITES.min(side.pow(3) as i32 / FEWEST_CELLS)
-    });
+    let most_sites = MOST_SITES.min(side.pow(3) as i32 / FEWEST_CELLS);
+    let small = edges.filter(|edges| edges.iter().product::<i32>() <= most_sites);
     let cells = small.flat_map(slanted).filter(is_fit);
     cells.map(|cell| (shape(&cell), cell)).collect::<BTreeMap<_, _>>().into_values().collect()
 }

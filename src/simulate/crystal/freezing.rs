@@ -11,7 +11,7 @@ use crate::simulate::path::plan::settling_sweeps;
 use crate::simulate::sampler::activities::{Activities, with_fields};
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
-use crate::simulate::statistics::expansion::Expansion;
+use crate::simulate::statistics::expansion::{Expansion, shortened};
 use nalgebra::DVector;
 
 /// The walk to the potentials of coexistence: its most steps, the longest in kT, and how many must be
@@ -53,15 +53,14 @@ impl Melt {
     ) -> Option<Self> {
         let mut rungs = phase.rungs(context)?;
         let may_freeze = |rung: &Expansion| {
-            crystals
-                .iter()
-                .any(|crystal| crystal.competes(&with_fields(&rung.potentials, 0.0), rung.log_sum))
+            let bare = with_fields(&rung.potentials, 0.0);
+            crystals.iter().any(|crystal| crystal.competes(&bare, rung.log_sum))
         };
-        let rung =
-            rungs.iter().rposition(may_freeze).map_or(0, |rung| rung + 1).min(rungs.len() - 1);
+        let below = rungs.iter().rposition(may_freeze).map_or(0, |rung| rung + 1);
+        let rung = below.min(rungs.len() - 1);
         let replica = phase.ladder.replicas(rung).next()?.clone();
-        Some(Self { kind: phase.kind, replica, here: rungs.swap_remove(rung) })
-            .filter(|melt| melt.here.log_sum.is_finite())
+        let here = rungs.swap_remove(rung);
+        here.log_sum.is_finite().then_some(Self { kind: phase.kind, replica, here })
     }
 
     /// Samples at new potentials, and carries ln Ξ there by the trapezoid rule.
@@ -75,8 +74,8 @@ impl Melt {
         context.clock.check()?;
         let moments =
             system.probe(&potentials, &mut self.replica, rng, 2 * settling_sweeps(system))?;
-        let [before, after] = [&self.here.means, &moments.means()]
-            .map(|means| means.rows(0, change.len()).dot(change));
+        let before = self.here.means.rows(0, change.len()).dot(change);
+        let after = moments.means().rows(0, change.len()).dot(change);
         let log_sum = self.here.log_sum + (before + after) / 2.0;
         self.here = Expansion::new(&moments, &potentials, log_sum);
         Ok(())
@@ -101,7 +100,7 @@ impl Melt {
             });
             let change = target - &self.here.potentials;
             arrivals += usize::from(change.amax() < LONGEST_STEP || change.dot(&last) < 0.0);
-            self.step(context, &(&change * (LONGEST_STEP / change.amax()).min(1.0)), rng)?;
+            self.step(context, &shortened(&change, LONGEST_STEP), rng)?;
             last = change;
             if arrivals == ARRIVALS {
                 break;
@@ -121,13 +120,13 @@ impl Melt {
         context: &Context,
         rng: &mut Rng,
     ) -> Result<(SampledPhase, Expansion), Halt> {
-        let (length, potentials) =
-            (context.system.layout.length, with_fields(&self.here.potentials, 0.0));
-        let phase =
-            context.phase(self.kind, &potentials, [self.replica.clone(), self.replica], rng)?;
+        let length = context.system.layout.length;
+        let potentials = with_fields(&self.here.potentials, 0.0);
+        let starts = [self.replica.clone(), self.replica];
+        let phase = context.phase(self.kind, &potentials, starts, rng)?;
         let Expansion { means, slopes, log_sum, .. } = self.here;
-        let (means, slopes) =
-            (means.resize_vertically(length, 0.0), slopes.resize_vertically(length, 0.0));
+        let means = means.resize_vertically(length, 0.0);
+        let slopes = slopes.resize_vertically(length, 0.0);
         Ok((phase, Expansion { potentials, log_sum, means, slopes }))
     }
 }

@@ -38,9 +38,8 @@ pub(crate) fn balanced(
     stretches: &[&Tally],
 ) -> Vec<f64> {
     let rungs = efforts.len();
-    let mut needs = Vec::from_iter(
-        (0..rungs).map(|rung| (variance(activities, stretches, rung) * efforts[rung]).sqrt()),
-    );
+    let need = |rung: usize| (variance(activities, stretches, rung) * efforts[rung]).sqrt();
+    let mut needs = Vec::from_iter((0..rungs).map(need));
     needs[0] = needs.iter().copied().fold(0.0, f64::max);
     let scale = first(rungs).iter().sum::<f64>() / needs.iter().sum::<f64>();
     if rungs == 1 || !scale.is_finite() {

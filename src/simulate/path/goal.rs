@@ -1,7 +1,7 @@
 //! The composition and the pressure that are sought, and the steps in the potentials toward them.
 
 use crate::Problem;
-use crate::simulate::statistics::expansion::Expansion;
+use crate::simulate::statistics::expansion::{Expansion, shortened};
 use nalgebra::{DMatrix, DVector};
 
 /// Below this K·L³, the mean number of molecules, a gas is thin. It is then sampled with at least
@@ -33,10 +33,10 @@ impl Goal {
             let mut equations = balance.restricted(&classes);
             equations.rows =
                 free.iter().chain([&species]).map(|&row| equations.rows[row].clone()).collect();
-            let rank = equations
-                .echelon(&Vec::from_iter(0..classes.len()))
-                .map_or(0, |echelon| echelon.basic.len());
-            free.extend((rank > free.len()).then_some(species));
+            let echelon = equations.echelon(&Vec::from_iter(0..classes.len()));
+            if echelon.is_some_and(|echelon| echelon.basic.len() > free.len()) {
+                free.push(species);
+            }
         }
         let fractions = problem.composition.0.iter().map(|y| y.to_f64()).collect();
         Ok(Self { classes, free, fractions, k: problem.k.to_f64() })
@@ -87,7 +87,7 @@ impl Goal {
         }
         let misses = wanted.select_rows(&self.free) - state.means.select_rows(&self.free);
         let change = stiffness.lu().solve(&misses).unwrap_or(misses) * 0.7;
-        self.spread(&change * (LONGEST_STEP / change.amax()).min(1.0))
+        self.spread(shortened(&change, LONGEST_STEP))
     }
 
     /// A step toward the goal that changes no number by more than `most`, in its logarithm. A
@@ -96,15 +96,12 @@ impl Goal {
         if let Some((change, size)) = self.shift(state, sites) {
             return &change * (most / size).min(most / change.amax()).min(1.0);
         }
-        let mut change = &state.potentials * 0.0;
-        match self.free.iter().find(|&&species| state.means[species] == 0.0) {
-            Some(&absent) => change[absent] = LONGEST_STEP,
-            // The molecules so far are all of one kind, so the covariances cannot be inverted.
-            None => {
-                change =
-                    self.toward(&(DVector::from(self.fractions.clone()) * state.means[0]), state)
-            }
+        if let Some(&absent) = self.free.iter().find(|&&species| state.means[species] == 0.0) {
+            let mut change = &state.potentials * 0.0;
+            change[absent] = LONGEST_STEP;
+            return change;
         }
-        change
+        // The molecules so far are all of one kind, so the covariances cannot be inverted.
+        self.toward(&(DVector::from(self.fractions.clone()) * state.means[0]), state)
     }
 }

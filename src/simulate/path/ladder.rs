@@ -10,6 +10,7 @@ use crate::simulate::sampler::moments::Moments;
 use crate::simulate::sampler::moves::{Chance, Rng};
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
+use itertools::Itertools;
 use nalgebra::DVector;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -19,7 +20,7 @@ pub(crate) const CHAINS: usize = 4;
 /// With this many, the replicas of the largest lattice take about 200 MB.
 pub(crate) const MOST_RUNGS: usize = 48;
 /// The lattice sweeps of a thin gas, for each of the ladder's. They are quick, and most are empty.
-const THIN_REPEATS: usize = 16;
+const THIN_REPEATS: f64 = 16.0;
 
 /// How the rungs are swept.
 pub(crate) struct Sampling {
@@ -56,8 +57,9 @@ impl Chain {
         for step in 0..activities.len() {
             clock.check()?;
             let activities = &activities[if climbs { activities.len() - 1 - step } else { step }];
-            (0..settling_sweeps(system) / 2)
-                .for_each(|_| system.sweep(activities, &mut replica, &mut rng));
+            for _ in 0..settling_sweeps(system) / 2 {
+                system.sweep(activities, &mut replica, &mut rng);
+            }
             rungs.push(Rung { replica: replica.clone(), rng: rng.split() });
         }
         if climbs {
@@ -68,15 +70,11 @@ impl Chain {
 
     /// Offers a replica exchange to every other pair of neighbours.
     fn exchange(&mut self, system: &System, activities: &[Activities], first: usize) {
-        for (pair, activities) in
-            self.rungs[first..].chunks_exact_mut(2).zip(activities[first..].chunks_exact(2))
-        {
-            let [upper, lower] = pair else { continue };
+        let pairs = self.rungs.iter_mut().zip(activities).skip(first).tuples();
+        for ((upper, above), (lower, below)) in pairs {
             let gained = lower.replica.numbers(system.rules) - upper.replica.numbers(system.rules);
             self.rng.draw();
-            if self.rng.is_below(
-                (&activities[0].potentials - &activities[1].potentials).dot(&gained).exp(),
-            ) {
+            if self.rng.is_below((&above.potentials - &below.potentials).dot(&gained).exp()) {
                 std::mem::swap(&mut upper.replica, &mut lower.replica);
             }
         }
@@ -90,42 +88,33 @@ impl Chain {
         sweeps: Range<u64>,
     ) -> Vec<Moments> {
         let Sampling { efforts, bounds, molecules } = sampling;
-        let chances = &molecules
-            .as_ref()
-            .map_or(Vec::new(), |molecules| molecules.chances(system, &activities[0]));
+        let chances = |molecules: &Molecules| molecules.chances(system, &activities[0]);
+        let chances = &molecules.as_ref().map(chances).unwrap_or_default();
         let count = self.rungs.len();
         let mut tally: Vec<Moments> = (0..count).map(|index| system.moments(index == 0)).collect();
         if molecules.is_some() {
             tally[0] = system.moments(true).with_histogram(system.layout.species);
         }
-        let advance = |sweep: u64| {
-            move |(index, (Rung { replica, rng }, moments)): (usize, (&mut Rung, &mut Moments))| {
+        for sweep in sweeps {
+            let advance = |(index, (rung, moments)): (usize, (&mut Rung, &mut Moments))| {
+                let (Rung { replica, rng }, here) = (rung, &activities[index]);
                 let done = |sweeps: u64| (sweeps as f64 * efforts[index]) as usize;
-                let sample = |replica: &Replica| match index {
-                    0 => system.measure(replica),
-                    _ => system.count(replica),
-                };
+                let sample = if index == 0 { System::measure } else { System::count };
                 let repeats = done(sweep + 1) - done(sweep);
                 for _ in 0..repeats {
                     match molecules {
-                        Some(molecules) => {
-                            molecules.sweep(system, &activities[index], chances, replica, rng)
-                        }
-                        None => bounds::sweep(system, bounds, &activities[index], replica, rng),
+                        Some(molecules) => molecules.sweep(system, here, chances, replica, rng),
+                        None => bounds::sweep(system, bounds, here, replica, rng),
                     }
-                    moments.record(&sample(replica));
+                    moments.record(&sample(system, replica));
                 }
                 if repeats == 0 {
-                    moments.record(&sample(replica));
+                    moments.record(&sample(system, replica));
                 }
-            }
-        };
-        for sweep in sweeps {
+            };
             match rayon::current_num_threads() > CHAINS {
-                true => {
-                    self.rungs.par_iter_mut().zip(&mut tally).enumerate().for_each(advance(sweep))
-                }
-                false => self.rungs.iter_mut().zip(&mut tally).enumerate().for_each(advance(sweep)),
+                true => self.rungs.par_iter_mut().zip(&mut tally).enumerate().for_each(advance),
+                false => self.rungs.iter_mut().zip(&mut tally).enumerate().for_each(advance),
             }
             self.exchange(system, activities, sweep as usize % 2);
         }
@@ -149,23 +138,17 @@ impl Ladder {
         rng: &mut Rng,
         clock: &Clock,
     ) -> Result<Self, Halt> {
-        let activities = path
-            .into_iter()
-            .map(|potentials| Activities::new(system.rules, potentials))
-            .collect::<crate::Result<Vec<_>>>()?;
+        let activities = path.into_iter().map(|rung| Activities::new(system.rules, rung));
+        let activities: Vec<_> = activities.try_collect()?;
         let starts = starts.map(|start| (start, rng.split()));
         let chain = |(start, rng)| Chain::new(system, &activities, start, rng, clock);
         let chains = starts.into_par_iter().map(chain).collect::<Result<_, _>>()?;
-        let efforts = if molecules.is_some() {
-            vec![THIN_REPEATS as f64]
-        } else {
-            effort::first(activities.len())
+        let efforts = match molecules {
+            Some(_) => vec![THIN_REPEATS],
+            None => effort::first(activities.len()),
         };
-        Ok(Self {
-            activities,
-            sampling: Sampling { efforts, bounds: Vec::new(), molecules },
-            chains,
-        })
+        let sampling = Sampling { efforts, bounds: Vec::new(), molecules };
+        Ok(Self { activities, sampling, chains })
     }
 
     /// Whether it is one rung that is often empty, whose samples are reweighted to the goal.
@@ -174,7 +157,11 @@ impl Ladder {
     }
 
     pub fn top(&self) -> &DVector<f64> {
-        &self.activities[0].potentials
+        self.potentials(0)
+    }
+
+    pub fn potentials(&self, rung: usize) -> &DVector<f64> {
+        &self.activities[rung].potentials
     }
 
     /// Moves all rungs together, with their replicas.
@@ -186,20 +173,15 @@ impl Ladder {
     }
 
     /// Adds a rung below another. Half of the chains copy the replica from above, and half from below.
-    pub fn insert(
-        &mut self,
-        system: &System,
-        above: usize,
-        potentials: DVector<f64>,
-    ) -> crate::Result<()> {
+    pub fn insert(&mut self, system: &System, above: usize, at: DVector<f64>) -> crate::Result<()> {
+        let foot = self.activities.len() - 1;
         for (index, chain) in self.chains.iter_mut().enumerate() {
-            let replica =
-                chain.rungs[(above + index % 2).min(self.activities.len() - 1)].replica.clone();
+            let replica = chain.rungs[(above + index % 2).min(foot)].replica.clone();
             chain.rungs.insert(above + 1, Rung { replica, rng: chain.rng.split() });
         }
         let efforts = &mut self.sampling.efforts;
-        efforts.insert(above + 1, efforts[(above + 1).min(self.activities.len() - 1)]);
-        self.activities.insert(above + 1, Activities::new(system.rules, potentials)?);
+        efforts.insert(above + 1, efforts[(above + 1).min(foot)]);
+        self.activities.insert(above + 1, Activities::new(system.rules, at)?);
         Ok(())
     }
 

@@ -6,15 +6,13 @@ use super::ladder::{CHAINS, Ladder, MOST_RUNGS};
 use crate::Result;
 use crate::simulate::context::{Context, Verdict};
 use crate::simulate::crystal::anneal::Configuration;
-
 use crate::simulate::sampler::moments::{Tally, sum};
-
+use crate::simulate::sampler::replica::Replica;
 use crate::simulate::statistics::agreement::{Agreement, judge};
 use crate::simulate::statistics::estimate::Estimator;
-use crate::simulate::statistics::expansion::Expansion;
+use crate::simulate::statistics::expansion::{Expansion, shortened};
 use crate::simulate::statistics::observables::Observables;
 use crate::simulate::statistics::resamples::Resamples;
-
 use nalgebra::DVector;
 
 /// A block is this part of the sweeps so far.
@@ -50,7 +48,8 @@ pub(crate) const TOO_SHORT: &str = "the run was too short to compare its chains"
 /// What one stretch of the run gives.
 #[derive(Clone)]
 pub(crate) struct Outcome {
-    pub results: [Observables; 2],
+    pub values: Observables,
+    pub errors: Observables,
     pub resamples: Resamples,
     /// The independent samples, or why there is no result.
     pub verdict: Verdict<f64>,
@@ -62,12 +61,12 @@ pub(crate) struct Outcome {
 impl Outcome {
     /// What the stable phase has least of: g at a given pressure, and −K at given potentials.
     pub fn rank(&self, context: &Context) -> f64 {
-        let rank = if context.goal.is_some() { self.results[0].g } else { -self.results[0].k };
+        let rank = if context.goal.is_some() { self.values.g } else { -self.values.k };
         if self.is_near && !rank.is_nan() { rank } else { f64::INFINITY }
     }
 
     pub fn error(&self, context: &Context) -> f64 {
-        self.results[0].doubt_in_g(&self.results[1], context.options.integrates)
+        self.values.doubt_in_g(&self.errors, context.options.integrates)
     }
 
     /// Whether its expansion holds at these potentials.
@@ -131,9 +130,8 @@ impl SampledPhase {
 
     /// The step from the top to the state that is to be sampled, and its size.
     fn shift(&self, context: &Context, total: &Tally) -> Option<(DVector<f64>, f64)> {
-        context
-            .sampled_goal?
-            .shift(&self.estimator(context).sampled_top(total), context.system.sites())
+        let top = self.estimator(context).sampled_top(total);
+        context.sampled_goal()?.shift(&top, context.system.sites())
     }
 
     fn longest_last_step(&self) -> f64 {
@@ -144,25 +142,23 @@ impl SampledPhase {
     fn verdict(
         &self,
         context: &Context,
-        results: &[Observables; 2],
+        [values, errors]: [&Observables; 2],
         agreement: Verdict<Agreement>,
         is_near: bool,
     ) -> Verdict<f64> {
         if is_near {
-            let seen = |replica| Configuration::new(context.system, replica);
-            context.check_pressure(
-                &Vec::from_iter(self.ladder.replicas(0).cloned().map(seen)),
-                results,
-            )?;
+            let seen = |replica: &Replica| Configuration::new(context.system, replica.clone());
+            let seen = Vec::from_iter(self.ladder.replicas(0).map(seen));
+            context.check_pressure(&seen, values, errors)?;
         }
         let Agreement { samples, is_slow } = agreement?;
         if self.age < if is_slow { FEWEST_SLOW_SWEEPS } else { FEWEST_SWEEPS } {
             return Err("the run was too short to show slow changes".into());
         }
-        if context.options.integrates && !results[1].k.is_finite() {
+        if context.options.integrates && !errors.k.is_finite() {
             return Err("the integration has not reached the ideal gas".into());
         }
-        if !is_near || !results[1].g.is_finite() {
+        if !is_near || !errors.g.is_finite() {
             return Err(POTENTIALS_NOT_FOUND.into());
         }
         Ok(samples)
@@ -173,21 +169,16 @@ impl SampledPhase {
         let agreement = judge(&estimator, &stretches);
         let is_slow = !agreement.as_ref().is_ok_and(|agreement| !agreement.is_slow);
         let resamples = estimator.resamples(&stretches, is_slow);
-        let (mut results, total) =
-            (estimator.estimate(&resamples), sum(stretches.iter().flatten()));
+        let [values, mut errors] = estimator.estimate(&resamples);
+        let total = sum(stretches.iter().flatten());
         let is_short = |(_, size)| size <= self.longest_last_step();
         let is_near = context.goal.is_none() || self.shift(context, &total).is_some_and(is_short);
-        let verdict = self.verdict(context, &results, agreement, is_near);
+        let verdict = self.verdict(context, [&values, &errors], agreement, is_near);
         if let Ok(samples) = verdict {
-            results[1].allow_for_the_unseen(&total[0].means(), context.system.layout, samples);
+            errors.allow_for_the_unseen(&total[0].means(), context.system.layout, samples);
         }
-        Some(Outcome {
-            results,
-            resamples,
-            verdict,
-            is_near,
-            sweeps_used: self.age - self.blocks[0].start,
-        })
+        let sweeps_used = self.age - self.blocks[0].start;
+        Some(Outcome { values, errors, resamples, verdict, is_near, sweeps_used })
     }
 
     /// Adds a rung at the foot if that is seldom empty, or halves the gaps that hold most of the
@@ -199,8 +190,7 @@ impl SampledPhase {
             return Ok(false);
         }
         if estimator.empty_part(total) < RARELY_EMPTY {
-            let (mut lower, atoms) =
-                (self.ladder.activities[foot].potentials.clone(), total[foot].means()[0]);
+            let (mut lower, atoms) = (self.ladder.potentials(foot).clone(), total[foot].means()[0]);
             // Enough to take the number of atoms down by about a factor of e.
             lower[0] -= (atoms / total[foot].covariances()[(0, 0)]).clamp(0.1, 1.0);
             return self.ladder.insert(context.system, foot, lower).map(|()| true);
@@ -213,9 +203,7 @@ impl SampledPhase {
         }
         let largest = errors.iter().copied().fold(0.0, f64::max);
         for gap in (0..errors.len()).rev().filter(|&gap| errors[gap] > largest / 2.0).take(room) {
-            let middle = (&self.ladder.activities[gap].potentials
-                + &self.ladder.activities[gap + 1].potentials)
-                / 2.0;
+            let middle = (self.ladder.potentials(gap) + self.ladder.potentials(gap + 1)) / 2.0;
             self.ladder.insert(context.system, gap, middle)?;
         }
         Ok(true)
@@ -228,17 +216,16 @@ impl SampledPhase {
         total: &Tally,
         outcome: &Outcome,
     ) -> Option<DVector<f64>> {
-        let goal = context.sampled_goal?;
+        let goal = context.sampled_goal()?;
         if let Some((change, size)) = self.shift(context, total) {
-            let mut changes = change.iter().zip(&outcome.results[1].potentials);
+            let mut changes = change.iter().zip(&outcome.errors.potentials);
             let is_noise =
                 self.ladder.is_thin() || changes.all(|(change, error)| change.abs() <= 2.0 * error);
             // The next order of the last step counts as an error, and should not dominate.
             let in_g: f64 = change.iter().zip(&goal.fractions).map(|(change, y)| change * y).sum();
-            let is_harmless = (in_g * size).abs() < 0.3 * outcome.results[1].g;
-            if size < NEGLIGIBLE_SHIFT
-                || ((is_noise || is_harmless) && size < self.longest_last_step() / 2.0)
-            {
+            let is_harmless = (in_g * size).abs() < 0.3 * outcome.errors.g;
+            let is_short = size < self.longest_last_step() / 2.0;
+            if size < NEGLIGIBLE_SHIFT || ((is_noise || is_harmless) && is_short) {
                 return None;
             }
         }
@@ -257,7 +244,7 @@ impl SampledPhase {
         let change = target - self.ladder.top();
         let curvature = outcome.resamples.whole.curvature(target);
         (curvature > LARGEST_CURVATURE / 4.0 || change.amax() > LONGEST_SHIFT / 2.0)
-            .then(|| &change * (LONGEST_SHIFT / change.amax()).min(1.0))
+            .then(|| shortened(&change, LONGEST_SHIFT))
     }
 
     fn review(
@@ -277,7 +264,9 @@ impl SampledPhase {
             None => self.correction(context, &total, outcome),
         };
         let is_refined = self.refine(context, &total, outcome)?;
-        correction.as_ref().map(|change| self.ladder.shift(context.system, change)).transpose()?;
+        if let Some(change) = &correction {
+            self.ladder.shift(context.system, change)?;
+        }
         Ok(is_refined || correction.is_some())
     }
 
@@ -301,13 +290,12 @@ impl SampledPhase {
         }
         self.keep(outcome);
         if is_changed {
-            let near = self
-                .outcome
-                .as_ref()
-                .filter(|outcome| target.map_or(outcome.is_near, |target| outcome.reaches(target)));
-            self.sweeps_to_beat = near.map_or(0, |outcome| {
-                outcome.sweeps_used / if outcome.verdict.is_ok() { 1 } else { 2 }
-            });
+            self.sweeps_to_beat = match &self.outcome {
+                Some(kept) if !target.map_or(kept.is_near, |target| kept.reaches(target)) => 0,
+                Some(kept) if kept.verdict.is_ok() => kept.sweeps_used,
+                Some(kept) => kept.sweeps_used / 2,
+                None => 0,
+            };
             self.blocks.clear();
         }
         Ok(length)
@@ -330,9 +318,8 @@ impl SampledPhase {
         }
         let total = sum(self.blocks.iter().flat_map(|block| &block.tallies));
         let log_sums = self.estimator(context).log_sums(&total);
-        let rung = |rung: usize| {
-            Expansion::new(&total[rung], &self.ladder.activities[rung].potentials, log_sums[rung])
-        };
+        let rung =
+            |rung| Expansion::new(&total[rung], self.ladder.potentials(rung), log_sums[rung]);
         Some((0..total.len()).map(rung).collect())
     }
 

@@ -142,7 +142,6 @@ pub(crate) fn plan(
     }
     planner.descend(&descent(system, replica), f64::INFINITY)?;
     let (count, kept) = (planner.rungs.len(), planner.rungs.len().min(MOST_RUNGS));
-    Ok((0..kept)
-        .map(|rung| planner.rungs[rung * (count - 1) / (kept - 1).max(1)].clone())
-        .collect())
+    let evenly = (0..kept).map(|rung| rung * (count - 1) / (kept - 1).max(1));
+    Ok(evenly.map(|rung| planner.rungs[rung].clone()).collect())
 }

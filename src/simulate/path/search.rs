@@ -4,7 +4,6 @@ use super::goal::{Goal, LONGEST_STEP};
 use crate::simulate::control::{Clock, Halt};
 use crate::simulate::sampler::activities::{Activities, with_fields};
 use crate::simulate::sampler::molecules::Molecules;
-
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
 use crate::simulate::sampler::system::System;
@@ -34,13 +33,8 @@ pub(crate) fn has_condensed(atoms: f64, before: f64) -> bool {
 impl Goal {
     /// Potentials at which the lattice holds about one atom.
     fn gas(&self, system: &System) -> DVector<f64> {
-        let rules = system.rules;
-        let largest = rules
-            .own_energies
-            .iter()
-            .zip(&rules.ceilings)
-            .skip(1)
-            .map(|(energy, ceiling)| ceiling.ln() - energy);
+        let states = system.rules.own_energies.iter().zip(&system.rules.ceilings).skip(1);
+        let largest = states.map(|(energy, ceiling)| ceiling.ln() - energy);
         let mut potentials = DVector::zeros(self.fractions.len() + 2);
         potentials[0] = -largest.fold(f64::NEG_INFINITY, f64::max) - system.sites().ln();
         potentials
@@ -58,8 +52,8 @@ impl Goal {
         let mut molecules = Molecules::default();
         for _ in 0..MOST_STEPS / 4 {
             clock.check()?;
-            let (activities, mut moments) =
-                (Activities::new(system.rules, potentials.clone())?, system.moments(false));
+            let activities = Activities::new(system.rules, potentials.clone())?;
+            let mut moments = system.moments(false);
             for _ in 0..THIN_SWEEPS / LEARNING_SWEEPS {
                 molecules.learn(system, &replica);
                 let chances = molecules.chances(system, &activities);
@@ -76,14 +70,12 @@ impl Goal {
             }
             let state = Expansion::new(&moments, &potentials, -empty.ln());
             potentials += self.cautious_shift(&state, system.sites(), LONGEST_STEP);
-            let means = moments.means();
+            let means = &state.means;
             let is_near = |&species: &usize| {
                 (means[species] / means[0] / self.fractions[species]).ln().abs() < 0.1
             };
-            arrivals += usize::from(
-                self.free.iter().all(is_near)
-                    && (self.k * system.sites() / -empty.ln()).ln().abs() < 0.7,
-            );
+            let has_pressure = (self.k * system.sites() / state.log_sum).ln().abs() < 0.7;
+            arrivals += usize::from(has_pressure && self.free.iter().all(is_near));
             if arrivals == ARRIVALS {
                 break;
             }
@@ -115,8 +107,8 @@ impl Goal {
     ) -> Result<(DVector<f64>, Replica), Halt> {
         let mut potentials = with_fields(&self.gas(system), field);
         let (mut replica, mut log_sum) = (system.empty(), 0.0);
-        let (mut atoms, mut last) =
-            (FIRST_ATOMS.min(system.sites() / 32.0), None::<[DVector<f64>; 2]>);
+        let mut atoms = FIRST_ATOMS.min(system.sites() / 32.0);
+        let mut last: Option<[DVector<f64>; 2]> = None;
         for _ in 0..MOST_STEPS {
             clock.check()?;
             let moments = system.probe(&potentials, &mut replica, rng, SWEEPS_A_STEP)?;

@@ -12,7 +12,6 @@ use crate::simulate::crystal::candidate::Crystal;
 use crate::simulate::sampler::activities::with_fields;
 use crate::simulate::sampler::moves::Rng;
 use crate::simulate::sampler::replica::Replica;
-
 use crate::simulate::sampler::torus::Periods;
 use nalgebra::DVector;
 
@@ -58,11 +57,8 @@ impl Context<'_> {
             self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
             let is_ordered = self.settle(&potentials, 0.0, &mut replica, &mut rng)?;
             if self.goal.is_none() || !has_condensed(self.system.count(&replica)[0], atoms) {
-                return Ok(Walker {
-                    potentials: with_fields(&potentials, 0.0),
-                    replica,
-                    is_ordered,
-                });
+                let potentials = with_fields(&potentials, 0.0);
+                return Ok(Walker { potentials, replica, is_ordered });
             }
             potentials[0] -= RETREAT;
         }
@@ -119,17 +115,14 @@ impl Context<'_> {
         let dense = |walker: &Walker, has_fields: bool, rng: &mut Rng| {
             let least = self.goal.map_or(0.0, |goal| goal.k * self.system.sites() / 2.0);
             // One that the fields oppose would stay so all along the path.
-            let heavy = self
-                .networks
-                .iter()
-                .find(|network| !has_fields || network.sample[self.system.layout.favoured] > 0.0)
-                .filter(|network| {
-                    network.log_weight(self.system, walker.potentials.as_slice()) > least
-                });
-            heavy.map_or_else(
-                || self.compressed(&walker.potentials, rng),
-                |network| Ok(network.replica.clone()),
-            )
+            let favoured = self.system.layout.favoured;
+            let top = walker.potentials.as_slice();
+            match self.networks.iter().find(|found| !has_fields || found.sample[favoured] > 0.0) {
+                Some(found) if found.log_weight(self.system, top) > least => {
+                    Ok(found.replica.clone())
+                }
+                _ => self.compressed(&walker.potentials, rng),
+            }
         };
         let mut phases = Vec::new();
         if !has_ordered || !free.is_ordered {
@@ -153,7 +146,7 @@ impl Context<'_> {
     ) -> Result<Vec<SampledPhase>, Halt> {
         let Self { system, clock, .. } = *self;
         let is_thin = self.goal.is_some_and(|goal| goal.is_thin(system.sites()));
-        let Some(goal) = self.sampled_goal.filter(|_| is_thin) else {
+        let Some(goal) = self.sampled_goal().filter(|_| is_thin) else {
             return self.dense(given, rng);
         };
         let (top, molecules) = goal.dilute(system, rng, clock)?;

@@ -1,7 +1,8 @@
 //! The weights of the states at one set of chemical potentials.
 
-use super::rules::Rules;
+use super::rules::{Core, Rules};
 use crate::{Error, Result};
+use itertools::Itertools;
 use nalgebra::DVector;
 
 /// The logarithm of a product of weights must stay below this.
@@ -35,29 +36,20 @@ impl Activities {
             let fields = field * rules.contents[state][0] + on_left * rules.left_handed[state];
             (chemical + fields - rules.own_energies[state]).exp()
         };
-        let by_state = [0.0, on_strays].map(|field| {
-            Vec::from_iter((0..rules.contents.len()).map(|state| activity(state, field)))
-        });
+        let states = || 0..rules.contents.len();
+        let by_state = [0.0, on_strays]
+            .map(|field| states().map(|state| activity(state, field)).collect_vec());
         let ceilings = by_state.each_ref().map(|activities| {
-            let ceiling = |states: &std::ops::Range<usize>| -> f64 {
-                states
-                    .clone()
-                    .filter(|state| *state > 0)
-                    .map(|state| activities[state] * rules.ceilings[state])
-                    .sum()
+            let ceiling = |core: &Core| -> f64 {
+                let occupied = core.states.clone().filter(|state| *state > 0);
+                occupied.map(|state| activities[state] * rules.ceilings[state]).sum()
             };
-            Vec::from_iter(rules.cores.iter().map(|(_, states)| ceiling(states)))
+            rules.cores.iter().map(ceiling).collect_vec()
         });
-        let members =
-            rules.clusters.iter().map(|cluster| cluster.members.len()).fold(1, usize::max);
-        if !ceilings
-            .iter()
-            .flatten()
-            .all(|ceiling| ceiling.ln() * (members as f64) < LARGEST_EXPONENT)
-        {
-            return Err(Error::TooLarge(
-                "the potentials or the attractions are too large to simulate".into(),
-            ));
+        let members = rules.largest_cluster() as f64;
+        if !ceilings.iter().flatten().all(|ceiling| ceiling.ln() * members < LARGEST_EXPONENT) {
+            let cause = "the potentials or the attractions are too large to simulate";
+            return Err(Error::TooLarge(cause.into()));
         }
         Ok(Self { potentials, by_state, ceilings })
     }

@@ -4,7 +4,7 @@
 //! Each phase's Ξ is wanted by itself, and the states between the two weigh next to nothing.
 
 use super::activities::Activities;
-use super::moves::{Chance, Mover, Rng};
+use super::moves::{Chance, Rng};
 use super::replica::Replica;
 use super::system::System;
 use crate::simulate::statistics::expansion::Expansion;
@@ -72,8 +72,7 @@ pub(crate) fn sweep(
         return system.sweep(activities, replica, rng);
     }
     let before = replica.clone();
-    let (mut mover, sites) =
-        (Mover::new(system.rules, &system.torus, activities, replica), 0..system.torus.sites());
+    let (mut mover, sites) = (system.mover(activities, replica), 0..system.torus.sites());
     rng.draw();
     match rng.is_below(0.5) {
         true => mover.sweep(sites, rng),

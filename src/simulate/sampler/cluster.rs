@@ -8,7 +8,7 @@ pub(crate) const MOST_MEMBERS: usize = 48;
 #[derive(Clone)]
 pub(crate) struct Member {
     /// An earlier member, and the direction from it to this one. The first member has none.
-    pub reached: Option<(usize, usize)>,
+    reached: Option<(usize, usize)>,
     /// The ligand, or one of the molecule's, as this site sees it.
     pub slot: usize,
     /// By core: the core after the move, if the move is possible.
@@ -17,6 +17,13 @@ pub(crate) struct Member {
     pub inside: u32,
     /// The direction to each earlier member that is a diagonal neighbour, and its number.
     pub earlier: Vec<(usize, usize)>,
+}
+
+impl Member {
+    /// Where it is, from the sites of the members before it.
+    pub fn site(&self, torus: &Torus, anchor: usize, earlier: &[usize]) -> usize {
+        self.reached.map_or(anchor, |(from, direction)| torus.diagonal(earlier[from], direction))
+    }
 }
 
 #[derive(Clone)]
@@ -34,10 +41,8 @@ impl Cluster {
         let places: Vec<Vector> = sites.iter().map(|site| site.0).collect();
         let member = |(index, (place, slot, toggled)): (usize, (Vector, _, _))| {
             let toward = |(other, to): (usize, &Vector)| {
-                Some((
-                    (0..DIRECTIONS).find(|&direction| step(direction) == difference(*to, place))?,
-                    other,
-                ))
+                let direction = (0..DIRECTIONS).find(|&way| step(way) == difference(*to, place))?;
+                Some((direction, other))
             };
             let neighbours = places.iter().enumerate().filter_map(toward);
             let earlier: Vec<_> = neighbours.clone().filter(|(_, other)| *other < index).collect();
@@ -60,9 +65,7 @@ impl Cluster {
     /// Fills in the site of each member.
     pub fn sites(&self, torus: &Torus, anchor: usize, sites: &mut [usize; MOST_MEMBERS]) {
         for (index, member) in self.members.iter().enumerate() {
-            sites[index] = member
-                .reached
-                .map_or(anchor, |(from, direction)| torus.diagonal(sites[from], direction));
+            sites[index] = member.site(torus, anchor, sites);
         }
     }
 }

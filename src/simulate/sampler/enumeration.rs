@@ -1,14 +1,15 @@
 //! The moves' exact transition probabilities on a few sites, against Boltzmann's weights.
 
 use super::activities::Activities;
-use super::cluster::MOST_MEMBERS;
+use super::cluster::{Cluster, MOST_MEMBERS};
 use super::molecules::Molecules;
 use super::moves::{Chance, Mover};
 use super::replica::Replica;
 use super::rules::Rules;
 use super::system::System;
-use crate::model::lattice::{FACE_DIAGONALS, Vector, difference, dot, hand};
+use crate::model::lattice::{FACE_DIAGONALS, Vector, difference, hand, reversed, squared_distance};
 use crate::{Composition, Conditions, Energies, Model, Problem};
+use itertools::{Itertools, izip};
 use std::collections::{HashMap, HashSet};
 
 /// Takes a given way through a move's decisions, and then the first branch of each.
@@ -76,19 +77,18 @@ impl Patch<'_> {
         self.positions.iter().map(|position| self.system.torus.site(*position)).collect()
     }
 
+    /// Whether a cluster that is anchored at this site stays within the patch.
+    fn holds(&self, anchor: usize, cluster: &Cluster) -> bool {
+        let mut members = [0; MOST_MEMBERS];
+        cluster.sites(&self.system.torus, anchor, &mut members);
+        members[..cluster.members.len()].iter().all(|member| self.sites().contains(member))
+    }
+
     fn moves(&self) -> Vec<Move> {
-        let (sites, mut members) = (self.sites(), [0; MOST_MEMBERS]);
-        let mut moves: Vec<Move> = sites.iter().map(|&site| (site, None)).collect();
-        for (&site, (index, cluster)) in sites.iter().flat_map(|site| {
-            self.system.rules.clusters.iter().enumerate().map(move |cluster| (site, cluster))
-        }) {
-            cluster.sites(&self.system.torus, site, &mut members);
-            moves.extend(
-                members[..cluster.members.len()]
-                    .iter()
-                    .all(|member| sites.contains(member))
-                    .then_some((site, Some(index))),
-            );
+        let mut moves: Vec<Move> = self.sites().into_iter().map(|site| (site, None)).collect();
+        for site in self.sites() {
+            let held = self.system.rules.clusters.iter().positions(|found| self.holds(site, found));
+            moves.extend(held.map(|index| (site, Some(index))));
         }
         moves
     }
@@ -98,10 +98,9 @@ impl Patch<'_> {
         let favoured =
             Vec::from_iter((0..torus.sites()).map(|site| !is_disfavoured(torus.position(site))));
         let mut replica = Replica::pinned(rules, torus, &favoured);
-        self.sites()
-            .into_iter()
-            .zip(states)
-            .for_each(|(site, state)| replica.set(&self.system.torus, site, *state));
+        for (site, state) in self.sites().into_iter().zip(states) {
+            replica.set(torus, site, *state);
+        }
         replica
     }
 
@@ -123,17 +122,11 @@ impl Patch<'_> {
         loop {
             let mut path = Path { taken, widths: Vec::new(), probability: 1.0, drawn: [0.0, 1.0] };
             let mut replica = start.clone();
-            let mut mover =
-                Mover::new(self.system.rules, &self.system.torus, &self.activities, &mut replica);
-            make(&mut mover, &mut path);
-            *outcomes
-                .entry(sites.iter().map(|&site| replica.state(site)).collect())
-                .or_insert(0.0) += path.probability;
-            let Some(last) =
-                (0..path.widths.len()).rfind(|&depth| path.taken[depth] + 1 < path.widths[depth])
-            else {
-                return outcomes;
-            };
+            make(&mut self.system.mover(&self.activities, &mut replica), &mut path);
+            let outcome = sites.iter().map(|&site| replica.state(site)).collect();
+            *outcomes.entry(outcome).or_insert(0.0) += path.probability;
+            let has_more = |depth: &usize| path.taken[*depth] + 1 < path.widths[*depth];
+            let Some(last) = (0..path.widths.len()).rfind(has_more) else { return outcomes };
             taken = path.taken[..=last].to_vec();
             taken[last] += 1;
         }
@@ -141,41 +134,29 @@ impl Patch<'_> {
 
     /// exp(μ·N − U) from the model's own matrices. Sites beyond `states` are undecided.
     fn weight(&self, states: &[usize]) -> f64 {
-        let (model, configuration) =
-            (self.system.model, |index: usize| self.system.rules.configurations[states[index]]);
+        let model = self.system.model;
+        let configuration = |index: usize| self.system.rules.configurations[states[index]];
         let mut exponent = 0.0;
         for (index, &position) in self.positions[..states.len()].iter().enumerate() {
-            let touches = |other: usize| {
-                states[other] > 0
-                    && dot(
-                        difference(position, self.positions[other]),
-                        difference(position, self.positions[other]),
-                    ) == 1
-            };
+            let touches =
+                |j: usize| states[j] > 0 && squared_distance(position, self.positions[j]) == 1;
             if states[index] > 0 && (0..states.len()).any(touches) {
                 return 0.0;
             }
-            let contents =
-                &model.site_classes()[model.sites().class_of[configuration(index)]].contents;
-            exponent += (0..contents.len())
-                .map(|s| {
-                    self.activities.potentials[s] * contents[s] as f64
-                        / model.species()[s].coordination as f64
-                })
-                .sum::<f64>();
-            let left_bonds = model
-                .bonds(configuration(index))
-                .into_iter()
-                .filter(|bond| hand(*bond) < 0)
-                .count();
+            let class = &model.site_classes()[model.sites().class_of[configuration(index)]];
+            let particles = izip!(&self.activities.potentials, &class.contents, model.species());
+            for (mu, count, species) in particles {
+                exponent += mu * *count as f64 / species.coordination as f64;
+            }
+            let bonds = model.bonds(configuration(index));
+            let left_bonds = bonds.into_iter().filter(|bond| hand(*bond) < 0).count();
             exponent += FIELDS[0] * f64::from(is_disfavoured(position) && states[index] > 0)
                 + FIELDS[1] * left_bonds as f64 / 4.0;
             for (diagonal, (_, step)) in FACE_DIAGONALS.into_iter().enumerate() {
                 let at = |wanted: Vector| self.positions.iter().position(|other| *other == wanted);
-                let ahead = match at(difference(position, crate::model::lattice::reversed(step))) {
-                    Some(other) => {
-                        (other < states.len()).then(|| [configuration(index), configuration(other)])
-                    }
+                let ahead = match at(difference(position, reversed(step))) {
+                    Some(other) if other >= states.len() => None,
+                    Some(other) => Some([configuration(index), configuration(other)]),
                     None => Some([configuration(index), 0]),
                 };
                 let behind =
@@ -204,43 +185,27 @@ impl Patch<'_> {
 }
 
 /// With a different energy on every class, and more on one diagonal. `central` is that atom's potential.
-fn with_patch(model: &Model, positions: &[Vector], central: f64, test: impl Fn(&Patch)) {
+fn with_patch(model: &Model, positions: &[Vector], central: f64, test: impl Fn(Patch)) {
     let scattered: Vec<f64> = (1..model.diagonal_classes().len())
         .map(|class| (class * 37 % 101) as f64 / 100.0 - 0.4)
         .collect();
     let text = Energies::from_diagonals(model, &scattered).unwrap().to_toml()
         + "[diagonal.13-up.contact]\nall = 0.3";
     let energies = Energies::parse(model, &text, "test").unwrap();
-    let problem = Problem::new(
-        &energies,
-        Composition(vec![1.into(); model.species().len()]),
-        Conditions::Reduced(1.into()),
-    )
-    .unwrap();
-    let rules = Rules::new(&problem, &Vec::from_iter(0..model.site_classes().len()));
-    let activities = Activities::new(
-        &rules,
-        [&[central, 1.7, 0.2, -0.3][..model.species().len()], &FIELDS].concat().into(),
-    )
-    .unwrap();
+    let composition = Composition(vec![1.into(); model.species().len()]);
+    let problem = Problem::new(&energies, composition, Conditions::Reduced(1.into())).unwrap();
+    let rules = Rules::new(&problem, None);
+    let potentials = [&[central, 1.7, 0.2, -0.3][..model.species().len()], &FIELDS].concat();
+    let activities = Activities::new(&rules, potentials.into()).unwrap();
     let (admissible, energies) = (model.admissibility_matrices(), problem.energy_matrices());
-    test(&Patch {
-        system: System::new(model, &rules, 6),
-        activities,
-        positions: positions.into(),
-        admissible,
-        energies,
-    });
+    let system = System::new(model, &rules, 6);
+    test(Patch { system, activities, positions: positions.into(), admissible, energies });
 }
 
 #[track_caller]
 fn assert_balanced(patch: &Patch, (from, forward): (&[usize], f64), (to, back): (&[usize], f64)) {
-    approx::assert_relative_eq!(
-        patch.weight(from) * forward,
-        patch.weight(to) * back,
-        epsilon = 0.0,
-        max_relative = 1e-9
-    );
+    let (there, home) = (patch.weight(from) * forward, patch.weight(to) * back);
+    approx::assert_relative_eq!(there, home, epsilon = 0.0, max_relative = 1e-9);
 }
 
 /// Two tetrahedra that meet at 109°, and a site that touches both.
@@ -281,7 +246,7 @@ fn the_moves_are_balanced_and_reach_every_state() {
             for (from, by_move) in &kernel {
                 for (index, outcomes) in by_move.iter().enumerate() {
                     outcomes.iter().for_each(|(to, forward)| {
-                        assert_balanced(patch, (from, *forward), (to, kernel[to][index][from]))
+                        assert_balanced(&patch, (from, *forward), (to, kernel[to][index][from]))
                     });
                 }
             }
@@ -298,18 +263,20 @@ fn the_silicates_moves_are_balanced_along_a_walk() {
         for turn in 0..14 {
             let reverse =
                 if turn % 2 == 0 { toggles[turn / 2 % toggles.len()] } else { moves[turn / 2] };
-            let mut outcomes = Vec::from_iter(
-                patch.outcomes(&states, reverse).into_iter().filter(|(to, _)| *to != states),
-            );
-            outcomes.sort_by(|a, b| a.0.cmp(&b.0));
+            let changed =
+                patch.outcomes(&states, reverse).into_iter().filter(|(to, _)| *to != states);
+            let outcomes = changed.sorted_by(|a, b| a.0.cmp(&b.0)).collect_vec();
             let Some((to, forward)) = outcomes.get(turn * 7919 % outcomes.len().max(1)) else {
                 continue;
             };
-            assert_balanced(patch, (&states, *forward), (to, patch.outcomes(to, reverse)[&states]));
-            states = to.clone();
-            bridges += usize::from(
-                patch.system.rules.cores[patch.system.rules.core_of[states[0]]].0.len() == 2,
+            assert_balanced(
+                &patch,
+                (&states, *forward),
+                (to, patch.outcomes(to, reverse)[&states]),
             );
+            states = to.clone();
+            let rules = patch.system.rules;
+            bridges += usize::from(rules.cores[rules.core_of[states[0]]].slots.len() == 2);
         }
         assert!(bridges > 0);
     });
@@ -325,19 +292,12 @@ fn assert_molecules_balanced(central: f64) {
     with_patch(&Model::parse(SMALL_SILICATE, "test").unwrap(), &BRIDGE, central, |patch| {
         let (system, sites, all) = (&patch.system, patch.sites(), patch.admissible_states());
         let mut molecules = Molecules::default();
-        let mut sorted = Vec::from_iter(&all);
-        sorted.sort();
-        sorted
-            .iter()
-            .step_by(50)
-            .for_each(|states| molecules.learn(system, &patch.replica(states)));
+        for states in all.iter().sorted().step_by(50) {
+            molecules.learn(system, &patch.replica(states));
+        }
         let mut dimers = 0;
         for &anchor in &sites {
-            let fits = |cluster: &&super::cluster::Cluster| {
-                let mut members = [0; MOST_MEMBERS];
-                cluster.sites(&system.torus, anchor, &mut members);
-                members[..cluster.members.len()].iter().all(|member| sites.contains(member))
-            };
+            let fits = |cluster: &&Cluster| patch.holds(anchor, cluster);
             let fitting = Vec::from_iter(molecules.clusters.iter().filter(fits).cloned());
             let chances = Vec::from_iter((1..=fitting.len()).map(|index| 0.07 * index as f64));
             let make = |mover: &mut Mover, path: &mut Path| {
@@ -347,7 +307,7 @@ fn assert_molecules_balanced(central: f64) {
                 all.iter().map(|states| (states, patch.outcomes_of(states, make))).collect();
             for (from, outcomes) in &kernel {
                 for (to, forward) in outcomes {
-                    assert_balanced(patch, (from, *forward), (to, kernel[to][*from]));
+                    assert_balanced(&patch, (from, *forward), (to, kernel[to][*from]));
                     dimers += usize::from(from.iter().zip(to).filter(|(a, b)| a != b).count() == 7);
                 }
             }
@@ -361,28 +321,23 @@ fn assert_molecules_balanced(central: f64) {
 fn a_backward_sweep_is_the_reverse_of_a_forward_one() {
     let assert_reversed = |patch: &Patch, sites: &[usize]| {
         let all = patch.admissible_states();
-        let backward = |states| {
-            patch.outcomes_of(states, |mover, path| {
-                mover.sweep_backwards(sites.iter().copied(), path)
-            })
-        };
-        let backward: HashMap<_, _> = all.iter().map(|states| (states, backward(states))).collect();
+        let sweep =
+            |mover: &mut Mover, path: &mut Path| mover.sweep_backwards(sites.iter().copied(), path);
+        let backward: HashMap<_, _> =
+            all.iter().map(|states| (states, patch.outcomes_of(states, sweep))).collect();
         for from in &all {
             let outcomes =
                 patch.outcomes_of(from, |mover, path| mover.sweep(sites.iter().copied(), path));
             assert!(!outcomes.is_empty());
             for (to, forward) in outcomes {
-                assert_balanced(
-                    patch,
-                    (from, forward),
-                    (&to, backward[&to].get(from).copied().unwrap_or(0.0)),
-                );
+                let back = backward[&to].get(from).copied().unwrap_or(0.0);
+                assert_balanced(patch, (from, forward), (&to, back));
             }
         }
     };
     let row = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [2, 0, 0]];
     with_patch(&Model::built_in("hard-core").unwrap(), &row, 0.3, |patch| {
-        assert_reversed(patch, &patch.sites())
+        assert_reversed(&patch, &patch.sites())
     });
     with_patch(&Model::parse(SMALL_SILICATE, "test").unwrap(), &BRIDGE[..4], -0.5, |patch| {
         // The other ligand at this site would reach beyond the patch.
@@ -390,13 +345,7 @@ fn a_backward_sweep_is_the_reverse_of_a_forward_one() {
             patch.moves().into_iter().find_map(|(site, kind)| Some((site, kind?))).unwrap();
         let mut rules = patch.system.rules.clone();
         rules.clusters = vec![rules.clusters[cluster].clone()];
-        let alone = Patch {
-            system: System::new(patch.system.model, &rules, 6),
-            activities: patch.activities.clone(),
-            positions: patch.positions.clone(),
-            admissible: patch.admissible.clone(),
-            energies: patch.energies.clone(),
-        };
-        assert_reversed(&alone, &[site]);
+        let system = System::new(patch.system.model, &rules, 6);
+        assert_reversed(&Patch { system, ..patch }, &[site]);
     });
 }

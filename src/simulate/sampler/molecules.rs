@@ -6,11 +6,11 @@
 
 use super::activities::Activities;
 use super::cluster::{Cluster, MOST_MEMBERS};
-use super::moves::{Mover, Rng};
+use super::moves::Rng;
 use super::replica::Replica;
 use super::system::System;
 use super::torus::{DIRECTIONS, opposite, step};
-use crate::model::lattice::{Vector, difference, dot};
+use crate::model::lattice::{Isometry, Vector, difference, squared_distance};
 use std::collections::{BTreeMap, BTreeSet};
 
 const MOST_MOLECULES: usize = 6_000;
@@ -43,13 +43,10 @@ fn shape_at(
             }
             let bonded = (0..DIRECTIONS)
                 .filter(|direction| system.rules.bonded_directions(core) >> direction & 1 == 1);
-            let next = |direction| {
-                (
-                    difference(place, step(opposite(direction))),
-                    system.torus.diagonal(site, direction),
-                )
-            };
-            waiting.extend(bonded.map(next));
+            for direction in bonded {
+                let next = difference(place, step(opposite(direction)));
+                waiting.push((next, system.torus.diagonal(site, direction)));
+            }
         }
     }
     Some(found)
@@ -58,11 +55,11 @@ fn shape_at(
 /// Its images under the cube's isometries.
 fn images(system: &System, shape: &Shape) -> Vec<Shape> {
     let (sites, cores) = (system.model.sites(), &system.rules.cores);
-    let image = |g: &crate::model::lattice::Isometry| {
+    let image = |g: &Isometry| {
         let slots = sites.geometry.slot_images(g);
         let moved = |(place, &core): (&Vector, &usize)| {
-            let image = BTreeSet::from_iter(cores[core].0.iter().map(|&slot| slots[slot]));
-            Some((g.apply(*place), cores.iter().position(|(other, _)| other.iter().eq(&image))?))
+            let image = BTreeSet::from_iter(cores[core].slots.iter().map(|&slot| slots[slot]));
+            Some((g.apply(*place), cores.iter().position(|other| other.slots.iter().eq(&image))?))
         };
         let image: Shape = shape.iter().map(moved).collect::<Option<_>>()?;
         let least = *image.first_key_value()?.0;
@@ -75,16 +72,14 @@ fn images(system: &System, shape: &Shape) -> Vec<Shape> {
 fn cluster(system: &System, shape: &Shape) -> Cluster {
     let (mut places, mut next) = (vec![[0; 3]], 0);
     while let Some(&from) = places.get(next) {
-        let is_new_neighbour = |to: &&Vector| {
-            dot(difference(**to, from), difference(**to, from)) == 2 && !places.contains(to)
-        };
-        places.extend(Vec::from_iter(shape.keys().filter(is_new_neighbour)));
+        let is_new = |to: &&Vector| squared_distance(**to, from) == 2 && !places.contains(to);
+        places.extend(Vec::from_iter(shape.keys().filter(is_new)));
         next += 1;
     }
     let member = |place: Vector| {
         let (core, mut toggled) = (shape[&place], vec![None; system.rules.cores.len()]);
         (toggled[0], toggled[core]) = (Some(core), Some(0));
-        (place, system.rules.cores[core].0[0], toggled)
+        (place, system.rules.cores[core].slots[0], toggled)
     };
     Cluster::new(places.into_iter().map(member).collect())
 }
@@ -93,19 +88,18 @@ impl Molecules {
     /// Adds the molecules of a configuration, in all their orientations.
     pub fn learn(&mut self, system: &System, replica: &Replica) {
         let mut seen = BTreeSet::new();
-        for site in
-            (0..system.torus.sites()).filter(|&site| system.rules.core_of[replica.state(site)] > 0)
-        {
-            if seen.contains(&site) || self.clusters.len() >= MOST_MOLECULES {
+        for site in 0..system.torus.sites() {
+            let is_free = system.rules.core_of[replica.state(site)] == 0;
+            if is_free || seen.contains(&site) || self.clusters.len() >= MOST_MOLECULES {
                 continue;
             }
             let Some(shape) = shape_at(system, replica, site, &mut seen) else { continue };
             for image in images(system, &shape) {
                 if !self.known.contains(&image) {
-                    self.clusters.extend(
-                        Some(cluster(system, &image))
-                            .filter(|cluster| cluster.span + 2 <= system.torus.side()),
-                    );
+                    let cluster = cluster(system, &image);
+                    if cluster.span + 2 <= system.torus.side() {
+                        self.clusters.push(cluster);
+                    }
                     self.known.insert(image);
                 }
             }
@@ -116,10 +110,8 @@ impl Molecules {
     pub fn chances(&self, system: &System, activities: &Activities) -> Vec<f64> {
         let bound = |cluster: &Cluster| {
             let cores = cluster.members.iter().filter_map(|member| member.toggled[0]);
-            cores
-                .map(|core| activities.ceilings[0][core])
-                .product::<f64>()
-                .clamp(f64::MIN_POSITIVE, system.sites().recip())
+            let weight: f64 = cores.map(|core| activities.ceilings[0][core]).product();
+            weight.clamp(f64::MIN_POSITIVE, system.sites().recip())
         };
         let bounds: Vec<f64> = self.clusters.iter().map(bound).collect();
         let scale = (MOST_TRIALS / (bounds.iter().sum::<f64>() * system.sites())).min(1.0);
@@ -135,10 +127,10 @@ impl Molecules {
         replica: &mut Replica,
         rng: &mut Rng,
     ) {
-        let (mut mover, total) =
-            (Mover::new(system.rules, &system.torus, activities, replica), chances.iter().sum());
-        (0..system.torus.sites())
-            .for_each(|site| mover.exchange(site, &self.clusters, (chances, total), rng));
+        let (mut mover, total) = (system.mover(activities, replica), chances.iter().sum());
+        for site in 0..system.torus.sites() {
+            mover.exchange(site, &self.clusters, (chances, total), rng);
+        }
         mover.sweep(0..system.torus.sites(), rng);
     }
 }

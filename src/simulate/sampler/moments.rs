@@ -20,14 +20,10 @@ struct Histogram {
 }
 
 impl Histogram {
-    fn add(&mut self, particles: &[u32], count: f64, sums: &DVector<f64>, sign: f64) {
-        match self.bins.get_mut(particles) {
-            Some(bin) => {
-                bin.0 += sign * count;
-                bin.1.axpy(sign, sums, 1.0);
-            }
-            None => drop(self.bins.insert(particles.into(), (sign * count, sums * sign))),
-        }
+    fn add(&mut self, particles: Vec<u32>, count: f64, sums: &DVector<f64>, sign: f64) {
+        let bin = self.bins.entry(particles).or_insert_with(|| (0.0, sums * 0.0));
+        bin.0 += sign * count;
+        bin.1.axpy(sign, sums, 1.0);
     }
 }
 
@@ -46,12 +42,8 @@ pub(crate) fn combined(mut total: Tally, other: &Tally, sign: f64) -> Tally {
 
 impl Moments {
     pub fn new(length: usize, potentials: usize) -> Self {
-        Self {
-            count: 0.0,
-            sums: DVector::zeros(length),
-            products: DMatrix::zeros(length, potentials),
-            histogram: None,
-        }
+        let (sums, products) = (DVector::zeros(length), DMatrix::zeros(length, potentials));
+        Self { count: 0.0, sums, products, histogram: None }
     }
 
     /// The same, which can also be [reweighted](Self::reweighted).
@@ -65,9 +57,8 @@ impl Moments {
         let numbers = sample.rows(0, self.products.ncols());
         self.products.ger(1.0, sample, &numbers, 1.0);
         if let Some(histogram) = &mut self.histogram {
-            let particles =
-                Vec::from_iter(sample.iter().take(histogram.species).map(|n| n.round() as u32));
-            histogram.add(&particles, 1.0, sample, 1.0);
+            let particles = sample.iter().take(histogram.species).map(|n| n.round() as u32);
+            histogram.add(particles.collect(), 1.0, sample, 1.0);
         }
     }
 
@@ -76,9 +67,9 @@ impl Moments {
         self.sums.axpy(sign, &other.sums, 1.0);
         self.products.zip_apply(&other.products, |product, more| *product += sign * more);
         if let (Some(histogram), Some(more)) = (&mut self.histogram, &other.histogram) {
-            more.bins.iter().for_each(|(particles, (count, sums))| {
-                histogram.add(particles, *count, sums, sign)
-            });
+            for (particles, (count, sums)) in &more.bins {
+                histogram.add(particles.clone(), *count, sums, sign);
+            }
         }
     }
 
@@ -104,12 +95,10 @@ impl Moments {
     pub fn reweighted(&self, change: &DVector<f64>) -> Option<(Self, f64)> {
         let mut moments = Self::new(self.sums.len(), self.products.ncols());
         let (mut empty, mut occupied) = (0.0, 0.0);
-        for (particles, (count, sums)) in
-            self.histogram.as_ref()?.bins.iter().filter(|(_, bin)| bin.0 > 0.0)
-        {
-            let numbers = DVector::from_fn(change.len(), |j, _| {
-                particles.get(j).map_or(0.0, |n| f64::from(*n))
-            });
+        let bins = &self.histogram.as_ref()?.bins;
+        for (particles, (count, sums)) in bins.iter().filter(|(_, bin)| bin.0 > 0.0) {
+            let number = |j, _| particles.get(j).map_or(0.0, |n: &u32| f64::from(*n));
+            let numbers = DVector::from_fn(change.len(), number);
             let weight = numbers.dot(change).exp();
             *if particles[0] == 0 { &mut empty } else { &mut occupied } += weight * count;
             moments.sums.axpy(weight, sums, 1.0);

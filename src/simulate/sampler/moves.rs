@@ -15,6 +15,7 @@ use rand::{RngExt, SeedableRng};
 
 /// A move that was always accepted would flip back and forth in step with the sweeps.
 const MOST_ACCEPTANCE: f64 = 0.97;
+
 /// The source of a move's random decisions. A test follows all of them instead.
 pub(crate) trait Chance {
     /// Draws a new uniform number.
@@ -82,22 +83,14 @@ impl<'a> Mover<'a> {
         activities: &'a Activities,
         replica: &'a mut Replica,
     ) -> Self {
-        let members = [0; MOST_MEMBERS];
-        Self {
-            rules,
-            torus,
-            activities,
-            replica,
-            weights: [0.0; _],
-            sites: members,
-            old: members,
-            new: members,
-        }
+        let [sites, old, new] = [[0; MOST_MEMBERS]; 3];
+        Self { rules, torus, activities, replica, weights: [0.0; _], sites, old, new }
     }
 
     /// Weighs a core's states at a site, against its neighbours but those in `inside`.
     fn weigh(&mut self, site: usize, core: usize, inside: u32) -> &mut [f64] {
-        let (states, present) = (self.rules.cores[core].1.clone(), self.replica.neighbours(site));
+        let (states, present) =
+            (self.rules.cores[core].states.clone(), self.replica.neighbours(site));
         let weights = &mut self.weights[..states.len()];
         let candidates = self.activities.by_state[self.replica.disfavour(site)][states.clone()]
             .iter()
@@ -121,9 +114,9 @@ impl<'a> Mover<'a> {
             return;
         }
         let state = self.replica.state(site);
-        let (core, ceiling) =
-            (self.rules.core_of[state], self.activities.ceilings[self.replica.disfavour(site)][0]);
-        let first = self.rules.cores[core].1.start;
+        let core = self.rules.core_of[state];
+        let ceiling = self.activities.ceilings[self.replica.disfavour(site)][0];
+        let first = self.rules.cores[core].states.start;
         let new = if state == 0 {
             // Most vacancies stay, and the bound shows that without any weighing.
             chance.draw();
@@ -150,17 +143,17 @@ impl<'a> Mover<'a> {
         }
         let state = self.replica.state(site);
         let core = self.rules.core_of[state];
-        let index = state - self.rules.cores[core].1.start;
+        let index = state - self.rules.cores[core].states.start;
         let weights = self.weigh(site, core, 0);
         (weights.iter().sum::<f64>() / weights[index]).ln()
     }
 
     /// Weighs a core's states for a member, against the outside and the members before it.
     fn weigh_member(&mut self, index: usize, member: &Member, core: usize, is_new: bool) -> &[f64] {
-        let states = self.rules.cores[core].1.clone();
+        let states = self.rules.cores[core].states.clone();
         self.weigh(self.sites[index], core, member.inside);
-        let (weights, others) =
-            (&mut self.weights[..states.len()], if is_new { &self.new } else { &self.old });
+        let weights = &mut self.weights[..states.len()];
+        let others = if is_new { &self.new } else { &self.old };
         for &(direction, other) in &member.earlier {
             multiply(weights, &self.rules.factors(direction, others[other])[states.clone()]);
         }
@@ -171,9 +164,7 @@ impl<'a> Mover<'a> {
     /// move is possible at all.
     fn prepare(&mut self, anchor: usize, cluster: &Cluster) -> bool {
         for (index, member) in cluster.members.iter().enumerate() {
-            let site = member.reached.map_or(anchor, |(from, direction)| {
-                self.torus.diagonal(self.sites[from], direction)
-            });
+            let site = member.site(self.torus, anchor, &self.sites);
             let state = self.replica.state(site);
             match member.toggled[self.rules.core_of[state]] {
                 Some(core) if !self.replica.is_blocked(site) => {
@@ -202,8 +193,8 @@ impl<'a> Mover<'a> {
     ) {
         let core = self.rules.core_of[self.replica.state(site)];
         if core > 0 {
-            if let Some(index) = molecules.iter().position(|molecule| self.prepare(site, molecule))
-            {
+            let present = molecules.iter().position(|molecule| self.prepare(site, molecule));
+            if let Some(index) = present {
                 self.regrow(&molecules[index], chances[index], chance);
             }
             return;
@@ -235,7 +226,7 @@ impl<'a> Mover<'a> {
             if !promising(chance, weight * rest) {
                 return None;
             }
-            let (core, first) = (self.new[index], self.rules.cores[self.new[index]].1.start);
+            let (core, first) = (self.new[index], self.rules.cores[self.new[index]].states.start);
             let weights = self.weigh_member(index, member, core, true);
             let total = Some(weights.iter().sum()).filter(|total| *total > 0.0)?;
             self.new[index] = first + chance.pick(weights, total);
@@ -246,10 +237,9 @@ impl<'a> Mover<'a> {
 
     /// The Rosenbluth weight of the members' present states.
     fn retrace(&mut self, cluster: &Cluster) -> f64 {
-        let weight = |(index, member)| {
-            self.weigh_member(index, member, self.rules.core_of[self.old[index]], false)
-                .iter()
-                .sum::<f64>()
+        let weight = |(index, member)| -> f64 {
+            let core = self.rules.core_of[self.old[index]];
+            self.weigh_member(index, member, core, false).iter().sum()
         };
         cluster.members.iter().enumerate().map(weight).product()
     }
@@ -290,11 +280,9 @@ impl<'a> Mover<'a> {
     ) {
         for site in sites.rev() {
             if !self.replica.is_blocked(site) {
-                self.rules
-                    .clusters
-                    .iter()
-                    .rev()
-                    .for_each(|cluster| self.toggle(site, cluster, chance));
+                for cluster in self.rules.clusters.iter().rev() {
+                    self.toggle(site, cluster, chance);
+                }
                 self.refresh(site, chance);
             }
         }

@@ -95,14 +95,12 @@ impl Replica {
     pub fn numbers(&self, rules: &Rules) -> DVector<f64> {
         let species = rules.species();
         let mut numbers = DVector::zeros(species + 2);
-        for (state, count) in
-            self.counts.iter().enumerate().skip(1).filter(|(_, count)| **count > 0)
-        {
+        let occupied = self.counts.iter().enumerate().skip(1);
+        for (state, count) in occupied.filter(|(_, count)| **count > 0) {
             let count = f64::from(*count);
-            numbers
-                .iter_mut()
-                .zip(&rules.contents[state])
-                .for_each(|(sum, of_state)| *sum += count * of_state);
+            for (sum, of_state) in numbers.iter_mut().zip(&rules.contents[state]) {
+                *sum += count * of_state;
+            }
             numbers[species + 1] += count * rules.left_handed[state];
         }
         numbers[species] = f64::from(self.strays);

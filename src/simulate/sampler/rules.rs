@@ -7,15 +7,22 @@ use super::torus::{DIRECTIONS, opposite};
 use crate::model::lattice::{Isometry, hand};
 use crate::model::{Polyhedron, Slot, Vertex};
 use crate::{Model, Problem};
+use itertools::{Itertools, iproduct};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+
+#[derive(Clone)]
+pub(crate) struct Core {
+    pub slots: Vec<usize>,
+    pub states: Range<usize>,
+}
 
 #[derive(Clone)]
 pub(crate) struct Rules {
     /// Each state's configuration in the model. The vacancy is first, and cores are contiguous.
     pub configurations: Vec<usize>,
-    /// The slots and the states of each core. The empty core is first.
-    pub cores: Vec<(Vec<usize>, Range<usize>)>,
+    /// The empty one is first.
+    pub cores: Vec<Core>,
     pub core_of: Vec<usize>,
     /// The particles of each species that a state accounts for.
     pub contents: Vec<Vec<f64>>,
@@ -39,10 +46,9 @@ pub(crate) struct Rules {
 fn pair_energies(problem: &Problem, configurations: &[usize]) -> Vec<Vec<Vec<f64>>> {
     let count = configurations.len();
     let mut state_of = vec![None; problem.model().configurations().len()];
-    configurations
-        .iter()
-        .enumerate()
-        .for_each(|(state, &configuration)| state_of[configuration] = Some(state));
+    for (state, &configuration) in configurations.iter().enumerate() {
+        state_of[configuration] = Some(state);
+    }
     let mut energies = vec![vec![vec![f64::INFINITY; count]; count]; DIRECTIONS];
     energies.iter_mut().for_each(|matrix| matrix[0][0] = 0.0);
     for (pair, energy) in problem.pair_energies() {
@@ -64,18 +70,13 @@ fn own_parts(energies: &[Vec<Vec<f64>>], state: usize) -> [f64; DIRECTIONS] {
 }
 
 /// The sites that must gain or lose one shared ligand together.
-fn cluster(
-    slots: &[Slot],
-    polyhedron: &Polyhedron,
-    cores: &BTreeMap<Vec<usize>, usize>,
-) -> Cluster {
+fn cluster(slots: &[Slot], polyhedron: &Polyhedron, cores: &[Core]) -> Cluster {
     let member = |&Vertex { offset, slot }: &Vertex| {
-        let mut toggled = vec![None; cores.len()];
-        for (core, &number) in cores {
-            let changed = &BTreeSet::from_iter(core.iter().copied()) ^ &BTreeSet::from([slot]);
-            toggled[number] = cores.get(&Vec::from_iter(changed)).copied();
-        }
-        (offset, slot, toggled)
+        let toggled = |core: &Core| {
+            let changed = &BTreeSet::from_iter(core.slots.clone()) ^ &BTreeSet::from([slot]);
+            cores.iter().position(|other| other.slots.iter().eq(&changed))
+        };
+        (offset, slot, cores.iter().map(toggled).collect())
     };
     let hands = polyhedron.slots().map(|slot| f64::from(hand(slots[slot].position)));
     let hand = hands.sum::<f64>() / polyhedron.vertices.len() as f64;
@@ -83,55 +84,49 @@ fn cluster(
 }
 
 /// Those of the model's polyhedra that some core takes part in.
-fn clusters(model: &Model, cores: &BTreeMap<Vec<usize>, usize>) -> Vec<Cluster> {
-    let is_used = |polyhedron: &&Polyhedron| {
-        polyhedron.slots().any(|slot| cores.keys().flatten().any(|used| *used == slot))
-    };
-    model
-        .polyhedra()
-        .iter()
-        .filter(is_used)
-        .map(|polyhedron| cluster(model.slots(), polyhedron, cores))
-        .collect()
+fn clusters(model: &Model, cores: &[Core]) -> Vec<Cluster> {
+    let is_held = |slot: usize| cores.iter().any(|core| core.slots.contains(&slot));
+    let used = model.polyhedra().into_iter().filter(|shape| shape.slots().any(is_held));
+    used.map(|polyhedron| cluster(model.slots(), &polyhedron, cores)).collect()
+}
+
+/// The configurations of these site classes, or of all, with those of each core together.
+fn by_core(model: &Model, classes: Option<&[usize]>) -> (Vec<usize>, Vec<Core>) {
+    let joining: BTreeSet<usize> = model.polyhedra().iter().flat_map(Polyhedron::slots).collect();
+    let all = Vec::from_iter(0..model.site_classes().len());
+    let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
+    for &class in classes.unwrap_or(&all) {
+        for &configuration in &model.site_classes()[class].members {
+            let ligands = model.sites().ligands[configuration].iter().copied();
+            let slots = ligands.filter(|slot| joining.contains(slot)).collect();
+            groups.entry(slots).or_default().push(configuration);
+        }
+    }
+    let (mut configurations, mut cores) = (Vec::new(), Vec::new());
+    for (slots, members) in groups {
+        let first = configurations.len();
+        configurations.extend(members);
+        cores.push(Core { slots, states: first..configurations.len() });
+    }
+    (configurations, cores)
 }
 
 impl Rules {
-    /// For the states of these site classes, which include the vacancy.
-    pub fn new(problem: &Problem, classes: &[usize]) -> Self {
+    /// For the states of these site classes, which include the vacancy, or else of all.
+    pub fn new(problem: &Problem, classes: Option<&[usize]>) -> Self {
         let model = problem.model();
-        let joining: BTreeSet<usize> =
-            model.polyhedra().iter().flat_map(Polyhedron::slots).collect();
-        let mut by_core: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
-        for &configuration in classes.iter().flat_map(|&class| &model.site_classes()[class].members)
-        {
-            let core = model.sites().ligands[configuration]
-                .iter()
-                .copied()
-                .filter(|slot| joining.contains(slot));
-            by_core.entry(core.collect()).or_default().push(configuration);
-        }
-        let (mut configurations, mut core_of) = (Vec::new(), Vec::new());
-        let mut cores: Vec<(Vec<usize>, Range<usize>)> = Vec::new();
-        for (core, members) in &by_core {
-            core_of.extend(members.iter().map(|_| cores.len()));
-            cores.push((core.clone(), configurations.len()..configurations.len() + members.len()));
-            configurations.extend(members);
-        }
-
+        let (configurations, cores) = by_core(model, classes);
+        let repeated = |(number, core): (usize, &Core)| vec![number; core.states.len()];
+        let core_of = cores.iter().enumerate().flat_map(repeated).collect_vec();
         let (states, energies) = (0..configurations.len(), pair_energies(problem, &configurations));
         let parts: Vec<_> = states.clone().map(|state| own_parts(&energies, state)).collect();
         let excess = |direction: usize, state: usize, other: usize| {
-            energies[direction][state][other]
-                - parts[state][direction]
-                - parts[other][opposite(direction)]
+            let pair = energies[direction][state][other];
+            pair - parts[state][direction] - parts[other][opposite(direction)]
         };
-        let rows = (0..DIRECTIONS)
-            .flat_map(|direction| states.clone().map(move |other| (direction, other)));
-        let excesses: Vec<f64> = rows
-            .flat_map(|(direction, other)| {
-                states.clone().map(move |state| excess(direction, state, other))
-            })
-            .collect();
+        let excesses = iproduct!(0..DIRECTIONS, states.clone(), states.clone())
+            .map(|(direction, other, state)| excess(direction, state, other))
+            .collect_vec();
         let ceiling = |state: usize| {
             let least = |direction| {
                 states.clone().map(|other| excess(direction, state, other)).fold(0.0, f64::min)
@@ -139,26 +134,23 @@ impl Rules {
             (-(0..DIRECTIONS).map(least).sum::<f64>()).exp()
         };
         let needs = |state: usize| {
-            (0..DIRECTIONS)
-                .filter(|&direction| energies[direction][state][0].is_infinite())
-                .map(|direction| 1 << direction)
-                .sum()
+            let needed = energies.iter().positions(|pairs| pairs[state][0].is_infinite());
+            needed.map(|direction| 1 << direction).sum()
         };
         let contents = |&configuration: &usize| {
             let class = &model.site_classes()[model.sites().class_of[configuration]];
-            class
-                .contents
-                .iter()
-                .zip(model.species())
-                .map(|(count, species)| *count as f64 / species.coordination as f64)
-                .collect()
+            let counts = class.contents.iter().zip(model.species());
+            counts.map(|(count, species)| *count as f64 / species.coordination as f64).collect()
         };
-        let clusters = clusters(model, &by_core.into_keys().zip(0..).collect());
+        let clusters = clusters(model, &cores);
         let group = &model.sites().group;
+        let order = if problem.energies.is_isotropic() { group.len() } else { 1 };
         let left_handed = |&core: &usize| {
             let part = |cluster: &Cluster| {
-                let bonds =
-                    cluster.members.iter().filter(|member| cores[core].0.contains(&member.slot));
+                let bonds = cluster
+                    .members
+                    .iter()
+                    .filter(|member| cores[core].slots.contains(&member.slot));
                 bonds.count() as f64 / cluster.members.len() as f64
             };
             clusters.iter().filter(|cluster| cluster.hand < 0.0).map(part).sum()
@@ -170,8 +162,7 @@ impl Rules {
             needs: states.clone().map(needs).collect(),
             ceilings: states.clone().map(ceiling).collect(),
             factors: excesses.iter().map(|excess| (-excess).exp()).collect(),
-            isometries: group[..if problem.energies.is_isotropic() { group.len() } else { 1 }]
-                .into(),
+            isometries: group[..order].into(),
             excesses,
             clusters,
             configurations,
@@ -183,22 +174,23 @@ impl Rules {
     /// The same with all energies multiplied by this factor.
     pub fn scaled(&self, factor: f64) -> Self {
         let mut rules = self.clone();
-        rules
-            .own_energies
-            .iter_mut()
-            .chain(&mut rules.excesses)
-            .for_each(|energy| *energy *= factor);
-        rules
-            .factors
-            .iter_mut()
-            .chain(&mut rules.ceilings)
-            .for_each(|weight| *weight = weight.powf(factor));
+        for energy in rules.own_energies.iter_mut().chain(&mut rules.excesses) {
+            *energy *= factor;
+        }
+        for weight in rules.factors.iter_mut().chain(&mut rules.ceilings) {
+            *weight = weight.powf(factor);
+        }
         rules
     }
 
     /// No polyhedron meets itself on a torus whose every period is this long along some axis.
     pub fn shortest_period(&self) -> usize {
         self.clusters.iter().map(|cluster| cluster.span).fold(1, usize::max) + 2
+    }
+
+    /// The most sites that one ligand joins.
+    pub fn largest_cluster(&self) -> usize {
+        self.clusters.iter().map(|cluster| cluster.members.len()).fold(1, usize::max)
     }
 
     /// The number of species. A list of potentials has two fields after theirs.
@@ -226,7 +218,7 @@ impl Rules {
     pub fn bonded_directions(&self, core: usize) -> u32 {
         let members = self.clusters.iter().flat_map(|cluster| &cluster.members);
         members
-            .filter(|member| self.cores[core].0.contains(&member.slot))
+            .filter(|member| self.cores[core].slots.contains(&member.slot))
             .fold(0, |bits, member| bits | member.inside)
     }
 
@@ -237,15 +229,12 @@ impl Rules {
             let after = |member: &Member| {
                 Vec::from_iter(reached.iter().filter_map(|&core| member.toggled[core]))
             };
-            let possible = self
-                .clusters
-                .iter()
-                .filter(|cluster| cluster.members.iter().all(|member| !after(member).is_empty()));
-            let grown: BTreeSet<usize> = possible
-                .flat_map(|cluster| &cluster.members)
-                .flat_map(after)
-                .chain(reached.iter().copied())
-                .collect();
+            let mut grown = reached.clone();
+            for Cluster { members, .. } in &self.clusters {
+                if members.iter().all(|member| !after(member).is_empty()) {
+                    grown.extend(members.iter().flat_map(after));
+                }
+            }
             if grown == reached {
                 break;
             }

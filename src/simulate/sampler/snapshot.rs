@@ -53,11 +53,8 @@ pub(crate) fn xyz(
     for (species, position) in atoms {
         let [x, y, z] =
             position.map(|coordinate| step * f64::from(coordinate) / f64::from(SUBDIVISION));
-        text += &format!(
-            "{} {x:.6} {y:.6} {z:.6} {}\n",
-            symbol(energies, species),
-            model.species()[species].name
-        );
+        let (symbol, name) = (symbol(energies, species), &model.species()[species].name);
+        text += &format!("{symbol} {x:.6} {y:.6} {z:.6} {name}\n");
     }
     text
 }

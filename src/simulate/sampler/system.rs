@@ -1,7 +1,7 @@
 //! A model on a torus: its sweeps, and what is measured after them.
 
 use super::activities::Activities;
-use super::cluster::MOST_MEMBERS;
+use super::cluster::{Cluster, MOST_MEMBERS};
 use super::moments::Moments;
 use super::moves::{Mover, Rng};
 use super::replica::Replica;
@@ -41,17 +41,8 @@ impl Layout {
         let species = model.species().len();
         let [empty, energy, order, hand, favoured, bridged, classes] =
             [2, 3, 4, 7, 9, 10, 15].map(|offset| species + offset);
-        Self {
-            species,
-            empty,
-            energy,
-            order,
-            hand,
-            favoured,
-            bridged,
-            classes,
-            length: classes + model.site_classes().len() - 1,
-        }
+        let length = classes + model.site_classes().len() - 1;
+        Self { species, empty, energy, order, hand, favoured, bridged, classes, length }
     }
 }
 
@@ -75,8 +66,12 @@ impl<'a> System<'a> {
         Replica::empty(self.rules, &self.torus)
     }
 
+    pub fn mover<'m>(&'m self, activities: &'m Activities, replica: &'m mut Replica) -> Mover<'m> {
+        Mover::new(self.rules, &self.torus, activities, replica)
+    }
+
     pub fn sweep(&self, activities: &Activities, replica: &mut Replica, rng: &mut Rng) {
-        Mover::new(self.rules, &self.torus, activities, replica).sweep(0..self.torus.sites(), rng);
+        self.mover(activities, replica).sweep(0..self.torus.sites(), rng);
     }
 
     /// The same model on another torus.
@@ -87,21 +82,16 @@ impl<'a> System<'a> {
     /// Fills a replica with the states that another torus has at the same positions.
     pub fn tiled(&self, mut replica: Replica, other: &System, source: &Replica) -> Replica {
         for site in 0..self.torus.sites() {
-            replica.set(
-                &self.torus,
-                site,
-                source.state(other.torus.site(self.torus.position(site))),
-            );
+            let state = source.state(other.torus.site(self.torus.position(site)));
+            replica.set(&self.torus, site, state);
         }
         replica
     }
 
     /// For samples of [`Self::count`] or, if `in_full`, of [`Self::measure`].
     pub fn moments(&self, in_full: bool) -> Moments {
-        Moments::new(
-            if in_full { self.layout.length } else { self.layout.empty + 1 },
-            self.layout.empty,
-        )
+        let length = if in_full { self.layout.length } else { self.layout.empty + 1 };
+        Moments::new(length, self.layout.empty)
     }
 
     /// The numbers that the potentials act on, and whether the lattice is empty.
@@ -115,7 +105,7 @@ impl<'a> System<'a> {
         let (rules, torus, layout) = (self.rules, &self.torus, self.layout);
         let mut sample = self.count(replica).resize_vertically(layout.length, 0.0);
         let (mut staggered, mut hand, mut members) = (0.0, 0.0, [0; MOST_MEMBERS]);
-        let core = |site: usize| &rules.cores[rules.core_of[replica.state(site)]].0;
+        let core = |site: usize| &rules.cores[rules.core_of[replica.state(site)]].slots;
         for site in (0..torus.sites()).filter(|&site| replica.state(site) > 0) {
             let state = replica.state(site);
             let pair = |direction: usize| {
@@ -123,20 +113,14 @@ impl<'a> System<'a> {
             };
             sample[layout.energy] +=
                 rules.own_energies[state] + (0..DIRECTIONS).step_by(2).map(pair).sum::<f64>();
-            sample
-                [layout.classes + self.model.sites().class_of[rules.configurations[state]] - 1] +=
-                1.0;
+            let class = self.model.sites().class_of[rules.configurations[state]];
+            sample[layout.classes + class - 1] += 1.0;
             staggered += if replica.is_odd(site) { -1.0 } else { 1.0 };
-            for cluster in rules
-                .clusters
-                .iter()
-                .filter(|cluster| core(site).contains(&cluster.members[0].slot))
-            {
+            let starts_here = |cluster: &&Cluster| core(site).contains(&cluster.members[0].slot);
+            for cluster in rules.clusters.iter().filter(starts_here) {
                 cluster.sites(torus, site, &mut members);
-                let bridges = members[..cluster.members.len()]
-                    .iter()
-                    .filter(|&&member| core(member).len() > 1)
-                    .count();
+                let members = &members[..cluster.members.len()];
+                let bridges = members.iter().filter(|&&member| core(member).len() > 1).count();
                 sample[layout.bridged + bridges.min(4)] += 1.0;
                 sample[layout.hand + 1] += 1.0;
                 hand += cluster.hand;
@@ -154,9 +138,7 @@ impl<'a> System<'a> {
 
     /// Whether these mean numbers favour one sublattice clearly, and by more than a few molecules do by chance.
     pub fn is_ordered(&self, means: &DVector<f64>) -> bool {
-        let together =
-            self.rules.clusters.iter().map(|cluster| cluster.members.len()).fold(1, usize::max);
-        let by_chance = (together as f64 * means[0]).sqrt();
+        let by_chance = (self.rules.largest_cluster() as f64 * means[0]).sqrt();
         let difference = (means[0] - 2.0 * means[self.layout.species]).abs();
         difference > (ORDERED * means[0]).max(SIGNIFICANT * by_chance)
     }

@@ -77,17 +77,18 @@ impl Trace {
     }
 
     fn drifts(&self) -> bool {
-        let scatter = mean(&Vec::from_iter(
-            self.halves().flat_map(|(early, late)| [variance(early), variance(late)]),
-        ));
-        self.change().abs()
-            > LARGEST_DRIFT * (4.0 * scatter / (self.stretches() * self.0.len()) as f64).sqrt()
-                + self.resolution()
+        let variances = self.halves().flat_map(|(early, late)| [variance(early), variance(late)]);
+        let error = (4.0 * mean(&Vec::from_iter(variances)) / self.count()).sqrt();
+        self.change().abs() > LARGEST_DRIFT * error + self.resolution()
     }
 
     /// The variance of the mean of all.
     fn uncertainty(&self) -> f64 {
-        self.between().max(self.within()) / (self.stretches() * self.0.len()) as f64
+        self.between().max(self.within()) / self.count()
+    }
+
+    fn count(&self) -> f64 {
+        (self.stretches() * self.0.len()) as f64
     }
 }
 
@@ -112,24 +113,23 @@ pub(crate) fn judge(estimator: &Estimator, stretches: &[Vec<Tally>]) -> Result<A
         ("the hand".into(), at_top(layout.hand), CLOSE_ORDER * means[layout.hand + 1]),
         ("the pressure".into(), trace(&|tally| estimator.integral(tally)), CLOSE_PRESSURE * atoms),
     ]);
-    if let Some((name, ..)) =
-        traces.iter().find(|(_, trace, close)| trace.disagrees() && trace.scatter() > *close)
-    {
-        return Err(format!("the chains disagree on {name}"));
+    for (name, trace, close) in &traces {
+        if trace.disagrees() && trace.scatter() > *close {
+            return Err(format!("the chains disagree on {name}"));
+        }
     }
-    if let Some((name, ..)) =
-        traces.iter().find(|(_, trace, close)| trace.drifts() && trace.change().abs() > close / 2.0)
-    {
-        return Err(format!("{name} is still drifting"));
+    for (name, trace, close) in &traces {
+        if trace.drifts() && trace.change().abs() > close / 2.0 {
+            return Err(format!("{name} is still drifting"));
+        }
     }
-    if traces[0].1.0.iter().flatten().any(|atoms| *atoms == 0.0) {
-        return Err(
-            "a chain stayed empty for long: a thin gas needs a larger lattice, and a melt that \
-                    condenses by a jump is out of the sampler's reach"
-                .into(),
-        );
+    let (_, of_atoms, close) = &traces[0];
+    if of_atoms.0.iter().flatten().any(|atoms| *atoms == 0.0) {
+        let reason = "a chain stayed empty for long: a thin gas needs a larger lattice, and a melt \
+                      that condenses by a jump is out of the sampler's reach";
+        return Err(reason.into());
     }
-    let mut samples = total[0].covariances()[(0, 0)] / traces[0].1.uncertainty();
+    let mut samples = total[0].covariances()[(0, 0)] / of_atoms.uncertainty();
     if estimator.kind.is_crystal() {
         // Defects may be too rare to count, and the chains from the gas have built the same crystal.
         samples = samples.max(FEWEST_SAMPLES).min(total[0].count);
@@ -137,8 +137,7 @@ pub(crate) fn judge(estimator: &Estimator, stretches: &[Vec<Tally>]) -> Result<A
 
     let is_slow = samples < FEWEST_SAMPLES
         || traces.iter().any(|(_, trace, _)| trace.disagrees() || trace.drifts());
-    let fewest =
-        if traces[0].1.scatter() <= traces[0].2 { FEWEST_SLOW_SAMPLES } else { FEWEST_SAMPLES };
+    let fewest = if of_atoms.scatter() <= *close { FEWEST_SLOW_SAMPLES } else { FEWEST_SAMPLES };
     match samples.is_finite() && samples >= fewest {
         true => Ok(Agreement { samples, is_slow }),
         false => Err("the chains are frozen: the number of atoms changes too seldom".into()),

@@ -31,10 +31,8 @@ impl Estimator<'_> {
             // ln Ξ is convex, so N rises along the step, whatever the slopes at its ends.
             let rise = (high - low).abs();
             let correction = ((first - last) / 12.0).max(-rise / 3.0).min(rise / 3.0);
-            [
-                (low + high) / 2.0 + correction,
-                (high - low - (first + last) / 2.0).abs().min(2.0 * rise),
-            ]
+            let miss = (high - low - (first + last) / 2.0).abs().min(2.0 * rise);
+            [(low + high) / 2.0 + correction, miss]
         };
         tally.array_windows().zip(self.ladder.activities.array_windows()).map(gap).collect()
     }
@@ -59,10 +57,9 @@ impl Estimator<'_> {
         // Fields pick one image of the phase, and by symmetry each image has the same Ξ.
         let favoured = tally[0].means()[self.context.system.layout.favoured];
         let images = self.kind.images().map_or(1.0, |images| images * favoured);
-        if self.context.options.integrates {
-            self.integral(tally) + (images / self.empty_part(tally)).ln()
-        } else {
-            f64::NAN
+        match self.context.options.integrates {
+            true => self.integral(tally) + (images / self.empty_part(tally)).ln(),
+            false => f64::NAN,
         }
     }
 

@@ -3,6 +3,11 @@
 use crate::simulate::sampler::moments::Moments;
 use nalgebra::{DMatrix, DVector};
 
+/// The same step, with no potential changed by more than `longest`.
+pub(crate) fn shortened(step: &DVector<f64>, longest: f64) -> DVector<f64> {
+    step * (longest / step.amax()).min(1.0)
+}
+
 /// To second order in the potentials. The means are those of whole samples.
 #[derive(Clone)]
 pub(crate) struct Expansion {
@@ -22,11 +27,8 @@ impl Expansion {
     /// With the means of only those numbers that the potentials act on.
     pub fn of_numbers(&self) -> Self {
         let count = self.potentials.len();
-        Self {
-            means: self.means.rows(0, count).into(),
-            slopes: self.slopes.rows(0, count).into(),
-            ..self.clone()
-        }
+        let (means, slopes) = (self.means.rows(0, count).into(), self.slopes.rows(0, count).into());
+        Self { means, slopes, ..self.clone() }
     }
 
     /// The second-order term of ln Ξ at these potentials, which tells how far away they are.
@@ -37,10 +39,9 @@ impl Expansion {
 
     pub fn at(&self, potentials: &DVector<f64>) -> Self {
         let change = potentials - &self.potentials;
+        let first_order = self.means.rows(0, change.len()).dot(&change);
         Self {
-            log_sum: self.log_sum
-                + self.means.rows(0, change.len()).dot(&change)
-                + self.curvature(potentials),
+            log_sum: self.log_sum + first_order + self.curvature(potentials),
             means: &self.means + &self.slopes * change,
             slopes: self.slopes.clone(),
             potentials: potentials.clone(),

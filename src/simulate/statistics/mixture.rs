@@ -29,12 +29,8 @@ impl Expansion {
             let apart = &phase.means - &means;
             (&phase.slopes + &apart * apart.rows(0, potentials.len()).transpose()) * share(phase)
         };
-        Self {
-            potentials: potentials.clone(),
-            log_sum,
-            slopes: moved.iter().map(slopes).sum(),
-            means,
-        }
+        let slopes = moved.iter().map(slopes).sum();
+        Self { potentials: potentials.clone(), log_sum, means, slopes }
     }
 
     /// The mixture at the central atom's potential that gives this ln Ξ, by Newton's method.
@@ -98,12 +94,9 @@ impl Expansion {
                 None => break,
             }
         }
-        let is_met = |&species: &usize| {
-            (mixture.means[species] / mixture.means[0] - goal.fractions[species]).abs()
-                < LARGEST_MISS
-        };
-        let has_arrived =
-            goal.free.iter().all(is_met) && (mixture.log_sum - goal.k * sites).abs() < LARGEST_MISS;
+        let miss = |&j: &usize| mixture.means[j] / mixture.means[0] - goal.fractions[j];
+        let mut misses = goal.free.iter().map(miss).chain([mixture.log_sum - goal.k * sites]);
+        let has_arrived = misses.all(|miss| miss.abs() < LARGEST_MISS);
         (mixture, has_arrived)
     }
 }
@@ -122,11 +115,8 @@ mod tests {
             means: DVector::repeat(1, 2.0),
             slopes: DMatrix::zeros(1, 1),
         };
-        let model = crate::Model::built_in("hard-core").unwrap();
-        let composition = crate::Composition::centralized(&model, &[]).unwrap();
-        let conditions = crate::Conditions::Reduced(1.into());
-        let problem = crate::Problem::new(&crate::Energies::zero(&model), composition, conditions);
-        let (phases, goal) = ([0.0, 3f64.ln()].map(phase), Goal::new(&problem.unwrap()).unwrap());
+        let phases = [0.0, 3f64.ln()].map(phase);
+        let goal = Goal::new(&crate::Problem::hard_core("1").unwrap()).unwrap();
         let (mixture, is_found) =
             Expansion::equilibrium(&phases, &goal, 8.0, &DVector::zeros(1), 9.0);
         assert!(is_found);
@@ -145,12 +135,8 @@ mod tests {
         };
         let phases = [compound([200.0, 50.0], 90.0), compound([250.0, 100.0], 10.0)];
         let shares: [f64; 2] = [0.7, 0.3];
-        let goal = Goal {
-            classes: Vec::new(),
-            free: vec![0, 1],
-            fractions: vec![1.0, 65.0 / 215.0],
-            k: 0.1,
-        };
+        let fractions = vec![1.0, 65.0 / 215.0];
+        let goal = Goal { classes: Vec::new(), free: vec![0, 1], fractions, k: 0.1 };
         let (mixture, is_found) =
             Expansion::equilibrium(&phases, &goal, 1000.0, &DVector::zeros(2), 10.0);
         assert!(is_found);

@@ -5,6 +5,7 @@ use crate::Problem;
 use crate::problem::silicate;
 use crate::simulate::path::goal::Goal;
 use crate::simulate::sampler::system::{Layout, System};
+use itertools::chain;
 use nalgebra::DVector;
 
 /// The results, or their standard errors. One that does not apply is NaN.
@@ -52,11 +53,13 @@ impl Observables {
             || means.iter().take(layout.species).map(|n| n / atoms).collect(),
             |goal| goal.fractions.clone(),
         );
-        let x = if model.is_binary_silicate() {
-            silicate::silica_fraction_of(fractions[1])
-        } else {
-            f64::NAN
+        let x = match model.is_binary_silicate() {
+            true => silicate::silica_fraction_of(fractions[1]),
+            false => f64::NAN,
         };
+        let density =
+            problem.physical().and_then(|_| silicate::density(&problem.energies, x, atoms / sites));
+        let [order, second, fourth] = [0, 1, 2].map(|offset| means[layout.order + offset]);
         let (ligands, occupancy) = (means[layout.hand + 1], atoms / sites);
         let cell = problem.cell_energy();
         Self {
@@ -65,13 +68,9 @@ impl Observables {
             x,
             occupancy,
             energy: means[layout.energy] / atoms + cell / occupancy,
-            density_g_cm3: problem
-                .physical()
-                .and_then(|_| silicate::density(&problem.energies, x, occupancy))
-                .unwrap_or(f64::NAN),
-            sublattice_order: means[layout.order] / atoms,
-            binder_cumulant: 1.0
-                - means[layout.order + 2] / (3.0 * means[layout.order + 1].powi(2)),
+            density_g_cm3: density.unwrap_or(f64::NAN),
+            sublattice_order: order / atoms,
+            binder_cumulant: 1.0 - fourth / (3.0 * second.powi(2)),
             hand: means[layout.hand] / ligands,
             qn: std::array::from_fn(|n| {
                 if x.is_finite() { means[layout.bridged + n] / ligands } else { f64::NAN }
@@ -89,27 +88,10 @@ impl Observables {
     }
 
     fn slots(&mut self) -> impl Iterator<Item = &mut f64> {
-        let Self {
-            g,
-            k,
-            x,
-            occupancy,
-            energy,
-            density_g_cm3,
-            sublattice_order,
-            binder_cumulant,
-            hand,
-            qn,
-            site_fractions,
-            fractions,
-            potentials,
-        } = self;
-        [g, k, x, occupancy, energy, density_g_cm3, sublattice_order, binder_cumulant, hand]
-            .into_iter()
-            .chain(qn)
-            .chain(site_fractions)
-            .chain(fractions)
-            .chain(potentials)
+        let Self { g, k, x, occupancy, energy, density_g_cm3, .. } = self;
+        let order = [&mut self.sublattice_order, &mut self.binder_cumulant, &mut self.hand];
+        let lists = chain!(&mut self.qn, &mut self.site_fractions, &mut self.fractions);
+        chain!([g, k, x, occupancy, energy, density_g_cm3], order, lists, &mut self.potentials)
     }
 
     /// Raises the errors of shares to what one more sighting would change, among this many
@@ -120,12 +102,12 @@ impl Observables {
         layout: Layout,
         samples: f64,
     ) {
-        for (errors, number) in
-            [(&mut self.qn[..], means[layout.hand + 1]), (&mut self.site_fractions[..], means[0])]
-        {
+        let raise = |errors: &mut [f64], number: f64| {
             let floor = (samples * number).recip();
             errors.iter_mut().filter(|error| **error < floor).for_each(|error| *error = floor);
-        }
+        };
+        raise(&mut self.qn, means[layout.hand + 1]);
+        raise(&mut self.site_fractions, means[0]);
     }
 
     pub(crate) fn numbers(&self) -> DVector<f64> {

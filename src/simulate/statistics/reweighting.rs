@@ -39,22 +39,17 @@ pub(crate) fn to_goal(
     let excess = |network: &Configuration, Expansion { potentials, log_sum, .. }: &Expansion| {
         (network.log_weight(system, potentials.as_slice()) - log_sum) / network.sample[0]
     };
-    let supersaturated =
-        networks.iter().filter(|network| network.sample[0] > 0.0 && excess(network, &state) > 0.0);
-    let Some(network) =
-        supersaturated.max_by(|a, b| excess(a, &state).total_cmp(&excess(b, &state)))
-    else {
+    let weighed = networks.iter().map(|network| (network, excess(network, &state)));
+    let supersaturated = weighed.filter(|(found, excess)| found.sample[0] > 0.0 && *excess > 0.0);
+    let Some((network, first)) = supersaturated.max_by(|(_, a), (_, b)| a.total_cmp(b)) else {
         return Some(state);
     };
     // The secant method, in the part of the atoms that the network holds.
-    let (mut last, mut part) = ((0.0, excess(network, &state)), FIRST_PART);
+    let (mut last, mut part) = ((0.0, first), FIRST_PART);
     for _ in 0..MOST_STEPS {
         let left = |(y, count): (&f64, &f64)| (y - part * count / network.sample[0]) / (1.0 - part);
-        let rest = Goal {
-            fractions: goal.fractions.iter().zip(&network.sample).map(left).collect(),
-            ..goal.clone()
-        };
-        state = gas(&rest, state.potentials)?;
+        let fractions = goal.fractions.iter().zip(&network.sample).map(left).collect();
+        state = gas(&Goal { fractions, ..goal.clone() }, state.potentials)?;
         let now = excess(network, &state);
         if now.abs() < 10.0 * TOLERANCE {
             // The gas fills nearly all the volume, so the network adds to its means by the lever rule.
@@ -62,10 +57,9 @@ pub(crate) fn to_goal(
             state.means += &network.sample * copies;
             return Some(state);
         }
-        (last, part) = (
-            (part, now),
-            (part - now * (part - last.0) / (now - last.1)).clamp(part / 4.0, (1.0 + part) / 2.0),
-        );
+        let next = part - now * (part - last.0) / (now - last.1);
+        last = (part, now);
+        part = next.clamp(part / 4.0, (1.0 + part) / 2.0);
     }
     None
 }
