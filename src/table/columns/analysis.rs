@@ -5,6 +5,7 @@ use super::heading::Subject;
 use super::reading::Reading;
 use super::unit::Dimension;
 use crate::Exact;
+use crate::base::error::excerpt;
 use crate::table::read::{Cell, Row, Table, is_bound};
 use rug::Rational;
 
@@ -24,9 +25,8 @@ pub(super) fn is_absent(table: &Table, column: usize) -> bool {
 pub(super) fn drop_absent_oxides(table: &Table, columns: &mut Vec<Column>) {
     let is_share = |column: &Column| column.heading.dimension == Dimension::Share;
     if columns.iter().any(|column| is_share(column) && !is_absent(table, column.index)) {
-        columns.retain(|column| {
-            !(is_share(column) && column.heading.oxide.is_some() && is_absent(table, column.index))
-        });
+        let is_oxide = |column: &Column| is_share(column) && column.heading.oxide.is_some();
+        columns.retain(|column| !(is_oxide(column) && is_absent(table, column.index)));
     }
 }
 
@@ -61,19 +61,17 @@ impl Reading {
     /// A bound such as `<1` is no value, so its cell counts as empty.
     pub(super) fn leave_out_bounds(&mut self) {
         let results = self.columns.iter().filter(|column| column.heading.key().is_some());
-        let with_spreads = results.flat_map(|column| [Some(column), column.spread.as_deref()]);
-        let named = with_spreads.flatten().map(|column| (column.index, self.name(column)));
+        let named =
+            results.flat_map(Column::with_spread).map(|column| (column.index, self.name(column)));
         for (index, name) in Vec::from_iter(named) {
             let mut lines = Vec::new();
             let mut example = String::new();
             for row in self.table.rows.iter_mut().filter(|row| is_bound(&row.cells[index])) {
-                example = crate::base::error::excerpt(&std::mem::take(&mut row.cells[index]));
+                example = excerpt(&std::mem::take(&mut row.cells[index]));
                 lines.push(row.line);
             }
-            self.omit(
-                &lines,
-                &format!("`{name}` has only a bound, as in `{example}`, which is left out"),
-            );
+            let what = format!("`{name}` has only a bound, as in `{example}`, which is left out");
+            self.omit(&lines, &what);
         }
     }
 }

@@ -31,13 +31,16 @@ pub(crate) enum Content {
 }
 
 impl Column {
+    pub fn with_spread(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(self.spread.as_deref())
+    }
+
     /// Reads it in percent, and so its uncertainty, unless that has a unit.
     pub fn set_percent(&mut self) {
         self.heading.unit.get_or_insert(PERCENT);
-        self.spread
-            .iter_mut()
-            .filter(|column| column.heading.uncertainty.is_some_and(|kind| !kind.relative))
-            .for_each(|column| column.set_percent());
+        if let Some(spread) = self.spread.as_mut().filter(|spread| !spread.heading.is_relative()) {
+            spread.set_percent();
+        }
     }
 
     pub fn read(&self, table: &Table, row: &Row) -> Result<Content> {
@@ -46,9 +49,8 @@ impl Column {
             Cell::Broken => return Ok(Content::Broken),
             Cell::Number(number) => number,
         };
-        let heading = self
-            .heading_for(&number.suffix, &row.cells[self.index])
-            .map_err(|error| table.locate(row, self.index, error))?;
+        let located = |error| table.locate(row, self.index, error);
+        let heading = self.heading_for(&number.suffix, &row.cells[self.index]).map_err(located)?;
         Ok(Content::Number(Entry { number, heading }))
     }
 
@@ -69,12 +71,11 @@ impl Column {
 
     /// The entry of a cell that must hold a number.
     pub fn required(&self, table: &Table, row: &Row) -> Result<Entry> {
+        let cell = excerpt(&row.cells[self.index]);
         let cause = match self.read(table, row)? {
             Content::Number(entry) => return Ok(entry),
             Content::Empty => bad_input!("the cell is empty"),
-            Content::Broken => {
-                bad_input!("`{}` is not a finite number", excerpt(&row.cells[self.index]))
-            }
+            Content::Broken => bad_input!("`{cell}` is not a finite number"),
         };
         Err(table.locate(row, self.index, cause))
     }
@@ -82,10 +83,7 @@ impl Column {
 
 impl Entry {
     pub fn unit(&self) -> &'static Unit {
-        self.heading
-            .unit
-            .or(self.heading.implied_unit)
-            .unwrap_or(Unit::usual(self.heading.dimension))
+        self.heading.known_unit().unwrap_or(Unit::usual(self.heading.dimension))
     }
 
     /// What one unit of this cell is in the result that [`Heading::key`] names.

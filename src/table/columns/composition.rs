@@ -1,14 +1,16 @@
 //! What a table's notes say of its composition: which oxide x counts, and on which basis.
 
+use super::Column;
 use super::heading::{Heading, Subject};
+use super::leftover::is_formula;
 use super::spelling::normalized;
 use super::unit::{self, Dimension};
 use super::vocabulary::Vocabulary;
-use super::{Column, leftover};
 use crate::Result;
-use crate::base::error::{bad_input, excerpt};
+use crate::base::error::bad_input;
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::table::read::Table;
+use itertools::Itertools;
 
 /// These only tie x to its meaning.
 const LINKS: [&str; 9] = ["=", ":", "is", "denotes", "means", "stands", "for", "being", "the"];
@@ -42,9 +44,7 @@ fn words(note: &str) -> Vec<String> {
     }
     let text = text.replace(['=', ':'], " = ").replace([',', ';'], " ; ").replace(". ", " ; ");
     let mut words = Vec::new();
-    for word in
-        text.replace("-x", " x").split([' ', '\t', '(', ')', '[', ']', '·', '*', '_', '$', '+'])
-    {
+    for word in text.replace("-x", " x").split(|c| " \t()[]·*_$+".contains(c)) {
         let word = word.trim_matches(['-', '.']);
         match word.strip_prefix(['x', 'X']).filter(|rest| !rest.starts_with(char::is_lowercase)) {
             Some(rest) => words.extend(["x".to_owned(), rest.into()]),
@@ -56,21 +56,16 @@ fn words(note: &str) -> Vec<String> {
 }
 
 fn names_substance(word: &str) -> bool {
-    let is_name = |part: &str| {
-        SUBSTANCES.contains(&part.to_lowercase().as_str()) || leftover::is_formula(part)
-    };
+    let is_name = |part: &str| SUBSTANCES.contains(&&*part.to_lowercase()) || is_formula(part);
     word.split(|c: char| !c.is_alphanumeric()).any(is_name)
 }
 
 /// The meanings that a note gives to x. `None` is one that is not understood.
 fn definitions(note: &str, vocabulary: &Vocabulary) -> Vec<Option<Heading>> {
     let share = |words: &[String]| {
-        let is_share = |heading: &Heading| {
-            heading.dimension == Dimension::Share && heading.uncertainty.is_none()
-        };
-        vocabulary
-            .parse(&words.join(" "))
-            .filter(|heading| is_share(heading) && !words.contains(&"x".into()))
+        let heading = vocabulary.parse(&words.join(" "))?;
+        let is_share = heading.dimension == Dimension::Share && heading.uncertainty.is_none();
+        (is_share && !words.contains(&"x".into())).then_some(heading)
     };
     let (mut words, mut found, mut is_percent) = (words(note), Vec::new(), false);
     while let Some(rest) = words.iter().position(|word| REST.contains(&word.as_str())) {
@@ -103,9 +98,8 @@ fn definitions(note: &str, vocabulary: &Vocabulary) -> Vec<Option<Heading>> {
             None => {}
         }
         // An oxide that merely ends the clause before says nothing of x.
-        found.extend(
-            behind.filter(|heading| heading.unit.is_some() || before.len() == place).map(Some),
-        );
+        let behind = behind.filter(|heading| heading.unit.is_some() || before.len() == place);
+        found.extend(behind.map(Some));
     }
     let with_unit = |heading: Heading| {
         let implied = if is_percent { unit::MOLE_PERCENT } else { unit::MOLE_FRACTION };
@@ -122,18 +116,14 @@ pub(super) fn apply_notes(
 ) -> Result<()> {
     let is_open = |column: &&mut Column| column.heading.is_bare_x && !column.is_renamed;
     for column in columns.iter_mut().filter(is_open) {
-        let (name, mut first) = (excerpt(&table.header.cells[column.index]), None);
+        let (name, mut first) = (table.name(column.index), None);
         for note in &table.notes {
             for meaning in definitions(&note.text, vocabulary) {
                 let kind = |heading: &Heading| (heading.subject.clone(), heading.counts_cations);
-                let agreed =
-                    meaning.filter(|heading| *first.get_or_insert(kind(heading)) == kind(heading));
-                let stated = match column.heading.unit {
-                    Some(unit) => {
-                        agreed.filter(|heading| heading.unit.is_none_or(|heading| heading == unit))
-                    }
-                    None => agreed,
-                };
+                let is_agreed =
+                    |stated: &Heading| *first.get_or_insert(kind(stated)) == kind(stated);
+                let units = |stated: &Heading| stated.unit.into_iter().chain(column.heading.unit);
+                let stated = meaning.filter(is_agreed).filter(|stated| units(stated).all_equal());
                 let stated = stated.ok_or_else(|| {
                     bad_input!(
                         "{}: this note says what x is, in a way that is not understood; say it with \
@@ -163,17 +153,15 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
     let is_named =
         |heading: &Heading| heading.subject == Subject::MetalOxide || heading.is_on_cation_basis();
     let shares = || columns.iter().filter(|column| is_molar(&column.heading));
-    let name = |column: &Column| excerpt(&table.header.cells[column.index]);
+    let name = |column: &Column| table.name(column.index);
     if shares().any(|column| column.heading.is_on_cation_basis()) {
         let per_mole = [Dimension::MolarVolume, Dimension::MolarEnergy, Dimension::MolarEntropy];
-        if let Some(column) =
-            columns.iter().find(|column| per_mole.contains(&column.heading.dimension))
-        {
+        let is_per_mole = |column: &&Column| per_mole.contains(&column.heading.dimension);
+        if let Some(name) = columns.iter().find(is_per_mole).map(name) {
             return Err(bad_input!(
-                "{}: the composition counts MO0.5, but `{}` is read only per mole of SiO2 and M2O; \
+                "{}: the composition counts MO0.5, but `{name}` is read only per mole of SiO2 and M2O; \
                  convert the table, or leave that column out with {IGNORE_OPTION}",
-                table.source,
-                name(column)
+                table.source
             ));
         }
         let silica = columns.iter_mut().filter(|column| column.heading.subject == Subject::Silica);

@@ -3,12 +3,13 @@
 use super::column::{Column, Entry};
 use super::heading::Subject;
 use super::reading::Reading;
-use crate::base::error::{bad_input, excerpt, require};
+use crate::base::error::{bad_input, require};
 use crate::base::number::{power_of_ten, round_to_digits};
 use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::oxides;
 use crate::table::read::Row;
 use crate::{Exact, Result};
+use itertools::Itertools;
 
 /// A condition, and how far the rounding of its cell may have moved it.
 struct Rounded {
@@ -23,25 +24,16 @@ impl Reading {
             let (name, meaning) = (self.name(column), column.heading.meaning());
             let by_mass = column.heading.is_by_mass();
             let metal = if by_mass { format!(" (with {})", self.metal) } else { String::new() };
-            let is_own = matches!(column.heading.subject, Subject::Label(_))
-                || column
-                    .heading
-                    .own_key()
-                    .is_some_and(|key| key == name && column.heading.unit.is_some());
+            let is_ours =
+                column.heading.own_key() == Some(name.clone()) && column.heading.unit.is_some();
+            let is_own = is_ours || matches!(column.heading.subject, Subject::Label(_));
             if name == meaning || is_own { name } else { format!("`{name}` as {meaning}{metal}") }
         };
-        let columns = self
-            .columns
-            .iter()
-            .flat_map(|column| std::iter::once(column).chain(column.spread.as_deref()));
+        let columns = self.columns.iter().flat_map(Column::with_spread).map(described).join("; ");
         let (count, ranges) = (self.table.rows.len(), ranges(rows));
-        format!(
-            "{}: {count} row{}{}{ranges}\ncolumns: {}",
-            self.table.source,
-            if count == 1 { "" } else { "s" },
-            if ranges.is_empty() { "" } else { "; " },
-            columns.map(described).collect::<Vec<_>>().join("; ")
-        )
+        let plural = if count == 1 { "" } else { "s" };
+        let ranges = if ranges.is_empty() { ranges } else { format!("; {ranges}") };
+        format!("{}: {count} row{plural}{ranges}\ncolumns: {columns}", self.table.source)
     }
 
     pub(super) fn silica_fraction(&self, entry: &Entry, share: Exact) -> Exact {
@@ -73,41 +65,29 @@ impl Reading {
             _ => {}
         }
         // A bare 0 or 1 has lost its zeros, and does not stand for half of the range.
-        let place = place
-            .map(|place| if is_share && entry.unit().size() == 1 { place.min(-1) } else { place });
-        let nudged = place.map_or(Ok(value.clone()), |place| {
-            convert(&Exact(&number.0 - power_of_ten(place) / 2u8))
-        })?;
-        Ok(Rounded {
-            slack: (nudged.to_f64() - value.to_f64()).abs() + 1e-12 * value.to_f64().abs(),
-            value,
-        })
+        let coarsest = if is_share && entry.unit().size() == 1 { -1 } else { i32::MAX };
+        let nudged = match place {
+            Some(place) => convert(&Exact(&number.0 - power_of_ten(place.min(coarsest)) / 2u8))?,
+            None => value.clone(),
+        };
+        let slack = (nudged.to_f64() - value.to_f64()).abs() + 1e-12 * value.to_f64().abs();
+        Ok(Rounded { value, slack })
     }
 
     /// One condition of a row. Several columns may give it if they agree; the finest counts.
     pub(super) fn condition(&self, row: &Row, subjects: &[Subject]) -> Result<Option<Exact>> {
+        const TWO_OXIDES: &str = "; the model has two oxides, which must add up to the whole";
+        let hint = if subjects.len() > 1 { TWO_OXIDES } else { "" };
         let (table, mut best): (_, Option<(Rounded, &Column)>) = (&self.table, None);
-        for column in
-            self.columns.iter().filter(|column| subjects.contains(&column.heading.subject))
-        {
-            let reading = self
-                .rounded(&column.required(table, row)?)
-                .map_err(|error| table.locate(row, column.index, error))?;
+        let gives_it = |column: &&Column| subjects.contains(&column.heading.subject);
+        for column in self.columns.iter().filter(gives_it) {
+            let located = |error| table.locate(row, column.index, error);
+            let reading = self.rounded(&column.required(table, row)?).map_err(located)?;
             if let Some((first, other)) = &best {
-                if (reading.value.to_f64() - first.value.to_f64()).abs()
-                    > 1.05 * (reading.slack + first.slack)
-                {
-                    let [a, b] =
-                        [other, column].map(|column| excerpt(&table.header.cells[column.index]));
-                    let hint = if subjects.len() > 1 {
-                        "; the model has two oxides, which must add up to the whole"
-                    } else {
-                        ""
-                    };
-                    return Err(bad_input!(
-                        "{}: columns `{a}` and `{b}` disagree{hint}",
-                        table.place(row)
-                    ));
+                let difference = (reading.value.to_f64() - first.value.to_f64()).abs();
+                if difference > 1.05 * (reading.slack + first.slack) {
+                    let (place, a, b) = (table.place(row), self.name(other), self.name(column));
+                    return Err(bad_input!("{place}: columns `{a}` and `{b}` disagree{hint}"));
                 }
                 if first.slack <= reading.slack * 1.001 {
                     continue;
@@ -149,11 +129,8 @@ pub(crate) fn ranges<'a>(rows: impl Iterator<Item = &'a Given> + Clone) -> Strin
         let values = || rows.clone().filter_map(of);
         let shown = |value: Exact| Exact::from_f64(round_to_digits(value.to_f64(), 7)).ok();
         let (low, high) = (shown(values().min()?)?, shown(values().max()?)?);
-        Some(if low == high {
-            format!("{name} = {low}{unit}")
-        } else {
-            format!("{name} from {low} to {high}{unit}")
-        })
+        let span = if low == high { format!("= {low}") } else { format!("from {low} to {high}") };
+        Some(format!("{name} {span}{unit}"))
     };
     let parts = [
         range("x", "", &|given| given.x.clone()),
@@ -161,5 +138,5 @@ pub(crate) fn ranges<'a>(rows: impl Iterator<Item = &'a Given> + Clone) -> Strin
         range("P", " Pa", &|given| given.kelvin.as_ref().map(|_| given.pressure())),
         range("K", "", &|given| given.k.clone().filter(|_| given.kelvin.is_none())),
     ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    parts.into_iter().flatten().join(", ")
 }

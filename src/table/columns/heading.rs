@@ -74,30 +74,24 @@ impl Heading {
     /// The same in this unit; `None` if the unit does not suit it.
     pub(super) fn in_unit(&self, unit: &'static Unit) -> Option<Self> {
         let mut heading = Self { unit: Some(unit), ..self.clone() };
+        let is_number = self.dimension.is_reduced() || self.dimension == Dimension::Share;
+        let is_percent = [unit::PERCENT, unit::MOLE_PERCENT].contains(&unit);
         match (&mut heading.uncertainty, self.dimension) {
             (Some(uncertainty), _) if unit == unit::PERCENT => uncertainty.relative = true,
             (Some(uncertainty), _) if uncertainty.relative && unit.dimension != Dimension::None => {
                 return None;
             }
-            (
-                _,
-                Dimension::None
-                | Dimension::Share
-                | Dimension::ThermalEnergy
-                | Dimension::ThermalEntropy,
-            ) if unit.dimension == Dimension::None => heading.unit = self.unit,
+            _ if unit.dimension == Dimension::None && is_number => heading.unit = self.unit,
             _ if self.subject == Subject::Unnamed => {}
             (_, Dimension::Share) if unit == unit::PERCENT => {
-                heading.unit = Some(match self.unit.or(self.implied_unit) {
+                heading.unit = Some(match self.known_unit() {
                     Some(unit) if unit.is_by_mass() => unit::MASS_PERCENT,
                     Some(unit) if unit.counts_cations() => unit::CATION_PERCENT,
                     Some(_) => unit::MOLE_PERCENT,
                     None => return None,
                 });
             }
-            (_, Dimension::None)
-                if [unit::PERCENT, unit::MOLE_PERCENT].contains(&unit) && self.can_be_percent() => {
-            }
+            (_, Dimension::None) if is_percent && self.can_be_percent() => {}
             _ if unit.dimension == self.dimension => {}
             _ => return None,
         }
@@ -109,8 +103,17 @@ impl Heading {
             && self.logarithm.is_none()
     }
 
+    /// The one that is stated, or else implied.
+    pub fn known_unit(&self) -> Option<&'static Unit> {
+        self.unit.or(self.implied_unit)
+    }
+
+    pub fn is_relative(&self) -> bool {
+        self.uncertainty.is_some_and(|uncertainty| uncertainty.relative)
+    }
+
     pub fn is_by_mass(&self) -> bool {
-        self.unit.or(self.implied_unit).is_some_and(Unit::is_by_mass)
+        self.known_unit().is_some_and(Unit::is_by_mass)
     }
 
     pub fn is_on_cation_basis(&self) -> bool {
@@ -168,11 +171,10 @@ impl Heading {
             }
             None => if self.negated { "minus " } else { "" }.into(),
         };
-        let is_relative = self.uncertainty.is_some_and(|uncertainty| uncertainty.relative);
         let unit = match (self.unit, self.implied_unit) {
             (Some(unit), _) => format!(" in {}", unit.name),
             (None, Some(unit)) if unit.name == "K" => " in K (no unit is given, so kelvin)".into(),
-            (None, Some(unit)) if unit.dimension != Dimension::None && !is_relative => {
+            (None, Some(unit)) if unit.dimension != Dimension::None && !self.is_relative() => {
                 format!(" in {}", unit.name)
             }
             _ => String::new(),

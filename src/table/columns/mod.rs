@@ -14,16 +14,18 @@ mod standard_state;
 mod unit;
 mod vocabulary;
 
+use crate::base::text::normalize;
 pub(crate) use column::{Column, Content, Entry};
 pub(crate) use conditions::ranges;
 pub(crate) use heading::Subject;
+use itertools::Itertools;
 use leftover::remedy;
 pub(crate) use reading::Reading;
 pub(crate) use spelling::is_same_name;
 pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
 use super::read::{Digits, Lexicon, Source, Table};
-use crate::base::error::{bad_input, excerpt, require};
+use crate::base::error::{bad_input, excerpt, require, unknown};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::problem::setting::Setting;
 use crate::problem::silicate::oxides;
@@ -42,9 +44,7 @@ pub(crate) struct Overrides {
 }
 
 fn is_meant(flag: &str, heading: &str) -> bool {
-    let plain = |text: &str| {
-        crate::base::text::normalize(text).replace(char::is_whitespace, "").to_lowercase()
-    };
+    let plain = |text| normalize(text).replace(char::is_whitespace, "").to_lowercase();
     plain(flag) == plain(heading)
 }
 
@@ -53,7 +53,7 @@ impl Overrides {
     pub fn check_used(&self, headings: &[String]) -> Result<()> {
         let mut flags = self.renamed.iter().map(|(heading, _)| heading).chain(&self.ignored);
         match flags.find(|flag| !headings.iter().any(|heading| is_meant(flag, heading))) {
-            Some(flag) => Err(crate::base::error::unknown("column", flag, headings)),
+            Some(flag) => Err(unknown("column", flag, headings)),
             None => Ok(()),
         }
     }
@@ -105,14 +105,13 @@ impl<'a> Reader<'a> {
         index: usize,
         omissions: &mut Vec<String>,
     ) -> Result<Option<Column>> {
-        let (text, name) = (&table.header.cells[index], excerpt(&table.header.cells[index]));
+        let (text, name) = (&table.header.cells[index], table.name(index));
         // Where two headings differ in case only, a flag means the one that it spells.
         let matches = |flag: &String| {
             flag == text || (is_meant(flag, text) && !table.header.cells.contains(flag))
         };
-        let column = |heading: Heading, is_renamed| {
-            Some(Column { index, heading, is_renamed, spread: None })
-        };
+        let column =
+            |heading, is_renamed| Some(Column { index, heading, is_renamed, spread: None });
         if self.overrides.ignored.iter().any(matches) {
             return Ok(None);
         }
@@ -155,8 +154,7 @@ impl<'a> Reader<'a> {
             let named = oxide.strip_suffix("2O").and_then(oxides::metal);
             metal = metal.or(named);
             if named.is_none() || named != metal {
-                let (name, metal) =
-                    (excerpt(&table.header.cells[column.index]), metal.unwrap_or("M"));
+                let (name, metal) = (table.name(column.index), metal.unwrap_or("M"));
                 return Err(bad_input!(
                     "column `{name}`: the model has no {oxide}, only SiO2 and {metal}2O; if that does not matter, pass {IGNORE_OPTION} \"{name}\""
                 ));
@@ -193,18 +191,12 @@ impl<'a> Reader<'a> {
         omissions.extend(composition::settle_basis(&table, &mut columns)?);
         let columns = pairing::pair(&table, columns, &mut omissions).map_err(at_header)?;
         for (position, column) in columns.iter().enumerate() {
-            let name = excerpt(&table.header.cells[column.index]);
-            let has_unit = column.heading.unit.or(column.heading.implied_unit).is_some();
-            require!(
-                has_unit,
-                "{}: column `{name}` needs a unit; {}",
-                table.place(&table.header),
-                remedy(&name)
-            );
+            let (place, name) = (table.place(&table.header), table.name(column.index));
+            let has_unit = column.heading.known_unit().is_some();
+            require!(has_unit, "{place}: column `{name}` needs a unit; {}", remedy(&name));
             let plain = |column: &Column| Heading { is_bare_x: false, ..column.heading.clone() };
-            let is_repeated =
-                columns[..position].iter().any(|earlier| plain(earlier) == plain(column));
-            require!(!is_repeated, "{}: column `{name}` is repeated", table.place(&table.header));
+            let is_repeated = columns[..position].iter().map(plain).contains(&plain(column));
+            require!(!is_repeated, "{place}: column `{name}` is repeated");
         }
         omissions.extend(table.doubts.iter().cloned());
         let omissions = omissions.iter().map(|text| format!("{}: {text}", table.source)).collect();

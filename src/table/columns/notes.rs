@@ -26,10 +26,9 @@ fn cell_by_cell<'a>(note: &'a Note, table: &Table, lexicon: &dyn Lexicon) -> Opt
         cells.insert(0, "");
     }
     let units = cells.iter().filter(|cell| !is_blank(cell) && lexicon.is_unit(cell)).count();
-    cells
-        .iter_mut()
-        .filter(|cell| is_blank(cell) || is_label(cell) || **cell == "1")
-        .for_each(|cell| *cell = "");
+    for cell in cells.iter_mut().filter(|cell| is_blank(cell) || is_label(cell) || **cell == "1") {
+        *cell = "";
+    }
     let others = cells.iter().filter(|cell| !cell.is_empty()).count() - units;
     let is_beside = note.row.line.abs_diff(table.header.line) == 1;
     (cells.len() == table.width() && units > 0 && (others == 0 || (is_beside && others < units)))
@@ -38,20 +37,15 @@ fn cell_by_cell<'a>(note: &'a Note, table: &Table, lexicon: &dyn Lexicon) -> Opt
 
 fn apply_line(cells: &[&str], column: &mut Column) -> Result<()> {
     let (cell, heading) = (cells[column.index], &column.heading);
-    if cell.is_empty()
-        || column.is_renamed && heading.unit.is_some()
-        || matches!(heading.subject, Subject::Label(_))
-    {
+    let is_settled = column.is_renamed && heading.unit.is_some();
+    if cell.is_empty() || is_settled || matches!(heading.subject, Subject::Label(_)) {
         return Ok(());
     }
     let stated = Unit::named(cell).into_iter().find_map(|unit| heading.in_unit(unit));
     let stated = stated
         .ok_or_else(|| bad_input!("`{}` is no unit of {}", excerpt(cell), heading.meaning()))?;
-    require!(
-        heading.unit.is_none() || heading.unit == stated.unit,
-        "`{}` contradicts the heading's unit",
-        excerpt(cell)
-    );
+    let agrees = heading.unit.is_none() || heading.unit == stated.unit;
+    require!(agrees, "`{}` contradicts the heading's unit", excerpt(cell));
     column.heading = stated;
     Ok(())
 }
@@ -69,18 +63,10 @@ struct Mention {
 }
 
 fn mentions(note: &Note, vocabulary: &Vocabulary, lexicon: &dyn Lexicon) -> Vec<Mention> {
-    let words: Vec<String> = note
-        .text
-        .split([' ', '\t', ',', ';', ':', '='])
-        .filter(|word| !word.is_empty())
-        .take(MOST_WORDS)
-        .map(String::from)
-        .collect();
-    let (line, only_units, mut found) = (
-        note.row.line,
-        is_unit_line(&words, lexicon) || is_unit_line(&note.row.cells, lexicon),
-        Vec::new(),
-    );
+    let words = note.text.split([' ', '\t', ',', ';', ':', '=']).filter(|word| !word.is_empty());
+    let words: Vec<String> = words.take(MOST_WORDS).map(String::from).collect();
+    let only_units = is_unit_line(&words, lexicon) || is_unit_line(&note.row.cells, lexicon);
+    let (line, mut found) = (note.row.line, Vec::new());
     for start in 0..words.len() {
         let before = start.checked_sub(1).map_or("", |index| &words[index]).to_lowercase();
         for end in start + 1..=words.len().min(start + LONGEST_PHRASE) {
@@ -88,29 +74,18 @@ fn mentions(note: &Note, vocabulary: &Vocabulary, lexicon: &dyn Lexicon) -> Vec<
             if let Some(Heading { subject, unit: Some(unit), uncertainty: None, .. }) =
                 vocabulary.parse(&phrase)
             {
-                found.push(Mention {
-                    line,
-                    unit,
-                    subject: Some(subject),
-                    is_stated: true,
-                    amount: None,
-                });
+                let subject = Some(subject);
+                found.push(Mention { line, unit, subject, is_stated: true, amount: None });
             }
             let bare = phrase.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
             let amount = phrase[..phrase.len() - bare.len()].parse().or(before.parse()).ok();
-            let is_stated = amount.is_none()
-                && (only_units
-                    || INTRODUCTIONS.contains(&before.as_str())
-                    || phrase.starts_with(['(', '[']));
+            let is_introduced = INTRODUCTIONS.contains(&&*before) || phrase.starts_with(['(', '[']);
+            let is_stated = amount.is_none() && (only_units || is_introduced);
             // A lone letter is a unit only where the note says so, and `%` may be that of anything.
             let is_telling = |unit: &&Unit| (is_stated || bare.len() > 1) && unit.name != "%";
-            found.extend(Unit::named(bare).into_iter().filter(is_telling).map(|unit| Mention {
-                line,
-                unit,
-                subject: None,
-                is_stated,
-                amount,
-            }));
+            for unit in Unit::named(bare).into_iter().filter(is_telling) {
+                found.push(Mention { line, unit, subject: None, is_stated, amount });
+            }
         }
     }
     found
@@ -121,14 +96,11 @@ fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<
     let heading = column.heading.clone();
     let of_dimension =
         || mentions.iter().filter(|mention| mention.unit.dimension == heading.dimension);
-    let named: Vec<&Mention> = of_dimension()
-        .filter(|mention| mention.subject.as_ref() == Some(&heading.subject))
-        .collect();
-    let stated = if named.is_empty() {
-        of_dimension().filter(|mention| mention.is_stated).collect()
-    } else {
-        named
-    };
+    let is_named = |mention: &&Mention| mention.subject.as_ref() == Some(&heading.subject);
+    let mut stated = Vec::from_iter(of_dimension().filter(is_named));
+    if stated.is_empty() {
+        stated.extend(of_dimension().filter(|mention| mention.is_stated));
+    }
     if let Some(first) = stated.first() {
         if let Some(other) = stated.iter().find(|other| other.unit != first.unit) {
             let (a, b) = (first.unit.name, other.unit.name);
@@ -141,13 +113,8 @@ fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<
     }
     let doubt = of_dimension()
         .find(|mention| heading.implied_unit.is_some_and(|implied| implied != mention.unit));
-    Ok(doubt.map(|mention| {
-        format!(
-            "line {} mentions {}, but `{name}` is read as {}",
-            mention.line,
-            mention.unit.name,
-            heading.meaning()
-        )
+    Ok(doubt.map(|Mention { line, unit, .. }| {
+        format!("line {line} mentions {}, but `{name}` is read as {}", unit.name, heading.meaning())
     }))
 }
 
@@ -171,12 +138,10 @@ pub(super) fn apply(
     }
     let mut doubts = Vec::new();
     let is_open = |heading: &Heading| {
-        let has_units = ![Dimension::None, Dimension::ThermalEnergy, Dimension::ThermalEntropy]
-            .contains(&heading.dimension);
-        has_units && heading.unit.is_none() && heading.uncertainty.is_none()
+        !heading.dimension.is_reduced() && heading.unit.is_none() && heading.uncertainty.is_none()
     };
     for column in columns.iter_mut().filter(|column| is_open(&column.heading)) {
-        let name = excerpt(&table.header.cells[column.index]);
+        let name = table.name(column.index);
         doubts.extend(apply_prose(&found, column, &name).map_err(|error| error.at(&table.source))?);
     }
     let is_high_pressure = |mention: &&Mention| {
@@ -185,12 +150,8 @@ pub(super) fn apply(
             && pascal > 2.0 * f64::from(crate::base::units::STANDARD_PRESSURE_PA)
     };
     if !columns.iter().any(|column| column.heading.subject == Subject::Pressure) {
-        let mention = found.iter().find(is_high_pressure);
-        doubts.extend(mention.map(|mention| {
-            format!(
-                "line {} mentions a pressure in {}, but no column gives one",
-                mention.line, mention.unit.name
-            )
+        doubts.extend(found.iter().find(is_high_pressure).map(|Mention { line, unit, .. }| {
+            format!("line {line} mentions a pressure in {}, but no column gives one", unit.name)
         }));
     }
     Ok(doubts)

@@ -4,9 +4,10 @@ use super::Column;
 use super::heading::{Heading, Subject};
 use super::leftover::remedy;
 use crate::Result;
-use crate::base::error::{bad_input, excerpt, require};
+use crate::base::error::{bad_input, require};
 use crate::base::option::IGNORE_OPTION;
 use crate::table::read::{Cell, Table};
+use itertools::Itertools;
 
 fn is_value(column: &Column) -> bool {
     matches!(column.heading.subject, Subject::Output(_))
@@ -21,41 +22,29 @@ fn is_message_column(table: &Table, column: &Column) -> bool {
 
 /// The position among `values` of the column that an uncertainty belongs to.
 fn owner(table: &Table, spread: &Column, values: &[Column], spreads: &[Column]) -> Option<usize> {
-    let positions = |test: &dyn Fn(&Column) -> bool| -> Vec<usize> {
-        (0..values.len()).filter(|&position| test(&values[position])).collect()
-    };
-    let on_left = positions(&|value| value.index + 1 == spread.index).pop();
+    let outputs = values.iter().positions(is_value).collect_vec();
     if spread.heading.subject != Subject::Unnamed {
-        let named =
-            positions(&|value| is_value(value) && value.heading.subject == spread.heading.subject);
-        let alike = named
-            .iter()
-            .find(|&&position| values[position].heading.logarithm == spread.heading.logarithm);
-        return alike.or(named.first()).copied();
+        let is_named =
+            |position: &usize| values[*position].heading.subject == spread.heading.subject;
+        let named = outputs.into_iter().filter(is_named);
+        return named.find_or_first(|&at| values[at].heading.logarithm == spread.heading.logarithm);
     }
-    let outputs = positions(&is_value);
     let is_followed =
         |&position: &usize| spreads.iter().any(|other| other.index == values[position].index + 1);
     if table.header.cells[spread.index].starts_with(['±', '+']) || outputs.iter().all(is_followed)
     {
-        return on_left.filter(|position| outputs.contains(position));
+        return outputs.into_iter().find(|&position| values[position].index + 1 == spread.index);
     }
-    Some(*outputs.first()?).filter(|_| outputs.len() == 1)
+    outputs.into_iter().exactly_one().ok()
 }
 
 /// An uncertainty has its value's unit, and an unnamed one its logarithm, unless it says otherwise.
 fn completed(spread: &Heading, value: &Heading) -> Option<Heading> {
-    let is_relative = spread.uncertainty.is_some_and(|uncertainty| uncertainty.relative);
     let logarithm =
         if spread.subject == Subject::Unnamed { value.logarithm } else { spread.logarithm };
-    let unit = value.unit.filter(|_| !is_relative);
-    let like_value = Heading {
-        uncertainty: spread.uncertainty,
-        logarithm,
-        unit,
-        negated: false,
-        ..value.clone()
-    };
+    let unit = value.unit.filter(|_| !spread.is_relative());
+    let uncertainty = spread.uncertainty;
+    let like_value = Heading { uncertainty, logarithm, unit, negated: false, ..value.clone() };
     spread.unit.map_or(Some(like_value.clone()), |unit| like_value.in_unit(unit))
 }
 
@@ -69,14 +58,14 @@ pub(super) fn pair(
         columns.into_iter().partition(|column| column.heading.uncertainty.is_some());
     spreads.retain(|column| !is_message_column(table, column));
     for spread in &spreads {
-        let name = excerpt(&table.header.cells[spread.index]);
+        let name = table.name(spread.index);
         let position = owner(table, spread, &values, &spreads).ok_or_else(|| match &spread.heading {
             heading if heading.subject == Subject::Unnamed => bad_input!("say which column the uncertainty `{name}` belongs to, as in `sigma_density`; {}", remedy(&name)),
             heading if heading.is_condition() => bad_input!("column `{name}` is the uncertainty of a condition, which cannot be used; {}", remedy(&name)),
             _ => bad_input!("column `{name}` is an uncertainty, but no column has its value; {}", remedy(&name)),
         })?;
         let value = &mut values[position];
-        let other = excerpt(&table.header.cells[value.index]);
+        let other = table.name(value.index);
         let heading = completed(&spread.heading, &value.heading)
             .ok_or_else(|| bad_input!("the unit of column `{name}` does not suit `{other}`"))?;
         require!(

@@ -3,8 +3,9 @@
 use super::column::Column;
 use super::heading::Subject;
 use crate::Error;
-use crate::base::error::{bad_input, excerpt};
+use crate::base::error::bad_input;
 use crate::table::read::{Row, Table};
+use itertools::Itertools;
 
 /// A table whose columns have their meanings.
 pub(crate) struct Reading {
@@ -19,7 +20,7 @@ pub(crate) struct Reading {
 
 impl Reading {
     pub fn name(&self, column: &Column) -> String {
-        excerpt(&self.table.header.cells[column.index])
+        self.table.name(column.index)
     }
 
     pub fn label(&self, word: &'static str) -> Option<&Column> {
@@ -41,27 +42,16 @@ impl Reading {
 
     /// The error for a table without a column that a command can use. It names those left out.
     pub fn lacks(&self, what: &str) -> Error {
-        let left_out = self.omissions.iter().map(|text| format!("; {text}"));
-        bad_input!(
-            "{}: {what}{}",
-            self.table.place(&self.table.header),
-            String::from_iter(left_out)
-        )
+        let left_out = self.omissions.iter().map(|text| format!("; {text}")).join("");
+        bad_input!("{}: {what}{left_out}", self.table.place(&self.table.header))
     }
 
     /// Drops the columns that a command has no use for, and names them.
     pub fn leave_out(&mut self, reason: &str, is_unused: impl Fn(&Column) -> bool) {
-        let (unused, used): (Vec<Column>, _) =
-            std::mem::take(&mut self.columns).into_iter().partition(is_unused);
-        self.columns = used;
-        let names: Vec<String> =
-            unused.iter().map(|column| format!("`{}`", self.name(column))).collect();
+        let unused = self.columns.extract_if(.., |column| is_unused(column));
+        let names = unused.map(|column| format!("`{}`", self.table.name(column.index))).join(", ");
         if !names.is_empty() {
-            self.omissions.push(format!(
-                "{}: {reason}, so left out: {}",
-                self.table.source,
-                names.join(", ")
-            ));
+            self.omissions.push(format!("{}: {reason}, so left out: {names}", self.table.source));
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The many ways to type one word, reduced to one. Nothing that carries a meaning is dropped.
 
+use itertools::Itertools;
+
 /// Marks that only join the parts of a heading.
 const JOINERS: &str = " \t_.,:;()[]{}$·⋅";
 /// Cyrillic and Greek letters whose capitals look Latin, and the letters that they pass for.
@@ -47,22 +49,17 @@ pub(super) fn normalized(text: &str) -> String {
         let after_word = plain.trim_end().ends_with(char::is_alphanumeric);
         let after_bracket = index > 0 && "([{".contains(characters[index - 1]);
         let next = characters[index + 1..].iter().find(|next| **next != ' ');
+        let joins = after_word && !after_bracket && next.is_some_and(|next| next.is_alphabetic());
         match LETTERS.iter().find(|(letter, _)| *letter == character) {
             Some((_, name)) => plain += name,
             None if JOINERS.contains(character) => plain.push(' '),
             // Between two words a hyphen joins. Anywhere else it is a sign.
-            None if character == '-'
-                && after_word
-                && !after_bracket
-                && next.is_some_and(|next| next.is_alphabetic()) =>
-            {
-                plain.push(' ')
-            }
+            None if character == '-' && joins => plain.push(' '),
             None if character == '^' && plain.ends_with(char::is_alphabetic) => {}
             None => plain.push(character),
         }
     }
-    plain.split_whitespace().collect::<Vec<_>>().join(" ")
+    plain.split_whitespace().join(" ")
 }
 
 /// What is left of a normalized text that starts with the pattern.
@@ -76,6 +73,11 @@ pub(super) fn after<'a>(text: &'a str, pattern: &str) -> Option<&'a str> {
         '~' => Some(optional(rest, "-1")),
         _ => rest.strip_prefix(wanted),
     })
+}
+
+/// Whether a word is among those of a list with bars between them.
+pub(super) fn is_one_of(word: &str, list: &str) -> bool {
+    list.split('|').any(|other| other == word)
 }
 
 /// A formula as a pattern, which allows `SiO_2` for `SiO2`.

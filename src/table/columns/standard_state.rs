@@ -3,7 +3,7 @@
 use super::column::Column;
 use super::heading::Subject;
 use crate::Result;
-use crate::base::error::{bad_input, excerpt};
+use crate::base::error::bad_input;
 use crate::base::option::COLUMN_OPTION;
 use crate::table::read::Table;
 
@@ -34,13 +34,16 @@ pub(super) fn check(table: &Table, columns: &[Column], doubts: &mut Vec<String>)
         is_value && RELATIVE_RESULTS.iter().any(|part| key.contains(part))
     };
     let Some(column) = columns.iter().find(is_relative) else { return Ok(()) };
-    let is_remark = |column: &&Column| matches!(column.heading.subject, Subject::Label(word) if REMARKS.iter().any(|start| word.starts_with(start)));
+    let is_remark = |column: &&Column| match column.heading.subject {
+        Subject::Label(word) => REMARKS.iter().any(|start| word.starts_with(start)),
+        _ => false,
+    };
     let in_cells = columns.iter().filter(is_remark).flat_map(|column| {
         table.rows.iter().map(move |row| (row, row.cells[column.index].as_str()))
     });
     let notes = table.notes.iter().map(|note| (&note.row, note.text.as_str())).chain(in_cells);
     let solids = Vec::from_iter(notes.filter(|(_, text)| mentions(text, &OTHER_STATES)));
-    let name = excerpt(&table.header.cells[column.index]);
+    let name = table.name(column.index);
     if let Some((row, _)) = solids.iter().find(|(_, text)| mentions(text, &REFERENCES)) {
         return Err(bad_input!(
             "{}: this note gives a standard state that is no liquid, but activities and mixing \
@@ -50,10 +53,8 @@ pub(super) fn check(table: &Table, columns: &[Column], doubts: &mut Vec<String>)
         ));
     }
     doubts.extend(solids.first().map(|(row, _)| {
-        format!(
-            "{} mentions a solid, but `{name}` is read as referring to the pure liquids",
-            table.names_of(&[row.line])
-        )
+        let line = table.names_of(&[row.line]);
+        format!("{line} mentions a solid, but `{name}` is read as referring to the pure liquids")
     }));
     Ok(())
 }

@@ -23,6 +23,12 @@ pub(crate) enum Dimension {
     ThermalEntropy,
 }
 
+impl Dimension {
+    pub fn is_reduced(self) -> bool {
+        matches!(self, Self::None | Self::ThermalEnergy | Self::ThermalEntropy)
+    }
+}
+
 #[derive(Debug, PartialEq)]
 pub(crate) struct Unit {
     pub name: &'static str,

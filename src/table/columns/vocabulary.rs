@@ -1,10 +1,11 @@
 //! The names of all quantities, and the grammar that makes a [`Heading`] of them.
 
 use super::heading::{Heading, Logarithm, MEASURED, Subject, Uncertainty, without_unit};
-use super::spelling::{after, formula_pattern, normalized};
+use super::spelling::{after, formula_pattern, is_one_of, normalized};
 use super::unit::{self, Dimension, Unit};
 use crate::Model;
 use crate::thermo::columns;
+use itertools::iproduct;
 
 /// No heading that we know is longer.
 const LONGEST_HEADING: usize = 120;
@@ -23,6 +24,9 @@ pub(super) const UNCERTAINTY_WORDS: &str = "sigma|uncertainty|uncertainties|unce
     standard deviation|standard error|standard uncertainty|esd|sem|sd|se|u|±";
 /// These mark an uncertainty only in front of a quantity.
 const UNCERTAINTY_PREFIXES: &str = "delta|d";
+/// What may stand before an uncertainty: nothing, its standard deviations, or its kind.
+const ABSOLUTE: &str = "|1|2|3|abs|absolute";
+const RELATIVE: &str = "r|rel|relative|fractional|%|percent";
 const LOGARITHMS: [(&str, Logarithm); 5] = [
     ("log 10", Logarithm::Decimal),
     ("lg", Logarithm::Decimal),
@@ -66,14 +70,15 @@ impl Vocabulary {
         for (name, spellings) in labels {
             words.add(spellings, &Heading::new(Subject::Label(name), Dimension::None));
         }
-        words
-            .add("t|temp|temperature", &Heading::new(Subject::Temperature, Dimension::Temperature));
-        words.add("p|pres|press|pressure", &Heading::new(Subject::Pressure, Dimension::Pressure));
-        words.add("k|reduced pressure", &Heading::new(Subject::ReducedPressure, Dimension::None));
-        words.add(
-            "x",
-            &Heading { is_bare_x: true, ..Heading::new(Subject::Silica, Dimension::Share) },
-        );
+        for (spellings, subject, dimension) in [
+            ("t|temp|temperature", Subject::Temperature, Dimension::Temperature),
+            ("p|pres|press|pressure", Subject::Pressure, Dimension::Pressure),
+            ("k|reduced pressure", Subject::ReducedPressure, Dimension::None),
+        ] {
+            words.add(spellings, &Heading::new(subject, dimension));
+        }
+        let silica = Heading::new(Subject::Silica, Dimension::Share);
+        words.add("x", &Heading { is_bare_x: true, ..silica });
         model.inspect(|model| words.add_model(model));
         words.add_results();
         for formula in ["SiO2", "silica", "M2O"].into_iter().chain(OTHER_OXIDES) {
@@ -92,10 +97,8 @@ impl Vocabulary {
 
     fn add_model(&mut self, model: &Model) {
         let fractions = model.species()[1..].iter().map(|species| {
-            (
-                columns::fraction_column(&species.name),
-                Heading::new(Subject::Fraction(species.name.clone()), Dimension::None),
-            )
+            let heading = Heading::new(Subject::Fraction(species.name.clone()), Dimension::None);
+            (columns::fraction_column(&species.name), heading)
         });
         let classes =
             model.site_classes()[1..].iter().map(|class| (class.name.clone(), output(&class.name)));
@@ -118,18 +121,12 @@ impl Vocabulary {
         self.add("d", &Heading { implied_unit: None, ..output("density_g_cm3") });
         self.add("v|volume", &Heading { implied_unit: None, ..output("molar_volume_cm3_mol") });
         for (key, symbols) in MIXING {
-            for symbol in symbols.split('|') {
-                let forms = format!(
-                    "{symbol} mix|{symbol} mixing|{symbol} of mixing|mix {symbol}|mixing {symbol}"
-                );
-                for form in forms
-                    .split('|')
-                    .flat_map(|form| ["", "delta ", "d "].map(|sign| format!("{sign}{form}")))
-                {
-                    self.add(&form, &output(key));
-                    if key.starts_with("gibbs") {
-                        self.add(&format!("{form}/rt"), &output("gibbs_mixing_RT"));
-                    }
+            let forms = ["_ mix", "_ mixing", "_ of mixing", "mix _", "mixing _"];
+            for (symbol, form, sign) in iproduct!(symbols.split('|'), forms, ["", "delta ", "d "]) {
+                let spelling = sign.to_owned() + &form.replace('_', symbol);
+                self.add(&spelling, &output(key));
+                if key.starts_with("gibbs") {
+                    self.add(&format!("{spelling}/rt"), &output("gibbs_mixing_RT"));
                 }
             }
         }
@@ -141,20 +138,15 @@ impl Vocabulary {
             if is_silica { (Subject::Silica, "SiO2") } else { (Subject::MetalOxide, "M2O") };
         let oxide = (!is_silica && formula != kind).then_some(formula);
         let of_oxide = |key: String| Heading { oxide, ..output(&key) };
-        self.add(
-            &format!("mu {}", formula_pattern(formula)),
-            &of_oxide(format!("mu_{kind}_kJ_mol")),
-        );
+        let whole = formula_pattern(formula);
+        self.add(&format!("mu {whole}"), &of_oxide(format!("mu_{kind}_kJ_mol")));
         let halves = formula.strip_suffix("2O").into_iter().flat_map(|metal| {
             ["0 5", "1/2", "½"].map(|half| (format!("{} o {half}", formula_pattern(metal)), true))
         });
-        for (name, counts_cations) in halves.chain([(formula_pattern(formula), false)]) {
-            let share = |implied_unit| Heading {
-                oxide,
-                implied_unit,
-                counts_cations,
-                ..Heading::new(subject.clone(), Dimension::Share)
-            };
+        for (name, counts_cations) in halves.chain([(whole, false)]) {
+            let plain = Heading::new(subject.clone(), Dimension::Share);
+            let share =
+                |implied_unit| Heading { oxide, implied_unit, counts_cations, ..plain.clone() };
             self.add(&format!("x {name}|n {name}"), &share(Some(unit::MOLE_FRACTION)));
             self.add(&format!("w {name}"), &share(Some(unit::MASS_FRACTION)));
             self.add(&format!("{name}|{name} content"), &share(None));
@@ -177,20 +169,19 @@ impl Vocabulary {
         let (negated, text) = (unsigned.is_some(), unsigned.unwrap_or(text));
         let mut found = self.quantities(text);
         found.retain(|(heading, _)| !negated || matches!(heading.subject, Subject::Output(_)));
-        for (rest, logarithm) in
-            LOGARITHMS.iter().filter_map(|(word, base)| Some((after(text, word)?, *base)))
-        {
-            for (heading, rest) in self.quantities(rest) {
-                if heading.is_activity()
-                    || matches!(heading.subject, Subject::ReducedPressure | Subject::Pressure)
-                {
-                    found.push((Heading { logarithm: Some(logarithm), ..heading }, rest));
+        for (word, base) in LOGARITHMS {
+            for (heading, rest) in
+                after(text, word).into_iter().flat_map(|rest| self.quantities(rest))
+            {
+                let is_pressure =
+                    matches!(heading.subject, Subject::ReducedPressure | Subject::Pressure);
+                if is_pressure || heading.is_activity() {
+                    found.push((Heading { logarithm: Some(base), ..heading }, rest));
                 }
             }
         }
-        for (unit, rest) in
-            Unit::leading(text).filter(|(unit, _)| !negated && unit.dimension == Dimension::Share)
-        {
+        let shares = Unit::leading(text).filter(|(unit, _)| unit.dimension == Dimension::Share);
+        for (unit, rest) in shares.filter(|_| !negated) {
             let oxides = self.quantities(after(rest, "of").unwrap_or(rest)).into_iter();
             found.extend(oxides.filter_map(|(heading, rest)| Some((heading.in_unit(unit)?, rest))));
         }
@@ -203,37 +194,28 @@ impl Vocabulary {
         let is_apart = |rest: &str| rest.starts_with(' ') || text.len() > 3;
         let values = with_units(self.values(text));
         let mut found = values.clone();
+        let marked = |heading: &Heading, text: &'a str| {
+            let marks = uncertainty_words(text, UNCERTAINTY_WORDS).into_iter();
+            with_units(marks.filter_map(|(mark, rest)| Some((mark.on(heading)?, rest))))
+        };
         for (heading, rest) in values {
             // `density ± sigma` heads cells that hold both.
-            let both = after(rest, "±").map(|rest| uncertainty_words(rest, UNCERTAINTY_WORDS));
-            found.extend(with_units(
-                both.into_iter().flatten().map(|(_, rest)| (heading.clone(), rest)).collect(),
-            ));
-            let apart =
-                uncertainty_words(rest, UNCERTAINTY_WORDS).into_iter().filter(|_| is_apart(rest));
-            found.extend(with_units(
-                apart.filter_map(|(mark, rest)| Some((mark.on(&heading)?, rest))).collect(),
-            ));
-        }
-        let unnamed = Heading::new(Subject::Unnamed, Dimension::None);
-        let bare = uncertainty_words(text, UNCERTAINTY_WORDS).into_iter();
-        found.extend(with_units(
-            bare.filter_map(|(mark, rest)| Some((mark.on(&unnamed)?, rest))).collect(),
-        ));
-        for words in [UNCERTAINTY_WORDS, UNCERTAINTY_PREFIXES] {
-            for (mark, rest) in
-                uncertainty_words(text, words).into_iter().filter(|(_, rest)| is_apart(rest))
-            {
-                let rest = ["of ", "in ", "on "]
-                    .iter()
-                    .find_map(|word| rest.trim_start().strip_prefix(word))
-                    .unwrap_or(rest);
-                let marked = self
-                    .values(rest)
-                    .into_iter()
-                    .filter_map(|(heading, rest)| Some((mark.on(&heading)?, rest)));
-                found.extend(with_units(marked.collect()));
+            if let Some(rest) = after(rest, "±") {
+                let marks = uncertainty_words(rest, UNCERTAINTY_WORDS).into_iter();
+                found.extend(with_units(marks.map(|(_, rest)| (heading.clone(), rest))));
             }
+            if is_apart(rest) {
+                found.extend(marked(&heading, rest));
+            }
+        }
+        found.extend(marked(&Heading::new(Subject::Unnamed, Dimension::None), text));
+        let prefixes = [UNCERTAINTY_WORDS, UNCERTAINTY_PREFIXES];
+        let marks = prefixes.into_iter().flat_map(|words| uncertainty_words(text, words));
+        for (mark, rest) in marks.filter(|(_, rest)| is_apart(rest)) {
+            let linked = ["of ", "in ", "on "].map(|word| rest.trim_start().strip_prefix(word));
+            let values = self.values(linked.into_iter().flatten().next().unwrap_or(rest));
+            let marked = values.iter().filter_map(|(value, rest)| Some((mark.on(value)?, *rest)));
+            found.extend(with_units(marked));
         }
         found
     }
@@ -247,24 +229,18 @@ impl Vocabulary {
         if let Some((_, heading)) = self.literal.iter().find(is_named) {
             return Some(heading.clone());
         }
-        let text = Some(text)
-            .filter(|text| text.len() <= LONGEST_HEADING)
-            .map(normalized)
-            .filter(|text| !text.is_empty())?;
-        self.readings(&text)
-            .into_iter()
-            .find(|(_, rest)| rest.is_empty())
-            .map(|(heading, _)| heading)
+        let text = (text.len() <= LONGEST_HEADING).then(|| normalized(text))?;
+        let whole = self.readings(&text).into_iter().find(|(_, rest)| rest.is_empty());
+        whole.map(|(heading, _)| heading).filter(|_| !text.is_empty())
     }
 }
 
 /// Each reading as it is, and with each unit that follows it.
-fn with_units(partials: Vec<Partial>) -> Vec<Partial> {
-    let mut found = partials.clone();
-    for (heading, rest) in partials.iter().filter(|(heading, _)| heading.unit.is_none()) {
-        found.extend(
-            Unit::leading(rest).filter_map(|(unit, rest)| Some((heading.in_unit(unit)?, rest))),
-        );
+fn with_units<'a>(partials: impl IntoIterator<Item = Partial<'a>>) -> Vec<Partial<'a>> {
+    let mut found = Vec::from_iter(partials);
+    for (heading, rest) in found.clone().iter().filter(|(heading, _)| heading.unit.is_none()) {
+        let units = Unit::leading(rest);
+        found.extend(units.filter_map(|(unit, rest)| Some((heading.in_unit(unit)?, rest))));
     }
     found
 }
@@ -290,30 +266,14 @@ impl Mark {
 
 /// Each way in which the text starts as `sigma`, `2 sd`, `rel. error` or `% error` does.
 fn uncertainty_words<'a>(text: &'a str, words: &str) -> Vec<(Mark, &'a str)> {
-    const QUALIFIERS: [(&str, f64, bool); 12] = [
-        ("", 1.0, false),
-        ("1", 1.0, false),
-        ("2", 2.0, false),
-        ("3", 3.0, false),
-        ("abs", 1.0, false),
-        ("absolute", 1.0, false),
-        ("r", 1.0, true),
-        ("rel", 1.0, true),
-        ("relative", 1.0, true),
-        ("fractional", 1.0, true),
-        ("%", 1.0, true),
-        ("percent", 1.0, true),
-    ];
+    let signed = after(text, "±").filter(|rest| rest.trim_start().starts_with(char::is_numeric));
     let mut found = Vec::new();
-    let text = after(text, "±")
-        .filter(|rest| rest.trim_start().starts_with(char::is_numeric))
-        .unwrap_or(text);
-    for (qualifier, coverage, relative) in QUALIFIERS {
-        let Some(rest) = after(text, qualifier) else { continue };
-        let mark = Mark {
-            uncertainty: Uncertainty { coverage, relative },
-            in_percent: ["%", "percent"].contains(&qualifier),
-        };
+    for qualifier in [ABSOLUTE, RELATIVE].iter().flat_map(|list| list.split('|')) {
+        let Some(rest) = after(signed.unwrap_or(text), qualifier) else { continue };
+        let (coverage, relative) =
+            (qualifier.parse().unwrap_or(1.0), is_one_of(qualifier, RELATIVE));
+        let in_percent = is_one_of(qualifier, "%|percent");
+        let mark = Mark { uncertainty: Uncertainty { coverage, relative }, in_percent };
         found.extend(words.split('|').filter_map(|word| Some((mark, after(rest, word)?))));
     }
     found
@@ -352,11 +312,8 @@ mod tests {
             ("density ± sd (kg/m3)", "density in kg/m³"),
         ] {
             for text in spellings.split('|') {
-                assert_eq!(
-                    vocabulary.parse(text).map(|heading| heading.meaning()).as_deref(),
-                    Some(meaning),
-                    "{text}"
-                );
+                let found = vocabulary.parse(text).map(|heading| heading.meaning());
+                assert_eq!(found.as_deref(), Some(meaning), "{text}");
             }
         }
         for text in [

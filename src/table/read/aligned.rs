@@ -52,9 +52,8 @@ fn occupied_runs<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<Range<usize>> 
 
 fn cells_in(line: &str, spans: &[Range<usize>]) -> Vec<String> {
     let characters: Vec<char> = line.chars().collect();
-    let cell = |span: &Range<usize>| -> String {
-        characters.iter().take(span.end).skip(span.start).collect()
-    };
+    let cell =
+        |span: &Range<_>| String::from_iter(characters.iter().take(span.end).skip(span.start));
     spans.iter().map(|span| cell(span).trim().into()).collect()
 }
 
@@ -71,11 +70,8 @@ fn spans(header: &str, records: &[String]) -> Vec<Range<usize>> {
         let is_whole = |&index: &usize| {
             meets(&data, &spans[index]) && (index == 0 || meets(&headings, &spans[index]))
         };
-        let Some(part) =
-            (0..spans.len()).find(|index| !is_whole(index)).filter(|_| spans.len() > 1)
-        else {
-            return spans;
-        };
+        let part = (0..spans.len()).find(|index| !is_whole(index));
+        let Some(part) = part.filter(|_| spans.len() > 1) else { return spans };
         let gap = |left: usize| {
             spans.get(left + 1).map_or(usize::MAX, |right| right.start - spans[left].end)
         };
@@ -107,10 +103,8 @@ pub(super) fn cut_at_gutters(
     let rows: Vec<Vec<String>> = records.iter().map(|record| cells_in(record, &spans)).collect();
     let is_one_value = |cell: &String| {
         let words = glued(cell.split(' ').map(String::from).collect());
-        !cell.is_empty()
-            && (words.len() == 1
-                || !starts_with_number(cell)
-                || words[1..].iter().all(|word| lexicon.is_unit(word)))
+        let has_units = words.iter().skip(1).all(|word| lexicon.is_unit(word));
+        !cell.is_empty() && (has_units || !starts_with_number(cell))
     };
     let is_index = |row: &Vec<String>| !row[0].contains(['.', ',']);
     let [before, after] =

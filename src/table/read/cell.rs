@@ -188,8 +188,8 @@ impl Marks {
         require!(is_power, "`{}` after an uncertainty is no power of ten", excerpt(exponent));
         let number = self.plain(&format!("{}{exponent}", value.trim()))?;
         if !spread.bytes().all(|byte| byte.is_ascii_digit()) {
-            return self
-                .with_spread(number, &format!("{}{exponent}", spread.trim_start_matches('±')));
+            let spread = spread.trim_start_matches('±');
+            return self.with_spread(number, &format!("{spread}{exponent}"));
         }
         let place = number.place.ok_or_else(|| bad_input!("a fraction has no last digit"))?;
         let size = Exact(self.plain(spread)?.value.0 * power_of_ten(place));
@@ -207,33 +207,24 @@ impl Marks {
     fn uncertain(&self, text: &str) -> Result<Number> {
         let brackets = text.split_once('(').and_then(|(a, rest)| Some((a, rest.split_once(')')?)));
         let (pair, exponent) = match brackets {
-            Some((value, _)) if value.ends_with(['^', '*']) => (text, String::new()),
-            Some(("", (pair, exponent))) if pair.contains(['±', '+']) => {
-                (pair, exponent.trim().into())
-            }
-            // Brackets alone may mean a minus, a doubt or a footnote.
-            Some(("", _)) => (text, String::new()),
-            Some((value, (spread, exponent))) => {
+            Some(("", (pair, exponent))) if pair.contains(['±', '+']) => (pair, exponent.trim()),
+            Some((value, (spread, exponent)))
+                if !value.is_empty() && !value.ends_with(['^', '*']) =>
+            {
                 return self.bracketed(value, spread, exponent.trim());
             }
-            None => (text, String::new()),
+            // Brackets alone may mean a minus, a doubt or a footnote.
+            _ => (text, ""),
         };
-        match PLUS_MINUS.iter().find_map(|sign| pair.split_once(sign)) {
-            Some((value, spread)) => {
-                let number = self.plain(&format!("{}{exponent}", value.trim()))?;
-                // In `1.2 ± 0.1e-4`, the power of ten may be meant for both.
-                let has_power = |part: &str| with_plain_exponent(part).contains(['e', 'E']);
-                let lone_power =
-                    has_power(spread) && !has_power(value) && spread.contains(['×', '^']);
-                require!(
-                    !lone_power,
-                    "write `{}` as (a ± b)e-4, or give both a power",
-                    excerpt(text)
-                );
-                self.with_spread(number, &format!("{}{exponent}", spread.trim()))
-            }
-            None => self.plain(text),
-        }
+        let Some((value, spread)) = PLUS_MINUS.iter().find_map(|sign| pair.split_once(sign)) else {
+            return self.plain(text);
+        };
+        let number = self.plain(&format!("{}{exponent}", value.trim()))?;
+        // In `1.2 ± 0.1e-4`, the power of ten may be meant for both.
+        let has_power = |part: &str| with_plain_exponent(part).contains(['e', 'E']);
+        let lone_power = has_power(spread) && !has_power(value) && spread.contains(['×', '^']);
+        require!(!lone_power, "write `{}` as (a ± b)e-4, or give both a power", excerpt(text));
+        self.with_spread(number, &format!("{}{exponent}", spread.trim()))
     }
 
     fn with_suffix(&self, text: &str) -> Option<Number> {
@@ -284,12 +275,8 @@ mod tests {
             ("10⁻¹⁰", "1e-10", -10, None),
             ("2.096353+00", "2.096353", -6, None),
         ] {
-            let number = Number {
-                value: value.parse().unwrap(),
-                place: Some(place),
-                spread,
-                suffix: String::new(),
-            };
+            let (value, place) = (value.parse().unwrap(), Some(place));
+            let number = Number { value, place, spread, suffix: String::new() };
             assert_eq!(Cell::parse(text, Marks::default()), Ok(Cell::Number(number)), "{text}");
         }
     }

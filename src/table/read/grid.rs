@@ -3,7 +3,9 @@
 use super::cell::{self, Cell, Marks, is_blank};
 use crate::base::error::{bad_input, excerpt, require};
 use crate::{Error, Result, limits};
+use itertools::Itertools;
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
 /// The header is sought among this many lines.
 pub(super) const LONGEST_PREAMBLE: usize = 200;
@@ -62,9 +64,9 @@ impl Row {
 }
 
 /// The first few of some names, for a message.
-pub(crate) fn listed(names: &[impl ToString]) -> String {
+pub(crate) fn listed(names: &[impl Display]) -> String {
     const MOST_LISTED: usize = 12;
-    let first = Vec::from_iter(names.iter().take(MOST_LISTED).map(ToString::to_string)).join(", ");
+    let first = names.iter().take(MOST_LISTED).join(", ");
     match names.len().saturating_sub(MOST_LISTED) {
         0 => first,
         more => format!("{first} and {more} more"),
@@ -75,7 +77,7 @@ pub(super) fn line_list(lines: &[usize]) -> String {
     counted("line", lines)
 }
 
-fn counted(noun: &str, names: &[impl ToString]) -> String {
+fn counted(noun: &str, names: &[impl Display]) -> String {
     format!("{noun}{} {}", if names.len() == 1 { "" } else { "s" }, listed(names))
 }
 
@@ -136,9 +138,7 @@ pub(crate) fn is_unit_line(cells: &[String], lexicon: &dyn Lexicon) -> bool {
 }
 
 pub(super) fn trim_trailing_blanks(cells: &mut Vec<String>) {
-    while cells.last().is_some_and(String::is_empty) {
-        cells.pop();
-    }
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
 }
 
 /// Short rows are filled with empty cells, which take memory that the file's size does not bound.
@@ -149,11 +149,10 @@ pub(super) fn check_padding(cells: usize) -> Result<()> {
 impl Table {
     pub(super) fn finished(mut self, lexicon: &dyn Lexicon) -> Result<Self> {
         require!(!self.rows.is_empty(), "{}: no rows follow the header", self.place(&self.header));
-        let known: Vec<bool> =
-            self.header.cells.iter().map(|cell| lexicon.is_heading(cell)).collect();
+        let known = self.header.cells.iter().map(|cell| lexicon.is_heading(cell)).collect_vec();
         let cells = self.rows.iter().flat_map(|row| row.cells.iter().zip(&known));
-        self.marks =
-            Marks::shown_by(cells.filter(|(_, known)| **known).map(|(cell, _)| cell.as_str()));
+        let under_known = cells.filter(|(_, known)| **known).map(|(cell, _)| cell.as_str());
+        self.marks = Marks::shown_by(under_known);
         Ok(self)
     }
 
@@ -216,6 +215,11 @@ impl Table {
         self.header.cells.len()
     }
 
+    /// A column's heading, for a message.
+    pub fn name(&self, column: usize) -> String {
+        excerpt(&self.header.cells[column])
+    }
+
     pub fn place(&self, row: &Row) -> String {
         match self.labels.is_empty() || self.labels.contains_key(&row.line) {
             true => format!("{}, {}", self.source, self.names_of(&[row.line])),
@@ -232,7 +236,7 @@ impl Table {
     }
 
     pub fn locate(&self, row: &Row, column: usize, error: Error) -> Error {
-        error.at(format!("{}, column `{}`", self.place(row), excerpt(&self.header.cells[column])))
+        error.at(format!("{}, column `{}`", self.place(row), self.name(column)))
     }
 
     pub fn missing(&self, name: &str) -> Error {

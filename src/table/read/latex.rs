@@ -1,6 +1,7 @@
 //! A LaTeX `tabular`, as pasted from a paper.
 
 use super::grid::Row;
+use itertools::Itertools;
 
 /// Commands that stand for a character.
 const SYMBOLS: [(&str, &str); 25] = [
@@ -153,7 +154,7 @@ fn plain(cell: &str) -> String {
         text += printed;
         rest = after;
     }
-    let text = text.replace("^°", "°").split_whitespace().collect::<Vec<_>>().join(" ");
+    let text = text.replace("^°", "°").split_whitespace().join(" ");
     // In text mode, a minus is often typed as an en dash.
     text.strip_prefix("--")
         .filter(|rest| !rest.starts_with('-'))
@@ -193,11 +194,8 @@ pub(super) fn rows(text: &str) -> Vec<Row> {
             if first.is_none() && !plain(piece).is_empty() {
                 first = Some(number);
             }
-            let piece = if index > 0 {
-                group(piece, ['[', ']']).map_or(piece, |(_, rest)| rest)
-            } else {
-                piece
-            };
+            let spacing = group(piece, ['[', ']']).filter(|_| index > 0);
+            let piece = spacing.map_or(piece, |(_, rest)| rest);
             record.extend([piece, " "]);
         }
         if is_outside && !record.contains('&') {

@@ -69,13 +69,8 @@ impl Layout {
         }
         hidden_rows.sort_unstable();
         let columns = elements(&xml, "col").filter(|column| is_hidden(column, "width"));
-        Some(Self {
-            hidden_rows,
-            hidden_columns: columns
-                .filter_map(|column| Some(number(&column, "min")?..=number(&column, "max")?))
-                .collect(),
-            is_stale: elements(&book, "calcPr")
-                .any(|attributes| is_set(&attributes, "fullCalcOnLoad")),
-        })
+        let range = |column: Attributes| Some(number(&column, "min")?..=number(&column, "max")?);
+        let is_stale = elements(&book, "calcPr").any(|found| is_set(&found, "fullCalcOnLoad"));
+        Some(Self { hidden_rows, hidden_columns: columns.filter_map(range).collect(), is_stale })
     }
 }

@@ -28,11 +28,8 @@ impl Source {
 
     /// `sheet` applies if the file is a workbook.
     pub fn read(path: &Path, sheet: Option<&str>) -> Result<Self> {
-        Self::from_bytes(
-            text::read_bytes(path, limits::TABLE_BYTES)?,
-            &path.display().to_string(),
-            sheet,
-        )
+        let bytes = text::read_bytes(path, limits::TABLE_BYTES)?;
+        Self::from_bytes(bytes, &path.display().to_string(), sheet)
     }
 
     pub fn from_bytes(bytes: Vec<u8>, name: &str, sheet: Option<&str>) -> Result<Self> {
@@ -40,12 +37,8 @@ impl Source {
             true => Content::Workbook(bytes),
             false => Content::Text(text::decode(&bytes).map_err(|error| error.at(name))?),
         };
-        Ok(Self {
-            name: name.to_string(),
-            content,
-            sheet: sheet.map(String::from),
-            labels: RowLabels::new(),
-        })
+        let sheet = sheet.map(String::from);
+        Ok(Self { name: name.into(), content, sheet, labels: RowLabels::new() })
     }
 
     pub fn labelled(self, labels: RowLabels) -> Self {
@@ -58,14 +51,8 @@ impl Source {
 
     /// The text, if it is a JSON object.
     pub fn json(&self) -> Option<&str> {
-        match &self.content {
-            Content::Text(text)
-                if text.trim_start().starts_with(['{']) && !latex::is_latex(text) =>
-            {
-                Some(text)
-            }
-            _ => None,
-        }
+        let Content::Text(text) = &self.content else { return None };
+        (text.trim_start().starts_with('{') && !latex::is_latex(text)).then_some(text)
     }
 
     /// Whether this is the JSON of a sweep, which is a table too.
@@ -82,12 +69,10 @@ impl Table {
             Content::Workbook(bytes) => {
                 workbook::read(bytes, name, source.sheet.as_deref(), lexicon, most_rows)?
             }
-            Content::Text(text) if source.holds_points() => Self::from_cells(
-                points::rows(text).map_err(|e| e.at(name))?,
-                name,
-                lexicon,
-                most_rows,
-            )?,
+            Content::Text(text) if source.holds_points() => {
+                let rows = points::rows(text).map_err(|error| error.at(name))?;
+                Self::from_cells(rows, name, lexicon, most_rows)?
+            }
             Content::Text(text) => {
                 for (line, number) in text.lines().zip(1..) {
                     limits::at_most(line.len(), limits::LINE_BYTES, "bytes in one line")
@@ -99,9 +84,8 @@ impl Table {
                 }
             }
         };
-        found
-            .map(|table| Self { labels: source.labels.clone(), ..table }.finished(lexicon))
-            .transpose()
+        let labels = source.labels.clone();
+        found.map(|table| Self { labels, ..table }.finished(lexicon)).transpose()
     }
 
     /// The table in a file. `expected` names some headings, in case there is none.
@@ -111,12 +95,8 @@ impl Table {
         expected: &str,
         most_rows: usize,
     ) -> Result<Self> {
-        Self::find(source, lexicon, most_rows)?.ok_or_else(|| {
-            let line = if source.labels.is_empty() { ", line 1" } else { "" };
-            bad_input!(
-                "{}{line}: no header row found; expected columns such as {expected}",
-                source.name
-            )
-        })
+        let line = if source.labels.is_empty() { ", line 1" } else { "" };
+        let missing = bad_input!("no header row found; expected columns such as {expected}");
+        Self::find(source, lexicon, most_rows)?.ok_or(missing.at(source.name.clone() + line))
     }
 }

@@ -9,6 +9,7 @@ use crate::base::option::SHEET_OPTION;
 use crate::base::text::normalize;
 use crate::{Error, Result, limits};
 use calamine::{DataRef, Reader, Xlsx};
+use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 
@@ -121,9 +122,9 @@ fn rows(
     while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unreadable)? {
         let (line, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
         let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
-        let content =
-            content(cell.get_value(), format.map_or("", |format| &format.format_code), lexicon)
-                .map_err(|error| error.at(cell_name(line, column)))?;
+        let format = format.map_or("", |format| &format.format_code);
+        let located = |error: Error| error.at(cell_name(line, column));
+        let content = content(cell.get_value(), format, lexicon).map_err(located)?;
         if !content.0.is_empty() {
             cells.set(line, column, content)?;
         }
@@ -171,12 +172,10 @@ fn inspect(
         table.doubts.push(format!("{}: hidden, but read like any other row", line_list(&hidden)));
     }
     for (column, heading) in headings.iter().enumerate().filter(|(column, _)| is_used(*column)) {
-        if !heading.is_empty()
-            && layout.hidden_columns.iter().any(|range| range.contains(&(column + 1)))
-        {
-            table
-                .doubts
-                .push(format!("column `{}` is hidden, but read like any other", excerpt(heading)));
+        let is_hidden = layout.hidden_columns.iter().any(|range| range.contains(&(column + 1)));
+        if is_hidden && !heading.is_empty() {
+            let name = excerpt(heading);
+            table.doubts.push(format!("column `{name}` is hidden, but read like any other"));
         }
     }
     Ok(())
@@ -194,12 +193,8 @@ pub(super) fn read(
     check_size(bytes).map_err(located)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable).map_err(located)?;
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
-    let mut names: Vec<String> = workbook
-        .sheets_metadata()
-        .iter()
-        .filter(is_worksheet)
-        .map(|sheet| sheet.name.clone())
-        .collect();
+    let sheets = workbook.sheets_metadata().iter().filter(is_worksheet);
+    let mut names = sheets.map(|sheet| sheet.name.clone()).collect_vec();
     if let Some(wanted) = sheet {
         let by_name = names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase());
         let by_number = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
@@ -213,19 +208,14 @@ pub(super) fn read(
         let lines =
             rows(&mut workbook, name, lexicon, &mut room).map_err(|error| error.at(&place))?;
         let table = Table::from_cells(lines, &place, lexicon, most_rows)?;
-        found.extend(
-            table
-                .filter(|table| names.len() == 1 || !table.rows.is_empty())
-                .map(|table| (name, table)),
-        );
+        let table = table.filter(|table| names.len() == 1 || !table.rows.is_empty());
+        found.extend(table.map(|table| (name, table)));
     }
-    if found.len() > 1 {
-        let names: Vec<String> = found.iter().map(|(name, _)| excerpt(name)).collect();
-        return Err(located(bad_input!(
-            "several sheets hold a table: {}; choose one with {SHEET_OPTION}",
-            names.join(", ")
-        )));
-    }
+    let listed = found.iter().map(|(name, _)| excerpt(name)).join(", ");
+    require!(
+        found.len() <= 1,
+        "{source}: several sheets hold a table: {listed}; choose one with {SHEET_OPTION}"
+    );
     let Some((name, mut table)) = found.pop() else { return Ok(None) };
     inspect(&mut workbook, bytes, name, &mut table, lexicon).map_err(|e| e.at(&table.source))?;
     Ok(Some(table))
