@@ -10,14 +10,14 @@ run: prerequisites
 	cargo run --release --locked -- reproduce --out report
 
 # Side by side, since neither keeps two cores busy.
-test: package
+test: prerequisites
 	$(MAKE) --jobs=2 --keep-going rust-tests python-tests
 
-# MAKEFLAGS would hold cargo to those two jobs.
+# Here and for the wheel, MAKEFLAGS would hold cargo to those two jobs.
 rust-tests:
 	MAKEFLAGS= cargo test --release --locked --no-fail-fast
 
-python-tests:
+python-tests: package
 	$(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python
 
 lint: package $(TOOLS)/lint
@@ -50,10 +50,7 @@ bench: package $(TOOLS)/bench
 
 survey: package coq
 	cargo bench --locked --bench survey
-	POLYHEDRON_SEEDS=2000 cargo test --release --locked --lib no_random_start
-	NNECVM_FUZZ_FACTOR=10 cargo test --release --locked --test integration fuzzed
-	STABILITY_SEEDS=4000 cargo test --release --locked --lib sampled_curve -- --nocapture
-	cargo test --release --locked --test integration -- --ignored
+	NNECVM_SURVEY=1 cargo test --release --locked -- --include-ignored --nocapture
 	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k stored_certificates
 	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider proofs/coq -k stored --durations=0
 
@@ -75,7 +72,7 @@ install: prerequisites
 
 package: prerequisites $(TOOLS)/test
 	rm -rf target/wheel
-	$(TOOLS)/bin/maturin build --release --compatibility linux -i $(TOOLS)/bin/python -o target/wheel
+	MAKEFLAGS= $(TOOLS)/bin/maturin build --release --compatibility linux -i $(TOOLS)/bin/python -o target/wheel
 	$(TOOLS)/bin/pip install --quiet --force-reinstall --no-deps target/wheel/*.whl
 
 prerequisites:
@@ -91,8 +88,9 @@ prerequisites:
 $(TOOLS)/bin/pip:
 	python3 -m venv $(TOOLS) || { $(APT) python3 python3-venv && python3 -m venv $(TOOLS); }
 
+# The tests import a small part of these packages, so most of their bytecode would never be used.
 $(TOOLS)/test: tests/python/requirements.txt | $(TOOLS)/bin/pip
-	$(TOOLS)/bin/pip install --quiet -r $< && touch $@
+	$(TOOLS)/bin/pip install --quiet --no-compile -r $< && touch $@
 
 $(TOOLS)/flint: | $(TOOLS)/bin/pip
 	$(TOOLS)/bin/pip install --quiet python-flint && touch $@

@@ -26,6 +26,10 @@
 // The unit tests share their random problems with the others, which name the crate so.
 #[cfg(test)]
 extern crate self as nnecvm;
+#[cfg(test)]
+#[allow(dead_code)]
+#[path = "../tests/common/random.rs"]
+mod random;
 
 // Each module imports only from those before it.
 mod base;

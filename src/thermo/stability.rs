@@ -188,10 +188,9 @@ mod tests {
         Some([verdict_of(&heights, &state, branch), sampled])
     }
 
-    /// `make survey` sets the number of seeds.
     #[test]
     fn the_search_agrees_with_the_sampled_curve() {
-        let seeds = std::env::var("STABILITY_SEEDS").map_or(24, |count| count.parse().unwrap());
+        let seeds = crate::random::repetitions(24, 4000) as usize;
         let judged = |seed: usize| {
             let (level, branch) = LEVELS[seed % LEVELS.len()];
             let problem = random_problem(seed).with_level(level).unwrap();

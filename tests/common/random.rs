@@ -4,6 +4,11 @@ use nnecvm::{Composition, Conditions, Energies, Exact, Model, Problem};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
+/// How often a random test is repeated: in `make test`, and in `make survey`.
+pub fn repetitions(usual: u64, in_survey: u64) -> u64 {
+    if std::env::var_os("NNECVM_SURVEY").is_some() { in_survey } else { usual }
+}
+
 pub struct Rng(ChaCha8Rng);
 
 impl Rng {

@@ -257,11 +257,9 @@ fn mutated(text: &str, rng: &mut Rng) -> String {
 
 /// Runs a reader on mutations. None may panic, and both outcomes must occur.
 fn fuzz(sample: &str, rounds: u64, read: impl Fn(&str) -> bool) {
-    let factor = std::env::var("NNECVM_FUZZ_FACTOR").map_or(1, |factor| factor.parse().unwrap());
-    let accepted = (0..rounds * factor)
-        .filter(|seed| read(&mutated(sample, &mut Rng::new(*seed))))
-        .count() as u64;
-    assert!(accepted > 0 && accepted < rounds * factor);
+    let rounds = crate::common::random::repetitions(rounds, 10 * rounds);
+    let accepted = (0..rounds).filter(|seed| read(&mutated(sample, &mut Rng::new(*seed)))).count();
+    assert!(accepted > 0 && (accepted as u64) < rounds);
 }
 
 #[test]

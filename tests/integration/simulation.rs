@@ -1,6 +1,6 @@
 //! The sampler against exact results, its errors against chance, and `compare`.
 
-use crate::common::{Desk, MELT, Run, energies, exact, number, reduced};
+use crate::common::{Desk, MELT, Run, energies, exact, number, random, reduced};
 use approx::assert_abs_diff_eq;
 use nnecvm::simulate::{Estimate, Options, simulate, simulate_at};
 use nnecvm::{Composition, Conditions, Energies, Model, Problem};
@@ -284,7 +284,7 @@ fn the_errors_of_a_nearly_empty_lattice_cover_the_exact_values() {
     let occupancy =
         terms.iter().zip(1..).map(|(term, n)| term * f64::from(n)).sum::<f64>() / sum / sites;
     let problem = hard_core(&(sum.ln() / sites).to_string());
-    (0..4).into_par_iter().for_each(|seed| {
+    (0..random::repetitions(2, 4)).into_par_iter().for_each(|seed| {
         let estimate =
             simulate(&problem, &options(8, 2_000, seed), |_| {}).unwrap().estimate.unwrap();
         assert_within_errors(&estimate, |found| found.occupancy, occupancy, 1e-6);
@@ -300,7 +300,7 @@ fn a_metastable_gas_is_never_the_answer() {
     let run = |flags: &str| {
         desk.run(&format!("simulate --energies own.toml --size 8 --sweeps 150 --json {flags}"))
     };
-    for seed in 0..2 {
+    for seed in 0..random::repetitions(1, 2) {
         let report = run(&format!("--mu O=-6,Si=15 --seed {seed}")).exits(1).json();
         let reason = report["reason"].as_str().unwrap();
         assert!(reason.contains("disagree on the number of O") || reason.contains("metastable"));

@@ -6,16 +6,13 @@ use crate::level::face::starts::{start_at, starting_shares};
 use crate::level::face::support::Support;
 use crate::problem::approximation::Level;
 use crate::problem::silicate::simple_problem;
+use crate::random;
 use crate::thermo::molar::Molar;
 use crate::{Branch, Model, solve};
 use itertools::Itertools;
 use nalgebra::DVector;
 use rayon::prelude::*;
 use std::sync::Arc;
-
-#[allow(dead_code)]
-#[path = "../../../tests/common/random.rs"]
-mod random;
 
 const RANDOM_STARTS: usize = 50;
 
@@ -56,14 +53,12 @@ fn faults(model: &Model, seed: u64) -> Vec<String> {
     branches.iter().zip([Branch::Disordered, Branch::Ordered]).filter_map(missed).collect()
 }
 
-/// `make survey` sets POLYHEDRON_SEEDS for a longer run.
 #[test]
 fn no_random_start_ends_below_the_solvers_minimum() {
-    let count = std::env::var("POLYHEDRON_SEEDS").map_or(12, |text| text.parse().unwrap());
+    let seeds = (0..random::repetitions(6, 2000)).into_par_iter();
     let model = Model::built_in("silicate").unwrap();
     // At seed 500 the two lowest minima of each branch differ only in traces.
-    let found: Vec<String> =
-        (0..count).into_par_iter().chain([500]).flat_map(|seed| faults(&model, seed)).collect();
+    let found: Vec<String> = seeds.chain([500]).flat_map(|seed| faults(&model, seed)).collect();
     assert!(found.is_empty(), "{}", found.join("\n"));
 }
 

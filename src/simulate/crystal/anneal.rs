@@ -183,7 +183,7 @@ mod tests {
                     networks(&system, trials, &top, &mut Rng::new(seed), &clock).ok().unwrap();
                 all[0].log_weight(&system, top.as_slice()) / system.sites()
             };
-            let bounds = Vec::from_iter((0..4).map(found));
+            let bounds = Vec::from_iter((0..crate::random::repetitions(1, 4)).map(found));
             assert!(bounds.iter().all(|k| *k > weight / 8.0 - 1e-12), "{bounds:?}");
         }
     }
