@@ -53,12 +53,11 @@ pub struct PreciseMinimum {
 /// `value` rounded to nearest, with exactly this many significant digits.
 pub(crate) fn digits_of(value: &Float, digits: usize) -> String {
     match value.to_sign_string_exp(10, Some(digits)) {
+        (negative, text, Some(exponent)) if exponent <= digits as i32 => {
+            decimal_text(negative, &text, exponent - 1)
+        }
         (negative, text, Some(exponent)) => {
-            let point_fits = exponent <= digits as i32;
-            match point_fits {
-                true => decimal_text(negative, &text, exponent - 1),
-                false => format!("{}e{}", decimal_text(negative, &text, 0), exponent - 1),
-            }
+            format!("{}e{}", decimal_text(negative, &text, 0), exponent - 1)
         }
         (_, text, None) => text,
     }

@@ -139,6 +139,10 @@ impl Model {
         self.site_classes()[class].members.len()
     }
 
+    pub(crate) fn class_sizes(&self) -> Vec<usize> {
+        self.site_classes().iter().map(|class| class.members.len()).collect()
+    }
+
     /// The site classes at the two ends of a diagonal class.
     pub(crate) fn end_classes(&self, class: usize) -> [usize; 2] {
         self.diagonal_classes()[class].rows.map(|row| self.rows()[row].class)

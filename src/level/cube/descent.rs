@@ -6,9 +6,10 @@
 use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
 use crate::base::cholesky::Cholesky;
-use crate::base::linear::largest;
+use crate::base::linear::{add_multiple, largest};
 use crate::level::minimize::damped::LEAST_DAMPING;
 use crate::level::minimize::newton::{Descent, Shift, minimize};
+use std::iter::zip;
 
 /// How far in ℓ a class of ordinary size may move in a step, after a bad step and after good ones.
 const RADIUS: [f64; 2] = [0.4, 1.5];
@@ -116,27 +117,17 @@ pub(crate) fn damped_factors(
 }
 
 fn moved(point: &Point, step: &Step, length: f64) -> Option<Point> {
-    let along = |values: &[f64], changes: &[f64]| {
-        values.iter().zip(changes).map(|(value, change)| value + length * change).collect()
-    };
+    let (mut potentials, mut multipliers) = (point.potentials.clone(), point.multipliers.clone());
+    add_multiple(&mut potentials, length, &step.potentials);
+    add_multiple(&mut multipliers, length, &step.multipliers);
     let log_z = point.log_z() + length * step.logs[step.logs.len() - 1];
-    Point::new(
-        point.stage.clone(),
-        along(&point.potentials, &step.potentials),
-        log_z,
-        along(&point.multipliers, &step.multipliers),
-        Some(&point.basis),
-    )
+    Point::new(point.stage.clone(), potentials, log_z, multipliers, Some(&point.basis))
 }
 
 /// Takes as much of a step as does what its linearization predicted. Returns that part too.
 fn advanced(point: &Point, step: &Step, region: &TrustRegion) -> Option<(Point, f64)> {
-    let mut length = region
-        .up
-        .iter()
-        .zip(&step.logs)
-        .map(|(up, change)| 2.0 * up / change.abs())
-        .fold(1.0, f64::min);
+    let allowed = zip(&region.up, &step.logs).map(|(up, change)| 2.0 * up / change.abs());
+    let mut length = allowed.fold(1.0, f64::min);
     for _ in 0..BACKTRACKS {
         let predicted = |side: usize| point.value.sides[side] + length * step.sides[side];
         let is_predicted = |next: &Point| {
@@ -191,8 +182,8 @@ impl Descent for Iterate<'_> {
 
     fn step(&self, shift: &mut Shift) -> Option<Proposal> {
         let point = &self.point;
-        let (sources, region) =
-            (Sources::at(point), TrustRegion::new(point, self.radius, self.target.depth));
+        let sources = Sources::at(point);
+        let region = TrustRegion::new(point, self.radius, self.target.depth);
         let linearization = Linearization::new(point, LEAST_DAMPING)?;
         let dampings = region.dampings(&linearization, &sources.gradient);
         let factors =

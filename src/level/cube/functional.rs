@@ -100,11 +100,8 @@ impl Support {
         for (CubeClass { sides, .. }, mass) in self.incidence.cubes.iter().zip(&cubes) {
             sides.iter().for_each(|&side| side_masses[side as usize].add_in_place(mass));
         }
-        let sides: Vec<R> = side_masses
-            .into_iter()
-            .enumerate()
-            .map(|(side, mass)| (mass / self.side_weight(side)).ln())
-            .collect();
+        let log_mass = |(side, mass): (usize, R)| (mass / self.side_weight(side)).ln();
+        let sides: Vec<R> = side_masses.into_iter().enumerate().map(log_mass).collect();
         let mean = |values: &[R], index: usize| match self.unknowns[index].second_side {
             Some(second) => (values[index].clone() + values[second].clone()) / 2.0,
             None => values[index].clone(),
@@ -114,11 +111,9 @@ impl Support {
 
         let mut shares = vec![zero; self.sites.len()];
         for (unknown, mass) in self.unknowns.iter().zip(&masses) {
-            unknown
-                .ends
-                .into_iter()
-                .flatten()
-                .for_each(|end| shares[end].add_in_place(&(mass.clone() / 2.0)));
+            for end in unknown.ends.into_iter().flatten() {
+                shares[end].add_in_place(&(mass.clone() / 2.0));
+            }
         }
         let voids = Voids::new(log_z.clone().exp(), masses[0].clone() * 2.0, shares[0].clone());
         let [mut g, by_z, by_d, by_tau] = voids.packing(k);

@@ -9,6 +9,7 @@ use super::functional::{SITE_WEIGHT, Voids};
 use super::point::Point;
 use super::support::DIAGONALS;
 use crate::base::cholesky::Cholesky;
+use crate::base::linear::dot;
 use crate::level::minimize::basis::Imbalance;
 use crate::model::cube::CubeClass;
 use crate::problem::functional::PAIR_WEIGHT;
@@ -61,7 +62,7 @@ pub(crate) struct Linearization<'a> {
     hessian: DMatrix<f64>,
     /// The balance equations as columns of length one, and their true lengths.
     balance: DMatrix<f64>,
-    lengths: Vec<f64>,
+    lengths: DVector<f64>,
 }
 
 /// Σ over the cubes of mass × the counts of two sides, over the geometric mean of their masses.
@@ -127,16 +128,15 @@ fn cube_hessian(covariance: &Cholesky, count: usize) -> DMatrix<f64> {
 fn add_other_terms(hessian: &mut DMatrix<f64>, point: &Point, scales: &[f64]) {
     let (support, last) = (point.support(), scales.len() - 1);
     (1..last).for_each(|index| hessian[(index, index)] -= PAIR_WEIGHT);
-    let of_site = |site: usize| -> Vec<f64> {
-        (0..last)
-            .map(|index| scales[index] * support.at_ends(index, |end| f64::from(end == site)))
-            .collect()
+    let of_site = |site: usize| {
+        let part = |index| scales[index] * support.at_ends(index, |end| f64::from(end == site));
+        Vec::from_iter((0..last).map(part))
     };
     let mut add_square = |vector: &[f64], weight: f64| {
         let filled = || vector.iter().enumerate().filter(|(_, entry)| **entry != 0.0);
-        filled().for_each(|(b, right)| {
-            filled().for_each(|(a, left)| hessian[(a, b)] += weight * left * right)
-        });
+        for (b, right) in filled() {
+            filled().for_each(|(a, left)| hessian[(a, b)] += weight * left * right);
+        }
     };
     for site in 1..support.sites.len() {
         add_square(&of_site(site), SITE_WEIGHT / point.value.shares[site]);
@@ -174,25 +174,16 @@ impl<'a> Linearization<'a> {
         let mut hessian = cube_hessian(&covariance, count);
         add_other_terms(&mut hessian, point, &scales);
 
-        let coefficient = |index: usize, equation: usize| match index < count {
-            true => {
-                scales[index] * support.at_ends(index, |site| point.basis.rows[(equation, site)])
-            }
-            false => 0.0,
+        let coefficient = |index: usize, equation: usize| {
+            scales[index] * support.at_ends(index, |site| point.basis.rows[(equation, site)])
         };
-        let mut balance = DMatrix::from_fn(count + 1, point.basis.rows.nrows(), coefficient);
-        let lengths: Vec<f64> = balance.column_iter().map(|column| column.norm()).collect();
+        let equations = point.basis.rows.nrows();
+        let mut balance = DMatrix::from_fn(count, equations, coefficient).insert_row(count, 0.0);
+        let lengths = DVector::from_fn(equations, |equation, _| balance.column(equation).norm());
         balance.column_iter_mut().zip(&lengths).for_each(|(mut column, length)| column /= *length);
         hessian.gemm(BALANCE_STIFFNESS, &balance, &balance.transpose(), 1.0);
-        hessian.iter().all(|entry| entry.is_finite()).then_some(Self {
-            point,
-            scales,
-            covariance,
-            dampings,
-            hessian,
-            balance,
-            lengths,
-        })
+        let is_finite = hessian.iter().all(|entry| entry.is_finite());
+        is_finite.then_some(Self { point, scales, covariance, dampings, hessian, balance, lengths })
     }
 
     /// The Hessian plus this diagonal, if that is positive definite along the constraints.
@@ -225,16 +216,14 @@ impl<'a> Linearization<'a> {
     pub fn step(&self, factors: &Cholesky, sources: &Sources) -> Step {
         let (support, count) = (self.point.support(), self.scales.len() - 1);
         // Step 1: the gradient, once the potentials alone have made the sides agree.
-        let (mut gradient, mended) =
-            (self.scaled(&sources.gradient), self.potentials(&DVector::zeros(count), sources));
-        (0..count).for_each(|index| {
-            gradient[index] += DIAGONALS.sqrt() * mended[mended.nrows() - count + index]
-        });
+        let mut gradient = self.scaled(&sources.gradient);
+        let mended = self.potentials(&DVector::zeros(count), sources);
+        for index in 0..count {
+            gradient[index] += DIAGONALS.sqrt() * mended[mended.nrows() - count + index];
+        }
 
         // Step 2: the least of the quadratic on the balance equations.
-        let wanted = DVector::from_fn(self.lengths.len(), |equation, _| {
-            sources.balance[equation] / self.lengths[equation]
-        });
+        let wanted = DVector::from(sources.balance.clone()).component_div(&self.lengths);
         let free = factors.solve(&self.balance * &wanted * BALANCE_STIFFNESS - gradient);
         let columns = self.balance.column_iter().map(|column| factors.solve(column.into_owned()));
         let pushed = DMatrix::from_columns(&Vec::from_iter(columns));
@@ -244,14 +233,11 @@ impl<'a> Linearization<'a> {
         let scaled = free + pushed * &forces;
 
         // Step 3: the potentials that go with it.
-        let (moved, mut potentials) =
-            (self.potentials(&scaled, sources), vec![0.0; support.owners.len()]);
-        let mut sides: Vec<f64> = support
-            .owners
-            .iter()
-            .zip(&sources.excesses)
-            .map(|(&owner, excess)| scaled[owner] / self.scales[owner] - excess)
-            .collect();
+        let moved = self.potentials(&scaled, sources);
+        let logs = Vec::from_iter((0..=count).map(|index| scaled[index] / self.scales[index]));
+        let mut potentials = vec![0.0; support.owners.len()];
+        let owners = support.owners.iter().zip(&sources.excesses);
+        let mut sides = Vec::from_iter(owners.map(|(&owner, excess)| logs[owner] - excess));
         for (index, combination) in combinations(self.point).into_iter().enumerate() {
             for (side, part) in combination {
                 let change = part * moved[index]
@@ -260,19 +246,9 @@ impl<'a> Linearization<'a> {
                 sides[side] -= self.dampings[index] * change;
             }
         }
-        let multiplier = |site: usize| {
-            (0..self.lengths.len())
-                .map(|equation| {
-                    forces[equation] / self.lengths[equation]
-                        * self.point.basis.rows[(equation, site)]
-                })
-                .sum()
-        };
-        Step {
-            logs: (0..=count).map(|index| scaled[index] / self.scales[index]).collect(),
-            potentials,
-            sides,
-            multipliers: (0..support.sites.len()).map(multiplier).collect(),
-        }
+        let (forces, rows) = (forces.component_div(&self.lengths), &self.point.basis.rows);
+        let multiplier = |site: usize| dot(forces.as_slice(), rows.column(site).as_slice());
+        let multipliers = (0..support.sites.len()).map(multiplier).collect();
+        Step { logs, potentials, sides, multipliers }
     }
 }

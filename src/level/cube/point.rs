@@ -2,9 +2,7 @@
 
 use super::functional::Value;
 use super::support::Support;
-use crate::base::linear::largest;
 use crate::level::minimize::basis::{Basis, Imbalance};
-use crate::level::state::Residuals;
 use crate::model::cube::CubeClass;
 use crate::problem::functional::PAIR_WEIGHT;
 use std::iter::zip;
@@ -85,9 +83,9 @@ impl Point {
             let lack = wanted(side) - (mass / support.side_weight(side)).ln();
             let change = (lack * mass / square).min(LARGEST_RISE);
             let powers: [f64; 7] = std::array::from_fn(|count| (change * count as f64).exp());
-            holders
-                .iter()
-                .for_each(|&(cube, count)| cubes[cube as usize] *= powers[count as usize]);
+            for &(cube, count) in holders {
+                cubes[cube as usize] *= powers[count as usize];
+            }
             potentials[side] += change;
         }
         Self::new(self.stage, potentials, log_z, self.multipliers, Some(&self.basis))
@@ -128,16 +126,5 @@ impl Point {
         let terms = self.stage.energies.iter().zip(&self.value.logs);
         let energy = PAIR_WEIGHT * terms.map(|(energy, log)| energy * log.exp()).sum::<f64>();
         energy + self.stage.k * self.value.voids.volume() - self.g()
-    }
-
-    /// Each error counts by the mass that it belongs to, since an empty class meets no equation.
-    pub fn errors(&self) -> Residuals {
-        let weighted = |(error, index): (f64, usize)| error * self.value.logs[index].exp().min(1.0);
-        let owners = self.support().owners.iter().copied();
-        Residuals {
-            marginalization: largest(zip(self.excesses(), owners).map(weighted)),
-            balance: self.basis.error(&self.log_shares),
-            stationarity: largest(zip(self.reduced_gradient(), 0..).map(weighted)),
-        }
     }
 }

@@ -71,10 +71,9 @@ impl Iterate<'_> {
     }
 
     fn advance(&mut self, step: &Step) {
-        self.potentials
-            .iter_mut()
-            .zip(&step.potentials)
-            .for_each(|(potential, change)| *potential += change);
+        for (potential, change) in self.potentials.iter_mut().zip(&step.potentials) {
+            *potential += change;
+        }
         self.log_z += step.logs[step.logs.len() - 1];
         for (force, &basic) in self.forces.iter_mut().zip(&self.point.basis.exact.basic) {
             *force += step.multipliers[basic];

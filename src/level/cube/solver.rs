@@ -7,6 +7,7 @@ use super::search::{CubeMinimum, Search};
 use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::error::require;
+use crate::base::linear::largest;
 use crate::base::record::{Record, fields};
 use crate::level::state::{
     CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
@@ -15,6 +16,7 @@ use crate::level::{Ability, Effort, Solver, WITH_THE_PAPERS_LEVEL};
 use crate::model::cube::CENTRE;
 use crate::{Problem, Result, limits};
 use rug::Rational;
+use std::iter::zip;
 use std::sync::Arc;
 
 /// Above this share of Q³, or above a tenth of it with less Q², the cube's bias shows.
@@ -28,8 +30,15 @@ impl Minimum for CubeMinimum {
         stage.support.by_link(problem.links.len(), |index| value.logs[index].exp())
     }
 
+    /// Each error counts by the mass that it belongs to, since an empty class meets no equation.
     fn residuals(&self) -> Residuals {
-        self.point.errors()
+        let (point, owners) = (&self.point, self.point.support().owners.iter().copied());
+        let weighted = |(error, of): (f64, usize)| error * point.value.logs[of].exp().min(1.0);
+        Residuals {
+            marginalization: largest(zip(point.excesses(), owners).map(weighted)),
+            balance: point.basis.error(&point.log_shares),
+            stationarity: largest(zip(point.reduced_gradient(), 0..).map(weighted)),
+        }
     }
 
     fn slope(&self, fractions: &[Rational]) -> f64 {

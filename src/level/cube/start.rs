@@ -20,15 +20,14 @@ const CUBE_DAMPING: f64 = 4.0;
 /// have among vacancies.
 fn ideal_shares(Stage { support, energies, .. }: &Stage) -> Option<Vec<f64>> {
     let log_weight = |(site, (_, size)): (usize, &(usize, usize))| {
-        let lone = || {
-            support.unknowns.iter().zip(energies).filter(move |(unknown, _)| {
-                unknown.ends.is_some_and(|ends| ends.contains(&0) && ends.contains(&site))
-            })
-        };
-        let pairs: usize = lone().map(|(unknown, _)| unknown.size).sum();
-        (*size as f64).ln()
-            - DIAGONALS * lone().map(|(unknown, energy)| unknown.size as f64 * energy).sum::<f64>()
-                / pairs.max(1) as f64
+        let (mut pairs, mut sum) = (0, 0.0);
+        for (unknown, energy) in support.unknowns.iter().zip(energies) {
+            if unknown.ends.is_some_and(|ends| ends.contains(&0) && ends.contains(&site)) {
+                pairs += unknown.size;
+                sum += unknown.size as f64 * energy;
+            }
+        }
+        (*size as f64).ln() - DIAGONALS * sum / pairs.max(1) as f64
     };
     let mut logs: Vec<f64> = support.sites.iter().enumerate().map(log_weight).collect();
     Arc::new(Basis::new(&support.balance, &logs)).tilt(&support.balance, &mut logs)?;
@@ -54,16 +53,14 @@ fn pair_logs(model: &Model, stage: &Stage, contact: f64) -> Option<Vec<f64>> {
         for class in support.unknowns.iter().map(|unknown| &model.diagonal_classes()[unknown.class])
         {
             let weight = if class.has_vacancy() || class.overlapping { 1.0 } else { contact };
-            let mass = class.members.len() as f64
-                * weight
-                * factors[class.rows[0]]
-                * factors[class.rows[1]];
+            let [near, far] = class.rows.map(|row| factors[row]);
+            let mass = class.members.len() as f64 * weight * near * far;
             class.rows.iter().for_each(|&row| totals[row] += mass / 2.0);
             masses.push(mass);
         }
-        (1..wanted.len())
-            .filter(|&row| totals[row] > 0.0)
-            .for_each(|row| factors[row] *= (wanted[row] / totals[row]).sqrt());
+        for row in (1..wanted.len()).filter(|&row| totals[row] > 0.0) {
+            factors[row] *= (wanted[row] / totals[row]).sqrt();
+        }
     }
     Some(masses.into_iter().map(f64::ln).collect())
 }
@@ -78,23 +75,13 @@ pub(super) fn gas(model: &Model, stage: Stage) -> Option<Point> {
         0 => log_z / 6.0,
         _ => (wanted[owner] - (support.unknowns[owner].size as f64).ln()) / 3.0 - log_z / 6.0,
     };
-    let mut point = Point::new(
-        stage,
-        support.owners.iter().map(guess).collect(),
-        log_z,
-        vec![0.0; support.sites.len()],
-        None,
-    )?;
+    let potentials = support.owners.iter().map(guess).collect();
+    let mut point = Point::new(stage, potentials, log_z, vec![0.0; support.sites.len()], None)?;
     for _ in 0..CUBE_ROUNDS {
-        let corrected = |(side, &owner): (usize, &usize)| {
-            point.potentials[side]
-                + if owner == 0 {
-                    0.0
-                } else {
-                    (wanted[owner] - point.value.sides[side]) / CUBE_DAMPING
-                }
-        };
-        let potentials = support.owners.iter().enumerate().map(corrected).collect();
+        let mut potentials = point.potentials;
+        for (side, &owner) in support.owners.iter().enumerate().filter(|(_, owner)| **owner > 0) {
+            potentials[side] += (wanted[owner] - point.value.sides[side]) / CUBE_DAMPING;
+        }
         point = Point::new(point.stage, potentials, log_z, point.multipliers, Some(&point.basis))?;
     }
     Some(point)

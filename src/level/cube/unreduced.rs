@@ -77,10 +77,8 @@ fn the_reduced_entropy_is_the_unreduced_one() {
         errors.iter().all(|error| error.abs() < 1e-8)
     }
     let seeded = Gen::from_size_and_seed(100, 12);
-    QuickCheck::new()
-        .rng(seeded)
-        .tests(crate::random::repetitions(1, 10))
-        .quickcheck(holds as fn(u8, u8) -> bool);
+    let count = crate::random::repetitions(1, 10);
+    QuickCheck::new().rng(seeded).tests(count).quickcheck(holds as fn(u8, u8) -> bool);
 }
 
 #[test]

@@ -75,9 +75,9 @@ impl Pairs {
         let in_blocks: Vec<_> = support.blocks.iter().map(links_of).collect();
         let blocks = support.block_pairs(point.potentials.as_slice());
         for (links, BlockPairs { reweighting, .. }) in in_blocks.iter().zip(&blocks) {
-            links
-                .iter()
-                .for_each(|&(link, sort)| log_masses[link] += reweighting.log_factors[sort]);
+            for &(link, sort) in links {
+                log_masses[link] += reweighting.log_factors[sort];
+            }
         }
         Self { rows, log_masses, in_blocks, blocks }
     }

@@ -170,11 +170,8 @@ impl Linearization {
         for (i, &class) in self.free.iter().enumerate() {
             system.row_mut(i).copy_from_slice(after.row(class));
             for (equation, &basic) in point.basis.exact.basic.iter().enumerate() {
-                add_multiple(
-                    system.row_mut(i),
-                    -point.basis.rows[(equation, class)],
-                    after.row(basic),
-                );
+                let factor = -point.basis.rows[(equation, class)];
+                add_multiple(system.row_mut(i), factor, after.row(basic));
             }
         }
         let convex = triangulate_downhill(&mut system);

@@ -182,10 +182,8 @@ impl<'a> Scheme<'a> {
         let pairs = self.m.tr_mul(&self.lambda).component_div(&self.delta) * (theta / PAIR_WEIGHT);
         let sites = self.l.tr_mul(&self.lambda) * theta - self.upsilon.tr_mul(&self.mu);
         let probability = |exponent: f64| (exponent - 1.0).exp();
-        (
-            (pairs - &self.energies).map(probability),
-            (sites.component_div(&self.sigma) / SITE_WEIGHT).map(probability),
-        )
+        let sites = sites.component_div(&self.sigma) / SITE_WEIGHT;
+        ((pairs - &self.energies).map(probability), sites.map(probability))
     }
 
     /// Solves Eq. (106) for λ. Returns S̃ and its derivative by μ.
@@ -229,9 +227,8 @@ impl<'a> Scheme<'a> {
                     * t
                     * (Packing::at_log_tau(&(t - 1.0).ln(), &self.support.k).log_z - t.ln());
                 let g1_slope = -PAIR_WEIGHT * t * t * terms.dot(&self.delta);
-                return Ok(
-                    g0_slope + g1_slope - self.lambda[0] + self.lambda.dot(&(&self.l * site))
-                );
+                let of_sites = self.lambda.dot(&(&self.l * site));
+                return Ok(g0_slope + g1_slope - self.lambda[0] + of_sites);
             }
             self.mu -= (&self.upsilon * site_by_mu).lu().solve(&residual).ok_or(FAILURE)?;
         }
@@ -271,9 +268,8 @@ pub(crate) fn compare_paper_scheme(
     problem: &Problem,
     solution: impl FnOnce() -> Result<Solution>,
 ) -> Result<PaperRun> {
-    let plain = problem.level == Level::Face && problem.fixed_theta.is_none();
     require!(
-        plain,
+        problem.level == Level::Face && problem.fixed_theta.is_none(),
         "the paper's scheme is for isotropic states in the face approximation, with θ free"
     );
     crate::base::interrupt::check()?;

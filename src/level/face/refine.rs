@@ -124,9 +124,9 @@ impl<'a> Equations<'a> {
                 Float::with_val(self.precision, Float::sum(terms)).abs()
             };
             let (positive, negative) = (side(true), side(false));
-            equation
-                .iter_mut()
-                .for_each(|term| *term /= if *term > 0 { &positive } else { &negative });
+            for term in &mut equation {
+                *term /= if *term > 0 { &positive } else { &negative };
+            }
             equation[last] = (positive / negative).ln();
             system.push(equation);
         }

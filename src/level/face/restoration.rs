@@ -118,11 +118,8 @@ impl Surrogate {
                 break;
             }
             let damping = (size(&residuals.rows) / reach).clamp(SMALLEST_DAMPING, 1.0);
-            let step = self.step(
-                support,
-                point,
-                &Linearization::new(support, point, &residuals, damping)?,
-            );
+            let linearization = Linearization::new(support, point, &residuals, damping)?;
+            let step = self.step(support, point, &linearization);
             let mut length = 1.0;
             (*point, residuals, misfit) = loop {
                 let trial = step.applied(support, point, length);
@@ -156,11 +153,8 @@ impl Surrogate {
         let first = softened.as_ref().unwrap_or(support);
         let mut point = Point::with_shares(first, log_shares);
         self.settle(first, &mut point, tolerance, STEPS)?;
-        let mut rate = Step {
-            potentials: &point.potentials * 0.0,
-            log_shares: &point.log_shares * 0.0,
-            convex: true,
-        };
+        let (potentials, log_shares) = (&point.potentials * 0.0, &point.log_shares * 0.0);
+        let mut rate = Step { potentials, log_shares, convex: true };
         let mut growth: f64 = 0.5;
         for _ in 0..10 * STEPS {
             if factor >= 1.0 || growth < 1e-4 {

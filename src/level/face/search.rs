@@ -70,9 +70,8 @@ impl Search {
 
     /// Whether a start is the mirror image of another.
     fn is_redundant(&self, support: &Support, shares: &DVector<f64>) -> bool {
-        self.twins
-            .as_ref()
-            .is_some_and(|twins| leaning(twins, support, shares.iter().copied()) < -OFF_VERTEX)
+        let Some(twins) = &self.twins else { return false };
+        leaning(twins, support, shares.iter().copied()) < -OFF_VERTEX
     }
 
     /// Of a point and its mirror image, which has the same g, the one with the positive hand.

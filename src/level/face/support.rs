@@ -79,7 +79,7 @@ impl Support {
     /// All classes of the model, whether or not they can be present.
     pub fn unrestricted(problem: &Problem, terms: Arc<dyn Terms>) -> Self {
         let model = problem.orbits();
-        let sizes = Vec::from_iter(model.site_classes().iter().map(|class| class.members.len()));
+        let sizes = model.class_sizes();
         let row = |(index, row): (usize, &crate::model::Row)| {
             let weight = row.size as f64 / sizes[row.class] as f64;
             let clusters = if terms.bond(index).is_some() { 1.0 } else { PAIR_WEIGHT };

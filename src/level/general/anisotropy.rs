@@ -13,10 +13,8 @@ fn stabilizer(model: &Model, Pmfs { site, diagonals }: &Pmfs) -> Vec<Isometry> {
     let keeps = |g: &Isometry, images: &[usize]| {
         FACE_DIAGONALS.iter().zip(diagonals).all(|((_, step), matrix)| {
             let image = g.apply(*step);
-            let target = FACE_DIAGONALS
-                .iter()
-                .position(|(_, other)| [image, reversed(image)].contains(other));
-            let target = target.expect("an isometry takes a diagonal to a diagonal");
+            let is_image = |(_, other): &(_, _)| [image, reversed(image)].contains(other);
+            let target = FACE_DIAGONALS.iter().position(is_image).expect("diagonals are alike");
             let [down, across] =
                 if FACE_DIAGONALS[target].1 == image { [count, 1] } else { [1, count] };
             let at = |entry: usize| {
@@ -31,11 +29,12 @@ fn stabilizer(model: &Model, Pmfs { site, diagonals }: &Pmfs) -> Vec<Isometry> {
 
 impl State {
     fn general(&self) -> Option<Point> {
-        let problem =
-            Some(self.problem()).filter(|problem| problem.level.has(Ability::PaperFunctional))?;
-        self.minimum_as()
-            .cloned()
-            .or_else(|| Point::from_symmetric(problem, problem.orbits(), self.minimum_as()?))
+        let problem = self.problem();
+        if !problem.level.has(Ability::PaperFunctional) {
+            return None;
+        }
+        let widened = || Point::from_symmetric(problem, problem.orbits(), self.minimum_as()?);
+        self.minimum_as().cloned().or_else(widened)
     }
 
     /// The site PMF and all six diagonal PMFs, at the face level.

@@ -5,6 +5,7 @@ use super::point::{Point, ends};
 use crate::base::linear::{add_multiple, dot, largest};
 use crate::level::minimize::damped::LEAST_DAMPING;
 use crate::level::minimize::newton::{Descent, Shift, minimize};
+use std::iter::zip;
 
 const MOST_STEPS: usize = 300;
 /// The largest error of a minimum, weighted by the square root of the share that it belongs to.
@@ -58,12 +59,9 @@ fn length(point: &Point, step: &Step, radius: f64) -> f64 {
         let depth = (floor - log).max(0.0);
         (radius + 0.7 * depth) / change.abs()
     };
-    let gaps = point
-        .gaps
-        .iter()
-        .zip(&step.gaps)
-        .map(|(gap, change)| (4.0 * radius - 0.7 * gap.min(0.0)) / change.abs());
-    point.logs.iter().zip(&step.logs).map(allowed).chain(gaps).fold(1.0, f64::min)
+    let of_gap = |(gap, change): (f64, f64)| (4.0 * radius - 0.7 * gap.min(0.0)) / change.abs();
+    let gaps = zip(point.gaps, step.gaps).map(of_gap);
+    zip(&point.logs, &step.logs).map(allowed).chain(gaps).fold(1.0, f64::min)
 }
 
 fn advanced(point: &Point, step: &Step, length: f64) -> Option<Point> {

@@ -80,9 +80,9 @@ impl Graph {
     pub fn keeping(&self, mut kept: Vec<bool>) -> Option<Self> {
         loop {
             let before = kept.clone();
-            kept.iter_mut()
-                .zip(self.unpartnered(&before))
-                .for_each(|(kept, lone)| *kept &= lone == 0);
+            for (kept, lone) in kept.iter_mut().zip(self.unpartnered(&before)) {
+                *kept &= lone == 0;
+            }
             let occupied: Vec<usize> = (0..self.vacancy()).filter(|&node| kept[node]).collect();
             let positive = self.balance.positive_among(&occupied)?;
             occupied.iter().for_each(|&node| kept[node] = positive.binary_search(&node).is_ok());
@@ -97,12 +97,9 @@ impl Graph {
         let occupied: Vec<usize> = (0..self.vacancy()).filter(|&node| kept[node]).collect();
         let renumbered: Vec<usize> =
             (0..kept.len()).map(|node| occupied.partition_point(|other| *other < node)).collect();
-        let edges = self.edges.each_ref().map(|edges| {
-            let staying = edges.iter().filter(|edge| edge.ends.iter().all(|&end| kept[end]));
-            staying
-                .map(|edge| Edge { ends: edge.ends.map(|end| renumbered[end]), ..*edge })
-                .collect()
-        });
+        let stays = |edge: &&Edge| edge.ends.iter().all(|&end| kept[end]);
+        let moved = |edge: &Edge| Edge { ends: edge.ends.map(|end| renumbered[end]), ..*edge };
+        let edges = self.edges.each_ref().map(|all| all.iter().filter(stays).map(moved).collect());
         Self {
             states: occupied.iter().map(|&node| self.states[node]).collect(),
             is_open: self.is_open && kept[self.vacancy()],

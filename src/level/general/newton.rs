@@ -10,6 +10,7 @@ use crate::base::cholesky::Cholesky;
 use crate::level::minimize::damped::LEAST_DAMPING;
 use crate::level::minimize::newton::FLAT;
 use crate::problem::functional::SITE_WEIGHT;
+use itertools::iproduct;
 use nalgebra::{DMatrix, DVector};
 
 /// A constraint that is missed is softened, so that its multiplier moves by about this much.
@@ -140,7 +141,7 @@ impl<'a> Linearization<'a> {
         let mut hessian = DMatrix::zeros(count, count);
         (0..graph.vacancy()).for_each(|state| hessian[(state, state)] = -SITE_WEIGHT);
         for (diagonal, of_pairs) in transports.iter().map(Transport::hessian).enumerate() {
-            for (b, a) in (0..graph.nodes()).flat_map(|b| (0..graph.nodes()).map(move |a| (b, a))) {
+            for (b, a) in iproduct!(0..graph.nodes(), 0..graph.nodes()) {
                 hessian[(point.variable(diagonal, a), point.variable(diagonal, b))] +=
                     of_pairs[(a, b)];
             }
@@ -156,15 +157,8 @@ impl<'a> Linearization<'a> {
         }
         let directions = directions(point);
         let reduced = directions.transpose() * (&hessian * &directions);
-        reduced.iter().all(|entry| entry.is_finite()).then_some(Self {
-            point,
-            scales,
-            transports,
-            gaps,
-            hessian,
-            directions,
-            reduced,
-        })
+        let is_finite = reduced.iter().all(|entry| entry.is_finite());
+        is_finite.then_some(Self { point, scales, transports, gaps, hessian, directions, reduced })
     }
 
     /// The Hessian along the constraints, plus this multiple of one, if that is positive definite.
@@ -203,9 +197,9 @@ impl<'a> Linearization<'a> {
         });
         for diagonal in 0..DIAGONALS {
             let [near, far] = self.potentials(diagonal, &DVector::zeros(last + 1), sources);
-            (0..near.nrows()).for_each(|node| {
-                gradient[point.variable(diagonal, node)] += near[node] + far[node]
-            });
+            for node in 0..near.nrows() {
+                gradient[point.variable(diagonal, node)] += near[node] + far[node];
+            }
         }
         for face in (0..FACES).filter(|_| point.graph.is_open) {
             let shift = self.gap_shift(face, sources);
@@ -230,20 +224,14 @@ impl<'a> Linearization<'a> {
         };
         let logs = unscaled(&scaled);
         let potentials = std::array::from_fn(|diagonal| {
-            let by_node = |end: DVector<f64>| {
-                (0..end.nrows())
-                    .map(|node| end[node] / self.scales[point.variable(diagonal, node)])
-                    .collect()
-            };
-            self.potentials(diagonal, &scaled, sources).map(by_node)
+            let scale = |node: usize| self.scales[point.variable(diagonal, node)];
+            let ends = self.potentials(diagonal, &scaled, sources);
+            ends.map(|end| (0..end.nrows()).map(|node| end[node] / scale(node)).collect())
         });
         let gap = |face: usize| {
-            let freed: f64 = point
-                .taus(face)
-                .iter()
-                .map(|&tau| point.logs[tau].exp() * (logs[count - 1] - logs[tau]))
-                .sum();
-            freed / self.gaps[face] + self.gap_shift(face, sources)
+            let freed = |tau: usize| point.logs[tau].exp() * (logs[count - 1] - logs[tau]);
+            let [first, second] = point.taus(face).map(freed);
+            (first + second) / self.gaps[face] + self.gap_shift(face, sources)
         };
         let gaps = std::array::from_fn(|face| if point.graph.is_open { gap(face) } else { 0.0 });
         Step { logs, gaps, potentials, gradient: unscaled(&(gradient + &self.hessian * &scaled)) }

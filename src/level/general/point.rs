@@ -5,10 +5,9 @@
 //! face is empty z = y − τ_d − τ_d′ times.
 
 use super::graph::{DIAGONALS, Edge, Graph};
-use crate::base::linear::largest;
+use crate::base::linear::add_multiple;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::minimize::basis::Basis;
-use crate::level::state::Residuals;
 use crate::model::lattice::{FACE_DIAGONALS, reversed};
 use crate::problem::functional::{Packing, SITE_WEIGHT, log_add};
 use crate::{Model, Problem};
@@ -125,19 +124,13 @@ impl Point {
 
     /// τ_d + τ_d′ of a face.
     pub(super) fn face_tau(&self, face: usize) -> f64 {
-        if self.graph.is_open {
-            self.taus(face).iter().map(|&tau| self.logs[tau].exp()).sum()
-        } else {
-            0.0
-        }
+        let tau = |index: usize| self.logs[index].exp();
+        if self.graph.is_open { self.taus(face).map(tau).iter().sum() } else { 0.0 }
     }
 
-    pub(super) fn log_mass(
-        &self,
-        diagonal: usize,
-        Edge { ends: [near, far], energy, .. }: &Edge,
-    ) -> f64 {
-        self.potentials[diagonal][0][*near] + self.potentials[diagonal][1][*far] - energy
+    pub(super) fn log_mass(&self, diagonal: usize, edge: &Edge) -> f64 {
+        let [near, far] = &self.potentials[diagonal];
+        near[edge.ends[0]] + far[edge.ends[1]] - edge.energy
     }
 
     /// For each node at one end of a diagonal, the logarithm of its pairs' mass over its share.
@@ -151,9 +144,8 @@ impl Point {
         for edge in edges {
             sums[edge.ends[end]] += (self.log_mass(diagonal, edge) - tops[edge.ends[end]]).exp();
         }
-        (0..tops.len())
-            .map(|node| tops[node] + sums[node].ln() - self.logs[self.variable(diagonal, node)])
-            .collect()
+        let log_share = |node: usize| self.logs[self.variable(diagonal, node)];
+        (0..tops.len()).map(|node| tops[node] + sums[node].ln() - log_share(node)).collect()
     }
 
     pub(super) fn excesses(&self) -> ByEnd {
@@ -173,10 +165,7 @@ impl Point {
             self.basis.tilt(&self.graph.balance, &mut self.logs[..self.graph.vacancy()])?;
         for (diagonal, end) in (0..rounds).flat_map(|_| ends()) {
             let excess = self.excess(diagonal, end);
-            self.potentials[diagonal][end]
-                .iter_mut()
-                .zip(excess)
-                .for_each(|(potential, excess)| *potential -= excess);
+            add_multiple(&mut self.potentials[diagonal][end], -1.0, &excess);
         }
         for face in (0..FACES).filter(|_| self.graph.is_open) {
             let taken = self.face_tau(face) / self.y();
@@ -193,12 +182,10 @@ impl Point {
             self.log_shares().iter().map(|log| -SITE_WEIGHT * (log + 1.0)).collect();
         if self.graph.is_open {
             let y = self.y();
-            gradient
-                .extend((0..DIAGONALS).map(|diagonal| -(self.gaps[diagonal / 2] + y.ln() + 1.0)));
-            gradient.push(
-                self.graph.k + self.gaps.iter().sum::<f64>() + 7.0 * y.recip().ln_1p()
-                    - (2.0 / y).ln_1p(),
-            );
+            let by_tau = |diagonal: usize| -(self.gaps[diagonal / 2] + y.ln() + 1.0);
+            let linear = self.graph.k + self.gaps.iter().sum::<f64>();
+            gradient.extend((0..DIAGONALS).map(by_tau));
+            gradient.push(linear + 7.0 * y.recip().ln_1p() - (2.0 / y).ln_1p());
         }
         for (diagonal, [near, far]) in self.potentials.iter().enumerate() {
             for node in 0..self.graph.nodes() {
@@ -244,36 +231,13 @@ impl Point {
         (0..gradient.len()).map(reduced).collect()
     }
 
-    pub(crate) fn errors(&self) -> Residuals {
-        Residuals {
-            marginalization: largest(
-                self.excesses().into_iter().flatten().flatten().chain(self.gap_excesses()),
-            ),
-            balance: self.basis.error(self.log_shares()),
-            stationarity: largest(self.reduced_gradient().into_iter()),
-        }
-    }
-
-    /// Each pair's mass, as a sixth of that of a link of all diagonals.
-    pub(crate) fn link_masses(&self, links: usize) -> Vec<f64> {
-        let mut masses = vec![0.0; links];
-        for (diagonal, edges) in self.graph.edges.iter().enumerate() {
-            edges.iter().for_each(|edge| {
-                masses[edge.link] = self.log_mass(diagonal, edge).exp() / DIAGONALS as f64
-            });
-        }
-        masses
-    }
-
     pub(crate) fn pmfs(&self) -> Pmfs {
         let (graph, occupancy) = (&self.graph, (self.y() + 2.0).recip());
         let mut site = vec![0.0; graph.configurations];
         site[0] = 1.0 - occupancy;
-        graph
-            .states
-            .iter()
-            .zip(&self.logs)
-            .for_each(|(&state, log)| site[state] = log.exp() * occupancy);
+        for (&state, log) in graph.states.iter().zip(&self.logs) {
+            site[state] = log.exp() * occupancy;
+        }
         let diagonals = std::array::from_fn(|diagonal| {
             let mut matrix = vec![0.0; site.len() * site.len()];
             for edge in &graph.edges[diagonal] {

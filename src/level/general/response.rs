@@ -26,7 +26,7 @@ fn sources(point: &Point, change: &Change) -> Sources {
     Sources { excesses, gap_excesses: [0.0; 3], gradient, balance }
 }
 
-pub(super) fn sensitivity(point: &Point, links: usize) -> Option<Sensitivity<'_>> {
+pub(super) fn sensitivity(point: &Point, masses: Vec<f64>) -> Option<Sensitivity<'_>> {
     let damped = |damping| {
         let linearization = Linearization::new(point, &point.excesses(), damping)?;
         let factors = linearization.factored(0.0).or_else(|| linearization.factored(FLAT))?;
@@ -34,7 +34,7 @@ pub(super) fn sensitivity(point: &Point, links: usize) -> Option<Sensitivity<'_>
     };
     undamped(damped, move |(linearization, factors), change| {
         let step = linearization.step(factors, &sources(point, change));
-        let mut link_masses = point.link_masses(links);
+        let mut link_masses = masses.clone();
         for diagonal in 0..DIAGONALS {
             let [near, far] = &step.potentials[diagonal];
             for edge in &point.graph.edges[diagonal] {

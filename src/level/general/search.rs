@@ -6,6 +6,7 @@ use super::point::{FACES, Point};
 use super::response::sensitivity;
 use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
+use crate::base::linear::largest;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::{FACE, TETRAHEDRAL, close_packing_remarks};
 use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
@@ -101,13 +102,10 @@ fn state(problem: &Arc<Problem>, point: Point) -> State {
 fn search(problem: &Problem, effort: Effort) -> Result<Solution> {
     let symmetric = symmetric_starts(problem)?;
     let random = if effort == Effort::Sample { Vec::new() } else { random_starts(problem) };
-    let followed =
-        symmetric.par_iter().enumerate().map(|(seed, start)| from_symmetric(start, problem, seed));
-    let searched = random
-        .into_par_iter()
-        .enumerate()
-        .map(|(seed, (start, spread))| local_minimum(scattered(start, spread, seed)?));
-    let ends: Vec<Option<Point>> = followed.chain(searched).collect();
+    let follow = |(seed, start)| from_symmetric(start, problem, seed);
+    let search = |(seed, (start, spread))| local_minimum(scattered(start, spread, seed)?);
+    let searched = random.into_par_iter().enumerate().map(search);
+    let ends: Vec<_> = symmetric.par_iter().enumerate().map(follow).chain(searched).collect();
 
     let (shared, failed_starts) =
         (Arc::new(problem.clone()), ends.iter().filter(|end| end.is_none()).count());
@@ -146,12 +144,24 @@ pub(crate) const GENERAL: Solver = Solver {
 };
 
 impl Minimum for Point {
+    /// Each pair's mass, as a sixth of that of a link of all diagonals.
     fn link_masses(&self, problem: &Problem) -> Vec<f64> {
-        self.link_masses(problem.links.len())
+        let mut masses = vec![0.0; problem.links.len()];
+        for (diagonal, edges) in self.graph.edges.iter().enumerate() {
+            for edge in edges {
+                masses[edge.link] = self.log_mass(diagonal, edge).exp() / DIAGONALS as f64;
+            }
+        }
+        masses
     }
 
     fn residuals(&self) -> Residuals {
-        self.errors()
+        let of_rows = self.excesses().into_iter().flatten().flatten();
+        Residuals {
+            marginalization: largest(of_rows.chain(self.gap_excesses())),
+            balance: self.basis.error(self.log_shares()),
+            stationarity: largest(self.reduced_gradient().into_iter()),
+        }
     }
 
     fn slope(&self, fractions: &[Rational]) -> f64 {
@@ -160,7 +170,7 @@ impl Minimum for Point {
     }
 
     fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
-        sensitivity(self, problem.links.len())
+        sensitivity(self, self.link_masses(problem))
     }
 
     fn refiner<'a>(&'a self, _: &'a Problem, _: usize) -> Result<Refiner<'a>> {

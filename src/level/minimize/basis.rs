@@ -2,6 +2,7 @@
 
 use crate::base::linear::{Echelon, System, add_multiple, descending, largest};
 use crate::base::number::nearest_f64;
+use std::iter::zip;
 
 use nalgebra::DMatrix;
 use rug::Rational;
@@ -147,13 +148,9 @@ impl Basis {
 
     /// ℓ of the smallest basic class that the composition pins. No class below it is needed.
     pub fn floor(&self, log_shares: &[f64]) -> f64 {
-        let pinned = self
-            .exact
-            .basic
-            .iter()
-            .enumerate()
-            .filter(|(i, _)| self.rows[(*i, log_shares.len())] != 0.0);
-        pinned.fold(0.0, |floor, (_, &basic)| log_shares[basic].min(floor))
+        let equations = zip(&self.exact.basic, self.rows.column(log_shares.len()));
+        let pinned = equations.filter(|(_, right_side)| **right_side != 0.0);
+        pinned.fold(0.0, |floor, (&basic, _)| log_shares[basic].min(floor))
     }
 
     /// μ of each balance equation, which takes up this gradient of the basic classes.
@@ -168,23 +165,14 @@ impl Basis {
 
     /// A change of the fractions, as a change of the right sides.
     pub fn right_sides(&self, fractions: &[Rational]) -> Vec<f64> {
-        let side = |i| {
-            self.exact
-                .combination(i)
-                .iter()
-                .zip(fractions)
-                .map(|(a, b)| Rational::from(a * b))
-                .sum()
-        };
+        let product = |(a, b)| Rational::from(a * b);
+        let side = |i| zip(self.exact.combination(i), fractions).map(product).sum();
         (0..self.exact.basic.len()).map(|i| nearest_f64(&side(i))).collect()
     }
 
     /// The derivative along a change of the fractions, of a function with this gradient.
     pub fn slope(&self, fractions: &[Rational], gradient: impl Fn(usize) -> f64) -> f64 {
-        self.right_sides(fractions)
-            .iter()
-            .zip(&self.exact.basic)
-            .map(|(side, &j)| side * gradient(j))
-            .sum()
+        let sides = self.right_sides(fractions);
+        zip(sides, &self.exact.basic).map(|(side, &j)| side * gradient(j)).sum()
     }
 }

@@ -31,18 +31,16 @@ fn pressure<R: Real>(terms: &[Term<R>], log_z: &R) -> (R, R) {
     let (mut value, mut slope) = (zero.clone(), zero);
     for Term { weight, offset, log_gap } in terms {
         // In a thin gas the logarithms nearly cancel, and are expanded in 1/u.
-        let (term, own_slope) = if z < DILUTE {
+        let (term, term_slope) = if z < DILUTE {
             let log = log_add(log_z.clone(), log_gap.clone());
             (log.clone(), (log_z.clone() - log).exp())
         } else {
             let part = offset.clone() / u.clone();
-            (
-                part.clone().ln_remainder() - part.clone(),
-                part * z.clone() / (u.clone() - offset.clone()),
-            )
+            let log = part.clone().ln_remainder() - part.clone();
+            (log, part * z.clone() / (u.clone() - offset.clone()))
         };
         value = value + term * *weight;
-        slope = slope + own_slope * *weight;
+        slope = slope + term_slope * *weight;
     }
     (value, slope)
 }
@@ -102,10 +100,8 @@ impl<R: Real> Least<R> {
 
     /// The derivatives of F and of u by a term's offset.
     pub fn slopes(&self, term: usize) -> [R; 2] {
-        [
-            (self.logs[term].clone() + 1.0) * -self.terms[term].weight,
-            self.pull(term, &self.logs[0]) / self.stiffness.clone(),
-        ]
+        let of_u = self.pull(term, &self.logs[0]) / self.stiffness.clone();
+        [(self.logs[term].clone() + 1.0) * -self.terms[term].weight, of_u]
     }
 
     /// The second derivative of F by two offsets, times exp(log_scale). The factor goes in early,

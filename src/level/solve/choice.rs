@@ -26,11 +26,8 @@ impl Level {
 
     pub fn require(self, ability: Ability) -> Result<()> {
         let excuse = self.solver().excuses.iter().find(|(lacking, _)| *lacking == ability);
-        require!(
-            self.has(ability),
-            "{}",
-            excuse.map_or("this level cannot do that", |(_, text)| text)
-        );
+        let excuse = excuse.map_or("this level cannot do that", |(_, text)| text);
+        require!(self.has(ability), "{excuse}");
         Ok(())
     }
 

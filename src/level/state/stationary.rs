@@ -129,8 +129,7 @@ impl State {
         let mut pmf = vec![0.0; model.site_classes().len()];
         for (link, mass) in self.problem.links.iter().zip(self.link_masses()) {
             for class in link.rows.map(|row| model.rows()[row].class) {
-                pmf[class] +=
-                    mass / 2.0 * self.occupancy / model.site_classes()[class].members.len() as f64;
+                pmf[class] += mass / 2.0 * self.occupancy / model.class_size(class) as f64;
             }
         }
         pmf[0] = 1.0 - self.occupancy;

@@ -13,10 +13,6 @@ fn class_entropy<R: Real>(sizes: &[usize], first: usize, pmf: &[R]) -> Result<R>
     Ok(-sum(sizes[first..].iter().zip(pmf).map(|(size, p)| Ok(lambda(p)? * *size as f64)))?)
 }
 
-fn site_sizes(model: &Model) -> Vec<usize> {
-    model.site_classes().iter().map(|class| class.members.len()).collect()
-}
-
 fn diagonal_sizes(model: &Model) -> Vec<usize> {
     model.diagonal_classes().iter().map(|class| class.members.len()).collect()
 }
@@ -41,7 +37,7 @@ pub fn isotropic_energy_density<R: Real>(
 
 /// Eqs. (85) to (87): the entropy per lattice site.
 pub fn isotropic_entropy_density<R: Real>(model: &Model, site: &[R], diagonal: &[R]) -> Result<R> {
-    let site_entropy = class_entropy(&site_sizes(model), 0, site)?;
+    let site_entropy = class_entropy(&model.class_sizes(), 0, site)?;
     let diagonal_entropy = class_entropy(&diagonal_sizes(model), 0, diagonal)?;
     Ok(exclusion_information(&site[0], &site[0])? * 9.0
         - site_entropy * SITE_WEIGHT
@@ -65,7 +61,7 @@ pub fn indicator_entropy<R: Real>(vacancy: &R) -> Result<R> {
 
 /// Eq. (92): the entropy of a site, given that it is occupied.
 pub fn conditional_site_entropy<R: Real>(model: &Model, conditional: &[R]) -> Result<R> {
-    class_entropy(&site_sizes(model), 1, conditional)
+    class_entropy(&model.class_sizes(), 1, conditional)
 }
 
 /// Eq. (96): the entropy of a diagonal, given that an end is occupied.
