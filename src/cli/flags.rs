@@ -13,10 +13,7 @@ const APPROXIMATIONS: [[&str; 2]; 4] = [
     ["face", "Kramers-Wannier, reduced to diagonals: the paper's"],
     ["edge", "Bethe-Peierls, reduced to sites: it sees no diagonal rule or energy"],
     ["cube", "Kikuchi's cube, reduced to tetrahedra; no proof"],
-    [
-        "polyhedron",
-        "The face level with each Si counted once: the nearest to the lattice model; no proof",
-    ],
+    ["polyhedron", "The face level with each Si counted once: the nearest to the lattice model"],
 ];
 const BRANCHES: [[&str; 2]; 4] = [
     ["global", "The lowest minimum: the paper's"],
