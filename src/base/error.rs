@@ -139,9 +139,8 @@ pub(crate) fn escaped(text: &str) -> String {
         c.is_control()
             || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{2069}')
     };
-    text.chars()
-        .map(|c| if is_hidden(c) { c.escape_default().collect() } else { c.to_string() })
-        .collect()
+    let shown = |c: char| if is_hidden(c) { c.escape_default().collect() } else { c.to_string() };
+    text.chars().map(shown).collect()
 }
 
 /// The start of a user's text, safe to quote in a message.

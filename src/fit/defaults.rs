@@ -73,8 +73,7 @@ pub(super) fn with_scaled_cell(
     Ok(values)
 }
 
-/// A second start, if the Si-O-M bond is free.
-/// Where that bond drives out the free oxygen, no
+/// A second start, if the Si-O-M bond is free. Where that bond drives out the free oxygen, no
 /// gradient shows what free oxygen could do, and a search stays in a poorer optimum.
 pub(super) fn with_free_oxygen(
     base: &Energies,

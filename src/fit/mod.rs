@@ -105,13 +105,11 @@ fn calibrated(start: &Energies, fit: &Fit) -> Vec<&'static str> {
     let untouched = |quantity: Quantity| {
         let harmless: &[&str] =
             if quantity == Quantity::Density { &["reference.", "excess."] } else { &[CELL_VOLUME] };
-        (earlier.metal, earlier.level())
-            == (Some(start.modifier()), fit.energies.0.calibration.level())
+        let is_harmless = |name: &str| harmless.iter().any(|start| name.starts_with(start));
+        earlier.metal == Some(start.modifier())
+            && earlier.level() == fit.energies.0.calibration.level()
             && earlier.quantities().contains(&quantity.key())
-            && fit
-                .parameters
-                .iter()
-                .all(|parameter| harmless.iter().any(|start| parameter.name.starts_with(start)))
+            && fit.parameters.iter().all(|parameter| is_harmless(&parameter.name))
     };
     let holds = |quantity: &Quantity| fit.rms.contains_key(quantity) || untouched(*quantity);
     Quantity::ALL.into_iter().filter(holds).map(Quantity::key).collect()

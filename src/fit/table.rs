@@ -104,10 +104,9 @@ impl Conversion {
     }
 
     fn undo(self, value: f64) -> f64 {
-        if let Self::Logarithm(power) = self {
-            10f64.powf(value / power)
-        } else {
-            self.apply(value)
+        match self {
+            Self::Logarithm(power) => 10f64.powf(value / power),
+            _ => self.apply(value),
         }
     }
 }

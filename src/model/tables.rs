@@ -92,13 +92,8 @@ impl Tables {
     /// The same with its classes under T_d.
     pub fn tetrahedral(&self) -> Self {
         let (name, definition) = (self.name.clone(), self.definition.clone());
-        Self::new(
-            name,
-            definition,
-            self.species.clone(),
-            self.sites.tetrahedral(),
-            self.forbidden.clone(),
-        )
+        let sites = self.sites.tetrahedral();
+        Self::new(name, definition, self.species.clone(), sites, self.forbidden.clone())
     }
     pub fn new(
         name: String,

@@ -57,9 +57,8 @@ pub(crate) fn check_reduced_pressure(k: f64) -> Result<()> {
     let (low, high) = limits::REDUCED_PRESSURE.into_inner();
     require!(k > 0.0, "the reduced pressure K must be positive, not {k}");
     if !limits::REDUCED_PRESSURE.contains(&k) {
-        return Err(Error::TooLarge(format!(
-            "K = {k:e} is beyond the limits {low:e} and {high:e}"
-        )));
+        let cause = format!("K = {k:e} is beyond the limits {low:e} and {high:e}");
+        return Err(Error::TooLarge(cause));
     }
     Ok(())
 }

@@ -258,10 +258,8 @@ impl Problem {
         let (model, balance) = (self.model(), self.balance());
         let classes: Vec<usize> = (0..balance.unknowns).collect();
         if balance.echelon(&classes).is_none() {
-            return contradiction(
-                model,
-                &self.composition.0.iter().cloned().map(Some).collect_vec(),
-            );
+            let fractions = self.composition.0.iter().cloned().map(Some).collect_vec();
+            return contradiction(model, &fractions);
         }
         let fractions = model.species().iter().zip(&self.composition.0).skip(1);
         let fractions = fractions.map(|(species, y)| format!("{} = {y}", species.name)).join(", ");

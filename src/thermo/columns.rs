@@ -52,15 +52,9 @@ pub(crate) fn of_level(model: &Model, level: Level, physical: bool) -> Vec<Strin
 
 /// The output columns that do not take their names from a model.
 pub(crate) fn general_columns() -> Vec<String> {
-    let named = STATE_COLUMNS
-        .into_iter()
-        .chain(ORDER_COLUMNS)
-        .chain(SILICATE_COLUMNS)
-        .chain(PHYSICAL_COLUMNS);
-    named
-        .map(String::from)
-        .chain([PAIR_ESTIMATE, ""].into_iter().flat_map(tetrahedron_columns))
-        .collect()
+    let named = [&STATE_COLUMNS[..], &ORDER_COLUMNS, &SILICATE_COLUMNS, &PHYSICAL_COLUMNS].concat();
+    let tetrahedra = tetrahedron_columns(PAIR_ESTIMATE).chain(tetrahedron_columns(""));
+    named.into_iter().map(String::from).chain(tetrahedra).collect()
 }
 
 pub(crate) fn tetrahedron_columns(suffix: &str) -> impl Iterator<Item = String> {

@@ -63,12 +63,8 @@ impl Isotherm {
     /// The x of every feature.
     pub(crate) fn compositions(&self) -> Vec<f64> {
         let changes = self.branch_changes.iter().map(|change| change.x);
-        self.gaps
-            .iter()
-            .flat_map(|gap| gap.x)
-            .chain(changes)
-            .chain(self.spinodals.clone())
-            .collect()
+        let ends = self.gaps.iter().flat_map(|gap| gap.x);
+        ends.chain(changes).chain(self.spinodals.clone()).collect()
     }
 }
 

@@ -85,11 +85,9 @@ impl Structure {
         for (link, &mass) in state.problem().links.iter().zip(state.link_masses()) {
             if model.diagonal_classes()[link.class].overlapping {
                 sharing += mass;
-                both += if model.end_classes(link.class).map(is_bridging) == [true; 2] {
-                    mass
-                } else {
-                    0.0
-                };
+                if model.end_classes(link.class).map(is_bridging) == [true; 2] {
+                    both += mass;
+                }
             }
         }
         // Without pairs, the oxygens of a tetrahedron are independent.

@@ -92,10 +92,9 @@ impl LevelResult {
     }
 
     pub fn standard_errors(&self) -> Compared {
-        if let Self::Simulated(run) = self {
-            (&run.standard_errors).into()
-        } else {
-            Compared::default()
+        match self {
+            Self::Simulated(run) => (&run.standard_errors).into(),
+            _ => Compared::default(),
         }
     }
 

@@ -94,15 +94,10 @@ impl Header<'_> {
         let lines = provenance.map(|(key, value)| {
             comment(&format!("{key}: {}", value.replace(", ", ",").replace(',', ", ")))
         });
-        let warnings = warnings
-            .iter()
-            .map(|text| format!("WARNING: {}.", text.replace("Qⁿ", "Qn").replace('θ', "theta")));
-        paragraphs
-            .into_iter()
-            .chain(warnings)
-            .map(|text| comment(&text) + "$\n")
-            .chain(lines)
-            .collect()
+        let in_ascii = |text: &str| text.replace("Qⁿ", "Qn").replace('θ', "theta");
+        let warnings = warnings.iter().map(|text| format!("WARNING: {}.", in_ascii(text)));
+        let paragraphs = paragraphs.into_iter().chain(warnings);
+        paragraphs.map(|text| comment(&text) + "$\n").chain(lines).collect()
     }
 }
 

@@ -229,10 +229,8 @@ fn write(parameters: &Parameters) -> String {
             if let Term::Entry(index, _) = term {
                 lines.push(format!("diagonal = \"{}\"", diagonal(index)));
             }
-            lines.push(format!(
-                "ends = [{}]\nenergy = {value}",
-                name.split(' ').map(quoted).join(", ")
-            ));
+            let ends = name.split(' ').map(quoted).join(", ");
+            lines.push(format!("ends = [{ends}]\nenergy = {value}"));
             continue;
         }
         let table = match term {

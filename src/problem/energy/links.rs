@@ -117,6 +117,8 @@ impl Energies {
     /// Eq. (68): one link for each of [`Model::pairs`](crate::Model::pairs).
     fn pair_links(&self, cubic: &[Link]) -> Vec<Link> {
         let model = self.model();
+        let additions =
+            self.0.terms.range(Term::Along(0, Term::Cell.into())..Term::Entry(0, [0; 2]));
         let link = |Pair { diagonal, ends, class }: Pair| {
             let addition = |(term, energy): (&Term, _)| match term {
                 Term::Along(along, term) if *along == diagonal => {
@@ -125,12 +127,8 @@ impl Energies {
                 _ => None,
             };
             let link = self.whole(&Term::Entry(diagonal, ends)).unwrap_or_else(|| {
-                let additions = self
-                    .0
-                    .terms
-                    .range(Term::Along(0, Box::new(Term::Cell))..Term::Entry(0, [0; 2]));
-                let ([h, s], isotropic) =
-                    (self.sum(additions.filter_map(addition)), &cubic[class - 1].exact);
+                let [h, s] = self.sum(additions.clone().filter_map(addition));
+                let isotropic = &cubic[class - 1].exact;
                 Link::new([h + &isotropic[0], s + &isotropic[1]])
             });
             Link { class, rows: ends, ..link }

@@ -27,10 +27,9 @@ impl Model {
     /// Whether the model describes SiO2-M2O: two bonds to each central atom, from a fourfold
     /// and a univalent ligand. Only then does the mole fraction x of Eq. (127) apply.
     pub fn is_binary_silicate(&self) -> bool {
-        self.species().iter().map(|species| species.coordination).eq([1, 4, 1])
-            && self.site_classes()[1..]
-                .iter()
-                .all(|class| class.contents[1] + class.contents[2] == 2)
+        let coordinations = self.species().iter().map(|species| species.coordination);
+        let mut occupied = self.site_classes()[1..].iter().map(|class| &class.contents);
+        coordinations.eq([1, 4, 1]) && occupied.all(|contents| contents[1] + contents[2] == 2)
     }
 }
 
@@ -58,9 +57,7 @@ impl Problem {
 
     /// The same for an x that is known to be valid.
     pub(crate) fn with_silica_fraction(&self, x: &Exact) -> Self {
-        let mut other = self.clone();
-        other.composition = Composition::of_oxides(x);
-        other
+        Self { composition: Composition::of_oxides(x), ..self.clone() }
     }
 
     /// The same with a cell of 6 Å³, so that it has a density.

@@ -66,7 +66,8 @@ fn places_for(distance: f64) -> i32 {
 
 impl<'a> PreciseRelaxer<'a> {
     pub fn new(
-        (problem, theorem): (&'a Problem, &'a Theorem),
+        problem: &'a Problem,
+        theorem: &'a Theorem,
         rough: &'a Relaxer<'a>,
         domain: &Region,
         upper: &'a Rational,
@@ -143,10 +144,8 @@ impl<'a> PreciseRelaxer<'a> {
             ends.clone().map(|end| (end - log_share).to_f64())
         };
         let log_shares = &unknowns[self.rough.support.rows.len()..];
-        Penalty {
-            slope: PENALTY,
-            room: surrogate.bounds.iter().zip(log_shares).map(room).collect(),
-        }
+        let room = surrogate.bounds.iter().zip(log_shares).map(room).collect();
+        Penalty { slope: PENALTY, room }
     }
 
     /// The derivatives are those of `point`, which is `unknowns` rounded.

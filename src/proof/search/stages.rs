@@ -127,11 +127,10 @@ impl Search<'_> {
     pub fn bounds(&mut self, gap: &Exact) -> Result<(Claim, bool)> {
         let is_complete = self.close_gap(gap.to_f64(), 0.0)?;
         let upper = self.best.upper.clone();
+        let reached = (upper.to_f64() - self.tree.bound()) * 1.001 + gap.to_f64();
         let proved = match is_complete {
             true => gap.0.clone() * Rational::from(CLAIMED_PART),
-            false => {
-                Exact::from_f64((upper.to_f64() - self.tree.bound()) * 1.001 + gap.to_f64())?.0
-            }
+            false => Exact::from_f64(reached)?.0,
         };
         let grid = grid(gap.to_f64());
         let lower = Exact(((&upper.0 - proved) / &grid).ceil() * &grid);
@@ -156,13 +155,9 @@ impl Search<'_> {
             }
         }
         let upper = self.best.upper.clone();
-        let relaxer = PreciseRelaxer::new(
-            (self.problem, theorem),
-            self.relaxer,
-            &self.domain,
-            &upper.0,
-            digits.box_width(),
-        );
+        let (domain, width) = (&self.domain, digits.box_width());
+        let relaxer =
+            PreciseRelaxer::new(self.problem, theorem, self.relaxer, domain, &upper.0, width);
         // An estimate in `f64` may be too high by a small part of the gap.
         self.tree.hand_over(&relaxer, upper.to_f64() + gap / 2.0, digits.gap());
         while self.may_go_on(0.0, digits.of_witness())? && self.tree.lowest(digits.gap()).is_some()

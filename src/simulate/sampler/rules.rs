@@ -147,10 +147,8 @@ impl Rules {
         let order = if problem.energies.is_isotropic() { group.len() } else { 1 };
         let left_handed = |&core: &usize| {
             let part = |cluster: &Cluster| {
-                let bonds = cluster
-                    .members
-                    .iter()
-                    .filter(|member| cores[core].slots.contains(&member.slot));
+                let slots = &cores[core].slots;
+                let bonds = cluster.members.iter().filter(|member| slots.contains(&member.slot));
                 bonds.count() as f64 / cluster.members.len() as f64
             };
             clusters.iter().filter(|cluster| cluster.hand < 0.0).map(part).sum()

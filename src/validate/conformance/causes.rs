@@ -111,10 +111,8 @@ pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
             // A general code that starts from a melt stays in it, even where close packing is lower.
             let is_lower = other.level.symmetry() != Symmetry::Cubic && other.level != flags.level;
             for state in other_minima(&analysis).filter(|_| is_lower) {
-                let cause = format!(
-                    "it is a local minimum under lower symmetry ({})",
-                    name_of(state.phase)
-                );
+                let phase = name_of(state.phase);
+                let cause = format!("it is a local minimum under lower symmetry ({phase})");
                 all[index].push((cause, fields(StateValues::of(state))));
             }
         }

@@ -122,9 +122,8 @@ impl<'a> Judge<'a> {
 
     /// Whether the row gives any result. K beside a temperature is checked, but is none.
     fn has_value(&self, row: &Row) -> bool {
-        self.outputs
-            .iter()
-            .any(|output| output.key != "k" && !is_blank(&row.cells[output.column.index]))
+        let mut results = self.outputs.iter().filter(|output| output.key != "k");
+        results.any(|output| !is_blank(&row.cells[output.column.index]))
     }
 
     fn empty_row(&self, reference: &Record) -> Vec<Verdict> {

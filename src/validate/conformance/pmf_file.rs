@@ -85,12 +85,8 @@ fn from_json(model: &Model, text: &str) -> Result<(Entries, Given, Symmetry)> {
     let orbits = model.orbits(file.symmetry);
     for (diagonal, list) in lists {
         for (key, probability) in list {
-            entries.add(
-                orbits,
-                diagonal,
-                key.split_once(' ').unwrap_or((key, "")),
-                *probability,
-            )?;
+            let ends = key.split_once(' ').unwrap_or((key, ""));
+            entries.add(orbits, diagonal, ends, *probability)?;
         }
     }
     let number = |key: &str| Exact::from_f64(file.rest.get(key)?.as_f64()?).ok();

@@ -188,11 +188,8 @@ fn matrices(model: &Model) -> Result<Vec<Case>> {
     }
     for (species, row) in model.species().iter().zip(model.balance_matrix()) {
         for (class, entry) in (1..).zip(row) {
-            cases.push(counted(
-                format!("{} {}", species.name, first_member(class)),
-                "Upsilon",
-                entry,
-            ));
+            let key = format!("{} {}", species.name, first_member(class));
+            cases.push(counted(key, "Upsilon", entry));
         }
     }
     cases.retain(|case| case.value != "0");
@@ -262,13 +259,12 @@ fn lowest(problem: &Problem, digits: usize) -> Result<PreciseMinimum> {
 }
 
 fn certified(problem: &Problem, digits: usize) -> Result<PreciseMinimum> {
-    let (outcome, minimum) =
-        (certify(problem, &Default::default(), |_| {})?, lowest(problem, digits)?);
-    let (g, proof) = (&minimum.refined.g, &outcome.proof);
-    let proved = outcome.closed && *g >= proof.lower.0 && *g <= proof.upper.0;
-    proved
-        .then_some(minimum)
-        .ok_or_else(|| Error::NotProved("a minimum of the suite could not be certified".into()))
+    let outcome = certify(problem, &Default::default(), |_| {})?;
+    let (minimum, proof) = (lowest(problem, digits)?, outcome.proof);
+    if outcome.closed && minimum.refined.g >= proof.lower.0 && minimum.refined.g <= proof.upper.0 {
+        return Ok(minimum);
+    }
+    Err(Error::NotProved("a minimum of the suite could not be certified".into()))
 }
 
 fn fixed_theta(_: &Model) -> Result<Vec<Case>> {

@@ -145,10 +145,8 @@ fn unused_uncertainties(reading: &Reading) -> Vec<String> {
     };
     let unused = |column: &Column| {
         let (source, name) = (&reading.table.source, reading.name(column));
-        let beside = column
-            .spread
-            .as_ref()
-            .map_or(String::new(), |spread| format!(", `{}`,", reading.name(spread)));
+        let beside = column.spread.as_ref().map(|spread| format!(", `{}`,", reading.name(spread)));
+        let beside = beside.unwrap_or_default();
         format!(
             "{source}: the uncertainty of `{name}`{beside} is left out; {ABS_TOL_OPTION} and {REL_TOL_OPTION} set a tolerance"
         )
