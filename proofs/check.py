@@ -34,6 +34,8 @@ ORIGIN: Vector = (Fraction(0),) * 3
 TETRAHEDRA = [
     (math.comb(4, n), (math.comb(4 - n, 2), n * (4 - n), math.comb(n, 2))) for n in range(5)
 ]
+# What reading a file of the wrong shape raises.
+MALFORMED = (OSError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
 
 
 class NotProved(Exception):
@@ -668,14 +670,7 @@ def main(paths: list[str]) -> int:
         except NotProved as cause:
             print(f"{path}: not proved: {cause}", file=sys.stderr)
             status = max(status, 1)
-        except (
-            OSError,
-            ValueError,
-            LookupError,
-            TypeError,
-            AttributeError,
-            ArithmeticError,
-        ) as cause:
+        except MALFORMED as cause:
             print(f"{path}: malformed: {cause!r}", file=sys.stderr)
             status = 2
     return status

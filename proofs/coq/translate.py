@@ -15,7 +15,18 @@ from pathlib import Path
 from typing import Any
 
 import statement
-from check import NotProved, Pair, Problem, domain_of, exact, least_tau, number, read, solved
+from check import (
+    MALFORMED,
+    NotProved,
+    Pair,
+    Problem,
+    domain_of,
+    exact,
+    least_tau,
+    number,
+    read,
+    solved,
+)
 from flint import ctx
 from statement import boolean, listed, record
 
@@ -202,15 +213,7 @@ def main(certificate: str, folder: str) -> int:
     sys.setrecursionlimit(10_000)
     try:
         Translation(*read(Path(certificate).read_text(encoding="utf-8"))).write(Path(folder))
-    except (
-        OSError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        ArithmeticError,
-        NotProved,
-    ) as cause:
+    except (*MALFORMED, NotProved) as cause:
         print(f"error: {certificate} cannot be read as a certificate: {cause!r}", file=sys.stderr)
         return 2
     return 0
