@@ -83,7 +83,7 @@ prerequisites:
 		elif command -v dnf >/dev/null; then $(SUDO) dnf install -y m4 gcc diffutils; \
 		elif command -v brew >/dev/null; then brew install m4; \
 		else echo "No known package manager: install them yourself."; exit 1; fi; }
-	@[ -d target ] || echo "The first build takes about 7 minutes on two cores."
+	@[ -d target ] || echo "The first build takes about 6 minutes on two cores."
 
 $(TOOLS)/bin/pip:
 	python3 -m venv $(TOOLS) || { $(APT) python3 python3-venv && python3 -m venv $(TOOLS); }
