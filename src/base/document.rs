@@ -65,7 +65,8 @@ pub(crate) fn plain_toml(text: &str, source: &str) -> Result<String> {
 
 impl Node {
     pub fn parse(text: &str, source: &str) -> Result<Self> {
-        limits::at_most(text.len(), limits::DEFINITION_BYTES, "bytes").map_err(|e| e.at(source))?;
+        limits::at_most(text.len(), limits::DEFINITION_BYTES, "bytes")
+            .map_err(|error| error.at(source))?;
         let plain = plain_toml(text, source)?;
         let line_starts = plain.match_indices('\n').map(|(offset, _)| offset + 1).collect();
         let reader = Reader { source: source.into(), line_starts };

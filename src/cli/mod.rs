@@ -106,7 +106,9 @@ fn execute(name: &str, flags: &ArgMatches) -> Outcome {
         "decic" => show(json, decic::run(&given.read(decic::request)?)?, listing),
         "certify" => show(json, certify::run(&given.read(certify::request)?, host)?, listing),
         "vectors" => show(json, vectors::run(&given.read(vectors::request)?, host)?, listing),
-        "check" => show(json, check::run(&given.read(check::request)?, host)?, |it| describe(&it)),
+        "check" => show(json, check::run(&given.read(check::request)?, host)?, |judgement| {
+            describe(&judgement)
+        }),
         "evaluate" => show(json, evaluate::run(&given.read(evaluate::request)?, host)?, |state| {
             printable_lines(&state.read) + "\n" + &listing_without(&["read"], state)
         }),

@@ -67,7 +67,8 @@ impl Residuals {
     fn new(measurements: &[Measurement], predictions: &[f64]) -> Self {
         let each = fit::rms_residuals(measurements, predictions).into_iter();
         let mut rms = Named::from_iter(each.map(|(quantity, rms)| (quantity.key().into(), rms)));
-        let of_shares = fit::rms_where(measurements, predictions, |of| of.bridges().is_some());
+        let of_shares =
+            fit::rms_where(measurements, predictions, |quantity| quantity.bridges().is_some());
         rms.extend(of_shares.map(|rms| ("qn".into(), rms)));
         let residual = |(m, &model): (&Measurement, &f64)| Residual {
             x: m.x.to_f64(),

@@ -137,13 +137,15 @@ impl<'a> Local<'a> {
         Ok(match quantity {
             Quantity::Density => self.density()?,
             Quantity::LogActivitySiO2 => {
-                self.g() * 2.0 + slope()? * (1.0 - x * x) + excess(&|it| it.potentials(x)[0])
+                self.g() * 2.0 + slope()? * (1.0 - x * x) + excess(&|term| term.potentials(x)[0])
             }
             Quantity::LogActivityM2O => {
-                self.g() - slope()? * (x * (1.0 + x)) + excess(&|it| it.potentials(x)[1])
+                self.g() - slope()? * (x * (1.0 + x)) + excess(&|term| term.potentials(x)[1])
             }
-            Quantity::GibbsMixing => self.g() * (1.0 + x) + excess(&|it| it.gibbs),
-            Quantity::EnthalpyMixing => self.enthalpy()? * (1.0 + x) + excess(&|it| it.enthalpy),
+            Quantity::GibbsMixing => self.g() * (1.0 + x) + excess(&|term| term.gibbs),
+            Quantity::EnthalpyMixing => {
+                self.enthalpy()? * (1.0 + x) + excess(&|term| term.enthalpy)
+            }
             share => {
                 let shares = self.tetrahedra.get_or_init(|| self.tetrahedra()).clone()?;
                 shares[share.bridges().unwrap_or_default()].clone()

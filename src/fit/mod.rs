@@ -94,8 +94,9 @@ pub(crate) fn rms_where(
 
 /// The root mean square residual of each quantity.
 pub fn rms_residuals(measurements: &[Measurement], predictions: &[f64]) -> BTreeMap<Quantity, f64> {
-    let rms =
-        |quantity| Some((quantity, rms_where(measurements, predictions, |of| of == quantity)?));
+    let rms = |quantity| {
+        Some((quantity, rms_where(measurements, predictions, |measured| measured == quantity)?))
+    };
     Quantity::ALL.into_iter().filter_map(rms).collect()
 }
 

@@ -271,7 +271,9 @@ impl Measured {
         let quantities =
             reading.columns.iter().filter_map(quantity_of).sorted().dedup().collect_vec();
         if quantities.is_empty() {
-            let taken = Quantity::ALL.into_iter().filter(|it| takes_qn || it.bridges().is_none());
+            let taken = Quantity::ALL
+                .into_iter()
+                .filter(|quantity| takes_qn || quantity.bridges().is_none());
             let expected = taken.map(Quantity::key).join(", ");
             let cause = format!("no column to fit; expected a_M2O, a_SiO2 or one of {expected}");
             return Err(reading.lacks(&cause));

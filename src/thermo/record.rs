@@ -174,7 +174,7 @@ impl Details {
         let multipliers = state.multipliers().map(|Multipliers { marginalization, balance }| {
             let names = model.rows().iter().map(|row| &model.configurations()[row.representative]);
             let present =
-                names.zip(marginalization).filter_map(|(row, it)| Some((row.clone(), it?)));
+                names.zip(marginalization).filter_map(|(row, value)| Some((row.clone(), value?)));
             NamedMultipliers {
                 marginalization: present.collect(),
                 balance: model.by_species(balance),

@@ -49,7 +49,9 @@ fn fill(curves: Vec<&mut Result<Curve>>, branch: Branch) {
     for slot in curves {
         let Ok(curve) = slot else { continue };
         let mut inner = Vec::from_iter(samples.by_ref().take(curve.mixtures().len()));
-        inner.retain(|sample| sample.as_ref().map_or(curve.is_smooth(), |it| !it.is_off(branch)));
+        inner.retain(|sample| {
+            sample.as_ref().map_or(curve.is_smooth(), |sample| !sample.is_off(branch))
+        });
         match inner.into_iter().collect::<Result<Vec<_>>>() {
             Ok(inner) => drop(curve.samples.splice(1..1, inner)),
             Err(error) => *slot = Err(error),

@@ -90,7 +90,7 @@ impl Counts {
         let mut pairs = Named::new();
         for (sort, counts) in model.pair_counts() {
             pairs.extend(named(
-                ["configurations", "classes"].map(|of| format!("{sort}_{of}")),
+                ["configurations", "classes"].map(|counted| format!("{sort}_{counted}")),
                 counts,
             ));
         }

@@ -66,7 +66,7 @@ impl ProblemChoice {
         if let Some(text) = &self.cell_volume {
             energies = units::parse_volume(text)
                 .and_then(|volume| energies.with_cell_volume(volume))
-                .map_err(|e| e.at(CELL_VOLUME_OPTION))?;
+                .map_err(|error| error.at(CELL_VOLUME_OPTION))?;
         }
         if let Some(symbol) = &self.modifier {
             energies = energies.with_modifier(symbol)?;

@@ -131,7 +131,7 @@ impl Layout {
         }
         let shown = |column: &String| {
             let of_other =
-                column.strip_suffix(DEVIATION_SUFFIX).map(|of| columns::deviation(point, of));
+                column.strip_suffix(DEVIATION_SUFFIX).map(|key| columns::deviation(point, key));
             let value = of_other.filter(|value| !value.is_null());
             let value = value.unwrap_or_else(|| columns::cell(point, column));
             let deviation = columns::deviation(point, column);

@@ -123,7 +123,7 @@ fn solve_all(
         let analyses = analyse_all(&problems, grid.base.branch);
         let mut found = deviations(&analyses.iter().flatten().collect_vec())?.into_iter();
         let uncertainties =
-            analyses.iter().map(|it| it.as_ref().ok().and_then(|_| found.next()?));
+            analyses.iter().map(|analysis| analysis.as_ref().ok().and_then(|_| found.next()?));
         let point = |(index, uncertainty): (usize, _)| {
             crate::base::interrupt::check()?;
             let mut point = fields(is_in_full.then(|| Heading::of(&grid.base)));

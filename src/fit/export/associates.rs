@@ -134,11 +134,13 @@ fn log_coefficients(order: i32, species: &[Species], fractions: &DVector<f64>) -
 impl Liquid {
     /// The coefficients of the interactions, and then those of the associates.
     pub fn terms(&self) -> impl Iterator<Item = &Vector3<f64>> {
-        self.interactions.iter().chain(self.associates.iter().map(|one| &one.coefficients))
+        self.interactions
+            .iter()
+            .chain(self.associates.iter().map(|associate| &associate.coefficients))
     }
 
     pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Vector3<f64>> {
-        let of_associates = self.associates.iter_mut().map(|one| &mut one.coefficients);
+        let of_associates = self.associates.iter_mut().map(|associate| &mut associate.coefficients);
         self.interactions.iter_mut().chain(of_associates)
     }
 
@@ -146,7 +148,11 @@ impl Liquid {
     pub fn equilibrium(&self, sample: &Sample) -> Option<Equilibrium> {
         let basis = sample.basis();
         let mut pure = vec![(Vector2::x(), 0.0), (Vector2::y(), 0.0)];
-        pure.extend(self.associates.iter().map(|one| (one.oxides(), one.coefficients.dot(&basis))));
+        pure.extend(
+            self.associates
+                .iter()
+                .map(|associate| (associate.oxides(), associate.coefficients.dot(&basis))),
+        );
         let (mut logs, mut potentials) = (DVector::zeros(pure.len()), sample.potentials);
         let (mut damping, mut last_change) = (1.0, f64::INFINITY);
         for _ in 0..MOST_STEPS {

@@ -154,7 +154,9 @@ fn declarations(
             listed.and_then(|(_, data)| data.split_once(' ')).expect("every metal is listed");
         all.push(("ELEMENT", element.into(), format!("{phase} {mass} {state}")));
     }
-    all.extend(species.iter().map(|one| ("SPECIES", one.name.clone(), one.formula.clone())));
+    all.extend(
+        species.iter().map(|species| ("SPECIES", species.name.clone(), species.formula.clone())),
+    );
     all.extend(solids.liquids.iter().map(|name| ("FUNCTION", name.clone(), function("0"))));
     for (order, interaction) in liquid.interactions.iter().enumerate() {
         // Every other name comes before SIO2, so the difference of the fractions is turned round.
@@ -167,7 +169,8 @@ fn declarations(
 }
 
 fn phase(species: &[Species], orders: usize) -> Vec<String> {
-    let constituents = Vec::from_iter(species.iter().map(|one| one.name.as_str())).join(", ");
+    let constituents =
+        Vec::from_iter(species.iter().map(|species| species.name.as_str())).join(", ");
     let mut commands =
         vec!["PHASE LIQUID % 1 1".into(), format!("CONSTITUENT LIQUID :{constituents}:")];
     for Species { name, gibbs, metals, .. } in species {

@@ -67,8 +67,9 @@ fn read_terms(model: &Model, root: &Node, unit: Unit) -> Result<BTreeMap<Term, E
         terms.insert(term, read_energy(value, unit)?);
         Ok(())
     };
-    let term =
-        |table, entry: &Node| Term::parse(model, table, &entry.key).map_err(|e| entry.locate(e));
+    let term = |table, entry: &Node| {
+        Term::parse(model, table, &entry.key).map_err(|error| entry.locate(error))
+    };
     root.get(CELL_ENERGY).map(|node| add(Term::Cell, node, node)).transpose()?;
     for table in TABLES {
         for entry in root.entries_of(table)? {

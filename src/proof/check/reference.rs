@@ -48,7 +48,7 @@ fn stationary(theorem: &Theorem, potentials: &[f64]) -> (Vec<f64>, [f64; 5]) {
 
 fn edges_of([q0, q1, q2, q3, q4]: [f64; 5]) -> [f64; 3] {
     [6.0 * q0 + 3.0 * q1 + q2, 3.0 * q1 + 4.0 * q2 + 3.0 * q3, q2 + 3.0 * q3 + 6.0 * q4]
-        .map(|e| e / 6.0)
+        .map(|edges| edges / 6.0)
 }
 
 /// The least g at these shares, and the potentials of its rows, by scaling the pairs to fit.

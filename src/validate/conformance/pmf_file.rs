@@ -49,7 +49,8 @@ impl Entries {
         require!((0.0..=1.0).contains(&probability), "{probability} is not a probability");
         let repeated = if second.is_empty() {
             let class = model.site_classes().iter().find(|class| class.name == first);
-            let state = class.map_or_else(|| model.configuration(first), |it| Ok(it.members[0]))?;
+            let state =
+                class.map_or_else(|| model.configuration(first), |class| Ok(class.members[0]))?;
             self.sites.insert(state, probability)
         } else {
             let pair = [model.configuration(first)?, model.configuration(second)?];

@@ -35,7 +35,9 @@ fn counts(model: &Model) -> Result<Vec<Claim>> {
     let (states, sites) = (model.configurations().len(), model.site_classes());
     let [[_, classes], vacancy, occupied, overlapping] =
         model.pair_counts().map(|(_, count)| count);
-    let ones = |matrix: Vec<Vec<bool>>| matrix.concat().into_iter().filter(|one| *one).count();
+    let ones = |matrix: Vec<Vec<bool>>| {
+        matrix.concat().into_iter().filter(|is_admissible| *is_admissible).count()
+    };
     let admissible = BTreeSet::from(model.admissibility_matrices().map(ones));
     let diagonals = octahedral_group().into_iter().map(|g| g.apply(MAIN_DIAGONAL)).unique();
     let mut claims = vec![
@@ -96,7 +98,8 @@ fn matrices(model: &Model) -> Result<Vec<Claim>> {
 }
 
 fn constants() -> Vec<Claim> {
-    let [boltzmann, gas] = [units::boltzmann(), units::gas_constant()].map(|it| nearest_f64(&it));
+    let [boltzmann, gas] =
+        [units::boltzmann(), units::gas_constant()].map(|constant| nearest_f64(&constant));
     let [low, high, higher] = [1e5, 1e8, 1e9].map(|pascal| pascal * 1e-29 / (boltzmann * 1e3));
     let (typical, compressed) = (format!("{low:.1e}"), format!("{high:.2} to {higher:.2}"));
     let is_about = |k: f64, decade: f64| k.log10().round() == decade;
