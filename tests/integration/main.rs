@@ -6,6 +6,7 @@ mod common;
 mod caveats;
 mod certificate;
 mod cli;
+mod coexistence;
 mod compositions;
 mod conformance;
 mod cube;
