@@ -67,12 +67,11 @@ fn claim_section(title: &str, [subject, source]: [&str; 2], claims: &[Claim]) ->
     Section { title: title.into(), rows }
 }
 
-/// `columns` has blanks between its keys.
-fn sweep_section(title: &str, columns: &str, points: &[Point]) -> Section {
-    let mut rows = vec![columns.split(' ').map(String::from).collect()];
+fn sweep_section(title: &str, columns: &[&str], points: &[Point]) -> Section {
+    let mut rows = vec![columns.iter().map(ToString::to_string).collect()];
     let shown = |value: &Value| value.as_f64().map_or(name_of(value), |x| significant(x, 7));
     for point in points.iter().map(fields) {
-        rows.push(columns.split(' ').map(|column| shown(cell(&point, column))).collect());
+        rows.push(columns.iter().map(|column| shown(cell(&point, column))).collect());
     }
     Section { title: title.into(), rows }
 }
@@ -119,10 +118,22 @@ pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reply<Re
         claim_section("Cross-checks", ["check", "expected"], &checks),
         claim_section("Is the minimum isotropic?", ["check", "expected"], &isotropy),
         Section { title: accuracy, rows: readable_rows(&comparison) },
-        sweep_section(&example, "x phase g theta occupancy gibbs_mixing_RT", &sweep),
+        sweep_section(
+            &example,
+            &["x", "phase", "g", "theta", "occupancy", "gibbs_mixing_RT"],
+            &sweep,
+        ),
         sweep_section(
             "SiO2-Na2O with the fitted energies, at 1 atm",
-            "x T_K density_g_cm3 gibbs_mixing_kJ_mol log10_a_SiO2 log10_a_M2O stability",
+            &[
+                "x",
+                "T_K",
+                "density_g_cm3",
+                "gibbs_mixing_kJ_mol",
+                "log10_a_SiO2",
+                "log10_a_M2O",
+                "stability",
+            ],
             &na2o,
         ),
     ];

@@ -19,14 +19,32 @@ use std::path::Path;
 /// that holds it.
 const FORMAT: i32 = 4;
 const UNCERTAINTY_TABLES: [&str; 2] = ["covariance_factor", "scatter"];
-const KEYS: &str = "format unit cell_volume cell_volume_m3 modifier site contact shared reference \
-    pair fitted_range provenance diagonal cell_energy approximation branch excess uncertainty";
+const KEYS: [&str; 18] = [
+    "format",
+    "unit",
+    "cell_volume",
+    "cell_volume_m3",
+    "modifier",
+    "site",
+    "contact",
+    "shared",
+    "reference",
+    "pair",
+    "fitted_range",
+    "provenance",
+    "diagonal",
+    "cell_energy",
+    "approximation",
+    "branch",
+    "excess",
+    "uncertainty",
+];
 
 impl Energies {
     /// Reads an energy file's text. Messages call the file `source`.
     pub fn parse(model: &Model, text: &str, source: &str) -> Result<Self> {
         let root = Node::parse(text, source)?;
-        root.with_keys(&Vec::from_iter(KEYS.split(' ')))?.check_format(FORMAT)?;
+        root.with_keys(&KEYS)?.check_format(FORMAT)?;
         let unit = root.required("unit")?.parsed(read_unit)?;
         let (terms, calibration) = (read_terms(model, &root, unit)?, read_calibration(&root)?);
         let base = Self::zero(model).parameters();

@@ -1,14 +1,18 @@
 //! Which of the headings that are not understood could change a result if they were passed over.
 
-use super::spelling::{is_one_of, normalized};
+use super::spelling::normalized;
 use super::vocabulary::{OTHER_OXIDES, UNCERTAINTY_WORDS};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 
-const CONDITION_WORDS: &str = "t|p|tk|tc|kelvin|celsius|degc|gpa|mpa|kpa|kbar|bar|atm|psi";
-const COMPOSITION_WORDS: &str = "x|y|wt|composition|silica|soda|alkali|molpct|wtpct|ppm";
+const CONDITION_WORDS: [&str; 14] = [
+    "t", "p", "tk", "tc", "kelvin", "celsius", "degc", "gpa", "mpa", "kpa", "kbar", "bar", "atm",
+    "psi",
+];
+const COMPOSITION_WORDS: [&str; 10] =
+    ["x", "y", "wt", "composition", "silica", "soda", "alkali", "molpct", "wtpct", "ppm"];
 const COMPOSITION_PHRASES: [&str; 5] = ["mol%", "mol %", "mole frac", "mol frac", "mass frac"];
-const OTHER_UNCERTAINTY_WORDS: &str =
-    "delta|deviation|stdev|stddev|stderr|rsd|variance|var|ci|weight";
+const OTHER_UNCERTAINTY_WORDS: [&str; 10] =
+    ["delta", "deviation", "stdev", "stddev", "stderr", "rsd", "variance", "var", "ci", "weight"];
 
 pub(super) const COMPOSITION: &str = "a composition";
 
@@ -38,20 +42,21 @@ pub(super) fn resemblance(heading: &str) -> Option<&'static str> {
     let words: Vec<&str> =
         plain.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let stems: Vec<&str> = words.iter().map(|word| word.trim_matches(char::is_numeric)).collect();
-    let has = |list| stems.iter().any(|stem| is_one_of(stem, list));
+    let has = |list: &[&str]| stems.iter().any(|stem| list.contains(stem));
     let starts =
         |list: &[&str]| stems.iter().any(|stem| list.iter().any(|start| stem.starts_with(start)));
     let names_oxide = |word: &&str| {
         let mut formulas = OTHER_OXIDES.iter().chain(&["SiO2", "M2O"]);
         formulas.any(|formula| word.strip_prefix('x').unwrap_or(word) == formula.to_lowercase())
     };
-    let is_uncertainty = has(UNCERTAINTY_WORDS) || has(OTHER_UNCERTAINTY_WORDS);
-    let is_composition = has(COMPOSITION_WORDS)
+    let is_uncertainty =
+        has(&Vec::from_iter(UNCERTAINTY_WORDS.split('|'))) || has(&OTHER_UNCERTAINTY_WORDS);
+    let is_composition = has(&COMPOSITION_WORDS)
         || words.iter().any(names_oxide)
         || heading.split(|c: char| !c.is_alphanumeric()).any(is_formula)
         || COMPOSITION_PHRASES.iter().any(|part| plain.contains(part));
     let is_condition =
-        has(CONDITION_WORDS) || starts(&["temp", "press"]) || stems.first() == Some(&"k");
+        has(&CONDITION_WORDS) || starts(&["temp", "press"]) || stems.first() == Some(&"k");
     if is_uncertainty || starts(&["sigma", "uncert"]) || plain.contains('±') {
         Some("an uncertainty")
     } else if is_composition {

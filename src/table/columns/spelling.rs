@@ -75,11 +75,6 @@ pub(super) fn after<'a>(text: &'a str, pattern: &str) -> Option<&'a str> {
     })
 }
 
-/// Whether a word is among those of a list with bars between them.
-pub(super) fn is_one_of(word: &str, list: &str) -> bool {
-    list.split('|').any(|other| other == word)
-}
-
 /// A formula as a pattern, which allows `SiO_2` for `SiO2`.
 pub(super) fn formula_pattern(formula: &str) -> String {
     let spaced = |c: char| if c.is_ascii_lowercase() { c.to_string() } else { format!(" {c}") };

@@ -1,7 +1,7 @@
 //! The names of all quantities, and the grammar that makes a [`Heading`] of them.
 
 use super::heading::{Heading, Logarithm, MEASURED, Subject, Uncertainty, without_unit};
-use super::spelling::{after, formula_pattern, is_one_of, normalized};
+use super::spelling::{after, formula_pattern, normalized};
 use super::unit::{self, Dimension, Unit};
 use crate::Model;
 use crate::thermo::columns;
@@ -24,9 +24,21 @@ pub(super) const UNCERTAINTY_WORDS: &str = "sigma|uncertainty|uncertainties|unce
     standard deviation|standard error|standard uncertainty|esd|sem|sd|se|u|±";
 /// These mark an uncertainty only in front of a quantity.
 const UNCERTAINTY_PREFIXES: &str = "delta|d";
-/// What may stand before an uncertainty: nothing, its standard deviations, or its kind.
-const ABSOLUTE: &str = "|1|2|3|abs|absolute";
-const RELATIVE: &str = "r|rel|relative|fractional|%|percent";
+/// What may stand before an uncertainty, with its standard deviations and whether it is relative.
+const QUALIFIERS: [(&str, f64, bool); 12] = [
+    ("", 1.0, false),
+    ("1", 1.0, false),
+    ("2", 2.0, false),
+    ("3", 3.0, false),
+    ("abs", 1.0, false),
+    ("absolute", 1.0, false),
+    ("r", 1.0, true),
+    ("rel", 1.0, true),
+    ("relative", 1.0, true),
+    ("fractional", 1.0, true),
+    ("%", 1.0, true),
+    ("percent", 1.0, true),
+];
 const LOGARITHMS: [(&str, Logarithm); 5] = [
     ("log 10", Logarithm::Decimal),
     ("lg", Logarithm::Decimal),
@@ -268,11 +280,9 @@ impl Mark {
 fn uncertainty_words<'a>(text: &'a str, words: &str) -> Vec<(Mark, &'a str)> {
     let signed = after(text, "±").filter(|rest| rest.trim_start().starts_with(char::is_numeric));
     let mut found = Vec::new();
-    for qualifier in [ABSOLUTE, RELATIVE].iter().flat_map(|list| list.split('|')) {
+    for (qualifier, coverage, relative) in QUALIFIERS {
         let Some(rest) = after(signed.unwrap_or(text), qualifier) else { continue };
-        let (coverage, relative) =
-            (qualifier.parse().unwrap_or(1.0), is_one_of(qualifier, RELATIVE));
-        let in_percent = is_one_of(qualifier, "%|percent");
+        let in_percent = ["%", "percent"].contains(&qualifier);
         let mark = Mark { uncertainty: Uncertainty { coverage, relative }, in_percent };
         found.extend(words.split('|').filter_map(|word| Some((mark, after(rest, word)?))));
     }
