@@ -57,7 +57,9 @@ fn sweep(mut given: Keywords, json: bool) -> Outcome {
         _ => chosen.or(Some(Format::Csv)),
     };
     let swept = command::sweep::run(&request, &Terminal)?;
-    swept.result.text.map(copy_to_stdout).transpose()?;
+    if let Some(text) = swept.result.text {
+        copy_to_stdout(text)?;
+    }
     Ok(swept.holds)
 }
 

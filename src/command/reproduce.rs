@@ -101,7 +101,9 @@ fn on_the_levels(comparison: &Comparison) -> Vec<String> {
 }
 
 pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reply<Reproduced>> {
-    out.as_deref().map(make_folder).transpose()?;
+    if let Some(folder) = out {
+        make_folder(folder)?;
+    }
     let model = Model::built_in("silicate")?;
     let (claims, checks) = (paper_claims(&model)?, cross_checks(&model)?);
     let (isotropy, figures) = (isotropy_checks()?, Figures::new(&model)?);

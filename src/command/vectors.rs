@@ -73,7 +73,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Written>> 
     let wanted = Vec::from_iter(STAGES.iter().filter(is_wanted));
     require!(!wanted.is_empty(), "the suite has no stage for that approximation");
     require!(out.is_some() || !certificates, "certificates need a folder to be written to");
-    out.as_deref().map(make_folder).transpose()?;
+    if let Some(folder) = out {
+        make_folder(folder)?;
+    }
     let mut proofs = Vec::new();
     let (model, mut stages) = (Model::built_in(MODEL)?, Vec::new());
     for stage in wanted {

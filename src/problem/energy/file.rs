@@ -88,7 +88,9 @@ fn read_terms(model: &Model, root: &Node, unit: Unit) -> Result<BTreeMap<Term, E
     let term = |table, entry: &Node| {
         Term::parse(model, table, &entry.key).map_err(|error| entry.locate(error))
     };
-    root.get(CELL_ENERGY).map(|node| add(Term::Cell, node, node)).transpose()?;
+    if let Some(node) = root.get(CELL_ENERGY) {
+        add(Term::Cell, node, node)?;
+    }
     for table in TABLES {
         for entry in root.entries_of(table)? {
             add(term(table, entry)?, entry, entry)?;

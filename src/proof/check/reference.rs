@@ -30,7 +30,9 @@ fn stationary(theorem: &Theorem, potentials: &[f64]) -> (Vec<f64>, [f64; 5]) {
     for (index, class) in classes.iter().enumerate().skip(1) {
         let sum: f64 = class.rows.iter().map(|&row| potentials[row]).sum();
         masses[index] = class.members.len() as f64 * (sum - theorem.energies[index].to_f64()).exp();
-        sort(index).into_iter().for_each(|sort| sums[sort] += masses[index]);
+        if let Some(sort) = sort(index) {
+            sums[sort] += masses[index];
+        }
     }
     let [a, b, c] = [sums[0], sums[1] / 2.0, sums[2]];
     let qn = [
@@ -41,7 +43,9 @@ fn stationary(theorem: &Theorem, potentials: &[f64]) -> (Vec<f64>, [f64; 5]) {
         c.powi(6),
     ];
     for (index, mass) in masses.iter_mut().enumerate() {
-        sort(index).into_iter().for_each(|sort| *mass *= edges_of(qn)[sort] / sums[sort]);
+        if let Some(sort) = sort(index) {
+            *mass *= edges_of(qn)[sort] / sums[sort];
+        }
     }
     (masses, qn)
 }

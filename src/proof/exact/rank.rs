@@ -25,7 +25,9 @@ pub(super) fn basis(vectors: impl Iterator<Item = Sparse>) -> BTreeMap<usize, Sp
     let mut basis: BTreeMap<usize, Sparse> = BTreeMap::new();
     for mut vector in vectors {
         for column in Vec::from_iter(vector.keys().copied()) {
-            basis.get(&column).inspect(|leading| clear(&mut vector, column, leading));
+            if let Some(leading) = basis.get(&column) {
+                clear(&mut vector, column, leading);
+            }
         }
         if let Some(&pivot) = vector.keys().next() {
             basis.values_mut().for_each(|row| clear(row, pivot, &vector));

@@ -71,11 +71,11 @@ impl Column {
 
     /// The entry of a cell that must hold a number.
     pub fn required(&self, table: &Table, row: &Row) -> Result<Entry> {
-        let cell = excerpt(&row.cells[self.index]);
+        let cell = &row.cells[self.index];
         let cause = match self.read(table, row)? {
             Content::Number(entry) => return Ok(entry),
             Content::Empty => bad_input!("the cell is empty"),
-            Content::Broken => bad_input!("`{cell}` is not a finite number"),
+            Content::Broken => bad_input!("`{}` is not a finite number", excerpt(cell)),
         };
         Err(table.locate(row, self.index, cause))
     }

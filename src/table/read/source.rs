@@ -95,8 +95,10 @@ impl Table {
         expected: &str,
         most_rows: usize,
     ) -> Result<Self> {
-        let line = if source.labels.is_empty() { ", line 1" } else { "" };
-        let missing = bad_input!("no header row found; expected columns such as {expected}");
-        Self::find(source, lexicon, most_rows)?.ok_or(missing.at(source.name.clone() + line))
+        Self::find(source, lexicon, most_rows)?.ok_or_else(|| {
+            let line = if source.labels.is_empty() { ", line 1" } else { "" };
+            let name = &source.name;
+            bad_input!("{name}{line}: no header row found; expected columns such as {expected}")
+        })
     }
 }
