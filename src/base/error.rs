@@ -28,6 +28,12 @@ pub enum Error {
     /// A certificate does not prove its claim.
     #[error("{0}")]
     NotProved(String),
+    /// GMP and MPFR compute wrongly on this processor, so nothing is computed.
+    #[error(
+        "GMP and MPFR were compiled for a newer processor, and give wrong digits on this one; \
+         build nnecvm on this machine, or for any x86-64 as docs/performance.md says"
+    )]
+    WrongProcessor,
 }
 
 /// The result of a fallible call.
@@ -47,7 +53,10 @@ impl Error {
         | Self::File(text)
         | Self::NotConverged(text)
         | Self::NoSuchMinimum(text)
-        | Self::NotProved(text)) = &mut self;
+        | Self::NotProved(text)) = &mut self
+        else {
+            return self;
+        };
         *text = format!("{place}: {text}");
         self
     }

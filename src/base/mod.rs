@@ -1,5 +1,6 @@
 //! Errors, limits, exact numbers, units, linear systems and text.
 
+pub(crate) mod arithmetic;
 pub(crate) mod caveat;
 pub(crate) mod cholesky;
 pub(crate) mod document;

@@ -59,6 +59,7 @@ impl From<i32> for Exact {
 
 /// A number with the place value of its last printed digit; `None` for a fraction.
 pub(crate) fn parse_printed(text: &str) -> Result<(Exact, Option<i32>)> {
+    super::arithmetic::check()?;
     limits::at_most(text.len(), limits::NUMBER_LENGTH, "characters in a number")?;
     let Some((above, below)) = text.split_once('/') else {
         let (value, place) = parse_decimal(text, text)?;

@@ -90,6 +90,7 @@ fn reproduce(given: Keywords, json: bool) -> Outcome {
 
 fn execute(name: &str, flags: &ArgMatches) -> Outcome {
     use command::{certify, check, decic, evaluate, export, series, vectors};
+    crate::base::arithmetic::check()?;
     if let Some(&threads) = flags.get_one::<u16>("threads") {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
         pool.build_global().map_err(|error| bad_input!("--threads: {error}"))?;

@@ -36,6 +36,7 @@ fn keys(reply: Reply<impl serde::Serialize>, file_key: Option<&str>) -> Reply<Re
 }
 
 fn reply(command: &str, mut given: Keywords, host: &dyn Host) -> Result<Reply<Record>> {
+    crate::base::arithmetic::check()?;
     Ok(match command {
         "solve" => {
             // A result has all that the flag adds to the text.

@@ -2,6 +2,7 @@
 
 use super::check::interval::Interval;
 use super::check::packing::Equation;
+use crate::base::arithmetic;
 use crate::base::error::require;
 use crate::level::precise::{Evidence, common_digits, precisions, unsettled};
 use crate::problem::{check_reduced_pressure, check_theta};
@@ -53,6 +54,7 @@ fn enclose_decic(
 
 /// The root of Eq. (119) and ĝ₀, by enclosure.
 pub fn decic(theta: &Exact, k: &Exact, digits: usize) -> Result<PreciseDecic> {
+    arithmetic::check()?;
     check_reduced_pressure(k.to_f64())?;
     enclose_decic(theta, |precision| Interval::rational(precision, &k.0), digits)
 }
@@ -63,6 +65,7 @@ pub fn decic_from_factor(
     exp_minus_k: &Exact,
     digits: usize,
 ) -> Result<PreciseDecic> {
+    arithmetic::check()?;
     require!(exp_minus_k.0 > 0 && exp_minus_k.0 < 1, "e^−K must lie in (0, 1), not {exp_minus_k}");
     let k = |precision| -Interval::rational(precision, &exp_minus_k.0).ln();
     check_reduced_pressure(k(256).high.to_f64())?;

@@ -199,5 +199,6 @@ impl<R: Real> DecicRoot<R> {
 
 /// Eqs. (113) and (119) to (121), for θ in [1/2, 1].
 pub fn decic_root(theta: &Exact, k: &Exact) -> Result<DecicRoot<f64>> {
+    crate::base::arithmetic::check()?;
     DecicRoot::new(theta, k, crate::base::number::nearest_f64)
 }

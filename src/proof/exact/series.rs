@@ -127,6 +127,7 @@ fn empty_in_cubes(order: usize) -> [Polynomial; 2] {
 
 /// Derives the series up to this order.
 pub fn virial_series(order: usize) -> Result<VirialSeries> {
+    crate::base::arithmetic::check()?;
     require!(order > 0, "the order must be at least 1");
     limits::at_most(order, limits::SERIES_ORDER, "orders of the series")?;
     let rho = Polynomial::integers(&[0, 1]);

@@ -47,6 +47,7 @@ fn sign_changes(sequence: &[Polynomial], x: &BigRational) -> usize {
 
 /// Counts the roots of Eq. (119) in (0, 1/2] and brackets the first, for rational θ and e^−K.
 pub fn isolate_decic_root(theta: &Exact, exp_minus_k: &Exact) -> Result<IsolatedRoot> {
+    crate::base::arithmetic::check()?;
     check_theta(theta)?;
     require!(exp_minus_k.0 > 0 && exp_minus_k.0 < 1, "e^−K must lie in (0, 1), not {exp_minus_k}");
     let bits = theta.0.denom().significant_bits() + exp_minus_k.0.denom().significant_bits();

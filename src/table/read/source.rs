@@ -64,6 +64,7 @@ impl Source {
 impl Table {
     /// The table in a file; `None` if no line is a header.
     pub fn find(source: &Source, lexicon: &dyn Lexicon, most_rows: usize) -> Result<Option<Self>> {
+        crate::base::arithmetic::check()?;
         let name = source.name.as_str();
         let found = match &source.content {
             Content::Workbook(bytes) => {
