@@ -58,16 +58,11 @@ impl Reader {
     }
 }
 
-/// The same document in plain TOML, which other programs can read.
-pub(crate) fn plain_toml(text: &str, source: &str) -> Result<String> {
-    quote_foreign_numbers(&normalize(text), source)
-}
-
 impl Node {
     pub fn parse(text: &str, source: &str) -> Result<Self> {
         limits::at_most(text.len(), limits::DEFINITION_BYTES, "bytes")
             .map_err(|error| error.at(source))?;
-        let plain = plain_toml(text, source)?;
+        let plain = quote_foreign_numbers(&normalize(text), source)?;
         let line_starts = plain.match_indices('\n').map(|(offset, _)| offset + 1).collect();
         let reader = Reader { source: source.into(), line_starts };
         let table = DeTable::parse(&plain).map_err(|error| {

@@ -114,8 +114,8 @@ fn describe(model: &Model) -> (bool, String) {
 }
 
 pub(crate) fn run(Request { file }: &Request) -> Result<Reply<Verified>> {
-    let text = file.text(limits::CERTIFICATE_BYTES)?;
-    let proof = Certificate::parse(&text).and_then(|certificate| certificate.verify());
+    let bytes = file.bytes(limits::CERTIFICATE_BYTES)?;
+    let proof = Certificate::from_bytes(&bytes).and_then(|certificate| certificate.verify());
     let proof = proof.map_err(|error| error.at(file.title()))?;
     let (problem, model) = (&proof.problem, proof.problem.model());
 

@@ -5,6 +5,7 @@ mod file;
 mod geometry;
 pub(crate) mod lattice;
 mod matrices;
+mod plain;
 mod sharing;
 mod sites;
 mod symmetry;
@@ -18,7 +19,7 @@ pub use tables::{DiagonalClass, Species};
 
 use crate::base::error::{bad_input, index_of, unknown};
 use crate::base::record::{Named, named};
-use crate::base::text;
+use crate::base::{arithmetic, text};
 use crate::{Result, limits};
 pub(crate) use geometry::{SUBDIVISION, Slot};
 use lattice::Vector;
@@ -74,6 +75,7 @@ impl Model {
 
     /// Builds the model that a model file's text defines. Messages call the file `source`.
     pub fn parse(text: &str, source: &str) -> Result<Self> {
+        arithmetic::check()?;
         file::parse(text, source).map(|tables| Self(Arc::new(tables), Arc::default()))
     }
 
@@ -90,6 +92,14 @@ impl Model {
     /// The text of its model file.
     pub fn definition(&self) -> &str {
         &self.0.definition
+    }
+
+    /// The same in the one spelling that a certificate has.
+    pub(crate) fn plain_definition(&self) -> Result<String> {
+        match Self::built_in_with(self.definition()) {
+            Some(_) => Ok(self.definition().into()),
+            None => plain::respelled(self.definition(), self.name()),
+        }
     }
 
     /// The central species, and then the ligands.

@@ -87,14 +87,15 @@ impl Input {
         }
     }
 
-    pub fn text(&self, limit: usize) -> Result<String> {
+    pub fn bytes(&self, limit: usize) -> Result<Vec<u8>> {
         match self {
-            Self::Named(path) => text::read(path, limit),
-            Self::Held(held) => {
-                held.check_size(limit)?;
-                text::decode(&held.bytes).map_err(|error| error.at(held.title()))
-            }
+            Self::Named(path) => text::read_bytes(path, limit),
+            Self::Held(held) => held.check_size(limit).map(|()| held.bytes.clone()),
         }
+    }
+
+    pub fn text(&self, limit: usize) -> Result<String> {
+        text::decode(&self.bytes(limit)?).map_err(|error| error.at(self.title()))
     }
 
     /// A built-in name wins over a file of that name, which `./name` reaches.

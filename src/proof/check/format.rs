@@ -1,20 +1,16 @@
 //! The certificate file. `docs/certificate-format.md` specifies it.
 
 use super::interval::Interval;
-use crate::base::error::excerpt;
 use crate::{Approximation, Exact, Symmetry};
 use rug::Rational;
-use serde::de::{Error, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::marker::PhantomData;
 
 /// Format 2 adds the symmetry, 3 the cell's energy, 4 the enclosures, and 5 the polyhedron level.
 /// A file has the first that holds it.
 pub(crate) const NEWEST_FORMAT: u32 = 5;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct File {
     pub format: u32,
     pub problem: Statement,
@@ -51,14 +47,12 @@ impl File {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Statement {
     pub k: Exact,
     /// In kT, if it is not zero. It adds to K.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cell_energy: Option<Exact>,
     /// The centralized mole fraction of each ligand.
-    #[serde(deserialize_with = "each_key_once")]
     pub composition: BTreeMap<String, Exact>,
     /// Of the states that the claim is about, if it is not cubic.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -72,40 +66,13 @@ pub(crate) struct Statement {
     pub model: String,
 }
 
-/// Readers differ on which of two values for one key they keep.
-fn each_key_once<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
-    input: D,
-) -> Result<BTreeMap<String, T>, D::Error> {
-    struct Entries<T>(PhantomData<T>);
-    impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
-        type Value = BTreeMap<String, T>;
-
-        fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-            formatter.write_str("a value for each name")
-        }
-
-        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
-            let mut map = BTreeMap::new();
-            while let Some((key, value)) = entries.next_entry::<String, T>()? {
-                if map.insert(key.clone(), value).is_some() {
-                    return Err(A::Error::custom(format!("duplicate key `{}`", excerpt(&key))));
-                }
-            }
-            Ok(map)
-        }
-    }
-    input.deserialize_map(Entries(PhantomData))
-}
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct ClassValue {
     pub ends: [String; 2],
     pub value: Exact,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Claim {
     pub lower: Exact,
     pub upper: Exact,
@@ -118,7 +85,6 @@ pub(crate) struct Claim {
 
 /// A lower and an upper end for each quantity, between which it lies at every global minimizer.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Enclosures {
     /// g.
@@ -128,7 +94,6 @@ pub struct Enclosures {
     /// 1 − S₀.
     pub occupancy: [Exact; 2],
     /// The share of each occupied site class, by its name, whatever the symmetry.
-    #[serde(deserialize_with = "each_key_once")]
     pub site_fractions: BTreeMap<String, [Exact; 2]>,
 }
 
@@ -144,7 +109,7 @@ impl Enclosures {
 
 /// A number in the tree: an `f64`, or a string where that has too few digits.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a number was expected, or a string that holds one")]
+#[serde(untagged)]
 pub(crate) enum Number {
     Double(f64),
     Long(Exact),
@@ -176,7 +141,7 @@ impl Number {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "lowercase")]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Node {
     /// The part with this class's share up to `at` follows, and then the rest.
     Split {
@@ -203,7 +168,6 @@ impl Node {
 
 /// Hints for the bound of `proofs/leaf-bound.md`. Wrong ones can weaken it, but not falsify it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Leaf {
     /// ψ, for each row of M whose class is not empty.
     pub potentials: Vec<Number>,

@@ -2,6 +2,7 @@
 
 pub(crate) mod enclosure;
 pub(crate) mod format;
+mod grammar;
 pub(crate) mod interval;
 pub(crate) mod leaf;
 pub(crate) mod packing;
@@ -20,7 +21,7 @@ pub(crate) use theorem::{PRECISION, Theorem};
 use theorem::{by_class, ensure, refusal};
 
 use crate::base::error::{bad_input, escaped, in_order, require};
-use crate::base::text;
+use crate::base::{arithmetic, text};
 use crate::problem::check_theta;
 use crate::{Error, Exact, Problem, Result, limits};
 use format::{File, Leaf, NEWEST_FORMAT, Node};
@@ -99,15 +100,18 @@ impl Certificate {
         struct Header {
             format: u32,
         }
+        arithmetic::check()?;
         limits::at_most(text.len(), limits::CERTIFICATE_BYTES, "bytes")?;
         let malformed = |error: serde_json::Error| {
             bad_input!("malformed certificate: {}", escaped(&error.to_string()))
         };
+        require!(!text.starts_with('\u{feff}'), "malformed certificate: it has a byte-order mark");
         let Header { format } = serde_json::from_str(text).map_err(malformed)?;
         require!(
             (1..=NEWEST_FORMAT).contains(&format),
             "format {format} is not known; this release reads up to format {NEWEST_FORMAT}"
         );
+        grammar::check(text).map_err(malformed)?;
         let file: File = serde_json::from_str(text).map_err(malformed)?;
         require!(
             file.needed_format() == format,
@@ -127,6 +131,7 @@ impl Certificate {
                 "`{key}` stands exactly in format {its_format}"
             );
         }
+        limits::at_most(file.combinations.len(), MOST_COMBINATIONS, "combinations")?;
         file.claim.theta_max.iter().try_for_each(check_theta)?;
         require!(
             file.bits.is_some() || !file.tree.iter().any(Node::has_string),
@@ -135,9 +140,15 @@ impl Certificate {
         Ok(Self(file))
     }
 
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let text = str::from_utf8(bytes);
+        Self::parse(text.map_err(|error| bad_input!("malformed certificate: {error}"))?)
+    }
+
     /// Reads a certificate file.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&text::read(path, limits::CERTIFICATE_BYTES)?).map_err(|e| e.at(path.display()))
+        let bytes = text::read_bytes(path, limits::CERTIFICATE_BYTES)?;
+        Self::from_bytes(&bytes).map_err(|error| error.at(path.display()))
     }
 
     /// The file's text, with one node of the tree on each line.
@@ -156,7 +167,6 @@ impl Certificate {
         &self,
         theorem: &Theorem,
     ) -> Result<Vec<(usize, Region, rug::Float)>> {
-        limits::at_most(self.0.combinations.len(), MOST_COMBINATIONS, "combinations")?;
         let fits = |factors: &Vec<Exact>| factors.len() == theorem.balance.rows.len();
         ensure(self.0.combinations.iter().all(fits), "a combination has the wrong length")?;
         let narrowing = Narrowing::new(&theorem.balance, &self.0.combinations, self.0.bits);

@@ -270,11 +270,12 @@ fn tampering_with_any_part_is_refused() {
     for (path, value, reason) in [
         ("/claim/lower".into(), json!("2.0963526423"), "below the lower claim"),
         ("/claim/upper".into(), json!("2.096352642"), "above the upper claim"),
-        ("/claim/lower".into(), json!("NaN"), "not a finite number"),
+        ("/claim/lower".into(), json!("NaN"), "a decimal or a fraction"),
         ("/problem/energies/0/value".into(), json!("-1"), "below the lower claim"),
         ("/problem/energies/0/value".into(), json!("1"), "above the upper claim"),
         ("/problem/k".into(), json!("0.00009"), "below the lower claim"),
-        ("/problem/composition".into(), json!({"Si": "0.4"}), "balance equations"),
+        ("/problem/composition".into(), json!({"Si": "0.4", "M": "0.4"}), "balance equations"),
+        ("/problem/composition".into(), json!({"Si": "0.375"}), "exactly the model's ligands"),
         ("/problem/model".into(), json!(steric.definition()), "below the lower claim"),
         ("/witness/0/value".into(), json!("0.01"), "marginalization equations"),
         ("/witness/0/value".into(), json!("-0.01"), "negative"),
@@ -323,15 +324,28 @@ fn tampering_with_the_polyhedron_levels_parts_is_refused() {
     for (path, value, reason) in [
         ("/tetrahedra/2", json!("0.01"), "do not have its pairs as edges"),
         ("/tetrahedra/0", json!("-0.01"), "negative"),
-        ("/tetrahedra", json!(null), "`tetrahedra`"),
         ("/claim/theta_max", json!("0.55"), "above `theta_max`"),
         ("/claim/theta_max", json!("1.5"), "θ must lie"),
-        ("/claim/theta_max", json!(null), "`theta_max`"),
-        ("/problem/approximation", json!("cube"), "only approximation"),
-        ("/problem/approximation", json!(null), "belongs in format 3"),
+        ("/problem/approximation", json!("cube"), "expected \"polyhedron\""),
         ("/problem/model", json!(model.replace("0.5, 0.5, 0.5", "0.25, 0.25, 0.25")), "ligand Si"),
     ] {
         assert_refused(&original, path, value, reason);
+    }
+}
+
+#[test]
+fn a_key_that_the_format_needs_is_not_left_out() {
+    for (name, owner, key, reason) in [
+        ("polyhedron", "", "tetrahedra", "`tetrahedra`"),
+        ("polyhedron", "/claim", "theta_max", "`theta_max`"),
+        ("polyhedron", "/problem", "approximation", "belongs in format 3"),
+        ("melt-digits", "/claim", "enclosures", "belongs in format 1"),
+        ("melt-digits", "", "bits", "`bits`"),
+    ] {
+        let original = stored(name);
+        let mut object = original.pointer(owner).unwrap().clone();
+        object.as_object_mut().unwrap().remove(key).unwrap();
+        assert_refused(&original, owner, object, reason);
     }
 }
 
@@ -385,8 +399,6 @@ fn an_enclosure_that_is_moved_or_narrowed_is_refused() {
     for (path, value, reason) in [
         ("/claim/upper", json!("2.1"), "enclosure of g"),
         ("/claim/enclosures/site_fractions", json!({}), "site classes"),
-        ("/claim/enclosures", json!(null), "belongs in format 1"),
-        ("/bits", json!(null), "`bits`"),
         ("/bits", json!(126), "`bits`"),
         ("/bits", json!(513), "`bits`"),
     ] {

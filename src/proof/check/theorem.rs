@@ -7,9 +7,7 @@ use super::tetrahedra::Tetrahedra;
 use crate::base::error::require;
 use crate::base::linear::System;
 use crate::problem::approximation::{Level, Order};
-use crate::{
-    Approximation, Composition, Conditions, Energies, Error, Model, Problem, Result, Symmetry,
-};
+use crate::{Composition, Conditions, Energies, Error, Model, Problem, Result};
 use rug::Rational;
 use std::collections::BTreeSet;
 
@@ -64,6 +62,11 @@ impl Theorem {
             Some(known) => known?,
             None => Model::parse(&statement.model, "the model")?,
         };
+        let ligands = BTreeSet::from_iter(model.species()[1..].iter().map(|ligand| &ligand.name));
+        require!(
+            statement.composition.keys().eq(ligands),
+            "the composition must name exactly the model's ligands"
+        );
         let given: Vec<_> =
             statement.composition.iter().map(|(name, y)| (name.as_str(), y.clone())).collect();
         let energies = by_class(&model, &statement.energies)?;
@@ -72,18 +75,11 @@ impl Theorem {
             Composition::centralized(&model, &given)?,
             Conditions::Reduced(statement.k.clone()),
         )?;
-        require!(
-            statement.symmetry.is_none_or(|symmetry| symmetry == Symmetry::Tetrahedral),
-            "the only symmetry that a certificate can name is `tetrahedral`"
-        );
         let problem = problem.with_symmetry(statement.symmetry.unwrap_or_default())?;
         let (problem, tetrahedra) = match statement.approximation {
             None => (problem.clone(), Tetrahedra::none(problem.orbits())),
-            Some(approximation) => {
-                require!(
-                    approximation == Approximation::Polyhedron && statement.symmetry.is_none(),
-                    "the only approximation that a certificate can name is `polyhedron`, with no symmetry"
-                );
+            Some(_) => {
+                require!(statement.symmetry.is_none(), "an `approximation` takes no `symmetry`");
                 let disordered = Level::Polyhedron(Some(Order::Disordered));
                 (problem.with_level(disordered)?, Tetrahedra::of(&model)?)
             }

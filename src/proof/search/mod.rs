@@ -15,7 +15,6 @@ pub use stages::Progress;
 use super::check::format::{Claim, ClassValue, File, Statement};
 use super::check::region::{Narrowing, least_tau};
 use super::check::{Certificate, MOST_COMBINATIONS, Proof, Theorem};
-use crate::base::document::plain_toml;
 use crate::base::error::require;
 use crate::base::linear::descending;
 use crate::base::number::power_of_ten;
@@ -108,7 +107,7 @@ fn statement(problem: &Problem) -> Result<Statement> {
         symmetry: Some(problem.symmetry()).filter(|symmetry| *symmetry != Symmetry::Cubic),
         approximation: Some(problem.level.approximation()).filter(|a| *a != Approximation::Face),
         energies: class_values(model, problem.exact_energies_of(problem.energies.class_links())),
-        model: plain_toml(model.definition(), model.name())?,
+        model: model.plain_definition()?,
     })
 }
 
