@@ -2,22 +2,24 @@
 
     python check.py CERTIFICATE.json ...
 
-It shares no code with nnecvm. Exit status: 0 proved, 1 not proved, 2 malformed.
+It shares no code with nnecvm; grammar.py and model_text.py, beside it, read the file.
+Exit status: 0 proved, 1 not proved, 2 malformed.
 It needs Python 3.11 and python-flint, whose balls enclose every real number here.
 """
 
-import json
 import math
 import sys
-import tomllib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 from pathlib import Path
 from typing import Any
 
+import grammar
+import model_text
 from flint import arb, ctx, fmpq
+from grammar import exact, expect, number
 
 ctx.prec = 640
 
@@ -34,8 +36,11 @@ ORIGIN: Vector = (Fraction(0),) * 3
 TETRAHEDRA = [
     (math.comb(4, n), (math.comb(4 - n, 2), n * (4 - n), math.comb(n, 2))) for n in range(5)
 ]
-# What reading a file of the wrong shape raises.
-MALFORMED = (OSError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
+# What reading a malformed file raises.
+MALFORMED = (OSError, ValueError, RecursionError)
+LARGEST_FILE = 256 << 20
+MOST_CONFIGURATIONS = 500
+DEEPEST_TREE = 4096
 
 
 class NotProved(Exception):
@@ -47,24 +52,10 @@ def require(holds: bool, cause: str) -> None:
         raise NotProved(cause)
 
 
-def expect(holds: bool, cause: str) -> None:
-    if not holds:
-        raise ValueError(cause)
-
-
-def fields(value: Any, required: str, optional: str = "") -> None:
-    keys = set(value) - set(optional.split())
-    expect(keys == set(required.split()), f"wanted the keys {required}, not {sorted(value)}")
-
-
-def exact(text: str) -> Fraction:
-    above, _, below = text.partition("/")
-    return Fraction(above) / Fraction(below or 1)
-
-
-def number(value: str | float) -> Fraction:
-    """A number of the tree."""
-    return exact(value) if isinstance(value, str) else Fraction(float(value))
+def nearest(value: Fraction) -> float:
+    """The nearest double, or else the largest."""
+    largest = Fraction(sys.float_info.max)
+    return float(max(-largest, min(value, largest)))
 
 
 def ball(value: Fraction | float) -> arb:
@@ -104,38 +95,32 @@ class Geometry:
     """The configurations of a model file, and its admissible pairs on the main diagonal."""
 
     def __init__(self, text: str) -> None:
-        file = tomllib.loads(text, parse_float=str)
-        rules = "ligand exclusion forbidden_pairs forbidden_classes"
-        fields(file, "name central sites", "format " + rules)
-        expect(file.get("format", 1) == 1, "the model's format is not 1")
+        self.model = model = model_text.read(text)
         self.group: list[Isometry] = list(
             product(permutations(range(3)), product((1, -1), repeat=3))
         )
-        ligands = file.get("ligand", [])
-        self.species: list[str] = [file["central"]] + [ligand["name"] for ligand in ligands]
-        self.coordinations: list[int] = [1] + [ligand["coordination"] for ligand in ligands]
-        self.shared: list[bool] = [False] + [ligand.get("shared", False) for ligand in ligands]
+        self.species = [model.central] + [ligand.name for ligand in model.ligands]
+        self.coordinations = [1] + [ligand.coordination for ligand in model.ligands]
+        self.shared = [False] + [ligand.shared for ligand in model.ligands]
         self.slots: dict[str, Ligand] = {}
-        for species, ligand in enumerate(ligands, 1):
-            fields(ligand, "name coordination position", "shared")
-            first = tuple(exact(str(part)) for part in ligand["position"])
-            named = {
-                ligand["name"] + position_name(moved(g, first)): moved(g, first) for g in self.group
-            }
+        for species, ligand in enumerate(model.ligands, 1):
+            places = {moved(g, ligand.position) for g in self.group}
+            named = {ligand.name + position_name(place): place for place in places}
             self.slots |= {name: (species, named[name]) for name in sorted(named)}
-        self.exclusions = {
-            rule for entry in file.get("exclusion", []) for rule in self.rules(entry)
-        }
+        self.exclusions = set(model.exclusions)
 
         self.states: list[State] = [None]
         self.cubic_classes = [[0]]
-        self.names = list(file["sites"])
+        self.names = list(model.sites)
         order = list(self.slots.values())
-        for entry in file["sites"].values():
-            orbit = {self.image(g, self.ligands(entry["state"])) for g in self.group}
+        for first in map(self.ligands, model.sites.values()):
+            clashes = (self.clash(a, b) for a, b in combinations(first, 2))
+            expect(not any(clashes), "the ligands of a site class break an exclusion rule")
+            orbit = {self.image(g, first) for g in self.group}
             expect(not orbit & set(self.states), "two site classes are one")
             self.cubic_classes.append(list(range(len(self.states), len(self.states) + len(orbit))))
             self.states += sorted(orbit, key=lambda state: sorted(map(order.index, state or ())))
+        expect(len(self.states) <= MOST_CONFIGURATIONS, "there are too many configurations")
         self.index = {state: number for number, state in enumerate(self.states)}
         self.images = {
             g: [0] + [self.index[self.image(g, state or ())] for state in self.states[1:]]
@@ -143,28 +128,39 @@ class Geometry:
         }
         self.keeping = [g for g in self.group if moved(g, STEP) == STEP]
         self.swapping = [g for g in self.group if shifted(moved(g, STEP), STEP, 1) == ORIGIN]
-        listed = file.get("forbidden_pairs", []) + file.get("forbidden_classes", [])
-        forbidden = {pair for ends in listed for pair in self.orbit(self.pair(ends), self.group)}
+        forbidden = self.forbidden()
         pairs = product(range(len(self.states)), repeat=2)
         self.pairs = {(a, b) for a, b in pairs if self.admits(a, b) and (a, b) not in forbidden}
 
-    def rules(self, entry: dict[str, Any]) -> Iterator[tuple[int, int, Fraction]]:
-        fields(entry, "squared_distances " + ("among" if "among" in entry else "between"))
-        named = [self.species.index(name) for name in entry.get("among") or entry["between"]]
-        pairs = product(named, repeat=2) if "among" in entry else permutations(named)
-        for (a, b), distance in product(pairs, entry["squared_distances"]):
-            yield a, b, exact(str(distance))
+    def forbidden(self) -> set[Pair]:
+        pairs = set(map(self.pair, self.model.forbidden_pairs))
+        for ends in self.model.forbidden_classes:
+            pairs |= self.orbit(self.pair(ends), self.group)
+        is_closed = all(self.orbit(pair, self.group) <= pairs for pair in pairs)
+        expect(is_closed, "a forbidden pair lacks one of its images")
+        expect((0, 0) not in pairs, "two vacancies are always admissible")
+        return pairs
 
     def ligands(self, name: str) -> tuple[Ligand, ...]:
-        parts = [] if name == self.species[0] else name.split(".")
+        if name.strip() == self.species[0]:
+            return ()
+        parts = [part.strip() for part in name.split(".")]
+        are_known = set(parts) <= set(self.slots) and len(set(parts)) == len(parts)
+        expect(are_known, f"{name!r:.60} names a ligand that is unknown, or one twice")
         return tuple(sorted(self.slots[part] for part in parts))
+
+    def state(self, name: str) -> int:
+        if name.strip() == "0":
+            return 0
+        expect(self.ligands(name) in self.index, f"{name!r:.60} is no configuration")
+        return self.index[self.ligands(name)]
 
     @staticmethod
     def image(isometry: Isometry, ligands: tuple[Ligand, ...]) -> tuple[Ligand, ...]:
         return tuple(sorted((species, moved(isometry, place)) for species, place in ligands))
 
     def pair(self, ends: list[str]) -> Pair:
-        near, far = (0 if name == "0" else self.index[self.ligands(name)] for name in ends)
+        near, far = map(self.state, ends)
         return near, far
 
     def orbit(self, pair: Pair, group: list[Isometry]) -> set[Pair]:
@@ -180,12 +176,14 @@ class Geometry:
                 seen = (species, shifted(place, STEP, times))
                 if self.shared[species] and seen not in other and seen in self.slots.values():
                     return False
-        for (a, here), (b, there) in product(first, second):
-            distance = sum(part**2 for part in shifted(shifted(there, STEP, 1), here, -1))
-            is_one_atom = self.shared[a] and a == b and distance == 0
-            if (a, b, distance) in self.exclusions and not is_one_atom:
-                return False
-        return True
+        beyond = [(species, shifted(place, STEP, 1)) for species, place in second]
+        return not any(self.clash(a, b) for a, b in product(first, beyond))
+
+    def clash(self, first: Ligand, second: Ligand) -> bool:
+        (a, here), (b, there) = first, second
+        distance = sum(part**2 for part in shifted(there, here, -1))
+        is_one_atom = self.shared[a] and first == second
+        return (a, b, distance) in self.exclusions and not is_one_atom
 
 
 # Section 3: the problem.
@@ -201,7 +199,7 @@ def solved(equations: list[Equation], preference: Iterable[int]) -> dict[int, Eq
             pivot = [entry / found[column] for entry in found]
             waiting = [cleared(row, pivot, column) for row in waiting]
             basic = {j: cleared(row, pivot, column) for j, row in basic.items()} | {column: pivot}
-    require(not any(row[-1] for row in waiting), "the composition is infeasible")
+    expect(not any(row[-1] for row in waiting), "the composition is infeasible")
     return basic
 
 
@@ -214,13 +212,14 @@ class Problem:
 
     def __init__(self, statement: dict[str, Any], bits: int | None = None) -> None:
         self.bits = bits
-        fields(statement, "k composition energies model", "symmetry cell_energy approximation")
         self.geometry = geometry = Geometry(statement["model"])
         pressure = exact(statement["k"])
         self.k = pressure + exact(statement.get("cell_energy", "0"))
-        expect(pressure > 0 and self.k > 0, "K must be positive, also with the cell's energy")
+        for k in pressure, self.k:
+            expect(
+                1e-30 <= nearest(k) <= 1e7, "K is out of range, with or without the cell's energy"
+            )
         is_cubic = "symmetry" not in statement
-        expect(is_cubic or statement["symmetry"] == "tetrahedral", "unknown symmetry")
         self.group = [g for g in geometry.group if is_cubic or math.prod(g[1]) == 1]
         self.classes: list[list[int]] = []
         for members in geometry.cubic_classes:
@@ -234,12 +233,15 @@ class Problem:
         ]
         self.reversal = geometry.images[next(g for g in geometry.swapping if g in self.group)]
         self.energies = self.by_pair(statement["energies"], geometry.group)
+        expect(
+            all(abs(nearest(u)) <= 1e6 for u in self.energies.values()), "an energy is too large"
+        )
         self.balance = self.equations(statement["composition"])
+        solved(self.balance, range(len(self.classes)))
         self.known_roots: dict[Fraction, arb] = {}
         self.bonds: list[list[Vector]] = [[] for _ in geometry.states]
         self.y = Fraction(0)
         if "approximation" in statement:
-            expect(statement["approximation"] == "polyhedron" and is_cubic, "unknown level")
             self.find_tetrahedra()
 
     def find_tetrahedra(self) -> None:
@@ -272,7 +274,6 @@ class Problem:
     def by_pair(self, entries: list[Any], group: list[Isometry]) -> dict[Pair, Fraction]:
         values: dict[Pair, Fraction] = {}
         for entry in entries:
-            fields(entry, "ends value")
             pair = self.geometry.pair(entry["ends"])
             expect(pair in self.geometry.pairs and pair != (0, 0), "a pair takes no value")
             expect(pair not in values, "a class is listed twice")
@@ -283,7 +284,9 @@ class Problem:
         geometry = self.geometry
         states = [geometry.states[members[0]] for members in self.classes]
         rows = [[Fraction(state is not None) for state in states] + [Fraction(1)]]
-        fields(composition, " ".join(geometry.species[1:]))
+        expect(set(composition) == set(geometry.species[1:]), "the composition names other ligands")
+        for y in map(exact, composition.values()):
+            expect(y == 0 or nearest(y) >= 1e-100, "a fraction is negative or too small")
         for species, name in enumerate(geometry.species[1:], 1):
             counts = [sum(kind == species for kind, _ in state or ()) for state in states]
             row = [Fraction(count, geometry.coordinations[species]) for count in counts]
@@ -326,14 +329,11 @@ class Problem:
 
 
 def least_tau(file: dict[str, Any]) -> Fraction:
-    theta_max = exact(file["claim"].get("theta_max", "1"))
-    expect(Fraction(1, 2) <= theta_max <= 1, "`theta_max` is out of range")
-    return 1 / theta_max - 1
+    return 1 / exact(file["claim"].get("theta_max", "1")) - 1
 
 
 def tetrahedra_term(counts: list[Fraction], edges: list[Fraction]) -> arb:
     """Δ, but for the part that h holds."""
-    expect(len(counts) == len(TETRAHEDRA), "`tetrahedra` has the wrong length")
     require(min(counts) >= 0, "the witness has a negative Qⁿ")
     kinds = list(zip(counts, TETRAHEDRA))
     for sort, mass in enumerate(edges):
@@ -404,22 +404,21 @@ def narrowed(box: Box, equations: list[Equation], bits: int | None) -> Box | Non
 def leaves(
     tree: list[Any], domain: Box, equations: list[Equation], bits: int | None
 ) -> Iterator[tuple[Any, Box]]:
-    waiting: list[Box | None] = [domain]
+    waiting: list[tuple[Box | None, int]] = [(domain, 0)]
     for node in tree:
         require(bool(waiting), "the tree is complete before its last node")
-        box = waiting.pop()
+        box, depth = waiting.pop()
         require((box is None) == (node == "empty"), "a box is empty exactly where the tree says so")
         if box is None:
             continue
-        fields(node, "leaf" if "leaf" in node else "split")
         if "leaf" in node:
             yield node["leaf"], box
             continue
-        fields(node["split"], "class at")
+        require(depth < DEEPEST_TREE, "the tree is too deep")
         j, at = node["split"]["class"], number(node["split"]["at"])
-        require(0 <= j < len(box) and box[j][0] <= at <= box[j][1], "a split is outside its box")
+        require(j < len(box) and box[j][0] <= at <= box[j][1], "a split is outside its box")
         for half in (at, box[j][1]), (box[j][0], at):
-            waiting.append(narrowed(box[:j] + [half] + box[j + 1 :], equations, bits))
+            waiting.append((narrowed(box[:j] + [half] + box[j + 1 :], equations, bits), depth + 1))
     require(not waiting, "the leaves do not cover the domain")
 
 
@@ -465,7 +464,6 @@ class Bounder:
             self.weights[cell] = self.weights.get(cell, arb(0)) + weight
 
     def hints(self, leaf: dict[str, list[Any]]) -> Hints:
-        fields(leaf, "potentials multipliers anchors weights scaled")
         lengths = {"potentials": len(self.rows), "multipliers": len(self.problem.balance)}
         fits = all(
             len(entries) == lengths.get(key, len(self.classes)) for key, entries in leaf.items()
@@ -527,7 +525,7 @@ class Bounder:
 
     def take_tangent(self, bound: Quadratic, hints: Hints) -> None:
         """Step 3."""
-        order = sorted(self.classes, key=lambda j: -float(hints.anchors[j]))
+        order = sorted(self.classes, key=lambda j: -nearest(hints.anchors[j]))
         basic = solved(self.problem.balance, order)
         free = [j for j in self.classes if j not in basic]
         point = {j: hints.anchors[j] for j in free}
@@ -581,9 +579,9 @@ def least(entropy: Fraction, slope: arb, ends: tuple[Fraction, Fraction]) -> arb
 def check_enclosures(claim: dict[str, Any], problem: Problem, boxes: list[Box]) -> None:
     """Every minimizer lies in one of the boxes."""
     enclosures, geometry = claim["enclosures"], problem.geometry
-    fields(enclosures, "g theta occupancy site_fractions")
     fractions = enclosures["site_fractions"]
     require(set(fractions) == set(geometry.names), "the enclosures name other site classes")
+    require(bool(boxes), "no box is left for the witness")
 
     def holds(ends: list[str], low: Fraction, high: Fraction) -> None:
         lower, upper = map(exact, ends)
@@ -603,11 +601,6 @@ def check_enclosures(claim: dict[str, Any], problem: Problem, boxes: list[Box]) 
 
 
 # Section 1: the file.
-
-
-def once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    expect(len(dict(pairs)) == len(pairs), "a key is repeated")
-    return dict(pairs)
 
 
 def domain_of(file: dict[str, Any], problem: Problem) -> tuple[Box | None, list[Equation]]:
@@ -630,18 +623,9 @@ def covering(file: dict[str, Any], problem: Problem) -> tuple[Bounder, list[tupl
 
 
 def read(text: str) -> tuple[dict[str, Any], Problem]:
-    file = json.loads(text, object_pairs_hook=once)
-    problem, claim = file["problem"], file["claim"]
-    marks = {2: "symmetry", 3: "cell_energy", 4: "enclosures", 5: "approximation"}
-    needed = max((number for number, key in marks.items() if key in problem | claim), default=1)
-    expect(file["format"] == needed, "wrong or unknown format")
-    in_file, in_claim = {4: ("bits", "enclosures"), 5: ("tetrahedra", "theta_max")}.get(
-        needed, ("", "")
-    )
-    fields(file, "format problem claim witness combinations tree " + in_file)
-    fields(claim, "lower upper " + in_claim)
-    expect(file.get("bits", 127) in range(127, 513), "`bits` is out of range")
-    return file, Problem(problem, file.get("bits"))
+    expect(len(text.encode()) <= LARGEST_FILE, "the file is too large")
+    file = grammar.parse(text)
+    return file, Problem(file["problem"], file.get("bits"))
 
 
 def check(text: str) -> dict[str, Any]:
@@ -671,7 +655,7 @@ def main(paths: list[str]) -> int:
             print(f"{path}: not proved: {cause}", file=sys.stderr)
             status = max(status, 1)
         except MALFORMED as cause:
-            print(f"{path}: malformed: {cause!r}", file=sys.stderr)
+            print(f"{path}: malformed: {cause}", file=sys.stderr)
             status = 2
     return status
 

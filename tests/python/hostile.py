@@ -1,15 +1,27 @@
 """Leaves with hostile hints. Run as a script, it prints tests/data/hostile-leaves.json."""
 
 import copy
-import importlib.util
+import importlib
 import json
 import random
+import sys
 from pathlib import Path
 
+import nnecvm
+
 PROOFS = Path(__file__).parents[2] / "proofs"
-spec = importlib.util.spec_from_file_location("second_checker", PROOFS / "check.py")
-checker = importlib.util.module_from_spec(spec)
-spec.loader.exec_module(checker)
+sys.path.append(str(PROOFS))
+checker = importlib.import_module("check")
+
+
+def verdicts(text):
+    """The exit statuses of `verify` and of the second checker."""
+    Path("file.json").write_bytes(text.encode(errors="surrogatepass"))
+    try:
+        first = 0 if nnecvm.verify("file.json").valid else 1
+    except ValueError:
+        first = 2
+    return first, checker.main(["file.json"])
 
 
 def perturbed(leaf, dice):

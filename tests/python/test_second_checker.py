@@ -9,19 +9,10 @@ from pathlib import Path
 import jsonschema
 import nnecvm
 import pytest
-from hostile import PROOFS, bound_or_none, checker, perturbed
+from hostile import PROOFS, bound_or_none, checker, perturbed, verdicts
 
 STORED = sorted((PROOFS / "certificates").glob("*.json"))
 SCHEMA = json.loads((PROOFS.parent / "docs/certificate.schema.json").read_text())
-
-
-def verdicts(text):
-    Path("file.json").write_text(text)
-    try:
-        first = 0 if nnecvm.verify("file.json").valid else 1
-    except ValueError:
-        first = 2
-    return first, checker.main(["file.json"])
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
