@@ -32,9 +32,13 @@ if [ $# = 0 ]; then
     cp "$source/Main.v" "$work"
     run Main > "$work/report"
 else
-    PYTHONPATH=$source/.. "${PYTHON:-python3}" -B "$source/translate.py" "$1" "$work"
+    # Only the data come from the translator, and what they print is no part of the report.
+    mkdir "$work/translated"
+    PYTHONPATH=$source/.. "${PYTHON:-python3}" -B "$source/translate.py" "$1" "$work/translated" >&2
+    cp "$work/translated/Data.v" "$source"/theorem/*.v "$work"
+    rm -r "$work/translated"
     build Checker.vo
-    run Data
+    run Data > /dev/null
     if ! run Certificate > "$work/report" 2> "$work/error"; then
         echo "error: Coq does not prove the claim. Its checker answers:" >&2
         run Refusal | head -1 | tee "$work/verdict" >&2

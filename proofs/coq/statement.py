@@ -1,15 +1,15 @@
 """A certificate's problem and claim, as the terms of Statements.v.
 
-This is the one part of the translation that is trusted, and Coq prints what it wrote.
+Coq prints the problem and the claim that it proved, so a reader can hold them against the file.
 No text of the certificate reaches Coq: only numbers do.
 """
 
-import tomllib
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from check import Geometry, Vector, exact, expect, fields
+from check import Geometry, Vector
+from grammar import exact, expect
 
 SUBDIVISION = 12
 
@@ -35,7 +35,6 @@ def rational(text: str) -> str:
 
 
 def integer(value: Fraction) -> str:
-    expect(value.denominator == 1, "a length is no multiple of a twelfth")
     return f"({value})%Z"
 
 
@@ -44,9 +43,10 @@ def vector(position: Vector) -> str:
 
 
 def configuration(geometry: Geometry, name: str) -> str:
-    if name == "0":
+    if name.strip() == "0":
         return "None"
-    slots = [] if name == geometry.species[0] else map(geometry.slots.__getitem__, name.split("."))
+    parts = [part.strip() for part in name.split(".")] if geometry.ligands(name) else []
+    slots = (geometry.slots[part] for part in parts)
     return "Some " + listed(f"({species - 1}, {vector(place)})" for species, place in slots)
 
 
@@ -55,24 +55,23 @@ def pair(geometry: Geometry, ends: list[str]) -> str:
     return f"({near}, {far})"
 
 
-def model(geometry: Geometry, text: str) -> str:
-    file = tomllib.loads(text, parse_float=str)
+def model(geometry: Geometry) -> str:
+    file = geometry.model
     species = (
         record(
-            coordination=f"{ligand['coordination']:d}",
-            position=vector(tuple(exact(str(part)) for part in ligand["position"])),
-            shared=boolean(ligand.get("shared")),
+            coordination=ligand.coordination,
+            position=vector(ligand.position),
+            shared=boolean(ligand.shared),
         )
-        for ligand in file.get("ligand", [])
+        for ligand in file.ligands
     )
-    rules = [rule for entry in file.get("exclusion", []) for rule in geometry.rules(entry)]
-    forbidden = file.get("forbidden_pairs", []) + file.get("forbidden_classes", [])
+    forbidden = file.forbidden_pairs + file.forbidden_classes
     return record(
         all_species=listed(species),
-        sites=listed(configuration(geometry, site["state"]) for site in file["sites"].values()),
+        sites=listed(configuration(geometry, state) for state in file.sites.values()),
         exclusions=listed(
             f"({a - 1}, {b - 1}, {integer(distance * SUBDIVISION**2)})"
-            for a, b, distance in rules
+            for a, b, distance in file.exclusions
             if a <= b
         ),
         forbidden=listed(pair(geometry, ends) for ends in forbidden),
@@ -81,7 +80,7 @@ def model(geometry: Geometry, text: str) -> str:
 
 def problem(geometry: Geometry, stated: dict[str, Any]) -> str:
     return record(
-        model_of=model(geometry, stated["model"]),
+        model_of=model(geometry),
         symmetry_of="Tetrahedral" if "symmetry" in stated else "Cubic",
         pressure=rational(stated["k"]),
         cell_energy=rational(stated.get("cell_energy", "0")),
@@ -98,7 +97,6 @@ def enclosures(geometry: Geometry, ranges: dict[str, Any]) -> str:
         lower, upper = map(rational, texts)
         return f"({lower}, {upper})"
 
-    fields(ranges, "g theta occupancy site_fractions")
     fractions = ranges["site_fractions"]
     expect(set(fractions) == set(geometry.names), "the enclosures name other site classes")
     return record(
@@ -109,19 +107,12 @@ def enclosures(geometry: Geometry, ranges: dict[str, Any]) -> str:
     )
 
 
-def theorem(geometry: Geometry, claim: dict[str, Any]) -> tuple[str, str, str]:
-    """The checker's `claim`, the theorem, and its proof from `checked`."""
-    lower, upper = rational(claim["lower"]), rational(claim["upper"])
+def claim(geometry: Geometry, stated: dict[str, Any]) -> str:
+    """The `claim` of Checker.v, from which Certificate.v derives the theorem."""
     level, ranges = "Face", "None"
-    statement, proof = f"bounds the_problem {lower} {upper}", "is_bounded _ _ _ checked eq_refl"
-    if "theta_max" in claim:
-        theta_max = rational(claim["theta_max"])
-        level = f"Melt {theta_max}"
-        statement = f"bounds_of_melt the_problem {theta_max} {lower} {upper}"
-        proof = "melt_is_bounded _ _ _ checked _ eq_refl"
-    if "enclosures" in claim:
-        enclosed = enclosures(geometry, claim["enclosures"])
-        ranges = f"Some {enclosed}"
-        statement += f" /\\ encloses the_problem {enclosed}"
-        proof = f"conj ({proof}) (is_enclosed _ _ _ checked eq_refl _ eq_refl)"
-    return record(at_level=level, lower=lower, upper=upper, ranges=ranges), statement, proof
+    if "theta_max" in stated:
+        level = f"Melt {rational(stated['theta_max'])}"
+    if "enclosures" in stated:
+        ranges = f"Some {enclosures(geometry, stated['enclosures'])}"
+    lower, upper = rational(stated["lower"]), rational(stated["upper"])
+    return record(at_level=level, lower=lower, upper=upper, ranges=ranges)

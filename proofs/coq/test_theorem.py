@@ -81,21 +81,53 @@ def test_coq_refuses(damage, verdict, tmp_path):
     assert verdict in refusal(theorem(tmp_path / "file.json"))
 
 
-def dishonest(folder, edit, name):
-    """A translator that edits one of the files that it wrote."""
+def dishonest(folder, edit):
+    """A translator that edits what it wrote, by a script for sed."""
+    (folder / "edit.sed").write_text(edit)
     path = folder / "python"
-    path.write_text(f'#!/bin/sh\n"{sys.executable}" "$@" && sed -i "{edit}" "$4/{name}.v"\n')
+    path.write_text(
+        f'#!/bin/sh\n"{sys.executable}" "$@" && sed -i -f "{folder}/edit.sed" "$4"/*.v\n'
+    )
     path.chmod(0o755)
     return path
 
 
 def test_coq_refuses_a_witness_of_one_hand_for_a_claim_about_isotropic_states(tmp_path):
     """The hints and the lower bound are still right, so only the symmetry can object."""
-    translator = dishonest(tmp_path, "s/:= Tetrahedral/:= Cubic/", "Data")
+    translator = dishonest(tmp_path, "s/:= Tetrahedral/:= Cubic/")
     assert "Witness_is_not_feasible" in refusal(theorem(STORED / "tetrahedral.json", translator))
 
 
-def test_an_admitted_step_is_no_proof(tmp_path):
-    translator = dishonest(tmp_path, "s/vm_cast_no_check.*/Admitted./", "Certificate")
-    run = theorem(STORED / "hard-core.json", translator)
+@pytest.mark.parametrize(
+    "line",
+    [
+        (
+            "Definition bounds (_ : problem) (_ _ : Q) := True. "
+            "Definition check (_ : problem) (_ : claim) (_ : hints) := Proved. "
+            "Definition is_bounded (_ _ _ : unit) := I."
+        ),
+        (
+            "Module Nnecvm. Module Checker. "
+            "Definition check (_ : problem) (_ : claim) (_ : hints) := Proved. End Checker. End Nnecvm."
+        ),
+        'Goal True. idtac "Proved, on the axioms". Abort.',
+    ],
+    ids=["shadowed", "qualified", "printed"],
+)
+def test_the_translator_cannot_make_a_false_claim_pass(line, tmp_path):
+    file = stored("hard-core") | {"claim": {"lower": "100", "upper": "100"}}
+    (tmp_path / "file.json").write_text(json.dumps(file))
+    run = theorem(tmp_path / "file.json", dishonest(tmp_path, f"$a {line}"))
+    assert "Leaves_do_not_prove_the_claim" in refusal(run) and "Proved" not in run.stdout
+
+
+def test_an_axiom_of_the_translator_is_no_proof(tmp_path):
+    """The checker never looks at these hints, so only the list of axioms can object."""
+    edit = "s/^Definition the_hints := /Module Uint63. Axiom any : False. End Uint63. &let _ := Uint63.any in /"
+    run = theorem(STORED / "hard-core.json", dishonest(tmp_path, edit))
     assert run.returncode == 1 and "not allowed" in run.stderr and "Proved" not in run.stdout
+
+
+def test_the_translator_refuses_what_the_checkers_refuse(tmp_path):
+    (tmp_path / "file.json").write_text(json.dumps(stored("hard-core") | {"format": 1.0}))
+    assert theorem(tmp_path / "file.json").returncode == 2

@@ -1,4 +1,4 @@
-"""Writes a certificate as Coq files: Data.v, Certificate.v with the theorem, and Refusal.v.
+"""Writes a certificate as Data.v, which defines a problem, a claim and hints for Certificate.v.
 
     PYTHONPATH=.. python translate.py CERTIFICATE.json FOLDER
 
@@ -7,7 +7,6 @@ It judges nothing. All that this file makes are hints: if one is wrong, Coq refu
 
 import math
 import sys
-import tomllib
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import permutations, product
@@ -15,19 +14,9 @@ from pathlib import Path
 from typing import Any
 
 import statement
-from check import (
-    MALFORMED,
-    NotProved,
-    Pair,
-    Problem,
-    domain_of,
-    exact,
-    least_tau,
-    number,
-    read,
-    solved,
-)
+from check import MALFORMED, NotProved, Pair, Problem, domain_of, least_tau, read, solved
 from flint import ctx
+from grammar import exact, number
 from statement import boolean, listed, record
 
 # In the order of `signs` in Statements.v.
@@ -36,7 +25,7 @@ SIGNS = EVEN_SIGNS + [(-a, -b, -c) for a, b, c in EVEN_SIGNS]
 # So low that the pairs of an empty class weigh nothing.
 EMPTY_POTENTIAL = -2000
 HEADER = """Require Import QArith List.
-Require Import Statements {}.
+Require Import Statements Numbers Boxes Pairs Leaf Witness States Checker.
 Import ListNotations.
 Open Scope nat_scope.
 """
@@ -53,9 +42,8 @@ class Translation:
         # At a small K the volume is near 1/K, and the terms of H cancel.
         cancelled = math.floor(1 / problem.k).bit_length()
         self.bits = file.get("bits", 48) + 32 + 2 * cancelled
-        sites = tomllib.loads(file["problem"]["model"])["sites"].values()
         group = list(product(permutations(range(3)), SIGNS))
-        firsts = [geometry.index[geometry.ligands(site["state"])] for site in sites]
+        firsts = map(geometry.state, geometry.model.sites.values())
         # The states in the order of `configurations` in Statements.v.
         self.order = [0, *dict.fromkeys(geometry.images[g][s] for s in firsts for g in group)]
         self.rows = sorted(set(problem.row_of))
@@ -189,23 +177,13 @@ class Translation:
 
     def write(self, folder: Path) -> None:
         geometry, hints = self.problem.geometry, self.hints()
-        claim, theorem, proof = statement.theorem(geometry, self.file["claim"])
         terms = {name: term for term, name in self.definitions.items()} | {
             "the_problem": statement.problem(geometry, self.file["problem"]),
-            "the_claim": claim,
+            "the_claim": statement.claim(geometry, self.file["claim"]),
             "the_hints": hints,
         }
-        data = HEADER.format("Numbers Boxes Pairs Leaf Witness States Checker")
-        data += "".join(f"Definition {name} := {term}.\n" for name, term in terms.items())
-        template = (Path(__file__).parent / "Certificate.v.in").read_text(encoding="utf-8")
-        files = {
-            "Data": data,
-            "Certificate": template.replace("THEOREM", theorem).replace("PROOF", proof),
-            "Refusal": HEADER.format("Checker Data")
-            + "Compute check the_problem the_claim the_hints.\n",
-        }
-        for name, text in files.items():
-            (folder / f"{name}.v").write_text(text, encoding="utf-8")
+        definitions = (f"Definition {name} := {term}.\n" for name, term in terms.items())
+        (folder / "Data.v").write_text(HEADER + "".join(definitions), encoding="utf-8")
 
 
 def main(certificate: str, folder: str) -> int:
@@ -213,8 +191,8 @@ def main(certificate: str, folder: str) -> int:
     sys.setrecursionlimit(10_000)
     try:
         Translation(*read(Path(certificate).read_text(encoding="utf-8"))).write(Path(folder))
-    except (*MALFORMED, NotProved) as cause:
-        print(f"error: {certificate} cannot be read as a certificate: {cause!r}", file=sys.stderr)
+    except (*MALFORMED, NotProved, LookupError, ArithmeticError) as cause:
+        print(f"error: {certificate} cannot be read as a certificate: {cause}", file=sys.stderr)
         return 2
     return 0
 
