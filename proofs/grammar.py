@@ -14,7 +14,7 @@ from typing import Any
 LONGEST_NUMBER = 12_000
 LARGEST_EXPONENT = 5_000
 MOST_COMBINATIONS = 64
-EXACT = re.compile(r"-?[0-9]+(/[0-9]+|(\.[0-9]+)?(e(?P<exponent>-?[0-9]+))?)")
+EXACT = re.compile(r"-?[0-9]+(/[0-9]+|(\.[0-9]+)?(e(?P<exponent>[+-]?[0-9]+))?)")
 # The key whose presence asks for each format. A file stands in the highest that it asks for.
 FORMAT_OF_KEY = {"symmetry": 2, "cell_energy": 3, "enclosures": 4, "approximation": 5}
 

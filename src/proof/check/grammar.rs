@@ -78,7 +78,7 @@ pub(super) fn check(json: &str) -> serde_json::Result<()> {
     FILE.deserialize(&mut serde_json::Deserializer::from_str(json))
 }
 
-/// `-?D/D` or `-?D(.D)?(e-?D)?`, where D is one or more digits.
+/// `-?D/D` or `-?D(.D)?(e[+-]?D)?`, where D is one or more digits.
 fn is_exact(text: &str) -> bool {
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let is_integer = |part: &str| is_digits(part.strip_prefix('-').unwrap_or(part));
@@ -87,7 +87,8 @@ fn is_exact(text: &str) -> bool {
     }
     let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
     let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, "0"));
-    is_integer(whole) && is_digits(decimals) && is_integer(exponent)
+    let exponent = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+    is_integer(whole) && is_digits(decimals) && is_digits(exponent)
 }
 
 impl Shape {
@@ -201,7 +202,7 @@ mod tests {
     #[test]
     fn each_value_has_one_form() {
         let claim = |lower: &str| format!(r#"{{"claim": {{"lower": "{lower}"}}}}"#);
-        for lower in ["0", "-1.5e-3", "2e7", "-1/3"] {
+        for lower in ["0", "-1.5e-3", "2e+7", "-1/3"] {
             assert!(check(&claim(lower)).is_ok(), "{lower}");
         }
         for lower in ["", "1d-1", "1*^-1", "1/100/10", "1_0", ".5", "1.", "+1", "1/-3", "0.5/2"] {
