@@ -2,7 +2,7 @@
 
 nnecvm vectors --out suite
 python3 examples/client.py suite/vectors.json > answers.csv
-nnecvm check answers.csv
+nnecvm check answers.csv --stages site-classes,admissible-pairs,diagonal-classes,matrices,decic
 """
 
 import csv

@@ -127,7 +127,7 @@ fn distinct<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> Vec<String> {
 }
 
 /// The one name that is a slip of the finger away, or that alone starts so.
-fn probably_meant<'a>(name: &str, known: &'a [String]) -> Option<&'a String> {
+pub(crate) fn probably_meant<'a>(name: &str, known: &'a [String]) -> Option<&'a String> {
     let name = name.to_lowercase();
     let slips = match name.chars().count() {
         0..=2 => 0,

@@ -25,6 +25,7 @@ impl fmt::Display for OptionName {
 }
 
 pub(crate) const ABS_TOL_OPTION: OptionName = OptionName("abs_tol");
+pub(crate) const ALLOW_EMPTY_OPTION: OptionName = OptionName("allow_empty");
 pub(crate) const APPROXIMATION_OPTION: OptionName = OptionName("approximation");
 pub(crate) const BRANCH_OPTION: OptionName = OptionName("branch");
 pub(crate) const CELL_VOLUME_OPTION: OptionName = OptionName("cell_volume");
@@ -48,6 +49,7 @@ pub(crate) const PROPERTY_OPTION: OptionName = OptionName("property");
 pub(crate) const PURE_LIQUIDS_OPTION: OptionName = OptionName("pure_liquids");
 pub(crate) const REL_TOL_OPTION: OptionName = OptionName("rel_tol");
 pub(crate) const SHEET_OPTION: OptionName = OptionName("sheet");
+pub(crate) const STAGES_OPTION: OptionName = OptionName("stages");
 pub(crate) const STRICT_OPTION: OptionName = OptionName("strict");
 pub(crate) const SWEEPS_OPTION: OptionName = OptionName("sweeps");
 pub(crate) const SYMMETRY_OPTION: OptionName = OptionName("symmetry");

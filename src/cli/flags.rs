@@ -86,10 +86,10 @@ fn table() -> impl Iterator<Item = Arg> {
     let flags = [
         arg!(--column <"HEADING=NAME"> ... "Read a column as if it had another heading, as in \
             \"Tmelt=T_C\""),
-        arg!(--ignore <HEADING> ... "Leave a column out"),
+        arg!(--ignore <HEADING> ... "Leave out a column, or a note as in \"line 7\""),
         arg!(--sheet <SHEET> "The sheet of an .xlsx workbook, by name or number [default: the only \
             one with a table]"),
-        arg!(--strict "Fail on anything that is skipped, left out or infeasible"),
+        arg!(--strict "Fail on any warning"),
     ];
     flags.into_iter().map(|flag| flag.help_heading("Table"))
 }
@@ -258,6 +258,9 @@ fn commands() -> Vec<Command> {
             up")
             .visible_alias("rtol"),
         )
+        .arg(arg!(--"allow-empty" "Skip an empty cell, which otherwise fails"))
+        .arg(arg!(--stages <STAGE> ... "The stages of the suite that must be answered, as in \
+                matrices,decic; or paper, or all [default: paper, its nine isotropic ones]"))
         .arg(arg!(--junit <FILE> "Also write the verdicts as JUnit XML"))
         .args(table().chain(problem())),
         command(
@@ -266,6 +269,7 @@ fn commands() -> Vec<Command> {
             &["pmfs.csv --model hard-core --k 0.5"],
         )
         .arg(arg!(file: <FILE> "The PMFs: a list, matrices, or the JSON of `solve`"))
+        .arg(arg!(--"abs-tol" <ERROR> "The largest residual of a feasible state [default: 1e-9]"))
         .args(table().chain(problem())),
         command(
             "series",

@@ -22,6 +22,7 @@ use clap::parser::ValueSource;
 use output::{Outcome, Terminal, listing_without, show};
 use std::ffi::OsString;
 use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 const FAILED: u8 = 1;
@@ -126,14 +127,45 @@ fn execute(name: &str, flags: &ArgMatches) -> Outcome {
     }
 }
 
+/// The file of `check --junit`, and the other arguments as paths. clap cannot tell them if it
+/// refuses another flag.
+fn junit_file(arguments: &[OsString]) -> Option<(PathBuf, Vec<PathBuf>)> {
+    let mut paths = Vec::new();
+    for argument in arguments {
+        match argument.to_str().and_then(|text| text.split_once('=')) {
+            Some((flag, value)) if flag.starts_with("--") => {
+                paths.extend([flag, value].map(PathBuf::from))
+            }
+            _ => paths.push(PathBuf::from(argument)),
+        }
+    }
+    let place = |word: &str| paths.iter().position(|path| path == Path::new(word));
+    let value = place("check").and(place("--junit"))? + 1;
+    let is_path = !paths.get(value)?.to_string_lossy().starts_with('-');
+    is_path.then(|| (paths.remove(value), paths))
+}
+
 /// Runs a command as the program does, and returns its exit status.
 pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let matches = flags::program().get_matches_from(arguments);
+    let arguments = Vec::from_iter(arguments);
+    let report = |cause: &str| {
+        if let Some((junit, inputs)) = junit_file(&arguments) {
+            command::check::report_unfinished(&junit, cause, inputs);
+        }
+    };
+    let matches = flags::program().try_get_matches_from(&arguments).unwrap_or_else(|error| {
+        if error.use_stderr() {
+            report(error.to_string().lines().next().unwrap_or_default());
+        }
+        error.exit()
+    });
+    report("the check did not finish");
     let (name, flags) = matches.subcommand().expect("a command is required");
     match execute(name, flags) {
         Ok(true) => 0,
         Ok(false) => FAILED,
         Err(error) => {
+            report(&error.to_string());
             Terminal.tell("error", &error.to_string());
             if error.is_bad_input() { BAD_INPUT } else { FAILED }
         }

@@ -1,5 +1,6 @@
 //! A command by its name and keywords. It is public for the Python binding's sake only.
 
+pub use super::check::report_unfinished;
 pub use super::options::input::Held;
 pub use super::options::keywords::Item;
 pub use crate::base::interrupt::watch as stop_on;

@@ -3,20 +3,25 @@
 use super::options::input::{Input, Reading};
 use super::options::keywords::{Keywords, required};
 use super::options::problem::ProblemChoice;
-use super::{Host, Reply};
+use super::options::values::parse_tolerance;
+use super::{Host, Reply, Watchful};
 use crate::Result;
-use crate::validate::conformance::evaluate::{Evaluation, evaluate};
+use crate::base::option::IGNORE_OPTION;
+use crate::validate::conformance::evaluate::{Evaluation, FEASIBLE, evaluate};
 use crate::validate::conformance::pmf_file;
 
 pub(crate) struct Request {
     file: Input,
     reading: Reading,
     problem: ProblemChoice,
+    /// The largest residual of a feasible state.
+    allowed: f64,
 }
 
 pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
     let file = required(given.input("file")?, "file")?;
-    Ok(Request { file, reading: given.reading()?, problem: given.problem()? })
+    let allowed = given.parsed("abs_tol", parse_tolerance)?.unwrap_or(FEASIBLE);
+    Ok(Request { file, reading: given.reading()?, problem: given.problem()?, allowed })
 }
 
 #[derive(serde::Serialize)]
@@ -30,16 +35,20 @@ pub(crate) struct Evaluated {
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Evaluated>> {
-    let Request { file, reading, problem } = request;
-    let (setting, source) = (problem.single()?, reading.open(file)?);
-    let mut file = pmf_file::read(&source, &reading.overrides()?, &setting)?;
-    let (evaluation, found) = evaluate(&file.setting.problem()?, setting.branch, &file.pmfs)?;
-    let mut warnings = [file.omissions.clone(), file.warnings, found].concat();
+    let (Request { file, reading, problem, allowed }, host) = (request, &Watchful::new(host));
+    let (flags, source) = (problem.single()?, reading.open(file)?);
+    let file = pmf_file::read(&source, &reading.overrides()?, &flags)?;
+    let (evaluation, found) =
+        evaluate(&file.setting.problem()?, file.setting.branch, &file.pmfs, *allowed)?;
+    let mut warnings = [file.warnings, found].concat();
     warnings.extend(file.setting.assumption());
     host.warn(&warnings);
-    file.omissions.extend((!evaluation.feasible).then(|| "the state is infeasible".into()));
-    let objections = reading.objections(&file.omissions, 0, host);
-    let holds = objections.is_empty() && evaluation.g.is_some_and(f64::is_finite);
+    for unchecked in &file.unchecked {
+        host.tell("error", &format!("{unchecked}; {IGNORE_OPTION} excuses that"));
+    }
+    let is_sound = evaluation.feasible && evaluation.g.is_some_and(f64::is_finite);
+    let holds = reading.objections(host).is_empty() && file.unchecked.is_empty() && is_sound;
+    warnings.extend(file.unchecked);
     let result = Evaluated { read_as: file.read_as, evaluation, read: file.summary, warnings };
     Ok(Reply { holds, ..result.into() })
 }

@@ -3,7 +3,7 @@
 use super::options::destination::Files;
 use super::options::input::{Input, Reading};
 use super::options::keywords::{Keywords, required};
-use super::{Host, Reply};
+use super::{Host, Reply, Watchful};
 use crate::base::error::{require, unknown};
 use crate::base::record::Named;
 use crate::fit::{self, FittedParameter, Measured, Measurement, Options};
@@ -100,14 +100,15 @@ pub(crate) struct Fitted {
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
     let Request { data, reading, options, leave_out, files } = request;
+    let host = &Watchful::new(host);
     let files = files.checked("toml", host)?;
     let (overrides, mut read) = (reading.overrides()?, Measured::default());
     for source in reading.open_all(data)? {
         read.join(options.measured(&source, &overrides)?);
     }
-    let Measured { measurements: all, headings, summary, omissions, skipped } = read;
+    let Measured { measurements: all, headings, summary, warnings, skipped } = read;
     overrides.check_used(&headings)?;
-    host.warn(&omissions);
+    host.warn(&warnings);
     let is_from = |m: &Measurement, name: &String| m.source.starts_with(name);
     if let Some(absent) = leave_out.iter().find(|name| !all.iter().any(|m| is_from(m, name))) {
         return Err(unknown("source", absent, all.iter().map(|m| &m.source)));
@@ -126,7 +127,10 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
     let left_out = Residuals::new(&unseen, &fit::predict(&fit.energies, &unseen)?);
     let Residuals { rms, residuals } = Residuals::new(&measurements, &fit.predictions);
     host.warn(&fit.warnings);
-    let objections = reading.objections(&omissions, skipped, host);
+    if reading.strict && skipped > 0 {
+        host.tell("warning", &format!("empty cells were skipped: {skipped}"));
+    }
+    let objections = reading.objections(host);
     let result = Fitted {
         rms,
         chi_square: fit.chi_square,
@@ -138,7 +142,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
         read: summary,
         skipped,
         caveats: fit.caveats,
-        warnings: [omissions, fit.warnings].concat(),
+        warnings: [warnings, fit.warnings].concat(),
     };
     Ok(Reply { result, holds: fit.converged && objections.is_empty(), figure, file })
 }

@@ -1,5 +1,7 @@
 //! What a front end gives to a command, and what every result gives back.
 
+use std::sync::{Mutex, PoisonError};
+
 /// It ends when it is dropped.
 pub(crate) trait Progress: Sync {
     fn advance(&self, _steps: usize) {}
@@ -20,6 +22,40 @@ pub(crate) trait Host: Sync {
 
     fn warn(&self, texts: &[String]) {
         texts.iter().for_each(|text| self.tell("warning", text));
+    }
+}
+
+/// A host that nobody listens to.
+impl Host for () {
+    fn tell(&self, _: &'static str, _: &str) {}
+}
+
+/// A host that keeps the warnings that pass through it.
+pub(crate) struct Watchful<'a> {
+    host: &'a dyn Host,
+    warnings: Mutex<Vec<String>>,
+}
+
+impl<'a> Watchful<'a> {
+    pub fn new(host: &'a dyn Host) -> Self {
+        Self { host, warnings: Mutex::default() }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+impl Host for Watchful<'_> {
+    fn tell(&self, kind: &'static str, text: &str) {
+        if kind == "warning" {
+            self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(text.into());
+        }
+        self.host.tell(kind, text);
+    }
+
+    fn progress(&self, steps: Option<usize>) -> Box<dyn Progress> {
+        self.host.progress(steps)
     }
 }
 

@@ -63,6 +63,18 @@ impl Quantity {
         }
     }
 
+    /// Far wider than what any melt has. A number outside is in another unit, or no measurement.
+    pub(super) fn possible_values(self) -> std::ops::RangeInclusive<f64> {
+        match self {
+            Self::Density => 0.025..=25.0,
+            Self::LogActivityM2O | Self::LogActivitySiO2 => -90.0..=90.0,
+            // In J/mol or kJ/mol: the fit's misfit says which unit was probably meant.
+            Self::GibbsMixing | Self::EnthalpyMixing => f64::MIN..=f64::MAX,
+            // Their sum is held more tightly.
+            Self::Q0 | Self::Q1 | Self::Q2 | Self::Q3 | Self::Q4 => -1.0..=2.0,
+        }
+    }
+
     /// For a table that gives none: about the scatter between laboratories.
     pub(super) fn usual_uncertainty(self) -> f64 {
         match self {

@@ -16,10 +16,9 @@ mod table;
 mod uncertainty;
 
 pub use data::{Measurement, Quantity};
-pub use options::Options;
+pub use options::{Options, parse_measurements, read_measurements};
 pub use prediction::predict;
 pub(crate) use table::Measured;
-pub use table::{parse_measurements, read_measurements};
 pub use uncertainty::standard_deviations;
 pub(crate) use uncertainty::{deviated_columns, deviations};
 

@@ -4,6 +4,7 @@ use super::data::Measurement;
 use super::table::Measured;
 use crate::base::error::require;
 use crate::problem::approximation::Level;
+use crate::problem::setting::{Choices, Setting};
 use crate::table::columns::Overrides;
 use crate::table::read::Source;
 use crate::{Approximation, Branch, Energies, Model, Result, Symmetry};
@@ -88,7 +89,9 @@ impl Options {
     }
 
     pub(crate) fn measured(&self, source: &Source, overrides: &Overrides) -> Result<Measured> {
-        Measured::read(source, self.start.modifier(), overrides, self.start.0.calibration.level())
+        let choices = Choices { symmetry: Some(self.symmetry), ..Choices::default() };
+        let setting = Setting::new(self.start.with_modifier(self.start.modifier())?, choices)?;
+        Measured::read(source, overrides, &setting)
     }
 
     /// As [`parse_measurements`](super::parse_measurements), with Qⁿ if this level is fitted to it.
@@ -98,12 +101,27 @@ impl Options {
         source: &str,
     ) -> Result<(Vec<Measurement>, Vec<String>)> {
         let read = self.measured(&Source::from_text(text, source), &Overrides::default())?;
-        Ok((read.measurements, read.omissions))
+        Ok((read.measurements, read.warnings))
     }
 
     /// The same for a file, which may be a workbook.
     pub fn read_measurements(&self, path: &Path) -> Result<(Vec<Measurement>, Vec<String>)> {
         let read = self.measured(&Source::read(path, None)?, &Overrides::default())?;
-        Ok((read.measurements, read.omissions))
+        Ok((read.measurements, read.warnings))
     }
+}
+
+/// The measurements in a table's text, and a note on each column or line that was not used.
+/// `modifier` lets a heading say `a_Na2O` for `a_M2O`.
+pub fn parse_measurements(
+    text: &str,
+    source: &str,
+    modifier: &str,
+) -> Result<(Vec<Measurement>, Vec<String>)> {
+    Options::new(&Model::built_in("silicate")?, modifier)?.parse_measurements(text, source)
+}
+
+/// The same for a file, which may be a workbook.
+pub fn read_measurements(path: &Path, modifier: &str) -> Result<(Vec<Measurement>, Vec<String>)> {
+    Options::new(&Model::built_in("silicate")?, modifier)?.read_measurements(path)
 }

@@ -1,12 +1,11 @@
 //! Measurements from a user's table.
 
 use super::{Measurement, Quantity};
-use crate::base::error::{bad_input, require};
+use crate::base::error::{bad_input, excerpt, require};
 use crate::base::option::{APPROXIMATION_OPTION, IGNORE_OPTION};
 use crate::level::Ability;
-use crate::problem::approximation::Level;
 use crate::problem::rounding::snapped;
-use crate::problem::setting::Given;
+use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::oxides;
 use crate::table::columns::{
     Column, Content, Entry, Overrides, Reader, Reading, Subject, Vocabulary,
@@ -15,13 +14,12 @@ use crate::table::read::{Row, Source, Spread};
 use crate::{Composition, Exact, Result, limits};
 use itertools::Itertools;
 use std::f64::consts::LN_10;
-use std::path::Path;
 
-/// In g/cm³. A number outside is no melt of these oxides, but one in another unit.
-const DENSITIES: std::ops::RangeInclusive<f64> = 0.025..=25.0;
 /// Measured shares of Qⁿ may miss a sum of 1 by this much.
 const SUM_SLACK: f64 = 0.1;
-/// What pandas, NumPy and spreadsheets put where nothing was measured.
+/// What older programs put where nothing was measured, with either sign. In J/mol or kg/m³ it could pass for a value.
+const MISSING_VALUES: [f64; 6] = [999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0];
+/// What pandas, NumPy and spreadsheets put there.
 const NOT_MEASURED: [&str; 2] = ["nan", "#n/a"];
 
 /// How a column's result becomes a value of its quantity.
@@ -186,11 +184,16 @@ impl Place<'_> {
             self.uncertainty(column, &entry, value)?.unwrap_or(quantity.usual_uncertainty());
         let check = || {
             require!(!is_absent, "an oxide that is absent has no activity to fit");
-            require!(value.is_finite(), "{raw} is out of range: it must be positive and finite");
-            require!(
-                quantity != Quantity::Density || DENSITIES.contains(&value),
-                "{value} g/cm³ is no density of a melt; give the column its unit, as in `density_kg_m3`"
-            );
+            let cell = excerpt(&self.row.cells[column.index]);
+            let is_nines = MISSING_VALUES.contains(&raw.abs());
+            let is_possible = quantity.possible_values().contains(&value) && !is_nines;
+            let advice = match quantity {
+                Quantity::Density if raw > 0.0 && !is_nines => {
+                    "give the column its unit, as in `density_kg_m3`"
+                }
+                _ => "if it stands for no value, leave the cell empty",
+            };
+            require!(is_possible, "`{cell}` is out of range for a melt; {advice}");
             require!(
                 uncertainty > 0.0 && uncertainty.is_finite(),
                 "its uncertainty is out of range: it must be positive and finite"
@@ -231,7 +234,7 @@ pub(crate) struct Measured {
     pub headings: Vec<String>,
     pub summary: String,
     /// What was left out or is in doubt.
-    pub omissions: Vec<String>,
+    pub warnings: Vec<String>,
     /// The cells without a value.
     pub skipped: usize,
 }
@@ -241,31 +244,24 @@ impl Measured {
         self.measurements.extend(other.measurements);
         self.headings.extend(other.headings);
         self.summary = format!("{}\n{}", self.summary, other.summary).trim_start().into();
-        self.omissions.extend(other.omissions);
+        self.warnings.extend(other.warnings);
         self.skipped += other.skipped;
     }
 
-    pub fn read(
-        source: &Source,
-        modifier: &str,
-        overrides: &Overrides,
-        level: Level,
-    ) -> Result<Self> {
-        let reader = Reader {
-            vocabulary: Vocabulary::new(None, &[]),
-            overrides,
-            metal: oxides::metal(modifier),
-            expected: "x_SiO2, T_K and density_g_cm3",
-            most_rows: limits::MEASUREMENTS,
-        };
+    /// `fit` says what is fitted. A row about any other problem is an error.
+    pub fn read(source: &Source, overrides: &Overrides, fit: &Setting) -> Result<Self> {
+        let expected = "x_SiO2, T_K and density_g_cm3";
+        let reader = Reader::beside(fit, Vocabulary::new(None, &[]), overrides, expected);
+        let reader = Reader { most_rows: limits::MEASUREMENTS, ..reader };
         let mut reading = reader.read(source)?;
+        reading.leave_out_bounds();
         let header = reading.table.place(&reading.table.header);
-        reading.leave_out("not fitted", |column| {
+        reading.leave_out("is not fitted", |column| {
             matches!(column.heading.subject, Subject::Output(_) | Subject::ReducedPressure)
                 && quantity_of(column).is_none()
         });
-        let takes_qn = level.has(Ability::Tetrahedra);
-        let reason = format!("not fitted without {APPROXIMATION_OPTION} polyhedron");
+        let takes_qn = fit.level.has(Ability::Tetrahedra);
+        let reason = format!("is not fitted without {APPROXIMATION_OPTION} polyhedron");
         reading.leave_out(&reason, |column| !takes_qn && is_tetrahedra(column));
         settle_percent(&mut reading);
         let quantities =
@@ -281,6 +277,8 @@ impl Measured {
 
         let conditions: Vec<Given> =
             reading.table.rows.iter().map(|row| reading.conditions(row, false)).try_collect()?;
+        let settings = conditions.iter().map(|given| fit.for_row(given.clone()).0).collect_vec();
+        reading.confirm(&settings, &reader.vocabulary)?;
         let (mut measurements, mut empty_rows) = (Vec::new(), Vec::new());
         for (row, given) in reading.table.rows.iter().zip(&conditions) {
             let of_row = row_measurements(&reading, row, given, &quantities)?;
@@ -290,9 +288,9 @@ impl Measured {
         require!(!measurements.is_empty(), "{header}: every value is empty");
         let summary = reading.summary(conditions.iter());
         reading.omit(&empty_rows, "no value to fit");
-        let Reading { table, omissions, .. } = reading;
+        let (warnings, table) = (reading.warnings(), reading.table);
         let skipped = table.rows.len() * quantities.len() - measurements.len();
-        Ok(Self { measurements, headings: table.header.cells, summary, omissions, skipped })
+        Ok(Self { measurements, headings: table.header.cells, summary, warnings, skipped })
     }
 }
 
@@ -307,7 +305,7 @@ fn row_measurements(
     Composition::silica_fraction(x).map_err(|error| error.at(reading.table.place(row)))?;
     let kelvin = given.kelvin.as_ref().ok_or_else(|| missing("`T_K` or `T_C`"))?;
     let source = reading.text(row, "source");
-    let place = Place { reading, row, molar_mass: oxides::molar_mass(x, reading.metal) };
+    let place = Place { reading, row, molar_mass: oxides::molar_mass(x, reading.metal()) };
     let mut measurements = Vec::new();
     for &quantity in quantities {
         measurements.extend(place.measured(quantity, x)?.map(|[value, uncertainty]| Measurement {
@@ -322,23 +320,4 @@ fn row_measurements(
     }
     check_tetrahedra(&measurements).map_err(|error| error.at(reading.table.place(row)))?;
     Ok(measurements)
-}
-
-/// The measurements in a table's text, and a note on each column or line that was not used.
-/// `modifier` lets a heading say `a_Na2O` for `a_M2O`.
-pub fn parse_measurements(
-    text: &str,
-    source: &str,
-    modifier: &str,
-) -> Result<(Vec<Measurement>, Vec<String>)> {
-    let source = Source::from_text(text, source);
-    let read = Measured::read(&source, modifier, &Overrides::default(), Level::Face)?;
-    Ok((read.measurements, read.omissions))
-}
-
-/// The same for a file, which may be a workbook.
-pub fn read_measurements(path: &Path, modifier: &str) -> Result<(Vec<Measurement>, Vec<String>)> {
-    let read =
-        Measured::read(&Source::read(path, None)?, modifier, &Overrides::default(), Level::Face)?;
-    Ok((read.measurements, read.omissions))
 }

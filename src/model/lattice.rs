@@ -41,6 +41,8 @@ pub enum Symmetry {
 }
 
 impl Symmetry {
+    pub(crate) const ALL: [Self; 3] = [Self::Cubic, Self::Tetrahedral, Self::None];
+
     /// The states that have it, in words.
     pub fn states(self) -> &'static str {
         match self {

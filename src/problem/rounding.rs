@@ -19,11 +19,16 @@ pub(crate) fn snapped(value: &Exact) -> Exact {
     if is_near { inside } else { value.clone() }
 }
 
+/// The power of ten of a number's last digit, if it has so many that it may be rounded.
+pub(crate) fn rounded_place(value: &Exact) -> Option<i32> {
+    let (_, place) = parse_printed(&value.to_string()).ok()?;
+    place.filter(|place| value.leading_place() - place + 1 >= FEWEST_ROUNDED_DIGITS)
+}
+
 /// How far rounding may have moved a number.
 fn slack(value: &Exact) -> Rational {
-    let place = parse_printed(&value.to_string()).ok().and_then(|(_, place)| place);
-    let rounded = place.filter(|place| value.leading_place() - place + 1 >= FEWEST_ROUNDED_DIGITS);
-    rounded.map_or(Rational::new(), |place| power_of_ten(place) / 2) + power_of_ten(FLOAT_NOISE)
+    let rounding = rounded_place(value).map_or(Rational::new(), |place| power_of_ten(place) / 2);
+    rounding + power_of_ten(FLOAT_NOISE)
 }
 
 /// The fraction with the least denominator in an interval, by its continued fraction.

@@ -35,6 +35,14 @@ impl Given {
         self.pascal.clone().unwrap_or(units::STANDARD_PRESSURE_PA.into())
     }
 
+    /// The same with the pressure or the K that holds where none is given.
+    pub fn with_defaults(&self) -> Result<Self> {
+        Ok(match self.kelvin {
+            Some(_) => Self { pascal: Some(self.pressure()), ..self.clone() },
+            None => Self { k: self.k.clone().or(Some(TYPICAL_K.parse()?)), ..self.clone() },
+        })
+    }
+
     /// These conditions, with those of `fallback` for the rest, and whether the two differ.
     pub fn or(&self, fallback: &Self) -> (Self, bool) {
         let mut differs = false;
@@ -56,26 +64,59 @@ impl Given {
     }
 }
 
+/// The level, the branch and the metal, as far as the flags or one row of a table name them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Choices {
+    pub approximation: Option<Approximation>,
+    pub symmetry: Option<Symmetry>,
+    pub branch: Option<Branch>,
+    pub modifier: Option<&'static str>,
+}
+
+impl Choices {
+    /// These choices, with those of `fallback` for the rest.
+    fn or(self, fallback: Self) -> Self {
+        Self {
+            approximation: self.approximation.or(fallback.approximation),
+            symmetry: self.symmetry.or(fallback.symmetry),
+            branch: self.branch.or(fallback.branch),
+            modifier: self.modifier.or(fallback.modifier),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Setting {
     pub energies: Energies,
+    /// What the user called them: a built-in name, or the name of a file.
+    pub energies_name: Option<String>,
     pub level: Level,
     pub branch: Branch,
+    /// What was named, and not left to the energies.
+    pub choices: Choices,
     pub conditions: Given,
 }
 
 impl Setting {
-    /// Where the user names no approximation or branch, the energies may.
-    pub fn new(
-        energies: Energies,
-        approximation: Option<Approximation>,
-        symmetry: Option<Symmetry>,
-        branch: Option<Branch>,
-    ) -> Result<Self> {
-        let approximation = approximation.unwrap_or(energies.approximation());
-        let level = Level::new(approximation, symmetry.unwrap_or_default())?;
-        let branch = branch.unwrap_or(energies.branch().nearest_at(level));
-        Ok(Self { energies, level, branch, conditions: Given::default() })
+    /// Where the user names no approximation, branch or metal, the energies may.
+    pub fn new(mut energies: Energies, mut choices: Choices) -> Result<Self> {
+        if let Some(metal) = choices.modifier.filter(|metal| energies.0.modifier != Some(metal)) {
+            energies = energies.with_modifier(metal)?;
+        }
+        choices.modifier = energies.0.modifier;
+        let approximation = choices.approximation.unwrap_or(energies.approximation());
+        let level = Level::new(approximation, choices.symmetry.unwrap_or_default())?;
+        let branch = choices.branch.unwrap_or(energies.branch().nearest_at(level));
+        let conditions = Given::default();
+        Ok(Self { energies, energies_name: None, level, branch, choices, conditions })
+    }
+
+    /// The same with a row's own choices, and whether they overrule a flag.
+    pub fn choosing(&self, of_row: Choices) -> Result<(Self, bool)> {
+        let choices = of_row.or(self.choices);
+        let Self { energies, energies_name, conditions, .. } = self.clone();
+        let chosen = Self { energies_name, conditions, ..Self::new(energies, choices)? };
+        Ok((chosen, choices != self.choices.or(of_row)))
     }
 
     pub fn model(&self) -> &Model {

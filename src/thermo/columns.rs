@@ -26,9 +26,13 @@ pub(crate) const PHYSICAL_COLUMNS: [&str; 15] = [
     "thermal_expansion_per_K",
     "compressibility_per_Pa",
 ];
-pub(crate) const ORDER_COLUMNS: [&str; 2] = ["order", "hand"];
+const ORDER_COLUMNS: [&str; 2] = ["order", "hand"];
+/// These take the test for a saddle, which is dear.
+pub(crate) const ANISOTROPY_COLUMNS: [&str; 3] =
+    ["anisotropic_saddle", "symmetry_group", "symmetry_order"];
 /// The columns that hold words.
-pub(crate) const TEXT_COLUMNS: [&str; 3] = ["phase", "order", "stability"];
+pub(crate) const TEXT_COLUMNS: [&str; 6] =
+    ["phase", "order", "stability", "anisotropic_saddle", "symmetry_group", "unphysical"];
 const PAIR_ESTIMATE: &str = "_pair_estimate";
 
 pub(crate) fn fraction_column(species: &str) -> String {
@@ -50,9 +54,23 @@ pub(crate) fn of_level(model: &Model, level: Level, physical: bool) -> Vec<Strin
     columns
 }
 
+/// What a problem lacks for a column that no level would give it.
+pub(crate) fn lacking_for(column: &str, model: &Model, physical: bool) -> Option<&'static str> {
+    let is_physical = PHYSICAL_COLUMNS.contains(&column);
+    let mut estimates = tetrahedron_columns(PAIR_ESTIMATE);
+    let is_of_silicate =
+        is_physical || SILICATE_COLUMNS.contains(&column) || estimates.any(|other| other == column);
+    if is_of_silicate && !model.is_binary_silicate() {
+        return Some("a binary silicate model");
+    }
+    (is_physical && !physical).then_some("a temperature")
+}
+
 /// The output columns that do not take their names from a model.
 pub(crate) fn general_columns() -> Vec<String> {
-    let named = [&STATE_COLUMNS[..], &ORDER_COLUMNS, &SILICATE_COLUMNS, &PHYSICAL_COLUMNS].concat();
+    let of_some_levels = [&ORDER_COLUMNS[..], &ANISOTROPY_COLUMNS, &["unphysical"]].concat();
+    let named =
+        [&STATE_COLUMNS[..], &of_some_levels, &SILICATE_COLUMNS, &PHYSICAL_COLUMNS].concat();
     let tetrahedra = tetrahedron_columns(PAIR_ESTIMATE).chain(tetrahedron_columns(""));
     named.into_iter().map(String::from).chain(tetrahedra).collect()
 }

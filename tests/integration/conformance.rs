@@ -5,6 +5,7 @@ use approx::assert_abs_diff_eq;
 use serde_json::Value;
 
 const FLAGS: &str = "--energies melt.toml --k 1e-4";
+const CLIENT_STAGES: &str = "site-classes,admissible-pairs,diagonal-classes,matrices,decic";
 
 fn judged(desk: &Desk, table: &str, flags: &str, status: i32) -> Value {
     desk.write("table.csv", table)
@@ -27,7 +28,8 @@ fn the_tolerance_follows_the_printed_digits() {
         judged(&desk, &format!("x,g\n0.6,{g}"), &format!("{FLAGS} {flags}"), status);
     }
     // θ is 0.64, which rounds to 1, but nobody means that.
-    let report = judged(&desk, "x,g,theta,phase\n0.6,2.0964,1,Melt\n0.8,4.2655,,melt", FLAGS, 1);
+    let table = "x,g,theta,phase\n0.6,2.0964,1,Melt\n0.8,4.2655,,melt";
+    let report = judged(&desk, table, &format!("{FLAGS} --allow-empty"), 1);
     assert_eq!((number(&report["passed"]), number(&report["failed"])), (4.0, 1.0));
     judged(&desk, "theta,k,chi,g0\n1,3,0.5,4.613706", "", 0);
 }
@@ -119,6 +121,7 @@ fn evaluate_reads_a_solution_back() {
     assert!(report["feasible"] == true && number(&report["above_minimum"]).abs() < 1e-11);
     let elsewhere = desk
         .run(&format!("evaluate state.json {FLAGS} --x 0.5 --json"))
+        .exits(1)
         .complains(&["constraint is missed"])
         .json();
     assert_abs_diff_eq!(
@@ -176,10 +179,32 @@ fn the_suite_passes_the_python_client_and_locates_planted_bugs() {
     let slow = ["1,cube,", "1,lower-", "1,minima,", "1,mixing,"];
     let is_quick = |line: &&str| !slow.iter().any(|stage| line.starts_with(stage));
     desk.write("quick.csv", csv.lines().filter(is_quick).collect::<Vec<_>>().join("\n"));
-    for (file, unanswered) in [("suite/vectors.json", 0), ("quick.csv", slow.len())] {
-        let stages = desk.json(&format!("check {file} --abs-tol 0"))["stages"].take();
-        let idle = stages.as_array().unwrap().iter().filter(|stage| stage["passed"] == 0);
-        assert_eq!(idle.count(), unanswered);
+    let whole = desk.json("check suite/vectors.json --abs-tol 0 --stages all --strict");
+    assert!(whole["stages"].as_array().unwrap().iter().all(|stage| stage["passed"] != 0));
+    // As from a solver that crashed on its way.
+    let report = desk.run("check quick.csv --abs-tol 0 --json").exits(1).json();
+    assert!(report["first_failing_stage"] == "minima" && report["unchecked"] == 2);
+    desk.run("check quick.csv --stages site-classes,polyhedron --strict").exits(0);
+    let of_face = |line: &&str| !line.starts_with("1,cube,") && !line.starts_with("1,polyhedron,");
+    let of_paper = csv.lines().filter(of_face).filter(|line| !line.starts_with("1,lower-"));
+    desk.write("paper.csv", of_paper.collect::<Vec<_>>().join("\n"));
+    desk.run("check paper.csv --strict").exits(0);
+
+    let decic = csv.lines().filter(|line| line.starts_with("1,decic,"));
+    let decic = Vec::from_iter(decic.map(|line| Vec::from_iter(line.split(','))));
+    for (decimals, flags, status) in
+        [(2, "", 1), (6, "", 1), (12, "", 0), (6, "--abs-tol 1e-6", 0), (40, "--abs-tol 1e-35", 2)]
+    {
+        let answer = |case: &Vec<&str>| {
+            let value = match decimals {
+                40 => case[4].into(),
+                _ => format!("{:.decimals$}", case[4].parse::<f64>().unwrap()),
+            };
+            format!("decic,{},{},{value}\n", case[2], case[3])
+        };
+        let answers = String::from_iter(decic.iter().map(answer));
+        desk.write("decic.csv", format!("stage,key,quantity,value\n{answers}"));
+        desk.run(&format!("check decic.csv --stages decic {flags}")).exits(status);
     }
     let client = include_str!("../../examples/client.py");
     for (old, new, stage) in [
@@ -196,7 +221,9 @@ fn the_suite_passes_the_python_client_and_locates_planted_bugs() {
             .args(["client.py", "suite/vectors.json"])
             .current_dir(desk.path())
             .output();
-        let run = desk.write("answers.csv", python.unwrap().stdout).run("check answers.csv --json");
+        let run = desk
+            .write("answers.csv", python.unwrap().stdout)
+            .run(&format!("check answers.csv --json --stages {CLIENT_STAGES}"));
         assert_eq!(run.exits(stage.is_some().into()).json()["first_failing_stage"].as_str(), stage);
     }
 }

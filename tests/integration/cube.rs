@@ -118,11 +118,9 @@ fn a_sweep_equals_cold_solves_and_passes_check() {
     assert_eq!(number(&swept["points"][1]["g"]), melt("0.205", "0.1").g);
     let row = format!("x,g,Q1\n0.2,{},{}\n", swept["points"][0]["g"], swept["points"][0]["qn"][1]);
     assert_eq!(desk.write("t.csv", row).json(&format!("check t.csv {flags}"))["passed"], 2);
-    // The face level has no such column, and leaves it out as it always has.
-    desk.write("t.csv", "x,k,g,Q3\n1,1,6.446565,0.2\n")
-        .run("check t.csv")
-        .exits(0)
-        .complains(&["Q3"]);
+    // The face level has no such value, so it cannot pass there.
+    let run = desk.write("t.csv", "x,k,g,Q3\n1,1,6.446565,0.2\n").run("check t.csv").exits(1);
+    assert!(run.stdout.contains("Q3: expected -") && run.stdout.contains("1 values right"));
 }
 
 #[test]

@@ -36,6 +36,7 @@ fn compositions_conditions_and_units_come_in_many_spellings() {
             "x(Na2O),Temp (°F),log10(P/Pa),rho\n0.4,2192,9,2.22",
             "wt% SiO2,Na2O (wt%),T_C,T_K,P_MPa,V_m (cm3/mol)\n59.25227,40.7,1200,1473,1000,27.40595",
             "x,T,P,density\n0.6,1200C,1 GPa,2.22",
+            "SiO2,T,P,density\n60 mol%,1.2e3 °C,1e+09 Pa,2.22",
             "# x_SiO2 T P density\n# - degC GPa g/cm3\n0.6 1200 1 2.22",
             "mol%,°C,GPa,kg/m3\nSiO2,T,P,density\n60,1200,1,2220",
             "x T P density\n[°C] [GPa] [g/cm3]\n0.6 1200 1 2.22",
@@ -111,8 +112,7 @@ fn what_could_change_a_result_is_never_passed_over() {
         assert!(message.contains(cause) && message.contains(heading), "{message}");
     }
     for (table, note) in [
-        ("x,T_K,density,viscosity\n0.6,1473,2.22,3", "`viscosity` is not known"),
-        ("# at 2 GPa\nx,T_K,density\n0.6,1473,2.22", "mentions a pressure"),
+        ("x,T_K,density,viscosity\n0.6,1473,2.22,3", "not known: `viscosity`"),
         ("Melted at 1500 °C\nx,T,density\n0.6,1473,2.22", "mentions °C"),
         ("x,T_K,density\n0.6,1473,2.22\n0.7,1473,n.d.", "line 3: no value"),
     ] {
@@ -143,11 +143,11 @@ fn a_value_that_was_not_computed_fails() {
         ("x,g\n0.6,2.096353+00\n0.7,NaN\n0.8,-Inf\n0.9,#DIV/0!", [1, 3, 0], 1),
         ("x g theta\n0.6******** 0.6403", [1, 1, 0], 1),
         ("x,g,theta\n0.6,2.096353,—", [1, 0, 1], 0),
-        ("source,x,g\n#1,0.6,9.9\n#2,0.7,9.9\nlast,0.6,2.096353", [1, 0, 0], 0),
+        ("source,x,g\n#1,0.6,9.9\n#2,0.7,9.9\nlast,0.6,2.096353", [1, 2, 0], 1),
     ] {
         let report = desk
             .write("t.csv", table)
-            .run(&format!("{CHECK} --json --junit j.xml"))
+            .run(&format!("{CHECK} --allow-empty --json --junit j.xml"))
             .exits(status)
             .json();
         assert_eq!(
@@ -156,9 +156,8 @@ fn a_value_that_was_not_computed_fails() {
             "{table}"
         );
         assert_eq!(desk.read("j.xml").matches("<skipped/>").count(), skipped);
-        desk.run(&format!("{CHECK} --strict")).exits(1);
+        desk.run(CHECK).exits(1);
     }
-    desk.run(CHECK).complains(&["lines 2, 3"]);
     let rounded = desk.write("t.csv", "x,g\n0.6,2.0963525772").run(CHECK).exits(1).stdout;
     assert!(rounded.contains("single-precision") && rounded.contains("--rel-tol 1e-6"));
     desk.run(&format!("{CHECK} --rel-tol 1e-6 --strict")).exits(0);
@@ -198,7 +197,7 @@ fn every_format_of_a_sweep_reads_back() {
 }
 
 #[test]
-fn evaluate_takes_conditions_from_its_file_and_can_be_strict() {
+fn evaluate_takes_conditions_from_its_file_and_fails_an_infeasible_state() {
     let (desk, command) = (Desk::new(), "evaluate t.csv --model hard-core");
     let plain = "first,second,probability\n0,0,0.82\nX,0,0.08\nX,X,0.02";
     let expected =
@@ -212,8 +211,16 @@ fn evaluate_takes_conditions_from_its_file_and_can_be_strict() {
     desk.write("t.csv", "first,second,probability,k\n0,0,0.82,0.5\nX,0,0.08,1")
         .run(command)
         .exits(2);
-    desk.write("t.csv", plain.replace("0.08", "0.16")).run(&format!("{command} --k 0.5")).exits(0);
-    desk.run(&format!("{command} --k 0.5 --strict")).exits(1).complains(&["infeasible"]);
+    desk.write("t.csv", plain.replace("0.08", "0.16"))
+        .run(&format!("{command} --k 0.5"))
+        .exits(1)
+        .complains(&["infeasible"]);
+    desk.write("t.csv", plain.replace("0.82", "0.820001"));
+    desk.run(&format!("{command} --k 0.5")).exits(1);
+    desk.run(&format!("{command} --k 0.5 --abs-tol 1e-4")).exits(0);
+    desk.write("t.csv", "first,second,probability,mine\n0,0,0.82,0.5\nX,0,0.08,0.5\nX,X,0.02,0");
+    desk.run(&format!("{command} --k 0.5")).exits(1).complains(&["`mine`"]);
+    desk.run(&format!("{command} --k 0.5 --ignore mine")).exits(0);
 }
 
 #[test]

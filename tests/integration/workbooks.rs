@@ -98,8 +98,9 @@ fn percent_formats_merged_cells_and_two_header_rows_are_read_as_shown() {
         ("merged-head", 6.68486),
         ("merged-sigma", 6.69067),
     ] {
-        let report = with_table(name).json(&format!("{FIT} --strict"));
+        let report = with_table(name).json(FIT);
         assert_abs_diff_eq!(number(&report["parameters"][0]["value"]), volume, epsilon = 1e-5);
+        assert!(!report["warnings"].to_string().contains("t.csv"), "{name}");
     }
 }
 

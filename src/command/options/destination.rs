@@ -145,6 +145,12 @@ impl Outputs {
         Ok(Some(text))
     }
 
+    /// The same for a text that is to be replaced later, which a stream cannot do.
+    pub fn write_unless_stream(&self, text: String) -> Result<()> {
+        let file = self.file.as_ref().filter(|file| !file.is_stream());
+        file.map_or(Ok(()), |file| file.fill(text.as_bytes()))
+    }
+
     /// Draws the figure, if one is wanted.
     pub fn draw(&self, svg: impl FnOnce() -> String) -> Result<Option<String>> {
         let figure = self.wants_figure.then(svg);

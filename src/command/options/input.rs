@@ -3,7 +3,7 @@
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::option::{COLUMN_OPTION, SHEET_OPTION, STRICT_OPTION};
 use crate::base::text;
-use crate::command::Host;
+use crate::command::{Host, Watchful};
 use crate::model::BUILT_IN;
 use crate::problem::silicate::SHIPPED;
 use crate::table::columns::Overrides;
@@ -193,17 +193,11 @@ impl Reading {
         Ok(self.open_all(std::slice::from_ref(table))?.remove(0))
     }
 
-    /// What a strict reading fails on, each told as an error. Otherwise there is nothing.
-    pub(crate) fn objections(
-        &self,
-        omissions: &[String],
-        skipped: usize,
-        host: &dyn Host,
-    ) -> Vec<String> {
-        let empty = (skipped > 0).then(|| format!("empty cells were skipped: {skipped}"));
-        let objections = omissions.iter().cloned().chain(empty).filter(|_| self.strict).collect();
-        for objection in &objections {
-            host.tell("error", &format!("{STRICT_OPTION}: {objection}"));
+    /// What a strict reading fails on: every warning so far. Otherwise there is nothing.
+    pub(crate) fn objections(&self, host: &Watchful) -> Vec<String> {
+        let objections = if self.strict { host.warnings() } else { Vec::new() };
+        if !objections.is_empty() {
+            host.tell("error", &format!("with {STRICT_OPTION}, a warning is a failure"));
         }
         objections
     }

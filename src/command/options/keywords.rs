@@ -156,8 +156,7 @@ impl Keywords {
 
     pub fn model(&mut self) -> Result<ModelChoice> {
         let model = self.input("model")?;
-        let symmetries = [Symmetry::Cubic, Symmetry::Tetrahedral, Symmetry::None];
-        Ok(ModelChoice { model, symmetry: self.choice("symmetry", &symmetries)? })
+        Ok(ModelChoice { model, symmetry: self.choice("symmetry", &Symmetry::ALL)? })
     }
 
     pub fn problem(&mut self) -> Result<ProblemChoice> {

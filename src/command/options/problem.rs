@@ -7,7 +7,7 @@ use crate::base::error::require;
 use crate::base::option::*;
 use crate::base::units;
 use crate::command::Host;
-use crate::problem::setting::Setting;
+use crate::problem::setting::{Choices, Setting};
 use crate::{Approximation, Branch, Energies, Model, Result, Symmetry, limits};
 
 pub(crate) struct ModelChoice {
@@ -71,7 +71,11 @@ impl ProblemChoice {
         if let Some(symbol) = &self.modifier {
             energies = energies.with_modifier(symbol)?;
         }
-        Setting::new(energies, self.approximation, self.model.symmetry, self.branch)
+        let Self { approximation, branch, .. } = *self;
+        let choices =
+            Choices { approximation, symmetry: self.model.symmetry, branch, modifier: None };
+        let energies_name = self.energies.as_ref().map(Input::short_name);
+        Ok(Setting { energies_name, ..Setting::new(energies, choices)? })
     }
 
     pub(crate) fn grid(&self) -> Result<Grid> {

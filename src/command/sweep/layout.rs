@@ -90,7 +90,7 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn new(format: Format, first: &Problem, outputs: &[String]) -> Self {
+    pub fn new(format: Format, first: &Problem, outputs: &[String], labels: &[String]) -> Self {
         let wanted = |column: &String| format != Format::Table || BRIEF.contains(&column.as_str());
         // People compare whole CSV files, so that format's caveats are told beside it.
         let last = if format == Format::Table { "caveats" } else { "error" };
@@ -98,7 +98,8 @@ impl Layout {
         let mut given: Vec<String> = inputs(first).into_keys().collect();
         let deviated = deviated_columns(first).into_iter().filter(|_| format == Format::Csv);
         let deviations = deviated.map(|column| column + DEVIATION_SUFFIX);
-        let columns = given.iter().cloned().chain(outputs).chain(deviations).collect();
+        let columns = given.iter().cloned().chain(outputs).chain(deviations);
+        let columns = columns.chain(labels.iter().cloned()).collect();
         given.retain(|column| column != "k" || first.physical().is_none());
         Self { format, given, columns }
     }
@@ -114,7 +115,7 @@ impl Layout {
     pub fn opening(&self) -> String {
         match self.format {
             Format::Json => "{\"points\": [\n".into(),
-            _ => self.line(self.columns.clone()),
+            _ => self.line(self.columns.iter().map(|column| text::printable(column)).collect()),
         }
     }
 
@@ -143,6 +144,8 @@ impl Layout {
                     text::significant(number, if self.given.contains(column) { 12 } else { 7 })
                 }
                 // Between aligned columns, a blank or an empty cell would shift the rest.
+                None if value == "" => "-".into(),
+                None if value.is_string() => text::printable(&text::readable(value)),
                 None => text::readable(value).replace(", ", "+"),
             }
         };

@@ -9,7 +9,7 @@ use super::options::grid::Grid;
 use super::options::input::{Input, Reading};
 use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
-use super::{Host, Reply};
+use super::{Host, Reply, Watchful};
 use crate::base::error::require;
 use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION, TABLE_OPTION};
 use crate::base::record::{Record, fields, name_of};
@@ -23,6 +23,7 @@ use chart::{chart, plotted_columns};
 use itertools::Itertools;
 use layout::{Format, Layout, Point};
 use rayon::prelude::*;
+use rows::Labels;
 use std::collections::BTreeMap;
 use std::io::{Seek, Write};
 use std::path::PathBuf;
@@ -109,6 +110,7 @@ impl Tally {
 /// Solves every point, and hands it on in order, with its text in this layout.
 fn solve_all(
     grid: &Grid,
+    labels: &Labels,
     layout: Option<&Layout>,
     is_in_full: bool,
     host: &dyn Host,
@@ -133,6 +135,7 @@ fn solve_all(
                     Point::Failed { inputs: inputs(&problems[index]), error: error.to_string() }
                 }
             }));
+            labels.add_to(&mut point, start + index);
             Ok((layout.map_or(String::new(), |layout| layout.point(start + index, &point)), point))
         };
         let points: Result<Vec<_>> =
@@ -147,10 +150,11 @@ fn solve_all(
 }
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
+    let host = &Watchful::new(host);
     let mut grid = request.problem.grid()?;
-    let is_whole = match &request.table {
+    let labels = match &request.table {
         Some(table) => rows::add_to(&mut grid, table, &request.reading, host)?,
-        None => true,
+        None => Labels::default(),
     };
     let (first, _) = (grid.setting(0)?.problem()?, grid.setting(grid.count - 1)?.problem()?);
     let outputs = columns::of_level(first.model(), first.level, first.physical().is_some());
@@ -161,8 +165,10 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
     let by_name =
         |path: &PathBuf| if extension(path) == "json" { Format::Json } else { Format::Csv };
     let format = request.format.or(request.files.out.as_ref().map(by_name));
-    let layout = format.map(|format| Layout::new(format, &first, &outputs));
-    request.problem.warn_without_temperature(host);
+    let layout = format.map(|format| Layout::new(format, &first, &outputs, &labels.headings));
+    if first.physical().is_none() {
+        request.problem.warn_without_temperature(host);
+    }
     let files = request.files.checked(format.map_or("", Format::extension), host)?;
 
     let failed = |error| Error::File(format!("cannot hold the sweep's output: {error}"));
@@ -171,7 +177,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
     let (mut points, mut curves) = (Vec::new(), vec![Vec::new(); plotted.len()]);
     write(&layout.as_ref().map_or(String::new(), Layout::opening))?;
     let is_in_full = request.keeps_points || format == Some(Format::Json);
-    let tally = solve_all(&grid, layout.as_ref(), is_in_full, host, |point, line| {
+    let tally = solve_all(&grid, &labels, layout.as_ref(), is_in_full, host, |point, line| {
         for (curve, column) in curves.iter_mut().zip(&plotted) {
             let cells = [columns::cell(&point, column), columns::deviation(&point, column)];
             curve.push(cells.map(|cell| cell.as_f64().unwrap_or(f64::NAN)));
@@ -191,6 +197,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
         Some(file) => file.fill(text).map(|()| None)?,
         None => format.map(|_| text),
     };
-    let holds = is_whole && tally.messages.keys().all(|(kind, _)| *kind != "error");
+    let is_unopposed = request.reading.objections(host).is_empty();
+    let holds = is_unopposed && tally.messages.keys().all(|(kind, _)| *kind != "error");
     Ok(Reply { holds, figure, ..Swept { points, text }.into() })
 }

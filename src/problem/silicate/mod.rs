@@ -119,17 +119,23 @@ pub(crate) fn masses_and_volume(energies: &Energies) -> Option<([Exact; 3], Exac
     Some((atomic_masses(energies.modifier()), Exact(volume)))
 }
 
-/// The density in g/cm³ between two occupancies, rounded outward, if the problem has one.
-pub(crate) fn enclosed_density(
-    problem: &Problem,
-    occupancy: &[Exact; 2],
-    places: usize,
-) -> Option<[Exact; 2]> {
+/// The density in g/cm³ at an occupancy, if the problem has one.
+pub(crate) fn exact_density(problem: &Problem, occupancy: &Exact) -> Option<Exact> {
     let x = problem.physical().and(problem.silica_fraction())?.0;
     let ([oxygen, silicon, metal], volume) = masses_and_volume(&problem.energies)?;
     let cations = (silicon.0 * &x + metal.0 * (1u8 - x.clone()) * 2u8) / (x + 1u8);
-    let (full, unit) = ((oxygen.0 + cations) / volume.0, power_of_ten(-(places as i32)));
-    let [low, high] = occupancy.clone().map(|end| end.0 * &full / &unit);
+    Some(Exact((oxygen.0 + cations) / volume.0 * &occupancy.0))
+}
+
+/// The same between two occupancies, rounded outward.
+pub(crate) fn enclosed_density(
+    problem: &Problem,
+    [low, high]: &[Exact; 2],
+    places: usize,
+) -> Option<[Exact; 2]> {
+    let unit = power_of_ten(-(places as i32));
+    let ends = [exact_density(problem, low)?, exact_density(problem, high)?];
+    let [low, high] = ends.map(|end| end.0 / &unit);
     Some([low.floor(), high.ceil()].map(|end| Exact(end * &unit)))
 }
 

@@ -58,8 +58,8 @@ impl Reading {
         self.omit(&lines, "the oxides do not add up to the whole, and are normalized");
     }
 
-    /// A bound such as `<1` is no value, so its cell counts as empty.
-    pub(super) fn leave_out_bounds(&mut self) {
+    /// To a fit, a bound such as `<1` is no value, so its cell counts as empty.
+    pub fn leave_out_bounds(&mut self) {
         let results = self.columns.iter().filter(|column| column.heading.key().is_some());
         let named =
             results.flat_map(Column::with_spread).map(|column| (column.index, self.name(column)));

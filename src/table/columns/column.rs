@@ -4,7 +4,7 @@ use super::heading::{Heading, Logarithm};
 use super::unit::{PERCENT, Unit};
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::number::nearest_f64;
-use crate::table::read::{Cell, Number, Row, Table};
+use crate::table::read::{Cell, Number, Row, Side, Table};
 use crate::{Exact, Result};
 use std::f64::consts::LN_10;
 
@@ -28,6 +28,8 @@ pub(crate) enum Content {
     Empty,
     Broken,
     Number(Entry),
+    /// The value lies on this side of the number.
+    Bound(Side, Entry),
 }
 
 impl Column {
@@ -43,15 +45,33 @@ impl Column {
         }
     }
 
-    pub fn read(&self, table: &Table, row: &Row) -> Result<Content> {
-        let number = match table.cell(row, self.index)? {
-            Cell::Empty => return Ok(Content::Empty),
-            Cell::Broken => return Ok(Content::Broken),
-            Cell::Number(number) => number,
+    /// Where the heading needs a unit and has none, that of the first cell with one holds.
+    pub(super) fn take_unit_from_cells(&mut self, table: &Table) {
+        let of_cell = |row| match self.read(table, row) {
+            Ok(Content::Number(entry)) => entry.heading.unit,
+            _ => None,
         };
-        let located = |error| table.locate(row, self.index, error);
-        let heading = self.heading_for(&number.suffix, &row.cells[self.index]).map_err(located)?;
-        Ok(Content::Number(Entry { number, heading }))
+        if self.heading.known_unit().is_none() {
+            self.heading.unit = table.rows.iter().find_map(of_cell);
+        }
+    }
+
+    pub fn read(&self, table: &Table, row: &Row) -> Result<Content> {
+        self.content(table.cell(row, self.index)?, &row.cells[self.index])
+            .map_err(|error| table.locate(row, self.index, error))
+    }
+
+    /// What a cell with this text would hold.
+    pub(super) fn content(&self, cell: Cell, text: &str) -> Result<Content> {
+        let entry = |number: Number| {
+            self.heading_for(&number.suffix, text).map(|heading| Entry { number, heading })
+        };
+        Ok(match cell {
+            Cell::Empty => Content::Empty,
+            Cell::Broken => Content::Broken,
+            Cell::Number(number) => Content::Number(entry(number)?),
+            Cell::Bound(side, number) => Content::Bound(side, entry(number)?),
+        })
     }
 
     fn heading_for(&self, suffix: &str, cell: &str) -> Result<Heading> {
@@ -59,8 +79,9 @@ impl Column {
             return Ok(self.heading.clone());
         }
         let with_unit = Unit::named(suffix).into_iter().find_map(|unit| self.heading.in_unit(unit));
-        let with_unit =
-            with_unit.ok_or_else(|| bad_input!("`{}` is not a finite number", excerpt(cell)))?;
+        let with_unit = with_unit.ok_or_else(|| {
+            bad_input!("`{}` is not a finite number, alone or with a known unit", excerpt(cell))
+        })?;
         let agrees = self.heading.unit.is_none()
             || self.heading.unit == with_unit.unit
             || self.heading.uncertainty.is_some()
@@ -74,8 +95,8 @@ impl Column {
         let cell = &row.cells[self.index];
         let cause = match self.read(table, row)? {
             Content::Number(entry) => return Ok(entry),
-            Content::Empty => bad_input!("the cell is empty"),
-            Content::Broken => bad_input!("`{}` is not a finite number", excerpt(cell)),
+            Content::Empty if cell.is_empty() => bad_input!("the cell is empty"),
+            _ => bad_input!("`{}` is not a finite number", excerpt(cell)),
         };
         Err(table.locate(row, self.index, cause))
     }
@@ -103,6 +124,13 @@ impl Entry {
     pub fn converted(&self, ours: f64) -> f64 {
         let is_root = self.heading.counts_cations && self.heading.logarithm.is_none();
         (if is_root { ours.sqrt() } else { ours }) / self.factor()
+    }
+
+    /// The same exactly, unless that takes a logarithm or a root.
+    pub fn exactly_converted(&self, ours: &Exact) -> Option<Exact> {
+        let Heading { logarithm, counts_cations, negated, .. } = self.heading;
+        let size = self.unit().size() * if negated { -1 } else { 1 };
+        (logarithm.is_none() && !counts_cations).then(|| Exact(&ours.0 / size))
     }
 
     /// A condition in our unit, had the cell held `number`. It is exact unless it is a logarithm.

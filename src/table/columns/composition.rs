@@ -9,7 +9,7 @@ use super::vocabulary::Vocabulary;
 use crate::Result;
 use crate::base::error::bad_input;
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
-use crate::table::read::Table;
+use crate::table::read::{Note, Table};
 use itertools::Itertools;
 
 /// These only tie x to its meaning.
@@ -134,6 +134,15 @@ pub(super) fn apply_notes(
                 column.heading = Heading { unit: stated.unit.or(column.heading.unit), ..stated };
             }
         }
+        let meaning = |heading: &Heading| (heading.subject.clone(), heading.known_unit());
+        let differs = |stated: &Option<Heading>| {
+            stated.as_ref().is_none_or(|stated| meaning(stated) != meaning(&column.heading))
+        };
+        let redefines = |note: &&Note| definitions(&note.text, vocabulary).iter().any(differs);
+        if let Some(note) = table.inner_notes.iter().unique_by(|note| note.words()).find(redefines)
+        {
+            return Err(table.about_some_rows(note, &format!("gives `{name}` another meaning")));
+        }
     }
     Ok(())
 }
@@ -173,7 +182,7 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
     let remedy = format!(
         "{COLUMN_OPTION} \"{silica}=x_SiO2\" or {COLUMN_OPTION} \"{silica}=SiO2 cation fraction\""
     );
-    if let Some(note) = table.notes.iter().find(|note| names_cation_basis(&note.text)) {
+    if let Some(note) = table.all_notes().find(|note| names_cation_basis(&note.text)) {
         return Err(bad_input!(
             "{}: this note names the MO0.5 basis; say which one `{silica}` is on, with {remedy}",
             table.place(&note.row)

@@ -5,6 +5,7 @@ use super::heading::Subject;
 use super::reading::Reading;
 use crate::base::error::{bad_input, require};
 use crate::base::number::{power_of_ten, round_to_digits};
+use crate::problem::rounding::rounded_place;
 use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::oxides;
 use crate::table::read::Row;
@@ -12,9 +13,28 @@ use crate::{Exact, Result};
 use itertools::Itertools;
 
 /// A condition, and how far the rounding of its cell may have moved it.
-struct Rounded {
-    value: Exact,
-    slack: f64,
+pub(super) struct Rounded {
+    pub value: Exact,
+    /// The value at one end of its rounding.
+    nudged: Exact,
+    pub slack: f64,
+}
+
+impl Given {
+    /// The condition that a column of this subject gives, if it is given.
+    pub(super) fn of_subject(&mut self, subject: &Subject) -> Option<&mut Exact> {
+        match subject {
+            Subject::Silica | Subject::MetalOxide => self.x.as_mut(),
+            Subject::ReducedPressure => self.k.as_mut(),
+            Subject::Temperature => self.kelvin.as_mut(),
+            Subject::Pressure => self.pascal.as_mut(),
+            Subject::Fraction(species) => {
+                let mut fractions = self.fractions.iter_mut();
+                fractions.find(|(name, _)| name.eq_ignore_ascii_case(species)).map(|(_, y)| y)
+            }
+            _ => None,
+        }
+    }
 }
 
 impl Reading {
@@ -23,13 +43,16 @@ impl Reading {
         let described = |column: &Column| {
             let (name, meaning) = (self.name(column), column.heading.meaning());
             let by_mass = column.heading.is_by_mass();
-            let metal = if by_mass { format!(" (with {})", self.metal) } else { String::new() };
+            let metal = if by_mass { format!(" (with {})", self.metal()) } else { String::new() };
             let is_ours =
                 column.heading.own_key() == Some(name.clone()) && column.heading.unit.is_some();
-            let is_own = is_ours || matches!(column.heading.subject, Subject::Label(_));
+            let is_own = is_ours || column.heading.is_text();
             if name == meaning || is_own { name } else { format!("`{name}` as {meaning}{metal}") }
         };
-        let columns = self.columns.iter().flat_map(Column::with_spread).map(described).join("; ");
+        let labels =
+            self.labels.iter().map(|index| format!("{} as a label", self.table.title(*index)));
+        let columns = self.columns.iter().flat_map(Column::with_spread).map(described);
+        let columns = columns.chain(labels).join("; ");
         let (count, ranges) = (self.table.rows.len(), ranges(rows));
         let plural = if count == 1 { "" } else { "s" };
         let ranges = if ranges.is_empty() { ranges } else { format!("; {ranges}") };
@@ -41,13 +64,13 @@ impl Reading {
             if entry.heading.subject == Subject::MetalOxide { Exact(1 - share.0) } else { share };
         match &entry.heading {
             _ if !(0..=1).contains(&silica.0) => silica,
-            heading if heading.is_by_mass() => oxides::mole_fraction(&silica, self.metal),
+            heading if heading.is_by_mass() => oxides::mole_fraction(&silica, self.metal()),
             heading if heading.is_on_cation_basis() => Exact(silica.0.clone() * 2 / (silica.0 + 1)),
             _ => silica,
         }
     }
 
-    fn rounded(&self, entry: &Entry) -> Result<Rounded> {
+    pub(super) fn rounded(&self, entry: &Entry) -> Result<Rounded> {
         let is_share = matches!(entry.heading.subject, Subject::Silica | Subject::MetalOxide);
         let convert = |number: &Exact| {
             let value = entry.condition(number)?;
@@ -71,7 +94,7 @@ impl Reading {
             None => value.clone(),
         };
         let slack = (nudged.to_f64() - value.to_f64()).abs() + 1e-12 * value.to_f64().abs();
-        Ok(Rounded { value, slack })
+        Ok(Rounded { value, nudged, slack })
     }
 
     /// One condition of a row. Several columns may give it if they agree; the finest counts.
@@ -96,6 +119,20 @@ impl Reading {
             best = Some((reading, column));
         }
         Ok(best.map(|(rounded, _)| rounded.value))
+    }
+
+    /// For each condition that looks rounded: its column, and the row's conditions with that one at
+    /// an end of its rounding.
+    pub fn roundings(&self, row: &Row, given: &Given) -> Vec<(&Column, Given)> {
+        let nudged = |column: &Column| {
+            let entry = column.required(&self.table, row).ok()?;
+            rounded_place(&entry.number.value)?;
+            let mut given = given.clone();
+            *given.of_subject(&column.heading.subject)? = self.rounded(&entry).ok()?.nudged;
+            Some(given)
+        };
+        let conditions = self.columns.iter().filter(|column| column.heading.is_condition());
+        conditions.filter_map(|column| Some((column, nudged(column)?))).collect()
     }
 
     /// Whether the flags or a column give one. K is then a result, and no condition.

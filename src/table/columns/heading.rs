@@ -13,12 +13,50 @@ pub(crate) enum Subject {
     ReducedPressure,
     Temperature,
     Pressure,
+    /// A part of the problem that is no number.
+    Choice(Choice),
     /// A result, by its column in `sweep`.
     Output(String),
     /// A column that a command knows by a plain word, such as `source`.
     Label(&'static str),
     /// An uncertainty that does not say of what.
     Unnamed,
+}
+
+/// Each is also a flag.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Choice {
+    Approximation,
+    Symmetry,
+    Branch,
+    Modifier,
+    Model,
+    Energies,
+    CellVolume,
+}
+
+impl Choice {
+    pub(super) const ALL: [Self; 7] = [
+        Self::Approximation,
+        Self::Symmetry,
+        Self::Branch,
+        Self::Modifier,
+        Self::Model,
+        Self::Energies,
+        Self::CellVolume,
+    ];
+
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Approximation => "approximation",
+            Self::Symmetry => "symmetry",
+            Self::Branch => "branch",
+            Self::Modifier => "modifier",
+            Self::Model => "model",
+            Self::Energies => "energies",
+            Self::CellVolume => "cell_volume",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -125,7 +163,11 @@ impl Heading {
     }
 
     pub fn is_condition(&self) -> bool {
-        !matches!(self.subject, Subject::Output(_) | Subject::Label(_) | Subject::Unnamed)
+        !self.is_text() && !matches!(self.subject, Subject::Output(_) | Subject::Unnamed)
+    }
+
+    pub fn is_text(&self) -> bool {
+        matches!(self.subject, Subject::Label(_) | Subject::Choice(_))
     }
 
     /// The result that it holds, under our name for it.
@@ -156,6 +198,7 @@ impl Heading {
             Subject::Temperature => "temperature".into(),
             Subject::Pressure => "pressure".into(),
             Subject::Output(key) => without_unit(key).into(),
+            Subject::Choice(choice) => choice.key().into(),
             Subject::Label(word) => (*word).into(),
             Subject::Unnamed => "the value".into(),
         };

@@ -1,13 +1,18 @@
-//! Which of the headings that are not understood could change a result if they were passed over.
+//! The columns that are not understood: which are mere labels, and which could change a result.
 
 use super::spelling::normalized;
+use super::unit::Unit;
 use super::vocabulary::{OTHER_OXIDES, UNCERTAINTY_WORDS};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
+use crate::table::read::{Cell, Table, starts_with_number};
 
-const CONDITION_WORDS: [&str; 14] = [
+const CONDITION_WORDS: [&str; 16] = [
     "t", "p", "tk", "tc", "kelvin", "celsius", "degc", "gpa", "mpa", "kpa", "kbar", "bar", "atm",
-    "psi",
+    "psi", "unit", "units",
 ];
+/// How a heading starts that names a value of an energy file.
+const ENERGY_KEYS: [&str; 6] =
+    ["contact", "shared", "site si", "site m", "cell energy", "cell vol"];
 const COMPOSITION_WORDS: [&str; 10] =
     ["x", "y", "wt", "composition", "silica", "soda", "alkali", "molpct", "wtpct", "ppm"];
 const COMPOSITION_PHRASES: [&str; 5] = ["mol%", "mol %", "mole frac", "mol frac", "mass frac"];
@@ -36,7 +41,7 @@ pub(super) fn is_formula(word: &str) -> bool {
         && count.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// What the heading looks like, if that is a condition, a composition or an uncertainty.
+/// What the heading looks like, if that is a part of the problem or an uncertainty.
 pub(super) fn resemblance(heading: &str) -> Option<&'static str> {
     let plain = normalized(heading);
     let words: Vec<&str> =
@@ -61,13 +66,50 @@ pub(super) fn resemblance(heading: &str) -> Option<&'static str> {
         Some("an uncertainty")
     } else if is_composition {
         Some(COMPOSITION)
+    } else if plain == "bond" || ENERGY_KEYS.iter().any(|key| plain.starts_with(key)) {
+        Some("a part of the energies")
     } else {
         (is_condition || plain.contains('°')).then_some("a condition")
     }
 }
 
+/// Whether a cell holds a number, also one in a wrapping such as `np.float64(0.6)` or `[0.1, 0.2]`.
+fn is_numeric(cell: &str) -> bool {
+    let is_decimal = |part: &str| part.contains('.') && part.parse::<f64>().is_ok();
+    let wraps_decimal = cell.ends_with([')', ']', '}', '*', '†'])
+        && cell.split(|c: char| "()[]{},;*† ".contains(c)).any(is_decimal);
+    match Cell::parse(cell, Default::default()) {
+        Ok(Cell::Number(number)) => {
+            number.suffix.is_empty() || !Unit::named(&number.suffix).is_empty()
+        }
+        Ok(Cell::Bound(..)) => true,
+        // A comma may be in doubt, but the cell is a number all the same.
+        _ => {
+            wraps_decimal
+                || starts_with_number(cell) && cell.replace(',', "").parse::<f64>().is_ok()
+        }
+    }
+}
+
+/// Whether a column holds words, and no number.
+pub(crate) fn holds_text(table: &Table, column: usize) -> bool {
+    let cells = || table.rows.iter().map(|row| row.cells[column].as_str());
+    let is_word =
+        |cell| !matches!(Cell::parse(cell, Default::default()), Ok(Cell::Empty | Cell::Broken));
+    !cells().any(is_numeric) && cells().any(is_word)
+}
+
+/// Whether a heading ends as `error....` does, which is what R makes of `error (%)`.
+pub(super) fn has_lost_its_end(heading: &str) -> bool {
+    let rest = heading.trim_end_matches(['.', '_', '(', ')', '[', ']', ' ']);
+    let marks = &heading[rest.len()..];
+    let is_whole_word = ["error", "sigma", "uncertainty"].contains(&&*normalized(rest));
+    ["..", "__", "()", "[]"].iter().any(|pair| marks.replace(' ', "").contains(pair))
+        || (is_whole_word && marks == ".")
+}
+
 /// How to tell us what a column is.
-pub(super) fn remedy(name: &str) -> String {
+pub(crate) fn remedy(name: &str) -> String {
     format!(
         "say what it holds with {COLUMN_OPTION} \"{name}=NAME\", or leave it out with {IGNORE_OPTION} \"{name}\""
     )

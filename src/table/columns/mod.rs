@@ -1,6 +1,7 @@
 //! What the columns of a user's table mean. A heading is understood whole, or not at all.
 
 mod analysis;
+mod choices;
 mod column;
 mod composition;
 mod conditions;
@@ -11,6 +12,7 @@ mod pairing;
 mod reading;
 mod spelling;
 mod standard_state;
+mod statements;
 mod unit;
 mod vocabulary;
 
@@ -19,16 +21,17 @@ pub(crate) use column::{Column, Content, Entry};
 pub(crate) use conditions::ranges;
 pub(crate) use heading::Subject;
 use itertools::Itertools;
-use leftover::remedy;
-pub(crate) use reading::Reading;
+pub(crate) use leftover::{holds_text, remedy};
+pub(crate) use reading::{Leftover, Reading, UNREAD_LINE};
 pub(crate) use spelling::is_same_name;
 pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
 use super::read::{Digits, Lexicon, Source, Table};
-use crate::base::error::{bad_input, excerpt, require, unknown};
+use crate::base::error::{bad_input, excerpt, probably_meant, require, unknown};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::problem::setting::Setting;
 use crate::problem::silicate::oxides;
+use crate::thermo::columns::TEXT_COLUMNS;
 use crate::{Error, Result, limits};
 use heading::Heading;
 use unit::Unit;
@@ -38,6 +41,7 @@ use unit::Unit;
 pub(crate) struct Overrides {
     /// Each heading, and the name to read it by.
     pub renamed: Vec<(String, String)>,
+    /// Headings, and notes such as `line 7`.
     pub ignored: Vec<String>,
     /// Columns of floats that a program has written in their shortest form.
     pub stored: Vec<String>,
@@ -51,12 +55,50 @@ fn is_meant(flag: &str, heading: &str) -> bool {
 impl Overrides {
     /// A flag that matches no heading is a slip, and the column that it meant is still misread.
     pub fn check_used(&self, headings: &[String]) -> Result<()> {
-        let mut flags = self.renamed.iter().map(|(heading, _)| heading).chain(&self.ignored);
+        let is_line = |flag: &str| {
+            flag.strip_prefix("line").is_some_and(|n| n.trim().parse::<usize>().is_ok())
+        };
+        let ignored = self.ignored.iter().filter(|flag| !is_line(flag));
+        let mut flags = self.renamed.iter().map(|(heading, _)| heading).chain(ignored);
         match flags.find(|flag| !headings.iter().any(|heading| is_meant(flag, heading))) {
             Some(flag) => Err(unknown("column", flag, headings)),
             None => Ok(()),
         }
     }
+}
+
+/// What becomes of a column.
+enum Fate {
+    Read(Column),
+    Label,
+    /// With the reason.
+    Leftover(String),
+    /// It is empty, an index, or ignored.
+    Dropped,
+}
+
+/// The fate of a column whose heading is not understood.
+fn unknown_column(table: &Table, index: usize) -> Result<Fate> {
+    let (text, name) = (&table.header.cells[index], table.name(index));
+    if let Some(kind) = leftover::resemblance(text).filter(|_| !leftover::is_total(text)) {
+        if kind == leftover::COMPOSITION && analysis::is_absent(table, index) {
+            return Ok(Fate::Dropped);
+        }
+        return Err(bad_input!(
+            "the quantity or unit of column `{name}` is not understood, but it looks like {kind}; {}",
+            remedy(&name)
+        ));
+    }
+    let cells = || table.rows.iter().map(|row| &row.cells[index]);
+    let is_index = index == 0 && cells().all(|cell| !cell.contains(['.', ',']));
+    let results = TEXT_COLUMNS.map(String::from);
+    Ok(match probably_meant(text, &results).filter(|meant| meant.len() <= text.len() + 1) {
+        _ if text.is_empty() && (is_index || cells().all(String::is_empty)) => Fate::Dropped,
+        Some(meant) => Fate::Leftover(format!("is not known, but may mean `{meant}`")),
+        None if holds_text(table, index) => Fate::Label,
+        None if text.is_empty() => Fate::Leftover("has no heading".into()),
+        None => Fate::Leftover("is not known".into()),
+    })
 }
 
 /// How one command reads tables.
@@ -98,22 +140,16 @@ impl<'a> Reader<'a> {
         Self { vocabulary, overrides, metal, expected, most_rows }
     }
 
-    /// `None` for a column that is left out.
-    fn column(
-        &self,
-        table: &Table,
-        index: usize,
-        omissions: &mut Vec<String>,
-    ) -> Result<Option<Column>> {
+    fn fate(&self, table: &Table, index: usize) -> Result<Fate> {
         let (text, name) = (&table.header.cells[index], table.name(index));
         // Where two headings differ in case only, a flag means the one that it spells.
         let matches = |flag: &String| {
             flag == text || (is_meant(flag, text) && !table.header.cells.contains(flag))
         };
         let column =
-            |heading, is_renamed| Some(Column { index, heading, is_renamed, spread: None });
+            |heading, is_renamed| Fate::Read(Column { index, heading, is_renamed, spread: None });
         if self.overrides.ignored.iter().any(matches) {
-            return Ok(None);
+            return Ok(Fate::Dropped);
         }
         if let Some((_, other)) = self.overrides.renamed.iter().find(|(flag, _)| matches(flag)) {
             let heading = self.vocabulary.parse(other).ok_or_else(|| {
@@ -121,34 +157,22 @@ impl<'a> Reader<'a> {
             })?;
             return Ok(column(heading, true));
         }
-        if let Some(heading) = self.vocabulary.parse(text) {
-            return Ok(column(heading, false));
-        }
-        if leftover::is_total(text) {
-            return Ok(None);
-        }
-        if let Some(kind) = leftover::resemblance(text) {
-            if kind == leftover::COMPOSITION && analysis::is_absent(table, index) {
-                return Ok(None);
-            }
-            return Err(bad_input!(
-                "the quantity or unit of column `{name}` is not understood, but it looks like {kind}; {}",
-                remedy(&name)
-            ));
-        }
-        let cells = || table.rows.iter().map(|row| &row.cells[index]);
-        let is_index = index == 0 && cells().all(|cell| !cell.contains(['.', ',']));
-        if !text.is_empty() {
-            omissions.push(format!("column `{name}` is not known, and is left out"));
-        } else if !is_index && cells().any(|cell| !cell.is_empty()) {
-            omissions.push(format!("column {} has no heading, and is left out", index + 1));
-        }
-        Ok(None)
+        let Some(heading) = self.vocabulary.parse(text) else {
+            return unknown_column(table, index);
+        };
+        require!(
+            heading.uncertainty.is_none()
+                || heading.unit.is_some()
+                || !leftover::has_lost_its_end(text),
+            "column `{name}` has lost the end of its heading, which may have been `(%)`; {}",
+            remedy(&name)
+        );
+        Ok(column(heading, false))
     }
 
-    /// The table's metal: the one that is named, or else the one in its headings.
-    fn metal(&self, table: &Table, columns: &[Column]) -> Result<&'static str> {
-        let mut metal = self.metal;
+    /// The table's metal: that of its column `modifier`, of the flags, or in its headings.
+    fn metal(&self, table: &Table, columns: &[Column]) -> Result<Option<&'static str>> {
+        let mut metal = choices::only_metal(table, columns)?.or(self.metal);
         for column in columns {
             let Some(oxide) = column.heading.oxide else { continue };
             let named = oxide.strip_suffix("2O").and_then(oxides::metal);
@@ -160,7 +184,7 @@ impl<'a> Reader<'a> {
                 ));
             }
         }
-        Ok(metal.unwrap_or(oxides::USUAL_METAL))
+        Ok(metal)
     }
 
     pub fn read(&self, source: &Source) -> Result<Reading> {
@@ -179,17 +203,30 @@ impl<'a> Reader<'a> {
     /// Gives a meaning to each column that `is_open` passes.
     pub fn interpret(&self, table: Table, is_open: impl Fn(usize) -> bool) -> Result<Reading> {
         let at_header = |error: Error| error.at(table.place(&table.header));
-        let (mut columns, mut omissions) = (Vec::new(), Vec::new());
+        let (mut columns, mut labels, mut leftovers) = (Vec::new(), Vec::new(), Vec::new());
         for index in (0..table.width()).filter(|index| is_open(*index)) {
-            columns.extend(self.column(&table, index, &mut omissions).map_err(at_header)?);
+            match self.fate(&table, index).map_err(at_header)? {
+                Fate::Read(column) => columns.push(column),
+                Fate::Label => labels.push(index),
+                Fate::Leftover(reason) => {
+                    leftovers.push(Leftover { index, reason, is_known: false })
+                }
+                Fate::Dropped => {}
+            }
         }
+        if columns.iter().any(|column| column.heading.oxide.is_some()) {
+            // The total of an analysis says nothing new.
+            leftovers.retain(|leftover| !leftover::is_total(&table.header.cells[leftover.index]));
+        }
+        let mut doubts = Vec::new();
         composition::apply_notes(&table, &mut columns, &self.vocabulary)?;
         analysis::drop_absent_oxides(&table, &mut columns);
-        standard_state::check(&table, &columns, &mut omissions)?;
-        let metal = self.metal(&table, &columns).map_err(at_header)?;
-        omissions.extend(notes::apply(&table, &mut columns, &self.vocabulary, self)?);
-        omissions.extend(composition::settle_basis(&table, &mut columns)?);
-        let columns = pairing::pair(&table, columns, &mut omissions).map_err(at_header)?;
+        standard_state::check(&table, &columns, &mut doubts)?;
+        let named_metal = self.metal(&table, &columns).map_err(at_header)?;
+        doubts.extend(notes::apply(&table, &mut columns, &self.vocabulary, self)?);
+        columns.iter_mut().for_each(|column| column.take_unit_from_cells(&table));
+        doubts.extend(composition::settle_basis(&table, &mut columns)?);
+        let columns = pairing::pair(&table, columns, &mut doubts).map_err(at_header)?;
         for (position, column) in columns.iter().enumerate() {
             let (place, name) = (table.place(&table.header), table.name(column.index));
             let has_unit = column.heading.known_unit().is_some();
@@ -198,10 +235,9 @@ impl<'a> Reader<'a> {
             let is_repeated = columns[..position].iter().map(plain).contains(&plain(column));
             require!(!is_repeated, "{place}: column `{name}` is repeated");
         }
-        omissions.extend(table.doubts.iter().cloned());
-        let omissions = omissions.iter().map(|text| format!("{}: {text}", table.source)).collect();
-        let mut reading = Reading { table, columns, metal, omissions };
-        reading.leave_out_bounds();
+        doubts.extend(table.doubts.iter().cloned());
+        let doubts = doubts.iter().map(|text| format!("{}: {text}", table.source)).collect();
+        let mut reading = Reading { table, columns, labels, leftovers, named_metal, doubts };
         reading.note_normalized_rows();
         Ok(reading)
     }

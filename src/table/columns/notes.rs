@@ -2,12 +2,13 @@
 
 use super::Column;
 use super::heading::{Heading, Subject};
-use super::unit::{Dimension, Unit};
+use super::unit::Unit;
 use super::vocabulary::Vocabulary;
 use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::option::COLUMN_OPTION;
 use crate::table::read::{Lexicon, Note, Table, is_blank, is_unit_line};
+use itertools::Itertools;
 
 /// A heading with its unit has at most this many words.
 const LONGEST_PHRASE: usize = 4;
@@ -15,6 +16,7 @@ const LONGEST_PHRASE: usize = 4;
 const MOST_WORDS: usize = 120;
 /// After one of these, a unit is stated rather than mentioned.
 const INTRODUCTIONS: [&str; 4] = ["in", "unit", "units", "as"];
+const FOREIGN_PRESSURES: [&str; 6] = ["mPa", "µPa", "μPa", "mbar", "psi", "mmHg"];
 
 /// The cells of a note under each column, if it is a line of units that has one for each.
 fn cell_by_cell<'a>(note: &'a Note, table: &Table, lexicon: &dyn Lexicon) -> Option<Vec<&'a str>> {
@@ -38,7 +40,7 @@ fn cell_by_cell<'a>(note: &'a Note, table: &Table, lexicon: &dyn Lexicon) -> Opt
 fn apply_line(cells: &[&str], column: &mut Column) -> Result<()> {
     let (cell, heading) = (cells[column.index], &column.heading);
     let is_settled = column.is_renamed && heading.unit.is_some();
-    if cell.is_empty() || is_settled || matches!(heading.subject, Subject::Label(_)) {
+    if cell.is_empty() || is_settled || heading.is_text() {
         return Ok(());
     }
     let stated = Unit::named(cell).into_iter().find_map(|unit| heading.in_unit(unit));
@@ -58,8 +60,6 @@ struct Mention {
     subject: Option<Subject>,
     /// Whether the note gives it as a unit of the table.
     is_stated: bool,
-    /// The number before it, as in `at 2 GPa`.
-    amount: Option<f64>,
 }
 
 fn mentions(note: &Note, vocabulary: &Vocabulary, lexicon: &dyn Lexicon) -> Vec<Mention> {
@@ -75,16 +75,16 @@ fn mentions(note: &Note, vocabulary: &Vocabulary, lexicon: &dyn Lexicon) -> Vec<
                 vocabulary.parse(&phrase)
             {
                 let subject = Some(subject);
-                found.push(Mention { line, unit, subject, is_stated: true, amount: None });
+                found.push(Mention { line, unit, subject, is_stated: true });
             }
             let bare = phrase.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
-            let amount = phrase[..phrase.len() - bare.len()].parse().or(before.parse()).ok();
+            let has_amount = bare.len() < phrase.len() || before.parse::<f64>().is_ok();
             let is_introduced = INTRODUCTIONS.contains(&&*before) || phrase.starts_with(['(', '[']);
-            let is_stated = amount.is_none() && (only_units || is_introduced);
+            let is_stated = !has_amount && (only_units || is_introduced);
             // A lone letter is a unit only where the note says so, and `%` may be that of anything.
             let is_telling = |unit: &&Unit| (is_stated || bare.len() > 1) && unit.name != "%";
             for unit in Unit::named(bare).into_iter().filter(is_telling) {
-                found.push(Mention { line, unit, subject: None, is_stated, amount });
+                found.push(Mention { line, unit, subject: None, is_stated });
             }
         }
     }
@@ -144,15 +144,36 @@ pub(super) fn apply(
         let name = table.name(column.index);
         doubts.extend(apply_prose(&found, column, &name).map_err(|error| error.at(&table.source))?);
     }
-    let is_high_pressure = |mention: &&Mention| {
-        let pascal = mention.amount.unwrap_or(0.0) * mention.unit.size().to_f64();
-        mention.unit.dimension == Dimension::Pressure
-            && pascal > 2.0 * f64::from(crate::base::units::STANDARD_PRESSURE_PA)
-    };
-    if !columns.iter().any(|column| column.heading.subject == Subject::Pressure) {
-        doubts.extend(found.iter().find(is_high_pressure).map(|Mention { line, unit, .. }| {
-            format!("line {line} mentions a pressure in {}, but no column gives one", unit.name)
-        }));
+    refuse_foreign_units(table, columns)?;
+    for note in table.inner_notes.iter().unique_by(|note| note.words()) {
+        let stated = mentions(note, vocabulary, lexicon).into_iter().filter(|m| m.is_stated);
+        for Mention { unit, .. } in stated.filter(|m| !m.unit.dimension.is_reduced()) {
+            let alike = || columns.iter().filter(|c| c.heading.dimension == unit.dimension);
+            let is_used = alike().any(|column| column.heading.known_unit() == Some(unit));
+            if let Some(column) = alike().next().filter(|_| !is_used) {
+                let what = format!("gives `{}` the unit {}", table.name(column.index), unit.name);
+                return Err(table.about_some_rows(note, &what));
+            }
+        }
     }
     Ok(doubts)
+}
+
+/// A column without a unit must not get the usual one where a note names one that we lack.
+fn refuse_foreign_units(table: &Table, columns: &[Column]) -> Result<()> {
+    let is_bare_pressure = |column: &&Column| {
+        column.heading.subject == Subject::Pressure && column.heading.unit.is_none()
+    };
+    let Some(column) = columns.iter().find(is_bare_pressure) else { return Ok(()) };
+    for note in table.all_notes() {
+        let mut words = note.text.split(|c: char| !c.is_alphanumeric());
+        if let Some(unit) = words.find(|word| FOREIGN_PRESSURES.contains(word)) {
+            let (place, name) = (table.place(&note.row), table.name(column.index));
+            return Err(bad_input!(
+                "{place}: the unit {unit} is not known; convert `{name}`, or {}",
+                note.remedy()
+            ));
+        }
+    }
+    Ok(())
 }

@@ -4,21 +4,42 @@ use super::column::Column;
 use super::heading::Subject;
 use crate::Error;
 use crate::base::error::bad_input;
+use crate::problem::silicate::oxides;
 use crate::table::read::{Row, Table};
 use itertools::Itertools;
+
+/// A column that may hold results, but is not used.
+pub(crate) struct Leftover {
+    pub index: usize,
+    /// As in "is not known".
+    pub reason: String,
+    /// Whether its heading was understood.
+    pub is_known: bool,
+}
 
 /// A table whose columns have their meanings.
 pub(crate) struct Reading {
     pub table: Table,
     /// Those in use, but for the uncertainties, which hang on their values.
     pub columns: Vec<Column>,
-    /// The metal whose mass converts wt% and molar volumes.
-    pub metal: &'static str,
-    /// What was left out or is in doubt. `--strict` fails on any of it.
-    pub omissions: Vec<String>,
+    /// The columns of text under headings of the user's own.
+    pub labels: Vec<usize>,
+    pub leftovers: Vec<Leftover>,
+    /// The metal that the flags or the headings name.
+    pub named_metal: Option<&'static str>,
+    /// What is in doubt, or was changed.
+    pub doubts: Vec<String>,
 }
 
+pub(crate) const UNREAD_LINE: &str = "it is shaped like a row, but stands above the header or \
+    starts as a comment does; move it, quote its first cell, or put a blank after the mark";
+
 impl Reading {
+    /// The metal whose mass converts wt% and molar volumes.
+    pub fn metal(&self) -> &'static str {
+        self.named_metal.unwrap_or(oxides::USUAL_METAL)
+    }
+
     pub fn name(&self, column: &Column) -> String {
         self.table.name(column.index)
     }
@@ -36,22 +57,36 @@ impl Reading {
     pub fn omit(&mut self, lines: &[usize], what: &str) {
         if !lines.is_empty() {
             let Table { source, .. } = &self.table;
-            self.omissions.push(format!("{source}: {}: {what}", self.table.names_of(lines)));
+            self.doubts.push(format!("{source}: {}: {what}", self.table.names_of(lines)));
         }
+    }
+
+    /// The doubts, and the columns and lines that are left out.
+    pub fn warnings(&self) -> Vec<String> {
+        let Table { source, unread_lines, .. } = &self.table;
+        let mut warnings = Vec::new();
+        for (reason, alike) in &self.leftovers.iter().chunk_by(|leftover| &leftover.reason) {
+            let names = alike.map(|leftover| self.table.title(leftover.index)).join(", ");
+            warnings.push(format!("{source}: left out, as it {reason}: {names}"));
+        }
+        if !unread_lines.is_empty() {
+            warnings
+                .push(format!("{source}: {}: {UNREAD_LINE}", self.table.names_of(unread_lines)));
+        }
+        warnings.extend(self.doubts.iter().cloned());
+        warnings
     }
 
     /// The error for a table without a column that a command can use. It names those left out.
     pub fn lacks(&self, what: &str) -> Error {
-        let left_out = self.omissions.iter().map(|text| format!("; {text}")).join("");
+        let left_out = self.warnings().iter().map(|text| format!("; {text}")).join("");
         bad_input!("{}: {what}{left_out}", self.table.place(&self.table.header))
     }
 
-    /// Drops the columns that a command has no use for, and names them.
+    /// Sets aside the columns that a command has no use for. `reason` is as in "is not fitted".
     pub fn leave_out(&mut self, reason: &str, is_unused: impl Fn(&Column) -> bool) {
-        let unused = self.columns.extract_if(.., |column| is_unused(column));
-        let names = unused.map(|column| format!("`{}`", self.table.name(column.index))).join(", ");
-        if !names.is_empty() {
-            self.omissions.push(format!("{}: {reason}, so left out: {names}", self.table.source));
+        for Column { index, .. } in self.columns.extract_if(.., |column| is_unused(column)) {
+            self.leftovers.push(Leftover { index, reason: reason.into(), is_known: true });
         }
     }
 }

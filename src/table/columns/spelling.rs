@@ -6,7 +6,13 @@ use itertools::Itertools;
 const JOINERS: &str = " \t_.,:;()[]{}$·⋅";
 /// Cyrillic and Greek letters whose capitals look Latin, and the letters that they pass for.
 const LOOKALIKES: [&str; 2] = ["авекмнорстхοκτ", "abekmhopctxokt"];
-const LETTERS: [(char, &str); 27] = [
+/// What LaTeX puts around a symbol, in a heading that was pasted into another kind of table.
+const LATEX_MARKS: [&str; 5] = ["\\widehat", "\\hat", "\\mathbf", "\\mathcal", "\\"];
+const LETTERS: [(char, &str); 30] = [
+    // The paper puts a hat on each of its estimates.
+    ('\u{302}', ""),
+    ('ĝ', "g"),
+    ('ŝ', "s"),
     ('℃', "°c"),
     ('℉', "°f"),
     ('º', "°"),
@@ -38,7 +44,12 @@ const LETTERS: [(char, &str); 27] = [
 
 /// Lower case, Greek letters by name, and one blank for each run of joining marks.
 pub(super) fn normalized(text: &str) -> String {
-    let lower = text.to_lowercase().replace("**", "^").replace("+/-", "±").replace("+-", "±");
+    // Here the case is the meaning: mPa is not MPa.
+    let mut lower = text.replace("mPa", "millipascal").to_lowercase();
+    if lower.contains('\\') {
+        lower = LATEX_MARKS.iter().fold(lower, |text, mark| text.replace(mark, ""));
+    }
+    let lower = lower.replace("**", "^").replace("+/-", "±").replace("+-", "±");
     let latin = |letter: char| {
         let mut pairs = LOOKALIKES[0].chars().zip(LOOKALIKES[1].chars());
         pairs.find(|pair| pair.0 == letter).map_or(letter, |pair| pair.1)

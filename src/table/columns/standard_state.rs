@@ -41,7 +41,7 @@ pub(super) fn check(table: &Table, columns: &[Column], doubts: &mut Vec<String>)
     let in_cells = columns.iter().filter(is_remark).flat_map(|column| {
         table.rows.iter().map(move |row| (row, row.cells[column.index].as_str()))
     });
-    let notes = table.notes.iter().map(|note| (&note.row, note.text.as_str())).chain(in_cells);
+    let notes = table.all_notes().map(|note| (&note.row, note.text.as_str())).chain(in_cells);
     let solids = Vec::from_iter(notes.filter(|(_, text)| mentions(text, &OTHER_STATES)));
     let name = table.name(column.index);
     if let Some((row, _)) = solids.iter().find(|(_, text)| mentions(text, &REFERENCES)) {

@@ -1,6 +1,6 @@
 //! The names of all quantities, and the grammar that makes a [`Heading`] of them.
 
-use super::heading::{Heading, Logarithm, MEASURED, Subject, Uncertainty, without_unit};
+use super::heading::{Choice, Heading, Logarithm, MEASURED, Subject, Uncertainty, without_unit};
 use super::spelling::{after, formula_pattern, normalized};
 use super::unit::{self, Dimension, Unit};
 use crate::Model;
@@ -15,11 +15,21 @@ pub(super) const OTHER_OXIDES: [&str; 35] = [
     "Bi2O3", "TiO2", "ZrO2", "GeO2", "SnO2", "CO2", "P2O5", "V2O5", "Nb2O5", "SO3", "H2O",
 ];
 /// Columns that are neither input nor output, and need no warning.
-const REMARKS: &str =
-    "source|note|notes|comment|comments|remark|remarks|warnings|caveats|index|unnamed 0";
-/// With one of these, θ is an input and the rows are about the decic.
+const REMARKS: &str = "source|note|notes|comment|comments|remark|remarks|warnings|caveats|\
+    index|unnamed 0|id|label|sample";
+/// The results that θ and K alone give.
 pub(crate) const DECIC_COLUMNS: [&str; 5] =
     ["chi", "g0", "g0_slope", "diagonal_vacancy", "site_vacancy"];
+/// The paper's symbols. A hat on them is dropped with the other marks, unless it is spelt out.
+const SYMBOLS: [(&str, &str); 6] = [
+    ("g", "g hat"),
+    ("g0", "g 0|g hat 0|g 0 hat"),
+    ("g0_slope", "g 0 '|g 0 ′|g ' 0|g ′ 0"),
+    ("site_vacancy", "s 0|s hat 0|s 0 hat"),
+    ("diagonal_vacancy", "d 0|d hat 0|d 0 hat"),
+    // Between a digit and a letter, a minus has become a blank.
+    ("occupancy", "1 s 0|1 - s 0|1 minus s 0|one minus s 0|1 s hat 0|1 s 0 hat"),
+];
 pub(super) const UNCERTAINTY_WORDS: &str = "sigma|uncertainty|uncertainties|uncert|unc|error|errors|err|std|st dev|std dev|std err|\
     standard deviation|standard error|standard uncertainty|esd|sem|sd|se|u|±";
 /// These mark an uncertainty only in front of a quantity.
@@ -89,6 +99,10 @@ impl Vocabulary {
         ] {
             words.add(spellings, &Heading::new(subject, dimension));
         }
+        for choice in Choice::ALL {
+            let heading = Heading::new(Subject::Choice(choice), Dimension::None);
+            words.add(&normalized(choice.key()), &heading);
+        }
         let silica = Heading::new(Subject::Silica, Dimension::Share);
         words.add("x", &Heading { is_bare_x: true, ..silica });
         model.inspect(|model| words.add_model(model));
@@ -127,6 +141,9 @@ impl Vocabulary {
             }
         }
         for (key, _, _, spellings) in MEASURED {
+            self.add(spellings, &output(key));
+        }
+        for (key, spellings) in SYMBOLS {
             self.add(spellings, &output(key));
         }
         // These letters mean too much to be taken without a unit.
@@ -267,8 +284,8 @@ struct Mark {
 impl Mark {
     fn on(self, heading: &Heading) -> Option<Heading> {
         let marked = Heading { uncertainty: Some(self.uncertainty), ..heading.clone() };
-        match heading.subject {
-            Subject::Label(_) => None,
+        match heading {
+            _ if heading.is_text() => None,
             _ if self.in_percent => marked.in_unit(unit::PERCENT),
             _ if self.uncertainty.relative => Some(Heading { unit: None, ..marked }),
             _ => Some(marked),
@@ -318,6 +335,11 @@ mod tests {
                 "uncertainty of density in g/cm³",
             ),
             ("density error (%)|% error in density", "relative uncertainty of density in %"),
+            ("ĝ|g\u{302}|g_hat|$\\widehat{\\mathbf{g}}$", "g in kT"),
+            ("ĝ₀|g0|\\hat{g}_0", "g0 in kT"),
+            ("S₀|Ŝ₀|S0|S_0", "site_vacancy"),
+            ("D₀|D\u{302}₀|D_0", "diagonal_vacancy"),
+            ("1 - S₀|1-S0|1-Ŝ₀|(1 - S_0)", "occupancy"),
             ("2σ|±2 sd", "2σ uncertainty of the value"),
             ("density ± sd (kg/m3)", "density in kg/m³"),
         ] {
@@ -343,6 +365,8 @@ mod tests {
             "SiO2 (%)",
             "H_mix (-kJ/mol)",
             "density×10",
+            "P (mPa)",
+            "1+S0",
         ] {
             assert_eq!(vocabulary.parse(text), None, "{text}");
         }

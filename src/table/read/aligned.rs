@@ -11,7 +11,7 @@ fn apart_from_stars(word: String) -> Vec<String> {
     [&word[..start], &word[start..end], &word[end..]].map(String::from).into()
 }
 
-/// Joins the words that cannot stand alone, as in `T (K)`, `2.22 ± 0.02` and `0.5 %`.
+/// Joins the words that cannot stand alone, as in `T (K)`, `2.22 ± 0.02`, `0.5 %` and `1 - S₀`.
 pub(super) fn glued(words: Vec<String>) -> Vec<String> {
     let mut cells: Vec<String> = Vec::new();
     let mut open = false;
@@ -29,6 +29,13 @@ pub(super) fn glued(words: Vec<String>) -> Vec<String> {
         let unclosed =
             |last: &String| last.matches(['(', '[']).count() > last.matches([')', ']']).count();
         open = is_operator || cells.last().is_some_and(unclosed);
+    }
+    let is_occupancy = |three: &[String]| {
+        three[..2] == ["1", "-"] && ["S₀", "Ŝ₀", "S0", "S_0"].contains(&three[2].as_str())
+    };
+    if let Some(start) = cells.windows(3).position(is_occupancy) {
+        let heading = cells[start..start + 3].join(" ");
+        cells.splice(start..start + 3, [heading]);
     }
     cells
 }

@@ -37,21 +37,41 @@ pub(crate) enum Cell {
     /// NaN, an infinity, Fortran's stars or a spreadsheet's error.
     Broken,
     Number(Number),
+    /// The value lies on this side of the number.
+    Bound(Side, Number),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Side {
+    Below,
+    Above,
 }
 
 pub(crate) fn is_blank(text: &str) -> bool {
     NO_VALUE.iter().any(|blank| blank.eq_ignore_ascii_case(text))
 }
 
-/// Whether the cell only bounds its value, as `<1` or `b.d.l.` does.
-pub(crate) fn is_bound(text: &str) -> bool {
-    const BELOW_DETECTION: [&str; 6] = ["bd", "bdl", "<dl", "<lod", "tr", "trace"];
-    let number = text.trim_start_matches(['<', '>', '≤', '≥', '≲', '≳', '=', ' ']);
-    (number != text && !text.starts_with('=') && starts_with_number(number))
-        || BELOW_DETECTION.contains(&text.to_lowercase().replace(['.', ' '], "").as_str())
+/// The side and the number of `<1` or `≥ 99`.
+fn split_bound(text: &str) -> Option<(Side, &str)> {
+    let below = text.strip_prefix(['<', '≤', '≲']).map(|rest| (Side::Below, rest));
+    let (side, rest) =
+        below.or(text.strip_prefix(['>', '≥', '≳']).map(|rest| (Side::Above, rest)))?;
+    let number = rest.trim_start_matches(['<', '>', '=', ' ']);
+    starts_with_number(number).then_some((side, number))
 }
 
-pub(super) fn starts_with_number(text: &str) -> bool {
+fn is_below_detection(text: &str) -> bool {
+    const BELOW_DETECTION: [&str; 6] = ["bd", "bdl", "<dl", "<lod", "tr", "trace"];
+    text.starts_with(['b', 'B', 't', 'T', '<'])
+        && BELOW_DETECTION.contains(&text.to_lowercase().replace(['.', ' '], "").as_str())
+}
+
+/// Whether the cell only bounds its value, as `<1` or `b.d.l.` does.
+pub(crate) fn is_bound(text: &str) -> bool {
+    split_bound(text).is_some() || is_below_detection(text)
+}
+
+pub(crate) fn starts_with_number(text: &str) -> bool {
     text.trim_start_matches(['+', '-', '.', ',']).starts_with(|c: char| c.is_ascii_digit())
 }
 
@@ -230,7 +250,10 @@ impl Marks {
     fn with_suffix(&self, text: &str) -> Option<Number> {
         const MOST_CUTS: usize = 3;
         let cuts = text.match_indices(|c: char| c.is_alphabetic() || "°℃℉%".contains(c));
-        cuts.take(MOST_CUTS).find_map(|(cut, _)| {
+        let is_exponent = |cut: usize| {
+            text[cut..].strip_prefix(['e', 'E', 'd', 'D']).is_some_and(starts_with_number)
+        };
+        cuts.filter(|(cut, _)| !is_exponent(*cut)).take(MOST_CUTS).find_map(|(cut, _)| {
             Some(Number { suffix: text[cut..].into(), ..self.uncertain(text[..cut].trim()).ok()? })
         })
     }
@@ -238,18 +261,28 @@ impl Marks {
 
 impl Cell {
     pub(crate) fn parse(text: &str, marks: Marks) -> Result<Self> {
-        if is_blank(text) {
+        if is_blank(text) || is_below_detection(text) {
             return Ok(Self::Empty);
         }
         if is_broken(text) {
             return Ok(Self::Broken);
         }
-        let number = marks.uncertain(text).or_else(|error| marks.with_suffix(text).ok_or(error));
+        let bound = split_bound(text);
+        let digits = bound.map_or(text, |(_, number)| number);
+        let number =
+            marks.uncertain(digits).or_else(|error| marks.with_suffix(digits).ok_or(error));
         let quoted = format!("`{}`", excerpt(text));
-        number.map(Self::Number).map_err(|error| match error.to_string() {
+        let number = number.map_err(|error| match error.to_string() {
+            // A part of the cell, such as `np.float64`, would not show what is wrong.
+            cause if cause.ends_with("is not a finite number") => {
+                bad_input!("{quoted} is not a finite number")
+            }
             cause if cause.contains(&quoted) => error,
-            cause if cause.contains("``") => bad_input!("{quoted} is not a finite number"),
             _ => error.at(format!("in {quoted}")),
+        })?;
+        Ok(match bound {
+            Some((side, _)) => Self::Bound(side, number),
+            None => Self::Number(number),
         })
     }
 }

@@ -9,7 +9,7 @@ use super::grid::{
     trim_trailing_blanks,
 };
 use crate::Result;
-use crate::base::error::{bad_input, require};
+use crate::base::error::{bad_input, excerpt, require};
 
 /// A space stands for any run of blanks.
 const BLANKS: char = ' ';
@@ -154,14 +154,18 @@ fn read_body(
         if is_comment(line) {
             let cells = split(before_comment(uncommented(line), delimiter, width), delimiter);
             let numbers = cells.iter().filter(|cell| starts_with_number(cell)).count();
-            if cells.len() >= width && (is_data(&cells) || (cells.len() == width && numbers > 1)) {
+            let is_row = is_data(&cells) || (cells.len() == width && numbers > 1);
+            if cells.len() >= width && is_row && !line.contains('=') {
                 commented.push(number);
-            } else if table.notes.len() < 2 * LONGEST_PREAMBLE {
+            } else {
                 table.notes.push(note(line, number, delimiter));
             }
             continue;
         }
         let mut record = before_comment(line, delimiter, width).to_owned();
+        if record.len() < line.len() {
+            table.notes.push(note(&line[record.len()..], number, BLANKS));
+        }
         let mut open = runs_on(&record, delimiter);
         while open {
             let unclosed =
@@ -180,11 +184,15 @@ fn read_body(
             records.push(record);
         }
     }
+    // Among labels, `#1` may be one too.
+    let starts_with_labels = table.rows.iter().any(|row| !starts_with_number(&row.cells[0]));
+    let may_be_label = |number: &mut usize| {
+        starts_with_labels && !uncommented(lines[*number - 1]).starts_with(char::is_whitespace)
+    };
+    table.unread_lines.extend(commented.extract_if(.., may_be_label));
     if !commented.is_empty() {
-        table.doubts.push(format!(
-            "{}: left out as a comment, but shaped like a row; if a first cell starts with #, % or !, put it in quotes",
-            line_list(&commented)
-        ));
+        let lines = line_list(&commented);
+        table.doubts.push(format!("{lines}: left out as a comment, but shaped like a row"));
     }
     Ok(records)
 }
@@ -193,7 +201,8 @@ fn note(line: &str, number: usize, delimiter: char) -> Note {
     let text = uncommented(line);
     // A comment's units may be aligned by blanks, whatever parts the cells.
     let delimiter = if text.contains(delimiter) { delimiter } else { BLANKS };
-    Note { text: text.into(), row: Row::new(number, split(text, delimiter)) }
+    let row = Row::new(number, split(text, delimiter));
+    Note { text: text.into(), row, is_comment: is_comment(line) }
 }
 
 /// R writes a name before each row, in quotes or counting from 1, and no heading for it.
@@ -214,6 +223,11 @@ fn fit_to_header(row: &mut Row, record: &str, delimiter: char, width: usize) -> 
         row.cells.resize(width, String::new());
     }
     let count = row.cells.len();
+    let holds_two = |cell: &&String| starts_with_number(cell) && cell.matches('.').count() > 1;
+    if let Some(cell) = row.cells.iter().find(holds_two).filter(|_| count < width) {
+        let cell = excerpt(cell);
+        return Err(bad_input!("`{cell}` holds numbers that touch; print them with wider columns"));
+    }
     let hint = match delimiter {
         ',' if count > width => "; decimal commas need semicolons between the cells",
         BLANKS => "; between aligned columns, write `-` for an empty cell",

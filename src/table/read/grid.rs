@@ -2,6 +2,7 @@
 
 use super::cell::{self, Cell, Marks, is_blank};
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::option::IGNORE_OPTION;
 use crate::{Error, Result, limits};
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -18,7 +19,7 @@ pub(crate) trait Lexicon {
     fn is_heading(&self, cell: &str) -> bool;
     fn is_unit(&self, cell: &str) -> bool;
 
-    /// Whether the user has asked to leave this column out.
+    /// Whether the user has asked to leave out this column, or a note such as `line 7`.
     fn is_ignored(&self, _heading: &str) -> bool {
         false
     }
@@ -89,6 +90,25 @@ pub(crate) struct Note {
     pub text: String,
     /// The same line, cut as the header is.
     pub row: Row,
+    /// Whether a mark such as `#` starts it.
+    pub is_comment: bool,
+}
+
+impl Note {
+    /// Its text without digits. Notes that differ only in a count need not all be read.
+    pub fn words(&self) -> String {
+        self.text.replace(|character: char| character.is_ascii_digit(), "")
+    }
+
+    /// How to say that it is not about the rows.
+    pub fn remedy(&self) -> String {
+        format!("leave the note out with {IGNORE_OPTION} \"{}\"", line_list(&[self.row.line]))
+    }
+
+    pub(super) fn of_cells(row: Row) -> Self {
+        let text = row.cells.join(" ");
+        Self { is_comment: cell::is_comment(&text), text, row }
+    }
 }
 
 #[derive(Default)]
@@ -96,7 +116,12 @@ pub(crate) struct Table {
     pub source: String,
     pub header: Row,
     pub rows: Vec<Row>,
+    /// Those above the first row and below the last, which are about the whole table.
     pub notes: Vec<Note>,
+    /// Those among the rows, or at the end of one. They may be about some rows only.
+    pub inner_notes: Vec<Note>,
+    /// The lines that are shaped like rows, and may be meant so, but were not read.
+    pub unread_lines: Vec<usize>,
     /// What the reader left out or is in doubt about.
     pub doubts: Vec<String>,
     pub(super) marks: Marks,
@@ -149,11 +174,57 @@ pub(super) fn check_padding(cells: usize) -> Result<()> {
 impl Table {
     pub(super) fn finished(mut self, lexicon: &dyn Lexicon) -> Result<Self> {
         require!(!self.rows.is_empty(), "{}: no rows follow the header", self.place(&self.header));
+        self.sort_notes(lexicon);
+        self.refuse_second_header(lexicon)?;
         let known = self.header.cells.iter().map(|cell| lexicon.is_heading(cell)).collect_vec();
         let cells = self.rows.iter().flat_map(|row| row.cells.iter().zip(&known));
         let under_known = cells.filter(|(_, known)| **known).map(|(cell, _)| cell.as_str());
         self.marks = Marks::shown_by(under_known);
         Ok(self)
+    }
+
+    /// Drops the lines that the user asks to leave out, and sets the inner notes apart.
+    fn sort_notes(&mut self, lexicon: &dyn Lexicon) {
+        let is_full_row = |row: &&Row| {
+            row.cells.len() == self.width() && row.cells.len() > 1 && is_data(&row.cells)
+        };
+        let above = self.notes.iter().filter(|note| !note.is_comment).map(|note| &note.row);
+        let above = above.filter(is_full_row).filter(|row| row.line < self.header.line);
+        self.unread_lines.splice(..0, Vec::from_iter(above.map(|row| row.line)));
+        let is_wanted = |line: usize| !lexicon.is_ignored(&line_list(&[line]));
+        self.unread_lines.retain(|line| is_wanted(*line));
+        self.notes.retain(|note| is_wanted(note.row.line));
+        let body = self.rows[0].line..=self.rows[self.rows.len() - 1].line;
+        self.inner_notes =
+            self.notes.extract_if(.., |note| body.contains(&note.row.line)).collect();
+    }
+
+    /// The rows below another header would be read under the first.
+    fn refuse_second_header(&self, lexicon: &dyn Lexicon) -> Result<()> {
+        let letters = |cells: &[String]| cells.concat().replace(' ', "").to_lowercase();
+        let is_other_header = |row: &&Row| {
+            let words = || row.cells[0].split_whitespace().skip(1).map(String::from).collect();
+            let is_one_cell = row.cells.len() == 1 && cell::is_comment(&row.cells[0]);
+            let cells: Vec<String> = if is_one_cell { words() } else { row.cells.clone() };
+            // A note such as `T in K` is made of headings too.
+            let is_prose = cells.iter().any(|cell| cell.split(' ').contains(&"in"));
+            if is_prose || cells.iter().any(|cell| cell::starts_with_number(cell)) {
+                return false;
+            }
+            let known = cells.iter().filter(|cell| lexicon.is_heading(cell)).count();
+            let starts_alike = cells.len() == self.width() && cells[0] == self.header.cells[0];
+            (known > 1 && 2 * known > cells.len() || starts_alike && known > 0)
+                && letters(&cells) != letters(&self.header.cells)
+        };
+        let notes = self.inner_notes.iter().unique_by(|note| &note.text).map(|note| &note.row);
+        match notes.chain(&self.rows).find(is_other_header) {
+            Some(row) => Err(bad_input!(
+                "{}: this is a second header, and not that of {}; save each block as its own table",
+                self.place(row),
+                line_list(&[self.header.line])
+            )),
+            None => Ok(()),
+        }
     }
 
     /// From lines that come cut into cells. The header is the best line above the first numbers.
@@ -183,7 +254,7 @@ impl Table {
             if row.cells == table.header.cells {
                 continue;
             } else if position < index || is_remark || table.takes_as_units(&row, lexicon) {
-                table.notes.push(Note { text: row.cells.join(" "), row });
+                table.notes.push(Note::of_cells(row));
             } else {
                 table.push(row, most_rows)?;
             }
@@ -211,6 +282,11 @@ impl Table {
         Ok(())
     }
 
+    /// Each text once, whether it is about the whole table or not.
+    pub fn all_notes(&self) -> impl Iterator<Item = &Note> {
+        self.notes.iter().chain(&self.inner_notes).unique_by(|note| &note.text)
+    }
+
     pub fn width(&self) -> usize {
         self.header.cells.len()
     }
@@ -218,6 +294,14 @@ impl Table {
     /// A column's heading, for a message.
     pub fn name(&self, column: usize) -> String {
         excerpt(&self.header.cells[column])
+    }
+
+    /// The same in backticks or, without a heading, its number.
+    pub fn title(&self, column: usize) -> String {
+        match self.name(column) {
+            name if name.is_empty() => format!("column {}", column + 1),
+            name => format!("`{name}`"),
+        }
     }
 
     pub fn place(&self, row: &Row) -> String {
@@ -237,6 +321,15 @@ impl Table {
 
     pub fn locate(&self, row: &Row, column: usize, error: Error) -> Error {
         error.at(format!("{}, column `{}`", self.place(row), self.name(column)))
+    }
+
+    /// The error for an inner note that would change how a column is read.
+    pub fn about_some_rows(&self, note: &Note, what: &str) -> Error {
+        bad_input!(
+            "{}: this note among the rows {what}; save each block as its own table, or {}",
+            self.place(&note.row),
+            note.remedy()
+        )
     }
 
     pub fn missing(&self, name: &str) -> Error {

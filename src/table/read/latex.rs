@@ -32,7 +32,10 @@ const SYMBOLS: [(&str, &str); 25] = [
     ("percent", "%"),
 ];
 /// Commands that change only the look of their argument, or of the table.
-const DECORATIONS: [&str; 31] = [
+const DECORATIONS: [&str; 34] = [
+    "hat",
+    "widehat",
+    "mathcal",
     "mathrm",
     "mathit",
     "mathbf",
@@ -182,8 +185,12 @@ pub(super) fn rows(text: &str) -> Vec<Row> {
         }
         rows.push(Row::new(line, cells));
     };
+    let mut comments = Vec::new();
     for (line, number) in text.lines().zip(1..) {
         let code = parts(line, '%').next().unwrap_or_default();
+        if code.len() < line.len() {
+            comments.push(Row::new(number, vec![plain(&line[code.len()..])]));
+        }
         let is_outside = ["\\begin", "\\end", "\\caption", "\\label"]
             .iter()
             .any(|start| code.trim_start().starts_with(start));
@@ -203,5 +210,6 @@ pub(super) fn rows(text: &str) -> Vec<Row> {
         }
     }
     finish(&mut record, &mut first);
+    rows.extend(comments);
     rows
 }

@@ -3,23 +3,8 @@
 use super::grid::{Digits, Row, check_padding};
 use crate::Result;
 use crate::base::error::bad_input;
+use crate::thermo::columns::tetrahedron_columns;
 use serde_json::{Map, Value};
-
-/// Lists, which may also be null, and how the sweep was run, which the flags must say again.
-const NO_COLUMNS: [&str; 12] = [
-    "anisotropic_saddle",
-    "symmetry_group",
-    "symmetry_order",
-    "hand",
-    "qn_pair_estimate",
-    "qn",
-    "unphysical",
-    "model",
-    "approximation",
-    "symmetry",
-    "branch",
-    "modifier",
-];
 
 pub(super) fn is_sweep(json: &str) -> bool {
     json.trim_start()[1..].trim_start().starts_with("\"points\"")
@@ -29,9 +14,12 @@ fn flattened(mut point: Map<String, Value>) -> Map<String, Value> {
     if let Some(Value::Object(fractions)) = point.shift_remove("site_fractions") {
         point.extend(fractions);
     }
-    point.retain(|key, value| {
-        !value.is_array() && !value.is_object() && !NO_COLUMNS.contains(&key.as_str())
-    });
+    for suffix in ["", "_pair_estimate"] {
+        if let Some(Value::Array(shares)) = point.shift_remove(&format!("qn{suffix}")) {
+            point.extend(tetrahedron_columns(suffix).zip(shares));
+        }
+    }
+    point.retain(|_, value| !value.is_array() && !value.is_object());
     point
 }
 

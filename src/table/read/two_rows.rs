@@ -43,7 +43,7 @@ impl Table {
         if let Some(cells) = first.and_then(|row| self.joined_header([&self.header, row], lexicon))
         {
             let top = std::mem::replace(&mut self.header, Row { cells, ..self.rows.remove(0) });
-            self.notes.push(Note { text: top.cells.join(" "), row: top });
+            self.notes.push(Note::of_cells(top));
             return;
         }
         let is_header =

@@ -1,13 +1,15 @@
 //! Judging answers to the conformance suite, stage by stage.
 
 use super::judgement::{
-    JudgedRow, Judgement, StageCount, Tolerance, Verdict, restore_zeros, single_precision, tally,
+    Criteria, JudgedRow, Judgement, StageCount, Tolerance, Verdict, single_precision, tally,
 };
-use super::suite::{Case, FORMAT, STAGES};
+use super::suite::{Case, DIGITS, FORMAT, STAGES, Stage};
 use crate::base::error::{bad_input, excerpt, require, unknown};
+use crate::base::number::power_of_ten;
+use crate::base::option::{ABS_TOL_OPTION, IGNORE_OPTION, STAGES_OPTION};
 use crate::model::lattice::MAIN_DIAGONAL;
-use crate::table::columns::{Overrides, is_same_name};
-use crate::table::read::{Cell, Lexicon, Marks, Row, Source, Table};
+use crate::table::columns::{Overrides, holds_text, is_same_name};
+use crate::table::read::{Cell, Lexicon, Marks, Number, Row, Source, Table};
 use crate::{Exact, Model, Result, limits};
 use itertools::Itertools;
 use serde_json::Value;
@@ -16,6 +18,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const COLUMNS: [&str; 4] = ["stage", "key", "quantity", "value"];
 /// For these, what the suite leaves out is 0.
 const SPARSE: [&str; 4] = ["admissible", "M", "L", "Upsilon"];
+/// An answer may be rounded, but to no fewer digits than these.
+const FEWEST_DIGITS: i32 = 10;
 
 struct Answer {
     line: Option<usize>,
@@ -29,7 +33,9 @@ struct Answer {
 pub(super) struct Answers {
     answers: Vec<Answer>,
     source: String,
-    omissions: Vec<String>,
+    /// What the file holds beside them, and may be meant as answers.
+    unchecked: Vec<JudgedRow>,
+    warnings: Vec<String>,
 }
 
 fn stage_index(name: &str) -> Result<usize> {
@@ -41,10 +47,10 @@ fn from_json(text: &str) -> Result<Vec<Answer>> {
     #[derive(serde::Deserialize)]
     struct File {
         format: u32,
-        stages: Vec<Stage>,
+        stages: Vec<StageAnswers>,
     }
     #[derive(serde::Deserialize)]
-    struct Stage {
+    struct StageAnswers {
         stage: String,
         cases: Vec<Entry>,
     }
@@ -58,7 +64,7 @@ fn from_json(text: &str) -> Result<Vec<Answer>> {
         serde_json::from_str(text).map_err(|error| bad_input!("malformed answers: {error}"))?;
     require!(format == FORMAT, "format {format} is not known; this release reads format {FORMAT}");
     let mut answers = Vec::new();
-    for Stage { stage, cases } in stages {
+    for StageAnswers { stage, cases } in stages {
         let stage = stage_index(&stage)?;
         for Entry { key, quantity, value } in cases {
             let value = value.as_str().map_or(value.to_string(), String::from);
@@ -81,6 +87,10 @@ impl Headings<'_> {
 impl Lexicon for Headings<'_> {
     fn is_heading(&self, cell: &str) -> bool {
         COLUMNS.is_heading(self.name(cell))
+    }
+
+    fn is_ignored(&self, heading: &str) -> bool {
+        self.0.ignored.iter().any(|ignored| ignored == heading)
     }
 
     fn is_unit(&self, _: &str) -> bool {
@@ -115,21 +125,25 @@ fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
         })
     };
     headings.0.check_used(cells)?;
-    let is_known = |cell: &&String| {
-        headings.is_heading(cell)
-            || ["", "format", "established"].is_heading(cell)
-            || headings.0.ignored.contains(cell)
+    let is_unknown = |&index: &usize| {
+        let heading = &cells[index];
+        let is_known = headings.is_heading(heading)
+            || ["", "format", "established"].is_heading(heading)
+            || headings.0.ignored.contains(heading);
+        !is_known && !holds_text(table, index)
     };
-    let unknown = cells
-        .iter()
-        .filter(|cell| !is_known(cell))
-        .map(|cell| format!("column `{}` is not known, and is left out", excerpt(cell)));
-    let omissions =
-        unknown.chain(table.doubts.iter().cloned()).map(|text| format!("{}: {text}", table.source));
+    let unknown = (0..table.width()).filter(is_unknown).map(|index| {
+        let name = table.name(index);
+        let cause =
+            format!("the column is not known; leave it out with {IGNORE_OPTION} \"{name}\"");
+        let (line, verdict) = (table.header.line, Verdict::unchecked(&name, "", &cause));
+        JudgedRow::new(table.names_of(&[line]), Some(line), vec![verdict])
+    });
     Ok(Answers {
         answers: table.rows.iter().map(answer).collect::<Result<_>>()?,
         source: table.source.clone(),
-        omissions: omissions.collect(),
+        unchecked: unknown.chain(JudgedRow::unread(table)).collect(),
+        warnings: table.doubts.iter().map(|text| format!("{}: {text}", table.source)).collect(),
     })
 }
 
@@ -137,7 +151,8 @@ fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
 pub(super) fn read(source: &Source, overrides: &Overrides) -> Result<Option<Answers>> {
     if let Some(json) = source.json().filter(|_| !source.holds_points()) {
         let answers = from_json(json).map_err(|error| error.at(&source.name))?;
-        return Ok(Some(Answers { answers, source: source.name.clone(), omissions: Vec::new() }));
+        let (source, unchecked, warnings) = (source.name.clone(), Vec::new(), Vec::new());
+        return Ok(Some(Answers { answers, source, unchecked, warnings }));
     }
     let headings = Headings(overrides);
     let table = Table::find(source, &headings, limits::TABLE_ROWS)?;
@@ -204,96 +219,155 @@ impl Labels {
     }
 }
 
-fn judge_stage(
-    model: &Model,
-    cases: &[Case],
-    answers: &[&Answer],
+/// The verdict on a number that the suite has rounded to its digits.
+fn judge_rounded(
+    given: &Number,
+    value: &Exact,
     tolerance: Tolerance,
-) -> Result<Vec<JudgedRow>> {
-    let mut expected = BTreeMap::new();
-    for (index, case) in cases.iter().enumerate() {
-        expected.insert((case.quantity, canonical_key(model, case.quantity, &case.key)?), index);
+    verdict: &mut Verdict,
+) -> Result<()> {
+    let coarsest = value.leading_place().max(0) + 1 - FEWEST_DIGITS;
+    let allowed =
+        tolerance.around(value.to_f64(), given.place.map(|place| place.min(coarsest)), 1.0);
+    let miss = Exact((given.value.0.clone() - &value.0).abs()).to_f64();
+    let rounding = Exact(power_of_ten(value.leading_place() + 1 - DIGITS as i32) / 2).to_f64();
+    // A tolerance of 0 asks for the suite's very digits.
+    let is_decided = (miss - allowed).abs() > rounding || (miss, allowed) == (0.0, 0.0);
+    require!(
+        is_decided,
+        "the suite has {DIGITS} digits, which are too few for a tolerance of {allowed:.0e}; \
+         widen it with {ABS_TOL_OPTION}"
+    );
+    (verdict.passed, verdict.tolerance) = (miss <= allowed, Some(allowed));
+    if !verdict.passed && !tolerance.is_chosen() {
+        let is_rounded =
+            given.place.is_some_and(|place| place > coarsest && miss <= 10f64.powi(place) / 2.0);
+        verdict.causes.extend(match is_rounded {
+            true => Some(format!("it has too few digits; print {FEWEST_DIGITS} or more")),
+            false => single_precision(given.value.to_f64(), value.to_f64()),
+        });
     }
-    let quantities: BTreeSet<&str> = cases.iter().map(|case| case.quantity).collect();
-    let (mut answered, mut labels, mut rows) =
-        (vec![false; cases.len()], Labels::default(), Vec::new());
-    for answer in answers {
-        let (mut right, mut allowed) = (Value::Null, None);
-        let mut compare = || -> Result<bool> {
-            let quantity =
-                quantities.iter().find(|known| known.eq_ignore_ascii_case(&answer.quantity));
-            let quantity =
-                *quantity.ok_or_else(|| unknown("quantity", &answer.quantity, &quantities))?;
-            let key = canonical_key(model, quantity, &answer.key)?;
-            let value = match expected.get(&(quantity, key.clone())) {
-                Some(&index) => {
-                    answered[index] = true;
-                    cases[index].value.as_str()
-                }
-                None if SPARSE.contains(&quantity) => "0",
-                None => return Err(bad_input!("the suite has no such case")),
-            };
-            right = value.into();
-            if quantity == "class" {
-                labels.tie([value, &answer.value], &key)?;
-                return Ok(true);
-            }
-            let (given, value) = match answer.number.clone()? {
-                Cell::Number(given) if given.suffix.is_empty() => (given, value.parse::<Exact>()?),
-                _ => return Err(bad_input!("that is not a finite number")),
-            };
-            let place = restore_zeros(&given.value, given.place, 0);
-            allowed =
-                (!SPARSE.contains(&quantity)).then(|| tolerance.around(value.to_f64(), place, 1.0));
-            let rounding = single_precision(given.value.to_f64(), value.to_f64());
-            let passed = (given.value.0 - value.0).abs() <= allowed.unwrap_or(0.0);
-            match rounding {
-                Some(cause) if !passed && allowed.is_some() => Err(bad_input!("{cause}")),
-                _ => Ok(passed),
-            }
-        };
-        let outcome = compare();
-        let verdict = Verdict {
-            column: excerpt(&answer.quantity),
-            given: excerpt(&answer.value),
-            expected: right,
-            tolerance: allowed,
-            passed: outcome == Ok(true),
-            causes: outcome.err().iter().map(ToString::to_string).collect(),
-        };
-        rows.push(JudgedRow::new(excerpt(&answer.key), answer.line, vec![verdict]));
-    }
-    for (case, _) in cases.iter().zip(answered).filter(|(_, answered)| !answered) {
-        let verdict =
-            Verdict::missing(case.quantity, case.value.clone().into(), "the answer is missing");
-        rows.push(JudgedRow::new(case.key.clone(), None, vec![verdict]));
-    }
-    Ok(rows)
+    Ok(())
 }
 
-/// A stage with any answer must be answered whole. The others are passed over.
-pub(super) fn check(
-    Answers { answers, source, omissions }: Answers,
-    tolerance: Tolerance,
-) -> Result<Judgement> {
+/// The cases of one stage, and what has been answered of them.
+struct Examination<'a> {
+    model: &'a Model,
+    cases: &'a [Case],
+    /// By quantity and key.
+    places: BTreeMap<(&'static str, String), usize>,
+    quantities: BTreeSet<&'static str>,
+    is_answered: Vec<bool>,
+    labels: Labels,
+}
+
+impl<'a> Examination<'a> {
+    fn new(model: &'a Model, cases: &'a [Case]) -> Result<Self> {
+        let mut places = BTreeMap::new();
+        for (index, case) in cases.iter().enumerate() {
+            places.insert((case.quantity, canonical_key(model, case.quantity, &case.key)?), index);
+        }
+        let quantities = cases.iter().map(|case| case.quantity).collect();
+        let is_answered = vec![false; cases.len()];
+        Ok(Self { model, cases, places, quantities, is_answered, labels: Labels::default() })
+    }
+
+    /// Judges a label or a count. For any other number, it returns that and the suite's.
+    fn judge_exactly(
+        &mut self,
+        answer: &Answer,
+        verdict: &mut Verdict,
+    ) -> Result<Option<(Number, Exact)>> {
+        let quantity =
+            self.quantities.iter().find(|known| known.eq_ignore_ascii_case(&answer.quantity));
+        let quantity =
+            *quantity.ok_or_else(|| unknown("quantity", &answer.quantity, &self.quantities))?;
+        let key = canonical_key(self.model, quantity, &answer.key)?;
+        let (value, is_counted) = match self.places.get(&(quantity, key.clone())) {
+            Some(&index) => {
+                self.is_answered[index] = true;
+                (self.cases[index].value.as_str(), self.cases[index].is_counted())
+            }
+            None if SPARSE.contains(&quantity) => ("0", true),
+            None => return Err(bad_input!("the suite has no such case")),
+        };
+        verdict.expected = value.into();
+        if quantity == "class" {
+            require!(!answer.value.is_empty(), "the label is missing");
+            self.labels.tie([value, &answer.value], &key)?;
+            verdict.passed = true;
+            return Ok(None);
+        }
+        let (given, value) = match answer.number.clone()? {
+            Cell::Number(given) if given.suffix.is_empty() => (given, value.parse::<Exact>()?),
+            _ => return Err(bad_input!("that is not a finite number")),
+        };
+        verdict.passed = given.value == value;
+        Ok((!is_counted).then_some((given, value)))
+    }
+
+    fn judge(mut self, answers: &[&Answer], tolerance: Tolerance) -> Result<Vec<JudgedRow>> {
+        let mut rows = Vec::new();
+        for answer in answers {
+            let (column, given) = (excerpt(&answer.quantity), excerpt(&answer.value));
+            let mut verdict = Verdict { column, given, ..Verdict::default() };
+            match self.judge_exactly(answer, &mut verdict) {
+                Ok(Some((given, value))) => judge_rounded(&given, &value, tolerance, &mut verdict)?,
+                Ok(None) => {}
+                Err(cause) => verdict.causes.push(cause.to_string()),
+            }
+            rows.push(JudgedRow::new(excerpt(&answer.key), answer.line, vec![verdict]));
+        }
+        for (case, _) in self.cases.iter().zip(self.is_answered).filter(|(_, answered)| !answered) {
+            let verdict =
+                Verdict::missing(case.quantity, case.value.clone().into(), "the answer is missing");
+            rows.push(JudgedRow::new(case.key.clone(), None, vec![verdict]));
+        }
+        Ok(rows)
+    }
+}
+
+/// For each stage, whether it must be answered. `paper` and `all` name several.
+fn required_stages(names: &[String]) -> Result<[bool; STAGES.len()]> {
+    let mut required = STAGES.each_ref().map(|stage| names.is_empty() && stage.is_of_the_paper());
+    for name in names {
+        match name.trim() {
+            "all" => required.fill(true),
+            "paper" => STAGES
+                .iter()
+                .positions(Stage::is_of_the_paper)
+                .for_each(|index| required[index] = true),
+            one => required[stage_index(one).map_err(|error| error.at(STAGES_OPTION))?] = true,
+        }
+    }
+    Ok(required)
+}
+
+/// A stage that is required, or has any answer, must be answered whole.
+pub(super) fn check(answers: Answers, criteria: &Criteria) -> Result<Judgement> {
+    let Answers { answers, source, unchecked: mut rows, warnings } = answers;
     require!(!answers.is_empty(), "there are no answers to check");
-    let model = Model::built_in("silicate")?;
-    let (mut rows, mut stages, mut unanswered) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, stage) in STAGES.iter().enumerate() {
+    let (model, required) = (Model::built_in("silicate")?, required_stages(&criteria.stages)?);
+    let mut stages = Vec::new();
+    for (index, (stage, required)) in STAGES.iter().zip(required).enumerate() {
         let of_stage = answers.iter().filter(|answer| answer.stage == index).collect_vec();
         let mut judged = Vec::new();
         if !of_stage.is_empty() {
-            judged = judge_stage(&model, &(stage.cases)(&model)?, &of_stage, tolerance)?;
-        } else if !stage.is_optional() {
-            unanswered.push(format!("the stage {} is not answered", stage.name));
+            let cases = (stage.cases)(&model)?;
+            judged = Examination::new(&model, &cases)?.judge(&of_stage, criteria.tolerance)?;
         }
         let (passed, failed) = tally(judged.iter());
-        stages.push(StageCount { stage: stage.name, passed, failed });
+        stages.push(StageCount { stage: stage.name, passed, failed, required });
+        if of_stage.is_empty() && required {
+            let cause = format!("it is not answered; {STAGES_OPTION} names those that must be");
+            let verdict = Verdict::unchecked("the whole stage", "", &cause);
+            judged.push(JudgedRow::new(stage.name.into(), None, vec![verdict]));
+        }
         rows.extend(judged.into_iter().map(|row| JudgedRow { stage: Some(stage.name), ..row }));
     }
-    let first_failing_stage = stages.iter().find(|stage| stage.failed > 0).map(|stage| stage.stage);
+    let wrong = stages.iter().find(|stage| stage.failed > 0);
+    let unanswered = stages.iter().find(|stage| stage.required && stage.passed == 0);
+    let first_failing_stage = wrong.or(unanswered).map(|stage| stage.stage);
     let read = format!("{source}: {} answers to the suite", answers.len());
-    let mut judgement = Judgement::new(rows, read, omissions);
-    judgement.omissions.extend(unanswered);
-    Ok(Judgement { first_failing_stage, stages, ..judgement })
+    Ok(Judgement { first_failing_stage, stages, ..Judgement::new(rows, read, warnings) })
 }

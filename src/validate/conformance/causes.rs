@@ -1,17 +1,30 @@
 //! The usual mistakes, each as the result that it would give.
 
+use super::reference::of_analysis;
 use crate::base::record::{Record, fields, name_of};
 use crate::level::Effort;
 use crate::level::face::{PaperOutcome, compare_paper_scheme};
 use crate::level::state::State;
-use crate::problem::setting::Setting;
+use crate::problem::setting::{Given, Setting};
 use crate::thermo::record::{StateValues, Summary};
 use crate::thermo::{Analysis, analyse_with};
 use crate::{Energies, Exact, Model, Problem, Symmetry};
 use rayon::prelude::*;
 
-/// Each cause, with the values that it would give.
-pub(super) type Mistakes = Vec<(String, Record)>;
+/// For one row: each cause, with the values that it would give.
+pub(super) struct Mistakes {
+    /// A condition at an end of its rounding. Any value up to these would be explained.
+    pub roundings: Vec<(String, Record)>,
+    pub others: Vec<(String, Record)>,
+}
+
+/// A row that has a wrong value.
+pub(super) struct WrongRow<'a> {
+    pub setting: &'a Setting,
+    pub analysis: &'a Analysis,
+    /// Each rounded condition: its cause, and the row's conditions with it at an end.
+    pub roundings: Vec<(String, Given)>,
+}
 
 /// Per oxygen in our results.
 const PER_OXYGEN: [&str; 3] = ["g", "entropy", "energy"];
@@ -67,7 +80,7 @@ fn other_minima(analysis: &Analysis) -> impl Iterator<Item = &State> {
 }
 
 /// The mistakes that need no other problem solved.
-fn plain_mistakes(analysis: &Analysis) -> Mistakes {
+fn plain_mistakes(analysis: &Analysis) -> Vec<(String, Record)> {
     let mut mistakes = Vec::new();
     for other in other_minima(analysis) {
         let (phase, above) = (name_of(other.phase), other.g - analysis.state.g);
@@ -87,14 +100,32 @@ fn plain_mistakes(analysis: &Analysis) -> Mistakes {
     mistakes
 }
 
-/// For each wrong row: each mistake, with the values that it gives. The rows are solved together,
-/// so that neighbours share their work.
-pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
-    let mut all: Vec<Mistakes> =
-        rows.par_iter().map(|(_, analysis)| plain_mistakes(analysis)).collect();
-    let Some((flags, _)) = rows.first() else { return all };
+/// The values at the ends of each row's roundings.
+fn roundings(rows: &[WrongRow], keys: &[&str]) -> Vec<Vec<(String, Record)>> {
+    let (mut owners, mut problems) = (Vec::new(), Vec::new());
+    for (index, row) in rows.iter().enumerate() {
+        for (cause, conditions) in row.roundings.clone() {
+            if let Ok(problem) = (Setting { conditions, ..row.setting.clone() }).problem() {
+                owners.push((index, cause));
+                problems.push(problem);
+            }
+        }
+    }
+    let mut all = vec![Vec::new(); rows.len()];
+    let analyses = analyse_with(&problems, rows[0].setting.branch, Effort::Sample);
+    for ((index, cause), analysis) in owners.into_iter().zip(analyses) {
+        all[index].extend(analysis.ok().map(|analysis| (cause, of_analysis(&analysis, keys))));
+    }
+    all
+}
+
+/// The mistakes of each of some rows that differ only in their conditions. They are solved together,
+/// so that neighbours share their work. `keys` are those of the table's columns.
+pub(super) fn mistakes(rows: &[WrongRow], keys: &[&str]) -> Vec<Mistakes> {
+    let Some(WrongRow { setting: flags, .. }) = rows.first() else { return Vec::new() };
+    let mut all: Vec<_> = rows.par_iter().map(|row| plain_mistakes(row.analysis)).collect();
     for (cause, other, is_mirrored) in other_settings(flags) {
-        let posed = |(index, (setting, _)): (usize, &(&Setting, _))| {
+        let posed = |(index, WrongRow { setting, .. }): (usize, &WrongRow)| {
             let mut conditions = setting.conditions.clone();
             if is_mirrored {
                 conditions.x = Some(Exact(1 - conditions.x?.0));
@@ -107,7 +138,7 @@ pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
             analyse_with(&problems, flags.branch.nearest_at(other.level), Effort::Sample);
         for (index, analysis) in indices.into_iter().zip(analyses) {
             let Ok(analysis) = analysis else { continue };
-            all[index].push((cause.clone(), fields(Summary::of(&analysis))));
+            all[index].push((cause.clone(), of_analysis(&analysis, keys)));
             // A general code that starts from a melt stays in it, even where close packing is lower.
             let is_lower = other.level.symmetry() != Symmetry::Cubic && other.level != flags.level;
             for state in other_minima(&analysis).filter(|_| is_lower) {
@@ -117,5 +148,6 @@ pub(super) fn mistakes(rows: &[(&Setting, &Analysis)]) -> Vec<Mistakes> {
             }
         }
     }
-    all
+    let both = roundings(rows, keys).into_iter().zip(all);
+    both.map(|(roundings, others)| Mistakes { roundings, others }).collect()
 }

@@ -2,7 +2,7 @@
 
 use crate::base::error::require;
 use crate::base::linear::largest;
-use crate::base::option::SYMMETRY_OPTION;
+use crate::base::option::{ABS_TOL_OPTION, SYMMETRY_OPTION};
 use crate::base::record::{Named, named};
 use crate::level::Ability;
 use crate::level::solve::Pmfs;
@@ -12,8 +12,8 @@ use crate::{Branch, Caveat, Problem, Result, solve};
 use serde::Serialize;
 use std::collections::BTreeSet;
 
-/// The largest residual of a state that is called feasible.
-const FEASIBLE: f64 = 1e-9;
+/// The largest residual of a state that is called feasible, unless the user allows another.
+pub(crate) const FEASIBLE: f64 = 1e-9;
 const FACES: [&str; 3] = ["12", "13", "23"];
 
 fn by_diagonal<T>(value: impl Fn(usize) -> T) -> Named<T> {
@@ -107,6 +107,7 @@ pub(crate) fn evaluate(
     problem: &Problem,
     branch: Branch,
     pmfs: &Pmfs,
+    allowed: f64,
 ) -> Result<(Evaluation, Vec<String>)> {
     require!(
         problem.level.has(Ability::PaperFunctional),
@@ -124,8 +125,9 @@ pub(crate) fn evaluate(
     let worst = residuals.largest();
     let warning = match &g {
         Err(error) => Some(format!("g is undefined: {error}")),
-        Ok(_) if worst > FEASIBLE => Some(format!(
-            "a constraint is missed by {worst:.1e}, so g is not that of a feasible state"
+        Ok(_) if worst > allowed => Some(format!(
+            "a constraint is missed by {worst:.1e}, so the state is infeasible; if that is only \
+             the rounding of your digits, allow it with {ABS_TOL_OPTION}"
         )),
         Ok(g) if *g < minimum - 1e-6 => Some(format!(
             "g is below the minimum that was found on the chosen branch, over {}; see {SYMMETRY_OPTION}",
@@ -147,7 +149,7 @@ pub(crate) fn evaluate(
     };
     let g = g.ok();
     let evaluation = Evaluation {
-        feasible: worst <= FEASIBLE,
+        feasible: worst <= allowed,
         largest_residual: worst,
         residuals,
         entropy,

@@ -1,6 +1,6 @@
 //! The readers of `check` and `evaluate`, for the harnesses in `fuzz/`. Only those builds have it.
 
-use super::{Tolerance, answers, evaluate, pmf_file, table};
+use super::{Criteria, answers, evaluate, pmf_file, table};
 use crate::problem::setting::Setting;
 use crate::table::columns::Overrides;
 use crate::table::read::Source;
@@ -8,15 +8,14 @@ use crate::{Energies, Model, Result};
 use std::path::Path;
 
 fn flags(model: &str) -> Result<Setting> {
-    Setting::new(Energies::zero(&Model::built_in(model)?), None, None, None)
+    Setting::new(Energies::zero(&Model::built_in(model)?), Default::default())
 }
 
 /// Reads answers to the suite, or else checks a table about the quickly solved hard-core gas.
 pub fn results(path: &Path) -> Result<()> {
     let (source, overrides) = (Source::read(path, None)?, Overrides::default());
     if answers::read(&source, &overrides)?.is_none() {
-        let tolerance = Tolerance::default();
-        table::check(&source, &overrides, &flags("hard-core")?, tolerance)?;
+        table::check(&source, &overrides, &flags("hard-core")?, &Criteria::default())?;
     }
     Ok(())
 }
@@ -25,5 +24,6 @@ pub fn results(path: &Path) -> Result<()> {
 pub fn pmfs(path: &Path) -> Result<()> {
     let file =
         pmf_file::read(&Source::read(path, None)?, &Overrides::default(), &flags("hard-core")?)?;
-    evaluate::evaluate(&file.setting.problem()?, Default::default(), &file.pmfs).map(drop)
+    evaluate::evaluate(&file.setting.problem()?, Default::default(), &file.pmfs, evaluate::FEASIBLE)
+        .map(drop)
 }

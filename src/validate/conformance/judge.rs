@@ -1,27 +1,24 @@
 //! One row of a user's table against its reference values.
 
-use super::judgement::{
-    ABSOLUTE_FLOOR, JudgedRow, Tolerance, Verdict, restore_zeros, single_precision,
-};
-use crate::base::error::{excerpt, require};
+use super::causes::Mistakes;
+use super::digits::ColumnDigits;
+use super::judgement::{ABSOLUTE_FLOOR, Criteria, JudgedRow, Verdict, single_precision};
+use super::reference::{own_error, usual_size};
+use crate::base::error::{bad_input, excerpt, require};
 use crate::base::number::power_of_ten;
-use crate::base::record::Record;
-use crate::table::columns::{Column, Content, Reading, is_same_name};
-use crate::table::read::{Digits, Number, Row, Table, is_blank};
+use crate::base::option::{ABS_TOL_OPTION, ALLOW_EMPTY_OPTION, APPROXIMATION_OPTION};
+use crate::base::record::{Named, Record};
+use crate::level::precise::digits_of;
+use crate::table::columns::{Column, Content, Entry, Leftover, Reading, is_same_name, remedy};
+use crate::table::read::{Row, Side, Table, is_blank, is_bound};
 use crate::thermo::columns::{self, TEXT_COLUMNS};
 use crate::{Exact, Result};
+use rug::Rational;
 use serde_json::Value;
+use std::cell::LazyCell;
 
-/// An activity can be of any size, and a compressibility per pascal is always tiny. Held to the
-/// absolute floor of the others, any small number would pass for them.
-fn usual_size(key: &str) -> f64 {
-    match key {
-        "a_SiO2" | "a_M2O" => f64::MIN_POSITIVE,
-        "compressibility_per_Pa" => 1e-9,
-        "k" => 0.0,
-        _ => 1.0,
-    }
-}
+/// Digits beyond those that a tolerance asks for, where `f64` has too few.
+const GUARD_DIGITS: i32 = 10;
 
 /// A column to check.
 struct Output<'a> {
@@ -29,35 +26,67 @@ struct Output<'a> {
     key: String,
     /// Our name for it, unless its numbers are in other terms than ours.
     name: String,
-    /// The last decimal place that any of its cells prints.
-    finest: i32,
-    /// The most places that any of them has after its first digit.
-    longest: i32,
+    digits: ColumnDigits,
 }
 
 impl Output<'_> {
-    /// The number as the user sees it, and the power of ten of its last digit.
-    fn as_seen(&self, number: &Number, digits: Option<&Digits>) -> (f64, Option<i32>) {
-        let Number { value, place, .. } = number;
-        let place = match digits {
-            Some(&Digits::Shown(place)) => {
-                let shown = (value.0.clone() / power_of_ten(place)).round() * power_of_ten(place);
-                return (Exact(shown).to_f64(), restore_zeros(value, Some(place), self.finest));
-            }
-            // The column may have been rounded to decimals or to digits, so the coarser counts.
-            Some(Digits::Stored) if value.0 != 0 => {
-                place.map(|place| place.min(self.finest.max(value.leading_place() - self.longest)))
-            }
-            Some(Digits::Stored) => Some(self.finest.min(-2)),
-            None => *place,
-        };
-        (value.to_f64(), restore_zeros(value, place, self.finest))
+    fn is_text(&self) -> bool {
+        TEXT_COLUMNS.contains(&self.key.as_str())
+    }
+
+    /// K beside a temperature is checked, but is no result.
+    fn is_result(&self) -> bool {
+        !self.column.heading.is_condition()
     }
 }
 
+/// A number beside ours. Both are in the user's terms, where the printed digits count.
+struct Comparison {
+    entry: Entry,
+    /// On which side of the number the value is said to lie, if the cell is a bound.
+    side: Option<Side>,
+    given: Exact,
+    /// The power of ten of its last digit.
+    place: Option<i32>,
+    expected: f64,
+    tolerance: f64,
+    /// That of `expected`.
+    own_error: f64,
+}
+
+impl Comparison {
+    /// By how much the cell misses a value. A bound that holds misses by less than nothing.
+    fn miss(&self, value: &Rational) -> Rational {
+        let above = Rational::from(&self.given.0 - value);
+        match self.side {
+            Some(Side::Below) => -above,
+            Some(Side::Above) => above,
+            None => above.abs(),
+        }
+    }
+
+    fn rough_miss(&self) -> f64 {
+        let expected = Rational::from_f64(self.expected);
+        expected.map_or(f64::INFINITY, |expected| Exact(self.miss(&expected)).to_f64())
+    }
+
+    /// The digits that decide it.
+    fn digits_needed(&self) -> usize {
+        let size = self.expected.abs().max(1.0).log10();
+        let asked = match self.tolerance > 0.0 {
+            true => size - self.tolerance.log10(),
+            false => size - f64::from(self.place.unwrap_or(0)),
+        };
+        (asked.ceil().max(f64::DIGITS.into()) as i32 + GUARD_DIGITS) as usize
+    }
+}
+
+/// Computes the reference values of a row to a number of digits.
+pub(super) type Refiner<'a> = &'a dyn Fn(usize) -> Result<Named<Exact>>;
+
 pub(super) struct Judge<'a> {
     reading: &'a Reading,
-    tolerance: Tolerance,
+    criteria: &'a Criteria,
     outputs: Vec<Output<'a>>,
 }
 
@@ -66,68 +95,155 @@ impl<'a> Judge<'a> {
     /// error here, before any work.
     pub fn new(
         reading: &'a Reading,
-        tolerance: Tolerance,
+        criteria: &'a Criteria,
         columns: Vec<(&'a Column, String)>,
     ) -> Result<Self> {
         let mut outputs = Vec::new();
         for (column, key) in columns {
-            let (mut finest, mut longest) = (0, 0);
-            for row in reading.table.rows.iter().filter(|_| !TEXT_COLUMNS.contains(&key.as_str())) {
+            let name = column.heading.own_key().unwrap_or_else(|| reading.name(column));
+            let mut output = Output { column, key, name, digits: ColumnDigits::default() };
+            let rows = if output.is_text() { &[][..] } else { &reading.table.rows };
+            for row in rows {
                 if let Content::Number(entry) = column.read(&reading.table, row)? {
-                    let place = entry.number.place.unwrap_or(0);
-                    finest = finest.min(place);
-                    longest = longest.max(entry.number.value.leading_place() - place);
+                    output.digits.add(&entry.number);
                 }
             }
-            let name = column.heading.own_key().unwrap_or_else(|| reading.name(column));
-            outputs.push(Output { column, key, name, finest, longest });
+            outputs.push(output);
+        }
+        let all = Vec::from_iter(outputs.iter().map(|output| output.digits));
+        for output in outputs.iter_mut().filter(|output| output.is_result()) {
+            output.digits = output.digits.beside(&all);
         }
         let (judge, Table { source, rows, .. }) =
-            (Self { reading, tolerance, outputs }, &reading.table);
+            (Self { reading, criteria, outputs }, &reading.table);
         let has_any = rows.iter().any(|row| judge.has_value(row));
         require!(has_any, "{source}: every output cell is empty, so there is nothing to check");
         Ok(judge)
     }
 
-    /// `None` for an empty cell.
-    fn verdict(&self, row: &Row, output: &Output, reference: &Record) -> Option<Verdict> {
-        let cell = Some(&row.cells[output.column.index]).filter(|cell| !is_blank(cell))?;
-        let mut verdict = Verdict {
-            column: output.name.clone(),
-            given: excerpt(cell),
-            expected: columns::cell(reference, &output.key).clone(),
-            ..Verdict::default()
-        };
-        if TEXT_COLUMNS.contains(&output.key.as_str()) {
-            verdict.passed =
-                verdict.expected.as_str().is_some_and(|text| is_same_name(text, &verdict.given));
-            return Some(verdict);
-        }
-        let Ok(Content::Number(entry)) = output.column.read(&self.reading.table, row) else {
-            verdict.causes.push("that is not a finite number".into());
-            // Where the result has no value either, as for the logarithm of 0, that is no failure.
-            return (reference.is_empty() || !verdict.expected.is_null()).then_some(verdict);
-        };
-        // The comparison is in the user's terms, where the printed digits count.
-        let Some(expected) = verdict.expected.as_f64().map(|ours| entry.converted(ours)) else {
-            return Some(verdict);
-        };
-        let scale = usual_size(&output.key) / entry.factor().abs();
-        let (given, place) = output.as_seen(&entry.number, row.digits.get(&output.column.index));
-        let tolerance = self.tolerance.around(expected, place, scale);
-        verdict.passed = (given - expected).abs() <= tolerance;
-        verdict.causes.extend(single_precision(given, expected).filter(|_| !verdict.passed));
-        Some(Verdict { expected: expected.into(), tolerance: Some(tolerance), ..verdict })
+    pub fn keys(&self) -> Vec<&str> {
+        self.outputs.iter().map(|output| output.key.as_str()).collect()
     }
 
-    /// Whether the row gives any result. K beside a temperature is checked, but is none.
+    fn is_empty(&self, row: &Row, output: &Output) -> bool {
+        match output.is_text() {
+            true => is_blank(&row.cells[output.column.index]),
+            false => matches!(output.column.read(&self.reading.table, row), Ok(Content::Empty)),
+        }
+    }
+
     fn has_value(&self, row: &Row) -> bool {
-        let mut results = self.outputs.iter().filter(|output| output.key != "k");
-        results.any(|output| !is_blank(&row.cells[output.column.index]))
+        self.outputs.iter().any(|output| output.is_result() && !self.is_empty(row, output))
+    }
+
+    /// `None` unless both the cell and the reference have a number.
+    fn compare(&self, row: &Row, output: &Output, reference: &Record) -> Option<Comparison> {
+        let (side, entry) = match output.column.read(&self.reading.table, row).ok()? {
+            Content::Number(entry) => (None, entry),
+            Content::Bound(side, entry) => (Some(side), entry),
+            Content::Empty | Content::Broken => return None,
+        };
+        let (given, place) = match side {
+            Some(_) => (entry.number.value.clone(), None),
+            None => output.digits.as_seen(&entry.number, row.digits.get(&output.column.index)),
+        };
+        let ours = columns::cell(reference, &output.key).as_f64()?;
+        // A state and its mirror image tie.
+        let ours = if output.key == "hand" { ours.copysign(given.to_f64()) } else { ours };
+        let expected = entry.converted(ours);
+        let scale = usual_size(&output.key) / entry.factor().abs();
+        let tolerance = self.criteria.tolerance.around(expected, place, scale);
+        let own_error = match self.criteria.tolerance.is_chosen() {
+            true => (entry.converted(ours + own_error(reference, &output.key)) - expected).abs(),
+            // Any other tolerance has room for it.
+            false => 0.0,
+        };
+        Some(Comparison { entry, side, given, place, expected, tolerance, own_error })
+    }
+
+    /// The verdict on a number. Where our own error could change it, more digits decide.
+    fn decided(
+        &self,
+        comparison: &Comparison,
+        output: &Output,
+        refine: Refiner,
+        verdict: Verdict,
+    ) -> Result<Verdict> {
+        let Comparison { expected, tolerance, own_error, .. } = *comparison;
+        let miss = comparison.rough_miss();
+        let mut verdict = Verdict { tolerance: Some(tolerance), ..verdict };
+        if (miss - tolerance).abs() >= own_error {
+            (verdict.expected, verdict.passed) = (expected.into(), miss <= tolerance);
+            let rounding = single_precision(comparison.given.to_f64(), expected);
+            verdict.causes.extend(rounding.filter(|_| !verdict.passed && miss > 1e3 * own_error));
+            return Ok(verdict);
+        }
+        let enough = (2.0 * own_error).max(ABSOLUTE_FLOOR);
+        let refused = |cause: String| {
+            bad_input!(
+                "our value of `{}` is good to {own_error:.0e} only, which is too coarse for a \
+                 tolerance of {tolerance:.0e}{cause}; {ABS_TOL_OPTION} {enough:.0e} would do",
+                output.name
+            )
+        };
+        let digits = comparison.digits_needed();
+        let values = refine(digits).map_err(|error| refused(format!(" ({error})")))?;
+        let ours =
+            values.get(&output.key).and_then(|ours| comparison.entry.exactly_converted(ours));
+        let ours = ours.ok_or_else(|| refused(String::new()))?;
+        // The last digits are rounded, so within them a value is the very one.
+        let rounding = power_of_ten(2 - digits as i32) * ours.0.clone().abs();
+        verdict.passed = comparison.miss(&ours.0) - rounding <= tolerance;
+        verdict.expected =
+            digits_of(&rug::Float::with_val(4 * digits as u32, &ours.0), digits).into();
+        Ok(verdict)
+    }
+
+    /// `None` where neither the cell nor the reference has a value, as for the logarithm of 0.
+    fn verdict(
+        &self,
+        row: &Row,
+        output: &Output,
+        reference: &Record,
+        refine: Refiner,
+    ) -> Result<Option<Verdict>> {
+        let (cell, expected) =
+            (&row.cells[output.column.index], columns::cell(reference, &output.key));
+        let verdict = Verdict {
+            column: output.name.clone(),
+            given: excerpt(cell),
+            expected: expected.clone(),
+            ..Verdict::default()
+        };
+        let failed = |cause: &str| Verdict { causes: vec![cause.into()], ..verdict.clone() };
+        if let Some(comparison) = self.compare(row, output, reference).filter(|_| !output.is_text())
+        {
+            return self.decided(&comparison, output, refine, verdict).map(Some);
+        }
+        let is_broken = matches!(output.column.read(&self.reading.table, row), Ok(Content::Broken));
+        let is_empty = self.is_empty(row, output);
+        Ok(Some(match expected {
+            Value::Null if (is_empty || is_broken) && !reference.is_empty() => return Ok(None),
+            _ if is_empty => {
+                let cause = format!("the cell has no value; {ALLOW_EMPTY_OPTION} skips such cells");
+                Verdict { unchecked: true, ..failed(&cause) }
+            }
+            _ if is_broken => failed("that is not a finite number"),
+            Value::String(word) => Verdict { passed: is_same_name(word, cell), ..verdict },
+            Value::Bool(holds) => {
+                let words = if *holds { ["true", "1"] } else { ["false", "0"] };
+                Verdict { passed: words.iter().any(|word| is_same_name(word, cell)), ..verdict }
+            }
+            _ if output.key.len() == 2 && output.key.starts_with('Q') => failed(&format!(
+                "only {APPROXIMATION_OPTION} polyhedron and cube have Qⁿ; others have \
+                 Q0_pair_estimate and so on"
+            )),
+            _ => failed("this problem has no such value at its level"),
+        }))
     }
 
     fn empty_row(&self, reference: &Record) -> Vec<Verdict> {
-        let first = self.outputs.iter().filter(|output| output.key != "k").take(1);
+        let first = self.outputs.iter().filter(|output| output.is_result()).take(1);
         let verdict = |output: &Output| {
             let key = output.column.heading.own_key();
             let expected = key.map_or(Value::Null, |key| columns::cell(reference, &key).clone());
@@ -136,60 +252,101 @@ impl<'a> Judge<'a> {
         first.map(verdict).collect()
     }
 
-    /// `mistakes` is asked only if a number is wrong.
-    pub fn row(
-        &self,
-        row: &Row,
-        right: &Record,
-        mistakes: impl FnOnce() -> Vec<(String, Record)>,
-    ) -> JudgedRow {
+    fn leftover(&self, row: &Row, Leftover { index, reason, .. }: &Leftover) -> Verdict {
+        let table = &self.reading.table;
+        let cause = match table.name(*index) {
+            name if name.is_empty() => format!("the column {reason}; give it one"),
+            name => format!("the column {reason}; {}", remedy(&name)),
+        };
+        let title = table.title(*index);
+        Verdict::unchecked(title.trim_matches('`'), &excerpt(&row.cells[*index]), &cause)
+    }
+
+    pub fn row(&self, row: &Row, right: &Record, refine: Refiner) -> Result<JudgedRow> {
         let judged = |values| {
             JudgedRow::new(self.reading.table.names_of(&[row.line]), Some(row.line), values)
         };
         if !self.has_value(row) {
-            return judged(self.empty_row(right));
+            return Ok(judged(self.empty_row(right)));
         }
-        let (mistakes, mut values, mut skipped) =
-            (std::cell::LazyCell::new(mistakes), Vec::new(), Vec::new());
+        // All cells of a row are decided by one computation.
+        let comparisons = self.outputs.iter().filter_map(|output| self.compare(row, output, right));
+        let digits =
+            LazyCell::new(|| comparisons.map(|one| one.digits_needed()).max().unwrap_or(0));
+        let refined = LazyCell::new(|| refine(*digits));
+        let (mut values, mut skipped) = (Vec::new(), Vec::new());
         for output in &self.outputs {
-            let Some(mut verdict) = self.verdict(row, output, right) else {
-                // Where we have no value either, as for the logarithm of 0, nothing is skipped.
-                let exists = !columns::cell(right, &output.key).is_null();
-                skipped.extend(exists.then(|| output.name.clone()));
-                continue;
-            };
-            if !verdict.passed && verdict.causes.is_empty() {
-                let fits = |(_, other): &&(String, Record)| {
-                    self.verdict(row, output, other).is_some_and(|verdict| verdict.passed)
-                };
-                verdict.causes =
-                    mistakes.iter().filter(fits).map(|(cause, _)| cause.clone()).collect();
+            match self.verdict(row, output, right, &|_| refined.clone())? {
+                Some(empty) if empty.unchecked && self.criteria.allows_empty => {
+                    skipped.push(empty.column)
+                }
+                verdict => values.extend(verdict),
             }
-            values.push(verdict);
         }
-        JudgedRow { skipped, ..judged(values) }
+        for leftover in &self.reading.leftovers {
+            let verdict = self.leftover(row, leftover);
+            match is_blank(&verdict.given) && self.criteria.allows_empty {
+                true => skipped.push(verdict.column),
+                false => values.push(verdict),
+            }
+        }
+        Ok(JudgedRow { skipped, ..judged(values) })
+    }
+
+    /// Gives each wrong value of a row the causes that would explain it.
+    pub fn explain(&self, row: &Row, judged: &mut JudgedRow, right: &Record, mistakes: &Mistakes) {
+        for output in &self.outputs {
+            let is_its = |value: &&mut Verdict| value.column == output.name && value.is_wrong();
+            let Some(verdict) = judged.values.iter_mut().find(is_its) else { continue };
+            let compare =
+                |values: &Record| self.compare(row, output, values).filter(|_| !output.is_text());
+            let fits = |other: &Record| match compare(other) {
+                Some(other) => other.rough_miss() <= other.tolerance + other.own_error,
+                None => columns::cell(other, &output.key)
+                    .as_str()
+                    .is_some_and(|word| is_same_name(word, &verdict.given)),
+            };
+            let is_within = |nudged: &Record| {
+                compare(right).zip(compare(nudged)).is_some_and(|(ours, nudged)| {
+                    ours.rough_miss() <= ours.tolerance + (nudged.expected - ours.expected).abs()
+                })
+            };
+            let named = |all: &[(String, Record)], test: &dyn Fn(&Record) -> bool| {
+                Vec::from_iter(
+                    all.iter().filter(|(_, values)| test(values)).map(|(cause, _)| cause.clone()),
+                )
+            };
+            let of_rounding = named(&mistakes.roundings, &is_within);
+            if !of_rounding.is_empty() {
+                verdict.causes = of_rounding;
+            } else if verdict.causes.is_empty() {
+                verdict.causes = named(&mistakes.others, &fits);
+            }
+        }
     }
 }
 
-/// Names the values that passed with a tolerance so wide that they say little.
-pub(super) fn loose_tolerances(table: &Table, rows: &[JudgedRow]) -> Vec<String> {
+/// Names the values that passed, though that says little: bounds, and those with a wide tolerance.
+pub(super) fn weak_passes(table: &Table, rows: &[JudgedRow]) -> Vec<String> {
     const LOOSE: f64 = 0.01;
-    let mut lines = std::collections::BTreeMap::<&str, Vec<usize>>::new();
+    let mut lines = std::collections::BTreeMap::<String, Vec<usize>>::new();
     for (row, value) in rows.iter().flat_map(|row| row.values.iter().map(move |value| (row, value)))
     {
         let is_loose =
             value.tolerance.zip(value.expected.as_f64()).is_some_and(|(allowed, size)| {
                 size != 0.0 && allowed > (LOOSE * size.abs()).max(2.0 * ABSOLUTE_FLOOR)
             });
-        if value.passed && is_loose {
-            lines.entry(&value.column).or_default().extend(row.line);
-        }
+        let weakness = match value.passed {
+            true if is_bound(&value.given) => format!("`{}` has only a bound", value.column),
+            true if is_loose => {
+                format!("the tolerance of `{}` exceeds 1% of its value", value.column)
+            }
+            _ => continue,
+        };
+        lines.entry(weakness).or_default().extend(row.line);
     }
-    let warning = |(column, lines): (&str, Vec<usize>)| {
-        format!(
-            "{}: the tolerance of `{column}` exceeds 1% of its value, so passing says little",
-            table.names_of(&lines)
-        )
+    let warning = |(weakness, lines): (String, Vec<usize>)| {
+        format!("{}: {weakness}, so passing says little", table.names_of(&lines))
     };
     lines.into_iter().map(warning).collect()
 }

@@ -1,6 +1,9 @@
 //! Tolerances, and the verdicts on values.
 
 use crate::base::number::power_of_ten;
+use crate::base::option::IGNORE_OPTION;
+use crate::table::columns::UNREAD_LINE;
+use crate::table::read::Table;
 use crate::{Caveat, Exact};
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -24,11 +27,26 @@ pub(crate) struct Tolerance {
     pub is_single: bool,
 }
 
+/// What must hold for a pass.
+#[derive(Clone, Default)]
+pub(crate) struct Criteria {
+    pub tolerance: Tolerance,
+    /// Whether an empty cell is skipped. Otherwise it fails.
+    pub allows_empty: bool,
+    /// The stages of the suite that must be answered. If none is named, the paper's isotropic ones.
+    pub stages: Vec<String>,
+}
+
 impl Tolerance {
+    /// Whether the user chose it. It may then be finer than our own digits.
+    pub fn is_chosen(&self) -> bool {
+        self.absolute.or(self.relative).is_some()
+    }
+
     /// `place` is the power of ten of the last printed digit; a fraction has none.
     /// `scale` is the size that the quantity usually has.
     pub fn around(&self, expected: f64, place: Option<i32>, scale: f64) -> f64 {
-        if self.absolute.or(self.relative).is_some() {
+        if self.is_chosen() {
             return self.absolute.unwrap_or(0.0) + self.relative.unwrap_or(0.0) * expected.abs();
         }
         if let Some(usual) = self.usual {
@@ -49,12 +67,6 @@ pub(super) fn single_precision(given: f64, expected: f64) -> Option<String> {
     is_that_near.then(|| SINGLE_PRECISION_CAUSE.into())
 }
 
-/// A bare 0 or 1 has lost its trailing zeros. Taken at ±0.5 it would match nearly any share, so
-/// it counts to `finest`, the last place printed nearby, and to two decimals at least.
-pub(crate) fn restore_zeros(value: &Exact, place: Option<i32>, finest: i32) -> Option<i32> {
-    if place == Some(0) && (value.0 == 0 || value.0 == 1) { Some(finest.min(-2)) } else { place }
-}
-
 /// The judgement of one value.
 #[derive(Clone, Default, serde::Serialize)]
 pub(crate) struct Verdict {
@@ -64,6 +76,9 @@ pub(crate) struct Verdict {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tolerance: Option<f64>,
     pub passed: bool,
+    /// Whether it failed because it could not be checked.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub unchecked: bool,
     /// What would explain a mismatch.
     pub causes: Vec<String>,
 }
@@ -72,6 +87,15 @@ impl Verdict {
     /// That of a value which was not given.
     pub fn missing(column: &str, expected: Value, cause: &str) -> Self {
         Self { column: column.into(), expected, causes: vec![cause.into()], ..Self::default() }
+    }
+
+    pub fn is_wrong(&self) -> bool {
+        !self.passed && !self.unchecked
+    }
+
+    /// That of a value which is neither right nor wrong, and so cannot pass.
+    pub fn unchecked(column: &str, given: &str, cause: &str) -> Self {
+        Self { given: given.into(), unchecked: true, ..Self::missing(column, Value::Null, cause) }
     }
 }
 
@@ -85,7 +109,7 @@ pub(crate) struct JudgedRow {
     pub stage: Option<&'static str>,
     pub passed: bool,
     pub values: Vec<Verdict>,
-    /// The columns whose cells are empty.
+    /// The columns whose cells are empty, if that is allowed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub skipped: Vec<String>,
 }
@@ -95,6 +119,15 @@ impl JudgedRow {
         let passed = values.iter().all(|value| value.passed);
         Self { name, line, stage: None, passed, values, skipped: Vec::new() }
     }
+
+    /// One for each line of a table that may be a row, but was not read.
+    pub fn unread(table: &Table) -> impl Iterator<Item = Self> {
+        table.unread_lines.iter().map(|&line| {
+            let cause = format!("{UNREAD_LINE}, or pass {IGNORE_OPTION} \"line N\"");
+            let verdict = Verdict::unchecked("the whole row", "", &cause);
+            Self::new(table.names_of(&[line]), Some(line), vec![verdict])
+        })
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -102,6 +135,8 @@ pub(crate) struct StageCount {
     pub stage: &'static str,
     pub passed: usize,
     pub failed: usize,
+    /// Whether it must be answered.
+    pub required: bool,
 }
 
 /// `passed`, `failed` and `skipped` count values.
@@ -109,12 +144,11 @@ pub(crate) struct StageCount {
 pub(crate) struct Judgement {
     pub passed: usize,
     pub failed: usize,
+    /// Those among the failed ones that could not be checked.
+    pub unchecked: usize,
     pub skipped: usize,
     /// How the file was understood.
     pub read: String,
-    /// What was left out or is in doubt.
-    #[serde(skip)]
-    pub omissions: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub first_failing_stage: Option<&'static str>,
     /// Every stage of the suite, if answers to it were judged.
@@ -137,10 +171,10 @@ pub(super) fn tally<'a>(rows: impl Iterator<Item = &'a JudgedRow>) -> (usize, us
 }
 
 impl Judgement {
-    pub fn new(rows: Vec<JudgedRow>, read: String, omissions: Vec<String>) -> Self {
+    pub fn new(rows: Vec<JudgedRow>, read: String, warnings: Vec<String>) -> Self {
         let (passed, failed) = tally(rows.iter());
-        let (skipped, warnings) =
-            (rows.iter().map(|row| row.skipped.len()).sum(), omissions.clone());
-        Self { passed, failed, skipped, read, warnings, omissions, rows, ..Self::default() }
+        let unchecked = rows.iter().flat_map(|row| &row.values).filter(|v| v.unchecked).count();
+        let skipped = rows.iter().map(|row| row.skipped.len()).sum();
+        Self { passed, failed, unchecked, skipped, read, warnings, rows, ..Self::default() }
     }
 }

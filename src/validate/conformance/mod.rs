@@ -2,6 +2,7 @@
 
 pub(crate) mod answers;
 mod causes;
+mod digits;
 pub(crate) mod evaluate;
 #[cfg(fuzzing)]
 pub mod fuzzing;
@@ -9,10 +10,11 @@ mod judge;
 mod judgement;
 pub(crate) mod pmf_file;
 pub(crate) mod proofs;
+mod reference;
 pub(crate) mod suite;
 pub(crate) mod table;
 
-pub(crate) use judgement::{Judgement, Tolerance, Verdict};
+pub(crate) use judgement::{Criteria, Judgement, Tolerance, Verdict};
 
 use crate::Result;
 use crate::problem::setting::Setting;
@@ -24,10 +26,10 @@ pub(crate) fn check(
     source: &Source,
     overrides: &Overrides,
     flags: &Setting,
-    tolerance: Tolerance,
+    criteria: &Criteria,
 ) -> Result<Judgement> {
     match answers::read(source, overrides)? {
-        Some(answers) => answers::check(answers, tolerance).map_err(|error| error.at(&source.name)),
-        None => table::check(source, overrides, flags, tolerance),
+        Some(answers) => answers::check(answers, criteria).map_err(|error| error.at(&source.name)),
+        None => table::check(source, overrides, flags, criteria),
     }
 }

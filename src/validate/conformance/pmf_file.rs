@@ -3,8 +3,8 @@
 use crate::base::error::{bad_input, require};
 use crate::level::solve::Pmfs;
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
-use crate::problem::setting::{Given, OVERRULED_FLAG, Setting};
-use crate::table::columns::{Overrides, Reader, Reading, Subject, Vocabulary};
+use crate::problem::setting::{Choices, Given, Setting};
+use crate::table::columns::{Column, Overrides, Reader, Reading, Subject, Vocabulary};
 use crate::table::read::{Cell, Lexicon, Row, Source, Table, is_blank};
 use crate::{Exact, Model, Result, Symmetry};
 use std::collections::BTreeMap;
@@ -25,8 +25,8 @@ pub(crate) struct PmfFile {
     pub read_as: String,
     pub setting: Setting,
     pub summary: String,
-    /// What was left out or is in doubt.
-    pub omissions: Vec<String>,
+    /// Why some of its numbers were not evaluated.
+    pub unchecked: Vec<String>,
     pub warnings: Vec<String>,
 }
 
@@ -140,28 +140,35 @@ fn from_matrices(
     Ok(entries)
 }
 
-/// A state has one set of conditions. Rows after the first may leave them empty.
-fn shared_conditions(reading: &Reading, with_k: bool) -> Result<Given> {
-    let table = &reading.table;
-    let given = reading.conditions(&table.rows[0], with_k)?;
-    for row in &table.rows[1..] {
-        let mut columns = reading.columns.iter().filter(|column| column.heading.is_condition());
-        let agrees = columns.all(|column| is_blank(&row.cells[column.index]))
-            || reading.conditions(row, with_k)? == given;
+/// A state has one setting. Rows after the first may leave its columns empty.
+fn shared_setting(reading: &mut Reading, flags: &Setting) -> Result<Setting> {
+    let is_of_problem = |column: &&Column| {
+        column.heading.is_condition() || matches!(column.heading.subject, Subject::Choice(_))
+    };
+    let (first, rest) = reading.table.rows.split_at_mut(1);
+    for column in reading.columns.iter().filter(is_of_problem) {
+        for row in rest.iter_mut().filter(|row| is_blank(&row.cells[column.index])) {
+            row.cells[column.index] = first[0].cells[column.index].clone();
+        }
+    }
+    let mut settings = reading.settings(flags)?;
+    reading.require_one_level(&settings)?;
+    for (row, setting) in reading.table.rows.iter().zip(&settings) {
         require!(
-            agrees,
+            setting.conditions == settings[0].conditions,
             "{}: the conditions differ from the first row's; a file holds one state",
-            table.place(row)
+            reading.table.place(row)
         );
     }
-    Ok(given)
+    reading.confirm(&settings, &Vocabulary::new(Some(flags.model()), &[]))?;
+    Ok(settings.swap_remove(0))
 }
 
 fn from_table(
     source: &Source,
     overrides: &Overrides,
     flags: &Setting,
-) -> Result<(Entries, Given, Reading)> {
+) -> Result<(Entries, Setting, Reading)> {
     let model = flags.model().orbits(flags.level.symmetry());
     let vocabulary = Vocabulary::new(Some(model), &LABELS);
     let reader = Reader::beside(flags, vocabulary, overrides, "first, second and probability");
@@ -182,15 +189,17 @@ fn from_table(
     let mut reading = reader
         .interpret(table, |index| !is_matrix || (index != first && !states.contains(&index)))?;
     let has_temperature = reading.has_temperature(flags);
-    reading.leave_out("not evaluated", |column| {
+    reading.leave_out("is not evaluated", |column| {
         column.heading.key().is_some()
             || (has_temperature && column.heading.subject == Subject::ReducedPressure)
     });
+    let setting = shared_setting(&mut reading, flags)?;
+    let model = flags.model().orbits(setting.level.symmetry());
     let entries = match is_matrix {
         true => from_matrices(model, &reading, first, &states)?,
         false => from_list(model, &reading)?,
     };
-    Ok((entries, shared_conditions(&reading, !has_temperature)?, reading))
+    Ok((entries, setting, reading))
 }
 
 /// Fills a PMF. If no class is named twice, each entry stands for its whole class.
@@ -222,14 +231,13 @@ fn on_all_diagonals(model: &Model, main: &[f64]) -> [Vec<f64>; 6] {
 pub(crate) fn read(source: &Source, overrides: &Overrides, flags: &Setting) -> Result<PmfFile> {
     let (model, located) = (flags.model(), |error: crate::Error| error.at(&source.name));
     let Some(json) = source.json() else {
-        let (entries, given, reading) = from_table(source, overrides, flags)?;
+        let (entries, setting, mut reading) = from_table(source, overrides, flags)?;
         let (pmfs, read_as) =
-            assemble(model.orbits(flags.level.symmetry()), &entries).map_err(located)?;
-        let (setting, overruled) = flags.for_row(given);
+            assemble(model.orbits(setting.level.symmetry()), &entries).map_err(located)?;
         let summary = reading.summary([&setting.conditions].into_iter());
-        let warnings = Vec::from_iter(overruled.then(|| OVERRULED_FLAG.into()));
-        let omissions = reading.omissions;
-        return Ok(PmfFile { pmfs, read_as, setting, summary, omissions, warnings });
+        let warnings = std::mem::take(&mut reading.doubts);
+        let unchecked = reading.warnings();
+        return Ok(PmfFile { pmfs, read_as, setting, summary, unchecked, warnings });
     };
     overrides.check_used(&[])?;
     let (entries, mut given, symmetry) = from_json(model, json).map_err(located)?;
@@ -239,11 +247,13 @@ pub(crate) fn read(source: &Source, overrides: &Overrides, flags: &Setting) -> R
         given.pascal = given.pascal.filter(|_| flags.conditions.kelvin.is_some());
     }
     given.x = given.x.filter(|_| flags.conditions.fractions.is_empty());
-    let setting = Setting { conditions: flags.conditions.or(&given).0, ..flags.clone() };
+    let choices = Choices { symmetry: flags.choices.symmetry.or(Some(symmetry)), ..flags.choices };
+    let conditions = flags.conditions.or(&given).0;
+    let setting = Setting { conditions, ..flags.choosing(choices)?.0 };
     let conditions = crate::table::columns::ranges([&setting.conditions].into_iter());
     let summary = format!("{}: the JSON of `solve`; {conditions}", source.name);
     let (pmfs, read_as) = assemble(model.orbits(symmetry), &entries).map_err(located)?;
-    Ok(PmfFile { pmfs, read_as, setting, summary, omissions: Vec::new(), warnings: Vec::new() })
+    Ok(PmfFile { pmfs, read_as, setting, summary, unchecked: Vec::new(), warnings: Vec::new() })
 }
 
 fn assemble(model: &Model, entries: &Entries) -> Result<(Pmfs, String)> {

@@ -51,6 +51,13 @@ pub(crate) struct Case {
     pub established: String,
 }
 
+impl Case {
+    /// Whether its value is exact, and not rounded to [`DIGITS`].
+    pub fn is_counted(&self) -> bool {
+        self.established == COUNTED
+    }
+}
+
 pub(crate) struct Stage {
     pub name: &'static str,
     pub about: &'static str,
@@ -67,9 +74,9 @@ impl Stage {
         }
     }
 
-    /// Answers that were complete before a stage was added still count as complete.
-    pub fn is_optional(&self) -> bool {
-        self.approximation() == Approximation::Polyhedron
+    /// Whether it is about the paper's own problem: isotropic states at the face level.
+    pub fn is_of_the_paper(&self) -> bool {
+        self.approximation() == Approximation::Face && self.name != "lower-symmetry"
     }
 
     /// The problems whose global minima are its cases, each with its key.

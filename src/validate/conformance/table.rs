@@ -1,59 +1,97 @@
 //! Recomputing a user's table of results.
 
-use super::causes;
-use super::judge::{Judge, loose_tolerances};
-use super::judgement::{JudgedRow, Judgement, Tolerance};
-use crate::base::error::{bad_input, in_order, require};
-use crate::base::option::{ABS_TOL_OPTION, APPROXIMATION_OPTION, K_OPTION, REL_TOL_OPTION};
-use crate::base::record::{Record, fields};
-use crate::level::Ability;
-use crate::problem::functional::decic_root;
+use super::causes::{self, WrongRow};
+use super::judge::{Judge, weak_passes};
+use super::judgement::{Criteria, JudgedRow, Judgement};
+use super::reference;
+use crate::base::error::{bad_input, excerpt, in_order, require};
+use crate::base::option::{ABS_TOL_OPTION, K_OPTION, REL_TOL_OPTION};
+use crate::base::record::Record;
 use crate::problem::rounding::snapped;
-use crate::problem::setting::{OVERRULED_FLAG, Setting};
+use crate::problem::setting::Setting;
 use crate::table::columns::{
     Column, Content, DECIC_COLUMNS, Overrides, Reader, Reading, Subject, Vocabulary,
 };
-use crate::table::read::{Row, Source};
-use crate::thermo::record::Summary;
+use crate::table::read::{Row, Source, starts_with_number};
 use crate::thermo::{Analysis, analyse_all, columns};
-use crate::{Caveat, Result, Symmetry};
+use crate::{Approximation, Caveat, Problem, Result};
+use itertools::Itertools;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// Rows solved at a time, which bounds the memory.
 const BATCH: usize = 1024;
-/// The keys of our own results that hold no single value, or only say how it was reached.
-const UNCHECKED_KEYS: &str = "model|approximation|symmetry|branch|modifier|anisotropic saddle|\
-    symmetry group|symmetry order|unphysical|uncalibrated|site pmf|diagonal pmf|diagonal pmfs|\
-    multipliers|residuals|precise";
+/// The keys of our own results that hold no single value. `U` could be an uncertainty, but is the
+/// paper's energy too. A column of plain numbers under one of these is not understood.
+const UNCHECKED_KEYS: [&str; 8] = [
+    "uncalibrated",
+    "site pmf",
+    "diagonal pmf",
+    "diagonal pmfs",
+    "multipliers",
+    "residuals",
+    "precise",
+    "u",
+];
 
 /// The columns of results, each with its key.
 fn outputs(reading: &Reading) -> Vec<(&Column, String)> {
     reading.columns.iter().filter_map(|column| Some((column, column.heading.key()?))).collect()
 }
 
+/// Whether θ is an input, and the rows are solutions of Eq. (119).
+fn is_about_the_decic(reading: &Reading, first: &Setting) -> bool {
+    let keys = outputs(reading).into_iter().map(|(_, key)| key).collect_vec();
+    let has = |wanted: &[&str]| keys.iter().any(|key| wanted.contains(&key.as_str()));
+    let is_composition = |column: &Column| {
+        matches!(
+            column.heading.subject,
+            Subject::Silica | Subject::MetalOxide | Subject::Fraction(_)
+        )
+    };
+    let lacks_composition = first.model().is_binary_silicate()
+        && (&first.conditions.x, first.conditions.fractions.len()) == (&None, 0);
+    let is_of_decic = |key: &String| {
+        DECIC_COLUMNS.contains(&key.as_str()) || ["theta", "occupancy"].contains(&key.as_str())
+    };
+    keys.iter().all(is_of_decic)
+        && !reading.columns.iter().any(is_composition)
+        && (has(&["chi", "g0", "g0_slope"])
+            || (has(&["theta"]) && keys.len() > 1 && lacks_composition))
+}
+
+/// More digits need exact conditions.
+fn check_exact(reading: &Reading) -> Result<()> {
+    let is_inexact =
+        |column: &Column| column.heading.is_condition() && column.heading.logarithm.is_some();
+    require!(!reading.columns.iter().any(is_inexact), "a condition is given by its logarithm");
+    Ok(())
+}
+
 fn decic_rows(
     reading: &Reading,
     settings: &[Setting],
-    tolerance: Tolerance,
+    criteria: &Criteria,
 ) -> Result<Vec<JudgedRow>> {
     let table = &reading.table;
     let (theta, columns): (Vec<_>, Vec<_>) =
         outputs(reading).into_iter().partition(|(_, key)| key == "theta");
-    for (_, key) in &columns {
-        let is_of_decic = DECIC_COLUMNS.contains(&key.as_str());
-        require!(is_of_decic, "{}: a table about the decic cannot also have `{key}`", table.source);
-    }
     let (theta, _) = theta.first().ok_or_else(|| table.missing("`theta`"))?;
-    let judge = Judge::new(reading, tolerance, columns)?;
+    let judge = Judge::new(reading, criteria, columns)?;
     let judged = |(row, setting): (&Row, &Setting)| {
-        let k = setting.conditions.k.as_ref();
-        let k = k.ok_or_else(|| bad_input!("the decic needs K: add a column `k`, or {K_OPTION}"));
+        let is_of_face = setting.level.approximation() == Approximation::Face;
+        require!(is_of_face, "{}: the decic belongs to the face approximation", table.place(row));
         let theta = theta.required(table, row)?;
         let theta = snapped(&theta.condition(&theta.number.value)?);
-        let root =
-            k.and_then(|k| decic_root(&theta, k)).map_err(|error| error.at(table.place(row)))?;
-        Ok(judge.row(row, &fields(root), Vec::new))
+        let k = setting.conditions.k.as_ref();
+        let k = k.ok_or_else(|| bad_input!("the decic needs K: add a column `k`, or {K_OPTION}"));
+        let verdicts = k.and_then(|k| {
+            let refine = |digits| {
+                check_exact(reading).and_then(|()| reference::refined_decic(&theta, k, digits))
+            };
+            judge.row(row, &reference::of_decic(&theta, k)?, &refine)
+        });
+        verdicts.map_err(|error| error.at(table.place(row)))
     };
     table.rows.iter().zip(settings).map(judged).collect()
 }
@@ -63,75 +101,128 @@ fn solved_columns<'a>(
     setting: &Setting,
 ) -> Result<Vec<(&'a Column, String)>> {
     let (table, physical) = (&reading.table, setting.conditions.kelvin.is_some());
-    let (mut columns, available) =
-        (outputs(reading), columns::of_level(setting.model(), setting.level, physical));
+    let mut columns = outputs(reading);
     if columns.is_empty() {
-        let cause = format!("no output column to check; expected any of {}", available.join(", "));
-        return Err(reading.lacks(&cause));
+        let available = columns::of_level(setting.model(), setting.level, physical).join(", ");
+        return Err(
+            reading.lacks(&format!("no output column to check; expected any of {available}"))
+        );
     }
-    if let Some((column, _)) = columns.iter().find(|(_, key)| !available.contains(key)) {
-        let is_silicate = setting.model().is_binary_silicate();
-        let need = if is_silicate { "a temperature" } else { "a binary silicate model" };
-        return Err(bad_input!("{}: column `{}` needs {need}", table.source, reading.name(column)));
+    for (column, key) in &columns {
+        if let Some(need) = columns::lacking_for(key, setting.model(), physical) {
+            return Err(bad_input!(
+                "{}: column `{}` needs {need}",
+                table.source,
+                reading.name(column)
+            ));
+        }
     }
     // K follows from a temperature, so it is checked too.
     let is_k = |column: &&Column| physical && column.heading.subject == Subject::ReducedPressure;
-    columns.extend(reading.columns.iter().filter(is_k).map(|column| (column, "k".into())));
+    for column in reading.columns.iter().filter(is_k) {
+        columns.push((
+            column,
+            if column.heading.logarithm.is_some() { "log10_k" } else { "k" }.into(),
+        ));
+    }
     columns.sort_by_key(|(column, _)| column.index);
     Ok(columns)
 }
 
+/// A row with the problem that it poses.
+struct Posed<'a> {
+    row: &'a Row,
+    setting: &'a Setting,
+    problem: Problem,
+}
+
 fn solved_row(
+    reading: &Reading,
     judge: &Judge,
-    row: &Row,
+    Posed { row, setting, .. }: &Posed,
     analysis: &Result<Analysis>,
-    mistakes: causes::Mistakes,
 ) -> Result<JudgedRow> {
     match analysis {
-        Ok(analysis) => Ok(judge.row(row, &fields(Summary::of(analysis)), || mistakes)),
+        Ok(analysis) => {
+            let refine = |digits| {
+                check_exact(reading)
+                    .and_then(|()| reference::refined(analysis, setting.branch, digits))
+            };
+            judge.row(row, &reference::of_analysis(analysis, &judge.keys()), &refine)
+        }
         Err(error) if error.is_bad_input() => Err(error.clone()),
         Err(error) => {
-            let mut failed = judge.row(row, &Record::new(), Vec::new);
+            let mut failed = judge.row(row, &Record::new(), &|_| Err(error.clone()))?;
             for value in &mut failed.values {
-                value.causes.push(format!("no reference value: {error}"));
+                value.causes = vec![format!("no reference value: {error}")];
             }
             Ok(failed)
         }
     }
 }
 
+/// Judges rows that differ only in their conditions.
+fn solved_batch(
+    reading: &Reading,
+    judge: &Judge,
+    batch: &[Posed],
+    caveats: &mut BTreeSet<Caveat>,
+) -> Result<Vec<JudgedRow>> {
+    let problems = batch.iter().map(|posed| posed.problem.clone()).collect_vec();
+    let analyses = analyse_all(&problems, batch[0].setting.branch);
+    caveats.extend(analyses.iter().flatten().flat_map(|analysis| &analysis.caveats));
+    let mut judged = in_order(batch.par_iter().zip(&analyses).map(|(posed, analysis)| {
+        solved_row(reading, judge, posed, analysis)
+            .map_err(|error| error.at(reading.table.place(posed.row)))
+    }))?;
+
+    let (mut indices, mut wrong) = (Vec::new(), Vec::new());
+    for (index, Posed { row, setting, .. }) in batch.iter().enumerate() {
+        let Ok(analysis) = &analyses[index] else { continue };
+        if judged[index].values.iter().any(|value| value.is_wrong()) {
+            let described = |(column, conditions): (&Column, _)| {
+                let (name, cell) = (reading.name(column), excerpt(&row.cells[column.index]));
+                (
+                    format!(
+                        "the rounding of {name} to {cell} could explain that; give it more digits"
+                    ),
+                    conditions,
+                )
+            };
+            let roundings =
+                reading.roundings(row, &setting.conditions).into_iter().map(described).collect();
+            indices.push(index);
+            wrong.push(WrongRow { setting, analysis, roundings });
+        }
+    }
+    let keys = judge.keys();
+    for (index, row, mistakes) in itertools::izip!(indices, &wrong, causes::mistakes(&wrong, &keys))
+    {
+        let right = reference::of_analysis(row.analysis, &keys);
+        judge.explain(batch[index].row, &mut judged[index], &right, &mistakes);
+    }
+    Ok(judged)
+}
+
 fn solved_rows(
     reading: &Reading,
     settings: &[Setting],
-    tolerance: Tolerance,
+    criteria: &Criteria,
     caveats: &mut BTreeSet<Caveat>,
 ) -> Result<Vec<JudgedRow>> {
-    let (table, judge) =
-        (&reading.table, Judge::new(reading, tolerance, solved_columns(reading, &settings[0])?)?);
-    let problem = |(row, setting): (&Row, &Setting)| {
-        setting.problem().map_err(|error| error.at(table.place(row)))
-    };
-    let problems = table.rows.iter().zip(settings).map(problem).collect::<Result<Vec<_>>>()?;
-    let mut judged = Vec::new();
-    let batches = table.rows.chunks(BATCH).zip(settings.chunks(BATCH)).zip(problems.chunks(BATCH));
-    for ((rows, settings), problems) in batches {
-        let analyses = analyse_all(problems, settings[0].branch);
-        caveats.extend(analyses.iter().flatten().flat_map(|analysis| &analysis.caveats));
-        let verdict = |index: usize, mistakes| {
-            solved_row(&judge, &rows[index], &analyses[index], mistakes)
-                .map_err(|error| error.at(table.place(&rows[index])))
-        };
-        let mut verdicts =
-            in_order((0..rows.len()).into_par_iter().map(|row| verdict(row, Vec::new())))?;
-        let if_wrong = |index: usize| {
-            let is_wrong = verdicts[index].values.iter().any(|value| !value.passed);
-            Some((index, (&settings[index], analyses[index].as_ref().ok().filter(|_| is_wrong)?)))
-        };
-        let (indices, wrong): (Vec<usize>, Vec<_>) = (0..rows.len()).filter_map(if_wrong).unzip();
-        for (index, mistakes) in indices.into_iter().zip(causes::mistakes(&wrong)) {
-            verdicts[index] = verdict(index, mistakes)?;
+    let judge = Judge::new(reading, criteria, solved_columns(reading, &settings[0])?)?;
+    let mut groups: Vec<Vec<Posed>> = Vec::new();
+    for (row, setting) in reading.table.rows.iter().zip(settings) {
+        let problem = setting.problem().map_err(|error| error.at(reading.table.place(row)))?;
+        let posed = Posed { row, setting, problem };
+        match groups.iter_mut().find(|group| group[0].setting.choices == setting.choices) {
+            Some(group) => group.push(posed),
+            None => groups.push(vec![posed]),
         }
-        judged.extend(verdicts);
+    }
+    let mut judged = Vec::new();
+    for batch in groups.iter().flat_map(|group| group.chunks(BATCH)) {
+        judged.extend(solved_batch(reading, &judge, batch, caveats)?);
     }
     Ok(judged)
 }
@@ -159,56 +250,36 @@ pub(super) fn check(
     source: &Source,
     overrides: &Overrides,
     flags: &Setting,
-    tolerance: Tolerance,
+    criteria: &Criteria,
 ) -> Result<Judgement> {
-    // Our own results of these energies come with standard deviations, which are not checked.
-    let has_deviations = flags.energies.0.calibration.uncertainty.is_some();
-    let unchecked = UNCHECKED_KEYS.split('|').chain(has_deviations.then_some("uncertainty"));
-    let labels = Vec::from_iter(unchecked.map(|key| (key, key)));
-    let vocabulary = Vocabulary::new(Some(flags.model()), &labels);
+    let vocabulary = Vocabulary::new(Some(flags.model()), &UNCHECKED_KEYS.map(|key| (key, key)));
     let reader = Reader::beside(flags, vocabulary, overrides, "x, k and g");
     let mut reading = reader.read(source)?;
     overrides.check_used(&reading.table.header.cells)?;
-    let has_temperature = reading.has_temperature(flags);
-    if has_temperature {
-        reading.leave_out("K follows from the temperature", |column| {
-            column.heading.subject == Subject::ReducedPressure && column.heading.logarithm.is_some()
-        });
-    }
-    let available = columns::of_level(flags.model(), flags.level, true);
-    let lacking =
-        Vec::from_iter(columns::tetrahedron_columns("").filter(|key| !available.contains(key)));
-    reading.leave_out(
-        &format!("only {APPROXIMATION_OPTION} polyhedron and cube have it; others have Q0_pair_estimate and so on"),
-        |column| matches!(&column.heading.subject, Subject::Output(key) if lacking.contains(key)),
-    );
-    // A lower symmetry has a hand too, though no column for it.
-    reading.columns.retain(|column| {
-        flags.level.symmetry() == Symmetry::Cubic || column.heading.key().as_deref() != Some("hand")
-    });
-    reading.leave_out(&format!("only {APPROXIMATION_OPTION} polyhedron has it"), |column| {
-        let is_of_order = |key: String| columns::ORDER_COLUMNS.contains(&key.as_str());
-        !flags.level.has(Ability::Orders) && column.heading.key().is_some_and(is_of_order)
-    });
-    let (mut settings, mut overruled) = (Vec::new(), false);
-    for row in &reading.table.rows {
-        let (setting, differs) = flags.for_row(reading.conditions(row, !has_temperature)?);
-        settings.push(setting);
-        overruled |= differs;
-    }
-    let is_decic = outputs(&reading).iter().any(|(_, key)| DECIC_COLUMNS.contains(&key.as_str()));
+    let holds_numbers =
+        |index: &usize| reading.table.rows.iter().any(|row| starts_with_number(&row.cells[*index]));
+    let unchecked = UNCHECKED_KEYS.iter().filter_map(|key| Some(reading.label(key)?.index));
+    let unchecked = unchecked.filter(holds_numbers).collect_vec();
+    reading.leave_out("is not known", |column| unchecked.contains(&column.index));
+    let settings = reading.settings(flags)?;
+    reading.confirm(&settings, &reader.vocabulary)?;
+
+    let is_decic = is_about_the_decic(&reading, &settings[0]);
     let mut caveats = BTreeSet::new();
-    let rows = match is_decic {
-        true => decic_rows(&reading, &settings, tolerance)?,
-        false => solved_rows(&reading, &settings, tolerance, &mut caveats)?,
+    let mut rows = match is_decic {
+        true => decic_rows(&reading, &settings, criteria)?,
+        false => solved_rows(&reading, &settings, criteria, &mut caveats)?,
     };
+    rows.extend(JudgedRow::unread(&reading.table));
+    rows.sort_by_key(|row| row.line);
+
+    let mut warnings = reading.doubts.clone();
+    // Our own results of fitted energies come with standard deviations.
+    if flags.energies.0.calibration.uncertainty.is_none() {
+        warnings.extend(unused_uncertainties(&reading));
+    }
+    warnings.extend(weak_passes(&reading.table, &rows));
+    warnings.extend(settings[0].assumption());
     let summary = reading.summary(settings.iter().map(|setting| &setting.conditions));
-    let mut omissions = reading.omissions.clone();
-    omissions.extend(unused_uncertainties(&reading).into_iter().filter(|_| !has_deviations));
-    let mut judgement = Judgement { caveats, ..Judgement::new(rows, summary, omissions) };
-    judgement.warnings.extend(loose_tolerances(&reading.table, &judgement.rows));
-    judgement.warnings.extend(overruled.then(|| OVERRULED_FLAG.into()));
-    judgement.warnings.extend(settings[0].assumption());
-    judgement.is_solved = !is_decic;
-    Ok(judgement)
+    Ok(Judgement { caveats, is_solved: !is_decic, ..Judgement::new(rows, summary, warnings) })
 }
