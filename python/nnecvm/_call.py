@@ -2,16 +2,18 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
+from os import PathLike
 from typing import Any
 
 from . import _native
 from ._caveats import warnings_of
 from ._inputs import Held, definition_of
 from ._results import CaveatWarning, Figure, NoResult, Result
-from ._values import items_in, path_of, text_of, values_of
+from ._values import is_boolean, items_in, path_of, text_of, values_of
 
 RANGED = ("x", "k", "temperature", "pressure")
 PATHS = ("out", "plot", "junit", "snapshot", "solids")
@@ -40,6 +42,23 @@ def items_of(key: str, value: Any) -> list[str | Held]:
     return [text_of(item, key) for item in items_in(value, key)]
 
 
+@contextmanager
+def reporting(keywords: Mapping[str, Any], *inputs: object) -> Iterator[None]:
+    """Keeps an older JUnit report from standing for a check that does not finish."""
+
+    def report(cause: str) -> None:
+        if isinstance(junit := keywords.get("junit"), str | PathLike):
+            paths = [path_of(path, "table") for path in inputs if isinstance(path, str | PathLike)]
+            _native.report_unfinished(path_of(junit, "junit"), cause, paths)
+
+    report("the check did not finish")
+    try:
+        yield
+    except (ValueError, NoResult) as error:
+        report(str(error))
+        raise
+
+
 def invoke(
     command: str, keywords: Mapping[str, Any], tables: Tables
 ) -> tuple[bool, dict[str, Any], list[str]]:
@@ -48,7 +67,7 @@ def invoke(
     if threads not in range(MOST_THREADS + 1):
         raise ValueError(f"`threads` must be a whole number up to {MOST_THREADS}")
     for key, value in keywords.items():
-        if isinstance(value, bool) and key not in RANGED:
+        if is_boolean(value) and key not in RANGED:
             given |= {key: []} if value else {}
         elif value is not None and key != "threads" and (items := items_of(key, value)):
             given[key] = items

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any, Literal, Unpack
 
 from . import _keywords as kw
-from ._call import run
+from ._call import reporting, run
 from ._energies import Energies
 from ._inputs import Held, table_of
 from ._keywords import File, Number, Table
@@ -98,17 +98,26 @@ def verify(file: File | Result, *, threads: int | None = None) -> Result:
 
 
 def check(table: Table, **options: Unpack[kw.Checking]) -> Result:
-    """Judges a table of results, from a path or a DataFrame. The result is false if any is wrong."""
-    # To a check, NaN is a failure, and a float has no printed digits.
-    source = table_of(table, "table", missing="NaN")
-    held = source if isinstance(source, Held) else Held("table", b"")
-    digits = {"stored": held.floats, "single_precision": held.is_single}
-    return run("check", {**digits, **options}, table=[source])
+    """Judges a table of results, from a path or a DataFrame.
+
+    The result is false if any value is wrong, or could not be checked.
+    """
+    with reporting(options, table):
+        # To a check, NaN is a failure, and a float has no printed digits.
+        source = table_of(table, "table", missing="NaN")
+        held = source if isinstance(source, Held) else Held("table", b"")
+        digits = {"stored": held.floats, "single_precision": held.is_single}
+        return run("check", {**digits, **options}, table=[source])
 
 
-def evaluate(file: Table, **options: Unpack[kw.Evaluation]) -> Result:
-    """The constraints, the entropies and g at PMFs from a path, a DataFrame or `solve`."""
-    return run("evaluate", options, file=[table_of(file, "file")])
+def evaluate(
+    file: Table, *, abs_tol: Number | None = None, **options: Unpack[kw.Evaluation]
+) -> Result:
+    """The constraints, the entropies and g at PMFs from a path, a DataFrame or `solve`.
+
+    The result is false if a constraint is missed by more than `abs_tol`, which is 1e-9 by default.
+    """
+    return run("evaluate", {"abs_tol": abs_tol, **options}, file=[table_of(file, "file")])
 
 
 def vectors(

@@ -11,7 +11,7 @@ import numpy as np
 import tomli_w
 
 from ._results import Result
-from ._values import columns_of, csv_of, is_table, path_of, toml_ready
+from ._values import WithUnit, columns_of, csv_of, is_table, items_in, path_of, toml_ready
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,13 @@ def definition_of(value: Any, name: str) -> str | Held:
     return path_of(value, name)
 
 
+def number_in(cell: Any) -> Any:
+    return cell.number if isinstance(cell, WithUnit) else cell
+
+
 def has_single_precision(cells: Any) -> bool:
     if isinstance(cells, list):
-        return any(isinstance(cell, np.float32) for cell in cells)
+        return any(isinstance(number_in(cell), np.float32) for cell in cells)
     return str(cells.dtype).lower().startswith(("float32", "float[pyarrow]"))
 
 
@@ -54,7 +58,7 @@ def framed(name: str, text: str, labels: Sequence[Any], columns: Any) -> Held:
     floats = [
         str(heading)
         for heading, cells in columns.items()
-        if any(isinstance(cell, float | np.floating) for cell in cells)
+        if any(isinstance(number_in(cell), float | np.floating) for cell in cells)
     ]
     is_single = any(map(has_single_precision, (cells for _, cells in columns.items())))
     return Held(name, text.encode(), rows=rows, floats=floats, is_single=is_single)
@@ -66,10 +70,21 @@ def frame_of(series: Any) -> Any:
     return series.to_frame().T.infer_objects() if is_row else series.to_frame()
 
 
+def with_units_as_text(frame: Any) -> Any:
+    """pint-pandas would write its units in words."""
+    frame = frame.copy()
+    for place, (heading, cells) in enumerate(frame.items()):
+        if hasattr(cells.dtype, "units"):
+            texts = np.array(items_in(cells, str(heading)), dtype=object)
+            frame.isetitem(place, type(cells)(texts, index=frame.index, dtype=object))
+    return frame
+
+
 def table_of(value: Any, name: str, missing: str = "") -> str | Held:
     """From a path, a frame, a dict, a file object or a result. NaN is written as `missing`."""
     if is_table(value):
         value = frame_of(value) if value.ndim == 1 else value
+        value = with_units_as_text(value)
         has_index = any(level is not None for level in value.index.names)
         return framed(name, value.to_csv(index=has_index, na_rep=missing), list(value.index), value)
     if isinstance(value, Result):

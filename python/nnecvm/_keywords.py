@@ -65,6 +65,8 @@ class Evaluation(Problem, Reading, total=False):
 class Checking(Evaluation, total=False):
     abs_tol: Number
     rel_tol: Number
+    allow_empty: bool
+    stages: str | Iterable[str]
     junit: File
 
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from ._inputs import Held
 
-__all__ = ["__version__", "energy_text", "main", "model_text", "run"]
+__all__ = ["__version__", "energy_text", "main", "model_text", "report_unfinished", "run"]
 __version__: str
 
 def run(
@@ -12,3 +12,4 @@ def run(
 def energy_text(source: str) -> str: ...
 def model_text(source: str) -> str: ...
 def main(arguments: Sequence[str]) -> int: ...
+def report_unfinished(junit: str, cause: str, inputs: list[str]) -> None: ...

@@ -5,13 +5,32 @@ import io
 import numbers
 import os
 from collections.abc import Iterable, Mapping
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+# numpy would import it at its first use, and a child that is forked meanwhile would hang.
+from numpy.ma import masked
+
 from ._units import without_unit
+
+
+class WithUnit(str):
+    """A number and its unit, as text. The number's type says how many of its digits count."""
+
+    number: object
+
+    def __new__(cls, number: object, unit: str) -> Self:
+        text = super().__new__(cls, f"{number!s} {unit}")
+        text.number = number
+        return text
+
+
+def is_boolean(value: object) -> bool:
+    return isinstance(value, bool | np.bool_)
 
 
 def text_of(value: object, name: str) -> str:
@@ -21,7 +40,9 @@ def text_of(value: object, name: str) -> str:
         value = value[()]
     if isinstance(value, os.PathLike):
         return os.fspath(value)  # type: ignore[no-any-return]
-    if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
+    if is_absent(value):
+        raise ValueError(f"`{name}` has a value that is missing or masked")
+    if is_boolean(value) or not isinstance(value, str | Decimal | numbers.Real):
         raise ValueError(f"`{name}` takes a number or a string, not {value!r}")  # noqa: TRY004
     return f"{value} {unit}" if unit else str(value)
 
@@ -51,11 +72,16 @@ def items_in(value: Any, name: str) -> list[Any]:
     if str(getattr(value, "dtype", "")).lower() == "float32":
         value = np.asarray(value, dtype=np.float32)
     items = list(value) if is_many(value) else [value]
-    return [f"{item} {unit}" if unit and not is_missing(item) else item for item in items]
+    return [WithUnit(item, unit) if unit and not is_missing(item) else item for item in items]
+
+
+def is_absent(value: object) -> bool:
+    """None, a masked cell, or pandas' NA or NaT. pandas need not be installed."""
+    return value is None or value is masked or type(value).__name__ in ("NAType", "NaTType")
 
 
 def is_missing(value: object) -> bool:
-    return value is None or (isinstance(value, float | np.floating) and bool(np.isnan(value)))
+    return is_absent(value) or (isinstance(value, float | np.floating) and bool(np.isnan(value)))
 
 
 def is_like_a_range(value: tuple[Any, ...]) -> bool:
@@ -85,7 +111,9 @@ def toml_ready(value: Any, name: str) -> Any:
         raise ValueError(f"`{name}` takes a plain number in the file's own unit, not one in {unit}")
     if is_many(value):
         return [toml_ready(item, name) for item in value]
-    if isinstance(value, bool | int):
+    if is_boolean(value):
+        return bool(value)
+    if isinstance(value, int):
         return value
     text = text_of(value, name)
     return text if isinstance(value, str | Fraction) else Decimal(text)
@@ -112,13 +140,17 @@ def columns_of(value: Any) -> dict[str, list[Any]] | None:
     return columns
 
 
-def csv_of(columns: Mapping[str, list[Any]], missing: str) -> str:
-    def cell(value: Any, name: str) -> str:
-        if isinstance(value, bool) or is_many(value) or isinstance(value, Mapping):
-            return " ".join(str(value).split())
-        return missing if is_missing(value) else text_of(value, name)
+def cell_of(value: Any, name: str, missing: str) -> str:
+    if is_missing(without_unit(value)[0]):
+        return missing
+    is_label = is_boolean(value) or isinstance(value, Mapping | date | np.datetime64)
+    return " ".join(str(value).split()) if is_label or is_many(value) else text_of(value, name)
 
+
+def csv_of(columns: Mapping[str, list[Any]], missing: str) -> str:
     text = io.StringIO()
-    rows = zip(*([cell(value, name) for value in cells] for name, cells in columns.items()))
+    rows = zip(
+        *([cell_of(value, name, missing) for value in cells] for name, cells in columns.items())
+    )
     csv.writer(text).writerows([list(columns), *rows])
     return text.getvalue()

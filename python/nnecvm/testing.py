@@ -1,20 +1,57 @@
 """Holds your own implementation against the reference, inside pytest."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Unpack
 
-from ._call import invoke
+from ._call import invoke, reporting
 from ._inputs import framed
 from ._keywords import Checking
-from ._values import csv_of, is_table, text_of
+from ._values import csv_of, is_table
 
 COLUMNS = {"x": "x", "k": "k", "temperature": "T_K", "pressure": "P_Pa", "theta": "theta"}
 USUAL_TOLERANCE = 1e-8
+
+Block = tuple[dict[str, Any], list[dict[str, Any]]]
+"""Keywords of `check`, and the rows that share them."""
 
 
 def inputs_of(case: Mapping[str, Any]) -> dict[str, Any]:
     fractions = {f"y_{name}": value for name, value in case.get("y", {}).items()}
     return {COLUMNS[key]: value for key, value in case.items() if key in COLUMNS} | fractions
+
+
+def answers_of(function: Callable[..., Any], cases: Iterable[Mapping[str, Any]]) -> list[Block]:
+    tables: list[Block] = []
+    for case in cases.to_dict("records") if is_table(cases) else cases:  # type: ignore[attr-defined]
+        answer = function(**case)
+        results = dict(answer) if isinstance(answer, Mapping) else {"g": answer}
+        row = results | inputs_of(case)
+        flags = {key: value for key, value in case.items() if key not in (*COLUMNS, "y")}
+        # Rows that are judged together can show a common cause.
+        if tables and tables[-1][0] == flags and list(tables[-1][1][0]) == list(row):
+            tables[-1][1].append(row)
+        else:
+            tables.append((flags, [row]))
+    if not tables:
+        raise ValueError("there are no cases")
+    return tables
+
+
+def diagnoses(tables: list[Block], options: Mapping[str, Any]) -> Iterator[str]:
+    """One for each block that fails."""
+    first, has_failed = 0, False
+    for flags, rows in tables:
+        keywords = {"usual_tol": USUAL_TOLERANCE, "described": True, **options, **flags}
+        if has_failed:
+            # A later block's pass must not replace the report of a failure.
+            keywords.pop("junit", None)
+        columns = {key: [row[key] for row in rows] for key in rows[0]}
+        table = framed("results", csv_of(columns, "NaN"), range(first, first + len(rows)), {})
+        ok, data, messages = invoke("check", keywords, {"table": [table]})
+        if not ok:
+            has_failed = True
+            yield data["description"] + "".join(text + "\n" for text in messages)
+        first += len(rows)
 
 
 def assert_matches(
@@ -28,28 +65,7 @@ def assert_matches(
     than a millionth of a quantity that can be tiny, such as an activity.
     """
     __tracebackhide__ = True
-    tables: list[tuple[dict[str, Any], list[dict[str, Any]]]] = []
-    for case in cases.to_dict("records") if is_table(cases) else cases:  # type: ignore[attr-defined]
-        answer = function(**case)
-        results = dict(answer) if isinstance(answer, Mapping) else {"g": answer}
-        row = results | inputs_of(case)
-        flags = {key: value for key, value in case.items() if key not in (*COLUMNS, "y")}
-        # Rows that are judged together can show a common cause.
-        if tables and tables[-1][0] == flags and list(tables[-1][1][0]) == list(row):
-            tables[-1][1].append(row)
-        else:
-            tables.append((flags, [row]))
-    if not tables:
-        raise ValueError("there are no cases")
-
-    failures, first = [], 0
-    for flags, rows in tables:
-        keywords = {"strict": True, "usual_tol": USUAL_TOLERANCE, **options, **flags}
-        columns = {key: [text_of(row[key], key) for row in rows] for key in rows[0]}
-        table = framed("results", csv_of(columns, ""), range(first, first + len(rows)), {})
-        ok, data, messages = invoke("check", keywords | {"described": True}, {"table": [table]})
-        if not ok:
-            failures.append(data["description"] + "".join(text + "\n" for text in messages))
-        first += len(rows)
+    with reporting(options):
+        failures = list(diagnoses(answers_of(function, cases), options))
     if failures:
         raise AssertionError("\n".join(failures))

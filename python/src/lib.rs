@@ -8,6 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
+use std::path::PathBuf;
 use threads::ThreadPool;
 
 /// A string, or `Held` of `_inputs.py`.
@@ -57,6 +58,12 @@ fn run<'py>(
     }
 }
 
+/// Says in a JUnit file that a check gave no verdicts.
+#[pyfunction]
+fn report_unfinished(junit: PathBuf, cause: &str, inputs: Vec<PathBuf>) {
+    call::report_unfinished(&junit, cause, inputs);
+}
+
 #[pyfunction]
 fn energy_text(source: &str) -> PyResult<String> {
     call::energy_text(source).map_err(value_error)
@@ -77,6 +84,7 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
+    module.add_function(wrap_pyfunction!(report_unfinished, module)?)?;
     module.add_function(wrap_pyfunction!(model_text, module)?)?;
     module.add_function(wrap_pyfunction!(energy_text, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)

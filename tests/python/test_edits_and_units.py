@@ -9,6 +9,7 @@ import nnecvm
 import numpy as np
 import pandas as pd
 import pint
+import pint_pandas
 import polars as pl
 import pytest
 import xarray as xr
@@ -73,6 +74,7 @@ def test_an_edited_pmf_is_the_one_evaluated(melt):
         xr.DataArray([1200], attrs={"units": "°C"}),
         xr.DataArray(Quantity(np.array([1200]), "degC")),
         xr.DataArray(1473.15),
+        pd.Series([1200.0], dtype="pint[degC]"),
     ],
     ids=lambda value: type(value).__name__,
 )
@@ -134,3 +136,68 @@ def test_single_precision_is_held_to_its_own_digits(form):
 def test_our_own_frames_pass_a_strict_check(problem):
     for result in (nnecvm.sweep(x=[0, 0.6, 1], **problem), nnecvm.solve(x=0.6, **problem)):
         assert nnecvm.check(result.to_dataframe(), strict=True, **problem)
+
+
+@pytest.fixture(scope="module")
+def sodium():
+    return nnecvm.solve(energies="na2o", x=0.7, temperature=1473.15)
+
+
+def counts(columns, form=dict, **options):
+    verdict = nnecvm.check(form({"x": [0.7] * 2} | columns), energies="na2o", **options)
+    return verdict.passed, verdict.failed
+
+
+def test_a_masked_cell_and_na_have_no_value(sodium):
+    masked = astropy.table.MaskedColumn([sodium.density_g_cm3] * 2, mask=[0, 1], unit="g/cm3")
+    for form, cells in [
+        (astropy.table.Table, masked),
+        (astropy.table.QTable, masked),
+        (dict, [sodium.density_g_cm3, np.ma.masked]),
+        (dict, [sodium.density_g_cm3, pd.NA]),
+        (dict, pd.array([sodium.density_g_cm3, None], dtype="Float64")),
+        (pd.DataFrame, pd.Series([sodium.density_g_cm3, None], dtype="pint[g/cm**3]")),
+    ]:
+        columns = {"T_C": [1200] * 2, "density": cells}
+        assert counts(columns, form) == (1, 1)
+        options = {"modifier": "Na", "energies": "na2o", "parameters": ["cell_volume"]}
+        assert len(nnecvm.fit(form({"x": [0.7] * 2} | columns), **options).residuals) == 1
+    for absent in (masked[1], pd.NA, [0.5, pd.NA]):
+        with pytest.raises(ValueError, match="`x` has a value that is missing or masked"):
+            nnecvm.sweep(x=absent, k=1)
+
+
+@pytest.mark.parametrize(
+    ("form", "column"),
+    [
+        (astropy.table.QTable, lambda values, unit: values * u.Unit(unit)),
+        (dict, lambda values, unit: Quantity(np.array(values), unit)),
+        (dict, lambda values, unit: pd.Series(values, dtype=pint_pandas.PintType(unit))),
+        (pd.DataFrame, lambda values, unit: pd.Series(values, dtype=pint_pandas.PintType(unit))),
+    ],
+)
+def test_a_columns_unit_is_one_of_the_tables(sodium, form, column):
+    results = {
+        "G_mix": (sodium.gibbs_mixing_kJ_mol, "kJ/mol"),
+        "H_mix": (sodium.enthalpy_mixing_kJ_mol * 1000, "J/mol"),
+        "S_mix": (sodium.entropy_mixing_J_mol_K, "J/(mol*K)"),
+        "V_m": (sodium.molar_volume_cm3_mol, "cm**3/mol"),
+        "thermal_expansion": (sodium.thermal_expansion_per_K, "1/K"),
+    }
+    columns = {key: column([value, value * 1.001], unit) for key, (value, unit) in results.items()}
+    assert counts(columns | {"T": column([1473.15] * 2, "K")}, form) == (5, 5)
+
+
+def test_numpys_booleans_are_booleans(sodium):
+    columns = {"T_C": [1200] * 2, "g": [sodium.g] * 2, "converged": np.array([True, False])}
+    assert counts(columns, strict=np.True_) == (2, 0)
+    for strict in (np.True_, np.False_):
+        assert bool(nnecvm.check({"x": [1], "g": [4.446765]}, strict=strict)) != strict
+
+
+def test_an_error_leaves_no_report_of_a_pass(tmp_path):
+    for broken in ({"x": [1], "g": [4.446765, 1]}, {"x": [2], "g": [1.0]}):
+        assert nnecvm.check({"x": [1], "g": [4.446765]}, junit="j.xml")
+        with pytest.raises(ValueError):
+            nnecvm.check(broken, junit="j.xml")
+        assert 'errors="1"' in (tmp_path / "j.xml").read_text()
