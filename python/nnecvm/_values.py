@@ -43,7 +43,7 @@ def text_of(value: object, name: str) -> str:
     if is_absent(value):
         raise ValueError(f"`{name}` has a value that is missing or masked")
     if is_boolean(value) or not isinstance(value, str | Decimal | numbers.Real):
-        raise ValueError(f"`{name}` takes a number or a string, not {value!r}")  # noqa: TRY004
+        raise ValueError(f"`{name}` takes a number or a string, not {value!r}")
     return f"{value} {unit}" if unit else str(value)
 
 
