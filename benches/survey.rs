@@ -101,11 +101,7 @@ fn to_30_digits(seed: u64) -> String {
 fn in_cubes(seed: u64) -> String {
     let problem =
         random::mild(&SILICATE, seed).with_approximation(nnecvm::Approximation::Cube).unwrap();
-    let has_ended = |text: &String| text.contains("last state");
     let outcome = match solve(&problem) {
-        Ok(solution) if solution.warnings(solution.lowest()).iter().any(has_ended) => {
-            "the branch's last state"
-        }
         Ok(_) => "a fluid minimum",
         Err(nnecvm::Error::NoSuchMinimum(_)) => "the branch ends",
         Err(_) => "no convergence",

@@ -100,14 +100,13 @@ fn each_reference_state_is_reached_or_bettered() {
 }
 
 #[test]
-fn the_end_of_the_branch_is_told_and_the_false_minimum_is_marked() {
+fn just_beyond_the_end_of_the_branch_there_is_no_result() {
     let case = &reference_cases()[9];
-    let result = solved(case);
-    assert!((-4.2..=number(&case["g_at_most"])).contains(&number(&result["g"])));
-    assert!(result["caveats"].as_array().unwrap().contains(&"branch-ended".into()));
-    let [fluid, false_one] = [0, 1].map(|index| &result["minima"][index]);
-    assert!(fluid["unphysical"] == false && false_one["unphysical"] == true);
-    assert!(number(&false_one["g"]) < -7.6);
+    let energies = energies(case["energies_toml"].as_str().unwrap());
+    let [x, k] = ["x", "k"].map(|key| case[key].to_string());
+    let problem = crate::common::reduced(&energies, &x, &k).with_approximation(Approximation::Cube);
+    let error = solve(&problem.unwrap()).unwrap_err();
+    assert!(error.to_string().contains("fluid branch of the cube level ends"), "{error}");
 }
 
 #[test]

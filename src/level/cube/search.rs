@@ -37,8 +37,8 @@ const EMPTYING_ENERGY: f64 = 3.0;
 /// An entropy above the ceiling by this much marks a false state. An ordered fluid, such as the
 /// dense hard-core gas, exceeds it by a little.
 const FALSE_ENTROPY: f64 = 0.3;
-/// The last state of a branch stands in for the answer only if its K is at least this part of
-/// the problem's. The end is located by this many bisections.
+/// A branch that has slid is followed again in short steps, from this part of the problem's K
+/// and with this many bisections.
 const NEAR_THE_END: f64 = 2.0 / 3.0;
 const BISECTIONS: usize = 3;
 /// Two minima are the same if their g differ by less than this.
@@ -50,9 +50,6 @@ pub(crate) struct CubeMinimum {
     pub point: Point,
     /// Its entropy exceeds what any state with its cubes can have.
     pub is_unphysical: bool,
-    /// The K of the branch's last minimum, if this is that state and so no minimum at the
-    /// problem's own K.
-    pub end_of_branch: Option<f64>,
 }
 
 pub(super) struct Search<'a> {
@@ -179,8 +176,8 @@ impl Search<'_> {
         others.into_iter().flatten().chain(usual).collect()
     }
 
-    /// The last minimum of the branch through `before`, if that lies near the problem's K.
-    fn last_state(&self, before: &Point) -> Option<CubeMinimum> {
+    /// The minimum of the branch through `before`, if short steps get through where a long one slid.
+    fn in_short_steps(&self, before: &Point) -> Option<CubeMinimum> {
         let settled =
             |from: &Point, k| self.settle(from.restaged(self.at(k))?).ok().map(|(_, point)| point);
         let (mut last, mut beyond) = (settled(before, self.goal.k * NEAR_THE_END)?, self.goal.k);
@@ -191,15 +188,7 @@ impl Search<'_> {
                 None => beyond = middle,
             }
         }
-        // Short steps may get through where a long one slid.
-        let through = (beyond == self.goal.k).then(|| settled(&last, beyond)).flatten();
-        through.map(fluid).or_else(|| {
-            let point = last.restaged(self.goal.clone())?;
-            Some(CubeMinimum {
-                end_of_branch: Some(last.stage.k - self.cell_energy),
-                ..fluid(point)
-            })
-        })
+        (beyond == self.goal.k).then(|| settled(&last, beyond)).flatten().map(fluid)
     }
 
     /// The minimum that a slide ends in.
@@ -210,8 +199,8 @@ impl Search<'_> {
         Some(CubeMinimum { is_unphysical: self.is_false(&point), ..fluid(point) })
     }
 
-    /// The fluid minima, as [`Self::ranked`] orders them. If there is none: the branch's last state, and the false
-    /// minimum beyond it.
+    /// The fluid minima, as [`Self::ranked`] orders them. One that only short steps reach comes
+    /// with the false minimum that the long step slid into.
     pub fn minima(&self) -> Result<Vec<CubeMinimum>> {
         let (mut points, mut slides) = (Vec::new(), Vec::new());
         for outcome in self.outcomes() {
@@ -239,15 +228,14 @@ impl Search<'_> {
         if self.effort == Effort::Sample || !is_near {
             return Err(ended());
         }
-        let (last, false_minimum) =
-            rayon::join(|| self.last_state(before), || self.end_of_slide(slid));
-        let false_minimum = false_minimum.filter(|minimum| minimum.is_unphysical);
-        Ok(std::iter::once(last.ok_or_else(ended)?).chain(false_minimum).collect())
+        let reached = self.in_short_steps(before).ok_or_else(ended)?;
+        let false_minimum = self.end_of_slide(slid).filter(|minimum| minimum.is_unphysical);
+        Ok(std::iter::once(reached).chain(false_minimum).collect())
     }
 }
 
 fn fluid(point: Point) -> CubeMinimum {
-    CubeMinimum { point, is_unphysical: false, end_of_branch: None }
+    CubeMinimum { point, is_unphysical: false }
 }
 
 fn ended_near(k: f64) -> Error {

@@ -6,7 +6,6 @@ use super::response::sensitivity;
 use super::search::{CubeMinimum, Search};
 use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
-use crate::base::error::require;
 use crate::base::linear::largest;
 use crate::base::record::{Record, fields};
 use crate::level::state::{
@@ -50,10 +49,6 @@ impl Minimum for CubeMinimum {
     }
 
     fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>> {
-        require!(
-            self.end_of_branch.is_none(),
-            "the fluid branch has ended, so there is no minimum to refine"
-        );
         limits::at_most(digits, limits::CUBE_DIGITS, "digits at the cube level")?;
         let refine = |bits, offset| refine(problem, &self.point, bits, offset);
         Ok(Refiner { refine: Box::new(refine), is_quick: false })
@@ -97,13 +92,6 @@ impl Minimum for CubeMinimum {
         if self.is_unphysical {
             let text = "this state has more entropy than its cubes allow, so it is false";
             remarks.advise_on(Caveat::Unphysical, text);
-        }
-        if let Some(k) = self.end_of_branch {
-            let text = format!(
-                "the fluid branch ends just above K = {k:.3e}; this is its last state, with g taken \
-                 at your K, so it is no minimum; `simulate` gives the lattice model's answer"
-            );
-            remarks.advise_on(Caveat::BranchEnded, text);
         }
         let is_biased = |[_, _, two, three, _]: [f64; 5]| {
             three > MUCH_Q3 || (three > MUCH_Q3 / 10.0 && three > two)
