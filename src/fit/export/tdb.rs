@@ -12,6 +12,8 @@ use nalgebra::Vector3;
 const WIDTH: usize = 76;
 /// The range that every function is declared for. The header gives the range in which they hold.
 const KELVINS: [&str; 2] = ["298.15", "6000"];
+/// The key of the reference that each parameter cites.
+const REFERENCE: &str = "NNECVM";
 
 /// The stable phase of each element, its H(298) − H(0) in J/mol and its S(298) in J/(mol K), as
 /// CALPHAD databases commonly have them. So a repetition beside such a database changes nothing.
@@ -88,7 +90,11 @@ impl Header<'_> {
              terms of the fit, and their fractions say nothing about the melt's structure. It has no volume."
                 .into(),
             format!("Range: x(SiO2) from {low} to {high}, T from {cold} to {hot} K, P = {pascal} Pa. Do not use it outside."),
-            format!("Largest error against the model, over {points} points: {gibbs:.3} kJ per mole of oxide in G, {enthalpy:.3} in H, and {activity:.3} in log10 of an activity; {silica:.4} in that of SiO2 from x = {SILICA_RICH} up."),
+            format!("Largest error against the model, over {points} points: {gibbs:.3} kJ per mole of oxide in G, and {activity:.3} in log10 of an activity; {silica:.4} in that of SiO2 from x = {SILICA_RICH} up."),
+            match enthalpy.is_nan() {
+                true => "The energies were fitted to no calorimetry. Take no enthalpy, entropy or heat capacity from this liquid.".into(),
+                false => format!("Its largest error in H is {enthalpy:.3} kJ per mole of oxide."),
+            },
             format!("{pure_silica} and {pure_oxide} are the pure liquid oxides, in J/mol. {origin}"),
         ];
         let lines = provenance.map(|(key, value)| {
@@ -174,13 +180,24 @@ fn phase(species: &[Species], orders: usize) -> Vec<String> {
     let mut commands =
         vec!["PHASE LIQUID % 1 1".into(), format!("CONSTITUENT LIQUID :{constituents}:")];
     for Species { name, gibbs, metals, .. } in species {
-        commands.push(format!("PARAMETER G(LIQUID,{name};0) {}", function(gibbs)));
+        commands.push(format!("PARAMETER G(LIQUID,{name};0) {} {REFERENCE}", function(gibbs)));
         for order in (0..orders).filter(|_| *metals > 0) {
             let interaction = function(&format!("{metals}*LSIO2_{order}#"));
-            commands.push(format!("PARAMETER G(LIQUID,{name},SIO2;{order}) {interaction}"));
+            commands
+                .push(format!("PARAMETER G(LIQUID,{name},SIO2;{order}) {interaction} {REFERENCE}"));
         }
     }
     commands
+}
+
+/// A database has one list of references, to which others are added.
+fn references(solids: &Solids) -> String {
+    let opening = match solids.has_references() {
+        true => "ADD_REFERENCES",
+        false => "LIST_OF_REFERENCES\nNUMBER SOURCE",
+    };
+    let version = env!("CARGO_PKG_VERSION");
+    format!("{opening}\n  {REFERENCE} 'Associates fitted to the melt of nnecvm {version}'\n!\n")
 }
 
 /// The solids as they stand, and then the liquid, with no declaration that they have already.
@@ -193,5 +210,6 @@ pub(super) fn text(liquid: &Liquid, header: &Header, solids: &Solids) -> String 
     let groups = [declared.collect(), phase(&species, liquid.interactions.len())];
     let groups = groups.map(|group| group.iter().map(|line| command(line)).collect::<String>());
     let separator = if solids.text.is_empty() { "" } else { "\n" };
-    format!("{}{separator}{}\n{}", solids.text, header.text(symbol, solids), groups.join("\n"))
+    let parts = [header.text(symbol, solids), groups.join("\n"), references(solids)];
+    format!("{}{separator}{}", solids.text, parts.join("\n"))
 }
