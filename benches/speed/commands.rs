@@ -27,7 +27,8 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
     let timed = |runs: usize, arguments: &str| {
         median((0..runs).map(|_| measured(&desk, &format!("{arguments} --threads 1")).0))
     };
-    let sodium = "--energies na2o --x 0.7";
+    desk.copy("examples/na2o-face.toml", "na2o.toml");
+    let sodium = "--energies na2o.toml --x 0.7";
     report(
         "`solve` at a temperature",
         0.35,
@@ -35,7 +36,7 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
     );
     let heated = format!("sweep {sodium} --temperature 1200:1700:101");
     report("point of a `sweep` in T", 0.1, timed(3, &heated) / 101.0);
-    let fitted = "--energies na2o-polyhedron";
+    let fitted = "--energies na2o-melt";
     report(
         "`solve` of a fitted melt",
         0.8,
@@ -54,10 +55,11 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
         0.08,
         timed(3, "check wrong.csv --energies melt.toml") / 200.0,
     );
-    report("default `fit`", 60.0, timed(1, "fit data.csv --modifier Na --out fitted.toml"));
+    let fit = "fit data.csv --modifier Na --approximation face --out fitted.toml";
+    report("`fit` at the face level", 60.0, timed(1, fit));
     // The other sodium data may not be shipped, so the fitted energies stand in for them.
     let table = |ranges: &str, header: &str, cells: &dyn Fn(&Value) -> String| {
-        let sweep = desk.json(&format!("sweep --energies na2o-polyhedron {ranges}"));
+        let sweep = desk.json(&format!("sweep --energies na2o-melt {ranges}"));
         let row = |point: &Value| format!("{},{},{}\n", point["x"], point["T_K"], cells(point));
         let rows: String = sweep["points"].as_array().unwrap().iter().map(row).collect();
         format!("x_SiO2,T_K,{header}\n{rows}")

@@ -24,7 +24,7 @@ def solve(
     method: Literal["global", "paper"] | None = None,
     **problem: Unpack[kw.Problem],
 ) -> State:
-    """The lowest minimum of one problem: `solve(energies="na2o", x=0.7, temperature=1473).g`.
+    """The lowest minimum of one problem: `solve(energies="na2o-melt", x=0.7, temperature=1473).g`.
 
     The problem is a `model` and `energies` (each a name, a path or a dict), a composition `x` or
     `y`, and `k` or a `temperature` and `pressure`. `approximation`, `symmetry` and `branch` choose

@@ -31,7 +31,7 @@ class Energies(Mapping[str, Any]):
 
     @classmethod
     def load(cls, source: str | PathLike[str]) -> Self:
-        """From a built-in name, such as "na2o-polyhedron", or from a file."""
+        """From a built-in name, such as "na2o-melt", or from a file."""
         return cls(_native.energy_text(path_of(source, "source")))
 
     def to_dict(self) -> dict[str, Any]:

@@ -75,4 +75,5 @@ class Fitting(Model, Reading, total=False):
     approximation: Approximation
     branch: Branch
     parameters: Iterable[str]
+    critical_point: tuple[Number, Number]
     leave_out: str | Iterable[str]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -113,6 +114,8 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
     """A row with the columns of the command's CSV."""
     row: dict[str, Any] = {}
     for key, value in record.items():
+        if key in record.get("withheld", ()) and key != "stability":
+            value = [math.nan] * 5 if key.startswith("qn") else math.nan
         if key == "site_fractions":
             row |= value or {}
         elif key in ("qn", "qn_pair_estimate"):
@@ -130,7 +133,10 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def features_of(isotherm: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """Each gap, spinodal and change of branch, with the isotherm's conditions."""
-    where = {key: value for key, value in isotherm.items() if not isinstance(value, list)}
+    where = {key: value for key, value in isotherm.items() if isinstance(value, int | float)}
+    if "withheld" in isotherm:
+        yield where | {"feature": "withheld", "reason": isotherm["withheld"]["gaps"]}
+        return
     for gap in isotherm["gaps"]:
         yield where | {"feature": "gap"} | gap | dict(zip(("x", "x_end"), gap["x"]))
     for x in isotherm["spinodals"]:

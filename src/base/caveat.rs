@@ -19,10 +19,8 @@ pub enum Caveat {
     GasReference,
     /// A pure oxide's reference state is close-packed.
     ClosePackedReference,
-    /// The energies were fitted to no data on some of the quantities.
+    /// The fit of the energies cannot vouch for some properties, which are withheld.
     Uncalibrated,
-    /// The energies were fitted for another metal.
-    OtherMetal,
     /// The conditions lie outside the range of the fit.
     Extrapolated,
     /// The melt shrinks when it is heated.
@@ -35,7 +33,7 @@ pub enum Caveat {
     AnisotropicSaddle,
     /// The cube level gives too much Q³.
     ExcessQ3,
-    /// The branch has ended: this is its last state or, in a phase diagram, a gap only for that reason.
+    /// In a phase diagram, the branch ends, and G jumps to another.
     BranchEnded,
     /// The state has more entropy than its cubes allow.
     Unphysical,
@@ -49,8 +47,6 @@ pub enum Caveat {
     ReferenceBranchEnded,
     /// A crystal of the lattice model is more stable than this melt.
     Crystallizes,
-    /// The measured liquidus shows the activity of SiO2 to be wrong here.
-    MissesLiquidus,
 }
 
 /// All that is to be said beside a result.

@@ -30,6 +30,7 @@ pub(crate) const APPROXIMATION_OPTION: OptionName = OptionName("approximation");
 pub(crate) const BRANCH_OPTION: OptionName = OptionName("branch");
 pub(crate) const CELL_VOLUME_OPTION: OptionName = OptionName("cell_volume");
 pub(crate) const COLUMN_OPTION: OptionName = OptionName("column");
+pub(crate) const CRITICAL_POINT_OPTION: OptionName = OptionName("critical_point");
 pub(crate) const DIGITS_OPTION: OptionName = OptionName("digits");
 pub(crate) const ENERGIES_OPTION: OptionName = OptionName("energies");
 pub(crate) const EXP_MINUS_K_OPTION: OptionName = OptionName("exp_minus_k");

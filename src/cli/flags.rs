@@ -71,7 +71,7 @@ fn melt() -> impl Iterator<Item = Arg> {
 
 fn problem() -> impl Iterator<Item = Arg> {
     let flags = [
-        arg!(--energies <"NAME|FILE"> "na2o-melt, k2o-melt, an older fit by its name, or an energy \
+        arg!(--energies <"NAME|FILE"> "na2o-melt, k2o-melt, or an energy \
             file [default: all zero]"),
         arg!(--x <X> "SiO2 mole fraction from 0 to 1, or as in 2/3, 70mol% or 75wt%"),
         arg!(--y <"SPECIES=Y"> ... "Ligands per central atom, for any model: Si=3/8,Na=1/4. One \
@@ -172,7 +172,7 @@ fn commands() -> Vec<Command> {
         command(
             "phases",
             "Find miscibility gaps, spinodals and changes of branch",
-            &["--energies na2o-melt --temperature 1200:1600:3 --plot diagram.svg"],
+            &["--energies na2o-melt --temperature 900:1200:4 --plot diagram.svg"],
         )
         .arg(arg!(--plot <"FILE.svg"> "Draw the diagram"))
         .args(problem()),
@@ -291,9 +291,11 @@ fn commands() -> Vec<Command> {
         .arg(arg!(--energies <"NAME|FILE"> "Energies in kJ/mol to start from, which also fix \
                 all that is not free"))
         .arg(arg!(--approximation <APPROXIMATION> "The level to fit: face, or polyhedron, \
-                which also takes Qⁿ [default: that of the energies, or face]"))
+                which also takes Qⁿ [default: that of the energies, or polyhedron]"))
         .arg(arg!(--branch <BRANCH> "At the polyhedron level, the branch of the melt [default: \
                 that of the energies, or disordered]"))
+        .arg(arg!(--"critical-point" <"X,T"> "Where a miscibility gap is to close, as in \
+                0.92,1110K"))
         .arg(arg!(--"leave-out" <SOURCE> ... "Leave out the rows whose source starts with \
                 this, and report how well they are predicted"))
         .arg(arg!(--plot <"FILE.svg"> "Draw the data, the model and the residuals"))

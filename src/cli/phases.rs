@@ -12,8 +12,13 @@ fn kinds(phases: [Phase; 2], orders: Option<[Order; 2]>) -> [String; 2] {
     [0, 1].map(|side| record::kind(phases[side], orders.map(|orders| orders[side])))
 }
 
-fn rows(ordinate: f64, isotherm: &Isotherm) -> Vec<Vec<String>> {
-    let (at, x, mut rows) = (significant(ordinate, 7), |x: f64| format!("{x:.6}"), Vec::new());
+fn rows(ordinate: f64, found: Result<&Isotherm, &str>) -> Vec<Vec<String>> {
+    let (at, mut rows) = (significant(ordinate, 7), Vec::new());
+    let x = |x: f64| if x.is_nan() { "-".into() } else { format!("{x:.6}") };
+    let isotherm = match found {
+        Ok(isotherm) => isotherm,
+        Err(reason) => return vec![row![at, "withheld", "-", reason]],
+    };
     for gap in &isotherm.gaps {
         let kind = if gap.known_fault { "false gap (known fault)" } else { "miscibility gap" };
         let phases = kinds(gap.phases, gap.orders).join(" and ");
@@ -28,8 +33,8 @@ fn rows(ordinate: f64, isotherm: &Isotherm) -> Vec<Vec<String>> {
 }
 
 fn describe(diagram: Diagram) -> String {
-    let isotherms = diagram.isotherms();
-    let features = Vec::from_iter(isotherms.iter().flat_map(|(at, isotherm)| rows(*at, isotherm)));
+    let isotherms = diagram.rows();
+    let features = Vec::from_iter(isotherms.iter().flat_map(|(at, found)| rows(*at, *found)));
     let body = if features.is_empty() {
         let ends = [isotherms.first(), isotherms.last()].into_iter().flatten();
         let (key, range) =

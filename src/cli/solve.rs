@@ -5,25 +5,23 @@ use crate::base::record::{Record, fields};
 use crate::command::options::keywords::Keywords;
 use crate::command::solve::{self, Solved};
 use crate::level::solve::State;
-use crate::report::text::{listing, number, table, with_deviation};
+use crate::report::text::{listing, number, readable, table, with_deviation};
 use crate::thermo::record;
 use serde_json::Value;
 
 /// A real melt's readable output opens with these keys.
-const MELT_FIRST: [&str; 13] = [
+const MELT_FIRST: [&str; 11] = [
     "modifier",
     "x",
     "T_K",
     "P_Pa",
     "density_g_cm3",
     "molar_volume_cm3_mol",
-    "thermal_expansion_per_K",
     "log10_a_SiO2",
     "log10_a_M2O",
     "qn",
     "gibbs_mixing_kJ_mol",
     "stability",
-    "uncalibrated",
 ];
 
 fn describe(solved: Solved, full: bool) -> String {
@@ -31,6 +29,12 @@ fn describe(solved: Solved, full: bool) -> String {
     if let Some(Value::Object(deviations)) = shown.shift_remove("uncertainty") {
         for (key, deviation) in &deviations {
             shown[key] = with_deviation(&shown[key], deviation, " ± ").into();
+        }
+    }
+    shown.shift_remove("uncalibrated");
+    if let Some(Value::Object(reasons)) = shown.shift_remove("withheld") {
+        for (key, reason) in &reasons {
+            shown[key] = format!("withheld: {}", readable(reason)).into();
         }
     }
     let hidden = ["minima", "site_pmf", "diagonal_pmf", "diagonal_pmfs", "multipliers"];

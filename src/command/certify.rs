@@ -14,6 +14,7 @@ use crate::level::solve::Phase;
 use crate::problem::silicate::enclosed_density;
 use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
+use crate::thermo::withheld::{Property, Withheld};
 use crate::{Caveat, Exact, Result};
 
 pub(crate) struct Request {
@@ -80,11 +81,16 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>
     if outcome.improved_on_solver {
         remarks.advise("this minimum is below the one that `solve` finds; please report it");
     }
-    host.warn(&remarks.advice);
     let mut bounds = Bounds::of(&outcome.proof);
     if let Some((enclosed, digits)) = bounds.enclosures.as_mut().zip(request.options.digits) {
-        enclosed.density_g_cm3 = enclosed_density(&problem, &enclosed.proved.occupancy, digits + 2);
+        let density = enclosed_density(&problem, &enclosed.proved.occupancy, digits + 2);
+        let reason = Withheld::by_fit(&problem).reason(Property::Density);
+        if let Some(reason) = reason {
+            remarks.advise_on(Caveat::Uncalibrated, format!("the density is withheld: {reason}"));
+        }
+        enclosed.density_g_cm3 = density.map(|ends| reason.is_none().then_some(ends));
     }
+    host.warn(&remarks.advice);
     if !outcome.closed {
         host.tell("error", &shortfall(&outcome, &bounds.gap, &request.options));
     }

@@ -1,15 +1,18 @@
 //! `fit`: energies from measurements.
 
 use super::options::destination::Files;
+use super::options::grid::parse_x;
 use super::options::input::{Input, Reading};
 use super::options::keywords::{Keywords, required};
 use super::{Host, Reply, Watchful};
-use crate::base::error::{require, unknown};
+use crate::base::error::{bad_input, require, unknown};
+use crate::base::option::CRITICAL_POINT_OPTION;
 use crate::base::record::Named;
+use crate::base::units;
 use crate::fit::{self, FittedParameter, Measured, Measurement, Options};
 use crate::report::chart::svg;
 use crate::report::pictures::fit_charts;
-use crate::{Branch, Caveat, Result};
+use crate::{Approximation, Branch, Caveat, Exact, Result, Symmetry};
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -22,6 +25,17 @@ pub(crate) struct Request {
     files: Files,
 }
 
+fn critical_point(parts: &[String], options: &Options) -> Result<Option<[Exact; 2]>> {
+    match parts {
+        [] => Ok(None),
+        [x, temperature] => {
+            let x = parse_x(x, options.start.0.modifier)?;
+            Ok(Some([x, units::parse_temperature(temperature)?]))
+        }
+        _ => Err(bad_input!("give x and the temperature, as in 0.92,1110K")),
+    }
+}
+
 pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
     let (data, reading, choice) = (given.inputs("data")?, given.reading()?, given.model()?);
     require!(!data.is_empty(), "a fit needs at least one table");
@@ -30,13 +44,17 @@ pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
     if let Some(start) = &start {
         options.start = start.energies(&model)?.with_modifier(&modifier)?;
     }
-    if let Some(approximation) = given.approximation()? {
+    options.symmetry = choice.symmetry.unwrap_or_default();
+    // Only the face level has a lower symmetry.
+    let implied = (options.symmetry != Symmetry::Cubic).then_some(Approximation::Face);
+    if let Some(approximation) = given.approximation()?.or(implied) {
         options = options.with_approximation(approximation)?;
     }
     if let Some(branch) = given.choice("branch", &Branch::ALL)? {
         options = options.with_branch(branch)?;
     }
-    options.symmetry = choice.symmetry.unwrap_or_default();
+    options.critical_point = critical_point(&given.list("critical_point")?, &options)
+        .map_err(|error| error.at(CRITICAL_POINT_OPTION))?;
     options.parameters = given.list("parameters")?;
     options.data_name = Vec::from_iter(data.iter().map(Input::short_name)).join(", ");
     // The result may replace the start, to continue a fit.

@@ -8,12 +8,12 @@ use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::{in_order, require};
 use crate::base::option::{X_OPTION, Y_OPTION};
-use crate::base::record::{Named, name_of};
+use crate::base::record::{Named, name_of, named};
 use crate::report::chart::svg;
 use crate::report::pictures::phase_diagram;
 use crate::thermo::record::inputs;
-use crate::thermo::{Isotherm, fit_remarks, isotherm};
-use crate::{Caveat, Result, limits};
+use crate::thermo::{Isotherm, fit_remarks, isotherm, why_no_isotherm};
+use crate::{Branch, Caveat, Exact, Problem, Result, limits};
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -41,13 +41,67 @@ struct Row {
     #[serde(flatten)]
     conditions: Named<f64>,
     #[serde(flatten)]
-    isotherm: Isotherm,
+    features: Features,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Features {
+    Found(Isotherm),
+    Withheld { gaps: (), spinodals: (), branch_changes: (), withheld: Named<&'static str> },
+}
+
+impl Features {
+    fn of(problem: &Problem, branch: Branch) -> Result<Self> {
+        let Some(reason) = why_no_isotherm(problem, branch)? else {
+            return isotherm(problem, branch).map(Self::Found);
+        };
+        let withheld = named(["gaps", "spinodals", "branch_changes"], [reason; 3]);
+        Ok(Self::Withheld { gaps: (), spinodals: (), branch_changes: (), withheld })
+    }
 }
 
 impl Diagram {
-    /// Each with its value of the condition that varies.
-    pub fn isotherms(&self) -> Vec<(f64, &Isotherm)> {
-        self.isotherms.iter().map(|row| (row.conditions[&self.column], &row.isotherm)).collect()
+    /// For each value of the condition that varies: its isotherm, or why that is withheld.
+    pub fn rows(&self) -> Vec<(f64, std::result::Result<&Isotherm, &'static str>)> {
+        let rows = self.isotherms.iter().map(|row| {
+            let found = match &row.features {
+                Features::Found(isotherm) => Ok(isotherm),
+                Features::Withheld { withheld, .. } => Err(withheld[0]),
+            };
+            (row.conditions[&self.column], found)
+        });
+        rows.collect()
+    }
+
+    fn found(&self) -> Vec<(f64, &Isotherm)> {
+        self.rows().into_iter().filter_map(|(at, found)| Some((at, found.ok()?))).collect()
+    }
+
+    /// What is to be said of the isotherms, on this branch and with this fitted range of x.
+    fn remarks_on_features(&self, branch: Branch, fitted: &[Exact; 2]) -> Remarks {
+        let reasons = self.rows().into_iter().filter_map(|(_, found)| found.err());
+        let mut remarks = Remarks::default();
+        for reason in reasons {
+            remarks.advise_on(Caveat::Uncalibrated, format!("the phases are withheld: {reason}"));
+        }
+        let [low, high] = fitted;
+        for (_, isotherm) in self.found() {
+            if isotherm.compositions().iter().any(|x| *x < low.to_f64() || *x > high.to_f64()) {
+                let text = format!("a feature lies outside the fitted range of x, {low} to {high}");
+                remarks.advise_on(Caveat::Extrapolated, text);
+            }
+            remarks.caveats.extend(isotherm.gaps.iter().flat_map(|gap| &gap.caveats));
+            if isotherm.leaves_its_branch {
+                let text = format!(
+                    "the {} branch ends, and the lowest other minimum stands in for it; G jumps \
+                     there, so the ends of a gap across that jump are withheld",
+                    name_of(branch)
+                );
+                remarks.advise_on(Caveat::BranchEnded, text);
+            }
+        }
+        remarks
     }
 }
 
@@ -77,35 +131,22 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> 
     let row = |problem| {
         let mut conditions = inputs(problem);
         conditions.shift_remove("x");
-        let isotherm = isotherm(problem, first.branch).inspect(|_| progress.advance(1))?;
-        Ok(Row { conditions, isotherm })
+        let features = Features::of(problem, first.branch).inspect(|_| progress.advance(1))?;
+        Ok(Row { conditions, features })
     };
     let isotherms = in_order(problems.par_iter().map(row))?;
     drop(progress);
     let mut remarks = Remarks::from_iter(first.assumption());
     // The user gave no x, so only a feature can lie outside its fitted range.
     let fitted = first.energies.0.calibration.ranges[0].clone().unwrap_or([0.into(), 1.into()]);
-    let [low, high] = fitted.map(|end| end.clamp(0.into(), 1.into()));
+    let fitted = fitted.map(|end| end.clamp(0.into(), 1.into()));
     for problem in &problems {
-        remarks.merge(fit_remarks(&problem.with_silica_fraction(&low)));
+        remarks.merge(fit_remarks(&problem.with_silica_fraction(&fitted[0])));
     }
-    let mut features = isotherms.iter().flat_map(|row| row.isotherm.compositions());
-    if features.any(|x| x < low.to_f64() || x > high.to_f64()) {
-        let text = format!("a feature lies outside the fitted range of x, {low} to {high}");
-        remarks.advise_on(Caveat::Extrapolated, text);
-    }
-    let gaps = isotherms.iter().flat_map(|row| &row.isotherm.gaps);
-    remarks.caveats.extend(gaps.flat_map(|gap| &gap.caveats));
-    if isotherms.iter().any(|row| row.isotherm.leaves_its_branch) {
-        let text = format!(
-            "the {} branch ends, and the lowest other minimum stands in for it; G jumps there, \
-             and a gap across that jump is no miscibility gap",
-            name_of(first.branch)
-        );
-        remarks.advise_on(Caveat::BranchEnded, text);
-    }
-    host.warn(&remarks.advice);
-    let diagram = Diagram { isotherms, remarks, column };
-    let figure = files.draw(|| svg(&[phase_diagram(&label, &diagram.isotherms())], 1))?;
-    Ok(Reply { figure, ..diagram.into() })
+    let mut diagram = Diagram { isotherms, remarks, column };
+    diagram.remarks.merge(diagram.remarks_on_features(first.branch, &fitted));
+    host.warn(&diagram.remarks.advice);
+    let found = diagram.found();
+    let figure = files.draw(|| svg(&[phase_diagram(&label, &found)], 1))?;
+    Ok(Reply { holds: !found.is_empty(), figure, ..diagram.into() })
 }

@@ -126,7 +126,7 @@ pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reply<Re
             &sweep,
         ),
         sweep_section(
-            "SiO2-Na2O with the fitted energies, at 1 atm",
+            "SiO2-Na2O with the fitted energies na2o-melt, at 1 atm",
             &[
                 "x",
                 "T_K",

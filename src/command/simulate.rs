@@ -142,7 +142,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Simulated>
         size: options.size,
         seed: options.seed,
         kelvin: setting.conditions.kelvin.as_ref().map(Exact::to_f64),
-        run: RunValues::new(setting.model(), simulation),
+        run: RunValues::new(&setting.energies, simulation),
         remarks,
     };
     Ok(Reply { holds: result.run.equilibrated, ..result.into() })

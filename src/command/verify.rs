@@ -37,9 +37,9 @@ pub(super) struct Bounds {
 pub(super) struct Enclosed {
     #[serde(flatten)]
     pub proved: Enclosures,
-    /// A certificate has reduced units, so only `certify` knows it.
+    /// A certificate has reduced units, so only `certify` knows it. That may withhold it.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub density_g_cm3: Option<[Exact; 2]>,
+    pub density_g_cm3: Option<Option<[Exact; 2]>>,
 }
 
 impl Bounds {

@@ -1,6 +1,7 @@
-//! Measurements.
+//! Measurements, and their residuals.
 
 use crate::Exact;
+use std::collections::BTreeMap;
 
 /// A measured property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -112,4 +113,23 @@ impl Measurement {
         let [x, kelvin, pascal] = place.clone();
         Self { x, kelvin, pascal, quantity, value: 0.0, uncertainty: 1.0, source: String::new() }
     }
+}
+
+/// The root mean square residual of the measurements that pass a test, if any does.
+pub(crate) fn rms_where(
+    measurements: &[Measurement],
+    predictions: &[f64],
+    test: impl Fn(Quantity) -> bool,
+) -> Option<f64> {
+    let pairs = measurements.iter().zip(predictions).filter(|(m, _)| test(m.quantity));
+    let squares = Vec::from_iter(pairs.map(|(m, prediction)| (prediction - m.value).powi(2)));
+    (!squares.is_empty()).then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
+}
+
+/// The root mean square residual of each quantity.
+pub fn rms_residuals(measurements: &[Measurement], predictions: &[f64]) -> BTreeMap<Quantity, f64> {
+    let rms = |quantity| {
+        Some((quantity, rms_where(measurements, predictions, |measured| measured == quantity)?))
+    };
+    Quantity::ALL.into_iter().filter_map(rms).collect()
 }

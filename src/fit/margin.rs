@@ -5,6 +5,7 @@
 //! hold it below the ordered branch, and make it expand when it is heated. An excess Gibbs energy
 //! can hide a wrong structure from the activities, so it brings two bounds on the structure.
 
+use super::critical::CriticalPoint;
 use super::data::{Measurement, Quantity};
 use super::local::{Jet, Local, jet};
 use super::parameter::{Parameter, Part};
@@ -55,9 +56,10 @@ enum Bound {
 #[derive(Default)]
 pub(super) struct Margin {
     points: Vec<(Place, Bound)>,
+    pub critical_point: Option<CriticalPoint>,
 }
 
-/// By point of the margin.
+/// By point of the margin. The residuals of a critical point follow.
 #[derive(Default)]
 pub(super) struct Penalties {
     solutions: Vec<Option<Solution>>,
@@ -144,13 +146,18 @@ impl Margin {
         parameters: &[Parameter],
         earlier: Option<&Penalties>,
     ) -> Penalties {
+        let lost = || jet(LOST, parameters.iter().map(|_| 0.0));
         let at = |(index, (place, bound)): (usize, &(Place, Bound))| {
             let earlier = earlier.and_then(|penalties| penalties.solutions[index].as_ref());
             let penalty = |problem| bound.penalty(&problem, place, parameters, earlier);
             let (solution, residual) = posed(energies, place).and_then(penalty).ok().unzip();
-            (solution, residual.unwrap_or_else(|| jet(LOST, parameters.iter().map(|_| 0.0))))
+            (solution, residual.unwrap_or_else(lost))
         };
-        let (solutions, residuals) = self.points.par_iter().enumerate().map(at).unzip();
+        let (solutions, mut residuals): (_, Vec<_>) =
+            self.points.par_iter().enumerate().map(at).unzip();
+        if let Some(point) = &self.critical_point {
+            residuals.extend(point.residuals(energies, parameters).unwrap_or([lost(), lost()]));
+        }
         Penalties { solutions, residuals }
     }
 }

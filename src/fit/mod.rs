@@ -1,6 +1,7 @@
 //! Calibration of energies against measured densities, activities, mixing energies and Qⁿ.
 
 mod covariance;
+mod critical;
 mod data;
 mod defaults;
 pub(crate) mod export;
@@ -12,10 +13,12 @@ mod objective;
 mod options;
 mod parameter;
 mod prediction;
+mod provenance;
 mod table;
 mod uncertainty;
 
-pub use data::{Measurement, Quantity};
+pub(crate) use data::rms_where;
+pub use data::{Measurement, Quantity, rms_residuals};
 pub use options::{Options, parse_measurements, read_measurements};
 pub use prediction::predict;
 pub(crate) use table::Measured;
@@ -23,15 +26,16 @@ pub use uncertainty::standard_deviations;
 pub(crate) use uncertainty::{deviated_columns, deviations};
 
 use crate::base::error::require;
-use crate::problem::energy::{CALIBRATED_KEY, Calibration, Parameters, Unit};
+use crate::problem::energy::Unit;
 use itertools::Itertools;
 
 use crate::level::solve::{Phase, Solution};
-use crate::{Branch, Caveat, Energies, Error, Exact, Result, limits};
+use crate::{Branch, Caveat, Energies, Error, Result, limits};
+use critical::CriticalPoint;
 use margin::Margin;
 use nalgebra::DMatrix;
 use objective::{Evaluation, Objective, StopReason};
-use parameter::{CELL_VOLUME, Parameter, WRITTEN_DIGITS, apply};
+use parameter::{Parameter, WRITTEN_DIGITS, apply};
 use prediction::{Plan, wants_melt};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -80,73 +84,8 @@ pub struct Fit {
     pub caveats: Vec<Caveat>,
 }
 
-/// The root mean square residual of the measurements that pass a test, if any does.
-pub(crate) fn rms_where(
-    measurements: &[Measurement],
-    predictions: &[f64],
-    test: impl Fn(Quantity) -> bool,
-) -> Option<f64> {
-    let pairs = measurements.iter().zip(predictions).filter(|(m, _)| test(m.quantity));
-    let squares = Vec::from_iter(pairs.map(|(m, prediction)| (prediction - m.value).powi(2)));
-    (!squares.is_empty()).then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
-}
-
-/// The root mean square residual of each quantity.
-pub fn rms_residuals(measurements: &[Measurement], predictions: &[f64]) -> BTreeMap<Quantity, f64> {
-    let rms = |quantity| {
-        Some((quantity, rms_where(measurements, predictions, |measured| measured == quantity)?))
-    };
-    Quantity::ALL.into_iter().filter_map(rms).collect()
-}
-
-/// The quantities of this fit, and those of the start's own fit that no free parameter touches.
-fn calibrated(start: &Energies, fit: &Fit) -> Vec<&'static str> {
-    let earlier = &start.0.calibration;
-    let untouched = |quantity: Quantity| {
-        let harmless: &[&str] =
-            if quantity == Quantity::Density { &["reference.", "excess."] } else { &[CELL_VOLUME] };
-        let is_harmless = |name: &str| harmless.iter().any(|start| name.starts_with(start));
-        earlier.metal == Some(start.modifier())
-            && earlier.level() == fit.energies.0.calibration.level()
-            && earlier.quantities().contains(&quantity.key())
-            && fit.parameters.iter().all(|parameter| is_harmless(&parameter.name))
-    };
-    let holds = |quantity: &Quantity| fit.rms.contains_key(quantity) || untouched(*quantity);
-    Quantity::ALL.into_iter().filter(holds).map(Quantity::key).collect()
-}
-
-fn calibration(options: &Options, measurements: &[Measurement], fit: &Fit) -> Calibration {
-    let range = |of: fn(&Measurement) -> &Exact| {
-        let (low, high) = measurements.iter().map(of).minmax().into_option()?;
-        Some([low.clone(), high.clone()])
-    };
-    let sources = measurements.iter().map(|m| &m.source).filter(|source| !source.is_empty());
-    let mut provenance = vec![
-        ("fitted_by".into(), format!("nnecvm {}", env!("CARGO_PKG_VERSION"))),
-        ("model".into(), options.start.model().name().into()),
-        ("data".into(), options.data_name.clone()),
-        ("sources".into(), sources.sorted().dedup().join("; ")),
-        ("parameters".into(), fit.parameters.iter().map(|p| &p.name).join(",")),
-        (CALIBRATED_KEY.into(), calibrated(&options.start, fit).join(",")),
-    ];
-    for (quantity, rms) in &fit.rms {
-        let count = measurements.iter().filter(|m| m.quantity == *quantity).count();
-        provenance
-            .push((format!("rms_{}", quantity.key()), format!("{rms:.4} over {count} values")));
-    }
-    let mut calibration = Calibration {
-        provenance,
-        ranges: [range(|m| &m.x), range(|m| &m.kelvin), range(|m| &m.pascal)],
-        metal: Some(options.start.modifier()),
-        choice: None,
-        uncertainty: fit.energies.0.calibration.uncertainty.clone(),
-    };
-    calibration.set_level(fit.energies.0.calibration.level(), fit.energies.branch());
-    calibration
-}
-
 fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Result<Fit> {
-    let Objective { plan, base, parameters, .. } = objective;
+    let Objective { plan, margin, base, parameters, .. } = objective;
     let (measured, count) = (plan.measurements.len(), parameters.len());
     let values = objective.values(&best.unknowns);
     let energies = apply(base, parameters, &values, WRITTEN_DIGITS)?;
@@ -155,7 +94,7 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Re
     let written = plan.predict(&energies, &[], &best.prediction.nearby())?;
     let predictions: Vec<f64> = written.values.iter().map(|value| value[0]).collect();
     let chi_square = best.rows.view((0, 0), (measured, 1)).norm_squared();
-    let scatter = (chi_square / measured.saturating_sub(count).max(1) as f64).max(1.0);
+    let scatter = (chi_square / covariance::degrees_of_freedom(objective)).max(1.0);
     let jacobian = best.rows.view((0, 1), (measured, count));
     let covariance =
         (jacobian.tr_mul(&jacobian) / scatter + DMatrix::identity(count, count)).try_inverse();
@@ -190,6 +129,7 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Re
         warnings.push(format!("the branch has no minimum at {lost} points of a grid around the data; start from other energies"));
     }
     warnings.extend(misfit::free_oxygen_warning(written.solutions.iter().map(prediction::melt)));
+    warnings.extend(margin.critical_point.as_ref().and_then(|point| point.warning(&energies)));
     warnings.extend(ending.complaint().map(String::from));
     warnings.extend(misfit::warnings(plan.measurements, &predictions, base));
     let states = written.solutions.iter().map(prediction::melt);
@@ -268,10 +208,13 @@ pub fn fit(
         "a fit starts from energies in kJ/mol, not {}",
         base.0.unit.name()
     );
-    let margin = match base.branch() {
+    let mut margin = match base.branch() {
         Branch::Disordered => Margin::new(measurements, &options.parameters)?,
         _ => Margin::default(),
     };
+    let lowest_pressure = measurements.iter().map(|m| m.pascal.clone()).min().unwrap_or_default();
+    let critical = options.critical_point.clone().map(|[x, kelvin]| [x, kelvin, lowest_pressure]);
+    margin.critical_point = critical.map(CriticalPoint::new).transpose()?;
     let mut attempt =
         |names: &[String]| fit_parameters(measurements, base, &margin, names, &mut report);
     let mut fit = if options.parameters.is_empty() {
@@ -285,7 +228,8 @@ pub fn fit(
     } else {
         attempt(&options.parameters)?.fit
     };
-    let calibration = calibration(options, measurements, &fit);
-    fit.energies = Parameters { calibration, ..fit.energies.parameters() }.into();
+    let names = Vec::from_iter(fit.parameters.iter().map(|parameter| parameter.name.as_str()));
+    fit.energies =
+        provenance::recorded(&fit.energies, options, &names, measurements, &fit.predictions);
     Ok(fit)
 }

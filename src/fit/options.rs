@@ -7,12 +7,20 @@ use crate::problem::approximation::Level;
 use crate::problem::setting::{Choices, Setting};
 use crate::table::columns::Overrides;
 use crate::table::read::Source;
-use crate::{Approximation, Branch, Energies, Model, Result, Symmetry};
+use crate::{Approximation, Branch, Energies, Exact, Model, Result, Symmetry};
 use std::path::Path;
 
 fn generic_start(model: &Model, modifier: &str, level: Level) -> Result<Energies> {
-    Energies::parse(model, level.fit_defaults()?.start, "the default start")?
-        .with_modifier(modifier)
+    let start = Energies::parse(model, level.fit_defaults()?.start, "the default start")?;
+    Ok(at_level(&start.with_modifier(modifier)?, level))
+}
+
+/// A level that cannot be fitted is refused when the fit begins.
+fn at_level(start: &Energies, level: Level) -> Energies {
+    let mut start = start.parameters();
+    let branch = level.fit_defaults().map_or(Branch::Global, |defaults| defaults.branch);
+    start.calibration.set_level(level, branch);
+    start.into()
 }
 
 /// What to fit.
@@ -26,12 +34,14 @@ pub struct Options {
     pub parameters: Vec<String>,
     /// Recorded in the fitted energies, as where the data came from.
     pub data_name: String,
-    /// Of the states that are fitted: cubic, the default, or tetrahedral.
+    /// Of the states that are fitted: cubic, the default, or at the face level tetrahedral.
     pub symmetry: Symmetry,
+    /// The x and the T in kelvin at which a miscibility gap is to close.
+    pub critical_point: Option<[Exact; 2]>,
 }
 
 impl Options {
-    /// A generic start for an alkali silicate with this metal.
+    /// A generic start for an alkali silicate with this metal, at the polyhedron level.
     pub fn new(model: &Model, modifier: &str) -> Result<Self> {
         require!(
             model.is_binary_silicate(),
@@ -39,10 +49,11 @@ impl Options {
             model.name()
         );
         Ok(Self {
-            start: generic_start(model, modifier, Level::Face)?,
+            start: generic_start(model, modifier, Level::Polyhedron(None))?,
             parameters: Vec::new(),
             data_name: String::new(),
             symmetry: Symmetry::Cubic,
+            critical_point: None,
         })
     }
 
@@ -52,18 +63,18 @@ impl Options {
             return Ok(self);
         }
         let (model, modifier) = (self.start.model(), self.start.modifier());
-        let is_generic = Self::new(model, modifier)?.start.to_toml() == self.start.to_toml();
-        let level = Level::new(approximation, Symmetry::Cubic)?;
-        // A level that cannot be fitted is refused when the fit begins.
-        let defaults = level.fit_defaults().ok();
-        let mut start = match defaults {
-            Some(_) if is_generic => generic_start(model, modifier, level)?.parameters(),
-            _ => self.start.parameters(),
+        let is_generic = |level| {
+            generic_start(model, modifier, level)
+                .is_ok_and(|start| start.to_toml() == self.start.to_toml())
         };
-        start
-            .calibration
-            .set_level(level, defaults.map_or(Branch::Global, |defaults| defaults.branch));
-        Ok(Self { start: start.into(), ..self })
+        let level = Level::new(approximation, Symmetry::Cubic)?;
+        let start = match level.fit_defaults() {
+            Ok(_) if is_generic(self.start.0.calibration.level()) => {
+                generic_start(model, modifier, level)?
+            }
+            _ => at_level(&self.start, level),
+        };
+        Ok(Self { start, ..self })
     }
 
     /// The same on another branch of the polyhedron level.

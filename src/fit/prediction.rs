@@ -182,10 +182,9 @@ mod tests {
     #[test]
     fn gradients_match_central_differences() {
         let model = crate::Model::built_in("silicate").unwrap();
-        let face = Options::new(&model, "Na").unwrap();
-        let polyhedron = face.clone().with_approximation(crate::Approximation::Polyhedron);
-        assert_gradients(&polyhedron.unwrap());
-        assert_gradients(&face);
+        let polyhedron = Options::new(&model, "Na").unwrap();
+        assert_gradients(&polyhedron);
+        assert_gradients(&polyhedron.with_approximation(crate::Approximation::Face).unwrap());
     }
 
     fn assert_gradients(options: &Options) {

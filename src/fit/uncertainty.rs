@@ -8,39 +8,41 @@ use super::{Measurement, Quantity};
 use crate::base::error::index_of;
 use crate::base::linear::add_multiple;
 use crate::base::record::{Named, Record, fields};
-use crate::problem::approximation::Level;
 use crate::problem::energy::Uncertainty;
+use crate::thermo::withheld::{Property, is_at_fitted_level};
 use crate::thermo::{Analysis, columns};
-use crate::{Energies, Exact, Problem, Result};
+use crate::{Caveat, Energies, Problem, Result};
 use nalgebra::DVector;
 use std::collections::BTreeMap;
 use std::f64::consts::LN_10;
 
-/// The results that can have a standard deviation, each after the key that says whether it is calibrated.
-const RESULTS: [(&str, &[&str]); 8] = [
-    ("density_g_cm3", &["density_g_cm3", "molar_volume_cm3_mol"]),
-    ("thermal_expansion_per_K", &["thermal_expansion_per_K"]),
-    ("a_SiO2", &["log10_a_SiO2", "a_SiO2", "mu_SiO2_kJ_mol"]),
-    ("a_M2O", &["log10_a_M2O", "a_M2O", "mu_M2O_kJ_mol"]),
-    ("gibbs_mixing_kJ_mol", &["gibbs_mixing_kJ_mol", "gibbs_mixing_RT"]),
-    ("enthalpy_mixing_kJ_mol", &["enthalpy_mixing_kJ_mol"]),
-    ("entropy_mixing_J_mol_K", &["entropy_mixing_J_mol_K"]),
-    ("qn", &["Q0", "Q1", "Q2", "Q3", "Q4"]),
+/// The properties that can have a standard deviation.
+const DEVIATED: [Property; 7] = [
+    Property::Density,
+    Property::SilicaActivity,
+    Property::MetalOxideActivity,
+    Property::GibbsEnergy,
+    Property::Enthalpy,
+    Property::Entropy,
+    Property::Tetrahedra,
 ];
 
-/// The columns that have a standard deviation in this problem's results.
+/// The columns that have a standard deviation in this problem's results, within the fitted range.
 pub(crate) fn deviated_columns(problem: &Problem) -> Vec<String> {
-    let (calibration, level) = (&problem.energies.0.calibration, problem.level);
-    let kind = |level: Level| (level.approximation(), level.symmetry());
-    let is_as_fitted = kind(level) == kind(calibration.level())
-        && calibration.metal.is_none_or(|metal| metal == problem.energies.modifier());
-    if calibration.uncertainty.is_none() || problem.physical().is_none() || !is_as_fitted {
+    let calibration = &problem.energies.0.calibration;
+    let is_as_fitted = problem.physical().is_some() && is_at_fitted_level(problem);
+    if calibration.uncertainty.is_none() || !is_as_fitted {
         return Vec::new();
     }
-    let uncalibrated = crate::thermo::uncalibrated(problem, &mut Default::default());
-    let calibrated = RESULTS.iter().filter(|(key, _)| !uncalibrated.contains(key));
+    // A stored refit can vouch for quantities of its start, without their scatter.
+    let mut data = calibration.measured();
+    data.retain(|key| calibration.quantities().contains(key));
+    let deviated =
+        DEVIATED.into_iter().filter(|property| property.follows_from(&data, calibration));
+    let mut keys = Vec::from_iter(deviated.flat_map(Property::keys).copied());
+    keys.retain(|key| *key != "qn_pair_estimate");
     let mut all = columns::of_level(problem.model(), problem.level, true);
-    all.retain(|column| calibrated.clone().any(|(_, keys)| keys.contains(&column.as_str())));
+    all.retain(|column| keys.contains(&columns::key_of(column).as_str()));
     all
 }
 
@@ -51,14 +53,13 @@ struct Propagation<'a> {
     parameters: Vec<Parameter>,
 }
 
-/// Where a result stands, and one kelvin above for the thermal expansion.
-fn places(analysis: &Analysis) -> Option<[Place; 2]> {
+fn place(analysis: &Analysis) -> Option<Place> {
     let problem = analysis.state.problem();
     let (x, (kelvin, pascal)) = (problem.silica_fraction()?, problem.physical()?);
-    Some([0u8, 1].map(|step| [x.clone(), Exact(kelvin.0.clone() + step), pascal.clone()]))
+    Some([x, kelvin.clone(), pascal.clone()])
 }
 
-/// What must be predicted at the first of those places.
+/// What must be predicted there.
 fn needed(analysis: &Analysis, columns: &[String]) -> Vec<Quantity> {
     let has = |key: &str| columns.iter().any(|column| column == key);
     let is_mixture = analysis.state.problem().silica_fraction().is_some_and(|x| x.0 > 0 && x.0 < 1);
@@ -88,41 +89,54 @@ impl<'a> Propagation<'a> {
         DVector::from(sums).norm()
     }
 
-    /// Zero for a quantity that was not measured itself.
-    fn scatter(&self, quantity: Quantity, x: f64) -> f64 {
-        let row = self.stored.scatter.iter().find(|(key, _)| key == quantity.key());
-        let Some((_, values)) = row else { return 0.0 };
+    fn stored_scatter(&self, quantity: Quantity, x: f64) -> Option<f64> {
+        let (_, values) = self.stored.scatter.iter().find(|(key, _)| key == quantity.key())?;
         let place = x * (values.len() - 1) as f64;
         let [below, above] = [place.floor(), place.ceil()].map(|index| values[index as usize]);
-        below + (above - below) * place.fract()
+        Some(below + (above - below) * place.fract())
     }
 
-    /// `jets` are at the result's place, and `heated` is the density one kelvin above.
+    /// G of mixing is RT·Σ xᵢ ln aᵢ, so whichever side was not measured has the other's scatter.
+    fn scatter(&self, quantity: Quantity, x: f64, rt: f64) -> f64 {
+        let stored = |quantity| self.stored_scatter(quantity, x).unwrap_or(0.0);
+        let [silica, metal_oxide] = [x, 1.0 - x].map(|moles| moles * rt * LN_10);
+        self.stored_scatter(quantity, x).unwrap_or_else(|| match quantity {
+            Quantity::GibbsMixing => f64::hypot(
+                silica * stored(Quantity::LogActivitySiO2),
+                metal_oxide * stored(Quantity::LogActivityM2O),
+            ),
+            Quantity::LogActivitySiO2 => stored(Quantity::GibbsMixing) / silica,
+            Quantity::LogActivityM2O => stored(Quantity::GibbsMixing) / metal_oxide,
+            _ => 0.0,
+        })
+    }
+
+    /// `jets` are at the result's place.
     fn record(
         &self,
         analysis: &Analysis,
         jets: BTreeMap<Quantity, &Jet>,
-        heated: &Jet,
     ) -> Option<BTreeMap<&'static str, f64>> {
-        let ([x, kelvin, _], melt) = (&places(analysis)?[0], analysis.properties.as_ref()?);
+        let ([x, kelvin, _], melt) = (place(analysis)?, analysis.properties.as_ref()?);
         let (x, kelvin) = (x.to_f64(), kelvin.to_f64());
         let rt = kelvin / in_kelvin();
+        let scatter = |quantity| self.scatter(quantity, x, rt);
         // A pure oxide has no mixing quantities to be uncertain about.
         let of = |quantity: Quantity| {
-            jets.get(&quantity).map_or(0.0, |jet| self.of_jet(jet).hypot(self.scatter(quantity, x)))
+            jets.get(&quantity).map_or(0.0, |jet| self.of_jet(jet).hypot(scatter(quantity)))
         };
         let mut all =
             BTreeMap::from_iter(Quantity::ALL.map(|quantity| (quantity.key(), of(quantity))));
-        let density = jets[&Quantity::Density];
         let heat = jets.get(&Quantity::EnthalpyMixing).zip(jets.get(&Quantity::GibbsMixing));
         let [silica, metal_oxide] =
             [Quantity::LogActivitySiO2, Quantity::LogActivityM2O].map(|log| of(log) * LN_10);
-        let expansion = density / density[0] - heated / heated[0];
-        let entropy = heat.map_or(0.0, |(h, g)| self.of_jet(&(*h - *g)) * 1000.0 / kelvin);
-        let volume = melt.molar_volume_cm3_mol * of(Quantity::Density) / density[0];
+        let entropy = heat.map_or(0.0, |(h, g)| {
+            let of_data = scatter(Quantity::EnthalpyMixing).hypot(scatter(Quantity::GibbsMixing));
+            self.of_jet(&(*h - *g)).hypot(of_data) * 1000.0 / kelvin
+        });
+        let volume = melt.molar_volume_cm3_mol * of(Quantity::Density) / melt.density_g_cm3;
         all.extend([
             ("molar_volume_cm3_mol", volume),
-            ("thermal_expansion_per_K", self.of_jet(&expansion)),
             ("a_SiO2", silica * melt.a_sio2.unwrap_or(f64::NAN)),
             ("a_M2O", metal_oxide * melt.a_m2o.unwrap_or(f64::NAN)),
             ("mu_SiO2_kJ_mol", silica * rt),
@@ -137,12 +151,11 @@ impl<'a> Propagation<'a> {
     fn of_all(&self, analyses: &[&Analysis], columns: &[String]) -> Result<Vec<Option<Record>>> {
         let (mut wanted, mut nearby, mut spans) = (Vec::new(), BTreeMap::new(), Vec::new());
         for analysis in analyses {
-            let [here, heated] = places(analysis).expect("a result with columns has a place");
+            let here = place(analysis).expect("a result with columns has a place");
             let (start, ask) = (wanted.len(), |quantity| Measurement::wanted(&here, quantity));
             wanted.extend(needed(analysis, columns).into_iter().map(ask));
             spans.push((start..wanted.len(), here.clone()));
-            wanted.push(Measurement::wanted(&heated, Quantity::Density));
-            nearby.extend([here, heated].map(|place| (place, &analysis.solution)));
+            nearby.insert(here, &analysis.solution);
         }
         let plan = Plan::new(&wanted, self.energies);
         let near = Vec::from_iter(plan.places.iter().map(|place| nearby.get(place).copied()));
@@ -152,10 +165,12 @@ impl<'a> Propagation<'a> {
             if (fitted.g - analysis.state.g).abs() > 1e-8 * (1.0 + analysis.state.g.abs()) {
                 return None;
             }
-            let jets =
-                span.clone().map(|index| (wanted[index].quantity, &prediction.values[index]));
-            let all = self.record(analysis, jets.collect(), &prediction.values[span.end])?;
-            let deviations = columns.iter().map(|key| (key.clone(), all[key.as_str()]));
+            let jets = span.map(|index| (wanted[index].quantity, &prediction.values[index]));
+            let all = self.record(analysis, jets.collect())?;
+            let is_given =
+                |column: &&String| !analysis.withheld.contains_key(&*columns::key_of(column));
+            let deviations =
+                columns.iter().filter(is_given).map(|key| (key.clone(), all[key.as_str()]));
             let (shares, others): (Vec<_>, Vec<_>) =
                 deviations.partition(|(key, _)| key.starts_with('Q'));
             let mut record =
@@ -170,10 +185,14 @@ impl<'a> Propagation<'a> {
 }
 
 /// The standard deviations of results that have the same energies and level, by their keys. A
-/// result has none unless it is the melt that the energies were fitted for.
+/// result has none unless it is the melt that the energies were fitted for, within their range.
 pub(crate) fn deviations(analyses: &[&Analysis]) -> Result<Vec<Option<Record>>> {
-    let Some(problem) = analyses.first().map(|analysis| analysis.state.problem()) else {
-        return Ok(Vec::new());
+    let is_inside = |analysis: &&Analysis| {
+        ![Caveat::Extrapolated, Caveat::OtherLevel].iter().any(|it| analysis.caveats.contains(it))
+    };
+    let inside = Vec::from_iter(analyses.iter().copied().filter(is_inside));
+    let Some(problem) = inside.first().map(|analysis| analysis.state.problem()) else {
+        return Ok(vec![None; analyses.len()]);
     };
     let columns = deviated_columns(problem);
     let stored = problem.energies.0.calibration.uncertainty.as_ref();
@@ -186,15 +205,15 @@ pub(crate) fn deviations(analyses: &[&Analysis]) -> Result<Vec<Option<Record>>> 
         Propagation::new(&problem.energies, stored).map_err(|error| error.at("[uncertainty]"))?;
     // Where one result has no such melt, the others still have theirs.
     let alone = |analysis: &&Analysis| propagation.of_all(&[analysis], &columns).ok()?.pop()?;
-    let all = propagation
-        .of_all(analyses, &columns)
-        .unwrap_or_else(|_| analyses.iter().map(alone).collect());
+    let found = propagation.of_all(&inside, &columns);
+    let mut found = found.unwrap_or_else(|_| inside.iter().map(alone).collect()).into_iter();
     crate::base::interrupt::check()?;
-    Ok(all)
+    Ok(analyses.iter().map(|analysis| is_inside(analysis).then(|| found.next()?)?).collect())
 }
 
 /// One standard deviation of each calibrated property, by its CSV column, such as `density_g_cm3`
-/// or `Q3`. It is empty unless the result is the melt of a fit that stored its uncertainty.
+/// or `Q3`. It is empty unless the result is the melt of a fit that stored its uncertainty,
+/// and lies within the fitted range.
 pub fn standard_deviations(analysis: &Analysis) -> Result<BTreeMap<String, f64>> {
     let record = deviations(&[analysis])?.pop().flatten().unwrap_or_default();
     let value = |column: String| Some((column.clone(), columns::cell(&record, &column).as_f64()?));

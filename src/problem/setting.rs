@@ -101,7 +101,7 @@ impl Setting {
     /// Where the user names no approximation, branch or metal, the energies may.
     pub fn new(mut energies: Energies, mut choices: Choices) -> Result<Self> {
         if let Some(metal) = choices.modifier.filter(|metal| energies.0.modifier != Some(metal)) {
-            energies = energies.with_modifier(metal)?;
+            energies = energies.for_metal(metal)?;
         }
         choices.modifier = energies.0.modifier;
         let approximation = choices.approximation.unwrap_or(energies.approximation());

@@ -139,7 +139,7 @@ pub(crate) fn paper_figures(model: &Model, figures: &Figures) -> Vec<Figure> {
         ("density", "The worked example's density, for a cell of 6e-30 m³ and M = Na.", density),
         (
             "na2o-density",
-            "The fitted Na2O energies, with densities from SciGlass (© 2019 EPAM Systems, Open Database License 1.0). Here and below, a curve ends where close packing falls below the melt.",
+            "The fitted energies na2o-melt, with densities from SciGlass (© 2019 EPAM Systems, Open Database License 1.0).",
             sodium_density,
         ),
         ("na2o-activity", "Their activities, against the pure liquid oxides.", activities),

@@ -1,7 +1,7 @@
 //! The results of a simulation under their public keys.
 
 use super::{Candidate, Observables, Simulation};
-use crate::Model;
+use crate::Energies;
 use crate::base::record::Named;
 use serde::Serialize;
 
@@ -14,8 +14,9 @@ pub(crate) struct Measured {
     pub occupancy: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub energy: Option<f64>,
+    /// Withheld for fitted energies, which describe no real melt in the lattice model.
     #[serde(skip_serializing_if = "Option::is_none")]
-    density_g_cm3: Option<f64>,
+    density_g_cm3: Option<Option<f64>>,
     site_fractions: Option<Named<f64>>,
     pub qn: Option<[f64; 5]>,
     #[serde(flatten)]
@@ -32,14 +33,16 @@ struct OrderAndPotentials {
 }
 
 impl Measured {
-    fn new(model: &Model, values: Observables) -> Self {
+    fn new(energies: &Energies, values: Observables) -> Self {
+        let (model, density) = (energies.model(), values.density_g_cm3);
+        let is_fitted = energies.0.calibration.is_fitted();
         Self {
             g: Some(values.g),
             k: Some(values.k),
             x: Some(values.x),
             occupancy: Some(values.occupancy),
             energy: Some(values.energy),
-            density_g_cm3: Some(values.density_g_cm3).filter(|density| density.is_finite()),
+            density_g_cm3: density.is_finite().then_some((!is_fitted).then_some(density)),
             site_fractions: Some(model.by_site_class(values.site_fractions)),
             qn: values.qn[0].is_finite().then_some(values.qn),
             rest: Some(OrderAndPotentials {
@@ -69,13 +72,16 @@ pub(crate) struct RunValues {
 }
 
 impl RunValues {
-    pub fn new(model: &Model, Simulation { estimate, sweeps, phases, .. }: Simulation) -> Self {
+    pub fn new(
+        energies: &Energies,
+        Simulation { estimate, sweeps, phases, .. }: Simulation,
+    ) -> Self {
         let run = Self { sweeps, phases, ..Self::default() };
         match estimate {
             Ok(estimate) => Self {
                 equilibrated: true,
-                values: Measured::new(model, estimate.values),
-                standard_errors: Measured::new(model, estimate.standard_errors),
+                values: Measured::new(energies, estimate.values),
+                standard_errors: Measured::new(energies, estimate.standard_errors),
                 effective_samples: Some(estimate.effective_samples.round()),
                 ..run
             },

@@ -79,12 +79,25 @@ pub(crate) fn tetrahedron_columns(suffix: &str) -> impl Iterator<Item = String> 
     (0..=4).map(move |n| format!("Q{n}{suffix}"))
 }
 
+/// The key of the list that holds a column of Qⁿ, and its place in that.
+fn among_tetrahedra(column: &str) -> Option<(String, usize)> {
+    let (n, suffix) = column.strip_prefix('Q')?.split_at_checked(1)?;
+    Some((format!("qn{suffix}"), n.parse().ok()?))
+}
+
+/// The key that holds a column's value.
+pub(crate) fn key_of(column: &str) -> String {
+    among_tetrahedra(column).map_or(column.into(), |(key, _)| key)
+}
+
+/// Why a record has no value for a column, if that is withheld.
+pub(crate) fn why_withheld<'a>(record: &'a Record, column: &str) -> Option<&'a str> {
+    record.get("withheld")?.get(key_of(column))?.as_str()
+}
+
 /// A column's value in a record.
 pub(crate) fn cell<'a>(record: &'a Record, column: &str) -> &'a Value {
-    let tetrahedra = || {
-        let (n, suffix) = column.strip_prefix('Q')?.split_at_checked(1)?;
-        record.get(&format!("qn{suffix}"))?.get(n.parse::<usize>().ok()?)
-    };
+    let tetrahedra = || among_tetrahedra(column).and_then(|(key, n)| record.get(&key)?.get(n));
     let fraction = || record.get("site_fractions")?.get(column);
     record.get(column).or_else(fraction).or_else(tetrahedra).unwrap_or(&Value::Null)
 }

@@ -11,6 +11,9 @@ use std::collections::BTreeSet;
 pub(super) const UNDERCUT: f64 = 1e-10;
 /// A dip between two samples is located only if it may come this near the tangent.
 const WORTH_LOCATING: f64 = 0.02;
+const BISECTIONS: usize = 20;
+/// Two states that still differ by this much after the bisections lie on different branches.
+pub(super) const JUMP: f64 = 1e-3;
 
 /// Whether a state of one phase can last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -23,6 +26,9 @@ pub enum Stability {
     Metastable,
     /// d²G/dx² is negative.
     Unstable,
+    /// The verdict is [withheld](super::Analysis::withheld). In JSON this is `null`.
+    #[serde(untagged)]
+    Withheld,
 }
 
 /// What the curve keeps of a state. G is per mole of oxide, in RT.
@@ -141,6 +147,16 @@ impl Sample {
     }
 }
 
+pub(super) fn chord(a: &Sample, b: &Sample) -> f64 {
+    (b.gibbs - a.gibbs) / (b.x - a.x)
+}
+
+/// The largest difference in θ or a site fraction.
+pub(super) fn distance(a: &Sample, b: &Sample) -> f64 {
+    let of_order = if a.order == b.order { 0.0 } else { 1.0 };
+    a.shares.iter().zip(&b.shares).fold(of_order, |largest, (a, b)| (a - b).abs().max(largest))
+}
+
 /// Both pure oxides, even steps, and a few points near each end, where G bends fastest.
 pub(super) fn grid(steps: i64) -> Vec<Exact> {
     let ends = [10_000, 1_000, 300, 100]
@@ -170,6 +186,32 @@ impl Curve<'_> {
     pub fn at(&self, x: f64) -> Result<Sample> {
         let problem = self.problem.with_silica_fraction(&Exact::from_f64(x)?);
         Sample::new(&nearest_on_branch(&[problem], self.branch, Effort::Sample).remove(0)?)
+    }
+
+    /// Narrows two samples to the place where `is_like_first` stops holding.
+    pub fn bisect(
+        &self,
+        ends: &[Sample; 2],
+        is_like_first: impl Fn(&Sample, &[Sample; 2]) -> bool,
+    ) -> Result<[Sample; 2]> {
+        let mut ends = ends.clone();
+        for _ in 0..BISECTIONS {
+            let middle = self.at((ends[0].x + ends[1].x) / 2.0)?;
+            let side = usize::from(!is_like_first(&middle, &ends));
+            ends[side] = middle;
+        }
+        Ok(ends)
+    }
+
+    /// Where d²G/dx² passes through zero between two samples, if it does.
+    pub fn spinodal(&self, ends: &[Sample; 2]) -> Result<Option<Sample>> {
+        let convex = |sample: &Sample| sample.curvature.map(|curvature| curvature > 0.0);
+        if convex(&ends[0]).zip(convex(&ends[1])).is_none_or(|(first, second)| first == second) {
+            return Ok(None);
+        }
+        let [first, second] =
+            self.bisect(ends, |middle, [first, _]| convex(middle) == convex(first))?;
+        (distance(&first, &second) < JUMP).then(|| self.at((first.x + second.x) / 2.0)).transpose()
     }
 
     /// Where G has this slope, between a sample with a smaller one and a sample with a larger.

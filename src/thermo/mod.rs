@@ -1,6 +1,7 @@
 //! The thermodynamics of binary silicate melts: mixing, activities, density and stability.
 
 pub(crate) mod columns;
+mod critical;
 mod curve;
 pub(crate) mod molar;
 mod phases;
@@ -9,13 +10,15 @@ pub(crate) mod record;
 mod remarks;
 mod stability;
 pub(crate) mod structure;
+pub(crate) mod withheld;
 
 pub use curve::Stability;
 pub use phases::{BranchChange, Isotherm, MiscibilityGap, isotherm};
 pub use properties::Properties;
 pub use structure::Structure;
 
-pub(crate) use remarks::{fit_remarks, other_level_remarks, uncalibrated};
+pub(crate) use phases::why_no_isotherm;
+pub(crate) use remarks::{fit_remarks, other_level_remarks};
 
 use crate::base::caveat::{Caveat, Remarks};
 use crate::level::solve::{Branch, Solution, State, sweep_with};
@@ -25,7 +28,9 @@ use crate::{Error, Problem, Result};
 use curve::Curve;
 use properties::Derivatives;
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 use std::sync::Arc;
+use withheld::{Property, Withheld};
 
 /// A problem looks this far back for its curve, which keeps the time linear in their number.
 const RECENT_CURVES: usize = 32;
@@ -50,7 +55,9 @@ pub struct Analysis {
     pub warnings: Vec<String>,
     /// The known faults that touch it.
     pub caveats: Vec<Caveat>,
-    /// The properties on which the data behind fitted energies had no hold, by their JSON keys.
+    /// Why a value is withheld, by its JSON key. Such a value is `None` or NaN here.
+    pub withheld: BTreeMap<&'static str, &'static str>,
+    /// Those of them that the fit of the energies cannot vouch for, each in one of its forms.
     pub uncalibrated: Vec<&'static str>,
     pub(crate) remarks: Remarks,
 }
@@ -82,6 +89,8 @@ impl Analysis {
         let state = solution.on_branch(branch)?.clone();
         let mut remarks = solution.remarks(&state);
         remarks.merge(fit_remarks(state.problem()));
+        let mut withheld = Withheld::by_fit(state.problem());
+        remarks.merge(withheld.remarks_on_fit());
         let mut analysis = Self {
             solution,
             state,
@@ -90,27 +99,45 @@ impl Analysis {
             properties: None,
             warnings: Vec::new(),
             caveats: Vec::new(),
-            uncalibrated: Vec::new(),
+            withheld: BTreeMap::new(),
+            uncalibrated: withheld.properties().map(|property| property.keys()[0]).collect(),
             remarks,
         };
         match melt {
-            Some(Ok(surroundings)) => analysis.add_melt(surroundings)?,
+            Some(Ok(surroundings)) => analysis.add_melt(surroundings, &mut withheld)?,
             Some(Err(_)) if !analysis.state.problem().level.has(Ability::SmoothCurve) => {
                 analysis.structure = Some(Structure::of(&analysis.state)?);
-                analysis.remarks.advise(
-                    "a pure oxide could not be solved at this level, so there are no mixing \
-                     quantities or other melt properties",
-                );
+                let reason = "a pure oxide could not be solved at this level";
+                analysis.remarks.advise(format!("{reason}, so the melt's properties are withheld"));
+                let is_of_state = |it: &_| matches!(it, Property::Density | Property::Tetrahedra);
+                withheld.add(Property::ALL.into_iter().filter(|it| !is_of_state(it)), reason);
             }
             Some(Err(error)) => return Err(error),
             None => {}
+        }
+        analysis.withhold(&withheld);
+        if let Some(properties) = &analysis.properties {
+            remarks::note_unphysical(properties, &mut analysis.remarks);
         }
         analysis.warnings = analysis.remarks.warnings.clone();
         analysis.caveats = analysis.remarks.caveats.iter().copied().collect();
         Ok(analysis)
     }
 
-    fn add_melt(&mut self, Surroundings { references, physical }: Surroundings) -> Result<()> {
+    fn withhold(&mut self, withheld: &Withheld) {
+        self.withheld = withheld.by_key(self.state.problem());
+        for property in withheld.properties() {
+            self.properties.iter_mut().for_each(|melt| melt.withhold(property));
+            match (property, &mut self.structure) {
+                (Property::GibbsEnergy, _) => self.gibbs_mixing_rt = None,
+                (Property::Tetrahedra, Some(structure)) => structure.qn_pair_estimate = None,
+                _ => {}
+            }
+        }
+    }
+
+    fn add_melt(&mut self, surroundings: Surroundings, withheld: &mut Withheld) -> Result<()> {
+        let Surroundings { references, physical } = surroundings;
         let (state, problem) = (&self.state, self.state.problem());
         let x = molar::silica_fraction(problem)?.to_f64();
         let pure = references
@@ -133,7 +160,7 @@ impl Analysis {
                  miscibility gap at the M2O end; `phases` shows how far it reaches",
             );
         }
-        remarks::note_false_references(&pure, references.branch, remarks);
+        remarks::note_false_references(&pure, references.branch, x, remarks, withheld);
         if itself.is_some() {
             remarks.advise(
                 "the activity and the mixing quantities are those of the pure liquid in \
@@ -148,6 +175,11 @@ impl Analysis {
             Stability::Stable if state.g > lowest.g => Stability::Metastable,
             other => other,
         };
+        let is_false = |solved: &&curve::Sample| solved.caveats.contains(&Caveat::Unphysical);
+        let is_held_against_pure = sample.slope.is_finite() && stability != Stability::Unstable;
+        if is_held_against_pure && references.pure_oxides().iter().any(is_false) {
+            withheld.add([Property::Stability], remarks::FALSE_OXIDE);
+        }
         let mixed = itself.unwrap_or(sample);
         self.properties = Properties::new(state, &derivatives, mixed, pure.each_ref(), stability);
         let in_gap =
@@ -169,11 +201,6 @@ impl Analysis {
         remarks::note_gas_references(&pure, remarks);
         if problem.energies.0.modifier.is_none() {
             remarks.advise("no modifier is named, so the density is that for Na");
-        }
-        remarks::note_missed_liquidus(problem, x, remarks);
-        self.uncalibrated = remarks::uncalibrated(problem, remarks);
-        if let Some(properties) = &self.properties {
-            remarks::note_unphysical(properties, remarks);
         }
         Ok(())
     }

@@ -1,23 +1,23 @@
 //! Miscibility gaps, spinodals and changes of branch along x.
 
-use super::curve::{Curve, Sample, UNDERCUT, grid, nearest_on_branch};
+use super::curve::{Curve, JUMP, Sample, UNDERCUT, chord, distance, grid, nearest_on_branch};
+use super::withheld::{Property, Withheld};
+use crate::base::error::bad_input;
 use crate::level::solve::{Branch, Order, Phase, State};
 use crate::level::{Ability, Effort};
 use crate::{Caveat, Problem, Result};
 
-/// A feature narrower than one step can be missed.
+/// A change of branch that is undone within one step can be missed.
 const STEPS: i64 = 200;
-const BISECTIONS: usize = 20;
-/// Neighbouring samples that differ by this much in θ or a site fraction are searched for a jump,
-/// and one that is still this large after the bisections is a change of branch.
+/// Neighbouring samples that differ by this much in θ or a site fraction are searched for a jump.
 const SUSPECTED_JUMP: f64 = 0.03;
-const JUMP: f64 = 1e-3;
 
 /// A range of x in which two phases, joined by a common tangent, are more stable than one.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct MiscibilityGap {
-    /// The compositions of the two phases.
+    /// The compositions of the two phases. They are NaN if the branch ends in the gap, since one
+    /// phase then only stands in for a missing one.
     pub x: [f64; 2],
     /// Their kinds.
     pub phases: [Phase; 2],
@@ -68,15 +68,6 @@ impl Isotherm {
     }
 }
 
-fn chord(a: &Sample, b: &Sample) -> f64 {
-    (b.gibbs - a.gibbs) / (b.x - a.x)
-}
-
-fn distance(a: &Sample, b: &Sample) -> f64 {
-    let of_order = if a.order == b.order { 0.0 } else { 1.0 };
-    a.shares.iter().zip(&b.shares).fold(of_order, |largest, (a, b)| (a - b).abs().max(largest))
-}
-
 fn orders([a, b]: [&Sample; 2]) -> Option<[Order; 2]> {
     Some([a.order?, b.order?])
 }
@@ -120,6 +111,11 @@ impl Curve<'_> {
                 break;
             }
         }
+        Ok(self.gap(&ends, indices))
+    }
+
+    /// The gap between two ends, which lie near the samples with these indices.
+    fn gap(&self, ends: &[Sample; 2], indices: [usize; 2]) -> MiscibilityGap {
         let (x, orders) = (ends.each_ref().map(|end| end.x), orders(ends.each_ref()));
         let phases = ends.each_ref().map(|end| end.phase);
         let mut caveats = Vec::new();
@@ -131,44 +127,51 @@ impl Curve<'_> {
         let is_off = |sample: &Sample| sample.is_off(self.branch);
         let has_ended = spanned.iter().any(is_off) && !spanned.iter().all(is_off);
         caveats.extend(has_ended.then_some(Caveat::BranchEnded));
-        Ok(MiscibilityGap { x, phases, orders, known_fault: !caveats.is_empty(), caveats })
+        MiscibilityGap { x, phases, orders, known_fault: !caveats.is_empty(), caveats }
     }
 
-    /// Narrows two samples to the place where `is_left` stops holding.
-    fn bisect(
-        &self,
-        ends: &[Sample; 2],
-        is_left: impl Fn(&Sample, &[Sample; 2]) -> bool,
-    ) -> Result<[Sample; 2]> {
-        let mut ends = ends.clone();
-        for _ in 0..BISECTIONS {
-            let middle = self.at((ends[0].x + ends[1].x) / 2.0)?;
-            let side = usize::from(!is_left(&middle, &ends));
-            ends[side] = middle;
+    /// Adds the gaps near a critical point, in place of whatever the samples made of them.
+    fn add_narrow_gaps(&self, isotherm: &mut Isotherm) -> Result<()> {
+        let Isotherm { gaps, spinodals, .. } = isotherm;
+        for narrow in self.narrow_gaps()? {
+            let gap = self.gap(&narrow.ends, [narrow.index, narrow.index + 1]);
+            let ([low, high], margin) = (gap.x, 2.0 / STEPS as f64);
+            gaps.retain(|other| other.x[0] < low - margin || other.x[1] > high + margin);
+            if gaps.iter().all(|wider| wider.x[1] < low || wider.x[0] > high) {
+                gaps.push(gap);
+            }
+            if !spinodals.iter().any(|x| (low..high).contains(x)) {
+                spinodals.extend(narrow.spinodals);
+            }
         }
-        Ok(ends)
+        gaps.sort_by(|a, b| a.x[0].total_cmp(&b.x[0]));
+        spinodals.sort_by(f64::total_cmp);
+        Ok(())
     }
 
     fn find_spinodal(&self, ends: &[Sample; 2], isotherm: &mut Isotherm) -> Result<()> {
-        let convex = |sample: &Sample| sample.curvature.map(|curvature| curvature > 0.0);
-        if convex(&ends[0]).zip(convex(&ends[1])).is_some_and(|(left, right)| left != right) {
-            let [left, right] =
-                self.bisect(ends, |middle, [left, _]| convex(middle) == convex(left))?;
-            if distance(&left, &right) < JUMP {
-                isotherm.spinodals.push((left.x + right.x) / 2.0);
-            }
-        }
+        isotherm.spinodals.extend(self.spinodal(ends)?.map(|sample| sample.x));
         Ok(())
     }
 }
 
+/// Why a problem has no isotherm on this branch, if the fit of its energies cannot vouch for one.
+pub(crate) fn why_no_isotherm(problem: &Problem, branch: Branch) -> Result<Option<&'static str>> {
+    let on_branch = problem.clone().with_level(problem.level.narrowed(branch))?;
+    Ok(Withheld::by_fit(&on_branch).reason(Property::Stability))
+}
+
 /// Finds the gaps, spinodals and changes of branch at the problem's temperature and pressure.
-/// The problem's own composition plays no part.
+/// The problem's own composition plays no part. It is an error if the energies' fit cannot
+/// vouch for the stability of these melts.
 pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
     problem.level.require(Ability::SmoothCurve)?;
     problem.at_silica_fraction(&0.into())?;
     let problems = Vec::from_iter(grid(STEPS).iter().map(|x| problem.with_silica_fraction(x)));
     branch.check_at(problem.level)?;
+    if let Some(reason) = why_no_isotherm(problem, branch)? {
+        return Err(bad_input!("the phases are withheld: {reason}"));
+    }
     // A level that follows minima does so with full care here, since the numbers are reported.
     let effort = if problem.level.has(Ability::Following) { Effort::Full } else { Effort::Sample };
     let last = problems.len() - 1;
@@ -201,6 +204,10 @@ pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
             }
         }
         curve.find_spinodal(ends, &mut isotherm)?;
+    }
+    curve.add_narrow_gaps(&mut isotherm)?;
+    for gap in isotherm.gaps.iter_mut().filter(|gap| gap.caveats.contains(&Caveat::BranchEnded)) {
+        gap.x = [f64::NAN; 2];
     }
     Ok(isotherm)
 }

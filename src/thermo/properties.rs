@@ -2,6 +2,7 @@
 
 use super::curve::{Sample, Stability};
 use super::molar::{Molar, density, link_enthalpies, pair_sum};
+use super::withheld::Property;
 use crate::base::units::GAS_CONSTANT;
 use crate::level::state::State;
 use crate::problem::silicate::masses_and_volume;
@@ -12,7 +13,8 @@ use std::f64::consts::LN_10;
 /// Molar quantities are per mole of oxide, x SiO2 + (1 − x) M2O. Mixing quantities, chemical
 /// potentials and activities refer to the model's own pure oxides at the same T and P, or to
 /// the liquids in the energy file's `[reference]` table. A value
-/// that is infinite, or beyond the range of `f64`, is `None`.
+/// that is infinite, or beyond the range of `f64`, is `None`. One that
+/// is [withheld](super::Analysis::withheld) is `None` too, or else NaN.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Properties {
@@ -85,6 +87,26 @@ impl Derivatives {
 }
 
 impl Properties {
+    pub(super) fn withhold(&mut self, property: Property) {
+        match property {
+            Property::Density => [self.density_g_cm3, self.molar_volume_cm3_mol] = [f64::NAN; 2],
+            Property::SilicaActivity => {
+                [self.a_sio2, self.log10_a_sio2, self.mu_sio2_kj_mol] = [None; 3]
+            }
+            Property::MetalOxideActivity => {
+                [self.a_m2o, self.log10_a_m2o, self.mu_m2o_kj_mol] = [None; 3]
+            }
+            Property::GibbsEnergy => self.gibbs_mixing_kj_mol = f64::NAN,
+            Property::Stability => self.stability = Stability::Withheld,
+            Property::Enthalpy => self.enthalpy_mixing_kj_mol = f64::NAN,
+            Property::Entropy => self.entropy_mixing_j_mol_k = f64::NAN,
+            Property::HeatCapacity => self.heat_capacity_j_mol_k = None,
+            Property::Expansion => self.thermal_expansion_per_k = None,
+            Property::Compressibility => self.compressibility_per_pa = None,
+            Property::Tetrahedra => {}
+        }
+    }
+
     /// `None` unless the problem has a temperature. `pure` holds SiO2 and then M2O.
     pub(super) fn new(
         state: &State,

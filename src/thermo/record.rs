@@ -1,6 +1,7 @@
 //! The results of a level under their public keys.
 
 use super::columns::fraction_column;
+use super::withheld::{Property, Withheld};
 use super::{Analysis, Properties, Structure, molar};
 use crate::base::record::{Named, Record, name_of, named};
 use crate::level::solve::{Multipliers, Order, Phase, Pmfs, Residuals, State};
@@ -9,7 +10,7 @@ use crate::problem::setting::Setting;
 use crate::{Approximation, Branch, Caveat, Model, Problem, Symmetry};
 use itertools::iproduct;
 use serde::Serialize;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A state in a word or two, as in `ordered melt`.
 pub(crate) fn kind(phase: Phase, order: Option<Order>) -> String {
@@ -68,7 +69,7 @@ impl StateValues {
     pub fn of(state: &State) -> Self {
         let problem = state.problem();
         let x = problem.physical().and_then(|_| problem.silica_fraction());
-        Self {
+        let mut values = Self {
             g: state.g,
             theta: state.theta,
             occupancy: state.occupancy,
@@ -78,7 +79,15 @@ impl StateValues {
             site_fractions: problem.model().by_site_class(state.site_fractions.clone()),
             of_the_level: state.minimum.keys(problem),
             density_g_cm3: x.and_then(|x| molar::density(state, x.to_f64())),
+        };
+        let withheld = Withheld::by_fit(problem);
+        if withheld.reason(Property::Density).is_some() {
+            values.density_g_cm3 = Some(f64::NAN);
         }
+        if withheld.reason(Property::Tetrahedra).is_some() {
+            values.of_the_level.entry("qn").and_modify(|shares| *shares = ().into());
+        }
+        values
     }
 }
 
@@ -90,13 +99,18 @@ pub(crate) struct Summary {
     #[serde(flatten)]
     state: StateValues,
     #[serde(rename = "gibbs_mixing_RT", skip_serializing_if = "Option::is_none")]
-    gibbs_mixing_rt: Option<f64>,
+    gibbs_mixing_rt: Option<Option<f64>>,
     #[serde(flatten)]
     structure: Option<Structure>,
     #[serde(flatten)]
     properties: Option<Properties>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     uncalibrated: Vec<&'static str>,
+    /// A value that is withheld keeps its key.
+    #[serde(flatten)]
+    nulls: BTreeMap<&'static str, ()>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    withheld: BTreeMap<&'static str, &'static str>,
 }
 
 impl Summary {
@@ -104,10 +118,12 @@ impl Summary {
         Self {
             inputs: inputs(analysis.state.problem()),
             state: StateValues::of(&analysis.state),
-            gibbs_mixing_rt: analysis.gibbs_mixing_rt,
+            gibbs_mixing_rt: analysis.structure.as_ref().map(|_| analysis.gibbs_mixing_rt),
             structure: analysis.structure.clone(),
             properties: analysis.properties.clone(),
             uncalibrated: analysis.uncalibrated.clone(),
+            nulls: analysis.withheld.keys().map(|key| (*key, ())).collect(),
+            withheld: analysis.withheld.clone(),
         }
     }
 }

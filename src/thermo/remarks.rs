@@ -2,9 +2,9 @@
 
 use super::Properties;
 use super::curve::Sample;
+use super::withheld::{Property, Withheld, is_at_fitted_level};
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::record::name_of;
-use crate::level::Ability;
 use crate::level::solve::{Branch, Phase};
 use crate::problem::energy::RANGE_KEYS;
 use crate::problem::silicate::oxides::OXIDES;
@@ -16,16 +16,11 @@ const RANGE_SLACK: [f64; 3] = [1e-12, 1e-12, 0.05];
 /// In 1/K, and in log10 of an activity: smaller excesses are rounding errors.
 const NEGLIGIBLE: f64 = 1e-9;
 
-/// From about this x up, silica is the crystal on the liquidus.
-const SILICA_LIQUIDUS: f64 = 0.75;
+const BRANCH_ENDED: &str = "the branch has no minimum for a pure oxide that it is counted from";
+pub(super) const FALSE_OXIDE: &str =
+    "a pure oxide that it is counted from has only a false minimum";
 
-const DENSITY: &str = "density_g_cm3";
-const GIBBS: &str = "gibbs_mixing_kJ_mol";
-const ENTHALPY: &str = "enthalpy_mixing_kJ_mol";
-const SILICA: &str = "log10_a_SiO2";
-const METAL_OXIDE: &str = "log10_a_M2O";
-
-/// Whether the energies were fitted at these conditions, and for this metal.
+/// Whether the energies were fitted at these conditions, and at this level.
 pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
     let (calibration, mut remarks) = (&problem.energies.0.calibration, Remarks::default());
     let (kelvin, pascal) = problem.physical().map(|(t, p)| (t.clone(), p.clone())).unzip();
@@ -41,19 +36,7 @@ pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
             remarks.advise_on(Caveat::Extrapolated, text);
         }
     }
-    let used = problem.energies.modifier();
-    let is_fitted = calibration.is_fitted();
-    if let Some(fitted) = calibration.metal.filter(|fitted| is_fitted && *fitted != used) {
-        let text = format!(
-            "these energies were fitted for {fitted}: {used} changes only the mass in the density, \
-             and the activities and all else are still those of {fitted}; `fit` data for {used}"
-        );
-        remarks.advise_on(Caveat::OtherMetal, text);
-    }
-    let is_on_its_branch = calibration.level().narrowed(calibration.branch()) == problem.level;
-    let has_any_branch = calibration.branch().order().is_none()
-        && problem.level.name() == calibration.level().name();
-    if problem.level != calibration.level() && !is_on_its_branch && !has_any_branch {
+    if !is_at_fitted_level(problem) {
         remarks.merge(other_level_remarks(&problem.energies));
     }
     remarks
@@ -77,58 +60,6 @@ pub(crate) fn other_level_remarks(energies: &Energies) -> Remarks {
     remarks
 }
 
-/// The properties on which the data of a fit had no hold. Energies from no fit claim nothing.
-pub(crate) fn uncalibrated(problem: &Problem, remarks: &mut Remarks) -> Vec<&'static str> {
-    let calibration = &problem.energies.0.calibration;
-    let fitted = calibration.quantities();
-    if fitted.is_empty() {
-        return Vec::new();
-    }
-    let (has, heated) = (|key: &str| fitted.contains(&key), calibration.varied("T_K"));
-    let gibbs = has(GIBBS) || (has(SILICA) && has(METAL_OXIDE));
-    let enthalpy = has(ENTHALPY) || (gibbs && heated);
-    let primary = [
-        (DENSITY, has(DENSITY)),
-        ("a_SiO2", has(SILICA) || gibbs),
-        ("a_M2O", has(METAL_OXIDE) || gibbs),
-        (GIBBS, gibbs),
-    ];
-    let has_tetrahedra = problem.level.has(Ability::Tetrahedra) && calibration.choice.is_some();
-    let derivatives = [
-        ("qn", !has_tetrahedra || fitted.iter().any(|key| key.starts_with('Q'))),
-        (ENTHALPY, enthalpy),
-        ("entropy_mixing_J_mol_K", gibbs && enthalpy),
-        ("heat_capacity_J_mol_K", has(ENTHALPY) && heated),
-        ("thermal_expansion_per_K", has(DENSITY) && heated),
-        ("compressibility_per_Pa", has(DENSITY) && calibration.varied("P_Pa")),
-    ];
-    let missing = |keys: &[(&'static str, bool)]| -> Vec<_> {
-        keys.iter().filter(|(_, calibrated)| !calibrated).map(|(key, _)| *key).collect()
-    };
-    let (primary, derivatives) = (missing(&primary), missing(&derivatives));
-    // Few fits have data on every derivative, so only the main quantities earn a warning.
-    if !primary.is_empty() {
-        remarks.advise(format!(
-            "not calibrated: {}; these energies were fitted to {} only",
-            primary.join(", "),
-            fitted.join(", ")
-        ));
-    }
-    let all = [primary, derivatives].concat();
-    remarks.caveats.extend((!all.is_empty()).then_some(Caveat::Uncalibrated));
-    all
-}
-
-pub(super) fn note_missed_liquidus(problem: &Problem, x: f64, remarks: &mut Remarks) {
-    if (SILICA_LIQUIDUS..1.0).contains(&x) && problem.energies.misses_liquidus() {
-        let text = format!(
-            "from x = {SILICA_LIQUIDUS} up, a_SiO2 of these energies misses the measured liquidus, which \
-             would come out hundreds of kelvin off; na2o-melt and k2o-melt meet it"
-        );
-        remarks.advise_on(Caveat::MissesLiquidus, text);
-    }
-}
-
 pub(super) fn note_gas_references(pure: &[Sample; 2], remarks: &mut Remarks) {
     for (_, oxide) in pure.iter().zip(OXIDES).rev().filter(|(sample, _)| sample.phase == Phase::Gas)
     {
@@ -140,25 +71,36 @@ pub(super) fn note_gas_references(pure: &[Sample; 2], remarks: &mut Remarks) {
     }
 }
 
-/// Reference states that are not what the mixing quantities are taken to refer to.
-pub(super) fn note_false_references(pure: &[Sample; 2], branch: Branch, remarks: &mut Remarks) {
-    for (_, oxide) in pure.iter().zip(OXIDES).filter(|(sample, _)| sample.is_off(branch)) {
-        let text = format!(
-            "the {} branch ends before pure {oxide}, so mixing quantities and a_{oxide} refer to \
-             a state of another branch; [reference] can give the liquid",
-            name_of(branch)
-        );
-        remarks.advise_on(Caveat::ReferenceBranchEnded, text);
+/// Reference states that are not what the mixing quantities are taken to refer to. At the
+/// composition `x`, what is counted from them is withheld.
+pub(super) fn note_false_references(
+    pure: &[Sample; 2],
+    branch: Branch,
+    x: f64,
+    remarks: &mut Remarks,
+    withheld: &mut Withheld,
+) {
+    for (index, (sample, oxide)) in pure.iter().zip(OXIDES).enumerate() {
+        let (caveat, cause, reason) = if sample.is_off(branch) {
+            let cause = format!("the {} branch ends before pure {oxide}", name_of(branch));
+            (Caveat::ReferenceBranchEnded, cause, BRANCH_ENDED)
+        } else if sample.caveats.contains(&Caveat::Unphysical) {
+            let cause = format!("pure {oxide} has only a false minimum at the cube level");
+            (Caveat::UnphysicalReference, cause, FALSE_OXIDE)
+        } else {
+            continue;
+        };
+        let is_absent = x == 1.0 - sample.x;
+        if !is_absent {
+            let text = format!(
+                "{cause}, so mixing quantities and a_{oxide} are withheld; [reference] can give \
+                 the liquid"
+            );
+            remarks.advise_on(caveat, text);
+            withheld.add(Property::referring_to(index), reason);
+        }
     }
-    let any_is = |caveat: Caveat| pure.iter().any(|sample| sample.caveats.contains(&caveat));
-    if any_is(Caveat::Unphysical) {
-        remarks.advise_on(
-            Caveat::UnphysicalReference,
-            "a pure oxide has no fluid at the cube level, so mixing quantities and its activity \
-             refer to a false minimum, and mean little; [reference] can give the liquid",
-        );
-    }
-    if any_is(Caveat::ClosePacked) {
+    if pure.iter().any(|sample| sample.caveats.contains(&Caveat::ClosePacked)) {
         remarks.fault(
             Caveat::ClosePackedReference,
             "a pure oxide is close-packed with these energies, so mixing quantities and \

@@ -16,9 +16,19 @@ const STEPS: i64 = 40;
 const ROUGH_STEPS: i64 = 8;
 /// From this many states on, sampling their curve is quicker than a search for each.
 const MANY_STATES: usize = 32;
+/// The curves that are solved together. All their states are in memory at once.
+const CURVES_AT_ONCE: usize = 16;
+/// Limits on x(1 − x)·d²G/dx², which is 1 in an ideal solution. A state above the first lies in no
+/// narrow gap. Below the second, a gap can be too shallow for a search to see.
+const SOFT: f64 = 1.0;
+const NEARLY_CRITICAL: f64 = 0.05;
 
 /// A state to be judged, and the index of its curve.
 pub(super) type Candidate<'a> = (&'a Sample, usize);
+
+fn is_softer(state: &Sample, limit: f64) -> bool {
+    state.curvature.is_some_and(|curvature| state.x * (1.0 - state.x) * curvature < limit)
+}
 
 fn sampled(problems: Vec<Problem>, branch: Branch, effort: Effort) -> Vec<Result<Sample>> {
     let of = if effort == Effort::Reference { Sample::of_pure_oxide } else { Sample::tangent };
@@ -43,7 +53,7 @@ pub(super) fn pure_oxides<'a>(problems: &[&'a Problem], branch: Branch) -> Vec<R
 
 /// Adds the samples of the branch between the pure oxides. The curves are solved together, so that
 /// neighbours share their work. A rough curve need not exist at every composition.
-fn fill(curves: Vec<&mut Result<Curve>>, branch: Branch) {
+fn fill(curves: &mut [&mut Result<Curve>], branch: Branch) {
     let problems = curves.iter().flat_map(|curve| curve.iter()).flat_map(Curve::mixtures);
     let mut samples = sampled(problems.collect(), branch, Effort::Sample).into_iter();
     for slot in curves {
@@ -54,7 +64,7 @@ fn fill(curves: Vec<&mut Result<Curve>>, branch: Branch) {
         });
         match inner.into_iter().collect::<Result<Vec<_>>>() {
             Ok(inner) => drop(curve.samples.splice(1..1, inner)),
-            Err(error) => *slot = Err(error),
+            Err(error) => **slot = Err(error),
         }
     }
 }
@@ -118,7 +128,9 @@ pub(super) fn judge(
     // Step 2: a search for each, where a curve has few states left.
     let counts = undecided_by_curve(&verdicts);
     let posed = |(index, &(state, curve)): (usize, &Candidate)| {
-        let is_wanted = verdicts[index].is_none() && counts[&curve] < MANY_STATES;
+        let is_wanted = verdicts[index].is_none()
+            && counts[&curve] < MANY_STATES
+            && !is_softer(state, NEARLY_CRITICAL);
         let curve = curves[curve].as_ref().ok().filter(|curve| is_wanted && curve.is_smooth())?;
         Some((index, curve.above_tangent(state)?))
     };
@@ -132,12 +144,35 @@ pub(super) fn judge(
     let counts = undecided_by_curve(&verdicts);
     let mut curves = curves.to_vec();
     let wanted = curves.iter_mut().enumerate().filter(|(index, _)| counts.contains_key(index));
-    fill(wanted.map(|(_, curve)| curve).collect(), branch);
+    let mut wanted = wanted.map(|(_, curve)| curve).collect_vec();
+    wanted.chunks_mut(CURVES_AT_ONCE).for_each(|some| fill(some, branch));
     let verdict = |(&(state, curve), verdict): (&Candidate, Option<Stability>)| match verdict {
         Some(verdict) => Ok(verdict),
         None => curves[curve].as_ref().map_err(Error::clone)?.stability(state),
     };
-    states.par_iter().zip(verdicts).map(verdict).collect()
+    let mut judged: Vec<_> = states.par_iter().zip(verdicts).map(verdict).collect();
+
+    // Step 4: the gaps that are narrower than the samples' steps.
+    let may_be_in_one = |index: &usize| {
+        judged[*index] == Ok(Stability::Stable) && is_softer(states[*index].0, SOFT)
+    };
+    let by_curve = (0..states.len()).filter(may_be_in_one).into_group_map_by(|i| states[*i].1);
+    let gaps_of = |curve: usize| match &curves[curve] {
+        Ok(curve) if curve.is_smooth() => curve.narrow_gaps(),
+        _ => Ok(Vec::new()),
+    };
+    let found: Vec<_> =
+        by_curve.into_par_iter().map(|(curve, indices)| (gaps_of(curve), indices)).collect();
+    for (gaps, indices) in found {
+        for index in indices {
+            let x = states[index].0.x;
+            judged[index] = gaps.as_ref().map_err(Error::clone).map(|gaps| {
+                let is_inside = gaps.iter().any(|gap| gap.ends[0].x < x && x < gap.ends[1].x);
+                if is_inside { Stability::Metastable } else { Stability::Stable }
+            });
+        }
+    }
+    judged
 }
 
 #[cfg(test)]
@@ -185,7 +220,7 @@ mod tests {
         }
         let heights = sweep_with(&[curve.above_tangent(&state)?], Effort::Sample).remove(0);
         let mut curve = Ok(curve);
-        fill(vec![&mut curve], branch);
+        fill(&mut [&mut curve], branch);
         let sampled = curve.and_then(|curve| curve.stability(&state)).ok();
         Some([verdict_of(&heights, &state, branch), sampled])
     }

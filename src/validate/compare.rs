@@ -123,7 +123,7 @@ impl Comparison {
         branch: Branch,
         options: &Options,
     ) -> Result<Self> {
-        let run = RunValues::new(problem.model(), simulate(problem, options, |_| {})?);
+        let run = RunValues::new(&problem.energies, simulate(problem, options, |_| {})?);
         let mut results = Named::new();
         for &level in levels {
             let solution = problem.clone().with_level(level).and_then(|problem| solve(&problem));

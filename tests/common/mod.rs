@@ -20,12 +20,20 @@ pub const PHYSICAL: &str = "unit = 'kJ/mol'\ncell_volume_m3 = 6e-30\nmodifier = 
     [site]\nSi-O-M_55 = { h = -60, s = -0.01 }\nSi-O-M_125 = -40\n\
     [contact]\nall = { h = 6, s = -0.004 }\nNBO-NBO = -2\n[shared]\nBO-NBO = -5\n";
 
+/// A fit at the face level, which is quick to solve.
+pub const FACE_FIT: &str = include_str!("../../examples/na2o-face.toml");
+
 pub fn exact(text: &str) -> Exact {
     text.parse().unwrap()
 }
 
 pub fn energies(text: &str) -> Energies {
     Energies::parse(&SILICATE, text, "test.toml").unwrap()
+}
+
+/// The same energies without their fit, so that no value is withheld.
+pub fn unfitted(fitted: &Energies) -> Energies {
+    energies(fitted.to_toml().split("[fitted_range]").next().unwrap())
 }
 
 pub fn reduced(energies: &Energies, x: &str, k: &str) -> Problem {
@@ -103,10 +111,10 @@ impl Run {
 pub struct Desk(tempfile::TempDir);
 
 impl Desk {
-    /// It holds `melt.toml`.
+    /// It holds `melt.toml`, and [`FACE_FIT`] as `na2o.toml`.
     pub fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        desk.write("melt.toml", MELT);
+        desk.write("melt.toml", MELT).write("na2o.toml", FACE_FIT);
         desk
     }
 

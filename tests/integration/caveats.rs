@@ -1,11 +1,11 @@
 //! Known faults come as codes, and warnings only where a user can act.
 
-use crate::common::{Desk, energies, number, reduced};
+use crate::common::{Desk, FACE_FIT, energies, number, reduced, unfitted};
 use nnecvm::Approximation;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-const SODIUM: &str = "solve --energies na2o --x 0.7 --temperature 1473";
+const SODIUM: &str = "solve --energies na2o.toml --x 0.7 --temperature 1473";
 
 fn has(report: &Value, key: &str, entry: &str) -> bool {
     report[key].as_array().unwrap().contains(&json!(entry))
@@ -38,12 +38,10 @@ fn the_manual_explains_every_code() {
 }
 
 #[test]
-fn another_metal_and_a_negative_expansion_are_pointed_out() {
+fn a_negative_expansion_is_pointed_out() {
     let desk = Desk::new();
-    let run = desk.run(&format!("{SODIUM} --modifier K --json")).complains(&["fitted for Na"]);
-    assert!(has(&run.json(), "caveats", "other-metal"));
-    assert!(!has(&desk.json(&format!("{SODIUM} --modifier Na")), "caveats", "other-metal"));
-    let shrinking = desk.json("solve --energies na2o --x 0.45 --temperature 1673");
+    desk.write("own.toml", unfitted(&energies(FACE_FIT)).to_toml());
+    let shrinking = desk.json("solve --energies own.toml --x 0.45 --temperature 1673");
     assert!(crate::common::number(&shrinking["thermal_expansion_per_K"]) < 0.0);
     assert!(has(&shrinking, "caveats", "negative-expansion"));
 }
@@ -51,7 +49,7 @@ fn another_metal_and_a_negative_expansion_are_pointed_out() {
 #[test]
 fn a_gap_against_close_packing_is_marked() {
     let isotherm =
-        Desk::new().json("phases --energies na2o --temperature 1100")["isotherms"][0].take();
+        Desk::new().json("phases --energies na2o.toml --temperature 1100")["isotherms"][0].take();
     let gaps = isotherm["gaps"].as_array().unwrap().iter();
     let packed: Vec<_> =
         gaps.filter(|gap| gap["x"][0] != 0.0 && has(gap, "phases", "close-packed")).collect();
@@ -92,9 +90,11 @@ fn a_fit_that_breaks_down_is_not_called_converged() {
     desk.run("fit data.csv --modifier Na --parameters cell_volume --out own.toml").exits(1);
     // No energies within the limits reach this value, and a step changes the cost by 1e-11 of itself.
     desk.write("data.csv", "x,T_K,enthalpy_mixing_kJ_mol\n0.5,1400,-1e12\n");
-    desk.run("fit data.csv --modifier Na --parameters site.NBO.h --out own.toml")
-        .exits(1)
-        .complains(&["the search"]);
+    desk.run(
+        "fit data.csv --modifier Na --approximation face --parameters site.NBO.h --out own.toml",
+    )
+    .exits(1)
+    .complains(&["the search"]);
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn a_gross_misfit_names_the_likely_unit() {
             "data.csv",
             "x_SiO2,T_K,enthalpy_mixing_kJ_mol\n0.6,1473.15,-88000\n0.7,1473.15,-68000\n",
         )
-        .run("fit data.csv --modifier Na --energies na2o --parameters reference.M2O.h --out o.toml")
+        .run("fit data.csv --modifier Na --energies na2o.toml --parameters reference.M2O.h --out o.toml")
         .complains(&["misfit of enthalpy_mixing_kJ_mol", "in J/mol"]);
 }
 
@@ -113,7 +113,7 @@ fn a_gross_misfit_names_the_likely_unit() {
 fn a_blocked_fit_is_not_called_converged() {
     Desk::new()
         .write("data.csv", "x,T_K,density\n0.6,1473,0.2\n0.6,1473,3.6\n")
-        .run("fit data.csv --modifier Na --energies na2o --parameters cell_energy.h --out o.toml")
+        .run("fit data.csv --modifier Na --energies na2o.toml --parameters cell_energy.h --out o.toml")
         .exits(1)
         .complains(&["energies that cannot be solved"]);
 }
@@ -129,6 +129,7 @@ fn a_branch_that_ends_before_a_pure_oxide_is_marked() {
     let diagram = desk.run(&format!("phases {melt} --k 1.475 --json")).complains(&["branch ends"]);
     let gap = &diagram.json()["isotherms"][0]["gaps"][0];
     assert!(gap["known_fault"] == true && has(gap, "caveats", "branch-ended"));
+    assert!(gap["x"] == json!([null, null]) && beyond.json()["gibbs_mixing_RT"].is_null());
     // Without energies, pure silica has only its close-packed minimum at this pressure.
     let interior = desk.json("solve --x 0.2 --k 0.3 --branch interior");
     assert!(has(&interior, "caveats", "reference-branch-ended"));
@@ -137,8 +138,9 @@ fn a_branch_that_ends_before_a_pure_oxide_is_marked() {
 
 #[test]
 fn stability_counts_the_given_liquids_and_does_not_depend_on_the_branch_asked_for() {
-    let (desk, squeezed) =
-        (Desk::new(), "--energies na2o-polyhedron --temperature 1473 --pressure 7GPa");
+    let (desk, squeezed) = (Desk::new(), "--energies own.toml --temperature 1473 --pressure 7GPa");
+    let stored = energies(include_str!("../data/na2o-polyhedron.toml"));
+    desk.write("own.toml", unfitted(&stored).to_toml());
     let state = desk.json(&format!("solve {squeezed} --x 0.4"));
     assert!(number(&state["a_M2O"]) > 1.0 && state["stability"] == "metastable");
     // The gap ends where the pure liquid saturates the melt.

@@ -172,7 +172,7 @@ fn a_polyhedron_certificate_says_which_states_it_covers() {
     file["claim"]["theta_max"] = "1".into();
     desk.write("wider.json", file.to_string()).run("verify wider.json").exits(1);
 
-    let fitted = "--energies k2o-polyhedron --x 0.8 --temperature 1473";
+    let fitted = "--energies k2o-melt --x 0.8 --temperature 1473";
     let upper = desk.json(&format!("certify {fitted} --out p.json"))["upper"].clone();
     let g = crate::common::number(&desk.json(&format!("solve {fitted}"))["g"]);
     approx::assert_abs_diff_eq!(upper.as_str().unwrap().parse::<f64>().unwrap(), g, epsilon = 1e-9);

@@ -25,9 +25,9 @@ fn the_output_does_not_depend_on_the_threads() {
     let desk = Desk::new();
     desk.write("data.csv", "x,T_K,density\n0.5,1400,2.22\n0.7,1400,2.24\n0.7,1600,2.2\n");
     for command in [
-        "sweep --energies na2o --x 0.3:1:150 --temperature 1500 --json --out out",
+        "sweep --energies na2o.toml --x 0.3:1:150 --temperature 1500 --json --out out",
         "certify --energies melt.toml --x 0.6 --k 1e-4 --out out",
-        "fit data.csv --modifier Na --out out",
+        "fit data.csv --modifier Na --approximation face --out out",
     ] {
         let [one, three] = [1, 3].map(|threads| {
             (desk.run(&format!("{command} --threads {threads}")).exits(0).stdout, desk.read("out"))
@@ -39,10 +39,10 @@ fn the_output_does_not_depend_on_the_threads() {
 #[test]
 fn a_sweep_gives_the_results_of_solve_on_every_axis() {
     let desk = Desk::new();
-    let points = desk.json("sweep --energies na2o --x 0.5:0.7:3 --temperature 1000C:1200C:2 --pressure 1bar:1GPa:3:log")["points"].take();
+    let points = desk.json("sweep --energies na2o.toml --x 0.5:0.7:3 --temperature 1000C:1200C:2 --pressure 1bar:1GPa:3:log")["points"].take();
     let (point, single) = (
         &points[1 + 3 + 6],
-        desk.json("solve --energies na2o --x 0.6 --temperature 1473.15 --pressure 1e7"),
+        desk.json("solve --energies na2o.toml --x 0.6 --temperature 1473.15 --pressure 1e7"),
     );
     for key in
         ["g", "theta", "occupancy", "density_g_cm3", "gibbs_mixing_kJ_mol", "a_SiO2", "a_M2O"]
@@ -79,7 +79,7 @@ fn a_failed_command_leaves_the_old_file() {
         .complains(&["infeasible"]);
     assert_eq!(
         (desk.read("out.csv").as_str(), std::fs::read_dir(desk.path()).unwrap().count()),
-        ("old", 3)
+        ("old", 4)
     );
 }
 

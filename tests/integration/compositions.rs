@@ -16,7 +16,7 @@ fn column(sweep: &Value, key: &str) -> Vec<f64> {
 
 #[test]
 fn x_may_be_in_percent_by_moles_or_by_mass() {
-    let (desk, sweep) = (Desk::new(), "sweep --energies na2o --temperature 1473 --x");
+    let (desk, sweep) = (Desk::new(), "sweep --energies na2o.toml --temperature 1473 --x");
     assert_eq!(column(&desk.json(&format!("{sweep} 70mol%")), "x"), [0.7]);
     let found = column(&desk.json(&format!("{sweep} 60wt%:80WT.%:3")), "x");
     assert_abs_diff_eq!(found[..], [60.0, 70.0, 80.0].map(by_moles)[..], epsilon = 1e-12);
@@ -34,12 +34,12 @@ fn x_may_be_in_percent_by_moles_or_by_mass() {
 
 #[test]
 fn a_sweep_has_one_point_for_each_row_of_a_table() {
-    let (desk, sweep) = (Desk::new(), "sweep --energies na2o --table t.csv");
+    let (desk, sweep) = (Desk::new(), "sweep --energies na2o.toml --table t.csv");
     desk.write("t.csv", "Na2O (wt%);T (°C)\n20,5;1200\n30;1000\n");
     let result = desk.json(sweep);
     assert_abs_diff_eq!(column(&result, "x")[..], [79.5, 70.0].map(by_moles)[..], epsilon = 1e-12);
     assert_eq!(column(&result, "T_K"), [1473.15, 1273.15]);
-    let alone = desk.json("solve --energies na2o --x 70wt% --temperature 1000C");
+    let alone = desk.json("solve --energies na2o.toml --x 70wt% --temperature 1000C");
     assert_abs_diff_eq!(column(&result, "g")[1], number(&alone["g"]), epsilon = 1e-10);
     desk.run(&format!("{sweep} --temperature 1500 --strict"))
         .exits(1)
@@ -66,6 +66,6 @@ fn a_newcomer_is_told_what_there_is() {
     assert!(run.stdout.starts_with("One phase at every x") && run.stderr.is_empty());
     assert!(desk.read("p.svg").contains("one phase at every x"));
     // A tenth of the cells of this melt are filled, or fewer.
-    let open = desk.json("solve --energies k2o-polyhedron --x 0.1 --temperature 1700");
+    let open = desk.json("solve --energies k2o-melt --x 0.1 --temperature 1700");
     assert!(number(&open["occupancy"]) < 0.1 && open["phase"] == "melt", "{open}");
 }

@@ -82,7 +82,7 @@ fn a_table_with_nothing_to_check_is_an_error() {
 fn a_sweep_checks_against_itself() {
     let desk = Desk::new();
     for (flags, ranges) in [
-        ("--energies na2o", "--x 0:1:4 --temperature 1400:1500:2"),
+        ("--energies na2o.toml", "--x 0:1:4 --temperature 1400:1500:2"),
         ("--model hard-core", "--k 0.01:1:3:log"),
     ] {
         let table = desk.run(&format!("sweep {flags} {ranges}")).exits(0).stdout;

@@ -76,7 +76,7 @@ fn ends(enclosure: &Value) -> [Exact; 2] {
 
 #[test]
 fn the_command_encloses_the_density_and_says_what_fell_short() {
-    let (desk, state) = (Desk::new(), "--energies na2o --x 0.7 --temperature 1473");
+    let (desk, state) = (Desk::new(), "--energies na2o.toml --x 0.7 --temperature 1473");
     let report = desk.json(&format!("certify {state} --digits 8 --out p.json"));
     let [low, high] = ends(&report["enclosures"]["density_g_cm3"]).map(|end| end.to_f64());
     let density = desk.json(&format!("solve {state}"))["density_g_cm3"].as_f64().unwrap();

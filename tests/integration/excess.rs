@@ -88,15 +88,14 @@ fn they_are_silicate_melts_up_to_pure_silica_and_2000_kelvin() {
                     && analysis.structure.unwrap().free_oxygen < 0.02
             );
             assert!(*x != "1" || (analysis.properties.unwrap().density_g_cm3 - 2.2).abs() < 0.05);
-            let of_lattice =
-                [Caveat::NearlyPureSilica, Caveat::RingsAndCages, Caveat::MissesLiquidus];
+            let of_lattice = [Caveat::NearlyPureSilica, Caveat::RingsAndCages];
             assert!(!analysis.caveats.iter().any(|caveat| of_lattice.contains(caveat)));
         }
     }
 }
 
 #[test]
-fn their_miscibility_gap_lies_below_the_liquidus_and_decides_the_stability() {
+fn they_are_stable_on_the_liquidus() {
     for (oxide, metal) in MELTS {
         let (melt, path) = (shipped(oxide), in_project(&format!("data/{oxide}-liquidus.csv")));
         let at =
@@ -108,25 +107,72 @@ fn their_miscibility_gap_lies_below_the_liquidus_and_decides_the_stability() {
         for point in liquidus.iter().rev().step_by(liquidus.len() / 3) {
             assert_eq!(stability(point.x.to_f64(), point.kelvin.to_f64()), Stability::Stable);
         }
-        let cold = isotherm(&at(0.5, 1200.0), melt.branch()).unwrap();
-        let ([gap], [spinodal, _]) = (&cold.gaps[..], &cold.spinodals[..]) else {
-            panic!("{cold:?}")
-        };
-        assert_eq!(
-            [gap.x[0] - 0.002, gap.x[0] + 0.002, spinodal + 0.002].map(|x| stability(x, 1200.0)),
-            [Stability::Stable, Stability::Metastable, Stability::Unstable]
-        );
     }
 }
 
+/// The measured critical points; sodium's is of Haller, Blackburn and Simmons (1974).
 #[test]
-fn the_older_energies_say_where_they_miss_the_liquidus() {
+fn their_gaps_close_where_they_are_measured_to() {
+    for (oxide, x, kelvin) in [("na2o", 0.92, 1110), ("k2o", 0.945, 828)] {
+        let melt = shipped(oxide);
+        let gaps = |kelvin: i32| {
+            let problem = physical(&melt, "0.5", &kelvin.to_string(), "101325");
+            isotherm(&problem, melt.branch()).unwrap().gaps
+        };
+        let [gap] = &gaps(kelvin - 10)[..] else { panic!("{oxide}") };
+        assert!(gap.x[0] < x && x < gap.x[1] && gap.x[1] - gap.x[0] < 0.05, "{gap:?}");
+        assert!(gaps(kelvin + 10).is_empty() && gaps(1900).is_empty());
+    }
+}
+
+/// Near its critical point any mean-field gap is √3 times as wide as its spinodal, and both
+/// widths go as the root of the distance in T.
+#[test]
+fn a_gap_is_followed_to_its_critical_point_and_decides_the_stability() {
+    let melt = shipped("na2o");
+    let at = |x: f64, kelvin: f64| physical(&melt, &x.to_string(), &kelvin.to_string(), "101325");
+    let squared_width = |kelvin: f64| {
+        let found = isotherm(&at(0.5, kelvin), melt.branch()).unwrap();
+        let ([gap], &[left, right]) = (&found.gaps[..], &found.spinodals[..]) else {
+            panic!("{kelvin}: {found:?}")
+        };
+        let ([low, high], step) = (gap.x, (right - left) / 20.0);
+        assert_abs_diff_eq!((high - low) / (right - left), 3f64.sqrt(), epsilon = 0.01);
+        let problems =
+            [low - step, low + step, left + step, high - step, high + step].map(|x| at(x, kelvin));
+        let analyses = analyse_all(&problems, melt.branch()).into_iter();
+        let verdicts = analyses.map(|analysis| analysis.unwrap().properties.unwrap().stability);
+        let (stable, metastable) = (Stability::Stable, Stability::Metastable);
+        let expected = [stable, metastable, Stability::Unstable, metastable, stable];
+        assert_eq!(Vec::from_iter(verdicts), expected, "{kelvin}");
+        (high - low).powi(2)
+    };
+    let [far, near] = [1109.0, 1110.0].map(squared_width);
+    let critical = 1110.0 + near / (far - near);
+    approx::assert_relative_eq!(
+        squared_width(critical - 0.02),
+        0.02 * (far - near),
+        max_relative = 0.2
+    );
+    assert_eq!(isotherm(&at(0.5, critical + 0.02), melt.branch()).unwrap(), Default::default());
+}
+
+#[test]
+fn a_fit_moves_the_gap_to_a_given_critical_point() {
     let desk = Desk::new();
-    for name in ["na2o", "na2o-polyhedron", "k2o-polyhedron"] {
-        for (x, is_marked) in [(0.7, false), (0.85, true)] {
-            let result = desk.json(&format!("solve --energies {name} --x {x} --temperature 1473"));
-            assert_eq!(result["caveats"].to_string().contains("misses-liquidus"), is_marked);
-        }
+    desk.copy("data/na2o-liquidus.csv", "a.csv");
+    let fit = "fit a.csv --modifier Na --energies na2o-melt --out o.toml --critical-point";
+    desk.json(&format!(
+        "{fit} 91mol%,1000C --parameters excess.4.h,excess.4.s,excess.12.h,excess.12.s"
+    ));
+    let diagram = desk.json("phases --energies o.toml --temperature 980C:1020C:2");
+    let [below, above] =
+        [0, 1].map(|index| diagram["isotherms"][index]["gaps"].as_array().unwrap());
+    assert!(below.len() == 1 && above.is_empty(), "{diagram}");
+    desk.run(&format!("{fit} 0.7,1500 --parameters cell_volume"))
+        .complains(&["critical point is missed"]);
+    for (point, cause) in [("0.92", "give x and the temperature"), ("1,1100", "between the pure")] {
+        desk.run(&format!("{fit} {point}")).exits(2).complains(&[cause]);
     }
 }
 
@@ -140,11 +186,11 @@ fn a_fit_recovers_an_excess_term() {
     let text = shipped("na2o").to_toml();
     let line = text.lines().find(|line| line.starts_with("12 = ")).unwrap();
     desk.write("a.csv", format!("x,T_K,log10_a_SiO2,uncertainty\n{rows}"));
-    desk.write("start.toml", text.replace(line, ""));
+    desk.write("start.toml", text.replace(line, &line.replace("h = -", "h = ")));
     let report = desk.json(
         "fit a.csv --modifier Na --energies start.toml --parameters excess.12.h --out o.toml",
     );
-    let wanted: f64 = line[5..].parse().unwrap();
+    let wanted: f64 = line.split([' ', ',']).nth(5).unwrap().parse().unwrap();
     assert_abs_diff_eq!(number(&report["parameters"][0]["value"]), wanted, epsilon = 1e-3);
 }
 
@@ -155,6 +201,11 @@ fn a_database_of_solids_that_the_liquid_cannot_join_is_refused() {
         ("PHASE QUARTZ % 1 1 !", "", "--pure-liquids"),
         ("FUNCT GSIO2L 298.15 -9E5; 6000 N !", "", "define both"),
         ("PHASE LIQUID:L % 1 1 !", "", "LIQUID already"),
+        ("PHASE IONIC_LIQ:Y % 2 1 1 !", "", "IONIC_LIQ already"),
+        ("PHASE SLAG:L % 1 1 !", "", "SLAG already"),
+        ("PARA G(LIQUID,SIO2;0) 298.15 GSIO2L#; 6000 N !", "", "LIQUID already"),
+        ("ELEMENT O GAS 16 0 0 ! FUNCTION GSIO2L 298.15 0; 6000 N !", "", "define both"),
+        ("FUNCT A 298.15 GSIO2L#+1.E5*LN(T); 900 Y 2*B; 6000 N REF1 !", "", "function B, and"),
         ("ELEMENT O GAS 16 0 0", "", "does not end"),
         ("FUNCTION A 298.15 0; 6000 N !", "--pure-liquids A", "two functions"),
         ("FUNCTION A 298.15 0; 6000 N !", "--pure-liquids A,B!", "no name"),
@@ -162,4 +213,8 @@ fn a_database_of_solids_that_the_liquid_cannot_join_is_refused() {
         let command = format!("export --energies na2o-melt --solids s.tdb --out o.tdb {flags}");
         desk.write("s.tdb", text).run(command.trim()).exits(2).complains(&[cause]);
     }
+    desk.copy("data/na2o-solids.tdb", "s.tdb");
+    desk.run("export --energies k2o-melt --solids s.tdb --out o.tdb")
+        .exits(2)
+        .complains(&["GNA2OL"]);
 }

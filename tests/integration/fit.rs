@@ -1,13 +1,17 @@
-//! The fit, and the shipped Na2O energies.
+//! The fit at the face level above all.
 
 use crate::common::random::Rng;
 use crate::common::{Desk, SILICATE, energies, in_project, number, physical};
 use nnecvm::fit::{self, Options, Quantity};
 use nnecvm::solve::Phase;
-use nnecvm::{Branch, Energies};
+use nnecvm::{Approximation, Branch};
 
 const TRUTH: &str = "unit = 'kJ/mol'\ncell_volume_m3 = 6.4e-30\nmodifier = 'K'\n[site]\nSi-O-M_55 = -15\nSi-O-M_125 = -15\n\
                      [contact]\nall = { h = 0, s = -0.008 }\nNBO-NBO = -3\nBO-BO = 4\n[shared]\nBO-NBO = -6\n[reference]\nM2O = 25\n";
+
+fn at_face_level(metal: &str) -> Options {
+    Options::new(&SILICATE, metal).unwrap().with_approximation(Approximation::Face).unwrap()
+}
 
 #[test]
 fn known_parameters_are_recovered_from_noisy_data() {
@@ -40,7 +44,7 @@ fn known_parameters_are_recovered_from_noisy_data() {
         ("shared.BO-NBO.h", -6.0),
         ("reference.M2O.h", 25.0),
     ];
-    let mut options = Options::new(&SILICATE, "K").unwrap();
+    let mut options = at_face_level("K");
     options.parameters = expected
         .iter()
         .map(|(name, _)| name.to_string())
@@ -78,7 +82,7 @@ fn ideal_densities([mass, volume, expansion]: [f64; 3], xs: &[f64], kelvins: [f6
 
 fn default_fit(table: &str, metal: &str) -> fit::Fit {
     let (measurements, _) = fit::parse_measurements(table, "table", metal).unwrap();
-    fit::fit(&measurements, &Options::new(&SILICATE, metal).unwrap(), |_| {}).unwrap()
+    fit::fit(&measurements, &at_face_level(metal), |_| {}).unwrap()
 }
 
 /// These densities need the full set of parameters, and free oxygen, which only the second start has.
@@ -112,6 +116,7 @@ fn default_settings_follow_the_densities_of_other_alkalis() {
         );
         assert!(
             desk.read("own.toml").contains("x = [0.5, 0.9]")
+                && solved["approximation"] == "polyhedron"
                 && desk.read("fit.svg").contains("Residuals")
         );
         desk.run("solve --energies own.toml --x 0.95 --temperature 1500")
@@ -125,23 +130,21 @@ fn default_settings_follow_the_densities_of_other_alkalis() {
 }
 
 #[test]
-fn the_shipped_energies_reproduce_the_measured_densities() {
-    let (shipped, data) =
-        (Energies::shipped(&SILICATE, "na2o").unwrap(), in_project("data/na2o-density.csv"));
+fn the_examples_energies_reproduce_the_measured_densities() {
+    let (example, data) = (energies(crate::common::FACE_FIT), in_project("data/na2o-density.csv"));
     let (measurements, _) = fit::read_measurements(data.as_ref(), "Na").unwrap();
-    let rms = fit::rms_residuals(&measurements, &fit::predict(&shipped, &measurements).unwrap());
+    let rms = fit::rms_residuals(&measurements, &fit::predict(&example, &measurements).unwrap());
     assert!(measurements.len() == 85 && rms[&Quantity::Density] < 0.03);
-    assert_eq!(shipped.to_toml(), std::fs::read_to_string(in_project("data/na2o.toml")).unwrap());
 }
 
 #[test]
-fn the_shipped_melt_is_the_certified_minimum_at_the_corners_of_its_data() {
-    let shipped = Energies::shipped(&SILICATE, "na2o").unwrap();
+fn the_examples_melt_is_the_certified_minimum_at_the_corners_of_its_data() {
+    let example = energies(crate::common::FACE_FIT);
     for (x, kelvin) in
         [("0.349", "1373"), ("0.4", "1673.15"), ("0.668", "1073.15"), ("0.89", "1673.15")]
     {
         let outcome = nnecvm::certify::certify(
-            &physical(&shipped, x, kelvin, "101325"),
+            &physical(&example, x, kelvin, "101325"),
             &Default::default(),
             |_| {},
         )

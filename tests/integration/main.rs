@@ -27,4 +27,5 @@ mod tables;
 mod thermo;
 mod uncertainty;
 mod unchecked;
+mod withheld;
 mod workbooks;

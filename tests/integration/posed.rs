@@ -4,7 +4,8 @@ use crate::common::{Desk, number};
 use crate::unchecked::{CHECK, checked, counts};
 use serde_json::Value;
 
-const FIT: &str = "fit t.csv --modifier Na --energies na2o --parameters cell_volume --out o.toml";
+const FIT: &str =
+    "fit t.csv --modifier Na --energies na2o.toml --parameters cell_volume --out o.toml";
 
 #[test]
 fn a_column_that_defines_the_problem_is_honoured() {
@@ -122,7 +123,7 @@ fn a_note_that_states_another_problem_stops_the_run() {
     }
     let desk = Desk::new();
     desk.write("t.csv", "# T = 1200 °C\nx\n0.6");
-    let sweep = "sweep --table t.csv --energies na2o --temperature";
+    let sweep = "sweep --table t.csv --energies na2o.toml --temperature";
     desk.run(&format!("{sweep} 1473")).exits(0);
     desk.run(&format!("{sweep} 1200")).exits(2).complains(&["line 1", "1200 K"]);
 }
@@ -142,12 +143,14 @@ fn a_second_header_or_unit_stops_the_run() {
         "# P = 1 GPa",
     ] {
         desk.write("t.csv", table(line));
-        for command in [FIT, "check t.csv --energies na2o", "sweep --table t.csv --energies na2o"] {
+        for command in
+            [FIT, "check t.csv --energies na2o.toml", "sweep --table t.csv --energies na2o.toml"]
+        {
             desk.run(command).exits(2).complains(&["line 4"]);
         }
     }
     for line in ["# x_SiO2 T density", "# T in K", "# at 1 bar", "# second run"] {
-        desk.write("t.csv", table(line)).run("sweep --table t.csv --energies na2o").exits(0);
+        desk.write("t.csv", table(line)).run("sweep --table t.csv --energies na2o.toml").exits(0);
     }
 }
 

@@ -6,7 +6,7 @@ use crate::common::{
 };
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use nnecvm::solve::{Phase, sweep};
-use nnecvm::{Branch, Energies, Problem, precise, solve};
+use nnecvm::{Branch, Problem, precise, solve};
 use rug::Float;
 
 #[track_caller]
@@ -261,7 +261,7 @@ fn one_kelvin_gives_the_ground_state() {
     assert_abs_diff_eq!(lowest_g(&problem) * 8.314462618e-3, -30.0, epsilon = 0.05);
     assert_solved_from_every_start(&problem);
     assert_solved_from_every_start(&physical(
-        &Energies::shipped(&SILICATE, "na2o").unwrap(),
+        &crate::common::energies(crate::common::FACE_FIT),
         "0.6",
         "1",
         "101325",

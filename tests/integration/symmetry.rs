@@ -89,7 +89,7 @@ fn a_saddle_is_told_from_a_minimum_for_any_model() {
     desk.copy("examples/ternary.toml", "ternary.toml");
     for (flags, expected) in [
         (FLAGS, true),
-        ("--energies na2o --x 0.85 --temperature 1473", true),
+        ("--energies na2o.toml --x 0.85 --temperature 1473", true),
         ("--energies melt.toml --x 1e-12 --k 1e-8", true),
         ("--model ternary.toml --y Si=3/8,Na=1/4 --k 1e-4", true),
         ("--energies melt.toml --x 0 --k 1e-8", false),

@@ -6,7 +6,7 @@ use nnecvm::Approximation;
 use nnecvm::fit::{Measurement, Options, parse_measurements};
 
 const CHECK: &str = "check t.csv --energies melt.toml --k 1e-4";
-const FIT: &str = "--modifier Na --energies na2o --parameters cell_volume --out o.toml";
+const FIT: &str = "--modifier Na --energies na2o.toml --parameters cell_volume --out o.toml";
 
 /// x, T, P, the value and its uncertainty.
 fn numbers(m: &Measurement) -> [f64; 5] {
@@ -166,14 +166,14 @@ fn a_value_that_was_not_computed_fails() {
 #[test]
 fn check_judges_every_spelling_in_its_own_unit() {
     let desk = Desk::new();
-    let solved = desk.json("solve --energies na2o --x 0.8 --temperature 1000C");
+    let solved = desk.json("solve --energies na2o.toml --x 0.8 --temperature 1000C");
     let [density, activity] = ["density_g_cm3", "a_M2O"].map(|key| number(&solved[key]));
     for (error, passed) in [(1.0, 3.0), (1.01, 0.0)] {
         let (density, activity) = (density * error, activity * error);
         let row = format!("20,1000,{:.1},{activity:.3e},{:.4}", density * 1e3, -activity.ln());
         desk.write("t.csv", format!("Na2O mol%,T_C,ρ (kg/m3),a_Na2O,-ln a(Na2O)\n{row}"));
         assert_eq!(
-            number(&desk.run("check t.csv --energies na2o --json").json()["passed"]),
+            number(&desk.run("check t.csv --energies na2o.toml --json").json()["passed"]),
             passed
         );
     }
@@ -184,12 +184,12 @@ fn every_format_of_a_sweep_reads_back() {
     let desk = Desk::new();
     for format in ["--json", "--table", "--csv"] {
         desk.run(&format!(
-            "sweep --energies na2o --x 0:1:4 --temperature 1473 {format} --out t.txt"
+            "sweep --energies na2o.toml --x 0:1:4 --temperature 1473 {format} --out t.txt"
         ))
         .exits(0);
-        assert!(number(&desk.json("check t.txt --energies na2o --strict")["passed"]) > 30.0);
+        assert!(number(&desk.json("check t.txt --energies na2o.toml --strict")["passed"]) > 30.0);
     }
-    desk.run("sweep --energies na2o --x 0.6:0.8:3 --temperature 1473 --out t.csv").exits(0);
+    desk.run("sweep --energies na2o.toml --x 0.6:0.8:3 --temperature 1473 --out t.csv").exits(0);
     assert_relative_eq!(
         number(&desk.json(&format!("fit t.csv {FIT}"))["parameters"][0]["value"]),
         6.684691
@@ -352,7 +352,9 @@ fn an_error_quotes_the_whole_cell_or_names_the_remedy() {
         let cause = error(&stored_table("brackets").replace("(7.290)", cell));
         assert!(cause.contains(&format!("`{cell}`")), "{cause}");
     }
-    assert!(error(&stored_table("qn-only")).contains("--approximation polyhedron"));
+    let face = Options::new(&SILICATE, "Na").unwrap().with_approximation(Approximation::Face);
+    let cause = face.unwrap().parse_measurements(&stored_table("qn-only"), "t").unwrap_err();
+    assert!(cause.to_string().contains("--approximation polyhedron"));
     let solid = stored_table("solid-reference");
     for note in
         ["standard state: solid cristobalite", "a(SiO2) relative to tridymite", "ref. SiO2(s)"]

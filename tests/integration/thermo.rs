@@ -1,8 +1,8 @@
 //! Melt properties against high-precision differences and the thermodynamic identities.
 
 use crate::common::{
-    Desk, MELT, PHYSICAL, SILICATE, ZERO, assert_snapshot, energies, float, lowest_g, physical,
-    precise_g, reduced,
+    Desk, FACE_FIT, MELT, PHYSICAL, ZERO, assert_snapshot, energies, float, lowest_g, physical,
+    precise_g, reduced, unfitted,
 };
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use nnecvm::solve::Phase;
@@ -74,7 +74,7 @@ fn derivatives_match_differences_of_re_solved_states() {
 
 #[test]
 fn gibbs_duhem_and_the_maxwell_relations_hold() {
-    let (set, [x, t, p]) = (Energies::shipped(&SILICATE, "na2o").unwrap(), [0.6, 1500.0, 1e8]);
+    let (set, [x, t, p]) = (unfitted(&energies(FACE_FIT)), [0.6, 1500.0, 1e8]);
     let along = |[dx, dt, dp]: [f64; 3]| {
         let [above, below] =
             [1.0, -1.0].map(|sign| properties(&set, [x + sign * dx, t + sign * dt, p + sign * dp]));
@@ -117,7 +117,7 @@ fn gibbs_duhem_and_the_maxwell_relations_hold() {
 
 #[test]
 fn a_pure_oxide_has_activity_one() {
-    for set in [energies(PHYSICAL), Energies::shipped(&SILICATE, "na2o").unwrap()] {
+    for set in [energies(PHYSICAL), unfitted(&energies(FACE_FIT))] {
         let [silica, soda] = [1.0, 0.0].map(|x| properties(&set, [x, 1500.0, 1e5]));
         assert_eq!(
             [silica.a_sio2, silica.a_m2o, soda.a_sio2, soda.a_m2o],
@@ -252,9 +252,10 @@ fn thermodynamic_outputs_are_locked() {
         let line = |line: &str| line.split(',').map(cell).collect::<Vec<_>>().join(",") + "\n";
         desk.run(arguments).exits(0).stdout.lines().map(line).collect::<String>()
     };
+    desk.write("bare.toml", unfitted(&energies(FACE_FIT)).to_toml());
     assert_snapshot("melt_sweep", &rounded("sweep --energies melt.toml --x 0:1:6 --k 1e-4"));
     assert_snapshot(
         "na2o_sweep",
-        &rounded("sweep --energies na2o --x 0.4:0.8:3 --temperature 1200C"),
+        &rounded("sweep --energies bare.toml --x 0.4:0.8:3 --temperature 1200C"),
     );
 }

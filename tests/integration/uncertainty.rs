@@ -2,9 +2,9 @@
 
 use crate::common::{Desk, SILICATE, in_project, number, physical};
 use approx::assert_relative_eq;
+use nnecvm::Energies;
 use nnecvm::fit::{self, Options};
 use nnecvm::thermo::analyse;
-use nnecvm::{Approximation, Energies};
 
 fn sodium_without_uncertainty() -> String {
     let text = Energies::shipped(&SILICATE, "na2o-melt").unwrap().to_toml();
@@ -13,7 +13,10 @@ fn sodium_without_uncertainty() -> String {
 
 #[test]
 fn one_uncertain_parameter_gives_the_change_that_moving_it_does() {
-    let (desk, text) = (Desk::new(), sodium_without_uncertainty());
+    // As if calorimetry had been fitted too.
+    let with_enthalpy = "rms_enthalpy_mixing_kJ_mol = '1'\ncalibrated = \"enthalpy_mixing_kJ_mol,";
+    let (desk, text) =
+        (Desk::new(), sodium_without_uncertainty().replace("calibrated = \"", with_enthalpy));
     let solved = |file: &str| {
         desk.write("e.toml", file).json("solve --energies e.toml --x 0.62 --temperature 1400")
     };
@@ -30,7 +33,7 @@ fn one_uncertain_parameter_gives_the_change_that_moving_it_does() {
     ));
     let (below, above) = (moved(-0.005), moved(0.005));
     let deviations = result["uncertainty"].as_object().unwrap();
-    assert_eq!(deviations.len(), 14);
+    assert_eq!(deviations.len(), 13);
     for key in deviations.keys() {
         let of = |record: &serde_json::Value| {
             number(if key == "qn" { &record[key][2] } else { &record[key] })
@@ -67,17 +70,17 @@ fn a_laboratory_that_was_left_out_lies_within_two_standard_deviations() {
         fit::read_measurements(in_project("data/na2o-density.csv").as_ref(), "Na").unwrap();
     let (unseen, seen): (Vec<_>, Vec<_>) =
         data.into_iter().partition(|m| m.source.starts_with("Coenen"));
-    let options =
-        Options::new(&SILICATE, "Na").unwrap().with_approximation(Approximation::Polyhedron);
-    let fitted = fit::fit(&seen, &options.unwrap(), |_| {}).unwrap().energies;
+    let fitted = fit::fit(&seen, &Options::new(&SILICATE, "Na").unwrap(), |_| {}).unwrap().energies;
     let score = |m: &fit::Measurement| {
         let problem = physical(&fitted, &m.x.to_string(), &m.kelvin.to_string(), "101325");
         let analysis = analyse(&problem, fitted.branch()).unwrap();
         let deviations = fit::standard_deviations(&analysis).unwrap();
         assert!(!deviations.contains_key("log10_a_SiO2"));
-        (analysis.properties.unwrap().density_g_cm3 - m.value).abs() / deviations["density_g_cm3"]
+        let miss = (analysis.properties.unwrap().density_g_cm3 - m.value).abs();
+        deviations.get("density_g_cm3").map(|deviation| miss / deviation)
     };
-    let scores = Vec::from_iter(unseen.iter().map(score));
+    let scores = Vec::from_iter(unseen.iter().filter_map(score));
+    assert!(scores.len() >= 10, "{scores:?}");
     let within = |limit: f64| {
         scores.iter().filter(|score| **score < limit).count() as f64 / scores.len() as f64
     };
@@ -95,10 +98,31 @@ fn it_stands_beside_the_value_in_every_output_and_only_for_the_fitted_melt() {
         assert!(desk.read(name).contains("uncertainty") && desk.read("p.svg").contains("<polygon"));
         desk.run(&format!("check {name} --energies k2o-melt --strict")).exits(0);
     }
-    for flag in ["--branch ordered", "--modifier Na", "--approximation face"] {
+    for flag in ["--branch ordered", "--pressure 2bar", "--approximation face"] {
         assert!(
             desk.json(&format!("solve {state} 0.7 {flag}")).get("uncertainty").is_none(),
             "{flag}"
         );
     }
+    let points = desk.json(&format!("sweep {state} 0.45:0.55:2"))["points"].take();
+    assert!(points[0]["density_g_cm3"].is_number() && points[0].get("uncertainty").is_none());
+    assert!(points[1]["uncertainty"]["density_g_cm3"].is_number());
+}
+
+/// A cell volume fitted to one melt gives the mean, so the scatter is the sample's own.
+#[test]
+fn the_scatter_counts_the_degrees_of_freedom() {
+    let desk = Desk::new();
+    desk.write("d.csv", "x,T_K,density\n0.7,1473,2.1\n0.7,1473,2.2\n0.7,1473,2.3\n");
+    desk.json("fit d.csv --modifier Na --energies na2o-melt --parameters cell_volume --out o.toml");
+    assert!(desk.read("o.toml").ends_with("density_g_cm3 = [0.1]\n"), "{}", desk.read("o.toml"));
+}
+
+/// Two other studies differ from the fitted one by an RMS of 0.36 in log10 a(Na2O).
+#[test]
+fn one_laboratorys_activities_are_not_taken_to_hold_for_all() {
+    let result = Desk::new().json("solve --energies na2o-melt --x 0.6 --temperature 1400");
+    assert!((0.36..0.5).contains(&number(&result["uncertainty"]["log10_a_M2O"])));
+    let in_gibbs = 0.36 * 0.4 * std::f64::consts::LN_10;
+    assert!(number(&result["uncertainty"]["gibbs_mixing_RT"]) > in_gibbs);
 }

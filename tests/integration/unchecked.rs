@@ -131,7 +131,7 @@ fn our_own_sweeps_pass_ordinary_tolerances() {
     for (flags, range, tolerance) in [
         ("--energies melt.toml --k 1e-4", "0.5:0.8:4", "--rel-tol 1e-6"),
         ("--energies melt.toml --k 1e-4", "0:1:11", "--abs-tol 1e-9"),
-        ("--energies na2o --temperature 1473", "0:1:11", "--abs-tol 1e-9 --rel-tol 1e-8"),
+        ("--energies na2o.toml --temperature 1473", "0:1:11", "--abs-tol 1e-9 --rel-tol 1e-8"),
     ] {
         desk.run(&format!("sweep {flags} --x {range} --out t.csv")).exits(0);
         desk.run(&format!("check t.csv {flags} {tolerance}")).exits(0);

@@ -5,7 +5,8 @@ use approx::assert_abs_diff_eq;
 use std::io::Write;
 
 const CHECK: &str = "check t.csv --energies melt.toml --k 1e-4";
-const FIT: &str = "fit t.csv --modifier Na --energies na2o --parameters cell_volume --out o.toml";
+const FIT: &str =
+    "fit t.csv --modifier Na --energies na2o.toml --parameters cell_volume --out o.toml";
 
 /// The least that makes a workbook, with a sheet for each name and body.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
@@ -131,7 +132,7 @@ fn a_stored_number_takes_its_digits_from_its_format_or_its_column() {
 
 #[test]
 fn an_unusual_format_hides_no_error_and_a_hidden_sheet_is_named() {
-    let check = "check t.csv --energies na2o";
+    let check = "check t.csv --energies na2o.toml";
     for name in ["small-e", "two-sections"] {
         assert_eq!(with_table(name).run(&format!("{check} --json")).exits(1).json()["failed"], 1);
     }

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -19,5 +20,7 @@ def melt():
 
 
 @pytest.fixture(autouse=True)
-def elsewhere(tmp_path, monkeypatch):
+def elsewhere(tmp_path, monkeypatch, project):
+    """An empty folder but for `na2o.toml`, a fit that is quick to solve."""
+    shutil.copy(project / "examples/na2o-face.toml", tmp_path / "na2o.toml")
     monkeypatch.chdir(tmp_path)

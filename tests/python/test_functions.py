@@ -93,11 +93,9 @@ def test_a_certificate_goes_from_certify_to_verify(tmp_path):
 
 
 def test_a_fit_of_a_frame_gives_energies_that_solve_takes():
-    frame = nnecvm.sweep(
-        energies="na2o", x=[0.6, 0.7], temperature=1473, cell_volume="6A3"
-    ).to_dataframe()
-    data = frame[["x", "T_K", "density_g_cm3"]]
-    fitted = nnecvm.fit(data, modifier="Na", energies="na2o", parameters=["cell_volume"])
+    frame = nnecvm.sweep(energies="na2o.toml", x=[0.6, 0.7], temperature=1473).to_dataframe()
+    data = frame[["x", "T_K"]].assign(density_g_cm3=1.1 * frame.density_g_cm3)
+    fitted = nnecvm.fit(data, modifier="Na", energies="na2o.toml", parameters=["cell_volume"])
     assert fitted.converged and len(fitted.to_dataframe()) == 2
     density = nnecvm.solve(energies=fitted.energies, x=0.6, temperature=1473).density_g_cm3
     assert density == pytest.approx(data.density_g_cm3[0], rel=1e-4)
@@ -181,17 +179,17 @@ def test_a_frame_fails_on_nan_and_on_floats_that_lost_their_zeros(melt):
         frame = pd.DataFrame({"x": 0.6, "g": [2.096353, wrong], "theta": 0.6403})
         verdict = nnecvm.check(frame, energies=melt, k=1e-4)
         assert not verdict and (verdict.failed, verdict.skipped) == (1, 0)
-    pure = nnecvm.sweep(energies="na2o", x=[0.6, 1], temperature=1473).to_dataframe()
-    assert nnecvm.check(pure[["x", "T_K", "log10_a_M2O", "g"]], energies="na2o", strict=True)
+    pure = nnecvm.sweep(energies="na2o.toml", x=[0.6, 1], temperature=1473).to_dataframe()
+    assert nnecvm.check(pure[["x", "T_K", "log10_a_M2O", "g"]], energies="na2o.toml", strict=True)
 
 
 def test_assert_matches_holds_a_tiny_activity_to_its_own_size():
     case = {"x": 0.7, "temperature": 1473}
-    truth = nnecvm.solve(energies="na2o", **case).a_M2O
+    truth = nnecvm.solve(energies="na2o.toml", **case).a_M2O
     assert truth < 1e-8
-    assert_matches(lambda **_: {"a_M2O": truth * (1 + 1e-8)}, [case], energies="na2o")
+    assert_matches(lambda **_: {"a_M2O": truth * (1 + 1e-8)}, [case], energies="na2o.toml")
     with pytest.raises(AssertionError, match="1 wrong"):
-        assert_matches(lambda **_: {"a_M2O": 0.0}, [case], energies="na2o")
+        assert_matches(lambda **_: {"a_M2O": 0.0}, [case], energies="na2o.toml")
 
 
 def test_everyday_inputs_mean_what_they_say(tmp_path, monkeypatch):
@@ -210,3 +208,16 @@ def test_a_frame_of_compositions_gets_its_properties_and_their_uncertainty():
     alone = nnecvm.solve(energies="na2o-melt", x="75wt%", temperature="1300C")
     assert melts.density_g_cm3[1] == pytest.approx(alone.density_g_cm3)
     assert melts.Q3_uncertainty[1] == pytest.approx(alone.uncertainty.qn[3])
+
+
+def test_a_withheld_value_is_none_and_in_a_frame_nan():
+    melt = {"energies": "na2o-melt", "temperature": 1473}
+    with pytest.warns(nnecvm.CaveatWarning) as caught:
+        state = nnecvm.solve(x=0.7, pressure="1GPa", **melt)
+    assert any("not calibrated" in str(warning.message) for warning in caught)
+    assert state.density_g_cm3 is None and "pressure" in state.withheld["density_g_cm3"]
+    frame = state.to_dataframe()
+    assert np.isnan(frame[["Q3", "a_M2O"]].to_numpy()).all()
+    assert nnecvm.check(frame, energies="na2o-melt")
+    diagram = nnecvm.phases(pressure="1GPa", **melt)
+    assert not diagram and diagram.to_dataframe().feature.tolist() == ["withheld"]

@@ -28,11 +28,11 @@ def test_fresh_certificates(project, melt):
     assert "1/2, .5" in loose
     Path("loose.toml").write_text(loose)
     for problem in [
-        {"energies": "na2o", "x": 0.7, "temperature": 1473},
+        {"energies": "na2o.toml", "x": 0.7, "temperature": 1473},
         {"energies": melt, "x": "1/3", "k": 1, "model": "silicate-steric"},
         {"energies": melt, "x": 0.9, "k": 0.5, "symmetry": "tetrahedral"},
         {"energies": melt | {"cell_energy": 0.2}, "x": 1, "k": 0.5, "symmetry": "tetrahedral"},
-        {"energies": "k2o-polyhedron", "x": 0.8, "temperature": 1473},
+        {"energies": "k2o-melt", "x": 0.8, "temperature": 1473},
         {"x": 1, "k": 0.1, "approximation": "polyhedron", "branch": "disordered"},
         {"model": "loose.toml", "y": {"Na": 1, "K": 1}, "k": 0.1},
     ]:

@@ -69,7 +69,7 @@ impl ProblemChoice {
                 .map_err(|error| error.at(CELL_VOLUME_OPTION))?;
         }
         if let Some(symbol) = &self.modifier {
-            energies = energies.with_modifier(symbol)?;
+            energies = energies.for_metal(symbol)?;
         }
         let Self { approximation, branch, .. } = *self;
         let choices =

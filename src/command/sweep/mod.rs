@@ -30,7 +30,7 @@ use std::path::PathBuf;
 use tempfile::SpooledTempFile;
 
 /// Points solved at a time. It is fixed, so that the output does not depend on the number of threads.
-const BATCH: usize = 1024;
+const BATCH: usize = 512;
 /// The same where states are large and slow, as at the cube level.
 const SLOW_BATCH: usize = 16;
 /// Output beyond this many bytes waits in a temporary file until the sweep is complete.
@@ -78,6 +78,8 @@ pub(crate) struct Swept {
 struct Tally {
     messages: BTreeMap<(&'static str, String), usize>,
     caveats: BTreeMap<Caveat, usize>,
+    /// By the reason, and the keys that it withholds.
+    withheld: BTreeMap<(&'static str, Vec<&'static str>), usize>,
 }
 
 impl Tally {
@@ -85,6 +87,10 @@ impl Tally {
     fn add(&mut self, analysis: Result<Analysis>) -> Result<()> {
         for caveat in analysis.iter().flat_map(|analysis| &analysis.caveats) {
             *self.caveats.entry(*caveat).or_default() += 1;
+        }
+        let reasons = analysis.iter().flat_map(|analysis| &analysis.withheld);
+        for group in reasons.map(|(key, reason)| (*reason, *key)).into_group_map() {
+            *self.withheld.entry(group).or_default() += 1;
         }
         let (kind, texts) = match analysis {
             Ok(analysis) => ("warning", analysis.remarks.advice),
@@ -95,11 +101,16 @@ impl Tally {
         Ok(())
     }
 
-    fn tell(&self, points: usize, with_caveats: bool, host: &dyn Host) {
+    /// Says also what the format, if the points have gone into one, has no room for.
+    fn tell(&self, points: usize, format: Option<Format>, host: &dyn Host) {
         for ((kind, text), count) in &self.messages {
             host.tell(kind, &format!("at {count} of {points} points: {text}"));
         }
-        if with_caveats && !self.caveats.is_empty() {
+        for ((reason, keys), count) in self.withheld.iter().filter(|_| format.is_some()) {
+            let keys = keys.join(", ");
+            host.tell("withheld", &format!("{keys} at {count} of {points} points: {reason}"));
+        }
+        if format == Some(Format::Csv) && !self.caveats.is_empty() {
             let counted = |(caveat, count)| format!("{} at {count}", name_of(caveat));
             let counts = self.caveats.iter().map(counted).join(", ");
             host.tell("caveats", &format!("{counts} of {points} points"));
@@ -189,7 +200,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
     text.rewind().map_err(failed)?;
 
     host.warn(grid.setting(0)?.assumption().as_slice());
-    tally.tell(grid.count, !is_in_full && format == Some(Format::Csv), host);
+    tally.tell(grid.count, format.filter(|_| !is_in_full), host);
     let charts = plotted.iter().zip(&curves).map(|(column, values)| chart(&grid, column, values));
     let charts = charts.collect::<Result<Vec<_>>>()?;
     let figure = files.draw(|| svg(&charts, 1))?;

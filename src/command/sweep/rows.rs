@@ -10,7 +10,7 @@ use crate::{Result, limits};
 use itertools::Itertools;
 
 /// Our own output has these, so a table's older ones are not carried through.
-const OWN_KEYS: [&str; 5] = ["warnings", "caveats", "minima", "uncalibrated", "error"];
+const OWN_KEYS: [&str; 6] = ["warnings", "caveats", "minima", "uncalibrated", "withheld", "error"];
 
 /// The columns that are no condition and no result, which each point keeps as text.
 #[derive(Default)]

@@ -26,7 +26,7 @@ pub(super) struct Sample {
     pub kelvin: f64,
     /// ln a of SiO2 and of M2O.
     pub potentials: Vector2<f64>,
-    /// Of mixing, in kJ per mole of oxide.
+    /// Of mixing, in kJ per mole of oxide; NaN if it is withheld.
     pub enthalpy: f64,
 }
 
@@ -210,6 +210,7 @@ pub(crate) struct Errors {
     /// The same of SiO2, in a melt that is rich in it.
     #[serde(rename = "largest_silica_rich_error_log10_a_SiO2")]
     pub silica: f64,
+    /// NaN if the model's is withheld.
     #[serde(rename = "largest_enthalpy_error_kJ_mol")]
     pub enthalpy: f64,
 }

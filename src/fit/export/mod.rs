@@ -75,6 +75,12 @@ fn sampled(setting: &Setting, ranges: &[[Exact; 2]; 2]) -> Result<(Vec<Sample>, 
     for ((x, kelvin), analysis) in places.into_iter().zip(analyse_all(&problems, setting.branch)) {
         let place = || format!("at x = {x}, {} K", kelvin.to_f64());
         let analysis = analysis.map_err(|error| error.at(place()))?;
+        if let Some(reason) = ["a_SiO2", "a_M2O"].iter().find_map(|key| analysis.withheld.get(key))
+        {
+            return Err(bad_input!(
+                "an export needs both activities, and one is withheld: {reason}"
+            ));
+        }
         let sample = analysis.properties.and_then(|melt| {
             Some(Sample {
                 x: x.to_f64(),
@@ -154,8 +160,11 @@ pub(crate) fn export(
     let rows = samples.chunks(STEPS[0] + 1).step_by(2);
     let fitted = Vec::from_iter(rows.flat_map(thinned));
     let liquid = selection::fitted(&fitted, !setting.energies.has_excess())?;
-    let errors =
+    let mut errors =
         samples.iter().map(|sample| liquid.errors(sample)).fold(Errors::default(), Errors::max);
+    if samples.iter().any(|sample| sample.enthalpy.is_nan()) {
+        errors.enthalpy = f64::NAN;
+    }
     let failure = failure(&liquid, &samples);
     let warnings = Vec::from_iter(failure.iter().chain(&remarks.warnings).map(String::as_str));
     let header =

@@ -22,6 +22,9 @@ const FREE_ENERGIES: [(&str, NeededData); 9] = [
     ("shared.BO-NBO.h", NeededData::Speciation),
     ("shared.BO-NBO.s", NeededData::Speciation),
 ];
+/// The densities of the smallest and the largest metals need these too.
+const FURTHER_ENERGIES: [(&str, NeededData); 2] =
+    [("contact.BO-BO.h", NeededData::Density), ("contact.BO-BO.s", NeededData::Density)];
 
 pub(crate) const POLYHEDRON: Solver = Solver {
     minima,
@@ -39,7 +42,7 @@ pub(crate) const POLYHEDRON: Solver = Solver {
     fit: Ok(FitDefaults {
         start: include_str!("start.toml"),
         branch: Branch::Disordered,
-        sets: &[&FREE_ENERGIES],
+        sets: &[&FREE_ENERGIES, &FURTHER_ENERGIES],
         tries_free_oxygen: false,
     }),
     faults: &[],

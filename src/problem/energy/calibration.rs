@@ -1,11 +1,17 @@
 //! What a fitted set of energies records of its data.
 
-use crate::Exact;
 use crate::problem::approximation::{Approximation, Branch, Level};
+use crate::{Exact, Model};
 
 pub(crate) const RANGE_KEYS: [&str; 3] = ["x", "T_K", "P_Pa"];
 /// The entry of `[provenance]` that lists the quantities that were fitted.
 pub(crate) const CALIBRATED_KEY: &str = "calibrated";
+/// It lists this too, if the fit meets the measured slopes of the density.
+pub(crate) const EXPANSION_KEY: &str = "thermal_expansion_per_K";
+pub(crate) const MODEL_KEY: &str = "model";
+/// A pressure that differs by this much is another one. It changes a melt's density by about
+/// 0.1%, and log10 of an activity by 0.01.
+pub(crate) const FAR_PRESSURE_PA: f64 = 1e7;
 const SYMMETRY_KEY: &str = "symmetry";
 
 /// Where a fitted set came from, and where it holds.
@@ -14,8 +20,6 @@ pub(crate) struct Calibration {
     pub provenance: Vec<(String, String)>,
     /// The fitted range of each of [`RANGE_KEYS`].
     pub ranges: [Option<[Exact; 2]>; 3],
-    /// The metal that the file names, whatever has replaced it since.
-    pub metal: Option<&'static str>,
     /// The level and the branch that the energies choose for themselves.
     pub choice: Option<(Level, Branch)>,
     pub uncertainty: Option<Uncertainty>,
@@ -31,19 +35,47 @@ pub(crate) struct Uncertainty {
 }
 
 impl Calibration {
-    /// The quantities that were fitted; none if the energies come from no fit. A file that does
-    /// not list them still has the residual of each.
+    fn entry(&self, key: &str) -> Option<&str> {
+        self.provenance.iter().find(|(name, _)| name == key).map(|(_, text)| text.as_str())
+    }
+
+    /// The quantities that the fit has a residual of.
+    pub fn measured(&self) -> Vec<&str> {
+        self.provenance.iter().filter_map(|(key, _)| key.strip_prefix("rms_")).collect()
+    }
+
+    /// The quantities that the fit vouches for. A file that does not list them has their residuals.
     pub fn quantities(&self) -> Vec<&str> {
-        match self.provenance.iter().find(|(key, _)| key == CALIBRATED_KEY) {
-            Some((_, listed)) => listed.split(',').map(str::trim).collect(),
-            None => {
-                self.provenance.iter().filter_map(|(key, _)| key.strip_prefix("rms_")).collect()
-            }
+        match self.entry(CALIBRATED_KEY) {
+            Some(listed) => listed.split_terminator(',').map(str::trim).collect(),
+            None => self.measured(),
         }
     }
 
     pub fn is_fitted(&self) -> bool {
-        !self.quantities().is_empty()
+        self.entry(CALIBRATED_KEY).is_some() || !self.measured().is_empty()
+    }
+
+    /// Whether the fit was of this model. Only a built-in one is known by more than its name.
+    pub fn is_of(&self, model: &Model) -> bool {
+        self.entry(MODEL_KEY).is_none_or(|name| match Model::built_in(name) {
+            Ok(fitted) => fitted == *model,
+            Err(_) => name == model.name(),
+        })
+    }
+
+    /// From now on the fit vouches for nothing.
+    pub fn end(&mut self) {
+        if self.is_fitted() {
+            self.provenance.retain(|(key, _)| key != CALIBRATED_KEY);
+            self.provenance.push((CALIBRATED_KEY.into(), String::new()));
+            self.uncertainty = None;
+        }
+    }
+
+    /// The lowest and the highest that were fitted, in pascal.
+    pub fn pressures(&self) -> Option<[f64; 2]> {
+        self.ranges[2].as_ref().map(|range| range.each_ref().map(Exact::to_f64))
     }
 
     /// The level at which the energies were fitted.
@@ -64,11 +96,5 @@ impl Calibration {
         if level == Level::Tetrahedral {
             self.provenance.push((SYMMETRY_KEY.into(), "tetrahedral".into()));
         }
-    }
-
-    /// Whether the data spanned more than one value of a condition in [`RANGE_KEYS`].
-    pub fn varied(&self, key: &str) -> bool {
-        let mut ranges = RANGE_KEYS.iter().zip(&self.ranges);
-        !ranges.any(|(name, range)| *name == key && range.as_ref().is_some_and(|[a, b]| a == b))
     }
 }

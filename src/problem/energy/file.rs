@@ -46,7 +46,10 @@ impl Energies {
         let root = Node::parse(text, source)?;
         root.with_keys(&KEYS)?.check_format(FORMAT)?;
         let unit = root.required("unit")?.parsed(read_unit)?;
-        let (terms, calibration) = (read_terms(model, &root, unit)?, read_calibration(&root)?);
+        let (terms, mut calibration) = (read_terms(model, &root, unit)?, read_calibration(&root)?);
+        if !calibration.is_of(model) {
+            calibration.end();
+        }
         let base = Self::zero(model).parameters();
         let mut energies = Self::from(Parameters { unit, terms, calibration, ..base });
         let volumes = ["cell_volume", "cell_volume_m3"].map(|key| root.get(key));
@@ -59,9 +62,7 @@ impl Energies {
         if let Some(node) = root.get("modifier") {
             energies = node.parsed(|symbol| energies.with_modifier(symbol))?;
         }
-        let mut parameters = energies.parameters();
-        parameters.calibration.metal = parameters.modifier;
-        Ok(parameters.into())
+        Ok(energies)
     }
 
     /// Reads an energy file.

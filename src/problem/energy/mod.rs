@@ -6,7 +6,9 @@ mod file;
 mod links;
 pub(crate) mod term;
 
-pub(crate) use calibration::{CALIBRATED_KEY, Calibration, RANGE_KEYS, Uncertainty};
+pub(crate) use calibration::{
+    CALIBRATED_KEY, Calibration, EXPANSION_KEY, FAR_PRESSURE_PA, MODEL_KEY, RANGE_KEYS, Uncertainty,
+};
 pub(crate) use excess::Excess;
 
 use super::approximation::{Approximation, Branch};
@@ -158,21 +160,31 @@ impl Energies {
         Ok(parameters.into())
     }
 
-    /// The same energies with this cell volume V₁, in m³.
+    /// The same energies with this cell volume V₁, in m³. Another than that of their fit ends
+    /// their calibration, so that the melt's properties are withheld.
     pub fn with_cell_volume(&self, cubic_metres: Exact) -> Result<Self> {
         require!(
             (SMALLEST_CELL_M3..=LARGEST_CELL_M3).contains(&cubic_metres.to_f64()),
             "the cell volume must be from {SMALLEST_CELL_M3:e} to {LARGEST_CELL_M3:e} m³, not \
              {cubic_metres}; a typical one is 6e-30"
         );
-        Ok(Parameters { cell_volume: Some(cubic_metres), ..self.parameters() }.into())
+        let mut parameters = self.parameters();
+        if parameters.cell_volume.as_ref().is_some_and(|own| *own != cubic_metres) {
+            parameters.calibration.end();
+        }
+        Ok(Parameters { cell_volume: Some(cubic_metres), ..parameters }.into())
     }
 
-    /// The same energies with this metal as M: Li, Na, K, Rb or Cs.
+    /// The same energies with this metal as M: Li, Na, K, Rb or Cs. Another than that of their
+    /// fit ends their calibration too.
     pub fn with_modifier(&self, symbol: &str) -> Result<Self> {
         let found =
             oxides::metal(symbol).ok_or_else(|| unknown("modifier", symbol, oxides::METALS))?;
-        Ok(Parameters { modifier: Some(found), ..self.parameters() }.into())
+        let mut parameters = self.parameters();
+        if parameters.modifier.is_some_and(|own| own != found) {
+            parameters.calibration.end();
+        }
+        Ok(Parameters { modifier: Some(found), ..parameters }.into())
     }
 
     /// The symbol of M.

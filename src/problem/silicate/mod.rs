@@ -3,20 +3,23 @@
 pub(crate) mod oxides;
 
 use super::functional::mass_density;
-use crate::base::error::{index_of, require};
+use crate::base::error::{bad_input, index_of, require};
 use crate::base::number::power_of_ten;
 use crate::base::units;
 use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
 use oxides::atomic_masses;
 use rug::Rational;
 
-pub(crate) const SHIPPED: [(&str, &str); 5] = [
+pub(crate) const SHIPPED: [(&str, &str); 2] = [
     ("na2o-melt", include_str!("../../../data/na2o-melt.toml")),
     ("k2o-melt", include_str!("../../../data/k2o-melt.toml")),
-    ("na2o", include_str!("../../../data/na2o.toml")),
-    ("na2o-polyhedron", include_str!("../../../data/na2o-polyhedron.toml")),
-    ("k2o-polyhedron", include_str!("../../../data/k2o-polyhedron.toml")),
 ];
+
+/// The name of the shipped energies for this metal, if there are any.
+pub(crate) fn shipped_for(metal: &str) -> Option<&'static str> {
+    let wanted = format!("{}2o-melt", metal.to_lowercase());
+    SHIPPED.iter().map(|(name, _)| *name).find(|name| *name == wanted)
+}
 
 /// Eq. (128) backward: x, from the Si per oxygen.
 pub(crate) fn silica_fraction_of(silicon: f64) -> f64 {
@@ -74,21 +77,24 @@ impl Problem {
 }
 
 impl Energies {
-    /// A parameter set that comes with the crate: `na2o-melt` or `k2o-melt`, or one of the older
-    /// `na2o`, `na2o-polyhedron` and `k2o-polyhedron`.
+    /// A parameter set that comes with the crate: `na2o-melt` or `k2o-melt`.
     pub fn shipped(model: &Model, name: &str) -> Result<Self> {
         let index = index_of("parameter set", name, &SHIPPED.map(|(known, _)| known))?;
         Self::parse(model, SHIPPED[index].1, name)
     }
 
-    /// Whether these are an older shipped fit, or a copy of one. Its provenance tells.
-    pub(crate) fn misses_liquidus(&self) -> bool {
-        let provenance = &self.0.calibration.provenance;
-        let is_in = |text: &str| {
-            provenance.iter().all(|(key, value)| text.contains(&format!("{key} = \"{value}\"")))
+    /// The same energies for a problem with this metal. Fitted ones describe only their own.
+    pub(crate) fn for_metal(&self, symbol: &str) -> Result<Self> {
+        let changed = self.with_modifier(symbol)?;
+        let (own, metal) = (self.modifier(), changed.modifier());
+        if own == metal || !self.0.calibration.is_fitted() {
+            return Ok(changed);
+        }
+        let remedy = match shipped_for(metal) {
+            Some(name) => format!("use the energies {name}"),
+            None => format!("`fit` can make energies from data on {metal}"),
         };
-        provenance.iter().any(|(key, _)| key == "rms_log10_a_SiO2")
-            && SHIPPED.iter().any(|(name, text)| !name.ends_with("-melt") && is_in(text))
+        Err(bad_input!("these energies were fitted for {own}, and not for {metal}; {remedy}"))
     }
 
     /// The symbol of a species, if it is the metal of a binary silicate.

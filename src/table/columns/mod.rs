@@ -30,7 +30,7 @@ use super::read::{Digits, Lexicon, Source, Table};
 use crate::base::error::{bad_input, excerpt, probably_meant, require, unknown};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::problem::setting::Setting;
-use crate::problem::silicate::oxides;
+use crate::problem::silicate::{oxides, shipped_for};
 use crate::thermo::columns::TEXT_COLUMNS;
 use crate::{Error, Result, limits};
 use heading::Heading;
@@ -179,8 +179,11 @@ impl<'a> Reader<'a> {
             metal = metal.or(named);
             if named.is_none() || named != metal {
                 let (name, metal) = (table.name(column.index), metal.unwrap_or("M"));
+                let others = named.and_then(shipped_for);
+                let hint =
+                    others.map_or(String::new(), |name| format!(" (the energies {name} have it)"));
                 return Err(bad_input!(
-                    "column `{name}`: the model has no {oxide}, only SiO2 and {metal}2O; if that does not matter, pass {IGNORE_OPTION} \"{name}\""
+                    "column `{name}`: the model has no {oxide}, only SiO2 and {metal}2O{hint}; if that does not matter, pass {IGNORE_OPTION} \"{name}\""
                 ));
             }
         }

@@ -222,6 +222,11 @@ impl<'a> Judge<'a> {
         }
         let is_broken = matches!(output.column.read(&self.reading.table, row), Ok(Content::Broken));
         let is_empty = self.is_empty(row, output);
+        if let Some(reason) = columns::why_withheld(reference, &output.key) {
+            let unchecked =
+                Verdict { unchecked: true, ..failed(&format!("no reference value: {reason}")) };
+            return Ok((!is_empty && !is_broken).then_some(unchecked));
+        }
         Ok(Some(match expected {
             Value::Null if (is_empty || is_broken) && !reference.is_empty() => return Ok(None),
             _ if is_empty => {
@@ -277,7 +282,7 @@ impl<'a> Judge<'a> {
         let (mut values, mut skipped) = (Vec::new(), Vec::new());
         for output in &self.outputs {
             match self.verdict(row, output, right, &|_| refined.clone())? {
-                Some(empty) if empty.unchecked && self.criteria.allows_empty => {
+                Some(empty) if self.is_empty(row, output) && self.criteria.allows_empty => {
                     skipped.push(empty.column)
                 }
                 verdict => values.extend(verdict),

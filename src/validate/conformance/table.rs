@@ -20,11 +20,12 @@ use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// Rows solved at a time, which bounds the memory.
-const BATCH: usize = 1024;
+const BATCH: usize = 512;
 /// The keys of our own results that hold no single value. `U` could be an uncertainty, but is the
 /// paper's energy too. A column of plain numbers under one of these is not understood.
-const UNCHECKED_KEYS: [&str; 8] = [
+const UNCHECKED_KEYS: [&str; 9] = [
     "uncalibrated",
+    "withheld",
     "site pmf",
     "diagonal pmf",
     "diagonal pmfs",

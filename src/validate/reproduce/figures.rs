@@ -5,7 +5,7 @@ use crate::base::units;
 use crate::fit::{Measurement, parse_measurements};
 use crate::problem::functional::{DecicRoot, decic_root};
 use crate::thermo::{Analysis, analyse_all};
-use crate::{Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result};
+use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
 
 pub(crate) const PRESSURES: [&str; 5] = ["0.0001", "0.01", "0.1", "1", "3"];
 pub(crate) const TEMPERATURES: [&str; 3] = ["1273.15", "1473.15", "1673.15"];
@@ -22,7 +22,7 @@ pub(crate) struct Figures {
     pub decic: Vec<Roots>,
     /// The worked example from x = 0 to 1, with a cell of 6 Å³ and sodium.
     pub sweep: Vec<Analysis>,
-    /// The shipped Na2O energies, at each of [`TEMPERATURES`].
+    /// `na2o-melt`, at each of [`TEMPERATURES`].
     pub sodium: Vec<Vec<Analysis>>,
     pub densities: Vec<Measurement>,
 }
@@ -30,7 +30,7 @@ pub(crate) struct Figures {
 fn along_x(problem: &Problem, steps: impl Iterator<Item = i64>) -> Result<Vec<Analysis>> {
     let problems: Vec<_> =
         steps.map(|step| problem.with_silica_fraction(&Exact::ratio(step, STEPS))).collect();
-    analyse_all(&problems, Branch::Global).into_iter().collect()
+    analyse_all(&problems, problem.energies.branch()).into_iter().collect()
 }
 
 impl Figures {
@@ -39,7 +39,7 @@ impl Figures {
             let thetas = (2 * STEPS..=4 * STEPS).map(|step| Exact::ratio(step, 4 * STEPS));
             thetas.map(|theta| Ok((theta.to_f64(), decic_root(&theta, &k.parse()?)?))).collect()
         };
-        let shipped = Energies::shipped(model, "na2o")?;
+        let shipped = Energies::shipped(model, "na2o-melt")?;
         let sodium = |kelvin: &str| {
             let (kelvin, pascal) = (kelvin.parse()?, units::STANDARD_PRESSURE_PA.into());
             let silica = Composition::silica_fraction(&1.into())?;
