@@ -1,9 +1,9 @@
 //! Which associates a liquid needs, and their energies: one more at a time, until it is near enough.
 
 use super::associates::{Associate, Liquid, SILICA_RICH, Sample};
-use crate::Result;
 use crate::base::interrupt;
 use crate::fit::least_squares::minimize;
+use crate::{Error, Result};
 use itertools::iproduct;
 use levenberg_marquardt::LevenbergMarquardt;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector2, Vector3};
@@ -33,7 +33,7 @@ const SILICA_MARGIN: f64 = 0.015;
 const UNSOLVED: f64 = 1e6;
 
 /// An associate whose fraction would peak at exp(−depth) along each isotherm of the samples.
-fn candidate(cations: [u32; 2], depth: f64, samples: &[Sample]) -> Associate {
+fn candidate(cations: [u32; 2], depth: f64, samples: &[Sample]) -> Result<Associate> {
     let mut associate = Associate { cations, coefficients: Vector3::zeros() };
     let (mut normal, mut right) = (Matrix3::zeros(), Vector3::zeros());
     for isotherm in samples.chunk_by(|a, b| a.kelvin == b.kelvin) {
@@ -45,8 +45,9 @@ fn candidate(cations: [u32; 2], depth: f64, samples: &[Sample]) -> Associate {
     }
     // A narrow range of T cannot tell the three functions apart.
     let inverse = (normal + Matrix3::identity() * 1e-9).try_inverse();
-    associate.coefficients = inverse.unwrap_or_default() * right;
-    associate
+    let singular = || Error::NotConverged("these temperatures give an associate no energy".into());
+    associate.coefficients = inverse.ok_or_else(singular)? * right;
+    Ok(associate)
 }
 
 /// What a change of both ln a does to them and to G, in units of their tolerances.
@@ -108,35 +109,37 @@ fn refined(start: &Liquid, samples: &[Sample]) -> Liquid {
 }
 
 /// The candidate of which a trace lowers the misfit most, once the others have adjusted to it.
-fn most_promising(liquid: &Liquid, samples: &[Sample]) -> Option<[u32; 2]> {
+fn most_promising(liquid: &Liquid, samples: &[Sample]) -> Result<Option<[u32; 2]>> {
     let rows = misfit(liquid, samples);
     let spanned = rows.columns(1, rows.ncols() - 1).qr().q();
     let gain = |cations: [u32; 2]| {
         let mut larger = liquid.clone();
-        larger.associates.push(candidate(cations, TRIAL_DEPTH, samples));
+        larger.associates.push(candidate(cations, TRIAL_DEPTH, samples)?);
         let slope = |sample| larger.equilibrium(sample).and_then(|mut found| found.slopes.pop());
         let slopes = samples.iter().map(|sample| scaled(sample, slope(sample).unwrap_or_default()));
         let by_gibbs = DVector::from_iterator(rows.nrows(), slopes.flat_map(<[f64; 3]>::from));
         let new = &by_gibbs - &spanned * spanned.tr_mul(&by_gibbs);
-        (rows.column(0).dot(&new) / new.norm(), cations)
+        Ok((rows.column(0).dot(&new) / new.norm(), cations))
     };
     let mut unused = Vec::from_iter(iproduct!(SILICON, METAL).map(<[u32; 2]>::from));
     unused.retain(|cations| liquid.associates.iter().all(|used| used.cations != *cations));
-    let gains: Vec<_> = unused.into_par_iter().map(gain).filter(|(gain, _)| *gain > 0.0).collect();
-    gains.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cations)| cations)
+    let mut gains: Vec<_> = unused.into_par_iter().map(gain).collect::<Result<_>>()?;
+    gains.retain(|(gain, _)| *gain > 0.0);
+    Ok(gains.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cations)| cations))
 }
 
 /// `samples` come isotherm by isotherm.
 pub(super) fn fitted(samples: &[Sample], is_ideal: bool) -> Result<Liquid> {
-    let first = FIRST.map(|cations| candidate(cations, 1.0, samples));
+    let first = FIRST.into_iter().map(|cations| candidate(cations, 1.0, samples));
+    let associates = first.collect::<Result<_>>()?;
     let interactions = vec![Vector3::zeros(); if is_ideal { 0 } else { ORDERS }];
-    let mut liquid = refined(&Liquid { interactions, associates: first.into() }, samples);
+    let mut liquid = refined(&Liquid { interactions, associates }, samples);
     while liquid.associates.len() < MOST_ASSOCIATES
         && misfit(&liquid, samples).column(0).amax() > ENOUGH
     {
         interrupt::check()?;
-        let Some(cations) = most_promising(&liquid, samples) else { break };
-        liquid.associates.push(candidate(cations, STARTING_DEPTH, samples));
+        let Some(cations) = most_promising(&liquid, samples)? else { break };
+        liquid.associates.push(candidate(cations, STARTING_DEPTH, samples)?);
         liquid = refined(&liquid, samples);
     }
     Ok(liquid)

@@ -1,7 +1,7 @@
 //! The composition and the pressure that are sought, and the steps in the potentials toward them.
 
-use crate::Problem;
 use crate::simulate::statistics::expansion::{Expansion, shortened};
+use crate::{Error, Problem, Result};
 use nalgebra::{DMatrix, DVector};
 
 /// Below this K·L³, the mean number of molecules, a gas is thin. It is then sampled with at least
@@ -80,26 +80,28 @@ impl Goal {
     }
 
     /// A cautious step toward these numbers of particles.
-    pub(super) fn toward(&self, wanted: &DVector<f64>, state: &Expansion) -> DVector<f64> {
+    pub(super) fn toward(&self, wanted: &DVector<f64>, state: &Expansion) -> Result<DVector<f64>> {
         let mut stiffness = state.slopes.select_rows(&self.free).select_columns(&self.free);
         for j in 0..self.free.len() {
             stiffness[(j, j)] = 1.02 * stiffness[(j, j)] + LEAST_VARIANCE;
         }
         let misses = wanted.select_rows(&self.free) - state.means.select_rows(&self.free);
-        let change = stiffness.lu().solve(&misses).unwrap_or(misses) * 0.7;
-        self.spread(shortened(&change, LONGEST_STEP))
+        let change = stiffness.lu().solve(&misses).ok_or_else(|| {
+            Error::NotConverged("the covariances of the particle numbers are singular".into())
+        })?;
+        Ok(self.spread(shortened(&(change * 0.7), LONGEST_STEP)))
     }
 
     /// A step toward the goal that changes no number by more than `most`, in its logarithm. A
     /// species that is never seen needs a higher potential.
-    pub fn cautious_shift(&self, state: &Expansion, sites: f64, most: f64) -> DVector<f64> {
+    pub fn cautious_shift(&self, state: &Expansion, sites: f64, most: f64) -> Result<DVector<f64>> {
         if let Some((change, size)) = self.shift(state, sites) {
-            return &change * (most / size).min(most / change.amax()).min(1.0);
+            return Ok(&change * (most / size).min(most / change.amax()).min(1.0));
         }
         if let Some(&absent) = self.free.iter().find(|&&species| state.means[species] == 0.0) {
             let mut change = &state.potentials * 0.0;
             change[absent] = LONGEST_STEP;
-            return change;
+            return Ok(change);
         }
         // The molecules so far are all of one kind, so the covariances cannot be inverted.
         self.toward(&(DVector::from(self.fractions.clone()) * state.means[0]), state)

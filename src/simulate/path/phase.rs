@@ -236,7 +236,8 @@ impl SampledPhase {
             lower[0] = -0.1;
             return self.ladder.is_thin().then_some(lower);
         }
-        Some(goal.cautious_shift(&top, context.system.sites(), LONGEST_SHIFT))
+        // Without a step the top stays away from its goal, so the run does not settle.
+        goal.cautious_shift(&top, context.system.sites(), LONGEST_SHIFT).ok()
     }
 
     /// The change that brings the top toward these potentials, if it is worth making.

@@ -69,7 +69,7 @@ impl Goal {
                 continue;
             }
             let state = Expansion::new(&moments, &potentials, -empty.ln());
-            potentials += self.cautious_shift(&state, system.sites(), LONGEST_STEP);
+            potentials += self.cautious_shift(&state, system.sites(), LONGEST_STEP)?;
             let means = &state.means;
             let is_near = |&species: &usize| {
                 (means[species] / means[0] / self.fractions[species]).ln().abs() < 0.1
@@ -135,7 +135,7 @@ impl Goal {
                 }
                 atoms = (atoms * GROWTH).min(0.499 * system.sites());
             }
-            let change = self.toward(&(&fractions * atoms), &state);
+            let change = self.toward(&(&fractions * atoms), &state)?;
             potentials += &change;
             last = Some([change, particles]);
             if log_sum > 1.1 * self.k * system.sites() + FIRST_ATOMS {

@@ -47,11 +47,12 @@ impl Expansion {
         mixture
     }
 
-    /// Newton's step in the ligands' potentials toward the largest g on the isobar.
-    fn toward(&self, goal: &Goal) -> DVector<f64> {
+    /// Newton's step in the ligands' potentials toward the largest g on the isobar. There is none if
+    /// their covariances are singular.
+    fn toward(&self, goal: &Goal) -> Option<DVector<f64>> {
         let (ligands, atoms) = (&goal.free[1..], self.means[0]);
         if ligands.is_empty() {
-            return &self.potentials * 0.0;
+            return Some(&self.potentials * 0.0);
         }
         // Each column is one ligand's potential rising along the isobar.
         let along =
@@ -63,8 +64,8 @@ impl Expansion {
         variances.set_diagonal(&variances.diagonal().add_scalar(LEAST_VARIANCE));
         let miss = |row: usize, _| goal.fractions[ligands[row]] * atoms - self.means[ligands[row]];
         let misses = DVector::from_fn(ligands.len(), miss);
-        let step = variances.lu().solve(&misses).unwrap_or(misses);
-        along * &step * (LONGEST_STEP / step.amax()).min(1.0)
+        let step = variances.lu().solve(&misses)?;
+        Some(along * &step * (LONGEST_STEP / step.amax()).min(1.0))
     }
 
     /// The mixture that has the goal's composition and pressure. On the isobar, g = y·μ is concave and
@@ -85,7 +86,7 @@ impl Expansion {
             if (&mixture.potentials - start).amax() > reach {
                 break;
             }
-            let halved = std::iter::successors(Some(mixture.toward(goal)), |step| Some(step / 2.0));
+            let halved = std::iter::successors(mixture.toward(goal), |step| Some(step / 2.0));
             let mut tried = halved
                 .take_while(|step| step.amax() > TOLERANCE)
                 .map(|step| on_isobar(&mixture.potentials + step));

@@ -27,7 +27,7 @@ pub(crate) fn to_goal(
         for _ in 0..MOST_STEPS {
             let (moments, log_sum) = sampled.reweighted(&(&potentials - top))?;
             let state = Expansion::new(&moments, &potentials, log_sum);
-            let step = goal.cautious_shift(&state, system.sites(), 1.0);
+            let step = goal.cautious_shift(&state, system.sites(), 1.0).ok()?;
             if step.amax() < TOLERANCE {
                 return Some(state);
             }
