@@ -2,7 +2,9 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let read = nnecvm_fuzz::in_file(bytes, |path| nnecvm::fit::read_measurements(path, "Na"));
+    let silicate = nnecvm::Model::built_in("silicate").unwrap();
+    let sodium = nnecvm::fit::Options::new(&silicate, "Na").unwrap();
+    let read = nnecvm_fuzz::in_file(bytes, |path| sodium.read_measurements(path));
     if let Ok((measurements, _)) = read {
         assert!(measurements.iter().all(|m| m.value.is_finite() && m.uncertainty > 0.0));
     }

@@ -221,11 +221,8 @@ fn commands() -> Vec<Command> {
         .arg(arg!(--gap <GAP> "The wanted distance between the bounds on g [default: 1e-9]"))
         .arg(arg!(--digits <N> "Enclose g, θ, the occupancy and the site fractions of every \
                 global minimizer to N places, up to 50"))
-        .arg(
-            arg!(--"time-budget" <TIME> "Stop after this many seconds (or as in 5m, 2h), with \
-                the gap proved so far [default: 600]")
-            .visible_alias("time-limit"),
-        )
+        .arg(arg!(--"time-budget" <TIME> "Stop after this many seconds (or as in 5m, 2h), with \
+                the gap proved so far [default: 600]"))
         .args(problem()),
         command("verify", "Check a certificate, with no help from the solver", &["proof.json"])
             .arg(arg!(file: <FILE> "The certificate"))
@@ -249,15 +246,9 @@ fn commands() -> Vec<Command> {
             &["results.csv --k 1e-4 --junit report.xml"],
         )
         .arg(arg!(table: <TABLE> "A table of results, or answers to the conformance suite"))
-        .arg(
-            arg!(--"abs-tol" <ERROR> "Allow this absolute error, whatever the digits printed")
-                .visible_aliases(["atol", "tolerance"]),
-        )
-        .arg(
-            arg!(--"rel-tol" <ERROR> "Allow this relative error; the two add \
-            up")
-            .visible_alias("rtol"),
-        )
+        .arg(arg!(--"abs-tol" <ERROR> "Allow this absolute error, whatever the digits printed"))
+        .arg(arg!(--"rel-tol" <ERROR> "Allow this relative error; the two add \
+            up"))
         .arg(arg!(--"allow-empty" "Skip an empty cell, which otherwise fails"))
         .arg(arg!(--stages <STAGE> ... "The stages of the suite that must be answered, as in \
                 matrices,decic; or paper, or all [default: paper, its nine isotropic ones]"))

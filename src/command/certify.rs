@@ -24,7 +24,6 @@ pub(crate) struct Request {
 }
 
 pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    given.alias("time_limit", "time_budget")?;
     let (gap, digits) = (given.parsed("gap", str::parse)?, given.parsed("digits", parse_whole)?);
     require!(gap.is_none() || digits.is_none(), "give {GAP_OPTION} or {DIGITS_OPTION}, not both");
     let usual = Options::default();

@@ -22,9 +22,6 @@ pub(crate) struct Request {
 }
 
 pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    for (other, key) in [("atol", "abs_tol"), ("tolerance", "abs_tol"), ("rtol", "rel_tol")] {
-        given.alias(other, key)?;
-    }
     Ok(Request {
         table: required(given.input("table")?, "table")?,
         reading: given.reading()?,

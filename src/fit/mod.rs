@@ -19,7 +19,7 @@ mod uncertainty;
 
 pub(crate) use data::rms_where;
 pub use data::{Measurement, Quantity, rms_residuals};
-pub use options::{Options, parse_measurements, read_measurements};
+pub use options::Options;
 pub use prediction::predict;
 pub(crate) use table::Measured;
 pub use uncertainty::standard_deviations;

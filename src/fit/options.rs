@@ -105,7 +105,8 @@ impl Options {
         Measured::read(source, overrides, &setting)
     }
 
-    /// As [`parse_measurements`](super::parse_measurements), with Qⁿ if this level is fitted to it.
+    /// The measurements in a table's text that this level is fitted to, and a note on each column or
+    /// line that was not used. Messages call the table `source`.
     pub fn parse_measurements(
         &self,
         text: &str,
@@ -120,19 +121,4 @@ impl Options {
         let read = self.measured(&Source::read(path, None)?, &Overrides::default())?;
         Ok((read.measurements, read.warnings))
     }
-}
-
-/// The measurements in a table's text, and a note on each column or line that was not used.
-/// `modifier` lets a heading say `a_Na2O` for `a_M2O`.
-pub fn parse_measurements(
-    text: &str,
-    source: &str,
-    modifier: &str,
-) -> Result<(Vec<Measurement>, Vec<String>)> {
-    Options::new(&Model::built_in("silicate")?, modifier)?.parse_measurements(text, source)
-}
-
-/// The same for a file, which may be a workbook.
-pub fn read_measurements(path: &Path, modifier: &str) -> Result<(Vec<Measurement>, Vec<String>)> {
-    Options::new(&Model::built_in("silicate")?, modifier)?.read_measurements(path)
 }

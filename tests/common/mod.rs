@@ -36,6 +36,10 @@ pub fn unfitted(fitted: &Energies) -> Energies {
     energies(fitted.to_toml().split("[fitted_range]").next().unwrap())
 }
 
+pub fn fit_of(metal: &str) -> nnecvm::fit::Options {
+    nnecvm::fit::Options::new(&SILICATE, metal).unwrap()
+}
+
 pub fn reduced(energies: &Energies, x: &str, k: &str) -> Problem {
     Problem::new(
         energies,

@@ -1,6 +1,6 @@
 //! The excess Gibbs energy, and the two melts that it brings to the measured liquidus.
 
-use crate::common::{Desk, PHYSICAL, SILICATE, energies, in_project, number, physical};
+use crate::common::{Desk, PHYSICAL, SILICATE, energies, fit_of, in_project, number, physical};
 use approx::assert_abs_diff_eq;
 use nnecvm::fit::{self, Quantity};
 use nnecvm::solve::Phase;
@@ -64,7 +64,7 @@ fn the_shipped_melts_meet_the_densities_and_the_liquidus() {
             ("liquidus", Quantity::LogActivitySiO2, 0.005),
         ] {
             let path = in_project(&format!("data/{oxide}-{table}.csv"));
-            let (data, _) = fit::read_measurements(path.as_ref(), metal).unwrap();
+            let (data, _) = fit_of(metal).read_measurements(path.as_ref()).unwrap();
             let rms = fit::rms_residuals(&data, &fit::predict(&shipped(oxide), &data).unwrap());
             assert!(rms[&quantity] < aim, "{oxide}: {rms:?}");
         }
@@ -103,7 +103,7 @@ fn they_are_stable_on_the_liquidus() {
         let stability = |x, kelvin| {
             analyse(&at(x, kelvin), melt.branch()).unwrap().properties.unwrap().stability
         };
-        let (liquidus, _) = fit::read_measurements(path.as_ref(), metal).unwrap();
+        let (liquidus, _) = fit_of(metal).read_measurements(path.as_ref()).unwrap();
         for point in liquidus.iter().rev().step_by(liquidus.len() / 3) {
             assert_eq!(stability(point.x.to_f64(), point.kelvin.to_f64()), Stability::Stable);
         }

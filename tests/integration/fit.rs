@@ -1,7 +1,7 @@
 //! The fit at the face level above all.
 
 use crate::common::random::Rng;
-use crate::common::{Desk, SILICATE, energies, in_project, number, physical};
+use crate::common::{Desk, energies, fit_of, in_project, number, physical};
 use nnecvm::fit::{self, Options, Quantity};
 use nnecvm::solve::Phase;
 use nnecvm::{Approximation, Branch};
@@ -10,7 +10,7 @@ const TRUTH: &str = "unit = 'kJ/mol'\ncell_volume_m3 = 6.4e-30\nmodifier = 'K'\n
                      [contact]\nall = { h = 0, s = -0.008 }\nNBO-NBO = -3\nBO-BO = 4\n[shared]\nBO-NBO = -6\n[reference]\nM2O = 25\n";
 
 fn at_face_level(metal: &str) -> Options {
-    Options::new(&SILICATE, metal).unwrap().with_approximation(Approximation::Face).unwrap()
+    fit_of(metal).with_approximation(Approximation::Face).unwrap()
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn known_parameters_are_recovered_from_noisy_data() {
         .chain(["shared.FO-FO.h".into()])
         .collect();
     let fit =
-        fit::fit(&fit::parse_measurements(&table, "synthetic", "K").unwrap().0, &options, |_| {})
+        fit::fit(&fit_of("K").parse_measurements(&table, "synthetic").unwrap().0, &options, |_| {})
             .unwrap();
     for (parameter, (_, value)) in fit.parameters.iter().zip(expected) {
         assert!((parameter.value - value).abs() < 3.0 * parameter.standard_error, "{parameter:?}");
@@ -81,7 +81,7 @@ fn ideal_densities([mass, volume, expansion]: [f64; 3], xs: &[f64], kelvins: [f6
 }
 
 fn default_fit(table: &str, metal: &str) -> fit::Fit {
-    let (measurements, _) = fit::parse_measurements(table, "table", metal).unwrap();
+    let (measurements, _) = fit_of(metal).parse_measurements(table, "table").unwrap();
     fit::fit(&measurements, &at_face_level(metal), |_| {}).unwrap()
 }
 
@@ -132,7 +132,7 @@ fn default_settings_follow_the_densities_of_other_alkalis() {
 #[test]
 fn the_examples_energies_reproduce_the_measured_densities() {
     let (example, data) = (energies(crate::common::FACE_FIT), in_project("data/na2o-density.csv"));
-    let (measurements, _) = fit::read_measurements(data.as_ref(), "Na").unwrap();
+    let (measurements, _) = fit_of("Na").read_measurements(data.as_ref()).unwrap();
     let rms = fit::rms_residuals(&measurements, &fit::predict(&example, &measurements).unwrap());
     assert!(measurements.len() == 85 && rms[&Quantity::Density] < 0.03);
 }

@@ -1,7 +1,7 @@
 //! Files as people save them, bad input, and fuzzing of the readers.
 
 use crate::common::random::Rng;
-use crate::common::{Desk, MELT, PHYSICAL, SILICATE, energies, exact, number, reduced};
+use crate::common::{Desk, MELT, PHYSICAL, SILICATE, energies, exact, fit_of, number, reduced};
 use nnecvm::certificate::Certificate;
 use nnecvm::{Composition, Conditions, Energies, Exact, Model, Problem};
 
@@ -287,7 +287,7 @@ fn fuzzed_definitions_and_tables_never_panic() {
         "# T in °C\n   SiO2 (wt%)     T  -log a(Na2O)\n0        60.1  1200       7.4(2)\n",
         "\\begin{tabular}{ccc}\n$x$ & $T$/K & $\\rho$ \\\\ \\hline\n0.6 & 1473 & $2.2 \\pm 0.1$ \\\\[1ex]\n\\end{tabular}",
     ] {
-        fuzz(table, 1000, |text| nnecvm::fit::parse_measurements(text, "fuzz", "Na").is_ok());
+        fuzz(table, 1000, |text| fit_of("Na").parse_measurements(text, "fuzz").is_ok());
     }
 }
 

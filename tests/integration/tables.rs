@@ -1,9 +1,9 @@
 //! Users' tables are read as they were meant, or refused.
 
-use crate::common::{Desk, SILICATE, in_project, number};
+use crate::common::{Desk, fit_of, in_project, number};
 use approx::assert_relative_eq;
 use nnecvm::Approximation;
-use nnecvm::fit::{Measurement, Options, parse_measurements};
+use nnecvm::fit::Measurement;
 
 const CHECK: &str = "check t.csv --energies melt.toml --k 1e-4";
 const FIT: &str = "--modifier Na --energies na2o.toml --parameters cell_volume --out o.toml";
@@ -16,8 +16,9 @@ fn numbers(m: &Measurement) -> [f64; 5] {
 #[track_caller]
 fn assert_reads(tables: &[&str], expected: [f64; 5]) {
     for table in tables {
-        let (read, notes) =
-            parse_measurements(table, "t", "Na").unwrap_or_else(|error| panic!("{table}: {error}"));
+        let (read, notes) = fit_of("Na")
+            .parse_measurements(table, "t")
+            .unwrap_or_else(|error| panic!("{table}: {error}"));
         let close = numbers(&read[0])
             .iter()
             .zip(expected)
@@ -108,7 +109,7 @@ fn what_could_change_a_result_is_never_passed_over() {
         ("T_C", "disagree"),
     ] {
         let table = format!("x,T_K,density,{heading}\n0.6,1473,2.22,0.2");
-        let message = parse_measurements(&table, "t", "Na").unwrap_err().to_string();
+        let message = fit_of("Na").parse_measurements(&table, "t").unwrap_err().to_string();
         assert!(message.contains(cause) && message.contains(heading), "{message}");
     }
     for (table, note) in [
@@ -116,7 +117,10 @@ fn what_could_change_a_result_is_never_passed_over() {
         ("Melted at 1500 °C\nx,T,density\n0.6,1473,2.22", "mentions °C"),
         ("x,T_K,density\n0.6,1473,2.22\n0.7,1473,n.d.", "line 3: no value"),
     ] {
-        assert!(parse_measurements(table, "t", "Na").unwrap().1[0].contains(note), "{table}");
+        assert!(
+            fit_of("Na").parse_measurements(table, "t").unwrap().1[0].contains(note),
+            "{table}"
+        );
     }
 }
 
@@ -259,7 +263,7 @@ fn notes_on_x_and_the_cation_basis_are_honoured_or_stop_the_run() {
         ("# all on the NaO0.5 basis", "names the MO0.5 basis"),
     ] {
         let table = format!("{note}\nx,T_K,density\n0.6,1473,2.22");
-        let message = parse_measurements(&table, "t", "Na").unwrap_err().to_string();
+        let message = fit_of("Na").parse_measurements(&table, "t").unwrap_err().to_string();
         assert!(message.contains(cause), "{note}: {message}");
     }
 }
@@ -276,7 +280,11 @@ fn thousands_are_read_where_they_cannot_be_decimals() {
         [0.6, 1473.15, 101_325.0, 2.22, 0.02],
     );
     for cell in ["1,473", "1,47,3.1", "14,73.15"] {
-        assert!(parse_measurements(&format!("x;T_K;density\n0.6;{cell};2.22"), "t", "Na").is_err());
+        assert!(
+            fit_of("Na")
+                .parse_measurements(&format!("x;T_K;density\n0.6;{cell};2.22"), "t")
+                .is_err()
+        );
     }
 }
 
@@ -310,7 +318,7 @@ fn stored_table(name: &str) -> String {
 #[test]
 fn an_analysis_may_list_absent_oxides_and_miss_its_total() {
     for (name, xs) in [("zero-oxides", [0.6074, 0.7065]), ("wt-total", [0.6062, 0.7136])] {
-        let (read, notes) = parse_measurements(&stored_table(name), "t", "Na").unwrap();
+        let (read, notes) = fit_of("Na").parse_measurements(&stored_table(name), "t").unwrap();
         for (measurement, x) in read.iter().zip(xs) {
             approx::assert_abs_diff_eq!(measurement.x.to_f64(), x, epsilon = 5e-5);
         }
@@ -322,18 +330,16 @@ fn an_analysis_may_list_absent_oxides_and_miss_its_total() {
     for (name, old, new, cause) in
         [("zero-oxides", "B,70,0,", "B,70,0.1,", "no TiO2"), ("wt-total", "39.8", "30", "disagree")]
     {
-        let error =
-            parse_measurements(&stored_table(name).replace(old, new), "t", "Na").unwrap_err();
+        let error = fit_of("Na")
+            .parse_measurements(&stored_table(name).replace(old, new), "t")
+            .unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");
     }
 }
 
 #[test]
 fn a_bound_is_left_out_and_named() {
-    let options = Options::new(&SILICATE, "Na")
-        .unwrap()
-        .with_approximation(Approximation::Polyhedron)
-        .unwrap();
+    let options = fit_of("Na").with_approximation(Approximation::Polyhedron).unwrap();
     for bound in ["<1", "< 0.5", "≤1", "b.d.l."] {
         let table = stored_table("qn-less-than").replace("<1", bound);
         let (read, notes) = options.parse_measurements(&table, "t").unwrap();
@@ -347,12 +353,12 @@ fn a_bound_is_left_out_and_named() {
 
 #[test]
 fn an_error_quotes_the_whole_cell_or_names_the_remedy() {
-    let error = |table: &str| parse_measurements(table, "t", "Na").unwrap_err().to_string();
+    let error = |table: &str| fit_of("Na").parse_measurements(table, "t").unwrap_err().to_string();
     for cell in ["(7.290)", "± 0.1", "7.2 ±", "7.2()", "7.2(x)"] {
         let cause = error(&stored_table("brackets").replace("(7.290)", cell));
         assert!(cause.contains(&format!("`{cell}`")), "{cause}");
     }
-    let face = Options::new(&SILICATE, "Na").unwrap().with_approximation(Approximation::Face);
+    let face = fit_of("Na").with_approximation(Approximation::Face);
     let cause = face.unwrap().parse_measurements(&stored_table("qn-only"), "t").unwrap_err();
     assert!(cause.to_string().contains("--approximation polyhedron"));
     let solid = stored_table("solid-reference");
@@ -363,5 +369,5 @@ fn an_error_quotes_the_whole_cell_or_names_the_remedy() {
         assert!(error(&table).contains("refer to the pure liquids"), "{note}");
     }
     let liquid = solid.replace("solid cristobalite", "pure liquid SiO2");
-    assert!(parse_measurements(&liquid, "t", "Na").unwrap().1.is_empty());
+    assert!(fit_of("Na").parse_measurements(&liquid, "t").unwrap().1.is_empty());
 }

@@ -1,9 +1,9 @@
 //! The standard deviations of a fitted melt's results.
 
-use crate::common::{Desk, SILICATE, in_project, number, physical};
+use crate::common::{Desk, SILICATE, fit_of, in_project, number, physical};
 use approx::assert_relative_eq;
 use nnecvm::Energies;
-use nnecvm::fit::{self, Options};
+use nnecvm::fit;
 use nnecvm::thermo::analyse;
 
 fn sodium_without_uncertainty() -> String {
@@ -67,10 +67,10 @@ fn the_rows_of_one_laboratory_do_not_average_their_offset_away() {
 #[test]
 fn a_laboratory_that_was_left_out_lies_within_two_standard_deviations() {
     let (data, _) =
-        fit::read_measurements(in_project("data/na2o-density.csv").as_ref(), "Na").unwrap();
+        fit_of("Na").read_measurements(in_project("data/na2o-density.csv").as_ref()).unwrap();
     let (unseen, seen): (Vec<_>, Vec<_>) =
         data.into_iter().partition(|m| m.source.starts_with("Coenen"));
-    let fitted = fit::fit(&seen, &Options::new(&SILICATE, "Na").unwrap(), |_| {}).unwrap().energies;
+    let fitted = fit::fit(&seen, &fit_of("Na"), |_| {}).unwrap().energies;
     let score = |m: &fit::Measurement| {
         let problem = physical(&fitted, &m.x.to_string(), &m.kelvin.to_string(), "101325");
         let analysis = analyse(&problem, fitted.branch()).unwrap();

@@ -99,12 +99,12 @@ def test_nothing_goes_through_a_file(tmp_path, monkeypatch, melt):
     assert [path.name for path in tmp_path.iterdir()] == ["na2o.toml"]
 
 
-def test_every_spelling_of_a_flag_is_a_keyword():
+def test_a_keyword_takes_what_its_flag_does():
     table = {"x": [1], "g": [SILICA + 1e-3]}
-    for loose in ({"atol": 0.01}, {"tolerance": "1/100"}, {"rtol": [0.01]}):
+    for loose in ({"abs_tol": 0.01}, {"abs_tol": "1/100"}, {"rel_tol": [0.01]}):
         assert nnecvm.check(table, k=1, strict=False, junit=None, **loose)
     assert not nnecvm.check(table, k=1, abs_tol=1e-4)
-    assert nnecvm.certify(x=1, k=1, time_limit="1m").closed
+    assert nnecvm.certify(x=1, k=1, time_budget="1m").closed
     assert nnecvm.solve(y="Si=1/2,M=0", k=1, full=True).g == pytest.approx(SILICA)
 
 

@@ -53,13 +53,6 @@ impl Keywords {
         }
     }
 
-    /// Lets `other` stand for `key`.
-    pub fn alias(&mut self, other: &str, key: &str) -> Result<()> {
-        let clash = self.given.remove(other).and_then(|value| self.given.insert(key.into(), value));
-        require!(clash.is_none(), "`{other}` and `{key}` are the same; give one of them");
-        Ok(())
-    }
-
     fn take(&mut self, key: &'static str) -> Option<Vec<Item>> {
         self.asked.push((OptionName(key), self.given.contains_key(key)));
         self.given.remove(key)

@@ -2,7 +2,7 @@
 
 use super::example;
 use crate::base::units;
-use crate::fit::{Measurement, parse_measurements};
+use crate::fit::{Measurement, Options};
 use crate::problem::functional::{DecicRoot, decic_root};
 use crate::thermo::{Analysis, analyse_all};
 use crate::{Composition, Conditions, Energies, Exact, Model, Problem, Result};
@@ -46,11 +46,13 @@ impl Figures {
             let problem = Problem::new(&shipped, silica, Conditions::Physical { kelvin, pascal })?;
             along_x(&problem, MEASURED_RANGE)
         };
+        let options = Options::new(model, "Na")?;
+        let (densities, _) = options.parse_measurements(MEASURED_DENSITIES, "na2o-density.csv")?;
         Ok(Self {
             decic: PRESSURES.into_iter().map(roots).collect::<Result<_>>()?,
             sweep: along_x(&example("0")?.with_usual_cell()?, 0..=STEPS)?,
             sodium: TEMPERATURES.into_iter().map(sodium).collect::<Result<_>>()?,
-            densities: parse_measurements(MEASURED_DENSITIES, "na2o-density.csv", "Na")?.0,
+            densities,
         })
     }
 }
