@@ -1,19 +1,22 @@
 //! The face-to-diagonal reduction of the Kramers-Wannier approximation, for particles on a cubic
 //! lattice with nearest neighbour exclusion, and its application to silicate melts.
 //!
-//! ```
-//! use nnecvm::{Composition, Conditions, Energies, Model, Problem, certify, solve};
+//! Solve a problem, prove its minimum, save the proof, and verify the file:
 //!
-//! let model = Model::built_in("silicate")?;
-//! let energies = Energies::parse(&model, "unit = 'kT'\n[contact]\nall = 0.6", "example")?;
-//! let silica = Composition::silica_fraction(&"1".parse()?)?;
-//! let problem = Problem::new(&energies, silica, Conditions::Reduced("1e-4".parse()?))?;
-//! let g = solve(&problem)?.lowest().g;
-//! let proof = certify::certify(&problem, &Default::default(), |_| {})?.proof;
-//! assert!(proof.lower.to_f64() <= g && g <= proof.upper.to_f64());
-//! assert_eq!(format!("{g:.6}"), "6.178801");
+//! ```
+//! use nnecvm::{Problem, certificate::Certificate};
+//!
+//! let problem = Problem::silicate().energies_file("examples/melt.toml").x(0.6).k(1e-4).build()?;
+//! let state = problem.solve()?;
+//! # let folder = tempfile::tempdir().unwrap();
+//! # std::env::set_current_dir(&folder).unwrap();
+//! problem.certify()?.save("proof.json")?;
+//! let proof = Certificate::read("proof.json".as_ref())?.verify()?;
+//! assert!(proof.lower.to_f64() <= state.g && state.g <= proof.upper.to_f64());
 //! # Ok::<(), nnecvm::Error>(())
 //! ```
+//!
+//! [`ProblemBuilder`] has the other parts of a problem, and [`validate::Check`] judges your own results.
 //!
 //! Equation numbers are those of I. G. Vladimirov, *Face-to-diagonal reduction of Kramers-Wannier
 //! approximation for cubic lattice particle systems with nearest neighbour exclusion*.
@@ -30,6 +33,10 @@ extern crate self as nnecvm;
 #[allow(dead_code)]
 #[path = "../tests/common/random.rs"]
 mod random;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
 
 // Each module imports only from those before it.
 mod base;
@@ -48,7 +55,7 @@ pub mod thermo;
 mod table;
 
 pub mod fit;
-mod validate;
+pub mod validate;
 
 #[cfg(feature = "cli")]
 mod report;
@@ -71,6 +78,7 @@ pub use level::solve::{self, Branch, solve};
 pub use model::Model;
 pub use model::lattice::Symmetry;
 pub use problem::approximation::Approximation;
+pub use problem::builder::ProblemBuilder;
 pub use problem::energy::Energies;
 pub use problem::{Composition, Conditions, Problem, functional};
 pub use proof::{check as certificate, exact, search as certify};

@@ -15,7 +15,6 @@ use crate::command::options::keywords::{Item, Keywords};
 use crate::command::reproduce::Reproduced;
 use crate::command::sweep::layout::Format;
 use crate::command::{self, Host};
-use crate::report::judgement::describe;
 use crate::report::text::{aligned, listing, printable_lines};
 use clap::ArgMatches;
 use clap::parser::ValueSource;
@@ -111,7 +110,7 @@ fn execute(name: &str, flags: &ArgMatches) -> Outcome {
         "certify" => show(json, certify::run(&given.read(certify::request)?, host)?, listing),
         "vectors" => show(json, vectors::run(&given.read(vectors::request)?, host)?, listing),
         "check" => show(json, check::run(&given.read(check::request)?, host)?, |judgement| {
-            describe(&judgement)
+            judgement.to_string()
         }),
         "evaluate" => show(json, evaluate::run(&given.read(evaluate::request)?, host)?, |state| {
             printable_lines(&state.read) + "\n" + &listing_without(&["read"], state)

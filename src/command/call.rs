@@ -12,7 +12,6 @@ use super::options::keywords::Keywords;
 use super::*;
 use crate::base::error::bad_input;
 use crate::base::record::{Record, fields};
-use crate::report::judgement::describe;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -55,7 +54,7 @@ fn reply(command: &str, mut given: Keywords, host: &dyn Host) -> Result<Reply<Re
         "check" => {
             let is_described = given.switch("described")?;
             let reply = check::run(&given.read(check::request)?, host)?;
-            let file = is_described.then(|| describe(&reply.result));
+            let file = is_described.then(|| reply.result.to_string());
             keys(Reply { file, ..reply }, Some("description"))
         }
         "evaluate" => keys(evaluate::run(&given.read(evaluate::request)?, host)?, None),

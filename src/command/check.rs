@@ -83,5 +83,5 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Judgement>
     if files.file.is_some() {
         files.write(junit::xml(&judgement, &source.name, &objections))?;
     }
-    Ok(Reply { holds: judgement.failed == 0 && objections.is_empty(), ..judgement.into() })
+    Ok(Reply { holds: judgement.holds() && objections.is_empty(), ..judgement.into() })
 }

@@ -1,7 +1,6 @@
 //! `export`: the liquid as a CALPHAD database.
 
 use super::options::destination::Files;
-use super::options::grid::parse_x;
 use super::options::input::Input;
 use super::options::keywords::{Keywords, required};
 use super::options::problem::ProblemChoice;
@@ -11,6 +10,7 @@ use crate::base::error::{bad_input, excerpt, require};
 use crate::base::option::*;
 use crate::base::units;
 use crate::fit::export::{self, Errors, Export, Solids};
+use crate::problem::silicate::share::parse_x;
 use crate::{Exact, Result, limits};
 
 pub(crate) struct Request {

@@ -1,7 +1,6 @@
 //! `fit`: energies from measurements.
 
 use super::options::destination::Files;
-use super::options::grid::parse_x;
 use super::options::input::{Input, Reading};
 use super::options::keywords::{Keywords, required};
 use super::{Host, Reply, Watchful};
@@ -10,6 +9,7 @@ use crate::base::option::CRITICAL_POINT_OPTION;
 use crate::base::record::Named;
 use crate::base::units;
 use crate::fit::{self, FittedParameter, Measured, Measurement, Options};
+use crate::problem::silicate::share::parse_x;
 use crate::report::chart::svg;
 use crate::report::pictures::fit_charts;
 use crate::{Approximation, Branch, Caveat, Exact, Result, Symmetry};

@@ -1,6 +1,7 @@
 //! One minimization problem: energies, a composition and a pressure, all exact.
 
 pub(crate) mod approximation;
+pub(crate) mod builder;
 mod composition;
 mod conditions;
 pub(crate) mod energy;
@@ -124,6 +125,11 @@ impl Problem {
         let model = Model::built_in("hard-core")?;
         let composition = Composition::centralized(&model, &[])?;
         Self::new(&Energies::zero(&model), composition, Conditions::Reduced(k.parse()?))
+    }
+
+    /// The branch that its energies choose, as far as its level has one.
+    pub(crate) fn own_branch(&self) -> approximation::Branch {
+        self.energies.branch().nearest_at(self.level)
     }
 
     /// Its model.

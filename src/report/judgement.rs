@@ -5,11 +5,18 @@ use super::text::{printable_lines, row, table};
 use crate::table::read::listed;
 use crate::validate::conformance::Judgement;
 use indexmap::IndexMap;
+use std::fmt;
 
 /// More mismatches than this are left to the JSON and the XML.
 const MOST_SHOWN: usize = 40;
 
-pub(crate) fn describe(judgement: &Judgement) -> String {
+impl fmt::Display for Judgement {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&describe(self))
+    }
+}
+
+fn describe(judgement: &Judgement) -> String {
     let mut text = printable_lines(&judgement.read) + "\n";
     if !judgement.stages.is_empty() {
         let rows = judgement.stages.iter().map(|stage| {

@@ -37,7 +37,7 @@ const RECENT_CURVES: usize = 32;
 /// Below the orthosilicate composition some oxygen must be free, and silica can be dilute.
 const DILUTE_SILICA: f64 = 1.0 / 3.0;
 
-/// A solved problem, with all that follows from its minimum.
+/// A solved problem, with all that follows from its minimum. It dereferences to that [`State`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Analysis {
@@ -79,12 +79,24 @@ fn same_curve(a: &Problem, b: &Problem) -> bool {
 /// The branch within which a state's stability is judged, whichever was asked for. Energies that
 /// were fitted on one branch give the other no meaning.
 fn judged_within(state: &State) -> Branch {
-    let problem = state.problem();
-    let fitted = problem.energies.branch().nearest_at(problem.level);
+    let fitted = state.problem().own_branch();
     if fitted.admits(state) { fitted } else { Branch::Global }
 }
 
+impl std::ops::Deref for Analysis {
+    type Target = State;
+
+    fn deref(&self) -> &State {
+        &self.state
+    }
+}
+
 impl Analysis {
+    /// In g/cm³, for a binary silicate at a temperature, unless it is withheld.
+    pub fn density(&self) -> Option<f64> {
+        self.properties.as_ref().map(|melt| melt.density_g_cm3).filter(|density| !density.is_nan())
+    }
+
     fn new(solution: Solution, branch: Branch, melt: Option<Result<Surroundings>>) -> Result<Self> {
         let state = solution.on_branch(branch)?.clone();
         let mut remarks = solution.remarks(&state);
@@ -271,4 +283,19 @@ pub(crate) fn analyse_with(
 /// Solves one problem and derives its properties.
 pub fn analyse(problem: &Problem, branch: Branch) -> Result<Analysis> {
     analyse_all(std::slice::from_ref(problem), branch).swap_remove(0)
+}
+
+impl Problem {
+    /// The lowest minimum on the branch that the energies choose, with its properties, as
+    /// `nnecvm solve` gives it. [`analyse`] takes another branch.
+    ///
+    /// ```
+    /// let sodium = nnecvm::Problem::silicate().energies("na2o-melt");
+    /// let melt = sodium.x("70mol%").temperature("1200C").build()?.solve()?;
+    /// assert_eq!(format!("{:.2?}", melt.density()), "Some(2.23)");
+    /// # Ok::<(), nnecvm::Error>(())
+    /// ```
+    pub fn solve(&self) -> Result<Analysis> {
+        analyse(self, self.own_branch())
+    }
 }

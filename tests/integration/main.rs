@@ -15,6 +15,7 @@ mod excess;
 mod fit;
 mod functional;
 mod input;
+mod library;
 mod melts;
 mod model;
 mod output;

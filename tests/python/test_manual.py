@@ -11,7 +11,7 @@ import pytest
 
 PROJECT = Path(__file__).parents[2]
 PAGES = [PROJECT / "README.md", *PROJECT.glob("docs/**/*.md"), *PROJECT.glob("proofs/*.md")]
-RUNNABLE = [*sorted(PROJECT.glob("docs/tutorials/*.md")), PROJECT / "docs/melts.md"]
+RUNNABLE = [*sorted(PROJECT.glob("docs/tutorials/*.md")), PROJECT / "docs/melts.md", PAGES[0]]
 NUMBER = re.compile(r"(-?\d+\.?\d*(?:e-?\d+)?)")
 
 

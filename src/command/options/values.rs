@@ -1,7 +1,8 @@
 //! The values of options, from text.
 
-use crate::base::error::{bad_input, excerpt, require};
+use crate::base::error::{bad_input, excerpt};
 use crate::base::units::split_unit;
+use crate::validate::conformance::check_tolerance;
 use crate::{Exact, Result};
 use std::time::Duration;
 
@@ -22,10 +23,7 @@ pub(crate) fn parse_whole<T: std::str::FromStr>(text: &str) -> Result<T> {
 
 pub(crate) fn parse_tolerance(text: &str) -> Result<f64> {
     let tolerance = text.parse::<Exact>()?.to_f64();
-    require!(
-        tolerance >= 0.0 && tolerance.is_finite(),
-        "a tolerance must be finite and not negative"
-    );
+    check_tolerance(tolerance)?;
     Ok(tolerance)
 }
 

@@ -1,6 +1,7 @@
 //! What is known of SiO2-M2O beyond its model file: x, the metal, and the shipped energies.
 
 pub(crate) mod oxides;
+pub(crate) mod share;
 
 use super::functional::mass_density;
 use crate::base::error::{bad_input, index_of, require};

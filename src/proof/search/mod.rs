@@ -30,6 +30,7 @@ use digits::Digits;
 use hints::Relaxer;
 use rug::Rational;
 use stages::{Incumbent, Search, grid};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tree::Tree;
@@ -87,6 +88,30 @@ pub struct Certified {
     pub state: State,
     /// Whether the search found a lower minimum than [`solve`] did, which is a fault in `solve`.
     pub improved_on_solver: bool,
+}
+
+impl Certified {
+    /// Writes the certificate, which [`Certificate::read`] and `nnecvm verify` take.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (path, text) = (path.as_ref(), self.certificate.to_json());
+        let failed = |cause| Error::File(format!("cannot write {}: {cause}", path.display()));
+        std::fs::write(path, text).map_err(failed)
+    }
+}
+
+impl Problem {
+    /// Proves bounds on the least g of the branch that the energies choose, with the default
+    /// [`Options`]. [`certify()`] takes others.
+    ///
+    /// ```
+    /// let silica = nnecvm::Problem::silicate().x(1).k(1).build()?;
+    /// let (proof, g) = (silica.certify()?.proof, silica.solve()?.g);
+    /// assert!(proof.lower.to_f64() <= g && g <= proof.upper.to_f64());
+    /// # Ok::<(), nnecvm::Error>(())
+    /// ```
+    pub fn certify(&self) -> Result<Certified> {
+        certify(self, &Options { branch: self.own_branch(), ..Options::default() }, |_| {})
+    }
 }
 
 fn class_values(model: &Model, values: impl Iterator<Item = Rational>) -> Vec<ClassValue> {

@@ -1,10 +1,11 @@
 //! Tolerances, and the verdicts on values.
 
+use crate::base::error::require;
 use crate::base::number::power_of_ten;
 use crate::base::option::IGNORE_OPTION;
 use crate::table::columns::UNREAD_LINE;
 use crate::table::read::Table;
-use crate::{Caveat, Exact};
+use crate::{Caveat, Exact, Result};
 use serde_json::Value;
 use std::collections::BTreeSet;
 
@@ -37,7 +38,16 @@ pub(crate) struct Criteria {
     pub stages: Vec<String>,
 }
 
+pub(crate) fn check_tolerance(error: f64) -> Result<()> {
+    require!(error >= 0.0 && error.is_finite(), "a tolerance must be finite and not negative");
+    Ok(())
+}
+
 impl Tolerance {
+    pub fn check(&self) -> Result<()> {
+        [self.absolute, self.relative].into_iter().flatten().try_for_each(check_tolerance)
+    }
+
     /// Whether the user chose it. It may then be finer than our own digits.
     pub fn is_chosen(&self) -> bool {
         self.absolute.or(self.relative).is_some()
@@ -68,13 +78,19 @@ pub(super) fn single_precision(given: f64, expected: f64) -> Option<String> {
 }
 
 /// The judgement of one value.
-#[derive(Clone, Default, serde::Serialize)]
-pub(crate) struct Verdict {
+#[derive(Clone, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Our name for the quantity, or else the table's.
     pub column: String,
+    /// The cell, as it was written.
     pub given: String,
+    /// Our value in the table's own terms, or null if we have none.
     pub expected: Value,
+    /// How far a number may lie from that.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tolerance: Option<f64>,
+    /// Whether it was checked, and is right.
     pub passed: bool,
     /// Whether it failed because it could not be checked.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -85,29 +101,36 @@ pub(crate) struct Verdict {
 
 impl Verdict {
     /// That of a value which was not given.
-    pub fn missing(column: &str, expected: Value, cause: &str) -> Self {
+    pub(crate) fn missing(column: &str, expected: Value, cause: &str) -> Self {
         Self { column: column.into(), expected, causes: vec![cause.into()], ..Self::default() }
     }
 
+    /// Whether it was checked, and is not right.
     pub fn is_wrong(&self) -> bool {
         !self.passed && !self.unchecked
     }
 
     /// That of a value which is neither right nor wrong, and so cannot pass.
-    pub fn unchecked(column: &str, given: &str, cause: &str) -> Self {
+    pub(crate) fn unchecked(column: &str, given: &str, cause: &str) -> Self {
         Self { given: given.into(), unchecked: true, ..Self::missing(column, Value::Null, cause) }
     }
 }
 
-#[derive(serde::Serialize)]
-pub(crate) struct JudgedRow {
+/// The verdicts on one row of a table, or on one case of the suite.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct JudgedRow {
     /// Where the row is, or what it is about.
     pub name: String,
+    /// Its line in the file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<usize>,
+    /// Its stage of the suite.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stage: Option<&'static str>,
+    /// Whether all its values passed.
     pub passed: bool,
+    /// One for each value.
     pub values: Vec<Verdict>,
     /// The columns whose cells are empty, if that is allowed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -115,13 +138,13 @@ pub(crate) struct JudgedRow {
 }
 
 impl JudgedRow {
-    pub fn new(name: String, line: Option<usize>, values: Vec<Verdict>) -> Self {
+    pub(crate) fn new(name: String, line: Option<usize>, values: Vec<Verdict>) -> Self {
         let passed = values.iter().all(|value| value.passed);
         Self { name, line, stage: None, passed, values, skipped: Vec::new() }
     }
 
     /// One for each line of a table that may be a row, but was not read.
-    pub fn unread(table: &Table) -> impl Iterator<Item = Self> {
+    pub(crate) fn unread(table: &Table) -> impl Iterator<Item = Self> {
         table.unread_lines.iter().map(|&line| {
             let cause = format!("{UNREAD_LINE}, or pass {IGNORE_OPTION} \"line N\"");
             let verdict = Verdict::unchecked("the whole row", "", &cause);
@@ -130,37 +153,50 @@ impl JudgedRow {
     }
 }
 
-#[derive(serde::Serialize)]
-pub(crate) struct StageCount {
+/// How one stage of the suite went.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct StageCount {
+    /// Its name.
     pub stage: &'static str,
+    /// The values that passed.
     pub passed: usize,
+    /// Those that did not.
     pub failed: usize,
     /// Whether it must be answered.
     pub required: bool,
 }
 
-/// `passed`, `failed` and `skipped` count values.
-#[derive(Default, serde::Serialize)]
-pub(crate) struct Judgement {
+/// The result of a check. With the feature `cli`, it displays as the command's report.
+#[derive(Clone, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+#[must_use]
+pub struct Judgement {
+    /// The values that passed.
     pub passed: usize,
+    /// Those that did not.
     pub failed: usize,
     /// Those among the failed ones that could not be checked.
     pub unchecked: usize,
+    /// The empty cells that were allowed.
     pub skipped: usize,
     /// How the file was understood.
     pub read: String,
+    /// Where to look first, in answers to the suite.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub first_failing_stage: Option<&'static str>,
     /// Every stage of the suite, if answers to it were judged.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<StageCount>,
+    /// Every verdict.
     pub rows: Vec<JudgedRow>,
     /// Those of the reference values.
     pub caveats: BTreeSet<Caveat>,
+    /// What is in doubt, but no failure.
     pub warnings: Vec<String>,
     /// Whether problems were solved for it, as they are not for the suite or the decic.
     #[serde(skip)]
-    pub is_solved: bool,
+    pub(crate) is_solved: bool,
 }
 
 /// The numbers of values that passed and that failed.
@@ -171,7 +207,12 @@ pub(super) fn tally<'a>(rows: impl Iterator<Item = &'a JudgedRow>) -> (usize, us
 }
 
 impl Judgement {
-    pub fn new(rows: Vec<JudgedRow>, read: String, warnings: Vec<String>) -> Self {
+    /// Whether every value was checked, and is right.
+    pub fn holds(&self) -> bool {
+        self.failed == 0
+    }
+
+    pub(crate) fn new(rows: Vec<JudgedRow>, read: String, warnings: Vec<String>) -> Self {
         let (passed, failed) = tally(rows.iter());
         let unchecked = rows.iter().flat_map(|row| &row.values).filter(|v| v.unchecked).count();
         let skipped = rows.iter().map(|row| row.skipped.len()).sum();

@@ -14,7 +14,8 @@ mod reference;
 pub(crate) mod suite;
 pub(crate) mod table;
 
-pub(crate) use judgement::{Criteria, Judgement, Tolerance, Verdict};
+pub(crate) use judgement::{Criteria, Tolerance, check_tolerance};
+pub use judgement::{JudgedRow, Judgement, StageCount, Verdict};
 
 use crate::Result;
 use crate::problem::setting::Setting;
@@ -28,6 +29,7 @@ pub(crate) fn check(
     flags: &Setting,
     criteria: &Criteria,
 ) -> Result<Judgement> {
+    criteria.tolerance.check()?;
     match answers::read(source, overrides)? {
         Some(answers) => answers::check(answers, criteria).map_err(|error| error.at(&source.name)),
         None => table::check(source, overrides, flags, criteria),
