@@ -71,6 +71,7 @@ pub use base::caveat::Caveat;
 pub use base::error::{Error, Result};
 pub use base::limits;
 pub use base::number::Exact;
+pub use base::record::VERSION;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use command::call;

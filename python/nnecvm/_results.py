@@ -126,7 +126,7 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
             row |= {f"{name}_uncertainty": size for name, size in flattened(value).items()}
         elif key in PMFS:
             row[key] = json.loads(json.dumps(value, default=plain))
-        elif key not in ("minima", "levels"):
+        elif key not in ("minima", "levels", "version"):
             row[key] = value
     return row
 

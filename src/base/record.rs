@@ -8,6 +8,16 @@ pub(crate) type Record = Map<String, Value>;
 /// Values under names that a model gives, in its order.
 pub(crate) type Named<T> = indexmap::IndexMap<String, T>;
 
+/// The version of this crate, which every result states.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// The fields of a command's result, and then the version that gave it.
+pub(crate) fn versioned(result: impl Serialize) -> Record {
+    let mut record = fields(result);
+    record.insert("version".into(), VERSION.into());
+    record
+}
+
 /// The fields of a struct.
 pub(crate) fn fields(result: impl Serialize) -> Record {
     match serde_json::to_value(result) {

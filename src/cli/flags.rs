@@ -315,7 +315,7 @@ fn commands() -> Vec<Command> {
 
 pub(super) fn program() -> Command {
     Command::new("nnecvm")
-        .version(env!("CARGO_PKG_VERSION"))
+        .version(crate::VERSION)
         .about(ABOUT)
         .after_help(CLOSING)
         .arg(arg!(--json "Print one JSON object").global(true))

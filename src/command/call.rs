@@ -11,7 +11,7 @@ use super::options::input::Input;
 use super::options::keywords::Keywords;
 use super::*;
 use crate::base::error::bad_input;
-use crate::base::record::{Record, fields};
+use crate::base::record::{Record, fields, versioned};
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -29,7 +29,7 @@ impl Host for Mutex<Messages> {
 
 /// The reply's keys. Python also gets the figure, and the file's text if that has a key.
 fn keys(reply: Reply<impl serde::Serialize>, file_key: Option<&str>) -> Reply<Record> {
-    let mut result = fields(reply.result);
+    let mut result = versioned(reply.result);
     result.extend(reply.figure.map(|figure| ("figure".into(), figure.into())));
     result.extend(file_key.zip(reply.file).map(|(key, text)| (key.into(), text.into())));
     Reply { holds: reply.holds, ..result.into() }
@@ -60,7 +60,7 @@ fn reply(command: &str, mut given: Keywords, host: &dyn Host) -> Result<Reply<Re
         "evaluate" => keys(evaluate::run(&given.read(evaluate::request)?, host)?, None),
         "vectors" => {
             let written = vectors::run(&given.read(vectors::request)?, host)?.result;
-            Record::from_iter(fields(&written).into_iter().chain(fields(&written.suite))).into()
+            Record::from_iter(fields(&written).into_iter().chain(versioned(&written.suite))).into()
         }
         "fit" => keys(fit::run(&given.read(fit::request)?, host)?, Some("energies")),
         "export" => keys(export::run(&given.read(export::request)?, host)?, Some("tdb")),

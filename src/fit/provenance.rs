@@ -5,7 +5,7 @@ use super::{Measurement, Options, Quantity};
 use crate::problem::energy::{
     CALIBRATED_KEY, Calibration, EXPANSION_KEY, FAR_PRESSURE_PA, MODEL_KEY, Parameters,
 };
-use crate::{Energies, Exact};
+use crate::{Energies, Exact, VERSION};
 use itertools::Itertools;
 
 /// A slope takes one laboratory's densities of one melt over this many kelvin.
@@ -62,7 +62,7 @@ pub(super) fn recorded(
     };
     let sources = measurements.iter().map(|m| &m.source).filter(|source| !source.is_empty());
     let mut provenance = vec![
-        ("fitted_by".into(), format!("nnecvm {}", env!("CARGO_PKG_VERSION"))),
+        ("fitted_by".into(), format!("nnecvm {VERSION}")),
         (MODEL_KEY.into(), options.start.model().name().into()),
         ("data".into(), options.data_name.clone()),
         ("sources".into(), sources.sorted().dedup().join("; ")),

@@ -1,6 +1,7 @@
 //! A judgement as JUnit XML, with one test case for each value.
 
 use super::text::{markup, readable, significant};
+use crate::VERSION;
 use crate::validate::conformance::{Judgement, Verdict};
 
 pub(crate) fn mismatch(verdict: &Verdict) -> String {
@@ -33,7 +34,9 @@ fn document(name: &str, [tests, failures, errors, skipped]: [usize; 4], cases: &
     let counts = format!("tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\"");
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n\
-         <testsuite name=\"{}\" {counts} skipped=\"{skipped}\">\n{cases}</testsuite>\n</testsuites>\n",
+         <testsuite name=\"{}\" {counts} skipped=\"{skipped}\">\n\
+         <properties><property name=\"nnecvm.version\" value=\"{VERSION}\"/></properties>\n\
+         {cases}</testsuite>\n</testsuites>\n",
         markup(name)
     )
 }

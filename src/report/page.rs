@@ -3,6 +3,7 @@
 use super::chart::svg;
 use super::pictures::Figure;
 use super::text::markup;
+use crate::VERSION;
 
 const STYLE: &str = "body{font-family:sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;line-height:1.4}\
 table{border-collapse:collapse}th,td{text-align:left;padding:.2rem .7rem;border-bottom:1px solid #ddd}\
@@ -21,7 +22,8 @@ pub(crate) fn html(findings: &[String], sections: &[Section], figures: &[Figure]
          <style>{STYLE}</style>\n</head>\n<body>\n<h1>The paper, recomputed</h1>\n\
          <p>I. G. Vladimirov, <i>Face-to-diagonal reduction of Kramers-Wannier approximation for cubic lattice \
          particle systems with nearest neighbour exclusion</i>. The silicate admissibility rule is a \
-         reconstruction, and the paper prints no thermodynamic number: those below are nnecvm's own.</p>\n"
+         reconstruction, and the paper prints no thermodynamic number: those below are nnecvm's own.</p>\n\
+         <p>Computed by nnecvm {VERSION}.</p>\n"
     );
     page += "<h2>What was found</h2>\n<ul>\n";
     for finding in findings {

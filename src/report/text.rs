@@ -1,7 +1,7 @@
 //! Aligned tables and CSV.
 
 use crate::base::number::round_to_digits;
-use crate::base::record::{Record, fields, name_of};
+use crate::base::record::{Record, fields, name_of, versioned};
 use itertools::Itertools;
 use serde_json::Value;
 
@@ -139,7 +139,8 @@ pub(crate) fn caveat_line<'a>(caveats: impl IntoIterator<Item = &'a crate::Cavea
     format!("caveats  {}\n", readable(&caveats.into_iter().map(name_of).collect()))
 }
 
-/// Indented JSON.
+/// A result as indented JSON.
 pub(crate) fn pretty(result: &impl serde::Serialize) -> String {
-    serde_json::to_string_pretty(&fields(result)).expect("our results have string keys only") + "\n"
+    serde_json::to_string_pretty(&versioned(result)).expect("our results have string keys only")
+        + "\n"
 }

@@ -62,3 +62,21 @@ fn a_files_name_and_its_format_agree_or_the_user_is_told() {
     desk.run(&format!("{SWEEP} --out a.xlsx")).exits(2).complains(&["CSV, not XLSX"]);
     assert!(!desk.path().join("a.PNG").exists());
 }
+
+#[test]
+fn every_result_states_the_version_that_is_cited() {
+    let (desk, version) = (Desk::new(), env!("CARGO_PKG_VERSION"));
+    assert!(include_str!("../../CITATION.cff").contains(&format!("\nversion: {version}\n")));
+    for command in [
+        "model",
+        "solve --x 1 --k 1",
+        "sweep --x 0.9:1:2 --k 1",
+        "certify --model hard-core --k 1 --out p.json",
+        "verify p.json",
+    ] {
+        assert_eq!(desk.json(command)["version"], version, "{command}");
+    }
+    desk.run("sweep --x 1 --k 1 --out t.json").exits(0);
+    assert_eq!(desk.json("check t.json --strict --junit j.xml")["version"], version);
+    assert!(desk.read("j.xml").contains(&format!("\"nnecvm.version\" value=\"{version}\"")));
+}

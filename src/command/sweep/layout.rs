@@ -5,7 +5,7 @@ use crate::fit::deviated_columns;
 use crate::report::text;
 use crate::thermo::record::{Anisotropy, StateValues, Summary, inputs};
 use crate::thermo::{Analysis, columns};
-use crate::{Caveat, Problem};
+use crate::{Caveat, Problem, VERSION};
 use itertools::Itertools;
 use serde::Serialize;
 use std::collections::BTreeSet;
@@ -119,8 +119,11 @@ impl Layout {
         }
     }
 
-    pub fn closing(&self) -> &'static str {
-        if self.format == Format::Json { "\n]}\n" } else { "" }
+    pub fn closing(&self) -> String {
+        match self.format {
+            Format::Json => format!("\n], \"version\": \"{VERSION}\"}}\n"),
+            _ => String::new(),
+        }
     }
 
     /// The text of the point with this index.

@@ -196,7 +196,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
         points.extend(request.keeps_points.then_some(point));
         write(line)
     })?;
-    write(layout.as_ref().map_or("", Layout::closing))?;
+    write(&layout.as_ref().map_or(String::new(), Layout::closing))?;
     text.rewind().map_err(failed)?;
 
     host.warn(grid.setting(0)?.assumption().as_slice());

@@ -2,10 +2,10 @@
 
 use super::associates::{Errors, Liquid, SILICA_RICH, UNIT_KELVIN};
 use super::solids::Solids;
-use crate::Exact;
 use crate::base::units::GAS_CONSTANT;
 use crate::problem::setting::Setting;
 use crate::problem::silicate::oxides::atomic_masses;
+use crate::{Exact, VERSION};
 use nalgebra::Vector3;
 
 /// Some readers cut a line that is longer.
@@ -71,7 +71,7 @@ impl Header<'_> {
         let Self { source, setting, ranges: [[low, high], [cold, hot]], points, warnings, .. } =
             self;
         let Errors { gibbs, enthalpy, activity, silica } = self.errors;
-        let ([pure_silica, pure_oxide], version) = (&solids.liquids, env!("CARGO_PKG_VERSION"));
+        let [pure_silica, pure_oxide] = &solids.liquids;
         let origin = match solids.declares("FUNCTION", pure_silica) {
             true => "They are the database's own.",
             false => {
@@ -83,7 +83,7 @@ impl Header<'_> {
         let provenance = setting.energies.0.calibration.provenance.iter();
         let paragraphs = [
             format!(
-                "Liquid SiO2-{metal}2O, written by nnecvm {version} from the energies {source}, at the {} level.",
+                "Liquid SiO2-{metal}2O, written by nnecvm {VERSION} from the energies {source}, at the {} level.",
                 setting.level.name()
             ),
             "It is a solution of associates, fitted to that model's G(x, T). The associates are \
@@ -196,8 +196,7 @@ fn references(solids: &Solids) -> String {
         true => "ADD_REFERENCES",
         false => "LIST_OF_REFERENCES\nNUMBER SOURCE",
     };
-    let version = env!("CARGO_PKG_VERSION");
-    format!("{opening}\n  {REFERENCE} 'Associates fitted to the melt of nnecvm {version}'\n!\n")
+    format!("{opening}\n  {REFERENCE} 'Associates fitted to the melt of nnecvm {VERSION}'\n!\n")
 }
 
 /// The solids as they stand, and then the liquid, with no declaration that they have already.
