@@ -106,7 +106,7 @@ fn junit_xml_has_a_case_for_each_value_and_keeps_text_as_text() {
         }
     }
     assert!(
-        tags.len() == 5
+        tags.len() == 7
             && xml.contains("tests=\"2\" failures=\"1\"")
             && xml.contains("&lt;b&gt;&amp;")
             && !xml.contains('\u{1}')
@@ -166,6 +166,15 @@ fn evaluate_takes_classes_lists_and_matrices() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
+fn every_stage_of_the_suite_passes_its_own_values() {
+    let desk = Desk::new();
+    desk.json("vectors --out suite");
+    let whole = desk.json("check suite/vectors.json --abs-tol 0 --stages all --strict");
+    assert!(whole["stages"].as_array().unwrap().iter().all(|stage| stage["passed"] != 0));
+}
+
+#[test]
 fn the_suite_passes_the_python_client_and_locates_planted_bugs() {
     let desk = Desk::new();
     desk.json("vectors --out suite");
@@ -175,20 +184,23 @@ fn the_suite_passes_the_python_client_and_locates_planted_bugs() {
         &desk.read("suite/vectors.csv").lines().filter(numeric).collect::<Vec<_>>().join("\n"),
     );
     // Each check computes its stages again, so the slow ones are checked in one form only.
+    let mut paper: serde_json::Value =
+        serde_json::from_str(&desk.read("suite/vectors.json")).unwrap();
+    paper["stages"].as_array_mut().unwrap().truncate(9);
+    let report =
+        desk.write("paper.json", paper.to_string()).json("check paper.json --abs-tol 0 --strict");
+    let stages = report["stages"].as_array().unwrap();
+    assert!(stages.iter().all(|stage| stage["required"] == (stage["passed"] != 0)));
     let csv = desk.read("suite/vectors.csv");
     let slow = ["1,cube,", "1,lower-", "1,minima,", "1,mixing,"];
     let is_quick = |line: &&str| !slow.iter().any(|stage| line.starts_with(stage));
     desk.write("quick.csv", csv.lines().filter(is_quick).collect::<Vec<_>>().join("\n"));
-    let whole = desk.json("check suite/vectors.json --abs-tol 0 --stages all --strict");
-    assert!(whole["stages"].as_array().unwrap().iter().all(|stage| stage["passed"] != 0));
     // As from a solver that crashed on its way.
-    let report = desk.run("check quick.csv --abs-tol 0 --json").exits(1).json();
-    assert!(report["first_failing_stage"] == "minima" && report["unchecked"] == 2);
-    desk.run("check quick.csv --stages site-classes,polyhedron --strict").exits(0);
-    let of_face = |line: &&str| !line.starts_with("1,cube,") && !line.starts_with("1,polyhedron,");
-    let of_paper = csv.lines().filter(of_face).filter(|line| !line.starts_with("1,lower-"));
-    desk.write("paper.csv", of_paper.collect::<Vec<_>>().join("\n"));
-    desk.run("check paper.csv --strict").exits(0);
+    for (flags, unanswered) in [("--abs-tol 0", 2), ("--stages all", 4)] {
+        let report = desk.run(&format!("check quick.csv {flags} --json")).exits(1).json();
+        assert!(report["first_failing_stage"] == "minima" && report["unchecked"] == unanswered);
+        assert_eq!(report["failed"], unanswered);
+    }
 
     let decic = csv.lines().filter(|line| line.starts_with("1,decic,"));
     let decic = Vec::from_iter(decic.map(|line| Vec::from_iter(line.split(','))));

@@ -123,6 +123,7 @@ fn a_sweep_equals_cold_solves_and_passes_check() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn the_properties_include_relaxation() {
     let at = |x: f64, kelvin: f64, pascal: f64| {
         let [x, kelvin, pascal] = [x, kelvin, pascal].map(|value| value.to_string());

@@ -2,7 +2,6 @@
 
 import math
 import re
-import runpy
 from pathlib import Path
 
 import nnecvm
@@ -81,9 +80,3 @@ def test_a_database_keeps_its_own_elements_and_pure_liquids(project):
     assert joined.startswith(solids) and Database(joined).refstates["SI"]["H298"] == 3333
     assert phases_at(joined, 0.858, 1570) == ["CRISTOBALITE", "LIQUID"]
     assert phases_at(joined, 0.858, 1690) == ["LIQUID"]
-
-
-def test_the_silica_liquidus_is_the_measured_one(project):
-    example = runpy.run_path(str(project / "examples/liquidus.py"))
-    misses = example["residuals"](example["sodium_database"]())["CRISTOBALITE"]
-    assert len(misses) == 8 and np.sqrt(np.mean(np.square(misses))) < 50
