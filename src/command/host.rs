@@ -13,7 +13,7 @@ impl Progress for () {}
 
 /// The front end that runs a command.
 pub(crate) trait Host: Sync {
-    /// `kind` is `warning`, `error`, `caveats`, or `read` for how a table was understood.
+    /// `kind` is `warning`, `error`, `caveats`, `withheld`, or `read` for how a table was understood.
     fn tell(&self, kind: &'static str, text: &str);
 
     fn progress(&self, _steps: Option<usize>) -> Box<dyn Progress> {
