@@ -14,10 +14,10 @@ fn flags(model: &str) -> Result<Setting> {
 /// Reads answers to the suite, or else checks a table about the quickly solved hard-core gas.
 pub fn results(path: &Path) -> Result<()> {
     let (source, overrides) = (Source::read(path, None)?, Overrides::default());
-    if answers::read(&source, &overrides)?.is_none() {
-        table::check(&source, &overrides, &flags("hard-core")?, &Criteria::default())?;
+    if answers::read(&source, &overrides)?.is_some() {
+        return Ok(());
     }
-    Ok(())
+    table::check(&source, &overrides, &flags("hard-core")?, &Criteria::default()).map(drop)
 }
 
 /// Reads and evaluates PMFs of the hard-core gas.
