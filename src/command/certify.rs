@@ -9,7 +9,6 @@ use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::option::{DIGITS_OPTION, GAP_OPTION};
-use crate::level::Ability;
 use crate::level::solve::Phase;
 use crate::problem::silicate::enclosed_density;
 use crate::proof::search::{self, Options};
@@ -61,7 +60,7 @@ fn shortfall(outcome: &search::Certified, gap: &Exact, options: &Options) -> Str
 
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>> {
     let setting = request.problem.single()?;
-    setting.level.require(Ability::Certificate)?;
+    setting.level.check_provable()?;
     let options = Options { branch: setting.branch, ..request.options.clone() };
     let problem = setting.problem()?;
     let files = request.files.checked("json", host)?;

@@ -6,7 +6,6 @@ use super::{Host, Reply};
 use crate::base::error::require;
 use crate::base::option::APPROXIMATION_OPTION;
 use crate::base::record::{Named, name_of};
-use crate::level::Ability;
 use crate::model::lattice::FACE_DIAGONALS;
 use crate::model::{DiagonalClass, SiteClass};
 use crate::problem::approximation::Level;
@@ -115,7 +114,7 @@ pub(crate) fn load(choice: &ModelChoice) -> Result<Model> {
 pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Described>> {
     let (model, symmetry) = (load(&request.model)?, request.model.symmetry.unwrap_or_default());
     let level = Level::new(request.approximation, Symmetry::Cubic)?;
-    if level.has(Ability::DiagonalClasses) {
+    if level.has_diagonal_classes() {
         Level::new(request.approximation, symmetry)?;
     } else {
         let name = name_of(request.approximation);

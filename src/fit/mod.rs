@@ -218,8 +218,10 @@ pub fn fit(
     let mut attempt =
         |names: &[String]| fit_parameters(measurements, base, &margin, names, &mut report);
     let mut fit = if options.parameters.is_empty() {
-        let sets =
-            defaults::parameter_sets(base.0.calibration.level().fit_defaults()?, measurements);
+        let sets = defaults::parameter_sets(
+            defaults::FitDefaults::of(base.0.calibration.level())?,
+            measurements,
+        );
         let first = attempt(&sets[0]);
         let better = |best, names: &Vec<String>| {
             preferred(best, attempt(names), defaults::WORTH_MORE_PARAMETERS)

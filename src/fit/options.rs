@@ -1,6 +1,7 @@
 //! What to fit, and at which level.
 
 use super::data::Measurement;
+use super::defaults::FitDefaults;
 use super::table::Measured;
 use crate::base::error::require;
 use crate::problem::approximation::Level;
@@ -11,14 +12,14 @@ use crate::{Approximation, Branch, Energies, Exact, Model, Result, Symmetry};
 use std::path::Path;
 
 fn generic_start(model: &Model, modifier: &str, level: Level) -> Result<Energies> {
-    let start = Energies::parse(model, level.fit_defaults()?.start, "the default start")?;
+    let start = Energies::parse(model, FitDefaults::of(level)?.start, "the default start")?;
     Ok(at_level(&start.with_modifier(modifier)?, level))
 }
 
 /// A level that cannot be fitted is refused when the fit begins.
 fn at_level(start: &Energies, level: Level) -> Energies {
     let mut start = start.parameters();
-    let branch = level.fit_defaults().map_or(Branch::Global, |defaults| defaults.branch);
+    let branch = FitDefaults::of(level).map_or(Branch::Global, |defaults| defaults.branch);
     start.calibration.set_level(level, branch);
     start.into()
 }
@@ -68,7 +69,7 @@ impl Options {
                 .is_ok_and(|start| start.to_toml() == self.start.to_toml())
         };
         let level = Level::new(approximation, Symmetry::Cubic)?;
-        let start = match level.fit_defaults() {
+        let start = match FitDefaults::of(level) {
             Ok(_) if is_generic(self.start.0.calibration.level()) => {
                 generic_start(model, modifier, level)?
             }
@@ -93,7 +94,7 @@ impl Options {
     /// The start, with the level of this fit recorded.
     pub(super) fn base(&self) -> Result<Energies> {
         let level = Level::new(self.start.approximation(), self.symmetry)?;
-        level.fit_defaults()?;
+        FitDefaults::of(level)?;
         let mut start = self.start.parameters();
         start.calibration.set_level(level, self.start.branch());
         Ok(start.into())

@@ -3,7 +3,6 @@
 use super::{Measurement, Quantity};
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::option::{APPROXIMATION_OPTION, IGNORE_OPTION};
-use crate::level::Ability;
 use crate::problem::rounding::snapped;
 use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::oxides;
@@ -260,7 +259,7 @@ impl Measured {
             matches!(column.heading.subject, Subject::Output(_) | Subject::ReducedPressure)
                 && quantity_of(column).is_none()
         });
-        let takes_qn = fit.level.has(Ability::Tetrahedra);
+        let takes_qn = fit.level.has_tetrahedra();
         let reason = format!("is not fitted without {APPROXIMATION_OPTION} polyhedron");
         reading.leave_out(&reason, |column| !takes_qn && is_tetrahedra(column));
         settle_percent(&mut reading);

@@ -125,8 +125,51 @@ impl Level {
         }
     }
 
+    /// Whether it minimizes the paper's own g, Eq. (74), and so shares that formula's faults.
+    pub fn is_of_the_paper(self) -> bool {
+        self.approximation() == Approximation::Face
+    }
+
+    /// Whether it has the branches `disordered` and `ordered`.
     pub fn has_orders(self) -> bool {
         matches!(self, Self::Polyhedron(_))
+    }
+
+    /// Whether Qⁿ is one of its variables, and not an estimate from pairs.
+    pub fn has_tetrahedra(self) -> bool {
+        matches!(self, Self::Cube | Self::Polyhedron(_))
+    }
+
+    /// Whether it has a probability for each class of diagonal pairs.
+    pub fn has_diagonal_classes(self) -> bool {
+        !matches!(self, Self::Edge | Self::General)
+    }
+
+    /// Whether every composition has a minimum, which moves smoothly and is quickly found.
+    /// The composition can then also be left free.
+    pub fn has_smooth_curve(self) -> bool {
+        self != Self::Cube
+    }
+
+    /// Whether its minima can be followed to a nearby problem.
+    pub fn can_follow(self) -> bool {
+        !matches!(self, Self::Cube | Self::General)
+    }
+
+    /// Says why its minimum cannot be proved, if it cannot.
+    pub fn check_provable(self) -> Result<()> {
+        let reason = match self {
+            Self::Face | Self::Tetrahedral | Self::Polyhedron(_) => return Ok(()),
+            Self::Edge => "the edge approximation is convex, and has no certificates",
+            Self::Cube => {
+                "the cube level has no certificates: its lowest minimum can be false, so a proof \
+                 of it would mislead"
+            }
+            Self::General => {
+                "there is no certificate without a symmetry; choose cubic or tetrahedral"
+            }
+        };
+        Err(bad_input!("{reason}"))
     }
 
     /// The level that searches no more than this branch, where that is a search of its own.

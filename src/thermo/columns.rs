@@ -2,7 +2,6 @@
 
 use crate::Model;
 use crate::base::record::Record;
-use crate::level::Ability;
 use crate::problem::approximation::Level;
 use serde_json::Value;
 
@@ -42,13 +41,12 @@ pub(crate) fn fraction_column(species: &str) -> String {
 /// The output columns of a model at a level, with or without a temperature.
 pub(crate) fn of_level(model: &Model, level: Level, physical: bool) -> Vec<String> {
     let mut columns: Vec<String> = STATE_COLUMNS.map(String::from).into();
-    columns
-        .extend(ORDER_COLUMNS.map(String::from).into_iter().filter(|_| level.has(Ability::Orders)));
+    columns.extend(ORDER_COLUMNS.map(String::from).into_iter().filter(|_| level.has_orders()));
     columns.extend(model.site_classes()[1..].iter().map(|class| class.name.clone()));
     if model.is_binary_silicate() {
         columns.extend(SILICATE_COLUMNS.map(String::from));
         columns.extend(tetrahedron_columns(PAIR_ESTIMATE));
-        columns.extend(tetrahedron_columns("").filter(|_| level.has(Ability::Tetrahedra)));
+        columns.extend(tetrahedron_columns("").filter(|_| level.has_tetrahedra()));
         columns.extend(PHYSICAL_COLUMNS.map(String::from).into_iter().filter(|_| physical));
     }
     columns

@@ -1,8 +1,8 @@
 //! G(x) at one temperature and pressure, and the test of a state against its tangent.
 
 use super::molar::{Molar, enthalpy};
+use crate::level::Effort;
 use crate::level::solve::{Branch, Order, Phase, Solution, State, solve_with, sweep_with};
-use crate::level::{Ability, Effort};
 use crate::{Caveat, Error, Exact, Problem, Result};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -250,7 +250,7 @@ impl Curve<'_> {
         if let Some(verdict) = self.plain_stability(state) {
             return Ok(verdict);
         }
-        if !self.problem.level.has(Ability::SmoothCurve) {
+        if !self.problem.level.has_smooth_curve() {
             return Ok(Stability::Stable);
         }
         for ends @ [left, right] in self.samples.array_windows() {

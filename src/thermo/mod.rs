@@ -21,8 +21,8 @@ pub(crate) use phases::why_no_isotherm;
 pub(crate) use remarks::{fit_remarks, other_level_remarks};
 
 use crate::base::caveat::{Caveat, Remarks};
+use crate::level::Effort;
 use crate::level::solve::{Branch, Solution, State, sweep_with};
-use crate::level::{Ability, Effort};
 use crate::problem::functional;
 use crate::{Error, Problem, Result};
 use curve::Curve;
@@ -117,7 +117,7 @@ impl Analysis {
         };
         match melt {
             Some(Ok(surroundings)) => analysis.add_melt(surroundings, &mut withheld)?,
-            Some(Err(_)) if !analysis.state.problem().level.has(Ability::SmoothCurve) => {
+            Some(Err(_)) if !analysis.state.problem().level.has_smooth_curve() => {
                 analysis.structure = Some(Structure::of(&analysis.state)?);
                 let reason = "a pure oxide could not be solved at this level";
                 analysis.remarks.advise(format!("{reason}, so the melt's properties are withheld"));
@@ -163,7 +163,7 @@ impl Analysis {
         self.gibbs_mixing_rt =
             Some(of_lattice + problem.energies.excess(x, problem.coldness()).gibbs);
         self.structure = Some(Structure::of(state)?);
-        let breaks_henrys_law = problem.level.has_fault(Caveat::HenrysLaw);
+        let breaks_henrys_law = problem.level.is_of_the_paper();
         let remarks = &mut self.remarks;
         if breaks_henrys_law && x > 0.0 && x < DILUTE_SILICA {
             remarks.fault(
@@ -196,7 +196,7 @@ impl Analysis {
         self.properties = Properties::new(state, &derivatives, mixed, pure.each_ref(), stability);
         let in_gap =
             stability == Stability::Metastable && references.samples[0].above(sample) < 0.0;
-        if problem.level.has_fault(Caveat::FalseGap) && x >= DILUTE_SILICA && in_gap {
+        if breaks_henrys_law && x >= DILUTE_SILICA && in_gap {
             remarks.fault(
                 Caveat::FalseGap,
                 "this state is metastable because it lies in the gap at the M2O end, a known fault \

@@ -2,9 +2,9 @@
 
 use super::curve::{Curve, JUMP, Sample, UNDERCUT, chord, distance, grid, nearest_on_branch};
 use super::withheld::{Property, Withheld};
-use crate::base::error::bad_input;
+use crate::base::error::{bad_input, require};
+use crate::level::Effort;
 use crate::level::solve::{Branch, Order, Phase, State};
-use crate::level::{Ability, Effort};
 use crate::{Caveat, Problem, Result};
 
 /// A change of branch that is undone within one step can be missed.
@@ -119,9 +119,10 @@ impl Curve<'_> {
         let (x, orders) = (ends.each_ref().map(|end| end.x), orders(ends.each_ref()));
         let phases = ends.each_ref().map(|end| end.phase);
         let mut caveats = Vec::new();
-        caveats.extend(phases.contains(&Phase::ClosePacked).then_some(Caveat::ClosePacked));
-        caveats.extend((indices[0] == 0 && !ends[0].is_given).then_some(Caveat::FalseGap));
-        caveats.retain(|caveat| self.problem.level.has_fault(*caveat));
+        if self.problem.level.is_of_the_paper() {
+            caveats.extend(phases.contains(&Phase::ClosePacked).then_some(Caveat::ClosePacked));
+            caveats.extend((indices[0] == 0 && !ends[0].is_given).then_some(Caveat::FalseGap));
+        }
         // A gap that lies wholly on the other branch is that branch's own.
         let spanned = &self.samples[indices[0]..=indices[1]];
         let is_off = |sample: &Sample| sample.is_off(self.branch);
@@ -165,7 +166,11 @@ pub(crate) fn why_no_isotherm(problem: &Problem, branch: Branch) -> Result<Optio
 /// The problem's own composition plays no part. It is an error if the energies' fit cannot
 /// vouch for the stability of these melts.
 pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
-    problem.level.require(Ability::SmoothCurve)?;
+    require!(
+        problem.level.has_smooth_curve(),
+        "`phases` does not support the cube level, whose shallow minima make G(x) rough; \
+         `sweep` gives G(x)"
+    );
     problem.at_silica_fraction(&0.into())?;
     let problems = Vec::from_iter(grid(STEPS).iter().map(|x| problem.with_silica_fraction(x)));
     branch.check_at(problem.level)?;
@@ -173,7 +178,7 @@ pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
         return Err(bad_input!("the phases are withheld: {reason}"));
     }
     // A level that follows minima does so with full care here, since the numbers are reported.
-    let effort = if problem.level.has(Ability::Following) { Effort::Full } else { Effort::Sample };
+    let effort = if problem.level.can_follow() { Effort::Full } else { Effort::Sample };
     let last = problems.len() - 1;
     let parts = [(0..1, Effort::Reference), (1..last, effort), (last..last + 1, Effort::Reference)];
     let states = parts

@@ -5,8 +5,8 @@
 
 use super::curve::{Curve, Sample, Stability, UNDERCUT, grid, nearest_on_branch};
 use super::molar::Molar;
+use crate::level::Effort;
 use crate::level::solve::{Branch, Solution, State, sweep_with};
-use crate::level::{Ability, Effort};
 use crate::{Error, Exact, Problem, Result};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -71,7 +71,7 @@ fn fill(curves: &mut [&mut Result<Curve>], branch: Branch) {
 
 impl Curve<'_> {
     fn is_smooth(&self) -> bool {
-        self.problem.level.has(Ability::SmoothCurve)
+        self.problem.level.has_smooth_curve()
     }
 
     /// The problems at which it is sampled.

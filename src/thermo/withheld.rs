@@ -3,7 +3,6 @@
 use super::columns::PHYSICAL_COLUMNS;
 use crate::Problem;
 use crate::base::caveat::{Caveat, Remarks};
-use crate::level::Ability;
 use crate::problem::approximation::Level;
 use crate::problem::energy::{Calibration, EXPANSION_KEY, FAR_PRESSURE_PA};
 use itertools::Itertools;
@@ -84,8 +83,7 @@ impl Property {
             Stability => gibbs || has(SilicaActivity) || has(MetalOxideActivity),
             // The face level cannot be fitted to Qⁿ, and gives only what it calls an estimate.
             Tetrahedra => {
-                !calibration.level().has(Ability::Tetrahedra)
-                    || data.iter().any(|key| key.starts_with('Q'))
+                !calibration.level().has_tetrahedra() || data.iter().any(|key| key.starts_with('Q'))
             }
             Entropy => gibbs && has(Enthalpy),
             HeatCapacity => false,
@@ -163,7 +161,7 @@ impl Withheld {
     /// The reason for each key that a result of this problem has.
     pub fn by_key(&self, problem: &Problem) -> BTreeMap<&'static str, &'static str> {
         let has = |key: &&&str| match **key {
-            "qn" => problem.level.has(Ability::Tetrahedra),
+            "qn" => problem.level.has_tetrahedra(),
             key => problem.physical().is_some() || !PHYSICAL_COLUMNS.contains(&key),
         };
         let mut reasons = BTreeMap::new();

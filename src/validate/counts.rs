@@ -1,11 +1,10 @@
 //! A model's exact counts, and those that an approximation adds.
 
 use crate::base::record::{Named, named};
-use crate::level::Ability;
 use crate::level::polyhedron::{SharedLigand, shared_ligands};
 use crate::problem::approximation::Level;
 use crate::proof::exact::{self, CubeCounts};
-use crate::{Exact, Model, Result};
+use crate::{Approximation, Exact, Model, Result};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -67,17 +66,17 @@ impl Ligand {
 }
 
 fn clusters(model: &Model, level: Level) -> Result<Option<Clusters>> {
-    if level.has(Ability::SharedLigands) {
+    if level.approximation() == Approximation::Polyhedron {
         let entry = |ligand: &SharedLigand| {
             (model.species()[ligand.polyhedron.species].name.clone(), Ligand::of(ligand))
         };
         let shared_ligands = shared_ligands(model)?.iter().map(entry).collect();
         return Ok(Some(Clusters::Polyhedra { shared_ligands }));
     }
-    let Some(counts) = level.has(Ability::Cubes).then(|| exact::cube_counts(model)).transpose()?
-    else {
+    if level != Level::Cube {
         return Ok(None);
-    };
+    }
+    let counts = exact::cube_counts(model)?;
     let kinds = counts.cube_kinds.iter().map(|&(name, [configurations, classes])| {
         (name.into(), CubeKind { configurations, classes })
     });

@@ -14,7 +14,6 @@ use crate::base::error::require;
 use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION, TABLE_OPTION};
 use crate::base::record::{Record, fields, name_of};
 use crate::fit::deviations;
-use crate::level::Ability;
 use crate::report::chart::svg;
 use crate::thermo::record::{Heading, inputs};
 use crate::thermo::{Analysis, analyse_all, columns};
@@ -128,7 +127,7 @@ fn solve_all(
     mut take: impl FnMut(Record, &str) -> Result<()>,
 ) -> Result<Tally> {
     let progress = host.progress(Some(grid.count));
-    let batch = if grid.base.level.has(Ability::SmoothCurve) { BATCH } else { SLOW_BATCH };
+    let batch = if grid.base.level.has_smooth_curve() { BATCH } else { SLOW_BATCH };
     let mut tally = Tally::default();
     for start in (0..grid.count).step_by(batch) {
         let indices = start..grid.count.min(start + batch);

@@ -14,4 +14,5 @@ mod support;
 #[cfg(test)]
 pub(crate) mod unreduced;
 
-pub(crate) use solver::CUBE;
+pub(crate) use search::CubeMinimum;
+pub(crate) use solver::minima;

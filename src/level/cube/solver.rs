@@ -8,10 +8,10 @@ use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::linear::largest;
 use crate::base::record::{Record, fields};
+use crate::level::Effort;
 use crate::level::state::{
-    CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
+    CLOSE_PACKED, LevelMinimum, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
 };
-use crate::level::{Ability, Effort, Solver, WITH_THE_PAPERS_LEVEL};
 use crate::model::cube::CENTRE;
 use crate::{Problem, Result, limits};
 use rug::Rational;
@@ -20,8 +20,6 @@ use std::sync::Arc;
 
 /// Above this share of Q³, or above a tenth of it with less Q², the cube's bias shows.
 const MUCH_Q3: f64 = 0.05;
-const NO_PHASES: &str = "`phases` does not support the cube level, whose shallow minima make G(x) rough; `sweep` gives G(x)";
-const NO_CERTIFICATES: &str = "the cube level has no certificates: its lowest minimum can be false, so a proof of it would mislead";
 
 impl Minimum for CubeMinimum {
     fn link_masses(&self, problem: &Problem) -> Vec<f64> {
@@ -103,7 +101,7 @@ impl Minimum for CubeMinimum {
     }
 }
 
-fn minima(problem: &Problem, effort: Effort) -> Result<Solution> {
+pub(crate) fn minima(problem: &Problem, effort: Effort) -> Result<Solution> {
     let (support, by_class) = (Arc::new(Support::new(problem)?), problem.diagonal_energies());
     let energies = support.unknowns.iter().map(|unknown| by_class[unknown.class]).collect();
     let goal = Stage { support, energies, k: problem.k.to_f64() };
@@ -114,17 +112,7 @@ fn minima(problem: &Problem, effort: Effort) -> Result<Solution> {
         let point = &minimum.point;
         let summary = point.support().summary(&problem, point.g(), &point.value);
         let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
-        State::new(&problem, summary, is_close_packed, minimum)
+        State::new(&problem, summary, is_close_packed, LevelMinimum::Cube(minimum))
     };
     Ok(Solution::new(search.minima()?.into_iter().map(state).collect(), 0))
 }
-
-pub(crate) const CUBE: Solver = Solver {
-    minima,
-    follow: |_, _, _| None,
-    abilities: &[Ability::Cubes, Ability::Tetrahedra, Ability::DiagonalClasses],
-    excuses: &[(Ability::SmoothCurve, NO_PHASES), (Ability::Certificate, NO_CERTIFICATES)],
-    fit: Err("the cube level's minima depend on the path to them, so it cannot be fitted"),
-    faults: &[],
-    confusions: &[WITH_THE_PAPERS_LEVEL],
-};

@@ -1,8 +1,7 @@
 //! The reduced form, held against the entropies of whole cubes, faces, edges and sites.
 
 use super::entropy;
-use super::search::CubeMinimum;
-use crate::level::state::State;
+use crate::level::state::{LevelMinimum, State};
 use crate::model::cube::Corners;
 use crate::problem::silicate::simple_problem;
 use crate::proof::exact::cube::FixedCubes;
@@ -12,7 +11,7 @@ use std::collections::HashMap;
 
 /// Every state of the cube with its probability, from the admissibility matrices.
 fn cube_pmf(state: &State) -> Vec<(Corners, f64)> {
-    let minimum: &CubeMinimum = state.minimum_as().unwrap();
+    let LevelMinimum::Cube(minimum) = &*state.minimum else { panic!("not of the cube") };
     let (model, point) = (state.problem().model(), &minimum.point);
     let (cubes, sites, matrices) =
         (model.cubes().unwrap(), model.sites(), model.admissibility_matrices());
@@ -56,7 +55,7 @@ fn errors(bond: f64, contact: f64, x: &str, k: f64) -> [f64; 3] {
     let solution = solve(&problem.with_approximation(Approximation::Cube).unwrap()).unwrap();
     let model = solution.lowest().problem().model();
     let state = solution.lowest();
-    let minimum: &CubeMinimum = state.minimum_as().unwrap();
+    let LevelMinimum::Cube(minimum) = &*state.minimum else { panic!("not of the cube") };
 
     let pmf = cube_pmf(state);
     let seven = shannon(marginal(&pmf, 1..8).into_values());

@@ -6,7 +6,6 @@ use super::support::{Support, SupportRow};
 use super::terms::{Formulas, Terms};
 use crate::base::linear::dot;
 
-use crate::level::Ability;
 use crate::level::state::{State, Summary};
 use crate::problem::energy::Link;
 use crate::problem::functional::{PAIR_WEIGHT, Real, SITE_WEIGHT};
@@ -130,7 +129,7 @@ impl State {
     /// The multipliers of Eqs. (123) and (124). Only the face level has them, with a symmetry.
     pub fn multipliers(&self) -> Option<Multipliers> {
         let FeasiblePoint { support, point, .. } =
-            self.minimum_as().filter(|_| self.problem.level.has(Ability::PaperFunctional))?;
+            self.minimum.feasible_point().filter(|_| self.problem.level.is_of_the_paper())?;
         let model = self.problem.orbits();
         let mut marginalization = vec![None; model.rows().len()];
         let scale = MultiplierScale { model, theta: self.theta };

@@ -23,4 +23,4 @@ mod trust;
 pub use minimum::Multipliers;
 pub(crate) use paper::compare_paper_scheme;
 pub use paper::{PaperOutcome, PaperRun};
-pub(crate) use solver::{EDGE, FACE, TETRAHEDRAL, close_packing_remarks};
+pub(crate) use solver::{close_packing_remarks, follow, minima};

@@ -313,7 +313,7 @@ mod tests {
             [&nearby, &problem].map(|problem| crate::solve(problem).unwrap().lowest().clone());
         let support = Support::whole(&problem, Arc::new(Face)).unwrap();
         let mut scheme = Scheme::new(&problem, &support);
-        let FeasiblePoint { point, .. } = start.minimum_as().unwrap();
+        let FeasiblePoint { point, .. } = start.minimum.feasible_point().unwrap();
         scheme.start_at(point, start.theta).unwrap();
         assert!((start.theta - goal.theta).abs() > 1e-4);
         approx::assert_abs_diff_eq!(scheme.outer(start.theta).unwrap(), goal.theta, epsilon = 1e-9);

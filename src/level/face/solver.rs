@@ -6,39 +6,17 @@ use super::refine::Equations;
 use super::response::sensitivity;
 use super::search::{self, Found};
 use super::support::Support;
-use super::terms::{ClosePacking, Edge, Face, Terms};
+use super::terms::{ClosePacking, Terms};
 use super::tetrahedron::qn;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::linear::largest;
-use crate::level::WITH_THE_PAPERS_LEVEL;
-use crate::problem::approximation::Level;
+use crate::level::state::{
+    LevelMinimum, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
+};
 use crate::problem::functional::PAIR_WEIGHT;
+use crate::{Error, Problem, Result};
 use rug::Rational;
-
-use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State};
-use crate::level::{Ability::*, FitDefaults, NeededData, Solver};
-use crate::{Branch, Error, Problem, Result};
 use std::sync::Arc;
-
-const LEAN_SET: [(&str, NeededData); 9] = [
-    ("site.NBO.h", NeededData::Any),
-    ("site.NBO.s", NeededData::Any),
-    ("contact.BO-NBO.h", NeededData::Any),
-    ("contact.NBO-NBO.h", NeededData::Any),
-    ("contact.NBO-NBO.s", NeededData::Any),
-    ("contact.FO-NBO.h", NeededData::Any),
-    ("contact.FO-NBO.s", NeededData::Any),
-    ("shared.BO-NBO.h", NeededData::Any),
-    ("shared.BO-NBO.s", NeededData::Any),
-];
-/// A metal much larger or smaller than Na needs these too. Where they gain little they only follow
-/// the scatter, and spoil predictions.
-const FURTHER_SET: [(&str, NeededData); 4] = [
-    ("contact.BO-BO.h", NeededData::Any),
-    ("contact.BO-BO.s", NeededData::Any),
-    ("contact.BO-NBO.s", NeededData::Any),
-    ("contact.BO-FO.h", NeededData::Any),
-];
 
 pub(crate) fn close_packing_remarks(is_close_packed: bool) -> Remarks {
     let mut remarks = Remarks::default();
@@ -64,7 +42,7 @@ impl FeasiblePoint {
     }
 
     pub fn into_state(self, problem: &Arc<Problem>) -> State {
-        State::new(problem, self.summary(problem), self.is_close_packed(), self)
+        State::new(problem, self.summary(problem), self.is_close_packed(), LevelMinimum::Face(self))
     }
 }
 
@@ -119,42 +97,18 @@ fn solution(problem: &Problem, Found { minima, failed_starts }: Found) -> Soluti
     Solution::new(states.collect(), failed_starts)
 }
 
-fn followed(problem: &Problem, terms: Arc<dyn Terms>, states: [&[State]; 2]) -> Option<Solution> {
-    let [nearby, before] =
-        states.map(|states| Vec::from_iter(states.iter().filter_map(State::minimum_as)));
-    Some(solution(problem, search::warm(problem, terms, &nearby, &before)?))
+pub(crate) fn minima(problem: &Problem, terms: impl Terms + 'static) -> Result<Solution> {
+    Ok(solution(problem, search::cold(problem, Arc::new(terms))?))
 }
 
-pub(crate) const FACE: Solver = Solver {
-    minima: |problem, _| Ok(solution(problem, search::cold(problem, Arc::new(Face))?)),
-    follow: |problem, nearby, before| followed(problem, Arc::new(Face), [nearby, before]),
-    abilities: &[Following, SmoothCurve, Certificate, DiagonalClasses, PaperFunctional],
-    excuses: &[],
-    fit: Ok(FitDefaults {
-        start: include_str!("start.toml"),
-        branch: Branch::Global,
-        sets: &[&LEAN_SET, &FURTHER_SET],
-        tries_free_oxygen: true,
-    }),
-    faults: &[Caveat::ClosePacked, Caveat::HenrysLaw, Caveat::FalseGap],
-    confusions: &[
-        (Level::Edge, "it is the edge approximation's"),
-        (
-            Level::Tetrahedral,
-            "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
-        ),
-    ],
-};
-
-pub(crate) const TETRAHEDRAL: Solver =
-    Solver { confusions: &[(Level::Face, "it is the minimum over isotropic states only")], ..FACE };
-
-pub(crate) const EDGE: Solver = Solver {
-    minima: |problem, _| Ok(solution(problem, search::cold(problem, Arc::new(Edge))?)),
-    follow: |problem, nearby, before| followed(problem, Arc::new(Edge), [nearby, before]),
-    abilities: &[Following, SmoothCurve],
-    excuses: &[(Certificate, "the edge approximation is convex, and has no certificates")],
-    fit: Err("the edge approximation has too few energies for a fit"),
-    faults: &[],
-    confusions: &[WITH_THE_PAPERS_LEVEL],
-};
+pub(crate) fn follow(
+    problem: &Problem,
+    terms: impl Terms + 'static,
+    nearby: &[State],
+    before: &[State],
+) -> Option<Solution> {
+    let [nearby, before] = [nearby, before].map(|states| {
+        Vec::from_iter(states.iter().filter_map(|state| state.minimum.feasible_point()))
+    });
+    Some(solution(problem, search::warm(problem, Arc::new(terms), &nearby, &before)?))
+}

@@ -3,8 +3,7 @@
 use super::point::{Pmfs, Point};
 use super::search::ALIKE;
 use crate::Model;
-use crate::level::Ability;
-use crate::level::state::State;
+use crate::level::state::{LevelMinimum, State};
 use crate::model::lattice::{FACE_DIAGONALS, Isometry, point_group_name, reversed};
 
 /// The isometries that leave the PMFs as they are.
@@ -30,11 +29,13 @@ fn stabilizer(model: &Model, Pmfs { site, diagonals }: &Pmfs) -> Vec<Isometry> {
 impl State {
     fn general(&self) -> Option<Point> {
         let problem = self.problem();
-        if !problem.level.has(Ability::PaperFunctional) {
-            return None;
+        match &*self.minimum {
+            LevelMinimum::General(point) => Some(point.clone()),
+            LevelMinimum::Face(point) if problem.level.is_of_the_paper() => {
+                Point::from_symmetric(problem, problem.orbits(), point)
+            }
+            _ => None,
         }
-        let widened = || Point::from_symmetric(problem, problem.orbits(), self.minimum_as()?);
-        self.minimum_as().cloned().or_else(widened)
     }
 
     /// The site PMF and all six diagonal PMFs, at the face level.

@@ -9,4 +9,5 @@ mod response;
 mod search;
 
 pub use point::Pmfs;
-pub(crate) use search::GENERAL;
+pub(crate) use point::Point;
+pub(crate) use search::minima;

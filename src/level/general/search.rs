@@ -7,10 +7,12 @@ use super::response::sensitivity;
 use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
 use crate::base::linear::largest;
-use crate::level::face::descent::FeasiblePoint;
-use crate::level::face::{FACE, TETRAHEDRAL, close_packing_remarks};
-use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary};
-use crate::level::{Ability, Effort, Solver};
+use crate::level::Effort;
+use crate::level::face::terms::Face;
+use crate::level::face::{self, close_packing_remarks};
+use crate::level::state::{
+    LevelMinimum, Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary,
+};
 use crate::{Conditions, Energies, Error, Problem, Result, Symmetry};
 use itertools::Itertools;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -62,9 +64,9 @@ fn averaged(problem: &Problem) -> Result<Problem> {
 fn symmetric_starts(problem: &Problem) -> Result<Vec<Point>> {
     let (averaged, mut starts) = (averaged(problem)?, Vec::new());
     for symmetry in [Symmetry::Tetrahedral, Symmetry::Cubic] {
-        let solution = (FACE.minima)(&averaged.clone().with_symmetry(symmetry)?, Effort::Full)?;
+        let solution = face::minima(&averaged.clone().with_symmetry(symmetry)?, Face)?;
         let orbits = problem.model().orbits(symmetry);
-        for minimum in solution.minima().iter().filter_map(State::minimum_as::<FeasiblePoint>) {
+        for minimum in solution.minima().iter().filter_map(|state| state.minimum.feasible_point()) {
             starts.extend(Point::from_symmetric(problem, orbits, minimum));
             if symmetry == Symmetry::Tetrahedral && !problem.energies.is_isotropic() {
                 let image = minimum.mirrored(&problem.model().twins(orbits));
@@ -96,10 +98,10 @@ fn state(problem: &Arc<Problem>, point: Point) -> State {
     let mean_tau = (0..FACES).map(|face| point.face_tau(face)).sum::<f64>() / DIAGONALS as f64;
     let shares = point.graph.states.iter().zip(&point.logs).map(|(state, log)| (*state, log.exp()));
     let summary = Summary::new(problem, point.g(), point.y() + 2.0, shares.chain([(0, mean_tau)]));
-    State::new(problem, summary, !point.graph.is_open, point)
+    State::new(problem, summary, !point.graph.is_open, LevelMinimum::General(point))
 }
 
-fn search(problem: &Problem, effort: Effort) -> Result<Solution> {
+pub(crate) fn minima(problem: &Problem, effort: Effort) -> Result<Solution> {
     let symmetric = symmetric_starts(problem)?;
     let random = if effort == Effort::Sample { Vec::new() } else { random_starts(problem) };
     let follow = |(seed, start)| from_symmetric(start, problem, seed);
@@ -130,18 +132,6 @@ fn search(problem: &Problem, effort: Effort) -> Result<Solution> {
     }
     Ok(Solution::new(minima, failed_starts))
 }
-
-pub(crate) const GENERAL: Solver = Solver {
-    minima: search,
-    follow: |_, _, _| None,
-    abilities: &[Ability::SmoothCurve, Ability::PaperFunctional],
-    excuses: &[(
-        Ability::Certificate,
-        "there is no certificate without a symmetry; choose cubic or tetrahedral",
-    )],
-    fit: Err("a fit needs a symmetry, cubic or tetrahedral"),
-    ..TETRAHEDRAL
-};
 
 impl Minimum for Point {
     /// Each pair's mass, as a sixth of that of a link of all diagonals.

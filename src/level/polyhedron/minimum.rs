@@ -6,7 +6,7 @@ use crate::base::caveat::{Caveat, Remarks};
 use crate::base::option::BRANCH_OPTION;
 use crate::base::record::{Record, fields};
 use crate::level::face::descent::FeasiblePoint;
-use crate::level::state::{CLOSE_PACKED, Minimum, Refiner, Residuals, Sensitivity, State};
+use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity};
 use crate::problem::approximation::Order;
 use crate::{Problem, Result};
 use rug::Rational;
@@ -33,12 +33,6 @@ impl PolyhedronMinimum {
     /// Another minimum on the same branch.
     pub fn at(&self, point: FeasiblePoint) -> Self {
         Self { point, terms: self.terms.clone(), order: self.order }
-    }
-
-    pub fn into_state(self, problem: &Arc<Problem>) -> State {
-        let summary = self.point.summary(problem);
-        let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
-        State::new(problem, summary, is_close_packed, self)
     }
 
     /// The classes that are present, each with its share.

@@ -14,4 +14,4 @@ mod volume;
 
 pub(crate) use ligands::{SharedLigand, shared_ligands};
 pub(crate) use minimum::PolyhedronMinimum;
-pub(crate) use solver::POLYHEDRON;
+pub(crate) use solver::{follow, minima};

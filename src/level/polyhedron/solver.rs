@@ -4,50 +4,18 @@ use super::minimum::PolyhedronMinimum;
 use super::terms::PolyhedronTerms;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::{self, Found};
-use crate::level::state::{Solution, State};
-use crate::level::{Ability::*, Effort, FitDefaults, NeededData, Solver, WITH_THE_PAPERS_LEVEL};
+use crate::level::state::{CLOSE_PACKED, LevelMinimum, Solution, State};
 use crate::problem::approximation::{Branch, Level, Order};
 use crate::{Problem, Result};
 use std::sync::Arc;
 
-/// They were chosen by leaving laboratories out.
-const FREE_ENERGIES: [(&str, NeededData); 9] = [
-    ("cell_energy.h", NeededData::Density),
-    ("cell_energy.s", NeededData::Density),
-    ("site.NBO.h", NeededData::Chemistry),
-    ("site.NBO.s", NeededData::Chemistry),
-    ("contact.BO-NBO.h", NeededData::Packing),
-    ("contact.NBO-NBO.h", NeededData::Packing),
-    ("contact.FO-NBO.h", NeededData::Chemistry),
-    ("shared.BO-NBO.h", NeededData::Speciation),
-    ("shared.BO-NBO.s", NeededData::Speciation),
-];
-/// The densities of the smallest and the largest metals need these too.
-const FURTHER_ENERGIES: [(&str, NeededData); 2] =
-    [("contact.BO-BO.h", NeededData::Density), ("contact.BO-BO.s", NeededData::Density)];
-
-pub(crate) const POLYHEDRON: Solver = Solver {
-    minima,
-    follow,
-    abilities: &[
-        Following,
-        SmoothCurve,
-        Certificate,
-        Tetrahedra,
-        SharedLigands,
-        Orders,
-        DiagonalClasses,
-    ],
-    excuses: &[],
-    fit: Ok(FitDefaults {
-        start: include_str!("start.toml"),
-        branch: Branch::Disordered,
-        sets: &[&FREE_ENERGIES, &FURTHER_ENERGIES],
-        tries_free_oxygen: false,
-    }),
-    faults: &[],
-    confusions: &[WITH_THE_PAPERS_LEVEL],
-};
+impl PolyhedronMinimum {
+    pub fn into_state(self, problem: &Arc<Problem>) -> State {
+        let summary = self.point.summary(problem);
+        let is_close_packed = summary.theta > 1.0 - CLOSE_PACKED;
+        State::new(problem, summary, is_close_packed, LevelMinimum::Polyhedron(self))
+    }
+}
 
 /// A problem on one branch, with the classes and the terms of that branch.
 pub(super) struct BranchProblem {
@@ -76,8 +44,8 @@ impl BranchProblem {
     }
 
     fn points<'a>(&self, states: &'a [State]) -> Vec<&'a FeasiblePoint> {
-        let minima = states.iter().filter_map(State::minimum_as::<PolyhedronMinimum>);
-        minima.filter(|minimum| minimum.order == self.order).map(|minimum| &minimum.point).collect()
+        let on_branch = states.iter().filter(|state| state.order() == Some(self.order));
+        on_branch.filter_map(|state| state.minimum.feasible_point()).collect()
     }
 }
 
@@ -92,14 +60,14 @@ fn solution(branches: &[BranchProblem], found: Vec<Found>) -> Option<Solution> {
     (!states.is_empty()).then(|| Solution::new(states, failed_starts))
 }
 
-fn minima(problem: &Problem, _: Effort) -> Result<Solution> {
+pub(crate) fn minima(problem: &Problem) -> Result<Solution> {
     let branches = BranchProblem::all(problem)?;
     let searched = |branch: &BranchProblem| search::cold(&branch.problem, branch.terms.clone());
     let found = branches.iter().map(searched).collect::<Result<_>>()?;
     solution(&branches, found).ok_or_else(|| Branch::Disordered.absence())
 }
 
-fn follow(problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
+pub(crate) fn follow(problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
     let mut branches = BranchProblem::all(problem).ok()?;
     branches.retain(|branch| !branch.points(nearby).is_empty());
     let followed = |branch: &BranchProblem| {

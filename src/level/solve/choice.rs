@@ -1,49 +1,12 @@
 //! The one place that picks a level's solver.
 
-use crate::base::error::{bad_input, require};
 use crate::base::interrupt;
+use crate::level::face::terms::{Edge, Face};
 use crate::level::face::{PaperRun, compare_paper_scheme};
 use crate::level::state::{Solution, State};
-use crate::level::{Ability, Effort, FitDefaults, Solver, cube, face, general, polyhedron};
+use crate::level::{Effort, cube, face, general, polyhedron};
 use crate::problem::approximation::Level;
-use crate::{Caveat, Problem, Result};
-
-impl Level {
-    fn solver(self) -> &'static Solver {
-        match self {
-            Self::Edge => &face::EDGE,
-            Self::Face => &face::FACE,
-            Self::Tetrahedral => &face::TETRAHEDRAL,
-            Self::Cube => &cube::CUBE,
-            Self::Polyhedron(_) => &polyhedron::POLYHEDRON,
-            Self::General => &general::GENERAL,
-        }
-    }
-
-    pub fn has(self, ability: Ability) -> bool {
-        self.solver().abilities.contains(&ability)
-    }
-
-    pub fn require(self, ability: Ability) -> Result<()> {
-        let excuse = self.solver().excuses.iter().find(|(lacking, _)| *lacking == ability);
-        let excuse = excuse.map_or("this level cannot do that", |(_, text)| text);
-        require!(self.has(ability), "{excuse}");
-        Ok(())
-    }
-
-    pub fn fit_defaults(self) -> Result<&'static FitDefaults> {
-        self.solver().fit.as_ref().map_err(|reason| bad_input!("{reason}"))
-    }
-
-    pub fn has_fault(self, fault: Caveat) -> bool {
-        self.solver().faults.contains(&fault)
-    }
-
-    /// The levels whose results users take for this one's, each with what they are told then.
-    pub fn confusions(self) -> &'static [(Self, &'static str)] {
-        self.solver().confusions
-    }
-}
+use crate::{Problem, Result};
 
 /// Finds the local minima of g on the closed domain. The result is the same on every run.
 ///
@@ -54,13 +17,25 @@ pub fn solve(problem: &Problem) -> Result<Solution> {
 
 pub(crate) fn solve_with(problem: &Problem, effort: Effort) -> Result<Solution> {
     interrupt::check()?;
-    (problem.level.solver().minima)(problem, effort)
+    match problem.level {
+        Level::Edge => face::minima(problem, Edge),
+        Level::Face | Level::Tetrahedral => face::minima(problem, Face),
+        Level::Cube => cube::minima(problem, effort),
+        Level::Polyhedron(_) => polyhedron::minima(problem),
+        Level::General => general::minima(problem, effort),
+    }
 }
 
-/// See [`Solver::follow`].
+/// The minima that those of a nearby problem lead to; `None` if one is lost on the way.
+/// `before` holds the same minima one equal step earlier, if they are known.
 pub(crate) fn follow(problem: &Problem, nearby: &[State], before: &[State]) -> Option<Solution> {
     interrupt::check().ok()?;
-    (problem.level.solver().follow)(problem, nearby, before)
+    match problem.level {
+        Level::Edge => face::follow(problem, Edge, nearby, before),
+        Level::Face | Level::Tetrahedral => face::follow(problem, Face, nearby, before),
+        Level::Polyhedron(_) => polyhedron::follow(problem, nearby, before),
+        Level::Cube | Level::General => None,
+    }
 }
 
 /// Runs the paper's scheme from a nearly uniform state, and compares its end with [`solve`].

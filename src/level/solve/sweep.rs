@@ -1,8 +1,8 @@
 //! Many nearby problems, solved by following minima between searches from scratch.
 
 use super::choice::{follow, solve_with};
+use crate::level::Effort;
 use crate::level::state::{Solution, State};
-use crate::level::{Ability, Effort};
 use crate::{Problem, Result};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -20,7 +20,7 @@ const WIDEST_ENERGY: f64 = 0.5;
 fn is_near(a: &Problem, b: &Problem, effort: Effort) -> bool {
     let widest = if effort == Effort::Sample { WIDEST_SAMPLED_FRACTION } else { WIDEST_FRACTION };
     let fractions = a.composition.0.iter().zip(&b.composition.0);
-    a.level.has(Ability::Following)
+    a.level.can_follow()
         && (a.model(), a.level, &a.fixed_theta) == (b.model(), b.level, &b.fixed_theta)
         && fractions.map(|(a, b)| (a.to_f64(), b.to_f64())).all(|(a, b)| (a - b).abs() <= widest)
         && (a.k.to_f64() / b.k.to_f64()).ln().abs() <= WIDEST_LOG_PRESSURE

@@ -6,12 +6,9 @@ use crate::problem::approximation::Order;
 use crate::problem::functional::Real;
 use crate::{Problem, Result};
 use rug::{Float, Rational};
-use std::any::Any;
-use std::fmt::Debug;
-use std::panic::{RefUnwindSafe, UnwindSafe};
 
 /// Each method gets the problem that the minimum solves.
-pub(crate) trait Minimum: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+pub(crate) trait Minimum {
     /// δ·E for each of the problem's links: its diagonals of one direction, per central atom.
     fn link_masses(&self, problem: &Problem) -> Vec<f64>;
 

@@ -1,12 +1,12 @@
 //! What every level returns.
 
-mod ability;
+mod level_minimum;
 mod minimum;
 mod solution;
 mod stationary;
 
 pub use crate::problem::approximation::{Branch, Order};
-pub(crate) use ability::Ability;
+pub(crate) use level_minimum::LevelMinimum;
 pub use minimum::Residuals;
 pub(crate) use minimum::{Change, Minimum, Refiner, Response, Sensitivity, Summary};
 pub use solution::Solution;

@@ -1,6 +1,5 @@
 //! All the minima of one problem, and the choice among them.
 
-use super::ability::Ability;
 use super::stationary::{Phase, State};
 use crate::base::caveat::Remarks;
 use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION};
@@ -79,7 +78,7 @@ impl Solution {
         }
         if self.failed_starts > 0 {
             let count = self.failed_starts;
-            let is_provable = state.problem.level.has(Ability::Certificate)
+            let is_provable = state.problem.level.check_provable().is_ok()
                 && state.order() != Some(crate::problem::approximation::Order::Ordered);
             let remedy = if is_provable { "; `certify` can confirm g" } else { "" };
             remarks.advise(format!("{count} of the starts reached no minimum{remedy}"));

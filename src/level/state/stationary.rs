@@ -1,12 +1,11 @@
 //! A stationary state of any level, in the paper's variables.
 
-use super::ability::Ability;
-use super::minimum::{Minimum, Residuals, Summary};
+use super::level_minimum::LevelMinimum;
+use super::minimum::{Residuals, Summary};
 use crate::base::caveat::{Caveat, Remarks};
 use crate::problem::approximation::Order;
 use crate::problem::functional::PAIR_WEIGHT;
 use crate::{Problem, Symmetry};
-use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 /// Below this occupancy a state is called a gas. Melts lie at about 0.15 and above.
@@ -45,7 +44,7 @@ pub struct State {
     /// The share of the central atoms in each occupied site class, whatever the symmetry.
     pub site_fractions: Vec<f64>,
     pub(crate) problem: Arc<Problem>,
-    pub(crate) minimum: Arc<dyn Minimum>,
+    pub(crate) minimum: Arc<LevelMinimum>,
     link_masses: OnceLock<Arc<[f64]>>,
 }
 
@@ -63,7 +62,7 @@ impl State {
         problem: &Arc<Problem>,
         summary: Summary<f64>,
         is_close_packed: bool,
-        minimum: impl Minimum,
+        minimum: LevelMinimum,
     ) -> Self {
         let Summary { g, theta, occupancy, site_fractions } = summary;
         let phase = if is_close_packed {
@@ -75,11 +74,6 @@ impl State {
         };
         let (problem, minimum, link_masses) = (problem.clone(), Arc::new(minimum), OnceLock::new());
         Self { g, theta, occupancy, phase, site_fractions, problem, minimum, link_masses }
-    }
-
-    /// The minimum, for the level that found it.
-    pub(crate) fn minimum_as<T: Minimum>(&self) -> Option<&T> {
-        (&*self.minimum as &dyn Any).downcast_ref()
     }
 
     /// The problem that it solves.
@@ -112,7 +106,7 @@ impl State {
         let masses = self.link_masses().iter().zip(self.problem.links.iter());
         let occupied = masses.map(|(mass, link)| mass * self.occupancy / link.size as f64);
         let pmf = std::iter::once(1.0 - self.occupancy / self.theta).chain(occupied);
-        self.problem.level.has(Ability::DiagonalClasses).then(|| pmf.collect())
+        self.problem.level.has_diagonal_classes().then(|| pmf.collect())
     }
 
     /// Its branch, at the polyhedron level.

@@ -2,11 +2,9 @@
 
 use crate::base::error::require;
 use crate::base::option::BRANCH_OPTION;
-use crate::level::Ability;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::cold;
-use crate::level::polyhedron::PolyhedronMinimum;
-use crate::level::solve::State;
+use crate::level::state::{LevelMinimum, State};
 use crate::{Branch, Error, Exact, Problem, Result};
 
 /// The places between the melt and the false valley at which the barrier is looked for.
@@ -14,9 +12,9 @@ const SAMPLES: usize = 8;
 
 /// The problem on the one branch that its level can certify.
 pub(super) fn on_branch(problem: &Problem, branch: Branch) -> Result<Problem> {
-    problem.level.require(Ability::Certificate)?;
+    problem.level.check_provable()?;
     require!(problem.fixed_theta.is_none(), "certificates are for problems with θ free");
-    if problem.level.has(Ability::Orders) {
+    if problem.level.has_orders() {
         require!(
             branch == Branch::Disordered,
             "at the polyhedron level, a certificate covers the disordered branch only; \
@@ -33,17 +31,14 @@ pub(super) fn on_branch(problem: &Problem, branch: Branch) -> Result<Problem> {
 
 /// The solver's point behind a state.
 pub(super) fn point_of(state: &State) -> &FeasiblePoint {
-    match state.minimum_as::<PolyhedronMinimum>() {
-        Some(minimum) => &minimum.point,
-        None => state.minimum_as().expect("a level with certificates uses the face level's solver"),
-    }
+    state.minimum.feasible_point().expect("a level with certificates uses the face level's solver")
 }
 
 /// The state of another minimum of the same problem.
 pub(super) fn state_beside(state: &State, point: FeasiblePoint) -> State {
-    match state.minimum_as::<PolyhedronMinimum>() {
-        Some(minimum) => minimum.at(point).into_state(&state.problem),
-        None => point.into_state(&state.problem),
+    match &*state.minimum {
+        LevelMinimum::Polyhedron(minimum) => minimum.at(point).into_state(&state.problem),
+        _ => point.into_state(&state.problem),
     }
 }
 

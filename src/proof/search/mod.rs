@@ -19,7 +19,6 @@ use crate::base::error::require;
 use crate::base::linear::descending;
 use crate::base::number::power_of_ten;
 use crate::base::option::DIGITS_OPTION;
-use crate::level::Ability;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::starts::starting_shares;
 use crate::level::face::support::Support;
@@ -184,7 +183,7 @@ pub fn certify(
     mut report: impl FnMut(Progress),
 ) -> Result<Certified> {
     let problem = &on_branch(problem, options.branch)?;
-    let has_tetrahedra = problem.level.has(Ability::Tetrahedra);
+    let has_tetrahedra = problem.level.has_tetrahedra();
     require!(
         options.digits.is_none() || !has_tetrahedra,
         "{DIGITS_OPTION} proves digits at the face level only; here, ask for a gap"

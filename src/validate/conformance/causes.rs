@@ -5,6 +5,7 @@ use crate::base::record::{Record, fields, name_of};
 use crate::level::Effort;
 use crate::level::face::{PaperOutcome, compare_paper_scheme};
 use crate::level::state::State;
+use crate::problem::approximation::Level;
 use crate::problem::setting::{Given, Setting};
 use crate::thermo::record::{StateValues, Summary};
 use crate::thermo::{Analysis, analyse_with};
@@ -59,6 +60,25 @@ fn other_admissibility(setting: &Setting) -> Option<Energies> {
     Energies::parse(models[1 - this].as_ref()?, &setting.energies.to_toml(), "the energies").ok()
 }
 
+/// The levels whose results users take for this one's, each with the cause to name.
+fn similar_levels(level: Level) -> Vec<(Level, &'static str)> {
+    match level {
+        Level::Face => vec![
+            (Level::Edge, "it is the edge approximation's"),
+            (
+                Level::Tetrahedral,
+                "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
+            ),
+        ],
+        Level::Tetrahedral | Level::General => {
+            vec![(Level::Face, "it is the minimum over isotropic states only")]
+        }
+        Level::Edge | Level::Cube | Level::Polyhedron(_) => {
+            vec![(Level::Face, "it is the face approximation's")]
+        }
+    }
+}
+
 /// The wrong settings that a user may have had in place of `flags`. Each has its cause, and
 /// whether x is mirrored too.
 fn other_settings(flags: &Setting) -> Vec<(String, Setting, bool)> {
@@ -69,7 +89,7 @@ fn other_settings(flags: &Setting) -> Vec<(String, Setting, bool)> {
         others.push((cause, Setting { energies, ..flags.clone() }, false));
     }
     others.push(("x is the M2O fraction, not the SiO2 fraction".into(), flags.clone(), true));
-    for &(level, cause) in flags.level.confusions() {
+    for (level, cause) in similar_levels(flags.level) {
         others.push((cause.into(), Setting { level, ..flags.clone() }, false));
     }
     others

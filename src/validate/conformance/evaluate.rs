@@ -4,7 +4,6 @@ use crate::base::error::require;
 use crate::base::linear::largest;
 use crate::base::option::{ABS_TOL_OPTION, SYMMETRY_OPTION};
 use crate::base::record::{Named, named};
-use crate::level::Ability;
 use crate::level::solve::Pmfs;
 use crate::model::lattice::FACE_DIAGONALS;
 use crate::problem::functional;
@@ -110,7 +109,7 @@ pub(crate) fn evaluate(
     allowed: f64,
 ) -> Result<(Evaluation, Vec<String>)> {
     require!(
-        problem.level.has(Ability::PaperFunctional),
+        problem.level.is_of_the_paper(),
         "`evaluate` is for the face approximation; it prints the edge entropy too"
     );
     let Pmfs { site, diagonals } = pmfs;
