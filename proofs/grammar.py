@@ -15,8 +15,10 @@ LONGEST_NUMBER = 12_000
 LARGEST_EXPONENT = 5_000
 MOST_COMBINATIONS = 64
 EXACT = re.compile(r"-?[0-9]+(/[0-9]+|(\.[0-9]+)?(e(?P<exponent>[+-]?[0-9]+))?)")
-# The key whose presence asks for each format. A file stands in the highest that it asks for.
+NEWEST_FORMAT = 6
+# The first format that has each key.
 FORMAT_OF_KEY = {"symmetry": 2, "cell_energy": 3, "enclosures": 4, "approximation": 5}
+PARTNER_OF_KEY = {"bits": "enclosures", "theta_max": "approximation", "tetrahedra": "approximation"}
 
 sys.set_int_max_str_digits(2 * (LONGEST_NUMBER + LARGEST_EXPONENT))
 
@@ -191,12 +193,13 @@ def parse(source: str) -> dict[str, Any]:
     )
     file_of(number if isinstance(file, dict) and "bits" in file else double)(file)
     keys = {*file, *file["problem"], *file["claim"]}
-    needed = max(FORMAT_OF_KEY.get(key, 1) for key in keys)
-    expect(file["format"] == needed, f"this file belongs in format {needed}")
-    for key, its_format in ("bits", 4), ("enclosures", 4), ("theta_max", 5), ("tetrahedra", 5):
-        fits = (key in keys) == (needed == its_format)
-        expect(fits, f"`{key}` stands exactly in format {its_format}")
-    expect(not {"symmetry", "approximation"} <= keys, "the polyhedron level has no `symmetry`")
+    expect(1 <= file["format"] <= NEWEST_FORMAT, f"format {file['format']} is not known")
+    for key, since in FORMAT_OF_KEY.items():
+        expect(key not in keys or file["format"] >= since, f"`{key}` needs format {since} or later")
+    for key, partner in PARTNER_OF_KEY.items():
+        expect((key in keys) == (partner in keys), f"`{key}` and `{partner}` stand only together")
+    for key in "symmetry", "enclosures":
+        expect(not {key, "approximation"} <= keys, f"the polyhedron level has no `{key}`")
     expect(127 <= file.get("bits", 127) <= 512, "`bits` is out of range")
     theta_max = exact(file["claim"].get("theta_max", "1"))
     expect(Fraction(1, 2) <= theta_max <= 1, "`theta_max` is out of range")

@@ -85,7 +85,6 @@ fn a_file_chooses_its_level_unless_a_flag_does() {
     for flag in ["--approximation face", "--branch ordered"] {
         desk.run(&format!("{state} {flag}")).exits(0).complains(&["describe no real melt"]);
     }
-    assert!(energies(MELT).to_toml().starts_with("format = 1"));
     desk.write("own.toml", format!("branch = 'ordered'\n{MELT}"));
     desk.run("solve --energies own.toml --x 0.5").exits(2).complains(&["line 1", "polyhedron"]);
 }

@@ -152,8 +152,8 @@ fn tetrahedral_certificates_enclose_the_solvers_minimum() {
 #[test]
 fn a_certificate_says_over_which_states_it_holds_and_cannot_change_them() {
     let desk = Desk::new();
-    for (symmetry, format, words) in
-        [("cubic", 1, "isotropic states"), ("tetrahedral", 2, "tetrahedral symmetry")]
+    for (symmetry, words) in
+        [("cubic", "isotropic states"), ("tetrahedral", "tetrahedral symmetry")]
     {
         let made = desk
             .run(&format!("certify --x 1 --k 1 --symmetry {symmetry} --out {symmetry}.json"))
@@ -162,21 +162,13 @@ fn a_certificate_says_over_which_states_it_holds_and_cannot_change_them() {
             made.stdout.contains(words)
                 && desk.run(&format!("verify {symmetry}.json")).exits(0).stdout.contains(words)
         );
-        assert!(
-            desk.read(&format!("{symmetry}.json")).starts_with(&format!("{{\"format\":{format},"))
-        );
     }
     // The isotropic bound is false over tetrahedral states.
     let widened = desk
         .read("cubic.json")
         .replace("\"energies\"", "\"symmetry\":\"tetrahedral\",\"energies\"");
-    assert!(Certificate::parse(&widened).is_err());
-    assert!(
-        Certificate::parse(&widened.replace("\"format\":1", "\"format\":2"))
-            .unwrap()
-            .verify()
-            .is_err()
-    );
+    assert!(Certificate::parse(&widened).unwrap().verify().is_err());
+    assert!(Certificate::parse(&widened.replace("\"format\":6", "\"format\":1")).is_err());
     desk.run("certify --x 1 --k 1 --symmetry none --out p.json").exits(2);
 }
 
@@ -200,10 +192,7 @@ fn six_energy_matrices_are_solved_without_symmetry() {
          [[pair]]\ndiagonal = '13-up'\nends = ['M+z.M-z', '0']\nenergy = 0.25\n"
     );
     let set = energies(&text);
-    assert!(
-        set.to_toml().starts_with("format = 2")
-            && energies(&set.to_toml()).to_toml() == set.to_toml()
-    );
+    assert_eq!(energies(&set.to_toml()).to_toml(), set.to_toml());
     let matrices = reduced(&set, "0.3", "0.1").energy_matrices();
     let free = SILICATE.configuration("M+z.M-z").unwrap();
     assert_eq!(

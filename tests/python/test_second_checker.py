@@ -87,7 +87,7 @@ def test_perturbed_leaves_get_the_same_bound(name):
     ("old", "new", "status"),
     [
         ('"composition":{', '"composition":{"M":"1",', 2),
-        ('"format":1', '"format":2', 2),
+        ('"format":1', '"format":7', 2),
         ('"anchors":[', '"anchors":[0.5,', 1),
         ('"k":"0.0001"', '"k":"0.001"', 1),
         ('"combinations":[', '"combinations":[["1"],', 1),

@@ -15,8 +15,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 /// Format 2 adds energies for single diagonals; format 3 the cell's energy and the file's own level;
-/// and format 4 the excess Gibbs energy and the uncertainty. A file is written in the lowest format
-/// that holds it.
+/// and format 4 the excess Gibbs energy and the uncertainty.
 const FORMAT: i32 = 4;
 const UNCERTAINTY_TABLES: [&str; 2] = ["covariance_factor", "scatter"];
 const KEYS: [&str; 18] = [
@@ -216,14 +215,7 @@ fn number(value: &Exact) -> String {
 
 fn write(parameters: &Parameters) -> String {
     let Parameters { model, unit, terms, cell_volume, modifier, calibration } = parameters;
-    let has_excess = terms.keys().any(|term| matches!(term, Term::Excess(_)));
-    let format = match terms.keys().any(Term::is_anisotropic) {
-        _ if has_excess || calibration.uncertainty.is_some() => 4,
-        _ if terms.contains_key(&Term::Cell) || calibration.choice.is_some() => 3,
-        true => 2,
-        false => 1,
-    };
-    let mut lines = vec![format!("format = {format}"), format!("unit = {}", quoted(unit.name()))];
+    let mut lines = vec![format!("format = {FORMAT}"), format!("unit = {}", quoted(unit.name()))];
     lines.extend(cell_volume.iter().map(|volume| format!("cell_volume_m3 = {}", number(volume))));
     lines.extend(modifier.iter().map(|symbol| format!("modifier = {}", quoted(symbol))));
     if let Some((level, branch)) = calibration.choice {

@@ -1,14 +1,15 @@
 //! The certificate file. `docs/certificate-format.md` specifies it.
 
 use super::interval::Interval;
-use crate::{Approximation, Exact, Symmetry};
+use crate::base::error::require;
+use crate::{Approximation, Exact, Result, Symmetry};
 use rug::Rational;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// Format 2 adds the symmetry, 3 the cell's energy, 4 the enclosures, and 5 the polyhedron level.
-/// A file has the first that holds it.
-pub(crate) const NEWEST_FORMAT: u32 = 5;
+/// Format 6 adds nothing: readers of format 5 take that number to mean the polyhedron level.
+pub(crate) const NEWEST_FORMAT: u32 = 6;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct File {
@@ -30,19 +31,27 @@ pub(crate) struct File {
 }
 
 impl File {
-    /// The one format in which it may stand.
-    pub fn needed_format(&self) -> u32 {
-        if self.problem.approximation.is_some() {
-            5
-        } else if self.claim.enclosures.is_some() {
-            4
-        } else if self.problem.cell_energy.is_some() {
-            3
-        } else if self.problem.symmetry.is_some() {
-            2
-        } else {
-            1
+    /// Refuses a key that is newer than the file's format, or that lacks one which it needs.
+    pub(super) fn check_keys(&self) -> Result<()> {
+        let has_enclosures = self.claim.enclosures.is_some();
+        let is_of_polyhedra = self.problem.approximation.is_some();
+        for (key, is_given, since) in [
+            ("symmetry", self.problem.symmetry.is_some(), 2),
+            ("cell_energy", self.problem.cell_energy.is_some(), 3),
+            ("enclosures", has_enclosures, 4),
+            ("approximation", is_of_polyhedra, 5),
+        ] {
+            require!(!is_given || self.format >= since, "`{key}` needs format {since} or later");
         }
+        for (key, is_given, partner, has_partner) in [
+            ("bits", self.bits.is_some(), "enclosures", has_enclosures),
+            ("theta_max", self.claim.theta_max.is_some(), "approximation", is_of_polyhedra),
+            ("tetrahedra", self.tetrahedra.is_some(), "approximation", is_of_polyhedra),
+        ] {
+            require!(is_given == has_partner, "`{key}` and `{partner}` stand only together");
+        }
+        require!(!(has_enclosures && is_of_polyhedra), "the polyhedron level has no `enclosures`");
+        Ok(())
     }
 }
 

@@ -113,24 +113,7 @@ impl Certificate {
         );
         grammar::check(text).map_err(malformed)?;
         let file: File = serde_json::from_str(text).map_err(malformed)?;
-        require!(
-            file.needed_format() == format,
-            "this file belongs in format {}: a certificate names its symmetry from format 2 on, \
-             a cell energy from format 3 on, enclosures exactly in format 4, and an approximation \
-             exactly in format 5",
-            file.needed_format()
-        );
-        for (key, is_given, its_format) in [
-            ("bits", file.bits.is_some(), 4),
-            ("enclosures", file.claim.enclosures.is_some(), 4),
-            ("theta_max", file.claim.theta_max.is_some(), 5),
-            ("tetrahedra", file.tetrahedra.is_some(), 5),
-        ] {
-            require!(
-                is_given == (format == its_format),
-                "`{key}` stands exactly in format {its_format}"
-            );
-        }
+        file.check_keys()?;
         limits::at_most(file.combinations.len(), MOST_COMBINATIONS, "combinations")?;
         file.claim.theta_max.iter().try_for_each(check_theta)?;
         require!(

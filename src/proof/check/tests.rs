@@ -303,9 +303,7 @@ fn tampering_with_any_part_is_refused() {
         ("/combinations/0".into(), json!(["-1", "4", "0", "0"]), "wrong length"),
         ("/witness/0/ends".into(), json!(["0", "0"]), "takes no value"),
         ("/witness/1".into(), original["witness"][0].clone(), "listed twice"),
-        ("/format".into(), json!(2), "names its symmetry"),
-        ("/format".into(), json!(3), "belongs in format 1"),
-        ("/format".into(), json!(4), "belongs in format 1"),
+        ("/format".into(), json!(0), "format 0 is not known"),
         ("/format".into(), json!(9), "format 9 is not known"),
     ] {
         assert_refused(&original, &path, value, reason);
@@ -334,12 +332,22 @@ fn tampering_with_the_polyhedron_levels_parts_is_refused() {
 }
 
 #[test]
+fn a_key_stands_in_its_own_format_and_in_every_later_one() {
+    for (name, since) in [("melt-digits", 4), ("polyhedron", 5)] {
+        let mut file = stored(name);
+        assert_refused(&file, "/format", json!(since - 1), &format!("needs format {since}"));
+        file["format"] = json!(6);
+        assert!(Certificate::parse(&file.to_string()).is_ok());
+    }
+}
+
+#[test]
 fn a_key_that_the_format_needs_is_not_left_out() {
     for (name, owner, key, reason) in [
         ("polyhedron", "", "tetrahedra", "`tetrahedra`"),
         ("polyhedron", "/claim", "theta_max", "`theta_max`"),
-        ("polyhedron", "/problem", "approximation", "belongs in format 3"),
-        ("melt-digits", "/claim", "enclosures", "belongs in format 1"),
+        ("polyhedron", "/problem", "approximation", "stand only together"),
+        ("melt-digits", "/claim", "enclosures", "stand only together"),
         ("melt-digits", "", "bits", "`bits`"),
     ] {
         let original = stored(name);

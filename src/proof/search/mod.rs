@@ -12,7 +12,7 @@ mod witness;
 
 pub use stages::Progress;
 
-use super::check::format::{Claim, ClassValue, File, Statement};
+use super::check::format::{Claim, ClassValue, File, NEWEST_FORMAT, Statement};
 use super::check::region::{Narrowing, least_tau};
 use super::check::{Certificate, MOST_COMBINATIONS, Proof, Theorem};
 use crate::base::error::require;
@@ -240,8 +240,8 @@ pub fn certify(
 
     let wide = digits.zip(claim.enclosures.as_ref()).map(|(digits, all)| digits.too_wide(all));
     let closed = wide.as_ref().map_or(is_complete, Vec::is_empty);
-    let mut file = File {
-        format: 0,
+    let file = File {
+        format: NEWEST_FORMAT,
         problem: statement,
         claim,
         bits,
@@ -250,7 +250,6 @@ pub fn certify(
         combinations,
         tree: tree.into_preorder(),
     };
-    file.format = file.needed_format();
     let certificate = Certificate(file);
     let proof = certificate
         .verify()
