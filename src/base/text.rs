@@ -2,7 +2,8 @@
 
 use super::error::require;
 use crate::{Error, Result};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -27,28 +28,23 @@ pub(crate) fn read_bytes(path: &Path, byte_limit: usize) -> Result<Vec<u8>> {
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    decode_with_encoding(bytes).map(|(text, _)| text)
+}
+
+pub(crate) fn decode_with_encoding(bytes: &[u8]) -> Result<(String, &'static Encoding)> {
+    // A Western country makes Windows-1252 the likeliest of the legacy encodings.
+    const COUNTRY: &[u8] = b"uk";
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let (text, encoding, damaged) =
+        detector.guess(Some(COUNTRY), Utf8Detection::Allow).decode(bytes);
     require!(!damaged, "the file is not valid {}", encoding.name());
     require!(
         !text.contains('\0'),
-        "this is not a text file; save it as plain text or, if it is a table, as CSV or .xlsx"
+        "this is not a text file, or is UTF-16 without its byte-order mark; save it as UTF-8 \
+         or, if it is a table, as CSV or .xlsx"
     );
-    Ok(normalize(&text))
-}
-
-/// All our formats are mostly ASCII, so UTF-16 shows as a zero in every other byte.
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|b| **b == 0).count();
-    if zeros(1) > bytes.len() / 4 {
-        UTF_16LE
-    } else if zeros(0) > bytes.len() / 4 {
-        UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
-        UTF_8
-    } else {
-        WINDOWS_1252
-    }
+    Ok((normalize(&text), encoding))
 }
 
 /// Replaces what word processors and other systems put in place of plain characters.

@@ -1,8 +1,11 @@
 //! A judgement as JUnit XML, with one test case for each value.
 
-use super::text::{markup, readable, significant};
+use super::text::{IN_MEMORY, printable, readable, significant};
 use crate::VERSION;
 use crate::validate::conformance::{Judgement, Verdict};
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, Event};
+use std::io;
 
 pub(crate) fn mismatch(verdict: &Verdict) -> String {
     if verdict.unchecked {
@@ -20,49 +23,98 @@ pub(crate) fn mismatch(verdict: &Verdict) -> String {
     format!("expected {expected}{tolerance}, got {given}{causes}")
 }
 
-fn test_case(group: &str, name: &str, outcome: &str) -> String {
-    let [group, name] = [group, name].map(markup);
-    format!("<testcase classname=\"{group}\" name=\"{name}\">{outcome}</testcase>\n")
+enum Outcome {
+    Passed,
+    Skipped,
+    Failure(String),
+    /// There is no verdict.
+    Error(String),
 }
 
-fn failure(message: &str) -> String {
-    format!("<failure message=\"{}\"/>", markup(message))
+struct TestCase<'a> {
+    group: &'a str,
+    name: String,
+    outcome: Outcome,
+}
+
+impl TestCase<'_> {
+    fn write(&self, xml: &mut Writer<Vec<u8>>) -> io::Result<()> {
+        let case = xml
+            .create_element("testcase")
+            .with_attribute(("classname", &*printable(self.group)))
+            .with_attribute(("name", &*printable(&self.name)));
+        let (tag, message) = match &self.outcome {
+            Outcome::Passed => return case.write_empty().map(drop),
+            Outcome::Skipped => ("skipped", None),
+            Outcome::Failure(message) => ("failure", Some(printable(message))),
+            Outcome::Error(message) => ("error", Some(printable(message))),
+        };
+        let message = message.as_deref().map(|text| ("message", text));
+        case.write_inner_content(|xml| {
+            xml.create_element(tag).with_attributes(message).write_empty().map(drop)
+        })?;
+        Ok(())
+    }
 }
 
 /// With only the attributes that Jenkins' `junit-10.xsd` allows.
-fn document(name: &str, [tests, failures, errors, skipped]: [usize; 4], cases: &str) -> String {
-    let counts = format!("tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\"");
-    format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n\
-         <testsuite name=\"{}\" {counts} skipped=\"{skipped}\">\n\
-         <properties><property name=\"nnecvm.version\" value=\"{VERSION}\"/></properties>\n\
-         {cases}</testsuite>\n</testsuites>\n",
-        markup(name)
-    )
+fn write_suite(xml: &mut Writer<Vec<u8>>, name: &str, cases: &[TestCase]) -> io::Result<()> {
+    let count = |is_counted: fn(&Outcome) -> bool| {
+        cases.iter().filter(|case| is_counted(&case.outcome)).count().to_string()
+    };
+    let tests = cases.len().to_string();
+    let failures = count(|outcome| matches!(outcome, Outcome::Failure(_)));
+    let errors = count(|outcome| matches!(outcome, Outcome::Error(_)));
+    let skipped = count(|outcome| matches!(outcome, Outcome::Skipped));
+    let counts = [("tests", &*tests), ("failures", &*failures), ("errors", &*errors)];
+    let content = |xml: &mut Writer<Vec<u8>>| {
+        xml.create_element("properties").write_inner_content(|xml| {
+            let version = [("name", "nnecvm.version"), ("value", VERSION)];
+            xml.create_element("property").with_attributes(version).write_empty().map(drop)
+        })?;
+        cases.iter().try_for_each(|case| case.write(xml))
+    };
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    xml.create_element("testsuites").with_attributes(counts).write_inner_content(|xml| {
+        let suite = xml.create_element("testsuite").with_attribute(("name", &*printable(name)));
+        let suite = suite.with_attributes(counts).with_attribute(("skipped", &*skipped));
+        suite.write_inner_content(content).map(drop)
+    })?;
+    Ok(())
+}
+
+fn document(name: &str, cases: &[TestCase]) -> String {
+    let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
+    write_suite(&mut xml, name, cases).expect(IN_MEMORY);
+    String::from_utf8_lossy(&xml.into_inner()).into_owned() + "\n"
 }
 
 /// The report of a check that gave no verdicts.
 pub(crate) fn unfinished(cause: &str) -> String {
-    let error = format!("<error message=\"{}\"/>", markup(cause));
-    document("nnecvm check", [1, 0, 1, 0], &test_case("nnecvm", "check", &error))
+    let outcome = Outcome::Error(cause.into());
+    document("nnecvm check", &[TestCase { group: "nnecvm", name: "check".into(), outcome }])
 }
 
 /// Each of `objections`, which `--strict` has, is one more failed case.
 pub(crate) fn xml(judgement: &Judgement, source: &str, objections: &[String]) -> String {
-    let mut xml = String::new();
+    let mut cases = Vec::new();
     for row in &judgement.rows {
-        let case = |column: &str, outcome: &str| {
-            test_case(row.stage.unwrap_or(source), &format!("{}: {column}", row.name), outcome)
+        let group = row.stage.unwrap_or(source);
+        let case = |column: &str, outcome| TestCase {
+            group,
+            name: format!("{}: {column}", row.name),
+            outcome,
         };
         for verdict in &row.values {
-            let outcome = if verdict.passed { String::new() } else { failure(&mismatch(verdict)) };
-            xml += &case(&verdict.column, &outcome);
+            let outcome =
+                if verdict.passed { Outcome::Passed } else { Outcome::Failure(mismatch(verdict)) };
+            cases.push(case(&verdict.column, outcome));
         }
-        xml.extend(row.skipped.iter().map(|column| case(column, "<skipped/>")));
+        cases.extend(row.skipped.iter().map(|column| case(column, Outcome::Skipped)));
     }
     for (objection, number) in objections.iter().zip(1..) {
-        xml += &test_case(source, &format!("strict {number}"), &failure(objection));
+        let outcome = Outcome::Failure(objection.clone());
+        cases.push(TestCase { group: source, name: format!("strict {number}"), outcome });
     }
-    let (failures, skipped) = (judgement.failed + objections.len(), judgement.skipped);
-    document(source, [judgement.passed + failures + skipped, failures, 0, skipped], &xml)
+    document(source, &cases)
 }

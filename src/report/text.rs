@@ -4,6 +4,10 @@ use crate::base::number::round_to_digits;
 use crate::base::record::{Record, fields, name_of, versioned};
 use itertools::Itertools;
 use serde_json::Value;
+use std::io::Write;
+use tabwriter::TabWriter;
+
+pub(super) const IN_MEMORY: &str = "writing to memory cannot fail";
 
 /// The cells of one row, from values of any kind.
 macro_rules! row {
@@ -54,23 +58,14 @@ pub(crate) fn with_deviation(value: &Value, deviation: &Value, sign: &str) -> St
     format!("{}{sign}{}", significant(number, digits), significant(deviation, 2))
 }
 
-/// Combining marks, as in M̃, take no room.
-fn width(text: &str) -> usize {
-    text.chars().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).count()
-}
-
 pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
-    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
+    let mut writer = TabWriter::new(Vec::new()).minwidth(0);
     for row in rows {
-        widths.iter_mut().zip(row).for_each(|(widest, cell)| *widest = width(cell).max(*widest));
+        let cells = row.iter().map(|cell| printable(cell)).join("\t");
+        writeln!(writer, "{cells}").expect(IN_MEMORY);
     }
-    let line = |row: &Vec<String>| {
-        let padded =
-            |(cell, widest): (&String, usize)| cell.clone() + &" ".repeat(widest + 2 - width(cell));
-        let cells = row.iter().zip(widths.iter().copied()).map(padded);
-        cells.collect::<String>().trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
+    let text = writer.into_inner().expect(IN_MEMORY);
+    String::from_utf8_lossy(&text).lines().map(|line| format!("{}\n", line.trim_end())).collect()
 }
 
 pub(crate) fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
@@ -115,9 +110,9 @@ fn defused(cell: String) -> String {
 pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     for row in rows {
-        writer.write_record(row.into_iter().map(defused)).expect("writing to memory cannot fail");
+        writer.write_record(row.into_iter().map(defused)).expect(IN_MEMORY);
     }
-    String::from_utf8_lossy(&writer.into_inner().expect("writing to memory cannot fail")).into()
+    String::from_utf8_lossy(&writer.into_inner().expect(IN_MEMORY)).into()
 }
 
 /// Text as it may stand in XML, SVG and HTML.

@@ -15,7 +15,7 @@ fn encodings(text: &str, comment: &str) -> Vec<Vec<u8>> {
     vec![
         format!("\u{feff}{text}").into(),
         utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
-        utf16(text, u16::to_be_bytes),
+        utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
         [comment.as_bytes(), b" 1200 \xb0C\n", text.as_bytes()].concat(),
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
@@ -46,6 +46,18 @@ fn a_table_reads_the_same_however_it_is_saved() {
             String::from_utf8_lossy(&file)
         );
     }
+}
+
+#[test]
+fn an_encoding_that_is_in_doubt_is_refused_by_name() {
+    let desk = Desk::new();
+    desk.write("table.csv", utf16(TABLE, u16::to_le_bytes));
+    desk.run("check table.csv").exits(2).complains(&["UTF-16 without its byte-order mark"]);
+    let table = |sign: &[u8]| [b"# T in ", sign, b"C\nx,T,k\n0.7,1200,1\n"].concat();
+    let run =
+        |sign| desk.write("t.csv", table(sign)).run("sweep --table t.csv --energies na2o.toml");
+    assert!(run(b"\xb0").exits(0).stdout.contains("1473.15"));
+    run(b"\xba").exits(2).complains(&["save the table as UTF-8"]);
 }
 
 #[test]

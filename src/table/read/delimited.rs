@@ -4,42 +4,13 @@ use super::aligned;
 use super::cell::{
     COMMENT_MARKS, is_blank, is_comment, starts_with_number, starts_with_spreadsheet_error,
 };
+use super::fields::{BLANKS, DELIMITERS, runs_on, split};
 use super::grid::{
     HeaderScore, LONGEST_PREAMBLE, Lexicon, Note, Row, Table, is_data, line_list,
     trim_trailing_blanks,
 };
 use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
-
-/// A space stands for any run of blanks.
-const BLANKS: char = ' ';
-const DELIMITERS: [char; 5] = ['\t', ';', ',', '|', BLANKS];
-
-/// Cuts at each delimiter outside quotes. Unlike in strict CSV, blanks may come before a quote.
-fn cut(line: &str, is_delimiter: impl Fn(char) -> bool) -> Vec<String> {
-    let (mut cells, mut cell, mut quoted) = (Vec::new(), String::new(), false);
-    let mut characters = line.chars().peekable();
-    while let Some(character) = characters.next() {
-        match character {
-            '"' if quoted && characters.next_if_eq(&'"').is_some() => cell.push('"'),
-            '"' if quoted || cell.trim().is_empty() => quoted = !quoted,
-            _ if !quoted && is_delimiter(character) => {
-                cells.push(std::mem::take(&mut cell).trim().into())
-            }
-            '"' if characters.peek().is_none_or(|next| is_delimiter(*next)) => {}
-            _ => cell.push(character),
-        }
-    }
-    cells.push(cell.trim().into());
-    cells
-}
-
-fn split(line: &str, delimiter: char) -> Vec<String> {
-    match delimiter {
-        BLANKS => aligned::glued(cut(line, char::is_whitespace)),
-        _ => cut(line, |character| character == delimiter),
-    }
-}
 
 fn filled(line: &str, delimiter: char) -> Vec<String> {
     let mut cells = split(line, delimiter);
@@ -132,12 +103,6 @@ fn row_delimiter(lines: &[&str], header_delimiter: char, width: usize) -> char {
         cells.len() == width && !cells.iter().any(|cell| cell.ends_with([',', ';']))
     };
     std::iter::once(header_delimiter).chain(DELIMITERS).find(fits).unwrap_or(header_delimiter)
-}
-
-/// Whether a quoted cell is still open at the end of the line.
-fn runs_on(line: &str, delimiter: char) -> bool {
-    let opens = |part: &str| part.trim_start().starts_with('"');
-    line.matches('"').count() % 2 == 1 && line.split(delimiter).any(opens)
 }
 
 /// Fills in the rows and the notes below the header. Returns the text of each row.

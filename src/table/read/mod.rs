@@ -3,6 +3,7 @@
 mod aligned;
 mod cell;
 mod delimited;
+mod fields;
 mod grid;
 mod latex;
 mod number_format;

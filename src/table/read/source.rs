@@ -2,7 +2,7 @@
 
 use super::grid::{Lexicon, RowLabels, Table};
 use super::{delimited, latex, points, workbook};
-use crate::base::error::bad_input;
+use crate::base::error::{bad_input, require};
 use crate::base::text;
 use crate::{Result, limits};
 use std::path::Path;
@@ -10,6 +10,17 @@ use std::path::Path;
 enum Content {
     Text(String),
     Workbook(Vec<u8>),
+}
+
+/// The `ºC` of a Western file can pass for one East Asian character, and the unit would be lost.
+fn decode(bytes: &[u8]) -> Result<String> {
+    let (text, encoding) = text::decode_with_encoding(bytes)?;
+    require!(
+        encoding.is_single_byte() || encoding.output_encoding() == encoding_rs::UTF_8,
+        "the encoding is in doubt, and may be {}; save the table as UTF-8",
+        encoding.name()
+    );
+    Ok(text)
 }
 
 /// A file that should hold a table.
@@ -35,7 +46,7 @@ impl Source {
     pub fn from_bytes(bytes: Vec<u8>, name: &str, sheet: Option<&str>) -> Result<Self> {
         let content = match bytes.starts_with(b"PK\x03\x04") {
             true => Content::Workbook(bytes),
-            false => Content::Text(text::decode(&bytes).map_err(|error| error.at(name))?),
+            false => Content::Text(decode(&bytes).map_err(|error| error.at(name))?),
         };
         let sheet = sheet.map(String::from);
         Ok(Self { name: name.into(), content, sheet, labels: RowLabels::new() })
