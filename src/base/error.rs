@@ -28,6 +28,9 @@ pub enum Error {
     /// A certificate does not prove its claim.
     #[error("{0}")]
     NotProved(String),
+    /// The program that made the call has stopped it.
+    #[error("interrupted")]
+    Interrupted,
     /// GMP and MPFR compute wrongly on this processor, so nothing is computed.
     #[error(
         "GMP and MPFR were compiled for a newer processor, and give wrong digits on this one; \

@@ -19,5 +19,5 @@ pub(crate) fn is_requested() -> bool {
 }
 
 pub(crate) fn check() -> Result<()> {
-    if is_requested() { Err(Error::NotConverged("interrupted".into())) } else { Ok(()) }
+    if is_requested() { Err(Error::Interrupted) } else { Ok(()) }
 }

@@ -38,7 +38,7 @@ fn describe(solved: Solved, full: bool) -> String {
         }
     }
     let hidden = ["minima", "site_pmf", "diagonal_pmf", "diagonal_pmfs", "multipliers"];
-    let is_real = solution.lowest().problem().energies.0.calibration.is_fitted();
+    let is_real = solution.lowest().problem().energies.calibration().is_fitted();
     let first =
         MELT_FIRST.into_iter().filter(|_| is_real).filter_map(|key| shown.shift_remove_entry(key));
     let mut parts = vec![listing(Record::from_iter(first))];

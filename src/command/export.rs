@@ -63,7 +63,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Exported>>
     let pascal = problem.pressure.as_deref().map(units::parse_pressure).transpose();
     setting.conditions.pascal = pascal.map_err(|error| error.at(PRESSURE_OPTION))?;
     let ranges = [
-        range(&problem.x, X_OPTION, |text| parse_x(text, setting.energies.0.modifier))?,
+        range(&problem.x, X_OPTION, |text| parse_x(text, setting.energies.named_modifier()))?,
         range(&problem.temperature, TEMPERATURE_OPTION, units::parse_temperature)?,
     ];
     let (file, files) = (files.out_name(), files.checked("tdb", host)?);

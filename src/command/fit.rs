@@ -29,7 +29,7 @@ fn critical_point(parts: &[String], options: &Options) -> Result<Option<[Exact; 
     match parts {
         [] => Ok(None),
         [x, temperature] => {
-            let x = parse_x(x, options.start.0.modifier)?;
+            let x = parse_x(x, options.start.named_modifier())?;
             Ok(Some([x, units::parse_temperature(temperature)?]))
         }
         _ => Err(bad_input!("give x and the temperature, as in 0.92,1110K")),

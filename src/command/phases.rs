@@ -138,7 +138,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> 
     drop(progress);
     let mut remarks = Remarks::from_iter(first.assumption());
     // The user gave no x, so only a feature can lie outside its fitted range.
-    let fitted = first.energies.0.calibration.ranges[0].clone().unwrap_or([0.into(), 1.into()]);
+    let fitted = first.energies.calibration().ranges[0].clone().unwrap_or([0.into(), 1.into()]);
     let fitted = fitted.map(|end| end.clamp(0.into(), 1.into()));
     for problem in &problems {
         remarks.merge(fit_remarks(&problem.with_silica_fraction(&fitted[0])));

@@ -105,7 +105,7 @@ fn sample(
     }
     let potentials: Result<Vec<_>> = request.mu.iter().map(|entry| potential(entry)).collect();
     let potentials = potentials.map_err(|error| error.at(MU_OPTION))?;
-    let (kelvin, unit) = (setting.conditions.kelvin.as_ref(), setting.energies.0.unit);
+    let (kelvin, unit) = (setting.conditions.kelvin.as_ref(), setting.energies.unit());
     let name = unit.name();
     require!(kelvin.is_some() || unit == Unit::Thermal, "energies in {name} need a temperature");
     simulate::simulate_at(&setting.energies, &potentials, kelvin, options, report)

@@ -171,7 +171,7 @@ pub(super) fn with_free_oxygen(
     let is_bond = |p: &Parameter| p.part == Part::Enthalpy && p.sets_sites(base.model(), "NBO");
     let weakened =
         |(p, value): (&Parameter, &f64)| value + if is_bond(p) { WEAKER_BOND } else { 0.0 };
-    let is_wanted = FitDefaults::of(base.0.calibration.level()).ok()?.tries_free_oxygen;
+    let is_wanted = FitDefaults::of(base.calibration().level()).ok()?.tries_free_oxygen;
     (is_wanted && parameters.iter().any(is_bond))
         .then(|| parameters.iter().zip(values).map(weakened).collect())
 }

@@ -209,7 +209,7 @@ impl Bound {
 }
 
 fn on_both_branches(problem: &Problem, earlier: Option<&Solution>) -> Result<Solution> {
-    let both = problem.clone().with_level(problem.energies.0.calibration.level())?;
+    let both = problem.clone().with_level(problem.energies.calibration().level())?;
     let has_both = |solution: &Solution| {
         solution.on_branch(Branch::Disordered).and(solution.on_branch(Branch::Ordered)).is_ok()
     };

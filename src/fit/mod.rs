@@ -204,9 +204,9 @@ pub fn fit(
     limits::at_most(measurements.len(), limits::MEASUREMENTS, "measurements")?;
     let base = &options.base()?;
     require!(
-        base.0.unit == Unit::KilojoulePerMole,
+        base.unit() == Unit::KilojoulePerMole,
         "a fit starts from energies in kJ/mol, not {}",
-        base.0.unit.name()
+        base.unit().name()
     );
     let mut margin = match base.branch() {
         Branch::Disordered => Margin::new(measurements, &options.parameters)?,
@@ -219,7 +219,7 @@ pub fn fit(
         |names: &[String]| fit_parameters(measurements, base, &margin, names, &mut report);
     let mut fit = if options.parameters.is_empty() {
         let sets = defaults::parameter_sets(
-            defaults::FitDefaults::of(base.0.calibration.level())?,
+            defaults::FitDefaults::of(base.calibration().level())?,
             measurements,
         );
         let first = attempt(&sets[0]);

@@ -70,7 +70,7 @@ impl Options {
         };
         let level = Level::new(approximation, Symmetry::Cubic)?;
         let start = match FitDefaults::of(level) {
-            Ok(_) if is_generic(self.start.0.calibration.level()) => {
+            Ok(_) if is_generic(self.start.calibration().level()) => {
                 generic_start(model, modifier, level)?
             }
             _ => at_level(&self.start, level),

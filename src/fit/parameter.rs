@@ -84,7 +84,7 @@ impl Parameter {
             None => return Err(malformed()),
         };
         let unit = in_kelvin() / f64::from(DIAGONALS_PER_SITE);
-        let twelfths = |class: usize| match base.0.terms.contains_key(&Term::Pair(class)) {
+        let twelfths = |class: usize| match base.terms().contains_key(&Term::Pair(class)) {
             true => 0,
             false => terms.iter().map(|term| term.twelfths(model, class)).sum(),
         };
@@ -111,7 +111,7 @@ impl Parameter {
 
     /// What one unit of it does to a problem: the factor on `rates` in kT, and the change of K.
     pub fn effect(&self, problem: &Problem) -> [f64; 2] {
-        let scale = if self.part == Part::Entropy { -1.0 } else { problem.coldness() };
+        let scale = if self.part == Part::Entropy { -1.0 } else { problem.inverse_temperature() };
         match self.terms.first() {
             None => [0.0, problem.reduced_pressure().to_f64() / self.value_in(&problem.energies)],
             Some(Term::Cell) => [0.0, scale * in_kelvin()],
@@ -160,14 +160,12 @@ impl Parameter {
 
     /// Its value in `energies`; the mean, where it sets several terms.
     pub fn value_in(&self, energies: &Energies) -> f64 {
-        let given = self.terms.iter().filter_map(|term| energies.0.terms.get(term));
+        let given = self.terms.iter().filter_map(|term| energies.terms().get(term));
         let mean = |sum: f64| sum / self.terms.len() as f64;
         match self.part {
             Part::Enthalpy => mean(given.map(|energy| energy.enthalpy.to_f64()).sum()),
             Part::Entropy => mean(given.map(|energy| energy.entropy.to_f64()).sum()),
-            Part::Volume => {
-                energies.0.cell_volume.as_ref().map_or(0.0, Exact::to_f64) / VOLUME_UNIT
-            }
+            Part::Volume => energies.cell_volume().map_or(0.0, Exact::to_f64) / VOLUME_UNIT,
         }
     }
 }

@@ -71,7 +71,7 @@ fn contenders(solution: &Solution) -> Vec<State> {
 /// The problem at one place, at the level and on the branch that the energies were fitted for.
 pub(super) fn posed(energies: &Energies, [x, kelvin, pascal]: &Place) -> Result<Problem> {
     let conditions = Conditions::Physical { kelvin: kelvin.clone(), pascal: pascal.clone() };
-    let level = energies.0.calibration.level().narrowed(energies.branch());
+    let level = energies.calibration().level().narrowed(energies.branch());
     Problem::new(energies, Composition::silica_fraction(x)?, conditions)?.with_level(level)
 }
 

@@ -81,8 +81,8 @@ pub(super) fn recorded(
         provenance,
         ranges: [range(|m| &m.x), range(|m| &m.kelvin), range(|m| &m.pascal)],
         choice: None,
-        uncertainty: fitted.0.calibration.uncertainty.clone(),
+        uncertainty: fitted.calibration().uncertainty.clone(),
     };
-    calibration.set_level(fitted.0.calibration.level(), fitted.branch());
+    calibration.set_level(fitted.calibration().level(), fitted.branch());
     Parameters { calibration, ..fitted.parameters() }.into()
 }

@@ -29,7 +29,7 @@ const DEVIATED: [Property; 7] = [
 
 /// The columns that have a standard deviation in this problem's results, within the fitted range.
 pub(crate) fn deviated_columns(problem: &Problem) -> Vec<String> {
-    let calibration = &problem.energies.0.calibration;
+    let calibration = problem.energies.calibration();
     let is_as_fitted = problem.physical().is_some() && is_at_fitted_level(problem);
     if calibration.uncertainty.is_none() || !is_as_fitted {
         return Vec::new();
@@ -195,7 +195,7 @@ pub(crate) fn deviations(analyses: &[&Analysis]) -> Result<Vec<Option<Record>>> 
         return Ok(vec![None; analyses.len()]);
     };
     let columns = deviated_columns(problem);
-    let stored = problem.energies.0.calibration.uncertainty.as_ref();
+    let stored = problem.energies.calibration().uncertainty.as_ref();
     let Some(stored) =
         stored.filter(|_| !columns.is_empty() && problem.silica_fraction().is_some())
     else {

@@ -145,7 +145,7 @@ impl ProblemBuilder {
             fractions.push((species.clone(), fraction));
         }
         let conditions = Given {
-            x: parsed("x", &self.x, |text| parse_x(text, energies.0.modifier))?,
+            x: parsed("x", &self.x, |text| parse_x(text, energies.named_modifier()))?,
             fractions,
             k: parsed("k", &self.k, str::parse)?,
             kelvin: parsed("temperature", &self.temperature, units::parse_temperature)?,

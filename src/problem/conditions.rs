@@ -28,7 +28,7 @@ impl Conditions {
     }
 
     pub(super) fn reduced_pressure(&self, energies: &Energies) -> Result<Exact> {
-        let (unit, volume) = (energies.0.unit, &energies.0.cell_volume);
+        let (unit, volume) = (energies.unit(), energies.cell_volume());
         match self {
             Self::Reduced(k) => {
                 let name = unit.name();

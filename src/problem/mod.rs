@@ -66,7 +66,7 @@ impl Problem {
             (Exact(cell + &pressure_k.0), Exact(enthalpy + &pressure_k.0).to_f64());
         check_reduced_pressure(k.to_f64())
             .map_err(|error| error.at("with the cell's energy added"))?;
-        let chosen = energies.0.calibration.choice.map_or(Level::Face, |(level, _)| level);
+        let chosen = energies.calibration().choice.map_or(Level::Face, |(level, _)| level);
         let level = if energies.is_isotropic() { chosen } else { Level::General };
         let (links, energies) = (energies.links(level)?, energies.clone());
         let problem = Self {
@@ -170,9 +170,12 @@ impl Problem {
     /// The energy in kT of each diagonal class, Eq. (76). The first is 0. What an energy file
     /// gives for one diagonal only is left out; [`Self::energy_matrices`] has it.
     pub fn diagonal_energies(&self) -> Vec<f64> {
-        let coldness = self.coldness();
-        let energies =
-            self.energies.class_links().iter().map(|link| link.enthalpy * coldness - link.entropy);
+        let inverse_temperature = self.inverse_temperature();
+        let energies = self
+            .energies
+            .class_links()
+            .iter()
+            .map(|link| link.enthalpy * inverse_temperature - link.entropy);
         std::iter::once(0.0).chain(energies).collect()
     }
 
@@ -204,7 +207,7 @@ impl Problem {
     }
 
     /// 1/T; zero where all energies are in kT.
-    pub(crate) fn coldness(&self) -> f64 {
+    pub(crate) fn inverse_temperature(&self) -> f64 {
         self.physical().map_or(0.0, |(kelvin, _)| kelvin.to_f64().recip())
     }
 
@@ -225,11 +228,13 @@ impl Problem {
     }
 
     pub(crate) fn link_energies(&self) -> impl Iterator<Item = f64> {
-        let coldness = self.coldness();
+        let inverse_temperature = self.inverse_temperature();
         let at_ends =
             self.potentials.as_ref().map(|potentials| self.potentials_at_ends(potentials));
         self.links.iter().map(move |Link { enthalpy, entropy, rows: [near, far], .. }| {
-            enthalpy * coldness - entropy - at_ends.as_ref().map_or(0.0, |mu| mu[*near] + mu[*far])
+            enthalpy * inverse_temperature
+                - entropy
+                - at_ends.as_ref().map_or(0.0, |mu| mu[*near] + mu[*far])
         })
     }
 
@@ -238,9 +243,11 @@ impl Problem {
     }
 
     pub(crate) fn exact_energies_of(&self, links: &[Link]) -> impl Iterator<Item = Rational> {
-        let coldness =
+        let inverse_temperature =
             self.physical().map_or(Rational::new(), |(kelvin, _)| kelvin.0.clone().recip());
-        links.iter().map(move |link| Rational::from(&link.exact[0] * &coldness) - &link.exact[1])
+        links
+            .iter()
+            .map(move |link| Rational::from(&link.exact[0] * &inverse_temperature) - &link.exact[1])
     }
 
     /// The linear equations in the class shares. The vacancy's share is τ = 1/θ − 1.

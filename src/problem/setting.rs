@@ -100,10 +100,12 @@ pub(crate) struct Setting {
 impl Setting {
     /// Where the user names no approximation, branch or metal, the energies may.
     pub fn new(mut energies: Energies, mut choices: Choices) -> Result<Self> {
-        if let Some(metal) = choices.modifier.filter(|metal| energies.0.modifier != Some(metal)) {
+        if let Some(metal) =
+            choices.modifier.filter(|metal| energies.named_modifier() != Some(metal))
+        {
             energies = energies.for_metal(metal)?;
         }
-        choices.modifier = energies.0.modifier;
+        choices.modifier = energies.named_modifier();
         let approximation = choices.approximation.unwrap_or(energies.approximation());
         let level = Level::new(approximation, choices.symmetry.unwrap_or_default())?;
         let branch = choices.branch.unwrap_or(energies.branch().nearest_at(level));
@@ -170,7 +172,7 @@ impl Setting {
     /// The problem before a level and a symmetry are chosen.
     pub fn unapproximated(&self) -> Result<Problem> {
         let Given { k, kelvin, pascal, .. } = self.conditions.clone();
-        let unit = self.energies.0.unit;
+        let unit = self.energies.unit();
         let conditions = match kelvin {
             Some(kelvin) => {
                 require!(k.is_none(), "give K or a temperature, not both");

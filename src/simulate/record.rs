@@ -35,7 +35,7 @@ struct OrderAndPotentials {
 impl Measured {
     fn new(energies: &Energies, values: Observables) -> Self {
         let (model, density) = (energies.model(), values.density_g_cm3);
-        let is_fitted = energies.0.calibration.is_fitted();
+        let is_fitted = energies.calibration().is_fitted();
         Self {
             g: Some(values.g),
             k: Some(values.k),

@@ -89,7 +89,7 @@ impl Sample {
     /// The liquid that the energies give in place of this pure oxide, if they give one.
     pub fn given_liquid(&self, problem: &Problem) -> Option<Self> {
         let oxide = [1.0, 0.0].iter().position(|x| *x == self.x)?;
-        let [gibbs, enthalpy] = problem.energies.reference(oxide, problem.coldness())?;
+        let [gibbs, enthalpy] = problem.energies.reference(oxide, problem.inverse_temperature())?;
         let (phase, caveats) = (Phase::Melt, BTreeSet::new());
         Some(Self { gibbs, enthalpy, phase, caveats, is_given: true, ..self.clone() })
     }

@@ -29,7 +29,6 @@ use curve::Curve;
 use properties::Derivatives;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use withheld::{Property, Withheld};
 
 /// A problem looks this far back for its curve, which keeps the time linear in their number.
@@ -63,7 +62,7 @@ pub struct Analysis {
 }
 
 /// What the melt properties of one state rest on.
-struct Surroundings<'a> {
+struct MeltContext<'a> {
     /// The pure oxides, on the branch that was asked for.
     references: &'a Curve<'a>,
     /// At a temperature: the derivatives, and what the tangent test says.
@@ -72,7 +71,7 @@ struct Surroundings<'a> {
 
 /// Whether two problems differ only in their composition.
 fn same_curve(a: &Problem, b: &Problem) -> bool {
-    Arc::ptr_eq(&a.energies.0, &b.energies.0)
+    a.energies.is_same(&b.energies)
         && (a.level, &a.fixed_theta, &a.conditions) == (b.level, &b.fixed_theta, &b.conditions)
 }
 
@@ -97,7 +96,7 @@ impl Analysis {
         self.properties.as_ref().map(|melt| melt.density_g_cm3).filter(|density| !density.is_nan())
     }
 
-    fn new(solution: Solution, branch: Branch, melt: Option<Result<Surroundings>>) -> Result<Self> {
+    fn new(solution: Solution, branch: Branch, melt: Option<Result<MeltContext>>) -> Result<Self> {
         let state = solution.on_branch(branch)?.clone();
         let mut remarks = solution.remarks(&state);
         remarks.merge(fit_remarks(state.problem()));
@@ -116,7 +115,7 @@ impl Analysis {
             remarks,
         };
         match melt {
-            Some(Ok(surroundings)) => analysis.add_melt(surroundings, &mut withheld)?,
+            Some(Ok(context)) => analysis.add_melt(context, &mut withheld)?,
             Some(Err(_)) if !analysis.state.problem().level.has_smooth_curve() => {
                 analysis.structure = Some(Structure::of(&analysis.state)?);
                 let reason = "a pure oxide could not be solved at this level";
@@ -148,8 +147,8 @@ impl Analysis {
         }
     }
 
-    fn add_melt(&mut self, surroundings: Surroundings, withheld: &mut Withheld) -> Result<()> {
-        let Surroundings { references, physical } = surroundings;
+    fn add_melt(&mut self, context: MeltContext, withheld: &mut Withheld) -> Result<()> {
+        let MeltContext { references, physical } = context;
         let (state, problem) = (&self.state, self.state.problem());
         let x = molar::silica_fraction(problem)?.to_f64();
         let pure = references
@@ -161,7 +160,7 @@ impl Analysis {
         let of_lattice =
             functional::gibbs_energy_of_mixing(&x, &g, &(pure[0].gibbs / 2.0), &pure[1].gibbs);
         self.gibbs_mixing_rt =
-            Some(of_lattice + problem.energies.excess(x, problem.coldness()).gibbs);
+            Some(of_lattice + problem.energies.excess(x, problem.inverse_temperature()).gibbs);
         self.structure = Some(Structure::of(state)?);
         let breaks_henrys_law = problem.level.is_of_the_paper();
         let remarks = &mut self.remarks;
@@ -211,7 +210,7 @@ impl Analysis {
             );
         }
         remarks::note_gas_references(&pure, remarks);
-        if problem.energies.0.modifier.is_none() {
+        if problem.energies.named_modifier().is_none() {
             remarks.advise("no modifier is named, so the density is that for Na");
         }
         Ok(())
@@ -267,15 +266,15 @@ pub(crate) fn analyse_with(
     }
     let analyse = |(place, (solution, derived)): (usize, (Result<Solution>, Option<(_, _)>))| {
         crate::base::interrupt::check()?;
-        let surroundings = indices[place].map(|index| {
+        let context = indices[place].map(|index| {
             let references = references[index].as_ref().map_err(Error::clone)?;
             let (derivatives, _) = derived.unzip();
-            Ok(Surroundings {
+            Ok(MeltContext {
                 references,
                 physical: derivatives.zip(verdicts[place].clone().transpose()?),
             })
         });
-        Analysis::new(solution?, branch, surroundings)
+        Analysis::new(solution?, branch, context)
     };
     solutions.into_par_iter().zip(derivatives).enumerate().map(analyse).collect()
 }

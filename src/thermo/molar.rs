@@ -25,8 +25,8 @@ pub(crate) fn density(state: &State, x: f64) -> Option<f64> {
 
 /// h/kT of each link.
 pub(crate) fn link_enthalpies(problem: &Problem) -> Vec<f64> {
-    let coldness = problem.coldness();
-    problem.links.iter().map(|link| link.enthalpy * coldness).collect()
+    let inverse_temperature = problem.inverse_temperature();
+    problem.links.iter().map(|link| link.enthalpy * inverse_temperature).collect()
 }
 
 /// 6·Σ mass·energy over the links.
@@ -56,7 +56,7 @@ impl<'a> Molar<'a> {
         let rate = Rational::from(&x.0 + 1).square().recip();
         let direction = (x.0 > 0 && x.0 < 1).then(|| [Rational::new(), rate.clone(), rate * -4]);
         let (problem, x) = (state.problem(), x.to_f64());
-        let excess = problem.energies.excess(x, problem.coldness());
+        let excess = problem.energies.excess(x, problem.inverse_temperature());
         Ok(Self { state, x, excess, sensitivity: OnceCell::new(), direction })
     }
 

@@ -22,7 +22,7 @@ pub(super) const FALSE_OXIDE: &str =
 
 /// Whether the energies were fitted at these conditions, and at this level.
 pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
-    let (calibration, mut remarks) = (&problem.energies.0.calibration, Remarks::default());
+    let (calibration, mut remarks) = (problem.energies.calibration(), Remarks::default());
     let (kelvin, pascal) = problem.physical().map(|(t, p)| (t.clone(), p.clone())).unzip();
     for (index, value) in [problem.silica_fraction(), kelvin, pascal].into_iter().enumerate() {
         let (Some([low, high]), Some(value)) = (&calibration.ranges[index], value) else {
@@ -44,7 +44,7 @@ pub(crate) fn fit_remarks(problem: &Problem) -> Remarks {
 
 /// For fitted energies that are used at another level than that of their fit.
 pub(crate) fn other_level_remarks(energies: &Energies) -> Remarks {
-    let (calibration, mut remarks) = (&energies.0.calibration, Remarks::default());
+    let (calibration, mut remarks) = (energies.calibration(), Remarks::default());
     if calibration.is_fitted() {
         let scope = match calibration.choice {
             Some((level, branch)) => {

@@ -99,7 +99,7 @@ impl Property {
 
 /// Whether a problem is at the level, and on the branch, of its energies' fit.
 pub(crate) fn is_at_fitted_level(problem: &Problem) -> bool {
-    let calibration = &problem.energies.0.calibration;
+    let calibration = problem.energies.calibration();
     let fitted = calibration.level().narrowed(calibration.branch());
     match (fitted, problem.level) {
         (Level::Polyhedron(None), Level::Polyhedron(_)) => true,
@@ -113,7 +113,7 @@ pub(crate) struct Withheld(BTreeMap<Property, &'static str>);
 impl Withheld {
     /// What the fit of a problem's energies cannot vouch for. Energies from no fit claim nothing.
     pub fn by_fit(problem: &Problem) -> Self {
-        let (calibration, mut withheld) = (&problem.energies.0.calibration, Self::default());
+        let (calibration, mut withheld) = (problem.energies.calibration(), Self::default());
         let is_real = calibration.is_fitted() && problem.model().is_binary_silicate();
         let Some((_, pascal)) = problem.physical().filter(|_| is_real) else { return withheld };
         let (pascal, data) = (pascal.to_f64(), calibration.quantities());

@@ -88,7 +88,7 @@ impl ProblemChoice {
         flags.push((TEMPERATURE_OPTION, Variable::Temperature, self.temperature.as_deref()));
         flags.push((PRESSURE_OPTION, Variable::Pressure, self.pressure.as_deref()));
         let base = self.base()?;
-        let (metal, mut axes) = (base.energies.0.modifier, Vec::new());
+        let (metal, mut axes) = (base.energies.named_modifier(), Vec::new());
         for (flag, variable, text) in flags {
             let axis = text.map(|text| Axis::parse(variable, text, metal));
             axes.extend(axis.transpose().map_err(|error| error.at(flag))?);

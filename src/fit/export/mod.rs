@@ -41,7 +41,7 @@ pub(crate) struct Export {
 /// The ranges that are given, or else those of the energies' own fit.
 fn ranges(setting: &Setting, given: [Option<[Exact; 2]>; 2]) -> Result<[[Exact; 2]; 2]> {
     let range = |which: usize, option: OptionName| {
-        let calibrated = setting.energies.0.calibration.ranges[which].clone();
+        let calibrated = setting.energies.calibration().ranges[which].clone();
         let range = given[which].clone().or(calibrated).filter(|[low, high]| low < high);
         range.ok_or_else(|| {
             bad_input!("an export needs a range from low to high; give {option} LOW:HIGH")
@@ -152,7 +152,7 @@ pub(crate) fn export(
 ) -> Result<Export> {
     require!(setting.model().is_binary_silicate(), "an export needs a binary silicate model");
     require!(
-        setting.energies.0.modifier.is_some(),
+        setting.energies.named_modifier().is_some(),
         "an export needs the metal; give {MODIFIER_OPTION}"
     );
     let ranges = ranges(setting, given)?;

@@ -80,7 +80,7 @@ impl Header<'_> {
         };
         let [low, high, cold, hot, pascal] =
             [low, high, cold, hot, &setting.conditions.pressure()].map(Exact::to_f64);
-        let provenance = setting.energies.0.calibration.provenance.iter();
+        let provenance = setting.energies.calibration().provenance.iter();
         let paragraphs = [
             format!(
                 "Liquid SiO2-{metal}2O, written by nnecvm {VERSION} from the energies {source}, at the {} level.",

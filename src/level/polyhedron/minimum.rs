@@ -119,7 +119,7 @@ impl Minimum for PolyhedronMinimum {
     fn remarks(&self, problem: &Problem) -> Remarks {
         let (mut remarks, bridging) = (Remarks::default(), self.bridging_part());
         // Fitted energies describe a real melt through this level, whatever the lattice model does.
-        let is_fitted = problem.energies.0.calibration.is_fitted();
+        let is_fitted = problem.energies.calibration().is_fitted();
         if !is_fitted && bridging > LINKED && problem.k.to_f64() < LOW_PRESSURE {
             remarks.fault(
                 Caveat::RingsAndCages,

@@ -52,9 +52,9 @@ pub struct State {
 fn is_condensed(problem: &Problem, occupancy: f64) -> bool {
     /// In m³. An oxygen has 23 Å³ in silica, and about 70 in K2O.
     const LARGEST_ATOMIC_VOLUME: f64 = 2e-28;
-    let energies = &problem.energies.0;
+    let energies = &problem.energies;
     let is_small = |cell: &crate::Exact| cell.to_f64() < LARGEST_ATOMIC_VOLUME * occupancy;
-    energies.cell_volume.as_ref().is_some_and(is_small) && energies.calibration.is_fitted()
+    energies.cell_volume().is_some_and(is_small) && energies.calibration().is_fitted()
 }
 
 impl State {

@@ -42,14 +42,18 @@ impl Excess {
 
 impl Energies {
     pub(crate) fn has_excess(&self) -> bool {
-        self.0.terms.keys().any(|term| matches!(term, Term::Excess(_)))
+        self.terms().keys().any(|term| matches!(term, Term::Excess(_)))
     }
 
-    pub(crate) fn excess(&self, x: f64, coldness: f64) -> Excess {
+    pub(crate) fn excess(&self, x: f64, inverse_temperature: f64) -> Excess {
         let mut sum = Excess::default();
-        for term in self.0.terms.keys() {
+        for term in self.terms().keys() {
             let Term::Excess(power) = term else { continue };
-            let part = Excess::of_term(*power, x, self.molar(term, coldness).unwrap_or_default());
+            let part = Excess::of_term(
+                *power,
+                x,
+                self.molar(term, inverse_temperature).unwrap_or_default(),
+            );
             sum.gibbs += part.gibbs;
             sum.slope += part.slope;
             sum.curvature += part.curvature;

@@ -72,7 +72,7 @@ impl Energies {
 
     /// The text of an energy file that reads back as these energies.
     pub fn to_toml(&self) -> String {
-        write(&self.0)
+        write(&self.parameters)
     }
 }
 

@@ -28,7 +28,7 @@ impl Link {
 impl Energies {
     /// The links of the cubic classes. They leave out what is given for one diagonal only.
     pub(crate) fn class_links(&self) -> &Arc<[Link]> {
-        self.1[0].get_or_init(|| self.face_links().into())
+        self.link_cache[0].get_or_init(|| self.face_links().into())
     }
 
     pub(crate) fn links(&self, level: Level) -> Result<Arc<[Link]>> {
@@ -36,7 +36,7 @@ impl Energies {
             level == Level::General || self.is_isotropic(),
             "these energies differ between the diagonals, so they need {SYMMETRY_OPTION} none"
         );
-        let ([_, tetrahedral, pairs], cubic) = (&*self.1, self.class_links());
+        let ([_, tetrahedral, pairs], cubic) = (&*self.link_cache, self.class_links());
         Ok(match level {
             Level::Edge => self.edge_links()?.into(),
             _ if level.symmetry() == Symmetry::Tetrahedral => {
@@ -54,9 +54,9 @@ impl Energies {
             h += Rational::from(&energy.enthalpy.0 * twelfths);
             s += Rational::from(&energy.entropy.0 * twelfths);
         }
-        let scale = self.0.unit.twelfth_in_kelvin();
+        let scale = self.unit().twelfth_in_kelvin();
         // An energy that is given in kT grows with T, as −T·s does.
-        if self.0.unit == Unit::Thermal {
+        if self.unit() == Unit::Thermal {
             [Rational::new(), -h * scale]
         } else {
             [h * scale, s * scale]
@@ -65,18 +65,21 @@ impl Energies {
 
     /// A term in full, as the energy of a link.
     fn whole(&self, term: &Term) -> Option<Link> {
-        Some(Link::new(self.sum([(self.0.terms.get(term)?, DIAGONALS_PER_SITE)])))
+        Some(Link::new(self.sum([(self.terms().get(term)?, DIAGONALS_PER_SITE)])))
     }
 
     /// G/RT and H/RT of a term that is given for each mole of oxide.
-    pub(super) fn molar(&self, term: &Term, coldness: f64) -> Option<[f64; 2]> {
+    pub(super) fn molar(&self, term: &Term, inverse_temperature: f64) -> Option<[f64; 2]> {
         let link = self.whole(term)?;
-        Some([link.enthalpy * coldness - link.entropy, link.enthalpy * coldness])
+        Some([
+            link.enthalpy * inverse_temperature - link.entropy,
+            link.enthalpy * inverse_temperature,
+        ])
     }
 
     /// G/RT and H/RT of a mole of SiO2 (0) or M2O (1), if the energies fix its reference state.
-    pub(crate) fn reference(&self, oxide: usize, coldness: f64) -> Option<[f64; 2]> {
-        self.molar(&Term::Reference(oxide), coldness)
+    pub(crate) fn reference(&self, oxide: usize, inverse_temperature: f64) -> Option<[f64; 2]> {
+        self.molar(&Term::Reference(oxide), inverse_temperature)
     }
 
     /// The energy of a lattice cell in kT, and the enthalpy in it.
@@ -88,7 +91,7 @@ impl Energies {
 
     /// One link for each diagonal class but the pair of vacancies.
     fn face_links(&self) -> Vec<Link> {
-        let (model, terms) = (&self.0.model, &self.0.terms);
+        let (model, terms) = (self.model(), self.terms());
         let common = || terms.range(..Term::Pair(0));
         // Most classes get the same parts of the same terms as others do.
         let mut known = BTreeMap::new();
@@ -118,7 +121,7 @@ impl Energies {
     fn pair_links(&self, cubic: &[Link]) -> Vec<Link> {
         let model = self.model();
         let additions =
-            self.0.terms.range(Term::Along(0, Term::Cell.into())..Term::Entry(0, [0; 2]));
+            self.terms().range(Term::Along(0, Term::Cell.into())..Term::Entry(0, [0; 2]));
         let link = |Pair { diagonal, ends, class }: Pair| {
             let addition = |(term, energy): (&Term, _)| match term {
                 Term::Along(along, term) if *along == diagonal => {
@@ -139,7 +142,7 @@ impl Energies {
     /// At the edge level no diagonal is constrained. Linking every two occupied rows makes the
     /// ends independent, and 6·H(pair) − 11·H(site) is then that level's one site entropy.
     fn edge_links(&self) -> Result<Vec<Link>> {
-        let (model, terms) = (&self.0.model, &self.0.terms);
+        let (model, terms) = (self.model(), self.terms());
         for (term, energy) in terms {
             let (table, key) = term.name(model);
             let is_on_diagonals =

@@ -94,14 +94,17 @@ pub(crate) struct Link {
 
 /// The energy parameters of a model. Cloning is cheap.
 #[derive(Clone, Debug)]
-pub struct Energies(pub(crate) Arc<Parameters>, Arc<LinkCache>);
+pub struct Energies {
+    parameters: Arc<Parameters>,
+    link_cache: Arc<LinkCache>,
+}
 
 /// The links under each symmetry, made when they are first needed.
 type LinkCache = [OnceLock<Arc<[Link]>>; 3];
 
 impl From<Parameters> for Energies {
     fn from(parameters: Parameters) -> Self {
-        Self(Arc::new(parameters), Arc::default())
+        Self { parameters: Arc::new(parameters), link_cache: Arc::default() }
     }
 }
 
@@ -189,30 +192,58 @@ impl Energies {
 
     /// The symbol of M.
     pub(crate) fn modifier(&self) -> &'static str {
-        self.0.modifier.unwrap_or(oxides::USUAL_METAL)
+        self.named_modifier().unwrap_or(oxides::USUAL_METAL)
     }
 
     /// The approximation that the energies choose, which [`Problem::new`](crate::Problem::new) takes.
     pub fn approximation(&self) -> Approximation {
-        self.0.calibration.level().approximation()
+        self.calibration().level().approximation()
     }
 
     /// The branch that they choose. Pass it to [`Solution::on_branch`](crate::level::solve::Solution::on_branch).
     pub fn branch(&self) -> Branch {
-        self.0.calibration.branch()
+        self.calibration().branch()
     }
 
     /// The model that the energies belong to.
     pub fn model(&self) -> &Model {
-        &self.0.model
+        &self.parameters.model
     }
 
+    pub(crate) fn unit(&self) -> Unit {
+        self.parameters.unit
+    }
+
+    pub(crate) fn terms(&self) -> &BTreeMap<Term, Energy> {
+        &self.parameters.terms
+    }
+
+    /// V₁ in m³.
+    pub(crate) fn cell_volume(&self) -> Option<&Exact> {
+        self.parameters.cell_volume.as_ref()
+    }
+
+    /// The symbol of M, unless none was named.
+    pub(crate) fn named_modifier(&self) -> Option<&'static str> {
+        self.parameters.modifier
+    }
+
+    pub(crate) fn calibration(&self) -> &Calibration {
+        &self.parameters.calibration
+    }
+
+    /// Whether one is a clone of the other.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.parameters, &other.parameters)
+    }
+
+    /// A copy to edit.
     pub(crate) fn parameters(&self) -> Parameters {
-        Parameters::clone(&self.0)
+        Parameters::clone(&self.parameters)
     }
 
     /// Whether all six diagonals have the same energies, as symmetric states need.
     pub(crate) fn is_isotropic(&self) -> bool {
-        !self.0.terms.keys().any(Term::is_anisotropic)
+        !self.terms().keys().any(Term::is_anisotropic)
     }
 }

@@ -88,7 +88,7 @@ impl Energies {
     pub(crate) fn for_metal(&self, symbol: &str) -> Result<Self> {
         let changed = self.with_modifier(symbol)?;
         let (own, metal) = (self.modifier(), changed.modifier());
-        if own == metal || !self.0.calibration.is_fitted() {
+        if own == metal || !self.calibration().is_fitted() {
             return Ok(changed);
         }
         let remedy = match shipped_for(metal) {
@@ -122,7 +122,7 @@ pub(crate) fn silicate_problem(energies: &str, x: &str, k: &str) -> Result<Probl
 /// The masses of O, Si and M in g/mol, and the volume of a mole of cells in cm³.
 pub(crate) fn masses_and_volume(energies: &Energies) -> Option<([Exact; 3], Exact)> {
     const CM3_PER_M3: u32 = 1_000_000;
-    let volume = units::avogadro() * &energies.0.cell_volume.as_ref()?.0 * CM3_PER_M3;
+    let volume = units::avogadro() * &energies.cell_volume()?.0 * CM3_PER_M3;
     Some((atomic_masses(energies.modifier()), Exact(volume)))
 }
 

@@ -43,8 +43,7 @@ pub(crate) fn xyz(
         }
     }
     atoms.sort_unstable();
-    let step =
-        energies.0.cell_volume.as_ref().map_or(USUAL_STEP, |volume| volume.to_f64().cbrt() * 1e10);
+    let step = energies.cell_volume().map_or(USUAL_STEP, |volume| volume.to_f64().cbrt() * 1e10);
     let (side, verdict) = (step * torus.side() as f64, if equilibrated { "T" } else { "F" });
     let mut text = format!(
         "{}\nLattice=\"{side:.6} 0 0 0 {side:.6} 0 0 0 {side:.6}\" Properties=species:S:1:pos:R:3:name:S:1 pbc=\"T T T\" equilibrated={verdict}\n",

@@ -37,9 +37,7 @@ impl Choice {
             Self::Modifier => energies.modifier().into(),
             Self::Model => setting.model().name().into(),
             Self::Energies => setting.energies_name.clone().unwrap_or("none".into()),
-            Self::CellVolume => {
-                energies.0.cell_volume.as_ref().map_or("none".into(), |v| v.to_string())
-            }
+            Self::CellVolume => energies.cell_volume().map_or("none".into(), |v| v.to_string()),
         }
     }
 
@@ -64,7 +62,7 @@ impl Choice {
         match self {
             Self::Modifier => is_reduced || metal_named(word) == Some(setting.energies.modifier()),
             Self::CellVolume => {
-                is_reduced || parse_volume(word).ok() == setting.energies.0.cell_volume
+                is_reduced || parse_volume(word).ok().as_ref() == setting.energies.cell_volume()
             }
             _ => stem(word) == stem(&self.in_use(setting)),
         }

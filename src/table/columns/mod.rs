@@ -136,7 +136,7 @@ impl<'a> Reader<'a> {
         overrides: &'a Overrides,
         expected: &'a str,
     ) -> Self {
-        let (metal, most_rows) = (flags.energies.0.modifier, limits::TABLE_ROWS);
+        let (metal, most_rows) = (flags.energies.named_modifier(), limits::TABLE_ROWS);
         Self { vocabulary, overrides, metal, expected, most_rows }
     }
 

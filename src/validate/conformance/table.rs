@@ -276,7 +276,7 @@ pub(super) fn check(
 
     let mut warnings = reading.doubts.clone();
     // Our own results of fitted energies come with standard deviations.
-    if flags.energies.0.calibration.uncertainty.is_none() {
+    if flags.energies.calibration().uncertainty.is_none() {
         warnings.extend(unused_uncertainties(&reading));
     }
     warnings.extend(weak_passes(&reading.table, &rows));
