@@ -70,6 +70,7 @@ pub mod cli;
 pub use base::caveat::Caveat;
 pub use base::error::{Error, Result};
 pub use base::limits;
+pub use base::message::Message;
 pub use base::number::Exact;
 pub use base::record::VERSION;
 #[cfg(feature = "cli")]

@@ -71,8 +71,7 @@ def invoke(
             given |= {key: []} if value else {}
         elif value is not None and key != "threads" and (items := items_of(key, value)):
             given[key] = items
-    ok, data, messages = _native.run(command, given, int(threads))
-    texts = [text for kind, text in messages if kind != "read"]
+    ok, data, texts = _native.run(command, given, int(threads))
     if data is None:
         raise NoResult(texts[-1])
     return ok, data, texts

@@ -52,7 +52,7 @@ fn run<'py>(
         }
         Err(error) if error.is_bad_input() => Err(value_error(error)),
         Err(error) => {
-            messages.push(("error", error.to_string()));
+            messages.push(error.to_string());
             Ok((false, None, messages))
         }
     }

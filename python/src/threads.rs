@@ -39,12 +39,7 @@ impl ThreadPool {
         let stop = Arc::new(AtomicBool::new(false));
         let watched = stop.clone();
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
-        let pool = builder
-            .start_handler(move |_| {
-                nnecvm::call::stop_on(watched.clone());
-                nnecvm::call::spell_as_keywords();
-            })
-            .build();
+        let pool = builder.start_handler(move |_| nnecvm::call::stop_on(watched.clone())).build();
         let pool = pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
         Ok(Self { pool, stop, process: std::process::id(), threads })
     }

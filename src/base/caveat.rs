@@ -1,5 +1,7 @@
 //! What limits a result: known faults by their codes, and warnings in words.
 
+use super::message::Message;
+use super::option::Spelling;
 use std::collections::BTreeSet;
 
 /// A known fault that touches a result. `docs/caveats.md` explains each, under its name in JSON.
@@ -54,15 +56,15 @@ pub enum Caveat {
 pub(crate) struct Remarks {
     pub caveats: BTreeSet<Caveat>,
     /// Every remark that has words.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// Those that a user can act on. Only they are printed.
     #[serde(skip)]
-    pub advice: Vec<String>,
+    pub advice: Vec<Message>,
 }
 
 impl Remarks {
     /// Something that the user can mend or avoid.
-    pub fn advise(&mut self, text: impl Into<String>) {
+    pub fn advise(&mut self, text: impl Into<Message>) {
         let text = text.into();
         if !self.advice.contains(&text) {
             self.warnings.push(text.clone());
@@ -71,15 +73,19 @@ impl Remarks {
     }
 
     /// A caveat that the user can act on.
-    pub fn advise_on(&mut self, caveat: Caveat, text: impl Into<String>) {
+    pub fn advise_on(&mut self, caveat: Caveat, text: impl Into<Message>) {
         self.caveats.insert(caveat);
         self.advise(text);
     }
 
     /// A fault that comes with the approximation, whatever the user does.
-    pub fn fault(&mut self, caveat: Caveat, text: &str) {
+    pub fn fault(&mut self, caveat: Caveat, text: impl Into<Message>) {
         self.caveats.insert(caveat);
         self.warnings.push(text.into());
+    }
+
+    pub fn spell(&mut self, spelling: Spelling) {
+        self.warnings.iter_mut().for_each(|warning| warning.spell(spelling));
     }
 
     pub fn merge(&mut self, other: Self) {
@@ -87,13 +93,13 @@ impl Remarks {
         for (known, more) in
             [(&mut self.warnings, other.warnings), (&mut self.advice, other.advice)]
         {
-            let new: Vec<String> = more.into_iter().filter(|text| !known.contains(text)).collect();
+            let new: Vec<Message> = more.into_iter().filter(|text| !known.contains(text)).collect();
             known.extend(new);
         }
     }
 }
 
-impl<T: Into<String>> FromIterator<T> for Remarks {
+impl<T: Into<Message>> FromIterator<T> for Remarks {
     fn from_iter<I: IntoIterator<Item = T>>(advice: I) -> Self {
         let mut remarks = Self::default();
         advice.into_iter().for_each(|text| remarks.advise(text));

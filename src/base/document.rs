@@ -79,7 +79,7 @@ impl Node {
     }
 
     pub fn error(&self, cause: impl Into<String>) -> Error {
-        self.locate(Error::Input(cause.into()))
+        self.locate(Error::Input(cause.into().into()))
     }
 
     fn expected(&self, kind: &str) -> Error {

@@ -1,5 +1,6 @@
 //! The one error type of the library.
 
+use super::message::{Message, message};
 use itertools::Itertools;
 use rayon::iter::ParallelIterator;
 
@@ -9,25 +10,25 @@ use rayon::iter::ParallelIterator;
 pub enum Error {
     /// The input is malformed or outside its domain. The text names the place and the cause.
     #[error("{0}")]
-    Input(String),
+    Input(Message),
     /// No state of the model meets the constraints.
     #[error("{0}")]
-    Infeasible(String),
+    Infeasible(Message),
     /// The input exceeds one of the [`limits`](crate::limits).
     #[error("{0}")]
-    TooLarge(String),
+    TooLarge(Message),
     /// A file could not be read or written.
     #[error("{0}")]
-    File(String),
+    File(Message),
     /// An iteration did not reach its tolerance, so no result is established.
     #[error("{0}")]
-    NotConverged(String),
+    NotConverged(Message),
     /// The problem has no minimum of the kind asked for.
     #[error("{0}")]
-    NoSuchMinimum(String),
+    NoSuchMinimum(Message),
     /// A certificate does not prove its claim.
     #[error("{0}")]
-    NotProved(String),
+    NotProved(Message),
     /// The program that made the call has stopped it.
     #[error("interrupted")]
     Interrupted,
@@ -48,34 +49,48 @@ impl Error {
         matches!(self, Self::Input(_) | Self::Infeasible(_) | Self::TooLarge(_) | Self::File(_))
     }
 
-    /// Puts the file, line or flag in front of the cause.
-    pub(crate) fn at(mut self, place: impl std::fmt::Display) -> Self {
-        let (Self::Input(text)
-        | Self::Infeasible(text)
-        | Self::TooLarge(text)
-        | Self::File(text)
-        | Self::NotConverged(text)
-        | Self::NoSuchMinimum(text)
-        | Self::NotProved(text)) = &mut self
-        else {
-            return self;
-        };
-        *text = format!("{place}: {text}");
+    fn cause_mut(&mut self) -> Option<&mut Message> {
+        match self {
+            Self::Input(cause)
+            | Self::Infeasible(cause)
+            | Self::TooLarge(cause)
+            | Self::File(cause)
+            | Self::NotConverged(cause)
+            | Self::NoSuchMinimum(cause)
+            | Self::NotProved(cause) => Some(cause),
+            Self::Interrupted | Self::WrongProcessor => None,
+        }
+    }
+
+    /// Puts the file, line or option in front of the cause.
+    pub(crate) fn at(mut self, place: impl Into<Message>) -> Self {
+        if let Some(cause) = self.cause_mut() {
+            *cause = message!(place, ": ", &*cause);
+        }
         self
+    }
+}
+
+impl From<&Error> for Message {
+    fn from(error: &Error) -> Self {
+        error.clone().cause_mut().map_or_else(|| error.to_string().into(), std::mem::take)
     }
 }
 
 /// Builds an [`Error::Input`] from a format string.
 macro_rules! bad_input {
-    ($($format:tt)*) => { $crate::Error::Input(format!($($format)*)) };
+    ($($format:tt)*) => { $crate::Error::Input(format!($($format)*).into()) };
 }
 
 /// Returns an [`Error::Input`] unless the condition holds. NaN fails every comparison, as wanted.
 macro_rules! require {
-    ($condition:expr, $($format:tt)*) => {{
+    ($condition:expr, $format:literal $($arguments:tt)*) => {
+        $crate::base::error::require!($condition, format!($format $($arguments)*))
+    };
+    ($condition:expr, $message:expr $(,)?) => {{
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::Error::Input(format!($($format)*)));
+            return Err($crate::Error::Input($message.into()));
         }
     }};
 }

@@ -1,5 +1,6 @@
 //! The largest inputs that are accepted. Beyond them a call fails at once.
 
+use crate::base::message::message;
 use crate::{Error, Result};
 
 /// Bytes in a table, a PMF file or an answer file; in a workbook, after unpacking.
@@ -57,7 +58,9 @@ pub const SMALLEST_FRACTION: f64 = 1e-100;
 
 pub(crate) fn at_most(count: usize, limit: usize, what: &str) -> Result<()> {
     if count > limit {
-        return Err(Error::TooLarge(format!("too many {what}: {count}, and the limit is {limit}")));
+        return Err(Error::TooLarge(message!(
+            "too many {what}: {count}, and the limit is {limit}"
+        )));
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ mod foreign_numbers;
 pub(crate) mod interrupt;
 pub mod limits;
 pub(crate) mod linear;
+pub(crate) mod message;
 pub(crate) mod number;
 pub(crate) mod option;
 pub(crate) mod record;

@@ -1,6 +1,7 @@
 //! Exact numbers, as users write them.
 
 use super::error::{bad_input, excerpt, require};
+use crate::base::message::message;
 use crate::{Error, Result, limits};
 use rug::{Complete, Float, Integer, Rational};
 use std::fmt;
@@ -103,7 +104,7 @@ fn parse_decimal(text: &str, written: &str) -> Result<(Rational, i32)> {
     let exponent: i32 = exponent.parse().map_err(|_| malformed())?;
     if exponent.unsigned_abs() as usize > limits::DECIMAL_EXPONENT {
         let (text, limit) = (excerpt(text), limits::DECIMAL_EXPONENT);
-        return Err(Error::TooLarge(format!("the exponent of `{text}` is beyond ±{limit}")));
+        return Err(Error::TooLarge(message!("the exponent of `{text}` is beyond ±{limit}")));
     }
     let place = exponent - fraction.len() as i32;
     let size = power_of_ten(place) * digits.parse::<Integer>().map_err(|_| malformed())?;

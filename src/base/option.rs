@@ -1,25 +1,22 @@
 //! The names of options in messages, each spelt as its front end does.
 
-use std::cell::Cell;
-use std::fmt;
-
-thread_local! {
-    static AS_KEYWORDS: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Makes this thread's messages name the keywords of Python, and not the flags.
-pub fn spell_as_keywords() {
-    AS_KEYWORDS.set(true);
-}
-
+/// How a front end calls its options.
 #[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Spelling {
+    /// `--cell-volume`.
+    Flags,
+    /// `cell_volume`, as in Python and in Rust.
+    Keywords,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct OptionName(pub &'static str);
 
-impl fmt::Display for OptionName {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match AS_KEYWORDS.get() {
-            true => write!(formatter, "`{}`", self.0),
-            false => write!(formatter, "--{}", self.0.replace('_', "-")),
+impl OptionName {
+    pub fn spelt(self, spelling: Spelling) -> String {
+        match spelling {
+            Spelling::Flags => format!("--{}", self.0.replace('_', "-")),
+            Spelling::Keywords => format!("`{}`", self.0),
         }
     }
 }

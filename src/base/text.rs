@@ -1,6 +1,7 @@
 //! Bytes to text, whatever the encoding and the line ends.
 
 use super::error::require;
+use crate::base::message::message;
 use crate::{Error, Result};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
@@ -9,11 +10,11 @@ use std::io::Read;
 use std::path::Path;
 
 pub(crate) fn read(path: &Path, byte_limit: usize) -> Result<String> {
-    decode(&read_bytes(path, byte_limit)?).map_err(|error| error.at(path.display()))
+    decode(&read_bytes(path, byte_limit)?).map_err(|error| error.at(path.display().to_string()))
 }
 
 pub(crate) fn read_bytes(path: &Path, byte_limit: usize) -> Result<Vec<u8>> {
-    let failed = |cause| Error::File(format!("cannot read {}: {cause}", path.display()));
+    let failed = |cause| Error::File(format!("cannot read {}: {cause}", path.display()).into());
     let file = File::open(path).map_err(failed)?;
     let mut bytes = Vec::new();
     let stated_size = file.metadata().map_err(failed)?.len();
@@ -22,7 +23,9 @@ pub(crate) fn read_bytes(path: &Path, byte_limit: usize) -> Result<Vec<u8>> {
     }
     if stated_size.max(bytes.len() as u64) > byte_limit as u64 {
         let (path, mebibytes) = (path.display(), byte_limit >> 20);
-        return Err(Error::TooLarge(format!("{path} is larger than the limit of {mebibytes} MiB")));
+        return Err(Error::TooLarge(message!(
+            "{path} is larger than the limit of {mebibytes} MiB"
+        )));
     }
     Ok(bytes)
 }

@@ -1,6 +1,7 @@
 //! `fit`.
 
 use super::output::{Outcome, Terminal, show};
+use crate::command::Host;
 use crate::command::fit::{self, Fitted};
 use crate::command::options::keywords::Keywords;
 use crate::report::text::{caveat_line, printable_lines, row, significant, table};
@@ -34,5 +35,5 @@ fn describe(fit: Fitted) -> String {
 }
 
 pub(super) fn run(given: Keywords, json: bool) -> Outcome {
-    show(json, fit::run(&given.read(fit::request)?, &Terminal)?, describe)
+    show(json, fit::run(&given.read(fit::request)?, &Host::new(&Terminal))?, describe)
 }

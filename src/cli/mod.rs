@@ -9,12 +9,14 @@ mod proof;
 mod simulate;
 mod solve;
 
+use crate::Message;
 use crate::base::error::{bad_input, require};
+use crate::base::option::Spelling;
 use crate::command::options::destination::copy_to_stdout;
 use crate::command::options::keywords::{Item, Keywords};
 use crate::command::reproduce::Reproduced;
 use crate::command::sweep::layout::Format;
-use crate::command::{self, Host};
+use crate::command::{self, FrontEnd, Host, Notice};
 use crate::report::text::{aligned, listing, printable_lines};
 use clap::ArgMatches;
 use clap::parser::ValueSource;
@@ -56,7 +58,7 @@ fn sweep(mut given: Keywords, json: bool) -> Outcome {
         None if std::io::stdout().is_terminal() => Some(Format::Table),
         _ => chosen.or(Some(Format::Csv)),
     };
-    let swept = command::sweep::run(&request, &Terminal)?;
+    let swept = command::sweep::run(&request, &Host::new(&Terminal))?;
     if let Some(text) = swept.result.text {
         copy_to_stdout(text)?;
     }
@@ -67,7 +69,7 @@ fn compare(mut given: Keywords, json: bool) -> Outcome {
     let format = format(&mut given, json);
     let mut request = given.read(command::compare::request)?;
     request.format = format;
-    let reply = command::compare::run(&request, &Terminal)?;
+    let reply = command::compare::run(&request, &Host::new(&Terminal))?;
     if let (None, Some(text)) = (request.files.out, reply.file) {
         copy_to_stdout(text.as_bytes())?;
     }
@@ -85,7 +87,7 @@ fn reproduce(given: Keywords, json: bool) -> Outcome {
             sections.iter().map(|part| format!("{}\n\n{}\n", part.title, aligned(&part.rows)));
         format!("{}{}\n\n{verdict} {closing}\n", String::from_iter(tables), levels.join("\n"))
     };
-    show(json, command::reproduce::run(&request, &Terminal)?, describe)
+    show(json, command::reproduce::run(&request, &Host::new(&Terminal))?, describe)
 }
 
 fn execute(name: &str, flags: &ArgMatches) -> Outcome {
@@ -95,7 +97,7 @@ fn execute(name: &str, flags: &ArgMatches) -> Outcome {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
         pool.build_global().map_err(|error| bad_input!("--threads: {error}"))?;
     }
-    let (given, json, host) = (keywords(flags), flags.get_flag("json"), &Terminal);
+    let (given, json, host) = (keywords(flags), flags.get_flag("json"), &Host::new(&Terminal));
     match name {
         "reproduce" => reproduce(given, json),
         "model" => model::run(given, json),
@@ -164,8 +166,8 @@ pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(true) => 0,
         Ok(false) => FAILED,
         Err(error) => {
-            report(&error.to_string());
-            Terminal.tell("error", &error.to_string());
+            report(&Message::from(&error).spelt(Spelling::Flags));
+            Terminal.tell(Notice::Error, &Message::from(&error));
             if error.is_bad_input() { BAD_INPUT } else { FAILED }
         }
     }

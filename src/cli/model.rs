@@ -33,7 +33,8 @@ fn describe_model(model: Described) -> String {
 
 fn definition(request: &model::Request, json: bool) -> Outcome {
     if (request.model.symmetry.unwrap_or_default(), request.approximation) != Default::default() {
-        Terminal.tell("warning", "--symmetry and --approximation have no effect on a model's file");
+        Host::new(&Terminal)
+            .warn("--symmetry and --approximation have no effect on a model's file");
     }
     let model = model::load(&request.model)?;
     show(json, named(["definition"], [model.definition()]).into(), |_| model.definition().into())
@@ -46,7 +47,7 @@ pub(super) fn run(mut given: Keywords, json: bool) -> Outcome {
     if wants_definition {
         return definition(&request, json);
     }
-    show(json, model::run(&request, &Terminal)?, describe_model)
+    show(json, model::run(&request, &Host::new(&Terminal))?, describe_model)
 }
 
 pub(super) fn describe_series(

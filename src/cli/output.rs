@@ -1,10 +1,11 @@
 //! Standard output, warnings and progress.
 
-use crate::Result;
-use crate::base::record::fields;
+use crate::base::option::Spelling;
+use crate::base::record::{fields, name_of};
 use crate::command::options::destination::copy_to_stdout;
-use crate::command::{Host, Progress, Reply};
+use crate::command::{FrontEnd, Notice, Progress, Reply};
 use crate::report::text::{listing, pretty};
+use crate::{Message, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use std::io::Write;
@@ -32,8 +33,13 @@ pub(super) fn listing_without(hidden: &[&str], result: impl Serialize) -> String
 /// Messages and progress go to standard error.
 pub(super) struct Terminal;
 
-impl Host for Terminal {
-    fn tell(&self, kind: &'static str, text: &str) {
+impl FrontEnd for Terminal {
+    fn spelling(&self) -> Spelling {
+        Spelling::Flags
+    }
+
+    fn tell(&self, notice: Notice, message: &Message) {
+        let (kind, text) = (name_of(notice), message.spelt(Spelling::Flags));
         // With standard error closed there is nobody left to tell.
         drop(writeln!(std::io::stderr(), "{kind}: {text}"));
     }

@@ -1,6 +1,7 @@
 //! `phases`.
 
 use super::output::{Outcome, Terminal, show};
+use crate::command::Host;
 use crate::command::options::keywords::Keywords;
 use crate::command::phases::{self, Diagram};
 use crate::level::solve::{Order, Phase};
@@ -40,7 +41,8 @@ fn describe(diagram: Diagram) -> String {
         let (key, range) =
             (&diagram.column, ends.map(|(at, _)| significant(*at, 7)).dedup().join(" to "));
         format!(
-            "One phase at every x, for {key} = {range}: no miscibility gap, spinodal or change of branch.\n"
+            "One phase at every x, for {key} = {range}: no miscibility gap, spinodal or change of \
+             branch.\n"
         )
     } else {
         table(&[diagram.column.as_str(), "feature", "x", "phases"], features)
@@ -49,5 +51,5 @@ fn describe(diagram: Diagram) -> String {
 }
 
 pub(super) fn run(given: Keywords, json: bool) -> Outcome {
-    show(json, phases::run(&given.read(phases::request)?, &Terminal)?, describe)
+    show(json, phases::run(&given.read(phases::request)?, &Host::new(&Terminal))?, describe)
 }

@@ -2,6 +2,7 @@
 
 use super::output::{Outcome, Terminal, show};
 use crate::base::record::fields;
+use crate::command::Host;
 use crate::command::options::keywords::Keywords;
 use crate::command::simulate::{self, Simulated};
 use crate::report::text::{row, significant, table};
@@ -61,5 +62,5 @@ fn describe(Simulated { size, seed, run, .. }: Simulated) -> String {
 }
 
 pub(super) fn run(given: Keywords, json: bool) -> Outcome {
-    show(json, simulate::run(&given.read(simulate::request)?, &Terminal)?, describe)
+    show(json, simulate::run(&given.read(simulate::request)?, &Host::new(&Terminal))?, describe)
 }

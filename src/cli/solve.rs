@@ -2,6 +2,7 @@
 
 use super::output::{Outcome, Terminal, listing_without, show};
 use crate::base::record::{Record, fields};
+use crate::command::Host;
 use crate::command::options::keywords::Keywords;
 use crate::command::solve::{self, Solved};
 use crate::level::solve::State;
@@ -58,7 +59,7 @@ fn describe(solved: Solved, full: bool) -> String {
 
 pub(super) fn run(mut given: Keywords, json: bool) -> Outcome {
     let full = given.switch("full")?;
-    show(json, solve::run(&given.read(solve::request)?, &Terminal)?, |solved| {
+    show(json, solve::run(&given.read(solve::request)?, &Host::new(&Terminal))?, |solved| {
         describe(solved, full)
     })
 }

@@ -4,25 +4,31 @@ pub use super::check::report_unfinished;
 pub use super::options::input::Held;
 pub use super::options::keywords::Item;
 pub use crate::base::interrupt::watch as stop_on;
-pub use crate::base::option::spell_as_keywords;
 pub use crate::command::host::Reply;
 
 use super::options::input::Input;
 use super::options::keywords::Keywords;
 use super::*;
 use crate::base::error::bad_input;
+use crate::base::option::Spelling;
 use crate::base::record::{Record, fields, versioned};
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-/// Each with its kind, such as `warning`.
-pub type Messages = Vec<(&'static str, String)>;
+/// The warnings and the errors, in Python's words.
+pub type Messages = Vec<String>;
 
-impl Host for Mutex<Messages> {
-    fn tell(&self, kind: &'static str, text: &str) {
-        if let Ok(mut messages) = self.lock() {
-            messages.push((kind, text.into()));
+impl FrontEnd for Mutex<Messages> {
+    fn spelling(&self) -> Spelling {
+        Spelling::Keywords
+    }
+
+    fn tell(&self, notice: Notice, message: &Message) {
+        if let Ok(mut messages) = self.lock()
+            && notice != Notice::Read
+        {
+            messages.push(message.spelt(Spelling::Keywords));
         }
     }
 }
@@ -35,7 +41,7 @@ fn keys(reply: Reply<impl serde::Serialize>, file_key: Option<&str>) -> Reply<Re
     Reply { holds: reply.holds, ..result.into() }
 }
 
-fn reply(command: &str, mut given: Keywords, host: &dyn Host) -> Result<Reply<Record>> {
+fn reply(command: &str, mut given: Keywords, host: &Host) -> Result<Reply<Record>> {
     crate::base::arithmetic::check()?;
     Ok(match command {
         "solve" => {
@@ -76,7 +82,10 @@ fn reply(command: &str, mut given: Keywords, host: &dyn Host) -> Result<Reply<Re
 /// Runs a command. A keyword without values stands for `True`.
 pub fn run(command: &str, given: BTreeMap<String, Vec<Item>>) -> (Result<Reply<Record>>, Messages) {
     let messages = Mutex::new(Messages::new());
-    (reply(command, Keywords::new(given), &messages), messages.into_inner().unwrap_or_default())
+    (
+        reply(command, Keywords::new(given), &Host::new(&messages)),
+        messages.into_inner().unwrap_or_default(),
+    )
 }
 
 /// The text of a built-in model, or of a model file.

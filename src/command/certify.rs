@@ -5,9 +5,10 @@ use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
 use super::options::values::{parse_duration, parse_whole};
 use super::verify::Bounds;
-use super::{Host, Reply};
+use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::option::{DIGITS_OPTION, GAP_OPTION};
 use crate::level::solve::Phase;
 use crate::problem::silicate::enclosed_density;
@@ -24,7 +25,10 @@ pub(crate) struct Request {
 
 pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
     let (gap, digits) = (given.parsed("gap", str::parse)?, given.parsed("digits", parse_whole)?);
-    require!(gap.is_none() || digits.is_none(), "give {GAP_OPTION} or {DIGITS_OPTION}, not both");
+    require!(
+        gap.is_none() || digits.is_none(),
+        message!("give ", GAP_OPTION, " or ", DIGITS_OPTION, ", not both")
+    );
     let usual = Options::default();
     let time_budget = given.parsed("time_budget", parse_duration)?.unwrap_or(usual.time_budget);
     let options = Options { gap: gap.unwrap_or(usual.gap), digits, time_budget, ..usual };
@@ -58,7 +62,7 @@ fn shortfall(outcome: &search::Certified, gap: &Exact, options: &Options) -> Str
     }
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Certified>> {
     let setting = request.problem.single()?;
     setting.level.check_provable()?;
     let options = Options { branch: setting.branch, ..request.options.clone() };
@@ -88,9 +92,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Certified>
         }
         enclosed.density_g_cm3 = density.map(|ends| reason.is_none().then_some(ends));
     }
-    host.warn(&remarks.advice);
+    host.report(&mut remarks);
     if !outcome.closed {
-        host.tell("error", &shortfall(&outcome, &bounds.gap, &request.options));
+        host.tell(Notice::Error, shortfall(&outcome, &bounds.gap, &request.options));
     }
     let file = request.files.out_name();
     let (closed, wide, phase) = (outcome.closed, outcome.wide, outcome.state.phase);

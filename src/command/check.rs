@@ -5,8 +5,9 @@ use super::options::input::{Input, Reading};
 use super::options::keywords::{Keywords, required};
 use super::options::problem::ProblemChoice;
 use super::options::values::parse_tolerance;
-use super::{Host, Reply, Watchful};
+use super::{Host, Reply};
 use crate::Result;
+use crate::base::message::message;
 use crate::base::option::{ALLOW_EMPTY_OPTION, K_OPTION, STAGES_OPTION};
 use crate::report::junit;
 use crate::validate::conformance::{self, Criteria, Judgement, Tolerance};
@@ -51,19 +52,19 @@ pub fn report_unfinished(junit: &Path, cause: &str, inputs: Vec<PathBuf>) {
     };
     if !junit.exists() || (junit.is_file() && is_report() == Some(true)) {
         let files = Files { out: Some(junit.into()), inputs, ..Files::default() };
-        let outputs = files.checked("xml", &());
+        let outputs = files.checked("xml", &Host::new(&()));
         // The check itself says what is wrong with a path.
         drop(outputs.and_then(|outputs| outputs.write_unless_stream(junit::unfinished(cause))));
     }
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Judgement>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Judgement>> {
     let Request { table, reading, problem, criteria, files } = request;
-    let (source, host) = (reading.open(table)?, &Watchful::new(host));
+    let source = reading.open(table)?;
     let files = files.checked("xml", host)?;
     let setting = problem.single()?;
-    let judgement = conformance::check(&source, &reading.overrides()?, &setting, criteria)?;
-    host.warn(&judgement.warnings);
+    let mut judgement = conformance::check(&source, &reading.overrides()?, &setting, criteria)?;
+    host.warn_of_all(&judgement.warnings);
     if !judgement.is_solved {
         // A table about the decic can take its K from the option.
         let mut unused = problem.given.clone();
@@ -71,14 +72,12 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Judgement>
         problem.warn_unused(&unused, "this file poses its own problems", host);
     }
     if judgement.stages.is_empty() && !criteria.stages.is_empty() {
-        host.tell("warning", &format!("{STAGES_OPTION} has no effect: this is a table of results"));
+        host.warn(message!(STAGES_OPTION, " has no effect: this is a table of results"));
     }
     if !judgement.stages.is_empty() && criteria.allows_empty {
-        host.tell(
-            "warning",
-            &format!("{ALLOW_EMPTY_OPTION} has no effect: a stage is answered whole"),
-        );
+        host.warn(message!(ALLOW_EMPTY_OPTION, " has no effect: a stage is answered whole"));
     }
+    judgement.spell(host.spelling());
     let objections = reading.objections(host);
     if files.file.is_some() {
         files.write(junit::xml(&judgement, &source.name, &objections))?;

@@ -9,6 +9,7 @@ use super::sweep::layout::Format;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::option::{APPROXIMATION_OPTION, SYMMETRY_OPTION};
 use crate::report::chart::svg;
 use crate::report::comparison::{charts, csv_rows, readable_rows};
@@ -50,7 +51,7 @@ fn figure(grid: &Grid, points: &[Comparison]) -> String {
     svg(&charts(&label, &places, points), 1)
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Compared>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Compared>> {
     let grid = request.problem.grid()?;
     limits::at_most(grid.count, limits::COMPARED_POINTS, "points")?;
     let is_drawable = !request.files.wants_figure || grid.ranges().len() <= 1;
@@ -60,10 +61,12 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Compared>>
     if only.is_some() {
         grid.base.branch.check_at(levels[0])?;
     } else if symmetry != Some(Symmetry::None) {
-        let reason = format!(
-            "that level is compared anyway; with {APPROXIMATION_OPTION}, it is the only one"
+        let reason = &message!(
+            "that level is compared anyway; with ",
+            APPROXIMATION_OPTION,
+            ", it is the only one"
         );
-        request.problem.warn_unused(&[SYMMETRY_OPTION], &reason, host);
+        request.problem.warn_unused(&[SYMMETRY_OPTION], reason, host);
     }
     let by_name = match request.files.out.as_deref().map(extension).as_deref() {
         Some("json") => Format::Json,
@@ -82,24 +85,25 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Compared>>
     let (mut points, mut holds) = (Vec::new(), true);
     for (problem, number) in problems.iter().zip(1..) {
         crate::base::interrupt::check()?;
-        let comparison = Comparison::new(problem, &levels, grid.base.branch, &options)?;
+        let mut comparison = Comparison::new(problem, &levels, grid.base.branch, &options)?;
         for (name, level) in &comparison.levels {
             match (level, level.reason()) {
                 (LevelResult::Solved { caveats, .. }, _) => remarks.caveats.extend(caveats),
                 (LevelResult::Simulated(_), Some(reason)) => {
                     let run = format!("the simulation of point {number}");
-                    remarks.advise(format!("{run} is not equilibrated: {reason}"));
+                    remarks.advise(message!("{run} is not equilibrated: ", reason));
                     holds = false;
                 }
-                (_, Some(why)) => remarks.advise(format!("no result at the {name} level: {why}")),
+                (_, Some(why)) => remarks.advise(message!("no result at the {name} level: ", why)),
                 (_, None) => {}
             }
         }
+        comparison.spell(host.spelling());
         points.push(comparison);
         progress.advance(1);
     }
     drop(progress);
-    host.warn(&remarks.advice);
+    host.report(&mut remarks);
     let figure = files.draw(|| figure(&grid, &points))?;
     let model = grid.base.model().name().into();
     let result = Compared { model, size: options.size, seed: options.seed, points, remarks };

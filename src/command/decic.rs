@@ -3,7 +3,8 @@
 use super::Reply;
 use super::options::keywords::{Keywords, required};
 use super::options::values::parse_whole;
-use crate::base::error::bad_input;
+use crate::Error;
+use crate::base::message::message;
 use crate::base::option::{EXP_MINUS_K_OPTION, K_OPTION};
 use crate::problem::functional::{DecicRoot, decic_root};
 use crate::proof::decic::{PreciseDecic, decic, decic_from_factor};
@@ -66,7 +67,14 @@ pub(crate) fn run(Request { theta, k, exp_minus_k, digits }: &Request) -> Result
             digits: decic_from_factor(theta, factor, digits.unwrap_or(USUAL_DIGITS))?,
             sturm: Some(isolate_decic_root(theta, factor)?),
         },
-        _ => return Err(bad_input!("give either {K_OPTION} or {EXP_MINUS_K_OPTION}")),
+        _ => {
+            return Err(Error::Input(message!(
+                "give either ",
+                K_OPTION,
+                " or ",
+                EXP_MINUS_K_OPTION
+            )));
+        }
     };
     Ok(root.into())
 }

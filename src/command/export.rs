@@ -4,9 +4,10 @@ use super::options::destination::Files;
 use super::options::input::Input;
 use super::options::keywords::{Keywords, required};
 use super::options::problem::ProblemChoice;
-use super::{Host, Reply};
+use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::message::message;
 use crate::base::option::*;
 use crate::base::units;
 use crate::fit::export::{self, Errors, Export, Solids};
@@ -54,11 +55,11 @@ fn range(
     text.as_ref().map(ends).transpose().map_err(|error| error.at(flag))
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Exported>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Exported>> {
     let Request { problem, solids, pure_liquids, files } = request;
     let source = required(problem.energies.as_ref(), "energies")?;
     let is_physical = problem.y.is_empty() && problem.k.is_none();
-    require!(is_physical, "an export takes no {Y_OPTION} and no {K_OPTION}");
+    require!(is_physical, message!("an export takes no ", Y_OPTION, " and no ", K_OPTION));
     let mut setting = problem.base()?;
     let pascal = problem.pressure.as_deref().map(units::parse_pressure).transpose();
     setting.conditions.pascal = pascal.map_err(|error| error.at(PRESSURE_OPTION))?;
@@ -70,13 +71,13 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Exported>>
     let text = solids.as_ref().map(|file| file.text(limits::TABLE_BYTES)).transpose()?;
     let solids = Solids::new(text, pure_liquids, setting.energies.modifier())?;
     let progress = host.progress(None);
-    let Export { text, ranges, associates, errors, remarks, failure } =
+    let Export { text, ranges, associates, errors, mut remarks, failure } =
         export::export(&setting, ranges, &source.short_name(), &solids)?;
     drop(progress);
     let database = files.write(text)?;
-    host.warn(&remarks.advice);
+    host.report(&mut remarks);
     if let Some(failure) = &failure {
-        host.tell("error", failure);
+        host.tell(Notice::Error, failure);
     }
     let [x, kelvins] = ranges.map(|range| range.each_ref().map(Exact::to_f64));
     let result = Exported { file, phase: "LIQUID", x, kelvins, associates, errors, remarks };

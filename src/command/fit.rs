@@ -3,7 +3,7 @@
 use super::options::destination::Files;
 use super::options::input::{Input, Reading};
 use super::options::keywords::{Keywords, required};
-use super::{Host, Reply, Watchful};
+use super::{Host, Reply};
 use crate::base::error::{bad_input, require, unknown};
 use crate::base::option::CRITICAL_POINT_OPTION;
 use crate::base::record::Named;
@@ -116,9 +116,8 @@ pub(crate) struct Fitted {
     warnings: Vec<String>,
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Fitted>> {
     let Request { data, reading, options, leave_out, files } = request;
-    let host = &Watchful::new(host);
     let files = files.checked("toml", host)?;
     let (overrides, mut read) = (reading.overrides()?, Measured::default());
     for source in reading.open_all(data)? {
@@ -126,7 +125,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
     }
     let Measured { measurements: all, headings, summary, warnings, skipped } = read;
     overrides.check_used(&headings)?;
-    host.warn(&warnings);
+    host.warn_of_all(&warnings);
     let is_from = |m: &Measurement, name: &String| m.source.starts_with(name);
     if let Some(absent) = leave_out.iter().find(|name| !all.iter().any(|m| is_from(m, name))) {
         return Err(unknown("source", absent, all.iter().map(|m| &m.source)));
@@ -144,9 +143,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
 
     let left_out = Residuals::new(&unseen, &fit::predict(&fit.energies, &unseen)?);
     let Residuals { rms, residuals } = Residuals::new(&measurements, &fit.predictions);
-    host.warn(&fit.warnings);
+    host.warn_of_all(&fit.warnings);
     if reading.strict && skipped > 0 {
-        host.tell("warning", &format!("empty cells were skipped: {skipped}"));
+        host.warn(format!("empty cells were skipped: {skipped}"));
     }
     let objections = reading.objections(host);
     let result = Fitted {
@@ -160,7 +159,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Fitted>> {
         read: summary,
         skipped,
         caveats: fit.caveats,
-        warnings: [warnings, fit.warnings].concat(),
+        warnings: host.worded(&[warnings, fit.warnings].concat()),
     };
     Ok(Reply { result, holds: fit.converged && objections.is_empty(), figure, file })
 }

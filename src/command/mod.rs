@@ -21,4 +21,4 @@ pub(crate) mod sweep;
 pub(crate) mod vectors;
 pub(crate) mod verify;
 
-pub(crate) use host::{Host, Progress, Reply, Watchful};
+pub(crate) use host::{FrontEnd, Host, Notice, Progress, Reply};

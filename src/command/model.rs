@@ -4,6 +4,7 @@ use super::options::keywords::Keywords;
 use super::options::problem::ModelChoice;
 use super::{Host, Reply};
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::option::APPROXIMATION_OPTION;
 use crate::base::record::{Named, name_of};
 use crate::model::lattice::FACE_DIAGONALS;
@@ -111,16 +112,17 @@ pub(crate) fn load(choice: &ModelChoice) -> Result<Model> {
     Ok(choice.load()?.orbits(symmetry).clone())
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Described>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Described>> {
     let (model, symmetry) = (load(&request.model)?, request.model.symmetry.unwrap_or_default());
     let level = Level::new(request.approximation, Symmetry::Cubic)?;
     if level.has_diagonal_classes() {
         Level::new(request.approximation, symmetry)?;
     } else {
         let name = name_of(request.approximation);
-        host.warn(&[format!(
-            "{APPROXIMATION_OPTION} {name} has no effect: that level has no classes of its own"
-        )]);
+        host.warn(message!(
+            APPROXIMATION_OPTION,
+            " {name} has no effect: that level has no classes of its own"
+        ));
     }
     let site = |(index, class): (usize, &SiteClass)| SiteRow {
         name: class.name.clone(),

@@ -7,6 +7,7 @@ use super::options::problem::ProblemChoice;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::{in_order, require};
+use crate::base::message::message;
 use crate::base::option::{X_OPTION, Y_OPTION};
 use crate::base::record::{Named, name_of, named};
 use crate::report::chart::svg;
@@ -105,13 +106,13 @@ impl Diagram {
     }
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Diagram>> {
     let grid = request.problem.grid()?;
     let (first, ranges) = (grid.setting(0)?, grid.ranges());
     require!(first.model().is_binary_silicate(), "`phases` needs a binary silicate model");
     require!(
         first.conditions.x.is_none() && first.conditions.fractions.is_empty(),
-        "`phases` covers every composition; leave out {X_OPTION} and {Y_OPTION}"
+        message!("`phases` covers every composition; leave out ", X_OPTION, " and ", Y_OPTION)
     );
     require!(ranges.len() <= 1, "`phases` takes one range: of the temperature, the pressure or K");
     limits::at_most(grid.count, limits::ISOTHERMS, "isotherms")?;
@@ -145,7 +146,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Diagram>> 
     }
     let mut diagram = Diagram { isotherms, remarks, column };
     diagram.remarks.merge(diagram.remarks_on_features(first.branch, &fitted));
-    host.warn(&diagram.remarks.advice);
+    host.report(&mut diagram.remarks);
     let found = diagram.found();
     let figure = files.draw(|| svg(&[phase_diagram(&label, &found)], 1))?;
     Ok(Reply { holds: !found.is_empty(), figure, ..diagram.into() })

@@ -92,15 +92,18 @@ fn on_the_levels(comparison: &Comparison) -> Vec<String> {
     });
     vec![
         format!(
-            "The face level, which is the default, reproduces the paper. At x = {COMPARED_X} and K = {COMPARED_K} its g differs from a simulation of the lattice model by {face}, because its entropy counts each Si −2 times."
+            "The face level, which is the default, reproduces the paper. At x = {COMPARED_X} and \
+             K = {COMPARED_K} its g differs from a simulation of the lattice model by {face}, \
+             because its entropy counts each Si −2 times."
         ),
         format!(
-            "The polyhedron level, --approximation polyhedron, counts each Si once and describes the lattice model. There it differs by {polyhedron}."
+            "The polyhedron level, --approximation polyhedron, counts each Si once and describes \
+             the lattice model. There it differs by {polyhedron}."
         ),
     ]
 }
 
-pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reply<Reproduced>> {
+pub(crate) fn run(Request { out }: &Request, host: &Host) -> Result<Reply<Reproduced>> {
     if let Some(folder) = out {
         make_folder(folder)?;
     }
@@ -110,7 +113,8 @@ pub(crate) fn run(Request { out }: &Request, host: &dyn Host) -> Result<Reply<Re
     let (sweep, na2o) = (thinned(&figures.sweep), thinned(&figures.sodium[1]));
     let (comparison, [bond, contact]) = ([comparison()?], EXAMPLE_ENERGIES);
     let accuracy = format!(
-        "How good is the approximation? The example's energies at x = {COMPARED_X}, K = {COMPARED_K}"
+        "How good is the approximation? The example's energies at x = {COMPARED_X}, K = \
+         {COMPARED_K}"
     );
     let example = format!(
         "A worked example: {bond} kT on each Si-O-M, {contact} kT on each contact, K = {EXAMPLE_K}"

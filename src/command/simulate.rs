@@ -4,9 +4,10 @@ use super::options::destination::Files;
 use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
 use super::options::values::{parse_duration, parse_entry, parse_whole};
-use super::{Host, Reply};
+use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::option::*;
 use crate::problem::energy::Unit;
 use crate::problem::setting::Setting;
@@ -39,10 +40,10 @@ pub(super) fn sampling(given: &mut Keywords) -> Result<Sampling> {
 }
 
 impl Sampling {
-    pub(super) fn options(&self, host: &dyn Host) -> Options {
+    pub(super) fn options(&self, host: &Host) -> Options {
         if self.has_two_ends {
-            let others = format!("{TIME_BUDGET_OPTION} and {PRECISION_OPTION}");
-            host.warn(&[format!("{others} have no effect: {SWEEPS_OPTION} ends the run")]);
+            let others = message!(TIME_BUDGET_OPTION, " and ", PRECISION_OPTION);
+            host.warn(message!(others, " have no effect: ", SWEEPS_OPTION, " ends the run"));
         }
         self.options.clone()
     }
@@ -62,10 +63,20 @@ pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
     let replaced = [X_OPTION, Y_OPTION, K_OPTION, PRESSURE_OPTION];
     require!(
         mu.is_empty() || !problem.given.iter().any(|option| replaced.contains(option)),
-        "{MU_OPTION} replaces the composition and the pressure; leave out {X_OPTION}, {Y_OPTION}, {K_OPTION} and {PRESSURE_OPTION}"
+        message!(
+            MU_OPTION,
+            " replaces the composition and the pressure; leave out ",
+            X_OPTION,
+            ", ",
+            Y_OPTION,
+            ", ",
+            K_OPTION,
+            " and ",
+            PRESSURE_OPTION
+        )
     );
     let has_an_aim = sampling.options.integrates || !mu.is_empty();
-    require!(has_an_aim, "{NO_INTEGRATION_OPTION} needs {MU_OPTION}");
+    require!(has_an_aim, message!(NO_INTEGRATION_OPTION, " needs ", MU_OPTION));
     Ok(Request { problem, sampling, mu, files: given.files(&["snapshot"])? })
 }
 
@@ -91,7 +102,7 @@ fn sample(
     request: &Request,
     setting: &Setting,
     options: &Options,
-    host: &dyn Host,
+    host: &Host,
 ) -> Result<Simulation> {
     let progress = host.progress(None);
     let report = |Progress { sweeps, g_error }| {
@@ -111,7 +122,7 @@ fn sample(
     simulate::simulate_at(&setting.energies, &potentials, kelvin, options, report)
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Simulated>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Simulated>> {
     let ProblemChoice { approximation, branch, .. } = request.problem;
     let setting = request.problem.single()?;
     require!(
@@ -120,7 +131,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Simulated>
     );
     require!(
         setting.level.symmetry() != Symmetry::Tetrahedral,
-        "a simulation cannot be held to a symmetry; leave out {SYMMETRY_OPTION}"
+        message!("a simulation cannot be held to a symmetry; leave out ", SYMMETRY_OPTION)
     );
     request.problem.warn_unused(&[SYMMETRY_OPTION], "a simulation assumes no symmetry", host);
     let files = request.files.checked("xyz", host)?;
@@ -133,9 +144,9 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Simulated>
     } else if files.file.is_some() {
         remarks.advise("the run ended before it had a configuration to write");
     }
-    host.warn(&remarks.advice);
+    host.report(&mut remarks);
     if let Err(reason) = &simulation.estimate {
-        host.tell("error", &format!("the run is not equilibrated: {reason}"));
+        host.tell(Notice::Error, format!("the run is not equilibrated: {reason}"));
     }
     let result = Simulated {
         model: setting.model().name().into(),

@@ -3,9 +3,10 @@
 use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
 use super::options::values::parse_whole;
-use super::{Host, Reply};
+use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::message::{Message, message};
 use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION, METHOD_OPTION};
 use crate::base::record::{Named, Record};
 use crate::fit::deviations;
@@ -47,7 +48,7 @@ pub(crate) struct Solved {
     end: End,
     caveats: BTreeSet<Caveat>,
     minima: Vec<StateValues>,
-    warnings: Vec<String>,
+    warnings: Vec<Message>,
     #[serde(skip)]
     pub solution: Solution,
 }
@@ -95,21 +96,16 @@ struct Precise {
 }
 
 impl Solved {
-    fn new(
-        setting: &Setting,
-        end: End,
-        solution: Solution,
-        remarks: Remarks,
-        host: &dyn Host,
-    ) -> Self {
-        let Remarks { caveats, warnings, advice } = setting.remarks(remarks);
-        host.warn(&advice);
+    fn new(setting: &Setting, end: End, solution: Solution, remarks: Remarks, host: &Host) -> Self {
+        let mut remarks = setting.remarks(remarks);
+        host.report(&mut remarks);
+        let Remarks { caveats, warnings, .. } = remarks;
         let minima = solution.minima().iter().map(StateValues::of).collect();
         Self { heading: Heading::of(setting), end, caveats, minima, warnings, solution }
     }
 }
 
-fn paper_method(setting: &Setting, problem: &Problem, host: &dyn Host) -> Result<Reply<Solved>> {
+fn paper_method(setting: &Setting, problem: &Problem, host: &Host) -> Result<Reply<Solved>> {
     let PaperRun { outcome, end, solution } = solve_as_in_paper(problem)?;
     let (global_minimum, mut remarks) = (solution.lowest().g, Remarks::default());
     let state = end.as_ref().ok();
@@ -126,7 +122,9 @@ fn paper_method(setting: &Setting, problem: &Problem, host: &dyn Host) -> Result
                 "the paper's scheme ended at {kind}, {above} above the global minimum"
             ));
         }
-        Err(cause) => host.tell("error", &format!("no convergence of the paper's scheme: {cause}")),
+        Err(cause) => {
+            host.tell(Notice::Error, format!("no convergence of the paper's scheme: {cause}"))
+        }
     }
     let reached = End::OfPaperScheme {
         inputs: inputs(problem),
@@ -142,7 +140,7 @@ fn paper_method(setting: &Setting, problem: &Problem, host: &dyn Host) -> Result
     Ok(Reply { holds: end.is_ok(), ..solved.into() })
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Solved>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Solved>> {
     let setting = request.problem.single()?;
     let problem = setting.problem()?;
     request.problem.warn_without_temperature(host);
@@ -151,7 +149,12 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Solved>> {
         request.problem.warn_unused(&[BRANCH_OPTION], reason, host);
         require!(
             request.digits.is_none(),
-            "{DIGITS_OPTION} refines the lowest minimum; leave out {METHOD_OPTION} paper"
+            message!(
+                DIGITS_OPTION,
+                " refines the lowest minimum; leave out ",
+                METHOD_OPTION,
+                " paper"
+            )
         );
         return paper_method(&setting, &problem, host);
     }

@@ -67,7 +67,7 @@ impl Suite {
     }
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Written>> {
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Written>> {
     let Request { out, approximation, certificates } = request;
     let is_wanted = |stage: &&Stage| approximation.is_none_or(|only| only == stage.approximation());
     let wanted = Vec::from_iter(STAGES.iter().filter(is_wanted));

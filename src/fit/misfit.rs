@@ -3,6 +3,7 @@
 
 use super::{Measurement, Quantity, predict};
 use crate::Energies;
+use crate::base::message::{Message, message};
 use crate::base::option::{COLUMN_OPTION, PARAMETERS_OPTION};
 use crate::level::solve::State;
 use crate::thermo::Structure;
@@ -47,7 +48,7 @@ fn likely_slip(quantity: Quantity, data: &[Measurement], start: &Energies) -> Op
     (CONVINCING * misfit(factor) < misfit(1.0)).then_some(slip)
 }
 
-pub(super) fn warnings(all: &[Measurement], predictions: &[f64], start: &Energies) -> Vec<String> {
+pub(super) fn warnings(all: &[Measurement], predictions: &[f64], start: &Energies) -> Vec<Message> {
     let complaint = |quantity: Quantity| {
         let pairs = all.iter().zip(predictions).filter(|(m, _)| m.quantity == quantity);
         let square = |m: &Measurement, model: &f64| ((model - m.value) / m.uncertainty).powi(2);
@@ -64,25 +65,27 @@ pub(super) fn warnings(all: &[Measurement], predictions: &[f64], start: &Energie
         };
         Some(match likely_slip(quantity, &data, start) {
             Some(slip) => {
-                format!("{cause}; are the values {slip}? If so, say that with {COLUMN_OPTION}")
+                message!("{cause}; are the values {slip}? If so, say that with ", COLUMN_OPTION)
             }
-            None => format!("{cause}; check the column's unit, or free more parameters"),
+            None => message!("{cause}; check the column's unit, or free more parameters"),
         })
     };
     Quantity::ALL.into_iter().filter_map(complaint).collect()
 }
 
 /// Energies can fit their data and still describe no silicate.
-pub(super) fn free_oxygen_warning<'a>(melts: impl Iterator<Item = &'a State>) -> Option<String> {
+pub(super) fn free_oxygen_warning<'a>(melts: impl Iterator<Item = &'a State>) -> Option<Message> {
     let is_network =
         |melt: &&State| melt.problem().silica_fraction().is_some_and(|x| x.to_f64() >= 0.5);
     let shares = melts.filter(is_network).filter_map(|melt| Structure::of(melt).ok());
     let most = shares.map(|structure| structure.free_oxygen).fold(0.0, f64::max);
     (most > MUCH_FREE_OXYGEN).then(|| {
-        format!(
-            "up to {:.0}% of the oxygen is free at x of 0.5 or more, so do not trust the melt's \
-             structure; leave site.NBO and contact.FO-NBO out of {PARAMETERS_OPTION} to prevent that",
-            100.0 * most
+        let percent = 100.0 * most;
+        message!(
+            "up to {percent:.0}% of the oxygen is free at x of 0.5 or more, so do not trust the \
+             melt's structure; leave site.NBO and contact.FO-NBO out of ",
+            PARAMETERS_OPTION,
+            " to prevent that"
         )
     })
 }

@@ -26,6 +26,7 @@ pub use uncertainty::standard_deviations;
 pub(crate) use uncertainty::{deviated_columns, deviations};
 
 use crate::base::error::require;
+use crate::base::message::{Message, message};
 use crate::problem::energy::Unit;
 use itertools::Itertools;
 
@@ -79,7 +80,7 @@ pub struct Fit {
     /// Whether the search settled, with a melt as the lowest minimum at every measurement.
     pub converged: bool,
     /// What limits the result.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// The known faults of the approximation that touch the fitted states.
     pub caveats: Vec<Caveat>,
 }
@@ -113,24 +114,33 @@ fn summarize(objective: &Objective, best: &Evaluation, ending: StopReason) -> Re
     let mut warnings = Vec::new();
     let unfixed = parameters.iter().filter(|p| !p.fixed_by_data).map(|p| &p.name).join(", ");
     if !unfixed.is_empty() {
-        warnings.push(format!(
+        warnings.push(message!(
             "the data cannot fix {unfixed}; the starting values still count in these"
         ));
     }
     let is_other = |found: &&Solution| wants_melt(found) && found.lowest().phase != Phase::Melt;
     let (other, states) = (written.solutions.iter().filter(is_other).count(), plan.places.len());
     if other > 0 {
-        warnings.push(format!(
+        warnings.push(message!(
             "the lowest minimum is no melt at {other} of the {states} states that the data need"
         ));
     }
     let lost = best.penalties.lost();
     if lost > 0 {
-        warnings.push(format!("the branch has no minimum at {lost} points of a grid around the data; start from other energies"));
+        warnings.push(message!(
+            "the branch has no minimum at {lost} points of a grid around the data; start from \
+             other energies"
+        ));
     }
     warnings.extend(misfit::free_oxygen_warning(written.solutions.iter().map(prediction::melt)));
-    warnings.extend(margin.critical_point.as_ref().and_then(|point| point.warning(&energies)));
-    warnings.extend(ending.complaint().map(String::from));
+    warnings.extend(
+        margin
+            .critical_point
+            .as_ref()
+            .and_then(|point| point.warning(&energies))
+            .map(Message::from),
+    );
+    warnings.extend(ending.complaint().map(Message::from));
     warnings.extend(misfit::warnings(plan.measurements, &predictions, base));
     let states = written.solutions.iter().map(prediction::melt);
     let caveats: BTreeSet<Caveat> = states.flat_map(|state| state.remarks().caveats).collect();

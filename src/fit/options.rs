@@ -8,7 +8,7 @@ use crate::problem::approximation::Level;
 use crate::problem::setting::{Choices, Setting};
 use crate::table::columns::Overrides;
 use crate::table::read::Source;
-use crate::{Approximation, Branch, Energies, Exact, Model, Result, Symmetry};
+use crate::{Approximation, Branch, Energies, Exact, Message, Model, Result, Symmetry};
 use std::path::Path;
 
 fn generic_start(model: &Model, modifier: &str, level: Level) -> Result<Energies> {
@@ -112,13 +112,13 @@ impl Options {
         &self,
         text: &str,
         source: &str,
-    ) -> Result<(Vec<Measurement>, Vec<String>)> {
+    ) -> Result<(Vec<Measurement>, Vec<Message>)> {
         let read = self.measured(&Source::from_text(text, source), &Overrides::default())?;
         Ok((read.measurements, read.warnings))
     }
 
     /// The same for a file, which may be a workbook.
-    pub fn read_measurements(&self, path: &Path) -> Result<(Vec<Measurement>, Vec<String>)> {
+    pub fn read_measurements(&self, path: &Path) -> Result<(Vec<Measurement>, Vec<Message>)> {
         let read = self.measured(&Source::read(path, None)?, &Overrides::default())?;
         Ok((read.measurements, read.warnings))
     }

@@ -2,6 +2,7 @@
 
 use super::{Measurement, Quantity};
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::message::{Message, message};
 use crate::base::option::{APPROXIMATION_OPTION, IGNORE_OPTION};
 use crate::problem::rounding::snapped;
 use crate::problem::setting::{Given, Setting};
@@ -217,9 +218,13 @@ impl Place<'_> {
             let [earlier, _] = *first.get_or_insert([value, uncertainty]);
             require!(
                 (value - earlier).abs() <= quantity.usual_uncertainty(),
-                "{}: two columns give {}, and they disagree; leave one out with {IGNORE_OPTION}",
-                self.reading.table.place(self.row),
-                quantity.key()
+                message!(
+                    self.reading.table.place(self.row),
+                    ": two columns give ",
+                    quantity.key(),
+                    ", and they disagree; leave one out with ",
+                    IGNORE_OPTION
+                )
             );
         }
         Ok(first)
@@ -233,7 +238,7 @@ pub(crate) struct Measured {
     pub headings: Vec<String>,
     pub summary: String,
     /// What was left out or is in doubt.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// The cells without a value.
     pub skipped: usize,
 }
@@ -260,7 +265,7 @@ impl Measured {
                 && quantity_of(column).is_none()
         });
         let takes_qn = fit.level.has_tetrahedra();
-        let reason = format!("is not fitted without {APPROXIMATION_OPTION} polyhedron");
+        let reason = message!("is not fitted without ", APPROXIMATION_OPTION, " polyhedron");
         reading.leave_out(&reason, |column| !takes_qn && is_tetrahedra(column));
         settle_percent(&mut reading);
         let quantities =

@@ -2,6 +2,7 @@
 
 use super::state::{Branch, Phase, Refiner, Solution, State, Summary};
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::number::decimal_text;
 use crate::{Error, Result, limits};
 use rug::Float;
@@ -76,7 +77,7 @@ pub(crate) fn precisions(digits: usize) -> Result<impl Iterator<Item = u32>> {
 }
 
 pub(crate) fn unsettled(digits: usize) -> Error {
-    Error::NotConverged(format!("{digits} digits could not be established"))
+    Error::NotConverged(message!("{digits} digits could not be established"))
 }
 
 /// The digits that two refinements share.

@@ -2,6 +2,7 @@
 
 use crate::base::error::require;
 use crate::base::linear::System;
+use crate::base::message::message;
 use crate::limits::SMALLEST_FRACTION;
 use crate::model::Species;
 use crate::{Error, Exact, Model, Result};
@@ -59,7 +60,7 @@ impl Composition {
             if y.0 > 0 && y.to_f64() < SMALLEST_FRACTION {
                 let cause =
                     format!("the fraction of {name} is below the limit {SMALLEST_FRACTION:e}");
-                return Err(Error::TooLarge(cause));
+                return Err(Error::TooLarge(cause.into()));
             }
         }
         Ok(())
@@ -93,7 +94,8 @@ pub(super) fn contradiction(model: &Model, fractions: &[Option<Exact>]) -> Error
     let used = weights.iter().zip(&given).skip(1).filter(|(weight, _)| **weight != 0);
     let (sum, found) =
         (used.map(term).collect::<Vec<_>>().join(" + "), Exact(scale.clone() + constant));
-    Error::Infeasible(format!(
-        "infeasible composition: every site class obeys {sum} = {constant}, but these fractions give {found}"
+    Error::Infeasible(message!(
+        "infeasible composition: every site class obeys {sum} = {constant}, but these fractions \
+         give {found}"
     ))
 }

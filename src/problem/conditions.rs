@@ -1,7 +1,8 @@
 //! The pressure and the temperature.
 
 use super::energy::Unit;
-use crate::base::error::{bad_input, require};
+use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::option::{CELL_VOLUME_OPTION, ENERGIES_OPTION};
 use crate::base::units;
 use crate::{Energies, Error, Exact, Result, limits};
@@ -41,11 +42,13 @@ impl Conditions {
                 let normal = kelvin.to_f64().is_normal() && pascal.to_f64().is_normal();
                 require!(normal, "the temperature or the pressure is beyond the range of numbers");
                 let volume = volume.as_ref().ok_or_else(|| {
-                    bad_input!(
-                        "a temperature needs energies with a cell volume: for a real melt, give \
-                         {ENERGIES_OPTION} na2o-melt or k2o-melt; for your own, put `cell_volume_m3 = \
-                         6e-30` or the like at the top of the energy file, or pass {CELL_VOLUME_OPTION}"
-                    )
+                    Error::Input(message!(
+                        "a temperature needs energies with a cell volume: for a real melt, give ",
+                        ENERGIES_OPTION,
+                        " na2o-melt or k2o-melt; for your own, put `cell_volume_m3 = 6e-30` or \
+                         the like at the top of the energy file, or pass ",
+                        CELL_VOLUME_OPTION
+                    ))
                 })?;
                 Ok(Exact(Rational::from(&pascal.0 * &volume.0) / units::boltzmann() / &kelvin.0))
             }
@@ -58,7 +61,7 @@ pub(crate) fn check_reduced_pressure(k: f64) -> Result<()> {
     require!(k > 0.0, "the reduced pressure K must be positive, not {k}");
     if !limits::REDUCED_PRESSURE.contains(&k) {
         let cause = format!("K = {k:e} is beyond the limits {low:e} and {high:e}");
-        return Err(Error::TooLarge(cause));
+        return Err(Error::TooLarge(cause.into()));
     }
     Ok(())
 }

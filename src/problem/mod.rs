@@ -16,6 +16,7 @@ pub(crate) use conditions::check_reduced_pressure;
 
 use crate::base::error::require;
 use crate::base::linear::System;
+use crate::base::message::message;
 use crate::model::Pair;
 use crate::{Approximation, Energies, Error, Exact, Model, Result, Symmetry, limits};
 use approximation::Level;
@@ -85,7 +86,7 @@ impl Problem {
         if let Some(energy) = problem.link_energies().find(|u| u.is_nan() || u.abs() > limit) {
             let cause =
                 format!("a diagonal energy of {energy:e} kT is beyond the limit ±{limit:e}");
-            return Err(Error::TooLarge(cause));
+            return Err(Error::TooLarge(cause.into()));
         }
         Ok(problem)
     }
@@ -281,6 +282,6 @@ impl Problem {
             (_, None) => "the admissible pairs cannot join the site classes that it needs".into(),
             (_, Some(theta)) => format!("the admissible pairs cannot give it θ = {theta}"),
         };
-        Error::Infeasible(format!("infeasible composition ({fractions}): {cause}"))
+        Error::Infeasible(message!("infeasible composition ({fractions}): {cause}"))
     }
 }

@@ -5,6 +5,7 @@ use super::energy::Unit;
 use super::rounding;
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
+use crate::base::message::{Message, message};
 use crate::base::option::{TEMPERATURE_OPTION, X_OPTION, Y_OPTION};
 use crate::base::units;
 use crate::{
@@ -131,14 +132,21 @@ impl Setting {
         if let Some(x) = x {
             require!(
                 is_silicate,
-                "x is for binary silicates; give `{name}` its composition with {Y_OPTION}"
+                message!(
+                    "x is for binary silicates; give `{name}` its composition with ",
+                    Y_OPTION
+                )
             );
             require!(fractions.is_empty(), "give the composition as x or as y, not both");
             return Composition::silica_fraction(&rounding::snapped(x));
         }
         require!(
             !(fractions.is_empty() && is_silicate),
-            "the composition is missing: give the SiO2 mole fraction, as in {X_OPTION} 0.6"
+            message!(
+                "the composition is missing: give the SiO2 mole fraction, as in ",
+                X_OPTION,
+                " 0.6"
+            )
         );
         let given = Vec::from_iter(fractions.iter().map(|(name, y)| (name.as_str(), y.clone())));
         rounding::composition(model, &given)
@@ -151,10 +159,10 @@ impl Setting {
     }
 
     /// Says so where K is assumed.
-    pub fn assumption(&self) -> Option<String> {
+    pub fn assumption(&self) -> Option<Message> {
         let Given { k, kelvin, .. } = &self.conditions;
         (k.is_none() && kelvin.is_none())
-            .then(|| format!("neither K nor a temperature is given, so K = {TYPICAL_K}"))
+            .then(|| message!("neither K nor a temperature is given, so K = {TYPICAL_K}"))
     }
 
     /// What is to be said of a result for this setting, after what was assumed.
@@ -181,8 +189,13 @@ impl Setting {
             None => {
                 require!(
                     unit == Unit::Thermal,
-                    "energies in {} need a temperature, as in {TEMPERATURE_OPTION} 1473",
-                    unit.name()
+                    message!(
+                        "energies in ",
+                        unit.name(),
+                        " need a temperature, as in ",
+                        TEMPERATURE_OPTION,
+                        " 1473"
+                    )
                 );
                 require!(
                     pascal.is_none(),

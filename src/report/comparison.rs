@@ -39,7 +39,7 @@ pub(crate) fn csv_rows(points: &[Comparison]) -> Vec<Vec<String>> {
         let plain = QUANTITIES.into_iter().flat_map(|(_, of)| parts.map(of));
         let tetrahedra = (0..5).flat_map(|n| parts.map(|part| Some(part.qn?[n])));
         let numbers = plain.chain(tetrahedra).map(|number| cell(&number.into()));
-        numbers.chain([level.reason().unwrap_or_default().into()]).collect()
+        numbers.chain([level.reason().unwrap_or_default().to_string()]).collect()
     };
     rows(points, columns.chain(["reason".into()]).collect(), |input| cell(&input.into()), cells)
 }

@@ -3,13 +3,14 @@
 use super::text::{IN_MEMORY, printable, readable, significant};
 use crate::VERSION;
 use crate::validate::conformance::{Judgement, Verdict};
+use itertools::Itertools;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, Event};
 use std::io;
 
 pub(crate) fn mismatch(verdict: &Verdict) -> String {
     if verdict.unchecked {
-        return format!("not checked: {}", verdict.causes.join("; "));
+        return format!("not checked: {}", verdict.causes.iter().join("; "));
     }
     let tolerance =
         verdict.tolerance.map_or(String::new(), |tolerance| format!(" ± {tolerance:.1e}"));

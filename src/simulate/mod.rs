@@ -16,6 +16,7 @@ pub use results::{Candidate, Estimate, Simulation};
 pub use statistics::observables::Observables;
 
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::units;
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result, limits};
 use context::Context;
@@ -51,7 +52,7 @@ fn sample(
     check_size(options.size, &rules)?;
     if let Some(state) = rules.unreachable() {
         let state = &model.configurations()[state];
-        let estimate = Err(format!(
+        let estimate = Err(message!(
             "no move can make the state {state} here, since shared ligands come one at a time"
         ));
         return Ok(Simulation { estimate, phases: Vec::new(), sweeps: 0, snapshot: None });

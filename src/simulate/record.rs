@@ -66,7 +66,7 @@ pub(crate) struct RunValues {
     #[serde(skip_serializing_if = "Option::is_none")]
     effective_samples: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
+    pub reason: Option<crate::Message>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub phases: Vec<Candidate>,
 }

@@ -39,7 +39,7 @@ pub struct Candidate {
 #[non_exhaustive]
 pub struct Simulation {
     /// The results, or why the run is not equilibrated.
-    pub estimate: Result<Estimate, String>,
+    pub estimate: Result<Estimate, crate::Message>,
     /// Where several phases were sampled: each. The results are those of the stable one, or of
     /// those that coexist.
     pub phases: Vec<Candidate>,

@@ -202,5 +202,6 @@ pub(super) fn run<'a>(
     let estimate = run.answer();
     let snapshot =
         replica.map(|replica| xyz(system, &replica, &problem.energies, estimate.is_ok()));
+    let estimate = estimate.map_err(Into::into);
     Ok(Simulation { estimate, phases: phases.unwrap_or_default(), sweeps: run.sweeps, snapshot })
 }

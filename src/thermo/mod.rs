@@ -20,6 +20,7 @@ pub use structure::Structure;
 pub(crate) use phases::why_no_isotherm;
 pub(crate) use remarks::{fit_remarks, other_level_remarks};
 
+use crate::Message;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::level::Effort;
 use crate::level::solve::{Branch, Solution, State, sweep_with};
@@ -51,7 +52,7 @@ pub struct Analysis {
     /// For a binary silicate at a temperature.
     pub properties: Option<Properties>,
     /// Where a fault of the approximation, or a limit of the parameters, touches the result.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// The known faults that touch it.
     pub caveats: Vec<Caveat>,
     /// Why a value is withheld, by its JSON key. Such a value is `None` or NaN here.

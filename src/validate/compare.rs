@@ -1,5 +1,6 @@
 //! Each approximation beside the lattice model that it approximates.
 
+use crate::base::option::Spelling;
 use crate::base::record::Named;
 use crate::level::solve::State;
 use crate::problem::approximation::Level;
@@ -7,7 +8,7 @@ use crate::simulate::record::{Measured, RunValues};
 use crate::simulate::{Options, simulate};
 use crate::thermo::Structure;
 use crate::thermo::record::{StateValues, inputs};
-use crate::{Approximation, Branch, Caveat, Problem, Result, Symmetry, solve};
+use crate::{Approximation, Branch, Caveat, Message, Problem, Result, Symmetry, solve};
 use serde::Serialize;
 use std::collections::BTreeSet;
 
@@ -53,7 +54,7 @@ pub(crate) enum LevelResult {
     },
     Failed {
         g: (),
-        reason: String,
+        reason: Message,
     },
     Simulated(Box<RunValues>),
 }
@@ -99,11 +100,11 @@ impl LevelResult {
     }
 
     /// Why it has no values.
-    pub fn reason(&self) -> Option<&str> {
+    pub fn reason(&self) -> Option<Message> {
         match self {
             Self::Solved { .. } => None,
-            Self::Failed { reason, .. } => Some(reason),
-            Self::Simulated(run) => run.reason.as_deref(),
+            Self::Failed { reason, .. } => Some(reason.clone()),
+            Self::Simulated(run) => run.reason.clone(),
         }
     }
 }
@@ -117,6 +118,14 @@ pub(crate) struct Comparison {
 }
 
 impl Comparison {
+    pub fn spell(&mut self, spelling: Spelling) {
+        for level in self.levels.values_mut() {
+            if let LevelResult::Failed { reason, .. } = level {
+                reason.spell(spelling);
+            }
+        }
+    }
+
     pub fn new(
         problem: &Problem,
         levels: &[Level],
@@ -131,7 +140,7 @@ impl Comparison {
                 solution.and_then(|found| found.on_branch(branch.nearest_at(level)).cloned());
             let result = match state {
                 Ok(state) => LevelResult::solved(&state, (&run.values).into()),
-                Err(error) => LevelResult::Failed { g: (), reason: error.to_string() },
+                Err(error) => LevelResult::Failed { g: (), reason: Message::from(&error) },
             };
             results.insert(level.name().into(), result);
         }

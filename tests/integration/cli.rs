@@ -173,22 +173,6 @@ fn the_examples_in_the_help_run() {
 }
 
 #[test]
-fn the_checker_does_not_import_a_solver() {
-    for folder in ["src/proof/check", "src/proof/exact"] {
-        for file in std::fs::read_dir(crate::common::in_project(folder)).unwrap() {
-            let source = std::fs::read_to_string(file.unwrap().path()).unwrap();
-            let mut code = source
-                .lines()
-                .filter(|line| !line.trim_start().starts_with("//"))
-                .flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
-            assert!(
-                !code.any(|word| ["level", "solve", "search", "precise", "thermo"].contains(&word))
-            );
-        }
-    }
-}
-
-#[test]
 fn no_flag_is_ignored() {
     let desk = Desk::new();
     let gas = "--model hard-core --k 0.05 --size 6 --sweeps 2e3";

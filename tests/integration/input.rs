@@ -30,7 +30,7 @@ fn a_table_reads_the_same_however_it_is_saved() {
         TABLE.replace(',', "\t"),
         TABLE.replace(',', "\t").replace('.', ","),
         TABLE.replace(',', "    ").replace('\n', "\n  "),
-        TABLE.replace(',', "\",\"").replace('\n', "\"\n\"") + "\"",
+        format!("\"{}\"", TABLE.replace(',', "\", \"").replace('\n', "\"\n\"")),
         format!("Table 2: g against x, for K = 0.0001\n\n{}", TABLE.replace('\n', "\n,,\n\n")),
         format!("# {}", TABLE.to_uppercase()),
         TABLE.replace("0.0001", "1.0D-04"),
@@ -53,11 +53,17 @@ fn an_encoding_that_is_in_doubt_is_refused_by_name() {
     let desk = Desk::new();
     desk.write("table.csv", utf16(TABLE, u16::to_le_bytes));
     desk.run("check table.csv").exits(2).complains(&["UTF-16 without its byte-order mark"]);
-    let table = |sign: &[u8]| [b"# T in ", sign, b"C\nx,T,k\n0.7,1200,1\n"].concat();
-    let run =
-        |sign| desk.write("t.csv", table(sign)).run("sweep --table t.csv --energies na2o.toml");
-    assert!(run(b"\xb0").exits(0).stdout.contains("1473.15"));
-    run(b"\xba").exits(2).complains(&["save the table as UTF-8"]);
+    // The second sign is the ordinal indicator, which Spanish keyboards have for degrees.
+    for sign in [0xb0, 0xba] {
+        let row = [b"0.7,1200", &[sign][..], b"C\n"].concat();
+        desk.write("t.csv", [b"# T in ", &[sign][..], b"C\nx,T\n", &row].concat());
+        let run = desk.run("sweep --table t.csv --energies na2o.toml");
+        if sign == 0xb0 {
+            assert!(run.exits(0).stdout.contains("1473.15"));
+        } else {
+            run.exits(2).complains(&["save the table as UTF-8"]);
+        }
+    }
 }
 
 #[test]

@@ -323,7 +323,7 @@ fn an_analysis_may_list_absent_oxides_and_miss_its_total() {
             approx::assert_abs_diff_eq!(measurement.x.to_f64(), x, epsilon = 5e-5);
         }
         assert_eq!(
-            notes.concat().contains("lines 2, 3: the oxides do not add up"),
+            notes.iter().any(|note| note.contains("lines 2, 3: the oxides do not add up")),
             name == "wt-total"
         );
     }

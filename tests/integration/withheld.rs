@@ -226,7 +226,9 @@ fn a_stored_fit_of_an_earlier_release_opens_whole() {
         include_str!("../data/na2o-polyhedron.toml"),
         include_str!("../../examples/na2o-face.toml"),
     ] {
-        assert!(text.ends_with(&energies(text).to_toml()));
+        let written = energies(text).to_toml();
+        let (_format, content) = written.split_once('\n').unwrap();
+        assert!(text.ends_with(content));
         let result =
             Desk::new().write("e.toml", text).json(&format!("solve --energies e.toml {STATE}"));
         assert_given(&result, &MAIN);

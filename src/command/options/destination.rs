@@ -1,6 +1,7 @@
 //! Output files: checked before the work, and written whole or not at all.
 
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::option::{OUT_OPTION, PLOT_OPTION};
 use crate::command::Host;
 use crate::{Error, Result};
@@ -20,19 +21,19 @@ const TEXT_EXTENSIONS: [&str; 11] =
 const MOST_LINKS: usize = 40;
 
 fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::File(format!("cannot write {}: {cause}", path.display()))
+    Error::File(format!("cannot write {}: {cause}", path.display()).into())
 }
 
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-fn check_extension(path: &Path, format: &str, host: &dyn Host) -> Result<()> {
+fn check_extension(path: &Path, format: &str, host: &Host) -> Result<()> {
     let (given, name, path) = (extension(path), format.to_uppercase(), path.display());
     let (is_binary, other) = (BINARY_EXTENSIONS.contains(&given.as_str()), given.to_uppercase());
     require!(!is_binary, "{path}: this output is {name}, not {other}; name a .{format} file");
     if given != format && TEXT_EXTENSIONS.contains(&given.as_str()) {
-        host.tell("warning", &format!("{path} gets {name}, whatever its name says"));
+        host.warn(format!("{path} gets {name}, whatever its name says"));
     }
     Ok(())
 }
@@ -91,7 +92,7 @@ pub(crate) fn copy_to_stdout(mut source: impl Read) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
     match std::io::copy(&mut source, &mut stdout).and_then(|_| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::File(format!("cannot write the output: {error}")))
+            Err(Error::File(message!("cannot write the output: {error}")))
         }
         _ => Ok(()),
     }
@@ -122,7 +123,7 @@ impl Files {
     }
 
     /// `format` is the usual extension of the text.
-    pub fn checked(&self, format: &str, host: &dyn Host) -> Result<Outputs> {
+    pub fn checked(&self, format: &str, host: &Host) -> Result<Outputs> {
         let mut kept = self.inputs.clone();
         kept.retain(|input| Some(input) != self.replaceable.as_ref());
         let file = self.out.as_ref().map(|path| Destination::new(path, format, &kept, host));
@@ -130,7 +131,7 @@ impl Files {
         let (file, plot) = (file.transpose()?, plot.transpose()?);
         if let (Some(file), Some(plot)) = (&file, &plot) {
             let differ = file.is_stream() || (file.0 != plot.0 && !is_same_file(&file.0, &plot.0));
-            require!(differ, "{PLOT_OPTION} and {OUT_OPTION} name the same file");
+            require!(differ, message!(PLOT_OPTION, " and ", OUT_OPTION, " name the same file"));
         }
         Ok(Outputs { file, plot, wants_figure: self.wants_figure })
     }
@@ -166,7 +167,7 @@ pub(crate) struct Destination(PathBuf);
 
 impl Destination {
     /// `format` is the usual extension of what will be written. No input is ever replaced.
-    fn new(path: &Path, format: &str, inputs: &[PathBuf], host: &dyn Host) -> Result<Self> {
+    fn new(path: &Path, format: &str, inputs: &[PathBuf], host: &Host) -> Result<Self> {
         check_extension(path, format, host)?;
         let is_input = path.is_file() && inputs.iter().any(|input| is_same_file(input, path));
         require!(!is_input, "{} is an input; writing there would lose it", path.display());
@@ -228,7 +229,7 @@ pub(crate) fn make_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|error| unwritable(folder, error))
 }
 
-pub(crate) fn write_in(folder: &Path, name: &str, text: &str, host: &dyn Host) -> Result<()> {
+pub(crate) fn write_in(folder: &Path, name: &str, text: &str, host: &Host) -> Result<()> {
     let path = folder.join(name);
     Destination::new(&path, &extension(&path), &[], host)?.fill(text.as_bytes())
 }

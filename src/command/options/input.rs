@@ -1,9 +1,11 @@
 //! What a command reads: a file, a built-in name, or content that is already in memory.
 
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::message::message;
 use crate::base::option::{COLUMN_OPTION, SHEET_OPTION, STRICT_OPTION};
 use crate::base::text;
-use crate::command::{Host, Watchful};
+use crate::command::Host;
+use crate::command::Notice;
 use crate::model::BUILT_IN;
 use crate::problem::silicate::SHIPPED;
 use crate::table::columns::Overrides;
@@ -170,7 +172,12 @@ impl Reading {
     pub(crate) fn overrides(&self) -> Result<Overrides> {
         let pair = |entry: &String| {
             let (heading, name) = entry.rsplit_once('=').ok_or_else(|| {
-                bad_input!("{COLUMN_OPTION}: `{}` is not HEADING=NAME", excerpt(entry))
+                Error::Input(message!(
+                    COLUMN_OPTION,
+                    ": `",
+                    excerpt(entry),
+                    "` is not HEADING=NAME"
+                ))
             })?;
             Ok((heading.trim().into(), name.trim().into()))
         };
@@ -185,7 +192,7 @@ impl Reading {
         let sheet = self.sheet.as_deref();
         let sources: Vec<Source> = tables.iter().map(|input| input.table(sheet)).try_collect()?;
         let has_sheets = sources.iter().any(Source::is_workbook);
-        require!(sheet.is_none() || has_sheets, "{SHEET_OPTION} is for .xlsx workbooks");
+        require!(sheet.is_none() || has_sheets, message!(SHEET_OPTION, " is for .xlsx workbooks"));
         Ok(sources)
     }
 
@@ -194,10 +201,10 @@ impl Reading {
     }
 
     /// What a strict reading fails on: every warning so far. Otherwise there is nothing.
-    pub(crate) fn objections(&self, host: &Watchful) -> Vec<String> {
+    pub(crate) fn objections(&self, host: &Host) -> Vec<String> {
         let objections = if self.strict { host.warnings() } else { Vec::new() };
         if !objections.is_empty() {
-            host.tell("error", &format!("with {STRICT_OPTION}, a warning is a failure"));
+            host.tell(Notice::Error, message!("with ", STRICT_OPTION, ", a warning is a failure"));
         }
         objections
     }

@@ -3,7 +3,9 @@
 use super::destination::Files;
 use super::input::{Held, Input, Reading};
 use super::problem::{ModelChoice, ProblemChoice};
+use crate::Error;
 use crate::base::error::{bad_input, require, unknown};
+use crate::base::message::message;
 use crate::base::option::OptionName;
 use crate::base::record::variant_named;
 use crate::{Approximation, Branch, Result, Symmetry};
@@ -30,11 +32,11 @@ pub(crate) struct Keywords {
 }
 
 pub(crate) fn required<T>(value: Option<T>, key: &'static str) -> Result<T> {
-    value.ok_or_else(|| bad_input!("{} is missing", OptionName(key)))
+    value.ok_or_else(|| Error::Input(message!(OptionName(key), " is missing")))
 }
 
 fn single<T>(mut values: Vec<T>, key: &'static str) -> Result<Option<T>> {
-    require!(values.len() <= 1, "{} takes one value", OptionName(key));
+    require!(values.len() <= 1, message!(OptionName(key), " takes one value"));
     Ok(values.pop())
 }
 

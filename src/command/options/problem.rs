@@ -4,6 +4,7 @@ use super::grid::{Axis, Grid, Variable};
 use super::input::Input;
 use super::values::parse_entry;
 use crate::base::error::require;
+use crate::base::message::{Message, message};
 use crate::base::option::*;
 use crate::base::units;
 use crate::command::Host;
@@ -42,14 +43,20 @@ pub(crate) struct ProblemChoice {
 
 impl ProblemChoice {
     /// Warns of each of these options that was given, since it can have no effect.
-    pub(crate) fn warn_unused(&self, options: &[OptionName], reason: &str, host: &dyn Host) {
+    pub(crate) fn warn_unused(
+        &self,
+        options: &[OptionName],
+        reason: impl Into<Message>,
+        host: &Host,
+    ) {
+        let reason = reason.into();
         for option in self.given.iter().filter(|option| options.contains(option)) {
-            host.tell("warning", &format!("{option} has no effect: {reason}"));
+            host.warn(message!(*option, " has no effect: ", &reason));
         }
     }
 
     /// For the commands whose conditions come from the options alone.
-    pub(crate) fn warn_without_temperature(&self, host: &dyn Host) {
+    pub(crate) fn warn_without_temperature(&self, host: &Host) {
         if self.temperature.is_none() {
             let physical = [CELL_VOLUME_OPTION, MODIFIER_OPTION];
             self.warn_unused(&physical, "no temperature is given", host);

@@ -1,6 +1,7 @@
 //! One point of a sweep as a record, and as a line of JSON, CSV or a table.
 
 use crate::base::record::{Named, Record};
+use crate::command::Host;
 use crate::fit::deviated_columns;
 use crate::report::text;
 use crate::thermo::record::{Anisotropy, StateValues, Summary, inputs};
@@ -68,7 +69,12 @@ pub(super) enum Point {
 }
 
 impl Point {
-    pub fn solved(analysis: &Analysis, uncertainty: Option<Record>, in_full: bool) -> Self {
+    pub fn solved(
+        analysis: &Analysis,
+        uncertainty: Option<Record>,
+        in_full: bool,
+        host: &Host,
+    ) -> Self {
         let mut caveats = analysis.remarks.caveats.clone();
         let minima = analysis.solution.minima().iter().filter(|_| in_full);
         Self::Solved {
@@ -77,7 +83,7 @@ impl Point {
             anisotropy: in_full.then(|| Anisotropy::of(&analysis.state, &mut caveats)).flatten(),
             caveats,
             minima: minima.map(StateValues::of).collect(),
-            warnings: analysis.warnings.clone(),
+            warnings: host.worded(&analysis.warnings),
         }
     }
 }

@@ -9,8 +9,9 @@ use super::options::grid::Grid;
 use super::options::input::{Input, Reading};
 use super::options::keywords::Keywords;
 use super::options::problem::ProblemChoice;
-use super::{Host, Reply, Watchful};
+use super::{Host, Notice, Reply};
 use crate::base::error::require;
+use crate::base::message::{Message, message};
 use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION, TABLE_OPTION};
 use crate::base::record::{Record, fields, name_of};
 use crate::fit::deviations;
@@ -51,14 +52,17 @@ pub(crate) struct Request {
 pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
     let (problem, table, reading) = (given.problem()?, given.input("table")?, given.reading()?);
     let (properties, files) = (given.list("property")?, given.files(&["out", "plot"])?);
-    require!(files.wants_figure || properties.is_empty(), "{PROPERTY_OPTION} needs {PLOT_OPTION}");
+    require!(
+        files.wants_figure || properties.is_empty(),
+        message!(PROPERTY_OPTION, " needs ", PLOT_OPTION)
+    );
     require!(
         table.is_none() || !files.wants_figure,
-        "{PLOT_OPTION} draws ranges, and not the rows of a table"
+        message!(PLOT_OPTION, " draws ranges, and not the rows of a table")
     );
     require!(
         table.is_some() || reading.is_empty(),
-        "the options for a table need {TABLE_OPTION} with a file"
+        message!("the options for a table need ", TABLE_OPTION, " with a file")
     );
     Ok(Request { problem, table, reading, properties, files, format: None, keeps_points: true })
 }
@@ -75,7 +79,7 @@ pub(crate) struct Swept {
 /// At how many points each thing is to be said.
 #[derive(Default)]
 struct Tally {
-    messages: BTreeMap<(&'static str, String), usize>,
+    messages: BTreeMap<(Notice, Message), usize>,
     caveats: BTreeMap<Caveat, usize>,
     /// By the reason, and the keys that it withholds.
     withheld: BTreeMap<(&'static str, Vec<&'static str>), usize>,
@@ -92,27 +96,27 @@ impl Tally {
             *self.withheld.entry(group).or_default() += 1;
         }
         let (kind, texts) = match analysis {
-            Ok(analysis) => ("warning", analysis.remarks.advice),
+            Ok(analysis) => (Notice::Warning, analysis.remarks.advice),
             Err(error) if error.is_bad_input() => return Err(error),
-            Err(error) => ("error", vec![error.to_string()]),
+            Err(error) => (Notice::Error, vec![Message::from(&error)]),
         };
         texts.into_iter().for_each(|text| *self.messages.entry((kind, text)).or_default() += 1);
         Ok(())
     }
 
     /// Says also what the format, if the points have gone into one, has no room for.
-    fn tell(&self, points: usize, format: Option<Format>, host: &dyn Host) {
+    fn tell(&self, points: usize, format: Option<Format>, host: &Host) {
         for ((kind, text), count) in &self.messages {
-            host.tell(kind, &format!("at {count} of {points} points: {text}"));
+            host.tell(*kind, message!("at {count} of {points} points: ", text));
         }
         for ((reason, keys), count) in self.withheld.iter().filter(|_| format.is_some()) {
             let keys = keys.join(", ");
-            host.tell("withheld", &format!("{keys} at {count} of {points} points: {reason}"));
+            host.tell(Notice::Withheld, format!("{keys} at {count} of {points} points: {reason}"));
         }
         if format == Some(Format::Csv) && !self.caveats.is_empty() {
             let counted = |(caveat, count)| format!("{} at {count}", name_of(caveat));
             let counts = self.caveats.iter().map(counted).join(", ");
-            host.tell("caveats", &format!("{counts} of {points} points"));
+            host.tell(Notice::Caveats, format!("{counts} of {points} points"));
         }
     }
 }
@@ -123,7 +127,7 @@ fn solve_all(
     labels: &Labels,
     layout: Option<&Layout>,
     is_in_full: bool,
-    host: &dyn Host,
+    host: &Host,
     mut take: impl FnMut(Record, &str) -> Result<()>,
 ) -> Result<Tally> {
     let progress = host.progress(Some(grid.count));
@@ -140,10 +144,11 @@ fn solve_all(
             crate::base::interrupt::check()?;
             let mut point = fields(is_in_full.then(|| Heading::of(&grid.base)));
             point.extend(fields(match &analyses[index] {
-                Ok(analysis) => Point::solved(analysis, uncertainty, is_in_full),
-                Err(error) => {
-                    Point::Failed { inputs: inputs(&problems[index]), error: error.to_string() }
-                }
+                Ok(analysis) => Point::solved(analysis, uncertainty, is_in_full, host),
+                Err(error) => Point::Failed {
+                    inputs: inputs(&problems[index]),
+                    error: Message::from(error).spelt(host.spelling()),
+                },
             }));
             labels.add_to(&mut point, start + index);
             Ok((layout.map_or(String::new(), |layout| layout.point(start + index, &point)), point))
@@ -159,8 +164,7 @@ fn solve_all(
     Ok(tally)
 }
 
-pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
-    let host = &Watchful::new(host);
+pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Swept>> {
     let mut grid = request.problem.grid()?;
     let labels = match &request.table {
         Some(table) => rows::add_to(&mut grid, table, &request.reading, host)?,
@@ -181,7 +185,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
     }
     let files = request.files.checked(format.map_or("", Format::extension), host)?;
 
-    let failed = |error| Error::File(format!("cannot hold the sweep's output: {error}"));
+    let failed = |error| Error::File(message!("cannot hold the sweep's output: {error}"));
     let mut text = tempfile::spooled_tempfile(IN_MEMORY);
     let mut write = |part: &str| text.write_all(part.as_bytes()).map_err(failed);
     let (mut points, mut curves) = (Vec::new(), vec![Vec::new(); plotted.len()]);
@@ -198,7 +202,7 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
     write(&layout.as_ref().map_or(String::new(), Layout::closing))?;
     text.rewind().map_err(failed)?;
 
-    host.warn(grid.setting(0)?.assumption().as_slice());
+    host.warn_of_all(grid.setting(0)?.assumption().as_slice());
     tally.tell(grid.count, format.filter(|_| !is_in_full), host);
     let charts = plotted.iter().zip(&curves).map(|(column, values)| chart(&grid, column, values));
     let charts = charts.collect::<Result<Vec<_>>>()?;
@@ -208,6 +212,6 @@ pub(crate) fn run(request: &Request, host: &dyn Host) -> Result<Reply<Swept>> {
         None => format.map(|_| text),
     };
     let is_unopposed = request.reading.objections(host).is_empty();
-    let holds = is_unopposed && tally.messages.keys().all(|(kind, _)| *kind != "error");
+    let holds = is_unopposed && tally.messages.keys().all(|(kind, _)| *kind != Notice::Error);
     Ok(Reply { holds, figure, ..Swept { points, text }.into() })
 }

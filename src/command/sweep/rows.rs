@@ -1,7 +1,9 @@
 //! The points of a sweep, from the rows of a table.
 
+use crate::base::message::message;
 use crate::base::record::{Record, named};
 use crate::command::Host;
+use crate::command::Notice;
 use crate::command::options::grid::Grid;
 use crate::command::options::input::{Input, Reading};
 use crate::problem::setting::Setting;
@@ -51,7 +53,7 @@ pub(super) fn add_to(
     grid: &mut Grid,
     table: &Input,
     options: &Reading,
-    host: &dyn Host,
+    host: &Host,
 ) -> Result<Labels> {
     let (overrides, flags) = (options.overrides()?, grid.setting(0)?);
     let vocabulary = Vocabulary::new(Some(flags.model()), &[]);
@@ -77,14 +79,16 @@ pub(super) fn add_to(
     grid.base = Setting { conditions: grid.base.conditions.clone(), ..settings[0].clone() };
     grid.count = grid.count.saturating_mul(grid.rows.len());
     limits::at_most(grid.count, limits::SWEEP_POINTS, "points")?;
-    host.tell("read", &reading.summary(grid.rows.iter()));
+    host.tell(Notice::Read, reading.summary(grid.rows.iter()));
     let labels = Labels::of(&reading);
     for leftover in reading.leftovers.extract_if(.., |leftover| !leftover.is_known) {
         let (source, title) = (&reading.table.source, reading.table.title(leftover.index));
-        reading
-            .doubts
-            .push(format!("{source}: {title} {}, so it is only a label", leftover.reason));
+        reading.doubts.push(message!(
+            "{source}: {title} ",
+            leftover.reason,
+            ", so it is only a label"
+        ));
     }
-    host.warn(&reading.warnings());
+    host.warn_of_all(&reading.warnings());
     Ok(labels)
 }

@@ -7,7 +7,8 @@ mod tdb;
 
 use crate::base::caveat::Remarks;
 use crate::base::error::{bad_input, require};
-use crate::base::option::{MODIFIER_OPTION, OptionName, TEMPERATURE_OPTION, X_OPTION};
+use crate::base::message::{Message, message};
+use crate::base::option::{MODIFIER_OPTION, OptionName, Spelling, TEMPERATURE_OPTION, X_OPTION};
 use crate::problem::setting::Setting;
 use crate::thermo::analyse_all;
 use crate::{Error, Exact, Result};
@@ -35,7 +36,7 @@ pub(crate) struct Export {
     /// Those of every state on the grid.
     pub remarks: Remarks,
     /// Where and why it is outside the tolerances, if it is.
-    pub failure: Option<String>,
+    pub failure: Option<Message>,
 }
 
 /// The ranges that are given, or else those of the energies' own fit.
@@ -44,13 +45,17 @@ fn ranges(setting: &Setting, given: [Option<[Exact; 2]>; 2]) -> Result<[[Exact; 
         let calibrated = setting.energies.calibration().ranges[which].clone();
         let range = given[which].clone().or(calibrated).filter(|[low, high]| low < high);
         range.ok_or_else(|| {
-            bad_input!("an export needs a range from low to high; give {option} LOW:HIGH")
+            Error::Input(message!(
+                "an export needs a range from low to high; give ",
+                option,
+                " LOW:HIGH"
+            ))
         })
     };
     let ranges = [range(0, X_OPTION)?, range(1, TEMPERATURE_OPTION)?];
     require!(
         ranges[0][0].0 > 0 && ranges[0][1].0 < 1,
-        "the range of x must lie between the pure oxides; give {X_OPTION} LOW:HIGH"
+        message!("the range of x must lie between the pure oxides; give ", X_OPTION, " LOW:HIGH")
     );
     Ok(ranges)
 }
@@ -112,7 +117,7 @@ fn thinned(isotherm: &[Sample]) -> Vec<Sample> {
 }
 
 /// Says where the liquid misses the tolerances most, if it does, and what the samples show of the cause.
-fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<String> {
+fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<Message> {
     let excess = |sample: &Sample| {
         let errors = liquid.errors(sample);
         (errors.gibbs / GIBBS_TOLERANCE)
@@ -128,18 +133,25 @@ fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<String> {
         .find(|[left, right]| left.x < right.x && slope(right) < slope(left));
     let cause = match concave.filter(|_| liquid.interactions.is_empty()) {
         Some([at, _]) => format!(
-            "G is not convex near x = {:.3} at {:.0} K, where `phases` shows a gap, and no ideal solution can follow that",
+            "G is not convex near x = {:.3} at {:.0} K, where `phases` shows a gap, and no ideal \
+             solution can follow that",
             at.x, at.kelvin
         ),
         None => {
             format!("{} associates cannot follow G over this whole range", liquid.associates.len())
         }
     };
-    Some(format!(
-        "the database misses the model by more than {GIBBS_TOLERANCE} kJ/mol, {ACTIVITY_TOLERANCE} in log10 a, \
-         or {SILICA_TOLERANCE} in log10 a(SiO2) from x = {SILICA_RICH} up, \
-         most at x = {:.3} and {:.0} K: {cause}; choose a narrower {X_OPTION} or {TEMPERATURE_OPTION}",
-        worst.x, worst.kelvin
+    Some(message!(
+        "the database misses the model by more than {GIBBS_TOLERANCE} kJ/mol, \
+         {ACTIVITY_TOLERANCE} in log10 a, or {SILICA_TOLERANCE} in log10 a(SiO2) from x = \
+         {SILICA_RICH} up, most at x = ",
+        format!("{:.3}", worst.x),
+        " and ",
+        format!("{:.0}", worst.kelvin),
+        " K: {cause}; choose a narrower ",
+        X_OPTION,
+        " or ",
+        TEMPERATURE_OPTION
     ))
 }
 
@@ -153,7 +165,7 @@ pub(crate) fn export(
     require!(setting.model().is_binary_silicate(), "an export needs a binary silicate model");
     require!(
         setting.energies.named_modifier().is_some(),
-        "an export needs the metal; give {MODIFIER_OPTION}"
+        message!("an export needs the metal; give ", MODIFIER_OPTION)
     );
     let ranges = ranges(setting, given)?;
     let (samples, remarks) = sampled(setting, &ranges)?;
@@ -166,7 +178,9 @@ pub(crate) fn export(
         errors.enthalpy = f64::NAN;
     }
     let failure = failure(&liquid, &samples);
-    let warnings = Vec::from_iter(failure.iter().chain(&remarks.warnings).map(String::as_str));
+    let warnings = Vec::from_iter(
+        failure.iter().chain(&remarks.warnings).map(|text| text.spelt(Spelling::Flags)),
+    );
     let header =
         tdb::Header { source, setting, ranges: &ranges, errors, points: samples.len(), warnings };
     let text = tdb::text(&liquid, &header, solids);

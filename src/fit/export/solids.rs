@@ -1,7 +1,9 @@
 //! A database that the liquid is to join, and what it declares already.
 
+use crate::Error;
 use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::message::message;
 use crate::base::option::PURE_LIQUIDS_OPTION;
 use itertools::Itertools;
 
@@ -91,15 +93,16 @@ impl Solids {
     pub fn new(text: Option<String>, named: &[String], metal: &str) -> Result<Self> {
         require!(
             text.is_some() || named.is_empty(),
-            "{PURE_LIQUIDS_OPTION} needs a database of solids"
+            message!(PURE_LIQUIDS_OPTION, " needs a database of solids")
         );
         let liquids = match named {
             [] => ["GSIO2L".into(), format!("G{metal}2OL")],
             [silica, oxide] => [silica.clone(), oxide.clone()],
             _ => {
-                return Err(bad_input!(
-                    "{PURE_LIQUIDS_OPTION} takes two functions: of SiO2, and of M2O"
-                ));
+                return Err(Error::Input(message!(
+                    PURE_LIQUIDS_OPTION,
+                    " takes two functions: of SiO2, and of M2O"
+                )));
             }
         };
         let liquids = liquids.map(|name| name.trim().to_uppercase());
@@ -143,8 +146,11 @@ impl Solids {
         let is_relative = defined == [false; 2] && used.iter().any(|name| is_ours(name));
         require!(
             defined == [true; 2] || is_relative,
-            "the database must define both {silica} and {oxide}, the pure liquid oxides, or give \
-             its solids relative to them; name its own functions with {PURE_LIQUIDS_OPTION}"
+            message!(
+                "the database must define both {silica} and {oxide}, the pure liquid oxides, or \
+                 give its solids relative to them; name its own functions with ",
+                PURE_LIQUIDS_OPTION
+            )
         );
         match used.iter().find(|name| !is_ours(name) && !self.declares("FUNCTION", name)) {
             Some(name) => Err(bad_input!(

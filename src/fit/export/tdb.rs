@@ -34,7 +34,7 @@ pub(super) struct Header<'a> {
     pub ranges: &'a [[Exact; 2]; 2],
     pub errors: Errors,
     pub points: usize,
-    pub warnings: Vec<&'a str>,
+    pub warnings: Vec<String>,
 }
 
 /// Words in lines of at most [`WIDTH`], each of which starts with a prefix. A longer word is cut.
@@ -83,7 +83,8 @@ impl Header<'_> {
         let provenance = setting.energies.calibration().provenance.iter();
         let paragraphs = [
             format!(
-                "Liquid SiO2-{metal}2O, written by nnecvm {VERSION} from the energies {source}, at the {} level.",
+                "Liquid SiO2-{metal}2O, written by nnecvm {VERSION} from the energies {source}, \
+                 at the {} level.",
                 setting.level.name()
             ),
             "It is a solution of associates, fitted to that model's G(x, T). The associates are \

@@ -13,6 +13,7 @@ use super::descent::{FINAL, Stop, Target, local_minimum};
 use super::point::{Point, Stage};
 use super::{entropy, start};
 use crate::base::interrupt;
+use crate::base::message::message;
 use crate::level::Effort;
 use crate::model::cube::Cubes;
 use crate::{Error, Model, Result};
@@ -239,7 +240,7 @@ fn fluid(point: Point) -> CubeMinimum {
 }
 
 fn ended_near(k: f64) -> Error {
-    Error::NoSuchMinimum(format!(
+    Error::NoSuchMinimum(message!(
         "the fluid branch of the cube level ends on the way to this problem: at K = {k:.3e}, g falls \
          to a state with more entropy than its cubes allow; `simulate` gives the lattice model's answer"
     ))

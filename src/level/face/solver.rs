@@ -10,6 +10,8 @@ use super::terms::{ClosePacking, Terms};
 use super::tetrahedron::qn;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::linear::largest;
+use crate::base::message::message;
+use crate::base::option::BRANCH_OPTION;
 use crate::level::state::{
     LevelMinimum, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
 };
@@ -23,8 +25,12 @@ pub(crate) fn close_packing_remarks(is_close_packed: bool) -> Remarks {
     if is_close_packed {
         remarks.advise_on(
             Caveat::ClosePacked,
-            "this state is close-packed (θ = 1), where the approximation adds a false entropy \
-             of ln 2 per lattice site; `solve --branch interior` gives the lowest other minimum",
+            message!(
+                "this state is close-packed (θ = 1), where the approximation adds a false entropy \
+                 of ln 2 per lattice site; `solve` with ",
+                BRANCH_OPTION,
+                " interior gives the lowest other minimum"
+            ),
         );
     }
     remarks

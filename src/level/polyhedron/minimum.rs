@@ -3,6 +3,7 @@
 use super::crystals::{Crystal, crystals};
 use super::terms::PolyhedronTerms;
 use crate::base::caveat::{Caveat, Remarks};
+use crate::base::message::message;
 use crate::base::option::BRANCH_OPTION;
 use crate::base::record::{Record, fields};
 use crate::level::face::descent::FeasiblePoint;
@@ -143,9 +144,11 @@ impl Minimum for PolyhedronMinimum {
         }
         let is_crowded = self.shares().any(|(class, tau)| class == 0 && tau < CROWDED);
         if self.order == Order::Disordered && is_crowded {
-            let text = format!(
+            let text = message!(
                 "this disordered state is nearly close-packed, where the approximation adds a \
-                 false entropy; {BRANCH_OPTION} ordered describes such a state rightly"
+                 false entropy; ",
+                BRANCH_OPTION,
+                " ordered describes such a state rightly"
             );
             remarks.advise_on(Caveat::ClosePacked, text);
         }

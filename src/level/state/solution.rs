@@ -2,6 +2,7 @@
 
 use super::stationary::{Phase, State};
 use crate::base::caveat::Remarks;
+use crate::base::message::{Message, message};
 use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION};
 use crate::problem::approximation::{Branch, Order};
 use crate::{Error, Result};
@@ -12,8 +13,10 @@ const TIE: f64 = 1e-8;
 impl Branch {
     pub(crate) fn absence(self) -> Error {
         Error::NoSuchMinimum(match self {
-            Self::Disordered => format!(
-                "the disordered branch has no minimum here; {BRANCH_OPTION} ordered gives the other"
+            Self::Disordered => message!(
+                "the disordered branch has no minimum here; ",
+                BRANCH_OPTION,
+                " ordered gives the other"
             ),
             Self::Ordered => "the ordered branch was not searched".into(),
             Self::Global | Self::Interior => "every minimum that was found is close-packed".into(),
@@ -65,15 +68,17 @@ impl Solution {
     }
 
     /// What a user should know before relying on one of the minima.
-    pub fn warnings(&self, state: &State) -> Vec<String> {
+    pub fn warnings(&self, state: &State) -> Vec<Message> {
         self.remarks(state).warnings
     }
 
     pub(crate) fn remarks(&self, state: &State) -> Remarks {
         let mut remarks = state.remarks();
         if self.minima.iter().filter(|other| (other.g - state.g).abs() < TIE).count() > 1 {
-            remarks.advise(format!(
-                "another minimum lies within {TIE:e} in g; {DIGITS_OPTION} orders them"
+            remarks.advise(message!(
+                "another minimum lies within {TIE:e} in g; ",
+                DIGITS_OPTION,
+                " orders them"
             ));
         }
         if self.failed_starts > 0 {

@@ -3,6 +3,7 @@
 use super::term::{DIAGONALS_PER_SITE, Term};
 use super::{Energies, Energy, Link, Unit};
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::number::nearest_f64;
 use crate::base::option::SYMMETRY_OPTION;
 use crate::model::{DiagonalClass, Pair};
@@ -34,7 +35,11 @@ impl Energies {
     pub(crate) fn links(&self, level: Level) -> Result<Arc<[Link]>> {
         require!(
             level == Level::General || self.is_isotropic(),
-            "these energies differ between the diagonals, so they need {SYMMETRY_OPTION} none"
+            message!(
+                "these energies differ between the diagonals, so they need ",
+                SYMMETRY_OPTION,
+                " none"
+            )
         );
         let ([_, tetrahedral, pairs], cubic) = (&*self.link_cache, self.class_links());
         Ok(match level {

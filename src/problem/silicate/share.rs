@@ -2,6 +2,7 @@
 
 use super::oxides;
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::message::message;
 use crate::base::option::MODIFIER_OPTION;
 use crate::base::units;
 use crate::{Exact, Result};
@@ -30,7 +31,7 @@ pub(crate) fn mass_basis(text: &str, metal: Option<&'static str>) -> Result<Opti
         return Ok(None);
     }
     require!(!bases.contains(&false), "give all values in wt%, or all in mol%");
-    require!(metal.is_some(), "wt% needs the metal; give {MODIFIER_OPTION}");
+    require!(metal.is_some(), message!("wt% needs the metal; give ", MODIFIER_OPTION));
     Ok(metal)
 }
 

@@ -131,7 +131,7 @@ impl Certificate {
     /// Reads a certificate file.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = text::read_bytes(path, limits::CERTIFICATE_BYTES)?;
-        Self::from_bytes(&bytes).map_err(|error| error.at(path.display()))
+        Self::from_bytes(&bytes).map_err(|error| error.at(path.display().to_string()))
     }
 
     /// The file's text, with one node of the tree on each line.

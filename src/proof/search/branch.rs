@@ -1,6 +1,7 @@
 //! The states that a certificate covers, and their minima as the search sees them.
 
 use crate::base::error::require;
+use crate::base::message::message;
 use crate::base::option::BRANCH_OPTION;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::cold;
@@ -17,13 +18,16 @@ pub(super) fn on_branch(problem: &Problem, branch: Branch) -> Result<Problem> {
     if problem.level.has_orders() {
         require!(
             branch == Branch::Disordered,
-            "at the polyhedron level, a certificate covers the disordered branch only; \
-             give {BRANCH_OPTION} disordered"
+            message!(
+                "at the polyhedron level, a certificate covers the disordered branch only; give ",
+                BRANCH_OPTION,
+                " disordered"
+            )
         );
     } else {
         require!(
             branch == Branch::Global,
-            "a certificate bounds the global minimum; leave out {BRANCH_OPTION}"
+            message!("a certificate bounds the global minimum; leave out ", BRANCH_OPTION)
         );
     }
     problem.clone().with_level(problem.level.narrowed(branch))
@@ -68,12 +72,12 @@ pub(super) fn barrier(melt: &State, valley: f64) -> Result<Exact> {
     }
     let (theta, g) = (melt.theta, melt.g);
     Err(Error::NotConverged(match height(&Exact::from_f64(theta)?).filter(|lower| *lower < g) {
-        Some(lower) => format!(
+        Some(lower) => message!(
             "the minimum with g = {g:.6} is only local: at its own θ of {theta:.4}, other shares \
              give {lower:.6} and lead into the false valley of close packing, so no `theta_max` \
              parts the two"
         ),
-        None => format!(
+        None => message!(
             "no barrier was found between the minimum at θ = {theta:.4} and the false valley of \
              close packing"
         ),

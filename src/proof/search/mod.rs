@@ -17,6 +17,7 @@ use super::check::region::{Narrowing, least_tau};
 use super::check::{Certificate, MOST_COMBINATIONS, Proof, Theorem};
 use crate::base::error::require;
 use crate::base::linear::descending;
+use crate::base::message::message;
 use crate::base::number::power_of_ten;
 use crate::base::option::DIGITS_OPTION;
 use crate::level::face::descent::FeasiblePoint;
@@ -93,7 +94,8 @@ impl Certified {
     /// Writes the certificate, which [`Certificate::read`] and `nnecvm verify` take.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, text) = (path.as_ref(), self.certificate.to_json());
-        let failed = |cause| Error::File(format!("cannot write {}: {cause}", path.display()));
+        let failed =
+            |cause| Error::File(format!("cannot write {}: {cause}", path.display()).into());
         std::fs::write(path, text).map_err(failed)
     }
 }
@@ -186,7 +188,7 @@ pub fn certify(
     let has_tetrahedra = problem.level.has_tetrahedra();
     require!(
         options.digits.is_none() || !has_tetrahedra,
-        "{DIGITS_OPTION} proves digits at the face level only; here, ask for a gap"
+        message!(DIGITS_OPTION, " proves digits at the face level only; here, ask for a gap")
     );
     let (started, digits) = (Instant::now(), options.digits.map(Digits::new).transpose()?);
     let statement = statement(problem)?;

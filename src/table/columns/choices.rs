@@ -4,7 +4,9 @@ use super::column::Column;
 use super::heading::{Choice, Subject};
 use super::leftover::remedy;
 use super::reading::Reading;
+use crate::Error;
 use crate::base::error::{bad_input, excerpt, require, unknown};
+use crate::base::message::message;
 use crate::base::option::{IGNORE_OPTION, OptionName};
 use crate::base::record::{name_of, variant_named};
 use crate::base::units::parse_volume;
@@ -172,16 +174,22 @@ impl Reading {
         let table = &self.table;
         let rows = || table.rows.iter().zip(settings);
         for (index, choice) in self.columns.iter().filter_map(choice_of) {
+            let name = table.name(index);
             for (row, setting) in rows().filter(|(row, _)| !is_open(choice, &row.cells[index])) {
                 require!(
                     choice.agrees(&row.cells[index], setting),
-                    "{}: column `{name}` says `{}`, but `{}` is in use; give it with {}, or leave the \
-                     column out with {IGNORE_OPTION} \"{name}\"",
-                    table.place(row),
-                    excerpt(&row.cells[index]),
-                    choice.in_use(setting),
-                    OptionName(choice.key()),
-                    name = table.name(index)
+                    message!(
+                        table.place(row),
+                        ": column `{name}` says `",
+                        excerpt(&row.cells[index]),
+                        "`, but `",
+                        choice.in_use(setting),
+                        "` is in use; give it with ",
+                        OptionName(choice.key()),
+                        ", or leave the column out with ",
+                        IGNORE_OPTION,
+                        " \"{name}\""
+                    )
                 );
             }
         }
@@ -193,12 +201,13 @@ impl Reading {
                 |(row, setting): &(&Row, &Setting)| !choice.agrees(&row.cells[index], setting);
             if is_choice && let Some((row, _)) = filled().find(differs) {
                 let (name, cell) = (table.name(index), excerpt(&row.cells[index]));
-                return Err(bad_input!(
-                    "{}: column `{name}` is not known, but `{cell}` looks like the {}; {}",
+                return Err(Error::Input(message!(
                     table.place(row),
+                    ": column `{name}` is not known, but `{cell}` looks like the ",
                     choice.key(),
+                    "; ",
                     remedy(&name)
-                ));
+                )));
             }
         }
         Ok(())

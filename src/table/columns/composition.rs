@@ -6,8 +6,9 @@ use super::leftover::is_formula;
 use super::spelling::normalized;
 use super::unit::{self, Dimension};
 use super::vocabulary::Vocabulary;
+use crate::Error;
 use crate::Result;
-use crate::base::error::bad_input;
+use crate::base::message::{Message, message};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::table::read::{Note, Table};
 use itertools::Itertools;
@@ -125,11 +126,14 @@ pub(super) fn apply_notes(
                 let units = |stated: &Heading| stated.unit.into_iter().chain(column.heading.unit);
                 let stated = meaning.filter(is_agreed).filter(|stated| units(stated).all_equal());
                 let stated = stated.ok_or_else(|| {
-                    bad_input!(
-                        "{}: this note says what x is, in a way that is not understood; say it with \
-                         {COLUMN_OPTION} \"{name}=x_SiO2\" or {COLUMN_OPTION} \"{name}=x_Na2O\"",
-                        table.place(&note.row)
-                    )
+                    Error::Input(message!(
+                        table.place(&note.row),
+                        ": this note says what x is, in a way that is not understood; say it with ",
+                        COLUMN_OPTION,
+                        " \"{name}=x_SiO2\" or ",
+                        COLUMN_OPTION,
+                        " \"{name}=x_Na2O\""
+                    ))
                 })?;
                 column.heading = Heading { unit: stated.unit.or(column.heading.unit), ..stated };
             }
@@ -156,7 +160,7 @@ fn names_cation_basis(note: &str) -> bool {
 
 /// Where one column counts MO0.5, the mole fraction of SiO2 does too. Returns a doubt, if the
 /// basis of the activities may be that of the composition.
-pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Option<String>> {
+pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Option<Message>> {
     let is_molar =
         |heading: &Heading| heading.dimension == Dimension::Share && !heading.is_by_mass();
     let is_named =
@@ -167,11 +171,12 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
         let per_mole = [Dimension::MolarVolume, Dimension::MolarEnergy, Dimension::MolarEntropy];
         let is_per_mole = |column: &&Column| per_mole.contains(&column.heading.dimension);
         if let Some(name) = columns.iter().find(is_per_mole).map(name) {
-            return Err(bad_input!(
-                "{}: the composition counts MO0.5, but `{name}` is read only per mole of SiO2 and M2O; \
-                 convert the table, or leave that column out with {IGNORE_OPTION}",
-                table.source
-            ));
+            return Err(Error::Input(message!(
+                &table.source,
+                ": the composition counts MO0.5, but `{name}` is read only per mole of SiO2 and \
+                 M2O; convert the table, or leave that column out with ",
+                IGNORE_OPTION
+            )));
         }
         let silica = columns.iter_mut().filter(|column| column.heading.subject == Subject::Silica);
         silica.for_each(|column| column.heading.counts_cations |= !column.is_renamed);
@@ -179,18 +184,27 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
     }
     let is_settled = shares().any(|column| column.is_renamed || is_named(&column.heading));
     let Some(silica) = shares().next().filter(|_| !is_settled).map(name) else { return Ok(None) };
-    let remedy = format!(
-        "{COLUMN_OPTION} \"{silica}=x_SiO2\" or {COLUMN_OPTION} \"{silica}=SiO2 cation fraction\""
+    let remedy = message!(
+        COLUMN_OPTION,
+        " \"{silica}=x_SiO2\" or ",
+        COLUMN_OPTION,
+        " \"{silica}=SiO2 cation fraction\""
     );
     if let Some(note) = table.all_notes().find(|note| names_cation_basis(&note.text)) {
-        return Err(bad_input!(
-            "{}: this note names the MO0.5 basis; say which one `{silica}` is on, with {remedy}",
-            table.place(&note.row)
-        ));
+        return Err(Error::Input(message!(
+            table.place(&note.row),
+            ": this note names the MO0.5 basis; say which one `{silica}` is on, with ",
+            remedy
+        )));
     }
     let halved =
         columns.iter().find(|column| column.heading.counts_cations && column.heading.is_activity());
     Ok(halved.map(|column| {
-        format!("`{}` counts MO0.5, but `{silica}` is read among SiO2 and M2O; confirm it with {remedy}", name(column))
+        message!(
+            "`",
+            name(column),
+            "` counts MO0.5, but `{silica}` is read among SiO2 and M2O; confirm it with ",
+            remedy
+        )
     }))
 }

@@ -3,6 +3,7 @@
 use super::spelling::normalized;
 use super::unit::Unit;
 use super::vocabulary::{OTHER_OXIDES, UNCERTAINTY_WORDS};
+use crate::base::message::{Message, message};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::table::read::{Cell, Table, starts_with_number};
 
@@ -109,8 +110,12 @@ pub(super) fn has_lost_its_end(heading: &str) -> bool {
 }
 
 /// How to tell us what a column is.
-pub(crate) fn remedy(name: &str) -> String {
-    format!(
-        "say what it holds with {COLUMN_OPTION} \"{name}=NAME\", or leave it out with {IGNORE_OPTION} \"{name}\""
+pub(crate) fn remedy(name: &str) -> Message {
+    message!(
+        "say what it holds with ",
+        COLUMN_OPTION,
+        " \"{name}=NAME\", or leave it out with ",
+        IGNORE_OPTION,
+        " \"{name}\""
     )
 }

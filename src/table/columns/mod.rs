@@ -16,6 +16,7 @@ mod statements;
 mod unit;
 mod vocabulary;
 
+use crate::base::message::message;
 use crate::base::text::normalize;
 pub(crate) use column::{Column, Content, Entry};
 pub(crate) use conditions::ranges;
@@ -27,7 +28,7 @@ pub(crate) use spelling::is_same_name;
 pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
 use super::read::{Digits, Lexicon, Source, Table};
-use crate::base::error::{bad_input, excerpt, probably_meant, require, unknown};
+use crate::base::error::{excerpt, probably_meant, require, unknown};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::problem::setting::Setting;
 use crate::problem::silicate::{oxides, shipped_for};
@@ -84,10 +85,10 @@ fn unknown_column(table: &Table, index: usize) -> Result<Fate> {
         if kind == leftover::COMPOSITION && analysis::is_absent(table, index) {
             return Ok(Fate::Dropped);
         }
-        return Err(bad_input!(
-            "the quantity or unit of column `{name}` is not understood, but it looks like {kind}; {}",
+        return Err(Error::Input(message!(
+            "the quantity or unit of column `{name}` is not understood, but it looks like {kind}; ",
             remedy(&name)
-        ));
+        )));
     }
     let cells = || table.rows.iter().map(|row| &row.cells[index]);
     let is_index = index == 0 && cells().all(|cell| !cell.contains(['.', ',']));
@@ -153,7 +154,12 @@ impl<'a> Reader<'a> {
         }
         if let Some((_, other)) = self.overrides.renamed.iter().find(|(flag, _)| matches(flag)) {
             let heading = self.vocabulary.parse(other).ok_or_else(|| {
-                bad_input!("{COLUMN_OPTION}: `{}` is not understood; write a name such as T_C, SiO2 (wt%) or sigma_density", excerpt(other))
+                Error::Input(message!(
+                    COLUMN_OPTION,
+                    ": `",
+                    excerpt(other),
+                    "` is not understood; write a name such as T_C, SiO2 (wt%) or sigma_density"
+                ))
             })?;
             return Ok(column(heading, true));
         }
@@ -164,8 +170,10 @@ impl<'a> Reader<'a> {
             heading.uncertainty.is_none()
                 || heading.unit.is_some()
                 || !leftover::has_lost_its_end(text),
-            "column `{name}` has lost the end of its heading, which may have been `(%)`; {}",
-            remedy(&name)
+            message!(
+                "column `{name}` has lost the end of its heading, which may have been `(%)`; ",
+                remedy(&name)
+            )
         );
         Ok(column(heading, false))
     }
@@ -182,9 +190,12 @@ impl<'a> Reader<'a> {
                 let others = named.and_then(shipped_for);
                 let hint =
                     others.map_or(String::new(), |name| format!(" (the energies {name} have it)"));
-                return Err(bad_input!(
-                    "column `{name}`: the model has no {oxide}, only SiO2 and {metal}2O{hint}; if that does not matter, pass {IGNORE_OPTION} \"{name}\""
-                ));
+                return Err(Error::Input(message!(
+                    "column `{name}`: the model has no {oxide}, only SiO2 and {metal}2O{hint}; if \
+                     that does not matter, pass ",
+                    IGNORE_OPTION,
+                    " \"{name}\""
+                )));
             }
         }
         Ok(metal)
@@ -212,7 +223,7 @@ impl<'a> Reader<'a> {
                 Fate::Read(column) => columns.push(column),
                 Fate::Label => labels.push(index),
                 Fate::Leftover(reason) => {
-                    leftovers.push(Leftover { index, reason, is_known: false })
+                    leftovers.push(Leftover { index, reason: reason.into(), is_known: false })
                 }
                 Fate::Dropped => {}
             }
@@ -233,13 +244,13 @@ impl<'a> Reader<'a> {
         for (position, column) in columns.iter().enumerate() {
             let (place, name) = (table.place(&table.header), table.name(column.index));
             let has_unit = column.heading.known_unit().is_some();
-            require!(has_unit, "{place}: column `{name}` needs a unit; {}", remedy(&name));
+            require!(has_unit, message!("{place}: column `{name}` needs a unit; ", remedy(&name)));
             let plain = |column: &Column| Heading { is_bare_x: false, ..column.heading.clone() };
             let is_repeated = columns[..position].iter().map(plain).contains(&plain(column));
             require!(!is_repeated, "{place}: column `{name}` is repeated");
         }
         doubts.extend(table.doubts.iter().cloned());
-        let doubts = doubts.iter().map(|text| format!("{}: {text}", table.source)).collect();
+        let doubts = doubts.iter().map(|text| message!(&table.source, ": ", text)).collect();
         let mut reading = Reading { table, columns, labels, leftovers, named_metal, doubts };
         reading.note_normalized_rows();
         Ok(reading)

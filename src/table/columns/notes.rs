@@ -4,8 +4,10 @@ use super::Column;
 use super::heading::{Heading, Subject};
 use super::unit::Unit;
 use super::vocabulary::Vocabulary;
+use crate::Error;
 use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::message::{Message, message};
 use crate::base::option::COLUMN_OPTION;
 use crate::table::read::{Lexicon, Note, Table, is_blank, is_unit_line};
 use itertools::Itertools;
@@ -92,7 +94,7 @@ fn mentions(note: &Note, vocabulary: &Vocabulary, lexicon: &dyn Lexicon) -> Vec<
 }
 
 /// Gives a column without a unit the one that the notes state. Returns a doubt, if there is one.
-fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<Option<String>> {
+fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<Option<Message>> {
     let heading = column.heading.clone();
     let of_dimension =
         || mentions.iter().filter(|mention| mention.unit.dimension == heading.dimension);
@@ -104,9 +106,10 @@ fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<
     if let Some(first) = stated.first() {
         if let Some(other) = stated.iter().find(|other| other.unit != first.unit) {
             let (a, b) = (first.unit.name, other.unit.name);
-            return Err(bad_input!(
-                "the notes name both {a} and {b}; give the unit of `{name}` with {COLUMN_OPTION}"
-            ));
+            return Err(Error::Input(message!(
+                "the notes name both {a} and {b}; give the unit of `{name}` with ",
+                COLUMN_OPTION
+            )));
         }
         column.heading = heading.in_unit(first.unit).unwrap_or(heading);
         return Ok(None);
@@ -114,7 +117,12 @@ fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<
     let doubt = of_dimension()
         .find(|mention| heading.implied_unit.is_some_and(|implied| implied != mention.unit));
     Ok(doubt.map(|Mention { line, unit, .. }| {
-        format!("line {line} mentions {}, but `{name}` is read as {}", unit.name, heading.meaning())
+        message!(
+            "line {line} mentions ",
+            unit.name,
+            ", but `{name}` is read as ",
+            heading.meaning()
+        )
     }))
 }
 
@@ -124,7 +132,7 @@ pub(super) fn apply(
     columns: &mut [Column],
     vocabulary: &Vocabulary,
     lexicon: &dyn Lexicon,
-) -> Result<Vec<String>> {
+) -> Result<Vec<Message>> {
     let mut found = Vec::new();
     for note in &table.notes {
         let Some(cells) = cell_by_cell(note, table, lexicon) else {
@@ -169,10 +177,10 @@ fn refuse_foreign_units(table: &Table, columns: &[Column]) -> Result<()> {
         let mut words = note.text.split(|c: char| !c.is_alphanumeric());
         if let Some(unit) = words.find(|word| FOREIGN_PRESSURES.contains(word)) {
             let (place, name) = (table.place(&note.row), table.name(column.index));
-            return Err(bad_input!(
-                "{place}: the unit {unit} is not known; convert `{name}`, or {}",
+            return Err(Error::Input(message!(
+                "{place}: the unit {unit} is not known; convert `{name}`, or ",
                 note.remedy()
-            ));
+            )));
         }
     }
     Ok(())

@@ -3,8 +3,10 @@
 use super::Column;
 use super::heading::{Heading, Subject};
 use super::leftover::remedy;
+use crate::Error;
 use crate::Result;
 use crate::base::error::{bad_input, require};
+use crate::base::message::{Message, message};
 use crate::base::option::IGNORE_OPTION;
 use crate::table::read::{Cell, Table};
 use itertools::Itertools;
@@ -52,28 +54,38 @@ fn completed(spread: &Heading, value: &Heading) -> Option<Heading> {
 pub(super) fn pair(
     table: &Table,
     columns: Vec<Column>,
-    doubts: &mut Vec<String>,
+    doubts: &mut Vec<Message>,
 ) -> Result<Vec<Column>> {
     let (mut spreads, mut values): (Vec<Column>, Vec<Column>) =
         columns.into_iter().partition(|column| column.heading.uncertainty.is_some());
     spreads.retain(|column| !is_message_column(table, column));
     for spread in &spreads {
         let name = table.name(spread.index);
-        let position = owner(table, spread, &values, &spreads).ok_or_else(|| match &spread.heading {
-            heading if heading.subject == Subject::Unnamed => bad_input!("say which column the uncertainty `{name}` belongs to, as in `sigma_density`; {}", remedy(&name)),
-            heading if heading.is_condition() => bad_input!("column `{name}` is the uncertainty of a condition, which cannot be used; {}", remedy(&name)),
-            _ => bad_input!("column `{name}` is an uncertainty, but no column has its value; {}", remedy(&name)),
-        })?;
+        let position =
+            owner(table, spread, &values, &spreads).ok_or_else(|| match &spread.heading {
+                heading if heading.subject == Subject::Unnamed => Error::Input(message!(
+                    "say which column the uncertainty `{name}` belongs to, as in `sigma_density`; ",
+                    remedy(&name)
+                )),
+                heading if heading.is_condition() => Error::Input(message!(
+                    "column `{name}` is the uncertainty of a condition, which cannot be used; ",
+                    remedy(&name)
+                )),
+                _ => Error::Input(message!(
+                    "column `{name}` is an uncertainty, but no column has its value; ",
+                    remedy(&name)
+                )),
+            })?;
         let value = &mut values[position];
         let other = table.name(value.index);
         let heading = completed(&spread.heading, &value.heading)
             .ok_or_else(|| bad_input!("the unit of column `{name}` does not suit `{other}`"))?;
         require!(
             value.spread.is_none(),
-            "column `{other}` has two uncertainties; leave one out with {IGNORE_OPTION}"
+            message!("column `{other}` has two uncertainties; leave one out with ", IGNORE_OPTION)
         );
         if spread.heading.subject == Subject::Unnamed && spread.index < value.index {
-            doubts.push(format!(
+            doubts.push(message!(
                 "`{name}` is taken as the uncertainty of `{other}`, though it comes before it"
             ));
         }

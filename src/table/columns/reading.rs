@@ -3,7 +3,7 @@
 use super::column::Column;
 use super::heading::Subject;
 use crate::Error;
-use crate::base::error::bad_input;
+use crate::base::message::{Message, message};
 use crate::problem::silicate::oxides;
 use crate::table::read::{Row, Table};
 use itertools::Itertools;
@@ -12,7 +12,7 @@ use itertools::Itertools;
 pub(crate) struct Leftover {
     pub index: usize,
     /// As in "is not known".
-    pub reason: String,
+    pub reason: Message,
     /// Whether its heading was understood.
     pub is_known: bool,
 }
@@ -28,7 +28,7 @@ pub(crate) struct Reading {
     /// The metal that the flags or the headings name.
     pub named_metal: Option<&'static str>,
     /// What is in doubt, or was changed.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Message>,
 }
 
 pub(crate) const UNREAD_LINE: &str = "it is shaped like a row, but stands above the header or \
@@ -57,21 +57,22 @@ impl Reading {
     pub fn omit(&mut self, lines: &[usize], what: &str) {
         if !lines.is_empty() {
             let Table { source, .. } = &self.table;
-            self.doubts.push(format!("{source}: {}: {what}", self.table.names_of(lines)));
+            self.doubts.push(format!("{source}: {}: {what}", self.table.names_of(lines)).into());
         }
     }
 
     /// The doubts, and the columns and lines that are left out.
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<Message> {
         let Table { source, unread_lines, .. } = &self.table;
         let mut warnings = Vec::new();
         for (reason, alike) in &self.leftovers.iter().chunk_by(|leftover| &leftover.reason) {
             let names = alike.map(|leftover| self.table.title(leftover.index)).join(", ");
-            warnings.push(format!("{source}: left out, as it {reason}: {names}"));
+            warnings.push(message!("{source}: left out, as it ", reason, ": {names}"));
         }
         if !unread_lines.is_empty() {
-            warnings
-                .push(format!("{source}: {}: {UNREAD_LINE}", self.table.names_of(unread_lines)));
+            warnings.push(
+                format!("{source}: {}: {UNREAD_LINE}", self.table.names_of(unread_lines)).into(),
+            );
         }
         warnings.extend(self.doubts.iter().cloned());
         warnings
@@ -79,14 +80,18 @@ impl Reading {
 
     /// The error for a table without a column that a command can use. It names those left out.
     pub fn lacks(&self, what: &str) -> Error {
-        let left_out = self.warnings().iter().map(|text| format!("; {text}")).join("");
-        bad_input!("{}: {what}{left_out}", self.table.place(&self.table.header))
+        let mut cause = message!(self.table.place(&self.table.header), ": {what}");
+        for warning in self.warnings() {
+            cause = message!(cause, "; ", warning);
+        }
+        Error::Input(cause)
     }
 
     /// Sets aside the columns that a command has no use for. `reason` is as in "is not fitted".
-    pub fn leave_out(&mut self, reason: &str, is_unused: impl Fn(&Column) -> bool) {
+    pub fn leave_out(&mut self, reason: impl Into<Message>, is_unused: impl Fn(&Column) -> bool) {
+        let reason = reason.into();
         for Column { index, .. } in self.columns.extract_if(.., |column| is_unused(column)) {
-            self.leftovers.push(Leftover { index, reason: reason.into(), is_known: true });
+            self.leftovers.push(Leftover { index, reason: reason.clone(), is_known: true });
         }
     }
 }

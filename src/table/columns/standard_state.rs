@@ -2,8 +2,9 @@
 
 use super::column::Column;
 use super::heading::Subject;
+use crate::Error;
 use crate::Result;
-use crate::base::error::bad_input;
+use crate::base::message::{Message, message};
 use crate::base::option::COLUMN_OPTION;
 use crate::table::read::Table;
 
@@ -27,7 +28,7 @@ fn mentions(text: &str, beginnings: &[&str]) -> bool {
 
 /// Stops at a note that gives a solid as the standard state, and doubts one that only names a
 /// solid. A column that `--column` names is taken as it is.
-pub(super) fn check(table: &Table, columns: &[Column], doubts: &mut Vec<String>) -> Result<()> {
+pub(super) fn check(table: &Table, columns: &[Column], doubts: &mut Vec<Message>) -> Result<()> {
     let is_relative = |column: &&Column| {
         let key = column.heading.key().unwrap_or_default();
         let is_value = column.heading.uncertainty.is_none() && !column.is_renamed;
@@ -45,16 +46,18 @@ pub(super) fn check(table: &Table, columns: &[Column], doubts: &mut Vec<String>)
     let solids = Vec::from_iter(notes.filter(|(_, text)| mentions(text, &OTHER_STATES)));
     let name = table.name(column.index);
     if let Some((row, _)) = solids.iter().find(|(_, text)| mentions(text, &REFERENCES)) {
-        return Err(bad_input!(
-            "{}: this note gives a standard state that is no liquid, but activities and mixing \
+        return Err(Error::Input(message!(
+            table.place(row),
+            ": this note gives a standard state that is no liquid, but activities and mixing \
              quantities refer to the pure liquids; convert the values or, if they do refer to the \
-             liquids, say so with {COLUMN_OPTION} \"{name}={name}\"",
-            table.place(row)
-        ));
+             liquids, say so with ",
+            COLUMN_OPTION,
+            " \"{name}={name}\""
+        )));
     }
     doubts.extend(solids.first().map(|(row, _)| {
         let line = table.names_of(&[row.line]);
-        format!("{line} mentions a solid, but `{name}` is read as referring to the pure liquids")
+        message!("{line} mentions a solid, but `{name}` is read as referring to the pure liquids")
     }));
     Ok(())
 }

@@ -7,8 +7,10 @@ use super::heading::{Choice, Heading, Subject};
 use super::reading::Reading;
 use super::unit::Dimension;
 use super::vocabulary::Vocabulary;
+use crate::Error;
 use crate::Result;
-use crate::base::error::{bad_input, excerpt};
+use crate::base::error::excerpt;
+use crate::base::message::message;
 use crate::problem::setting::Setting;
 use crate::table::read::{Cell, Note, starts_with_number};
 use std::ops::Range;
@@ -163,13 +165,13 @@ impl Reading {
             if let Some(Some(used)) = conflicts.next()
                 && conflicts.all(|conflict| conflict.is_some())
             {
-                return Err(bad_input!(
-                    "{}: this note says `{}`, but the rows are read with {used}; give that as a flag \
-                     or in a column, or {}",
+                return Err(Error::Input(message!(
                     self.table.place(&note.row),
+                    ": this note says `",
                     excerpt(&words[range.clone()].join(" ")),
+                    "`, but the rows are read with {used}; give that as a flag or in a column, or ",
                     note.remedy()
-                ));
+                )));
             }
         }
         Ok(())

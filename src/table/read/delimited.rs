@@ -11,6 +11,7 @@ use super::grid::{
 };
 use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::message::message;
 
 fn filled(line: &str, delimiter: char) -> Vec<String> {
     let mut cells = split(line, delimiter);
@@ -157,7 +158,7 @@ fn read_body(
     table.unread_lines.extend(commented.extract_if(.., may_be_label));
     if !commented.is_empty() {
         let lines = line_list(&commented);
-        table.doubts.push(format!("{lines}: left out as a comment, but shaped like a row"));
+        table.doubts.push(message!("{lines}: left out as a comment, but shaped like a row"));
     }
     Ok(records)
 }

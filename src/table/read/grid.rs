@@ -2,6 +2,7 @@
 
 use super::cell::{self, Cell, Marks, is_blank};
 use crate::base::error::{bad_input, excerpt, require};
+use crate::base::message::{Message, message};
 use crate::base::option::IGNORE_OPTION;
 use crate::{Error, Result, limits};
 use itertools::Itertools;
@@ -101,8 +102,14 @@ impl Note {
     }
 
     /// How to say that it is not about the rows.
-    pub fn remedy(&self) -> String {
-        format!("leave the note out with {IGNORE_OPTION} \"{}\"", line_list(&[self.row.line]))
+    pub fn remedy(&self) -> Message {
+        message!(
+            "leave the note out with ",
+            IGNORE_OPTION,
+            " \"",
+            line_list(&[self.row.line]),
+            "\""
+        )
     }
 
     pub(super) fn of_cells(row: Row) -> Self {
@@ -123,7 +130,7 @@ pub(crate) struct Table {
     /// The lines that are shaped like rows, and may be meant so, but were not read.
     pub unread_lines: Vec<usize>,
     /// What the reader left out or is in doubt about.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Message>,
     pub(super) marks: Marks,
     pub(super) labels: RowLabels,
 }
@@ -325,11 +332,11 @@ impl Table {
 
     /// The error for an inner note that would change how a column is read.
     pub fn about_some_rows(&self, note: &Note, what: &str) -> Error {
-        bad_input!(
-            "{}: this note among the rows {what}; save each block as its own table, or {}",
+        Error::Input(message!(
             self.place(&note.row),
+            ": this note among the rows {what}; save each block as its own table, or ",
             note.remedy()
-        )
+        ))
     }
 
     pub fn missing(&self, name: &str) -> Error {

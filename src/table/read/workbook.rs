@@ -5,6 +5,7 @@ use super::grid::{CELL_BYTES, Digits, Lexicon, Row, Table, line_list, listed};
 use super::number_format::{Shown, shown};
 use super::sheet_layout::Layout;
 use crate::base::error::{bad_input, excerpt, require, unknown};
+use crate::base::message::message;
 use crate::base::option::SHEET_OPTION;
 use crate::base::text::normalize;
 use crate::{Error, Result, limits};
@@ -21,7 +22,7 @@ fn unreadable(cause: impl std::fmt::Display) -> Error {
 
 fn too_large() -> Error {
     let mebibytes = limits::TABLE_BYTES >> 20;
-    Error::TooLarge(format!("unpacked, the workbook is larger than the limit of {mebibytes} MiB"))
+    Error::TooLarge(message!("unpacked, the workbook is larger than the limit of {mebibytes} MiB"))
 }
 
 /// Unpacks every part, since the sizes that an archive states may be false.
@@ -162,20 +163,23 @@ fn inspect(
     }
     require!(
         lacking.is_empty(),
-        "the formulas in {} have no stored value; open the workbook in a spreadsheet program and save it",
+        "the formulas in {} have no stored value; open the workbook in a spreadsheet program and \
+         save it",
         listed(&lacking)
     );
     let lines = table.rows.iter().map(|row| row.line);
     let hidden =
         Vec::from_iter(lines.filter(|line| layout.hidden_rows.binary_search(line).is_ok()));
     if !hidden.is_empty() {
-        table.doubts.push(format!("{}: hidden, but read like any other row", line_list(&hidden)));
+        table
+            .doubts
+            .push(format!("{}: hidden, but read like any other row", line_list(&hidden)).into());
     }
     for (column, heading) in headings.iter().enumerate().filter(|(column, _)| is_used(*column)) {
         let is_hidden = layout.hidden_columns.iter().any(|range| range.contains(&(column + 1)));
         if is_hidden && !heading.is_empty() {
             let name = excerpt(heading);
-            table.doubts.push(format!("column `{name}` is hidden, but read like any other"));
+            table.doubts.push(message!("column `{name}` is hidden, but read like any other"));
         }
     }
     Ok(())
@@ -214,7 +218,7 @@ pub(super) fn read(
     let listed = found.iter().map(|(name, _)| excerpt(name)).join(", ");
     require!(
         found.len() <= 1,
-        "{source}: several sheets hold a table: {listed}; choose one with {SHEET_OPTION}"
+        message!("{source}: several sheets hold a table: {listed}; choose one with ", SHEET_OPTION)
     );
     let Some((name, mut table)) = found.pop() else { return Ok(None) };
     inspect(&mut workbook, bytes, name, &mut table, lexicon).map_err(|e| e.at(&table.source))?;

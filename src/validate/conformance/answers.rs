@@ -5,6 +5,7 @@ use super::judgement::{
 };
 use super::suite::{Case, DIGITS, FORMAT, STAGES, Stage};
 use crate::base::error::{bad_input, excerpt, require, unknown};
+use crate::base::message::{Message, message};
 use crate::base::number::power_of_ten;
 use crate::base::option::{ABS_TOL_OPTION, IGNORE_OPTION, STAGES_OPTION};
 use crate::model::lattice::MAIN_DIAGONAL;
@@ -35,7 +36,7 @@ pub(super) struct Answers {
     source: String,
     /// What the file holds beside them, and may be meant as answers.
     unchecked: Vec<JudgedRow>,
-    warnings: Vec<String>,
+    warnings: Vec<Message>,
 }
 
 fn stage_index(name: &str) -> Result<usize> {
@@ -135,7 +136,7 @@ fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
     let unknown = (0..table.width()).filter(is_unknown).map(|index| {
         let name = table.name(index);
         let cause =
-            format!("the column is not known; leave it out with {IGNORE_OPTION} \"{name}\"");
+            message!("the column is not known; leave it out with ", IGNORE_OPTION, " \"{name}\"");
         let (line, verdict) = (table.header.line, Verdict::unchecked(&name, "", &cause));
         JudgedRow::new(table.names_of(&[line]), Some(line), vec![verdict])
     });
@@ -143,7 +144,7 @@ fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
         answers: table.rows.iter().map(answer).collect::<Result<_>>()?,
         source: table.source.clone(),
         unchecked: unknown.chain(JudgedRow::unread(table)).collect(),
-        warnings: table.doubts.iter().map(|text| format!("{}: {text}", table.source)).collect(),
+        warnings: table.doubts.iter().map(|text| message!(&table.source, ": ", text)).collect(),
     })
 }
 
@@ -235,15 +236,18 @@ fn judge_rounded(
     let is_decided = (miss - allowed).abs() > rounding || (miss, allowed) == (0.0, 0.0);
     require!(
         is_decided,
-        "the suite has {DIGITS} digits, which are too few for a tolerance of {allowed:.0e}; \
-         widen it with {ABS_TOL_OPTION}"
+        message!(
+            "the suite has {DIGITS} digits, which are too few for a tolerance of {allowed:.0e}; \
+             widen it with ",
+            ABS_TOL_OPTION
+        )
     );
     (verdict.passed, verdict.tolerance) = (miss <= allowed, Some(allowed));
     if !verdict.passed && !tolerance.is_chosen() {
         let is_rounded =
             given.place.is_some_and(|place| place > coarsest && miss <= 10f64.powi(place) / 2.0);
         verdict.causes.extend(match is_rounded {
-            true => Some(format!("it has too few digits; print {FEWEST_DIGITS} or more")),
+            true => Some(message!("it has too few digits; print {FEWEST_DIGITS} or more")),
             false => single_precision(given.value.to_f64(), value.to_f64()),
         });
     }
@@ -314,7 +318,7 @@ impl<'a> Examination<'a> {
             match self.judge_exactly(answer, &mut verdict) {
                 Ok(Some((given, value))) => judge_rounded(&given, &value, tolerance, &mut verdict)?,
                 Ok(None) => {}
-                Err(cause) => verdict.causes.push(cause.to_string()),
+                Err(cause) => verdict.causes.push(Message::from(&cause)),
             }
             rows.push(JudgedRow::new(excerpt(&answer.key), answer.line, vec![verdict]));
         }
@@ -359,7 +363,8 @@ pub(super) fn check(answers: Answers, criteria: &Criteria) -> Result<Judgement> 
         let (passed, failed) = tally(judged.iter());
         stages.push(StageCount { stage: stage.name, passed, failed, required });
         if of_stage.is_empty() && required {
-            let cause = format!("it is not answered; {STAGES_OPTION} names those that must be");
+            let cause =
+                message!("it is not answered; ", STAGES_OPTION, " names those that must be");
             let verdict = Verdict::unchecked("the whole stage", "", &cause);
             judged.push(JudgedRow::new(stage.name.into(), None, vec![verdict]));
         }

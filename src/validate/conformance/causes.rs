@@ -1,6 +1,8 @@
 //! The usual mistakes, each as the result that it would give.
 
 use super::reference::of_analysis;
+use crate::base::message::{Message, message};
+use crate::base::option::SYMMETRY_OPTION;
 use crate::base::record::{Record, fields, name_of};
 use crate::level::Effort;
 use crate::level::face::{PaperOutcome, compare_paper_scheme};
@@ -15,8 +17,8 @@ use rayon::prelude::*;
 /// For one row: each cause, with the values that it would give.
 pub(super) struct Mistakes {
     /// A condition at an end of its rounding. Any value up to these would be explained.
-    pub roundings: Vec<(String, Record)>,
-    pub others: Vec<(String, Record)>,
+    pub roundings: Vec<(Message, Record)>,
+    pub others: Vec<(Message, Record)>,
 }
 
 /// A row that has a wrong value.
@@ -24,7 +26,7 @@ pub(super) struct WrongRow<'a> {
     pub setting: &'a Setting,
     pub analysis: &'a Analysis,
     /// Each rounded condition: its cause, and the row's conditions with it at an end.
-    pub roundings: Vec<(String, Given)>,
+    pub roundings: Vec<(Message, Given)>,
 }
 
 /// Per oxygen in our results.
@@ -37,7 +39,7 @@ fn scaled(right: &Record, applies: impl Fn(&str) -> bool, factor: f64) -> Record
         .collect()
 }
 
-fn other_normalizations(analysis: &Analysis, right: &Record) -> Vec<(String, Record)> {
+fn other_normalizations(analysis: &Analysis, right: &Record) -> Vec<(Message, Record)> {
     let (per_oxygen, occupancy) = (|key: &str| PER_OXYGEN.contains(&key), analysis.state.occupancy);
     let mut per_site = scaled(right, per_oxygen, occupancy);
     let fractions = analysis.state.site_fractions.iter().map(|share| (share * occupancy).into());
@@ -61,36 +63,40 @@ fn other_admissibility(setting: &Setting) -> Option<Energies> {
 }
 
 /// The levels whose results users take for this one's, each with the cause to name.
-fn similar_levels(level: Level) -> Vec<(Level, &'static str)> {
+fn similar_levels(level: Level) -> Vec<(Level, Message)> {
     match level {
         Level::Face => vec![
-            (Level::Edge, "it is the edge approximation's"),
+            (Level::Edge, "it is the edge approximation's".into()),
             (
                 Level::Tetrahedral,
-                "it is the minimum under lower symmetry; pass --symmetry tetrahedral, or none",
+                message!(
+                    "it is the minimum under lower symmetry; pass ",
+                    SYMMETRY_OPTION,
+                    " tetrahedral, or none"
+                ),
             ),
         ],
         Level::Tetrahedral | Level::General => {
-            vec![(Level::Face, "it is the minimum over isotropic states only")]
+            vec![(Level::Face, "it is the minimum over isotropic states only".into())]
         }
         Level::Edge | Level::Cube | Level::Polyhedron(_) => {
-            vec![(Level::Face, "it is the face approximation's")]
+            vec![(Level::Face, "it is the face approximation's".into())]
         }
     }
 }
 
 /// The wrong settings that a user may have had in place of `flags`. Each has its cause, and
 /// whether x is mirrored too.
-fn other_settings(flags: &Setting) -> Vec<(String, Setting, bool)> {
+fn other_settings(flags: &Setting) -> Vec<(Message, Setting, bool)> {
     let mut others = Vec::new();
     if let Some(energies) = other_admissibility(flags) {
         let name = energies.model().name();
         let cause = format!("it belongs to the other admissibility rule, that of `{name}`");
-        others.push((cause, Setting { energies, ..flags.clone() }, false));
+        others.push((cause.into(), Setting { energies, ..flags.clone() }, false));
     }
     others.push(("x is the M2O fraction, not the SiO2 fraction".into(), flags.clone(), true));
     for (level, cause) in similar_levels(flags.level) {
-        others.push((cause.into(), Setting { level, ..flags.clone() }, false));
+        others.push((cause, Setting { level, ..flags.clone() }, false));
     }
     others
 }
@@ -100,13 +106,13 @@ fn other_minima(analysis: &Analysis) -> impl Iterator<Item = &State> {
 }
 
 /// The mistakes that need no other problem solved.
-fn plain_mistakes(analysis: &Analysis) -> Vec<(String, Record)> {
+fn plain_mistakes(analysis: &Analysis) -> Vec<(Message, Record)> {
     let mut mistakes = Vec::new();
     for other in other_minima(analysis) {
         let (phase, above) = (name_of(other.phase), other.g - analysis.state.g);
         let cause =
             format!("it is another local minimum ({phase}), whose g differs by {above:+.6}");
-        mistakes.push((cause, fields(StateValues::of(other))));
+        mistakes.push((cause.into(), fields(StateValues::of(other))));
     }
     if let Ok(run) =
         compare_paper_scheme(analysis.state.problem(), || Ok(analysis.solution.clone()))
@@ -114,14 +120,14 @@ fn plain_mistakes(analysis: &Analysis) -> Vec<(String, Record)> {
     {
         let cause =
             format!("it is where the paper's Newton scheme ends, at a {}", name_of(run.outcome));
-        mistakes.push((cause, fields(StateValues::of(end))));
+        mistakes.push((cause.into(), fields(StateValues::of(end))));
     }
     mistakes.extend(other_normalizations(analysis, &fields(Summary::of(analysis))));
     mistakes
 }
 
 /// The values at the ends of each row's roundings.
-fn roundings(rows: &[WrongRow], keys: &[&str]) -> Vec<Vec<(String, Record)>> {
+fn roundings(rows: &[WrongRow], keys: &[&str]) -> Vec<Vec<(Message, Record)>> {
     let (mut owners, mut problems) = (Vec::new(), Vec::new());
     for (index, row) in rows.iter().enumerate() {
         for (cause, conditions) in row.roundings.clone() {
@@ -164,7 +170,7 @@ pub(super) fn mistakes(rows: &[WrongRow], keys: &[&str]) -> Vec<Mistakes> {
             for state in other_minima(&analysis).filter(|_| is_lower) {
                 let phase = name_of(state.phase);
                 let cause = format!("it is a local minimum under lower symmetry ({phase})");
-                all[index].push((cause, fields(StateValues::of(state))));
+                all[index].push((cause.into(), fields(StateValues::of(state))));
             }
         }
     }

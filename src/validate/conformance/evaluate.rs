@@ -2,6 +2,7 @@
 
 use crate::base::error::require;
 use crate::base::linear::largest;
+use crate::base::message::{Message, message};
 use crate::base::option::{ABS_TOL_OPTION, SYMMETRY_OPTION};
 use crate::base::record::{Named, named};
 use crate::level::solve::Pmfs;
@@ -107,7 +108,7 @@ pub(crate) fn evaluate(
     branch: Branch,
     pmfs: &Pmfs,
     allowed: f64,
-) -> Result<(Evaluation, Vec<String>)> {
+) -> Result<(Evaluation, Vec<Message>)> {
     require!(
         problem.level.is_of_the_paper(),
         "`evaluate` is for the face approximation; it prints the edge entropy too"
@@ -123,14 +124,17 @@ pub(crate) fn evaluate(
     let (minimum, residuals) = (state.g, residuals(problem, pmfs));
     let worst = residuals.largest();
     let warning = match &g {
-        Err(error) => Some(format!("g is undefined: {error}")),
-        Ok(_) if worst > allowed => Some(format!(
+        Err(error) => Some(message!("g is undefined: ", error)),
+        Ok(_) if worst > allowed => Some(message!(
             "a constraint is missed by {worst:.1e}, so the state is infeasible; if that is only \
-             the rounding of your digits, allow it with {ABS_TOL_OPTION}"
+             the rounding of your digits, allow it with ",
+            ABS_TOL_OPTION
         )),
-        Ok(g) if *g < minimum - 1e-6 => Some(format!(
-            "g is below the minimum that was found on the chosen branch, over {}; see {SYMMETRY_OPTION}",
-            problem.symmetry().states()
+        Ok(g) if *g < minimum - 1e-6 => Some(message!(
+            "g is below the minimum that was found on the chosen branch, over ",
+            problem.symmetry().states(),
+            "; see ",
+            SYMMETRY_OPTION
         )),
         Ok(_) => None,
     };

@@ -4,7 +4,9 @@ use super::causes::Mistakes;
 use super::digits::ColumnDigits;
 use super::judgement::{ABSOLUTE_FLOOR, Criteria, JudgedRow, Verdict, single_precision};
 use super::reference::{own_error, usual_size};
-use crate::base::error::{bad_input, excerpt, require};
+use crate::Error;
+use crate::base::error::{excerpt, require};
+use crate::base::message::{Message, message};
 use crate::base::number::power_of_ten;
 use crate::base::option::{ABS_TOL_OPTION, ALLOW_EMPTY_OPTION, APPROXIMATION_OPTION};
 use crate::base::record::{Named, Record};
@@ -179,18 +181,23 @@ impl<'a> Judge<'a> {
             return Ok(verdict);
         }
         let enough = (2.0 * own_error).max(ABSOLUTE_FLOOR);
-        let refused = |cause: String| {
-            bad_input!(
-                "our value of `{}` is good to {own_error:.0e} only, which is too coarse for a \
-                 tolerance of {tolerance:.0e}{cause}; {ABS_TOL_OPTION} {enough:.0e} would do",
-                output.name
-            )
+        let refused = |cause: Message| {
+            Error::Input(message!(
+                "our value of `",
+                &output.name,
+                "` is good to {own_error:.0e} only, which is too coarse for a tolerance of \
+                 {tolerance:.0e}",
+                cause,
+                "; ",
+                ABS_TOL_OPTION,
+                " {enough:.0e} would do"
+            ))
         };
         let digits = comparison.digits_needed();
-        let values = refine(digits).map_err(|error| refused(format!(" ({error})")))?;
+        let values = refine(digits).map_err(|error| refused(message!(" (", &error, ")")))?;
         let ours =
             values.get(&output.key).and_then(|ours| comparison.entry.exactly_converted(ours));
-        let ours = ours.ok_or_else(|| refused(String::new()))?;
+        let ours = ours.ok_or_else(|| refused(Message::default()))?;
         // The last digits are rounded, so within them a value is the very one.
         let rounding = power_of_ten(2 - digits as i32) * ours.0.clone().abs();
         verdict.passed = comparison.miss(&ours.0) - rounding <= tolerance;
@@ -215,7 +222,7 @@ impl<'a> Judge<'a> {
             expected: expected.clone(),
             ..Verdict::default()
         };
-        let failed = |cause: &str| Verdict { causes: vec![cause.into()], ..verdict.clone() };
+        let failed = |cause: Message| Verdict { causes: vec![cause], ..verdict.clone() };
         if let Some(comparison) = self.compare(row, output, reference).filter(|_| !output.is_text())
         {
             return self.decided(&comparison, output, refine, verdict).map(Some);
@@ -224,26 +231,28 @@ impl<'a> Judge<'a> {
         let is_empty = self.is_empty(row, output);
         if let Some(reason) = columns::why_withheld(reference, &output.key) {
             let unchecked =
-                Verdict { unchecked: true, ..failed(&format!("no reference value: {reason}")) };
+                Verdict { unchecked: true, ..failed(message!("no reference value: ", reason)) };
             return Ok((!is_empty && !is_broken).then_some(unchecked));
         }
         Ok(Some(match expected {
             Value::Null if (is_empty || is_broken) && !reference.is_empty() => return Ok(None),
             _ if is_empty => {
-                let cause = format!("the cell has no value; {ALLOW_EMPTY_OPTION} skips such cells");
-                Verdict { unchecked: true, ..failed(&cause) }
+                let cause =
+                    message!("the cell has no value; ", ALLOW_EMPTY_OPTION, " skips such cells");
+                Verdict { unchecked: true, ..failed(cause) }
             }
-            _ if is_broken => failed("that is not a finite number"),
+            _ if is_broken => failed("that is not a finite number".into()),
             Value::String(word) => Verdict { passed: is_same_name(word, cell), ..verdict },
             Value::Bool(holds) => {
                 let words = if *holds { ["true", "1"] } else { ["false", "0"] };
                 Verdict { passed: words.iter().any(|word| is_same_name(word, cell)), ..verdict }
             }
-            _ if output.key.len() == 2 && output.key.starts_with('Q') => failed(&format!(
-                "only {APPROXIMATION_OPTION} polyhedron and cube have Qⁿ; others have \
-                 Q0_pair_estimate and so on"
+            _ if output.key.len() == 2 && output.key.starts_with('Q') => failed(message!(
+                "only ",
+                APPROXIMATION_OPTION,
+                " polyhedron and cube have Qⁿ; others have Q0_pair_estimate and so on"
             )),
-            _ => failed("this problem has no such value at its level"),
+            _ => failed("this problem has no such value at its level".into()),
         }))
     }
 
@@ -260,8 +269,8 @@ impl<'a> Judge<'a> {
     fn leftover(&self, row: &Row, Leftover { index, reason, .. }: &Leftover) -> Verdict {
         let table = &self.reading.table;
         let cause = match table.name(*index) {
-            name if name.is_empty() => format!("the column {reason}; give it one"),
-            name => format!("the column {reason}; {}", remedy(&name)),
+            name if name.is_empty() => message!("the column ", reason, "; give it one"),
+            name => message!("the column ", reason, "; ", remedy(&name)),
         };
         let title = table.title(*index);
         Verdict::unchecked(title.trim_matches('`'), &excerpt(&row.cells[*index]), &cause)
@@ -316,7 +325,7 @@ impl<'a> Judge<'a> {
                     ours.rough_miss() <= ours.tolerance + (nudged.expected - ours.expected).abs()
                 })
             };
-            let named = |all: &[(String, Record)], test: &dyn Fn(&Record) -> bool| {
+            let named = |all: &[(Message, Record)], test: &dyn Fn(&Record) -> bool| {
                 Vec::from_iter(
                     all.iter().filter(|(_, values)| test(values)).map(|(cause, _)| cause.clone()),
                 )
@@ -332,7 +341,7 @@ impl<'a> Judge<'a> {
 }
 
 /// Names the values that passed, though that says little: bounds, and those with a wide tolerance.
-pub(super) fn weak_passes(table: &Table, rows: &[JudgedRow]) -> Vec<String> {
+pub(super) fn weak_passes(table: &Table, rows: &[JudgedRow]) -> Vec<Message> {
     const LOOSE: f64 = 0.01;
     let mut lines = std::collections::BTreeMap::<String, Vec<usize>>::new();
     for (row, value) in rows.iter().flat_map(|row| row.values.iter().map(move |value| (row, value)))
@@ -351,7 +360,7 @@ pub(super) fn weak_passes(table: &Table, rows: &[JudgedRow]) -> Vec<String> {
         lines.entry(weakness).or_default().extend(row.line);
     }
     let warning = |(weakness, lines): (String, Vec<usize>)| {
-        format!("{}: {weakness}, so passing says little", table.names_of(&lines))
+        message!(table.names_of(&lines), ": {weakness}, so passing says little")
     };
     lines.into_iter().map(warning).collect()
 }

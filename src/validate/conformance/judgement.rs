@@ -1,8 +1,9 @@
 //! Tolerances, and the verdicts on values.
 
 use crate::base::error::require;
+use crate::base::message::{Message, message};
 use crate::base::number::power_of_ten;
-use crate::base::option::IGNORE_OPTION;
+use crate::base::option::{IGNORE_OPTION, REL_TOL_OPTION, Spelling};
 use crate::table::columns::UNREAD_LINE;
 use crate::table::read::Table;
 use crate::{Caveat, Exact, Result};
@@ -14,8 +15,6 @@ pub(super) const RELATIVE_FLOOR: f64 = 1e-10;
 pub(super) const ABSOLUTE_FLOOR: f64 = 1e-12;
 /// What a few roundings in single precision do, relative to the value.
 pub(super) const SINGLE_PRECISION: f64 = 1e-6;
-pub(super) const SINGLE_PRECISION_CAUSE: &str =
-    "it misses by single-precision rounding, which --rel-tol 1e-6 allows";
 
 /// With neither part given, the tolerance follows the printed digits.
 #[derive(Clone, Copy, Default)]
@@ -72,9 +71,11 @@ impl Tolerance {
 }
 
 /// The cause of a miss that single precision explains.
-pub(super) fn single_precision(given: f64, expected: f64) -> Option<String> {
+pub(super) fn single_precision(given: f64, expected: f64) -> Option<Message> {
     let is_that_near = (given - expected).abs() <= SINGLE_PRECISION * expected.abs();
-    is_that_near.then(|| SINGLE_PRECISION_CAUSE.into())
+    is_that_near.then(|| {
+        message!("it misses by single-precision rounding, which ", REL_TOL_OPTION, " 1e-6 allows")
+    })
 }
 
 /// The judgement of one value.
@@ -96,12 +97,12 @@ pub struct Verdict {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub unchecked: bool,
     /// What would explain a mismatch.
-    pub causes: Vec<String>,
+    pub causes: Vec<Message>,
 }
 
 impl Verdict {
     /// That of a value which was not given.
-    pub(crate) fn missing(column: &str, expected: Value, cause: &str) -> Self {
+    pub(crate) fn missing(column: &str, expected: Value, cause: impl Into<Message>) -> Self {
         Self { column: column.into(), expected, causes: vec![cause.into()], ..Self::default() }
     }
 
@@ -111,7 +112,7 @@ impl Verdict {
     }
 
     /// That of a value which is neither right nor wrong, and so cannot pass.
-    pub(crate) fn unchecked(column: &str, given: &str, cause: &str) -> Self {
+    pub(crate) fn unchecked(column: &str, given: &str, cause: impl Into<Message>) -> Self {
         Self { given: given.into(), unchecked: true, ..Self::missing(column, Value::Null, cause) }
     }
 }
@@ -146,7 +147,7 @@ impl JudgedRow {
     /// One for each line of a table that may be a row, but was not read.
     pub(crate) fn unread(table: &Table) -> impl Iterator<Item = Self> {
         table.unread_lines.iter().map(|&line| {
-            let cause = format!("{UNREAD_LINE}, or pass {IGNORE_OPTION} \"line N\"");
+            let cause = message!("{UNREAD_LINE}, or pass ", IGNORE_OPTION, " \"line N\"");
             let verdict = Verdict::unchecked("the whole row", "", &cause);
             Self::new(table.names_of(&[line]), Some(line), vec![verdict])
         })
@@ -193,7 +194,7 @@ pub struct Judgement {
     /// Those of the reference values.
     pub caveats: BTreeSet<Caveat>,
     /// What is in doubt, but no failure.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// Whether problems were solved for it, as they are not for the suite or the decic.
     #[serde(skip)]
     pub(crate) is_solved: bool,
@@ -212,7 +213,13 @@ impl Judgement {
         self.failed == 0
     }
 
-    pub(crate) fn new(rows: Vec<JudgedRow>, read: String, warnings: Vec<String>) -> Self {
+    pub(crate) fn spell(&mut self, spelling: Spelling) {
+        let values = self.rows.iter_mut().flat_map(|row| &mut row.values);
+        let causes = values.flat_map(|value| &mut value.causes);
+        causes.chain(&mut self.warnings).for_each(|message| message.spell(spelling));
+    }
+
+    pub(crate) fn new(rows: Vec<JudgedRow>, read: String, warnings: Vec<Message>) -> Self {
         let (passed, failed) = tally(rows.iter());
         let unchecked = rows.iter().flat_map(|row| &row.values).filter(|v| v.unchecked).count();
         let skipped = rows.iter().map(|row| row.skipped.len()).sum();

@@ -1,5 +1,6 @@
 //! Reading a user's PMFs: by class or in full, for one diagonal or for all six.
 
+use crate::Message;
 use crate::base::error::{bad_input, require};
 use crate::level::solve::Pmfs;
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
@@ -26,8 +27,8 @@ pub(crate) struct PmfFile {
     pub setting: Setting,
     pub summary: String,
     /// Why some of its numbers were not evaluated.
-    pub unchecked: Vec<String>,
-    pub warnings: Vec<String>,
+    pub unchecked: Vec<Message>,
+    pub warnings: Vec<Message>,
 }
 
 #[derive(Default)]

@@ -1,6 +1,7 @@
 //! Certificates for every digit of the suite's minima.
 
 use super::suite::{Case, DIGITS};
+use crate::base::message::message;
 use crate::level::precise::digits_of;
 use crate::proof::check::{Certificate, Enclosures};
 use crate::proof::search::{Options, certify};
@@ -21,7 +22,7 @@ fn settles(enclosures: &Enclosures, case: &Case) -> Result<bool> {
     let printed: Exact = case.value.parse()?;
     if printed < low.parse()? || printed > high.parse()? {
         let Case { key, quantity, value, .. } = case;
-        return Err(Error::NotProved(format!(
+        return Err(Error::NotProved(message!(
             "the suite is wrong: {quantity} at {key} lies between {low} and {high}, not at {value}"
         )));
     }
@@ -49,7 +50,8 @@ pub(crate) fn prove(
         if settles(enclosures, case)? {
             let states = problem.symmetry().states();
             case.established = format!(
-                "all {DIGITS} digits, correctly rounded, are proved for every global minimizer over {states} by {file}"
+                "all {DIGITS} digits, correctly rounded, are proved for every global minimizer \
+                 over {states} by {file}"
             );
             is_needed = true;
         }

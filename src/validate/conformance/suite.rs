@@ -1,5 +1,6 @@
 //! The conformance suite: reference values in stages that follow the paper.
 
+use crate::base::message::message;
 use crate::level::precise::{self, PreciseMinimum, digits_of};
 use crate::problem::functional::{self, DecicRoot};
 use crate::problem::silicate::{masses_and_volume, simple_problem};
@@ -213,7 +214,7 @@ fn agreed<const N: usize>(
         .map(|bits| compute(bits).map(|values| values.map(|value| digits_of(&value, DIGITS))));
     let values = first?;
     if values != second? {
-        return Err(Error::NotConverged(format!("the two precisions disagree for {key}")));
+        return Err(Error::NotConverged(message!("the two precisions disagree for {key}")));
     }
     Ok(cases(key, established, quantities.into_iter().zip(values.map(Some))))
 }

@@ -4,7 +4,9 @@ use super::causes::{self, WrongRow};
 use super::judge::{Judge, weak_passes};
 use super::judgement::{Criteria, JudgedRow, Judgement};
 use super::reference;
+use crate::Error;
 use crate::base::error::{bad_input, excerpt, in_order, require};
+use crate::base::message::{Message, message};
 use crate::base::option::{ABS_TOL_OPTION, K_OPTION, REL_TOL_OPTION};
 use crate::base::record::Record;
 use crate::problem::rounding::snapped;
@@ -85,7 +87,9 @@ fn decic_rows(
         let theta = theta.required(table, row)?;
         let theta = snapped(&theta.condition(&theta.number.value)?);
         let k = setting.conditions.k.as_ref();
-        let k = k.ok_or_else(|| bad_input!("the decic needs K: add a column `k`, or {K_OPTION}"));
+        let k = k.ok_or_else(|| {
+            Error::Input(message!("the decic needs K: add a column `k`, or ", K_OPTION))
+        });
         let verdicts = k.and_then(|k| {
             let refine = |digits| {
                 check_exact(reading).and_then(|()| reference::refined_decic(&theta, k, digits))
@@ -155,7 +159,7 @@ fn solved_row(
         Err(error) => {
             let mut failed = judge.row(row, &Record::new(), &|_| Err(error.clone()))?;
             for value in &mut failed.values {
-                value.causes = vec![format!("no reference value: {error}")];
+                value.causes = vec![message!("no reference value: ", error)];
             }
             Ok(failed)
         }
@@ -184,7 +188,7 @@ fn solved_batch(
             let described = |(column, conditions): (&Column, _)| {
                 let (name, cell) = (reading.name(column), excerpt(&row.cells[column.index]));
                 (
-                    format!(
+                    message!(
                         "the rounding of {name} to {cell} could explain that; give it more digits"
                     ),
                     conditions,
@@ -229,7 +233,7 @@ fn solved_rows(
 }
 
 /// An uncertainty does not widen a tolerance, since a check is of arithmetic, not of measurement.
-fn unused_uncertainties(reading: &Reading) -> Vec<String> {
+fn unused_uncertainties(reading: &Reading) -> Vec<Message> {
     let has_spread = |column: &&Column| {
         let in_cell = |row| matches!(column.read(&reading.table, row), Ok(Content::Number(entry)) if entry.number.spread.is_some());
         column.heading.key().is_some()
@@ -239,8 +243,12 @@ fn unused_uncertainties(reading: &Reading) -> Vec<String> {
         let (source, name) = (&reading.table.source, reading.name(column));
         let beside = column.spread.as_ref().map(|spread| format!(", `{}`,", reading.name(spread)));
         let beside = beside.unwrap_or_default();
-        format!(
-            "{source}: the uncertainty of `{name}`{beside} is left out; {ABS_TOL_OPTION} and {REL_TOL_OPTION} set a tolerance"
+        message!(
+            "{source}: the uncertainty of `{name}`{beside} is left out; ",
+            ABS_TOL_OPTION,
+            " and ",
+            REL_TOL_OPTION,
+            " set a tolerance"
         )
     };
     reading.columns.iter().filter(has_spread).map(unused).collect()
