@@ -11,15 +11,15 @@ from typing import Any
 
 from . import _native
 from ._caveats import warnings_of
-from ._inputs import Held, definition_of
+from ._inputs import Input, definition_of, file_at, path_bytes
 from ._results import CaveatWarning, Figure, NoResult, Result
-from ._values import is_boolean, items_in, path_of, text_of, values_of
+from ._values import is_boolean, is_many, items_in, path_of, scalar_of, values_of
 
 RANGED = ("x", "k", "temperature", "pressure")
-PATHS = ("out", "plot", "junit", "snapshot", "solids")
+PATHS = ("out", "junit", "snapshot")
 MOST_THREADS = 1024
 
-Tables = Mapping[str, list[str | Held]]
+Tables = Mapping[str, Input | list[Input]]
 
 
 def warn(text: str) -> None:
@@ -30,16 +30,25 @@ def warn(text: str) -> None:
     warnings.warn(text, CaveatWarning, stacklevel=level)
 
 
-def items_of(key: str, value: Any) -> list[str | Held]:
+def native_value(key: str, value: Any) -> Any:
+    """In the plain types from which the command's request is read."""
     if key in RANGED:
-        return [values_of(value, key)]
+        return values_of(value, key)
     if key in ("energies", "model"):
-        return [definition_of(value, key)]
+        return definition_of(value, key)
     if key in PATHS:
-        return [path_of(value, key)]
+        return path_bytes(value, key)
+    if key == "solids":
+        return file_at(value, key)
+    if key == "plot":
+        return "shown" if is_boolean(value) else {"file": path_bytes(value, key)}
+    if is_boolean(value):
+        return True
     if isinstance(value, Mapping):
-        return [f"{name}={values_of(item, key)}" for name, item in value.items()]
-    return [text_of(item, key) for item in items_in(value, key)]
+        return {str(name): values_of(item, key) for name, item in value.items()}
+    if is_many(value):
+        return [scalar_of(item, key) for item in items_in(value, key)]
+    return scalar_of(value, key)
 
 
 @contextmanager
@@ -63,14 +72,14 @@ def invoke(
     command: str, keywords: Mapping[str, Any], tables: Tables
 ) -> tuple[bool, dict[str, Any], list[str]]:
     """Whether the result holds, its keys, and what was said of it."""
-    given, threads = dict(tables), keywords.get("threads") or 0
+    given: dict[str, Any] = dict(tables)
+    threads = keywords.get("threads") or 0
     if threads not in range(MOST_THREADS + 1):
         raise ValueError(f"`threads` must be a whole number up to {MOST_THREADS}")
     for key, value in keywords.items():
-        if is_boolean(value) and key not in RANGED:
-            given |= {key: []} if value else {}
-        elif value is not None and key != "threads" and (items := items_of(key, value)):
-            given[key] = items
+        is_off = is_boolean(value) and not value and key not in RANGED
+        if value is not None and not is_off and key != "threads":
+            given[key] = native_value(key, value)
     ok, data, texts = _native.run(command, given, int(threads))
     if data is None:
         raise NoResult(texts[-1])
@@ -82,10 +91,11 @@ def run(
     keywords: Mapping[str, Any],
     *,
     exact: Iterable[str] = (),
-    **tables: list[str | Held],
+    **tables: Input | list[Input],
 ) -> Result:
     """`exact` names the keys whose strings are numbers."""
     ok, data, messages = invoke(command, keywords, tables)
+    data.pop("description", None)
     make_exact(data, exact)
     if "figure" in data:
         data["figure"] = Figure(data["figure"])

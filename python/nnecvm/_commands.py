@@ -1,12 +1,13 @@
 """One function for each command. The work is done in Rust."""
 
+import math
 from fractions import Fraction
 from typing import Any, Literal, Unpack
 
 from . import _keywords as kw
 from ._call import reporting, run
 from ._energies import Energies
-from ._inputs import Held, table_of
+from ._inputs import content_of, table_of
 from ._keywords import File, Number, Table
 from ._results import LabelledArray, Result, State
 
@@ -51,7 +52,7 @@ def sweep(
     keywords = {"plot": plot, "property": property, "out": out, **options}
     if table is None:
         return run("sweep", keywords)
-    return run("sweep", keywords, table=[table_of(table, "table")])
+    return run("sweep", keywords, table=table_of(table, "table"))
 
 
 def phases(*, plot: bool | File = False, **problem: Unpack[kw.Problem]) -> Result:
@@ -91,10 +92,10 @@ def certify(
 def verify(file: File | Result, *, threads: int | None = None) -> Result:
     """Checks a certificate file, or the result of `certify`. `valid` says whether its claim follows."""
     if isinstance(file, Result):
-        source: str | Held = Held("file", file.get("certificate", "").encode())
+        source = content_of(file.get("certificate", ""), "file")
     else:
         source = table_of(file, "file")
-    return run("verify", {"threads": threads}, exact=BOUNDS, file=[source])
+    return run("verify", {"threads": threads}, exact=BOUNDS, file=source)
 
 
 def check(table: Table, **options: Unpack[kw.Checking]) -> Result:
@@ -103,11 +104,8 @@ def check(table: Table, **options: Unpack[kw.Checking]) -> Result:
     The result is false if any value is wrong, or could not be checked.
     """
     with reporting(options, table):
-        # To a check, NaN is a failure, and a float has no printed digits.
-        source = table_of(table, "table", missing="NaN")
-        held = source if isinstance(source, Held) else Held("table", b"")
-        digits = {"stored": held.floats, "single_precision": held.is_single}
-        return run("check", {**digits, **options}, table=[source])
+        # To a check, a missing value is a failed one.
+        return run("check", options, table=table_of(table, "table", missing=math.nan))
 
 
 def evaluate(
@@ -117,7 +115,7 @@ def evaluate(
 
     The result is false if a constraint is missed by more than `abs_tol`, which is 1e-9 by default.
     """
-    return run("evaluate", {"abs_tol": abs_tol, **options}, file=[table_of(file, "file")])
+    return run("evaluate", {"abs_tol": abs_tol, **options}, file=table_of(file, "file"))
 
 
 def vectors(

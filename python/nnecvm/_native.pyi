@@ -1,13 +1,11 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
-
-from ._inputs import Held
 
 __all__ = ["__version__", "energy_text", "main", "model_text", "report_unfinished", "run"]
 __version__: str
 
 def run(
-    command: str, keywords: Mapping[str, Sequence[str | Held]], threads: int
+    command: str, keywords: dict[str, Any], threads: int
 ) -> tuple[bool, dict[str, Any] | None, list[str]]: ...
 def energy_text(source: str) -> str: ...
 def model_text(source: str) -> str: ...

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
@@ -27,7 +28,10 @@ class Model:
     def __init__(self, definition: File | Mapping[str, Any] = "silicate") -> None:
         source = definition_of(definition, "model")
         # A file may change, so its text is kept.
-        text = _native.model_text(source) if isinstance(source, str) else source.content.decode()
+        if "path" in source:
+            text = _native.model_text(os.fsdecode(source["path"]))
+        else:
+            text = source["content"]["bytes"].decode()
         vars(self).update(_definition=copy.deepcopy(definition), toml=text)
         vars(self)["_tables"] = _commands.model(model=definition)
 

@@ -1,11 +1,8 @@
-"""Python values as the exact text that the readers take."""
+"""Python values as the numbers and strings that the native half takes."""
 
-import csv
-import io
 import numbers
 import os
 from collections.abc import Iterable, Mapping
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Self
@@ -16,6 +13,8 @@ import numpy as np
 from numpy.ma import masked
 
 from ._units import without_unit
+
+Scalar = int | float | str
 
 
 class WithUnit(str):
@@ -45,6 +44,15 @@ def text_of(value: object, name: str) -> str:
     if is_boolean(value) or not isinstance(value, str | Decimal | numbers.Real):
         raise ValueError(f"`{name}` takes a number or a string, not {value!r}")
     return f"{value} {unit}" if unit else str(value)
+
+
+def scalar_of(value: object, name: str) -> Scalar:
+    """What a double or an integer of 64 bits cannot hold becomes its exact text."""
+    if isinstance(value, float):
+        return float(value)
+    if type(value) is int and value.bit_length() < 64:
+        return value
+    return str(text_of(value, name))
 
 
 def path_of(value: object, name: str) -> str:
@@ -92,16 +100,13 @@ def is_like_a_range(value: tuple[Any, ...]) -> bool:
     return bool(0 < step <= stop - start)
 
 
-def values_of(value: Any, name: str) -> str:
+def values_of(value: Any, name: str) -> list[Scalar]:
     if isinstance(value, tuple) and is_like_a_range(value):
         raise ValueError(
             f"`{name}` is {value}, which could be a range or three values; "
             f"give numpy.arange{value} for the range, or a list for the values"
         )
-    texts = [text_of(item, name) for item in items_in(value, name)]
-    if not texts:
-        raise ValueError(f"`{name}` has no values")
-    return ";".join(texts)
+    return [scalar_of(item, name) for item in items_in(value, name)]
 
 
 def toml_ready(value: Any, name: str) -> Any:
@@ -117,40 +122,3 @@ def toml_ready(value: Any, name: str) -> Any:
         return value
     text = text_of(value, name)
     return text if isinstance(value, str | Fraction) else Decimal(text)
-
-
-def is_table(value: object) -> bool:
-    return hasattr(value, "to_csv")
-
-
-def columns_of(value: Any) -> dict[str, list[Any]] | None:
-    """The columns of a dict, a polars frame, an astropy table or an xarray data set."""
-    if hasattr(value, "write_csv"):
-        value = value.to_dict()
-    elif hasattr(value, "colnames"):
-        value = dict(value.columns)
-    elif hasattr(value, "data_vars"):
-        value = {name: value[name] for name in value.variables}
-    if not isinstance(value, Mapping):
-        return None
-    columns = {str(key): items_in(cells, str(key)) for key, cells in value.items()}
-    if len({len(cells) for cells in columns.values()}) > 1:
-        lengths = ", ".join(f"`{key}` has {len(cells)}" for key, cells in columns.items())
-        raise ValueError(f"the columns differ in length: {lengths}")
-    return columns
-
-
-def cell_of(value: Any, name: str, missing: str) -> str:
-    if is_missing(without_unit(value)[0]):
-        return missing
-    is_label = is_boolean(value) or isinstance(value, Mapping | date | np.datetime64)
-    return " ".join(str(value).split()) if is_label or is_many(value) else text_of(value, name)
-
-
-def csv_of(columns: Mapping[str, list[Any]], missing: str) -> str:
-    text = io.StringIO()
-    rows = zip(
-        *([cell_of(value, name, missing) for value in cells] for name, cells in columns.items())
-    )
-    csv.writer(text).writerows([list(columns), *rows])
-    return text.getvalue()

@@ -1,15 +1,14 @@
 """Holds your own implementation against the reference, inside pytest."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Unpack
 
 from ._call import invoke, reporting
-from ._inputs import framed
+from ._frames import frame_of, is_pandas
 from ._keywords import Checking
-from ._values import csv_of, is_table
 
 COLUMNS = {"x": "x", "k": "k", "temperature": "T_K", "pressure": "P_Pa", "theta": "theta"}
-USUAL_TOLERANCE = 1e-8
 
 Block = tuple[dict[str, Any], list[dict[str, Any]]]
 """Keywords of `check`, and the rows that share them."""
@@ -22,7 +21,7 @@ def inputs_of(case: Mapping[str, Any]) -> dict[str, Any]:
 
 def answers_of(function: Callable[..., Any], cases: Iterable[Mapping[str, Any]]) -> list[Block]:
     tables: list[Block] = []
-    for case in cases.to_dict("records") if is_table(cases) else cases:  # type: ignore[attr-defined]
+    for case in cases.to_dict("records") if is_pandas(cases) else cases:  # type: ignore[attr-defined]
         answer = function(**case)
         results = dict(answer) if isinstance(answer, Mapping) else {"g": answer}
         row = results | inputs_of(case)
@@ -41,13 +40,14 @@ def diagnoses(tables: list[Block], options: Mapping[str, Any]) -> Iterator[str]:
     """One for each block that fails."""
     first, has_failed = 0, False
     for flags, rows in tables:
-        keywords = {"usual_tol": USUAL_TOLERANCE, "described": True, **options, **flags}
+        keywords = {**options, **flags}
         if has_failed:
             # A later block's pass must not replace the report of a failure.
             keywords.pop("junit", None)
-        columns = {key: [row[key] for row in rows] for key in rows[0]}
-        table = framed("results", csv_of(columns, "NaN"), range(first, first + len(rows)), {})
-        ok, data, messages = invoke("check", keywords, {"table": [table]})
+        columns = [([key], [row[key] for row in rows]) for key in rows[0]]
+        frame = frame_of("results", columns, range(first, first + len(rows)), math.nan)
+        table = {"frame": frame | {"precision": "computed"}}
+        ok, data, messages = invoke("check", keywords, {"table": table})
         if not ok:
             has_failed = True
             yield data["description"] + "".join(text + "\n" for text in messages)

@@ -3,34 +3,33 @@
 mod objects;
 mod threads;
 
-use nnecvm::call::{self, Held, Item, Messages, Reply};
+use nnecvm::call::{self, Call, Messages, Reply};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use std::collections::BTreeMap;
+use pyo3::types::{IntoPyDict, PyDict};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use threads::ThreadPool;
 
-/// A string, or `Held` of `_inputs.py`.
-#[derive(FromPyObject)]
-enum Argument {
-    Text(OsString),
-    Held { name: String, content: Vec<u8>, has_lines: bool, rows: BTreeMap<usize, String> },
-}
-
-impl From<Argument> for Item {
-    fn from(argument: Argument) -> Self {
-        match argument {
-            Argument::Text(text) => Self::Text(text),
-            Argument::Held { name, content, has_lines, rows } => {
-                Self::Held(Held { name, bytes: content, has_lines, rows })
-            }
-        }
-    }
-}
-
 fn value_error(error: nnecvm::Error) -> PyErr {
     PyValueError::new_err(error.to_string())
+}
+
+fn request(command: &str, keywords: &Bound<PyDict>) -> PyResult<Call> {
+    let py = keywords.py();
+    call::check_keywords(command, &keywords.keys().extract::<Vec<_>>()?).map_err(value_error)?;
+    let read = |keywords: &Bound<PyDict>| -> PyResult<Call> {
+        Ok(pythonize::depythonize([(command, keywords)].into_py_dict(py)?.as_any())?)
+    };
+    read(keywords).or_else(|error| {
+        // serde does not say which field of a flattened struct it has refused.
+        for (key, value) in keywords {
+            if let Err(error) = read(&[(&key, value)].into_py_dict(py)?) {
+                return Err(PyValueError::new_err(format!("`{key}`: {}", error.value(py))));
+            }
+        }
+        Err(error)
+    })
 }
 
 /// Runs a command. Returns whether it holds, its keys, and its messages. If no result was
@@ -38,14 +37,12 @@ fn value_error(error: nnecvm::Error) -> PyErr {
 #[pyfunction]
 fn run<'py>(
     py: Python<'py>,
-    command: String,
-    keywords: BTreeMap<String, Vec<Argument>>,
+    command: &str,
+    keywords: &Bound<'py, PyDict>,
     threads: usize,
 ) -> PyResult<(bool, Option<Bound<'py, PyAny>>, Messages)> {
-    let items = |values: Vec<Argument>| values.into_iter().map(Item::from).collect();
-    let keywords = keywords.into_iter().map(|(key, values)| (key, items(values))).collect();
-    let (reply, mut messages) =
-        ThreadPool::for_caller(threads)?.run(py, move || call::run(&command, keywords))?;
+    let call = request(command, keywords)?;
+    let (reply, mut messages) = ThreadPool::for_caller(threads)?.run(py, move || call.run())?;
     match reply {
         Ok(Reply { holds, result, .. }) => {
             Ok((holds, Some(objects::object(py, result.into())?), messages))
@@ -65,12 +62,12 @@ fn report_unfinished(junit: PathBuf, cause: &str, inputs: Vec<PathBuf>) {
 }
 
 #[pyfunction]
-fn energy_text(source: &str) -> PyResult<String> {
+fn energy_text(source: PathBuf) -> PyResult<String> {
     call::energy_text(source).map_err(value_error)
 }
 
 #[pyfunction]
-fn model_text(source: &str) -> PyResult<String> {
+fn model_text(source: PathBuf) -> PyResult<String> {
     call::model_text(source).map_err(value_error)
 }
 

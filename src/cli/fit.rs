@@ -1,9 +1,8 @@
 //! `fit`.
 
-use super::output::{Outcome, Terminal, show};
+use super::output::{Outcome, show};
 use crate::command::Host;
 use crate::command::fit::{self, Fitted};
-use crate::command::options::keywords::Keywords;
 use crate::report::text::{caveat_line, printable_lines, row, significant, table};
 
 /// The readable output names the correlations above this; the JSON has all.
@@ -34,6 +33,6 @@ fn describe(fit: Fitted) -> String {
     .join("\n")
 }
 
-pub(super) fn run(given: Keywords, json: bool) -> Outcome {
-    show(json, fit::run(&given.read(fit::request)?, &Host::new(&Terminal))?, describe)
+pub(super) fn run(request: &fit::Request, json: bool, host: &Host) -> Outcome {
+    show(json, fit::run(request, host)?, describe)
 }

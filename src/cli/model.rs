@@ -1,10 +1,9 @@
 //! `model` and `series`: exact counts.
 
-use super::output::{Outcome, Terminal, show};
+use super::output::{Outcome, show};
 use crate::base::error::require;
 use crate::base::record::named;
 use crate::command::model::{Described, DiagonalRow, SiteRow};
-use crate::command::options::keywords::Keywords;
 use crate::command::series::Series;
 use crate::command::{Host, model};
 use crate::report::text::{listing, row, table};
@@ -31,23 +30,22 @@ fn describe_model(model: Described) -> String {
     tables.join("\n")
 }
 
-fn definition(request: &model::Request, json: bool) -> Outcome {
-    if (request.model.symmetry.unwrap_or_default(), request.approximation) != Default::default() {
-        Host::new(&Terminal)
-            .warn("--symmetry and --approximation have no effect on a model's file");
+fn definition(request: &model::Request, json: bool, host: &Host) -> Outcome {
+    if (request.model.symmetry.unwrap_or_default(), request.approximation.unwrap_or_default())
+        != Default::default()
+    {
+        host.warn("--symmetry and --approximation have no effect on a model's file");
     }
     let model = model::load(&request.model)?;
     show(json, named(["definition"], [model.definition()]).into(), |_| model.definition().into())
 }
 
-pub(super) fn run(mut given: Keywords, json: bool) -> Outcome {
-    let wants_definition = given.switch("definition")?;
-    let request = given.read(model::request)?;
+pub(super) fn run(request: &model::Request, json: bool, host: &Host) -> Outcome {
     require!(json || !request.matrices, "--matrices needs --json");
-    if wants_definition {
-        return definition(&request, json);
+    if request.definition {
+        return definition(request, json, host);
     }
-    show(json, model::run(&request, &Host::new(&Terminal))?, describe_model)
+    show(json, model::run(request, host)?, describe_model)
 }
 
 pub(super) fn describe_series(

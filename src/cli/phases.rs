@@ -1,8 +1,7 @@
 //! `phases`.
 
-use super::output::{Outcome, Terminal, show};
+use super::output::{Outcome, show};
 use crate::command::Host;
-use crate::command::options::keywords::Keywords;
 use crate::command::phases::{self, Diagram};
 use crate::level::solve::{Order, Phase};
 use crate::report::text::{caveat_line, row, significant, table};
@@ -50,6 +49,6 @@ fn describe(diagram: Diagram) -> String {
     body + "\n" + &caveat_line(&diagram.remarks.caveats)
 }
 
-pub(super) fn run(given: Keywords, json: bool) -> Outcome {
-    show(json, phases::run(&given.read(phases::request)?, &Host::new(&Terminal))?, describe)
+pub(super) fn run(request: &phases::Request, json: bool, host: &Host) -> Outcome {
+    show(json, phases::run(request, host)?, describe)
 }

@@ -3,7 +3,6 @@
 use super::output::{Outcome, show};
 use crate::Exact;
 use crate::base::error::escaped;
-use crate::command::options::keywords::Keywords;
 use crate::command::verify::{self, Verified};
 use crate::report::text::{listing, row, table};
 use std::collections::BTreeMap;
@@ -30,10 +29,9 @@ fn describe(mut verified: Verified, full: bool) -> String {
     format!("{}\n{details}", listing(verified))
 }
 
-pub(super) fn verify(mut given: Keywords, json: bool) -> Outcome {
-    let full = given.switch("full")?;
-    match verify::run(&given.read(verify::request)?) {
-        Ok(verified) => show(json, verified, |verified| describe(verified, full)),
+pub(super) fn verify(request: &verify::Request, json: bool) -> Outcome {
+    match verify::run(request) {
+        Ok(verified) => show(json, verified, |verified| describe(verified, request.full)),
         Err(error) => {
             show(json, verify::refusal(&error), |_| "valid  false\n".into())?;
             Err(error)

@@ -1,9 +1,8 @@
 //! `simulate`.
 
-use super::output::{Outcome, Terminal, show};
+use super::output::{Outcome, show};
 use crate::base::record::fields;
 use crate::command::Host;
-use crate::command::options::keywords::Keywords;
 use crate::command::simulate::{self, Simulated};
 use crate::report::text::{row, significant, table};
 use crate::simulate::Candidate;
@@ -61,6 +60,6 @@ fn describe(Simulated { size, seed, run, .. }: Simulated) -> String {
     format!("{head}: equilibrated\n\n{quantities}{phases}")
 }
 
-pub(super) fn run(given: Keywords, json: bool) -> Outcome {
-    show(json, simulate::run(&given.read(simulate::request)?, &Host::new(&Terminal))?, describe)
+pub(super) fn run(request: &simulate::Request, json: bool, host: &Host) -> Outcome {
+    show(json, simulate::run(request, host)?, describe)
 }

@@ -1,9 +1,8 @@
 //! `solve`.
 
-use super::output::{Outcome, Terminal, listing_without, show};
+use super::output::{Outcome, listing_without, show};
 use crate::base::record::{Record, fields};
 use crate::command::Host;
-use crate::command::options::keywords::Keywords;
 use crate::command::solve::{self, Solved};
 use crate::level::solve::State;
 use crate::report::text::{listing, number, readable, table, with_deviation};
@@ -57,9 +56,6 @@ fn describe(solved: Solved, full: bool) -> String {
     parts.join("\n")
 }
 
-pub(super) fn run(mut given: Keywords, json: bool) -> Outcome {
-    let full = given.switch("full")?;
-    show(json, solve::run(&given.read(solve::request)?, &Host::new(&Terminal))?, |solved| {
-        describe(solved, full)
-    })
+pub(super) fn run(request: &solve::Request, json: bool, host: &Host) -> Outcome {
+    show(json, solve::run(request, host)?, |solved| describe(solved, request.full))
 }

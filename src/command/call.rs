@@ -1,20 +1,36 @@
-//! A command by its name and keywords. It is public for the Python binding's sake only.
+//! A command from Python's keywords. It is public for the binding's sake only.
 
 pub use super::check::report_unfinished;
-pub use super::options::input::Held;
-pub use super::options::keywords::Item;
 pub use crate::base::interrupt::watch as stop_on;
 pub use crate::command::host::Reply;
 
 use super::options::input::Input;
-use super::options::keywords::Keywords;
 use super::*;
-use crate::base::error::bad_input;
+use crate::base::error::{bad_input, index_of};
 use crate::base::option::Spelling;
 use crate::base::record::{Record, fields, versioned};
 use crate::{Error, Message, Result};
-use std::collections::BTreeMap;
-use std::sync::Mutex;
+use clap::Subcommand;
+use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, Mutex};
+
+/// These flags only choose what the command prints.
+const PRINTING_FLAGS: [&str; 2] = ["csv", "definition"];
+
+/// A request, from a map of the command's name to its keywords.
+#[derive(serde::Deserialize)]
+pub struct Call(Request);
+
+/// Refuses a keyword that is no flag of the command, which serde would pass over.
+pub fn check_keywords(command: &str, given: &[String]) -> Result<()> {
+    static COMMANDS: LazyLock<clap::Command> =
+        LazyLock::new(|| Request::augment_subcommands(clap::Command::new("nnecvm")));
+    let found = COMMANDS.find_subcommand(command);
+    let flags = found.ok_or_else(|| bad_input!("there is no command `{command}`"))?.get_arguments();
+    let names = flags.map(|flag| flag.get_id().as_str()).chain(["threads"]);
+    let known = Vec::from_iter(names.filter(|name| !PRINTING_FLAGS.contains(name)));
+    given.iter().try_for_each(|key| index_of("keyword", key, &known).map(drop))
+}
 
 /// The warnings and the errors, in Python's words.
 pub type Messages = Vec<String>;
@@ -41,62 +57,58 @@ fn keys(reply: Reply<impl serde::Serialize>, file_key: Option<&str>) -> Reply<Re
     Reply { holds: reply.holds, ..result.into() }
 }
 
-fn reply(command: &str, mut given: Keywords, host: &Host) -> Result<Reply<Record>> {
+fn reply(request: &Request, host: &Host) -> Result<Reply<Record>> {
     crate::base::arithmetic::check()?;
-    Ok(match command {
-        "solve" => {
-            // A result has all that the flag adds to the text.
-            given.switch("full")?;
-            keys(solve::run(&given.read(solve::request)?, host)?, None)
+    Ok(match request {
+        Request::Solve(request) => keys(solve::run(request, host)?, None),
+        Request::Sweep(request) => {
+            let delivery = sweep::Delivery { format: None, keeps_points: true };
+            keys(sweep::run(request, delivery, host)?, None)
         }
-        "sweep" => keys(sweep::run(&given.read(sweep::request)?, host)?, None),
-        "phases" => keys(phases::run(&given.read(phases::request)?, host)?, None),
-        "decic" => keys(decic::run(&given.read(decic::request)?)?, None),
-        "certify" => keys(certify::run(&given.read(certify::request)?, host)?, Some("certificate")),
-        "verify" => match verify::run(&given.read(verify::request)?) {
+        Request::Phases(request) => keys(phases::run(request, host)?, None),
+        Request::Decic(request) => keys(decic::run(request)?, None),
+        Request::Certify(request) => keys(certify::run(request, host)?, Some("certificate")),
+        Request::Verify(request) => match verify::run(request) {
             Err(error @ Error::NotProved(_)) => keys(verify::refusal(&error), None),
             verdict => keys(verdict?, None),
         },
-        "check" => {
-            let is_described = given.switch("described")?;
-            let reply = check::run(&given.read(check::request)?, host)?;
-            let file = is_described.then(|| reply.result.to_string());
+        Request::Check(request) => {
+            let reply = check::run(request, host)?;
+            let file = Some(reply.result.to_string());
             keys(Reply { file, ..reply }, Some("description"))
         }
-        "evaluate" => keys(evaluate::run(&given.read(evaluate::request)?, host)?, None),
-        "vectors" => {
-            let written = vectors::run(&given.read(vectors::request)?, host)?.result;
+        Request::Evaluate(request) => keys(evaluate::run(request, host)?, None),
+        Request::Vectors(request) => {
+            let written = vectors::run(request, host)?.result;
             Record::from_iter(fields(&written).into_iter().chain(versioned(&written.suite))).into()
         }
-        "fit" => keys(fit::run(&given.read(fit::request)?, host)?, Some("energies")),
-        "export" => keys(export::run(&given.read(export::request)?, host)?, Some("tdb")),
-        "simulate" => keys(simulate::run(&given.read(simulate::request)?, host)?, None),
-        "compare" => keys(compare::run(&given.read(compare::request)?, host)?, None),
-        "model" => keys(model::run(&given.read(model::request)?, host)?, None),
-        "series" => keys(series::run(&given.read(series::request)?)?, None),
-        "reproduce" => keys(reproduce::run(&given.read(reproduce::request)?, host)?, None),
-        _ => return Err(bad_input!("there is no command `{command}`")),
+        Request::Fit(request) => keys(fit::run(request, host)?, Some("energies")),
+        Request::Export(request) => keys(export::run(request, host)?, Some("tdb")),
+        Request::Simulate(request) => keys(simulate::run(request, host)?, None),
+        Request::Compare(request) => keys(compare::run(request, None, host)?, None),
+        Request::Model(request) => keys(model::run(request, host)?, None),
+        Request::Series(request) => keys(series::run(request)?, None),
+        Request::Reproduce(request) => keys(reproduce::run(request, host)?, None),
     })
 }
 
-/// Runs a command. A keyword without values stands for `True`.
-pub fn run(command: &str, given: BTreeMap<String, Vec<Item>>) -> (Result<Reply<Record>>, Messages) {
-    let messages = Mutex::new(Messages::new());
-    (
-        reply(command, Keywords::new(given), &Host::new(&messages)),
-        messages.into_inner().unwrap_or_default(),
-    )
+impl Call {
+    /// Runs the command.
+    pub fn run(&self) -> (Result<Reply<Record>>, Messages) {
+        let messages = Mutex::new(Messages::new());
+        (reply(&self.0, &Host::new(&messages)), messages.into_inner().unwrap_or_default())
+    }
 }
 
 /// The text of a built-in model, or of a model file.
-pub fn model_text(source: &str) -> Result<String> {
-    Ok(Input::Named(source.into()).model()?.definition().into())
+pub fn model_text(source: PathBuf) -> Result<String> {
+    Ok(Input::Path(source).model()?.definition().into())
 }
 
 /// The text of built-in energies, or of a file in any encoding that the command reads.
-pub fn energy_text(source: &str) -> Result<String> {
-    match crate::problem::silicate::SHIPPED.iter().find(|(name, _)| *name == source) {
+pub fn energy_text(source: PathBuf) -> Result<String> {
+    match crate::problem::silicate::SHIPPED.iter().find(|(name, _)| Path::new(name) == source) {
         Some((_, text)) => Ok(text.to_string()),
-        None => Input::Named(source.into()).text(crate::base::limits::DEFINITION_BYTES),
+        None => Input::Path(source).text(crate::base::limits::DEFINITION_BYTES),
     }
 }

@@ -1,9 +1,10 @@
 //! `certify`: bounds on the global minimum, with their certificate.
 
 use super::options::destination::Files;
-use super::options::keywords::Keywords;
-use super::options::problem::ProblemChoice;
-use super::options::values::{parse_duration, parse_whole};
+use super::options::input::{self};
+use super::options::keyword;
+use super::options::problem::ProblemOptions;
+use super::options::values::{TimeSpan, Whole};
 use super::verify::Bounds;
 use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
@@ -15,24 +16,59 @@ use crate::problem::silicate::enclosed_density;
 use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
 use crate::thermo::withheld::{Property, Withheld};
-use crate::{Caveat, Exact, Result};
+use crate::{Branch, Caveat, Exact, Result};
+use std::path::PathBuf;
 
+/// Prove bounds on the global minimum, and write the certificate
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm certify --x 1/2 --k 1e-4 --out proof.json")]
+#[serde(default)]
 pub(crate) struct Request {
-    problem: ProblemChoice,
-    options: Options,
-    files: Files,
+    /// Where to write the certificate
+    #[arg(long, value_name = "FILE", required = true)]
+    #[serde(deserialize_with = "keyword::path")]
+    out: Option<PathBuf>,
+
+    /// The wanted distance between the bounds on g [default: 1e-9]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::value")]
+    gap: Option<Exact>,
+
+    /// Enclose g, θ, the occupancy and the site fractions of every global minimizer to N places, up
+    /// to 50
+    #[arg(long, value_name = "N")]
+    #[serde(deserialize_with = "keyword::value")]
+    digits: Option<Whole<usize>>,
+
+    /// Stop after this many seconds (or as in 5m, 2h), with the gap proved so far [default: 600]
+    #[arg(long, value_name = "TIME")]
+    #[serde(deserialize_with = "keyword::value")]
+    time_budget: Option<TimeSpan>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
 }
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (gap, digits) = (given.parsed("gap", str::parse)?, given.parsed("digits", parse_whole)?);
-    require!(
-        gap.is_none() || digits.is_none(),
-        message!("give ", GAP_OPTION, " or ", DIGITS_OPTION, ", not both")
-    );
-    let usual = Options::default();
-    let time_budget = given.parsed("time_budget", parse_duration)?.unwrap_or(usual.time_budget);
-    let options = Options { gap: gap.unwrap_or(usual.gap), digits, time_budget, ..usual };
-    Ok(Request { problem: given.problem()?, options, files: given.files(&["out"])? })
+impl Request {
+    fn options(&self, branch: Branch) -> Result<Options> {
+        require!(
+            self.gap.is_none() || self.digits.is_none(),
+            message!("give ", GAP_OPTION, " or ", DIGITS_OPTION, ", not both")
+        );
+        let usual = Options::default();
+        Ok(Options {
+            gap: self.gap.clone().unwrap_or(usual.gap),
+            digits: self.digits.map(|Whole(digits)| digits),
+            time_budget: self.time_budget.map_or(usual.time_budget, |TimeSpan(time)| time),
+            branch,
+        })
+    }
+
+    fn files(&self) -> Files {
+        let inputs = input::paths(self.problem.inputs());
+        Files { out: self.out.clone(), inputs, ..Files::default() }
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -65,9 +101,9 @@ fn shortfall(outcome: &search::Certified, gap: &Exact, options: &Options) -> Str
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Certified>> {
     let setting = request.problem.single()?;
     setting.level.check_provable()?;
-    let options = Options { branch: setting.branch, ..request.options.clone() };
+    let options = request.options(setting.branch)?;
     let problem = setting.problem()?;
-    let files = request.files.checked("json", host)?;
+    let files = request.files().checked("json", host)?;
     request.problem.warn_without_temperature(host);
     let progress = host.progress(None);
     let outcome = search::certify(&problem, &options, |step| {
@@ -84,7 +120,7 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Certified>> {
         remarks.advise("this minimum is below the one that `solve` finds; please report it");
     }
     let mut bounds = Bounds::of(&outcome.proof);
-    if let Some((enclosed, digits)) = bounds.enclosures.as_mut().zip(request.options.digits) {
+    if let Some((enclosed, digits)) = bounds.enclosures.as_mut().zip(options.digits) {
         let density = enclosed_density(&problem, &enclosed.proved.occupancy, digits + 2);
         let reason = Withheld::by_fit(&problem).reason(Property::Density);
         if let Some(reason) = reason {
@@ -94,9 +130,9 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Certified>> {
     }
     host.report(&mut remarks);
     if !outcome.closed {
-        host.tell(Notice::Error, shortfall(&outcome, &bounds.gap, &request.options));
+        host.tell(Notice::Error, shortfall(&outcome, &bounds.gap, &options));
     }
-    let file = request.files.out_name();
+    let file = request.files().out_name();
     let (closed, wide, phase) = (outcome.closed, outcome.wide, outcome.state.phase);
     let result = Certified { bounds, closed, wide, phase, file, remarks };
     Ok(Reply { result, holds: closed, figure: None, file: certificate })

@@ -1,44 +1,82 @@
 //! `check`: a table of results, or answers to the suite, against ours.
 
 use super::options::destination::Files;
-use super::options::input::{Input, Reading};
-use super::options::keywords::{Keywords, required};
-use super::options::problem::ProblemChoice;
-use super::options::values::parse_tolerance;
+use super::options::input::{self, Input, Precision};
+use super::options::keyword;
+use super::options::problem::{ProblemOptions, required};
+use super::options::reading::TableOptions;
+use super::options::values::AllowedError;
 use super::{Host, Reply};
 use crate::Result;
 use crate::base::message::message;
 use crate::base::option::{ALLOW_EMPTY_OPTION, K_OPTION, STAGES_OPTION};
 use crate::report::junit;
 use crate::validate::conformance::{self, Criteria, Judgement, Tolerance};
+use clap::ValueHint::FilePath;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+/// For values that a function has just returned, unless the user gives a tolerance.
+const TOLERANCE_OF_COMPUTED: f64 = 1e-8;
+
+/// Judge a table of your results, or your answers to the conformance suite
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm check results.csv --k 1e-4 --junit report.xml")]
+#[serde(default)]
 pub(crate) struct Request {
-    table: Input,
-    reading: Reading,
-    problem: ProblemChoice,
-    criteria: Criteria,
-    files: Files,
+    /// A table of results, or answers to the conformance suite
+    #[arg(required = true, value_name = "TABLE", value_hint = FilePath)]
+    table: Option<Input>,
+
+    /// Allow this absolute error, whatever the digits printed
+    #[arg(long, value_name = "ERROR")]
+    #[serde(deserialize_with = "keyword::value")]
+    abs_tol: Option<AllowedError>,
+
+    /// Allow this relative error; the two add up
+    #[arg(long, value_name = "ERROR")]
+    #[serde(deserialize_with = "keyword::value")]
+    rel_tol: Option<AllowedError>,
+
+    /// Skip an empty cell, which otherwise fails
+    #[arg(long)]
+    allow_empty: bool,
+
+    /// The stages of the suite that must be answered, as in matrices,decic; or paper, or all
+    /// [default: paper, its nine isotropic ones]
+    #[arg(long, value_name = "STAGE", value_delimiter = ',')]
+    #[serde(deserialize_with = "keyword::names")]
+    stages: Vec<String>,
+
+    /// Also write the verdicts as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    #[serde(deserialize_with = "keyword::path")]
+    junit: Option<PathBuf>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    reading: TableOptions,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
 }
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    Ok(Request {
-        table: required(given.input("table")?, "table")?,
-        reading: given.reading()?,
-        problem: given.problem()?,
-        criteria: Criteria {
-            tolerance: Tolerance {
-                absolute: given.parsed("abs_tol", parse_tolerance)?,
-                relative: given.parsed("rel_tol", parse_tolerance)?,
-                usual: given.parsed("usual_tol", parse_tolerance)?,
-                is_single: given.switch("single_precision")?,
-            },
-            allows_empty: given.switch("allow_empty")?,
-            stages: given.list("stages")?,
-        },
-        files: given.files(&["junit"])?,
-    })
+impl Request {
+    fn criteria(&self, precision: Precision) -> Criteria {
+        let tolerance = Tolerance {
+            absolute: self.abs_tol.map(|AllowedError(error)| error),
+            relative: self.rel_tol.map(|AllowedError(error)| error),
+            usual: (precision == Precision::Computed).then_some(TOLERANCE_OF_COMPUTED),
+            is_single: precision == Precision::Single,
+        };
+        Criteria { tolerance, allows_empty: self.allow_empty, stages: self.stages.clone() }
+    }
+
+    fn files(&self) -> Files {
+        let inputs = input::paths(self.problem.inputs().chain(&self.table));
+        Files { out: self.junit.clone(), inputs, ..Files::default() }
+    }
 }
 
 /// Says in the JUnit file that there are no verdicts, so that an older report cannot pass for this
@@ -59,15 +97,17 @@ pub fn report_unfinished(junit: &Path, cause: &str, inputs: Vec<PathBuf>) {
 }
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Judgement>> {
-    let Request { table, reading, problem, criteria, files } = request;
+    let Request { reading, problem, .. } = request;
+    let table = required(&request.table, "table")?;
+    let criteria = &request.criteria(table.precision());
     let source = reading.open(table)?;
-    let files = files.checked("xml", host)?;
+    let files = request.files().checked("xml", host)?;
     let setting = problem.single()?;
-    let mut judgement = conformance::check(&source, &reading.overrides()?, &setting, criteria)?;
+    let mut judgement = conformance::check(&source, &reading.overrides(), &setting, criteria)?;
     host.warn_of_all(&judgement.warnings);
     if !judgement.is_solved {
         // A table about the decic can take its K from the option.
-        let mut unused = problem.given.clone();
+        let mut unused = problem.given();
         unused.retain(|option| *option != K_OPTION || !judgement.stages.is_empty());
         problem.warn_unused(&unused, "this file poses its own problems", host);
     }

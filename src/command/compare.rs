@@ -1,10 +1,11 @@
 //! `compare`: each level beside the simulation.
 
-use super::options::destination::{Files, extension};
+use super::options::destination::{Files, Plot, extension};
 use super::options::grid::Grid;
-use super::options::keywords::Keywords;
-use super::options::problem::ProblemChoice;
-use super::simulate::{Sampling, sampling};
+use super::options::input::{self};
+use super::options::keyword;
+use super::options::problem::ProblemOptions;
+use super::simulate::SamplingOptions;
 use super::sweep::layout::Format;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
@@ -17,18 +18,44 @@ use crate::report::text::{aligned, csv, pretty};
 use crate::thermo::other_level_remarks;
 use crate::validate::compare::{Comparison, LevelResult, levels};
 use crate::{Result, Symmetry, limits};
+use clap::ValueHint::FilePath;
+use std::path::PathBuf;
 
+/// Put the approximations beside the simulation, for one state or a range
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(
+    after_help = "Example:\n  nnecvm compare --model hard-core --k 0.05:0.25:3 --precision 0.01 --plot errors.svg"
+)]
+#[serde(default)]
 pub(crate) struct Request {
-    problem: ProblemChoice,
-    sampling: Sampling,
-    pub files: Files,
-    /// Of the text. Without one, the name of the file decides.
-    pub format: Option<Format>,
+    /// Print CSV, with a row for each level at each state
+    #[arg(long, conflicts_with = "json")]
+    #[serde(skip)]
+    pub csv: bool,
+
+    /// Write to this file instead; its name chooses between .csv and .json
+    #[arg(long, value_name = "FILE")]
+    #[serde(deserialize_with = "keyword::path")]
+    pub out: Option<PathBuf>,
+
+    /// Draw g, its error and the occupancy against the range
+    #[arg(long, value_name = "FILE.svg", value_hint = FilePath)]
+    plot: Option<Plot>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    sampling: SamplingOptions,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
 }
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (problem, sampling) = (given.problem()?, sampling(given)?);
-    Ok(Request { problem, sampling, files: given.files(&["out", "plot"])?, format: None })
+impl Request {
+    fn files(&self) -> Files {
+        let inputs = input::paths(self.problem.inputs());
+        Files { out: self.out.clone(), plot: self.plot.clone(), inputs, replaceable: None }
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -51,12 +78,18 @@ fn figure(grid: &Grid, points: &[Comparison]) -> String {
     svg(&charts(&label, &places, points), 1)
 }
 
-pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Compared>> {
+/// Without a `format` for the text, the name of the file decides.
+pub(crate) fn run(
+    request: &Request,
+    format: Option<Format>,
+    host: &Host,
+) -> Result<Reply<Compared>> {
     let grid = request.problem.grid()?;
     limits::at_most(grid.count, limits::COMPARED_POINTS, "points")?;
-    let is_drawable = !request.files.wants_figure || grid.ranges().len() <= 1;
+    let is_drawable = request.plot.is_none() || grid.ranges().len() <= 1;
     require!(is_drawable, "a comparison is drawn against one range");
-    let (only, symmetry) = (request.problem.approximation, request.problem.model.symmetry);
+    let (only, symmetry) =
+        (request.problem.system.approximation, request.problem.system.model.symmetry);
     let levels = levels(only, symmetry)?;
     if only.is_some() {
         grid.base.branch.check_at(levels[0])?;
@@ -68,13 +101,13 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Compared>> {
         );
         request.problem.warn_unused(&[SYMMETRY_OPTION], reason, host);
     }
-    let by_name = match request.files.out.as_deref().map(extension).as_deref() {
+    let by_name = match request.out.as_deref().map(extension).as_deref() {
         Some("json") => Format::Json,
         Some("csv") => Format::Csv,
         _ => Format::Table,
     };
-    let format = request.format.unwrap_or(by_name);
-    let files = request.files.checked(format.extension(), host)?;
+    let format = format.unwrap_or(by_name);
+    let files = request.files().checked(format.extension(), host)?;
     let problems = (0..grid.count)
         .map(|index| grid.setting(index)?.unapproximated())
         .collect::<Result<Vec<_>>>()?;

@@ -1,28 +1,39 @@
 //! `evaluate`: the constraints, the entropies and g at a user's PMFs.
 
-use super::options::input::{Input, Reading};
-use super::options::keywords::{Keywords, required};
-use super::options::problem::ProblemChoice;
-use super::options::values::parse_tolerance;
+use super::options::input::Input;
+use super::options::keyword;
+use super::options::problem::{ProblemOptions, required};
+use super::options::reading::TableOptions;
+use super::options::values::AllowedError;
 use super::{Host, Notice, Reply};
 use crate::Result;
 use crate::base::message::message;
 use crate::base::option::IGNORE_OPTION;
 use crate::validate::conformance::evaluate::{Evaluation, FEASIBLE, evaluate};
 use crate::validate::conformance::pmf_file;
+use clap::ValueHint::FilePath;
 
+/// Evaluate the constraints, the entropies and g at your own PMFs
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm evaluate pmfs.csv --model hard-core --k 0.5")]
+#[serde(default)]
 pub(crate) struct Request {
-    file: Input,
-    reading: Reading,
-    problem: ProblemChoice,
-    /// The largest residual of a feasible state.
-    allowed: f64,
-}
+    /// The PMFs: a list, matrices, or the JSON of `solve`
+    #[arg(required = true, value_name = "FILE", value_hint = FilePath)]
+    file: Option<Input>,
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let file = required(given.input("file")?, "file")?;
-    let allowed = given.parsed("abs_tol", parse_tolerance)?.unwrap_or(FEASIBLE);
-    Ok(Request { file, reading: given.reading()?, problem: given.problem()?, allowed })
+    /// The largest residual of a feasible state [default: 1e-9]
+    #[arg(long, value_name = "ERROR")]
+    #[serde(deserialize_with = "keyword::value")]
+    abs_tol: Option<AllowedError>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    reading: TableOptions,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
 }
 
 #[derive(serde::Serialize)]
@@ -36,11 +47,12 @@ pub(crate) struct Evaluated {
 }
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Evaluated>> {
-    let Request { file, reading, problem, allowed } = request;
-    let (flags, source) = (problem.single()?, reading.open(file)?);
-    let file = pmf_file::read(&source, &reading.overrides()?, &flags)?;
+    let Request { file, reading, problem, abs_tol } = request;
+    let allowed = abs_tol.map_or(FEASIBLE, |AllowedError(error)| error);
+    let (flags, source) = (problem.single()?, reading.open(required(file, "file")?)?);
+    let file = pmf_file::read(&source, &reading.overrides(), &flags)?;
     let (evaluation, found) =
-        evaluate(&file.setting.problem()?, file.setting.branch, &file.pmfs, *allowed)?;
+        evaluate(&file.setting.problem()?, file.setting.branch, &file.pmfs, allowed)?;
     let mut warnings = [file.warnings, found].concat();
     warnings.extend(file.setting.assumption());
     host.warn_of_all(&warnings);

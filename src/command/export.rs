@@ -1,32 +1,74 @@
 //! `export`: the liquid as a CALPHAD database.
 
 use super::options::destination::Files;
-use super::options::input::Input;
-use super::options::keywords::{Keywords, required};
-use super::options::problem::ProblemChoice;
+use super::options::input::{self, Input};
+use super::options::keyword;
+use super::options::problem::{SystemOptions, required};
+use super::options::values::{Kelvin, Pascal, Span};
 use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
-use crate::base::error::{bad_input, excerpt, require};
-use crate::base::message::message;
-use crate::base::option::*;
-use crate::base::units;
 use crate::fit::export::{self, Errors, Export, Solids};
-use crate::problem::silicate::share::parse_x;
+use crate::problem::silicate::share::Share;
 use crate::{Exact, Result, limits};
+use clap::ValueHint::FilePath;
+use std::path::PathBuf;
 
+/// Write the liquid as a CALPHAD database
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm export --energies na2o-melt --out liquid.tdb")]
+#[command(mut_arg("energies", |flag| flag.required(true).help("na2o-melt, k2o-melt, or an energy file")))]
+#[serde(default)]
 pub(crate) struct Request {
-    /// Its `x` and `temperature` are each `LOW:HIGH`.
-    problem: ProblemChoice,
-    /// A database that the liquid joins, and its functions for the two pure liquids.
+    /// Where to write the database
+    #[arg(long, value_name = "FILE.tdb", required = true)]
+    #[serde(deserialize_with = "keyword::path")]
+    out: Option<PathBuf>,
+
+    /// A database of solids, which is written out with the liquid
+    #[arg(long, value_name = "FILE.tdb", value_hint = FilePath)]
     solids: Option<Input>,
+
+    /// Its functions for pure liquid SiO2 and M2O [default: GSIO2L and GNA2OL, or the like]
+    #[arg(long, value_name = "SIO2,M2O", value_delimiter = ',')]
+    #[serde(deserialize_with = "keyword::names")]
     pure_liquids: Vec<String>,
-    files: Files,
+
+    /// The range of the SiO2 mole fraction [default: the fitted range]
+    #[arg(long, value_name = "LOW:HIGH")]
+    #[serde(deserialize_with = "keyword::value")]
+    x: Option<Span<Share>>,
+
+    /// The range of the temperature, in kelvin or as in 900C:1400C [default: the fitted range]
+    #[arg(long, value_name = "LOW:HIGH")]
+    #[serde(deserialize_with = "keyword::value")]
+    temperature: Option<Span<Kelvin>>,
+
+    /// In pascal, or as in 1GPa [default: 101325]
+    #[arg(long, value_name = "P")]
+    #[serde(deserialize_with = "keyword::value")]
+    pressure: Option<Pascal>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    system: SystemOptions,
 }
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (problem, solids) = (given.problem()?, given.input("solids")?);
-    let pure_liquids = given.list("pure_liquids")?;
-    Ok(Request { problem, solids, pure_liquids, files: given.files(&["out"])? })
+impl Request {
+    /// Of x, and of T in kelvin.
+    fn ranges(&self, metal: Option<&'static str>) -> Result<[Option<[Exact; 2]>; 2]> {
+        let x = match &self.x {
+            Some(Span([low, high])) => {
+                Some([low.mole_fraction(metal)?, high.mole_fraction(metal)?])
+            }
+            None => None,
+        };
+        Ok([x, self.temperature.clone().map(|Span(ends)| ends.map(|Kelvin(kelvin)| kelvin))])
+    }
+
+    fn files(&self) -> Files {
+        let inputs = input::paths(self.system.inputs().chain(&self.solids));
+        Files { out: self.out.clone(), inputs, ..Files::default() }
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -43,31 +85,12 @@ pub(crate) struct Exported {
     remarks: Remarks,
 }
 
-fn range(
-    text: &Option<String>,
-    flag: OptionName,
-    value: impl Fn(&str) -> Result<Exact>,
-) -> Result<Option<[Exact; 2]>> {
-    let ends = |text: &String| match text.split([':', ';']).collect::<Vec<_>>()[..] {
-        [low, high] => Ok([value(low)?, value(high)?]),
-        _ => Err(bad_input!("`{}` is not LOW:HIGH", excerpt(text))),
-    };
-    text.as_ref().map(ends).transpose().map_err(|error| error.at(flag))
-}
-
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Exported>> {
-    let Request { problem, solids, pure_liquids, files } = request;
-    let source = required(problem.energies.as_ref(), "energies")?;
-    let is_physical = problem.y.is_empty() && problem.k.is_none();
-    require!(is_physical, message!("an export takes no ", Y_OPTION, " and no ", K_OPTION));
-    let mut setting = problem.base()?;
-    let pascal = problem.pressure.as_deref().map(units::parse_pressure).transpose();
-    setting.conditions.pascal = pascal.map_err(|error| error.at(PRESSURE_OPTION))?;
-    let ranges = [
-        range(&problem.x, X_OPTION, |text| parse_x(text, setting.energies.named_modifier()))?,
-        range(&problem.temperature, TEMPERATURE_OPTION, units::parse_temperature)?,
-    ];
-    let (file, files) = (files.out_name(), files.checked("tdb", host)?);
+    let Request { system, solids, pure_liquids, pressure, .. } = request;
+    let (source, mut setting) = (required(&system.energies, "energies")?, system.setting()?);
+    setting.conditions.pascal = pressure.clone().map(|Pascal(pascal)| pascal);
+    let ranges = request.ranges(setting.energies.named_modifier())?;
+    let (file, files) = (request.files().out_name(), request.files().checked("tdb", host)?);
     let text = solids.as_ref().map(|file| file.text(limits::TABLE_BYTES)).transpose()?;
     let solids = Solids::new(text, pure_liquids, setting.energies.modifier())?;
     let progress = host.progress(None);

@@ -1,66 +1,122 @@
 //! `fit`: energies from measurements.
 
-use super::options::destination::Files;
-use super::options::input::{Input, Reading};
-use super::options::keywords::{Keywords, required};
+use super::options::destination::{Files, Plot};
+use super::options::input::{self, Input};
+use super::options::keyword;
+use super::options::problem::{ModelOptions, required};
+use super::options::reading::TableOptions;
+use super::options::values::{CriticalPoint, Kelvin};
 use super::{Host, Reply};
-use crate::base::error::{bad_input, require, unknown};
-use crate::base::option::CRITICAL_POINT_OPTION;
+use crate::base::error::{require, unknown};
 use crate::base::record::Named;
-use crate::base::units;
 use crate::fit::{self, FittedParameter, Measured, Measurement, Options};
-use crate::problem::silicate::share::parse_x;
 use crate::report::chart::svg;
 use crate::report::pictures::fit_charts;
-use crate::{Approximation, Branch, Caveat, Exact, Result, Symmetry};
+use crate::{Approximation, Branch, Caveat, Result, Symmetry};
+use clap::ValueHint::FilePath;
 use serde::Serialize;
 use std::path::PathBuf;
 
+/// Calibrate energies against measurements
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(
+    after_help = "Example:\n  nnecvm fit densities.csv --modifier Na --out fitted.toml --plot fit.svg"
+)]
+#[serde(default)]
 pub(crate) struct Request {
+    /// Tables with x_SiO2, T_K, and densities, activities, mixing energies or Qⁿ
+    #[arg(required = true, value_name = "DATA", value_hint = FilePath)]
     data: Vec<Input>,
-    reading: Reading,
-    options: Options,
-    /// The beginnings of the sources whose rows are predicted, and not fitted.
+
+    /// The metal M: Li, Na, K, Rb or Cs
+    #[arg(long, value_name = "METAL", required = true)]
+    modifier: Option<String>,
+
+    /// Where to write the energy file
+    #[arg(long, value_name = "FILE", required = true)]
+    #[serde(deserialize_with = "keyword::path")]
+    out: Option<PathBuf>,
+
+    /// The free parameters, as in cell_volume,site.NBO.h,contact.all.s [default: a set that suits
+    /// the data]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    #[serde(deserialize_with = "keyword::names")]
+    parameters: Vec<String>,
+
+    /// Energies in kJ/mol to start from, which also fix all that is not free
+    #[arg(long, value_name = "NAME|FILE", value_hint = FilePath)]
+    energies: Option<Input>,
+
+    /// The level to fit: face, or polyhedron, which also takes Qⁿ [default: that of the energies,
+    /// or polyhedron]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::choice")]
+    approximation: Option<Approximation>,
+
+    /// At the polyhedron level, the branch of the melt [default: that of the energies, or
+    /// disordered]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::choice")]
+    branch: Option<Branch>,
+
+    /// Where a miscibility gap is to close, as in 0.92,1110K
+    #[arg(long, value_name = "X,T")]
+    #[serde(deserialize_with = "keyword::value")]
+    critical_point: Option<CriticalPoint>,
+
+    /// Leave out the rows whose source starts with this, and report how well they are predicted
+    #[arg(long, value_name = "SOURCE")]
+    #[serde(deserialize_with = "keyword::texts")]
     leave_out: Vec<String>,
-    files: Files,
+
+    /// Draw the data, the model and the residuals
+    #[arg(long, value_name = "FILE.svg", value_hint = FilePath)]
+    plot: Option<Plot>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    reading: TableOptions,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    model: ModelOptions,
 }
 
-fn critical_point(parts: &[String], options: &Options) -> Result<Option<[Exact; 2]>> {
-    match parts {
-        [] => Ok(None),
-        [x, temperature] => {
-            let x = parse_x(x, options.start.named_modifier())?;
-            Ok(Some([x, units::parse_temperature(temperature)?]))
+impl Request {
+    fn options(&self) -> Result<Options> {
+        require!(!self.data.is_empty(), "a fit needs at least one table");
+        let (model, modifier) = (self.model.load()?, required(&self.modifier, "modifier")?);
+        let mut options = Options::new(&model, modifier)?;
+        if let Some(start) = &self.energies {
+            options.start = start.energies(&model)?.with_modifier(modifier)?;
         }
-        _ => Err(bad_input!("give x and the temperature, as in 0.92,1110K")),
+        options.symmetry = self.model.symmetry.unwrap_or_default();
+        // Only the face level has a lower symmetry.
+        let implied = (options.symmetry != Symmetry::Cubic).then_some(Approximation::Face);
+        if let Some(approximation) = self.approximation.or(implied) {
+            options = options.with_approximation(approximation)?;
+        }
+        if let Some(branch) = self.branch {
+            options = options.with_branch(branch)?;
+        }
+        if let Some(CriticalPoint { share, temperature: Kelvin(kelvin) }) = &self.critical_point {
+            let x = share.mole_fraction(options.start.named_modifier())?;
+            options.critical_point = Some([x, kelvin.clone()]);
+        }
+        options.parameters = self.parameters.clone();
+        options.data_name = Vec::from_iter(self.data.iter().map(Input::short_name)).join(", ");
+        Ok(options)
     }
-}
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (data, reading, choice) = (given.inputs("data")?, given.reading()?, given.model()?);
-    require!(!data.is_empty(), "a fit needs at least one table");
-    let (model, modifier) = (choice.load()?, required(given.text("modifier")?, "modifier")?);
-    let (mut options, start) = (Options::new(&model, &modifier)?, given.input("energies")?);
-    if let Some(start) = &start {
-        options.start = start.energies(&model)?.with_modifier(&modifier)?;
+    fn files(&self) -> Files {
+        Files {
+            out: self.out.clone(),
+            plot: self.plot.clone(),
+            inputs: input::paths(self.data.iter().chain(&self.model.model).chain(&self.energies)),
+            // The result may replace the start, to continue a fit.
+            replaceable: input::paths(&self.energies).pop(),
+        }
     }
-    options.symmetry = choice.symmetry.unwrap_or_default();
-    // Only the face level has a lower symmetry.
-    let implied = (options.symmetry != Symmetry::Cubic).then_some(Approximation::Face);
-    if let Some(approximation) = given.approximation()?.or(implied) {
-        options = options.with_approximation(approximation)?;
-    }
-    if let Some(branch) = given.choice("branch", &Branch::ALL)? {
-        options = options.with_branch(branch)?;
-    }
-    options.critical_point = critical_point(&given.list("critical_point")?, &options)
-        .map_err(|error| error.at(CRITICAL_POINT_OPTION))?;
-    options.parameters = given.list("parameters")?;
-    options.data_name = Vec::from_iter(data.iter().map(Input::short_name)).join(", ");
-    // The result may replace the start, to continue a fit.
-    let replaceable = start.as_ref().and_then(Input::path).map(PathBuf::from);
-    let files = Files { replaceable, ..given.files(&["out", "plot"])? };
-    Ok(Request { data, reading, options, leave_out: given.texts("leave_out")?, files })
 }
 
 #[derive(Serialize)]
@@ -117,9 +173,9 @@ pub(crate) struct Fitted {
 }
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Fitted>> {
-    let Request { data, reading, options, leave_out, files } = request;
-    let files = files.checked("toml", host)?;
-    let (overrides, mut read) = (reading.overrides()?, Measured::default());
+    let (Request { data, reading, leave_out, .. }, options) = (request, &request.options()?);
+    let files = request.files().checked("toml", host)?;
+    let (overrides, mut read) = (reading.overrides(), Measured::default());
     for source in reading.open_all(data)? {
         read.join(options.measured(&source, &overrides)?);
     }

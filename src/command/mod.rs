@@ -1,5 +1,5 @@
-//! One request and one result for each command. The command line and Python both give their options
-//! as keywords, from which the command's file builds its request. Nothing here prints.
+//! One request and one result for each command. A request is the command's flags and help, by clap,
+//! and Python's keywords, by serde. Nothing here prints.
 
 pub mod call;
 pub(crate) mod certify;
@@ -14,6 +14,7 @@ pub(crate) mod model;
 pub(crate) mod options;
 pub(crate) mod phases;
 pub(crate) mod reproduce;
+mod request;
 pub(crate) mod series;
 pub(crate) mod simulate;
 pub(crate) mod solve;
@@ -22,3 +23,4 @@ pub(crate) mod vectors;
 pub(crate) mod verify;
 
 pub(crate) use host::{FrontEnd, Host, Notice, Progress, Reply};
+pub(crate) use request::Request;

@@ -1,7 +1,7 @@
 //! `model`: exact counts, classes and matrices.
 
-use super::options::keywords::Keywords;
-use super::options::problem::ModelChoice;
+use super::options::keyword;
+use super::options::problem::ModelOptions;
 use super::{Host, Reply};
 use crate::base::error::require;
 use crate::base::message::message;
@@ -15,18 +15,34 @@ use crate::validate::reproduce::bond_angle;
 use crate::{Approximation, Exact, Model, Result, Symmetry};
 use serde::Serialize;
 
+/// Print a model's site classes, counts and ranks
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm model --model silicate-steric --classes")]
+#[serde(default)]
 pub(crate) struct Request {
-    pub model: ModelChoice,
-    pub approximation: Approximation,
-    /// Whether to list the diagonal classes, and the matrices.
-    pub classes: bool,
-    pub matrices: bool,
-}
+    /// List every diagonal class, with a representative
+    #[arg(long)]
+    classes: bool,
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (model, approximation) = (given.model()?, given.approximation()?.unwrap_or_default());
-    let (classes, matrices) = (given.switch("classes")?, given.switch("matrices")?);
-    Ok(Request { model, approximation, classes, matrices })
+    /// Print the model's file, as a start for your own
+    #[arg(long, conflicts_with_all = ["classes", "matrices"])]
+    #[serde(skip)]
+    pub definition: bool,
+
+    /// With --json: also give the admissibility matrices, M, L and Υ, with the names of their rows
+    /// and columns
+    #[arg(long)]
+    pub matrices: bool,
+
+    /// With cube, also count the states and classes of a cube; with polyhedron, the shared ligands
+    /// [default: face]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::choice")]
+    pub approximation: Option<Approximation>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub model: ModelOptions,
 }
 
 #[derive(Serialize)]
@@ -103,7 +119,7 @@ fn matrices(model: &Model) -> Matrices {
 }
 
 /// The model with the classes of the chosen symmetry.
-pub(crate) fn load(choice: &ModelChoice) -> Result<Model> {
+pub(crate) fn load(choice: &ModelOptions) -> Result<Model> {
     let symmetry = choice.symmetry.unwrap_or_default();
     require!(
         symmetry != Symmetry::None,
@@ -114,11 +130,12 @@ pub(crate) fn load(choice: &ModelChoice) -> Result<Model> {
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Described>> {
     let (model, symmetry) = (load(&request.model)?, request.model.symmetry.unwrap_or_default());
-    let level = Level::new(request.approximation, Symmetry::Cubic)?;
+    let approximation = request.approximation.unwrap_or_default();
+    let level = Level::new(approximation, Symmetry::Cubic)?;
     if level.has_diagonal_classes() {
-        Level::new(request.approximation, symmetry)?;
+        Level::new(approximation, symmetry)?;
     } else {
-        let name = name_of(request.approximation);
+        let name = name_of(approximation);
         host.warn(message!(
             APPROXIMATION_OPTION,
             " {name} has no effect: that level has no classes of its own"

@@ -1,9 +1,9 @@
 //! `phases`: miscibility gaps and the T-x diagram.
 
-use super::options::destination::Files;
+use super::options::destination::{Files, Plot};
 use super::options::grid::Variable;
-use super::options::keywords::Keywords;
-use super::options::problem::ProblemChoice;
+use super::options::input::{self};
+use super::options::problem::ProblemOptions;
 use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::{in_order, require};
@@ -15,16 +15,24 @@ use crate::report::pictures::phase_diagram;
 use crate::thermo::record::inputs;
 use crate::thermo::{Isotherm, fit_remarks, isotherm, why_no_isotherm};
 use crate::{Branch, Caveat, Exact, Problem, Result, limits};
+use clap::ValueHint::FilePath;
 use rayon::prelude::*;
 use serde::Serialize;
 
+/// Find miscibility gaps, spinodals and changes of branch
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(
+    after_help = "Example:\n  nnecvm phases --energies na2o-melt --temperature 900:1200:4 --plot diagram.svg"
+)]
+#[serde(default)]
 pub(crate) struct Request {
-    problem: ProblemChoice,
-    files: Files,
-}
+    /// Draw the diagram
+    #[arg(long, value_name = "FILE.svg", value_hint = FilePath)]
+    plot: Option<Plot>,
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    Ok(Request { problem: given.problem()?, files: given.files(&["plot"])? })
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
 }
 
 #[derive(Serialize)]
@@ -116,7 +124,9 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Diagram>> {
     );
     require!(ranges.len() <= 1, "`phases` takes one range: of the temperature, the pressure or K");
     limits::at_most(grid.count, limits::ISOTHERMS, "isotherms")?;
-    let files = request.files.checked("", host)?;
+    let inputs_read = input::paths(request.problem.inputs());
+    let files = Files { plot: request.plot.clone(), inputs: inputs_read, ..Files::default() };
+    let files = files.checked("", host)?;
     let usual = if first.conditions.kelvin.is_some() { Variable::Temperature } else { Variable::K };
     let ordinate = ranges.first().map_or(&usual, |axis| &axis.variable);
     let (column, label) = (ordinate.column(), ordinate.label());

@@ -1,7 +1,7 @@
 //! `reproduce`: the paper's claims, its figures, and the report on them.
 
 use super::options::destination::{make_folder, write_in};
-use super::options::keywords::Keywords;
+use super::options::keyword;
 use super::{Host, Reply};
 use crate::base::record::{fields, name_of};
 use crate::problem::approximation::Level;
@@ -27,13 +27,15 @@ use std::path::PathBuf;
 /// The tables show one point in this many.
 const THINNING: usize = 10;
 
+/// Recompute every number in the paper, and solve the silicate model
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm reproduce --out report")]
+#[serde(default)]
 pub(crate) struct Request {
-    /// A folder for the figures and the page.
+    /// Also write the figures as SVG and CSV, and index.html, to this folder
+    #[arg(long, value_name = "DIR")]
+    #[serde(deserialize_with = "keyword::path")]
     pub out: Option<PathBuf>,
-}
-
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    Ok(Request { out: given.path("out")? })
 }
 
 #[derive(Serialize)]

@@ -1,20 +1,23 @@
 //! `series`: the exact virial series of the hard-core gas, beside each approximation's.
 
 use super::Reply;
-use super::options::keywords::Keywords;
-use super::options::values::parse_whole;
+use super::options::keyword;
+use super::options::values::Whole;
 use crate::base::record::{Named, named};
 use crate::proof::exact::{VirialSeries, virial_series};
 use crate::{Exact, Result};
 
 const USUAL_ORDER: usize = 7;
 
+/// Compare the hard-core gas's exact virial series with each approximation
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm series --order 8")]
+#[serde(default)]
 pub(crate) struct Request {
-    order: usize,
-}
-
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    Ok(Request { order: given.parsed("order", parse_whole)?.unwrap_or(USUAL_ORDER) })
+    /// The last order, at most 12 [default: 7]
+    #[arg(long, value_name = "N")]
+    #[serde(deserialize_with = "keyword::value")]
+    order: Option<Whole<usize>>,
 }
 
 #[derive(serde::Serialize)]
@@ -26,7 +29,7 @@ pub(crate) struct Series {
 }
 
 pub(crate) fn run(request: &Request) -> Result<Reply<Series>> {
-    let series = virial_series(request.order)?;
+    let series = virial_series(request.order.map_or(USUAL_ORDER, |Whole(order)| order))?;
     let parting = |approximate: &[Exact]| {
         approximate.iter().zip(&series.exact).position(|(a, b)| a != b).map(|index| index + 1)
     };

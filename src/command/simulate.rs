@@ -1,9 +1,10 @@
 //! `simulate`: Monte Carlo of the lattice model itself.
 
 use super::options::destination::Files;
-use super::options::keywords::Keywords;
-use super::options::problem::ProblemChoice;
-use super::options::values::{parse_duration, parse_entry, parse_whole};
+use super::options::input::{self};
+use super::options::keyword;
+use super::options::problem::{ProblemOptions, SystemOptions};
+use super::options::values::{Entry, TimeSpan, Whole};
 use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
@@ -14,70 +15,105 @@ use crate::problem::setting::Setting;
 use crate::report::text::significant;
 use crate::simulate::record::RunValues;
 use crate::simulate::{self, Options, Progress, Simulation};
-use crate::{Exact, Result, Symmetry};
+use crate::{Error, Exact, Result, Symmetry};
 use std::num::NonZeroU64;
+use std::path::PathBuf;
 
-pub(super) struct Sampling {
-    options: Options,
-    /// Whether the run was given another end beside its number of sweeps.
-    has_two_ends: bool,
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(next_help_heading = "Sampling")]
+#[serde(default)]
+pub(super) struct SamplingOptions {
+    /// L, the sites along an edge of the periodic lattice: even, from 4 to 64 [default: 12]
+    #[arg(long, value_name = "L")]
+    #[serde(deserialize_with = "keyword::value")]
+    size: Option<Whole<usize>>,
+
+    /// With the number of sweeps, this fixes the output [default: 0]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::value")]
+    seed: Option<Whole<u64>>,
+
+    /// Stop after this many seconds (or as in 5m, 2h), for each state [default: 60]
+    #[arg(long, value_name = "TIME")]
+    #[serde(deserialize_with = "keyword::value")]
+    time_budget: Option<TimeSpan>,
+
+    /// Stop sooner, once g has this standard error [default: 0.001]
+    #[arg(long, value_name = "ERROR")]
+    #[serde(deserialize_with = "keyword::value")]
+    precision: Option<Exact>,
+
+    /// Run this many sweeps instead, however long they take
+    #[arg(long, value_name = "N")]
+    #[serde(deserialize_with = "keyword::value")]
+    sweeps: Option<Whole<NonZeroU64>>,
 }
 
-pub(super) fn sampling(given: &mut Keywords) -> Result<Sampling> {
-    let usual = Options::default();
-    let time_budget = given.parsed("time_budget", parse_duration)?;
-    let precision = given.parsed("precision", str::parse::<Exact>)?;
-    let options = Options {
-        size: given.parsed("size", parse_whole)?.unwrap_or(usual.size),
-        seed: given.parsed("seed", parse_whole)?.unwrap_or(usual.seed),
-        time_budget: time_budget.unwrap_or(usual.time_budget),
-        sweeps: given.parsed("sweeps", parse_whole::<NonZeroU64>)?.map(u64::from),
-        precision: precision.as_ref().map_or(usual.precision, Exact::to_f64),
-        integrates: true,
-    };
-    let has_two_ends = options.sweeps.is_some() && (time_budget.is_some() || precision.is_some());
-    Ok(Sampling { options, has_two_ends })
-}
-
-impl Sampling {
+impl SamplingOptions {
     pub(super) fn options(&self, host: &Host) -> Options {
-        if self.has_two_ends {
+        if self.sweeps.is_some() && (self.time_budget.is_some() || self.precision.is_some()) {
             let others = message!(TIME_BUDGET_OPTION, " and ", PRECISION_OPTION);
             host.warn(message!(others, " have no effect: ", SWEEPS_OPTION, " ends the run"));
         }
-        self.options.clone()
+        let usual = Options::default();
+        Options {
+            size: self.size.map_or(usual.size, |Whole(size)| size),
+            seed: self.seed.map_or(usual.seed, |Whole(seed)| seed),
+            time_budget: self.time_budget.map_or(usual.time_budget, |TimeSpan(time)| time),
+            sweeps: self.sweeps.map(|Whole(sweeps)| sweeps.get()),
+            precision: self.precision.as_ref().map_or(usual.precision, Exact::to_f64),
+            integrates: true,
+        }
     }
 }
 
+/// Sample the lattice model itself, by Monte Carlo
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(
+    after_help = "Examples:\n  nnecvm simulate --model hard-core --k 0.1 --precision 0.02 --snapshot state.xyz\n  nnecvm simulate --mu O=-5,Si=8 --size 8 --sweeps 1000"
+)]
+#[serde(default)]
 pub(crate) struct Request {
-    problem: ProblemChoice,
-    sampling: Sampling,
-    /// Each is `SPECIES=MU`. They replace the composition and the pressure.
-    mu: Vec<String>,
-    files: Files,
+    /// Chemical potentials in kT per particle, in place of composition and pressure: O=-5,Si=8
+    #[arg(long, value_name = "SPECIES=MU", value_delimiter = ',')]
+    #[serde(deserialize_with = "keyword::by_species")]
+    mu: Vec<Entry<Exact>>,
+
+    /// With --mu: leave out K, and spend all the time on the state itself
+    #[arg(long)]
+    no_integration: bool,
+
+    /// Write the last configuration as extended XYZ
+    #[arg(long, value_name = "FILE.xyz")]
+    #[serde(deserialize_with = "keyword::path")]
+    snapshot: Option<PathBuf>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    sampling: SamplingOptions,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
 }
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (problem, mut sampling, mu) = (given.problem()?, sampling(given)?, given.list("mu")?);
-    sampling.options.integrates = !given.switch("no_integration")?;
-    let replaced = [X_OPTION, Y_OPTION, K_OPTION, PRESSURE_OPTION];
-    require!(
-        mu.is_empty() || !problem.given.iter().any(|option| replaced.contains(option)),
-        message!(
-            MU_OPTION,
-            " replaces the composition and the pressure; leave out ",
-            X_OPTION,
-            ", ",
-            Y_OPTION,
-            ", ",
-            K_OPTION,
-            " and ",
-            PRESSURE_OPTION
-        )
-    );
-    let has_an_aim = sampling.options.integrates || !mu.is_empty();
-    require!(has_an_aim, message!(NO_INTEGRATION_OPTION, " needs ", MU_OPTION));
-    Ok(Request { problem, sampling, mu, files: given.files(&["snapshot"])? })
+impl Request {
+    fn check(&self) -> Result<()> {
+        let replaced = [X_OPTION, Y_OPTION, K_OPTION, PRESSURE_OPTION];
+        let twice = self.problem.given().into_iter().find(|option| replaced.contains(option));
+        if let Some(option) = twice.filter(|_| !self.mu.is_empty()) {
+            let cause = " replaces the composition and the pressure; leave out ";
+            return Err(Error::Input(message!(MU_OPTION, cause, option)));
+        }
+        let has_an_aim = !self.no_integration || !self.mu.is_empty();
+        require!(has_an_aim, message!(NO_INTEGRATION_OPTION, " needs ", MU_OPTION));
+        Ok(())
+    }
+
+    fn files(&self) -> Files {
+        let inputs = input::paths(self.problem.inputs());
+        Files { out: self.snapshot.clone(), inputs, ..Files::default() }
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -91,11 +127,6 @@ pub(crate) struct Simulated {
     pub run: RunValues,
     #[serde(flatten)]
     remarks: Remarks,
-}
-
-fn potential(entry: &str) -> Result<(&str, f64)> {
-    let (species, value) = parse_entry(entry)?;
-    Ok((species, value.parse::<Exact>()?.to_f64()))
 }
 
 fn sample(
@@ -114,8 +145,7 @@ fn sample(
     if request.mu.is_empty() {
         return simulate::simulate(&setting.unapproximated()?, options, report);
     }
-    let potentials: Result<Vec<_>> = request.mu.iter().map(|entry| potential(entry)).collect();
-    let potentials = potentials.map_err(|error| error.at(MU_OPTION))?;
+    let potentials = Vec::from_iter(request.mu.iter().map(|mu| (&*mu.name, mu.value.to_f64())));
     let (kelvin, unit) = (setting.conditions.kelvin.as_ref(), setting.energies.unit());
     let name = unit.name();
     require!(kelvin.is_some() || unit == Unit::Thermal, "energies in {name} need a temperature");
@@ -123,7 +153,8 @@ fn sample(
 }
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Simulated>> {
-    let ProblemChoice { approximation, branch, .. } = request.problem;
+    request.check()?;
+    let SystemOptions { approximation, branch, .. } = request.problem.system;
     let setting = request.problem.single()?;
     require!(
         (approximation.unwrap_or_default(), branch.unwrap_or_default()) == Default::default(),
@@ -134,8 +165,8 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Simulated>> {
         message!("a simulation cannot be held to a symmetry; leave out ", SYMMETRY_OPTION)
     );
     request.problem.warn_unused(&[SYMMETRY_OPTION], "a simulation assumes no symmetry", host);
-    let files = request.files.checked("xyz", host)?;
-    let options = request.sampling.options(host);
+    let files = request.files().checked("xyz", host)?;
+    let options = Options { integrates: !request.no_integration, ..request.sampling.options(host) };
     let mut simulation = sample(request, &setting, &options, host)?;
     let mut remarks = Remarks::from_iter(setting.assumption().filter(|_| request.mu.is_empty()));
     remarks.merge(crate::thermo::other_level_remarks(&setting.energies));

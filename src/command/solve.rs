@@ -1,8 +1,8 @@
 //! `solve`: one problem.
 
-use super::options::keywords::Keywords;
-use super::options::problem::ProblemChoice;
-use super::options::values::parse_whole;
+use super::options::keyword;
+use super::options::problem::ProblemOptions;
+use super::options::values::Whole;
 use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
@@ -20,24 +20,39 @@ use crate::{Caveat, Problem, Result};
 use serde::Serialize;
 use std::collections::BTreeSet;
 
-#[derive(Clone, Copy, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 enum Method {
-    #[default]
+    /// Search for all local minima
     Global,
+    /// The paper's three nested Newton loops
     Paper,
 }
 
+/// Find the lowest minimum of one problem, and the other local minima
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(
+    after_help = "Examples:\n  nnecvm solve --x 2/3 --k 1e-4 --digits 40\n  nnecvm solve --energies na2o-melt --x 70mol% --temperature 1200C"
+)]
+#[serde(default)]
 pub(crate) struct Request {
-    problem: ProblemChoice,
-    digits: Option<usize>,
-    method: Method,
-}
+    /// Also give this many correct digits
+    #[arg(long, value_name = "N")]
+    #[serde(deserialize_with = "keyword::value")]
+    digits: Option<Whole<usize>>,
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (problem, digits) = (given.problem()?, given.parsed("digits", parse_whole)?);
-    let method = given.choice("method", &[Method::Global, Method::Paper])?.unwrap_or_default();
-    Ok(Request { problem, digits, method })
+    /// How to look for the minimum [default: global]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::choice")]
+    method: Option<Method>,
+
+    /// Also print the PMFs and the multipliers, which JSON always has
+    #[arg(long)]
+    pub full: bool,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
 }
 
 #[derive(Serialize)]
@@ -144,7 +159,7 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Solved>> {
     let setting = request.problem.single()?;
     let problem = setting.problem()?;
     request.problem.warn_without_temperature(host);
-    if request.method == Method::Paper {
+    if request.method == Some(Method::Paper) {
         let reason = "the paper's scheme ends where it ends";
         request.problem.warn_unused(&[BRANCH_OPTION], reason, host);
         require!(
@@ -159,7 +174,7 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Solved>> {
         return paper_method(&setting, &problem, host);
     }
     let mut analysis = analyse(&problem, setting.branch)?;
-    let refine = |digits| {
+    let refine = |Whole(digits)| {
         let minimum = precise::minimum(&analysis.solution, setting.branch, digits)?;
         let site_fractions = problem.model().by_site_class(minimum.site_fractions.clone());
         Ok(Box::new(Precise { minimum, site_fractions }))

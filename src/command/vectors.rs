@@ -1,7 +1,7 @@
 //! `vectors`: the conformance suite.
 
 use super::options::destination::{make_folder, write_in};
-use super::options::keywords::Keywords;
+use super::options::keyword;
 use super::{Host, Reply};
 use crate::base::error::require;
 use crate::base::record::Named;
@@ -14,17 +14,24 @@ use std::path::PathBuf;
 
 const MODEL: &str = "silicate";
 
+/// Write the conformance suite
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm vectors --out suite")]
+#[serde(default)]
 pub(crate) struct Request {
-    /// A folder.
+    /// The folder for vectors.json, vectors.schema.json and vectors.csv
+    #[arg(long, value_name = "DIR", required = true)]
+    #[serde(deserialize_with = "keyword::path")]
     out: Option<PathBuf>,
-    approximation: Option<Approximation>,
-    /// Whether to prove the digits of the minima.
-    certificates: bool,
-}
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (out, approximation) = (given.path("out")?, given.approximation()?);
-    Ok(Request { out, approximation, certificates: given.switch("certificates")? })
+    /// Only the stages that test this approximation [default: all]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::choice")]
+    approximation: Option<Approximation>,
+
+    /// Also prove every digit of the stages `minima` and `lower-symmetry`, and write the proofs
+    #[arg(long)]
+    certificates: bool,
 }
 
 #[derive(Serialize)]

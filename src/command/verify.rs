@@ -2,19 +2,26 @@
 
 use super::Reply;
 use super::options::input::Input;
-use super::options::keywords::{Keywords, required};
+use super::options::problem::required;
 use crate::base::record::{Named, named};
 use crate::proof::check::{Certificate, Enclosures, Proof};
 use crate::thermo::columns::fraction_column;
 use crate::{Error, Exact, Model, Result, Symmetry, limits};
+use clap::ValueHint::FilePath;
 use serde::Serialize;
 
+/// Check a certificate, with no help from the solver
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(after_help = "Example:\n  nnecvm verify proof.json")]
+#[serde(default)]
 pub(crate) struct Request {
-    file: Input,
-}
+    /// The certificate
+    #[arg(required = true, value_name = "FILE", value_hint = FilePath)]
+    file: Option<Input>,
 
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    Ok(Request { file: required(given.input("file")?, "file")? })
+    /// Also print the model's file and the energy of every diagonal class, which JSON always has
+    #[arg(long)]
+    pub full: bool,
 }
 
 #[derive(Serialize)]
@@ -113,7 +120,8 @@ fn describe(model: &Model) -> (bool, String) {
     (is_built_in, format!("{name} ({origin}; {states} configurations, {classes} diagonal classes)"))
 }
 
-pub(crate) fn run(Request { file }: &Request) -> Result<Reply<Verified>> {
+pub(crate) fn run(request: &Request) -> Result<Reply<Verified>> {
+    let file = required(&request.file, "file")?;
     let bytes = file.bytes(limits::CERTIFICATE_BYTES)?;
     let proof = Certificate::from_bytes(&bytes).and_then(|certificate| certificate.verify());
     let proof = proof.map_err(|error| error.at(file.title()))?;

@@ -29,14 +29,15 @@ pub(crate) fn diagonal_named(name: &str) -> crate::Result<usize> {
 /// The isometries that a state must have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Symmetry {
-    /// All 48: the paper's isotropy, Section XI.
+    /// Isotropic states, which all 48 isometries keep: the paper's, Section XI
     #[default]
     Cubic,
-    /// The 24 of T_d, which keep the sign of xyz. All diagonals are still alike.
+    /// States that may prefer one hand: the 24 isometries of T_d keep them
     Tetrahedral,
-    /// None: Eq. (74) as it stands, with six diagonals.
+    /// All states of Eq. (74), with six diagonals; no proof
     None,
 }
 

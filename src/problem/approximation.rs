@@ -6,6 +6,7 @@ use crate::{Result, Symmetry};
 /// The level of the cluster variation method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Approximation {
     /// Kramers-Wannier, reduced to diagonals: the paper's
@@ -13,7 +14,7 @@ pub enum Approximation {
     Face,
     /// Bethe-Peierls, reduced to sites: it sees no diagonal rule or energy
     Edge,
-    /// Kikuchi's cube, reduced to tetrahedra
+    /// Kikuchi's cube, reduced to tetrahedra; no proof
     Cube,
     /// The face level with each shared ligand counted once: the nearest to the lattice model
     Polyhedron,
@@ -37,6 +38,7 @@ pub enum Order {
 /// Which minimum is meant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Branch {
     /// The lowest minimum: the paper's

@@ -1,7 +1,7 @@
 //! A problem from plain values, in the words of the command's flags.
 
 use super::setting::{Choices, Given, Setting};
-use super::silicate::share::parse_x;
+use super::silicate::share::Share;
 use crate::base::units;
 use crate::{Approximation, Energies, Exact, Model, Problem, Result, Symmetry};
 use std::path::PathBuf;
@@ -145,7 +145,9 @@ impl ProblemBuilder {
             fractions.push((species.clone(), fraction));
         }
         let conditions = Given {
-            x: parsed("x", &self.x, |text| parse_x(text, energies.named_modifier()))?,
+            x: parsed("x", &self.x, |text| {
+                text.parse::<Share>()?.mole_fraction(energies.named_modifier())
+            })?,
             fractions,
             k: parsed("k", &self.k, str::parse)?,
             kelvin: parsed("temperature", &self.temperature, units::parse_temperature)?,

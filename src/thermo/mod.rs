@@ -20,12 +20,11 @@ pub use structure::Structure;
 pub(crate) use phases::why_no_isotherm;
 pub(crate) use remarks::{fit_remarks, other_level_remarks};
 
-use crate::Message;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::level::Effort;
 use crate::level::solve::{Branch, Solution, State, sweep_with};
 use crate::problem::functional;
-use crate::{Error, Problem, Result};
+use crate::{Error, Message, Problem, Result};
 use curve::Curve;
 use properties::Derivatives;
 use rayon::prelude::*;

@@ -85,38 +85,6 @@ fn a_failed_command_leaves_the_old_file() {
 
 /// Each line fails on a missing file, but only after its request has been built.
 #[test]
-fn every_flag_is_read_by_its_command() {
-    let desk = Desk::new();
-    for line in [
-        "model --model absent.toml",
-        "solve --model absent.toml",
-        "sweep --model absent.toml",
-        "phases --model absent.toml",
-        "simulate --model absent.toml",
-        "compare --model absent.toml",
-        "certify --model absent.toml --out out",
-        "export --energies absent.toml --out out",
-        "fit absent.csv --modifier Na --out out",
-        "check absent.csv",
-        "evaluate absent.csv",
-        "verify absent.json",
-    ] {
-        let help = desk.run(&format!("{line} -h")).exits(0).stdout;
-        let flags = help.lines().map(str::trim).filter(|usage| usage.starts_with("--"));
-        for usage in flags {
-            let words = Vec::from_iter(usage.split_whitespace());
-            let value = match usage.split_once("[possible values: ") {
-                Some((_, choices)) => choices.split(',').next().unwrap(),
-                None if words[1].starts_with('<') => "1",
-                None => "",
-            };
-            let run = desk.run(format!("{line} {} {value}", words[0]).trim()).exits(2);
-            assert!(!run.stderr.contains("unknown keyword"), "{line}: {}", run.stderr);
-        }
-    }
-}
-
-#[test]
 fn a_closed_pipe_ends_quietly() {
     let desk = Desk::new();
     let mut child = desk

@@ -360,7 +360,7 @@ fn an_error_quotes_the_whole_cell_or_names_the_remedy() {
     }
     let face = fit_of("Na").with_approximation(Approximation::Face);
     let cause = face.unwrap().parse_measurements(&stored_table("qn-only"), "t").unwrap_err();
-    assert!(cause.to_string().contains("--approximation polyhedron"));
+    assert!(cause.to_string().contains("`approximation` polyhedron"));
     let solid = stored_table("solid-reference");
     for note in
         ["standard state: solid cristobalite", "a(SiO2) relative to tridymite", "ref. SiO2(s)"]

@@ -2,9 +2,8 @@
 
 use crate::common::{Desk, SILICATE, fit_of, in_project, number, physical};
 use approx::assert_relative_eq;
-use nnecvm::Energies;
-use nnecvm::fit;
 use nnecvm::thermo::analyse;
+use nnecvm::{Energies, fit};
 
 fn sodium_without_uncertainty() -> String {
     let text = Energies::shipped(&SILICATE, "na2o-melt").unwrap().to_toml();

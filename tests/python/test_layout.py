@@ -91,5 +91,11 @@ def test_the_checker_the_exact_identities_and_the_simulation_import_no_solver():
         assert used and all(b[: len(start)] == start or RANK[b[0]] <= RANK["problem"] for b in used)
 
 
-def test_only_the_command_line_knows_clap():
-    assert {module[0] for module, code in CODE.items() if "clap" in code} == {"cli"}
+def test_below_the_commands_clap_only_lists_the_choices():
+    uses = {
+        use
+        for a, code in CODE.items()
+        if a and RANK[a[0]] < RANK["command"]
+        for use in re.findall(r"clap\S*", code)
+    }
+    assert uses == {"clap::ValueEnum))]"}

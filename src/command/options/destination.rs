@@ -1,10 +1,12 @@
 //! Output files: checked before the work, and written whole or not at all.
 
+use super::keyword;
 use crate::base::error::require;
 use crate::base::message::message;
 use crate::base::option::{OUT_OPTION, PLOT_OPTION};
 use crate::command::Host;
 use crate::{Error, Result};
+use std::ffi::OsString;
 use std::fs::{Metadata, OpenOptions};
 use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
@@ -98,13 +100,26 @@ pub(crate) fn copy_to_stdout(mut source: impl Read) -> Result<()> {
     }
 }
 
+/// Where a figure goes.
+#[derive(Clone, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Plot {
+    File(#[serde(deserialize_with = "keyword::path_bytes")] PathBuf),
+    /// Only into the reply, for a notebook to show.
+    Shown,
+}
+
+impl From<OsString> for Plot {
+    fn from(path: OsString) -> Self {
+        Self::File(path.into())
+    }
+}
+
 /// The files that a request names.
 #[derive(Default)]
 pub(crate) struct Files {
     pub out: Option<PathBuf>,
-    pub plot: Option<PathBuf>,
-    /// The reply holds the figure, even if it goes to no file.
-    pub wants_figure: bool,
+    pub plot: Option<Plot>,
     /// No output may replace one of these, but for `out` the one that is `replaceable`.
     pub inputs: Vec<PathBuf>,
     pub replaceable: Option<PathBuf>,
@@ -127,13 +142,16 @@ impl Files {
         let mut kept = self.inputs.clone();
         kept.retain(|input| Some(input) != self.replaceable.as_ref());
         let file = self.out.as_ref().map(|path| Destination::new(path, format, &kept, host));
-        let plot = self.plot.as_ref().map(|path| Destination::new(path, "svg", &self.inputs, host));
+        let plot = match &self.plot {
+            Some(Plot::File(path)) => Some(Destination::new(path, "svg", &self.inputs, host)),
+            Some(Plot::Shown) | None => None,
+        };
         let (file, plot) = (file.transpose()?, plot.transpose()?);
         if let (Some(file), Some(plot)) = (&file, &plot) {
             let differ = file.is_stream() || (file.0 != plot.0 && !is_same_file(&file.0, &plot.0));
             require!(differ, message!(PLOT_OPTION, " and ", OUT_OPTION, " name the same file"));
         }
-        Ok(Outputs { file, plot, wants_figure: self.wants_figure })
+        Ok(Outputs { file, plot, wants_figure: self.plot.is_some() })
     }
 }
 

@@ -2,78 +2,90 @@
 
 use super::grid::{Axis, Grid, Variable};
 use super::input::Input;
-use super::values::parse_entry;
+use super::keyword;
+use super::range::{Points, Values};
+use super::values::{CubicMetres, Entry, Kelvin, Pascal};
 use crate::base::error::require;
 use crate::base::message::{Message, message};
 use crate::base::option::*;
-use crate::base::units;
 use crate::command::Host;
 use crate::problem::setting::{Choices, Setting};
-use crate::{Approximation, Branch, Energies, Model, Result, Symmetry, limits};
+use crate::problem::silicate::share::Share;
+use crate::{Approximation, Branch, Energies, Error, Exact, Model, Result, Symmetry, limits};
+use clap::ValueHint::FilePath;
 
-pub(crate) struct ModelChoice {
-    /// The silicate, if there is none.
+/// The value of an option that clap requires, and that Python may have given as `None`.
+pub(crate) fn required<'a, T>(value: &'a Option<T>, key: &'static str) -> Result<&'a T> {
+    value.as_ref().ok_or_else(|| Error::Input(message!(OptionName(key), " is missing")))
+}
+
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(next_help_heading = "Problem")]
+#[serde(default)]
+pub(crate) struct ModelOptions {
+    /// silicate, silicate-steric, hard-core, or a model file [default: silicate]
+    #[arg(long, value_name = "NAME|FILE", value_hint = FilePath)]
     pub model: Option<Input>,
+
+    /// The symmetry that states must have [default: cubic]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::choice")]
     pub symmetry: Option<Symmetry>,
 }
 
-impl ModelChoice {
-    pub(crate) fn load(&self) -> Result<Model> {
+impl ModelOptions {
+    pub fn load(&self) -> Result<Model> {
         self.model.as_ref().map_or_else(|| Model::built_in("silicate"), Input::model)
     }
 }
 
-/// The quantities are text, since each may have a unit, and may be a list or a range.
-pub(crate) struct ProblemChoice {
-    pub model: ModelChoice,
+/// All of a problem but its composition and its conditions.
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(next_help_heading = "Problem")]
+#[serde(default)]
+pub(crate) struct SystemOptions {
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub model: ModelOptions,
+
+    /// na2o-melt, k2o-melt, or an energy file [default: all zero]
+    #[arg(long, value_name = "NAME|FILE", value_hint = FilePath)]
     pub energies: Option<Input>,
-    pub x: Option<String>,
-    /// Each is `SPECIES=VALUE`.
-    pub y: Vec<String>,
-    pub k: Option<String>,
-    pub temperature: Option<String>,
-    pub pressure: Option<String>,
-    pub cell_volume: Option<String>,
-    pub modifier: Option<String>,
+
+    /// In m³, or as in 6A3; replaces the energy file's
+    #[arg(long, value_name = "V")]
+    #[serde(deserialize_with = "keyword::value")]
+    cell_volume: Option<CubicMetres>,
+
+    /// The metal M, for densities: Li, Na, K, Rb or Cs; replaces the energy file's
+    #[arg(long, value_name = "METAL")]
+    modifier: Option<String>,
+
+    /// Which minimum to report [default: the energies' own, or global]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::choice")]
     pub branch: Option<Branch>,
+
+    /// The level of the cluster variation method [default: the energies' own, or face]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::choice")]
     pub approximation: Option<Approximation>,
-    /// Which of them the user gave.
-    pub given: Vec<OptionName>,
 }
 
-impl ProblemChoice {
-    /// Warns of each of these options that was given, since it can have no effect.
-    pub(crate) fn warn_unused(
-        &self,
-        options: &[OptionName],
-        reason: impl Into<Message>,
-        host: &Host,
-    ) {
-        let reason = reason.into();
-        for option in self.given.iter().filter(|option| options.contains(option)) {
-            host.warn(message!(*option, " has no effect: ", &reason));
-        }
+impl SystemOptions {
+    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+        self.model.model.iter().chain(&self.energies)
     }
 
-    /// For the commands whose conditions come from the options alone.
-    pub(crate) fn warn_without_temperature(&self, host: &Host) {
-        if self.temperature.is_none() {
-            let physical = [CELL_VOLUME_OPTION, MODIFIER_OPTION];
-            self.warn_unused(&physical, "no temperature is given", host);
-        }
-    }
-
-    /// All but the composition and the conditions.
-    pub(crate) fn base(&self) -> Result<Setting> {
+    pub fn setting(&self) -> Result<Setting> {
         let model = self.model.load()?;
         let mut energies = match &self.energies {
             Some(input) => input.energies(&model)?,
             None => Energies::zero(&model),
         };
-        if let Some(text) = &self.cell_volume {
-            energies = units::parse_volume(text)
-                .and_then(|volume| energies.with_cell_volume(volume))
-                .map_err(|error| error.at(CELL_VOLUME_OPTION))?;
+        if let Some(CubicMetres(volume)) = self.cell_volume.clone() {
+            energies =
+                energies.with_cell_volume(volume).map_err(|error| error.at(CELL_VOLUME_OPTION))?;
         }
         if let Some(symbol) = &self.modifier {
             energies = energies.for_metal(symbol)?;
@@ -84,28 +96,104 @@ impl ProblemChoice {
         let energies_name = self.energies.as_ref().map(Input::short_name);
         Ok(Setting { energies_name, ..Setting::new(energies, choices)? })
     }
+}
 
-    pub(crate) fn grid(&self) -> Result<Grid> {
-        let mut flags = vec![(X_OPTION, Variable::X, self.x.as_deref())];
-        for entry in &self.y {
-            let (species, value) = parse_entry(entry).map_err(|error| error.at(Y_OPTION))?;
-            flags.push((Y_OPTION, Variable::Fraction(species.into()), Some(value)));
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(next_help_heading = "Problem")]
+#[serde(default)]
+pub(crate) struct ProblemOptions {
+    /// SiO2 mole fraction from 0 to 1, or as in 2/3, 70mol% or 75wt%
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::value")]
+    x: Option<Values<Share>>,
+
+    /// Ligands per central atom, for any model: Si=3/8,Na=1/4. One that follows may be left out
+    #[arg(long, value_name = "SPECIES=Y", value_delimiter = ',')]
+    #[serde(deserialize_with = "keyword::by_species")]
+    y: Vec<Entry<Values<Exact>>>,
+
+    /// Reduced pressure PV/kT, for energies in kT [default: 1e-4]
+    #[arg(long)]
+    #[serde(deserialize_with = "keyword::value")]
+    k: Option<Values<Exact>>,
+
+    /// In kelvin, or as in 1200C
+    #[arg(long, value_name = "T")]
+    #[serde(deserialize_with = "keyword::value")]
+    temperature: Option<Values<Kelvin>>,
+
+    /// In pascal, or as in 1GPa [default: 101325]
+    #[arg(long, value_name = "P")]
+    #[serde(deserialize_with = "keyword::value")]
+    pressure: Option<Values<Pascal>>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub system: SystemOptions,
+}
+
+impl ProblemOptions {
+    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+        self.system.inputs()
+    }
+
+    /// Those that the user gave.
+    pub fn given(&self) -> Vec<OptionName> {
+        let system = &self.system;
+        let all = [
+            (MODEL_OPTION, system.model.model.is_some()),
+            (SYMMETRY_OPTION, system.model.symmetry.is_some()),
+            (ENERGIES_OPTION, system.energies.is_some()),
+            (X_OPTION, self.x.is_some()),
+            (Y_OPTION, !self.y.is_empty()),
+            (K_OPTION, self.k.is_some()),
+            (TEMPERATURE_OPTION, self.temperature.is_some()),
+            (PRESSURE_OPTION, self.pressure.is_some()),
+            (CELL_VOLUME_OPTION, system.cell_volume.is_some()),
+            (MODIFIER_OPTION, system.modifier.is_some()),
+            (BRANCH_OPTION, system.branch.is_some()),
+            (APPROXIMATION_OPTION, system.approximation.is_some()),
+        ];
+        all.into_iter().filter_map(|(option, is_given)| is_given.then_some(option)).collect()
+    }
+
+    /// Warns of each of these options that was given, since it can have no effect.
+    pub fn warn_unused(&self, options: &[OptionName], reason: impl Into<Message>, host: &Host) {
+        let reason = reason.into();
+        for option in self.given().into_iter().filter(|option| options.contains(option)) {
+            host.warn(message!(option, " has no effect: ", &reason));
         }
-        flags.push((K_OPTION, Variable::K, self.k.as_deref()));
-        flags.push((TEMPERATURE_OPTION, Variable::Temperature, self.temperature.as_deref()));
-        flags.push((PRESSURE_OPTION, Variable::Pressure, self.pressure.as_deref()));
-        let base = self.base()?;
-        let (metal, mut axes) = (base.energies.named_modifier(), Vec::new());
-        for (flag, variable, text) in flags {
-            let axis = text.map(|text| Axis::parse(variable, text, metal));
-            axes.extend(axis.transpose().map_err(|error| error.at(flag))?);
+    }
+
+    /// For the commands whose conditions come from the options alone.
+    pub fn warn_without_temperature(&self, host: &Host) {
+        if self.temperature.is_none() {
+            let physical = [CELL_VOLUME_OPTION, MODIFIER_OPTION];
+            self.warn_unused(&physical, "no temperature is given", host);
         }
-        let count = axes.iter().fold(1usize, |product, axis| product.saturating_mul(axis.count));
+    }
+
+    /// In the order in which they vary, the fastest first.
+    fn variables(&self) -> Vec<(Variable, &Points)> {
+        let mut all = Vec::from_iter(self.x.iter().map(|x| (Variable::X, &x.points)));
+        all.extend(self.y.iter().map(|y| (Variable::Fraction(y.name.clone()), &y.value.points)));
+        all.extend(self.k.iter().map(|k| (Variable::K, &k.points)));
+        all.extend(self.temperature.iter().map(|t| (Variable::Temperature, &t.points)));
+        all.extend(self.pressure.iter().map(|p| (Variable::Pressure, &p.points)));
+        all
+    }
+
+    pub fn grid(&self) -> Result<Grid> {
+        let (base, mut axes) = (self.system.setting()?, Vec::new());
+        for (variable, points) in self.variables() {
+            axes.push(Axis::new(variable, points.clone(), base.energies.named_modifier())?);
+        }
+        let count = axes.iter().map(Axis::count).fold(1, usize::saturating_mul);
         limits::at_most(count, limits::SWEEP_POINTS, "points")?;
         Ok(Grid { base, rows: Vec::new(), axes, count })
     }
 
-    pub(crate) fn single(&self) -> Result<Setting> {
+    pub fn single(&self) -> Result<Setting> {
         let grid = self.grid()?;
         require!(grid.count == 1, "this command takes single values; ranges are for `sweep`");
         grid.setting(0)

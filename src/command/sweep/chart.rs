@@ -21,7 +21,7 @@ pub(super) fn plotted_columns(
     let ranges = grid.ranges();
     require!(!ranges.is_empty(), message!("a plot needs a range, as in ", X_OPTION, " 0:1:101"));
     require!(
-        grid.count / ranges[0].count <= MOST_CURVES,
+        grid.count / ranges[0].count() <= MOST_CURVES,
         "a plot has room for {MOST_CURVES} curves; shorten the other ranges"
     );
     let numeric =
@@ -63,9 +63,9 @@ pub(super) fn chart(grid: &Grid, column: &str, values: &[[f64; 2]]) -> Result<Ch
     for (curve, values) in values.chunks(abscissas.len()).enumerate() {
         let (mut rest, mut labels) = (curve, Vec::new());
         for axis in &ranges[1..] {
-            let value = text::significant(axis.value(rest % axis.count)?.to_f64(), 6);
+            let value = text::significant(axis.value(rest % axis.count())?.to_f64(), 6);
             labels.push(format!("{} = {value}", axis.variable.column()));
-            rest /= axis.count;
+            rest /= axis.count();
         }
         series.extend(bands(&abscissas, values, curve));
         let points = abscissas.iter().copied().zip(values.iter().map(|[value, _]| *value));

@@ -4,11 +4,12 @@ mod chart;
 pub(crate) mod layout;
 mod rows;
 
-use super::options::destination::{Files, extension};
+use super::options::destination::{Files, Plot, extension};
 use super::options::grid::Grid;
-use super::options::input::{Input, Reading};
-use super::options::keywords::Keywords;
-use super::options::problem::ProblemChoice;
+use super::options::input::{self, Input};
+use super::options::keyword;
+use super::options::problem::ProblemOptions;
+use super::options::reading::TableOptions;
 use super::{Host, Notice, Reply};
 use crate::base::error::require;
 use crate::base::message::{Message, message};
@@ -20,6 +21,7 @@ use crate::thermo::record::{Heading, inputs};
 use crate::thermo::{Analysis, analyse_all, columns};
 use crate::{Caveat, Error, Result};
 use chart::{chart, plotted_columns};
+use clap::ValueHint::FilePath;
 use itertools::Itertools;
 use layout::{Format, Layout, Point};
 use rayon::prelude::*;
@@ -36,35 +38,83 @@ const SLOW_BATCH: usize = 16;
 /// Output beyond this many bytes waits in a temporary file until the sweep is complete.
 const IN_MEMORY: usize = 8 << 20;
 
+/// Solve over ranges START:END:COUNT[:log], or lists A;B;C, of --x, --y, --k, --temperature or
+/// --pressure
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(
+    after_help = "Example:\n  nnecvm sweep --energies na2o-melt --x 0.4:0.85:46 --temperature 1473 --plot rho.svg --property density_g_cm3"
+)]
+#[serde(default)]
 pub(crate) struct Request {
-    problem: ProblemChoice,
-    /// Each of its rows gives the conditions of a point.
-    table: Option<Input>,
-    reading: Reading,
-    properties: Vec<String>,
-    pub files: Files,
+    /// Print CSV with every column, as is the default in a pipe
+    #[arg(long, conflicts_with = "json")]
+    #[serde(skip)]
+    pub csv: bool,
+
+    /// Solve each row of this table of conditions. Without a file: print a readable table of the
+    /// main columns, as is the default on a terminal
+    #[arg(long, value_name = "FILE", value_hint = FilePath)]
+    pub table: Option<Option<Input>>,
+
+    /// Write to this file instead; a name that ends in .json gets JSON
+    #[arg(long, value_name = "FILE")]
+    #[serde(deserialize_with = "keyword::path")]
+    pub out: Option<PathBuf>,
+
+    /// Draw the properties against the first range
+    #[arg(long, value_name = "FILE.svg", value_hint = FilePath)]
+    plot: Option<Plot>,
+
+    /// The columns to draw [default: the Gibbs energy of mixing, or g]
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    #[serde(deserialize_with = "keyword::names")]
+    property: Vec<String>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    reading: TableOptions,
+}
+
+impl Request {
+    /// The table whose rows give the conditions.
+    fn conditions(&self) -> Option<&Input> {
+        self.table.as_ref()?.as_ref()
+    }
+
+    fn check(&self) -> Result<()> {
+        let (has_table, has_plot) = (self.conditions().is_some(), self.plot.is_some());
+        require!(
+            has_plot || self.property.is_empty(),
+            message!(PROPERTY_OPTION, " needs ", PLOT_OPTION)
+        );
+        require!(
+            !has_table || !has_plot,
+            message!(PLOT_OPTION, " draws ranges, and not the rows of a table")
+        );
+        require!(
+            has_table || self.reading.is_empty(),
+            message!("the options for a table need ", TABLE_OPTION, " with a file")
+        );
+        Ok(())
+    }
+
+    fn files(&self) -> Files {
+        let inputs = input::paths(self.problem.inputs().chain(self.conditions()));
+        Files { out: self.out.clone(), plot: self.plot.clone(), inputs, replaceable: None }
+    }
+}
+
+/// What a front end wants of the points.
+#[derive(Clone, Copy)]
+pub(crate) struct Delivery {
     /// Of the text. Without one, the name of the file decides, and without that there is no text.
     pub format: Option<Format>,
     /// Whether the result holds every point as a record.
     pub keeps_points: bool,
-}
-
-pub(crate) fn request(given: &mut Keywords) -> Result<Request> {
-    let (problem, table, reading) = (given.problem()?, given.input("table")?, given.reading()?);
-    let (properties, files) = (given.list("property")?, given.files(&["out", "plot"])?);
-    require!(
-        files.wants_figure || properties.is_empty(),
-        message!(PROPERTY_OPTION, " needs ", PLOT_OPTION)
-    );
-    require!(
-        table.is_none() || !files.wants_figure,
-        message!(PLOT_OPTION, " draws ranges, and not the rows of a table")
-    );
-    require!(
-        table.is_some() || reading.is_empty(),
-        message!("the options for a table need ", TABLE_OPTION, " with a file")
-    );
-    Ok(Request { problem, table, reading, properties, files, format: None, keeps_points: true })
 }
 
 #[derive(serde::Serialize)]
@@ -164,39 +214,40 @@ fn solve_all(
     Ok(tally)
 }
 
-pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Swept>> {
+pub(crate) fn run(request: &Request, delivery: Delivery, host: &Host) -> Result<Reply<Swept>> {
+    request.check()?;
     let mut grid = request.problem.grid()?;
-    let labels = match &request.table {
+    let labels = match request.conditions() {
         Some(table) => rows::add_to(&mut grid, table, &request.reading, host)?,
         None => Labels::default(),
     };
     let (first, _) = (grid.setting(0)?.problem()?, grid.setting(grid.count - 1)?.problem()?);
     let outputs = columns::of_level(first.model(), first.level, first.physical().is_some());
-    let plotted = match request.files.wants_figure {
-        true => plotted_columns(&request.properties, &grid, &outputs)?,
+    let plotted = match request.plot.is_some() {
+        true => plotted_columns(&request.property, &grid, &outputs)?,
         false => Vec::new(),
     };
     let by_name =
         |path: &PathBuf| if extension(path) == "json" { Format::Json } else { Format::Csv };
-    let format = request.format.or(request.files.out.as_ref().map(by_name));
+    let format = delivery.format.or(request.out.as_ref().map(by_name));
     let layout = format.map(|format| Layout::new(format, &first, &outputs, &labels.headings));
     if first.physical().is_none() {
         request.problem.warn_without_temperature(host);
     }
-    let files = request.files.checked(format.map_or("", Format::extension), host)?;
+    let files = request.files().checked(format.map_or("", Format::extension), host)?;
 
     let failed = |error| Error::File(message!("cannot hold the sweep's output: {error}"));
     let mut text = tempfile::spooled_tempfile(IN_MEMORY);
     let mut write = |part: &str| text.write_all(part.as_bytes()).map_err(failed);
     let (mut points, mut curves) = (Vec::new(), vec![Vec::new(); plotted.len()]);
     write(&layout.as_ref().map_or(String::new(), Layout::opening))?;
-    let is_in_full = request.keeps_points || format == Some(Format::Json);
+    let is_in_full = delivery.keeps_points || format == Some(Format::Json);
     let tally = solve_all(&grid, &labels, layout.as_ref(), is_in_full, host, |point, line| {
         for (curve, column) in curves.iter_mut().zip(&plotted) {
             let cells = [columns::cell(&point, column), columns::deviation(&point, column)];
             curve.push(cells.map(|cell| cell.as_f64().unwrap_or(f64::NAN)));
         }
-        points.extend(request.keeps_points.then_some(point));
+        points.extend(delivery.keeps_points.then_some(point));
         write(line)
     })?;
     write(&layout.as_ref().map_or(String::new(), Layout::closing))?;

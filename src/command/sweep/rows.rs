@@ -2,10 +2,10 @@
 
 use crate::base::message::message;
 use crate::base::record::{Record, named};
-use crate::command::Host;
-use crate::command::Notice;
 use crate::command::options::grid::Grid;
-use crate::command::options::input::{Input, Reading};
+use crate::command::options::input::Input;
+use crate::command::options::reading::TableOptions;
+use crate::command::{Host, Notice};
 use crate::problem::setting::Setting;
 use crate::table::columns::{self, Reader, Subject, Vocabulary};
 use crate::{Result, limits};
@@ -52,10 +52,10 @@ impl Labels {
 pub(super) fn add_to(
     grid: &mut Grid,
     table: &Input,
-    options: &Reading,
+    options: &TableOptions,
     host: &Host,
 ) -> Result<Labels> {
-    let (overrides, flags) = (options.overrides()?, grid.setting(0)?);
+    let (overrides, flags) = (options.overrides(), grid.setting(0)?);
     let vocabulary = Vocabulary::new(Some(flags.model()), &[]);
     let reader = Reader::beside(&flags, vocabulary, &overrides, "x_SiO2 and T_K");
     let mut reading = reader.read(&options.open(table)?)?;

@@ -1,10 +1,9 @@
 //! A database that the liquid is to join, and what it declares already.
 
-use crate::Error;
-use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::message::message;
 use crate::base::option::PURE_LIQUIDS_OPTION;
+use crate::{Error, Result};
 use itertools::Itertools;
 
 /// The names in an expression that need no definition. `Y` says that another range of T follows.

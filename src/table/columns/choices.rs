@@ -4,7 +4,6 @@ use super::column::Column;
 use super::heading::{Choice, Subject};
 use super::leftover::remedy;
 use super::reading::Reading;
-use crate::Error;
 use crate::base::error::{bad_input, excerpt, require, unknown};
 use crate::base::message::message;
 use crate::base::option::{IGNORE_OPTION, OptionName};
@@ -14,7 +13,7 @@ use crate::model::BUILT_IN;
 use crate::problem::setting::{Choices, OVERRULED_FLAG, Setting};
 use crate::problem::silicate::{SHIPPED, oxides};
 use crate::table::read::{Row, Table, is_blank};
-use crate::{Approximation, Branch, Result, Symmetry};
+use crate::{Approximation, Branch, Error, Result, Symmetry};
 use itertools::Itertools;
 use std::path::Path;
 

@@ -6,11 +6,10 @@ use super::leftover::is_formula;
 use super::spelling::normalized;
 use super::unit::{self, Dimension};
 use super::vocabulary::Vocabulary;
-use crate::Error;
-use crate::Result;
 use crate::base::message::{Message, message};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::table::read::{Note, Table};
+use crate::{Error, Result};
 use itertools::Itertools;
 
 /// These only tie x to its meaning.

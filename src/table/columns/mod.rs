@@ -27,7 +27,7 @@ pub(crate) use reading::{Leftover, Reading, UNREAD_LINE};
 pub(crate) use spelling::is_same_name;
 pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
-use super::read::{Digits, Lexicon, Source, Table};
+use super::read::{Lexicon, Source, Table};
 use crate::base::error::{excerpt, probably_meant, require, unknown};
 use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
 use crate::problem::setting::Setting;
@@ -44,8 +44,6 @@ pub(crate) struct Overrides {
     pub renamed: Vec<(String, String)>,
     /// Headings, and notes such as `line 7`.
     pub ignored: Vec<String>,
-    /// Columns of floats that a program has written in their shortest form.
-    pub stored: Vec<String>,
 }
 
 fn is_meant(flag: &str, heading: &str) -> bool {
@@ -202,16 +200,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read(&self, source: &Source) -> Result<Reading> {
-        let mut table = Table::read(source, self, self.expected, self.most_rows)?;
-        let is_stored = |column: &usize| {
-            self.overrides.stored.iter().any(|flag| is_meant(flag, &table.header.cells[*column]))
-        };
-        for column in (0..table.width()).filter(is_stored) {
-            for row in &mut table.rows {
-                row.digits.insert(column, Digits::Stored);
-            }
-        }
-        self.interpret(table, |_| true)
+        self.interpret(Table::read(source, self, self.expected, self.most_rows)?, |_| true)
     }
 
     /// Gives a meaning to each column that `is_open` passes.

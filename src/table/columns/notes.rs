@@ -4,12 +4,11 @@ use super::Column;
 use super::heading::{Heading, Subject};
 use super::unit::Unit;
 use super::vocabulary::Vocabulary;
-use crate::Error;
-use crate::Result;
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::message::{Message, message};
 use crate::base::option::COLUMN_OPTION;
 use crate::table::read::{Lexicon, Note, Table, is_blank, is_unit_line};
+use crate::{Error, Result};
 use itertools::Itertools;
 
 /// A heading with its unit has at most this many words.

@@ -3,12 +3,11 @@
 use super::Column;
 use super::heading::{Heading, Subject};
 use super::leftover::remedy;
-use crate::Error;
-use crate::Result;
 use crate::base::error::{bad_input, require};
 use crate::base::message::{Message, message};
 use crate::base::option::IGNORE_OPTION;
 use crate::table::read::{Cell, Table};
+use crate::{Error, Result};
 use itertools::Itertools;
 
 fn is_value(column: &Column) -> bool {

@@ -2,11 +2,10 @@
 
 use super::column::Column;
 use super::heading::Subject;
-use crate::Error;
-use crate::Result;
 use crate::base::message::{Message, message};
 use crate::base::option::COLUMN_OPTION;
 use crate::table::read::Table;
+use crate::{Error, Result};
 
 /// The results that depend on the standard state have one of these in their keys.
 const RELATIVE_RESULTS: [&str; 4] = ["a_SiO2", "a_M2O", "mu_", "_mixing"];

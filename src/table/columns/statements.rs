@@ -7,12 +7,11 @@ use super::heading::{Choice, Heading, Subject};
 use super::reading::Reading;
 use super::unit::Dimension;
 use super::vocabulary::Vocabulary;
-use crate::Error;
-use crate::Result;
 use crate::base::error::excerpt;
 use crate::base::message::message;
 use crate::problem::setting::Setting;
 use crate::table::read::{Cell, Note, starts_with_number};
+use crate::{Error, Result};
 use std::ops::Range;
 
 /// These tie a name to its value.

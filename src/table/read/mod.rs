@@ -14,5 +14,5 @@ mod two_rows;
 mod workbook;
 
 pub(crate) use cell::{Cell, Marks, Number, Side, Spread, is_blank, is_bound, starts_with_number};
-pub(crate) use grid::{Digits, Lexicon, Note, Row, RowLabels, Table, is_unit_line, listed};
+pub(crate) use grid::{Digits, Lexicon, Note, Row, Table, is_unit_line, listed};
 pub(crate) use source::Source;

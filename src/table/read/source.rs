@@ -1,6 +1,6 @@
 //! A file that should hold a table, and the choice of its reader.
 
-use super::grid::{Lexicon, RowLabels, Table};
+use super::grid::{Lexicon, Row, RowLabels, Table};
 use super::{delimited, latex, points, workbook};
 use crate::base::error::{bad_input, require};
 use crate::base::text;
@@ -10,6 +10,7 @@ use std::path::Path;
 enum Content {
     Text(String),
     Workbook(Vec<u8>),
+    Cells(Vec<Row>),
 }
 
 /// The `ºC` of a Western file can pass for one East Asian character, and the unit would be lost.
@@ -52,8 +53,9 @@ impl Source {
         Ok(Self { name: name.into(), content, sheet, labels: RowLabels::new() })
     }
 
-    pub fn labelled(self, labels: RowLabels) -> Self {
-        Self { labels, ..self }
+    /// A table that was never a file.
+    pub fn from_rows(rows: Vec<Row>, labels: RowLabels, name: &str) -> Self {
+        Self { name: name.into(), content: Content::Cells(rows), sheet: None, labels }
     }
 
     pub fn is_workbook(&self) -> bool {
@@ -81,6 +83,7 @@ impl Table {
             Content::Workbook(bytes) => {
                 workbook::read(bytes, name, source.sheet.as_deref(), lexicon, most_rows)?
             }
+            Content::Cells(rows) => Self::from_cells(rows.clone(), name, lexicon, most_rows)?,
             Content::Text(text) if source.holds_points() => {
                 let rows = points::rows(text).map_err(|error| error.at(name))?;
                 Self::from_cells(rows, name, lexicon, most_rows)?

@@ -1,13 +1,12 @@
 //! Reading a user's PMFs: by class or in full, for one diagonal or for all six.
 
-use crate::Message;
 use crate::base::error::{bad_input, require};
 use crate::level::solve::Pmfs;
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::problem::setting::{Choices, Given, Setting};
 use crate::table::columns::{Column, Overrides, Reader, Reading, Subject, Vocabulary};
 use crate::table::read::{Cell, Lexicon, Row, Source, Table, is_blank};
-use crate::{Exact, Model, Result, Symmetry};
+use crate::{Exact, Message, Model, Result, Symmetry};
 use std::collections::BTreeMap;
 
 const LABELS: [(&str, &str); 5] = [

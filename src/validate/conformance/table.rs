@@ -4,7 +4,6 @@ use super::causes::{self, WrongRow};
 use super::judge::{Judge, weak_passes};
 use super::judgement::{Criteria, JudgedRow, Judgement};
 use super::reference;
-use crate::Error;
 use crate::base::error::{bad_input, excerpt, in_order, require};
 use crate::base::message::{Message, message};
 use crate::base::option::{ABS_TOL_OPTION, K_OPTION, REL_TOL_OPTION};
@@ -16,7 +15,7 @@ use crate::table::columns::{
 };
 use crate::table::read::{Row, Source, starts_with_number};
 use crate::thermo::{Analysis, analyse_all, columns};
-use crate::{Approximation, Caveat, Problem, Result};
+use crate::{Approximation, Caveat, Error, Problem, Result};
 use itertools::Itertools;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
