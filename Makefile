@@ -24,7 +24,11 @@ lint: package $(TOOLS)/lint
 	cargo fmt --check --all
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --release --locked --workspace --all-targets -- -D warnings
-	cargo clippy --release --locked --no-default-features -- -D warnings --cfg fuzzing
+	cargo clippy --release --locked --no-default-features -- -D warnings
+	cargo clippy --release --locked -- -D warnings --cfg fuzzing
+	for feature in thermo simulate fit validate; do \
+		cargo check --release --locked --quiet --no-default-features --features $$feature 2>target/feature.log || \
+			{ cat target/feature.log; exit 1; }; done
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	$(TOOLS)/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(TOOLS)/bin/ruff format --no-cache --check $(PYTHON_FILES)

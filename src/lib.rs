@@ -18,13 +18,21 @@
 //!
 //! [`ProblemBuilder`] has the other parts of a problem, and [`validate::Check`] judges your own results.
 //!
+//! With `default-features = false`, the crate solves and proves, and does nothing else.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `thermo` | [`thermo`]: a melt's density, activities and stability |
+//! | `simulate` | [`simulate`]: Monte Carlo of the lattice model |
+//! | `fit` | [`fit`]: energies from measurements |
+//! | `validate` | [`validate`]: judging your own results |
+//! | `cli`, the default | all of these, and the command |
+//!
 //! Equation numbers are those of I. G. Vladimirov, *Face-to-diagonal reduction of Kramers-Wannier
 //! approximation for cubic lattice particle systems with nearest neighbour exclusion*.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
-// Much of the crate serves the commands alone.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // The unit tests share their random problems with the others, which name the crate so.
 #[cfg(test)]
@@ -46,18 +54,23 @@ pub mod model;
 mod problem;
 
 mod level;
+#[cfg(feature = "simulate")]
 pub mod simulate;
 
 mod proof;
 
+#[cfg(feature = "thermo")]
 pub mod thermo;
 
+#[cfg(feature = "tables")]
 mod table;
 
+#[cfg(feature = "fit")]
 pub mod fit;
+#[cfg(feature = "validate")]
 pub mod validate;
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "validate")]
 mod report;
 
 #[cfg(feature = "cli")]
@@ -72,14 +85,14 @@ pub use base::error::{Error, Result};
 pub use base::limits;
 pub use base::message::Message;
 pub use base::number::Exact;
-pub use base::record::VERSION;
+pub use base::option::{OptionName, Spelling};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use command::call;
-pub use level::solve::{self, Branch, solve};
+pub use level::solve::{self, solve};
 pub use model::Model;
 pub use model::lattice::Symmetry;
-pub use problem::approximation::Approximation;
+pub use problem::approximation::{Approximation, Branch};
 pub use problem::builder::ProblemBuilder;
 pub use problem::energy::Energies;
 pub use problem::{Composition, Conditions, Problem, functional};
@@ -87,10 +100,8 @@ pub use proof::{check as certificate, exact, search as certify};
 #[cfg(fuzzing)]
 pub use validate::conformance::fuzzing;
 
-/// The cubic lattice and its symmetry groups.
-pub mod lattice {
-    pub use crate::model::lattice::*;
-}
+/// The version of this crate, which every result of the command states.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Any number of correct digits, with MPFR.
 pub mod precise {

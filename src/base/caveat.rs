@@ -1,7 +1,6 @@
 //! What limits a result: known faults by their codes, and warnings in words.
 
 use super::message::Message;
-use super::option::Spelling;
 use std::collections::BTreeSet;
 
 /// A known fault that touches a result. `docs/caveats.md` explains each, under its name in JSON.
@@ -84,10 +83,7 @@ impl Remarks {
         self.warnings.push(text.into());
     }
 
-    pub fn spell(&mut self, spelling: Spelling) {
-        self.warnings.iter_mut().for_each(|warning| warning.spell(spelling));
-    }
-
+    #[cfg(feature = "thermo")]
     pub fn merge(&mut self, other: Self) {
         self.caveats.extend(other.caveats);
         for (known, more) in

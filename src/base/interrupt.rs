@@ -10,6 +10,7 @@ thread_local! {
 }
 
 /// Makes this thread stop its work once the flag is set.
+#[cfg(feature = "cli")]
 pub fn watch(flag: Arc<AtomicBool>) {
     FLAG.with(|cell| drop(cell.set(flag)));
 }

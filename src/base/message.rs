@@ -38,7 +38,13 @@ impl Message {
         }
     }
 
-    pub(crate) fn spelt(&self, spelling: Spelling) -> String {
+    /// The options that it names, in their order.
+    pub fn options(&self) -> impl Iterator<Item = OptionName> {
+        self.options.iter().map(|(_, option)| *option)
+    }
+
+    /// The text, with the options as this front end calls them.
+    pub fn spelt(&self, spelling: Spelling) -> String {
         let mut copy = self.clone();
         copy.spell(spelling);
         copy.text
@@ -97,9 +103,8 @@ impl serde::Serialize for Message {
 
 #[test]
 fn only_the_options_change_with_the_spelling() {
-    use super::option::{CELL_VOLUME_OPTION, K_OPTION};
     let column = "`k`";
-    let remedy = message!(K_OPTION, " or ", CELL_VOLUME_OPTION);
+    let remedy = message!(OptionName::K, " or ", OptionName::CellVolume);
     let whole = message!("θ needs a column {column}, ", remedy);
     assert_eq!(&*whole, "θ needs a column `k`, `k` or `cell_volume`");
     assert_eq!(whole.spelt(Spelling::Flags), "θ needs a column `k`, --k or --cell-volume");

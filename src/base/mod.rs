@@ -10,8 +10,10 @@ pub(crate) mod interrupt;
 pub mod limits;
 pub(crate) mod linear;
 pub(crate) mod message;
+pub(crate) mod name;
 pub(crate) mod number;
 pub(crate) mod option;
+#[cfg(feature = "tables")]
 pub(crate) mod record;
 pub(crate) mod text;
 pub(crate) mod units;

@@ -9,6 +9,7 @@ use rug::Rational;
 pub(crate) const STANDARD_PRESSURE_PA: i32 = 101_325;
 
 /// In J/(mol K): the nearest `f64` to [`gas_constant`].
+#[cfg(feature = "thermo")]
 pub(crate) const GAS_CONSTANT: f64 = 8.314_462_618_153_24;
 
 /// J/K.

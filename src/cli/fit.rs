@@ -3,7 +3,8 @@
 use super::output::{Outcome, show};
 use crate::command::Host;
 use crate::command::fit::{self, Fitted};
-use crate::report::text::{caveat_line, printable_lines, row, significant, table};
+use crate::report::result::caveat_line;
+use crate::report::text::{printable_lines, row, significant, table};
 
 /// The readable output names the correlations above this; the JSON has all.
 const STRONG_CORRELATION: f64 = 0.95;

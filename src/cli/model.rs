@@ -6,7 +6,8 @@ use crate::base::record::named;
 use crate::command::model::{Described, DiagonalRow, SiteRow};
 use crate::command::series::Series;
 use crate::command::{Host, model};
-use crate::report::text::{listing, row, table};
+use crate::report::result::listing;
+use crate::report::text::{row, table};
 
 fn describe_model(model: Described) -> String {
     let Described { counts, site_class_table: sites, diagonal_class_table: diagonals, .. } = model;

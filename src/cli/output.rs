@@ -1,10 +1,11 @@
 //! Standard output, warnings and progress.
 
+use crate::base::name::name_of;
 use crate::base::option::Spelling;
-use crate::base::record::{fields, name_of};
+use crate::base::record::fields;
 use crate::command::options::destination::copy_to_stdout;
 use crate::command::{FrontEnd, Notice, Progress, Reply};
-use crate::report::text::{listing, pretty};
+use crate::report::result::{listing, pretty};
 use crate::{Message, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;

@@ -4,7 +4,8 @@ use super::output::{Outcome, show};
 use crate::command::Host;
 use crate::command::phases::{self, Diagram};
 use crate::level::solve::{Order, Phase};
-use crate::report::text::{caveat_line, row, significant, table};
+use crate::report::result::caveat_line;
+use crate::report::text::{row, significant, table};
 use crate::thermo::{Isotherm, record};
 use itertools::Itertools;
 

@@ -4,7 +4,8 @@ use super::output::{Outcome, show};
 use crate::Exact;
 use crate::base::error::escaped;
 use crate::command::verify::{self, Verified};
-use crate::report::text::{listing, row, table};
+use crate::report::result::listing;
+use crate::report::text::{row, table};
 use std::collections::BTreeMap;
 
 /// Up to this many distinct energies are printed without being asked for.

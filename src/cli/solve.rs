@@ -5,7 +5,8 @@ use crate::base::record::{Record, fields};
 use crate::command::Host;
 use crate::command::solve::{self, Solved};
 use crate::level::solve::State;
-use crate::report::text::{listing, number, readable, table, with_deviation};
+use crate::report::result::{listing, with_deviation};
+use crate::report::text::{number, readable, table};
 use crate::thermo::record;
 use serde_json::Value;
 

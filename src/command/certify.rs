@@ -10,9 +10,9 @@ use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::message::message;
-use crate::base::option::{DIGITS_OPTION, GAP_OPTION};
+use crate::base::option::OptionName;
 use crate::level::solve::Phase;
-use crate::problem::silicate::enclosed_density;
+use crate::problem::silicate::density::enclosed_density;
 use crate::proof::search::{self, Options};
 use crate::thermo::fit_remarks;
 use crate::thermo::withheld::{Property, Withheld};
@@ -54,7 +54,7 @@ impl Request {
     fn options(&self, branch: Branch) -> Result<Options> {
         require!(
             self.gap.is_none() || self.digits.is_none(),
-            message!("give ", GAP_OPTION, " or ", DIGITS_OPTION, ", not both")
+            message!("give ", OptionName::Gap, " or ", OptionName::Digits, ", not both")
         );
         let usual = Options::default();
         Ok(Options {

@@ -9,7 +9,7 @@ use super::options::values::AllowedError;
 use super::{Host, Reply};
 use crate::Result;
 use crate::base::message::message;
-use crate::base::option::{ALLOW_EMPTY_OPTION, K_OPTION, STAGES_OPTION};
+use crate::base::option::OptionName;
 use crate::report::junit;
 use crate::validate::conformance::{self, Criteria, Judgement, Tolerance};
 use clap::ValueHint::FilePath;
@@ -98,7 +98,7 @@ pub fn report_unfinished(junit: &Path, cause: &str, inputs: Vec<PathBuf>) {
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Judgement>> {
     let Request { reading, problem, .. } = request;
-    let table = required(&request.table, "table")?;
+    let table = required(&request.table, OptionName::Table)?;
     let criteria = &request.criteria(table.precision());
     let source = reading.open(table)?;
     let files = request.files().checked("xml", host)?;
@@ -108,14 +108,14 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Judgement>> {
     if !judgement.is_solved {
         // A table about the decic can take its K from the option.
         let mut unused = problem.given();
-        unused.retain(|option| *option != K_OPTION || !judgement.stages.is_empty());
+        unused.retain(|option| *option != OptionName::K || !judgement.stages.is_empty());
         problem.warn_unused(&unused, "this file poses its own problems", host);
     }
     if judgement.stages.is_empty() && !criteria.stages.is_empty() {
-        host.warn(message!(STAGES_OPTION, " has no effect: this is a table of results"));
+        host.warn(message!(OptionName::Stages, " has no effect: this is a table of results"));
     }
     if !judgement.stages.is_empty() && criteria.allows_empty {
-        host.warn(message!(ALLOW_EMPTY_OPTION, " has no effect: a stage is answered whole"));
+        host.warn(message!(OptionName::AllowEmpty, " has no effect: a stage is answered whole"));
     }
     judgement.spell(host.spelling());
     let objections = reading.objections(host);

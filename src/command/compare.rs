@@ -11,10 +11,11 @@ use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::message::message;
-use crate::base::option::{APPROXIMATION_OPTION, SYMMETRY_OPTION};
+use crate::base::option::OptionName;
 use crate::report::chart::svg;
 use crate::report::comparison::{charts, csv_rows, readable_rows};
-use crate::report::text::{aligned, csv, pretty};
+use crate::report::result::{csv, pretty};
+use crate::report::text::aligned;
 use crate::thermo::other_level_remarks;
 use crate::validate::compare::{Comparison, LevelResult, levels};
 use crate::{Result, Symmetry, limits};
@@ -96,10 +97,10 @@ pub(crate) fn run(
     } else if symmetry != Some(Symmetry::None) {
         let reason = &message!(
             "that level is compared anyway; with ",
-            APPROXIMATION_OPTION,
+            OptionName::Approximation,
             ", it is the only one"
         );
-        request.problem.warn_unused(&[SYMMETRY_OPTION], reason, host);
+        request.problem.warn_unused(&[OptionName::Symmetry], reason, host);
     }
     let by_name = match request.out.as_deref().map(extension).as_deref() {
         Some("json") => Format::Json,

@@ -5,7 +5,7 @@ use super::options::keyword;
 use super::options::problem::required;
 use super::options::values::Whole;
 use crate::base::message::message;
-use crate::base::option::{EXP_MINUS_K_OPTION, K_OPTION};
+use crate::base::option::OptionName;
 use crate::problem::functional::{DecicRoot, decic_root};
 use crate::proof::decic::{PreciseDecic, decic, decic_from_factor};
 use crate::proof::exact::{IsolatedRoot, isolate_decic_root};
@@ -63,7 +63,7 @@ pub(crate) enum Root {
 }
 
 pub(crate) fn run(Request { theta, k, exp_minus_k, digits }: &Request) -> Result<Reply<Root>> {
-    let theta = &crate::problem::rounding::snapped(required(theta, "theta")?);
+    let theta = &crate::problem::rounding::snapped(required(theta, OptionName::Theta)?);
     let digits = digits.map(|Whole(digits)| digits);
     let root = match (k, exp_minus_k, digits) {
         (Some(k), None, None) => {
@@ -82,9 +82,9 @@ pub(crate) fn run(Request { theta, k, exp_minus_k, digits }: &Request) -> Result
         _ => {
             return Err(Error::Input(message!(
                 "give either ",
-                K_OPTION,
+                OptionName::K,
                 " or ",
-                EXP_MINUS_K_OPTION
+                OptionName::ExpMinusK
             )));
         }
     };

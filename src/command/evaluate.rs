@@ -8,7 +8,7 @@ use super::options::values::AllowedError;
 use super::{Host, Notice, Reply};
 use crate::Result;
 use crate::base::message::message;
-use crate::base::option::IGNORE_OPTION;
+use crate::base::option::OptionName;
 use crate::validate::conformance::evaluate::{Evaluation, FEASIBLE, evaluate};
 use crate::validate::conformance::pmf_file;
 use clap::ValueHint::FilePath;
@@ -49,7 +49,7 @@ pub(crate) struct Evaluated {
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Evaluated>> {
     let Request { file, reading, problem, abs_tol } = request;
     let allowed = abs_tol.map_or(FEASIBLE, |AllowedError(error)| error);
-    let (flags, source) = (problem.single()?, reading.open(required(file, "file")?)?);
+    let (flags, source) = (problem.single()?, reading.open(required(file, OptionName::File)?)?);
     let file = pmf_file::read(&source, &reading.overrides(), &flags)?;
     let (evaluation, found) =
         evaluate(&file.setting.problem()?, file.setting.branch, &file.pmfs, allowed)?;
@@ -57,7 +57,7 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Evaluated>> {
     warnings.extend(file.setting.assumption());
     host.warn_of_all(&warnings);
     for unchecked in &file.unchecked {
-        host.tell(Notice::Error, message!(unchecked, "; ", IGNORE_OPTION, " excuses that"));
+        host.tell(Notice::Error, message!(unchecked, "; ", OptionName::Ignore, " excuses that"));
     }
     let is_sound = evaluation.feasible && evaluation.g.is_some_and(f64::is_finite);
     let holds = reading.objections(host).is_empty() && file.unchecked.is_empty() && is_sound;

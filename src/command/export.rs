@@ -7,6 +7,7 @@ use super::options::problem::{SystemOptions, required};
 use super::options::values::{Kelvin, Pascal, Span};
 use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
+use crate::base::option::OptionName;
 use crate::fit::export::{self, Errors, Export, Solids};
 use crate::problem::silicate::share::Share;
 use crate::{Exact, Result, limits};
@@ -87,7 +88,8 @@ pub(crate) struct Exported {
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Exported>> {
     let Request { system, solids, pure_liquids, pressure, .. } = request;
-    let (source, mut setting) = (required(&system.energies, "energies")?, system.setting()?);
+    let (source, mut setting) =
+        (required(&system.energies, OptionName::Energies)?, system.setting()?);
     setting.conditions.pascal = pressure.clone().map(|Pascal(pascal)| pascal);
     let ranges = request.ranges(setting.energies.named_modifier())?;
     let (file, files) = (request.files().out_name(), request.files().checked("tdb", host)?);

@@ -8,6 +8,7 @@ use super::options::reading::TableOptions;
 use super::options::values::{CriticalPoint, Kelvin};
 use super::{Host, Reply};
 use crate::base::error::{require, unknown};
+use crate::base::option::OptionName;
 use crate::base::record::Named;
 use crate::fit::{self, FittedParameter, Measured, Measurement, Options};
 use crate::report::chart::svg;
@@ -85,7 +86,8 @@ pub(crate) struct Request {
 impl Request {
     fn options(&self) -> Result<Options> {
         require!(!self.data.is_empty(), "a fit needs at least one table");
-        let (model, modifier) = (self.model.load()?, required(&self.modifier, "modifier")?);
+        let (model, modifier) =
+            (self.model.load()?, required(&self.modifier, OptionName::Modifier)?);
         let mut options = Options::new(&model, modifier)?;
         if let Some(start) = &self.energies {
             options.start = start.energies(&model)?.with_modifier(modifier)?;

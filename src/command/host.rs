@@ -87,7 +87,7 @@ impl<'a> Host<'a> {
     /// Warns of those that a user can act on, and words them all for the result.
     pub fn report(&self, remarks: &mut Remarks) {
         self.warn_of_all(&remarks.advice);
-        remarks.spell(self.spelling());
+        remarks.warnings.iter_mut().for_each(|warning| warning.spell(self.spelling()));
     }
 
     /// These messages, as a result holds them.

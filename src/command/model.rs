@@ -5,8 +5,9 @@ use super::options::problem::ModelOptions;
 use super::{Host, Reply};
 use crate::base::error::require;
 use crate::base::message::message;
-use crate::base::option::APPROXIMATION_OPTION;
-use crate::base::record::{Named, name_of};
+use crate::base::name::name_of;
+use crate::base::option::OptionName;
+use crate::base::record::Named;
 use crate::model::lattice::FACE_DIAGONALS;
 use crate::model::{DiagonalClass, SiteClass};
 use crate::problem::approximation::Level;
@@ -137,7 +138,7 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Described>> {
     } else {
         let name = name_of(approximation);
         host.warn(message!(
-            APPROXIMATION_OPTION,
+            OptionName::Approximation,
             " {name} has no effect: that level has no classes of its own"
         ));
     }

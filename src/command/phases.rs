@@ -8,8 +8,9 @@ use super::{Host, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::{in_order, require};
 use crate::base::message::message;
-use crate::base::option::{X_OPTION, Y_OPTION};
-use crate::base::record::{Named, name_of, named};
+use crate::base::name::name_of;
+use crate::base::option::OptionName;
+use crate::base::record::{Named, named};
 use crate::report::chart::svg;
 use crate::report::pictures::phase_diagram;
 use crate::thermo::record::inputs;
@@ -120,7 +121,12 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Diagram>> {
     require!(first.model().is_binary_silicate(), "`phases` needs a binary silicate model");
     require!(
         first.conditions.x.is_none() && first.conditions.fractions.is_empty(),
-        message!("`phases` covers every composition; leave out ", X_OPTION, " and ", Y_OPTION)
+        message!(
+            "`phases` covers every composition; leave out ",
+            OptionName::X,
+            " and ",
+            OptionName::Y
+        )
     );
     require!(ranges.len() <= 1, "`phases` takes one range: of the temperature, the pressure or K");
     limits::at_most(grid.count, limits::ISOTHERMS, "isotherms")?;

@@ -3,7 +3,8 @@
 use super::options::destination::{make_folder, write_in};
 use super::options::keyword;
 use super::{Host, Reply};
-use crate::base::record::{fields, name_of};
+use crate::base::name::name_of;
+use crate::base::record::fields;
 use crate::problem::approximation::Level;
 use crate::report::chart::svg;
 use crate::report::comparison::readable_rows;

@@ -9,7 +9,7 @@ use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::message::message;
-use crate::base::option::*;
+use crate::base::option::OptionName;
 use crate::problem::energy::Unit;
 use crate::problem::setting::Setting;
 use crate::report::text::significant;
@@ -52,8 +52,8 @@ pub(super) struct SamplingOptions {
 impl SamplingOptions {
     pub(super) fn options(&self, host: &Host) -> Options {
         if self.sweeps.is_some() && (self.time_budget.is_some() || self.precision.is_some()) {
-            let others = message!(TIME_BUDGET_OPTION, " and ", PRECISION_OPTION);
-            host.warn(message!(others, " have no effect: ", SWEEPS_OPTION, " ends the run"));
+            let others = message!(OptionName::TimeBudget, " and ", OptionName::Precision);
+            host.warn(message!(others, " have no effect: ", OptionName::Sweeps, " ends the run"));
         }
         let usual = Options::default();
         Options {
@@ -99,14 +99,14 @@ pub(crate) struct Request {
 
 impl Request {
     fn check(&self) -> Result<()> {
-        let replaced = [X_OPTION, Y_OPTION, K_OPTION, PRESSURE_OPTION];
+        let replaced = [OptionName::X, OptionName::Y, OptionName::K, OptionName::Pressure];
         let twice = self.problem.given().into_iter().find(|option| replaced.contains(option));
         if let Some(option) = twice.filter(|_| !self.mu.is_empty()) {
             let cause = " replaces the composition and the pressure; leave out ";
-            return Err(Error::Input(message!(MU_OPTION, cause, option)));
+            return Err(Error::Input(message!(OptionName::Mu, cause, option)));
         }
         let has_an_aim = !self.no_integration || !self.mu.is_empty();
-        require!(has_an_aim, message!(NO_INTEGRATION_OPTION, " needs ", MU_OPTION));
+        require!(has_an_aim, message!(OptionName::NoIntegration, " needs ", OptionName::Mu));
         Ok(())
     }
 
@@ -162,9 +162,9 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Simulated>> {
     );
     require!(
         setting.level.symmetry() != Symmetry::Tetrahedral,
-        message!("a simulation cannot be held to a symmetry; leave out ", SYMMETRY_OPTION)
+        message!("a simulation cannot be held to a symmetry; leave out ", OptionName::Symmetry)
     );
-    request.problem.warn_unused(&[SYMMETRY_OPTION], "a simulation assumes no symmetry", host);
+    request.problem.warn_unused(&[OptionName::Symmetry], "a simulation assumes no symmetry", host);
     let files = request.files().checked("xyz", host)?;
     let options = Options { integrates: !request.no_integration, ..request.sampling.options(host) };
     let mut simulation = sample(request, &setting, &options, host)?;

@@ -7,7 +7,7 @@ use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::message::{Message, message};
-use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION, METHOD_OPTION};
+use crate::base::option::OptionName;
 use crate::base::record::{Named, Record};
 use crate::fit::deviations;
 use crate::level::precise::{self, PreciseMinimum};
@@ -161,13 +161,13 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Solved>> {
     request.problem.warn_without_temperature(host);
     if request.method == Some(Method::Paper) {
         let reason = "the paper's scheme ends where it ends";
-        request.problem.warn_unused(&[BRANCH_OPTION], reason, host);
+        request.problem.warn_unused(&[OptionName::Branch], reason, host);
         require!(
             request.digits.is_none(),
             message!(
-                DIGITS_OPTION,
+                OptionName::Digits,
                 " refines the lowest minimum; leave out ",
-                METHOD_OPTION,
+                OptionName::Method,
                 " paper"
             )
         );

@@ -3,6 +3,7 @@
 use super::Reply;
 use super::options::input::Input;
 use super::options::problem::required;
+use crate::base::option::OptionName;
 use crate::base::record::{Named, named};
 use crate::proof::check::{Certificate, Enclosures, Proof};
 use crate::thermo::columns::fraction_column;
@@ -121,7 +122,7 @@ fn describe(model: &Model) -> (bool, String) {
 }
 
 pub(crate) fn run(request: &Request) -> Result<Reply<Verified>> {
-    let file = required(&request.file, "file")?;
+    let file = required(&request.file, OptionName::File)?;
     let bytes = file.bytes(limits::CERTIFICATE_BYTES)?;
     let proof = Certificate::from_bytes(&bytes).and_then(|certificate| certificate.verify());
     let proof = proof.map_err(|error| error.at(file.title()))?;

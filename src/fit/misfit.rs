@@ -4,7 +4,7 @@
 use super::{Measurement, Quantity, predict};
 use crate::Energies;
 use crate::base::message::{Message, message};
-use crate::base::option::{COLUMN_OPTION, PARAMETERS_OPTION};
+use crate::base::option::OptionName;
 use crate::level::solve::State;
 use crate::thermo::Structure;
 use std::f64::consts::LN_10;
@@ -65,7 +65,10 @@ pub(super) fn warnings(all: &[Measurement], predictions: &[f64], start: &Energie
         };
         Some(match likely_slip(quantity, &data, start) {
             Some(slip) => {
-                message!("{cause}; are the values {slip}? If so, say that with ", COLUMN_OPTION)
+                message!(
+                    "{cause}; are the values {slip}? If so, say that with ",
+                    OptionName::Column
+                )
             }
             None => message!("{cause}; check the column's unit, or free more parameters"),
         })
@@ -84,7 +87,7 @@ pub(super) fn free_oxygen_warning<'a>(melts: impl Iterator<Item = &'a State>) ->
         message!(
             "up to {percent:.0}% of the oxygen is free at x of 0.5 or more, so do not trust the \
              melt's structure; leave site.NBO and contact.FO-NBO out of ",
-            PARAMETERS_OPTION,
+            OptionName::Parameters,
             " to prevent that"
         )
     })

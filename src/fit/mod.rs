@@ -4,6 +4,7 @@ mod covariance;
 mod critical;
 mod data;
 mod defaults;
+#[cfg(feature = "cli")]
 pub(crate) mod export;
 mod least_squares;
 mod local;
@@ -205,6 +206,20 @@ fn fit_parameters(
 ///
 /// A weak prior holds each parameter near its start where the data do not, and a penalty keeps
 /// the melt the lowest minimum at every measurement.
+///
+/// ```
+/// use nnecvm::fit::{Options, fit};
+///
+/// let model = nnecvm::Model::built_in("silicate")?;
+/// let mut options = Options::new(&model, "Na")?;
+/// options.start = nnecvm::Energies::shipped(&model, "na2o-melt")?;
+/// options.parameters = vec!["cell_volume".into()];
+/// let table = "x_SiO2,T_K,density\n0.65,1473,2.25\n0.7,1473,2.24\n0.75,1473,2.23";
+/// let (measurements, _warnings) = options.parse_measurements(table, "my table")?;
+/// let fitted = fit(&measurements, &options, |_| {})?;
+/// assert!((fitted.predictions[1] - 2.24).abs() < 0.01);
+/// # Ok::<(), nnecvm::Error>(())
+/// ```
 pub fn fit(
     measurements: &[Measurement],
     options: &Options,

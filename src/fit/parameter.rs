@@ -2,8 +2,9 @@
 
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::units;
+use crate::problem::energy::Energy;
 use crate::problem::energy::term::{CELL_ENERGY, DIAGONALS_PER_SITE, Term};
-use crate::problem::energy::{Energy, Excess};
+use crate::thermo::excess::Excess;
 use crate::{Energies, Exact, Model, Problem, Result};
 use itertools::Itertools;
 use nalgebra::DVector;

@@ -3,7 +3,7 @@
 use super::{Measurement, Quantity};
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::message::{Message, message};
-use crate::base::option::{APPROXIMATION_OPTION, IGNORE_OPTION};
+use crate::base::option::OptionName;
 use crate::problem::rounding::snapped;
 use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::oxides;
@@ -223,7 +223,7 @@ impl Place<'_> {
                     ": two columns give ",
                     quantity.key(),
                     ", and they disagree; leave one out with ",
-                    IGNORE_OPTION
+                    OptionName::Ignore
                 )
             );
         }
@@ -265,7 +265,7 @@ impl Measured {
                 && quantity_of(column).is_none()
         });
         let takes_qn = fit.level.has_tetrahedra();
-        let reason = message!("is not fitted without ", APPROXIMATION_OPTION, " polyhedron");
+        let reason = message!("is not fitted without ", OptionName::Approximation, " polyhedron");
         reading.leave_out(&reason, |column| !takes_qn && is_tetrahedra(column));
         settle_percent(&mut reading);
         let quantities =

@@ -1,10 +1,10 @@
 //! A minimum to any number of digits, by agreement between two precisions.
 
-use super::state::{Branch, Phase, Refiner, Solution, State, Summary};
+use super::state::{Phase, Refiner, Solution, State, Summary};
 use crate::base::error::require;
 use crate::base::message::message;
 use crate::base::number::decimal_text;
-use crate::{Error, Result, limits};
+use crate::{Branch, Error, Result, limits};
 use rug::Float;
 
 const GUARD_BITS: u32 = 80;
@@ -110,6 +110,14 @@ fn refine_state(state: &State, digits: usize) -> Result<PreciseMinimum> {
 
 /// The lowest minimum on a branch, to this many digits. Minima that `f64` cannot tell apart are
 /// all refined, and the lowest is returned.
+///
+/// ```
+/// let melt = nnecvm::Problem::silicate().energies_file("examples/melt.toml").x(0.6).k(1e-4);
+/// let solution = nnecvm::solve(&melt.build()?)?;
+/// let minimum = nnecvm::precise::minimum(&solution, nnecvm::Branch::Global, 40)?;
+/// assert!(minimum.g.starts_with("2.09635") && minimum.g.len() == 41);
+/// # Ok::<(), nnecvm::Error>(())
+/// ```
 pub fn minimum(solution: &Solution, branch: Branch, digits: usize) -> Result<PreciseMinimum> {
     let first = solution.on_branch(branch)?;
     let mut best = refine_state(first, digits)?;

@@ -5,24 +5,27 @@ mod file;
 mod geometry;
 pub(crate) mod lattice;
 mod matrices;
+#[cfg(feature = "validate")]
+mod named;
 mod plain;
 mod sharing;
 mod sites;
 mod symmetry;
 mod tables;
 
-pub(crate) use sharing::{Polyhedron, Vertex};
+pub use lattice::FACE_DIAGONALS;
+pub(crate) use sharing::Polyhedron;
+#[cfg(feature = "simulate")]
+pub(crate) use sharing::Vertex;
 pub use sites::SiteClass;
 pub(crate) use tables::Row;
 use tables::Tables;
 pub use tables::{DiagonalClass, Species};
 
 use crate::base::error::{bad_input, index_of, unknown};
-use crate::base::record::{Named, named};
 use crate::base::{arithmetic, text};
 use crate::{Result, limits};
 pub(crate) use geometry::{SUBDIVISION, Slot};
-use lattice::Vector;
 use once_cell::race::OnceBox;
 use sites::Sites;
 use std::path::Path;
@@ -163,30 +166,6 @@ impl Model {
         self.diagonal_classes()[class].members[0].map(|end| self.configurations()[end].as_str())
     }
 
-    /// The numbers of pairs and of their classes: in all, with one vacancy, with none, and overlapping.
-    pub(crate) fn pair_counts(&self) -> [(&'static str, [usize; 2]); 4] {
-        let count = |test: fn(&DiagonalClass) -> bool| {
-            let classes = self.diagonal_classes().iter().filter(|class| test(class));
-            [classes.clone().map(|class| class.members.len()).sum(), classes.count()]
-        };
-        [
-            ("diagonal", count(|_| true)),
-            ("vacancy", count(|class| class.has_vacancy() && class.rows != [0, 0])),
-            ("occupied", count(|class| !class.has_vacancy())),
-            ("overlapping", count(|class| class.overlapping)),
-        ]
-    }
-
-    /// One value for each species.
-    pub(crate) fn by_species<T>(&self, values: impl IntoIterator<Item = T>) -> Named<T> {
-        named(self.species().iter().map(|species| &species.name), values)
-    }
-
-    /// One value for each occupied site class.
-    pub(crate) fn by_site_class<T>(&self, values: impl IntoIterator<Item = T>) -> Named<T> {
-        named(self.site_classes()[1..].iter().map(|class| &class.name), values)
-    }
-
     pub(crate) fn pair_name(&self, ends: [usize; 2]) -> String {
         ends.map(|end| self.configurations()[end].as_str()).join(" ")
     }
@@ -194,10 +173,6 @@ impl Model {
     /// A diagonal class is named by its representative.
     pub(crate) fn diagonal_name(&self, class: usize) -> String {
         self.ends(class).join(" ")
-    }
-
-    pub(crate) fn diagonal_names(&self) -> impl Iterator<Item = String> {
-        (0..self.diagonal_classes().len()).map(|class| self.diagonal_name(class))
     }
 
     pub(crate) fn rows(&self) -> &[Row] {
@@ -224,11 +199,6 @@ impl Model {
 
     pub(crate) fn sites(&self) -> &Sites {
         &self.0.sites
-    }
-
-    /// The ligand positions of a configuration, in a unit shorter than the lattice step.
-    pub(crate) fn bonds(&self, configuration: usize) -> Vec<Vector> {
-        self.ligands(configuration).map(|slot| slot.position).collect()
     }
 
     pub(crate) fn ligands(&self, configuration: usize) -> impl Iterator<Item = &Slot> {

@@ -1,7 +1,7 @@
 //! A model's classes under a lower symmetry, and its pairs on all six diagonals.
 
 use super::Model;
-use super::lattice::{FACE_DIAGONALS, Isometry, MAIN_DIAGONAL, Symmetry, Vector, hand};
+use super::lattice::{FACE_DIAGONALS, Isometry, MAIN_DIAGONAL, Symmetry, Vector};
 use itertools::iproduct;
 use std::sync::Arc;
 
@@ -75,10 +75,11 @@ impl Model {
     }
 
     /// The mean hand of the ligands that have one, under these weights of the configurations.
+    #[cfg(feature = "validate")]
     pub(crate) fn mean_hand(&self, weights: &[f64]) -> Option<f64> {
         let (mut sum, mut count) = (0.0, 0.0);
         for (state, weight) in weights.iter().enumerate() {
-            for sign in self.bonds(state).into_iter().map(hand) {
+            for sign in self.bonds(state).into_iter().map(super::lattice::hand) {
                 sum += weight * f64::from(sign);
                 count += weight * f64::from(sign.abs());
             }

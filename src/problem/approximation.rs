@@ -149,6 +149,7 @@ impl Level {
 
     /// Whether every composition has a minimum, which moves smoothly and is quickly found.
     /// The composition can then also be left free.
+    #[cfg(feature = "thermo")]
     pub fn has_smooth_curve(self) -> bool {
         self != Self::Cube
     }
@@ -180,6 +181,7 @@ impl Level {
     }
 
     /// Its key in a comparison.
+    #[cfg(feature = "thermo")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Edge => "edge",

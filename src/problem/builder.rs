@@ -14,6 +14,18 @@ enum EnergySource {
     Text(String),
 }
 
+#[cfg(feature = "tables")]
+impl EnergySource {
+    /// What a table's column `energies` must agree with.
+    fn name(&self) -> Option<String> {
+        match self {
+            Self::Zero | Self::Text(_) => None,
+            Self::Shipped(name) => Some(name.clone()),
+            Self::File(path) => Some(path.file_name()?.to_string_lossy().into()),
+        }
+    }
+}
+
 /// The parts of a [`Problem`]. [`Problem::silicate`] and [`Problem::of`] start one.
 ///
 /// A quantity is a number or a string, and is read exactly as it prints: `0.6`, `"2/3"` or `"1200C"`.
@@ -130,14 +142,11 @@ impl ProblemBuilder {
     /// What has been given so far, which a table's rows may complete.
     pub(crate) fn setting(&self) -> Result<Setting> {
         let model = &self.model.clone()?;
-        let (energies, energies_name) = match &self.energies {
-            EnergySource::Zero => (Energies::zero(model), None),
-            EnergySource::Shipped(name) => (Energies::shipped(model, name)?, Some(name.clone())),
-            EnergySource::File(path) => {
-                let name = path.file_name().map(|name| name.to_string_lossy().into());
-                (Energies::read(model, path)?, name)
-            }
-            EnergySource::Text(text) => (Energies::parse(model, text, "the energies")?, None),
+        let energies = match &self.energies {
+            EnergySource::Zero => Energies::zero(model),
+            EnergySource::Shipped(name) => Energies::shipped(model, name)?,
+            EnergySource::File(path) => Energies::read(model, path)?,
+            EnergySource::Text(text) => Energies::parse(model, text, "the energies")?,
         };
         let mut fractions = Vec::new();
         for (species, text) in &self.fractions {
@@ -153,7 +162,12 @@ impl ProblemBuilder {
             kelvin: parsed("temperature", &self.temperature, units::parse_temperature)?,
             pascal: parsed("pressure", &self.pressure, units::parse_pressure)?,
         };
-        Ok(Setting { energies_name, conditions, ..Setting::new(energies, self.choices)? })
+        Ok(Setting {
+            #[cfg(feature = "tables")]
+            energies_name: self.energies.name(),
+            conditions,
+            ..Setting::new(energies, self.choices)?
+        })
     }
 
     /// Reads the parts, and checks that they pose a problem.

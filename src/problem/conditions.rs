@@ -3,7 +3,7 @@
 use super::energy::Unit;
 use crate::base::error::require;
 use crate::base::message::message;
-use crate::base::option::{CELL_VOLUME_OPTION, ENERGIES_OPTION};
+use crate::base::option::OptionName;
 use crate::base::units;
 use crate::{Energies, Error, Exact, Result, limits};
 use rug::Rational;
@@ -44,10 +44,10 @@ impl Conditions {
                 let volume = volume.as_ref().ok_or_else(|| {
                     Error::Input(message!(
                         "a temperature needs energies with a cell volume: for a real melt, give ",
-                        ENERGIES_OPTION,
+                        OptionName::Energies,
                         " na2o-melt or k2o-melt; for your own, put `cell_volume_m3 = 6e-30` or \
                          the like at the top of the energy file, or pass ",
-                        CELL_VOLUME_OPTION
+                        OptionName::CellVolume
                     ))
                 })?;
                 Ok(Exact(Rational::from(&pascal.0 * &volume.0) / units::boltzmann() / &kelvin.0))

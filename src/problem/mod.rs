@@ -5,8 +5,12 @@ pub(crate) mod builder;
 mod composition;
 mod conditions;
 pub(crate) mod energy;
+#[cfg(feature = "validate")]
+pub(crate) mod examples;
 pub mod functional;
 pub(crate) mod rounding;
+#[cfg(feature = "tables")]
+pub(crate) mod row_setting;
 pub(crate) mod setting;
 pub(crate) mod silicate;
 
@@ -46,8 +50,6 @@ pub struct Problem {
     /// What a lattice cell costs, in kT: the pressure's K, and the cell's own energy.
     pub(crate) k: Exact,
     pressure_k: Exact,
-    /// The part of `k` that is an enthalpy, and so falls as 1/T.
-    pub(crate) cell_enthalpy: f64,
     pub(crate) links: Arc<[Link]>,
 }
 
@@ -62,9 +64,8 @@ impl Problem {
         composition.check(energies.model())?;
         let pressure_k = conditions.reduced_pressure(energies)?;
         check_reduced_pressure(pressure_k.to_f64())?;
-        let [cell, enthalpy] = energies.cell_energy(conditions.kelvin());
-        let (k, cell_enthalpy) =
-            (Exact(cell + &pressure_k.0), Exact(enthalpy + &pressure_k.0).to_f64());
+        let [cell, _] = energies.cell_energy(conditions.kelvin());
+        let k = Exact(cell + &pressure_k.0);
         check_reduced_pressure(k.to_f64())
             .map_err(|error| error.at("with the cell's energy added"))?;
         let chosen = energies.calibration().choice.map_or(Level::Face, |(level, _)| level);
@@ -79,7 +80,6 @@ impl Problem {
             potentials: None,
             k,
             pressure_k,
-            cell_enthalpy,
             links,
         };
         let limit = limits::REDUCED_ENERGY;
@@ -122,12 +122,6 @@ impl Problem {
         Self { potentials: Some(potentials), ..self }
     }
 
-    pub(crate) fn hard_core(k: &str) -> Result<Self> {
-        let model = Model::built_in("hard-core")?;
-        let composition = Composition::centralized(&model, &[])?;
-        Self::new(&Energies::zero(&model), composition, Conditions::Reduced(k.parse()?))
-    }
-
     /// The branch that its energies choose, as far as its level has one.
     pub(crate) fn own_branch(&self) -> approximation::Branch {
         self.energies.branch().nearest_at(self.level)
@@ -163,7 +157,14 @@ impl Problem {
         self.k.to_f64() - self.pressure_k.to_f64()
     }
 
-    /// The same exactly, unless it is zero.
+    /// The part of `k` that is an enthalpy, and so falls as 1/T.
+    #[cfg(feature = "thermo")]
+    pub(crate) fn cell_enthalpy(&self) -> f64 {
+        let [_, enthalpy] = self.energies.cell_energy(self.conditions.kelvin());
+        Exact(enthalpy + &self.pressure_k.0).to_f64()
+    }
+
+    /// The energy of a cell exactly, unless it is zero.
     pub(crate) fn exact_cell_energy(&self) -> Option<Exact> {
         (self.k != self.pressure_k).then(|| Exact(Rational::from(&self.k.0 - &self.pressure_k.0)))
     }

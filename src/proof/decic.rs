@@ -53,6 +53,12 @@ fn enclose_decic(
 }
 
 /// The root of Eq. (119) and ĝ₀, by enclosure.
+///
+/// ```
+/// let root = nnecvm::precise::decic(&"3/4".parse()?, &"1".parse()?, 50)?;
+/// assert!(root.chi.starts_with("0.") && root.chi.len() == 52);
+/// # Ok::<(), nnecvm::Error>(())
+/// ```
 pub fn decic(theta: &Exact, k: &Exact, digits: usize) -> Result<PreciseDecic> {
     arithmetic::check()?;
     check_reduced_pressure(k.to_f64())?;

@@ -1,6 +1,7 @@
 //! Two-dimensional charts as SVG, and their data as CSV.
 
-use super::text::{csv, printable, significant};
+use super::result::csv;
+use super::text::{printable, significant};
 use itertools::Itertools;
 use plotters::coord::Shift;
 use plotters::prelude::*;

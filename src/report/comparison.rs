@@ -1,7 +1,8 @@
 //! The levels beside the simulation, as rows and as charts.
 
 use super::chart::{BLACK_INK, Chart, Mark, Series};
-use super::text::{cell, row, significant};
+use super::result::cell;
+use super::text::{row, significant};
 use crate::validate::compare::{Compared, Comparison, LevelResult};
 use itertools::{Itertools, iproduct};
 

@@ -1,10 +1,10 @@
 //! A judgement as readable text.
 
-use super::junit;
-use super::text::{printable_lines, row, table};
+use super::text::{printable_lines, readable, row, significant, table};
 use crate::table::read::listed;
-use crate::validate::conformance::Judgement;
+use crate::validate::conformance::{Judgement, Verdict};
 use indexmap::IndexMap;
+use itertools::Itertools;
 use std::fmt;
 
 /// More mismatches than this are left to the JSON and the XML.
@@ -14,6 +14,22 @@ impl fmt::Display for Judgement {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&describe(self))
     }
+}
+
+pub(super) fn mismatch(verdict: &Verdict) -> String {
+    if verdict.unchecked {
+        return format!("not checked: {}", verdict.causes.iter().join("; "));
+    }
+    let tolerance =
+        verdict.tolerance.map_or(String::new(), |tolerance| format!(" ± {tolerance:.1e}"));
+    let given = if verdict.given.is_empty() { "nothing" } else { &verdict.given };
+    let causes: String = verdict.causes.iter().map(|cause| format!("; {cause}")).collect();
+    let expected = match (verdict.expected.as_f64(), verdict.tolerance) {
+        // Ten digits would not show the difference.
+        (Some(value), Some(tolerance)) if tolerance < 1e-9 * value.abs() => significant(value, 15),
+        _ => readable(&verdict.expected),
+    };
+    format!("expected {expected}{tolerance}, got {given}{causes}")
 }
 
 fn describe(judgement: &Judgement) -> String {
@@ -37,7 +53,7 @@ fn describe(judgement: &Judgement) -> String {
         text += &format!("The first failing stage is {stage}:\n");
     }
     for (row, value) in wrong.iter().take(MOST_SHOWN) {
-        text += &format!("{}, {}: {}\n", row.name, value.column, junit::mismatch(value));
+        text += &format!("{}, {}: {}\n", row.name, value.column, mismatch(value));
     }
     if wrong.len() > MOST_SHOWN {
         text += &format!("and {} more, which --json lists\n", wrong.len() - MOST_SHOWN);
@@ -56,7 +72,7 @@ fn unchecked(judgement: &Judgement) -> String {
     let mut places = IndexMap::<_, Vec<&str>>::new();
     for row in &judgement.rows {
         for value in row.values.iter().filter(|value| value.unchecked) {
-            places.entry((&value.column, junit::mismatch(value))).or_default().push(&row.name);
+            places.entry((&value.column, mismatch(value))).or_default().push(&row.name);
         }
     }
     let line = |((column, cause), rows): ((_, String), Vec<&str>)| {

@@ -1,28 +1,12 @@
 //! A judgement as JUnit XML, with one test case for each value.
 
-use super::text::{IN_MEMORY, printable, readable, significant};
+use super::judgement::mismatch;
+use super::text::{IN_MEMORY, printable};
 use crate::VERSION;
-use crate::validate::conformance::{Judgement, Verdict};
-use itertools::Itertools;
+use crate::validate::conformance::Judgement;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, Event};
 use std::io;
-
-pub(crate) fn mismatch(verdict: &Verdict) -> String {
-    if verdict.unchecked {
-        return format!("not checked: {}", verdict.causes.iter().join("; "));
-    }
-    let tolerance =
-        verdict.tolerance.map_or(String::new(), |tolerance| format!(" ± {tolerance:.1e}"));
-    let given = if verdict.given.is_empty() { "nothing" } else { &verdict.given };
-    let causes: String = verdict.causes.iter().map(|cause| format!("; {cause}")).collect();
-    let expected = match (verdict.expected.as_f64(), verdict.tolerance) {
-        // Ten digits would not show the difference.
-        (Some(value), Some(tolerance)) if tolerance < 1e-9 * value.abs() => significant(value, 15),
-        _ => readable(&verdict.expected),
-    };
-    format!("expected {expected}{tolerance}, got {given}{causes}")
-}
 
 enum Outcome {
     Passed,

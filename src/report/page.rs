@@ -2,7 +2,7 @@
 
 use super::chart::svg;
 use super::pictures::Figure;
-use super::text::markup;
+use super::result::markup;
 use crate::VERSION;
 
 const STYLE: &str = "body{font-family:sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;line-height:1.4}\

@@ -2,7 +2,7 @@
 
 use super::chart::{BLACK_INK, BREAK, Chart, Mark, Series};
 use crate::Model;
-use crate::base::record::name_of;
+use crate::base::name::name_of;
 use crate::fit::{Fit, Measurement};
 use crate::level::solve::Phase;
 use crate::model::DiagonalClass;

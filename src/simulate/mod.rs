@@ -5,6 +5,7 @@ mod context;
 mod control;
 mod crystal;
 mod path;
+#[cfg(feature = "cli")]
 pub(crate) mod record;
 mod results;
 mod run;
@@ -65,6 +66,17 @@ fn sample(
 
 /// Samples the lattice model at a problem's composition and pressure. Its approximation and its
 /// symmetry play no part.
+///
+/// ```
+/// use nnecvm::simulate::{Options, simulate};
+///
+/// let gas = nnecvm::Problem::of(&nnecvm::Model::built_in("hard-core")?).k(0.05).build()?;
+/// let mut options = Options::default();
+/// (options.size, options.sweeps) = (6, Some(2000));
+/// let estimate = simulate(&gas, &options, |_| {})?.estimate.unwrap();
+/// assert!((estimate.values.occupancy - gas.solve()?.occupancy).abs() < 0.002);
+/// # Ok::<(), nnecvm::Error>(())
+/// ```
 pub fn simulate(
     problem: &Problem,
     options: &Options,

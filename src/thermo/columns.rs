@@ -1,5 +1,6 @@
 //! The columns of a table of results, and their values in a record.
 
+pub(crate) use super::withheld::PHYSICAL_COLUMNS;
 use crate::Model;
 use crate::base::record::Record;
 use crate::problem::approximation::Level;
@@ -8,23 +9,6 @@ use serde_json::Value;
 const STATE_COLUMNS: [&str; 6] = ["g", "theta", "occupancy", "phase", "entropy", "energy"];
 const SILICATE_COLUMNS: [&str; 4] =
     ["gibbs_mixing_RT", "bridging_oxygen", "non_bridging_oxygen", "free_oxygen"];
-pub(crate) const PHYSICAL_COLUMNS: [&str; 15] = [
-    "density_g_cm3",
-    "molar_volume_cm3_mol",
-    "gibbs_mixing_kJ_mol",
-    "enthalpy_mixing_kJ_mol",
-    "entropy_mixing_J_mol_K",
-    "mu_SiO2_kJ_mol",
-    "mu_M2O_kJ_mol",
-    "a_SiO2",
-    "a_M2O",
-    "log10_a_SiO2",
-    "log10_a_M2O",
-    "stability",
-    "heat_capacity_J_mol_K",
-    "thermal_expansion_per_K",
-    "compressibility_per_Pa",
-];
 const ORDER_COLUMNS: [&str; 2] = ["order", "hand"];
 /// These take the test for a saddle, which is dear.
 pub(crate) const ANISOTROPY_COLUMNS: [&str; 3] =

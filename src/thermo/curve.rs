@@ -2,8 +2,8 @@
 
 use super::molar::{Molar, enthalpy};
 use crate::level::Effort;
-use crate::level::solve::{Branch, Order, Phase, Solution, State, solve_with, sweep_with};
-use crate::{Caveat, Error, Exact, Problem, Result};
+use crate::level::solve::{Order, Phase, Solution, State, solve_with, sweep_with};
+use crate::{Branch, Caveat, Error, Exact, Problem, Result};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 

@@ -1,11 +1,14 @@
 //! The thermodynamics of binary silicate melts: mixing, activities, density and stability.
 
+#[cfg(feature = "tables")]
 pub(crate) mod columns;
 mod critical;
 mod curve;
+pub(crate) mod excess;
 pub(crate) mod molar;
 mod phases;
 mod properties;
+#[cfg(feature = "validate")]
 pub(crate) mod record;
 mod remarks;
 mod stability;
@@ -22,9 +25,9 @@ pub(crate) use remarks::{fit_remarks, other_level_remarks};
 
 use crate::base::caveat::{Caveat, Remarks};
 use crate::level::Effort;
-use crate::level::solve::{Branch, Solution, State, sweep_with};
+use crate::level::solve::{Solution, State, sweep_with};
 use crate::problem::functional;
-use crate::{Error, Message, Problem, Result};
+use crate::{Branch, Error, Message, Problem, Result};
 use curve::Curve;
 use properties::Derivatives;
 use rayon::prelude::*;
@@ -285,16 +288,16 @@ pub fn analyse(problem: &Problem, branch: Branch) -> Result<Analysis> {
 }
 
 impl Problem {
-    /// The lowest minimum on the branch that the energies choose, with its properties, as
-    /// `nnecvm solve` gives it. [`analyse`] takes another branch.
+    /// What [`solve`](Self::solve) gives, with the melt's properties, as `nnecvm solve` prints them.
+    /// [`analyse`] takes another branch.
     ///
     /// ```
     /// let sodium = nnecvm::Problem::silicate().energies("na2o-melt");
-    /// let melt = sodium.x("70mol%").temperature("1200C").build()?.solve()?;
+    /// let melt = sodium.x("70mol%").temperature("1200C").build()?.analyse()?;
     /// assert_eq!(format!("{:.2?}", melt.density()), "Some(2.23)");
     /// # Ok::<(), nnecvm::Error>(())
     /// ```
-    pub fn solve(&self) -> Result<Analysis> {
+    pub fn analyse(&self) -> Result<Analysis> {
         analyse(self, self.own_branch())
     }
 }

@@ -4,9 +4,8 @@ use crate::base::error::bad_input;
 use crate::base::linear::dot;
 use crate::level::solve::State;
 use crate::level::state::{Change, Response, Sensitivity};
-use crate::problem::energy::Excess;
 use crate::problem::functional::PAIR_WEIGHT;
-use crate::problem::silicate;
+use crate::thermo::excess::Excess;
 use crate::{Exact, Problem, Result};
 use rug::Rational;
 use std::cell::OnceCell;
@@ -20,7 +19,7 @@ pub(crate) fn silica_fraction(problem: &Problem) -> Result<Exact> {
 
 /// In g/cm³, if the energies come with a cell volume.
 pub(crate) fn density(state: &State, x: f64) -> Option<f64> {
-    silicate::density(&state.problem().energies, x, state.occupancy)
+    crate::problem::silicate::density::density(&state.problem().energies, x, state.occupancy)
 }
 
 /// h/kT of each link.
@@ -37,7 +36,7 @@ pub(crate) fn pair_sum(masses: &[f64], energies: &[f64]) -> f64 {
 /// H/kT per oxygen.
 pub(crate) fn enthalpy(state: &State) -> f64 {
     pair_sum(state.link_masses(), &link_enthalpies(state.problem()))
-        + state.problem().cell_enthalpy / state.occupancy
+        + state.problem().cell_enthalpy() / state.occupancy
 }
 
 pub(crate) struct Molar<'a> {
@@ -97,6 +96,6 @@ impl<'a> Molar<'a> {
     pub fn by_log_temperature(&self) -> Option<Response> {
         let problem = self.state.problem();
         let energies: Vec<f64> = link_enthalpies(problem).iter().map(|h| -h).collect();
-        self.respond(&Change { energies: &energies, k: -problem.cell_enthalpy, fractions: &[] })
+        self.respond(&Change { energies: &energies, k: -problem.cell_enthalpy(), fractions: &[] })
     }
 }

@@ -4,8 +4,8 @@ use super::curve::{Curve, JUMP, Sample, UNDERCUT, chord, distance, grid, nearest
 use super::withheld::{Property, Withheld};
 use crate::base::error::{bad_input, require};
 use crate::level::Effort;
-use crate::level::solve::{Branch, Order, Phase, State};
-use crate::{Caveat, Problem, Result};
+use crate::level::solve::{Order, Phase, State};
+use crate::{Branch, Caveat, Problem, Result};
 
 /// A change of branch that is undone within one step can be missed.
 const STEPS: i64 = 200;
@@ -165,6 +165,13 @@ pub(crate) fn why_no_isotherm(problem: &Problem, branch: Branch) -> Result<Optio
 /// Finds the gaps, spinodals and changes of branch at the problem's temperature and pressure.
 /// The problem's own composition plays no part. It is an error if the energies' fit cannot
 /// vouch for the stability of these melts.
+///
+/// ```
+/// let sodium = nnecvm::Problem::silicate().energies("na2o-melt").x(0.9).temperature(1000);
+/// let isotherm = nnecvm::thermo::isotherm(&sodium.build()?, nnecvm::Branch::Disordered)?;
+/// assert!(isotherm.gaps.iter().any(|gap| gap.x[0] < 0.9 && 0.9 < gap.x[1]));
+/// # Ok::<(), nnecvm::Error>(())
+/// ```
 pub fn isotherm(problem: &Problem, branch: Branch) -> Result<Isotherm> {
     require!(
         problem.level.has_smooth_curve(),

@@ -5,7 +5,7 @@ use super::molar::{Molar, density, link_enthalpies, pair_sum};
 use super::withheld::Property;
 use crate::base::units::GAS_CONSTANT;
 use crate::level::state::State;
-use crate::problem::silicate::masses_and_volume;
+use crate::problem::silicate::density::masses_and_volume;
 use std::f64::consts::LN_10;
 
 /// The properties of a binary silicate at a temperature and pressure.
@@ -79,7 +79,7 @@ impl Derivatives {
         let molar = Molar::new(state).ok()?;
         let heating = molar.by_log_temperature().map(|response| {
             let pairs = pair_sum(&response.link_masses, &link_enthalpies(problem));
-            [pairs + problem.cell_enthalpy * response.volume, response.volume]
+            [pairs + problem.cell_enthalpy() * response.volume, response.volume]
         });
         let compression = molar.by_log_pressure().map(|response| response.volume);
         Some(Self { sample: Sample::of(&molar), heating, compression })

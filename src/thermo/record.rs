@@ -3,13 +3,16 @@
 use super::columns::fraction_column;
 use super::withheld::{Property, Withheld};
 use super::{Analysis, Properties, Structure, molar};
-use crate::base::record::{Named, Record, name_of, named};
+use crate::base::name::name_of;
+use crate::base::record::{Named, Record, fields, named};
 use crate::level::solve::{Multipliers, Order, Phase, Pmfs, Residuals, State};
+use crate::level::state::LevelMinimum;
 use crate::model::lattice::FACE_DIAGONALS;
 use crate::problem::setting::Setting;
 use crate::{Approximation, Branch, Caveat, Model, Problem, Symmetry};
 use itertools::iproduct;
 use serde::Serialize;
+use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A state in a word or two, as in `ordered melt`.
@@ -49,6 +52,18 @@ pub(crate) fn inputs(problem: &Problem) -> Named<f64> {
     inputs
 }
 
+/// The keys that not every level's results have.
+fn keys_of_level(state: &State) -> Record {
+    let keys = match &*state.minimum {
+        LevelMinimum::Face(_) | LevelMinimum::General(_) => json!({}),
+        LevelMinimum::Polyhedron(minimum) => {
+            json!({"order": minimum.order, "qn": state.qn(), "hand": minimum.hand(state.problem())})
+        }
+        LevelMinimum::Cube(_) => json!({"qn": state.qn(), "unphysical": state.is_unphysical()}),
+    };
+    fields(keys)
+}
+
 /// The main numbers of one minimum.
 #[derive(Serialize)]
 pub(crate) struct StateValues {
@@ -77,7 +92,7 @@ impl StateValues {
             entropy: state.entropy(),
             energy: state.energy(),
             site_fractions: problem.model().by_site_class(state.site_fractions.clone()),
-            of_the_level: state.minimum.keys(problem),
+            of_the_level: keys_of_level(state),
             density_g_cm3: x.and_then(|x| molar::density(state, x.to_f64())),
         };
         let withheld = Withheld::by_fit(problem);

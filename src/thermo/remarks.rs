@@ -4,11 +4,11 @@ use super::Properties;
 use super::curve::Sample;
 use super::withheld::{Property, Withheld, is_at_fitted_level};
 use crate::base::caveat::{Caveat, Remarks};
-use crate::base::record::name_of;
-use crate::level::solve::{Branch, Phase};
+use crate::base::name::name_of;
+use crate::level::solve::Phase;
 use crate::problem::energy::RANGE_KEYS;
 use crate::problem::silicate::oxides::OXIDES;
-use crate::{Energies, Problem};
+use crate::{Branch, Energies, Problem};
 
 /// The part by which x, T and P may leave their fitted ranges. A melt is the same at 1 bar as at
 /// 1 atm, and the other two allow for rounding only.

@@ -6,8 +6,8 @@
 use super::curve::{Curve, Sample, Stability, UNDERCUT, grid, nearest_on_branch};
 use super::molar::Molar;
 use crate::level::Effort;
-use crate::level::solve::{Branch, Solution, State, sweep_with};
-use crate::{Error, Exact, Problem, Result};
+use crate::level::solve::{Solution, State, sweep_with};
+use crate::{Branch, Error, Exact, Problem, Result};
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -179,7 +179,7 @@ pub(super) fn judge(
 mod tests {
     use super::*;
     use crate::problem::approximation::Level;
-    use crate::problem::silicate::silicate_problem;
+    use crate::problem::examples::silicate_problem;
     use crate::solve;
     use rand::rngs::Xoshiro256PlusPlus;
     use rand::{RngExt, SeedableRng};

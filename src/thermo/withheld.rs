@@ -1,12 +1,30 @@
 //! The melt properties that a result gives no number for, each with its reason.
 
-use super::columns::PHYSICAL_COLUMNS;
 use crate::Problem;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::problem::approximation::Level;
 use crate::problem::energy::{Calibration, EXPANSION_KEY, FAR_PRESSURE_PA};
 use itertools::Itertools;
 use std::collections::BTreeMap;
+
+/// The keys that need a temperature.
+pub(crate) const PHYSICAL_COLUMNS: [&str; 15] = [
+    "density_g_cm3",
+    "molar_volume_cm3_mol",
+    "gibbs_mixing_kJ_mol",
+    "enthalpy_mixing_kJ_mol",
+    "entropy_mixing_J_mol_K",
+    "mu_SiO2_kJ_mol",
+    "mu_M2O_kJ_mol",
+    "a_SiO2",
+    "a_M2O",
+    "log10_a_SiO2",
+    "log10_a_M2O",
+    "stability",
+    "heat_capacity_J_mol_K",
+    "thermal_expansion_per_K",
+    "compressibility_per_Pa",
+];
 
 const NO_DATA: &str = "the fit of these energies had no such data";
 const MISSED_SLOPES: &str = "the fit of these energies does not meet measured slopes of density";

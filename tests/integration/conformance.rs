@@ -133,7 +133,7 @@ fn evaluate_reads_a_solution_back() {
 
 #[test]
 fn evaluate_takes_classes_lists_and_matrices() {
-    let six: String = nnecvm::lattice::FACE_DIAGONALS
+    let six: String = nnecvm::model::FACE_DIAGONALS
         .iter()
         .map(|(name, _)| format!("{name},0,0.82,0.08\n{name},X,0.08,0.02\n"))
         .collect();

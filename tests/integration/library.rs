@@ -29,7 +29,7 @@ fn a_built_problem_is_that_of_the_same_flags() {
             "na2o-melt --x 0.7 --temperature 1473 --pressure 1e9",
         ),
     ] {
-        let state = problem.build().unwrap().solve().unwrap();
+        let state = problem.build().unwrap().analyse().unwrap();
         let printed = desk.json(&format!("solve --energies {flags}"));
         assert_eq!(state.g, number(&printed["g"]), "{flags}");
         assert_eq!(state.density(), printed["density_g_cm3"].as_f64(), "{flags}");

@@ -3,7 +3,7 @@
 use super::keyword;
 use crate::base::error::require;
 use crate::base::message::message;
-use crate::base::option::{OUT_OPTION, PLOT_OPTION};
+use crate::base::option::OptionName;
 use crate::command::Host;
 use crate::{Error, Result};
 use std::ffi::OsString;
@@ -149,7 +149,10 @@ impl Files {
         let (file, plot) = (file.transpose()?, plot.transpose()?);
         if let (Some(file), Some(plot)) = (&file, &plot) {
             let differ = file.is_stream() || (file.0 != plot.0 && !is_same_file(&file.0, &plot.0));
-            require!(differ, message!(PLOT_OPTION, " and ", OUT_OPTION, " name the same file"));
+            require!(
+                differ,
+                message!(OptionName::Plot, " and ", OptionName::Out, " name the same file")
+            );
         }
         Ok(Outputs { file, plot, wants_figure: self.plot.is_some() })
     }

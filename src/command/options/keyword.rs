@@ -3,7 +3,8 @@
 
 use super::values::{Entry, OptionValue};
 use crate::Result;
-use crate::base::record::{Named, variant_named};
+use crate::base::name::variant_named;
+use crate::base::record::Named;
 use clap::ValueEnum;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};

@@ -7,7 +7,7 @@ use super::range::{Points, Values};
 use super::values::{CubicMetres, Entry, Kelvin, Pascal};
 use crate::base::error::require;
 use crate::base::message::{Message, message};
-use crate::base::option::*;
+use crate::base::option::OptionName;
 use crate::command::Host;
 use crate::problem::setting::{Choices, Setting};
 use crate::problem::silicate::share::Share;
@@ -15,8 +15,8 @@ use crate::{Approximation, Branch, Energies, Error, Exact, Model, Result, Symmet
 use clap::ValueHint::FilePath;
 
 /// The value of an option that clap requires, and that Python may have given as `None`.
-pub(crate) fn required<'a, T>(value: &'a Option<T>, key: &'static str) -> Result<&'a T> {
-    value.as_ref().ok_or_else(|| Error::Input(message!(OptionName(key), " is missing")))
+pub(crate) fn required<T>(value: &Option<T>, option: OptionName) -> Result<&T> {
+    value.as_ref().ok_or_else(|| Error::Input(message!(option, " is missing")))
 }
 
 #[derive(Default, clap::Args, serde::Deserialize)]
@@ -84,8 +84,9 @@ impl SystemOptions {
             None => Energies::zero(&model),
         };
         if let Some(CubicMetres(volume)) = self.cell_volume.clone() {
-            energies =
-                energies.with_cell_volume(volume).map_err(|error| error.at(CELL_VOLUME_OPTION))?;
+            energies = energies
+                .with_cell_volume(volume)
+                .map_err(|error| error.at(OptionName::CellVolume))?;
         }
         if let Some(symbol) = &self.modifier {
             energies = energies.for_metal(symbol)?;
@@ -141,18 +142,18 @@ impl ProblemOptions {
     pub fn given(&self) -> Vec<OptionName> {
         let system = &self.system;
         let all = [
-            (MODEL_OPTION, system.model.model.is_some()),
-            (SYMMETRY_OPTION, system.model.symmetry.is_some()),
-            (ENERGIES_OPTION, system.energies.is_some()),
-            (X_OPTION, self.x.is_some()),
-            (Y_OPTION, !self.y.is_empty()),
-            (K_OPTION, self.k.is_some()),
-            (TEMPERATURE_OPTION, self.temperature.is_some()),
-            (PRESSURE_OPTION, self.pressure.is_some()),
-            (CELL_VOLUME_OPTION, system.cell_volume.is_some()),
-            (MODIFIER_OPTION, system.modifier.is_some()),
-            (BRANCH_OPTION, system.branch.is_some()),
-            (APPROXIMATION_OPTION, system.approximation.is_some()),
+            (OptionName::Model, system.model.model.is_some()),
+            (OptionName::Symmetry, system.model.symmetry.is_some()),
+            (OptionName::Energies, system.energies.is_some()),
+            (OptionName::X, self.x.is_some()),
+            (OptionName::Y, !self.y.is_empty()),
+            (OptionName::K, self.k.is_some()),
+            (OptionName::Temperature, self.temperature.is_some()),
+            (OptionName::Pressure, self.pressure.is_some()),
+            (OptionName::CellVolume, system.cell_volume.is_some()),
+            (OptionName::Modifier, system.modifier.is_some()),
+            (OptionName::Branch, system.branch.is_some()),
+            (OptionName::Approximation, system.approximation.is_some()),
         ];
         all.into_iter().filter_map(|(option, is_given)| is_given.then_some(option)).collect()
     }
@@ -168,7 +169,7 @@ impl ProblemOptions {
     /// For the commands whose conditions come from the options alone.
     pub fn warn_without_temperature(&self, host: &Host) {
         if self.temperature.is_none() {
-            let physical = [CELL_VOLUME_OPTION, MODIFIER_OPTION];
+            let physical = [OptionName::CellVolume, OptionName::Modifier];
             self.warn_unused(&physical, "no temperature is given", host);
         }
     }

@@ -6,7 +6,7 @@ use super::values::{Entry, Name};
 use crate::Result;
 use crate::base::error::require;
 use crate::base::message::message;
-use crate::base::option::{SHEET_OPTION, STRICT_OPTION};
+use crate::base::option::OptionName;
 use crate::command::{Host, Notice};
 use crate::table::columns::Overrides;
 use crate::table::read::Source;
@@ -50,7 +50,10 @@ impl TableOptions {
         let sheet = self.sheet.as_ref().map(|Name(name)| name.as_str());
         let sources: Vec<Source> = tables.iter().map(|input| input.table(sheet)).try_collect()?;
         let has_sheets = sources.iter().any(Source::is_workbook);
-        require!(sheet.is_none() || has_sheets, message!(SHEET_OPTION, " is for .xlsx workbooks"));
+        require!(
+            sheet.is_none() || has_sheets,
+            message!(OptionName::Sheet, " is for .xlsx workbooks")
+        );
         Ok(sources)
     }
 
@@ -62,7 +65,10 @@ impl TableOptions {
     pub fn objections(&self, host: &Host) -> Vec<String> {
         let objections = if self.strict { host.warnings() } else { Vec::new() };
         if !objections.is_empty() {
-            host.tell(Notice::Error, message!("with ", STRICT_OPTION, ", a warning is a failure"));
+            host.tell(
+                Notice::Error,
+                message!("with ", OptionName::Strict, ", a warning is a failure"),
+            );
         }
         objections
     }

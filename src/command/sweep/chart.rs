@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::base::error::{bad_input, require, unknown};
 use crate::base::message::message;
-use crate::base::option::X_OPTION;
+use crate::base::option::OptionName;
 use crate::command::options::grid::Grid;
 use crate::report::chart::{Chart, Mark, Series};
 use crate::report::text;
@@ -19,7 +19,10 @@ pub(super) fn plotted_columns(
     outputs: &[String],
 ) -> Result<Vec<String>> {
     let ranges = grid.ranges();
-    require!(!ranges.is_empty(), message!("a plot needs a range, as in ", X_OPTION, " 0:1:101"));
+    require!(
+        !ranges.is_empty(),
+        message!("a plot needs a range, as in ", OptionName::X, " 0:1:101")
+    );
     require!(
         grid.count / ranges[0].count() <= MOST_CURVES,
         "a plot has room for {MOST_CURVES} curves; shorten the other ranges"

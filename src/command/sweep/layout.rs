@@ -3,7 +3,7 @@
 use crate::base::record::{Named, Record};
 use crate::command::Host;
 use crate::fit::deviated_columns;
-use crate::report::text;
+use crate::report::{result, text};
 use crate::thermo::record::{Anisotropy, StateValues, Summary, inputs};
 use crate::thermo::{Analysis, columns};
 use crate::{Caveat, Problem, VERSION};
@@ -112,7 +112,7 @@ impl Layout {
 
     fn line(&self, cells: Vec<String>) -> String {
         if self.format == Format::Csv {
-            return text::csv([cells]);
+            return result::csv([cells]);
         }
         let padded = |(cell, column): (_, &String)| format!("{cell:<0$}", column.len().max(14));
         cells.into_iter().zip(&self.columns).map(padded).join("  ").trim_end().to_owned() + "\n"
@@ -146,8 +146,8 @@ impl Layout {
             let value = value.unwrap_or_else(|| columns::cell(point, column));
             let deviation = columns::deviation(point, column);
             match value.as_f64() {
-                _ if self.format == Format::Csv => text::cell(value),
-                Some(_) if !deviation.is_null() => text::with_deviation(value, deviation, "±"),
+                _ if self.format == Format::Csv => result::cell(value),
+                Some(_) if !deviation.is_null() => result::with_deviation(value, deviation, "±"),
                 // The results belong to the input's every digit.
                 Some(number) => {
                     text::significant(number, if self.given.contains(column) { 12 } else { 7 })

@@ -13,8 +13,9 @@ use super::options::reading::TableOptions;
 use super::{Host, Notice, Reply};
 use crate::base::error::require;
 use crate::base::message::{Message, message};
-use crate::base::option::{PLOT_OPTION, PROPERTY_OPTION, TABLE_OPTION};
-use crate::base::record::{Record, fields, name_of};
+use crate::base::name::name_of;
+use crate::base::option::OptionName;
+use crate::base::record::{Record, fields};
 use crate::fit::deviations;
 use crate::report::chart::svg;
 use crate::thermo::record::{Heading, inputs};
@@ -89,15 +90,15 @@ impl Request {
         let (has_table, has_plot) = (self.conditions().is_some(), self.plot.is_some());
         require!(
             has_plot || self.property.is_empty(),
-            message!(PROPERTY_OPTION, " needs ", PLOT_OPTION)
+            message!(OptionName::Property, " needs ", OptionName::Plot)
         );
         require!(
             !has_table || !has_plot,
-            message!(PLOT_OPTION, " draws ranges, and not the rows of a table")
+            message!(OptionName::Plot, " draws ranges, and not the rows of a table")
         );
         require!(
             has_table || self.reading.is_empty(),
-            message!("the options for a table need ", TABLE_OPTION, " with a file")
+            message!("the options for a table need ", OptionName::Table, " with a file")
         );
         Ok(())
     }

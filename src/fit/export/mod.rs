@@ -8,7 +8,7 @@ mod tdb;
 use crate::base::caveat::Remarks;
 use crate::base::error::{bad_input, require};
 use crate::base::message::{Message, message};
-use crate::base::option::{MODIFIER_OPTION, OptionName, Spelling, TEMPERATURE_OPTION, X_OPTION};
+use crate::base::option::{OptionName, Spelling};
 use crate::problem::setting::Setting;
 use crate::thermo::analyse_all;
 use crate::{Error, Exact, Result};
@@ -52,10 +52,14 @@ fn ranges(setting: &Setting, given: [Option<[Exact; 2]>; 2]) -> Result<[[Exact; 
             ))
         })
     };
-    let ranges = [range(0, X_OPTION)?, range(1, TEMPERATURE_OPTION)?];
+    let ranges = [range(0, OptionName::X)?, range(1, OptionName::Temperature)?];
     require!(
         ranges[0][0].0 > 0 && ranges[0][1].0 < 1,
-        message!("the range of x must lie between the pure oxides; give ", X_OPTION, " LOW:HIGH")
+        message!(
+            "the range of x must lie between the pure oxides; give ",
+            OptionName::X,
+            " LOW:HIGH"
+        )
     );
     Ok(ranges)
 }
@@ -149,9 +153,9 @@ fn failure(liquid: &Liquid, samples: &[Sample]) -> Option<Message> {
         " and ",
         format!("{:.0}", worst.kelvin),
         " K: {cause}; choose a narrower ",
-        X_OPTION,
+        OptionName::X,
         " or ",
-        TEMPERATURE_OPTION
+        OptionName::Temperature
     ))
 }
 
@@ -165,7 +169,7 @@ pub(crate) fn export(
     require!(setting.model().is_binary_silicate(), "an export needs a binary silicate model");
     require!(
         setting.energies.named_modifier().is_some(),
-        message!("an export needs the metal; give ", MODIFIER_OPTION)
+        message!("an export needs the metal; give ", OptionName::Modifier)
     );
     let ranges = ranges(setting, given)?;
     let (samples, remarks) = sampled(setting, &ranges)?;

@@ -2,7 +2,7 @@
 
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::message::message;
-use crate::base::option::PURE_LIQUIDS_OPTION;
+use crate::base::option::OptionName;
 use crate::{Error, Result};
 use itertools::Itertools;
 
@@ -92,14 +92,14 @@ impl Solids {
     pub fn new(text: Option<String>, named: &[String], metal: &str) -> Result<Self> {
         require!(
             text.is_some() || named.is_empty(),
-            message!(PURE_LIQUIDS_OPTION, " needs a database of solids")
+            message!(OptionName::PureLiquids, " needs a database of solids")
         );
         let liquids = match named {
             [] => ["GSIO2L".into(), format!("G{metal}2OL")],
             [silica, oxide] => [silica.clone(), oxide.clone()],
             _ => {
                 return Err(Error::Input(message!(
-                    PURE_LIQUIDS_OPTION,
+                    OptionName::PureLiquids,
                     " takes two functions: of SiO2, and of M2O"
                 )));
             }
@@ -148,7 +148,7 @@ impl Solids {
             message!(
                 "the database must define both {silica} and {oxide}, the pure liquid oxides, or \
                  give its solids relative to them; name its own functions with ",
-                PURE_LIQUIDS_OPTION
+                OptionName::PureLiquids
             )
         );
         match used.iter().find(|name| !is_ours(name) && !self.declares("FUNCTION", name)) {

@@ -7,8 +7,7 @@ use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
 use crate::base::cholesky::Cholesky;
 use crate::base::linear::{add_multiple, largest};
-use crate::level::minimize::damped::LEAST_DAMPING;
-use crate::level::minimize::newton::{Descent, Shift, minimize};
+use crate::level::minimize::newton::{Descent, LEAST_DAMPING, Shift, minimize};
 use std::iter::zip;
 
 /// How far in ℓ a class of ordinary size may move in a step, after a bad step and after good ones.

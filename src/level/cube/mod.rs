@@ -6,6 +6,7 @@ mod functional;
 mod newton;
 mod point;
 mod refine;
+#[cfg(feature = "thermo")]
 mod response;
 mod search;
 mod solver;

@@ -6,7 +6,7 @@ use super::newton::{Linearization, Sources, Step};
 use super::point::Point;
 use crate::Problem;
 use crate::base::linear::largest;
-use crate::level::minimize::damped::LEAST_DAMPING;
+use crate::level::minimize::newton::LEAST_DAMPING;
 use crate::level::state::Summary;
 use crate::model::cube::CubeClass;
 use rug::Float;

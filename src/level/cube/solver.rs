@@ -2,15 +2,15 @@
 
 use super::point::{Point, Stage};
 use super::refine::refine;
-use super::response::sensitivity;
 use super::search::{CubeMinimum, Search};
 use super::support::Support;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::linear::largest;
-use crate::base::record::{Record, fields};
 use crate::level::Effort;
+#[cfg(feature = "thermo")]
+use crate::level::state::Sensitivity;
 use crate::level::state::{
-    CLOSE_PACKED, LevelMinimum, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
+    CLOSE_PACKED, LevelMinimum, Minimum, Refiner, Residuals, Solution, State,
 };
 use crate::model::cube::CENTRE;
 use crate::{Problem, Result, limits};
@@ -42,23 +42,15 @@ impl Minimum for CubeMinimum {
         self.point.basis.slope(fractions, |site| self.point.multipliers[site])
     }
 
+    #[cfg(feature = "thermo")]
     fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
-        sensitivity(&self.point, problem.links.len())
+        super::response::sensitivity(&self.point, problem.links.len())
     }
 
     fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>> {
         limits::at_most(digits, limits::CUBE_DIGITS, "digits at the cube level")?;
         let refine = |bits, offset| refine(problem, &self.point, bits, offset);
         Ok(Refiner { refine: Box::new(refine), is_quick: false })
-    }
-
-    fn keys(&self, problem: &Problem) -> Record {
-        #[derive(serde::Serialize)]
-        struct Keys {
-            qn: Option<[f64; 5]>,
-            unphysical: bool,
-        }
-        fields(Keys { qn: self.qn(problem), unphysical: self.is_unphysical })
     }
 
     fn is_unphysical(&self) -> Option<bool> {

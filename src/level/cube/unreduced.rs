@@ -3,7 +3,7 @@
 use super::entropy;
 use crate::level::state::{LevelMinimum, State};
 use crate::model::cube::Corners;
-use crate::problem::silicate::simple_problem;
+use crate::problem::examples::simple_problem;
 use crate::proof::exact::cube::FixedCubes;
 use crate::{Approximation, solve};
 use quickcheck::{Gen, QuickCheck};

@@ -4,6 +4,7 @@ use super::block::{Block, BlockPairs};
 use super::descent::FeasiblePoint;
 use super::support::{Support, SupportRow};
 use super::terms::{Formulas, Terms};
+#[cfg(feature = "thermo")]
 use crate::base::linear::dot;
 
 use crate::level::state::{State, Summary};
@@ -49,11 +50,14 @@ impl MultiplierScale<'_> {
 /// For each of the problem's links.
 pub(crate) struct Pairs {
     /// Its two rows in the support, unless it is empty.
+    #[cfg(feature = "thermo")]
     pub rows: Vec<Option<[usize; 2]>>,
     /// ln(δ·E).
     pub log_masses: Vec<f64>,
     /// The links of each block of the support, each with its sort.
+    #[cfg(feature = "thermo")]
     pub in_blocks: Vec<Vec<(usize, usize)>>,
+    #[cfg(feature = "thermo")]
     pub blocks: Vec<BlockPairs<f64>>,
 }
 
@@ -78,11 +82,20 @@ impl Pairs {
                 log_masses[link] += reweighting.log_factors[sort];
             }
         }
-        Self { rows, log_masses, in_blocks, blocks }
+        Self {
+            log_masses,
+            #[cfg(feature = "thermo")]
+            rows,
+            #[cfg(feature = "thermo")]
+            in_blocks,
+            #[cfg(feature = "thermo")]
+            blocks,
+        }
     }
 
     /// Turns changes of ln(W·exp(φ + φ′)) into those of the links' ln masses, and returns the
     /// changes of each block's ln sums.
+    #[cfg(feature = "thermo")]
     pub fn reweigh(&self, changes: &mut [f64]) -> Vec<[f64; 3]> {
         let of_block = |(links, block): (&Vec<(usize, usize)>, &BlockPairs<f64>)| {
             let mut sums = [0.0; 3];

@@ -10,6 +10,7 @@ mod paper;
 pub(crate) mod penalty;
 pub(crate) mod point;
 pub(crate) mod refine;
+#[cfg(feature = "thermo")]
 mod response;
 pub(crate) mod restoration;
 pub(crate) mod search;

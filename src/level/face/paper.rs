@@ -302,7 +302,7 @@ pub(crate) fn compare_paper_scheme(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::silicate::simple_problem;
+    use crate::problem::examples::simple_problem;
 
     /// The scheme's failures come from its start, and not from a slip in its equations.
     #[test]

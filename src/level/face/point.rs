@@ -5,6 +5,7 @@
 
 use super::group::highest;
 use super::support::Support;
+#[cfg(feature = "thermo")]
 use super::terms::VolumeTerm;
 use crate::base::linear::{descending, largest};
 use crate::level::minimize::basis::Basis;
@@ -52,6 +53,7 @@ pub(crate) struct Value {
     pub gradient: DVector<f64>,
     /// The derivatives by ℓ of all but the class potentials in the gradient.
     pub curvature: DMatrix<f64>,
+    #[cfg(feature = "thermo")]
     pub volume_term: VolumeTerm<f64>,
 }
 
@@ -147,6 +149,12 @@ impl Point {
             let terms = equation.iter().zip(shares.iter().chain(&[1.0]));
             g -= gradient[basic] * terms.map(|(a, p)| a * p).sum::<f64>();
         }
-        Value { g, gradient, curvature, volume_term }
+        Value {
+            g,
+            gradient,
+            curvature,
+            #[cfg(feature = "thermo")]
+            volume_term,
+        }
     }
 }

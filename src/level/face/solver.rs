@@ -3,7 +3,6 @@
 use super::descent::{FeasiblePoint, stationarity};
 use super::minimum::Pairs;
 use super::refine::Equations;
-use super::response::sensitivity;
 use super::search::{self, Found};
 use super::support::Support;
 use super::terms::{ClosePacking, Terms};
@@ -11,10 +10,10 @@ use super::tetrahedron::qn;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::linear::largest;
 use crate::base::message::message;
-use crate::base::option::BRANCH_OPTION;
-use crate::level::state::{
-    LevelMinimum, Minimum, Refiner, Residuals, Sensitivity, Solution, State,
-};
+use crate::base::option::OptionName;
+#[cfg(feature = "thermo")]
+use crate::level::state::Sensitivity;
+use crate::level::state::{LevelMinimum, Minimum, Refiner, Residuals, Solution, State};
 use crate::problem::functional::PAIR_WEIGHT;
 use crate::{Error, Problem, Result};
 use rug::Rational;
@@ -28,7 +27,7 @@ pub(crate) fn close_packing_remarks(is_close_packed: bool) -> Remarks {
             message!(
                 "this state is close-packed (θ = 1), where the approximation adds a false entropy \
                  of ln 2 per lattice site; `solve` with ",
-                BRANCH_OPTION,
+                OptionName::Branch,
                 " interior gives the lowest other minimum"
             ),
         );
@@ -74,8 +73,9 @@ impl Minimum for FeasiblePoint {
         self.point.basis.slope(fractions, |j| gradient[j])
     }
 
+    #[cfg(feature = "thermo")]
     fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
-        Some(sensitivity(self, problem))
+        Some(super::response::sensitivity(self, problem))
     }
 
     fn qn(&self, _: &Problem) -> Option<[f64; 5]> {

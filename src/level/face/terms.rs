@@ -12,6 +12,7 @@ pub(crate) struct VolumeTerm<R> {
     /// v, the lattice sites per central atom.
     pub volume: R,
     /// ∂v/∂K.
+    #[cfg(feature = "thermo")]
     pub volume_by_k: R,
     /// For each class that it depends on: the derivatives of the term and of v by its share.
     pub slopes: Vec<(usize, [R; 2])>,
@@ -79,6 +80,7 @@ impl<R: Real> From<&Packing<R>> for VolumeTerm<R> {
         Self {
             value: packing.h.clone(),
             volume: packing.volume.clone(),
+            #[cfg(feature = "thermo")]
             volume_by_k: packing.log_z.clone().exp() * packing.log_z_by_k.clone(),
             slopes: Vec::new(),
             curvature: Vec::new(),

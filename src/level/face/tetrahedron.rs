@@ -1,5 +1,6 @@
 //! Qⁿ: the tetrahedra with n bridging corners, from the weights of their six edges.
 
+#[cfg(feature = "thermo")]
 use crate::base::linear::dot;
 use crate::problem::functional::{Real, log_sum};
 
@@ -40,6 +41,7 @@ pub(super) fn qn<'a>(blocks: impl Iterator<Item = &'a [f64; 3]>) -> Option<[f64;
 }
 
 /// The change of Qⁿ, for these changes of each block's ln sums.
+#[cfg(feature = "thermo")]
 pub(super) fn qn_change<'a>(
     blocks: impl Iterator<Item = &'a [f64; 3]> + Clone,
     changes: &[[f64; 3]],

@@ -3,8 +3,7 @@
 use super::newton::{Linearization, Sources, Step};
 use super::point::{Point, ends};
 use crate::base::linear::{add_multiple, dot, largest};
-use crate::level::minimize::damped::LEAST_DAMPING;
-use crate::level::minimize::newton::{Descent, Shift, minimize};
+use crate::level::minimize::newton::{Descent, LEAST_DAMPING, Shift, minimize};
 use std::iter::zip;
 
 const MOST_STEPS: usize = 300;

@@ -5,6 +5,7 @@ mod descent;
 mod graph;
 mod newton;
 mod point;
+#[cfg(feature = "thermo")]
 mod response;
 mod search;
 

@@ -7,8 +7,7 @@
 use super::graph::DIAGONALS;
 use super::point::{ByEnd, FACES, Point};
 use crate::base::cholesky::Cholesky;
-use crate::level::minimize::damped::LEAST_DAMPING;
-use crate::level::minimize::newton::FLAT;
+use crate::level::minimize::newton::{FLAT, LEAST_DAMPING};
 use crate::problem::functional::SITE_WEIGHT;
 use itertools::iproduct;
 use nalgebra::{DMatrix, DVector};
@@ -83,6 +82,7 @@ pub(super) struct Step {
     pub gaps: [f64; FACES],
     pub potentials: ByEnd,
     /// The gradient after the step.
+    #[cfg(feature = "thermo")]
     pub gradient: Vec<f64>,
 }
 
@@ -234,7 +234,13 @@ impl<'a> Linearization<'a> {
             (first + second) / self.gaps[face] + self.gap_shift(face, sources)
         };
         let gaps = std::array::from_fn(|face| if point.graph.is_open { gap(face) } else { 0.0 });
-        Step { logs, gaps, potentials, gradient: unscaled(&(gradient + &self.hessian * &scaled)) }
+        Step {
+            logs,
+            gaps,
+            potentials,
+            #[cfg(feature = "thermo")]
+            gradient: unscaled(&(gradient + &self.hessian * &scaled)),
+        }
     }
 }
 

@@ -3,16 +3,15 @@
 use super::descent::local_minimum;
 use super::graph::{DIAGONALS, Graph};
 use super::point::{FACES, Point};
-use super::response::sensitivity;
 use crate::base::caveat::Remarks;
 use crate::base::error::bad_input;
 use crate::base::linear::largest;
 use crate::level::Effort;
 use crate::level::face::terms::Face;
 use crate::level::face::{self, close_packing_remarks};
-use crate::level::state::{
-    LevelMinimum, Minimum, Refiner, Residuals, Sensitivity, Solution, State, Summary,
-};
+#[cfg(feature = "thermo")]
+use crate::level::state::Sensitivity;
+use crate::level::state::{LevelMinimum, Minimum, Refiner, Residuals, Solution, State, Summary};
 use crate::{Conditions, Energies, Error, Problem, Result, Symmetry};
 use itertools::Itertools;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -159,8 +158,9 @@ impl Minimum for Point {
         self.basis.slope(fractions, |j| gradient[j])
     }
 
+    #[cfg(feature = "thermo")]
     fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
-        sensitivity(self, self.link_masses(problem))
+        super::response::sensitivity(self, self.link_masses(problem))
     }
 
     fn refiner<'a>(&'a self, _: &'a Problem, _: usize) -> Result<Refiner<'a>> {

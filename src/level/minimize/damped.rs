@@ -6,8 +6,6 @@
 use crate::level::state::{Change, Response, Sensitivity};
 use std::iter::zip;
 
-/// That of a descent. Its inverse is far above any curvature, and far below 1/ε of `f64`.
-pub(crate) const LEAST_DAMPING: f64 = 1e-9;
 const DAMPING: f64 = 3e-7;
 
 /// `damped` factors the equations under a damping, and `respond` solves them for a change.

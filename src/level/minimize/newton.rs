@@ -3,6 +3,8 @@
 use crate::base::cholesky::Cholesky;
 use crate::base::interrupt;
 
+/// The inverse of this damping is far above any curvature, and far below 1/ε of `f64`.
+pub(crate) const LEAST_DAMPING: f64 = 1e-9;
 /// A curvature above minus this is rounding, or a flat direction, and makes no saddle.
 pub(crate) const FLAT: f64 = 1e-5;
 

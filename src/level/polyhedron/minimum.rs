@@ -4,10 +4,11 @@ use super::crystals::{Crystal, crystals};
 use super::terms::PolyhedronTerms;
 use crate::base::caveat::{Caveat, Remarks};
 use crate::base::message::message;
-use crate::base::option::BRANCH_OPTION;
-use crate::base::record::{Record, fields};
+use crate::base::option::OptionName;
 use crate::level::face::descent::FeasiblePoint;
-use crate::level::state::{Minimum, Refiner, Residuals, Sensitivity};
+#[cfg(feature = "thermo")]
+use crate::level::state::Sensitivity;
+use crate::level::state::{Minimum, Refiner, Residuals};
 use crate::problem::approximation::Order;
 use crate::{Problem, Result};
 use rug::Rational;
@@ -42,7 +43,8 @@ impl PolyhedronMinimum {
         support.classes.iter().copied().zip(point.log_shares.iter().map(|log| log.exp()))
     }
 
-    fn hand(&self, problem: &Problem) -> Option<f64> {
+    #[cfg(feature = "validate")]
+    pub fn hand(&self, problem: &Problem) -> Option<f64> {
         let (model, mut weights) =
             (problem.orbits(), vec![0.0; problem.model().configurations().len()]);
         self.shares()
@@ -91,22 +93,13 @@ impl Minimum for PolyhedronMinimum {
         self.point.slope(fractions)
     }
 
+    #[cfg(feature = "thermo")]
     fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>> {
         self.point.sensitivity(problem)
     }
 
     fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>> {
         self.point.refiner(problem, digits)
-    }
-
-    fn keys(&self, problem: &Problem) -> Record {
-        #[derive(serde::Serialize)]
-        struct Keys {
-            order: Order,
-            qn: Option<[f64; 5]>,
-            hand: Option<f64>,
-        }
-        fields(Keys { order: self.order, qn: self.qn(problem), hand: self.hand(problem) })
     }
 
     fn order(&self) -> Option<Order> {
@@ -147,7 +140,7 @@ impl Minimum for PolyhedronMinimum {
             let text = message!(
                 "this disordered state is nearly close-packed, where the approximation adds a \
                  false entropy; ",
-                BRANCH_OPTION,
+                OptionName::Branch,
                 " ordered describes such a state rightly"
             );
             remarks.advise_on(Caveat::ClosePacked, text);

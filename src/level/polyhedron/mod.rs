@@ -12,6 +12,9 @@ mod terms;
 mod tests;
 mod volume;
 
-pub(crate) use ligands::{SharedLigand, shared_ligands};
+#[cfg(feature = "cli")]
+pub(crate) use ligands::SharedLigand;
+#[cfg(feature = "cli")]
+pub(crate) use ligands::shared_ligands;
 pub(crate) use minimum::PolyhedronMinimum;
 pub(crate) use solver::{follow, minima};

@@ -126,6 +126,7 @@ impl PolyhedronTerms {
         VolumeTerm {
             value: least.value(),
             volume: least.u.clone() * scale,
+            #[cfg(feature = "thermo")]
             volume_by_k: least.u_by_kappa() * (scale * scale),
             slopes,
             curvature,
@@ -156,7 +157,14 @@ impl PolyhedronTerms {
                 }
             }
         }
-        VolumeTerm { value, volume, volume_by_k: zero, slopes, curvature }
+        VolumeTerm {
+            value,
+            volume,
+            #[cfg(feature = "thermo")]
+            volume_by_k: zero,
+            slopes,
+            curvature,
+        }
     }
 }
 

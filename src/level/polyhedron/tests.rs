@@ -5,7 +5,7 @@ use crate::level::face::descent::{Termination, descend};
 use crate::level::face::starts::{start_at, starting_shares};
 use crate::level::face::support::Support;
 use crate::problem::approximation::Level;
-use crate::problem::silicate::simple_problem;
+use crate::problem::examples::simple_problem;
 use crate::thermo::molar::Molar;
 use crate::{Branch, Model, random, solve};
 use itertools::Itertools;

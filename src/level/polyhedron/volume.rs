@@ -89,6 +89,7 @@ impl<R: Real> Least<R> {
     }
 
     /// ∂u/∂κ.
+    #[cfg(feature = "thermo")]
     pub fn u_by_kappa(&self) -> R {
         -self.logs[0].clone().exp() / self.stiffness.clone()
     }

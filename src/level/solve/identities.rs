@@ -2,7 +2,7 @@
 
 use super::{Pmfs, State};
 use crate::problem::approximation::{Level, Order};
-use crate::problem::silicate::silicate_problem;
+use crate::problem::examples::silicate_problem;
 use crate::thermo::Structure;
 use crate::thermo::molar::Molar;
 use crate::thermo::structure::tetrahedra;

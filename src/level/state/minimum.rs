@@ -1,7 +1,6 @@
 //! A minimum as its level holds it, and what all else may ask of it.
 
 use crate::base::caveat::Remarks;
-use crate::base::record::Record;
 use crate::problem::approximation::Order;
 use crate::problem::functional::Real;
 use crate::{Problem, Result};
@@ -18,17 +17,13 @@ pub(crate) trait Minimum {
     fn slope(&self, fractions: &[Rational]) -> f64;
 
     /// `None` if its equations are singular.
-    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<Sensitivity<'a>>;
+    #[cfg(feature = "thermo")]
+    fn sensitivity<'a>(&'a self, problem: &'a Problem) -> Option<super::response::Sensitivity<'a>>;
 
     fn refiner<'a>(&'a self, problem: &'a Problem, digits: usize) -> Result<Refiner<'a>>;
 
     /// The faults of the level that show here.
     fn remarks(&self, problem: &Problem) -> Remarks;
-
-    /// The keys that only this level's results have.
-    fn keys(&self, _: &Problem) -> Record {
-        Record::new()
-    }
 
     fn order(&self) -> Option<Order> {
         None
@@ -41,31 +36,6 @@ pub(crate) trait Minimum {
     fn is_unphysical(&self) -> Option<bool> {
         None
     }
-}
-
-/// The derivatives of a minimum, by the implicit function theorem on its equations. They are `None`
-/// where they are infinite.
-pub(crate) type Sensitivity<'a> = Box<dyn Fn(&Change) -> Option<Response> + 'a>;
-
-/// A direction in which a problem changes. An empty list stands for zeros.
-#[derive(Default)]
-pub(crate) struct Change<'a> {
-    /// In kT, by link.
-    pub energies: &'a [f64],
-    pub k: f64,
-    /// By species.
-    pub fractions: &'a [Rational],
-}
-
-/// Derivatives along a [`Change`], with the state relaxing.
-pub(crate) struct Response {
-    pub link_masses: Vec<f64>,
-    /// Of the lattice sites per central atom.
-    pub volume: f64,
-    /// Of [`Minimum::slope`] along the same change of the fractions.
-    pub slope: f64,
-    /// At the level that can be fitted to it.
-    pub qn: Option<[f64; 5]>,
 }
 
 /// The largest errors in a state's equations.

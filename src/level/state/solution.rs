@@ -3,7 +3,7 @@
 use super::stationary::{Phase, State};
 use crate::base::caveat::Remarks;
 use crate::base::message::{Message, message};
-use crate::base::option::{BRANCH_OPTION, DIGITS_OPTION};
+use crate::base::option::OptionName;
 use crate::problem::approximation::{Branch, Order};
 use crate::{Error, Result};
 
@@ -15,7 +15,7 @@ impl Branch {
         Error::NoSuchMinimum(match self {
             Self::Disordered => message!(
                 "the disordered branch has no minimum here; ",
-                BRANCH_OPTION,
+                OptionName::Branch,
                 " ordered gives the other"
             ),
             Self::Ordered => "the ordered branch was not searched".into(),
@@ -77,7 +77,7 @@ impl Solution {
         if self.minima.iter().filter(|other| (other.g - state.g).abs() < TIE).count() > 1 {
             remarks.advise(message!(
                 "another minimum lies within {TIE:e} in g; ",
-                DIGITS_OPTION,
+                OptionName::Digits,
                 " orders them"
             ));
         }

@@ -1,16 +1,18 @@
 //! What a fitted set of energies records of its data.
 
-use crate::problem::approximation::{Approximation, Branch, Level};
+use crate::problem::approximation::{Branch, Level};
 use crate::{Exact, Model};
 
 pub(crate) const RANGE_KEYS: [&str; 3] = ["x", "T_K", "P_Pa"];
 /// The entry of `[provenance]` that lists the quantities that were fitted.
 pub(crate) const CALIBRATED_KEY: &str = "calibrated";
 /// It lists this too, if the fit meets the measured slopes of the density.
+#[cfg(feature = "thermo")]
 pub(crate) const EXPANSION_KEY: &str = "thermal_expansion_per_K";
 pub(crate) const MODEL_KEY: &str = "model";
 /// A pressure that differs by this much is another one. It changes a melt's density by about
 /// 0.1%, and log10 of an activity by 0.01.
+#[cfg(feature = "thermo")]
 pub(crate) const FAR_PRESSURE_PA: f64 = 1e7;
 const SYMMETRY_KEY: &str = "symmetry";
 
@@ -45,6 +47,7 @@ impl Calibration {
     }
 
     /// The quantities that the fit vouches for. A file that does not list them has their residuals.
+    #[cfg(feature = "thermo")]
     pub fn quantities(&self) -> Vec<&str> {
         match self.entry(CALIBRATED_KEY) {
             Some(listed) => listed.split_terminator(',').map(str::trim).collect(),
@@ -74,6 +77,7 @@ impl Calibration {
     }
 
     /// The lowest and the highest that were fitted, in pascal.
+    #[cfg(feature = "thermo")]
     pub fn pressures(&self) -> Option<[f64; 2]> {
         self.ranges[2].as_ref().map(|range| range.each_ref().map(Exact::to_f64))
     }
@@ -89,9 +93,11 @@ impl Calibration {
         self.choice.map_or(Branch::Global, |(_, branch)| branch)
     }
 
-    /// Records the level of a fit. The paper's goes without saying, so such a file needs no new format.
+    /// Records the level of a fit. The paper's goes without saying.
+    #[cfg(feature = "fit")]
     pub fn set_level(&mut self, level: Level, branch: Branch) {
-        self.choice = (level.approximation() != Approximation::Face).then_some((level, branch));
+        self.choice =
+            (level.approximation() != crate::Approximation::Face).then_some((level, branch));
         self.provenance.retain(|(key, _)| key != SYMMETRY_KEY);
         if level == Level::Tetrahedral {
             self.provenance.push((SYMMETRY_KEY.into(), "tetrahedral".into()));

@@ -4,7 +4,7 @@ use super::term::{CELL_ENERGY, TABLES, Term};
 use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Uncertainty, Unit};
 use crate::base::document::Node;
 use crate::base::error::not_among;
-use crate::base::record::{name_of, variant_named};
+use crate::base::name::{name_of, variant_named};
 use crate::base::{text, units};
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::problem::approximation::{Approximation, Branch, Level};

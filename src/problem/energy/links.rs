@@ -5,7 +5,7 @@ use super::{Energies, Energy, Link, Unit};
 use crate::base::error::require;
 use crate::base::message::message;
 use crate::base::number::nearest_f64;
-use crate::base::option::SYMMETRY_OPTION;
+use crate::base::option::OptionName;
 use crate::model::{DiagonalClass, Pair};
 use crate::problem::approximation::Level;
 use crate::{Exact, Result, Symmetry};
@@ -37,7 +37,7 @@ impl Energies {
             level == Level::General || self.is_isotropic(),
             message!(
                 "these energies differ between the diagonals, so they need ",
-                SYMMETRY_OPTION,
+                OptionName::Symmetry,
                 " none"
             )
         );
@@ -69,22 +69,8 @@ impl Energies {
     }
 
     /// A term in full, as the energy of a link.
-    fn whole(&self, term: &Term) -> Option<Link> {
+    pub(crate) fn whole(&self, term: &Term) -> Option<Link> {
         Some(Link::new(self.sum([(self.terms().get(term)?, DIAGONALS_PER_SITE)])))
-    }
-
-    /// G/RT and H/RT of a term that is given for each mole of oxide.
-    pub(super) fn molar(&self, term: &Term, inverse_temperature: f64) -> Option<[f64; 2]> {
-        let link = self.whole(term)?;
-        Some([
-            link.enthalpy * inverse_temperature - link.entropy,
-            link.enthalpy * inverse_temperature,
-        ])
-    }
-
-    /// G/RT and H/RT of a mole of SiO2 (0) or M2O (1), if the energies fix its reference state.
-    pub(crate) fn reference(&self, oxide: usize, inverse_temperature: f64) -> Option<[f64; 2]> {
-        self.molar(&Term::Reference(oxide), inverse_temperature)
     }
 
     /// The energy of a lattice cell in kT, and the enthalpy in it.
@@ -117,6 +103,7 @@ impl Energies {
         let orbits = self.model().orbits(Symmetry::Tetrahedral);
         let classes = orbits.diagonal_classes().iter().zip(self.model().diagonal_parents(orbits));
         let link = |(class, parent): (&DiagonalClass, usize)| {
+            debug_assert_eq!(cubic[parent - 1].class, parent);
             cubic[parent - 1].on(class.rows, class.members.len())
         };
         classes.skip(1).map(link).collect()

@@ -1,15 +1,19 @@
 //! Energy parameters, and the energies of the diagonal classes that follow from them.
 
 mod calibration;
-mod excess;
 mod file;
 mod links;
 pub(crate) mod term;
 
-pub(crate) use calibration::{
-    CALIBRATED_KEY, Calibration, EXPANSION_KEY, FAR_PRESSURE_PA, MODEL_KEY, RANGE_KEYS, Uncertainty,
-};
-pub(crate) use excess::Excess;
+#[cfg(feature = "fit")]
+pub(crate) use calibration::CALIBRATED_KEY;
+#[cfg(feature = "thermo")]
+pub(crate) use calibration::EXPANSION_KEY;
+#[cfg(feature = "thermo")]
+pub(crate) use calibration::FAR_PRESSURE_PA;
+#[cfg(feature = "fit")]
+pub(crate) use calibration::MODEL_KEY;
+pub(crate) use calibration::{Calibration, RANGE_KEYS, Uncertainty};
 
 use super::approximation::{Approximation, Branch};
 use super::silicate::oxides;
@@ -233,6 +237,7 @@ impl Energies {
     }
 
     /// Whether one is a clone of the other.
+    #[cfg(feature = "thermo")]
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.parameters, &other.parameters)
     }

@@ -32,6 +32,7 @@ fn oxide_masses(metal: &str) -> [Rational; 2] {
 }
 
 /// The mass of a mole of oxide, in grams.
+#[cfg(feature = "fit")]
 pub(crate) fn molar_mass(x: &Exact, metal: &str) -> f64 {
     let [silica, metal_oxide] = oxide_masses(metal);
     Exact(silica * &x.0 + metal_oxide * (1 - x.0.clone())).to_f64()

@@ -3,7 +3,7 @@
 use super::oxides;
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::message::message;
-use crate::base::option::MODIFIER_OPTION;
+use crate::base::option::OptionName;
 use crate::base::units;
 use crate::{Error, Exact, Result};
 
@@ -38,7 +38,7 @@ impl Share {
             (false, _) => Ok(self.fraction.clone()),
             (true, Some(metal)) => Ok(oxides::mole_fraction(&self.fraction, metal)),
             (true, None) => {
-                Err(Error::Input(message!("wt% needs the metal; give ", MODIFIER_OPTION)))
+                Err(Error::Input(message!("wt% needs the metal; give ", OptionName::Modifier)))
             }
         }
     }

@@ -175,6 +175,14 @@ impl Certificate {
     }
 
     /// Checks the claim: in rational arithmetic where it can, and else with outward rounding.
+    ///
+    /// ```
+    /// use nnecvm::certificate::Certificate;
+    ///
+    /// let proof = Certificate::read("proofs/certificates/melt.json".as_ref())?.verify()?;
+    /// assert_eq!(format!("{:.6}", proof.lower.to_f64()), "2.096353");
+    /// # Ok::<(), nnecvm::Error>(())
+    /// ```
     pub fn verify(&self) -> Result<Proof> {
         let File { problem, claim, bits, witness, tetrahedra, .. } = &self.0;
         let theorem = Theorem::new(problem, *bits)?;

@@ -6,6 +6,7 @@ pub(crate) mod cube;
 mod polynomial;
 mod rank;
 mod series;
+#[cfg(feature = "cli")]
 mod sharing;
 mod sturm;
 mod torus;
@@ -17,6 +18,7 @@ pub use counts::{
 };
 pub use cube::{CubeCounts, cube_counts};
 pub use series::{VirialSeries, hard_core_states, virial_series};
+#[cfg(feature = "cli")]
 pub(crate) use sharing::counting_number;
 pub use sturm::{IsolatedRoot, isolate_decic_root};
 pub use torus::torus_states;

@@ -2,7 +2,7 @@
 
 use crate::base::error::require;
 use crate::base::message::message;
-use crate::base::option::BRANCH_OPTION;
+use crate::base::option::OptionName;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::search::cold;
 use crate::level::state::{LevelMinimum, State};
@@ -20,14 +20,14 @@ pub(super) fn on_branch(problem: &Problem, branch: Branch) -> Result<Problem> {
             branch == Branch::Disordered,
             message!(
                 "at the polyhedron level, a certificate covers the disordered branch only; give ",
-                BRANCH_OPTION,
+                OptionName::Branch,
                 " disordered"
             )
         );
     } else {
         require!(
             branch == Branch::Global,
-            message!("a certificate bounds the global minimum; leave out ", BRANCH_OPTION)
+            message!("a certificate bounds the global minimum; leave out ", OptionName::Branch)
         );
     }
     problem.clone().with_level(problem.level.narrowed(branch))

@@ -19,7 +19,7 @@ use crate::base::error::require;
 use crate::base::linear::descending;
 use crate::base::message::message;
 use crate::base::number::power_of_ten;
-use crate::base::option::DIGITS_OPTION;
+use crate::base::option::OptionName;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::starts::starting_shares;
 use crate::level::face::support::Support;
@@ -179,6 +179,17 @@ fn rough_gap(options: &Options, g: f64) -> Result<f64> {
 /// Proves bounds on the least g of a branch, and has the checker verify them.
 ///
 /// Unless the time runs out, the certificate is the same on every run.
+///
+/// ```
+/// use nnecvm::certify::{Options, certify};
+///
+/// let mut options = Options::default();
+/// options.digits = Some(12);
+/// let silica = nnecvm::Problem::silicate().x(1).k(1).build()?;
+/// let enclosures = certify(&silica, &options, |_| {})?.proof.enclosures.unwrap();
+/// assert!(enclosures.theta[0].to_f64() > 1.0 - 1e-11);
+/// # Ok::<(), nnecvm::Error>(())
+/// ```
 pub fn certify(
     problem: &Problem,
     options: &Options,
@@ -188,7 +199,7 @@ pub fn certify(
     let has_tetrahedra = problem.level.has_tetrahedra();
     require!(
         options.digits.is_none() || !has_tetrahedra,
-        message!(DIGITS_OPTION, " proves digits at the face level only; here, ask for a gap")
+        message!(OptionName::Digits, " proves digits at the face level only; here, ask for a gap")
     );
     let (started, digits) = (Instant::now(), options.digits.map(Digits::new).transpose()?);
     let statement = statement(problem)?;
@@ -270,7 +281,7 @@ pub fn certify(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::silicate::{silicate_problem, simple_problem};
+    use crate::problem::examples::{silicate_problem, simple_problem};
 
     /// The states are minima for other site energies at a fixed θ. Their pairs are then the best
     /// for their shares, so they press on the bounds as hard as any state can.

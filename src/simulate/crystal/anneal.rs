@@ -162,7 +162,7 @@ pub(crate) fn networks(
 mod tests {
     use super::*;
 
-    use crate::problem::silicate::simple_problem;
+    use crate::problem::examples::simple_problem;
     use crate::simulate::sampler::rules::Rules;
     use std::time::Duration;
 

@@ -57,8 +57,9 @@ impl Observables {
             true => silicate::silica_fraction_of(fractions[1]),
             false => f64::NAN,
         };
-        let density =
-            problem.physical().and_then(|_| silicate::density(&problem.energies, x, atoms / sites));
+        let density = problem.physical().and_then(|_| {
+            crate::problem::silicate::density::density(&problem.energies, x, atoms / sites)
+        });
         let [order, second, fourth] = [0, 1, 2].map(|offset| means[layout.order + offset]);
         let (ligands, occupancy) = (means[layout.hand + 1], atoms / sites);
         let cell = problem.cell_energy();

@@ -6,11 +6,12 @@ use super::leftover::remedy;
 use super::reading::Reading;
 use crate::base::error::{bad_input, excerpt, require, unknown};
 use crate::base::message::message;
-use crate::base::option::{IGNORE_OPTION, OptionName};
-use crate::base::record::{name_of, variant_named};
+use crate::base::name::{name_of, variant_named};
+use crate::base::option::OptionName;
 use crate::base::units::parse_volume;
 use crate::model::BUILT_IN;
-use crate::problem::setting::{Choices, OVERRULED_FLAG, Setting};
+use crate::problem::row_setting::OVERRULED_FLAG;
+use crate::problem::setting::{Choices, Setting};
 use crate::problem::silicate::{SHIPPED, oxides};
 use crate::table::read::{Row, Table, is_blank};
 use crate::{Approximation, Branch, Error, Result, Symmetry};
@@ -28,6 +29,18 @@ fn is_open(choice: Choice, cell: &str) -> bool {
 }
 
 impl Choice {
+    fn option(self) -> OptionName {
+        match self {
+            Self::Approximation => OptionName::Approximation,
+            Self::Symmetry => OptionName::Symmetry,
+            Self::Branch => OptionName::Branch,
+            Self::Modifier => OptionName::Modifier,
+            Self::Model => OptionName::Model,
+            Self::Energies => OptionName::Energies,
+            Self::CellVolume => OptionName::CellVolume,
+        }
+    }
+
     /// What a setting has for it, in the user's words.
     pub(super) fn in_use(self, setting: &Setting) -> String {
         let Setting { energies, level, branch, .. } = setting;
@@ -184,9 +197,9 @@ impl Reading {
                         "`, but `",
                         choice.in_use(setting),
                         "` is in use; give it with ",
-                        OptionName(choice.key()),
+                        choice.option(),
                         ", or leave the column out with ",
-                        IGNORE_OPTION,
+                        OptionName::Ignore,
                         " \"{name}\""
                     )
                 );

@@ -7,7 +7,7 @@ use super::spelling::normalized;
 use super::unit::{self, Dimension};
 use super::vocabulary::Vocabulary;
 use crate::base::message::{Message, message};
-use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
+use crate::base::option::OptionName;
 use crate::table::read::{Note, Table};
 use crate::{Error, Result};
 use itertools::Itertools;
@@ -128,9 +128,9 @@ pub(super) fn apply_notes(
                     Error::Input(message!(
                         table.place(&note.row),
                         ": this note says what x is, in a way that is not understood; say it with ",
-                        COLUMN_OPTION,
+                        OptionName::Column,
                         " \"{name}=x_SiO2\" or ",
-                        COLUMN_OPTION,
+                        OptionName::Column,
                         " \"{name}=x_Na2O\""
                     ))
                 })?;
@@ -174,7 +174,7 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
                 &table.source,
                 ": the composition counts MO0.5, but `{name}` is read only per mole of SiO2 and \
                  M2O; convert the table, or leave that column out with ",
-                IGNORE_OPTION
+                OptionName::Ignore
             )));
         }
         let silica = columns.iter_mut().filter(|column| column.heading.subject == Subject::Silica);
@@ -184,9 +184,9 @@ pub(super) fn settle_basis(table: &Table, columns: &mut [Column]) -> Result<Opti
     let is_settled = shares().any(|column| column.is_renamed || is_named(&column.heading));
     let Some(silica) = shares().next().filter(|_| !is_settled).map(name) else { return Ok(None) };
     let remedy = message!(
-        COLUMN_OPTION,
+        OptionName::Column,
         " \"{silica}=x_SiO2\" or ",
-        COLUMN_OPTION,
+        OptionName::Column,
         " \"{silica}=SiO2 cation fraction\""
     );
     if let Some(note) = table.all_notes().find(|note| names_cation_basis(&note.text)) {

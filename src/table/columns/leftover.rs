@@ -4,7 +4,7 @@ use super::spelling::normalized;
 use super::unit::Unit;
 use super::vocabulary::{OTHER_OXIDES, UNCERTAINTY_WORDS};
 use crate::base::message::{Message, message};
-use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
+use crate::base::option::OptionName;
 use crate::table::read::{Cell, Table, starts_with_number};
 
 const CONDITION_WORDS: [&str; 16] = [
@@ -113,9 +113,9 @@ pub(super) fn has_lost_its_end(heading: &str) -> bool {
 pub(crate) fn remedy(name: &str) -> Message {
     message!(
         "say what it holds with ",
-        COLUMN_OPTION,
+        OptionName::Column,
         " \"{name}=NAME\", or leave it out with ",
-        IGNORE_OPTION,
+        OptionName::Ignore,
         " \"{name}\""
     )
 }

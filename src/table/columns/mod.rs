@@ -29,7 +29,7 @@ pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 
 use super::read::{Lexicon, Source, Table};
 use crate::base::error::{excerpt, probably_meant, require, unknown};
-use crate::base::option::{COLUMN_OPTION, IGNORE_OPTION};
+use crate::base::option::OptionName;
 use crate::problem::setting::Setting;
 use crate::problem::silicate::{oxides, shipped_for};
 use crate::thermo::columns::TEXT_COLUMNS;
@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
         if let Some((_, other)) = self.overrides.renamed.iter().find(|(flag, _)| matches(flag)) {
             let heading = self.vocabulary.parse(other).ok_or_else(|| {
                 Error::Input(message!(
-                    COLUMN_OPTION,
+                    OptionName::Column,
                     ": `",
                     excerpt(other),
                     "` is not understood; write a name such as T_C, SiO2 (wt%) or sigma_density"
@@ -191,7 +191,7 @@ impl<'a> Reader<'a> {
                 return Err(Error::Input(message!(
                     "column `{name}`: the model has no {oxide}, only SiO2 and {metal}2O{hint}; if \
                      that does not matter, pass ",
-                    IGNORE_OPTION,
+                    OptionName::Ignore,
                     " \"{name}\""
                 )));
             }

@@ -6,7 +6,7 @@ use super::unit::Unit;
 use super::vocabulary::Vocabulary;
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::message::{Message, message};
-use crate::base::option::COLUMN_OPTION;
+use crate::base::option::OptionName;
 use crate::table::read::{Lexicon, Note, Table, is_blank, is_unit_line};
 use crate::{Error, Result};
 use itertools::Itertools;
@@ -107,7 +107,7 @@ fn apply_prose(mentions: &[Mention], column: &mut Column, name: &str) -> Result<
             let (a, b) = (first.unit.name, other.unit.name);
             return Err(Error::Input(message!(
                 "the notes name both {a} and {b}; give the unit of `{name}` with ",
-                COLUMN_OPTION
+                OptionName::Column
             )));
         }
         column.heading = heading.in_unit(first.unit).unwrap_or(heading);

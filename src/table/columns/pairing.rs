@@ -5,7 +5,7 @@ use super::heading::{Heading, Subject};
 use super::leftover::remedy;
 use crate::base::error::{bad_input, require};
 use crate::base::message::{Message, message};
-use crate::base::option::IGNORE_OPTION;
+use crate::base::option::OptionName;
 use crate::table::read::{Cell, Table};
 use crate::{Error, Result};
 use itertools::Itertools;
@@ -81,7 +81,10 @@ pub(super) fn pair(
             .ok_or_else(|| bad_input!("the unit of column `{name}` does not suit `{other}`"))?;
         require!(
             value.spread.is_none(),
-            message!("column `{other}` has two uncertainties; leave one out with ", IGNORE_OPTION)
+            message!(
+                "column `{other}` has two uncertainties; leave one out with ",
+                OptionName::Ignore
+            )
         );
         if spread.heading.subject == Subject::Unnamed && spread.index < value.index {
             doubts.push(message!(

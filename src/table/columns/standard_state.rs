@@ -3,7 +3,7 @@
 use super::column::Column;
 use super::heading::Subject;
 use crate::base::message::{Message, message};
-use crate::base::option::COLUMN_OPTION;
+use crate::base::option::OptionName;
 use crate::table::read::Table;
 use crate::{Error, Result};
 
@@ -50,7 +50,7 @@ pub(super) fn check(table: &Table, columns: &[Column], doubts: &mut Vec<Message>
             ": this note gives a standard state that is no liquid, but activities and mixing \
              quantities refer to the pure liquids; convert the values or, if they do refer to the \
              liquids, say so with ",
-            COLUMN_OPTION,
+            OptionName::Column,
             " \"{name}={name}\""
         )));
     }

@@ -3,7 +3,7 @@
 use super::cell::{self, Cell, Marks, is_blank};
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::message::{Message, message};
-use crate::base::option::IGNORE_OPTION;
+use crate::base::option::OptionName;
 use crate::{Error, Result, limits};
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -105,7 +105,7 @@ impl Note {
     pub fn remedy(&self) -> Message {
         message!(
             "leave the note out with ",
-            IGNORE_OPTION,
+            OptionName::Ignore,
             " \"",
             line_list(&[self.row.line]),
             "\""

@@ -6,7 +6,7 @@ use super::number_format::{Shown, shown};
 use super::sheet_layout::Layout;
 use crate::base::error::{bad_input, excerpt, require, unknown};
 use crate::base::message::message;
-use crate::base::option::SHEET_OPTION;
+use crate::base::option::OptionName;
 use crate::base::text::normalize;
 use crate::{Error, Result, limits};
 use calamine::{DataRef, Reader, Xlsx};
@@ -218,7 +218,10 @@ pub(super) fn read(
     let listed = found.iter().map(|(name, _)| excerpt(name)).join(", ");
     require!(
         found.len() <= 1,
-        message!("{source}: several sheets hold a table: {listed}; choose one with ", SHEET_OPTION)
+        message!(
+            "{source}: several sheets hold a table: {listed}; choose one with ",
+            OptionName::Sheet
+        )
     );
     let Some((name, mut table)) = found.pop() else { return Ok(None) };
     inspect(&mut workbook, bytes, name, &mut table, lexicon).map_err(|e| e.at(&table.source))?;

@@ -7,7 +7,7 @@ use super::suite::{Case, DIGITS, FORMAT, STAGES, Stage};
 use crate::base::error::{bad_input, excerpt, require, unknown};
 use crate::base::message::{Message, message};
 use crate::base::number::power_of_ten;
-use crate::base::option::{ABS_TOL_OPTION, IGNORE_OPTION, STAGES_OPTION};
+use crate::base::option::OptionName;
 use crate::model::lattice::MAIN_DIAGONAL;
 use crate::table::columns::{Overrides, holds_text, is_same_name};
 use crate::table::read::{Cell, Lexicon, Marks, Number, Row, Source, Table};
@@ -135,8 +135,11 @@ fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
     };
     let unknown = (0..table.width()).filter(is_unknown).map(|index| {
         let name = table.name(index);
-        let cause =
-            message!("the column is not known; leave it out with ", IGNORE_OPTION, " \"{name}\"");
+        let cause = message!(
+            "the column is not known; leave it out with ",
+            OptionName::Ignore,
+            " \"{name}\""
+        );
         let (line, verdict) = (table.header.line, Verdict::unchecked(&name, "", &cause));
         JudgedRow::new(table.names_of(&[line]), Some(line), vec![verdict])
     });
@@ -239,7 +242,7 @@ fn judge_rounded(
         message!(
             "the suite has {DIGITS} digits, which are too few for a tolerance of {allowed:.0e}; \
              widen it with ",
-            ABS_TOL_OPTION
+            OptionName::AbsTol
         )
     );
     (verdict.passed, verdict.tolerance) = (miss <= allowed, Some(allowed));
@@ -341,7 +344,7 @@ fn required_stages(names: &[String]) -> Result<[bool; STAGES.len()]> {
                 .iter()
                 .positions(Stage::is_of_the_paper)
                 .for_each(|index| required[index] = true),
-            one => required[stage_index(one).map_err(|error| error.at(STAGES_OPTION))?] = true,
+            one => required[stage_index(one).map_err(|error| error.at(OptionName::Stages))?] = true,
         }
     }
     Ok(required)
@@ -364,7 +367,7 @@ pub(super) fn check(answers: Answers, criteria: &Criteria) -> Result<Judgement> 
         stages.push(StageCount { stage: stage.name, passed, failed, required });
         if of_stage.is_empty() && required {
             let cause =
-                message!("it is not answered; ", STAGES_OPTION, " names those that must be");
+                message!("it is not answered; ", OptionName::Stages, " names those that must be");
             let verdict = Verdict::unchecked("the whole stage", "", &cause);
             judged.push(JudgedRow::new(stage.name.into(), None, vec![verdict]));
         }

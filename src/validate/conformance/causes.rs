@@ -2,8 +2,9 @@
 
 use super::reference::of_analysis;
 use crate::base::message::{Message, message};
-use crate::base::option::SYMMETRY_OPTION;
-use crate::base::record::{Record, fields, name_of};
+use crate::base::name::name_of;
+use crate::base::option::OptionName;
+use crate::base::record::{Record, fields};
 use crate::level::Effort;
 use crate::level::face::{PaperOutcome, compare_paper_scheme};
 use crate::level::state::State;
@@ -71,7 +72,7 @@ fn similar_levels(level: Level) -> Vec<(Level, Message)> {
                 Level::Tetrahedral,
                 message!(
                     "it is the minimum under lower symmetry; pass ",
-                    SYMMETRY_OPTION,
+                    OptionName::Symmetry,
                     " tetrahedral, or none"
                 ),
             ),

@@ -3,7 +3,7 @@
 use crate::base::error::require;
 use crate::base::linear::largest;
 use crate::base::message::{Message, message};
-use crate::base::option::{ABS_TOL_OPTION, SYMMETRY_OPTION};
+use crate::base::option::OptionName;
 use crate::base::record::{Named, named};
 use crate::level::solve::Pmfs;
 use crate::model::lattice::FACE_DIAGONALS;
@@ -128,13 +128,13 @@ pub(crate) fn evaluate(
         Ok(_) if worst > allowed => Some(message!(
             "a constraint is missed by {worst:.1e}, so the state is infeasible; if that is only \
              the rounding of your digits, allow it with ",
-            ABS_TOL_OPTION
+            OptionName::AbsTol
         )),
         Ok(g) if *g < minimum - 1e-6 => Some(message!(
             "g is below the minimum that was found on the chosen branch, over ",
             problem.symmetry().states(),
             "; see ",
-            SYMMETRY_OPTION
+            OptionName::Symmetry
         )),
         Ok(_) => None,
     };

@@ -7,7 +7,7 @@ use super::reference::{own_error, usual_size};
 use crate::base::error::{excerpt, require};
 use crate::base::message::{Message, message};
 use crate::base::number::power_of_ten;
-use crate::base::option::{ABS_TOL_OPTION, ALLOW_EMPTY_OPTION, APPROXIMATION_OPTION};
+use crate::base::option::OptionName;
 use crate::base::record::{Named, Record};
 use crate::level::precise::digits_of;
 use crate::table::columns::{Column, Content, Entry, Leftover, Reading, is_same_name, remedy};
@@ -188,7 +188,7 @@ impl<'a> Judge<'a> {
                  {tolerance:.0e}",
                 cause,
                 "; ",
-                ABS_TOL_OPTION,
+                OptionName::AbsTol,
                 " {enough:.0e} would do"
             ))
         };
@@ -236,8 +236,11 @@ impl<'a> Judge<'a> {
         Ok(Some(match expected {
             Value::Null if (is_empty || is_broken) && !reference.is_empty() => return Ok(None),
             _ if is_empty => {
-                let cause =
-                    message!("the cell has no value; ", ALLOW_EMPTY_OPTION, " skips such cells");
+                let cause = message!(
+                    "the cell has no value; ",
+                    OptionName::AllowEmpty,
+                    " skips such cells"
+                );
                 Verdict { unchecked: true, ..failed(cause) }
             }
             _ if is_broken => failed("that is not a finite number".into()),
@@ -248,7 +251,7 @@ impl<'a> Judge<'a> {
             }
             _ if output.key.len() == 2 && output.key.starts_with('Q') => failed(message!(
                 "only ",
-                APPROXIMATION_OPTION,
+                OptionName::Approximation,
                 " polyhedron and cube have Qⁿ; others have Q0_pair_estimate and so on"
             )),
             _ => failed("this problem has no such value at its level".into()),

@@ -3,7 +3,7 @@
 use crate::base::error::require;
 use crate::base::message::{Message, message};
 use crate::base::number::power_of_ten;
-use crate::base::option::{IGNORE_OPTION, REL_TOL_OPTION, Spelling};
+use crate::base::option::{OptionName, Spelling};
 use crate::table::columns::UNREAD_LINE;
 use crate::table::read::Table;
 use crate::{Caveat, Exact, Result};
@@ -74,7 +74,11 @@ impl Tolerance {
 pub(super) fn single_precision(given: f64, expected: f64) -> Option<Message> {
     let is_that_near = (given - expected).abs() <= SINGLE_PRECISION * expected.abs();
     is_that_near.then(|| {
-        message!("it misses by single-precision rounding, which ", REL_TOL_OPTION, " 1e-6 allows")
+        message!(
+            "it misses by single-precision rounding, which ",
+            OptionName::RelTol,
+            " 1e-6 allows"
+        )
     })
 }
 
@@ -147,7 +151,7 @@ impl JudgedRow {
     /// One for each line of a table that may be a row, but was not read.
     pub(crate) fn unread(table: &Table) -> impl Iterator<Item = Self> {
         table.unread_lines.iter().map(|&line| {
-            let cause = message!("{UNREAD_LINE}, or pass ", IGNORE_OPTION, " \"line N\"");
+            let cause = message!("{UNREAD_LINE}, or pass ", OptionName::Ignore, " \"line N\"");
             let verdict = Verdict::unchecked("the whole row", "", &cause);
             Self::new(table.names_of(&[line]), Some(line), vec![verdict])
         })

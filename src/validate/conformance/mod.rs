@@ -3,12 +3,15 @@
 pub(crate) mod answers;
 mod causes;
 mod digits;
+#[cfg(feature = "cli")]
 pub(crate) mod evaluate;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod judge;
 mod judgement;
+#[cfg(feature = "cli")]
 pub(crate) mod pmf_file;
+#[cfg(feature = "cli")]
 pub(crate) mod proofs;
 mod reference;
 pub(crate) mod suite;

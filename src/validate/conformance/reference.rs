@@ -5,7 +5,7 @@ use crate::base::record::{Named, Record, fields, named};
 use crate::level::precise;
 use crate::problem::approximation::Level;
 use crate::problem::functional::decic_root;
-use crate::problem::silicate::exact_density;
+use crate::problem::silicate::density::exact_density;
 use crate::proof::decic::decic;
 use crate::thermo::Analysis;
 use crate::thermo::columns::{self, ANISOTROPY_COLUMNS};

@@ -6,7 +6,7 @@ use super::judgement::{Criteria, JudgedRow, Judgement};
 use super::reference;
 use crate::base::error::{bad_input, excerpt, in_order, require};
 use crate::base::message::{Message, message};
-use crate::base::option::{ABS_TOL_OPTION, K_OPTION, REL_TOL_OPTION};
+use crate::base::option::OptionName;
 use crate::base::record::Record;
 use crate::problem::rounding::snapped;
 use crate::problem::setting::Setting;
@@ -87,7 +87,7 @@ fn decic_rows(
         let theta = snapped(&theta.condition(&theta.number.value)?);
         let k = setting.conditions.k.as_ref();
         let k = k.ok_or_else(|| {
-            Error::Input(message!("the decic needs K: add a column `k`, or ", K_OPTION))
+            Error::Input(message!("the decic needs K: add a column `k`, or ", OptionName::K))
         });
         let verdicts = k.and_then(|k| {
             let refine = |digits| {
@@ -244,9 +244,9 @@ fn unused_uncertainties(reading: &Reading) -> Vec<Message> {
         let beside = beside.unwrap_or_default();
         message!(
             "{source}: the uncertainty of `{name}`{beside} is left out; ",
-            ABS_TOL_OPTION,
+            OptionName::AbsTol,
             " and ",
-            REL_TOL_OPTION,
+            OptionName::RelTol,
             " set a tolerance"
         )
     };

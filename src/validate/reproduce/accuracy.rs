@@ -1,7 +1,7 @@
 //! How good the approximations are: the worked example's energies beside a short simulation.
 
 use super::EXAMPLE_ENERGIES;
-use crate::problem::silicate::simple_problem;
+use crate::problem::examples::simple_problem;
 use crate::simulate::Options;
 use crate::validate::compare::{Comparison, levels};
 use crate::{Branch, Result};

@@ -2,8 +2,8 @@
 
 use super::{Claim, example, listed};
 use crate::level::precise;
+use crate::problem::examples::simple_problem;
 use crate::problem::functional;
-use crate::problem::silicate::simple_problem;
 use crate::proof::search::certify;
 use crate::proof::{decic, exact};
 use crate::{Branch, Exact, Model, Result, solve};

@@ -1,7 +1,7 @@
 //! The paper's assumption of isotropy, put to the test. See `proofs/instability.md`.
 
 use super::{Claim, example};
-use crate::problem::silicate::simple_problem;
+use crate::problem::examples::simple_problem;
 use crate::proof::search::certify;
 use crate::{Problem, Result, Symmetry, solve};
 use std::f64::consts::LN_2;

@@ -10,7 +10,7 @@ pub(crate) use claims::{bond_angle, paper_claims};
 pub(crate) use cross_checks::cross_checks;
 pub(crate) use isotropy::isotropy_checks;
 
-use crate::problem::silicate::simple_problem;
+use crate::problem::examples::simple_problem;
 use crate::{Problem, Result};
 use itertools::Itertools;
 use std::fmt::Display;

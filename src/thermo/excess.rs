@@ -1,9 +1,10 @@
-//! The excess Gibbs energy of a silicate, Σ (hₘ − T·sₘ)·xᵐ(1 − x) for each mole of oxide.
+//! What the energies give for each mole of oxide: the pure liquids, and the excess Gibbs energy.
 //!
+//! The excess is Σ (hₘ − T·sₘ)·xᵐ(1 − x).
 //! It stands for forces of long range, which the lattice lacks, and changes no state of it.
 
-use super::Energies;
-use super::term::Term;
+use crate::Energies;
+use crate::problem::energy::term::Term;
 
 /// In RT.
 #[derive(Clone, Copy, Default)]
@@ -41,6 +42,20 @@ impl Excess {
 }
 
 impl Energies {
+    /// G/RT and H/RT of a term that is given for each mole of oxide.
+    fn molar(&self, term: &Term, inverse_temperature: f64) -> Option<[f64; 2]> {
+        let link = self.whole(term)?;
+        Some([
+            link.enthalpy * inverse_temperature - link.entropy,
+            link.enthalpy * inverse_temperature,
+        ])
+    }
+
+    /// G/RT and H/RT of a mole of SiO2 (0) or M2O (1), if the energies fix its reference state.
+    pub(crate) fn reference(&self, oxide: usize, inverse_temperature: f64) -> Option<[f64; 2]> {
+        self.molar(&Term::Reference(oxide), inverse_temperature)
+    }
+
     pub(crate) fn has_excess(&self) -> bool {
         self.terms().keys().any(|term| matches!(term, Term::Excess(_)))
     }
