@@ -7,6 +7,7 @@ use serde_json::Value;
 /// With these energies a sheet of Q³, M2Si2O5, crystallizes. Its 250 oxygens and 100 Si on this
 /// lattice have a few vacancies.
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_melt_coexists_with_a_sheet_silicate() {
     let desk = Desk::new();
     let sites = "Si-O-Si_180 = -1\nSi-O-M_55 = -5\nSi-O-M_125 = -4";

@@ -85,7 +85,7 @@ fn dilute_silica_obeys_henrys_law() {
 
 #[test]
 fn each_reference_state_is_reached_or_bettered() {
-    for case in &reference_cases()[..9] {
+    for case in &reference_cases()[..crate::common::random::repetitions(3, 9) as usize] {
         let result = solved(case);
         let below = number(&case["g_at_most"]) - number(&result["g"]);
         assert!((0.0..0.01).contains(&below), "{below} at x = {}", case["x"]);
@@ -100,6 +100,7 @@ fn each_reference_state_is_reached_or_bettered() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn just_beyond_the_end_of_the_branch_there_is_no_result() {
     let case = &reference_cases()[9];
     let energies = energies(case["energies_toml"].as_str().unwrap());

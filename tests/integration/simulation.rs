@@ -239,6 +239,7 @@ fn a_frozen_run_gives_no_result() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_model_file_with_two_metals_finds_its_potentials() {
     let report = Desk::new()
         .copy("examples/ternary.toml", "t.toml")
@@ -321,6 +322,7 @@ fn a_share_that_was_never_seen_has_an_error() {
 /// An ideal gas of Si₄O₁₀ cages alone bounds g from above. Cristobalite fits this lattice, and
 /// bounds the potentials.
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_thin_gas_of_cages_is_reached() {
     let estimate =
         simulate(&reduced(&energies(MELT), "2/3", "1e-4"), &options(8, 1_500, 0), |_| {})

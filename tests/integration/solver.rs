@@ -189,7 +189,8 @@ fn random_problems_are_solved_with_distinct_finite_minima() {
 /// drift a long way, which must not be taken for a cycle.
 #[test]
 fn a_descent_settles_classes_too_small_to_show_in_g() {
-    for seed in [629, 2085, 5269, 8799, 21379, 21859, 65989, 74479, 77739, 81789] {
+    let seeds = [629, 2085, 5269, 8799, 21379, 21859, 65989, 74479, 77739, 81789];
+    for seed in seeds.into_iter().take(random::repetitions(4, 10) as usize) {
         assert_solved_from_every_start(&random::surveyed(&SILICATE, seed));
     }
 }

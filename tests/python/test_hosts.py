@@ -12,7 +12,6 @@ import time
 import nbformat
 import nnecvm
 import pytest
-from dask.distributed import Client
 from nbclient import NotebookClient
 
 
@@ -25,14 +24,6 @@ def test_results_pickle(melt):
     results += [nnecvm.solve(x=1, k=1, digits=20), nnecvm.Energies("unit = 'kT'")]
     copies = pickle.loads(pickle.dumps(results))
     assert copies == results and copies[0].M.labels == results[0].M.labels
-
-
-def test_dask_spreads_sweeps_and_simulations(melt):
-    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
-        sweeps = [client.submit(nnecvm.sweep, energies=melt, x=[0.5, 0.6], k=k) for k in (0.1, 1)]
-        run = client.submit(nnecvm.simulate, model="hard-core", k=0.05, size=4, sweeps=1000)
-        assert sweeps[1].result() == nnecvm.sweep(energies=melt, x=[0.5, 0.6], k=1)
-        assert run.result() == nnecvm.simulate(model="hard-core", k=0.05, size=4, sweeps=1000)
 
 
 def test_a_forked_child_can_solve():

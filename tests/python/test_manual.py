@@ -7,11 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nnecvm
 import pytest
 
 PROJECT = Path(__file__).parents[2]
 PAGES = [PROJECT / "README.md", *PROJECT.glob("docs/**/*.md"), *PROJECT.glob("proofs/*.md")]
-RUNNABLE = [*sorted(PROJECT.glob("docs/tutorials/*.md")), PROJECT / "docs/melts.md", PAGES[0]]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text())]
+# These build or install the project. `make proofs` runs `make theorem`.
+SET_UP = ("make ", "pip install ")
 NUMBER = re.compile(r"(-?\d+\.?\d*(?:e-?\d+)?)")
 
 
@@ -25,28 +29,62 @@ def is_shown_as(printed, shown):
     return ours[::2] == theirs[::2] and numbers[0] == pytest.approx(numbers[1], 1e-4, 1e-9)
 
 
-@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
-def test_a_page_shows_its_real_output(page, monkeypatch):
+def run_step(command, shown=()):
+    run = subprocess.run(f"exec 2>&1\n{command}", shell=True, capture_output=True, check=False)
+    assert run.returncode == command.endswith("# exits 1"), run.stdout
+    printed = iter(run.stdout.decode().splitlines())
+    for line in filter(lambda line: line.strip("… "), shown):
+        assert any(is_shown_as(output, line) for output in printed), (command, line)
+
+
+def run_console(block, _):
+    for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, *shown = step.splitlines()
+        run_step(command, shown)
+
+
+def run_shell(block, _):
+    for command in block.splitlines():
+        if not command.startswith(SET_UP):
+            run_step(command)
+
+
+def run_python(block, names):
+    """A script runs on its own. Other blocks share their page's names, and their tests are called."""
+    if "__main__" in block:
+        Path("script.py").write_text(block)
+        run_step("python script.py")
+        return
+    exec(block, names)  # noqa: S102
+    for test in re.findall(r"^def (test_\w+)", block, re.MULTILINE):
+        names[test]()
+
+
+def run_energy_file(block, _):
+    whole = block if "unit =" in block else f'unit = "kJ/mol"\ncell_volume = "6A3"\n{block}'
+    symmetry = "none" if "diagonal." in block else "cubic"
+    nnecvm.solve(energies=nnecvm.Energies(whole), x=0.1, temperature=1500, symmetry=symmetry)
+
+
+# The README's Rust is a doctest.
+RUNNERS = {
+    "console": run_console,
+    "sh": run_shell,
+    "python": run_python,
+    "toml": run_energy_file,
+    "rust": lambda *_: None,
+}
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_every_example_of_a_page_runs_as_shown(page, monkeypatch):
     for folder in ("examples", "data"):
         shutil.copytree(PROJECT / folder, folder)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    blocks = re.findall(
-        r"^```(console|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL
-    )
-    assert blocks
-    for language, block in blocks:
-        if language == "python":
-            exec(block, {})  # noqa: S102
-            continue
-        for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
-            command, *shown = step.splitlines()
-            run = subprocess.run(
-                f"exec 2>&1\n{command}", shell=True, capture_output=True, check=False
-            )
-            printed = iter(run.stdout.decode().splitlines())
-            assert run.returncode == command.endswith("# exits 1"), run.stdout
-            for line in filter(lambda line: line.strip("… "), shown):
-                assert any(is_shown_as(output, line) for output in printed), (command, line)
+    names = {}
+    for language, block in BLOCK.findall(page.read_text()):
+        assert language != "rust" or page.name == "README.md"
+        RUNNERS[language](block, names)
 
 
 def anchors(page):
