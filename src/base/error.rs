@@ -1,6 +1,7 @@
 //! The one error type of the library.
 
 use super::message::{Message, message};
+use super::name::name_of;
 use itertools::Itertools;
 use rayon::iter::ParallelIterator;
 
@@ -120,6 +121,16 @@ pub(crate) fn unknown<S: AsRef<str>>(
 pub(crate) fn index_of<S: AsRef<str>>(what: &str, name: &str, known: &[S]) -> Result<usize> {
     let index = known.iter().position(|other| other.as_ref() == name);
     index.ok_or_else(|| unknown(what, name, known))
+}
+
+/// The one of `all` that has this name, in any case. `what` says what it is, for a message.
+pub(crate) fn variant_named<T: serde::Serialize + Copy>(
+    what: &str,
+    name: &str,
+    all: &[T],
+) -> Result<T> {
+    let found = all.iter().find(|variant| name_of(variant).eq_ignore_ascii_case(name));
+    found.copied().ok_or_else(|| not_among(what, name, all.iter().map(name_of)))
 }
 
 /// Reports a name that is not known, with the choices. This suits names such as units, where one

@@ -3,7 +3,7 @@
 
 use super::values::{Entry, OptionValue};
 use crate::Result;
-use crate::base::name::variant_named;
+use crate::base::error::variant_named;
 use crate::base::record::Named;
 use clap::ValueEnum;
 use serde::de::Error as _;

@@ -3,8 +3,8 @@
 use super::term::{CELL_ENERGY, TABLES, Term};
 use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Uncertainty, Unit};
 use crate::base::document::Node;
-use crate::base::error::not_among;
-use crate::base::name::{name_of, variant_named};
+use crate::base::error::{not_among, variant_named};
+use crate::base::name::name_of;
 use crate::base::{text, units};
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
 use crate::problem::approximation::{Approximation, Branch, Level};
