@@ -32,6 +32,7 @@ from ._energies import Energies
 from ._native import __version__
 from ._objects import Model, Problem
 from ._results import CaveatWarning, Figure, LabelledArray, NoResult, Result, State
+from ._solver import test
 
 __all__ = [
     "CaveatWarning",
@@ -58,6 +59,7 @@ __all__ = [
     "simulate",
     "solve",
     "sweep",
+    "test",
     "testing",
     "vectors",
     "verify",

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
@@ -38,6 +38,8 @@ def native_value(key: str, value: Any) -> Any:
         return definition_of(value, key)
     if key in PATHS:
         return path_bytes(value, key)
+    if key == "command":
+        return [path_bytes(word, key) for word in value]
     if key == "solids":
         return file_at(value, key)
     if key == "plot":
@@ -69,7 +71,10 @@ def reporting(keywords: Mapping[str, Any], *inputs: object) -> Iterator[None]:
 
 
 def invoke(
-    command: str, keywords: Mapping[str, Any], tables: Tables
+    command: str,
+    keywords: Mapping[str, Any],
+    tables: Tables,
+    solver: Callable[[dict[str, float]], Any] | None = None,
 ) -> tuple[bool, dict[str, Any], list[str]]:
     """Whether the result holds, its keys, and what was said of it."""
     given: dict[str, Any] = dict(tables)
@@ -80,7 +85,7 @@ def invoke(
         is_off = is_boolean(value) and not value and key not in RANGED
         if value is not None and not is_off and key != "threads":
             given[key] = native_value(key, value)
-    ok, data, texts = _native.run(command, given, int(threads))
+    ok, data, texts = _native.run(command, given, int(threads), solver)
     if data is None:
         raise NoResult(texts[-1])
     return ok, data, texts

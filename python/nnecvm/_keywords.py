@@ -70,6 +70,18 @@ class Checking(Evaluation, total=False):
     junit: File
 
 
+class Testing(TypedDict, total=False):
+    inputs: str | Iterable[str]
+    seed: int
+    random: int
+    problem: Mapping[str, Number]
+    abs_tol: Number
+    timeout: Number
+    ignore: str | Iterable[str]
+    junit: File
+    threads: int
+
+
 class Fitting(Model, Reading, total=False):
     energies: File | Mapping[str, Any] | Energies | Result
     approximation: Approximation

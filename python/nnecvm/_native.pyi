@@ -1,11 +1,14 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 __all__ = ["__version__", "energy_text", "main", "model_text", "report_unfinished", "run"]
 __version__: str
 
 def run(
-    command: str, keywords: dict[str, Any], threads: int
+    command: str,
+    keywords: dict[str, Any],
+    threads: int,
+    solver: Callable[[dict[str, float]], dict[str, float] | tuple[str, str]] | None = None,
 ) -> tuple[bool, dict[str, Any] | None, list[str]]: ...
 def energy_text(source: str) -> str: ...
 def model_text(source: str) -> str: ...

@@ -6,7 +6,8 @@ from typing import Any, Unpack
 
 from ._call import invoke, reporting
 from ._frames import frame_of, is_pandas
-from ._keywords import Checking
+from ._keywords import Checking, Testing
+from ._solver import Solver, examined
 
 COLUMNS = {"x": "x", "k": "k", "temperature": "T_K", "pressure": "P_Pa", "theta": "theta"}
 
@@ -69,3 +70,11 @@ def assert_matches(
         failures = list(diagnoses(answers_of(function, cases), options))
     if failures:
         raise AssertionError("\n".join(failures))
+
+
+def assert_solver(solver: Solver, **options: Unpack[Testing]) -> None:
+    """Runs `nnecvm.test`, and fails with its report: the smallest failure, and the cause."""
+    __tracebackhide__ = True
+    result, report = examined(solver, options)
+    if not result:
+        raise AssertionError(report)

@@ -3,7 +3,8 @@
 mod objects;
 mod threads;
 
-use nnecvm::call::{self, Call, Messages, Reply};
+use nnecvm::call::{self, Call, Messages, Reply, Returned};
+use nnecvm::validate::Question;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
@@ -33,16 +34,31 @@ fn request(command: &str, keywords: &Bound<PyDict>) -> PyResult<Call> {
 }
 
 /// Runs a command. Returns whether it holds, its keys, and its messages. If no result was
-/// established, there are no keys, and the last message says why.
+/// established, there are no keys, and the last message says why. `solver` is the function that
+/// `test` tests, wrapped so that it returns a dict of numbers, or else two texts about its failure.
 #[pyfunction]
+#[pyo3(signature = (command, keywords, threads, solver=None))]
 fn run<'py>(
     py: Python<'py>,
     command: &str,
     keywords: &Bound<'py, PyDict>,
     threads: usize,
+    solver: Option<Bound<'py, PyAny>>,
 ) -> PyResult<(bool, Option<Bound<'py, PyAny>>, Messages)> {
     let call = request(command, keywords)?;
-    let (reply, mut messages) = ThreadPool::for_caller(threads)?.run(py, move || call.run())?;
+    let has_solver = solver.is_some();
+    let work = move |ask: &dyn Fn(Question) -> Option<Returned>| {
+        call.run(has_solver.then_some(&|question| ask(question.clone())))
+    };
+    let serve = |question: Question| {
+        let solver = solver.as_ref().ok_or_else(|| PyValueError::new_err("there is no solver"))?;
+        let returned = solver.call1((question.columns().into_py_dict(py)?,))?;
+        Ok(match returned.extract() {
+            Ok(failure) => Err(failure),
+            Err(_) => Ok(pythonize::depythonize(&returned)?),
+        })
+    };
+    let (reply, mut messages) = ThreadPool::for_caller(threads)?.run(py, work, serve)?;
     match reply {
         Ok(Reply { holds, result, .. }) => {
             Ok((holds, Some(objects::object(py, result.into())?), messages))

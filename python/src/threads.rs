@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -22,6 +22,12 @@ pub(super) struct ThreadPool {
     process: u32,
     /// As asked for; 0 is all cores.
     threads: usize,
+}
+
+enum Event<T, Q, A> {
+    Question(Q, Sender<A>),
+    /// With no result after a panic.
+    End(Option<T>),
 }
 
 thread_local! {
@@ -44,14 +50,23 @@ impl ThreadPool {
         Ok(Self { pool, stop, process: std::process::id(), threads })
     }
 
-    /// Does the work without the GIL.
-    pub fn run<T: Send + 'static>(
+    /// Does the work without the GIL. It may put questions to the calling thread, which `serve`
+    /// answers there, with the GIL. It gets `None` once the caller has gone.
+    pub fn run<T: Send + 'static, Q: Send + 'static, A: Send + 'static>(
         self,
         py: Python,
-        work: impl FnOnce() -> T + Send + 'static,
+        work: impl FnOnce(&dyn Fn(Q) -> Option<A>) -> T + Send + 'static,
+        serve: impl Fn(Q) -> PyResult<A>,
     ) -> PyResult<T> {
         let (sender, receiver) = channel();
-        self.pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(work)))));
+        self.pool.spawn(move || {
+            let ask = |question| {
+                let (reply, answer) = channel();
+                sender.send(Event::Question(question, reply)).ok()?;
+                answer.recv().ok()
+            };
+            drop(sender.send(Event::End(catch_unwind(AssertUnwindSafe(|| work(&ask))).ok())));
+        });
         let receiver = Mutex::new(receiver);
         let wait = |time| {
             py.detach(|| {
@@ -61,21 +76,25 @@ impl ThreadPool {
             })
         };
         loop {
-            match wait(PATIENCE) {
-                Ok(Ok(result)) => {
+            let step = match wait(PATIENCE) {
+                Ok(Event::End(Some(result))) => {
                     IDLE.set(Some(self));
                     return Ok(result);
                 }
-                Err(RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| {
-                    self.stop.store(true, Ordering::Relaxed);
-                    drop(wait(GRACE));
-                })?,
+                Ok(Event::Question(question, reply)) => {
+                    serve(question).map(|answer| drop(reply.send(answer)))
+                }
+                Err(RecvTimeoutError::Timeout) => py.check_signals(),
                 _ => {
                     return Err(PyRuntimeError::new_err(
                         "nnecvm has a bug here; please report the call",
                     ));
                 }
-            }
+            };
+            step.inspect_err(|_| {
+                self.stop.store(true, Ordering::Relaxed);
+                drop(wait(GRACE));
+            })?;
         }
     }
 }

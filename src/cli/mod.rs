@@ -83,6 +83,10 @@ fn answer(request: &Request, json: bool, host: &Host) -> Outcome {
         Request::Simulate(request) => simulate::run(request, json, host),
         Request::Compare(request) => compare(request, json, host),
         Request::Verify(request) => proof::verify(request, json),
+        Request::Test(request) => {
+            crate::validate::testing::process::end_programs_with_us();
+            show(json, command::test::run(request, None, host)?, |outcome| outcome.to_string())
+        }
         Request::Fit(request) => fit::run(request, json, host),
         Request::Decic(request) => show(json, decic::run(request)?, listing),
         Request::Certify(request) => show(json, certify::run(request, host)?, listing),
@@ -112,7 +116,7 @@ fn execute(Program { json, threads, action }: Program) -> Outcome {
     }
 }
 
-/// The file of `check --junit`, and the other arguments as paths. clap cannot tell them if it
+/// The file of `check --junit` or `test --junit`, and the other arguments as paths. clap cannot tell them if it
 /// refuses another flag.
 fn junit_file(arguments: &[OsString]) -> Option<(PathBuf, Vec<PathBuf>)> {
     let mut paths = Vec::new();
@@ -125,7 +129,9 @@ fn junit_file(arguments: &[OsString]) -> Option<(PathBuf, Vec<PathBuf>)> {
         }
     }
     let place = |word: &str| paths.iter().position(|path| path == Path::new(word));
-    let value = place("check").and(place("--junit"))? + 1;
+    let value = place("check").or(place("test")).and(place("--junit"))? + 1;
+    // What follows `--` is the solver's.
+    place("--").is_none_or(|end| value < end).then_some(())?;
     let is_path = !paths.get(value)?.to_string_lossy().starts_with('-');
     is_path.then(|| (paths.remove(value), paths))
 }

@@ -1,6 +1,7 @@
 //! A command from Python's keywords. It is public for the binding's sake only.
 
 pub use super::check::report_unfinished;
+pub use super::test::{Function, Returned};
 pub use crate::base::interrupt::watch as stop_on;
 pub use crate::command::host::Reply;
 
@@ -58,7 +59,13 @@ fn keys(reply: Reply<impl serde::Serialize>, file_key: Option<&str>) -> Reply<Re
     Reply { holds: reply.holds, ..result.into() }
 }
 
-fn reply(request: &Request, host: &Host) -> Result<Reply<Record>> {
+/// The keys of a report, and its text.
+fn described(reply: Reply<impl serde::Serialize + ToString>) -> Reply<Record> {
+    let file = Some(reply.result.to_string());
+    keys(Reply { file, ..reply }, Some("description"))
+}
+
+fn reply(request: &Request, function: Option<Function>, host: &Host) -> Result<Reply<Record>> {
     crate::base::arithmetic::check()?;
     Ok(match request {
         Request::Solve(request) => keys(solve::run(request, host)?, None),
@@ -73,11 +80,8 @@ fn reply(request: &Request, host: &Host) -> Result<Reply<Record>> {
             Err(error @ Error::NotProved(_)) => keys(verify::refusal(&error), None),
             verdict => keys(verdict?, None),
         },
-        Request::Check(request) => {
-            let reply = check::run(request, host)?;
-            let file = Some(reply.result.to_string());
-            keys(Reply { file, ..reply }, Some("description"))
-        }
+        Request::Check(request) => described(check::run(request, host)?),
+        Request::Test(request) => described(test::run(request, function, host)?),
         Request::Evaluate(request) => keys(evaluate::run(request, host)?, None),
         Request::Vectors(request) => {
             let written = vectors::run(request, host)?.result;
@@ -94,10 +98,10 @@ fn reply(request: &Request, host: &Host) -> Result<Reply<Record>> {
 }
 
 impl Call {
-    /// Runs the command.
-    pub fn run(&self) -> (Result<Reply<Record>>, Messages) {
+    /// Runs the command. `test` tests the function, if there is one.
+    pub fn run(&self, function: Option<Function>) -> (Result<Reply<Record>>, Messages) {
         let messages = Mutex::new(Messages::new());
-        (reply(&self.0, &Host::new(&messages)), messages.into_inner().unwrap_or_default())
+        (reply(&self.0, function, &Host::new(&messages)), messages.into_inner().unwrap_or_default())
     }
 }
 

@@ -11,7 +11,8 @@ use crate::Result;
 use crate::base::message::message;
 use crate::base::option::OptionName;
 use crate::report::junit;
-use crate::validate::conformance::{self, Criteria, Judgement, Tolerance};
+use crate::validate::check::check;
+use crate::validate::conformance::{Criteria, Judgement, Tolerance};
 use clap::ValueHint::FilePath;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -103,7 +104,7 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Judgement>> {
     let source = reading.open(table)?;
     let files = request.files().checked("xml", host)?;
     let setting = problem.single()?;
-    let mut judgement = conformance::check(&source, &reading.overrides(), &setting, criteria)?;
+    let mut judgement = check(&source, &reading.overrides(), &setting, criteria)?;
     host.warn_of_all(&judgement.warnings);
     if !judgement.is_solved {
         // A table about the decic can take its K from the option.

@@ -19,6 +19,7 @@ pub(crate) mod series;
 pub(crate) mod simulate;
 pub(crate) mod solve;
 pub(crate) mod sweep;
+pub(crate) mod test;
 pub(crate) mod vectors;
 pub(crate) mod verify;
 

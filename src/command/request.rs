@@ -2,7 +2,7 @@
 
 use super::{
     certify, check, compare, decic, evaluate, export, fit, model, phases, reproduce, series,
-    simulate, solve, sweep, vectors, verify,
+    simulate, solve, sweep, test, vectors, verify,
 };
 
 #[derive(clap::Subcommand, serde::Deserialize)]
@@ -18,6 +18,7 @@ pub(crate) enum Request {
     Decic(decic::Request),
     Certify(certify::Request),
     Verify(verify::Request),
+    Test(test::Request),
     Vectors(vectors::Request),
     Check(check::Request),
     Evaluate(evaluate::Request),

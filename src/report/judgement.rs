@@ -1,7 +1,9 @@
 //! A judgement as readable text.
 
-use super::text::{printable_lines, readable, row, significant, table};
+use super::text::{printable, printable_lines, readable, row, significant, table};
+use crate::base::name::name_of;
 use crate::table::read::listed;
+use crate::validate::Cause;
 use crate::validate::conformance::{Judgement, Verdict};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -32,6 +34,17 @@ pub(super) fn mismatch(verdict: &Verdict) -> String {
     format!("expected {expected}{tolerance}, got {given}{causes}")
 }
 
+/// The lines on a failure's cause, and on what is known of it.
+pub(super) fn explanation(cause: Option<&Cause>, known: &[String]) -> String {
+    let first = match cause {
+        Some(Cause { kind, message }) => {
+            format!("Cause ({}): {}\n", name_of(kind), printable(message))
+        }
+        None => "No cause that we know explains every failure.\n".into(),
+    };
+    first + &known.iter().map(|statement| format!("Known: {statement}\n")).join("")
+}
+
 fn describe(judgement: &Judgement) -> String {
     let mut text = printable_lines(&judgement.read) + "\n";
     if !judgement.stages.is_empty() {
@@ -57,6 +70,10 @@ fn describe(judgement: &Judgement) -> String {
     }
     if wrong.len() > MOST_SHOWN {
         text += &format!("and {} more, which --json lists\n", wrong.len() - MOST_SHOWN);
+    }
+    // In a table of results, each wrong value has its own line with the cause.
+    if !judgement.stages.is_empty() && (judgement.cause.is_some() || !judgement.known.is_empty()) {
+        text += &explanation(judgement.cause.as_ref(), &judgement.known);
     }
     text += &unchecked(judgement);
     let Judgement { passed, failed, unchecked, skipped, .. } = judgement;

@@ -13,4 +13,5 @@ pub(crate) mod page;
 pub(crate) mod pictures;
 #[cfg(feature = "cli")]
 pub(crate) mod result;
+mod testing;
 pub(crate) mod text;

@@ -1,7 +1,9 @@
 //! `nnecvm check`, as a call.
 
-use super::conformance::{self, Criteria, Judgement};
-use crate::table::columns::Overrides;
+use super::conformance::{Criteria, Judgement, answers, table};
+use super::testing::answered::Answered;
+use crate::problem::setting::Setting;
+use crate::table::columns::{Overrides, Vocabulary};
 use crate::table::read::Source;
 use crate::{ProblemBuilder, Result};
 use std::path::Path;
@@ -82,6 +84,26 @@ impl Check {
     }
 
     fn judge(&self, source: &Source) -> Result<Judgement> {
-        conformance::check(source, &self.overrides, &self.problem.setting()?, &self.criteria)
+        check(source, &self.overrides, &self.problem.setting()?, &self.criteria)
+    }
+}
+
+/// Judges a table of results, or answers to either suite, whichever the file holds.
+pub(crate) fn check(
+    source: &Source,
+    overrides: &Overrides,
+    flags: &Setting,
+    criteria: &Criteria,
+) -> Result<Judgement> {
+    criteria.tolerance.check()?;
+    if let Some(answers) = answers::read(source, overrides)? {
+        return answers::check(answers, criteria).map_err(|error| error.at(&source.name));
+    }
+    let vocabulary = Vocabulary::new(Some(flags.model()), &[]);
+    let is_condition =
+        |heading: &str| vocabulary.parse(heading).is_some_and(|heading| heading.is_condition());
+    match Answered::find(source, overrides, is_condition)? {
+        Some(answered) => answered.check(criteria),
+        None => table::check(source, overrides, flags, criteria),
     }
 }

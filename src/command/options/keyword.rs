@@ -128,3 +128,10 @@ pub(crate) fn path_bytes<'de, D: Deserializer<'de>>(from: D) -> Outcome<'de, Pat
 pub(crate) fn path<'de, D: Deserializer<'de>>(from: D) -> Outcome<'de, Option<PathBuf>, D> {
     path_bytes(from).map(Some)
 }
+
+/// A program and its arguments, each of which comes as a path does.
+pub(crate) fn words<'de, D: Deserializer<'de>>(from: D) -> Outcome<'de, Vec<OsString>, D> {
+    #[derive(Deserialize)]
+    struct Word(#[serde(deserialize_with = "path_bytes")] PathBuf);
+    Ok(Vec::deserialize(from)?.into_iter().map(|Word(path)| path.into()).collect())
+}

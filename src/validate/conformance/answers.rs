@@ -1,8 +1,6 @@
 //! Judging answers to the conformance suite, stage by stage.
 
-use super::judgement::{
-    Criteria, JudgedRow, Judgement, StageCount, Tolerance, Verdict, single_precision, tally,
-};
+use super::judgement::{Criteria, JudgedRow, Judgement, StageCount, Tolerance, Verdict, tally};
 use super::suite::{Case, DIGITS, FORMAT, STAGES, Stage};
 use crate::base::error::{bad_input, excerpt, require, unknown};
 use crate::base::message::{Message, message};
@@ -31,7 +29,7 @@ struct Answer {
     number: Result<Cell>,
 }
 
-pub(super) struct Answers {
+pub(crate) struct Answers {
     answers: Vec<Answer>,
     source: String,
     /// What the file holds beside them, and may be meant as answers.
@@ -152,7 +150,7 @@ fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
 }
 
 /// The answers in a file; `None` if it is a table of another kind.
-pub(super) fn read(source: &Source, overrides: &Overrides) -> Result<Option<Answers>> {
+pub(crate) fn read(source: &Source, overrides: &Overrides) -> Result<Option<Answers>> {
     if let Some(json) = source.json().filter(|_| !source.holds_points()) {
         let answers = from_json(json).map_err(|error| error.at(&source.name))?;
         let (source, unchecked, warnings) = (source.name.clone(), Vec::new(), Vec::new());
@@ -249,10 +247,8 @@ fn judge_rounded(
     if !verdict.passed && !tolerance.is_chosen() {
         let is_rounded =
             given.place.is_some_and(|place| place > coarsest && miss <= 10f64.powi(place) / 2.0);
-        verdict.causes.extend(match is_rounded {
-            true => Some(message!("it has too few digits; print {FEWEST_DIGITS} or more")),
-            false => single_precision(given.value.to_f64(), value.to_f64()),
-        });
+        let advice = message!("it has too few digits; print {FEWEST_DIGITS} or more");
+        verdict.causes.extend(is_rounded.then_some(advice));
     }
     Ok(())
 }
@@ -351,7 +347,7 @@ fn required_stages(names: &[String]) -> Result<[bool; STAGES.len()]> {
 }
 
 /// A stage that is required, or has any answer, must be answered whole.
-pub(super) fn check(answers: Answers, criteria: &Criteria) -> Result<Judgement> {
+pub(crate) fn check(answers: Answers, criteria: &Criteria) -> Result<Judgement> {
     let Answers { answers, source, unchecked: mut rows, warnings } = answers;
     require!(!answers.is_empty(), "there are no answers to check");
     let (model, required) = (Model::built_in("silicate")?, required_stages(&criteria.stages)?);
@@ -377,5 +373,6 @@ pub(super) fn check(answers: Answers, criteria: &Criteria) -> Result<Judgement> 
     let unanswered = stages.iter().find(|stage| stage.required && stage.passed == 0);
     let first_failing_stage = wrong.or(unanswered).map(|stage| stage.stage);
     let read = format!("{source}: {} answers to the suite", answers.len());
-    Ok(Judgement { first_failing_stage, stages, ..Judgement::new(rows, read, warnings) })
+    let cause = super::stage_cause::cause(&rows);
+    Ok(Judgement { first_failing_stage, stages, cause, ..Judgement::new(rows, read, warnings) })
 }

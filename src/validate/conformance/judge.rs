@@ -1,8 +1,8 @@
 //! One row of a user's table against its reference values.
 
-use super::causes::Mistakes;
+use super::causes::{Prediction, Reach};
 use super::digits::ColumnDigits;
-use super::judgement::{ABSOLUTE_FLOOR, Criteria, JudgedRow, Verdict, single_precision};
+use super::judgement::{ABSOLUTE_FLOOR, Criteria, JudgedRow, Verdict};
 use super::reference::{own_error, usual_size};
 use crate::base::error::{excerpt, require};
 use crate::base::message::{Message, message};
@@ -175,8 +175,6 @@ impl<'a> Judge<'a> {
         let mut verdict = Verdict { tolerance: Some(tolerance), ..verdict };
         if (miss - tolerance).abs() >= own_error {
             (verdict.expected, verdict.passed) = (expected.into(), miss <= tolerance);
-            let rounding = single_precision(comparison.given.to_f64(), expected);
-            verdict.causes.extend(rounding.filter(|_| !verdict.passed && miss > 1e3 * own_error));
             return Ok(verdict);
         }
         let enough = (2.0 * own_error).max(ABSOLUTE_FLOOR);
@@ -309,36 +307,58 @@ impl<'a> Judge<'a> {
         Ok(JudgedRow { skipped, ..judged(values) })
     }
 
-    /// Gives each wrong value of a row the causes that would explain it.
-    pub fn explain(&self, row: &Row, judged: &mut JudgedRow, right: &Record, mistakes: &Mistakes) {
-        for output in &self.outputs {
-            let is_its = |value: &&mut Verdict| value.column == output.name && value.is_wrong();
-            let Some(verdict) = judged.values.iter_mut().find(is_its) else { continue };
+    /// The outputs of a row that were checked, each with its verdict.
+    fn checked<'b>(
+        &self,
+        judged: &'b JudgedRow,
+    ) -> impl Iterator<Item = (&Output<'a>, &'b Verdict)> {
+        self.outputs.iter().filter_map(|output| {
+            let is_its = |value: &&Verdict| value.column == output.name && !value.unchecked;
+            Some((output, judged.values.iter().find(is_its)?))
+        })
+    }
+
+    /// The digits in which a row's wrong values differ from ours. A 0, a 1/2 or a 1 has none, since
+    /// many mistakes would give it.
+    pub fn evidence(&self, row: &Row, judged: &JudgedRow, right: &Record) -> f64 {
+        let wrong = self.checked(judged).filter(|(_, verdict)| verdict.is_wrong());
+        let numbers = wrong.filter_map(|(output, _)| self.compare(row, output, right));
+        let telling = numbers
+            .filter(|one| one.side.is_none() && ![0.0, 0.5, 1.0].contains(&one.given.to_f64()));
+        telling
+            .map(|one| (one.rough_miss() / (one.tolerance + one.own_error)).log10().max(0.0))
+            .sum()
+    }
+
+    /// Whether a prediction gives a row's wrong values, and keeps its right ones.
+    /// `wrong_columns` are those that have a wrong value in any row.
+    pub fn is_explained(
+        &self,
+        row: &Row,
+        judged: &JudgedRow,
+        right: &Record,
+        prediction: &Prediction,
+        wrong_columns: &[String],
+    ) -> bool {
+        self.checked(judged).all(|(output, verdict)| {
             let compare =
                 |values: &Record| self.compare(row, output, values).filter(|_| !output.is_text());
-            let fits = |other: &Record| match compare(other) {
-                Some(other) => other.rough_miss() <= other.tolerance + other.own_error,
-                None => columns::cell(other, &output.key)
-                    .as_str()
-                    .is_some_and(|word| is_same_name(word, &verdict.given)),
+            let predicted = columns::cell(&prediction.values, &output.key);
+            let is_untouched = match prediction.reach {
+                Reach::Row => predicted.is_null(),
+                Reach::Columns => predicted.is_null() || !wrong_columns.contains(&output.name),
+                Reach::UpTo => true,
             };
-            let is_within = |nudged: &Record| {
-                compare(right).zip(compare(nudged)).is_some_and(|(ours, nudged)| {
-                    ours.rough_miss() <= ours.tolerance + (nudged.expected - ours.expected).abs()
-                })
-            };
-            let named = |all: &[(Message, Record)], test: &dyn Fn(&Record) -> bool| {
-                Vec::from_iter(
-                    all.iter().filter(|(_, values)| test(values)).map(|(cause, _)| cause.clone()),
-                )
-            };
-            let of_rounding = named(&mistakes.roundings, &is_within);
-            if !of_rounding.is_empty() {
-                verdict.causes = of_rounding;
-            } else if verdict.causes.is_empty() {
-                verdict.causes = named(&mistakes.others, &fits);
+            match (compare(right), compare(&prediction.values)) {
+                _ if verdict.passed && is_untouched => true,
+                (Some(ours), Some(end)) if prediction.reach == Reach::UpTo => {
+                    ours.rough_miss() <= ours.tolerance + (end.expected - ours.expected).abs()
+                }
+                (_, Some(other)) => other.rough_miss() <= other.tolerance + other.own_error,
+                _ if verdict.passed && predicted == columns::cell(right, &output.key) => true,
+                _ => predicted.as_str().is_some_and(|word| is_same_name(word, &verdict.given)),
             }
-        }
+        })
     }
 }
 

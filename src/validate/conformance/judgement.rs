@@ -6,6 +6,7 @@ use crate::base::number::power_of_ten;
 use crate::base::option::{OptionName, Spelling};
 use crate::table::columns::UNREAD_LINE;
 use crate::table::read::Table;
+use crate::validate::cause::Cause;
 use crate::{Caveat, Exact, Result};
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -14,7 +15,7 @@ use std::collections::BTreeSet;
 pub(super) const RELATIVE_FLOOR: f64 = 1e-10;
 pub(super) const ABSOLUTE_FLOOR: f64 = 1e-12;
 /// What a few roundings in single precision do, relative to the value.
-pub(super) const SINGLE_PRECISION: f64 = 1e-6;
+const SINGLE_PRECISION: f64 = 1e-6;
 
 /// With neither part given, the tolerance follows the printed digits.
 #[derive(Clone, Copy, Default)]
@@ -70,18 +71,6 @@ impl Tolerance {
     }
 }
 
-/// The cause of a miss that single precision explains.
-pub(super) fn single_precision(given: f64, expected: f64) -> Option<Message> {
-    let is_that_near = (given - expected).abs() <= SINGLE_PRECISION * expected.abs();
-    is_that_near.then(|| {
-        message!(
-            "it misses by single-precision rounding, which ",
-            OptionName::RelTol,
-            " 1e-6 allows"
-        )
-    })
-}
-
 /// The judgement of one value.
 #[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
@@ -108,6 +97,18 @@ impl Verdict {
     /// That of a value which was not given.
     pub(crate) fn missing(column: &str, expected: Value, cause: impl Into<Message>) -> Self {
         Self { column: column.into(), expected, causes: vec![cause.into()], ..Self::default() }
+    }
+
+    /// That of a number which a program has just computed.
+    pub(crate) fn of_number(column: &str, given: f64, expected: f64, tolerance: f64) -> Self {
+        Self {
+            column: column.into(),
+            given: format!("{given:?}"),
+            expected: expected.into(),
+            tolerance: Some(tolerance),
+            passed: (given - expected).abs() <= tolerance,
+            ..Self::default()
+        }
     }
 
     /// Whether it was checked, and is not right.
@@ -193,6 +194,11 @@ pub struct Judgement {
     /// Every stage of the suite, if answers to it were judged.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<StageCount>,
+    /// What explains every wrong value, if anything does.
+    pub cause: Option<Cause>,
+    /// What answers to the fixed problems show for certain.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub known: Vec<String>,
     /// Every verdict.
     pub rows: Vec<JudgedRow>,
     /// Those of the reference values.
@@ -205,7 +211,7 @@ pub struct Judgement {
 }
 
 /// The numbers of values that passed and that failed.
-pub(super) fn tally<'a>(rows: impl Iterator<Item = &'a JudgedRow>) -> (usize, usize) {
+pub(crate) fn tally<'a>(rows: impl Iterator<Item = &'a JudgedRow>) -> (usize, usize) {
     let values = rows.flat_map(|row| &row.values);
     let (passed, failed): (Vec<_>, Vec<_>) = values.partition(|value| value.passed);
     (passed.len(), failed.len())
@@ -220,7 +226,8 @@ impl Judgement {
     pub(crate) fn spell(&mut self, spelling: Spelling) {
         let values = self.rows.iter_mut().flat_map(|row| &mut row.values);
         let causes = values.flat_map(|value| &mut value.causes);
-        causes.chain(&mut self.warnings).for_each(|message| message.spell(spelling));
+        let common = self.cause.iter_mut().map(|cause| &mut cause.message);
+        causes.chain(common).chain(&mut self.warnings).for_each(|message| message.spell(spelling));
     }
 
     pub(crate) fn new(rows: Vec<JudgedRow>, read: String, warnings: Vec<Message>) -> Self {

@@ -1,10 +1,10 @@
 //! Recomputing a user's table of results.
 
-use super::causes::{self, WrongRow};
+use super::explanation::{BATCH, Posed, explain};
 use super::judge::{Judge, weak_passes};
 use super::judgement::{Criteria, JudgedRow, Judgement};
 use super::reference;
-use crate::base::error::{bad_input, excerpt, in_order, require};
+use crate::base::error::{bad_input, in_order, require};
 use crate::base::message::{Message, message};
 use crate::base::option::OptionName;
 use crate::base::record::Record;
@@ -15,13 +15,12 @@ use crate::table::columns::{
 };
 use crate::table::read::{Row, Source, starts_with_number};
 use crate::thermo::{Analysis, analyse_all, columns};
-use crate::{Approximation, Caveat, Error, Problem, Result};
+use crate::validate::cause::Cause;
+use crate::{Approximation, Caveat, Error, Result};
 use itertools::Itertools;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 
-/// Rows solved at a time, which bounds the memory.
-const BATCH: usize = 512;
 /// The keys of our own results that hold no single value. `U` could be an uncertainty, but is the
 /// paper's energy too. A column of plain numbers under one of these is not understood.
 const UNCHECKED_KEYS: [&str; 9] = [
@@ -133,13 +132,6 @@ fn solved_columns<'a>(
     Ok(columns)
 }
 
-/// A row with the problem that it poses.
-struct Posed<'a> {
-    row: &'a Row,
-    setting: &'a Setting,
-    problem: Problem,
-}
-
 fn solved_row(
     reading: &Reading,
     judge: &Judge,
@@ -175,37 +167,10 @@ fn solved_batch(
     let problems = batch.iter().map(|posed| posed.problem.clone()).collect_vec();
     let analyses = analyse_all(&problems, batch[0].setting.branch);
     caveats.extend(analyses.iter().flatten().flat_map(|analysis| &analysis.caveats));
-    let mut judged = in_order(batch.par_iter().zip(&analyses).map(|(posed, analysis)| {
+    in_order(batch.par_iter().zip(&analyses).map(|(posed, analysis)| {
         solved_row(reading, judge, posed, analysis)
             .map_err(|error| error.at(reading.table.place(posed.row)))
-    }))?;
-
-    let (mut indices, mut wrong) = (Vec::new(), Vec::new());
-    for (index, Posed { row, setting, .. }) in batch.iter().enumerate() {
-        let Ok(analysis) = &analyses[index] else { continue };
-        if judged[index].values.iter().any(|value| value.is_wrong()) {
-            let described = |(column, conditions): (&Column, _)| {
-                let (name, cell) = (reading.name(column), excerpt(&row.cells[column.index]));
-                (
-                    message!(
-                        "the rounding of {name} to {cell} could explain that; give it more digits"
-                    ),
-                    conditions,
-                )
-            };
-            let roundings =
-                reading.roundings(row, &setting.conditions).into_iter().map(described).collect();
-            indices.push(index);
-            wrong.push(WrongRow { setting, analysis, roundings });
-        }
-    }
-    let keys = judge.keys();
-    for (index, row, mistakes) in itertools::izip!(indices, &wrong, causes::mistakes(&wrong, &keys))
-    {
-        let right = reference::of_analysis(row.analysis, &keys);
-        judge.explain(batch[index].row, &mut judged[index], &right, &mistakes);
-    }
-    Ok(judged)
+    }))
 }
 
 fn solved_rows(
@@ -213,7 +178,7 @@ fn solved_rows(
     settings: &[Setting],
     criteria: &Criteria,
     caveats: &mut BTreeSet<Caveat>,
-) -> Result<Vec<JudgedRow>> {
+) -> Result<(Vec<JudgedRow>, Option<Cause>)> {
     let judge = Judge::new(reading, criteria, solved_columns(reading, &settings[0])?)?;
     let mut groups: Vec<Vec<Posed>> = Vec::new();
     for (row, setting) in reading.table.rows.iter().zip(settings) {
@@ -228,7 +193,8 @@ fn solved_rows(
     for batch in groups.iter().flat_map(|group| group.chunks(BATCH)) {
         judged.extend(solved_batch(reading, &judge, batch, caveats)?);
     }
-    Ok(judged)
+    let cause = explain(reading, &judge, &groups.iter().flatten().collect_vec(), &mut judged);
+    Ok((judged, cause))
 }
 
 /// An uncertainty does not widen a tolerance, since a check is of arithmetic, not of measurement.
@@ -254,7 +220,7 @@ fn unused_uncertainties(reading: &Reading) -> Vec<Message> {
 }
 
 /// Judges each value of a table against a recomputation.
-pub(super) fn check(
+pub(crate) fn check(
     source: &Source,
     overrides: &Overrides,
     flags: &Setting,
@@ -274,8 +240,8 @@ pub(super) fn check(
 
     let is_decic = is_about_the_decic(&reading, &settings[0]);
     let mut caveats = BTreeSet::new();
-    let mut rows = match is_decic {
-        true => decic_rows(&reading, &settings, criteria)?,
+    let (mut rows, cause) = match is_decic {
+        true => (decic_rows(&reading, &settings, criteria)?, None),
         false => solved_rows(&reading, &settings, criteria, &mut caveats)?,
     };
     rows.extend(JudgedRow::unread(&reading.table));
@@ -289,5 +255,10 @@ pub(super) fn check(
     warnings.extend(weak_passes(&reading.table, &rows));
     warnings.extend(settings[0].assumption());
     let summary = reading.summary(settings.iter().map(|setting| &setting.conditions));
-    Ok(Judgement { caveats, is_solved: !is_decic, ..Judgement::new(rows, summary, warnings) })
+    Ok(Judgement {
+        caveats,
+        cause,
+        is_solved: !is_decic,
+        ..Judgement::new(rows, summary, warnings)
+    })
 }
