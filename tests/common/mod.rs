@@ -188,3 +188,25 @@ macro_rules! properties {
         }
     )*};
 }
+
+impl Desk {
+    /// Builds the example solver as `solver`, with these edits of one of its files.
+    pub fn with_solver(&self, file: &str, edits: &[[String; 2]]) -> &Self {
+        for name in ["solver.h", "lattice.c", "minimize.c", "main.c"] {
+            self.copy(&format!("examples/solver/{name}"), name);
+        }
+        self.edit(file, edits);
+        let mut compiler = Command::new("cc");
+        compiler.args("-O2 -w -o solver main.c lattice.c minimize.c -lm".split(' '));
+        assert!(compiler.current_dir(self.path()).status().unwrap().success());
+        self
+    }
+
+    pub fn edit(&self, file: &str, edits: &[[String; 2]]) {
+        for [old, new] in edits {
+            let text = self.read(file);
+            assert_eq!(text.matches(old).count(), 1, "`{old}` in {file}");
+            self.write(file, text.replace(old, new));
+        }
+    }
+}

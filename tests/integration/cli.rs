@@ -125,14 +125,14 @@ fn the_examples_in_the_help_run() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
-    assert_eq!(commands.len(), 17);
+    assert_eq!(commands.len(), 18);
     for command in commands {
         let help = desk.run(&format!("{command} --help")).exits(0).stdout;
         let examples: Vec<&str> =
             help.lines().filter_map(|line| line.strip_prefix("  nnecvm ")).collect();
         assert!(!examples.is_empty(), "{command}");
         // These are slow, and other tests run them.
-        let is_covered = ["reproduce", "vectors", "export"].contains(&command);
+        let is_covered = ["reproduce", "vectors", "export", "test"].contains(&command);
         for example in examples.into_iter().filter(|_| !is_covered) {
             desk.run(example).exits(0);
         }

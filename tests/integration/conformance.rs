@@ -35,6 +35,21 @@ fn the_tolerance_follows_the_printed_digits() {
 }
 
 #[test]
+fn a_cause_must_explain_every_value() {
+    let desk = Desk::new();
+    let g = |x: f64| number(&desk.json(&format!("solve {FLAGS} --x {x}"))["g"]);
+    let (first, second) = (g(0.6), g(0.7));
+    let kind = |table: String| judged(&desk, &table, FLAGS, 1)["cause"]["kind"].take();
+    let per_oxide = format!("x,g\n0.6,{:.6}\n", first * 1.6);
+    assert_eq!(kind(format!("{per_oxide}0.7,{:.6}", second * 1.7)), "normalization");
+    // Another wrong value, a right one that the mistake would change, too few digits, and θ = 1.
+    assert!(kind(format!("{per_oxide}0.7,{:.6}", second + 0.5)).is_null());
+    assert!(kind(format!("{per_oxide}0.7,{second:.6}")).is_null());
+    assert!(kind(format!("x,g\n0.6,{:.1}", first * 1.6)).is_null());
+    assert!(kind("x,theta\n0.6,1.0000000000".into()).is_null());
+}
+
+#[test]
 fn mismatches_are_explained() {
     let desk = Desk::new();
     let g = |flags: &str| number(&desk.json(&format!("solve {FLAGS} {flags}"))["g"]);

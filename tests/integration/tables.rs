@@ -163,7 +163,7 @@ fn a_value_that_was_not_computed_fails() {
         desk.run(CHECK).exits(1);
     }
     let rounded = desk.write("t.csv", "x,g\n0.6,2.0963525772").run(CHECK).exits(1).stdout;
-    assert!(rounded.contains("single-precision") && rounded.contains("--rel-tol 1e-6"));
+    assert!(rounded.contains("got 2.0963525772\n"), "one value shows no cause: {rounded}");
     desk.run(&format!("{CHECK} --rel-tol 1e-6 --strict")).exits(0);
 }
 

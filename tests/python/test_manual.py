@@ -60,6 +60,10 @@ def run_python(block, names):
         names[test]()
 
 
+def save_glue(block, _):
+    Path("glue.c").write_text(block)
+
+
 def run_energy_file(block, _):
     whole = block if "unit =" in block else f'unit = "kJ/mol"\ncell_volume = "6A3"\n{block}'
     symmetry = "none" if "diagonal." in block else "cubic"
@@ -71,6 +75,7 @@ RUNNERS = {
     "console": run_console,
     "sh": run_shell,
     "python": run_python,
+    "c": save_glue,
     "toml": run_energy_file,
     "rust": lambda *_: None,
 }
@@ -78,7 +83,7 @@ RUNNERS = {
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_every_example_of_a_page_runs_as_shown(page, monkeypatch):
-    for folder in ("examples", "data"):
+    for folder in ("examples", "data", "suite"):
         shutil.copytree(PROJECT / folder, folder)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {}
