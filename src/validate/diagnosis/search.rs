@@ -1,5 +1,6 @@
 //! The order in which causes are tried: the sharper a prediction, the sooner.
 
+use super::evidence::is_enough;
 use super::formula::Terms;
 use super::patterns::Split;
 use super::weights::{self, Evaluation};
@@ -56,6 +57,9 @@ fn replayed(trials: &[&Trial]) -> Option<Cause> {
 }
 
 fn miscounted_vacancies(trials: &[&Trial]) -> Option<Cause> {
+    let with_vacancies = trials.iter().filter(|trial| trial.given(Quantity::Theta) < 1.0);
+    is_enough(with_vacancies.map(|trial| trial.evidence()), weights::TERMS_IN_THETA.len())
+        .then_some(())?;
     [(0.5, "half"), (2.0, "twice")].into_iter().find_map(|(factor, times)| {
         let is_explained = weights::is_right_but_for_theta(&evaluations(trials, factor)?);
         let message = format!(

@@ -6,6 +6,7 @@ use crate::validate::cause::Cause;
 use crate::validate::cause::CauseKind::{self, Energy, Entropy, Pressure};
 use crate::validate::trial::UNEXPLAINED;
 use itertools::Itertools;
+use std::ops::Range;
 
 /// A solver's g at a state whose terms are known.
 pub(crate) struct Evaluation {
@@ -81,6 +82,9 @@ const ENTROPY_PARTS: [Weighted; 19] = [
     ("the fraction of M-O-M_180", 0.0, |at| at.shares[5]),
 ];
 
+const OF_THE_PAPER: Range<usize> = 0..8;
+pub(super) const TERMS_IN_THETA: Range<usize> = 10..13;
+
 /// The changes of these terms' weights that give every value, if there are any.
 fn changes(terms: &[Weighted], evaluations: &[Evaluation]) -> Option<Vec<f64>> {
     let equation = |evaluation: &Evaluation| Equation {
@@ -120,7 +124,7 @@ pub(crate) fn of_one_term(evaluations: &[Evaluation]) -> Option<Cause> {
         (Energy, &ENERGY[..1]),
         (Pressure, &PRESSURE[..1]),
         (Entropy, &ENTROPIES),
-        (Entropy, &ENTROPY_PARTS[..8]),
+        (Entropy, &ENTROPY_PARTS[OF_THE_PAPER]),
     ];
     let mut singles =
         groups.into_iter().flat_map(|(kind, terms)| terms.chunks(1).map(move |one| (kind, one)));
@@ -133,7 +137,7 @@ pub(crate) fn of_several_terms(evaluations: &[Evaluation]) -> Option<Cause> {
         (Pressure, &PRESSURE[..]),
         (Energy, &ENERGY),
         (Entropy, &ENTROPIES[..4]),
-        (Entropy, &ENTROPY_PARTS[13..]),
+        (Entropy, &ENTROPY_PARTS[TERMS_IN_THETA.end..]),
         (Entropy, &ENTROPY_PARTS),
     ];
     groups.into_iter().find_map(|(kind, terms)| reweighted(kind, terms, evaluations))
@@ -141,5 +145,5 @@ pub(crate) fn of_several_terms(evaluations: &[Evaluation]) -> Option<Cause> {
 
 /// Whether g is right but for terms in θ alone, as it is where the pairs and θ disagree.
 pub(super) fn is_right_but_for_theta(evaluations: &[Evaluation]) -> bool {
-    changes(&ENTROPY_PARTS[10..13], evaluations).is_some()
+    changes(&ENTROPY_PARTS[TERMS_IN_THETA], evaluations).is_some()
 }
