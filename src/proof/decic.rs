@@ -1,6 +1,7 @@
 //! The root of the decic to any number of digits, by enclosure.
 
 use super::check::interval::Interval;
+use super::check::outward::Outward;
 use super::check::packing::Equation;
 use crate::base::arithmetic;
 use crate::base::error::require;

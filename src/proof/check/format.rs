@@ -1,6 +1,6 @@
 //! The certificate file. `docs/certificate-format.md` specifies it.
 
-use super::interval::Interval;
+use super::outward::Outward;
 use crate::base::error::require;
 use crate::{Approximation, Exact, Result, Symmetry};
 use rug::Rational;
@@ -141,10 +141,10 @@ impl Number {
         }
     }
 
-    pub fn enclosed(&self, precision: u32) -> Interval {
+    pub fn enclosed<I: Outward>(&self, precision: u32) -> I {
         match self {
-            Self::Double(value) => Interval::float(precision, *value),
-            Self::Long(value) => Interval::rational(precision, &value.0),
+            Self::Double(value) => I::float(precision, *value),
+            Self::Long(value) => I::rational(precision, &value.0),
         }
     }
 }

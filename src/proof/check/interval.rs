@@ -1,7 +1,8 @@
-//! Intervals with MPFR's directed rounding. One contract: a result encloses the true value.
+//! Intervals with MPFR's directed rounding.
 
+use super::outward::Outward;
 use rug::float::{Round, Special};
-use rug::ops::{AddAssignRound, AssignRound};
+use rug::ops::{AddAssignRound, AssignRound, MulAssignRound};
 use rug::{Float, Rational};
 use std::cmp::Ordering;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
@@ -36,20 +37,8 @@ macro_rules! outward {
 }
 
 impl Interval {
-    pub fn rational(precision: u32, value: &Rational) -> Self {
-        outward!(precision, value, value)
-    }
-
-    pub fn float(precision: u32, value: f64) -> Self {
-        outward!(precision, value, value)
-    }
-
     pub fn point(value: Float) -> Self {
         outward!(value.prec(), &value, &value)
-    }
-
-    pub fn precision(&self) -> u32 {
-        self.low.prec()
     }
 
     /// The image under a rising function that is rounded as asked. For a point one call
@@ -65,12 +54,42 @@ impl Interval {
         }
         Self { low: defined(low, Round::Down), high: defined(high, Round::Up) }
     }
+}
 
-    pub fn exp(&self) -> Self {
+impl Outward for Interval {
+    fn rational(precision: u32, value: &Rational) -> Self {
+        outward!(precision, value, value)
+    }
+
+    fn float(precision: u32, value: f64) -> Self {
+        outward!(precision, value, value)
+    }
+
+    fn precision(&self) -> u32 {
+        self.low.prec()
+    }
+
+    fn ends(&self) -> [Float; 2] {
+        [self.low.clone(), self.high.clone()]
+    }
+
+    fn lower_end(&self) -> Self {
+        Self::point(self.low.clone())
+    }
+
+    fn is_positive(&self) -> bool {
+        self.low > 0
+    }
+
+    fn is_at_most_zero(&self) -> bool {
+        self.high <= 0
+    }
+
+    fn exp(&self) -> Self {
         self.image(Float::exp_round)
     }
 
-    pub fn ln(&self) -> Self {
+    fn ln(&self) -> Self {
         let mut next = self.low.clone();
         next.next_up();
         if self.low <= 0 || next != self.high {
@@ -83,12 +102,12 @@ impl Interval {
         at_low.hull(on_tangent)
     }
 
-    pub fn is_zero(&self) -> bool {
+    fn is_zero(&self) -> bool {
         self.low == 0 && self.high == 0
     }
 
-    /// Σ a·b, where no factor has a negative part. It allocates nothing for each term.
-    pub fn positive_dot<'a>(precision: u32, terms: impl Iterator<Item = [&'a Self; 2]>) -> Self {
+    /// It allocates nothing for each term.
+    fn positive_dot<'a>(precision: u32, terms: impl Iterator<Item = [&'a Self; 2]>) -> Self {
         let [mut low, mut high, mut product] = [(); 3].map(|()| Float::new(precision));
         for [a, b] in terms {
             product.assign_round(&a.low * &b.low, Round::Down);
@@ -99,16 +118,11 @@ impl Interval {
         Self { low: defined(low, Round::Down), high: defined(high, Round::Up) }
     }
 
-    /// Λ(p) = p ln p, with Λ(0) = 0.
-    pub fn lambda(&self) -> Self {
-        if self.is_zero() { self.clone() } else { self * &self.ln() }
-    }
-
-    pub fn min(self, other: Self) -> Self {
+    fn min(self, other: Self) -> Self {
         Self { low: self.low.min(&other.low), high: self.high.min(&other.high) }
     }
 
-    pub fn hull(self, other: Self) -> Self {
+    fn hull(self, other: Self) -> Self {
         Self { low: self.low.min(&other.low), high: self.high.max(&other.high) }
     }
 }
@@ -121,89 +135,89 @@ impl Neg for Interval {
     }
 }
 
-impl Add for &Interval {
-    type Output = Interval;
+impl Add<&Self> for Interval {
+    type Output = Self;
 
-    fn add(self, other: Self) -> Interval {
-        outward!(self.precision(), &self.low + &other.low, &self.high + &other.high)
+    fn add(mut self, other: &Self) -> Self {
+        self.low.add_assign_round(&other.low, Round::Down);
+        self.high.add_assign_round(&other.high, Round::Up);
+        Self { low: defined(self.low, Round::Down), high: defined(self.high, Round::Up) }
     }
 }
 
-impl Sub for &Interval {
-    type Output = Interval;
+impl Sub<&Self> for Interval {
+    type Output = Self;
 
-    fn sub(self, other: Self) -> Interval {
-        outward!(self.precision(), &self.low - &other.high, &self.high - &other.low)
+    fn sub(self, other: &Self) -> Self {
+        -(-self + other)
     }
 }
 
 impl AddAssign for Interval {
     fn add_assign(&mut self, other: Self) {
-        *self = &*self + &other;
+        *self = other + &*self;
     }
 }
 
 impl SubAssign for Interval {
     fn sub_assign(&mut self, other: Self) {
-        *self = &*self - &other;
+        *self += -other;
     }
 }
 
-impl Mul for &Interval {
-    type Output = Interval;
+impl Mul<&Self> for Interval {
+    type Output = Self;
 
-    fn mul(self, other: Self) -> Interval {
-        let precision = self.precision();
-        let (a, b) = (self, other);
-        match (a.low >= 0, a.high <= 0, b.low >= 0, b.high <= 0) {
-            (true, _, true, _) => return outward!(precision, &a.low * &b.low, &a.high * &b.high),
-            (true, _, _, true) => return outward!(precision, &a.high * &b.low, &a.low * &b.high),
-            (_, true, true, _) => return outward!(precision, &a.low * &b.high, &a.high * &b.low),
-            (_, true, _, true) => return outward!(precision, &a.high * &b.high, &a.low * &b.low),
-            _ => {}
+    fn mul(mut self, other: &Self) -> Self {
+        if self.low < 0 && self.high <= 0 {
+            return -(-self * other);
+        } else if self.low >= 0 && other.low >= 0 {
+            self.low.mul_assign_round(&other.low, Round::Down);
+            self.high.mul_assign_round(&other.high, Round::Up);
+        } else if self.low >= 0 && other.high <= 0 {
+            std::mem::swap(&mut self.low, &mut self.high);
+            self.low.mul_assign_round(&other.low, Round::Down);
+            self.high.mul_assign_round(&other.high, Round::Up);
+        } else {
+            let corner = |a: &Float, b: &Float| outward!(self.precision(), a * b, a * b);
+            let edge = |a: &Float| corner(a, &other.low).hull(corner(a, &other.high));
+            return edge(&self.low).hull(edge(&self.high));
         }
-        let corner = |a: &Float, b: &Float| outward!(precision, a * b, a * b);
-        let edge = |a: &Float| corner(a, &other.low).hull(corner(a, &other.high));
-        edge(&self.low).hull(edge(&self.high))
+        Self { low: defined(self.low, Round::Down), high: defined(self.high, Round::Up) }
     }
 }
 
-impl Div for &Interval {
-    type Output = Interval;
+impl Div<&Self> for Interval {
+    type Output = Self;
 
-    /// A divisor that may be zero or negative gives the whole line.
-    fn div(self, other: Self) -> Interval {
-        let inverse = match other.low > 0 {
+    fn div(self, other: &Self) -> Self {
+        let inverse = match other.is_positive() {
             true => outward!(self.precision(), other.high.recip_ref(), other.low.recip_ref()),
-            false => Interval::float(self.precision(), f64::NAN),
+            false => Self::float(self.precision(), f64::NAN),
         };
         Mul::mul(self, &inverse)
     }
 }
 
-/// The same operation for owned operands and for an `f64` on the right.
-macro_rules! by_value {
+/// The same operation for an owned operand and for an `f64` on the right, and for two references.
+macro_rules! other_operands {
     ($($operator:ident $method:ident),*) => {$(
-        impl $operator<&Interval> for Interval {
-            type Output = Interval;
-            fn $method(self, other: &Interval) -> Interval { (&self).$method(other) }
-        }
         impl $operator for Interval {
-            type Output = Interval;
-            fn $method(self, other: Interval) -> Interval { (&self).$method(&other) }
-        }
-        impl $operator<f64> for &Interval {
-            type Output = Interval;
-            fn $method(self, other: f64) -> Interval { self.$method(&Interval::float(self.precision(), other)) }
+            type Output = Self;
+            fn $method(self, other: Self) -> Self { self.$method(&other) }
         }
         impl $operator<f64> for Interval {
+            type Output = Self;
+            fn $method(self, other: f64) -> Self { self.$method(&Self::float(f64::MANTISSA_DIGITS, other)) }
+        }
+        impl $operator for &Interval {
             type Output = Interval;
-            fn $method(self, other: f64) -> Interval { (&self).$method(other) }
+            fn $method(self, other: Self) -> Interval { self.clone().$method(other) }
         }
     )*};
 }
 
-by_value!(Add add, Sub sub, Mul mul, Div div);
+other_operands!(Add add, Sub sub, Mul mul, Div div);
 
 #[cfg(test)]
 mod tests {

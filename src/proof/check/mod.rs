@@ -1,10 +1,12 @@
 //! The certificate of a global minimum, and its checker. Nothing here uses a solver.
 
+mod doubles;
 pub(crate) mod enclosure;
 pub(crate) mod format;
 mod grammar;
 pub(crate) mod interval;
 pub(crate) mod leaf;
+pub(crate) mod outward;
 pub(crate) mod packing;
 #[cfg(test)]
 mod reference;
@@ -24,9 +26,14 @@ use crate::base::error::{bad_input, escaped, in_order, require};
 use crate::base::{arithmetic, text};
 use crate::problem::check_theta;
 use crate::{Error, Exact, Problem, Result, limits};
+use doubles::Doubles;
 use format::{File, Leaf, NEWEST_FORMAT, Node};
+use interval::Interval;
+use leaf::Bounder;
 use rayon::prelude::*;
 use region::{Narrowing, Region, least_tau};
+use rug::{Float, Rational};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use witness::Witness;
 
@@ -145,33 +152,53 @@ impl Certificate {
         text + "\n"
     }
 
-    /// Each leaf's place in the tree, its box, and its bound. The boxes cover the domain.
+    /// Each leaf's place in the tree, its box, and its bound. The boxes cover the domain. A bound
+    /// is that of doubles if it exceeds `enough`, and else that of MPFR.
     pub(crate) fn lower_bounds(
         &self,
         theorem: &Theorem,
-    ) -> Result<Vec<(usize, Region, rug::Float)>> {
+        enough: &Rational,
+    ) -> Result<Vec<(usize, Region, Float)>> {
         let fits = |factors: &Vec<Exact>| factors.len() == theorem.balance.rows.len();
         ensure(self.0.combinations.iter().all(fits), "a combination has the wrong length")?;
         let narrowing = Narrowing::new(&theorem.balance, &self.0.combinations, self.0.bits);
         let domain = narrowing
             .whole_domain(theorem.balance.unknowns, least_tau(self.0.claim.theta_max.as_ref()));
         let domain = domain.ok_or_else(|| refusal("the domain is empty"))?;
-        let bounder = leaf::Bounder::new(theorem, &domain);
-        let leaves = covering(&self.0.tree, &narrowing, domain)?;
-
-        let mut ends: Vec<_> = leaves.iter().flat_map(|(_, _, region)| region[0].clone()).collect();
-        ends.sort();
-        ends.dedup();
-        let h = ends.par_iter().map(|tau| Ok(theorem.packing(tau)?.h));
-        let h = h.collect::<Result<Vec<_>>>()?;
-        let bound = |(index, leaf, region): (usize, &Leaf, Region)| {
-            crate::base::interrupt::check()?;
-            let at_ends = region[0].each_ref().map(|tau| &h[ends.partition_point(|end| end < tau)]);
-            let bound =
-                bounder.bound(&region, leaf, at_ends).map_err(|error| at_node(error, index))?;
-            Ok((index, region, bound))
+        let leaves = covering(&self.0.tree, &narrowing, domain.clone())?;
+        let taus = |leaves: &[&(usize, &Leaf, Region)]| {
+            BTreeSet::from_iter(leaves.iter().flat_map(|(.., region)| region[0].clone()))
         };
-        in_order(leaves.into_par_iter().map(bound))
+
+        let bounder = Bounder::<Doubles>::new(theorem, &domain);
+        let ends = taus(&Vec::from_iter(&leaves)).into_par_iter();
+        let h: BTreeMap<_, _> =
+            ends.filter_map(|tau| Some((tau.clone(), theorem.rough_h(&tau)?))).collect();
+        let rough = |(_, leaf, region): &(usize, &Leaf, Region)| {
+            let at_ends = [h.get(&region[0][0])?, h.get(&region[0][1])?];
+            bounder.bound(region, leaf, at_ends).ok().filter(|bound| bound > enough)
+        };
+        let rough: Vec<Option<Float>> = leaves.par_iter().map(rough).collect();
+
+        let undecided = leaves.iter().zip(&rough).filter(|(_, bound)| bound.is_none());
+        let ends = taus(&Vec::from_iter(undecided.map(|(leaf, _)| leaf))).into_par_iter();
+        let h = ends.map(|tau| Ok((tau.clone(), theorem.packing(&tau)?.h)));
+        let h = h.collect::<Result<BTreeMap<_, _>>>()?;
+        let bounder = (!h.is_empty()).then(|| Bounder::<Interval>::new(theorem, &domain));
+        let bound = |((index, leaf, region), rough): ((usize, &Leaf, Region), Option<Float>)| {
+            crate::base::interrupt::check()?;
+            let precise = || {
+                Some(bounder.as_ref()?.bound(
+                    &region,
+                    leaf,
+                    region[0].each_ref().map(|tau| &h[tau]),
+                ))
+            };
+            let bound =
+                rough.map(Ok).or_else(precise).unwrap_or_else(|| Err(refusal("it has no bound")));
+            Ok((index, region, bound.map_err(|error| at_node(error, index))?))
+        };
+        in_order(leaves.into_par_iter().zip(rough).map(bound))
     }
 
     /// Checks the claim: in rational arithmetic where it can, and else with outward rounding.
@@ -184,18 +211,24 @@ impl Certificate {
     /// # Ok::<(), nnecvm::Error>(())
     /// ```
     pub fn verify(&self) -> Result<Proof> {
-        let File { problem, claim, bits, witness, tetrahedra, .. } = &self.0;
-        let theorem = Theorem::new(problem, *bits)?;
+        self.verify_as(Theorem::new(&self.0.problem, self.0.bits)?)
+    }
+
+    /// `theorem` must be that of this certificate's statement and bits.
+    pub(crate) fn verify_as(&self, theorem: Theorem) -> Result<Proof> {
+        let File { claim, witness, tetrahedra, .. } = &self.0;
         let witness = Witness {
             masses: by_class(&theorem.model, witness)?,
             tetrahedra: tetrahedra.clone().map_or(Default::default(), |counts| counts.map(|q| q.0)),
         };
         let least_tau = least_tau(claim.theta_max.as_ref());
+        // Enclosures need to know which leaves lie above the witness.
+        let enough = if claim.enclosures.is_some() { &claim.upper } else { &claim.lower };
         let (value, bounds) = rayon::join(
-            || witness::value(&theorem, &witness, &least_tau),
-            || self.lower_bounds(&theorem),
+            || witness::value(&theorem, &witness, &least_tau, |[_, high]| *high <= claim.upper.0),
+            || self.lower_bounds(&theorem, &enough.0),
         );
-        let upper = value?.high;
+        let [_, upper] = value?;
         let cause = format!("the witness has g = {}, above the upper claim", upper.to_f64());
         ensure(upper <= claim.upper.0, &cause)?;
         let bounds = bounds?;

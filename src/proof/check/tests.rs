@@ -1,8 +1,10 @@
 //! Tests that fail if the checker is made weaker. `make mutants` measures how well they do that.
 
+use super::doubles::Doubles;
 use super::format::{File, Leaf, Number};
 use super::interval::Interval;
 use super::leaf::Bounder;
+use super::outward::Outward;
 use super::reference::{least_g, least_h};
 use super::region::{Narrowing, Region};
 use super::{Certificate, Proof, Theorem, by_class, packing};
@@ -39,7 +41,7 @@ fn assert_refused(original: &Value, path: &str, value: Value, reason: &str) {
     assert!(error.contains(reason), "{path}: {error}");
 }
 
-fn without_tetrahedra(tau: Interval, k: Interval) -> packing::Equation {
+fn without_tetrahedra(tau: Interval, k: Interval) -> packing::Equation<Interval> {
     packing::Equation { tau, k, tetrahedra: Interval::float(ROOT_PRECISION, 0.0) }
 }
 
@@ -66,6 +68,7 @@ fn no_hints_lift_a_leaf_above_g_in_its_box() {
 
 fn hold_leaves_against_g(theorem: &Theorem) {
     let bounder = Bounder::new(theorem, &boxed(&[[0.0, 1.0]; 7]));
+    let in_doubles = Bounder::<Doubles>::new(theorem, &boxed(&[[0.0, 1.0]; 7]));
     let (mut rng, mut accepted, mut refused) = (Xoshiro256PlusPlus::seed_from_u64(1), 0, 0);
     for _ in 0..6 {
         let shares = melt_shares(&mut rng);
@@ -98,8 +101,14 @@ fn hold_leaves_against_g(theorem: &Theorem) {
                 scaled,
             };
             let h = region[0].each_ref().map(|tau| theorem.packing(tau).unwrap().h);
-            match bounder.bound(&region, &leaf, h.each_ref()) {
+            let rough_h = h.each_ref().map(|h| Doubles::float(0, h.low.to_f64().next_down()));
+            let rough = in_doubles.bound(&region, &leaf, rough_h.each_ref()).ok();
+            let precise = bounder.bound(&region, &leaf, h.each_ref());
+            assert_eq!(rough.is_some(), precise.is_ok(), "{leaf:?}");
+            match precise {
                 Ok(bound) => {
+                    let lost = (bound.clone() - rough.unwrap()).to_f64();
+                    assert!(0.0 < lost && lost < 1e-9, "doubles lose {lost:e} with {leaf:?}");
                     assert!(bound <= g + 1e-8, "{bound} > {g} with {leaf:?}");
                     assert!(!is_fitting || bound > g - 1e-5, "{bound} is far below {g}");
                     accepted += 1;
@@ -133,7 +142,7 @@ fn hostile_leaves_get_the_bounds_of_the_second_checker() {
             max_relative = 1e-12
         );
         // Of an enclosure, the lower end must count.
-        let loose = h.map(|h| (&h - 1.0).hull(h + 1.0));
+        let loose = h.map(|h| (h.clone() - 1.0).hull(h + 1.0));
         let lowered = bounder.bound(&region, &leaf, loose.each_ref()).ok();
         assert!(lowered.zip(bound).is_none_or(|(lowered, bound)| lowered < bound - 0.99));
     }
@@ -147,6 +156,13 @@ fn the_enclosure_of_h_holds_the_least_value_or_is_refused() {
         let equation = packing::Equation { tau: number(tau), k: number(k), tetrahedra: number(y) };
         let packing::Enclosure { h, volume } = equation.enclose(64).unwrap();
         let truth = least_h(tau, k, y);
+        let [tau_in_doubles, k_in_doubles, tetrahedra] =
+            [tau, k, y].map(|value| Doubles::float(0, value));
+        let rough =
+            packing::Equation { tau: tau_in_doubles, k: k_in_doubles, tetrahedra }.enclose();
+        assert!(rough.map_or(y > 0.0, |rough| rough.h.low < h.low
+            && h.high < rough.h.high
+            && rough.h.high - rough.h.low < 1e-9));
         assert!(h.low <= h.high && volume.low >= 2.0 + 2.0 * tau);
         approx::assert_abs_diff_eq!(
             [h.low.to_f64(), h.high.to_f64()][..],
@@ -172,7 +188,7 @@ fn a_guess_at_the_root_counts_only_within_its_margin() {
     let volume = equation.enclose(64).unwrap().volume;
     let root = (volume.low.clone() - 3u8).ln();
     for (miss, holds) in [(-1.1, false), (-0.9, true), (0.9, true), (1.1, false)] {
-        let found = equation.enclose_near(root.clone() + miss / 1024.0, 10);
+        let found = equation.enclose_near(Interval::point(root.clone() + miss / 1024.0), 10);
         assert_eq!(found.is_some(), holds, "{miss}");
         assert!(found.is_none_or(
             |packing| packing.volume.low < volume.low && volume.high < packing.volume.high
@@ -215,9 +231,11 @@ fn the_witness_has_the_g_of_its_shares() {
     let theorem = Theorem::new(&file.problem, None).unwrap();
     let masses = by_class(&theorem.model, &file.witness).unwrap();
     let witness = super::Witness { masses, tetrahedra: Default::default() };
-    let value = super::witness::value(&theorem, &witness, &0.into());
+    let [rough, precise] = [true, false]
+        .map(|suffice| super::witness::value(&theorem, &witness, &0.into(), |_| suffice).unwrap());
+    assert!(rough[0] < precise[0] && precise[1] < rough[1]);
     // From `tests/data/minima.json`.
-    assert!(Float::abs(value.unwrap().high - 2.096352642) < 1e-8);
+    assert!(rough.into_iter().all(|end| Float::abs(end - 2.096352642) < 1e-8));
 }
 
 #[test]

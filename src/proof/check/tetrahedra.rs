@@ -1,6 +1,6 @@
 //! The polyhedron level's tetrahedra, from the model's slots. See `proofs/polyhedron-bound.md`.
 
-use super::interval::Interval;
+use super::outward::Outward;
 use crate::base::error::require;
 use crate::model::SUBDIVISION;
 use crate::{Model, Result};
@@ -82,9 +82,9 @@ impl Tetrahedra {
 }
 
 /// Φ, from the sums over the ordered pairs of each sort.
-pub(super) fn partition_function([plain, mixed, bridged]: [Interval; 3]) -> Interval {
+pub(super) fn partition_function<I: Outward>([plain, mixed, bridged]: [I; 3]) -> I {
     let sums = [plain, mixed / 2.0, bridged];
-    let number = |value: f64| Interval::float(sums[0].precision(), value);
+    let number = |value: f64| I::float(sums[0].precision(), value);
     let term = |n: usize| {
         let factors = (0..3).flat_map(|sort| std::iter::repeat_n(&sums[sort], EDGES[n][sort]));
         factors.fold(number(ARRANGEMENTS[n]), |product, sum| product * sum)

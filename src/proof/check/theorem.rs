@@ -1,7 +1,9 @@
 //! The problem that a certificate speaks of, and what the checker's steps share.
 
+use super::doubles::Doubles;
 use super::format::{ClassValue, Statement};
 use super::interval::Interval;
+use super::outward::Outward;
 use super::packing;
 use super::tetrahedra::Tetrahedra;
 use crate::base::error::require;
@@ -94,23 +96,32 @@ impl Theorem {
         Ok(Self { model: orbits, energies, balance, problem, tetrahedra, precision, root_bits })
     }
 
-    pub(super) fn enclosed(&self, value: &Rational) -> Interval {
-        Interval::rational(self.precision, value)
+    pub(super) fn enclosed<I: Outward>(&self, value: &Rational) -> I {
+        I::rational(self.precision, value)
     }
 
-    pub(super) fn number(&self, value: f64) -> Interval {
-        Interval::float(self.precision, value)
+    pub(super) fn number<I: Outward>(&self, value: f64) -> I {
+        I::float(self.precision, value)
     }
 
-    /// h(1 + τ), and the v that gives it.
-    pub fn packing(&self, tau: &Rational) -> Result<packing::Enclosure> {
+    fn equation<I: Outward>(&self, tau: &Rational) -> packing::Equation<I> {
         let precision = self.root_bits + ROOT_GUARD_BITS;
         let fractions = self.problem.composition().fractions();
         let tetrahedra =
             self.tetrahedra.species.map_or(0.into(), |species| fractions[species].0.clone());
         let [tau, k, tetrahedra] =
-            [tau, &self.problem.k.0, &tetrahedra].map(|value| Interval::rational(precision, value));
-        let enclosure = packing::Equation { tau, k, tetrahedra }.enclose(self.root_bits);
+            [tau, &self.problem.k.0, &tetrahedra].map(|value| I::rational(precision, value));
+        packing::Equation { tau, k, tetrahedra }
+    }
+
+    /// h(1 + τ), and the v that gives it.
+    pub fn packing(&self, tau: &Rational) -> Result<packing::Enclosure<Interval>> {
+        let enclosure = self.equation::<Interval>(tau).enclose(self.root_bits);
         enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))
+    }
+
+    /// h(1 + τ), as far as doubles can tell.
+    pub(super) fn rough_h(&self, tau: &Rational) -> Option<Doubles> {
+        Some(self.equation::<Doubles>(tau).enclose()?.h)
     }
 }

@@ -1,12 +1,13 @@
 //! The upper bound: g at a state that is exactly feasible.
 
+use super::doubles::Doubles;
 use super::interval::Interval;
+use super::outward::Outward;
 use super::tetrahedra::{ARRANGEMENTS, CORNER_WEIGHT, EDGES};
 use super::theorem::{Theorem, ensure};
 use crate::Result;
 use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
-use rayon::prelude::*;
-use rug::Rational;
+use rug::{Float, Integer, Rational};
 
 pub(crate) struct Witness {
     /// δ·E, by diagonal class.
@@ -15,11 +16,45 @@ pub(crate) struct Witness {
     pub tetrahedra: [Rational; 5],
 }
 
-/// Δ of `proofs/polyhedron.md`, but for the term that h holds.
-fn tetrahedra_term(
-    theorem: &Theorem,
-    Witness { masses, tetrahedra }: &Witness,
-) -> Result<Interval> {
+/// A witness that meets every equation, with what follows from it.
+struct Feasible<'a> {
+    theorem: &'a Theorem,
+    witness: &'a Witness,
+    /// By site class. The vacancy's is τ.
+    shares: Vec<Rational>,
+    /// The mass of the tetrahedra's edges, by their sort.
+    edges: [Rational; 3],
+}
+
+/// The share of each site class. Both ends of a diagonal must give it to each member alike.
+fn shares(theorem: &Theorem, masses: &[Rational]) -> Result<Vec<Rational>> {
+    let (model, classes) = (&theorem.model, theorem.model.diagonal_classes());
+    // Over one denominator, the sums are of whole numbers.
+    let of_sizes =
+        classes.iter().fold(Integer::from(1), |all, class| all.lcm_u(class.members.len() as u32));
+    let denominator =
+        masses.iter().fold(Integer::from(1), |all, mass| all.lcm(mass.denom())) * of_sizes;
+    let mut marginals = vec![[Integer::new(), Integer::new()]; model.configurations().len()];
+    for (class, mass) in classes.iter().zip(masses) {
+        let numerator =
+            Integer::from(&denominator / mass.denom()) / class.members.len() * mass.numer();
+        for &[near, far] in &class.members {
+            marginals[near][0] += &numerator;
+            marginals[far][1] += &numerator;
+        }
+    }
+    let mut shares = Vec::new();
+    for class in model.site_classes() {
+        let first = &marginals[class.members[0]][0];
+        let alike =
+            class.members.iter().flat_map(|&state| &marginals[state]).all(|other| other == first);
+        ensure(alike, "the witness breaks the marginalization equations")?;
+        shares.push(Rational::from((Integer::from(first * class.members.len()), &denominator)));
+    }
+    Ok(shares)
+}
+
+fn edges(theorem: &Theorem, Witness { masses, tetrahedra }: &Witness) -> Result<[Rational; 3]> {
     ensure(tetrahedra.iter().all(|count| *count >= 0), "the witness has a negative Qⁿ")?;
     let mut edges: [Rational; 3] = Default::default();
     for (class, mass) in theorem.model.diagonal_classes().iter().zip(masses) {
@@ -31,55 +66,70 @@ fn tetrahedra_term(
         let held: Rational = (0..5).map(|n| Rational::from(&tetrahedra[n] * EDGES[n][sort])).sum();
         ensure(held / 6u8 == *mass, "the witness's tetrahedra do not have its pairs as edges")?;
     }
-    let lambda = |value: Rational| theorem.enclosed(&value).lambda();
-    let [plain, mixed, bridged] = edges;
-    let half = mixed / 2u8;
-    let corners = lambda(plain.clone() + &half) + lambda(bridged.clone() + &half);
-    let pairs = lambda(plain) + lambda(half) * 2.0 + lambda(bridged);
-    let whole =
-        |n: usize| (theorem.enclosed(&tetrahedra[n]) / ARRANGEMENTS[n]).lambda() * ARRANGEMENTS[n];
-    Ok((0..5).fold(corners * CORNER_WEIGHT - pairs * PAIR_WEIGHT, |sum, n| sum + whole(n)))
+    Ok(edges)
 }
 
-/// Encloses the witness's g. Its τ must be at least `least_tau`.
+impl<'a> Feasible<'a> {
+    fn new(theorem: &'a Theorem, witness: &'a Witness, least_tau: &Rational) -> Result<Self> {
+        ensure(
+            witness.masses.iter().all(|mass| *mass >= 0),
+            "the witness has a negative probability",
+        )?;
+        let shares = shares(theorem, &witness.masses)?;
+        for row in &theorem.balance.rows {
+            let total: Rational = row.iter().zip(&shares).map(|(a, p)| Rational::from(a * p)).sum();
+            ensure(total == row[shares.len()], "the witness breaks the balance equations")?;
+        }
+        ensure(shares[0] >= *least_tau, "the witness has a θ above `theta_max`")?;
+        Ok(Self { theorem, witness, shares, edges: edges(theorem, witness)? })
+    }
+
+    /// Σ Λ(p) over `size` equal parts of a total.
+    fn spread<I: Outward>(&self, total: &Rational, size: f64) -> I {
+        (self.theorem.enclosed::<I>(total) / size).lambda() * size
+    }
+
+    /// Δ of `proofs/polyhedron.md`, but for the term that h holds.
+    fn tetrahedra_term<I: Outward>(&self) -> I {
+        let lambda = |value: Rational| self.theorem.enclosed::<I>(&value).lambda();
+        let [plain, mixed, bridged] = self.edges.clone();
+        let half = mixed / 2u8;
+        let corners = lambda(plain.clone() + &half) + lambda(bridged.clone() + &half);
+        let pairs = lambda(plain) + lambda(half) * 2.0 + lambda(bridged);
+        let whole = |n: usize| self.spread::<I>(&self.witness.tetrahedra[n], ARRANGEMENTS[n]);
+        (0..5).fold(corners * CORNER_WEIGHT - pairs * PAIR_WEIGHT, |sum, n| sum + whole(n))
+    }
+
+    fn g<I: Outward>(&self, h: I) -> I {
+        let Theorem { model, energies, .. } = self.theorem;
+        let enclose = |value: &Rational| self.theorem.enclosed::<I>(value);
+        let mut pairs = self.theorem.number::<I>(0.0);
+        for (class, mass, energy) in
+            itertools::izip!(model.diagonal_classes(), &self.witness.masses, energies)
+        {
+            pairs += self.spread::<I>(mass, class.members.len() as f64)
+                + enclose(mass) * enclose(energy);
+        }
+        let mut g = pairs * PAIR_WEIGHT + self.tetrahedra_term::<I>() + h;
+        for (class, share) in model.site_classes().iter().zip(&self.shares).skip(1) {
+            g -= self.spread::<I>(share, class.members.len() as f64) * SITE_WEIGHT;
+        }
+        g
+    }
+}
+
+/// Encloses the witness's g: in doubles if their two ends suffice, and else in MPFR. Its τ must be
+/// at least `least_tau`.
 pub(crate) fn value(
     theorem: &Theorem,
     witness: &Witness,
     least_tau: &Rational,
-) -> Result<Interval> {
-    let masses = &witness.masses;
-    let (model, enclose) = (&theorem.model, |value: &Rational| theorem.enclosed(value));
-    ensure(masses.iter().all(|mass| *mass >= 0), "the witness has a negative probability")?;
-    let mut marginals = vec![[Rational::new(), Rational::new()]; model.configurations().len()];
-    for (class, mass) in model.diagonal_classes().iter().zip(masses) {
-        let probability = Rational::from(mass / class.members.len());
-        for &[near, far] in &class.members {
-            marginals[near][0] += &probability;
-            marginals[far][1] += &probability;
-        }
+    suffice: impl Fn(&[Float; 2]) -> bool,
+) -> Result<[Float; 2]> {
+    let feasible = Feasible::new(theorem, witness, least_tau)?;
+    let tau = &feasible.shares[0];
+    match theorem.rough_h(tau).map(|h| feasible.g::<Doubles>(h).ends()).filter(suffice) {
+        Some(ends) => Ok(ends),
+        None => Ok(feasible.g::<Interval>(theorem.packing(tau)?.h).ends()),
     }
-    let pairs = |index: usize| {
-        let (size, mass) = (model.diagonal_classes()[index].members.len(), &masses[index]);
-        let entropy = enclose(&Rational::from(mass / size)).lambda() * size as f64;
-        (entropy + enclose(mass) * enclose(&theorem.energies[index])) * PAIR_WEIGHT
-    };
-    let terms: Vec<Interval> = (0..masses.len()).into_par_iter().map(pairs).collect();
-    let mut g = terms.into_iter().fold(theorem.number(0.0), |sum, term| sum + term);
-    let mut shares = Vec::new();
-    for (index, class) in model.site_classes().iter().enumerate() {
-        let probability = &marginals[class.members[0]][0];
-        let alike =
-            class.members.iter().flat_map(|&state| &marginals[state]).all(|p| p == probability);
-        ensure(alike, "the witness breaks the marginalization equations")?;
-        if index > 0 {
-            g -= enclose(probability).lambda() * (SITE_WEIGHT * class.members.len() as f64);
-        }
-        shares.push(Rational::from(probability * class.members.len()));
-    }
-    for row in &theorem.balance.rows {
-        let total: Rational = row.iter().zip(&shares).map(|(a, p)| Rational::from(a * p)).sum();
-        ensure(total == row[shares.len()], "the witness breaks the balance equations")?;
-    }
-    ensure(shares[0] >= *least_tau, "the witness has a θ above `theta_max`")?;
-    Ok(g + tetrahedra_term(theorem, witness)? + theorem.packing(&shares[0])?.h)
 }

@@ -265,7 +265,7 @@ pub fn certify(
     };
     let certificate = Certificate(file);
     let proof = certificate
-        .verify()
+        .verify_as(theorem)
         .map_err(|error| error.at("the checker refused the search's result"))?;
     Ok(Certified {
         certificate,
@@ -289,8 +289,12 @@ mod tests {
     fn a_leaf_never_exceeds_g_in_its_box() {
         let problem = simple_problem(["0", "0.6", "0.6", "0.01"]).unwrap();
         let certificate = certify(&problem, &Options::default(), |_| {}).unwrap().certificate;
-        let bounds =
-            certificate.lower_bounds(&Theorem::new(&certificate.0.problem, None).unwrap()).unwrap();
+        let bounds = certificate
+            .lower_bounds(
+                &Theorem::new(&certificate.0.problem, None).unwrap(),
+                &certificate.0.claim.lower.0,
+            )
+            .unwrap();
         let mut pressed = std::collections::BTreeSet::new();
         let best = solve(&problem).unwrap().lowest().theta;
         let near_best = (1..16)

@@ -36,7 +36,7 @@ const GUARD_DIGITS: i32 = 5;
 pub(super) struct PreciseRelaxer<'a> {
     rough: &'a Relaxer<'a>,
     theorem: &'a Theorem,
-    bounder: Bounder<'a>,
+    bounder: Bounder<'a, Interval>,
     equations: Equations<'a>,
     /// The witness's g.
     upper: &'a Rational,

@@ -15,7 +15,7 @@ use crate::proof::check::region::Region;
 use crate::proof::check::witness::Witness;
 use crate::proof::check::{self, Theorem, enclosure};
 use crate::{Error, Exact, Problem, Result, limits};
-use rug::Rational;
+use rug::{Float, Rational};
 use std::sync::Arc;
 
 /// The part of the gap that the claim uses, and the part that the search's estimates must reach.
@@ -23,6 +23,9 @@ const CLAIMED_PART: (i32, i32) = (19, 20);
 const REACHED_PART: f64 = 0.85;
 /// A relaxation is held in its box by a penalty, so its τ can be this part too low.
 const NEARLY_INSIDE: f64 = 0.01;
+
+/// The witness's g may be in doubt by this many of the claim's last places.
+const ROUGH_STEPS: u8 = 50;
 
 /// How far a search has come.
 #[derive(Clone, Copy, Debug)]
@@ -51,8 +54,10 @@ impl Incumbent {
         let failed =
             || Error::NotConverged("no exactly feasible state was found beside the minimum".into());
         let witness = witness.ok_or_else(failed)?;
-        let value = check::witness::value(theorem, &witness, &Rational::new())?;
-        let upper = value.high.to_rational().ok_or_else(failed)?;
+        let is_narrow =
+            |[low, high]: &[Float; 2]| high.clone() - low < Rational::from(grid * ROUGH_STEPS);
+        let [_, high] = check::witness::value(theorem, &witness, &Rational::new(), is_narrow)?;
+        let upper = high.to_rational().ok_or_else(failed)?;
         Ok(Self { state, witness, upper: Exact((upper / grid).ceil() * grid) })
     }
 
