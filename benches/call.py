@@ -8,7 +8,7 @@ import nnecvm
 
 
 def call() -> object:
-    return nnecvm.solve(energies=sys.argv[1], x=0.6, k=1e-4, threads=1).g
+    return nnecvm.solve(energies=sys.argv[1], x=0.6, k=1e-4, no_proof=True, threads=1).g
 
 
 warnings.simplefilter("ignore")

@@ -43,6 +43,24 @@ fn solved(seed: u64) -> String {
     .into()
 }
 
+fn proved(seed: u64) -> String {
+    let (problem, scale) =
+        (random::surveyed(&SILICATE, seed), if seed % 10 == 9 { 10.0 } else { 1.0 });
+    let [searched, proved] =
+        match [problem, random::to_be_proved(&SILICATE, seed, scale, random::LOWEST_K)]
+            .map(|problem| problem.solve())
+        {
+            [Ok(searched), Ok(proved)] => [searched, proved],
+            [Err(error), _] | [_, Err(error)] => return error.to_string(),
+        };
+    match proved.proof {
+        None => "no proof",
+        Some(_) if proved.g < searched.g => "proved, at a lower minimum than the search's",
+        Some(_) => "proved",
+    }
+    .into()
+}
+
 fn under(symmetry: Symmetry, seed: u64) -> Problem {
     random::surveyed(&SILICATE, seed).with_symmetry(symmetry).unwrap()
 }
@@ -151,6 +169,9 @@ fn main() {
         tally("the paper's scheme", 0..264, paper_scheme);
         tally("random problems", 0..10_000, solved);
         f64_errors();
+    }
+    if wanted("proved") {
+        tally("random problems, proved by default", 0..20_000, proved);
     }
     if wanted("digits") {
         tally("random problems, with every digit proved", 0..200, to_30_digits);

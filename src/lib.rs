@@ -89,19 +89,28 @@ pub use base::option::{OptionName, Spelling};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use command::call;
-pub use level::solve::{self, solve};
 pub use model::Model;
 pub use model::lattice::Symmetry;
 pub use problem::approximation::{Approximation, Branch};
 pub use problem::builder::ProblemBuilder;
 pub use problem::energy::Energies;
 pub use problem::{Composition, Conditions, Problem, functional};
+pub use proof::proved::solve;
 pub use proof::{check as certificate, exact, search as certify};
 #[cfg(fuzzing)]
 pub use validate::conformance::fuzzing;
 
 /// The version of this crate, which every result of the command states.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// The local minima of a problem. `docs/solver.md` explains the search.
+pub mod solve {
+    pub use crate::level::solve::{
+        Bounds, Multipliers, Order, PaperOutcome, PaperRun, Phase, Pmfs, Residuals, Solution,
+        State, solve_as_in_paper,
+    };
+    pub use crate::proof::proved::{solve, sweep};
+}
 
 /// Any number of correct digits, with MPFR.
 pub mod precise {

@@ -28,7 +28,7 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
         median((0..runs).map(|_| measured(&desk, &format!("{arguments} --threads 1")).0))
     };
     desk.copy("examples/na2o-face.toml", "na2o.toml");
-    let sodium = "--energies na2o.toml --x 0.7";
+    let sodium = "--energies na2o.toml --x 0.7 --no-proof";
     report(
         "`solve` at a temperature",
         0.35,
@@ -53,7 +53,7 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
     report(
         "`check`, each wrong row",
         0.08,
-        timed(3, "check wrong.csv --energies melt.toml") / 200.0,
+        timed(3, "check wrong.csv --energies melt.toml --no-proof") / 200.0,
     );
     let fit = "fit data.csv --modifier Na --approximation face --out fitted.toml";
     report("`fit` at the face level", 60.0, timed(1, fit));
@@ -74,6 +74,37 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
     let run =
         "fit data.csv a.csv qn.csv --approximation polyhedron --modifier Na --out fitted.toml";
     report("  at the polyhedron level", 300.0, timed(1, run));
+}
+
+/// `examples/melt.toml` at x = 0.55 and K = 1e-3, on one thread.
+pub fn proofs(report: &dyn Fn(&str, f64, f64)) {
+    let desk = Desk::new();
+    let (one, many) =
+        ("--energies melt.toml --k 1e-3 --x 0.55", "--energies melt.toml --k 1e-3 --x 0:1:201");
+    for (work, target, points, runs, arguments) in [
+        ("`solve`, proved", 0.6, 1, 11, format!("solve {one}")),
+        ("proved point of a `sweep`", 0.25, 201, 3, format!("sweep {many}")),
+        ("`certify`", 0.6, 1, 11, format!("certify {one} --out proof.json")),
+        ("`verify`", 0.3, 1, 11, "verify proof.json".into()),
+        ("`certify --digits 30`", 6.0, 1, 3, format!("certify {one} --digits 30 --out p.json")),
+        (
+            "`certify`, tetrahedral",
+            12.0,
+            1,
+            3,
+            format!("certify {one} --symmetry tetrahedral --out p.json"),
+        ),
+        ("`solve --no-proof`", 0.26, 1, 11, format!("solve {one} --no-proof")),
+        ("  point of its `sweep`", 0.02, 201, 3, format!("sweep {many} --no-proof")),
+    ] {
+        let times = (0..runs).map(|_| measured(&desk, &format!("{arguments} --threads 1")).0);
+        report(work, target, median(times) / f64::from(points));
+    }
+    for points in [600, 3000] {
+        let (_, memory) =
+            measured(&desk, &format!("sweep --energies melt.toml --k 1e-3 --x 0:1:{points}"));
+        println!("a proved `sweep` of {points} points peaks at {memory:.0} MB");
+    }
 }
 
 /// The seconds of one call of `solve` from Python.

@@ -236,7 +236,9 @@ fn polyhedron_level(problems: &[Problem], report: &dyn Fn(&str, f64, f64)) {
 fn growth_with_points() {
     let desk = common::Desk::new();
     for points in [1_000, 10_000, 100_000] {
-        let run = format!("sweep --energies melt.toml --k 1e-4 --x 0:1:{points} --out sweep.csv");
+        let run = format!(
+            "sweep --energies melt.toml --k 1e-4 --x 0:1:{points} --no-proof --out sweep.csv"
+        );
         let (seconds, memory) = commands::measured(&desk, &run);
         println!("`sweep` of {points} points, all cores: {seconds:.2} s, {memory:.0} MB");
     }
@@ -283,6 +285,7 @@ fn with_metals(count: usize) -> Problem {
         Conditions::Reduced(common::exact("1e-4")),
     )
     .unwrap()
+    .without_proof()
 }
 
 fn growth_with_classes() {
@@ -320,6 +323,9 @@ fn main() {
         // A small difference of two times needs the least of each; medians wander by more.
         let work_alone = (0..100).map(|_| seconds(1, 3, work)).fold(f64::INFINITY, f64::min);
         report("call from Python, beyond its work", 0.005, commands::from_python() - work_alone);
+    }
+    if wanted("proofs") {
+        commands::proofs(&report);
     }
     if wanted("polyhedron") {
         polyhedron_level(&problems, &report);

@@ -16,7 +16,7 @@ from ._results import CaveatWarning, Figure, NoResult, Result
 from ._values import is_boolean, is_many, items_in, path_of, scalar_of, values_of
 
 RANGED = ("x", "k", "temperature", "pressure")
-PATHS = ("out", "junit", "snapshot")
+PATHS = ("out", "junit", "proofs", "snapshot")
 MOST_THREADS = 1024
 
 Tables = Mapping[str, Input | list[Input]]
@@ -123,6 +123,6 @@ def make_exact(data: dict[str, Any], keys: Iterable[str]) -> None:
 
     for path in keys:
         outer, _, key = path.rpartition(".")
-        owner = data.get(outer, {}) if outer else data
+        owner = (data.get(outer) or {}) if outer else data
         if key in owner:
             owner[key] = converted(owner[key])

@@ -5,13 +5,14 @@ from fractions import Fraction
 from typing import Any, Literal, Unpack
 
 from . import _keywords as kw
-from ._call import reporting, run
+from ._call import make_exact, reporting, run
 from ._energies import Energies
 from ._inputs import content_of, table_of
 from ._keywords import File, Number, Table
 from ._results import LabelledArray, Result, State
 
 BOUNDS = ("lower", "upper", "gap", "theta_max", "enclosures")
+PROOF = ("proof.lower", "proof.upper")
 PRECISE = ("precise.g", "precise.theta", "precise.occupancy", "precise.site_fractions")
 
 
@@ -23,6 +24,7 @@ def solve(
     *,
     digits: int | None = None,
     method: Literal["global", "paper"] | None = None,
+    no_proof: bool = False,
     **problem: Unpack[kw.Problem],
 ) -> State:
     """The lowest minimum of one problem: `solve(energies="na2o-melt", x=0.7, temperature=1473).g`.
@@ -30,8 +32,10 @@ def solve(
     The problem is a `model` and `energies` (each a name, a path or a dict), a composition `x` or
     `y`, and `k` or a `temperature` and `pressure`. `approximation`, `symmetry` and `branch` choose
     the level. With `digits`, `precise.g` is a Decimal of that many correct digits.
+    `proof` has exact bounds on the least g, or is None; `no_proof` leaves it out, and is faster.
     """
-    result = run("solve", {"digits": digits, "method": method, **problem}, exact=PRECISE)
+    keywords = {"digits": digits, "method": method, "no_proof": no_proof, **problem}
+    result = run("solve", keywords, exact=(*PRECISE, *PROOF))
     return State(result._data, result.ok)
 
 
@@ -41,6 +45,7 @@ def sweep(
     property: str | list[str] | None = None,
     out: File | None = None,
     table: Table | None = None,
+    no_proof: bool = False,
     **options: Unpack[kw.Evaluation],
 ) -> Result:
     """Solves every combination of the arrays in `x`, `y`, `k`, `temperature` and `pressure`.
@@ -49,10 +54,12 @@ def sweep(
     a table of them. With `plot`, `figure` shows `property`. `out` also writes them, as CSV or JSON.
     `table` is a path or a DataFrame of conditions, and gives one point for each row.
     """
-    keywords = {"plot": plot, "property": property, "out": out, **options}
-    if table is None:
-        return run("sweep", keywords)
-    return run("sweep", keywords, table=table_of(table, "table"))
+    keywords = {"plot": plot, "property": property, "out": out, "no_proof": no_proof, **options}
+    tables = {} if table is None else {"table": table_of(table, "table")}
+    result = run("sweep", keywords, exact=(), **tables)
+    for point in result._data["points"]:
+        make_exact(point, PROOF)
+    return result
 
 
 def phases(*, plot: bool | File = False, **problem: Unpack[kw.Problem]) -> Result:
@@ -89,13 +96,16 @@ def certify(
     return run("certify", keywords, exact=BOUNDS)
 
 
-def verify(file: File | Result, *, threads: int | None = None) -> Result:
-    """Checks a certificate file, or the result of `certify`. `valid` says whether its claim follows."""
+def verify(file: File | Result, **problem: Unpack[kw.Problem]) -> Result:
+    """Checks a certificate file, or the result of `certify`. `valid` says whether its claim follows.
+
+    With the keywords of a problem, it is valid only if it is about that one.
+    """
     if isinstance(file, Result):
         source = content_of(file.get("certificate", ""), "file")
     else:
         source = table_of(file, "file")
-    return run("verify", {"threads": threads}, exact=BOUNDS, file=source)
+    return run("verify", problem, exact=BOUNDS, file=source)
 
 
 def check(table: Table, **options: Unpack[kw.Checking]) -> Result:

@@ -67,6 +67,8 @@ class Checking(Evaluation, total=False):
     rel_tol: Number
     allow_empty: bool
     stages: str | Iterable[str]
+    no_proof: bool
+    proofs: File
     junit: File
 
 

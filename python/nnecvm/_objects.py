@@ -99,9 +99,9 @@ class Problem:
         """The same problem with other values of these keywords."""
         return type(self)(**(self.keywords | changes))
 
-    def solve(self, *, digits: int | None = None) -> State:
+    def solve(self, *, digits: int | None = None, no_proof: bool = False) -> State:
         """The lowest minimum."""
-        return _commands.solve(digits=digits, **self.keywords)
+        return _commands.solve(digits=digits, no_proof=no_proof, **self.keywords)
 
     def certify(
         self, *, out: File | None = None, gap: Number | None = None, digits: int | None = None

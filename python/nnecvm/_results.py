@@ -126,7 +126,7 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
             row |= {f"{name}_uncertainty": size for name, size in flattened(value).items()}
         elif key in PMFS:
             row[key] = json.loads(json.dumps(value, default=plain))
-        elif key not in ("minima", "levels", "version"):
+        elif key not in ("minima", "levels", "proof", "version"):
             row[key] = value
     return row
 
@@ -244,6 +244,7 @@ class State(Result):
     energy: float
     entropy: float
     phase: str
+    proof: Result | None
     caveats: list[str]
     site_fractions: Result
     site_pmf: LabelledArray

@@ -31,6 +31,8 @@ pub const ISOTHERMS: usize = 1_000;
 pub const COMPARED_POINTS: usize = 1_000;
 /// Measurements in a fit.
 pub const MEASUREMENTS: usize = 5_000;
+/// The leaves of the proof that an ordinary answer gets. It is no time, so that output repeats.
+pub const PROOF_LEAVES: usize = 5_000;
 /// The random problems of one test of a solver.
 pub const RANDOM_PROBLEMS: usize = 10_000;
 /// Site configurations of a model, with the vacancy.

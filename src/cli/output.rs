@@ -50,7 +50,7 @@ impl FrontEnd for Terminal {
         let (bar, template) = match steps {
             Some(steps) => (
                 ProgressBar::new(steps as u64),
-                "{spinner} {elapsed} {bar:40} {pos}/{len}, {eta} left",
+                "{spinner} {elapsed} {bar:40} {pos}/{len}, {eta} left {msg}",
             ),
             None => (ProgressBar::new_spinner(), "{spinner} {elapsed} {msg}"),
         };

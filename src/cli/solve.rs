@@ -4,7 +4,7 @@ use super::output::{Outcome, listing_without, show};
 use crate::base::record::{Record, fields};
 use crate::command::Host;
 use crate::command::solve::{self, Solved};
-use crate::level::solve::State;
+use crate::level::solve::{Bounds, State};
 use crate::report::result::{listing, with_deviation};
 use crate::report::text::{number, readable, table};
 use crate::thermo::record;
@@ -27,6 +27,13 @@ const MELT_FIRST: [&str; 11] = [
 
 fn describe(solved: Solved, full: bool) -> String {
     let (mut shown, solution) = (fields(&solved), solved.solution);
+    shown["proof"] = match solved.proof {
+        Some(Bounds { lower, upper, holds_over, .. }) => {
+            format!("{lower} ≤ least g ≤ {upper}, over {holds_over}")
+        }
+        None => format!("none: {}", solved.unproved),
+    }
+    .into();
     if let Some(Value::Object(deviations)) = shown.shift_remove("uncertainty") {
         for (key, deviation) in &deviations {
             shown[key] = with_deviation(&shown[key], deviation, " ± ").into();

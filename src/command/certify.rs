@@ -62,6 +62,7 @@ impl Request {
             digits: self.digits.map(|Whole(digits)| digits),
             time_budget: self.time_budget.map_or(usual.time_budget, |TimeSpan(time)| time),
             branch,
+            ..Options::default()
         })
     }
 
@@ -117,7 +118,8 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Certified>> {
     let is_saddle = outcome.state.is_anisotropic_saddle() == Some(true);
     remarks.caveats.extend(is_saddle.then_some(Caveat::AnisotropicSaddle));
     if outcome.improved_on_solver {
-        remarks.advise("this minimum is below the one that `solve` finds; please report it");
+        remarks
+            .advise("this minimum is below those that the solver's starts reach; please report it");
     }
     let mut bounds = Bounds::of(&outcome.proof);
     if let Some((enclosed, digits)) = bounds.enclosures.as_mut().zip(options.digits) {

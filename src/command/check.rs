@@ -1,18 +1,20 @@
 //! `check`: a table of results, or answers to the suite, against ours.
 
-use super::options::destination::Files;
+use super::options::destination::{Files, make_folder};
 use super::options::input::{self, Input, Precision};
 use super::options::keyword;
 use super::options::problem::{ProblemOptions, required};
+use super::options::proof::ProofOptions;
 use super::options::reading::TableOptions;
 use super::options::values::AllowedError;
 use super::{Host, Reply};
-use crate::Result;
 use crate::base::message::message;
 use crate::base::option::OptionName;
 use crate::report::junit;
 use crate::validate::check::check;
+use crate::validate::conformance::refutation::refutation;
 use crate::validate::conformance::{Criteria, Judgement, Tolerance};
+use crate::{Error, Result};
 use clap::ValueHint::FilePath;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -54,6 +56,15 @@ pub(crate) struct Request {
     #[serde(deserialize_with = "keyword::path")]
     junit: Option<PathBuf>,
 
+    /// Write a certificate for each row that has a wrong value into this folder
+    #[arg(long, value_name = "DIR")]
+    #[serde(deserialize_with = "keyword::path")]
+    proofs: Option<PathBuf>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    proof: ProofOptions,
+
     #[command(flatten)]
     #[serde(flatten)]
     reading: TableOptions,
@@ -71,7 +82,40 @@ impl Request {
             usual: (precision == Precision::Computed).then_some(TOLERANCE_OF_COMPUTED),
             is_single: precision == Precision::Single,
         };
-        Criteria { tolerance, allows_empty: self.allow_empty, stages: self.stages.clone() }
+        Criteria {
+            tolerance,
+            allows_empty: self.allow_empty,
+            skips_proofs: self.proof.no_proof,
+            stages: self.stages.clone(),
+        }
+    }
+
+    /// Each is named after its line, or its problem of the suite.
+    fn write_proofs(&self, folder: &Path, judgement: &mut Judgement, host: &Host) -> Result<()> {
+        make_folder(folder)?;
+        let progress = host.progress(Some(judgement.rows.len()));
+        for row in &mut judgement.rows {
+            match refutation(row) {
+                Some(Ok(certificate)) => {
+                    let stem =
+                        row.line.map_or(row.name.replace(' ', "-"), |line| format!("line-{line}"));
+                    let files = Files { out: Some(folder.join(stem + ".json")), ..self.files() };
+                    row.certificate = files.out_name();
+                    files.checked("json", host)?.write(certificate.to_json())?;
+                }
+                Some(Err(Error::Interrupted)) => return Err(Error::Interrupted),
+                Some(Err(error)) => host.warn(message!(
+                    OptionName::Proofs,
+                    " has no certificate for ",
+                    &row.name,
+                    ": ",
+                    &error
+                )),
+                None => {}
+            }
+            progress.advance(1);
+        }
+        Ok(())
     }
 
     fn files(&self) -> Files {
@@ -117,6 +161,9 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Judgement>> {
     }
     if !judgement.stages.is_empty() && criteria.allows_empty {
         host.warn(message!(OptionName::AllowEmpty, " has no effect: a stage is answered whole"));
+    }
+    if let Some(folder) = &request.proofs {
+        request.write_proofs(folder, &mut judgement, host)?;
     }
     judgement.spell(host.spelling());
     let objections = reading.objections(host);

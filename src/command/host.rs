@@ -25,6 +25,8 @@ pub(crate) enum Notice {
     Caveats,
     /// The same for the reasons of withheld values.
     Withheld,
+    /// The same for what is proved.
+    Proof,
     /// How a table was understood.
     Read,
 }

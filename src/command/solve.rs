@@ -2,6 +2,7 @@
 
 use super::options::keyword;
 use super::options::problem::ProblemOptions;
+use super::options::proof::{ProofOptions, why_unproved};
 use super::options::values::Whole;
 use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
@@ -11,7 +12,7 @@ use crate::base::option::OptionName;
 use crate::base::record::{Named, Record};
 use crate::fit::deviations;
 use crate::level::precise::{self, PreciseMinimum};
-use crate::level::solve::{PaperOutcome, PaperRun, Solution, solve_as_in_paper};
+use crate::level::solve::{Bounds, PaperOutcome, PaperRun, Solution, solve_as_in_paper};
 use crate::problem::setting::Setting;
 use crate::report::text::number;
 use crate::thermo::analyse;
@@ -52,6 +53,10 @@ pub(crate) struct Request {
 
     #[command(flatten)]
     #[serde(flatten)]
+    proof: ProofOptions,
+
+    #[command(flatten)]
+    #[serde(flatten)]
     problem: ProblemOptions,
 }
 
@@ -61,6 +66,10 @@ pub(crate) struct Solved {
     heading: Heading,
     #[serde(flatten)]
     end: End,
+    pub proof: Option<Bounds>,
+    /// Why there is none.
+    #[serde(skip)]
+    pub unproved: &'static str,
     caveats: BTreeSet<Caveat>,
     minima: Vec<StateValues>,
     warnings: Vec<Message>,
@@ -116,7 +125,23 @@ impl Solved {
         host.report(&mut remarks);
         let Remarks { caveats, warnings, .. } = remarks;
         let minima = solution.minima().iter().map(StateValues::of).collect();
-        Self { heading: Heading::of(setting), end, caveats, minima, warnings, solution }
+        let (proof, unproved) = match end {
+            End::Lowest { .. } => {
+                let lowest = solution.lowest();
+                (lowest.proof.clone(), why_unproved(lowest.problem(), setting.branch))
+            }
+            End::OfPaperScheme { .. } => (None, "the paper's scheme ends where it ends"),
+        };
+        Self {
+            heading: Heading::of(setting),
+            end,
+            proof,
+            unproved,
+            caveats,
+            minima,
+            warnings,
+            solution,
+        }
     }
 }
 
@@ -157,7 +182,7 @@ fn paper_method(setting: &Setting, problem: &Problem, host: &Host) -> Result<Rep
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Solved>> {
     let setting = request.problem.single()?;
-    let problem = setting.problem()?;
+    let problem = request.proof.applied(setting.problem()?);
     request.problem.warn_without_temperature(host);
     if request.method == Some(Method::Paper) {
         let reason = "the paper's scheme ends where it ends";

@@ -2,7 +2,7 @@
 
 use super::Reply;
 use super::options::input::Input;
-use super::options::problem::required;
+use super::options::problem::{ProblemOptions, required};
 use crate::base::option::OptionName;
 use crate::base::record::{Named, named};
 use crate::proof::check::{Certificate, Enclosures, Proof};
@@ -11,7 +11,8 @@ use crate::{Error, Exact, Model, Result, Symmetry, limits};
 use clap::ValueHint::FilePath;
 use serde::Serialize;
 
-/// Check a certificate, with no help from the solver
+/// Check a certificate, with no help from the solver. With the flags of a problem, also confirm that
+/// it is about that one
 #[derive(Default, clap::Args, serde::Deserialize)]
 #[command(after_help = "Example:\n  nnecvm verify proof.json")]
 #[serde(default)]
@@ -23,6 +24,10 @@ pub(crate) struct Request {
     /// Also print the model's file and the energy of every diagonal class, which JSON always has
     #[arg(long)]
     pub full: bool,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    problem: ProblemOptions,
 }
 
 #[derive(Serialize)]
@@ -51,15 +56,8 @@ pub(super) struct Enclosed {
 }
 
 impl Bounds {
-    pub fn of(Proof { problem, lower, upper, theta_max, leaves, enclosures }: &Proof) -> Self {
-        let states = problem.symmetry().states();
-        let holds_over = match theta_max {
-            None => format!("{states}; a state with less symmetry may lie lower"),
-            Some(theta) => format!(
-                "the polyhedron level's disordered {states} with θ ≤ {theta}; the ordered branch \
-                 is not among them, and may lie lower"
-            ),
-        };
+    pub fn of(proof: &Proof) -> Self {
+        let Proof { problem, lower, upper, theta_max, leaves, enclosures } = proof;
         Self {
             lower: lower.clone(),
             upper: upper.clone(),
@@ -68,7 +66,7 @@ impl Bounds {
             enclosures: enclosures.clone().map(|proved| Enclosed { proved, density_g_cm3: None }),
             leaves: *leaves,
             symmetry: problem.symmetry(),
-            holds_over,
+            holds_over: proof.bounds().holds_over,
         }
     }
 }
@@ -77,6 +75,9 @@ impl Bounds {
 pub(crate) struct Verified {
     valid: bool,
     built_in: bool,
+    /// If a problem was given. Any other is refused.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    is_the_given_problem: bool,
     #[serde(flatten)]
     bounds: Bounds,
     pub problem: Statement,
@@ -123,9 +124,17 @@ fn describe(model: &Model) -> (bool, String) {
 
 pub(crate) fn run(request: &Request) -> Result<Reply<Verified>> {
     let file = required(&request.file, OptionName::File)?;
+    let setting =
+        (!request.problem.given().is_empty()).then(|| request.problem.single()).transpose()?;
+    let asked = setting
+        .map(|setting| setting.problem().map(|problem| (problem, setting.branch)))
+        .transpose()?;
     let bytes = file.bytes(limits::CERTIFICATE_BYTES)?;
     let proof = Certificate::from_bytes(&bytes).and_then(|certificate| certificate.verify());
     let proof = proof.map_err(|error| error.at(file.title()))?;
+    if let Some((problem, branch)) = &asked {
+        proof.confirm(problem, *branch).map_err(|error| error.at(file.title()))?;
+    }
     let (problem, model) = (&proof.problem, proof.problem.model());
 
     let mut conditions = named(["k"], [problem.reduced_pressure().clone()]);
@@ -142,5 +151,12 @@ pub(crate) fn run(request: &Request) -> Result<Reply<Verified>> {
         energies: named(model.diagonal_names().skip(1), energies),
         definition: model.definition().into(),
     };
-    Ok(Verified { valid: true, built_in, bounds: Bounds::of(&proof), problem }.into())
+    Ok(Verified {
+        valid: true,
+        built_in,
+        is_the_given_problem: asked.is_some(),
+        bounds: Bounds::of(&proof),
+        problem,
+    }
+    .into())
 }

@@ -4,7 +4,8 @@ use super::data::{Measurement, Quantity};
 use super::local::{Jet, Local, jet};
 use super::parameter::{Parameter, in_kelvin};
 use crate::base::error::in_order;
-use crate::level::solve::{Phase, Solution, State, follow, solve, sweep};
+use crate::level::Effort;
+use crate::level::solve::{Phase, Solution, State, follow, solve, sweep_with};
 use crate::{Composition, Conditions, Energies, Exact, Problem, Result};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -130,7 +131,11 @@ impl<'a> Plan<'a> {
         let problems = problems.collect::<Result<Vec<_>>>()?;
         let followed =
             problems.par_iter().zip(nearby).map(|(problem, near)| solved(problem, *near));
-        let solutions = if nearby.is_empty() { sweep(&problems) } else { followed.collect() };
+        let solutions = if nearby.is_empty() {
+            sweep_with(&problems, Effort::Full)
+        } else {
+            followed.collect()
+        };
         let at = |(index, solution): (usize, Result<Solution>)| {
             let [x, kelvin, _] = &self.places[index];
             let solution = solution.map_err(|error| error.at(format!("at x = {x}, {kelvin} K")))?;

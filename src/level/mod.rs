@@ -6,7 +6,7 @@ pub(crate) mod general;
 pub(crate) mod minimize;
 pub(crate) mod polyhedron;
 pub(crate) mod precise;
-pub mod solve;
+pub(crate) mod solve;
 pub(crate) mod state;
 
 /// How widely to search.

@@ -181,7 +181,6 @@ impl Level {
     }
 
     /// Its key in a comparison.
-    #[cfg(feature = "thermo")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Edge => "edge",

@@ -172,6 +172,6 @@ impl ProblemBuilder {
 
     /// Reads the parts, and checks that they pose a problem.
     pub fn build(&self) -> Result<Problem> {
-        self.setting()?.problem()
+        Ok(self.setting()?.problem()?.with_proof(true))
     }
 }

@@ -47,6 +47,7 @@ pub struct Problem {
     pub(crate) fixed_theta: Option<Exact>,
     /// If these are given, in kT for each species, the composition is free and g is less μ·y.
     pub(crate) potentials: Option<Vec<f64>>,
+    pub(crate) wants_proof: bool,
     /// What a lattice cell costs, in kT: the pressure's K, and the cell's own energy.
     pub(crate) k: Exact,
     pressure_k: Exact,
@@ -78,6 +79,7 @@ impl Problem {
             level,
             fixed_theta: None,
             potentials: None,
+            wants_proof: true,
             k,
             pressure_k,
             links,
@@ -116,6 +118,15 @@ impl Problem {
         check_theta(&theta)?;
         let level = self.level;
         Self { fixed_theta: Some(theta), ..self }.with_level(level)
+    }
+
+    /// The same problem, to be solved by the search alone. That is some ten times as fast.
+    pub fn without_proof(self) -> Self {
+        self.with_proof(false)
+    }
+
+    pub(crate) fn with_proof(self, wants_proof: bool) -> Self {
+        Self { wants_proof, ..self }
     }
 
     pub(crate) fn at_potentials(self, potentials: Vec<f64>) -> Self {

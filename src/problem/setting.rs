@@ -111,9 +111,10 @@ impl Setting {
         rounding::composition(model, &given)
     }
 
+    /// It wants no proof. Those who give ordinary answers ask for one.
     pub fn problem(&self) -> Result<Problem> {
         self.branch.check_at(self.level)?;
-        self.unapproximated()?.with_level(self.level)
+        self.unapproximated()?.without_proof().with_level(self.level)
     }
 
     /// The problem before a level and a symmetry are chosen.

@@ -4,7 +4,7 @@ use super::text::{printable, printable_lines, readable, row, significant, table}
 use crate::base::name::name_of;
 use crate::table::read::listed;
 use crate::validate::Cause;
-use crate::validate::conformance::{Judgement, Verdict};
+use crate::validate::conformance::{JudgedRow, Judgement, Verdict};
 use indexmap::IndexMap;
 use itertools::Itertools;
 use std::fmt;
@@ -45,6 +45,19 @@ pub(super) fn explanation(cause: Option<&Cause>, known: &[String]) -> String {
     first + &known.iter().map(|statement| format!("Known: {statement}\n")).join("")
 }
 
+/// The line on how many of our own minima are proved.
+pub(super) fn proofs<'a>(rows: impl ExactSizeIterator<Item = &'a JudgedRow>) -> String {
+    let (count, proofs) = (rows.len(), Vec::from_iter(rows.filter_map(|row| row.proof.as_ref())));
+    match proofs.first() {
+        Some(bounds) => format!(
+            "Our g is proved in {} of {count} rows, over {}.\n",
+            proofs.len(),
+            bounds.holds_over
+        ),
+        None => "Our g is not proved here.\n".into(),
+    }
+}
+
 fn describe(judgement: &Judgement) -> String {
     let mut text = printable_lines(&judgement.read) + "\n";
     if !judgement.stages.is_empty() {
@@ -76,6 +89,15 @@ fn describe(judgement: &Judgement) -> String {
         text += &explanation(judgement.cause.as_ref(), &judgement.known);
     }
     text += &unchecked(judgement);
+    let certificates =
+        Vec::from_iter(judgement.rows.iter().filter_map(|row| row.certificate.as_deref()));
+    text.extend(
+        (!certificates.is_empty())
+            .then(|| format!("Certificates: {}\n", printable(&listed(&certificates)))),
+    );
+    if judgement.is_solved || judgement.rows.iter().any(|row| row.proof.is_some()) {
+        text += &proofs(judgement.rows.iter());
+    }
     let Judgement { passed, failed, unchecked, skipped, .. } = judgement;
     text += &format!("{passed} values right, {} wrong", failed - unchecked);
     for (count, what) in [(unchecked, "NOT CHECKED"), (skipped, "skipped")] {

@@ -1,6 +1,6 @@
 //! The outcome of a test as readable text.
 
-use super::judgement::explanation;
+use super::judgement::{explanation, proofs};
 use super::text::{printable, printable_lines, row, significant, table};
 use crate::validate::{Failure, TestOutcome};
 use itertools::Itertools;
@@ -61,6 +61,7 @@ impl fmt::Display for TestOutcome {
             "Inputs: {}. Seed: {seed}. Checked: {checked}.",
             printable(&self.inputs.join(", "))
         )?;
+        formatter.write_str(&proofs(self.problems.iter().map(|problem| &problem.judged)))?;
         let rest = if *not_asked > 0 { format!(", {not_asked} not asked") } else { String::new() };
         writeln!(formatter, "{passed} problems right, {failed} wrong{rest}")
     }

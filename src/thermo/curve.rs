@@ -3,6 +3,7 @@
 use super::molar::{Molar, enthalpy};
 use crate::level::Effort;
 use crate::level::solve::{Order, Phase, Solution, State, solve_with, sweep_with};
+use crate::proof::proved::proved;
 use crate::{Branch, Caveat, Error, Exact, Problem, Result};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -47,6 +48,7 @@ pub(super) struct Sample {
     pub caveats: BTreeSet<Caveat>,
     /// Whether it is the liquid that an energy file gives, and no state of the model.
     pub is_given: bool,
+    pub is_proved: bool,
     /// θ and the site fractions, by which a change of branch is seen.
     pub shares: Vec<f64>,
 }
@@ -67,6 +69,9 @@ pub(super) fn nearest_on_branch(
             Err(Error::NoSuchMinimum(_)) if branch.order().is_some() => solve_with(problem, effort),
             other => other,
         }?;
+        // Values are counted from a pure oxide, so they are proved only if it is.
+        let solution =
+            if effort == Effort::Reference { proved(solution, branch)? } else { solution };
         Ok(solution.on_branch(branch).unwrap_or(solution.lowest()).clone())
     };
     sweep_with(&narrowed, effort).into_par_iter().zip(problems).map(state).collect()
@@ -116,6 +121,7 @@ impl Sample {
             phase: state.phase,
             caveats: BTreeSet::new(),
             is_given: false,
+            is_proved: state.proof.is_some(),
             order: state.order(),
             shares: state.site_fractions.iter().chain([&state.theta]).copied().collect(),
         }

@@ -27,6 +27,7 @@ use crate::base::caveat::{Caveat, Remarks};
 use crate::level::Effort;
 use crate::level::solve::{Solution, State, sweep_with};
 use crate::problem::functional;
+use crate::proof::proved::all_proved;
 use crate::{Branch, Error, Message, Problem, Result};
 use curve::Curve;
 use properties::Derivatives;
@@ -175,6 +176,10 @@ impl Analysis {
             );
         }
         remarks::note_false_references(&pure, references.branch, x, remarks, withheld);
+        let is_unproved = pure.iter().any(|oxide| !oxide.is_given && !oxide.is_proved);
+        if is_unproved && state.proof.is_some() {
+            remarks.advise("a pure oxide has no proof, and so neither have the mixing quantities");
+        }
         if itself.is_some() {
             remarks.advise(
                 "the activity and the mixing quantities are those of the pure liquid in \
@@ -220,7 +225,7 @@ impl Analysis {
     }
 }
 
-/// Solves each problem and derives its properties, on all cores. See [`sweep`](crate::level::solve::sweep).
+/// Solves each problem and derives its properties, on all cores. See [`sweep`](crate::solve::sweep).
 pub fn analyse_all(problems: &[Problem], branch: Branch) -> Vec<Result<Analysis>> {
     analyse_with(problems, branch, Effort::Full)
 }
@@ -240,8 +245,10 @@ pub(crate) fn analyse_with(
         })
     };
     let indices: Vec<Option<usize>> = problems.iter().map(curve_of).collect();
-    let (solutions, references) =
-        rayon::join(|| sweep_with(problems, effort), || stability::pure_oxides(&distinct, branch));
+    let (solutions, references) = rayon::join(
+        || all_proved(sweep_with(problems, effort), branch),
+        || stability::pure_oxides(&distinct, branch),
+    );
     let derive = |solution: &Result<Solution>| {
         crate::base::interrupt::check().ok()?;
         let state = solution.as_ref().ok()?.on_branch(branch).ok()?;

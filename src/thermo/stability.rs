@@ -178,9 +178,9 @@ pub(super) fn judge(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::level::solve::solve;
     use crate::problem::approximation::Level;
     use crate::problem::examples::silicate_problem;
-    use crate::solve;
     use rand::rngs::Xoshiro256PlusPlus;
     use rand::{RngExt, SeedableRng};
 

@@ -55,6 +55,12 @@ impl Check {
         self
     }
 
+    /// Judges against the search's minima, without proving them.
+    pub fn no_proof(mut self) -> Self {
+        self.criteria.skips_proofs = true;
+        self
+    }
+
     /// Leaves out the column with this heading, or a note such as `line 7`.
     pub fn ignore(mut self, heading: &str) -> Self {
         self.overrides.ignored.push(heading.into());

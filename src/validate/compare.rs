@@ -3,12 +3,13 @@
 use crate::base::option::Spelling;
 use crate::base::record::Named;
 use crate::level::solve::State;
+use crate::level::solve::solve;
 use crate::problem::approximation::Level;
 use crate::simulate::record::{Measured, RunValues};
 use crate::simulate::{Options, simulate};
 use crate::thermo::Structure;
 use crate::thermo::record::{StateValues, inputs};
-use crate::{Approximation, Branch, Caveat, Message, Problem, Result, Symmetry, solve};
+use crate::{Approximation, Branch, Caveat, Message, Problem, Result, Symmetry};
 use serde::Serialize;
 use std::collections::BTreeSet;
 

@@ -40,6 +40,7 @@ pub fn fit_of(metal: &str) -> nnecvm::fit::Options {
     nnecvm::fit::Options::new(&SILICATE, metal).unwrap()
 }
 
+/// This and the next want no proof, which other tests are about.
 pub fn reduced(energies: &Energies, x: &str, k: &str) -> Problem {
     Problem::new(
         energies,
@@ -47,11 +48,14 @@ pub fn reduced(energies: &Energies, x: &str, k: &str) -> Problem {
         Conditions::Reduced(exact(k)),
     )
     .unwrap()
+    .without_proof()
 }
 
 pub fn physical(energies: &Energies, x: &str, kelvin: &str, pascal: &str) -> Problem {
     let conditions = Conditions::Physical { kelvin: exact(kelvin), pascal: exact(pascal) };
-    Problem::new(energies, Composition::silica_fraction(&exact(x)).unwrap(), conditions).unwrap()
+    Problem::new(energies, Composition::silica_fraction(&exact(x)).unwrap(), conditions)
+        .unwrap()
+        .without_proof()
 }
 
 pub fn lowest_g(problem: &Problem) -> f64 {

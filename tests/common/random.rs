@@ -62,7 +62,7 @@ pub fn energies(model: &Model, rng: &mut Rng, scale: f64) -> Energies {
 
 /// A binary silicate problem. A third have a special x; K is log-uniform from 1e-8 to 1e3.
 pub fn problem(model: &Model, seed: u64, scale: f64) -> Problem {
-    problem_from(model, seed, scale, -8.0)
+    problem_from(model, seed, scale, LOWEST_K)
 }
 
 /// The survey's problems: one in ten has its energies ten times as large.
@@ -70,8 +70,16 @@ pub fn surveyed(model: &Model, seed: u64) -> Problem {
     problem(model, seed, if seed % 10 == 9 { 10.0 } else { 1.0 })
 }
 
+/// The power of ten of the least K of a [`problem`].
+pub const LOWEST_K: f64 = -8.0;
+
 /// [`problem`] with K from this power of ten.
 pub fn problem_from(model: &Model, seed: u64, scale: f64, lowest_k: f64) -> Problem {
+    to_be_proved(model, seed, scale, lowest_k).without_proof()
+}
+
+/// The same as a user would pose it, who gets a proof.
+pub fn to_be_proved(model: &Model, seed: u64, scale: f64, lowest_k: f64) -> Problem {
     let mut rng = Rng::new(seed);
     let energies = energies(model, &mut rng, scale);
     let x = match rng.pick(&[true, false, false]) {
@@ -118,6 +126,7 @@ pub fn mild(model: &Model, seed: u64) -> Problem {
             Conditions::Reduced(k.clone()),
         )
         .unwrap()
+        .without_proof()
     };
     let (plain, noise) =
         (posed(Energies::parse(model, &text, "random").unwrap()), rng.pick(&[0.0, 0.0, 1.0]));

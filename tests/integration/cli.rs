@@ -25,7 +25,7 @@ fn the_output_does_not_depend_on_the_threads() {
     let desk = Desk::new();
     desk.write("data.csv", "x,T_K,density\n0.5,1400,2.22\n0.7,1400,2.24\n0.7,1600,2.2\n");
     for command in [
-        "sweep --energies na2o.toml --x 0.3:1:150 --temperature 1500 --json --out out",
+        "sweep --energies na2o.toml --x 0.3:1:150 --temperature 1500 --no-proof --json --out out",
         "certify --energies melt.toml --x 0.6 --k 1e-4 --out out",
         "fit data.csv --modifier Na --approximation face --out out",
     ] {
@@ -88,7 +88,7 @@ fn a_failed_command_leaves_the_old_file() {
 fn a_closed_pipe_ends_quietly() {
     let desk = Desk::new();
     let mut child = desk
-        .command("sweep --model hard-core --k 0.01:0.1:2000")
+        .command("sweep --model hard-core --k 0.01:0.1:2000 --no-proof")
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()

@@ -22,6 +22,7 @@ mod output;
 mod planted;
 mod polyhedron;
 mod posed;
+mod proved;
 mod simulation;
 mod solver;
 mod suite;

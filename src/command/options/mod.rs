@@ -6,6 +6,7 @@ pub(crate) mod grid;
 pub(crate) mod input;
 pub(crate) mod keyword;
 pub(crate) mod problem;
+pub(crate) mod proof;
 pub(crate) mod range;
 pub(crate) mod reading;
 pub(crate) mod values;

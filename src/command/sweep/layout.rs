@@ -3,6 +3,7 @@
 use crate::base::record::{Named, Record};
 use crate::command::Host;
 use crate::fit::deviated_columns;
+use crate::level::solve::Bounds;
 use crate::report::{result, text};
 use crate::thermo::record::{Anisotropy, StateValues, Summary, inputs};
 use crate::thermo::{Analysis, columns};
@@ -54,6 +55,7 @@ pub(super) enum Point {
         summary: Summary,
         #[serde(skip_serializing_if = "Option::is_none")]
         uncertainty: Option<Record>,
+        proof: Option<Bounds>,
         caveats: BTreeSet<Caveat>,
         #[serde(flatten)]
         anisotropy: Option<Anisotropy>,
@@ -80,6 +82,7 @@ impl Point {
         Self::Solved {
             summary: Summary::of(analysis),
             uncertainty,
+            proof: analysis.proof.clone().filter(|_| in_full),
             anisotropy: in_full.then(|| Anisotropy::of(&analysis.state, &mut caveats)).flatten(),
             caveats,
             minima: minima.map(StateValues::of).collect(),

@@ -9,6 +9,7 @@ use super::options::grid::Grid;
 use super::options::input::{self, Input};
 use super::options::keyword;
 use super::options::problem::ProblemOptions;
+use super::options::proof::{ProofOptions, why_unproved};
 use super::options::reading::TableOptions;
 use super::{Host, Notice, Reply};
 use crate::base::error::require;
@@ -17,10 +18,11 @@ use crate::base::name::name_of;
 use crate::base::option::OptionName;
 use crate::base::record::{Record, fields};
 use crate::fit::deviations;
+use crate::proof::proved::why_none_is_sought;
 use crate::report::chart::svg;
 use crate::thermo::record::{Heading, inputs};
 use crate::thermo::{Analysis, analyse_all, columns};
-use crate::{Caveat, Error, Result};
+use crate::{Branch, Caveat, Error, Result};
 use chart::{chart, plotted_columns};
 use clap::ValueHint::FilePath;
 use itertools::Itertools;
@@ -70,6 +72,10 @@ pub(crate) struct Request {
     #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
     #[serde(deserialize_with = "keyword::names")]
     property: Vec<String>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    proof: ProofOptions,
 
     #[command(flatten)]
     #[serde(flatten)]
@@ -132,13 +138,22 @@ pub(crate) struct Swept {
 struct Tally {
     messages: BTreeMap<(Notice, Message), usize>,
     caveats: BTreeMap<Caveat, usize>,
+    /// By what is said of the proof.
+    proofs: BTreeMap<String, usize>,
     /// By the reason, and the keys that it withholds.
     withheld: BTreeMap<(&'static str, Vec<&'static str>), usize>,
 }
 
 impl Tally {
     /// Bad input at one point ends the sweep. Any other failure is counted.
-    fn add(&mut self, analysis: Result<Analysis>) -> Result<()> {
+    fn add(&mut self, analysis: Result<Analysis>, branch: Branch) -> Result<()> {
+        if let Ok(analysis) = &analysis {
+            let account = match &analysis.proof {
+                Some(bounds) => format!("g is the least over {}", bounds.holds_over),
+                None => format!("there is none: {}", why_unproved(analysis.problem(), branch)),
+            };
+            *self.proofs.entry(account).or_default() += 1;
+        }
         for caveat in analysis.iter().flat_map(|analysis| &analysis.caveats) {
             *self.caveats.entry(*caveat).or_default() += 1;
         }
@@ -164,6 +179,9 @@ impl Tally {
             let keys = keys.join(", ");
             host.tell(Notice::Withheld, format!("{keys} at {count} of {points} points: {reason}"));
         }
+        for (account, count) in self.proofs.iter().filter(|_| format.is_some()) {
+            host.tell(Notice::Proof, format!("at {count} of {points} points, {account}"));
+        }
         if format == Some(Format::Csv) && !self.caveats.is_empty() {
             let counted = |(caveat, count)| format!("{} at {count}", name_of(caveat));
             let counts = self.caveats.iter().map(counted).join(", ");
@@ -175,6 +193,7 @@ impl Tally {
 /// Solves every point, and hands it on in order, with its text in this layout.
 fn solve_all(
     grid: &Grid,
+    proof: &ProofOptions,
     labels: &Labels,
     layout: Option<&Layout>,
     is_in_full: bool,
@@ -182,11 +201,17 @@ fn solve_all(
     mut take: impl FnMut(Record, &str) -> Result<()>,
 ) -> Result<Tally> {
     let progress = host.progress(Some(grid.count));
+    let problem = |index| grid.setting(index)?.problem().map(|problem| proof.applied(problem));
+    if why_none_is_sought(&problem(0)?, grid.base.branch).is_none() {
+        progress.describe(
+            message!("proving each; ", OptionName::NoProof, " is faster").spelt(host.spelling()),
+        );
+    }
     let batch = if grid.base.level.has_smooth_curve() { BATCH } else { SLOW_BATCH };
     let mut tally = Tally::default();
     for start in (0..grid.count).step_by(batch) {
         let indices = start..grid.count.min(start + batch);
-        let problems: Vec<_> = indices.map(|index| grid.setting(index)?.problem()).try_collect()?;
+        let problems: Vec<_> = indices.map(problem).try_collect()?;
         let analyses = analyse_all(&problems, grid.base.branch);
         let mut found = deviations(&analyses.iter().flatten().collect_vec())?.into_iter();
         let uncertainties =
@@ -207,7 +232,7 @@ fn solve_all(
         let points: Result<Vec<_>> =
             uncertainties.collect_vec().into_par_iter().enumerate().map(point).collect();
         for ((text, point), analysis) in points?.into_iter().zip(analyses) {
-            tally.add(analysis)?;
+            tally.add(analysis, grid.base.branch)?;
             take(point, &text)?;
         }
         progress.advance(problems.len());
@@ -243,14 +268,22 @@ pub(crate) fn run(request: &Request, delivery: Delivery, host: &Host) -> Result<
     let (mut points, mut curves) = (Vec::new(), vec![Vec::new(); plotted.len()]);
     write(&layout.as_ref().map_or(String::new(), Layout::opening))?;
     let is_in_full = delivery.keeps_points || format == Some(Format::Json);
-    let tally = solve_all(&grid, &labels, layout.as_ref(), is_in_full, host, |point, line| {
-        for (curve, column) in curves.iter_mut().zip(&plotted) {
-            let cells = [columns::cell(&point, column), columns::deviation(&point, column)];
-            curve.push(cells.map(|cell| cell.as_f64().unwrap_or(f64::NAN)));
-        }
-        points.extend(delivery.keeps_points.then_some(point));
-        write(line)
-    })?;
+    let tally = solve_all(
+        &grid,
+        &request.proof,
+        &labels,
+        layout.as_ref(),
+        is_in_full,
+        host,
+        |point, line| {
+            for (curve, column) in curves.iter_mut().zip(&plotted) {
+                let cells = [columns::cell(&point, column), columns::deviation(&point, column)];
+                curve.push(cells.map(|cell| cell.as_f64().unwrap_or(f64::NAN)));
+            }
+            points.extend(delivery.keeps_points.then_some(point));
+            write(line)
+        },
+    )?;
     write(&layout.as_ref().map_or(String::new(), Layout::closing))?;
     text.rewind().map_err(failed)?;
 

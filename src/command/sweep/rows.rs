@@ -12,7 +12,8 @@ use crate::{Result, limits};
 use itertools::Itertools;
 
 /// Our own output has these, so a table's older ones are not carried through.
-const OWN_KEYS: [&str; 6] = ["warnings", "caveats", "minima", "uncalibrated", "withheld", "error"];
+const OWN_KEYS: [&str; 7] =
+    ["proof", "warnings", "caveats", "minima", "uncalibrated", "withheld", "error"];
 
 /// The columns that are no condition and no result, which each point keeps as text.
 #[derive(Default)]

@@ -1,11 +1,12 @@
 //! The reduced form, held against the entropies of whole cubes, faces, edges and sites.
 
 use super::entropy;
+use crate::Approximation;
+use crate::level::solve::solve;
 use crate::level::state::{LevelMinimum, State};
 use crate::model::cube::Corners;
 use crate::problem::examples::simple_problem;
 use crate::proof::exact::cube::FixedCubes;
-use crate::{Approximation, solve};
 use quickcheck::{Gen, QuickCheck};
 use std::collections::HashMap;
 

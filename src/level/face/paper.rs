@@ -309,8 +309,8 @@ mod tests {
     fn from_nearby_the_scheme_reaches_the_minimum() {
         let [nearby, problem] =
             ["0.01", "0.03"].map(|k| simple_problem(["-1", "1", "0.6", k]).unwrap());
-        let [start, goal] =
-            [&nearby, &problem].map(|problem| crate::solve(problem).unwrap().lowest().clone());
+        let [start, goal] = [&nearby, &problem]
+            .map(|problem| crate::level::solve::solve(problem).unwrap().lowest().clone());
         let support = Support::whole(&problem, Arc::new(Face)).unwrap();
         let mut scheme = Scheme::new(&problem, &support);
         let FeasiblePoint { point, .. } = start.minimum.feasible_point().unwrap();

@@ -8,20 +8,8 @@ use crate::level::{Effort, cube, face, general, polyhedron};
 use crate::problem::approximation::Level;
 use crate::{Problem, Result};
 
-/// Finds the local minima of g on the closed domain. The result is the same on every run.
-///
-/// The search uses a fixed set of starts and proves nothing; [`crate::certify`] does.
-///
-/// ```
-/// use nnecvm::{Branch, Problem, solve::Phase};
-///
-/// let problem = Problem::silicate().x(0.5).k(1e-4).build()?;
-/// let solution = nnecvm::solve(&problem)?;
-/// let fluid = solution.on_branch(Branch::Interior)?;
-/// assert!(fluid.phase != Phase::ClosePacked && fluid.g >= solution.lowest().g);
-/// # Ok::<(), nnecvm::Error>(())
-/// ```
-pub fn solve(problem: &Problem) -> Result<Solution> {
+/// The local minima of g on the closed domain, from a fixed set of starts. It proves nothing.
+pub(crate) fn solve(problem: &Problem) -> Result<Solution> {
     solve_with(problem, Effort::Full)
 }
 
@@ -48,20 +36,7 @@ pub(crate) fn follow(problem: &Problem, nearby: &[State], before: &[State]) -> O
     }
 }
 
-/// Runs the paper's scheme from a nearly uniform state, and compares its end with [`solve`].
+/// Runs the paper's scheme from a nearly uniform state, and compares its end with the search's minima.
 pub fn solve_as_in_paper(problem: &Problem) -> Result<PaperRun> {
     compare_paper_scheme(problem, || solve(problem))
-}
-
-impl Problem {
-    /// The lowest minimum on the branch that the energies choose. [`solve()`] gives all the minima.
-    ///
-    /// ```
-    /// let silica = nnecvm::Problem::silicate().x(1).k(1).build()?.solve()?;
-    /// assert_eq!((silica.theta, silica.occupancy), (1.0, 0.5));
-    /// # Ok::<(), nnecvm::Error>(())
-    /// ```
-    pub fn solve(&self) -> Result<State> {
-        solve(self)?.on_branch(self.own_branch()).cloned()
-    }
 }

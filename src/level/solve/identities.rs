@@ -1,12 +1,13 @@
 //! Identities that hold at every level and symmetry. A new level is held to them too.
 
 use super::{Pmfs, State};
+use crate::level::solve::solve;
 use crate::problem::approximation::{Level, Order};
 use crate::problem::examples::silicate_problem;
 use crate::thermo::Structure;
 use crate::thermo::molar::Molar;
 use crate::thermo::structure::tetrahedra;
-use crate::{Approximation, Problem, solve};
+use crate::{Approximation, Problem};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};

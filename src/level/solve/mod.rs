@@ -7,12 +7,11 @@ mod sweep;
 
 pub use super::face::{Multipliers, PaperOutcome, PaperRun};
 pub use super::general::Pmfs;
-pub use super::state::{Order, Phase, Residuals, Solution, State};
+pub use super::state::{Bounds, Order, Phase, Residuals, Solution, State};
 #[cfg(feature = "fit")]
 pub(crate) use choice::follow;
+pub(crate) use choice::solve;
+pub use choice::solve_as_in_paper;
 #[cfg(feature = "thermo")]
 pub(crate) use choice::solve_with;
-pub use choice::{solve, solve_as_in_paper};
-pub use sweep::sweep;
-#[cfg(feature = "thermo")]
 pub(crate) use sweep::sweep_with;

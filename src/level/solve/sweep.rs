@@ -119,21 +119,7 @@ fn anchors(problems: &[Problem], effort: Effort) -> Vec<usize> {
     anchors
 }
 
-/// Solves each problem, on all cores. Neighbours that differ little share their work.
-/// The result does not depend on the number of threads.
-///
-/// ```
-/// let silica = nnecvm::Problem::silicate().x(1);
-/// let problems = [silica.clone().k(1).build()?, silica.k(2).build()?];
-/// let solutions: Vec<_> = nnecvm::solve::sweep(&problems).into_iter().collect::<Result<_, _>>()?;
-/// // At close packing each oxygen has two sites, so dg/dK is 2.
-/// assert!((solutions[1].lowest().g - solutions[0].lowest().g - 2.0).abs() < 1e-10);
-/// # Ok::<(), nnecvm::Error>(())
-/// ```
-pub fn sweep(problems: &[Problem]) -> Vec<Result<Solution>> {
-    sweep_with(problems, Effort::Full)
-}
-
+/// Neighbours that differ little share their work. The result does not depend on the number of threads.
 pub(crate) fn sweep_with(problems: &[Problem], effort: Effort) -> Vec<Result<Solution>> {
     let anchors = anchors(problems, effort);
     if anchors.len() == problems.len() {

@@ -1,5 +1,6 @@
 //! What every level returns.
 
+mod bounds;
 mod level_minimum;
 mod minimum;
 #[cfg(feature = "thermo")]
@@ -8,6 +9,7 @@ mod solution;
 mod stationary;
 
 pub use crate::problem::approximation::Order;
+pub use bounds::Bounds;
 pub(crate) use level_minimum::LevelMinimum;
 pub use minimum::Residuals;
 pub(crate) use minimum::{Minimum, Refiner, Summary};

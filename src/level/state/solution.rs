@@ -50,6 +50,13 @@ impl Solution {
         Self { minima, failed_starts }
     }
 
+    /// The same after the search for a proof, which ended at `lowest`.
+    pub(crate) fn with_lowest(mut self, lowest: State) -> Self {
+        let replaced = usize::from(lowest.g == self.minima[0].g);
+        self.minima.splice(..replaced, [lowest]);
+        self
+    }
+
     /// All of them, lowest first. At the cube level, the unphysical ones come last.
     pub fn minima(&self) -> &[State] {
         &self.minima
@@ -81,7 +88,7 @@ impl Solution {
                 " orders them"
             ));
         }
-        if self.failed_starts > 0 {
+        if self.failed_starts > 0 && state.proof.is_none() {
             let count = self.failed_starts;
             let is_provable = state.problem.level.check_provable().is_ok()
                 && state.order() != Some(crate::problem::approximation::Order::Ordered);

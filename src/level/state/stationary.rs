@@ -1,5 +1,6 @@
 //! A stationary state of any level, in the paper's variables.
 
+use super::bounds::Bounds;
 use super::level_minimum::LevelMinimum;
 use super::minimum::{Residuals, Summary};
 use crate::base::caveat::{Caveat, Remarks};
@@ -43,6 +44,9 @@ pub struct State {
     pub phase: Phase,
     /// The share of the central atoms in each occupied site class, whatever the symmetry.
     pub site_fractions: Vec<f64>,
+    /// The proof that no state lies lower, for the lowest minimum of the paper's isotropic problem.
+    /// There is none at other levels, or if the budget ran out.
+    pub proof: Option<Bounds>,
     pub(crate) problem: Arc<Problem>,
     pub(crate) minimum: Arc<LevelMinimum>,
     link_masses: OnceLock<Arc<[f64]>>,
@@ -73,7 +77,17 @@ impl State {
             Phase::Melt
         };
         let (problem, minimum, link_masses) = (problem.clone(), Arc::new(minimum), OnceLock::new());
-        Self { g, theta, occupancy, phase, site_fractions, problem, minimum, link_masses }
+        Self {
+            g,
+            theta,
+            occupancy,
+            phase,
+            site_fractions,
+            proof: None,
+            problem,
+            minimum,
+            link_masses,
+        }
     }
 
     /// The problem that it solves.

@@ -12,7 +12,7 @@ use crate::{Branch, Error, Exact, Problem, Result};
 const SAMPLES: usize = 8;
 
 /// The problem on the one branch that its level can certify.
-pub(super) fn on_branch(problem: &Problem, branch: Branch) -> Result<Problem> {
+pub(crate) fn on_branch(problem: &Problem, branch: Branch) -> Result<Problem> {
     problem.level.check_provable()?;
     require!(problem.fixed_theta.is_none(), "certificates are for problems with θ free");
     if problem.level.has_orders() {

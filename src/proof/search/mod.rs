@@ -10,6 +10,7 @@ mod stages;
 mod tree;
 mod witness;
 
+pub(crate) use branch::on_branch;
 pub use stages::Progress;
 
 use super::check::format::{Claim, ClassValue, File, NEWEST_FORMAT, Statement};
@@ -23,9 +24,9 @@ use crate::base::option::OptionName;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::starts::starting_shares;
 use crate::level::face::support::Support;
-use crate::level::solve::{State, solve};
+use crate::level::solve::{Solution, State, solve};
 use crate::{Approximation, Branch, Error, Exact, Model, Problem, Result, Symmetry};
-use branch::{barrier, on_branch, point_of};
+use branch::{barrier, point_of};
 use digits::Digits;
 use hints::Relaxer;
 use rug::Rational;
@@ -36,7 +37,7 @@ use std::time::{Duration, Instant};
 use tree::Tree;
 
 /// The search steers in `f64`, so it cannot close a gap below this part of 1 + |g|.
-const SMALLEST_GAP: f64 = 1e-13;
+pub(super) const SMALLEST_GAP: f64 = 1e-13;
 /// Below this part of 10 + |g|, the search for digits goes on in MPFR.
 const HAND_OVER_GAP: f64 = 1e-10;
 /// More equations narrow a box little further, and each costs time at every node.
@@ -56,6 +57,8 @@ pub struct Options {
     pub branch: Branch,
     /// The search stops after this time with the gap that it has. Default: ten minutes.
     pub time_budget: Duration,
+    /// It stops with about this many leaves too.
+    pub(crate) most_leaves: usize,
 }
 
 impl Default for Options {
@@ -65,6 +68,7 @@ impl Default for Options {
             digits: None,
             branch: Branch::Global,
             time_budget: Duration::from_secs(600),
+            most_leaves: usize::MAX,
         }
     }
 }
@@ -86,7 +90,7 @@ pub struct Certified {
     pub tied: bool,
     /// The state behind the upper bound.
     pub state: State,
-    /// Whether the search found a lower minimum than [`solve`] did, which is a fault in `solve`.
+    /// Whether the search found a lower minimum than the starts of the solver did.
     pub improved_on_solver: bool,
 }
 
@@ -193,6 +197,16 @@ fn rough_gap(options: &Options, g: f64) -> Result<f64> {
 pub fn certify(
     problem: &Problem,
     options: &Options,
+    report: impl FnMut(Progress),
+) -> Result<Certified> {
+    certify_from(problem, None, options, report)
+}
+
+/// The same from the problem's minima, if they are known.
+pub(super) fn certify_from(
+    problem: &Problem,
+    known: Option<&Solution>,
+    options: &Options,
     mut report: impl FnMut(Progress),
 ) -> Result<Certified> {
     let problem = &on_branch(problem, options.branch)?;
@@ -205,7 +219,7 @@ pub fn certify(
     let statement = statement(problem)?;
     // A model that the bound does not cover is refused before anything is solved.
     let mut theorem = Theorem::new(&statement, None)?;
-    let solution = solve(problem)?;
+    let solution = known.cloned().map_or_else(|| solve(problem), Ok)?;
     let first = solution.lowest();
     let gap = rough_gap(options, first.g)?;
 
@@ -222,7 +236,8 @@ pub fn certify(
     let relaxer = Relaxer::new(&support, point_of(first), places);
 
     let mut best = Incumbent::beside(&theorem, first.clone(), &grid(gap))?;
-    let has_time = || started.elapsed() < options.time_budget;
+    let has_budget =
+        |leaves| leaves < options.most_leaves && started.elapsed() < options.time_budget;
     let mut theta_max = has_tetrahedra.then(|| Exact::from(1));
     let (claim, is_complete, tree) = loop {
         let classes = problem.orbits().site_classes().len();
@@ -237,7 +252,7 @@ pub fn certify(
             domain,
             best,
             false_valley: None,
-            has_time: &has_time,
+            has_budget: &has_budget,
             report: &mut report,
         };
         let (claim, is_complete) = match digits {

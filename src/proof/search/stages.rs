@@ -79,7 +79,8 @@ pub(super) struct Search<'a> {
     /// The θ of a state below the best, from which g falls toward a close packing that the level
     /// excludes. The search stops at one.
     pub false_valley: Option<f64>,
-    pub has_time: &'a dyn Fn() -> bool,
+    /// Whether it may go on from this many leaves.
+    pub has_budget: &'a dyn Fn(usize) -> bool,
     pub report: &'a mut dyn FnMut(Progress),
 }
 
@@ -89,14 +90,14 @@ pub(super) fn grid(gap: f64) -> Rational {
 }
 
 impl Search<'_> {
-    /// Reports the gap, and says whether the time and the file's size allow another round.
+    /// Reports the gap, and says whether the budget and the file's size allow another round.
     fn may_go_on(&mut self, origin: f64, bytes_per_number: usize) -> Result<bool> {
         crate::base::interrupt::check()?;
         let (nodes, gap) = (self.tree.nodes(), (origin - self.tree.bound()).max(0.0));
         (self.report)(Progress { nodes, gap });
         let numbers = self.support.rows.len() + 3 * self.support.classes.len();
         Ok(nodes * (bytes_per_number * numbers + 256) < limits::CERTIFICATE_BYTES
-            && (self.has_time)())
+            && (self.has_budget)(nodes.div_ceil(2)))
     }
 
     /// Searches in `f64` until the gap is reached, and returns whether it is. A box is closed once

@@ -19,6 +19,7 @@ fn flattened(mut point: Map<String, Value>) -> Map<String, Value> {
             point.extend(tetrahedron_columns(suffix).zip(shares));
         }
     }
+    point.shift_remove("proof");
     point.retain(|_, value| !value.is_array() && !value.is_object());
     point
 }

@@ -6,9 +6,10 @@ use crate::base::message::{Message, message};
 use crate::base::option::OptionName;
 use crate::base::record::{Named, named};
 use crate::level::solve::Pmfs;
+use crate::level::solve::solve;
 use crate::model::lattice::FACE_DIAGONALS;
 use crate::problem::functional;
-use crate::{Branch, Caveat, Problem, Result, solve};
+use crate::{Branch, Caveat, Problem, Result};
 use serde::Serialize;
 use std::collections::BTreeSet;
 

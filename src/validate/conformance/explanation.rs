@@ -76,7 +76,8 @@ pub(super) fn explain(
 
     let (mut suspects, mut evidence) = (None::<Vec<Suspect>>, 0.0);
     for batch in batches {
-        let problems = batch.iter().map(|index| posed[*index].problem.clone()).collect_vec();
+        let problems =
+            batch.iter().map(|index| posed[*index].problem.clone().without_proof()).collect_vec();
         let analyses = analyse_all(&problems, posed[batch[0]].setting.branch);
         let analyses: Vec<_> = analyses.into_iter().try_collect().ok()?;
         let solved = |(index, analysis): (&usize, _)| {

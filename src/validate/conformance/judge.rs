@@ -172,7 +172,8 @@ impl<'a> Judge<'a> {
     ) -> Result<Verdict> {
         let Comparison { expected, tolerance, own_error, .. } = *comparison;
         let miss = comparison.rough_miss();
-        let mut verdict = Verdict { tolerance: Some(tolerance), ..verdict };
+        let mut verdict =
+            Verdict { tolerance: Some(tolerance), excess: Some(miss - tolerance), ..verdict };
         if (miss - tolerance).abs() >= own_error {
             (verdict.expected, verdict.passed) = (expected.into(), miss <= tolerance);
             return Ok(verdict);
@@ -198,6 +199,7 @@ impl<'a> Judge<'a> {
         // The last digits are rounded, so within them a value is the very one.
         let rounding = power_of_ten(2 - digits as i32) * ours.0.clone().abs();
         verdict.passed = comparison.miss(&ours.0) - rounding <= tolerance;
+        verdict.excess = Some(Exact(comparison.miss(&ours.0)).to_f64() - tolerance);
         verdict.expected =
             digits_of(&rug::Float::with_val(4 * digits as u32, &ours.0), digits).into();
         Ok(verdict)

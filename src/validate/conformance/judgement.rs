@@ -4,10 +4,11 @@ use crate::base::error::require;
 use crate::base::message::{Message, message};
 use crate::base::number::power_of_ten;
 use crate::base::option::{OptionName, Spelling};
+use crate::level::solve::{Bounds, State};
 use crate::table::columns::UNREAD_LINE;
 use crate::table::read::Table;
 use crate::validate::cause::Cause;
-use crate::{Caveat, Exact, Result};
+use crate::{Branch, Caveat, Exact, Problem, Result};
 use serde_json::Value;
 use std::collections::BTreeSet;
 
@@ -34,6 +35,8 @@ pub(crate) struct Criteria {
     pub tolerance: Tolerance,
     /// Whether an empty cell is skipped. Otherwise it fails.
     pub allows_empty: bool,
+    /// Whether our own minima go unproved.
+    pub skips_proofs: bool,
     /// The stages of the suite that must be answered. If none is named, the paper's isotropic ones.
     pub stages: Vec<String>,
 }
@@ -91,6 +94,9 @@ pub struct Verdict {
     pub unchecked: bool,
     /// What would explain a mismatch.
     pub causes: Vec<Message>,
+    /// By how much a number lies outside its tolerance.
+    #[serde(skip)]
+    pub(crate) excess: Option<f64>,
 }
 
 impl Verdict {
@@ -107,6 +113,7 @@ impl Verdict {
             expected: expected.into(),
             tolerance: Some(tolerance),
             passed: (given - expected).abs() <= tolerance,
+            excess: Some((given - expected).abs() - tolerance),
             ..Self::default()
         }
     }
@@ -141,12 +148,37 @@ pub struct JudgedRow {
     /// The columns whose cells are empty, if that is allowed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub skipped: Vec<String>,
+    /// What is proved of our own minimum.
+    pub proof: Option<Bounds>,
+    /// The file that `--proofs` wrote for it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<String>,
+    /// Its problem, if it has a wrong value.
+    #[serde(skip)]
+    pub(crate) refuting: Option<Box<(Problem, Branch)>>,
 }
 
 impl JudgedRow {
     pub(crate) fn new(name: String, line: Option<usize>, values: Vec<Verdict>) -> Self {
         let passed = values.iter().all(|value| value.passed);
-        Self { name, line, stage: None, passed, values, skipped: Vec::new() }
+        Self {
+            name,
+            line,
+            stage: None,
+            passed,
+            values,
+            skipped: Vec::new(),
+            proof: None,
+            certificate: None,
+            refuting: None,
+        }
+    }
+
+    /// The same, with the state that it was judged against.
+    pub(crate) fn about(self, state: &State, branch: Branch) -> Self {
+        let is_wrong = self.values.iter().any(Verdict::is_wrong);
+        let refuting = is_wrong.then(|| Box::new((state.problem().clone(), branch)));
+        Self { proof: state.proof.clone(), refuting, ..self }
     }
 
     /// One for each line of a table that may be a row, but was not read.

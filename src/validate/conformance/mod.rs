@@ -15,6 +15,8 @@ pub(crate) mod pmf_file;
 #[cfg(feature = "cli")]
 pub(crate) mod proofs;
 mod reference;
+#[cfg(feature = "cli")]
+pub(crate) mod refutation;
 mod stage_cause;
 pub(crate) mod suite;
 pub(crate) mod table;

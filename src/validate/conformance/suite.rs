@@ -2,12 +2,13 @@
 
 use crate::base::message::message;
 use crate::level::precise::{self, PreciseMinimum, digits_of};
+use crate::level::solve::solve;
 use crate::problem::examples::simple_problem;
 use crate::problem::functional::{self, DecicRoot};
 use crate::problem::silicate::density::masses_and_volume;
 use crate::proof::search::certify;
 use crate::proof::{decic, exact};
-use crate::{Approximation, Branch, Error, Exact, Model, Problem, Result, Symmetry, solve};
+use crate::{Approximation, Branch, Error, Exact, Model, Problem, Result, Symmetry};
 use itertools::{iproduct, izip};
 use rayon::prelude::*;
 use rug::Float;

@@ -23,7 +23,8 @@ use std::collections::BTreeSet;
 
 /// The keys of our own results that hold no single value. `U` could be an uncertainty, but is the
 /// paper's energy too. A column of plain numbers under one of these is not understood.
-const UNCHECKED_KEYS: [&str; 9] = [
+const UNCHECKED_KEYS: [&str; 10] = [
+    "proof",
     "uncalibrated",
     "withheld",
     "site pmf",
@@ -144,7 +145,9 @@ fn solved_row(
                 check_exact(reading)
                     .and_then(|()| reference::refined(analysis, setting.branch, digits))
             };
-            judge.row(row, &reference::of_analysis(analysis, &judge.keys()), &refine)
+            let judged =
+                judge.row(row, &reference::of_analysis(analysis, &judge.keys()), &refine)?;
+            Ok(judged.about(analysis, setting.branch))
         }
         Err(error) if error.is_bad_input() => Err(error.clone()),
         Err(error) => {
@@ -183,7 +186,7 @@ fn solved_rows(
     let mut groups: Vec<Vec<Posed>> = Vec::new();
     for (row, setting) in reading.table.rows.iter().zip(settings) {
         let problem = setting.problem().map_err(|error| error.at(reading.table.place(row)))?;
-        let posed = Posed { row, setting, problem };
+        let posed = Posed { row, setting, problem: problem.with_proof(!criteria.skips_proofs) };
         match groups.iter_mut().find(|group| group[0].setting.choices == setting.choices) {
             Some(group) => group.push(posed),
             None => groups.push(vec![posed]),

@@ -3,7 +3,7 @@
 use super::evidence::{Equation, is_enough, least_squares};
 use super::replay::Replay;
 use crate::base::linear::largest;
-use crate::solve::State;
+use crate::level::solve::State;
 use crate::validate::cause::Cause;
 use crate::validate::trial::answer::Quantity;
 use crate::validate::trial::{Trial, nearest};

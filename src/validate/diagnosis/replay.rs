@@ -1,8 +1,8 @@
 //! A problem as a solver with some mistake would see it.
 
+use crate::level::solve::{State, solve};
 use crate::problem::energy::term::{DIAGONALS_PER_SITE, Term};
 use crate::problem::functional::PAIR_WEIGHT;
-use crate::solve::State;
 use crate::validate::trial::Trial;
 use crate::validate::trial::answer::Answer;
 use crate::validate::trial::question::term_of;
@@ -90,11 +90,11 @@ impl Replay {
         let composition = Composition::silica_fraction(&Exact::from_f64(self.x)?)?;
         let problem =
             Problem::new(&energies, composition, Conditions::Reduced(Exact::from_f64(self.k)?))?;
-        let mut minima = crate::solve(&problem)?.minima().to_vec();
+        let mut minima = solve(&problem)?.minima().to_vec();
         minima.retain(|state| self.theta_range.contains(&state.theta));
         let limits = [*self.theta_range.start(), *self.theta_range.end()];
         for limit in limits.into_iter().filter(|limit| ![0.5, 1.0].contains(limit)) {
-            let held = crate::solve(&problem.clone().with_theta(Exact::from_f64(limit)?)?);
+            let held = solve(&problem.clone().with_theta(Exact::from_f64(limit)?)?);
             minima.extend(held.iter().flat_map(|solution| solution.minima()).cloned());
         }
         minima.sort_by(|a, b| a.g.total_cmp(&b.g));

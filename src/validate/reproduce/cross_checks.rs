@@ -2,11 +2,12 @@
 
 use super::{Claim, example, listed};
 use crate::level::precise;
+use crate::level::solve::solve;
 use crate::problem::examples::simple_problem;
 use crate::problem::functional;
 use crate::proof::search::certify;
 use crate::proof::{decic, exact};
-use crate::{Branch, Exact, Model, Result, solve};
+use crate::{Branch, Exact, Model, Result};
 use std::f64::consts::LN_2;
 
 const DIGITS: usize = 50;

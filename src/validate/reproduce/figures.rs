@@ -30,6 +30,7 @@ pub(crate) struct Figures {
 fn along_x(problem: &Problem, steps: impl Iterator<Item = i64>) -> Result<Vec<Analysis>> {
     let problems: Vec<_> =
         steps.map(|step| problem.with_silica_fraction(&Exact::ratio(step, STEPS))).collect();
+    let problems = Vec::from_iter(problems.into_iter().map(Problem::without_proof));
     analyse_all(&problems, problem.energies.branch()).into_iter().collect()
 }
 

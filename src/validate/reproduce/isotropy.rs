@@ -1,9 +1,10 @@
 //! The paper's assumption of isotropy, put to the test. See `proofs/instability.md`.
 
 use super::{Claim, example};
+use crate::level::solve::solve;
 use crate::problem::examples::simple_problem;
 use crate::proof::search::certify;
-use crate::{Problem, Result, Symmetry, solve};
+use crate::{Problem, Result, Symmetry};
 use std::f64::consts::LN_2;
 
 /// In these, [`Claim::paper`] holds what we derived. The paper says none of it.

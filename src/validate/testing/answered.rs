@@ -153,6 +153,7 @@ impl Answered {
                         exercise.clone(),
                         answer.ok_or(Fault::new("left out a row")),
                         tolerance,
+                        !criteria.skips_proofs,
                     )
                 }))?;
                 judged = new.iter().map(Trial::row).collect();

@@ -56,7 +56,7 @@ impl Examination<'_> {
         let tolerance = self.tolerance;
         let judged = responses
             .into_par_iter()
-            .map(|(exercise, response)| Trial::new(exercise, response, tolerance));
+            .map(|(exercise, response)| Trial::new(exercise, response, tolerance, true));
         self.trials.extend(in_order(judged)?);
         Ok(())
     }
@@ -95,7 +95,7 @@ impl Examination<'_> {
             let ids = batch.iter().map(|exercise| exercise.id).join(", ");
             fault.what +=
                 &format!(" when it got the problems {ids} together, but not for one alone");
-            let trial = Trial::new(exercise, Err(fault), self.tolerance)?;
+            let trial = Trial::new(exercise, Err(fault), self.tolerance, true)?;
             self.trials.splice(first..self.trials.len().min(first + 1), [trial]);
         }
         Ok(())

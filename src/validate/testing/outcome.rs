@@ -1,6 +1,7 @@
 //! The result of a test.
 
 use crate::base::record::{Named, named};
+use crate::level::solve::Bounds;
 use crate::validate::cause::Cause;
 use crate::validate::conformance::judgement::JudgedRow;
 use crate::validate::trial::Trial;
@@ -17,6 +18,8 @@ pub struct Failure {
     pub expected: Named<f64>,
     /// The solver's.
     pub given: Named<f64>,
+    /// What is proved of our g.
+    pub proof: Option<Bounds>,
     /// The quantities that differ by more than their tolerance.
     pub wrong: Vec<&'static str>,
     /// Why there is no answer, if there is none.
@@ -47,6 +50,7 @@ impl Failure {
             problem: smallest.question().clone(),
             expected,
             given,
+            proof: smallest.solution.lowest().proof.clone(),
             wrong: smallest.wrong().map(|quantity| quantity.name()).collect(),
             error: fault.map(|fault| format!("the solver {}", fault.what)),
             stderr: fault.map(|fault| fault.stderr.clone()),

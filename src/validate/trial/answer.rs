@@ -1,6 +1,6 @@
 //! What a solver says of one problem.
 
-use crate::solve::State;
+use crate::level::solve::State;
 use std::collections::BTreeMap;
 
 /// The occupied site classes of the silicate, in the order of the paper's Table I.

@@ -5,9 +5,10 @@ use super::question::Question;
 use crate::base::error::require;
 use crate::base::message::message;
 use crate::base::option::OptionName;
-use crate::solve::{Solution, State};
+use crate::level::solve::{Solution, State};
+use crate::proof::proved::solve;
 use crate::validate::conformance::judgement::{JudgedRow, Verdict};
-use crate::{Problem, Result};
+use crate::{Branch, Problem, Result};
 use itertools::Itertools;
 
 /// The error allowed in g, unless the user gives another.
@@ -55,8 +56,13 @@ pub(crate) fn nearest<'a>(
 }
 
 impl Trial {
-    pub fn new(exercise: Exercise, response: Response, tolerance: f64) -> Result<Self> {
-        let solution = crate::solve(&exercise.question.problem()?)?;
+    pub fn new(
+        exercise: Exercise,
+        response: Response,
+        tolerance: f64,
+        wants_proof: bool,
+    ) -> Result<Self> {
+        let solution = solve(&exercise.question.problem()?.with_proof(wants_proof))?;
         let expected = solution.lowest().into();
         let mut trial = Self { exercise, solution, response, expected, tolerance };
         let highest = trial.expected.g() + trial.allowed(Quantity::G, trial.expected.g());
@@ -174,5 +180,6 @@ impl Trial {
             }
         };
         JudgedRow::new(format!("problem {}", self.exercise.id), None, values)
+            .about(self.solution.lowest(), Branch::Global)
     }
 }
