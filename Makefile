@@ -14,8 +14,9 @@ test: prerequisites
 	$(MAKE) --jobs=2 --keep-going rust-tests python-tests
 
 # Here and for the wheel, MAKEFLAGS would hold cargo to those two jobs.
+# Python's tests run one after another, so they go first.
 rust-tests:
-	MAKEFLAGS= cargo test --release --locked --no-fail-fast
+	MAKEFLAGS= nice cargo test --release --locked --no-fail-fast
 
 python-tests: package
 	$(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python

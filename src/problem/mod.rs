@@ -5,7 +5,7 @@ pub(crate) mod builder;
 mod composition;
 mod conditions;
 pub(crate) mod energy;
-#[cfg(feature = "validate")]
+#[cfg(any(test, feature = "validate"))]
 pub(crate) mod examples;
 pub mod functional;
 pub(crate) mod rounding;

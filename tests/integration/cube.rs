@@ -38,6 +38,7 @@ fn solved(case: &Value) -> Value {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn the_cubes_are_counted_twice() {
     let mut text = String::new();
     for (name, states, classes) in [
@@ -75,6 +76,7 @@ fn close_packing_gains_no_false_entropy() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn dilute_silica_obeys_henrys_law() {
     let pure = melt("0", "0.1").g;
     // With G = G₀ + bx + x ln x, this is b.
@@ -111,6 +113,7 @@ fn just_beyond_the_end_of_the_branch_there_is_no_result() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_sweep_equals_cold_solves_and_passes_check() {
     let desk = Desk::new();
     let flags = "--approximation cube --energies melt.toml --k 0.1";

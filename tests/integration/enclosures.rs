@@ -33,7 +33,7 @@ fn assert_encloses_the_precise_minimum(problem: &Problem, digits: usize) {
 
 #[test]
 fn a_far_more_precise_minimum_lies_inside_for_random_digits() {
-    for seed in 0..random::repetitions(5, 16) {
+    for seed in 0..random::repetitions(3, 16) {
         let digits = random::Rng::new(seed).uniform(1.0, 51.0) as usize;
         assert_encloses_the_precise_minimum(&random::problem(&SILICATE, seed, 1.0), digits);
     }

@@ -94,6 +94,7 @@ fn a_wide_range_of_a_large_metal_is_fitted_within_its_uncertainty() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn further_parameters_are_left_out_where_they_would_follow_scatter() {
     let fit = default_fit(include_str!("../../data/na2o-density.csv"), "Na");
     assert!(fit.converged && fit.rms[&Quantity::Density] < 0.03, "{:?}", fit.rms);
@@ -101,6 +102,7 @@ fn further_parameters_are_left_out_where_they_would_follow_scatter() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn default_settings_follow_the_densities_of_other_alkalis() {
     for (metal, oxide) in [("K", POTASSIUM), ("Li", LITHIUM)] {
         let desk = Desk::new();

@@ -154,6 +154,7 @@ fn a_fit_recovers_an_energy_from_tetrahedra_in_fractions_or_percent() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_default_fit_keeps_the_melt_beyond_its_data() {
     let desk = Desk::new();
     let report = desk

@@ -234,6 +234,7 @@ fn the_commands_take_the_level_and_its_branches() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_fine_sweep_has_the_lowest_minima_of_cold_solves() {
     for k in ["1e-4", "1"] {
         let problem = |step: usize| {

@@ -27,7 +27,11 @@ fn solve_and_sweep_prove_the_papers_problem_and_nothing_else() {
         ("--method paper", "the paper's scheme"),
     ] {
         let command = format!("solve {FLAGS} --x 0.6 {flags}");
-        assert_eq!(desk.json(&command).get("proof"), Some(&Value::Null), "{flags}");
+        assert_eq!(
+            desk.run(&format!("{command} --json")).json().get("proof"),
+            Some(&Value::Null),
+            "{flags}"
+        );
         assert!(desk.run(&command).stdout.contains(&format!("none: {reason}")), "{flags}");
     }
     let sweep = format!("sweep {FLAGS} --x 0:1:5");
@@ -38,7 +42,7 @@ fn solve_and_sweep_prove_the_papers_problem_and_nothing_else() {
     let (proved, fast) = (desk.run(&sweep), desk.run(&format!("{sweep} --no-proof")));
     assert_eq!(proved.stdout, fast.stdout);
     proved.complains(&["proof: at 5 of 5 points, g is the least over"]);
-    fast.complains(&["proof: at 5 of 5 points, there is none"]);
+    desk.run(&format!("{sweep} --branch interior")).complains(&["points, there is none"]);
 }
 
 #[test]

@@ -120,6 +120,7 @@ fn a_thin_hard_core_gas_follows_the_virial_series() {
 /// With no contact energy, an ideal gas of free oxygens and lone tetrahedra. A tetrahedron's
 /// ways are counted from the admissibility matrices.
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_dilute_silicate_is_an_ideal_gas_of_oxygens_and_tetrahedra() {
     let model = &*crate::common::SILICATE;
     let (admissible, names) = (model.admissibility_matrices(), model.configurations());

@@ -268,7 +268,7 @@ pub(crate) fn run(request: &Request, delivery: Delivery, host: &Host) -> Result<
     let (mut points, mut curves) = (Vec::new(), vec![Vec::new(); plotted.len()]);
     write(&layout.as_ref().map_or(String::new(), Layout::opening))?;
     let is_in_full = delivery.keeps_points || format == Some(Format::Json);
-    let tally = solve_all(
+    let mut tally = solve_all(
         &grid,
         &request.proof,
         &labels,
@@ -288,6 +288,10 @@ pub(crate) fn run(request: &Request, delivery: Delivery, host: &Host) -> Result<
     text.rewind().map_err(failed)?;
 
     host.warn_of_all(grid.setting(0)?.assumption().as_slice());
+    // Whoever asked for none need not be told.
+    if request.proof.no_proof {
+        tally.proofs.clear();
+    }
     tally.tell(grid.count, format.filter(|_| !is_in_full), host);
     let charts = plotted.iter().zip(&curves).map(|(column, values)| chart(&grid, column, values));
     let charts = charts.collect::<Result<Vec<_>>>()?;

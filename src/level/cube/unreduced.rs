@@ -82,6 +82,7 @@ fn the_reduced_entropy_is_the_unreduced_one() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn the_reduction_holds_with_shared_silicon() {
     let with_silicon = errors(-3.0, 0.6, "0.3", 0.1);
     assert!(with_silicon.iter().all(|error| error.abs() < 1e-8), "{with_silicon:?}");

@@ -162,17 +162,21 @@ fn assert_identities(level: Level, inputs: Inputs) {
     }
 }
 
+/// The cube level is slow, so only `make survey` tries it.
 #[test]
 fn every_level_obeys_the_identities() {
     for (level, seed) in
         Level::ALL.into_iter().chain([Level::Polyhedron(Some(Order::Ordered))]).zip(0..)
     {
-        assert_identities(level, drawn(seed));
+        if level != Level::Cube || crate::random::repetitions(0, 1) > 0 {
+            assert_identities(level, drawn(seed));
+        }
     }
 }
 
 /// States that differ only by rounding must have one curvature.
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn the_cube_levels_curvature_is_free_of_rounding_noise() {
     let curvature = |x: f64| {
         let state = silicate(Level::Cube, [x, 0.115, -2.2, 1.07]);

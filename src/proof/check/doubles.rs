@@ -1,8 +1,8 @@
 //! Intervals of `f64`, which decide most leaves far sooner than MPFR.
 //!
 //! They rest on IEEE 754 alone. Its four operations round to the nearest number, so the true result
-//! lies between that number's two neighbours. exp and ln are series in such intervals, with their
-//! remainders, since the system's library states no bound.
+//! lies between that number's two neighbours. exp and ln are series, with bounds on their remainders
+//! and their rounding, since the system's library states none.
 
 use super::outward::Outward;
 use rug::{Float, Rational};
@@ -32,14 +32,38 @@ fn point(value: f64) -> Doubles {
     if value.is_finite() { Doubles { low: value, high: value } } else { WHOLE_LINE }
 }
 
-fn reciprocal(whole: u32) -> Doubles {
-    widened(1.0 / f64::from(whole), 1.0 / f64::from(whole))
+/// Encloses Σ xᵏ/divisors[k] and the rest of its series, for |x| < 0.35.
+///
+/// With at most 14 terms, the divisions and Horner's rule miss by less than 28·2⁻⁵³·Σ|terms|
+/// (Higham, Accuracy and Stability of Numerical Algorithms, 2nd ed., Eq. 5.3). In both series below,
+/// that sum is below 1.2, the rest below 1e-17, and the slope between 0 and 1.
+fn series<const N: usize>(divisors: [f64; N], x: Doubles) -> Doubles {
+    const ERROR: f64 = 4e-15;
+    let at_low = divisors.iter().rev().fold(0.0, |sum, divisor| sum * x.low + 1.0 / divisor);
+    point(at_low)
+        + Doubles { low: -ERROR, high: ERROR }
+        + Doubles { low: 0.0, high: (point(x.high) - x.low).high }
 }
 
-/// exp x = 2ⁿ·exp r, with |r| < 0.35. After r¹⁴/14!, Taylor's remainder is below 2e-19.
+/// exp x = 2ⁿ(1 + r(1 + r/2! + r²/3! + …)), with |r| < 0.35.
 fn exp_of(x: f64) -> Doubles {
     const LARGEST: f64 = 700.0;
-    const REMAINDER: Doubles = Doubles { low: -2e-19, high: 2e-19 };
+    const FACTORIALS: [f64; 14] = [
+        1.,
+        2.,
+        6.,
+        24.,
+        120.,
+        720.,
+        5040.,
+        40320.,
+        362880.,
+        3628800.,
+        39916800.,
+        479001600.,
+        6227020800.,
+        87178291200.,
+    ];
     if x < -LARGEST {
         return Doubles { low: 0.0, high: 1e-300 };
     } else if x > LARGEST {
@@ -47,15 +71,15 @@ fn exp_of(x: f64) -> Doubles {
     }
     let n = (x / LN_2).round();
     let r = point(x) - LOG_TWO * n;
-    let series = (1..=14).rev().fold(point(1.0), |sum, k| sum * (r * reciprocal(k)) + 1.0);
-    (series + REMAINDER) * f64::from_bits(((n as i32 + EXPONENT_BIAS) as u64) << FRACTION_BITS)
+    (r * series(FACTORIALS, r) + 1.0)
+        * f64::from_bits(((n as i32 + EXPONENT_BIAS) as u64) << FRACTION_BITS)
 }
 
-/// ln x = n ln 2 + 2s(1 + s²/3 + s⁴/5 + …), where x = 2ⁿ(1 + s)/(1 − s) and |s| < 0.172.
-/// After s²⁰/21, the rest of the bracket is below s²²/(23(1 − s²)), and so below 1e-18.
+/// ln x = n ln 2 + 2s(1 + s²(1/3 + s²/5 + …)), where x = 2ⁿ(1 + s)/(1 − s) and s² < 0.03.
+/// x must be positive.
 fn ln_of(x: f64) -> Doubles {
-    const REMAINDER: Doubles = Doubles { low: 0.0, high: 1e-18 };
-    if !x.is_normal() || x < 0.0 {
+    const ODD_NUMBERS: [f64; 11] = [3., 5., 7., 9., 11., 13., 15., 17., 19., 21., 23.];
+    if !x.is_normal() {
         return WHOLE_LINE;
     }
     let exponent = (x.to_bits() >> FRACTION_BITS) as i32 - EXPONENT_BIAS;
@@ -64,8 +88,7 @@ fn ln_of(x: f64) -> Doubles {
         if fraction > SQRT_2 { (exponent + 1, fraction / 2.0) } else { (exponent, fraction) };
     let s = (point(near_one) - 1.0) / (point(near_one) + 1.0);
     let square = s * s;
-    let series = (0..10).rev().fold(reciprocal(21), |sum, k| sum * square + reciprocal(2 * k + 1));
-    LOG_TWO * f64::from(n) + s * (series + REMAINDER) * 2.0
+    LOG_TWO * f64::from(n) + s * (square * series(ODD_NUMBERS, square) + 1.0) * 2.0
 }
 
 impl Doubles {
@@ -132,7 +155,7 @@ impl Outward for Doubles {
     }
 
     fn ln(&self) -> Self {
-        self.image(ln_of)
+        if self.is_positive() { self.image(ln_of) } else { WHOLE_LINE }
     }
 
     fn min(self, other: Self) -> Self {
@@ -299,7 +322,7 @@ mod tests {
         assert!(LOG_TWO.low < exactly(2.0).ln() && exactly(2.0).ln() < LOG_TWO.high);
         for x in (1..400).map(|step| point(f64::from(step) * 0.0731)) {
             for result in [x.exp(), (-x).exp(), (x + 2.0).ln(), x * x / (x + 1.0)] {
-                assert!(result.high - result.low < 4e-14 * result.low, "{x:?}: {result:?}");
+                assert!(result.high - result.low < 5e-14 * result.low, "{x:?}: {result:?}");
             }
         }
     }

@@ -3,16 +3,55 @@
 use crate::Exact;
 use crate::base::linear::System;
 use rug::float::Round;
-use rug::{Float, Rational};
+use rug::{Assign, Float, Integer, Rational};
 
 /// The lowest and the highest share of each site class. The vacancy's share is τ.
 pub(crate) type Region = Vec<[Rational; 2]>;
 
 pub(crate) struct Narrowing {
-    /// Equations that every feasible state obeys: the terms of each, and its right side.
-    equations: Vec<(Vec<(usize, Rational)>, Rational)>,
+    /// Equations that every feasible state obeys, in whole numbers: the terms of each, and its
+    /// right side.
+    equations: Vec<(Vec<(usize, Integer)>, Integer)>,
     /// What a narrowed end is rounded to: this many bits, or else an `f64`.
     bits: Option<u32>,
+}
+
+pub(super) fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Integer {
+    let widened = |all: Integer, value: &Rational| {
+        if all.is_divisible(value.denom()) { all } else { all.lcm(value.denom()) }
+    };
+    values.into_iter().fold(Integer::from(1), widened)
+}
+
+/// The numerator of a value over a multiple of its denominator.
+pub(super) fn over(value: &Rational, denominator: &Integer) -> Integer {
+    Integer::from(denominator.div_exact_ref(value.denom())) * value.numer()
+}
+
+/// A region's ends over one denominator, so that sums of them need no reducing.
+struct WholeEnds {
+    denominator: Integer,
+    numerators: Vec<[Integer; 2]>,
+}
+
+impl WholeEnds {
+    fn of(region: &Region) -> Self {
+        // The further bits leave room for most ends that narrowing gives.
+        let denominator = common_denominator(region.as_flattened()) << f64::MANTISSA_DIGITS;
+        let numerators =
+            region.iter().map(|ends| ends.each_ref().map(|end| over(end, &denominator))).collect();
+        Self { denominator, numerators }
+    }
+
+    fn update(&mut self, region: &Region, class: usize) {
+        match region[class].iter().all(|end| self.denominator.is_divisible(end.denom())) {
+            true => {
+                self.numerators[class] =
+                    region[class].each_ref().map(|end| over(end, &self.denominator))
+            }
+            false => *self = Self::of(region),
+        }
+    }
 }
 
 impl Narrowing {
@@ -26,16 +65,21 @@ impl Narrowing {
                     .map(|(row, factor)| Rational::from(&row[j] * &factor.0))
                     .sum()
             };
+            let row = Vec::from_iter((0..=balance.unknowns).map(entry));
+            let denominator = common_denominator(&row);
+            let whole = |j: usize| over(&row[j], &denominator);
             let terms =
-                (0..balance.unknowns).map(|j| (j, entry(j))).filter(|(_, entry)| *entry != 0);
-            (terms.collect(), entry(balance.unknowns))
+                (0..balance.unknowns).map(|j| (j, whole(j))).filter(|(_, entry)| *entry != 0);
+            (terms.collect(), whole(balance.unknowns))
         };
         Self { equations: combinations.iter().map(equation).collect(), bits }
     }
 
-    fn outward(&self, value: &Rational, direction: Round) -> Rational {
+    /// A quotient, rounded once.
+    fn outward(&self, above: &Integer, below: &Integer, direction: Round) -> Rational {
         let bits = self.bits.unwrap_or(f64::MANTISSA_DIGITS);
-        let rounded = Float::with_val_round(bits, value, direction).0;
+        let above = Float::with_val(above.significant_bits().max(bits), above);
+        let rounded = Float::with_val_round(bits, &above / below, direction).0;
         let exact = match self.bits {
             Some(_) => rounded.to_rational(),
             None => Rational::from_f64(rounded.to_f64_round(direction)),
@@ -62,33 +106,45 @@ impl Narrowing {
 
     /// `None` if no point of the region obeys the equations.
     fn narrowed(&self, mut region: Region) -> Option<Region> {
+        let mut whole = WholeEnds::of(&region);
+        let [mut slack, mut excess, mut spread] = [(); 3].map(|()| Integer::new());
         for (terms, right_side) in &self.equations {
-            let range = |(j, factor): &(usize, Rational)| {
-                let [a, b] = region[*j].each_ref().map(|end| Rational::from(end * factor));
-                if *factor > 0 { [a, b] } else { [b, a] }
-            };
-            let ranges: Vec<[Rational; 2]> = terms.iter().map(range).collect();
             // How far the left side can fall below the right, and rise above it.
-            let slack = ranges.iter().fold(right_side.clone(), |rest, [least, _]| rest - least);
-            let excess = ranges.iter().fold(-right_side.clone(), |rest, [_, most]| rest + most);
+            slack.assign(right_side * &whole.denominator);
+            excess.assign(-&slack);
+            for (j, factor) in terms {
+                let [low, high] = &whole.numerators[*j];
+                let (least, most) = if *factor > 0 { (low, high) } else { (high, low) };
+                slack -= least * factor;
+                excess += most * factor;
+            }
             if slack < 0 || excess < 0 {
                 return None;
             }
-            for ((j, factor), [least, most]) in terms.iter().zip(ranges) {
-                let spread = Rational::from(&most - &least);
-                if spread <= slack && spread <= excess {
+            let mut changed = Vec::new();
+            for (j, factor) in terms {
+                let ([low, high], size) = (&whole.numerators[*j], factor.as_abs());
+                spread.assign(high - low);
+                spread *= &*size;
+                let (rise, fall) = if *factor > 0 { (&slack, &excess) } else { (&excess, &slack) };
+                if spread <= *rise && spread <= *fall {
                     continue;
                 }
-                let (a, b) = ((most - &excess) / factor, (least + &slack) / factor);
-                let (low, high) = if *factor > 0 { (a, b) } else { (b, a) };
+                let below = Integer::from(&*size * &whole.denominator);
                 let [old_low, old_high] = &mut region[*j];
-                if low > *old_low {
-                    *old_low = self.outward(&low, Round::Down).max(old_low.clone());
+                if spread > *fall {
+                    let above = Integer::from(high * &*size) - fall;
+                    *old_low =
+                        self.outward(&above, &below, Round::Down).max(std::mem::take(old_low));
                 }
-                if high < *old_high {
-                    *old_high = self.outward(&high, Round::Up).min(old_high.clone());
+                if spread > *rise {
+                    let above = Integer::from(low * &*size) + rise;
+                    *old_high =
+                        self.outward(&above, &below, Round::Up).min(std::mem::take(old_high));
                 }
+                changed.push(*j);
             }
+            changed.into_iter().for_each(|j| whole.update(&region, j));
         }
         Some(region)
     }

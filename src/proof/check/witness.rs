@@ -3,6 +3,7 @@
 use super::doubles::Doubles;
 use super::interval::Interval;
 use super::outward::Outward;
+use super::region::{common_denominator, over};
 use super::tetrahedra::{ARRANGEMENTS, CORNER_WEIGHT, EDGES};
 use super::theorem::{Theorem, ensure};
 use crate::Result;
@@ -32,12 +33,10 @@ fn shares(theorem: &Theorem, masses: &[Rational]) -> Result<Vec<Rational>> {
     // Over one denominator, the sums are of whole numbers.
     let of_sizes =
         classes.iter().fold(Integer::from(1), |all, class| all.lcm_u(class.members.len() as u32));
-    let denominator =
-        masses.iter().fold(Integer::from(1), |all, mass| all.lcm(mass.denom())) * of_sizes;
+    let denominator = common_denominator(masses) * of_sizes;
     let mut marginals = vec![[Integer::new(), Integer::new()]; model.configurations().len()];
     for (class, mass) in classes.iter().zip(masses) {
-        let numerator =
-            Integer::from(&denominator / mass.denom()) / class.members.len() * mass.numer();
+        let numerator = over(mass, &denominator) / class.members.len();
         for &[near, far] in &class.members {
             marginals[near][0] += &numerator;
             marginals[far][1] += &numerator;

@@ -37,6 +37,8 @@ pub(super) struct PreciseRelaxer<'a> {
     rough: &'a Relaxer<'a>,
     theorem: &'a Theorem,
     bounder: Bounder<'a, Interval>,
+    /// 6 + 11 ln σ, by class.
+    constants: Vec<Float>,
     equations: Equations<'a>,
     /// The witness's g.
     upper: &'a Rational,
@@ -64,6 +66,12 @@ fn places_for(distance: f64) -> i32 {
     1 - distance.log10().floor() as i32
 }
 
+/// A logarithm to the digits of an `f64`. Near 1, that spares MPFR's.
+fn rough_ln(ratio: Float) -> f64 {
+    let excess = (ratio.clone() - 1u8).to_f64();
+    if excess.abs() < 0.5 { excess.ln_1p() } else { ratio.ln().to_f64() }
+}
+
 impl<'a> PreciseRelaxer<'a> {
     pub fn new(
         problem: &'a Problem,
@@ -80,7 +88,20 @@ impl<'a> PreciseRelaxer<'a> {
             }
         }
         let bounder = Bounder::new(theorem, domain);
-        Self { rough, theorem, bounder, equations, upper, width, known_h: Mutex::default() }
+        let constant = |size: &usize| {
+            Float::with_val(theorem.precision, size).ln() * SITE_WEIGHT + PAIR_WEIGHT
+        };
+        let constants = rough.support.sizes.iter().map(constant).collect();
+        Self {
+            rough,
+            theorem,
+            bounder,
+            constants,
+            equations,
+            upper,
+            width,
+            known_h: Mutex::default(),
+        }
     }
 
     fn float<T>(&self, value: T) -> Float
@@ -120,8 +141,7 @@ impl<'a> PreciseRelaxer<'a> {
                 [low, _] => (log_high.clone() - log_low) * low / width(j) + log_high,
             };
             slopes.push(alpha.clone() - SITE_WEIGHT);
-            let constant = self.float(support.sizes[j]).ln() * SITE_WEIGHT + PAIR_WEIGHT;
-            offsets.push(constant + &slopes[j] - chord_slope * alpha);
+            offsets.push(self.constants[j].clone() + &slopes[j] - chord_slope * alpha);
         }
         Surrogate { slopes, offsets, bounds }
     }
@@ -156,7 +176,7 @@ impl<'a> PreciseRelaxer<'a> {
         let row = |a: usize, _| {
             let partners = self.float(Float::dot(self.equations.kernel[a].iter().zip(factors)));
             let wanted = shares[support.rows[a].class].clone() * &self.equations.parts[a];
-            (partners * &factors[a] / wanted).ln().to_f64()
+            rough_ln(partners * &factors[a] / wanted)
         };
         let balance = |i: usize, _| {
             let exact = &point.basis.exact;
@@ -165,7 +185,7 @@ impl<'a> PreciseRelaxer<'a> {
             for term in terms.chain([-self.float(exact.right_side(i))]) {
                 sides[usize::from(term < 0)] += &*term.as_abs();
             }
-            (sides[0].clone() / &sides[1]).ln().to_f64()
+            rough_ln(sides[0].clone() / &sides[1])
         };
         Residuals {
             rows: DVector::from_fn(factors.len(), row),

@@ -1,17 +1,16 @@
 //! An exactly feasible state beside a minimum.
 
 use super::branch::point_of;
+use crate::Problem;
 use crate::base::linear::{System, descending};
 use crate::base::number::power_of_ten;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::refine::Equations;
 use crate::level::face::support::Support;
 use crate::level::face::tetrahedron::{EDGES, log_counts};
-use crate::level::precise::digits_of;
 use crate::level::solve::State;
 use crate::proof::check::witness::Witness;
-use crate::{Exact, Problem};
-use rug::{Float, Rational};
+use rug::{Float, Integer, Rational};
 
 /// Smaller masses are set to zero. They change g by less than any gap that can be asked for.
 const NEGLIGIBLE: f64 = 1e-130;
@@ -73,12 +72,15 @@ fn made_exact(
     let basic = system.basis(&order);
     let margins = MARGINS.map(|above| power_of_ten(above - digits as i32));
     [0.into()].into_iter().chain(margins).chain([1.into()]).find_map(|margin: Rational| {
+        let kept = Float::with_val(values.first()?.prec() + 16, 1 - margin);
         let floor = |(unknown, value): (usize, &&Float)| {
             if basic.contains(&unknown) || **value < NEGLIGIBLE {
                 return Some(Rational::new());
             }
-            let kept = (*value).clone() * Rational::from(1 - &margin);
-            Some(digits_of(&kept, digits).parse::<Exact>().ok()?.0)
+            let places = digits as i32 - 1 - value.to_f64().log10().floor() as i32;
+            let scale = Integer::from(Integer::u_pow_u(10, places.max(0) as u32));
+            let scaled = Float::with_val(value.prec() + 16, *value * &kept) * &scale;
+            Some(Rational::from((scaled.to_integer()?, scale)))
         };
         let floors = values.iter().enumerate().map(floor).collect::<Option<Vec<_>>>()?;
         let solution = completion(&system, &floors, &basic)

@@ -179,6 +179,7 @@ mod tests {
 
     /// Against the count of all states of the 4×4×4 torus. Without the two images it would miss by 0.011.
     #[test]
+    #[ignore = "slow; `make survey` runs it"]
     fn a_pinned_path_gives_the_exact_pressure() {
         with_hard_cores(4, |system, problem| {
             let (options, clock) = (&Options::default(), &Clock::start(Duration::MAX));

@@ -284,6 +284,7 @@ fn the_silicates_moves_are_balanced_along_a_walk() {
 
 /// One potential alone would test the odds of one direction only, as the other is always accepted.
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn whole_molecules_are_inserted_and_removed_in_balance() {
     [-0.5, -4.0].into_iter().for_each(assert_molecules_balanced);
 }
