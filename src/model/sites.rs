@@ -101,8 +101,8 @@ impl Sites {
     }
 
     pub fn parse(&self, name: &str) -> Result<usize> {
-        if name.trim() == self.names[0] {
-            return Ok(0);
+        if let Some(state) = self.names.iter().position(|known| known == name.trim()) {
+            return Ok(state);
         }
         let known = self.occupied.get(&self.geometry.parse(name)?).copied();
         known.ok_or_else(|| {

@@ -5,6 +5,7 @@
 //! and their rounding, since the system's library states none.
 
 use super::outward::Outward;
+use crate::base::number::nearest_f64;
 use rug::{Float, Rational};
 use std::f64::consts::{LN_2, SQRT_2};
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
@@ -109,8 +110,7 @@ impl Doubles {
 
 impl Outward for Doubles {
     fn rational(_: u32, value: &Rational) -> Self {
-        // This rounds toward zero, and so misses by less than one step.
-        let rounded = value.to_f64();
+        let rounded = nearest_f64(value);
         let fits = value.numer().significant_bits() <= f64::MANTISSA_DIGITS
             && value.denom().is_power_of_two();
         if *value == 0 || (fits && rounded.is_normal()) {

@@ -1,13 +1,13 @@
 //! The upper bound: g at a state that is exactly feasible.
 
 use super::doubles::Doubles;
-use super::interval::Interval;
 use super::outward::Outward;
 use super::region::{common_denominator, over};
 use super::tetrahedra::{ARRANGEMENTS, CORNER_WEIGHT, EDGES};
 use super::theorem::{Theorem, ensure};
 use crate::Result;
 use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
+use rug::float::Round;
 use rug::{Float, Integer, Rational};
 
 pub(crate) struct Witness {
@@ -126,9 +126,9 @@ pub(crate) fn value(
     suffice: impl Fn(&[Float; 2]) -> bool,
 ) -> Result<[Float; 2]> {
     let feasible = Feasible::new(theorem, witness, least_tau)?;
-    let tau = &feasible.shares[0];
-    match theorem.rough_h(tau).map(|h| feasible.g::<Doubles>(h).ends()).filter(suffice) {
-        Some(ends) => Ok(ends),
-        None => Ok(feasible.g::<Interval>(theorem.packing(tau)?.h).ends()),
-    }
+    let h = theorem.packing(&feasible.shares[0])?.h;
+    let rough_h =
+        Doubles { low: h.low.to_f64_round(Round::Down), high: h.high.to_f64_round(Round::Up) };
+    let rough = feasible.g(rough_h).ends();
+    Ok(if suffice(&rough) { rough } else { feasible.g(h).ends() })
 }

@@ -52,6 +52,12 @@ fn is_meant(flag: &str, heading: &str) -> bool {
 }
 
 impl Overrides {
+    /// What the user has renamed a heading to, or else the heading.
+    #[cfg(feature = "validate")]
+    pub fn name_of<'a>(&'a self, heading: &'a str) -> &'a str {
+        self.renamed.iter().find(|(old, _)| old == heading).map_or(heading, |(_, name)| name)
+    }
+
     /// A flag that matches no heading is a slip, and the column that it meant is still misread.
     pub fn check_used(&self, headings: &[String]) -> Result<()> {
         let is_line = |flag: &str| {

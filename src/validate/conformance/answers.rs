@@ -77,15 +77,9 @@ fn from_json(text: &str) -> Result<Vec<Answer>> {
 /// The headings of a table of answers, under the user's own names too.
 struct Headings<'a>(&'a Overrides);
 
-impl Headings<'_> {
-    fn name<'a>(&'a self, cell: &'a str) -> &'a str {
-        self.0.renamed.iter().find(|(heading, _)| heading == cell).map_or(cell, |(_, name)| name)
-    }
-}
-
 impl Lexicon for Headings<'_> {
     fn is_heading(&self, cell: &str) -> bool {
-        COLUMNS.is_heading(self.name(cell))
+        COLUMNS.is_heading(self.0.name_of(cell))
     }
 
     fn is_ignored(&self, heading: &str) -> bool {
@@ -104,7 +98,7 @@ impl Lexicon for Headings<'_> {
 fn from_table(table: &Table, headings: &Headings) -> Result<Answers> {
     let cells = &table.header.cells;
     let column = |wanted: &str| {
-        let is_it = |cell: &String| headings.name(cell).eq_ignore_ascii_case(wanted);
+        let is_it = |cell: &String| headings.0.name_of(cell).eq_ignore_ascii_case(wanted);
         let found = cells.iter().positions(is_it).collect_vec();
         let fault = if found.is_empty() { "missing" } else { "repeated" };
         require!(found.len() == 1, "{}: column `{wanted}` is {fault}", table.place(&table.header));

@@ -14,15 +14,9 @@ pub(super) type Answers = BTreeMap<usize, Answer>;
 
 struct Headings<'a>(&'a Overrides);
 
-impl Headings<'_> {
-    fn name<'a>(&'a self, cell: &'a str) -> &'a str {
-        self.0.renamed.iter().find(|(heading, _)| heading == cell).map_or(cell, |(_, name)| name)
-    }
-}
-
 impl Lexicon for Headings<'_> {
     fn is_heading(&self, cell: &str) -> bool {
-        ["id"].is_heading(self.name(cell)) || Quantity::named(self.name(cell)).is_some()
+        ["id"].is_heading(self.0.name_of(cell)) || Quantity::named(self.0.name_of(cell)).is_some()
     }
 
     fn is_unit(&self, _: &str) -> bool {
@@ -68,7 +62,7 @@ impl AnswerTable {
         };
         let kept =
             (0..table.width()).filter(|index| !headings.is_ignored(&table.header.cells[*index]));
-        let name = |index: usize| headings.name(&table.header.cells[index]);
+        let name = |index: usize| headings.0.name_of(&table.header.cells[index]);
         let (known, others): (Vec<usize>, Vec<usize>) =
             kept.partition(|index| headings.is_heading(&table.header.cells[*index]));
         if let Some(index) = known.iter().duplicates_by(|index| name(**index).to_lowercase()).next()
