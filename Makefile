@@ -56,7 +56,7 @@ bench: package $(TOOLS)/bench
 survey: package coq
 	cargo bench --locked --bench survey
 	NNECVM_SURVEY=1 cargo test --release --locked -- --include-ignored --nocapture
-	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k stored_certificates
+	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k "stored_certificates or fresh_certificates"
 	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider proofs/coq -k stored --durations=0
 
 mutants: prerequisites

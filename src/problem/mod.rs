@@ -120,7 +120,7 @@ impl Problem {
         Self { fixed_theta: Some(theta), ..self }.with_level(level)
     }
 
-    /// The same problem, to be solved by the search alone. That is some ten times as fast.
+    /// The same problem, to be solved by the search alone. That is several times as fast.
     pub fn without_proof(self) -> Self {
         self.with_proof(false)
     }

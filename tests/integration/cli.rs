@@ -4,6 +4,7 @@ use crate::common::{Desk, number};
 use std::process::Stdio;
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn reproduce_holds_every_claim_and_draws_every_figure() {
     let desk = Desk::new();
     let report = desk.json("reproduce --out report");

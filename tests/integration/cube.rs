@@ -163,6 +163,7 @@ fn the_properties_include_relaxation() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn more_digits_confirm_the_fast_path() {
     let mixture = in_cubes(crate::common::reduced(&energies(MELT), "0.3", "0.1"));
     assert!(precise::minimum(&mixture, Branch::Global, 40).unwrap().f64_error.abs() < 1e-12);

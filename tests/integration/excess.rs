@@ -128,6 +128,7 @@ fn their_gaps_close_where_they_are_measured_to() {
 /// Near its critical point any mean-field gap is √3 times as wide as its spinodal, and both
 /// widths go as the root of the distance in T.
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_gap_is_followed_to_its_critical_point_and_decides_the_stability() {
     let melt = shipped("na2o");
     let at = |x: f64, kelvin: f64| physical(&melt, &x.to_string(), &kelvin.to_string(), "101325");

@@ -275,7 +275,7 @@ fn mutated(text: &str, rng: &mut Rng) -> String {
 
 /// Runs a reader on mutations. None may panic, and both outcomes must occur.
 fn fuzz(sample: &str, rounds: u64, read: impl Fn(&str) -> bool) {
-    let rounds = crate::common::random::repetitions(rounds, 10 * rounds);
+    let rounds = crate::common::random::repetitions(rounds / 2, 10 * rounds);
     let accepted = (0..rounds).filter(|seed| read(&mutated(sample, &mut Rng::new(*seed)))).count();
     assert!(accepted > 0 && (accepted as u64) < rounds);
 }

@@ -90,6 +90,7 @@ fn a_file_chooses_its_level_unless_a_flag_does() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn the_shipped_melts_are_the_lowest_states_and_expand_when_heated() {
     for oxide in ["na2o", "k2o"] {
         let fitted = crate::common::unfitted(&shipped(oxide));

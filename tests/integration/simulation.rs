@@ -251,6 +251,7 @@ fn a_model_file_with_two_metals_finds_its_potentials() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn compare_gives_each_levels_error() {
     let (desk, command) = (
         Desk::new(),

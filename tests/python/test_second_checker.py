@@ -27,12 +27,15 @@ def test_fresh_certificates(project, melt):
     loose = (project / "examples/ternary.toml").read_text().replace("0.5, 0.5", "1/2, .5")
     assert "1/2, .5" in loose
     Path("loose.toml").write_text(loose)
+    slow = [
+        {"energies": melt, "x": 0.9, "k": 0.5, "symmetry": "tetrahedral"},
+        {"energies": "k2o-melt", "x": 0.8, "temperature": 1473},
+    ]
     for problem in [
+        *(slow if "NNECVM_SURVEY" in os.environ else []),
         {"energies": "na2o.toml", "x": 0.7, "temperature": 1473},
         {"energies": melt, "x": "1/3", "k": 1, "model": "silicate-steric"},
-        {"energies": melt, "x": 0.9, "k": 0.5, "symmetry": "tetrahedral"},
         {"energies": melt | {"cell_energy": 0.2}, "x": 1, "k": 0.5, "symmetry": "tetrahedral"},
-        {"energies": "k2o-melt", "x": 0.8, "temperature": 1473},
         {"x": 1, "k": 0.1, "approximation": "polyhedron", "branch": "disordered"},
         {"model": "loose.toml", "y": {"Na": 1, "K": 1}, "k": 0.1},
     ]:

@@ -7,7 +7,7 @@ use crate::proof::proved::why_none_is_sought;
 #[derive(Default, clap::Args, serde::Deserialize)]
 #[serde(default)]
 pub(crate) struct ProofOptions {
-    /// Give the search's minimum without proving it, which is some ten times as fast
+    /// Give the search's minimum without proving it, which is several times as fast
     #[arg(long)]
     pub no_proof: bool,
 }
