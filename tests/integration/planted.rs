@@ -80,7 +80,8 @@ fn every_planted_bug_is_caught_and_named_with_the_state_and_without() {
 
 #[test]
 fn two_bugs_at_once_get_no_cause() {
-    let edits = [["/ 12;", "/ 6;"], ["system->k = problem->k;", "system->k = problem->k / 2;"]];
+    let edits =
+        [["/ 12;", "/ 6;"], ["system->k = problem->k;", "system->k = fmin(problem->k, 100);"]];
     let desk = Desk::new();
     desk.with_solver("minimize.c", &edits.map(|edit| edit.map(String::from)));
     let result = desk.run("test --json --random 0 -- ./solver").exits(1).json();

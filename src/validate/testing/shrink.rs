@@ -97,6 +97,19 @@ impl Shrinker<'_, '_> {
         Ok(())
     }
 
+    /// A second bug at an edge of the domain would otherwise pass for part of one in the energies.
+    fn try_edges_without_energies(&mut self) -> Result<()> {
+        let is_at_edge = |trial: &&Trial| {
+            trial.is_extreme() || [0.0, 1.0].contains(&trial.x()) || trial.question().is_physical()
+        };
+        let failing =
+            self.examination.trials.iter().filter(|trial| !trial.passes()).filter(is_at_edge);
+        let bare = failing
+            .map(|trial| trial.question().keeping(|column| !is_energy(column)))
+            .collect_vec();
+        bare.into_iter().try_for_each(|question| self.try_one(question).map(drop))
+    }
+
     fn round(&mut self) -> Result<()> {
         let original = self.smallest.question().clone();
         for (column, value) in original.columns().filter(|(column, _)| *column != PHYSICAL[2]) {
@@ -138,6 +151,9 @@ pub(super) fn shrink(examination: &mut Examination, start: Trial) -> Result<Tria
     let smallest = shrinker.smallest.clone();
     for (guilty, _) in smallest.question().energies().take(MOST_BLAMED) {
         shrinker.try_one(original.keeping(|column| column != guilty))?;
+    }
+    if smallest.response.is_ok() && smallest.question().energies().next().is_some() {
+        shrinker.try_edges_without_energies()?;
     }
     Ok(smallest)
 }
