@@ -10,6 +10,13 @@ pub(crate) struct System {
     pub unknowns: usize,
 }
 
+/// A wide system with many zeros, by columns.
+pub(crate) struct SparseSystem {
+    /// For each unknown, its rows and its coefficients in them. Those in one row add up.
+    pub columns: Vec<Vec<(usize, Rational)>>,
+    pub right_side: Vec<Rational>,
+}
+
 /// A system solved for its basic unknowns, one in each row.
 #[derive(Clone, Debug)]
 pub(crate) struct Echelon {
@@ -72,31 +79,6 @@ impl System {
         consistent.then_some(Echelon { rows, basic, unknowns: self.unknowns })
     }
 
-    /// The basic unknowns of [`Self::echelon`]. Only the combinations of the rows are kept, so
-    /// this is far quicker on a wide system with many zeros.
-    pub fn basis(&self, preference: &[usize]) -> Vec<usize> {
-        let count = self.rows.len();
-        let unit =
-            |index| (0..=count).map(|other| Rational::from(u8::from(other == index))).collect();
-        let mut unused: Vec<Vec<Rational>> = (0..count).map(unit).collect();
-        let mut basic = Vec::new();
-        for &column in preference {
-            let terms: Vec<usize> = (0..count).filter(|&row| self.rows[row][column] != 0).collect();
-            for combination in &mut unused {
-                let used = terms.iter().filter(|&&row| combination[row] != 0);
-                combination[count] = used
-                    .map(|&row| Rational::from(&combination[row] * &self.rows[row][column]))
-                    .sum();
-            }
-            if let Some(row) = unused.iter().position(|combination| combination[count] != 0) {
-                pivot(&mut unused, row, count);
-                unused.swap_remove(row);
-                basic.push(column);
-            }
-        }
-        basic
-    }
-
     /// A vertex of the non-negative solutions, reached from the preferred unknowns.
     pub fn vertex(&self, preference: &[usize]) -> Option<Vec<Rational>> {
         let mut echelon = self.echelon(preference)?;
@@ -132,6 +114,55 @@ impl System {
             positive.unknowns.retain(|_| coefficients.next().is_some_and(|entry| *entry == 0));
             positive.reasons.push(echelon.combination(row).to_vec());
         }
+    }
+}
+
+impl SparseSystem {
+    /// The equations for what the `kept` unknowns must add to the values in `start`.
+    pub fn remaining(&self, kept: &[usize], start: &[Rational]) -> System {
+        let row = |side: &Rational| {
+            kept.iter().map(|_| Rational::new()).chain([side.clone()]).collect::<Vec<_>>()
+        };
+        let mut rows: Vec<Vec<Rational>> = self.right_side.iter().map(row).collect();
+        for (place, &unknown) in kept.iter().enumerate() {
+            self.columns[unknown].iter().for_each(|(row, entry)| rows[*row][place] += entry);
+        }
+        for (column, value) in self.columns.iter().zip(start) {
+            for (row, entry) in column {
+                rows[*row][kept.len()] -= Rational::from(entry * value);
+            }
+        }
+        System { rows, unknowns: kept.len() }
+    }
+
+    pub fn dense(&self) -> System {
+        self.remaining(&Vec::from_iter(0..self.columns.len()), &[])
+    }
+
+    /// The basic unknowns of [`System::echelon`]. Only the combinations of the rows are kept.
+    pub fn basis(&self, preference: &[usize]) -> Vec<usize> {
+        let count = self.right_side.len();
+        let unit =
+            |index| (0..=count).map(|other| Rational::from(u8::from(other == index))).collect();
+        let mut unused: Vec<Vec<Rational>> = (0..count).map(unit).collect();
+        let (mut basic, mut product) = (Vec::new(), Rational::new());
+        for &column in preference {
+            for combination in &mut unused {
+                combination[count].assign(0);
+                for (row, entry) in &self.columns[column] {
+                    if combination[*row] != 0 {
+                        product.assign(&combination[*row] * entry);
+                        combination[count] += &product;
+                    }
+                }
+            }
+            if let Some(row) = unused.iter().position(|combination| combination[count] != 0) {
+                pivot(&mut unused, row, count);
+                unused.swap_remove(row);
+                basic.push(column);
+            }
+        }
+        basic
     }
 }
 
@@ -226,7 +257,11 @@ mod tests {
             let (first, mut second) = ([0, 1, 2, 3, 4], [0, 1, 2, 3, 4]);
             second[rng.random_range(0..4u8) as usize..].shuffle(&mut rng);
             let [a, b] = [first, second].map(|order| system.echelon(&order).unwrap());
-            assert_eq!(system.basis(&second), b.basic);
+            let column = |j: usize| system.rows.iter().map(move |row| row[j].clone());
+            let columns = (0..5).map(|j| column(j).enumerate().collect()).collect();
+            let sparse = SparseSystem { columns, right_side: column(5).collect() };
+            assert_eq!(sparse.dense().rows, system.rows);
+            assert_eq!(sparse.basis(&second), b.basic);
             assert_eq!(a.follows(&second), a.basic == b.basic);
             alike += usize::from(a.basic == b.basic);
         }

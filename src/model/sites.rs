@@ -101,7 +101,8 @@ impl Sites {
     }
 
     pub fn parse(&self, name: &str) -> Result<usize> {
-        if let Some(state) = self.names.iter().position(|known| known == name.trim()) {
+        let trimmed = name.trim();
+        if let Some(state) = self.names.iter().position(|known| known == trimmed) {
             return Ok(state);
         }
         let known = self.occupied.get(&self.geometry.parse(name)?).copied();

@@ -4,7 +4,7 @@ use super::block::{Block, BlockPairs};
 use super::group::{Group, SAFE_EXPONENT};
 use super::terms::{Terms, VolumeTerm};
 use crate::Problem;
-use crate::base::linear::{System, largest};
+use crate::base::linear::{SparseSystem, largest};
 use crate::level::minimize::basis::Bases;
 use crate::model::Twins;
 use crate::problem::energy::Link;
@@ -217,29 +217,28 @@ impl Support {
 
     /// All constraints, exactly. The unknowns are the class shares, and then the mass of each
     /// given pair of rows, half of which counts in either row.
-    pub fn constraints(&self, problem: &Problem, cells: &[[usize; 2]]) -> System {
-        let (classes, unknowns) = (self.classes.len(), self.classes.len() + cells.len());
-        let mut rows = vec![vec![Rational::new(); unknowns + 1]; self.rows.len()];
-        for (equation, row) in rows.iter_mut().zip(&self.rows) {
+    pub fn constraints(&self, problem: &Problem, cells: &[[usize; 2]]) -> SparseSystem {
+        let mut columns = vec![Vec::new(); self.classes.len()];
+        let mut right_side = vec![Rational::new(); self.rows.len()];
+        for (equation, row) in self.rows.iter().enumerate() {
             let size = problem.orbits().rows()[row.index].size;
-            equation[row.class] = -Rational::from((2 * size, self.sizes[row.class]));
-        }
-        for (cell, ends) in cells.iter().enumerate() {
-            ends.iter().for_each(|&row| rows[row][classes + cell] += 1);
+            columns[row.class].push((equation, -Rational::from((2 * size, self.sizes[row.class]))));
         }
         for equation in &self.balance.rows {
-            let mut row = equation.clone();
-            row.splice(classes..classes, cells.iter().map(|_| Rational::new()));
-            rows.push(row);
+            for (column, entry) in columns.iter_mut().zip(equation) {
+                column.push((right_side.len(), entry.clone()));
+            }
+            right_side.push(equation[self.classes.len()].clone());
         }
-        System { rows, unknowns }
+        columns.extend(cells.iter().map(|ends| ends.map(|row| (row, Rational::from(1))).to_vec()));
+        SparseSystem { columns, right_side }
     }
 
     /// The support without the classes and cells that the constraints together force to zero.
     /// This takes an exact linear program, so it is kept for when the quick tests do not suffice.
     pub fn tightened(&self, problem: &Problem) -> Option<Self> {
         let cells = self.cells();
-        let positive = self.constraints(problem, &cells).positive_unknowns()?.unknowns;
+        let positive = self.constraints(problem, &cells).dense().positive_unknowns()?.unknowns;
         let mut log_kernel = self.log_kernel.clone();
         for (cell, [a, b]) in cells.into_iter().enumerate() {
             if positive.binary_search(&(self.classes.len() + cell)).is_err() {

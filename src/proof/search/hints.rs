@@ -6,7 +6,6 @@
 use super::convexity::Quadratic;
 use crate::base::number::{nearest_f64, round_to_digits};
 use crate::level::face::descent::FeasiblePoint;
-
 use crate::level::face::point::Point;
 use crate::level::face::support::Support;
 use crate::level::face::terms::CORNER_WEIGHT;
@@ -36,6 +35,14 @@ pub(super) struct Relaxer<'a> {
     feasible: &'a FeasiblePoint,
 }
 
+/// A box in `f64`.
+pub(super) struct RoughRegion {
+    /// By class of the support.
+    pub ends: Vec<[f64; 2]>,
+    /// h at the two ends of τ.
+    pub h: [f64; 2],
+}
+
 impl<'a> Relaxer<'a> {
     pub fn new(support: &'a Support, feasible: &'a FeasiblePoint, places: i32) -> Self {
         let corners = support.corners();
@@ -45,8 +52,10 @@ impl<'a> Relaxer<'a> {
         Self { support, places, corners, gains, feasible }
     }
 
-    pub fn ends(&self, region: &Region, class: usize) -> [f64; 2] {
-        region[self.support.classes[class]].each_ref().map(rug::Rational::to_f64)
+    pub fn in_f64(&self, region: &Region) -> RoughRegion {
+        let of_class = |&class: &usize| region[class].each_ref().map(rug::Rational::to_f64);
+        let ends: Vec<[f64; 2]> = self.support.classes.iter().map(of_class).collect();
+        RoughRegion { h: ends[0].map(|tau| self.h(tau)), ends }
     }
 
     /// The level's terms in the volume, less those of the corners.
@@ -75,6 +84,16 @@ fn lambda(p: f64) -> f64 {
 
 fn rounded(value: f64, places: i32) -> f64 {
     (value * 10f64.powi(places)).round() / 10f64.powi(places)
+}
+
+/// A number nearby with this many significant digits, which keeps the file short.
+pub(super) fn shortened(value: f64, digits: usize) -> f64 {
+    let places = digits as f64 - 1.0 - value.abs().log10().floor();
+    // Printing is slow, and needed only where the power of ten is not an `f64`.
+    match (0.0..=22.0).contains(&places) {
+        true => rounded(value, places as i32),
+        false => round_to_digits(value, digits),
+    }
 }
 
 /// The slope of Λ's chord, without cancellation on a narrow interval.
@@ -151,17 +170,23 @@ fn anchors(point: &Point) -> DVector<f64> {
     point.log_shares.rows(1, point.log_shares.len() - 1).map(|l| l.exp().max(SMALLEST_ANCHOR))
 }
 
+/// The coupling if all classes are scaled.
+pub(super) fn scaled_coupling(relaxer: &Relaxer, point: &Point) -> DMatrix<f64> {
+    let scaled = vec![true; relaxer.support.classes.len() - 1];
+    coupling(relaxer.support, &potentials(relaxer, point, &scaled))
+}
+
 /// Steps 2 and 3: the least weights that make the quadratic convex, and which classes are scaled.
 /// `sag` says how far Λ lies below its chord in the middle of a class of the support.
 pub(super) fn convex_weights(
     relaxer: &Relaxer,
-    region: &Region,
+    region: &RoughRegion,
     point: &Point,
+    all_scaled: &DMatrix<f64>,
     sag: impl Fn(usize) -> f64,
 ) -> (DVector<f64>, Vec<bool>) {
     let count = relaxer.support.classes.len() - 1;
-    let all_scaled = coupling(relaxer.support, &potentials(relaxer, point, &vec![true; count]));
-    let curvature = |j: usize, _, a: f64| 1.5 / (relaxer.ends(region, in_support(j))[1] + 2.0 * a);
+    let curvature = |j: usize, _, a: f64| 1.5 / (region.ends[in_support(j)][1] + 2.0 * a);
     let quadratic = Quadratic {
         coupling: &all_scaled.view((1, 1), (count, count)).into_owned(),
         gains: &relaxer.gains,
@@ -170,12 +195,12 @@ pub(super) fn convex_weights(
         directions: &directions(point, count),
     };
     let (weights, scaled) = quadratic.convexify();
-    (weights.map(|weight| round_to_digits(weight * WEIGHT_MARGIN, WEIGHT_DIGITS)), scaled)
+    (weights.map(|weight| shortened(weight * WEIGHT_MARGIN, WEIGHT_DIGITS)), scaled)
 }
 
 pub(super) struct Hints<'a> {
     relaxer: &'a Relaxer<'a>,
-    region: &'a Region,
+    region: &'a RoughRegion,
     anchors: DVector<f64>,
     weights: DVector<f64>,
     scaled: Vec<bool>,
@@ -189,16 +214,19 @@ impl<'a> Hints<'a> {
     /// `gradient` is that of the relaxation at its solution, `point`.
     pub fn new(
         relaxer: &'a Relaxer<'a>,
-        region: &'a Region,
+        region: &'a RoughRegion,
         point: &Point,
         gradient: &DVector<f64>,
     ) -> Self {
         let middle_sag = |j: usize| {
-            let [low, high] = relaxer.ends(region, j);
+            let [low, high] = region.ends[j];
             sag([low, high], (low + high) / 2.0)
         };
-        let (weights, scaled) = convex_weights(relaxer, region, point, middle_sag);
+        let all_scaled = scaled_coupling(relaxer, point);
+        let (weights, scaled) = convex_weights(relaxer, region, point, &all_scaled, middle_sag);
         let psi = potentials(relaxer, point, &scaled);
+        let coupling =
+            if scaled.contains(&false) { coupling(relaxer.support, &psi) } else { all_scaled };
         // Step 4.
         let multipliers = point.basis.multipliers(|j| gradient[j]);
         Self {
@@ -206,7 +234,7 @@ impl<'a> Hints<'a> {
             region,
             anchors: anchors(point),
             weights,
-            coupling: coupling(relaxer.support, &psi),
+            coupling,
             scaled,
             shifted: Point { potentials: psi, ..point.clone() },
             multipliers: multipliers.into_iter().map(|mu| rounded(mu, relaxer.places)).collect(),
@@ -238,7 +266,7 @@ impl<'a> Hints<'a> {
         let mut linear = self.shifted.class_potentials(support);
         support.add_clusters(linear.as_mut_slice());
         let [first, second] =
-            self.relaxer.ends(self.region, 0).map(|tau| linear[0] * tau + self.relaxer.h(tau));
+            [0, 1].map(|end| linear[0] * self.region.ends[0][end] + self.region.h[end]);
         let right_side = support.classes.len();
         let mut bound = first.min(second) + self.balanced(right_side) - PAIR_WEIGHT * pairs.dot(&q);
         for block in support.block_pairs(self.shifted.potentials.as_slice()) {
@@ -256,7 +284,7 @@ impl<'a> Hints<'a> {
                 - self.balanced(class)
                 - attraction
                 + weight * (anchor.ln() + 1.0);
-            let least = least_value(self.entropy(j), slope, self.relaxer.ends(self.region, class));
+            let least = least_value(self.entropy(j), slope, self.region.ends[class]);
             bound += least + (attraction - weight) * anchor;
         }
         bound
@@ -264,7 +292,7 @@ impl<'a> Hints<'a> {
 
     pub fn into_leaf(self) -> Leaf {
         let digits = self.relaxer.places as usize + 2;
-        let short = |anchor: &f64| Number::Double(round_to_digits(*anchor, digits));
+        let short = |anchor: &f64| Number::Double(shortened(*anchor, digits));
         Leaf {
             potentials: self.shifted.potentials.iter().copied().map(Number::Double).collect(),
             multipliers: self.multipliers.into_iter().map(Number::Double).collect(),

@@ -243,12 +243,13 @@ pub(super) fn certify_from(
         let classes = problem.orbits().site_classes().len();
         let domain = narrowing.whole_domain(classes, least_tau(theta_max.as_ref()));
         let domain = domain.ok_or_else(lost)?;
+        let root = relaxer.afresh(&relaxer.in_f64(&domain)).ok_or_else(lost)?;
         let mut search = Search {
             problem,
             theorem: &theorem,
             support: &support,
             relaxer: &relaxer,
-            tree: Tree::new(&narrowing, domain.clone(), relaxer.afresh(&domain).ok_or_else(lost)?),
+            tree: Tree::new(&narrowing, domain.clone(), root),
             domain,
             best,
             false_valley: None,

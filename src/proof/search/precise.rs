@@ -3,7 +3,7 @@
 //! Only the point and its residuals are held in MPFR. Newton's steps are small, so `f64` finds
 //! them. The checker gives the bound, which is counted from the witness's g.
 
-use super::hints::{ABSENT, Relaxer, SMALLEST_ANCHOR, convex_weights};
+use super::hints::{ABSENT, Relaxer, SMALLEST_ANCHOR, convex_weights, scaled_coupling};
 use super::relaxation::{Relax, Relaxed, TOWARD_MIDDLE, cut_place};
 use crate::base::number::power_of_ten;
 use crate::level::face::newton::Linearization;
@@ -250,8 +250,9 @@ impl<'a> PreciseRelaxer<'a> {
         let rounded = point.potentials.iter().chain(&point.log_shares);
         let mut unknowns =
             earlier.precise.clone().unwrap_or_else(|| rounded.map(|x| self.float(x)).collect());
-        let (weights, scaled) =
-            convex_weights(self.rough, region, &point, |j| sag(&self.ends(region, j), 0.5));
+        let (rough, coupling) = (self.rough.in_f64(region), scaled_coupling(self.rough, &point));
+        let middle_sag = |j: usize| sag(&self.ends(region, j), 0.5);
+        let (weights, scaled) = convex_weights(self.rough, &rough, &point, &coupling, middle_sag);
         let alpha = |j: usize| {
             (self.float(weights[j]) - self.rough.entropy(j, scaled[j])).max(&self.float(0))
         };

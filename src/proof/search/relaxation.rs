@@ -1,7 +1,6 @@
 //! The convex relaxation of one box, and where to cut the box next.
 
-use super::hints::{Hints, Relaxer, chord_slope, sag};
-use crate::base::number::round_to_digits;
+use super::hints::{Hints, Relaxer, RoughRegion, chord_slope, sag, shortened};
 use crate::level::face::point::Point;
 use crate::level::face::restoration::Surrogate;
 use crate::problem::functional::SITE_WEIGHT;
@@ -52,28 +51,28 @@ pub(super) fn cut_place(place: f64) -> f64 {
 
 impl Relaxer<'_> {
     /// g with chords in place of h and of `chorded`·Λ(p), held inside the box by a steep penalty.
-    fn surrogate(&self, region: &Region, chorded: &DVector<f64>, penalty: f64) -> Surrogate {
-        let [low, high] = self.ends(region, 0);
+    fn surrogate(&self, region: &RoughRegion, chorded: &DVector<f64>, penalty: f64) -> Surrogate {
+        let [low, high] = region.ends[0];
         let slopes =
             chorded.map_with_location(|j, _, alpha| if j == 0 { 0.0 } else { alpha - SITE_WEIGHT });
         let offset = |j: usize, _| match j {
-            0 => (self.h(high) - self.h(low)) / (high - low),
+            0 => (region.h[1] - region.h[0]) / (high - low),
             _ => {
                 slopes[j] + SITE_WEIGHT * (self.support.sizes[j] as f64).ln()
-                    - chorded[j] * chord_slope(self.ends(region, j))
+                    - chorded[j] * chord_slope(region.ends[j])
             }
         };
         let mut offsets = DVector::from_fn(slopes.len(), offset);
         self.support.add_clusters(offsets.as_mut_slice());
-        let bounds = (0..slopes.len()).map(|j| self.ends(region, j).map(f64::ln)).collect();
+        let bounds = (0..slopes.len()).map(|j| region.ends[j].map(f64::ln)).collect();
         Surrogate { slopes, offsets, bounds, penalty, corners: self.corners.clone() }
     }
 
     /// The relaxation in which every concave term is a chord, which is always convex.
-    pub fn afresh(&self, region: &Region) -> Option<Relaxed> {
+    pub fn afresh(&self, region: &RoughRegion) -> Option<Relaxed> {
         let chorded = DVector::from_element(self.support.classes.len(), SITE_WEIGHT + 1.0);
-        let middle = chorded
-            .map_with_location(|j, _, _| (self.ends(region, j).iter().sum::<f64>() / 2.0).ln());
+        let middle =
+            chorded.map_with_location(|j, _, _| (region.ends[j].iter().sum::<f64>() / 2.0).ln());
         let penalty = FIRST_PENALTY * (1.0 + self.support.energy_scale() / 50.0);
         let surrogate = self.surrogate(region, &chorded, penalty);
         let mut point = (surrogate.anneal(self.support, middle.clone(), ROUGHLY))
@@ -93,14 +92,19 @@ impl Relaxer<'_> {
     }
 
     /// Whether the penalty has let a share well out of its box.
-    fn escapes(&self, region: &Region, point: &Point) -> bool {
+    fn escapes(&self, region: &RoughRegion, point: &Point) -> bool {
         point.log_shares.iter().enumerate().any(|(j, log_share)| {
-            let ([low, high], share) = (self.ends(region, j), log_share.exp());
+            let ([low, high], share) = (region.ends[j], log_share.exp());
             (low - share).max(share - high) > (0.2 * (high - low)).max(NEGLIGIBLE_ESCAPE)
         })
     }
 
-    fn leaf_at(&self, region: &Region, point: Point, surrogate: &Surrogate) -> Option<Relaxed> {
+    fn leaf_at(
+        &self,
+        region: &RoughRegion,
+        point: Point,
+        surrogate: &Surrogate,
+    ) -> Option<Relaxed> {
         let hints = Hints::new(self, region, &point, &surrogate.gradient(self.support, &point));
         let (bound, chorded) = (hints.estimate(), hints.chorded());
         let leaf = hints.into_leaf();
@@ -116,6 +120,7 @@ impl Relaxer<'_> {
 impl Relax for Relaxer<'_> {
     /// The weights and the point depend on each other, so a second round may do better.
     fn refined(&self, region: &Region, earlier: &Relaxed, target: f64) -> Option<Relaxed> {
+        let region = &self.in_f64(region);
         let mut best: Option<Relaxed> = None;
         for _ in 0..ROUNDS {
             let start = best.as_ref().unwrap_or(earlier);
@@ -143,13 +148,14 @@ impl Relax for Relaxer<'_> {
 
     /// The class whose chord costs the bound most.
     fn branching(&self, region: &Region, relaxed: &Relaxed) -> Option<(usize, Number)> {
+        let region = self.in_f64(region);
         let cut = |j: usize| {
-            let [low, high] = self.ends(region, j);
+            let [low, high] = region.ends[j];
             let (share, middle) =
                 (relaxed.point.log_shares[j].exp().max(low).min(high), (low + high) / 2.0);
             let loss = |p: f64| match j {
                 0 => {
-                    self.h(p) - (self.h(low) * (high - p) + self.h(high) * (p - low)) / (high - low)
+                    self.h(p) - (region.h[0] * (high - p) + region.h[1] * (p - low)) / (high - low)
                 }
                 _ => (relaxed.chorded[j] + 0.02) * sag([low, high], p),
             };
@@ -159,9 +165,9 @@ impl Relax for Relaxer<'_> {
         let cuts =
             (0..self.support.classes.len()).map(cut).filter(|cut| (cut.0 + cut.2).is_finite());
         let (_, j, at) = cuts.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let [low, high] = self.ends(region, j);
+        let [low, high] = region.ends[j];
         let short = (2..17)
-            .map(|digits| round_to_digits(at, digits))
+            .map(|digits| shortened(at, digits))
             .find(|short| (short - at).abs() < 0.02 * (high - low));
         Some((self.support.classes[j], Number::Double(short.unwrap_or(at))))
     }

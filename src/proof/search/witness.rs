@@ -2,7 +2,7 @@
 
 use super::branch::point_of;
 use crate::Problem;
-use crate::base::linear::{System, descending};
+use crate::base::linear::{SparseSystem, descending};
 use crate::base::number::power_of_ten;
 use crate::level::face::descent::FeasiblePoint;
 use crate::level::face::refine::Equations;
@@ -21,34 +21,28 @@ const MARGINS: [i32; 3] = [2, 4, 7];
 const F64_DIGITS: usize = 15;
 
 /// What some unknowns, in order of preference, must add to the floors for the equations to hold.
-fn completion(system: &System, floors: &[Rational], allowed: &[usize]) -> Option<Vec<Rational>> {
-    let mut shifted = system.restricted(allowed);
-    for (row, whole) in shifted.rows.iter_mut().zip(&system.rows) {
-        let terms = whole.iter().zip(floors).filter(|(coefficient, _)| **coefficient != 0);
-        row[allowed.len()] -= terms.map(|(a, b)| Rational::from(a * b)).sum::<Rational>();
-    }
-    let vertex = shifted.vertex(&Vec::from_iter(0..allowed.len()))?;
+fn completion(
+    system: &SparseSystem,
+    floors: &[Rational],
+    allowed: &[usize],
+) -> Option<Vec<Rational>> {
+    let vertex = system.remaining(allowed, floors).vertex(&Vec::from_iter(0..allowed.len()))?;
     let mut additions = vec![Rational::new(); floors.len()];
     allowed.iter().zip(vertex).for_each(|(&unknown, value)| additions[unknown] = value);
     Some(additions)
 }
 
 /// Adds Q₀ to Q₄ as the last unknowns, with the equations that make the cells their edges.
-fn add_tetrahedra(system: &mut System, support: &Support, cells: &[[usize; 2]]) {
-    let (first, before) = (support.classes.len(), system.unknowns);
-    system.unknowns += EDGES.len();
-    for row in &mut system.rows {
-        row.splice(before..before, EDGES.map(|_| Rational::new()));
+fn add_tetrahedra(system: &mut SparseSystem, support: &Support, cells: &[[usize; 2]]) {
+    let first_row = system.right_side.len();
+    system.right_side.resize(first_row + 3, Rational::new());
+    for (column, ends) in system.columns[support.classes.len()..].iter_mut().zip(cells) {
+        let sort = support.blocks.iter().find_map(|block| block.sort_of(*ends));
+        column.extend(sort.map(|sort| (first_row + sort, Rational::from(6))));
     }
-    for sort in 0..3 {
-        let is_of_sort = |ends: &[usize; 2]| {
-            support.blocks.iter().any(|block| block.sort_of(*ends) == Some(sort))
-        };
-        let mut row = vec![Rational::new(); first];
-        row.extend(cells.iter().map(|ends| Rational::from(6 * u8::from(is_of_sort(ends)))));
-        row.extend(EDGES.map(|edges| -Rational::from(edges[sort] as u8)));
-        row.push(Rational::new());
-        system.rows.push(row);
+    for edges in EDGES {
+        let entry = |sort: usize| (first_row + sort, -Rational::from(edges[sort] as u8));
+        system.columns.push((0..3).map(entry).collect());
     }
 }
 
