@@ -96,6 +96,7 @@ pub fn proofs(report: &dyn Fn(&str, f64, f64)) {
         ),
         ("`solve --no-proof`", 0.26, 1, 11, format!("solve {one} --no-proof")),
         ("  point of its `sweep`", 0.02, 201, 3, format!("sweep {many} --no-proof")),
+        ("`solve --mu`", 5.0 * 0.26, 1, 11, "solve --energies melt.toml --mu O=-4,Si=14".into()),
     ] {
         let times = (0..runs).map(|_| measured(&desk, &format!("{arguments} --threads 1")).0);
         report(work, target, median(times) / f64::from(points));

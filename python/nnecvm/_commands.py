@@ -12,8 +12,8 @@ from ._keywords import File, Number, Table
 from ._results import LabelledArray, Result, State
 
 BOUNDS = ("lower", "upper", "gap", "theta_max", "enclosures")
-PROOF = ("proof.lower", "proof.upper")
-PRECISE = ("precise.g", "precise.theta", "precise.occupancy", "precise.site_fractions")
+PROOF = ("proof.lower", "proof.upper", "proof.k")
+PRECISE = ("precise.g", "precise.k", "precise.theta", "precise.occupancy", "precise.site_fractions")
 
 
 def extended(result: Result, **more: Any) -> Result:
@@ -25,12 +25,13 @@ def solve(
     digits: int | None = None,
     method: Literal["global", "paper"] | None = None,
     no_proof: bool = False,
-    **problem: Unpack[kw.Problem],
+    **problem: Unpack[kw.Ensemble],
 ) -> State:
     """The lowest minimum of one problem: `solve(energies="na2o-melt", x=0.7, temperature=1473).g`.
 
     The problem is a `model` and `energies` (each a name, a path or a dict), a composition `x` or
-    `y`, and `k` or a `temperature` and `pressure`. `approximation`, `symmetry` and `branch` choose
+    `y`, and `k` or a `temperature` and `pressure`. Chemical potentials, as in `mu={"X": -2}`, can
+    replace the composition and the pressure. `approximation`, `symmetry` and `branch` choose
     the level. With `digits`, `precise.g` is a Decimal of that many correct digits.
     `proof` has exact bounds on the least g, or is None; `no_proof` leaves it out, and is faster.
     """
@@ -46,9 +47,9 @@ def sweep(
     out: File | None = None,
     table: Table | None = None,
     no_proof: bool = False,
-    **options: Unpack[kw.Evaluation],
+    **options: Unpack[kw.Sweeping],
 ) -> Result:
-    """Solves every combination of the arrays in `x`, `y`, `k`, `temperature` and `pressure`.
+    """Solves every combination of the arrays in `mu`, `x`, `y`, `k`, `temperature` and `pressure`.
 
     `points` holds the results, with the first of those varying fastest, and `to_dataframe()` makes
     a table of them. With `plot`, `figure` shows `property`. `out` also writes them, as CSV or JSON.
@@ -176,13 +177,12 @@ def export(
 
 def simulate(
     *,
-    mu: dict[str, Number] | None = None,
     no_integration: bool = False,
     snapshot: File | None = None,
     **options: Unpack[kw.Sampling],
 ) -> Result:
     """Samples the lattice model. A run that is not `equilibrated` is false, and has no values."""
-    keywords = {"mu": mu, "no_integration": no_integration, "snapshot": snapshot, **options}
+    keywords = {"no_integration": no_integration, "snapshot": snapshot, **options}
     return run("simulate", keywords)
 
 

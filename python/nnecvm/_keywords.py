@@ -43,6 +43,10 @@ class Problem(Model, total=False):
     approximation: Approximation
 
 
+class Ensemble(Problem, total=False):
+    mu: Mapping[str, Numbers]
+
+
 class Reading(TypedDict, total=False):
     column: Mapping[str, str]
     ignore: str | Iterable[str]
@@ -50,7 +54,7 @@ class Reading(TypedDict, total=False):
     strict: bool
 
 
-class Sampling(Problem, total=False):
+class Sampling(Ensemble, total=False):
     size: int
     seed: int
     time_budget: Number
@@ -62,7 +66,11 @@ class Evaluation(Problem, Reading, total=False):
     pass
 
 
-class Checking(Evaluation, total=False):
+class Sweeping(Ensemble, Reading, total=False):
+    pass
+
+
+class Checking(Sweeping, total=False):
     abs_tol: Number
     rel_tol: Number
     allow_empty: bool

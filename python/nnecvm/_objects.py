@@ -15,7 +15,7 @@ from ._keywords import File, Number
 from ._results import Result, State
 from ._tables import brief, html_table
 
-KEYWORDS = tuple(kw.Problem.__annotations__)
+KEYWORDS = tuple(kw.Ensemble.__annotations__)
 SUMMARY = ("site_configurations", "site_classes", "diagonal_configurations", "diagonal_classes")
 
 
@@ -76,7 +76,7 @@ class Problem:
     'gas'
     """
 
-    def __init__(self, **keywords: Unpack[kw.Problem]) -> None:
+    def __init__(self, **keywords: Unpack[kw.Ensemble]) -> None:
         for key in keywords:
             if key not in KEYWORDS:
                 raise ValueError(f"unknown keyword `{key}`; a problem takes {', '.join(KEYWORDS)}")
@@ -95,7 +95,7 @@ class Problem:
         else:
             raise AttributeError(f"a problem has no `{key}`; it has {', '.join(KEYWORDS)}")
 
-    def replace(self, **changes: Unpack[kw.Problem]) -> Self:
+    def replace(self, **changes: Unpack[kw.Ensemble]) -> Self:
         """The same problem with other values of these keywords."""
         return type(self)(**(self.keywords | changes))
 

@@ -118,6 +118,8 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
             value = [math.nan] * 5 if key.startswith("qn") else math.nan
         if key == "site_fractions":
             row |= value or {}
+        elif key == "mu":
+            row |= {f"mu_{species}": mu for species, mu in value.items()}
         elif key in ("qn", "qn_pair_estimate"):
             row |= {f"Q{n}{key[2:]}": share for n, share in enumerate(value or [])}
         elif key in ("errors", "standard_errors"):
@@ -247,5 +249,6 @@ class State(Result):
     proof: Result | None
     caveats: list[str]
     site_fractions: Result
+    mu: Result
     site_pmf: LabelledArray
     minima: list[Result]

@@ -55,6 +55,8 @@ pub const SERIES_ORDER: usize = 12;
 pub const TREE_DEPTH: usize = 4_096;
 /// Size of a diagonal energy, in kT.
 pub const REDUCED_ENERGY: f64 = 1e6;
+/// Size of a chemical potential, in kT.
+pub const POTENTIAL: f64 = 1e4;
 /// Range of the reduced pressure K.
 pub const REDUCED_PRESSURE: std::ops::RangeInclusive<f64> = 1e-30..=1e7;
 /// Smallest centralized mole fraction other than zero.

@@ -28,8 +28,9 @@ const MELT_FIRST: [&str; 11] = [
 fn describe(solved: Solved, full: bool) -> String {
     let (mut shown, solution) = (fields(&solved), solved.solution);
     shown["proof"] = match solved.proof {
-        Some(Bounds { lower, upper, holds_over, .. }) => {
-            format!("{lower} ≤ least g ≤ {upper}, over {holds_over}")
+        Some(Bounds { lower, upper, holds_over, k }) => {
+            let on_k = k.map(|[low, high]| format!(", and so {low} ≤ greatest K ≤ {high}"));
+            format!("{lower} ≤ least g ≤ {upper}{}, over {holds_over}", on_k.unwrap_or_default())
         }
         None => format!("none: {}", solved.unproved),
     }

@@ -3,7 +3,7 @@
 use super::options::destination::{Files, make_folder};
 use super::options::input::{self, Input, Precision};
 use super::options::keyword;
-use super::options::problem::{ProblemOptions, required};
+use super::options::problem::{EnsembleOptions, required};
 use super::options::proof::ProofOptions;
 use super::options::reading::TableOptions;
 use super::options::values::AllowedError;
@@ -71,7 +71,7 @@ pub(crate) struct Request {
 
     #[command(flatten)]
     #[serde(flatten)]
-    problem: ProblemOptions,
+    problem: EnsembleOptions,
 }
 
 impl Request {

@@ -4,7 +4,7 @@ use super::options::destination::{Files, Plot, extension};
 use super::options::grid::Grid;
 use super::options::input::{self};
 use super::options::keyword;
-use super::options::problem::ProblemOptions;
+use super::options::problem::EnsembleOptions;
 use super::simulate::SamplingOptions;
 use super::sweep::layout::Format;
 use super::{Host, Reply};
@@ -39,7 +39,7 @@ pub(crate) struct Request {
     #[serde(deserialize_with = "keyword::path")]
     pub out: Option<PathBuf>,
 
-    /// Draw g, its error and the occupancy against the range
+    /// Draw g or, with --mu, K, its error and the occupancy against the range
     #[arg(long, value_name = "FILE.svg", value_hint = FilePath)]
     plot: Option<Plot>,
 
@@ -49,7 +49,7 @@ pub(crate) struct Request {
 
     #[command(flatten)]
     #[serde(flatten)]
-    problem: ProblemOptions,
+    problem: EnsembleOptions,
 }
 
 impl Request {
@@ -69,12 +69,13 @@ pub(crate) struct Compared {
     remarks: Remarks,
 }
 
-/// One state stands at its own x or K.
+/// One state stands at its own x, K or first potential.
 fn figure(grid: &Grid, points: &[Comparison]) -> String {
-    let usual = if points[0].inputs.contains_key("x") { "x" } else { "k" };
-    let (label, places) = match grid.ranges().first() {
-        Some(axis) => axis.abscissas(),
-        None => (usual.into(), Vec::from_iter(points[0].inputs.get(usual).copied())),
+    let inputs = &points[0].inputs;
+    let usual = ["x", "k"].into_iter().find_map(|key| inputs.get_key_value(key)).or(inputs.first());
+    let (label, places) = match (grid.ranges().first(), usual) {
+        (Some(axis), _) => axis.abscissas(),
+        (None, usual) => usual.map(|(key, place)| (key.clone(), vec![*place])).unwrap_or_default(),
     };
     svg(&charts(&label, &places, points), 1)
 }

@@ -3,19 +3,18 @@
 use super::options::destination::Files;
 use super::options::input::{self};
 use super::options::keyword;
-use super::options::problem::{ProblemOptions, SystemOptions};
-use super::options::values::{Entry, TimeSpan, Whole};
+use super::options::problem::{EnsembleOptions, SystemOptions};
+use super::options::values::{TimeSpan, Whole};
 use super::{Host, Notice, Reply};
 use crate::base::caveat::Remarks;
 use crate::base::error::require;
 use crate::base::message::message;
 use crate::base::option::OptionName;
-use crate::problem::energy::Unit;
 use crate::problem::setting::Setting;
 use crate::report::text::significant;
 use crate::simulate::record::RunValues;
 use crate::simulate::{self, Options, Progress, Simulation};
-use crate::{Error, Exact, Result, Symmetry};
+use crate::{Exact, Result, Symmetry};
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 
@@ -74,11 +73,6 @@ impl SamplingOptions {
 )]
 #[serde(default)]
 pub(crate) struct Request {
-    /// Chemical potentials in kT per particle, in place of composition and pressure: O=-5,Si=8
-    #[arg(long, value_name = "SPECIES=MU", value_delimiter = ',')]
-    #[serde(deserialize_with = "keyword::by_species")]
-    mu: Vec<Entry<Exact>>,
-
     /// With --mu: leave out K, and spend all the time on the state itself
     #[arg(long)]
     no_integration: bool,
@@ -94,18 +88,12 @@ pub(crate) struct Request {
 
     #[command(flatten)]
     #[serde(flatten)]
-    problem: ProblemOptions,
+    problem: EnsembleOptions,
 }
 
 impl Request {
     fn check(&self) -> Result<()> {
-        let replaced = [OptionName::X, OptionName::Y, OptionName::K, OptionName::Pressure];
-        let twice = self.problem.given().into_iter().find(|option| replaced.contains(option));
-        if let Some(option) = twice.filter(|_| !self.mu.is_empty()) {
-            let cause = " replaces the composition and the pressure; leave out ";
-            return Err(Error::Input(message!(OptionName::Mu, cause, option)));
-        }
-        let has_an_aim = !self.no_integration || !self.mu.is_empty();
+        let has_an_aim = !self.no_integration || self.problem.has_potentials();
         require!(has_an_aim, message!(OptionName::NoIntegration, " needs ", OptionName::Mu));
         Ok(())
     }
@@ -129,12 +117,7 @@ pub(crate) struct Simulated {
     remarks: Remarks,
 }
 
-fn sample(
-    request: &Request,
-    setting: &Setting,
-    options: &Options,
-    host: &Host,
-) -> Result<Simulation> {
+fn sample(setting: &Setting, options: &Options, host: &Host) -> Result<Simulation> {
     let progress = host.progress(None);
     let report = |Progress { sweeps, g_error }| {
         progress.describe(match g_error.is_finite() {
@@ -142,14 +125,7 @@ fn sample(
             false => format!("{sweeps} sweeps"),
         })
     };
-    if request.mu.is_empty() {
-        return simulate::simulate(&setting.unapproximated()?, options, report);
-    }
-    let potentials = Vec::from_iter(request.mu.iter().map(|mu| (&*mu.name, mu.value.to_f64())));
-    let (kelvin, unit) = (setting.conditions.kelvin.as_ref(), setting.energies.unit());
-    let name = unit.name();
-    require!(kelvin.is_some() || unit == Unit::Thermal, "energies in {name} need a temperature");
-    simulate::simulate_at(&setting.energies, &potentials, kelvin, options, report)
+    simulate::simulate(&setting.unapproximated()?, options, report)
 }
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Simulated>> {
@@ -167,8 +143,8 @@ pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Simulated>> {
     request.problem.warn_unused(&[OptionName::Symmetry], "a simulation assumes no symmetry", host);
     let files = request.files().checked("xyz", host)?;
     let options = Options { integrates: !request.no_integration, ..request.sampling.options(host) };
-    let mut simulation = sample(request, &setting, &options, host)?;
-    let mut remarks = Remarks::from_iter(setting.assumption().filter(|_| request.mu.is_empty()));
+    let mut simulation = sample(&setting, &options, host)?;
+    let mut remarks = Remarks::from_iter(setting.assumption());
     remarks.merge(crate::thermo::other_level_remarks(&setting.energies));
     if let Some(text) = simulation.snapshot.take() {
         files.write(text)?;

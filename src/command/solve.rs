@@ -1,7 +1,7 @@
 //! `solve`: one problem.
 
 use super::options::keyword;
-use super::options::problem::ProblemOptions;
+use super::options::problem::EnsembleOptions;
 use super::options::proof::{ProofOptions, why_unproved};
 use super::options::values::Whole;
 use super::{Host, Notice, Reply};
@@ -33,7 +33,7 @@ enum Method {
 /// Find the lowest minimum of one problem, and the other local minima
 #[derive(Default, clap::Args, serde::Deserialize)]
 #[command(
-    after_help = "Examples:\n  nnecvm solve --x 2/3 --k 1e-4 --digits 40\n  nnecvm solve --energies na2o-melt --x 70mol% --temperature 1200C"
+    after_help = "Examples:\n  nnecvm solve --x 2/3 --k 1e-4 --digits 40\n  nnecvm solve --energies na2o-melt --x 70mol% --temperature 1200C\n  nnecvm solve --model hard-core --mu X=-2"
 )]
 #[serde(default)]
 pub(crate) struct Request {
@@ -57,7 +57,7 @@ pub(crate) struct Request {
 
     #[command(flatten)]
     #[serde(flatten)]
-    problem: ProblemOptions,
+    problem: EnsembleOptions,
 }
 
 #[derive(Serialize)]
@@ -182,6 +182,10 @@ fn paper_method(setting: &Setting, problem: &Problem, host: &Host) -> Result<Rep
 
 pub(crate) fn run(request: &Request, host: &Host) -> Result<Reply<Solved>> {
     let setting = request.problem.single()?;
+    require!(
+        request.method != Some(Method::Paper) || !request.problem.has_potentials(),
+        message!("the paper's scheme takes K and a composition, and not ", OptionName::Mu)
+    );
     let problem = request.proof.applied(setting.problem()?);
     request.problem.warn_without_temperature(host);
     if request.method == Some(Method::Paper) {

@@ -3,7 +3,7 @@
 use super::setting::{Choices, Given, Setting};
 use super::silicate::share::Share;
 use crate::base::units;
-use crate::{Approximation, Energies, Exact, Model, Problem, Result, Symmetry};
+use crate::{Approximation, Branch, Energies, Exact, Model, Problem, Result, Symmetry};
 use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
@@ -46,6 +46,7 @@ pub struct ProblemBuilder {
     energies: EnergySource,
     x: Option<String>,
     fractions: Vec<(String, String)>,
+    potentials: Vec<(String, String)>,
     k: Option<String>,
     temperature: Option<String>,
     pressure: Option<String>,
@@ -72,6 +73,11 @@ fn parsed(
     text.as_deref().map(parse).transpose().map_err(|error| error.at(name))
 }
 
+fn by_species(name: &str, texts: &[(String, String)]) -> Result<Vec<(String, Exact)>> {
+    let entry = |(species, text): &(String, String)| Ok((species.clone(), text.parse()?));
+    texts.iter().map(entry).collect::<Result<_>>().map_err(|error| error.at(name))
+}
+
 impl ProblemBuilder {
     fn new(model: Result<Model>) -> Self {
         Self {
@@ -79,6 +85,7 @@ impl ProblemBuilder {
             energies: EnergySource::Zero,
             x: None,
             fractions: Vec::new(),
+            potentials: Vec::new(),
             k: None,
             temperature: None,
             pressure: None,
@@ -112,6 +119,22 @@ impl ProblemBuilder {
         self
     }
 
+    /// The chemical potential of one species in kT, in place of the composition and the pressure.
+    /// The problem is then that of the state with the greatest K, at the level and on the branch.
+    ///
+    /// ```
+    /// use nnecvm::{Branch, Model, Problem};
+    ///
+    /// let gas = Problem::of(&Model::built_in("hard-core")?).mu("X", 0).branch(Branch::Interior);
+    /// let ln_z = gas.build()?.solve()?.problem().reduced_pressure().to_f64();
+    /// assert!((ln_z - 0.360314659341596).abs() < 1e-12);
+    /// # Ok::<(), nnecvm::Error>(())
+    /// ```
+    pub fn mu(mut self, species: &str, potential: impl ToString) -> Self {
+        self.potentials.push((species.into(), potential.to_string()));
+        self
+    }
+
     /// The reduced pressure K, Eq. (109). Without it or a temperature, K is the paper's typical 1e-4.
     pub fn k(self, k: impl ToString) -> Self {
         Self { k: Some(k.to_string()), ..self }
@@ -139,6 +162,12 @@ impl ProblemBuilder {
         self
     }
 
+    /// The default is that of the energies, or else the global minimum.
+    pub fn branch(mut self, branch: Branch) -> Self {
+        self.choices.branch = Some(branch);
+        self
+    }
+
     /// What has been given so far, which a table's rows may complete.
     pub(crate) fn setting(&self) -> Result<Setting> {
         let model = &self.model.clone()?;
@@ -148,16 +177,12 @@ impl ProblemBuilder {
             EnergySource::File(path) => Energies::read(model, path)?,
             EnergySource::Text(text) => Energies::parse(model, text, "the energies")?,
         };
-        let mut fractions = Vec::new();
-        for (species, text) in &self.fractions {
-            let fraction = text.parse::<Exact>().map_err(|error| error.at("y"))?;
-            fractions.push((species.clone(), fraction));
-        }
         let conditions = Given {
             x: parsed("x", &self.x, |text| {
                 text.parse::<Share>()?.mole_fraction(energies.named_modifier())
             })?,
-            fractions,
+            fractions: by_species("y", &self.fractions)?,
+            potentials: by_species("mu", &self.potentials)?,
             k: parsed("k", &self.k, str::parse)?,
             kelvin: parsed("temperature", &self.temperature, units::parse_temperature)?,
             pascal: parsed("pressure", &self.pressure, units::parse_pressure)?,
@@ -168,10 +193,5 @@ impl ProblemBuilder {
             conditions,
             ..Setting::new(energies, self.choices)?
         })
-    }
-
-    /// Reads the parts, and checks that they pose a problem.
-    pub fn build(&self) -> Result<Problem> {
-        Ok(self.setting()?.problem()?.with_proof(true))
     }
 }

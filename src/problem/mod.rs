@@ -8,6 +8,7 @@ pub(crate) mod energy;
 #[cfg(any(test, feature = "validate"))]
 pub(crate) mod examples;
 pub mod functional;
+pub(crate) mod potentials;
 pub(crate) mod rounding;
 #[cfg(feature = "tables")]
 pub(crate) mod row_setting;
@@ -21,13 +22,14 @@ pub(crate) use conditions::check_reduced_pressure;
 use crate::base::error::require;
 use crate::base::linear::System;
 use crate::base::message::message;
+use crate::base::number::nearest_f64;
 use crate::model::Pair;
-use crate::{Approximation, Energies, Error, Exact, Model, Result, Symmetry, limits};
+use crate::{Approximation, Branch, Energies, Error, Exact, Model, Result, Symmetry, limits};
 use approximation::Level;
 use composition::{balance_row, contradiction};
 use energy::Link;
-use energy::term::DIAGONALS_PER_SITE;
 use itertools::Itertools;
+use potentials::Potentials;
 use rug::Rational;
 use std::sync::Arc;
 
@@ -45,8 +47,12 @@ pub struct Problem {
     pub(crate) conditions: Conditions,
     pub(crate) level: Level,
     pub(crate) fixed_theta: Option<Exact>,
-    /// If these are given, in kT for each species, the composition is free and g is less μ·y.
-    pub(crate) potentials: Option<Vec<f64>>,
+    /// If these are given, the composition is free and g is less μ·y.
+    pub(crate) potentials: Option<Potentials>,
+    /// The potentials that gave its composition and its pressure, at its level and on its branch.
+    pub(crate) found_from: Option<Potentials>,
+    /// In place of the one that its energies choose.
+    chosen_branch: Option<Branch>,
     pub(crate) wants_proof: bool,
     /// What a lattice cell costs, in kT: the pressure's K, and the cell's own energy.
     pub(crate) k: Exact,
@@ -79,6 +85,8 @@ impl Problem {
             level,
             fixed_theta: None,
             potentials: None,
+            found_from: None,
+            chosen_branch: None,
             wants_proof: true,
             k,
             pressure_k,
@@ -93,15 +101,31 @@ impl Problem {
         Ok(problem)
     }
 
+    /// A problem whose composition is free. Its pressure is only a start.
+    pub(crate) fn open(
+        energies: &Energies,
+        potentials: Potentials,
+        conditions: Conditions,
+    ) -> Result<Self> {
+        let any = Composition(energies.model().fractions_of(1).map(Exact).collect());
+        Ok(Self::new(energies, any, conditions)?.at_potentials(potentials))
+    }
+
     /// The same problem at another level of approximation.
     pub fn with_approximation(self, approximation: Approximation) -> Result<Self> {
         let level = Level::new(approximation, self.symmetry())?;
-        self.with_level(level)
+        self.at_other_level(level)
     }
 
     /// The same problem over the states that have this symmetry.
     pub fn with_symmetry(self, symmetry: Symmetry) -> Result<Self> {
         let level = Level::new(self.level.approximation(), symmetry)?;
+        self.at_other_level(level)
+    }
+
+    /// It keeps its composition and its pressure, which there belong to other potentials.
+    fn at_other_level(mut self, level: Level) -> Result<Self> {
+        self.found_from.take_if(|_| level != self.level);
         self.with_level(level)
     }
 
@@ -117,7 +141,7 @@ impl Problem {
     pub fn with_theta(self, theta: Exact) -> Result<Self> {
         check_theta(&theta)?;
         let level = self.level;
-        Self { fixed_theta: Some(theta), ..self }.with_level(level)
+        Self { fixed_theta: Some(theta), found_from: None, ..self }.with_level(level)
     }
 
     /// The same problem, to be solved by the search alone. That is several times as fast.
@@ -129,13 +153,46 @@ impl Problem {
         Self { wants_proof, ..self }
     }
 
-    pub(crate) fn at_potentials(self, potentials: Vec<f64>) -> Self {
-        Self { potentials: Some(potentials), ..self }
+    pub(crate) fn at_potentials(self, potentials: Potentials) -> Self {
+        Self { potentials: Some(potentials), found_from: None, ..self }
+    }
+
+    /// Those that it has, or was found from.
+    pub(crate) fn asked_potentials(&self) -> Option<&Potentials> {
+        self.potentials.as_ref().or(self.found_from.as_ref())
+    }
+
+    /// The same with this cost of a lattice cell. Its conditions then give only the temperature.
+    pub(crate) fn at_total_k(&self, k: Exact) -> Self {
+        let pressure_k = Exact(Rational::from(&k.0 - &self.k.0) + &self.pressure_k.0);
+        Self { k, pressure_k, ..self.clone() }
+    }
+
+    /// The problem at the composition and the cost of a cell that its potentials were found to give.
+    pub(crate) fn closed_at(self, composition: Composition, total_k: f64) -> Result<Self> {
+        let k = total_k - self.cell_energy();
+        require!(k > 0.0, "the potentials give K = {k:.4e}, and the pressure must be positive");
+        let conditions = match self.conditions.clone() {
+            Conditions::Reduced(_) => Conditions::Reduced(Exact::from_f64(k)?),
+            Conditions::Physical { kelvin, pascal } => {
+                let pascal = Exact::from_f64(pascal.to_f64() * k / self.pressure_k.to_f64())?;
+                Conditions::Physical { kelvin, pascal }
+            }
+        };
+        let Self { k, pressure_k, .. } =
+            Self::new(&self.energies, composition.clone(), conditions.clone())?;
+        let found_from = self.potentials.clone();
+        Ok(Self { composition, conditions, k, pressure_k, potentials: None, found_from, ..self })
     }
 
     /// The branch that its energies choose, as far as its level has one.
-    pub(crate) fn own_branch(&self) -> approximation::Branch {
+    pub(crate) fn own_branch(&self) -> Branch {
         self.energies.branch().nearest_at(self.level)
+    }
+
+    /// The branch that was asked for, or else that one.
+    pub(crate) fn branch(&self) -> Branch {
+        self.chosen_branch.map_or(self.own_branch(), |branch| branch.nearest_at(self.level))
     }
 
     /// Its model.
@@ -224,26 +281,14 @@ impl Problem {
         self.physical().map_or(0.0, |(kelvin, _)| kelvin.to_f64().recip())
     }
 
-    /// μ·y for one of a site's diagonals, by what a link can have at an end.
-    fn potentials_at_ends(&self, potentials: &[f64]) -> Vec<f64> {
-        let model = self.orbits();
-        let of_class = |class: usize| {
-            let contents = model.site_classes()[class].contents.iter().zip(model.species());
-            let amounts =
-                contents.map(|(count, species)| *count as f64 / species.coordination as f64);
-            amounts.zip(potentials).map(|(y, mu)| y * mu).sum::<f64>()
-                / f64::from(DIAGONALS_PER_SITE)
-        };
-        match self.symmetry() {
-            Symmetry::None => model.sites().class_of.iter().copied().map(of_class).collect(),
-            _ => model.rows().iter().map(|row| of_class(row.class)).collect(),
-        }
+    fn potentials_at_ends(&self) -> Option<Vec<Rational>> {
+        Some(self.potentials.as_ref()?.at_ends(self.model(), self.symmetry()))
     }
 
     pub(crate) fn link_energies(&self) -> impl Iterator<Item = f64> {
         let inverse_temperature = self.inverse_temperature();
         let at_ends =
-            self.potentials.as_ref().map(|potentials| self.potentials_at_ends(potentials));
+            self.potentials_at_ends().map(|all| Vec::from_iter(all.iter().map(nearest_f64)));
         self.links.iter().map(move |Link { enthalpy, entropy, rows: [near, far], .. }| {
             enthalpy * inverse_temperature
                 - entropy
@@ -252,7 +297,12 @@ impl Problem {
     }
 
     pub(crate) fn exact_link_energies(&self) -> impl Iterator<Item = Rational> {
-        self.exact_energies_of(&self.links)
+        let at_ends = self.potentials_at_ends();
+        let energies = self.exact_energies_of(&self.links).zip(self.links.iter());
+        energies.map(move |(energy, Link { rows: [near, far], .. })| match &at_ends {
+            Some(mu) => energy - &mu[*near] - &mu[*far],
+            None => energy,
+        })
     }
 
     pub(crate) fn exact_energies_of(&self, links: &[Link]) -> impl Iterator<Item = Rational> {

@@ -12,6 +12,7 @@ impl Given {
     /// The same with the pressure or the K that holds where none is given.
     pub fn with_defaults(&self) -> Result<Self> {
         Ok(match self.kelvin {
+            _ if !self.potentials.is_empty() => self.clone(),
             Some(_) => Self { pascal: Some(self.pressure()), ..self.clone() },
             None => Self { k: self.k.clone().or(Some(TYPICAL_K.parse()?)), ..self.clone() },
         })
@@ -27,14 +28,19 @@ impl Given {
         let (x, kelvin) = (prefer(&self.x, &fallback.x), prefer(&self.kelvin, &fallback.kelvin));
         let pascal = prefer(&self.pascal, &fallback.pascal);
         let k = prefer(&self.k, &fallback.k);
-        let mut fractions = self.fractions.clone();
-        for (species, y) in &fallback.fractions {
-            match self.fractions.iter().find(|(name, _)| name.eq_ignore_ascii_case(species)) {
-                Some((_, preferred)) => differs |= preferred.to_f64() != y.to_f64(),
-                None => fractions.push((species.clone(), y.clone())),
+        let mut merged = |own: &[(String, Exact)], others: &[(String, Exact)]| {
+            let mut all = own.to_vec();
+            for (species, value) in others {
+                match own.iter().find(|(name, _)| name.eq_ignore_ascii_case(species)) {
+                    Some((_, preferred)) => differs |= preferred.to_f64() != value.to_f64(),
+                    None => all.push((species.clone(), value.clone())),
+                }
             }
-        }
-        (Self { x, fractions, k, kelvin, pascal }, differs)
+            all
+        };
+        let fractions = merged(&self.fractions, &fallback.fractions);
+        let potentials = merged(&self.potentials, &fallback.potentials);
+        (Self { x, fractions, potentials, k, kelvin, pascal }, differs)
     }
 }
 
@@ -67,8 +73,8 @@ impl Setting {
 
     /// Says so where K is assumed.
     pub fn assumption(&self) -> Option<Message> {
-        let Given { k, kelvin, .. } = &self.conditions;
-        (k.is_none() && kelvin.is_none())
+        let Given { k, kelvin, potentials, .. } = &self.conditions;
+        (k.is_none() && kelvin.is_none() && potentials.is_empty())
             .then(|| message!("neither K nor a temperature is given, so K = {TYPICAL_K}"))
     }
 

@@ -2,13 +2,14 @@
 
 use super::approximation::Level;
 use super::energy::Unit;
+use super::potentials::Potentials;
 use super::rounding;
 use crate::base::error::require;
 use crate::base::message::message;
 use crate::base::option::OptionName;
 use crate::base::units;
 use crate::{
-    Approximation, Branch, Composition, Conditions, Energies, Exact, Model, Problem, Result,
+    Approximation, Branch, Composition, Conditions, Energies, Error, Exact, Model, Problem, Result,
     Symmetry,
 };
 
@@ -21,6 +22,8 @@ pub(crate) struct Given {
     pub x: Option<Exact>,
     /// Centralized mole fractions, by species.
     pub fractions: Vec<(String, Exact)>,
+    /// In kT, by species. They stand in place of the composition and the pressure.
+    pub potentials: Vec<(String, Exact)>,
     pub k: Option<Exact>,
     pub kelvin: Option<Exact>,
     pub pascal: Option<Exact>,
@@ -30,6 +33,17 @@ impl Given {
     /// In pascal; 1 atm unless another is given.
     pub fn pressure(&self) -> Exact {
         self.pascal.clone().unwrap_or(units::STANDARD_PRESSURE_PA.into())
+    }
+
+    /// The first of its conditions that potentials would give.
+    pub fn first_closed(&self) -> Option<OptionName> {
+        let all = [
+            (OptionName::X, self.x.is_some()),
+            (OptionName::Y, !self.fractions.is_empty()),
+            (OptionName::K, self.k.is_some()),
+            (OptionName::Pressure, self.pascal.is_some()),
+        ];
+        all.into_iter().find_map(|(option, is_given)| is_given.then_some(option))
     }
 }
 
@@ -111,17 +125,34 @@ impl Setting {
         rounding::composition(model, &given)
     }
 
-    /// It wants no proof. Those who give ordinary answers ask for one.
-    pub fn problem(&self) -> Result<Problem> {
+    /// With potentials, its composition is free and its pressure is yet to be found.
+    pub fn posed(&self) -> Result<Problem> {
         self.branch.check_at(self.level)?;
         self.unapproximated()?.without_proof().with_level(self.level)
     }
 
-    /// The problem before a level and a symmetry are chosen.
+    /// The same before a level and a symmetry are chosen.
     pub fn unapproximated(&self) -> Result<Problem> {
+        let (model, given) = (self.model(), &self.conditions.potentials);
+        let problem = if given.is_empty() {
+            let conditions = self.pressure_and_temperature()?;
+            Problem::new(&self.energies, self.composition()?, conditions)?
+        } else {
+            if let Some(option) = self.conditions.first_closed() {
+                let cause = " replaces the composition and the pressure; leave out ";
+                return Err(Error::Input(message!(OptionName::Mu, cause, option)));
+            }
+            let potentials = Potentials::new(model, given)?;
+            Problem::open(&self.energies, potentials, self.pressure_and_temperature()?)?
+        };
+        let is_own = self.branch == self.energies.branch().nearest_at(self.level);
+        Ok(Problem { chosen_branch: (!is_own).then_some(self.branch), ..problem })
+    }
+
+    fn pressure_and_temperature(&self) -> Result<Conditions> {
         let Given { k, kelvin, pascal, .. } = self.conditions.clone();
         let unit = self.energies.unit();
-        let conditions = match kelvin {
+        Ok(match kelvin {
             Some(kelvin) => {
                 require!(k.is_none(), "give K or a temperature, not both");
                 Conditions::Physical { kelvin, pascal: self.conditions.pressure() }
@@ -143,7 +174,6 @@ impl Setting {
                 );
                 Conditions::Reduced(k.unwrap_or(TYPICAL_K.parse()?))
             }
-        };
-        Problem::new(&self.energies, self.composition()?, conditions)
+        })
     }
 }

@@ -18,7 +18,7 @@ impl Proof {
                  is not among them, and may lie lower"
             ),
         };
-        Bounds { lower: self.lower.clone(), upper: self.upper.clone(), holds_over }
+        Bounds { lower: self.lower.clone(), upper: self.upper.clone(), holds_over, k: None }
     }
 
     /// Confirms that it is about exactly this problem and branch, in reduced units. The error names

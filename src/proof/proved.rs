@@ -3,11 +3,15 @@
 use super::search::{Options, SMALLEST_GAP, certify_from};
 use crate::base::number::power_of_ten;
 use crate::level::Effort;
-use crate::level::solve::{self, Solution, State, sweep_with};
+use crate::level::solve::{self, Bounds, Solution, State, sweep_with};
 use crate::problem::approximation::Level;
 use crate::{Branch, Error, Exact, Problem, Result, limits};
 use rayon::prelude::*;
+use rug::Rational;
 use std::time::Duration;
+
+/// Bounds on K are rounded outward to these decimal places.
+const K_PLACES: i32 = 12;
 
 /// Why no proof is sought for a problem's state on this branch; `None` if one is.
 pub(crate) fn why_none_is_sought(problem: &Problem, branch: Branch) -> Option<&'static str> {
@@ -15,6 +19,8 @@ pub(crate) fn why_none_is_sought(problem: &Problem, branch: Branch) -> Option<&'
         Some("only the face level with cubic symmetry is proved by default")
     } else if branch != Branch::Global {
         Some("only the global minimum is proved")
+    } else if problem.asked_potentials().is_some() && !problem.model().has_one_composition() {
+        Some("from the potentials of several species, the composition rests on a search")
     } else {
         (!problem.wants_proof).then_some("none was asked for")
     }
@@ -23,6 +29,21 @@ pub(crate) fn why_none_is_sought(problem: &Problem, branch: Branch) -> Option<&'
 /// Gives the lowest minimum its proof, within the budget. If that search finds a lower one, it is
 /// the answer.
 pub(crate) fn proved(solution: Solution, branch: Branch) -> Result<Solution> {
+    with_bounds(solution, branch)?.confirmed()
+}
+
+/// A state's own K is that of the problem, plus (μ·y − g)/v, and it has v ≥ 2 sites for each atom.
+fn bounds_on_k(problem: &Problem, on_g: &Bounds) -> Option<[Exact; 2]> {
+    let wanted = problem.found_from.as_ref()?.g_at(&problem.composition);
+    let grid = power_of_ten(-K_PLACES);
+    let in_steps = |g: &Exact| {
+        (Rational::from(&wanted.0 - &g.0) / 2u8 + &problem.reduced_pressure().0) / &grid
+    };
+    let (low, high) = (in_steps((&on_g.upper).max(&wanted)), in_steps((&on_g.lower).min(&wanted)));
+    Some([low.floor(), high.ceil()].map(|steps| Exact(steps * &grid)))
+}
+
+fn with_bounds(solution: Solution, branch: Branch) -> Result<Solution> {
     let lowest = solution.lowest();
     if why_none_is_sought(lowest.problem(), branch).is_some() {
         return Ok(solution);
@@ -41,7 +62,8 @@ pub(crate) fn proved(solution: Solution, branch: Branch) -> Result<Solution> {
         Ok(certified) => {
             let proof = certified.closed.then(|| certified.proof.bounds());
             let mut state = certified.state;
-            state.proof = proof;
+            state.proof =
+                proof.map(|on_g| Bounds { k: bounds_on_k(state.problem(), &on_g), ..on_g });
             Ok(solution.with_lowest(state))
         }
         Err(Error::Interrupted) => Err(Error::Interrupted),
@@ -93,7 +115,7 @@ pub fn sweep(problems: &[Problem]) -> Vec<Result<Solution>> {
 }
 
 impl Problem {
-    /// The lowest minimum on the branch that the energies choose. [`solve()`] gives all the minima.
+    /// The lowest minimum on its branch. [`solve()`] gives all the minima.
     ///
     /// ```
     /// let silica = nnecvm::Problem::silicate().x(1).k(1).build()?.solve()?;
@@ -101,7 +123,7 @@ impl Problem {
     /// # Ok::<(), nnecvm::Error>(())
     /// ```
     pub fn solve(&self) -> Result<State> {
-        let branch = self.own_branch();
+        let branch = self.branch();
         proved(solve::solve(self)?, branch)?.on_branch(branch).cloned()
     }
 }

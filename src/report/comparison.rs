@@ -14,6 +14,13 @@ const QUANTITIES: [(&str, Quantity); 3] = [
     ("energy", |values| values.energy),
 ];
 
+const PRESSURE: (&str, Quantity) = ("k", |values| values.k);
+
+/// What a level is judged by: K at given potentials, and else g.
+fn potential_of(points: &[Comparison]) -> (&'static str, Quantity) {
+    if points[0].is_at_potentials() { PRESSURE } else { QUANTITIES[0] }
+}
+
 /// The header, and a row for each level at each point.
 fn rows(
     points: &[Comparison],
@@ -33,11 +40,13 @@ fn rows(
 }
 
 pub(crate) fn csv_rows(points: &[Comparison]) -> Vec<Vec<String>> {
-    let names = QUANTITIES.map(|(name, _)| name).into_iter().chain(["Q0", "Q1", "Q2", "Q3", "Q4"]);
+    let pressure = points[0].is_at_potentials().then_some(PRESSURE);
+    let quantities = pressure.into_iter().chain(QUANTITIES).collect_vec();
+    let names = quantities.iter().map(|(name, _)| *name).chain(["Q0", "Q1", "Q2", "Q3", "Q4"]);
     let columns = iproduct!(names, ["", "_error", "_standard_error"]).map(|(a, b)| [a, b].concat());
     let cells = |level: &LevelResult| {
         let parts = [level.values(), level.errors(), level.standard_errors()];
-        let plain = QUANTITIES.into_iter().flat_map(|(_, of)| parts.map(of));
+        let plain = quantities.iter().flat_map(|(_, of)| parts.map(of));
         let tetrahedra = (0..5).flat_map(|n| parts.map(|part| Some(part.qn?[n])));
         let numbers = plain.chain(tetrahedra).map(|number| cell(&number.into()));
         numbers.chain([level.reason().unwrap_or_default().to_string()]).collect()
@@ -46,6 +55,7 @@ pub(crate) fn csv_rows(points: &[Comparison]) -> Vec<Vec<String>> {
 }
 
 pub(crate) fn readable_rows(points: &[Comparison]) -> Vec<Vec<String>> {
+    let ((name, main), [_, (_, occupancy), _]) = (potential_of(points), QUANTITIES);
     let cells = |level: &LevelResult| {
         let value = |of: Quantity| of(level.values()).map_or("-".into(), |x| significant(x, 5));
         let error = |of: Quantity| match (of(level.errors()), of(level.standard_errors())) {
@@ -54,11 +64,10 @@ pub(crate) fn readable_rows(points: &[Comparison]) -> Vec<Vec<String>> {
             (_, Some(error)) => format!("±{}", significant(error, 2)),
             _ => "-".into(),
         };
-        let [(_, g), (_, occupancy), _] = QUANTITIES;
         let qn = level.values().qn.iter().flatten().map(|share| format!("{share:.3}")).join(" ");
-        vec![value(g), error(g), value(occupancy), error(occupancy), qn]
+        vec![value(main), error(main), value(occupancy), error(occupancy), qn]
     };
-    let columns = row!["g", "error", "occupancy", "error", "Q0 to Q4"];
+    let columns = row![name, "error", "occupancy", "error", "Q0 to Q4"];
     // The results belong to the input's every digit.
     rows(points, columns, |input| significant(input, 12), cells)
 }
@@ -92,10 +101,14 @@ fn series(of: Quantity, as_error: bool, places: &[f64], points: &[Comparison]) -
 }
 
 pub(crate) fn charts(axis: &str, places: &[f64], points: &[Comparison]) -> [Chart; 3] {
-    let [(_, g), (_, occupancy), _] = QUANTITIES;
+    let ((_, main), [_, (_, occupancy), _]) = (potential_of(points), QUANTITIES);
+    let [title, up, of_error] = match points[0].is_at_potentials() {
+        true => ["The pressure", "K = ln Z for each site", "K less the simulated K"],
+        false => ["The Gibbs energy", "g (kT per central atom)", "g less the simulated g (kT)"],
+    };
     [
-        ("The Gibbs energy", "g (kT per central atom)", g, false),
-        ("Its error", "g less the simulated g (kT)", g, true),
+        (title, up, main, false),
+        ("Its error", of_error, main, true),
         ("The occupancy", "occupied part of the sites", occupancy, false),
     ]
     .map(|(title, up, of, as_error)| {

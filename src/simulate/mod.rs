@@ -19,7 +19,8 @@ pub use statistics::observables::Observables;
 use crate::base::error::require;
 use crate::base::message::message;
 use crate::base::units;
-use crate::{Composition, Conditions, Energies, Exact, Problem, Result, limits};
+use crate::problem::potentials::Potentials;
+use crate::{Conditions, Energies, Exact, Problem, Result, limits};
 use context::Context;
 use control::Clock;
 use nalgebra::DVector;
@@ -64,8 +65,8 @@ fn sample(
     run::run(context, &with_fields, report)
 }
 
-/// Samples the lattice model at a problem's composition and pressure. Its approximation and its
-/// symmetry play no part.
+/// Samples the lattice model at a problem's composition and pressure, or at the chemical potentials
+/// that those were found from. Its approximation and its symmetry play no part.
 ///
 /// ```
 /// use nnecvm::simulate::{Options, simulate};
@@ -83,10 +84,27 @@ pub fn simulate(
     mut report: impl FnMut(Progress),
 ) -> Result<Simulation> {
     require!(problem.fixed_theta.is_none(), "a simulation cannot hold θ fixed");
-    require!(options.integrates, "a given pressure needs the integration");
+    let potentials = problem.asked_potentials();
     let problem =
         Problem::new(&problem.energies, problem.composition.clone(), problem.conditions.clone())?;
-    sample(&problem, Some(&Goal::new(&problem)?), Vec::new(), options, &mut report)
+    if let Some(Potentials(given)) = potentials {
+        return sample(
+            &problem,
+            None,
+            given.iter().map(Exact::to_f64).collect(),
+            options,
+            &mut report,
+        );
+    }
+    require!(options.integrates, "a given pressure needs the integration");
+    let mut simulation =
+        sample(&problem, Some(&Goal::new(&problem)?), Vec::new(), options, &mut report)?;
+    // An absent species is kept out by its classes, and not by its potential.
+    for Estimate { values, .. } in simulation.estimate.iter_mut() {
+        let potentials = values.potentials.iter_mut().zip(&problem.composition.0);
+        potentials.filter(|(_, y)| y.0 == 0).for_each(|(mu, _)| *mu = f64::NEG_INFINITY);
+    }
+    Ok(simulation)
 }
 
 /// Samples the lattice model at chemical potentials, in kT per particle. A ligand that is not
@@ -96,21 +114,17 @@ pub fn simulate_at(
     potentials: &[(&str, f64)],
     kelvin: Option<&Exact>,
     options: &Options,
-    mut report: impl FnMut(Progress),
+    report: impl FnMut(Progress),
 ) -> Result<Simulation> {
-    let (model, mut given) = (energies.model(), vec![None; energies.model().species().len()]);
+    let mut given = Vec::new();
     for (name, potential) in potentials {
-        let species = model.species_named(name)?;
         require!(potential.is_finite(), "the potential of {name} must be finite");
-        require!(given[species].replace(*potential).is_none(), "{name} is given twice");
+        given.push((name.to_string(), Exact::from_f64(*potential)?));
     }
-    require!(given[0].is_some(), "the potential of {} is missing", model.species()[0].name);
-    // Only the energies of this problem are used.
     let conditions = kelvin.map_or(Conditions::Reduced(1.into()), |kelvin| Conditions::Physical {
         kelvin: kelvin.clone(),
         pascal: units::STANDARD_PRESSURE_PA.into(),
     });
-    let problem = Problem::new(energies, Composition(vec![1.into(); given.len()]), conditions)?;
-    let potentials = given.into_iter().map(Option::unwrap_or_default).collect();
-    sample(&problem, None, potentials, options, &mut report)
+    let potentials = Potentials::new(energies.model(), &given)?;
+    simulate(&Problem::open(energies, potentials, conditions)?, options, report)
 }

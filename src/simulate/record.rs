@@ -9,7 +9,7 @@ use serde::Serialize;
 #[derive(Default, Serialize)]
 pub(crate) struct Measured {
     pub g: Option<f64>,
-    k: Option<f64>,
+    pub k: Option<f64>,
     x: Option<f64>,
     pub occupancy: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -16,10 +16,28 @@ pub(crate) const ANISOTROPY_COLUMNS: [&str; 3] =
 /// The columns that hold words.
 pub(crate) const TEXT_COLUMNS: [&str; 6] =
     ["phase", "order", "stability", "anisotropic_saddle", "symmetry_group", "unphysical"];
+const POTENTIAL: &str = "mu_";
 const PAIR_ESTIMATE: &str = "_pair_estimate";
 
 pub(crate) fn fraction_column(species: &str) -> String {
     format!("y_{species}")
+}
+
+pub(crate) fn potential_column(species: &str) -> String {
+    format!("{POTENTIAL}{species}")
+}
+
+pub(crate) fn activity_column(species: &str) -> String {
+    format!("activity_{species}")
+}
+
+/// A species' particles for each site.
+pub(crate) fn site_density_column(species: &str) -> String {
+    format!("site_density_{species}")
+}
+
+pub(crate) fn potential_columns(model: &Model) -> impl Iterator<Item = String> {
+    model.species().iter().map(|species| potential_column(&species.name))
 }
 
 /// The output columns of a model at a level, with or without a temperature.
@@ -33,6 +51,7 @@ pub(crate) fn of_level(model: &Model, level: Level, physical: bool) -> Vec<Strin
         columns.extend(tetrahedron_columns("").filter(|_| level.has_tetrahedra()));
         columns.extend(PHYSICAL_COLUMNS.map(String::from).into_iter().filter(|_| physical));
     }
+    columns.extend(potential_columns(model));
     columns
 }
 
@@ -40,12 +59,19 @@ pub(crate) fn of_level(model: &Model, level: Level, physical: bool) -> Vec<Strin
 pub(crate) fn lacking_for(column: &str, model: &Model, physical: bool) -> Option<&'static str> {
     let is_physical = PHYSICAL_COLUMNS.contains(&column);
     let mut estimates = tetrahedron_columns(PAIR_ESTIMATE);
-    let is_of_silicate =
-        is_physical || SILICATE_COLUMNS.contains(&column) || estimates.any(|other| other == column);
+    let is_of_silicate = is_physical
+        || column == "x"
+        || SILICATE_COLUMNS.contains(&column)
+        || estimates.any(|other| other == column);
     if is_of_silicate && !model.is_binary_silicate() {
         return Some("a binary silicate model");
     }
-    (is_physical && !physical).then_some("a temperature")
+    match column {
+        "density_g_cm3" if !physical => {
+            Some("a temperature, as it is in g/cm³; a density of sites is `occupancy`")
+        }
+        _ => ((is_physical || column == "P_Pa") && !physical).then_some("a temperature"),
+    }
 }
 
 /// The output columns that do not take their names from a model.
@@ -81,7 +107,9 @@ pub(crate) fn why_withheld<'a>(record: &'a Record, column: &str) -> Option<&'a s
 pub(crate) fn cell<'a>(record: &'a Record, column: &str) -> &'a Value {
     let tetrahedra = || among_tetrahedra(column).and_then(|(key, n)| record.get(&key)?.get(n));
     let fraction = || record.get("site_fractions")?.get(column);
-    record.get(column).or_else(fraction).or_else(tetrahedra).unwrap_or(&Value::Null)
+    let potential = || record.get("mu")?.get(column.strip_prefix(POTENTIAL)?);
+    let found = record.get(column).or_else(fraction).or_else(tetrahedra).or_else(potential);
+    found.unwrap_or(&Value::Null)
 }
 
 /// Its standard deviation, if it has one.

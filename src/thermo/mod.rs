@@ -230,6 +230,18 @@ pub fn analyse_all(problems: &[Problem], branch: Branch) -> Vec<Result<Analysis>
     analyse_with(problems, branch, Effort::Full)
 }
 
+/// The same, where a problem may have potentials whose pressure is yet to be found.
+#[cfg(feature = "tables")]
+pub(crate) fn analyse_posed(problems: &[Problem], branch: Branch) -> Vec<Result<Analysis>> {
+    let closed: Vec<Result<Problem>> = problems.par_iter().cloned().map(Problem::closed).collect();
+    let found = Vec::from_iter(closed.iter().flatten().cloned());
+    let mut analyses = analyse_all(&found, branch).into_iter();
+    let in_place = |problem: Result<Problem>| {
+        problem.map_or_else(|error| Some(Err(error)), |_| analyses.next())
+    };
+    closed.into_iter().filter_map(in_place).collect()
+}
+
 pub(crate) fn analyse_with(
     problems: &[Problem],
     branch: Branch,
@@ -305,6 +317,6 @@ impl Problem {
     /// # Ok::<(), nnecvm::Error>(())
     /// ```
     pub fn analyse(&self) -> Result<Analysis> {
-        analyse(self, self.own_branch())
+        analyse(self, self.branch())
     }
 }

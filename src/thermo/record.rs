@@ -1,6 +1,6 @@
 //! The results of a level under their public keys.
 
-use super::columns::fraction_column;
+use super::columns::{fraction_column, potential_columns};
 use super::withheld::{Property, Withheld};
 use super::{Analysis, Properties, Structure, molar};
 use crate::base::name::name_of;
@@ -8,8 +8,9 @@ use crate::base::record::{Named, Record, fields, named};
 use crate::level::solve::{Multipliers, Order, Phase, Pmfs, Residuals, State};
 use crate::level::state::LevelMinimum;
 use crate::model::lattice::FACE_DIAGONALS;
+use crate::problem::potentials::Potentials;
 use crate::problem::setting::Setting;
-use crate::{Approximation, Branch, Caveat, Model, Problem, Symmetry};
+use crate::{Approximation, Branch, Caveat, Exact, Model, Problem, Symmetry};
 use itertools::iproduct;
 use serde::Serialize;
 use serde_json::json;
@@ -35,6 +36,16 @@ impl Heading {
         let model = setting.model().name().into();
         Self { model, approximation: level.approximation(), symmetry: level.symmetry(), branch }
     }
+}
+
+/// What the user has given, by its columns: potentials and any temperature, or else [`inputs`].
+pub(crate) fn given(problem: &Problem) -> Named<f64> {
+    let Some(Potentials(potentials)) = problem.asked_potentials() else {
+        return inputs(problem);
+    };
+    let mut given = named(potential_columns(problem.model()), potentials.iter().map(Exact::to_f64));
+    given.extend(problem.physical().map(|(kelvin, _)| ("T_K".into(), kelvin.to_f64())));
+    given
 }
 
 /// The composition and the conditions, by their columns.
@@ -74,6 +85,7 @@ pub(crate) struct StateValues {
     entropy: f64,
     pub energy: f64,
     site_fractions: Named<f64>,
+    mu: Named<Option<f64>>,
     #[serde(flatten)]
     of_the_level: Record,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -92,6 +104,7 @@ impl StateValues {
             entropy: state.entropy(),
             energy: state.energy(),
             site_fractions: problem.model().by_site_class(state.site_fractions.clone()),
+            mu: problem.model().by_species(state.chemical_potentials()),
             of_the_level: keys_of_level(state),
             density_g_cm3: x.and_then(|x| molar::density(state, x.to_f64())),
         };

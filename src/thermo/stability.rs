@@ -7,6 +7,7 @@ use super::curve::{Curve, Sample, Stability, UNDERCUT, grid, nearest_on_branch};
 use super::molar::Molar;
 use crate::level::Effort;
 use crate::level::solve::{Solution, State, sweep_with};
+use crate::problem::potentials::Potentials;
 use crate::{Branch, Error, Exact, Problem, Result};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -92,7 +93,9 @@ impl Curve<'_> {
         }
         let [silica, metal_oxide] = state.potentials();
         let problem = self.problem.clone().with_level(self.problem.level.narrowed(self.branch));
-        Some(problem.ok()?.at_potentials(vec![0.0, silica?, metal_oxide? / 2.0]))
+        let potentials = [0.0, silica?, metal_oxide? / 2.0].map(Exact::from_f64);
+        let potentials = Potentials(potentials.into_iter().try_collect().ok()?);
+        Some(problem.ok()?.at_potentials(potentials))
     }
 }
 

@@ -8,7 +8,7 @@ use crate::problem::approximation::Level;
 use crate::simulate::record::{Measured, RunValues};
 use crate::simulate::{Options, simulate};
 use crate::thermo::Structure;
-use crate::thermo::record::{StateValues, inputs};
+use crate::thermo::record::{StateValues, given, inputs};
 use crate::{Approximation, Branch, Caveat, Message, Problem, Result, Symmetry};
 use serde::Serialize;
 use std::collections::BTreeSet;
@@ -30,14 +30,17 @@ pub(crate) fn levels(
 #[derive(Clone, Copy, Default, Serialize)]
 pub(crate) struct Compared {
     pub g: Option<f64>,
+    /// Where it is a result.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub k: Option<f64>,
     pub occupancy: Option<f64>,
     pub energy: Option<f64>,
     pub qn: Option<[f64; 5]>,
 }
 
 impl From<&Measured> for Compared {
-    fn from(&Measured { g, occupancy, energy, qn, .. }: &Measured) -> Self {
-        Self { g, occupancy, energy, qn }
+    fn from(&Measured { g, k, occupancy, energy, qn, .. }: &Measured) -> Self {
+        Self { g, k, occupancy, energy, qn }
     }
 }
 
@@ -45,13 +48,16 @@ impl From<&Measured> for Compared {
 #[serde(untagged)]
 pub(crate) enum LevelResult {
     Solved {
+        /// The composition and the pressure, where potentials were given in their place.
+        #[serde(flatten)]
+        found: Named<f64>,
         #[serde(flatten)]
         state: Box<StateValues>,
         qn: Option<[f64; 5]>,
         caveats: BTreeSet<Caveat>,
         /// Its values less the simulation's.
         #[serde(skip_serializing_if = "Option::is_none")]
-        errors: Option<Compared>,
+        errors: Option<Box<Compared>>,
     },
     Failed {
         g: (),
@@ -64,19 +70,29 @@ impl LevelResult {
     fn solved(state: &State, truth: Compared) -> Self {
         let values = Box::new(StateValues::of(state));
         let qn = state.qn().or_else(|| Structure::of(state).ok()?.qn_pair_estimate);
+        let is_found = state.problem().found_from.is_some();
+        let found = if is_found { inputs(state.problem()) } else { Named::new() };
         let errors = truth.g.map(|g| Compared {
             g: Some(values.g - g),
+            k: found.get("k").zip(truth.k).map(|(k, truth)| k - truth),
             occupancy: truth.occupancy.map(|truth| values.occupancy - truth),
             energy: truth.energy.map(|truth| values.energy - truth),
             qn: qn.zip(truth.qn).map(|(qn, truth)| std::array::from_fn(|n| qn[n] - truth[n])),
         });
-        Self::Solved { state: values, qn, caveats: state.remarks().caveats, errors }
+        Self::Solved {
+            found,
+            state: values,
+            qn,
+            caveats: state.remarks().caveats,
+            errors: errors.map(Box::new),
+        }
     }
 
     pub fn values(&self) -> Compared {
         match self {
-            Self::Solved { state, qn, .. } => Compared {
+            Self::Solved { found, state, qn, .. } => Compared {
                 g: Some(state.g),
+                k: found.get("k").copied(),
                 occupancy: Some(state.occupancy),
                 energy: Some(state.energy),
                 qn: *qn,
@@ -88,7 +104,7 @@ impl LevelResult {
 
     pub fn errors(&self) -> Compared {
         match self {
-            Self::Solved { errors: Some(errors), .. } => *errors,
+            Self::Solved { errors: Some(errors), .. } => **errors,
             _ => Compared::default(),
         }
     }
@@ -119,6 +135,11 @@ pub(crate) struct Comparison {
 }
 
 impl Comparison {
+    /// Whether K is a result.
+    pub fn is_at_potentials(&self) -> bool {
+        !self.inputs.contains_key("k")
+    }
+
     pub fn spell(&mut self, spelling: Spelling) {
         for level in self.levels.values_mut() {
             if let LevelResult::Failed { reason, .. } = level {
@@ -136,7 +157,8 @@ impl Comparison {
         let run = RunValues::new(&problem.energies, simulate(problem, options, |_| {})?);
         let mut results = Named::new();
         for &level in levels {
-            let solution = problem.clone().with_level(level).and_then(|problem| solve(&problem));
+            let closed = problem.clone().with_level(level).and_then(Problem::closed);
+            let solution = closed.and_then(|problem| solve(&problem)?.confirmed());
             let state =
                 solution.and_then(|found| found.on_branch(branch.nearest_at(level)).cloned());
             let result = match state {
@@ -146,6 +168,6 @@ impl Comparison {
             results.insert(level.name().into(), result);
         }
         results.insert("simulation".into(), LevelResult::Simulated(Box::new(run)));
-        Ok(Self { inputs: inputs(problem), levels: results })
+        Ok(Self { inputs: given(problem), levels: results })
     }
 }

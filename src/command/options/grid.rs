@@ -1,16 +1,18 @@
 //! The ranges that a composition and its conditions may run over, and every combination of them.
 
 use super::range::Points;
+use crate::base::error::require;
 use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::share::Share;
 use crate::report::pictures::X_AXIS;
-use crate::thermo::columns::fraction_column;
+use crate::thermo::columns::{fraction_column, potential_column};
 use crate::{Exact, Result};
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum Variable {
     X,
     Fraction(String),
+    Potential(String),
     K,
     Temperature,
     Pressure,
@@ -21,6 +23,7 @@ impl Variable {
         match self {
             Self::X => "x".into(),
             Self::Fraction(species) => fraction_column(species),
+            Self::Potential(species) => potential_column(species),
             Self::K => "k".into(),
             Self::Temperature => "T_K".into(),
             Self::Pressure => "P_Pa".into(),
@@ -31,6 +34,7 @@ impl Variable {
         match self {
             Self::X => X_AXIS.into(),
             Self::Fraction(species) => format!("{species} per central atom"),
+            Self::Potential(species) => format!("μ of {species} (kT)"),
             Self::K => "K = PV/kT".into(),
             Self::Temperature => "T (K)".into(),
             Self::Pressure => "P (Pa)".into(),
@@ -96,12 +100,20 @@ impl Grid {
             match &axis.variable {
                 Variable::X => conditions.x = Some(value),
                 Variable::Fraction(species) => conditions.fractions.push((species.clone(), value)),
+                Variable::Potential(species) => {
+                    conditions.potentials.push((species.clone(), value))
+                }
                 Variable::K => conditions.k = Some(value),
                 Variable::Temperature => conditions.kelvin = Some(value),
                 Variable::Pressure => conditions.pascal = Some(value),
             }
         }
         Ok(row.map(|row| setting.for_row(row.clone()).0).unwrap_or(setting))
+    }
+
+    pub fn single(&self) -> Result<Setting> {
+        require!(self.count == 1, "this command takes single values; ranges are for `sweep`");
+        self.setting(0)
     }
 
     pub fn ranges(&self) -> Vec<&Axis> {

@@ -5,7 +5,6 @@ use super::input::Input;
 use super::keyword;
 use super::range::{Points, Values};
 use super::values::{CubicMetres, Entry, Kelvin, Pascal};
-use crate::base::error::require;
 use crate::base::message::{Message, message};
 use crate::base::option::OptionName;
 use crate::command::Host;
@@ -184,9 +183,9 @@ impl ProblemOptions {
         all
     }
 
-    pub fn grid(&self) -> Result<Grid> {
+    fn grid_of(&self, variables: Vec<(Variable, &Points)>) -> Result<Grid> {
         let (base, mut axes) = (self.system.setting()?, Vec::new());
-        for (variable, points) in self.variables() {
+        for (variable, points) in variables {
             axes.push(Axis::new(variable, points.clone(), base.energies.named_modifier())?);
         }
         let count = axes.iter().map(Axis::count).fold(1, usize::saturating_mul);
@@ -194,9 +193,50 @@ impl ProblemOptions {
         Ok(Grid { base, rows: Vec::new(), axes, count })
     }
 
+    pub fn grid(&self) -> Result<Grid> {
+        self.grid_of(self.variables())
+    }
+
     pub fn single(&self) -> Result<Setting> {
-        let grid = self.grid()?;
-        require!(grid.count == 1, "this command takes single values; ranges are for `sweep`");
-        grid.setting(0)
+        self.grid()?.single()
+    }
+}
+
+/// The same, for the commands that take chemical potentials too.
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[command(next_help_heading = "Problem")]
+#[serde(default)]
+pub(crate) struct EnsembleOptions {
+    /// Chemical potentials in kT per particle, in place of composition and pressure: O=-5,Si=8
+    #[arg(long, value_name = "SPECIES=MU", value_delimiter = ',')]
+    #[serde(deserialize_with = "keyword::by_species")]
+    mu: Vec<Entry<Values<Exact>>>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    others: ProblemOptions,
+}
+
+impl std::ops::Deref for EnsembleOptions {
+    type Target = ProblemOptions;
+
+    fn deref(&self) -> &ProblemOptions {
+        &self.others
+    }
+}
+
+impl EnsembleOptions {
+    pub fn has_potentials(&self) -> bool {
+        !self.mu.is_empty()
+    }
+
+    pub fn grid(&self) -> Result<Grid> {
+        let potentials =
+            self.mu.iter().map(|mu| (Variable::Potential(mu.name.clone()), &mu.value.points));
+        self.grid_of(potentials.chain(self.variables()).collect())
+    }
+
+    pub fn single(&self) -> Result<Setting> {
+        self.grid()?.single()
     }
 }

@@ -5,7 +5,7 @@ use crate::command::Host;
 use crate::fit::deviated_columns;
 use crate::level::solve::Bounds;
 use crate::report::{result, text};
-use crate::thermo::record::{Anisotropy, StateValues, Summary, inputs};
+use crate::thermo::record::{Anisotropy, StateValues, Summary, given, inputs};
 use crate::thermo::{Analysis, columns};
 use crate::{Caveat, Problem, VERSION};
 use itertools::Itertools;
@@ -100,11 +100,14 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub fn new(format: Format, first: &Problem, outputs: &[String], labels: &[String]) -> Self {
-        let wanted = |column: &String| format != Format::Table || BRIEF.contains(&column.as_str());
+        let state = inputs(first);
+        let is_brief =
+            |column: &String| BRIEF.contains(&column.as_str()) || state.contains_key(column);
+        let wanted = |column: &String| format != Format::Table || is_brief(column);
         // People compare whole CSV files, so that format's caveats are told beside it.
         let last = if format == Format::Table { "caveats" } else { "error" };
         let outputs = outputs.iter().cloned().chain([last.into()]).filter(wanted);
-        let mut given: Vec<String> = inputs(first).into_keys().collect();
+        let mut given: Vec<String> = given(first).into_keys().collect();
         let deviated = deviated_columns(first).into_iter().filter(|_| format == Format::Csv);
         let deviations = deviated.map(|column| column + DEVIATION_SUFFIX);
         let columns = given.iter().cloned().chain(outputs).chain(deviations);

@@ -8,7 +8,7 @@ use super::options::destination::{Files, Plot, extension};
 use super::options::grid::Grid;
 use super::options::input::{self, Input};
 use super::options::keyword;
-use super::options::problem::ProblemOptions;
+use super::options::problem::EnsembleOptions;
 use super::options::proof::{ProofOptions, why_unproved};
 use super::options::reading::TableOptions;
 use super::{Host, Notice, Reply};
@@ -20,8 +20,8 @@ use crate::base::record::{Record, fields};
 use crate::fit::deviations;
 use crate::proof::proved::why_none_is_sought;
 use crate::report::chart::svg;
-use crate::thermo::record::{Heading, inputs};
-use crate::thermo::{Analysis, analyse_all, columns};
+use crate::thermo::record::{Heading, given, inputs};
+use crate::thermo::{Analysis, analyse_posed, columns};
 use crate::{Branch, Caveat, Error, Result};
 use chart::{chart, plotted_columns};
 use clap::ValueHint::FilePath;
@@ -41,8 +41,8 @@ const SLOW_BATCH: usize = 16;
 /// Output beyond this many bytes waits in a temporary file until the sweep is complete.
 const IN_MEMORY: usize = 8 << 20;
 
-/// Solve over ranges START:END:COUNT[:log], or lists A;B;C, of --x, --y, --k, --temperature or
-/// --pressure
+/// Solve over ranges START:END:COUNT[:log], or lists A;B;C, of --x, --y, --k, --mu,
+/// --temperature or --pressure
 #[derive(Default, clap::Args, serde::Deserialize)]
 #[command(
     after_help = "Example:\n  nnecvm sweep --energies na2o-melt --x 0.4:0.85:46 --temperature 1473 --plot rho.svg --property density_g_cm3"
@@ -68,7 +68,7 @@ pub(crate) struct Request {
     #[arg(long, value_name = "FILE.svg", value_hint = FilePath)]
     plot: Option<Plot>,
 
-    /// The columns to draw [default: the Gibbs energy of mixing, or g]
+    /// The columns to draw [default: the Gibbs energy of mixing, or g; with --mu, k]
     #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
     #[serde(deserialize_with = "keyword::names")]
     property: Vec<String>,
@@ -79,7 +79,7 @@ pub(crate) struct Request {
 
     #[command(flatten)]
     #[serde(flatten)]
-    problem: ProblemOptions,
+    problem: EnsembleOptions,
 
     #[command(flatten)]
     #[serde(flatten)]
@@ -201,7 +201,7 @@ fn solve_all(
     mut take: impl FnMut(Record, &str) -> Result<()>,
 ) -> Result<Tally> {
     let progress = host.progress(Some(grid.count));
-    let problem = |index| grid.setting(index)?.problem().map(|problem| proof.applied(problem));
+    let problem = |index| grid.setting(index)?.posed().map(|problem| proof.applied(problem));
     if why_none_is_sought(&problem(0)?, grid.base.branch).is_none() {
         progress.describe(
             message!("proving each; ", OptionName::NoProof, " is faster").spelt(host.spelling()),
@@ -212,7 +212,7 @@ fn solve_all(
     for start in (0..grid.count).step_by(batch) {
         let indices = start..grid.count.min(start + batch);
         let problems: Vec<_> = indices.map(problem).try_collect()?;
-        let analyses = analyse_all(&problems, grid.base.branch);
+        let analyses = analyse_posed(&problems, grid.base.branch);
         let mut found = deviations(&analyses.iter().flatten().collect_vec())?.into_iter();
         let uncertainties =
             analyses.iter().map(|analysis| analysis.as_ref().ok().and_then(|_| found.next()?));
@@ -222,7 +222,7 @@ fn solve_all(
             point.extend(fields(match &analyses[index] {
                 Ok(analysis) => Point::solved(analysis, uncertainty, is_in_full, host),
                 Err(error) => Point::Failed {
-                    inputs: inputs(&problems[index]),
+                    inputs: given(&problems[index]),
                     error: Message::from(error).spelt(host.spelling()),
                 },
             }));
@@ -247,8 +247,11 @@ pub(crate) fn run(request: &Request, delivery: Delivery, host: &Host) -> Result<
         Some(table) => rows::add_to(&mut grid, table, &request.reading, host)?,
         None => Labels::default(),
     };
-    let (first, _) = (grid.setting(0)?.problem()?, grid.setting(grid.count - 1)?.problem()?);
-    let outputs = columns::of_level(first.model(), first.level, first.physical().is_some());
+    let (first, _) = (grid.setting(0)?.posed()?, grid.setting(grid.count - 1)?.posed()?);
+    let mut outputs = Vec::from_iter(inputs(&first).into_keys());
+    outputs.extend(columns::of_level(first.model(), first.level, first.physical().is_some()));
+    let conditions = given(&first);
+    outputs.retain(|column| !conditions.contains_key(column));
     let plotted = match request.plot.is_some() {
         true => plotted_columns(&request.property, &grid, &outputs)?,
         false => Vec::new(),

@@ -68,13 +68,14 @@ pub(super) fn add_to(
         _ => false,
     });
     if !reading.columns.iter().any(|column| column.heading.is_condition()) {
-        return Err(reading.lacks("no column gives a composition, a temperature or a pressure"));
+        return Err(reading
+            .lacks("no column gives a composition, a temperature, a pressure or a potential"));
     }
     let settings = reading.settings(&flags)?;
     reading.require_one_level(&settings)?;
     reading.confirm(&settings, &reader.vocabulary)?;
     for (row, setting) in reading.table.rows.iter().zip(&settings) {
-        setting.problem().map_err(|error| error.at(reading.table.place(row)))?;
+        setting.posed().map_err(|error| error.at(reading.table.place(row)))?;
         grid.rows.push(reading.conditions(row, true)?);
     }
     grid.base = Setting { conditions: grid.base.conditions.clone(), ..settings[0].clone() };

@@ -94,7 +94,8 @@ impl Minimum for CubeMinimum {
 }
 
 pub(crate) fn minima(problem: &Problem, effort: Effort) -> Result<Solution> {
-    let (support, by_class) = (Arc::new(Support::new(problem)?), problem.diagonal_energies());
+    let support = Arc::new(Support::new(problem)?);
+    let by_class = Vec::from_iter(std::iter::once(0.0).chain(problem.link_energies()));
     let energies = support.unknowns.iter().map(|unknown| by_class[unknown.class]).collect();
     let goal = Stage { support, energies, k: problem.k.to_f64() };
     let (model, cell_energy) = (problem.model(), problem.cell_energy());

@@ -12,6 +12,7 @@ use crate::level::face::{self, close_packing_remarks};
 #[cfg(feature = "thermo")]
 use crate::level::state::Sensitivity;
 use crate::level::state::{LevelMinimum, Minimum, Refiner, Residuals, Solution, State, Summary};
+use crate::problem::potentials::Potentials;
 use crate::{Conditions, Energies, Error, Problem, Result, Symmetry};
 use itertools::Itertools;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -55,7 +56,11 @@ fn averaged(problem: &Problem) -> Result<Problem> {
     let conditions = Conditions::Reduced(problem.k.clone());
     let averaged = Problem::new(&energies, problem.composition.clone(), conditions)?;
     // Any potentials are in the means already.
-    Ok(if problem.potentials.is_some() { averaged.at_potentials(Vec::new()) } else { averaged })
+    Ok(if problem.potentials.is_some() {
+        averaged.at_potentials(Potentials(Vec::new()))
+    } else {
+        averaged
+    })
 }
 
 /// The cubic and the tetrahedral minima. Energies that differ between the diagonals may prefer

@@ -3,6 +3,7 @@
 mod choice;
 #[cfg(test)]
 mod identities;
+mod pressure;
 mod sweep;
 
 pub use super::face::{Multipliers, PaperOutcome, PaperRun};

@@ -12,4 +12,7 @@ pub struct Bounds {
     pub upper: Exact,
     /// The states that the lower bound is about.
     pub holds_over: String,
+    /// From the chemical potential of one species: the greatest K of those states lies between these.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub k: Option<[Exact; 2]>,
 }

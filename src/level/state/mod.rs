@@ -3,6 +3,7 @@
 mod bounds;
 mod level_minimum;
 mod minimum;
+mod potentials;
 #[cfg(feature = "thermo")]
 mod response;
 mod solution;

@@ -129,7 +129,7 @@ impl State {
     }
 
     /// The same as [`Self::site_pmf`], for the classes of the state's own symmetry.
-    #[cfg(feature = "validate")]
+    #[cfg(any(test, feature = "validate"))]
     pub(crate) fn orbit_pmf(&self) -> Vec<f64> {
         if self.problem.symmetry() != Symmetry::Tetrahedral {
             return self.site_pmf();

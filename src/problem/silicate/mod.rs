@@ -60,7 +60,7 @@ impl Problem {
 
     /// The same for an x that is known to be valid.
     pub(crate) fn with_silica_fraction(&self, x: &Exact) -> Self {
-        Self { composition: Composition::of_oxides(x), ..self.clone() }
+        Self { composition: Composition::of_oxides(x), found_from: None, ..self.clone() }
     }
 
     /// x of Eq. (127), if the model is a binary silicate.

@@ -105,7 +105,7 @@ impl Certified {
 }
 
 impl Problem {
-    /// Proves bounds on the least g of the branch that the energies choose, with the default
+    /// Proves bounds on the least g of its branch, with the default
     /// [`Options`]. [`certify()`] takes others.
     ///
     /// ```
@@ -115,7 +115,7 @@ impl Problem {
     /// # Ok::<(), nnecvm::Error>(())
     /// ```
     pub fn certify(&self) -> Result<Certified> {
-        certify(self, &Options { branch: self.own_branch(), ..Options::default() }, |_| {})
+        certify(self, &Options { branch: self.branch(), ..Options::default() }, |_| {})
     }
 }
 

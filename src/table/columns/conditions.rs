@@ -153,6 +153,7 @@ impl Reading {
         Ok(Given {
             x: x.or_else(|error| self.normalized(row).map(Some).ok_or(error))?,
             fractions,
+            potentials: Vec::new(),
             k: if with_k { self.condition(row, &[Subject::ReducedPressure])? } else { None },
             kelvin: self.condition(row, &[Subject::Temperature])?,
             pascal: self.condition(row, &[Subject::Pressure])?,
