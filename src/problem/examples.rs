@@ -31,3 +31,15 @@ impl Problem {
         Self::new(&energies, self.composition.clone(), self.conditions.clone())
     }
 }
+
+#[cfg(feature = "validate")]
+pub(crate) fn two_species_model() -> Result<Model> {
+    Model::parse(include_str!("../../suite/lattice-gases/two-species-model.toml"), "two-species")
+}
+
+/// The energies that the suite gives that model.
+#[cfg(feature = "validate")]
+pub(crate) fn two_species() -> Result<Energies> {
+    let text = include_str!("../../suite/lattice-gases/two-species-energies.toml");
+    Energies::parse(&two_species_model()?, text, "two-species")
+}

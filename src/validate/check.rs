@@ -1,9 +1,9 @@
 //! `nnecvm check`, as a call.
 
-use super::conformance::{Criteria, Judgement, answers, table};
+use super::conformance::{Criteria, Judgement, answers, gases, table};
 use super::testing::answered::Answered;
 use crate::problem::setting::Setting;
-use crate::table::columns::{Overrides, Vocabulary};
+use crate::table::columns::Overrides;
 use crate::table::read::Source;
 use crate::{ProblemBuilder, Result};
 use std::path::Path;
@@ -105,11 +105,16 @@ pub(crate) fn check(
     if let Some(answers) = answers::read(source, overrides)? {
         return answers::check(answers, criteria).map_err(|error| error.at(&source.name));
     }
-    let vocabulary = Vocabulary::new(Some(flags.model()), &[]);
-    let is_condition =
-        |heading: &str| vocabulary.parse(heading).is_some_and(|heading| heading.is_condition());
-    match Answered::find(source, overrides, is_condition)? {
-        Some(answered) => answered.check(criteria),
-        None => table::check(source, overrides, flags, criteria),
+    let reader = table::reader(flags, overrides);
+    let is_condition = |heading: &str| {
+        reader.vocabulary.parse(heading).is_some_and(|heading| heading.is_condition())
+    };
+    if let Some(answered) = Answered::find(source, overrides, is_condition)? {
+        return answered.check(criteria);
+    }
+    let table = reader.table(source)?;
+    match gases::check(source, &table, overrides, criteria)? {
+        Some(judgement) => Ok(judgement),
+        None => table::check(table, &reader, flags, criteria),
     }
 }

@@ -30,10 +30,10 @@ pub(super) fn plotted_columns(
     let numeric =
         || outputs.iter().filter(|column| !columns::TEXT_COLUMNS.contains(&column.as_str()));
     let vocabulary = Vocabulary::new(Some(grid.base.model()), &[]);
-    let key = |name: &str| vocabulary.parse(name).and_then(|heading| heading.own_key());
+    let key = |name: &str| vocabulary.parse(name)?.as_result()?.own_key();
     let find = |name: &str| numeric().find(|column| Some(*column) == key(name).as_ref()).cloned();
     if properties.is_empty() {
-        let usual = ["gibbs_mixing_kJ_mol", "gibbs_mixing_RT", "g"];
+        let usual = ["k", "gibbs_mixing_kJ_mol", "gibbs_mixing_RT", "g"];
         return Ok(Vec::from_iter(usual.into_iter().find_map(find)));
     }
     let needs_temperature =

@@ -1,11 +1,12 @@
 //! One column's numbers, and the way between them and our units.
 
-use super::heading::{Heading, Logarithm};
+use super::heading::{Heading, Logarithm, Subject};
 use super::unit::{PERCENT, Unit};
 use crate::base::error::{bad_input, excerpt, require};
 use crate::base::number::nearest_f64;
 use crate::table::read::{Cell, Number, Row, Side, Table};
 use crate::{Exact, Result};
+use rug::Float;
 use std::f64::consts::LN_10;
 
 #[derive(Clone, Debug)]
@@ -133,8 +134,15 @@ impl Entry {
         (logarithm.is_none() && !counts_cations).then(|| Exact(&ours.0 / size))
     }
 
-    /// A condition in our unit, had the cell held `number`. It is exact unless it is a logarithm.
+    /// A condition in our unit, had the cell held `number`. It is exact unless it is a logarithm,
+    /// or an activity, which gives a chemical potential.
     pub fn condition(&self, number: &Exact) -> Result<Exact> {
+        if let Subject::Activity(_) = self.heading.subject {
+            require!(number.0 > 0, "an activity must be positive, not {number}");
+            return Exact::from_f64(
+                Float::with_val(2 * f64::MANTISSA_DIGITS, &number.0).ln().to_f64(),
+            );
+        }
         let exponent = || number.to_f64() * if self.heading.negated { -1.0 } else { 1.0 };
         let plain = match self.heading.logarithm {
             None => number.clone(),

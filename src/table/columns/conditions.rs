@@ -20,6 +20,10 @@ pub(super) struct Rounded {
     pub slack: f64,
 }
 
+fn of_species<'a>(values: &'a mut [(String, Exact)], species: &str) -> Option<&'a mut Exact> {
+    values.iter_mut().find(|(name, _)| name.eq_ignore_ascii_case(species)).map(|(_, value)| value)
+}
+
 impl Given {
     /// The condition that a column of this subject gives, if it is given.
     pub(super) fn of_subject(&mut self, subject: &Subject) -> Option<&mut Exact> {
@@ -28,9 +32,9 @@ impl Given {
             Subject::ReducedPressure => self.k.as_mut(),
             Subject::Temperature => self.kelvin.as_mut(),
             Subject::Pressure => self.pascal.as_mut(),
-            Subject::Fraction(species) => {
-                let mut fractions = self.fractions.iter_mut();
-                fractions.find(|(name, _)| name.eq_ignore_ascii_case(species)).map(|(_, y)| y)
+            Subject::Fraction(species) => of_species(&mut self.fractions, species),
+            Subject::Potential(species) | Subject::Activity(species) => {
+                of_species(&mut self.potentials, species)
             }
             _ => None,
         }
@@ -142,18 +146,27 @@ impl Reading {
     }
 
     pub fn conditions(&self, row: &Row, with_k: bool) -> Result<Given> {
-        let mut fractions = Vec::new();
+        let (mut fractions, mut potentials) = (Vec::new(), Vec::new());
         for column in &self.columns {
-            if let Subject::Fraction(species) = &column.heading.subject {
-                let entry = column.required(&self.table, row)?;
-                fractions.push((species.clone(), entry.condition(&entry.number.value)?));
-            }
+            let (values, species) = match &column.heading.subject {
+                Subject::Fraction(species) => (&mut fractions, species),
+                Subject::Potential(species) | Subject::Activity(species) => {
+                    (&mut potentials, species)
+                }
+                _ => continue,
+            };
+            let entry = column.required(&self.table, row)?;
+            let value = entry.condition(&entry.number.value);
+            values.push((
+                species.clone(),
+                value.map_err(|error| self.table.locate(row, column.index, error))?,
+            ));
         }
         let x = self.condition(row, &[Subject::Silica, Subject::MetalOxide]);
         Ok(Given {
             x: x.or_else(|error| self.normalized(row).map(Some).ok_or(error))?,
             fractions,
-            potentials: Vec::new(),
+            potentials,
             k: if with_k { self.condition(row, &[Subject::ReducedPressure])? } else { None },
             kelvin: self.condition(row, &[Subject::Temperature])?,
             pascal: self.condition(row, &[Subject::Pressure])?,
@@ -173,7 +186,9 @@ pub(crate) fn ranges<'a>(rows: impl Iterator<Item = &'a Given> + Clone) -> Strin
     let parts = [
         range("x", "", &|given| given.x.clone()),
         range("T", " K", &|given| given.kelvin.clone()),
-        range("P", " Pa", &|given| given.kelvin.as_ref().map(|_| given.pressure())),
+        range("P", " Pa", &|given| {
+            given.kelvin.as_ref().filter(|_| given.potentials.is_empty()).map(|_| given.pressure())
+        }),
         range("K", "", &|given| given.k.clone().filter(|_| given.kelvin.is_none())),
     ];
     parts.into_iter().flatten().join(", ")

@@ -1,6 +1,7 @@
 //! A heading, understood whole: a quantity, a sign or logarithm, a unit, and value or uncertainty.
 
 use super::unit::{self, Dimension, Unit};
+use crate::thermo::columns;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Subject {
@@ -10,6 +11,10 @@ pub(crate) enum Subject {
     MetalOxide,
     /// The centralized mole fraction of a species.
     Fraction(String),
+    /// The chemical potential of a species.
+    Potential(String),
+    /// Its exponential.
+    Activity(String),
     ReducedPressure,
     Temperature,
     Pressure,
@@ -21,6 +26,16 @@ pub(crate) enum Subject {
     Label(&'static str),
     /// An uncertainty that does not say of what.
     Unnamed,
+}
+
+impl Subject {
+    /// The species whose chemical potential it gives.
+    pub fn potential_of(&self) -> Option<&str> {
+        match self {
+            Self::Potential(species) | Self::Activity(species) => Some(species),
+            _ => None,
+        }
+    }
 }
 
 /// Each is also a flag.
@@ -170,6 +185,21 @@ impl Heading {
         matches!(self.subject, Subject::Label(_) | Subject::Choice(_))
     }
 
+    /// The same where it follows from other conditions; `None` if no result of ours is in its terms.
+    pub fn as_result(&self) -> Option<Self> {
+        let key = match &self.subject {
+            Subject::Output(key) => key.clone(),
+            Subject::Silica if !self.is_by_mass() && !self.is_on_cation_basis() => "x".into(),
+            Subject::Fraction(species) => columns::fraction_column(species),
+            Subject::Potential(species) => columns::potential_column(species),
+            Subject::Activity(species) => columns::activity_column(species),
+            Subject::ReducedPressure => "k".into(),
+            Subject::Pressure if self.logarithm.is_none() => "P_Pa".into(),
+            _ => return None,
+        };
+        Some(Self { subject: Subject::Output(key), ..self.clone() })
+    }
+
     /// The result that it holds, under our name for it.
     pub fn key(&self) -> Option<String> {
         match &self.subject {
@@ -194,6 +224,11 @@ impl Heading {
             Subject::Silica => "SiO2".into(),
             Subject::MetalOxide => self.oxide.unwrap_or("M2O").into(),
             Subject::Fraction(species) => format!("{species} per central atom"),
+            Subject::Potential(species) => format!("the chemical potential of {species}"),
+            Subject::Activity(species) => format!("the activity of {species}"),
+            Subject::Output(key) if key == "k" => {
+                "the resulting K, which is ln Z for each site".into()
+            }
             Subject::ReducedPressure => "the reduced pressure".into(),
             Subject::Temperature => "temperature".into(),
             Subject::Pressure => "pressure".into(),

@@ -5,6 +5,7 @@ mod choices;
 mod column;
 mod composition;
 mod conditions;
+mod ensemble;
 mod heading;
 mod leftover;
 mod notes;
@@ -30,7 +31,7 @@ pub(crate) use vocabulary::{DECIC_COLUMNS, Vocabulary};
 use super::read::{Lexicon, Source, Table};
 use crate::base::error::{excerpt, probably_meant, require, unknown};
 use crate::base::option::OptionName;
-use crate::problem::setting::Setting;
+use crate::problem::setting::{Given, Setting};
 use crate::problem::silicate::{oxides, shipped_for};
 use crate::thermo::columns::TEXT_COLUMNS;
 use crate::{Error, Result, limits};
@@ -112,6 +113,8 @@ pub(crate) struct Reader<'a> {
     pub overrides: &'a Overrides,
     /// The metal M, if one is named.
     pub metal: Option<&'static str>,
+    /// The conditions that the flags give.
+    pub flags: Given,
     /// Some headings, for the message if a file has none.
     pub expected: &'a str,
     pub most_rows: usize,
@@ -142,7 +145,7 @@ impl<'a> Reader<'a> {
         expected: &'a str,
     ) -> Self {
         let (metal, most_rows) = (flags.energies.named_modifier(), limits::TABLE_ROWS);
-        Self { vocabulary, overrides, metal, expected, most_rows }
+        Self { vocabulary, overrides, metal, flags: flags.conditions.clone(), expected, most_rows }
     }
 
     fn fate(&self, table: &Table, index: usize) -> Result<Fate> {
@@ -205,8 +208,12 @@ impl<'a> Reader<'a> {
         Ok(metal)
     }
 
+    pub fn table(&self, source: &Source) -> Result<Table> {
+        Table::read(source, self, self.expected, self.most_rows)
+    }
+
     pub fn read(&self, source: &Source) -> Result<Reading> {
-        self.interpret(Table::read(source, self, self.expected, self.most_rows)?, |_| true)
+        self.interpret(self.table(source)?, |_| true)
     }
 
     /// Gives a meaning to each column that `is_open` passes.
@@ -235,6 +242,7 @@ impl<'a> Reader<'a> {
         doubts.extend(notes::apply(&table, &mut columns, &self.vocabulary, self)?);
         columns.iter_mut().for_each(|column| column.take_unit_from_cells(&table));
         doubts.extend(composition::settle_basis(&table, &mut columns)?);
+        ensemble::settle(&table, &mut columns, &self.flags).map_err(at_header)?;
         let columns = pairing::pair(&table, columns, &mut doubts).map_err(at_header)?;
         for (position, column) in columns.iter().enumerate() {
             let (place, name) = (table.place(&table.header), table.name(column.index));

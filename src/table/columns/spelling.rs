@@ -8,7 +8,7 @@ const JOINERS: &str = " \t_.,:;()[]{}$·⋅";
 const LOOKALIKES: [&str; 2] = ["авекмнорстхοκτ", "abekmhopctxokt"];
 /// What LaTeX puts around a symbol, in a heading that was pasted into another kind of table.
 const LATEX_MARKS: [&str; 5] = ["\\widehat", "\\hat", "\\mathbf", "\\mathcal", "\\"];
-const LETTERS: [(char, &str); 30] = [
+const LETTERS: [(char, &str); 31] = [
     // The paper puts a hat on each of its estimates.
     ('\u{302}', ""),
     ('ĝ', "g"),
@@ -28,6 +28,7 @@ const LETTERS: [(char, &str); 30] = [
     ('μ', "mu "),
     ('µ', "mu "),
     ('α', "alpha"),
+    ('β', "beta "),
     ('⁻', "-"),
     ('⁰', "0"),
     ('¹', "1"),

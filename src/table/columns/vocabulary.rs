@@ -4,8 +4,9 @@ use super::heading::{Choice, Heading, Logarithm, MEASURED, Subject, Uncertainty,
 use super::spelling::{after, formula_pattern, normalized};
 use super::unit::{self, Dimension, Unit};
 use crate::Model;
+use crate::model::Species;
 use crate::thermo::columns;
-use itertools::iproduct;
+use itertools::{Itertools, iproduct};
 
 /// No heading that we know is longer.
 const LONGEST_HEADING: usize = 120;
@@ -17,6 +18,12 @@ pub(super) const OTHER_OXIDES: [&str; 35] = [
 /// Columns that are neither input nor output, and need no warning.
 const REMARKS: &str = "source|note|notes|comment|comments|remark|remarks|warnings|caveats|\
     index|unnamed 0|id|label|sample";
+/// Each of these is followed by a species, unless there is only one.
+const POTENTIAL: &str = "mu|beta mu|chemical potential|ln activity|ln fugacity";
+const ACTIVITY: &str = "activity|fugacity|z";
+const PLAIN_DENSITY: &str = "density|rho|site density";
+const SITE_DENSITY: &str =
+    "site density|density of sites|density/site|number density|occupation|coverage";
 /// The results that θ and K alone give.
 pub(crate) const DECIC_COLUMNS: [&str; 5] =
     ["chi", "g0", "g0_slope", "diagonal_vacancy", "site_vacancy"];
@@ -131,6 +138,38 @@ impl Vocabulary {
         for (name, heading) in fractions.chain(classes) {
             self.patterns.push((normalized(&name), heading.clone()));
             self.literal.push((name, heading));
+        }
+        self.add_lattice_gas(model);
+    }
+
+    /// The words of general solvers and of simulations.
+    fn add_lattice_gas(&mut self, model: &Model) {
+        let pressure = Heading::new(Subject::ReducedPressure, Dimension::None);
+        for (log, sum, sites) in
+            iproduct!(["ln", "log"], ["z", "xi", "ξ"], ["", "/site", "/n", "/v"])
+        {
+            self.add(&format!("{log} {sum}{sites}"), &pressure);
+        }
+        self.add("beta p|beta pressure|p/kt|pv/kt", &pressure);
+        self.add(SITE_DENSITY, &output("occupancy"));
+        // A melt's density is in g/cm³.
+        if !model.is_binary_silicate() {
+            self.add(PLAIN_DENSITY, &output("occupancy"));
+        }
+        for Species { name, .. } in model.species() {
+            let is_alone = model.species().len() == 1;
+            let potential =
+                Heading::new(Subject::Potential(name.clone()), Dimension::ThermalEnergy);
+            let activity = Heading::new(Subject::Activity(name.clone()), Dimension::None);
+            for ending in [normalized(name)].into_iter().chain(is_alone.then(String::new)) {
+                let spelt =
+                    |words: &str| words.split('|').map(|word| format!("{word} {ending}")).join("|");
+                self.add(&spelt(POTENTIAL), &potential);
+                self.add(&spelt(ACTIVITY), &activity);
+                self.add(&spelt(PLAIN_DENSITY), &output(&columns::site_density_column(name)));
+            }
+            self.literal.push((columns::potential_column(name), potential));
+            self.literal.push((columns::activity_column(name), activity));
         }
     }
 

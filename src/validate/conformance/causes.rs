@@ -7,7 +7,7 @@ use crate::base::option::OptionName;
 use crate::base::record::{Record, fields};
 use crate::level::Effort;
 use crate::level::face::compare_paper_scheme;
-use crate::level::state::State;
+use crate::level::state::{Phase, State};
 use crate::problem::approximation::Level;
 use crate::problem::setting::{Given, Setting};
 use crate::thermo::record::{StateValues, Summary};
@@ -116,14 +116,27 @@ fn local_minimum() -> Cause {
     CauseKind::LocalMinimum.because("it is another local minimum")
 }
 
+pub(super) fn fluid_remedy() -> Message {
+    message!(
+        "a general solver usually stays in the fluid, which ",
+        OptionName::Branch,
+        " interior asks for"
+    )
+}
+
 /// The wrong settings that a user may have had in place of `flags`. Each has its cause, and
 /// whether x is mirrored too.
 fn other_settings(flags: &Setting) -> Vec<(Cause, Setting, bool)> {
     let mut others = Vec::new();
     // It has the melt's properties too, which a bare minimum lacks.
     if flags.branch == Branch::Global && Branch::Interior.check_at(flags.level).is_ok() {
+        let fluid = message!(
+            "it is the fluid, where the paper's minimum is close-packed; ",
+            fluid_remedy()
+        );
+        let is_open = !flags.conditions.potentials.is_empty();
         others.push((
-            local_minimum(),
+            if is_open { CauseKind::LocalMinimum.because(fluid) } else { local_minimum() },
             Setting { branch: Branch::Interior, ..flags.clone() },
             false,
         ));
@@ -152,14 +165,21 @@ fn other_minima(analysis: &Analysis) -> impl Iterator<Item = &State> {
 
 /// The mistakes that need no other problem solved.
 fn plain_mistakes(analysis: &Analysis, keys: &[&str], is_suspected: Suspicion) -> Vec<Prediction> {
+    // The other minima are at the same K, and so at other potentials.
+    if analysis.problem().found_from.is_some() {
+        return other_normalizations(analysis).collect();
+    }
     // A poor search finds the lowest minimum too, in some rows.
     let mut mistakes = vec![Prediction::new(local_minimum(), of_analysis(analysis, keys))];
     for other in other_minima(analysis) {
         let (phase, above) = (name_of(other.phase), other.g - analysis.state.g);
-        let detail =
-            format!("it is another local minimum ({phase}), whose g differs by {above:+.6}");
+        let mut detail =
+            message!("it is another local minimum ({phase}), whose g differs by {above:+.6}");
+        if analysis.phase == Phase::ClosePacked && other.phase != Phase::ClosePacked {
+            detail = message!(detail, "; ", fluid_remedy());
+        }
         mistakes.push(Prediction {
-            detail: detail.into(),
+            detail,
             ..Prediction::new(local_minimum(), fields(StateValues::of(other)))
         });
     }

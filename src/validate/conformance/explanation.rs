@@ -10,7 +10,7 @@ use crate::base::message::{Message, message};
 use crate::problem::setting::{Given, Setting};
 use crate::table::columns::{Column, Reading};
 use crate::table::read::Row;
-use crate::thermo::analyse_all;
+use crate::thermo::analyse_posed;
 use crate::validate::cause::{Cause, CauseKind, LEAST_EVIDENCE};
 use itertools::{Itertools, izip};
 
@@ -78,7 +78,7 @@ pub(super) fn explain(
     for batch in batches {
         let problems =
             batch.iter().map(|index| posed[*index].problem.clone().without_proof()).collect_vec();
-        let analyses = analyse_all(&problems, posed[batch[0]].setting.branch);
+        let analyses = analyse_posed(&problems, posed[batch[0]].setting.branch);
         let analyses: Vec<_> = analyses.into_iter().try_collect().ok()?;
         let solved = |(index, analysis): (&usize, _)| {
             let roundings = if wrong_values(*index).next().is_some() {

@@ -152,7 +152,7 @@ impl<'a> Judge<'a> {
         // A state and its mirror image tie.
         let ours = if output.key == "hand" { ours.copysign(given.to_f64()) } else { ours };
         let expected = entry.converted(ours);
-        let scale = usual_size(&output.key) / entry.factor().abs();
+        let scale = usual_size(reference, &output.key) / entry.factor().abs();
         let tolerance = self.criteria.tolerance.around(expected, place, scale);
         let own_error = match self.criteria.tolerance.is_chosen() {
             true => (entry.converted(ours + own_error(reference, &output.key)) - expected).abs(),

@@ -4,7 +4,7 @@ use crate::base::error::require;
 use crate::base::message::{Message, message};
 use crate::base::number::power_of_ten;
 use crate::base::option::{OptionName, Spelling};
-use crate::level::solve::{Bounds, State};
+use crate::level::solve::{Bounds, Phase, State};
 use crate::table::columns::UNREAD_LINE;
 use crate::table::read::Table;
 use crate::validate::cause::Cause;
@@ -156,6 +156,9 @@ pub struct JudgedRow {
     /// Its problem, if it has a wrong value.
     #[serde(skip)]
     pub(crate) refuting: Option<Box<(Problem, Branch)>>,
+    /// Whether our own minimum is.
+    #[serde(skip)]
+    pub(crate) is_close_packed: bool,
 }
 
 impl JudgedRow {
@@ -171,6 +174,7 @@ impl JudgedRow {
             proof: None,
             certificate: None,
             refuting: None,
+            is_close_packed: false,
         }
     }
 
@@ -178,7 +182,8 @@ impl JudgedRow {
     pub(crate) fn about(self, state: &State, branch: Branch) -> Self {
         let is_wrong = self.values.iter().any(Verdict::is_wrong);
         let refuting = is_wrong.then(|| Box::new((state.problem().clone(), branch)));
-        Self { proof: state.proof.clone(), refuting, ..self }
+        let is_close_packed = state.phase == Phase::ClosePacked;
+        Self { proof: state.proof.clone(), refuting, is_close_packed, ..self }
     }
 
     /// One for each line of a table that may be a row, but was not read.

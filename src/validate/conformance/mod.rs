@@ -8,6 +8,7 @@ pub(crate) mod evaluate;
 mod explanation;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+pub(crate) mod gases;
 mod judge;
 pub(crate) mod judgement;
 #[cfg(feature = "cli")]

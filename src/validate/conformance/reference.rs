@@ -3,6 +3,8 @@
 use super::judgement::ABSOLUTE_FLOOR;
 use crate::base::record::{Named, Record, fields, named};
 use crate::level::precise;
+use crate::level::state::State;
+use crate::model::Species;
 use crate::problem::approximation::Level;
 use crate::problem::functional::decic_root;
 use crate::problem::silicate::density::exact_density;
@@ -12,6 +14,7 @@ use crate::thermo::columns::{self, ANISOTROPY_COLUMNS};
 use crate::thermo::record::{Anisotropy, Summary};
 use crate::thermo::structure::tetrahedra;
 use crate::{Branch, Exact, Result};
+use itertools::{Itertools, izip};
 use rug::Rational;
 use serde_json::Value;
 
@@ -22,13 +25,19 @@ const OWN_ERROR_OF_DERIVATIVES: f64 = 1e-9;
 const DERIVATIVES: [&str; 3] =
     ["heat_capacity_J_mol_K", "thermal_expansion_per_K", "compressibility_per_Pa"];
 
+/// The key of ∂ ln K/∂g, where K was found from g. A melt's small K is a difference of large terms.
+const PRESSURE_SENSITIVITY: &str = "pressure sensitivity";
+
 /// An activity can be of any size, and a compressibility per pascal is always tiny. Held to the
 /// absolute floor of the others, any small number would pass for them.
-pub(super) fn usual_size(key: &str) -> f64 {
+pub(super) fn usual_size(values: &Record, key: &str) -> f64 {
+    let number = |key: &str| columns::cell(values, key).as_f64().unwrap_or(0.0);
     match key {
+        _ if key.starts_with(&columns::activity_column("")) => f64::MIN_POSITIVE,
         "a_SiO2" | "a_M2O" => f64::MIN_POSITIVE,
         "compressibility_per_Pa" => 1e-9,
-        "k" => 0.0,
+        "k" | "P_Pa" => number(key) * number(PRESSURE_SENSITIVITY),
+        "log10_k" => number(PRESSURE_SENSITIVITY).max(1.0),
         _ => 1.0,
     }
 }
@@ -59,9 +68,32 @@ pub(super) fn own_error(values: &Record, key: &str) -> f64 {
         None if key == "thermal_expansion_per_K" => ABSOLUTE_FLOOR / 1000.0,
         // RT is about 10 kJ/mol, and R about 10 J/(mol K).
         None if key.contains("J_mol") => ABSOLUTE_FLOOR * 10.0,
-        None => ABSOLUTE_FLOOR * usual_size(key),
+        None => ABSOLUTE_FLOOR * usual_size(values, key),
     };
     relative * value.abs() + absolute
+}
+
+/// Adds what a table can say of each species. Of those whose amounts are tied, one that has no
+/// column has the potential 0.
+fn add_species(values: &mut Record, state: &State, keys: &[&str]) {
+    let (problem, species) = (state.problem(), state.problem().model().species());
+    let columns_of = |name: &str| [columns::potential_column(name), columns::activity_column(name)];
+    let has_column =
+        |species: &Species| columns_of(&species.name).iter().any(|key| keys.contains(&&**key));
+    let potentials =
+        state.potentials_preferring(&species.iter().positions(has_column).collect_vec());
+    for (Species { name, .. }, y, mu) in
+        izip!(species, problem.composition().fractions(), potentials)
+    {
+        let activity = mu.map(f64::exp).or((y.0 == 0).then_some(0.0));
+        values.extend(columns_of(name).into_iter().zip([mu, activity].map(Value::from)));
+        values.insert(columns::fraction_column(name), y.to_f64().into());
+        values.insert(columns::site_density_column(name), (y.to_f64() * state.occupancy).into());
+    }
+    if problem.found_from.is_some() {
+        let sensitivity = state.occupancy / problem.reduced_pressure().to_f64();
+        values.insert(PRESSURE_SENSITIVITY.into(), sensitivity.into());
+    }
 }
 
 /// The values of a solved problem. Those that are dear are there only if one of `keys` names them.
@@ -76,6 +108,7 @@ pub(super) fn of_analysis(analysis: &Analysis, keys: &[&str]) -> Record {
         ("log10_k", problem.reduced_pressure().to_f64().log10()),
     ];
     values.extend(derived.map(|(key, value)| (key.into(), value.into())));
+    add_species(&mut values, state, keys);
     let is_wanted = |wanted: &[&str]| wanted.iter().any(|key| keys.contains(key));
     if is_wanted(&ANISOTROPY_COLUMNS) || is_wanted(&["hand"]) && !values.contains_key("hand") {
         values.extend(fields(Anisotropy::of(state, &mut Default::default())));
@@ -109,10 +142,13 @@ pub(super) fn refined(analysis: &Analysis, branch: Branch, digits: usize) -> Res
     }
     let others = [
         ("g", Some(minimum.g.parse()?)),
-        ("k", Some(problem.reduced_pressure().clone())),
+        ("k", exact(&minimum.k).or(Some(problem.reduced_pressure().clone()))),
         (
             "density_g_cm3",
-            occupancy.as_ref().and_then(|occupancy| exact_density(problem, occupancy)),
+            occupancy
+                .as_ref()
+                .filter(|_| minimum.k.is_none())
+                .and_then(|occupancy| exact_density(problem, occupancy)),
         ),
         ("site_vacancy", rest(&occupancy)),
         ("diagonal_vacancy", rest(&chi)),

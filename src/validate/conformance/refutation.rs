@@ -4,7 +4,7 @@ use super::judgement::JudgedRow;
 use crate::base::number::power_of_ten;
 use crate::proof::check::Certificate;
 use crate::proof::search::{Options, certify};
-use crate::{Exact, Result, limits};
+use crate::{Error, Exact, Result, limits};
 
 const FEWEST_PLACES: i32 = 9;
 /// An enclosure is two units of its last place wide, and a table may be in percent.
@@ -14,6 +14,9 @@ const SPARE_PLACES: i32 = 3;
 /// `None` if the row is not wrong about a problem.
 pub(crate) fn refutation(row: &JudgedRow) -> Option<Result<Certificate>> {
     let (problem, branch) = row.refuting.as_deref()?;
+    if problem.found_from.is_some() && !problem.model().has_one_composition() {
+        return Some(Err(Error::NotProved("it would not cover other compositions".into())));
+    }
     let excesses =
         row.values.iter().filter(|value| value.is_wrong()).filter_map(|value| value.excess);
     let least = excesses.fold(1.0, f64::min).max(f64::MIN_POSITIVE);

@@ -2,8 +2,8 @@
 
 use super::explanation::{BATCH, Posed, explain};
 use super::judge::{Judge, weak_passes};
-use super::judgement::{Criteria, JudgedRow, Judgement};
-use super::reference;
+use super::judgement::{Criteria, JudgedRow, Judgement, Verdict};
+use super::{causes, reference};
 use crate::base::error::{bad_input, in_order, require};
 use crate::base::message::{Message, message};
 use crate::base::option::OptionName;
@@ -13,8 +13,8 @@ use crate::problem::setting::Setting;
 use crate::table::columns::{
     Column, Content, DECIC_COLUMNS, Overrides, Reader, Reading, Subject, Vocabulary,
 };
-use crate::table::read::{Row, Source, starts_with_number};
-use crate::thermo::{Analysis, analyse_all, columns};
+use crate::table::read::{Row, Table, starts_with_number};
+use crate::thermo::{Analysis, analyse_posed, columns};
 use crate::validate::cause::Cause;
 use crate::{Approximation, Caveat, Error, Result};
 use itertools::Itertools;
@@ -57,6 +57,7 @@ fn is_about_the_decic(reading: &Reading, first: &Setting) -> bool {
         DECIC_COLUMNS.contains(&key.as_str()) || ["theta", "occupancy"].contains(&key.as_str())
     };
     keys.iter().all(is_of_decic)
+        && first.conditions.potentials.is_empty()
         && !reading.columns.iter().any(is_composition)
         && (has(&["chi", "g0", "g0_slope"])
             || (has(&["theta"]) && keys.len() > 1 && lacks_composition))
@@ -64,9 +65,15 @@ fn is_about_the_decic(reading: &Reading, first: &Setting) -> bool {
 
 /// More digits need exact conditions.
 fn check_exact(reading: &Reading) -> Result<()> {
-    let is_inexact =
-        |column: &Column| column.heading.is_condition() && column.heading.logarithm.is_some();
-    require!(!reading.columns.iter().any(is_inexact), "a condition is given by its logarithm");
+    for Column { heading, .. } in
+        reading.columns.iter().filter(|column| column.heading.is_condition())
+    {
+        require!(heading.logarithm.is_none(), "a condition is given by its logarithm");
+        require!(
+            !matches!(heading.subject, Subject::Activity(_)),
+            "a potential is given by its activity"
+        );
+    }
     Ok(())
 }
 
@@ -133,6 +140,40 @@ fn solved_columns<'a>(
     Ok(columns)
 }
 
+/// Where the species are not independent, potentials that differ from ours can be right too.
+fn check_dependent_potentials(analysis: &Analysis, judged: &JudgedRow) -> Result<()> {
+    let ligands = analysis.problem().model().species()[1..].iter().map(|species| &species.name);
+    let of_tied = |name: &String| {
+        [(columns::potential_column(name), 0.0), (columns::activity_column(name), 1.0)]
+    };
+    let of_tied = ligands.flat_map(of_tied).collect_vec();
+    let is_shifted = |value: &&Verdict| {
+        value.is_wrong()
+            && of_tied
+                .iter()
+                .any(|(column, ours)| value.column == *column && value.expected == *ours)
+    };
+    match judged.values.iter().find(is_shifted) {
+        Some(Verdict { column, expected, .. }) if analysis.problem().found_from.is_none() => {
+            Err(bad_input!(
+                "the amounts of the species are tied, so only sums of their potentials are fixed; give \
+             those that have `{column}` = {expected}, or put the potentials first, as the conditions"
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// For wrong rows that no cause explains to the last digit.
+fn hint_of_fluid(settings: &[Setting], rows: &[JudgedRow]) -> Option<Message> {
+    let is_packed =
+        |row: &JudgedRow| row.is_close_packed && row.values.iter().any(Verdict::is_wrong);
+    let is_open = settings.iter().any(|setting| !setting.conditions.potentials.is_empty());
+    (is_open && rows.iter().any(is_packed)).then(|| {
+        message!("in some wrong rows the paper's minimum is close-packed; ", causes::fluid_remedy())
+    })
+}
+
 fn solved_row(
     reading: &Reading,
     judge: &Judge,
@@ -147,6 +188,7 @@ fn solved_row(
             };
             let judged =
                 judge.row(row, &reference::of_analysis(analysis, &judge.keys()), &refine)?;
+            check_dependent_potentials(analysis, &judged)?;
             Ok(judged.about(analysis, setting.branch))
         }
         Err(error) if error.is_bad_input() => Err(error.clone()),
@@ -168,7 +210,7 @@ fn solved_batch(
     caveats: &mut BTreeSet<Caveat>,
 ) -> Result<Vec<JudgedRow>> {
     let problems = batch.iter().map(|posed| posed.problem.clone()).collect_vec();
-    let analyses = analyse_all(&problems, batch[0].setting.branch);
+    let analyses = analyse_posed(&problems, batch[0].setting.branch);
     caveats.extend(analyses.iter().flatten().flat_map(|analysis| &analysis.caveats));
     in_order(batch.par_iter().zip(&analyses).map(|(posed, analysis)| {
         solved_row(reading, judge, posed, analysis)
@@ -185,7 +227,7 @@ fn solved_rows(
     let judge = Judge::new(reading, criteria, solved_columns(reading, &settings[0])?)?;
     let mut groups: Vec<Vec<Posed>> = Vec::new();
     for (row, setting) in reading.table.rows.iter().zip(settings) {
-        let problem = setting.problem().map_err(|error| error.at(reading.table.place(row)))?;
+        let problem = setting.posed().map_err(|error| error.at(reading.table.place(row)))?;
         let posed = Posed { row, setting, problem: problem.with_proof(!criteria.skips_proofs) };
         match groups.iter_mut().find(|group| group[0].setting.choices == setting.choices) {
             Some(group) => group.push(posed),
@@ -222,41 +264,60 @@ fn unused_uncertainties(reading: &Reading) -> Vec<Message> {
     reading.columns.iter().filter(has_spread).map(unused).collect()
 }
 
-/// Judges each value of a table against a recomputation.
-pub(crate) fn check(
-    source: &Source,
-    overrides: &Overrides,
-    flags: &Setting,
-    criteria: &Criteria,
-) -> Result<Judgement> {
+pub(crate) fn reader<'a>(flags: &Setting, overrides: &'a Overrides) -> Reader<'a> {
     let vocabulary = Vocabulary::new(Some(flags.model()), &UNCHECKED_KEYS.map(|key| (key, key)));
-    let reader = Reader::beside(flags, vocabulary, overrides, "x, k and g");
-    let mut reading = reader.read(source)?;
-    overrides.check_used(&reading.table.header.cells)?;
+    Reader::beside(flags, vocabulary, overrides, "x, k and g")
+}
+
+pub(super) fn interpreted(table: Table, reader: &Reader) -> Result<Reading> {
+    let mut reading = reader.interpret(table, |_| true)?;
+    reader.overrides.check_used(&reading.table.header.cells)?;
     let holds_numbers =
         |index: &usize| reading.table.rows.iter().any(|row| starts_with_number(&row.cells[*index]));
     let unchecked = UNCHECKED_KEYS.iter().filter_map(|key| Some(reading.label(key)?.index));
     let unchecked = unchecked.filter(holds_numbers).collect_vec();
     reading.leave_out("is not known", |column| unchecked.contains(&column.index));
-    let settings = reading.settings(flags)?;
-    reading.confirm(&settings, &reader.vocabulary)?;
+    Ok(reading)
+}
 
-    let is_decic = is_about_the_decic(&reading, &settings[0]);
+/// Judges each value of a table against a recomputation.
+pub(crate) fn check(
+    table: Table,
+    reader: &Reader,
+    flags: &Setting,
+    criteria: &Criteria,
+) -> Result<Judgement> {
+    let mut reading = interpreted(table, reader)?;
+    let settings = reading.settings(flags)?;
+    judged(&reading, &settings, reader, criteria)
+}
+
+/// The same, where each row's setting is known.
+pub(super) fn judged(
+    reading: &Reading,
+    settings: &[Setting],
+    reader: &Reader,
+    criteria: &Criteria,
+) -> Result<Judgement> {
+    reading.confirm(settings, &reader.vocabulary)?;
+
+    let is_decic = is_about_the_decic(reading, &settings[0]);
     let mut caveats = BTreeSet::new();
     let (mut rows, cause) = match is_decic {
-        true => (decic_rows(&reading, &settings, criteria)?, None),
-        false => solved_rows(&reading, &settings, criteria, &mut caveats)?,
+        true => (decic_rows(reading, settings, criteria)?, None),
+        false => solved_rows(reading, settings, criteria, &mut caveats)?,
     };
     rows.extend(JudgedRow::unread(&reading.table));
     rows.sort_by_key(|row| row.line);
 
     let mut warnings = reading.doubts.clone();
     // Our own results of fitted energies come with standard deviations.
-    if flags.energies.calibration().uncertainty.is_none() {
-        warnings.extend(unused_uncertainties(&reading));
+    if settings[0].energies.calibration().uncertainty.is_none() {
+        warnings.extend(unused_uncertainties(reading));
     }
     warnings.extend(weak_passes(&reading.table, &rows));
     warnings.extend(settings[0].assumption());
+    warnings.extend(hint_of_fluid(settings, &rows).filter(|_| cause.is_none()));
     let summary = reading.summary(settings.iter().map(|setting| &setting.conditions));
     Ok(Judgement {
         caveats,
