@@ -18,7 +18,7 @@ use crate::validate::compare::Comparison;
 use crate::validate::reproduce::accuracy::{COMPARED_K, COMPARED_X, comparison};
 use crate::validate::reproduce::figures::Figures;
 use crate::validate::reproduce::{
-    Claim, EXAMPLE_ENERGIES, EXAMPLE_K, cross_checks, isotropy_checks, paper_claims,
+    Claim, EXAMPLE_ENERGIES, EXAMPLE_K, cross_checks, isotropy_checks, outside_checks, paper_claims,
 };
 use crate::{Caveat, Model, Result};
 use serde::Serialize;
@@ -113,6 +113,7 @@ pub(crate) fn run(Request { out }: &Request, host: &Host) -> Result<Reply<Reprod
     let model = Model::built_in("silicate")?;
     let (claims, checks) = (paper_claims(&model)?, cross_checks(&model)?);
     let (isotropy, figures) = (isotropy_checks()?, Figures::new(&model)?);
+    let outside = outside_checks()?;
     let (sweep, na2o) = (thinned(&figures.sweep), thinned(&figures.sodium[1]));
     let (comparison, [bond, contact]) = ([comparison()?], EXAMPLE_ENERGIES);
     let accuracy = format!(
@@ -125,6 +126,7 @@ pub(crate) fn run(Request { out }: &Request, host: &Host) -> Result<Reply<Reprod
     let sections = vec![
         claim_section("The paper's claims", ["claim", "paper"], &claims),
         claim_section("Cross-checks", ["check", "expected"], &checks),
+        claim_section("Lattice gases, against the work of others", ["check", "theirs"], &outside),
         claim_section("Is the minimum isotropic?", ["check", "expected"], &isotropy),
         Section { title: accuracy, rows: readable_rows(&comparison) },
         sweep_section(
@@ -146,7 +148,7 @@ pub(crate) fn run(Request { out }: &Request, host: &Host) -> Result<Reply<Reprod
             &na2o,
         ),
     ];
-    let cross_checks = Vec::from_iter(checks.into_iter().chain(isotropy));
+    let cross_checks = Vec::from_iter(checks.into_iter().chain(outside).chain(isotropy));
     let holding = |claims: &[Claim]| {
         format!("{} of {}", claims.iter().filter(|claim| claim.holds).count(), claims.len())
     };

@@ -22,6 +22,7 @@ mod output;
 mod planted;
 mod polyhedron;
 mod posed;
+mod potentials;
 mod proved;
 mod simulation;
 mod solver;

@@ -5,10 +5,12 @@ mod claims;
 mod cross_checks;
 pub(crate) mod figures;
 mod isotropy;
+mod outside;
 
 pub(crate) use claims::{bond_angle, paper_claims};
 pub(crate) use cross_checks::cross_checks;
 pub(crate) use isotropy::isotropy_checks;
+pub(crate) use outside::outside_checks;
 
 use crate::problem::examples::simple_problem;
 use crate::{Problem, Result};
