@@ -11,7 +11,6 @@ import matplotlib.pyplot as plt
 import nnecvm
 import numpy as np
 
-
 # As A. Yamagata quotes it, in arXiv:cond-mat/9508014.
 ORDERING_ACTIVITY = 1.0588
 LEVELS: list[tuple[Any, Any, str, str]] = [

@@ -42,7 +42,8 @@ def solve(activities: Table, of_edge: Table, of_diagonal: Table) -> tuple[float,
         new = weights * on_edges(edge ** (-EDGES / 12)) * on_corners(site ** (-SITES / 12))
         new /= new.sum()
         # All edges are alike, which rounding must not undo.
-        new = sum(np.moveaxis(new, range(4), np.roll(range(4), turn)) for turn in range(4)) / 4
+        turned = [np.moveaxis(new, range(4), np.roll(range(4), turn)) for turn in range(4)]
+        new = np.mean(turned, axis=0)
         if np.abs(new - face).max() < 1e-15:
             energy = -FACES * np.sum(face * np.log(weights + TINY))
             whole = FACES * entropy(face) + EDGES * entropy(edge) + SITES * entropy(site)
