@@ -318,6 +318,36 @@ mod tests {
     }
 
     #[test]
+    fn a_series_holds_over_the_whole_of_its_argument() {
+        // (exp x − 1)/x, with the 14 terms of `exp_of`.
+        let divisors: [f64; 14] =
+            std::array::from_fn(|k| (1..=k as u64 + 1).product::<u64>() as f64);
+        let sum = series(divisors, Doubles { low: 0.1, high: 0.3 });
+        for x in [0.1, 0.3] {
+            let truth = exactly(x).exp_m1() / x;
+            assert!(sum.low <= truth && truth <= sum.high && sum.high < 1.3, "{sum:?}");
+        }
+    }
+
+    #[test]
+    fn a_sign_is_that_of_every_member() {
+        let signs = |low, high| {
+            let interval = Doubles { low, high };
+            [interval.is_at_most_zero(), interval.is_positive()]
+        };
+        assert_eq!([signs(-1.0, 0.0), signs(1e-300, 1.0)], [[true, false], [false, true]]);
+        assert_eq!([signs(-1.0, 1e-300), signs(0.0, 1.0)], [[false, false]; 2]);
+    }
+
+    #[test]
+    fn not_even_zero_hides_an_undefined_factor() {
+        let unbounded = Doubles { low: 1.0, high: f64::INFINITY };
+        for factor in [point(-1.0).ln(), unbounded, -unbounded] {
+            assert_eq!([factor * 0.0, point(0.0) * factor], [WHOLE_LINE; 2]);
+        }
+    }
+
+    #[test]
     fn ordinary_results_are_narrow() {
         assert!(LOG_TWO.low < exactly(2.0).ln() && exactly(2.0).ln() < LOG_TWO.high);
         for x in (1..400).map(|step| point(f64::from(step) * 0.0731)) {

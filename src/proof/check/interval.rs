@@ -281,6 +281,16 @@ mod tests {
     }
 
     #[test]
+    fn a_sign_is_that_of_every_member() {
+        let signs = |low: f64, high: f64| {
+            let interval = Interval::float(64, low).hull(Interval::float(64, high));
+            [interval.is_at_most_zero(), interval.is_positive()]
+        };
+        assert_eq!([signs(-1.0, 0.0), signs(1e-300, 1.0)], [[true, false], [false, true]]);
+        assert_eq!([signs(-1.0, 1e-300), signs(0.0, 1.0)], [[false, false]; 2]);
+    }
+
+    #[test]
     fn undefined_results_are_unbounded() {
         let (zero, one) = (Interval::float(64, 0.0), Interval::float(64, 1.0));
         let infinite = Interval::float(64, f64::INFINITY);
