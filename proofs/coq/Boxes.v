@@ -1,7 +1,7 @@
 (** Boxes of shares, and their narrowing by linear inequalities. *)
 
-Require Import Reals List Lra Lia Psatz.
-Require Import Statements Sums Tables Numbers.
+Require Import BinNums Reals List Lra Lia Psatz.
+Require Import Statements Sums Tables Hints Numbers.
 Open Scope R_scope.
 
 Record box := { low : nat -> number; high : nat -> number }.
@@ -86,27 +86,29 @@ Qed.
 
 (** * The tree *)
 
-Inductive tree {leaf} := Empty | Leaf (hints : leaf) | Split (class : nat) (cut : F.type) (lower upper : tree).
+Context {fault : Type}.
+Variables (rules : list inequality) (fault_of : box -> leaf -> option fault) (is_not_empty : fault).
 
-Context {leaf : Type}.
-Variables (rules : list inequality) (accepts : box -> leaf -> bool).
-
-Fixpoint covers node B := match narrowed rules B, node with
-  | None, _ => true
-  | Some _, Empty => false
-  | Some B', Leaf hints => accepts B' hints
-  | Some B', Split j cut lower upper =>
-    if covers lower (below_cut B' j (point cut)) then covers upper (above_cut B' j (point cut)) else false
+(** The first node that does not do its part, with what is wrong there. *)
+Fixpoint first_fault subtree B : option (N * fault) := match narrowed rules B, subtree with
+  | None, _ => None
+  | Some _, Empty node => Some (node, is_not_empty)
+  | Some B', Leaf node hints => option_map (pair node) (fault_of B' hints)
+  | Some B', Split j cut lower upper => match first_fault lower (below_cut B' j (point cut)) with
+    | None => first_fault upper (above_cut B' j (point cut))
+    | found => found
+    end
   end.
 
-Theorem in_one_leaf p node : Forall (meets p) rules -> forall B, covers node B = true -> inside B p ->
-  exists B' hints, inside B' p /\ accepts B' hints = true.
+Theorem in_one_leaf p subtree : Forall (meets p) rules -> forall B, first_fault subtree B = None -> inside B p ->
+  exists B' hints, inside B' p /\ fault_of B' hints = None.
 Proof.
-  intros met. induction node as [|hints|j cut lower in_lower upper in_upper]; intros B covered within;
-    cbn [covers] in covered; destruct (narrowed_keeps rules p met B within) as (B' & same & within');
-    rewrite same in covered; [discriminate | eauto |].
-  destruct (covers lower _) eqn:first; [|discriminate].
-  destruct (in_one_half B' j (point cut) p within'); eauto.
+  intros met. induction subtree as [|node hints|j cut lower in_lower upper in_upper]; intros B covered within;
+    cbn [first_fault] in covered; destruct (narrowed_keeps rules p met B within) as (B' & same & within');
+    rewrite same in covered.
+  - discriminate.
+  - destruct (fault_of B' hints) eqn:accepted; [discriminate | eauto].
+  - destruct (first_fault lower _) eqn:first; [discriminate|].
+    destruct (in_one_half B' j (point cut) p within'); eauto.
 Qed.
 End Boxes.
-Arguments tree : clear implicits.

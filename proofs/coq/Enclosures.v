@@ -42,12 +42,12 @@ Proof.
   pose proof (fun τ z => volume_rises_holds _ _ (1 + p O) v (1 + τ) (2 * (1 + τ) + z)
     positive y_range ltac:(lra) room best) as side.
   split.
-  - apply orb_prop in first as [|]; read_comparisons; [lra|]. rewrite dH_at_is in *. reals.
+  - apply orb_prop in first as [|]; read_comparisons; [lra|]. rewrite dH_at_is in * by (reals; lra). reals.
     rewrite <- (Rinv_inv (fst range)). apply Rinv_le_contravar; [lra|].
     destruct (side ⟦high B O⟧ (1 / fst range - 2 * (1 + ⟦high B O⟧))); lra.
   - read_comparisons. rewrite <- (Rinv_inv (snd range)).
     apply Rinv_le_contravar; [now apply Rinv_0_lt_compat|].
-    apply orb_prop in second as [|]; read_comparisons; [lra|]. rewrite dH_at_is in *. reals.
+    apply orb_prop in second as [|]; read_comparisons; [lra|]. rewrite dH_at_is in * by (reals; lra). reals.
     destruct (side ⟦low B O⟧ (1 / snd range - 2 * (1 + ⟦low B O⟧))); lra.
 Qed.
 

@@ -1,19 +1,14 @@
 (** Steps 2 to 4 of ../leaf-bound.md, and the bound on a leaf. *)
 
 Require Import QArith Qreals Reals List Bool Lra Lia Psatz.
-Require Import Statements Sums Entropy Calculus Linear Tables Numbers Boxes Pivots Pairs Packing.
+Require Import Statements Sums Entropy Calculus Linear Tables Hints Numbers Boxes Pivots Pairs Packing.
 Open Scope R_scope.
-
-(** The lists of a certificate's leaf, with an entry for every row or class. [inverse] undoes the
-    balance equations on the basic classes. [τ_marks] are the places of two marks in their list. *)
-Record leaf := { potentials : list F.type; multipliers : list F.type; anchors : list F.type;
-  weights : list F.type; scaled : list bool; inverse : list (list Q); τ_marks : nat * nat }.
 
 (** [injection] would unfold the numbers. *)
 Lemma some_equal {A} (a b : A) : Some a = Some b -> a = b.
 Proof. congruence. Qed.
 
-Definition entry numbers j := point (nth j numbers F.zero).
+Definition entry {prec : precision} literals j := point (nth j literals zero).
 Definition with_one (f : nat -> number) j : number := match j with O => 1%Z | _ => f j end.
 
 Section Steps.

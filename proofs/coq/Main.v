@@ -1,37 +1,18 @@
-(** Each statement of Statements.v, with its proof and all that the proof assumes. *)
+(** Each statement of Statements.v, with its proof. All that the proofs assume goes into two files. *)
 
-Require Import Statements Reduction Volume Decic Linear Tetrahedra Instances Silicate Checker.
+Require Import Statements Reduction Volume Decic Linear Tetrahedra Instances Silicate Soundness.
 
-Ltac heading proof := idtac "==" proof.
+Definition general_theorems := (
+  reduction_holds : reduction,
+  one_root_holds : one_root,
+  close_packing_holds : close_packing,
+  h_is_concave_holds : h_is_concave,
+  change_of_variables_holds : change_of_variables,
+  silicate_counts_holds : silicate_counts,
+  least_H_is_concave_holds : least_H_is_concave,
+  volume_rises_holds : volume_rises,
+  tetrahedra_bound_holds : tetrahedra_bound,
+  reduction_instance, h_instance, state_instance).
+Redirect "general_axioms" Print Assumptions general_theorems.
 
-Goal reduction. heading reduction_holds. exact reduction_holds. Qed.
-Print Assumptions reduction_holds.
-Goal one_root. heading one_root_holds. exact one_root_holds. Qed.
-Print Assumptions one_root_holds.
-Goal close_packing. heading close_packing_holds. exact close_packing_holds. Qed.
-Print Assumptions close_packing_holds.
-Goal h_is_concave. heading h_is_concave_holds. exact h_is_concave_holds. Qed.
-Print Assumptions h_is_concave_holds.
-Goal change_of_variables. heading change_of_variables_holds. exact change_of_variables_holds. Qed.
-Print Assumptions change_of_variables_holds.
-Goal silicate_counts. heading silicate_counts_holds. exact silicate_counts_holds. Qed.
-Print Assumptions silicate_counts_holds.
-Goal least_H_is_concave. heading least_H_is_concave_holds. exact least_H_is_concave_holds. Qed.
-Print Assumptions least_H_is_concave_holds.
-Goal volume_rises. heading volume_rises_holds. exact volume_rises_holds. Qed.
-Print Assumptions volume_rises_holds.
-Goal tetrahedra_bound. heading tetrahedra_bound_holds. exact tetrahedra_bound_holds. Qed.
-Print Assumptions tetrahedra_bound_holds.
-
-Goal True. heading reduction_instance. Abort.
-Print Assumptions reduction_instance.
-Goal True. heading h_instance. Abort.
-Print Assumptions h_instance.
-Goal True. heading state_instance. Abort.
-Print Assumptions state_instance.
-Goal True. heading is_bounded. Abort.
-Print Assumptions is_bounded.
-Goal True. heading is_enclosed. Abort.
-Print Assumptions is_enclosed.
-Goal True. heading melt_is_bounded. Abort.
-Print Assumptions melt_is_bounded.
+Redirect "checker_axioms" Print Assumptions checked_claim_holds.

@@ -4,19 +4,13 @@
     only the intervals, and its proof speaks only of the reals. *)
 
 Require Import QArith Qreals Reals Bool Lra.
-From Bignums Require Import BigZ.
-From Interval Require Import Xreal Basic Specific_bigint Specific_ops Float_full Interval.
-Require Import Statements Sums Entropy Tables.
+Require Import Statements Sums Entropy Tables Hints.
+Require Ranges.
+Export Ranges(precision).
 Open Scope R_scope.
 
-Module F := SpecificFloat BigIntRadix2.
-Module I := FloatIntervalFull F.
-Module J := IntervalExt I.
-
-Class precision := bits : F.precision.
-Definition holds range x := contains (I.convert range) (Xreal x).
 (** The real is behind a function, so that it is never evaluated. *)
-Record number := { range : I.type; exact : unit -> R; contained : holds range (exact tt) }.
+Record number := { range : Ranges.range; exact : unit -> R; contained : Ranges.holds range (exact tt) }.
 Notation "⟦ x ⟧" := (exact x tt).
 
 Declare Scope number_scope.
@@ -25,45 +19,43 @@ Bind Scope number_scope with number.
 Number Notation Z Z.of_num_int Z.to_num_int : number_scope.
 
 (** The same interval, for a real that is written in another way. *)
-Lemma still_holds x other : ⟦x⟧ = other tt -> holds (range x) (other tt).
+Lemma still_holds x other : ⟦x⟧ = other tt -> Ranges.holds (range x) (other tt).
 Proof. intros <-. apply contained. Qed.
 Definition restated x other same :=
   {| range := range x; exact := other; contained := still_holds x other same |}.
 
-Definition integer z :=
-  Build_number (I.fromZ (F.PtoP 64) z) (fun _ => IZR z) (I.fromZ_correct (F.PtoP 64) z).
+Definition integer z := Build_number _ (fun _ => IZR z) (Ranges.integer_holds z).
 Coercion integer : Z >-> number.
-(** m · 2^e. *)
-Definition dyadic (m e : bigZ) : F.type := Specific_ops.Float m e.
-Arguments dyadic (m e)%bigZ.
-Definition point (f : F.type) :=
-  Build_number (I.singleton f) (fun _ => proj_val (F.toX f)) (I.singleton_correct f).
 
 Section Operations.
 Context {prec : precision}.
 
-Lemma add_holds x y : holds (I.add prec (range x) (range y)) (⟦x⟧ + ⟦y⟧).
-Proof. apply J.add_correct; apply contained. Qed.
+(** A number near the literal. No proof needs to know which. *)
+Definition point literal := Build_number _ (fun _ => Ranges.value_of literal) (Ranges.point_holds literal).
+
+(** Each lemma takes numbers, and not their reals: Coq computes the arguments even of a proof. *)
+Lemma add_holds x y : Ranges.holds (Ranges.add (range x) (range y)) (⟦x⟧ + ⟦y⟧).
+Proof. apply Ranges.add_holds; apply contained. Qed.
 Definition add x y := Build_number _ (fun _ => ⟦x⟧ + ⟦y⟧) (add_holds x y).
 
-Lemma subtract_holds x y : holds (I.sub prec (range x) (range y)) (⟦x⟧ - ⟦y⟧).
-Proof. apply J.sub_correct; apply contained. Qed.
+Lemma subtract_holds x y : Ranges.holds (Ranges.subtract (range x) (range y)) (⟦x⟧ - ⟦y⟧).
+Proof. apply Ranges.subtract_holds; apply contained. Qed.
 Definition subtract x y := Build_number _ (fun _ => ⟦x⟧ - ⟦y⟧) (subtract_holds x y).
 
-Lemma multiply_holds x y : holds (I.mul prec (range x) (range y)) (⟦x⟧ * ⟦y⟧).
-Proof. apply J.mul_correct; apply contained. Qed.
+Lemma multiply_holds x y : Ranges.holds (Ranges.multiply (range x) (range y)) (⟦x⟧ * ⟦y⟧).
+Proof. apply Ranges.multiply_holds; apply contained. Qed.
 Definition multiply x y := Build_number _ (fun _ => ⟦x⟧ * ⟦y⟧) (multiply_holds x y).
 
-Lemma divide_holds x y : holds (I.div prec (range x) (range y)) (⟦x⟧ / ⟦y⟧).
-Proof. apply J.div_correct; apply contained. Qed.
+Lemma divide_holds x y : Ranges.holds (Ranges.divide (range x) (range y)) (⟦x⟧ / ⟦y⟧).
+Proof. apply Ranges.divide_holds; apply contained. Qed.
 Definition divide x y := Build_number _ (fun _ => ⟦x⟧ / ⟦y⟧) (divide_holds x y).
 
-Lemma Exp_holds x : holds (I.exp prec (range x)) (exp ⟦x⟧).
-Proof. apply J.exp_correct, contained. Qed.
+Lemma Exp_holds x : Ranges.holds (Ranges.exponential (range x)) (exp ⟦x⟧).
+Proof. apply Ranges.exponential_holds, contained. Qed.
 Definition Exp x := Build_number _ (fun _ => exp ⟦x⟧) (Exp_holds x).
 
-Lemma Ln_holds x : holds (I.ln prec (range x)) (ln ⟦x⟧).
-Proof. apply J.ln_correct, contained. Qed.
+Lemma Ln_holds x : Ranges.holds (Ranges.logarithm (range x)) (ln ⟦x⟧).
+Proof. apply Ranges.logarithm_holds, contained. Qed.
 Definition Ln x := Build_number _ (fun _ => ln ⟦x⟧) (Ln_holds x).
 
 Definition quotient q := divide (Qnum q) (Z.pos (Qden q)).
@@ -73,50 +65,38 @@ Definition rational q := restated (quotient q) (fun _ => q) (quotient_is q).
 
 (** * Comparisons, which answer false where the intervals cannot tell *)
 
-Definition at_most x y :=
-  match I.sign_large (range (subtract y x)) with Xeq | Xgt => true | _ => false end.
-Definition less x y := match I.sign_strict (range (subtract y x)) with Xgt => true | _ => false end.
-Definition is_zero x := match I.sign_large (range x) with Xeq => true | _ => false end.
+Definition at_most x y := Ranges.at_most (range x) (range y).
+Definition less x y := Ranges.is_positive (range (subtract y x)).
+Definition is_zero x := Ranges.is_zero (range x).
 
 Lemma at_most_holds x y : at_most x y = true -> ⟦x⟧ <= ⟦y⟧.
-Proof.
-  unfold at_most. pose proof (I.sign_large_correct (range (subtract y x))) as sign.
-  destruct (I.sign_large _); try discriminate; specialize (sign _ (contained _)).
-  - injection sign. lra.
-  - simpl in sign. lra.
-Qed.
+Proof. apply Ranges.at_most_holds; apply contained. Qed.
 
 Lemma less_holds x y : less x y = true -> ⟦x⟧ < ⟦y⟧.
-Proof.
-  unfold less. pose proof (I.sign_strict_correct (range (subtract y x))) as sign.
-  destruct (I.sign_strict _); try discriminate. specialize (sign _ (contained _)). simpl in sign. lra.
-Qed.
+Proof. intros positive%(Ranges.is_positive_holds _ _ (contained _)). simpl in positive. lra. Qed.
 
 Lemma is_zero_holds x : is_zero x = true -> ⟦x⟧ = 0.
-Proof.
-  unfold is_zero. pose proof (I.sign_large_correct (range x)) as sign.
-  destruct (I.sign_large _); try discriminate. now injection (sign _ (contained _)).
-Qed.
+Proof. apply Ranges.is_zero_holds, contained. Qed.
 
 Definition choose x y (if_below if_above : number) :=
   if at_most x y then range if_below else if at_most y x then range if_above
-  else I.join (range x) (range y).
+  else Ranges.join (range x) (range y).
 
-Lemma Min_holds x y : holds (choose x y x y) (Rmin ⟦x⟧ ⟦y⟧).
+Lemma Min_holds x y : Ranges.holds (choose x y x y) (Rmin ⟦x⟧ ⟦y⟧).
 Proof.
   unfold choose. destruct (at_most x y) eqn:below; [|destruct (at_most y x) eqn:above].
   - rewrite Rmin_left by now apply at_most_holds. apply contained.
   - rewrite Rmin_right by now apply at_most_holds. apply contained.
-  - apply I.join_correct. apply Rmin_case; [left | right]; apply contained.
+  - apply Ranges.join_holds. apply Rmin_case; [left | right]; apply contained.
 Qed.
 Definition Min x y := Build_number _ (fun _ => Rmin ⟦x⟧ ⟦y⟧) (Min_holds x y).
 
-Lemma Max_holds x y : holds (choose x y y x) (Rmax ⟦x⟧ ⟦y⟧).
+Lemma Max_holds x y : Ranges.holds (choose x y y x) (Rmax ⟦x⟧ ⟦y⟧).
 Proof.
   unfold choose. destruct (at_most x y) eqn:below; [|destruct (at_most y x) eqn:above].
   - rewrite Rmax_right by now apply at_most_holds. apply contained.
   - rewrite Rmax_left by now apply at_most_holds. apply contained.
-  - apply I.join_correct. apply Rmax_case; [left | right]; apply contained.
+  - apply Ranges.join_holds. apply Rmax_case; [left | right]; apply contained.
 Qed.
 Definition Max x y := Build_number _ (fun _ => Rmax ⟦x⟧ ⟦y⟧) (Max_holds x y).
 
@@ -173,20 +153,23 @@ Definition sort_total n (label : nat -> nat -> nat) (f : nat -> nat -> number) k
 
 (** * Choices, for which a proof needs only the lemma beside them *)
 
-Definition tiny := point (dyadic 1 (-1100)).
+Definition tiny := let small := point (power_of_two (-1000)) in if 0 ≺? small then small else 1%Z.
 Lemma tiny_positive : 0 < ⟦tiny⟧.
-Proof. now apply (less_holds (prec := F.PtoP 64) 0). Qed.
+Proof. unfold tiny. destruct (0 ≺? _) eqn:test; [exact (less_holds _ _ test) | apply Rlt_0_1]. Qed.
 
 Definition made_positive x := if 0 ≺? x then x else tiny.
 Lemma made_positive_is x : 0 < ⟦made_positive x⟧.
 Proof. unfold made_positive. destruct (0 ≺? x) eqn:test; [exact (less_holds _ _ test) | apply tiny_positive]. Qed.
 
+Definition end_of side x :=
+  Build_number _ (fun _ => Ranges.value_at side (range x)) (Ranges.end_holds side (range x)).
+
 (** Without rounding to a point, the intervals would widen at each level of the tree. *)
-Definition rounded_down x := let lower := point (I.lower (range x)) in if lower ≤? x then lower else x.
+Definition rounded_down x := let lower := end_of Ranges.Lower x in if lower ≤? x then lower else x.
 Lemma rounded_down_is x : ⟦rounded_down x⟧ <= ⟦x⟧.
 Proof. unfold rounded_down. destruct (_ ≤? x) eqn:test; [now apply at_most_holds | lra]. Qed.
 
-Definition rounded_up x := let upper := point (I.upper (range x)) in if x ≤? upper then upper else x.
+Definition rounded_up x := let upper := end_of Ranges.Upper x in if x ≤? upper then upper else x.
 Lemma rounded_up_is x : ⟦x⟧ <= ⟦rounded_up x⟧.
 Proof. unfold rounded_up. destruct (x ≤? _) eqn:test; [now apply at_most_holds | lra]. Qed.
 End Derived.

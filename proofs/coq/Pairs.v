@@ -1,13 +1,11 @@
 (** Step 1 of ../leaf-bound.md and ../polyhedron-bound.md: a bound on g that has no pairs in it. *)
 
 Require Import Reals Bool Lra Lia Psatz.
-Require Import Statements Sums Entropy Linear Tetrahedra Tables Numbers Pivots.
+Require Import Statements Sums Entropy Linear Tetrahedra Tables Hints Numbers Pivots.
 Open Scope R_scope.
 
-(** The configurations are gathered in rows, and the rows in classes. A row holds the [part] of its
-    class's share. [weight] is the sum of exp (−U) over the pairs of two rows. *)
-Record labels := { classes : nat; rows : nat; row_class : nat -> nat; on_edge : nat -> bool;
-  bridging : nat -> bool }.
+(** A row holds the [part] of its class's share. [weight] is the sum of exp (−U) over the pairs of
+    two rows. *)
 Record row_sums := { part : nat -> number; weight : nat -> nat -> number; log_size : nat -> number }.
 
 (** A function of q, which is the shares with 1 in the vacancy's place. *)
@@ -43,22 +41,34 @@ Definition scale r := if scaled (row_class L r) && negb (on_edge L r) then row_c
 Definition touch kind := made_positive
   (Σ_where n (fun r => on_edge L r && eqb (bridging L r) kind) (fun r => part W r * anchor (row_class L r))%number).
 Definition row_slope (plain bridged : number) r : number :=
-  (if on_edge L r then 1 + 8 * ((if bridging L r then bridged else plain) + 1) else 6)%number.
+  (if on_edge L r then 1 + 8 * (Ln (if bridging L r then bridged else plain) + 1) else 6)%number.
+
+(** Σ factor r · weight r r' · factor r', over the pairs of rows that are no edges and have the scales
+    j and k. Taking the first factor out halves the products. *)
+Definition plain_block (scale : nat -> nat) (factor : nat -> number) j k := class_total n scale (fun r =>
+  Σ_where n (fun r' => (scale r' =? k) && (row_sort r r' =? 3))%nat
+    (fun r' => weight W r r' *? factor r') *? factor r)%number j.
+
+Lemma plain_block_is scale factor j k : ⟦plain_block scale factor j k⟧ = block_sum n scale scale
+  (fun r r' => one_if (row_sort r r' =? 3)%nat * (⟦weight W r r'⟧ * (⟦factor r⟧ * ⟦factor r'⟧))) j k.
+Proof.
+  apply sum_ext; intros r _. f_equal. reals. rewrite <- sum_times. apply sum_ext; intros r' _.
+  destruct (scale r' =? k)%nat, (row_sort r r' =? 3)%nat; simpl; ring.
+Qed.
 
 (** The slope of τ, and the rest. *)
 Definition without_pairs :=
   let factor := tabulate n (fun r => Exp (ψ r)) in
   let term r r' := (weight W r r' *? (factor r * factor r'))%number in
-  let plain r r' : number := if (row_sort r r' =? 3)%nat then term r r' else 0%Z in
   let Z k := Max (sort_total n row_sort term k) tiny in
-  let of_row := row_slope (Ln (touch false)) (Ln (touch true)) in
+  let of_row := row_slope (touch false) (touch true) in
   let linear := tabulate J (class_total n (row_class L) (fun r => part W r * (12 * ψ r + of_row r))%number) in
   let scale := tabulate n scale in
   (linear O, {|
     constant := 0 - linear O - Φ_of (Z 0%nat) (Z 1%nat / 2) (Z 2%nat) - 8 * (touch false + touch true);
     slope := fun j => (linear j + 11 * log_size W j)%number;
     entropy_weight := fun j => (12 * class_total n scale (part W) j - 11)%number;
-    form := tabulate2 J (fun j k => -6 * block_total n scale scale plain j k)%number |}).
+    form := tabulate2 J (fun j k => -6 * plain_block scale factor j k)%number |}).
 
 (** F is the mass of the pairs of two rows, and [cost] their sum of U·E + Λ(E). *)
 Variables (p : nat -> R) (F cost : nat -> nat -> R).
@@ -140,12 +150,12 @@ Proof.
 Qed.
 
 Lemma row_slopes_by_sort plain bridged : sum n (fun r => mass r * ⟦row_slope plain bridged r⟧) =
-  sum 3 e + 6 * e 3%nat + 8 * (⟦plain⟧ + 1) * (e 0%nat + e 1%nat / 2)
-                        + 8 * (⟦bridged⟧ + 1) * (e 2%nat + e 1%nat / 2).
+  sum 3 e + 6 * e 3%nat + 8 * (ln ⟦plain⟧ + 1) * (e 0%nat + e 1%nat / 2)
+                        + 8 * (ln ⟦bridged⟧ + 1) * (e 2%nat + e 1%nat / 2).
 Proof.
   pose (both k := match k with
-    | 0%nat => 18 + 16 * ⟦plain⟧ | 1%nat => 18 + 8 * ⟦plain⟧ + 8 * ⟦bridged⟧
-    | 2%nat => 18 + 16 * ⟦bridged⟧ | _ => 12 end).
+    | 0%nat => 18 + 16 * ln ⟦plain⟧ | 1%nat => 18 + 8 * ln ⟦plain⟧ + 8 * ln ⟦bridged⟧
+    | 2%nat => 18 + 16 * ln ⟦bridged⟧ | _ => 12 end).
   pose proof (over_both_ends (fun r => ⟦row_slope plain bridged r⟧)) as ends. cbv beta in ends.
   rewrite (sum2_ext n _ (fun r r' => F r r' * both (row_sort r r'))), (by_sort n 4) in ends.
   - fold e in ends. cbn [sum both] in *. lra.
@@ -174,9 +184,9 @@ Proof.
   destruct (one_sort 3) as (_ & _ & plain_costs). specialize (plain_costs 1 Rle_0_1 ltac:(lra)).
   rewrite ln_1 in plain_costs.
   replace (sum2 J _) with (-6 * sort_sum n row_sort scaled_term 3).
-  2: { erewrite (sum2_ext J) by (intros; apply Rmult_assoc). rewrite sum2_scale. f_equal.
+  2: { erewrite (sum2_ext J) by (intros; rewrite plain_block_is; apply Rmult_assoc). rewrite sum2_scale. f_equal.
        etransitivity; [|apply (by_block n J scale scale _ (fun j k => q j * q k)); auto using scale_within].
-       apply sum2_ext; intros. unfold scaled_term, term. destruct (_ =? 3)%nat; reals; simpl; ring. }
+       apply sum2_ext; intros. unfold scaled_term, term. reals. ring. }
 
   assert (tangents : forall b kind, 0 <= b -> (ln ⟦touch kind⟧ + 1) * b - ⟦touch kind⟧ <= Λ b)
     by (intros; apply Λ_tangent; [assumption | apply made_positive_is]).

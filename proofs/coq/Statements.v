@@ -1,10 +1,12 @@
-(** What is proved, and nothing else. `make theorem` proves [bounds], [encloses] or
+(** What is proved, and nothing else. theorem/Certificate.v proves [bounds], [encloses] or
     [bounds_of_melt] for a certificate, and Main.v gives the other statements their proofs.
     Equation numbers are the paper's. The configurations are 0, ..., n, and 0 is the vacancy. *)
 
-Require Import QArith Qreals Reals List Bool.
+Require Import String QArith Qreals Reals List Bool.
 Import ListNotations.
 Open Scope R_scope.
+(** [&&&] is [&&], but stops at the first [false]. *)
+Local Open Scope lazy_bool_scope.
 Coercion Q2R : Q >-> R.
 
 Definition one_if (b : bool) := if b then 1 else 0.
@@ -100,7 +102,7 @@ Definition vector : Type := Z * Z * Z.
 Definition plus '(x, y, z) '(x', y', z') : vector := (x + x', y + y', z + z').
 Definition opposite '(x, y, z) : vector := (- x, - y, - z).
 Definition squared_distance '(x, y, z) '(x', y', z') := (x - x') ^ 2 + (y - y') ^ 2 + (z - z') ^ 2.
-Definition same_vector '(x, y, z) '(x', y', z') := (x =? x') && (y =? y') && (z =? z').
+Definition same_vector '(x, y, z) '(x', y', z') := (x =? x') &&& (y =? y') &&& (z =? z').
 (** From the near end of a pair to its far end. *)
 Definition diagonal : vector := (12, 12, 0).
 
@@ -122,10 +124,10 @@ Definition ligand : Type := nat * vector.
 Definition configuration := option (list ligand).
 Definition ligands (c : configuration) := match c with Some all => all | None => [] end.
 Definition has c (l : ligand) :=
-  existsb (fun l' => (fst l =? fst l')%nat && same_vector (snd l) (snd l')) (ligands c).
+  existsb (fun l' => (fst l =? fst l')%nat &&& same_vector (snd l) (snd l')) (ligands c).
 Definition same (a b : configuration) := match a, b with
   | None, None => true
-  | Some _, Some _ => forallb (has b) (ligands a) && forallb (has a) (ligands b)
+  | Some _, Some _ => forallb (has b) (ligands a) &&& forallb (has a) (ligands b)
   | _, _ => false
   end.
 Definition image (g : vector -> vector) : configuration -> configuration :=
@@ -140,9 +142,11 @@ Definition diagonal_class '(a, b) :=
 (** The far ends that the near end a has in the class of a pair. *)
 Definition partners a ends := map snd (filter (fun pair => same a (fst pair)) (diagonal_class ends)).
 
-(** A model file. An exclusion is two species and a squared distance. *)
-Record species := { coordination : positive; position : vector; shared : bool }.
-Record model := { all_species : list species; sites : list configuration;
+(** A model file. An entry of [sites] has one member of its class. An exclusion is two species and
+    a squared distance. *)
+Record species := { symbol : string; coordination : positive; position : vector; shared : bool }.
+Record site_entry := { class_name : string; class_kind : string; member : configuration }.
+Record model := { all_species : list species; sites : list site_entry;
   exclusions : list (nat * nat * Z); forbidden : list (configuration * configuration) }.
 
 (** The first of each kind. *)
@@ -155,21 +159,26 @@ Fixpoint number_in all c :=
 
 Section Model.
 Variable M : model.
-Definition configurations := None :: distinct same (flat_map site_class (sites M)).
+Definition configurations := None :: distinct same (flat_map site_class (map member (sites M))).
 Definition numbered x := nth x configurations None.
 Definition act g x := number_in configurations (image g (numbered x)).
+Definition belongs c entry := existsb (same c) (site_class (member entry)).
+Definition entry_of c := find (belongs c) (sites M).
 
-Definition species_of (l : ligand) := nth (fst l) (all_species M) (Build_species 1 diagonal false).
+Definition species_of (l : ligand) := nth (fst l) (all_species M) (Build_species "" 1 diagonal false).
 Definition is_shared l := shared (species_of l).
 Definition is_slot l := existsb (fun g => same_vector (g (position (species_of l))) (snd l)) cubic.
 Definition shifted step (l : ligand) := (fst l, plus (snd l) step).
 (** A shared ligand of a lies in a slot of b, and b lacks it. The step leads from b to a. *)
 Definition lacks step a b :=
   existsb (fun l => negb (has b l) && is_slot l) (map (shifted step) (filter is_shared (ligands a))).
+Definition share_a_ligand a b :=
+  existsb (has b) (map (shifted (opposite diagonal)) (filter is_shared (ligands a))).
 Definition excludes (l l' : ligand) := let distance := squared_distance (snd l) (snd l') in
   negb (is_shared l && has (Some [l]) l') &&
   existsb (fun '(i, j, listed) => (listed =? distance)%Z &&
     ((i =? fst l) && (j =? fst l') || (j =? fst l) && (i =? fst l'))%nat) (exclusions M).
+(** The paper does not print its rule. This one is our reconstruction, and gives its counts. *)
 Definition admissible a := let barred := flat_map (partners a) (forbidden M) in fun b =>
   negb (lacks (opposite diagonal) a b || lacks diagonal b a || existsb (same b) barred ||
         existsb (fun l => existsb (excludes l) (map (shifted diagonal) (ligands b))) (ligands a)).
@@ -186,24 +195,130 @@ Definition counts := let all := configurations in
                 length pairs; classes (map (fun ends => map pair_number (diagonal_class ends)) pairs)].
 End Model.
 
-Definition silicate := let Si v : ligand := (0%nat, v) in let M v : ligand := (1%nat, v) in {|
-  all_species := [{| coordination := 4; position := (6, 6, 6); shared := true |};
-                  {| coordination := 1; position := (12, 0, 0); shared := false |}];
-  sites := [Some [Si (6, 6, 6); Si (6, -6, -6)]; Some [Si (6, 6, 6); Si (-6, -6, -6)];
-            Some [Si (6, 6, 6); M (12, 0, 0)]; Some [Si (6, 6, 6); M (-12, 0, 0)];
-            Some [M (12, 0, 0); M (0, 12, 0)]; Some [M (12, 0, 0); M (-12, 0, 0)]];
-  exclusions := [(1%nat, 1%nat, 0); (0%nat, 0%nat, 144); (0%nat, 0%nat, 720); (0%nat, 0%nat, 1296)];
+(** The built-in models. The two silicates differ in the distances at which two Si exclude each other. *)
+Definition silicate_with (distances : list Z) :=
+  let Si v : ligand := (0%nat, v) in let M v : ligand := (1%nat, v) in {|
+  all_species := [{| symbol := "Si"; coordination := 4; position := (6, 6, 6); shared := true |};
+                  {| symbol := "M"; coordination := 1; position := (12, 0, 0); shared := false |}];
+  sites := [Build_site_entry "Si-O-Si_109" "BO" (Some [Si (6, 6, 6); Si (6, -6, -6)]);
+            Build_site_entry "Si-O-Si_180" "BO" (Some [Si (6, 6, 6); Si (-6, -6, -6)]);
+            Build_site_entry "Si-O-M_55" "NBO" (Some [Si (6, 6, 6); M (12, 0, 0)]);
+            Build_site_entry "Si-O-M_125" "NBO" (Some [Si (6, 6, 6); M (-12, 0, 0)]);
+            Build_site_entry "M-O-M_90" "FO" (Some [M (12, 0, 0); M (0, 12, 0)]);
+            Build_site_entry "M-O-M_180" "FO" (Some [M (12, 0, 0); M (-12, 0, 0)])];
+  exclusions := (1%nat, 1%nat, 0) :: map (fun distance => (0%nat, 0%nat, distance)) distances;
   forbidden := [] |}%Z.
+Definition silicate := silicate_with [144; 720; 1296]%Z.
+Definition silicate_steric := silicate_with [144]%Z.
+Definition hard_core := {| all_species := []; sites := [Build_site_entry "occupied" "" (Some [])];
+  exclusions := []; forbidden := [] |}.
 Definition silicate_counts := counts silicate = [80; 7; 2711; 384]%Z.
 
-(** * 5. What a certificate claims *)
+(** * 5. The problem, as a user asks it *)
 
-(** The composition is y of each species. An energy holds for the whole class of its pair. *)
-Record problem := { model_of : model; symmetry_of : symmetry; pressure : Q; cell_energy : Q;
-  composition : list Q; energies : list (configuration * configuration * Q) }.
-(** Each range is two ends. The fractions are in the order of the model's [sites]. *)
+Inductive composition := Silica_fraction (x : Q) | Ligands_per_central_atom (y : list (string * Q)).
+Record physical := { temperature_K : Q; pressure_Pa : Q; cell_volume_Å3 : Q }.
+Inductive conditions := Reduced_pressure (K : Q) | Physical (given : physical).
+
+(** The tables of an energy file. A plain number is an energy. *)
+Inductive energy_unit := kT | kJ_per_mol | J_per_mol | eV.
+Inductive energy := Constant_energy (u : Q) | H_minus_T_S (h s : Q).
+Coercion Constant_energy : Q >-> energy.
+Inductive kinds := All_kinds | Between (first second : string).
+
+Record problem := { model_of : model; symmetry_of : symmetry;
+  composition_of : composition; conditions_of : conditions;
+  unit_of : energy_unit; cell_energy : energy; site_energies : list (string * energy);
+  contact_energies : list (kinds * energy); shared_energies : list (kinds * energy);
+  pair_energies : list (configuration * configuration * energy) }.
+
+(** The values of a table whose keys apply, added up. *)
+Definition add_up {key value} (applies : key -> bool) (size : value -> Q) table :=
+  fold_right (fun '(k, v) rest => if applies k then size v + rest else rest)%Q 0%Q table.
+
+Section Reduction.
+Open Scope Q_scope.
+Variable P : problem.
+Let M := model_of P.
+
+(** Exact in the SI: in J/K, in 1/mol and in J. *)
+Definition boltzmann := 1.380649e-23.
+Definition avogadro := 6.02214076e23.
+Definition electronvolt := 1.602176634e-19.
+
+Definition temperature := match conditions_of P with Physical given => temperature_K given | _ => 0 end.
+Definition unit_in_kT := match unit_of P with
+  | kT => 1
+  | kJ_per_mol => 1000 / (avogadro * boltzmann * temperature)
+  | J_per_mol => 1 / (avogadro * boltzmann * temperature)
+  | eV => electronvolt / (boltzmann * temperature)
+  end.
+Definition in_kT u :=
+  match u with Constant_energy u => u | H_minus_T_S h s => h - temperature * s end * unit_in_kT.
+
+(** Eq. (109). *)
+Definition reduced_pressure := match conditions_of P with
+  | Reduced_pressure K => K
+  | Physical given => pressure_Pa given * (cell_volume_Å3 given * 1e-30) / (boltzmann * temperature)
+  end.
+
+(** y of each species. Eq. (127) defines x, and Eqs. (128) and (129) give y of Si and of M. *)
+Definition fractions := match composition_of P with
+  | Silica_fraction x => [x / (1 + x); 2 * (1 - x) / (1 + x)]
+  | Ligands_per_central_atom y =>
+    map (fun ligand => add_up (String.eqb (symbol ligand)) (fun value => value) y) (all_species M)
+  end.
+
+Definition site_energy entry := match entry with
+  | Some class => add_up (String.eqb (class_name class)) in_kT (site_energies P)
+  | None => 0
+  end.
+Definition joins a b key := match key with
+  | All_kinds => true
+  | Between first second => ((first =? class_kind a) && (second =? class_kind b) ||
+                             (first =? class_kind b) && (second =? class_kind a))%string
+  end.
+(** The first term is Eq. (126). The second is ours: where both ends are filled, they have the
+    shared energies if they share a ligand, and else the contact energies. *)
+Definition energy_by_classes near far (share : bool) :=
+  (site_energy near + site_energy far) / 12 + match near, far with
+  | Some a, Some b => add_up (joins a b) in_kT (if share then shared_energies P else contact_energies P)
+  | _, _ => 0
+  end.
+(** An entry of [pair_energies] holds for the whole class of its pair. *)
+Definition listed_energy :=
+  let all := flat_map (fun '(ends, u) => map (fun pair => (pair, u)) (diagonal_class ends)) (pair_energies P) in
+  fun a => let from_a := filter (fun '(near, _, _) => same a near) all in
+  fun b => option_map snd (find (fun '(_, far, _) => same b far) from_a).
+(** U of Eq. (76). A listed energy stands in place of all others. *)
+Definition diagonal_energy a b := match listed_energy a b with
+  | Some u => in_kT u
+  | None => energy_by_classes (entry_of M a) (entry_of M b) (share_a_ligand M a b)
+  end.
+
+(** No division above is by zero, and every name is one of the model's. *)
+Definition is_well_posed :=
+  let is_among names name := existsb (String.eqb name) names in
+  let is_kind := is_among (map class_kind (sites M)) in
+  match conditions_of P, unit_of P with
+  | Physical given, _ => negb (Qle_bool (temperature_K given) 0)
+  | Reduced_pressure _, kT => true
+  | Reduced_pressure _, _ => false
+  end &&
+  match composition_of P with
+  | Silica_fraction x => Qle_bool 0 x && (length (all_species M) =? 2)%nat
+  | Ligands_per_central_atom y => forallb (is_among (map symbol (all_species M))) (map fst y)
+  end &&
+  forallb (is_among (map class_name (sites M))) (map fst (site_energies P)) &&
+  forallb (fun key => match key with Between first second => is_kind first && is_kind second | _ => true end)
+    (map fst (contact_energies P ++ shared_energies P)).
+End Reduction.
+
+(** * 6. What a certificate claims *)
+
+(** Each range is two ends. A site fraction has the name of its class. *)
 Record enclosures := { g_range : Q * Q; θ_range : Q * Q; occupancy_range : Q * Q;
-  fraction_ranges : list (Q * Q) }.
+  fraction_ranges : list (string * (Q * Q)) }.
 Definition within (range : Q * Q) x := fst range <= x <= snd range.
 
 Section Claim.
@@ -211,19 +326,20 @@ Variable P : problem.
 Let M := model_of P.
 Let n := pred (length (configurations M)).
 
-Definition energy a :=
-  let listed := flat_map (fun '(ends, u) => map (fun b => (b, u)) (partners a ends)) (energies P) in
-  fun b => match find (fun entry => same b (fst entry)) listed with Some (_, u) => u | None => 0%Q end.
-(** Eq. (108). *)
-Definition g := g_paper n (pressure P + cell_energy P)%Q
-  (fun x y => energy (numbered M x) (numbered M y)).
+(** Eq. (108). The energy of a lattice cell adds to K. *)
+Definition g := g_paper n (reduced_pressure P + in_kT P (cell_energy P))%Q
+  (fun x y => diagonal_energy P (numbered M x) (numbered M y)).
 
 (** For each central atom. *)
 Definition mean (site : nat -> R) (f : configuration -> Q) :=
   sum (S n) (fun x => f (numbered M x) * site x) / (1 - site O).
 Definition amount i c := let mine := filter (fun l => fst l =? i)%nat (ligands c) in
   Z.of_nat (length mine) # coordination (species_of M (i, diagonal)).
-Definition membership first c := if existsb (same c) (site_class first) then 1%Q else 0%Q.
+Definition membership name c :=
+  match c, entry_of M c with
+  | Some _, Some class => if (class_name class =? name)%string then 1%Q else 0%Q
+  | _, _ => 0%Q
+  end.
 Definition θ site D := (1 - site O) / (1 - D O O).
 
 (** Eqs. (80) and (83). With the cubic group, the state is isotropic. *)
@@ -237,22 +353,23 @@ Definition is_admissible D := forall x y, (x <= n)%nat -> (y <= n)%nat ->
   admissible M (numbered M x) (numbered M y) = false -> D x y = 0.
 (** Eq. (101). *)
 Definition is_balanced site :=
-  forall i, (i < length (all_species M))%nat -> mean site (amount i) = nth i (composition P) 0%Q.
+  forall i, (i < length (all_species M))%nat -> mean site (amount i) = nth i (fractions P) 0%Q.
 Definition feasible site D :=
   is_state n site D /\ is_symmetric site D /\ is_admissible D /\ is_balanced site.
 
-Definition bounds (lower upper : Q) :=
+Definition bounds (lower upper : Q) := is_well_posed P = true /\
   (forall site D, feasible site D -> lower <= g site D) /\
   (exists site D, feasible site D /\ g site D <= upper).
 
-Definition encloses ranges := forall site D, feasible site D ->
-  (forall site' D', feasible site' D' -> g site D <= g site' D') ->
-  within (g_range ranges) (g site D) /\ within (θ_range ranges) (θ site D) /\
-  within (occupancy_range ranges) (1 - site O) /\
-  forall first range, In (first, range) (combine (sites M) (fraction_ranges ranges)) ->
-    within range (mean site (membership first)).
+Definition is_minimizer site D :=
+  feasible site D /\ forall site' D', feasible site' D' -> g site D <= g site' D'.
+Definition encloses ranges := (exists site D, is_minimizer site D) /\
+  forall site D, is_minimizer site D ->
+    within (g_range ranges) (g site D) /\ within (θ_range ranges) (θ site D) /\
+    within (occupancy_range ranges) (1 - site O) /\
+    forall name range, In (name, range) (fraction_ranges ranges) -> within range (mean site (membership name)).
 
-(** * 6. The polyhedron level's disordered branch
+(** * 7. The polyhedron level's disordered branch
 
     It is not in the paper: see ../polyhedron.md. A tetrahedron with i bridging corners has
     [edges_of i k] edges with k bridging ends. For each central atom there are [Qn i] such
@@ -280,7 +397,7 @@ Definition has_tetrahedra := let kinds := filter shared (all_species M) in
     (configurations M).
 (** y of the shared species. *)
 Definition tetrahedra :=
-  match filter (fun kind => shared (fst kind)) (combine (all_species M) (composition P)) with
+  match filter (fun kind => shared (fst kind)) (combine (all_species M) (fractions P)) with
   | (_, y) :: _ => y
   | [] => 0%Q
   end.
@@ -296,12 +413,12 @@ Definition g_melt site D Qn := g site D + arrangement Qn (edges site D) + corner
   + crowding tetrahedra (/ (1 - site O)).
 Definition is_melt (θ_max : Q) site D Qn :=
   feasible site D /\ θ site D <= θ_max /\ has_edges Qn (edges site D).
-Definition bounds_of_melt θ_max (lower upper : Q) := has_tetrahedra = true /\
+Definition bounds_of_melt θ_max (lower upper : Q) := is_well_posed P = true /\ has_tetrahedra = true /\
   (forall site D Qn, is_melt θ_max site D Qn -> lower <= g_melt site D Qn) /\
   (exists site D Qn, is_melt θ_max site D Qn /\ g_melt site D Qn <= upper).
 End Claim.
 
-(** * 7. Three steps of the checker's proof
+(** * 8. Three steps of the checker's proof
 
     A reader of a certificate's theorem does not need them. At the face level, y is 0. *)
 

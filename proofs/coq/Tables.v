@@ -1,6 +1,6 @@
 (** Computing with finite functions and with rationals. *)
 
-Require Import QArith Qreals Reals List Bool Lia Lra FunctionalExtensionality.
+Require Import QArith Qreals Reals List Bool Lia Lra FunctionalExtensionality FMapPositive.
 Require Import Statements Sums.
 Open Scope R_scope.
 
@@ -49,19 +49,24 @@ Proof.
   destruct (Z.eqb_spec above above'), (Pos.eqb_spec below below'); congruence.
 Qed.
 
-(** The same function, computed once for each different entry of a matrix. *)
+(** The same function, computed once for each different entry of a matrix. The entries are filed
+    under the size of their numerator. *)
+Definition filed_under {A} (files : PositiveMap.t (list A)) q :=
+  match PositiveMap.find (Z.to_pos (Z.abs (Qnum q))) files with Some all => all | None => nil end.
 Definition remember {A} n (matrix : nat -> nat -> Q) (f : Q -> A) :=
-  let add keys key := if existsb (identical key) keys then keys else key :: keys in
-  let keys := fold_left add (flat_map (fun x => map (matrix x) (seq 0 n)) (seq 0 n)) nil in
-  let values := map (fun key => (key, f key)) keys in
-  fun key => match find (fun entry => identical key (fst entry)) values with
+  let file keys key := let alike := filed_under keys key in
+    if existsb (identical key) alike then keys else PositiveMap.add (Z.to_pos (Z.abs (Qnum key))) (key :: alike) keys in
+  let keys := fold_left file (flat_map (fun x => map (matrix x) (seq 0 n)) (seq 0 n)) (PositiveMap.empty _) in
+  let values := PositiveMap.map (map (fun key => (key, f key))) keys in
+  fun key => match find (fun entry => identical key (fst entry)) (filed_under values key) with
              | Some (_, value) => value | None => f key end.
 
 Lemma remember_eq {A} n matrix (f : Q -> A) : remember n matrix f = f.
 Proof.
   extensionality key. unfold remember. destruct (find _ _) as [[key' value]|] eqn:found; auto.
   apply find_some in found as [listed ->%identical_eq].
-  apply in_map_iff in listed as (? & [= <- <-] & _). reflexivity.
+  unfold filed_under at 1, PositiveMap.map in listed. rewrite PositiveMap.gmapi in listed.
+  destruct (PositiveMap.find _ _); [|easy]. apply in_map_iff in listed as (? & [= <- <-] & _). reflexivity.
 Qed.
 
 (** A sum that keeps a common denominator, and so needs no gcd for a witness. *)

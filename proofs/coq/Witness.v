@@ -1,11 +1,8 @@
 (** The upper bound: a state that is given pair by pair, and checked in rationals. *)
 
 Require Import QArith Qreals Reals List Bool Lra Lia FunctionalExtensionality.
-Require Import Statements Sums Tables Numbers Packing Points.
+Require Import Statements Sums Tables Hints Numbers Packing Points.
 Open Scope R_scope.
-
-(** E, with one denominator for all that is not zero; Q₀ to Q₄; and z = v − 2t. *)
-Record witness := { masses : list (list Q); tetrahedra_counts : list Q; free_volume : F.type }.
 
 Lemma nth_positive all i : forallb (Qle_bool 0) all = true -> 0 <= nth i all 0%Q.
 Proof.
@@ -18,7 +15,7 @@ Context {prec : precision}.
 Variables (N : numbered_problem) (W : witness).
 Let n := S (last N).
 
-Definition mass x y := nth y (nth x (masses W) nil) 0%Q.
+Definition mass x := let row := nth x (masses W) nil in fun y => nth y row 0%Q.
 Definition marginal x := Qsum n (mass x).
 Definition count_of i := nth i (tetrahedra_counts W) 0%Q.
 Definition edge_mass k := Qsum n (fun x => Qclass_sum n (pair_sort N x) (mass x) k).
@@ -33,8 +30,10 @@ Definition is_feasible := let s := tabulate n marginal in
                             (Qsum 5 (fun i => inject_Z (Z.of_nat (edges_of i k)) * count_of i)%Q)) &&
   each2 n (fun x y => allowed N x y || identical (mass x y) 0) &&
   forallb (fun m => each n (fun x => identical (s (moved m x)) (s x)) &&
-    (if keeps_ends m then each2 n (fun x y => identical (mass (moved m x) (moved m y)) (mass x y)) else true) &&
-    (if swaps_ends m then each2 n (fun x y => identical (mass (moved m y) (moved m x)) (mass x y)) else true))
+    (if keeps_ends m then each2 n (fun x => let '(image, own) := (mass (moved m x), mass x) in
+       fun y => identical (image (moved m y)) (own y)) else true) &&
+    (if swaps_ends m then each2 n (fun x => let '(image, own) := (moved m x, mass x) in
+       fun y => identical (mass (moved m y) image) (own y)) else true))
     (moves N).
 
 Definition witness_g :=

@@ -5,48 +5,53 @@
     and printed. *)
 
 Require Data.
-Require Import QArith List.
-Require Nnecvm.Statements Nnecvm.States Nnecvm.Checker.
+Require Import String QArith List.
+Require Nnecvm.Statements Nnecvm.Hints Nnecvm.Checker Nnecvm.Soundness.
 Import ListNotations.
 
-Definition the_problem : Nnecvm.Statements.problem := Eval vm_compute in Data.the_problem.
-Definition the_claim : Nnecvm.Checker.claim := Eval vm_compute in Data.the_claim.
+(** A built-in model is shown by its name. *)
+Ltac with_name built_in problem :=
+  let spelt_out := eval vm_compute in built_in in
+  match problem with context place [spelt_out] => context place [built_in] | _ => problem end.
 
-Definition statement (problem : Nnecvm.Statements.problem) (claim : Nnecvm.Checker.claim) : Prop :=
-  match claim with
-  | Nnecvm.Checker.Build_claim (Nnecvm.States.Melt θ_max) lower upper _ =>
-      Nnecvm.Statements.bounds_of_melt problem θ_max lower upper
-  | Nnecvm.Checker.Build_claim Nnecvm.States.Face lower upper None =>
-      Nnecvm.Statements.bounds problem lower upper
-  | Nnecvm.Checker.Build_claim Nnecvm.States.Face lower upper (Some ranges) =>
-      Nnecvm.Statements.bounds problem lower upper /\ Nnecvm.Statements.encloses problem ranges
-  end.
+Definition the_problem : Nnecvm.Statements.problem := ltac:(
+  let problem := eval vm_compute in Data.the_problem in
+  let problem := with_name Nnecvm.Statements.silicate problem in
+  let problem := with_name Nnecvm.Statements.silicate_steric problem in
+  let problem := with_name Nnecvm.Statements.hard_core problem in
+  exact problem).
+Definition the_claim : Nnecvm.Hints.claim := Eval vm_compute in Data.the_claim.
 
-Lemma statement_follows problem claim hints :
-  Nnecvm.Checker.check problem claim hints = Nnecvm.Checker.Proved -> statement problem claim.
-Proof.
-  intros proved. destruct claim as [[|θ_max] lower upper ranges].
-  - pose proof (Nnecvm.Checker.is_bounded _ _ _ proved eq_refl) as bounded.
-    destruct ranges as [ranges|]; [split|]; try exact bounded.
-    exact (Nnecvm.Checker.is_enclosed _ _ _ proved eq_refl _ eq_refl).
-  - exact (Nnecvm.Checker.melt_is_bounded _ _ _ proved _ eq_refl).
-Qed.
-
-Lemma checked : Nnecvm.Checker.check the_problem the_claim Data.the_hints = Nnecvm.Checker.Proved.
+(** Coq's virtual machine keeps the value of a constant, so the checker runs once for both of these. *)
+Definition the_verdict := Nnecvm.Checker.check the_problem the_claim Data.the_hints.
+Module Refusal.
+  Import Nnecvm.Checker.
+  Set Printing Width 100000.
+  Open Scope N_scope.
+  Open Scope string_scope.
+  Redirect "verdict" Compute the_verdict.
+End Refusal.
+(** Otherwise the kernel would compare the verdict with its definition by running the checker slowly. *)
+Strategy expand [the_verdict].
+Lemma checked : the_verdict = Nnecvm.Checker.Proved.
 Proof. vm_cast_no_check (eq_refl Nnecvm.Checker.Proved). Qed.
 
-Theorem certificate :
-  ltac:(let stated := eval cbv beta iota delta [statement the_claim] in (statement the_problem the_claim)
-        in exact stated).
-Proof. exact (statement_follows _ _ _ checked). Qed.
+Theorem certificate : ltac:(
+  let stated := eval cbv beta iota delta [Nnecvm.Checker.statement the_claim]
+    in (Nnecvm.Checker.statement the_problem the_claim) in
+  exact stated).
+Proof. exact (Nnecvm.Soundness.checked_claim_holds the_problem the_claim Data.the_hints checked). Qed.
+
+(** The theorem assumes what [checked_claim_holds] does, which Main.v lists, and what the data do. *)
+Definition all_data := (the_problem, the_claim, Data.the_hints).
+Redirect "data_axioms" Print Assumptions all_data.
 
 Import Nnecvm.Statements.
-Open Scope Z_scope.
+Notation "species 'at' ( x , y , z )" := (species%nat, (x%Z, y%Z, z%Z))
+  (only printing, at level 10, format "species  'at'  ( x , y , z )").
+Open Scope string_scope.
+Open Scope Q_scope.
 Set Printing Depth 100000.
 Set Printing Width 110.
 Print the_problem.
-Goal True.
-  tryif unify (model_of the_problem) silicate then idtac "The model is Statements.silicate." else idtac.
-Abort.
 Check certificate.
-Print Assumptions certificate.
