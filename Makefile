@@ -3,6 +3,8 @@ SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 APT := $(SUDO) apt-get update && $(SUDO) apt-get install -y
 TOOLS := target/python-tools
 PYTHON_FILES := python examples benches proofs tests/python
+# The compiled Coq files stay in the project.
+WITH_CACHE := XDG_CACHE_HOME="$(CURDIR)/target"
 
 .PHONY: run test rust-tests python-tests lint proofs theorem coq bench survey mutants fuzz install package prerequisites
 
@@ -33,18 +35,16 @@ lint: package $(TOOLS)/lint
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	$(TOOLS)/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(TOOLS)/bin/ruff format --no-cache --check $(PYTHON_FILES)
-	$(TOOLS)/bin/mypy --strict --cache-dir target/mypy python/nnecvm examples/*.py benches/*.py proofs/*.py \
-		proofs/coq/statement.py proofs/coq/translate.py
+	$(TOOLS)/bin/mypy --strict --cache-dir target/mypy python/nnecvm examples/*.py benches/*.py proofs/check.py
 	cd target && ../$(TOOLS)/bin/stubtest --mypy-config-file ../pyproject.toml nnecvm._native
 
-proofs: coq $(TOOLS)/test
-	proofs/coq/check.sh
-	$(TOOLS)/bin/pytest -q -p no:cacheprovider proofs/coq
+proofs: coq package
+	$(WITH_CACHE) $(TOOLS)/bin/pytest -q -p no:cacheprovider proofs
 
 # make theorem CERTIFICATE=proof.json
 theorem: coq $(TOOLS)/flint
 	@[ -n "$$CERTIFICATE" ] || { echo "Name the file: make theorem CERTIFICATE=proof.json"; exit 1; }
-	@PYTHON=$(TOOLS)/bin/python proofs/coq/check.sh "$$CERTIFICATE"
+	@$(WITH_CACHE) $(TOOLS)/bin/python proofs/check.py --coq -- "$$CERTIFICATE"
 
 coq:
 	@coqc -where >/dev/null 2>&1 && [ -d "$$(coqc -where)/user-contrib/Interval" ] || \
@@ -57,7 +57,7 @@ survey: package coq
 	cargo bench --locked --bench survey
 	NNECVM_SURVEY=1 cargo test --release --locked -- --include-ignored --nocapture
 	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k "stored_certificates or fresh_certificates"
-	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider proofs/coq -k stored --durations=0
+	NNECVM_SURVEY=1 $(WITH_CACHE) $(TOOLS)/bin/pytest -q -p no:cacheprovider proofs -k "stored or fresh" --durations=0
 
 mutants: prerequisites
 	@cargo mutants --version >/dev/null 2>&1 || cargo install --locked cargo-mutants

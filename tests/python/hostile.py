@@ -1,17 +1,16 @@
 """Leaves with hostile hints. Run as a script, it prints tests/data/hostile-leaves.json."""
 
 import copy
-import importlib
 import json
 import random
-import sys
 from pathlib import Path
 
 import nnecvm
+from nnecvm.recheck import __main__ as second_checker
+from nnecvm.recheck import check as checker
+from nnecvm.recheck.errors import NotProved
 
 PROOFS = Path(__file__).parents[2] / "proofs"
-sys.path.append(str(PROOFS))
-checker = importlib.import_module("check")
 
 
 def verdicts(text):
@@ -21,7 +20,7 @@ def verdicts(text):
         first = 0 if nnecvm.verify("file.json").valid else 1
     except ValueError:
         first = 2
-    return first, checker.main(["file.json"])
+    return first, second_checker.main(["file.json"])
 
 
 def perturbed(leaf, dice):
@@ -39,7 +38,7 @@ def perturbed(leaf, dice):
 def bound_or_none(bounder, leaf, box):
     try:
         return float(bounder.bound(leaf, box))
-    except checker.NotProved:
+    except NotProved:
         return None
 
 

@@ -15,9 +15,15 @@ LONGEST_NUMBER = 12_000
 LARGEST_EXPONENT = 5_000
 MOST_COMBINATIONS = 64
 EXACT = re.compile(r"-?[0-9]+(/[0-9]+|(\.[0-9]+)?(e(?P<exponent>[+-]?[0-9]+))?)")
-NEWEST_FORMAT = 6
+NEWEST_FORMAT = 7
 # The first format that has each key.
-FORMAT_OF_KEY = {"symmetry": 2, "cell_energy": 3, "enclosures": 4, "approximation": 5}
+FORMAT_OF_KEY = {
+    "symmetry": 2,
+    "cell_energy": 3,
+    "enclosures": 4,
+    "approximation": 5,
+    "question": 7,
+}
 PARTNER_OF_KEY = {"bits": "enclosures", "theta_max": "approximation", "tetrahedra": "approximation"}
 
 sys.set_int_max_str_digits(2 * (LONGEST_NUMBER + LARGEST_EXPONENT))
@@ -69,8 +75,8 @@ def name(value: Any) -> None:
     expect(isinstance(value, str) and re.fullmatch("[!-~]+", value), f"{value!r:.60} is no name")
 
 
-def word(only: str) -> Shape:
-    return lambda value: expect(value == only, f"{value!r:.60} is not {only!r}")
+def word(*allowed: str) -> Shape:
+    return lambda value: expect(value in allowed, f"{value!r:.60} is not {' or '.join(allowed)}")
 
 
 def list_of(shape: Shape, length: int | None = None) -> Shape:
@@ -133,8 +139,21 @@ def node_of(tree_number: Shape) -> Shape:
 
 ENDS = list_of(exact, 2)
 BY_CLASS = list_of(object_of(ends=list_of(name, 2), value=exact))
+ENERGY = object_of(optional=("s",), h=exact, s=exact)
+QUESTION = object_of(
+    optional=("x", "physical", "cell_energy"),
+    x=exact,
+    physical=object_of(T_K=exact, P_Pa=exact, cell_volume_m3=exact),
+    unit=word("kT", "kJ/mol", "J/mol", "eV"),
+    cell_energy=ENERGY,
+    site=by_name(ENERGY),
+    contact=by_name(ENERGY),
+    shared=by_name(ENERGY),
+    pair=list_of(object_of(optional=("s",), ends=list_of(name, 2), h=exact, s=exact)),
+)
 PROBLEM = object_of(
-    optional=("cell_energy", "symmetry", "approximation"),
+    optional=("question", "cell_energy", "symmetry", "approximation"),
+    question=QUESTION,
     k=exact,
     cell_energy=exact,
     composition=by_name(exact),

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import permutations, product
 from typing import Any
 
-from grammar import LARGEST_EXPONENT, LONGEST_NUMBER, boolean, expect
+from .grammar import LARGEST_EXPONENT, LONGEST_NUMBER, boolean, expect
 
 LARGEST_TEXT = 2 << 20
 MOST_LIGANDS = 12
@@ -46,6 +46,8 @@ class Model:
     ligands: list[Ligand]
     sites: dict[str, str]
     """The state of each site class."""
+    kinds: dict[str, str]
+    """The kind of each that has one."""
     exclusions: list[tuple[int, int, Fraction]]
     """Two species, counted from the central one, and a squared distance. Both orders are listed."""
     forbidden_pairs: list[list[str]]
@@ -176,13 +178,14 @@ def exclusions(value: Any, names: list[str]) -> list[tuple[int, int, Fraction]]:
     return [(a, b, distance) for (a, b), distance in product(pairs, distances)]
 
 
-def state(name: str, value: Any) -> str:
+def site(name: str, value: Any) -> dict[str, str]:
     is_name = re.fullmatch("[^\x00-\x1f\x7f-\x9f]{1,60}…?", name) and name != "vacancy"
     expect(is_name, f"{name!r:.60} cannot name a site class")
     entry = table(value, "state", "kind")
     if "kind" in entry:
         identifier(entry["kind"])
-    return text(entry["state"])
+    text(entry["state"])
+    return entry
 
 
 def pairs_of(value: Any) -> list[list[str]]:
@@ -202,10 +205,12 @@ def read(source: str) -> Model:
     expect(len(distinct) == 1 + len(names) <= 1 + MOST_LIGANDS, "the species are malformed")
     sites = file["sites"]
     expect(isinstance(sites, dict) and 0 < len(sites) <= MOST_SITE_CLASSES, "`sites` is malformed")
+    sites = {name: site(name, entry) for name, entry in sites.items()}
     return Model(
         central,
         ligands,
-        {name: state(name, entry) for name, entry in sites.items()},
+        {name: entry["state"] for name, entry in sites.items()},
+        {name: entry["kind"] for name, entry in sites.items() if "kind" in entry},
         [rule for entry in items(file.get("exclusion", [])) for rule in exclusions(entry, names)],
         pairs_of(file.get("forbidden_pairs", [])),
         pairs_of(file.get("forbidden_classes", [])),

@@ -1,0 +1,1 @@
+"""Checks certificates without nnecvm's Rust: `python -m nnecvm.recheck FILE [--coq]`."""
