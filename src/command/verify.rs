@@ -5,6 +5,7 @@ use super::options::input::Input;
 use super::options::problem::{ProblemOptions, required};
 use crate::base::option::OptionName;
 use crate::base::record::{Named, named};
+use crate::proof::check::format::Question;
 use crate::proof::check::{Certificate, Enclosures, Proof};
 use crate::thermo::columns::fraction_column;
 use crate::{Error, Exact, Model, Result, Symmetry, limits};
@@ -50,7 +51,7 @@ pub(super) struct Bounds {
 pub(super) struct Enclosed {
     #[serde(flatten)]
     pub proved: Enclosures,
-    /// A certificate has reduced units, so only `certify` knows it. That may withhold it.
+    /// A certificate names no metal, so only `certify` knows it. That may withhold it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub density_g_cm3: Option<Option<[Exact; 2]>>,
 }
@@ -81,6 +82,9 @@ pub(crate) struct Verified {
     #[serde(flatten)]
     bounds: Bounds,
     pub problem: Statement,
+    /// As it was asked, if the file records that. The problem follows from it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub question: Option<Question>,
 }
 
 #[derive(Serialize)]
@@ -130,10 +134,11 @@ pub(crate) fn run(request: &Request) -> Result<Reply<Verified>> {
         .map(|setting| setting.problem().map(|problem| (problem, setting.branch)))
         .transpose()?;
     let bytes = file.bytes(limits::CERTIFICATE_BYTES)?;
-    let proof = Certificate::from_bytes(&bytes).and_then(|certificate| certificate.verify());
-    let proof = proof.map_err(|error| error.at(file.title()))?;
+    let in_file = |error: Error| error.at(file.title());
+    let certificate = Certificate::from_bytes(&bytes).map_err(in_file)?;
+    let proof = certificate.verify().map_err(in_file)?;
     if let Some((problem, branch)) = &asked {
-        proof.confirm(problem, *branch).map_err(|error| error.at(file.title()))?;
+        proof.confirm(problem, *branch).map_err(in_file)?;
     }
     let (problem, model) = (&proof.problem, proof.problem.model());
 
@@ -157,6 +162,7 @@ pub(crate) fn run(request: &Request) -> Result<Reply<Verified>> {
         is_the_given_problem: asked.is_some(),
         bounds: Bounds::of(&proof),
         problem,
+        question: certificate.0.problem.question,
     }
     .into())
 }

@@ -306,11 +306,7 @@ impl Problem {
     }
 
     pub(crate) fn exact_energies_of(&self, links: &[Link]) -> impl Iterator<Item = Rational> {
-        let inverse_temperature =
-            self.physical().map_or(Rational::new(), |(kelvin, _)| kelvin.0.clone().recip());
-        links
-            .iter()
-            .map(move |link| Rational::from(&link.exact[0] * &inverse_temperature) - &link.exact[1])
+        links.iter().map(|link| link.in_kt(self.conditions.kelvin()))
     }
 
     /// The linear equations in the class shares. The vacancy's share is τ = 1/θ − 1.

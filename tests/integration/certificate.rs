@@ -112,6 +112,25 @@ fn an_exhausted_budget_leaves_a_weaker_valid_certificate() {
 }
 
 #[test]
+fn verify_gives_the_problem_as_it_was_asked() {
+    let desk = Desk::new();
+    let run = desk.copy("proofs/certificates/question.json", "p.json").run("verify p.json");
+    let text = run.exits(0).stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+    for part in [
+        "x 0.55",
+        "T = 1473 K, P = 101325 Pa and a cell of 6e-30 m³",
+        "energy (kJ/mol) site Si-O-M_125 -40 − T·(-0.002) site Si-O-M_55 -36.5",
+        "contact all 7.3 shared BO-NBO -2.5",
+    ] {
+        assert!(text.contains(part), "{text}");
+    }
+    assert_eq!(desk.json("verify p.json")["question"]["physical"]["T_K"], "1473");
+    // An older file has only the energies of the diagonal classes.
+    let older = desk.copy("proofs/certificates/melt.json", "old.json").run("verify old.json");
+    assert!(older.exits(0).stdout.contains("such as"));
+}
+
+#[test]
 fn a_model_cannot_pose_as_the_built_in_one() {
     let desk = Desk::new();
     let certified = |definition: String| {

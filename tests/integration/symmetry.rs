@@ -168,7 +168,7 @@ fn a_certificate_says_over_which_states_it_holds_and_cannot_change_them() {
         .read("cubic.json")
         .replace("\"energies\"", "\"symmetry\":\"tetrahedral\",\"energies\"");
     assert!(Certificate::parse(&widened).unwrap().verify().is_err());
-    assert!(Certificate::parse(&widened.replace("\"format\":6", "\"format\":1")).is_err());
+    assert!(Certificate::parse(&widened.replace("\"format\":7", "\"format\":1")).is_err());
     desk.run("certify --x 1 --k 1 --symmetry none --out p.json").exits(2);
 }
 

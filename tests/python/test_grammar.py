@@ -99,9 +99,12 @@ def small():
     """Quick certificates, with every key of every format among them."""
     gas = {"model": "hard-core", "k": 0.1}
     dimers = nnecvm.Energies.of(unit="kT", site={"a": -1}, cell_energy=0.1)
+    physical = {"unit": "eV", "cell_volume_m3": "1e-29", "contact": {"all": {"h": 0.01, "s": 1e-5}}}
+    physical["pair"] = [{"ends": ["0", "X"], "energy": 0.001}]
+    fluid = {"model": "hard-core", "energies": physical, "temperature": 300, "pressure": 4e7}
     results = [
         nnecvm.certify(**gas, digits=2, symmetry="tetrahedral"),
-        nnecvm.certify(**gas, gap=0.01, approximation="polyhedron", branch="disordered"),
+        nnecvm.certify(**fluid, gap=0.01, approximation="polyhedron", branch="disordered"),
         nnecvm.certify(model=tomllib.loads(MODEL), energies=dimers, y={"B": 0.5}, k=1, gap=0.1),
     ]
     files = [json.loads(result.certificate) for result in results]

@@ -70,7 +70,7 @@ def run_energy_file(block, _):
     nnecvm.solve(energies=nnecvm.Energies(whole), x=0.1, temperature=1500, symmetry=symmetry)
 
 
-# The README's Rust is a doctest.
+# The README's Rust is a doctest, and `make proofs` checks the text of a theorem.
 RUNNERS = {
     "console": run_console,
     "sh": run_shell,
@@ -78,6 +78,7 @@ RUNNERS = {
     "c": save_glue,
     "toml": run_energy_file,
     "rust": lambda *_: None,
+    "text": lambda *_: None,
 }
 
 

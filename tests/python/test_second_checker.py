@@ -1,8 +1,10 @@
-"""proofs/check.py against `verify`: they must accept and refuse the same files."""
+"""`python -m nnecvm.recheck` against `verify`: they must accept and refuse the same files."""
 
 import json
 import os
 import random
+import subprocess
+import sys
 from decimal import Decimal
 from pathlib import Path
 
@@ -90,7 +92,7 @@ def test_perturbed_leaves_get_the_same_bound(name):
     ("old", "new", "status"),
     [
         ('"composition":{', '"composition":{"M":"1",', 2),
-        ('"format":1', '"format":7', 2),
+        ('"format":1', '"format":8', 2),
         ('"anchors":[', '"anchors":[0.5,', 1),
         ('"k":"0.0001"', '"k":"0.001"', 1),
         ('"combinations":[', '"combinations":[["1"],', 1),
@@ -100,3 +102,44 @@ def test_perturbed_leaves_get_the_same_bound(name):
 def test_both_refuse_a_damaged_file(old, new, status):
     text = (PROOFS / "certificates/close-packed.json").read_text()
     assert old in text and verdicts(text.replace(old, new, 1)) == (status, status)
+
+
+@pytest.fixture(scope="module")
+def asked():
+    energies = {"unit": "kJ/mol", "cell_volume_m3": "6e-30", "cell_energy": {"h": 1, "s": -0.001}}
+    energies |= {"site": {"M-O-M_90": -3}, "contact": {"all": 7}, "shared": {"NBO-BO": -2.5}}
+    energies["pair"] = [{"ends": ["0", "M+x.M+y"], "energy": 0.5}]
+    return nnecvm.certify(energies=energies, x=0, temperature=1473, gap=0.01).certificate
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "status"),
+    [
+        ('"T_K":"1473"', '"T_K":"1473.0"', 0),
+        ('"T_K":"1473"', '"T_K":"1474"', 1),
+        ('"P_Pa":"101325"', '"P_Pa":"1e5"', 1),
+        ('"x":"0"', '"x":"0.01"', 1),
+        ('"kJ/mol"', '"J/mol"', 1),
+        ('"s":"-0.001"', '"s":"0.001"', 1),
+        ('"h":"-2.5"', '"h":"-2.4"', 1),
+        ('"h":"0.5"', '"h":"0.6"', 1),
+        ('"M-O-M_90":', '"M-O-M_180":', 1),
+        ('"M-O-M_90":', '"m-o-m_90":', 2),
+        ('"BO-NBO":', '"NBO-BO":', 2),
+        ('"T_K":"1473"', '"T_K":"0"', 2),
+        ('"x":"0"', '"x":"-1"', 2),
+        ('"kJ/mol"', '"kT"', 2),
+        ('"format":7', '"format":6', 2),
+    ],
+)
+def test_the_reduced_problem_must_follow_from_the_question(asked, old, new, status):
+    assert old in asked and verdicts(asked.replace(old, new, 1)) == (status, status)
+
+
+def test_a_clone_checks_without_a_build_and_names_a_missing_flint():
+    command = [PROOFS / "check.py", PROOFS / "certificates/hard-core.json"]
+    run = subprocess.run([sys.executable, *command], capture_output=True, text=True, check=True)
+    assert "<= least g <=" in run.stdout
+    # -S leaves out every installed package.
+    run = subprocess.run([sys.executable, "-S", *command], capture_output=True, check=False)
+    assert run.returncode == 2 and b"pip install python-flint" in run.stderr

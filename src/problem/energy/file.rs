@@ -3,7 +3,7 @@
 use super::term::{CELL_ENERGY, TABLES, Term};
 use super::{Calibration, Energies, Energy, Parameters, RANGE_KEYS, Uncertainty, Unit};
 use crate::base::document::Node;
-use crate::base::error::{not_among, variant_named};
+use crate::base::error::variant_named;
 use crate::base::name::name_of;
 use crate::base::{text, units};
 use crate::model::lattice::{FACE_DIAGONALS, MAIN_DIAGONAL, diagonal_named};
@@ -44,7 +44,7 @@ impl Energies {
     pub fn parse(model: &Model, text: &str, source: &str) -> Result<Self> {
         let root = Node::parse(text, source)?;
         root.with_keys(&KEYS)?.check_format(FORMAT)?;
-        let unit = root.required("unit")?.parsed(read_unit)?;
+        let unit = root.required("unit")?.parsed(Unit::named)?;
         let (terms, mut calibration) = (read_terms(model, &root, unit)?, read_calibration(&root)?);
         if !calibration.is_of(model) {
             calibration.end();
@@ -109,11 +109,6 @@ fn read_terms(model: &Model, root: &Node, unit: Unit) -> Result<BTreeMap<Term, E
         add(read_pair(model, ends, pair.get("diagonal"))?, ends, pair.required("energy")?)?;
     }
     Ok(terms)
-}
-
-fn read_unit(name: &str) -> Result<Unit> {
-    let unit = Unit::ALL.into_iter().find(|unit| unit.name().eq_ignore_ascii_case(name));
-    unit.ok_or_else(|| not_among("unit", name, Unit::ALL.map(Unit::name)))
 }
 
 fn read_variant<T: Serialize + Copy + Default>(root: &Node, key: &str, all: &[T]) -> Result<T> {

@@ -20,6 +20,12 @@ impl Link {
         Self { class: 0, rows: [0; 2], size: 1, log_size: 0.0, enthalpy, entropy, exact }
     }
 
+    /// Without a temperature, all energies are given in kT, and so h is 0.
+    pub fn in_kt(&self, kelvin: Option<&Exact>) -> Rational {
+        let [h, s] = &*self.exact;
+        kelvin.map_or(Rational::new(), |kelvin| Rational::from(h / &kelvin.0)) - s
+    }
+
     /// The same energy on this many pairs between these rows.
     fn on(&self, rows: [usize; 2], size: usize) -> Self {
         Self { rows, size, log_size: (size as f64).ln(), ..self.clone() }

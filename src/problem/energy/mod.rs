@@ -17,7 +17,7 @@ pub(crate) use calibration::{Calibration, RANGE_KEYS, Uncertainty};
 
 use super::approximation::{Approximation, Branch};
 use super::silicate::oxides;
-use crate::base::error::{require, unknown};
+use crate::base::error::{not_among, require, unknown};
 use crate::base::units;
 use crate::{Exact, Model, Result};
 use rug::Rational;
@@ -48,6 +48,11 @@ impl Unit {
             Self::JoulePerMole => "J/mol",
             Self::Electronvolt => "eV",
         }
+    }
+
+    pub fn named(name: &str) -> Result<Self> {
+        let unit = Self::ALL.into_iter().find(|unit| unit.name().eq_ignore_ascii_case(name));
+        unit.ok_or_else(|| not_among("unit", name, Self::ALL.map(Self::name)))
     }
 
     /// A twelfth of the unit, over Boltzmann's constant; 1/12 for kT.

@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 
 /// Format 2 adds the symmetry, 3 the cell's energy, 4 the enclosures, and 5 the polyhedron level.
 /// Format 6 adds nothing: readers of format 5 take that number to mean the polyhedron level.
-pub(crate) const NEWEST_FORMAT: u32 = 6;
+/// Format 7 adds the question.
+pub(crate) const NEWEST_FORMAT: u32 = 7;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct File {
@@ -40,6 +41,7 @@ impl File {
             ("cell_energy", self.problem.cell_energy.is_some(), 3),
             ("enclosures", has_enclosures, 4),
             ("approximation", is_of_polyhedra, 5),
+            ("question", self.problem.question.is_some(), 7),
         ] {
             require!(!is_given || self.format >= since, "`{key}` needs format {since} or later");
         }
@@ -57,6 +59,9 @@ impl File {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Statement {
+    /// What the user gave. The other keys must follow from it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub question: Option<Question>,
     pub k: Exact,
     /// In kT, if it is not zero. It adds to K.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -73,6 +78,47 @@ pub(crate) struct Statement {
     pub energies: Vec<ClassValue>,
     /// The text of the model file.
     pub model: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Question {
+    /// Of a binary silicate. Any other model is asked by its composition.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub x: Option<Exact>,
+    /// If K follows from these.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub physical: Option<Physical>,
+    pub unit: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cell_energy: Option<GivenEnergy>,
+    pub site: BTreeMap<String, GivenEnergy>,
+    pub contact: BTreeMap<String, GivenEnergy>,
+    pub shared: BTreeMap<String, GivenEnergy>,
+    pub pair: Vec<PairEnergy>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Physical {
+    #[serde(rename = "T_K")]
+    pub kelvin: Exact,
+    #[serde(rename = "P_Pa")]
+    pub pascal: Exact,
+    pub cell_volume_m3: Exact,
+}
+
+/// h − T·s, in the question's unit.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct GivenEnergy {
+    pub h: Exact,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub s: Option<Exact>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PairEnergy {
+    pub ends: [String; 2],
+    #[serde(flatten)]
+    pub energy: GivenEnergy,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 enum Shape {
-    /// This string and no other.
-    Word(&'static str),
+    /// One of these strings.
+    Word(&'static [&'static str]),
     Text,
     /// Printable ASCII without blanks.
     Name,
@@ -34,12 +34,24 @@ use Shape::*;
 
 const EXACTS: Shape = Array(&Exact);
 const BY_CLASS: Shape = Array(&Object(&[("ends", Array(&Name)), ("value", Exact)]));
+const ENERGY: Shape = Object(&[("h", Exact), ("s", Exact)]);
+const QUESTION: Shape = Object(&[
+    ("x", Exact),
+    ("physical", Object(&[("T_K", Exact), ("P_Pa", Exact), ("cell_volume_m3", Exact)])),
+    ("unit", Word(&["kT", "kJ/mol", "J/mol", "eV"])),
+    ("cell_energy", ENERGY),
+    ("site", ByName(&ENERGY)),
+    ("contact", ByName(&ENERGY)),
+    ("shared", ByName(&ENERGY)),
+    ("pair", Array(&Object(&[("ends", Array(&Name)), ("h", Exact), ("s", Exact)]))),
+]);
 const PROBLEM: Shape = Object(&[
+    ("question", QUESTION),
     ("k", Exact),
     ("cell_energy", Exact),
     ("composition", ByName(&Exact)),
-    ("symmetry", Word("tetrahedral")),
-    ("approximation", Word("polyhedron")),
+    ("symmetry", Word(&["tetrahedral"])),
+    ("approximation", Word(&["polyhedron"])),
     ("energies", BY_CLASS),
     ("model", Text),
 ]);
@@ -60,7 +72,7 @@ const LEAF: Shape = Object(&[
     ("weights", Array(&Double)),
     ("scaled", Array(&Boolean)),
 ]);
-const NODE: Shape = Either(&[Word("empty"), Object(&[("split", SPLIT), ("leaf", LEAF)])]);
+const NODE: Shape = Either(&[Word(&["empty"]), Object(&[("split", SPLIT), ("leaf", LEAF)])]);
 const FILE: Shape = Object(&[
     ("format", Whole),
     ("problem", PROBLEM),
@@ -129,7 +141,7 @@ impl<'de> Visitor<'de> for &Shape {
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Word(word) => write!(formatter, "\"{word}\""),
+            Word(words) => write!(formatter, "\"{}\"", words.join("\" or \"")),
             Text => formatter.write_str("a string"),
             Name => formatter.write_str("a name without blanks"),
             Exact => formatter.write_str("a decimal or a fraction in a string"),
@@ -167,7 +179,7 @@ impl<'de> Visitor<'de> for &Shape {
 
     fn visit_str<E: Error>(self, text: &str) -> Result<(), E> {
         self.takes(Unexpected::Str(&excerpt(text)), |shape| match shape {
-            Word(word) => *word == text,
+            Word(words) => words.contains(&text),
             Name => !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_graphic()),
             Exact => is_exact(text),
             other => matches!(other, Text),

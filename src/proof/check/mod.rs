@@ -8,6 +8,7 @@ pub(crate) mod interval;
 pub(crate) mod leaf;
 pub(crate) mod outward;
 pub(crate) mod packing;
+mod question;
 #[cfg(test)]
 mod reference;
 pub(crate) mod region;

@@ -20,12 +20,12 @@ fn boxed(ends: &[[f64; 2]]) -> Region {
     ends.iter().map(|ends| ends.map(|end| Rational::from_f64(end).unwrap())).collect()
 }
 
-fn stored(name: &str) -> Value {
+pub(super) fn stored(name: &str) -> Value {
     let path = format!("{}/proofs/certificates/{name}.json", env!("CARGO_MANIFEST_DIR"));
     serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
 }
 
-fn verify(file: &Value) -> crate::Result<Proof> {
+pub(super) fn verify(file: &Value) -> crate::Result<Proof> {
     Certificate::parse(&file.to_string())?.verify()
 }
 
@@ -34,7 +34,7 @@ fn melt() -> File {
 }
 
 #[track_caller]
-fn assert_refused(original: &Value, path: &str, value: Value, reason: &str) {
+pub(super) fn assert_refused(original: &Value, path: &str, value: Value, reason: &str) {
     let mut file = original.clone();
     *file.pointer_mut(path).unwrap() = value;
     let error = verify(&file).expect_err(path).to_string();
@@ -123,7 +123,7 @@ fn hold_leaves_against_g(theorem: &Theorem) {
     assert!(accepted > 100 && refused > 50, "{accepted} accepted, {refused} refused");
 }
 
-/// `proofs/check.py` gave these bounds; see `tests/data/README.md`.
+/// The second checker gave these bounds; see `tests/data/README.md`.
 #[test]
 fn hostile_leaves_get_the_bounds_of_the_second_checker() {
     let cases: Vec<(Vec<[f64; 2]>, Leaf, Option<f64>)> =
@@ -240,7 +240,7 @@ fn the_witness_has_the_g_of_its_shares() {
 
 #[test]
 fn stored_certificates_verify_and_no_tighter_claim_does() {
-    for name in ["gas", "close-packed", "hard-core", "tetrahedral", "polyhedron"] {
+    for name in ["gas", "close-packed", "hard-core", "tetrahedral", "polyhedron", "question"] {
         let original = stored(name);
         let written = Certificate::parse(&original.to_string()).unwrap().to_json();
         Certificate::parse(&written).unwrap().verify().unwrap();
@@ -351,10 +351,10 @@ fn tampering_with_the_polyhedron_levels_parts_is_refused() {
 
 #[test]
 fn a_key_stands_in_its_own_format_and_in_every_later_one() {
-    for (name, since) in [("melt-digits", 4), ("polyhedron", 5)] {
+    for (name, since) in [("melt-digits", 4), ("polyhedron", 5), ("question", 7)] {
         let mut file = stored(name);
         assert_refused(&file, "/format", json!(since - 1), &format!("needs format {since}"));
-        file["format"] = json!(6);
+        file["format"] = json!(7);
         assert!(Certificate::parse(&file.to_string()).is_ok());
     }
 }

@@ -77,6 +77,9 @@ impl Theorem {
             Composition::centralized(&model, &given)?,
             Conditions::Reduced(statement.k.clone()),
         )?;
+        if let Some(question) = &statement.question {
+            question.confirm(&problem, &energies)?;
+        }
         let problem = problem.with_symmetry(statement.symmetry.unwrap_or_default())?;
         let (problem, tetrahedra) = match statement.approximation {
             None => (problem.clone(), Tetrahedra::none(problem.orbits())),

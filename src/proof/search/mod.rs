@@ -13,7 +13,7 @@ mod witness;
 pub(crate) use branch::on_branch;
 pub use stages::Progress;
 
-use super::check::format::{Claim, ClassValue, File, NEWEST_FORMAT, Statement};
+use super::check::format::{Claim, ClassValue, File, NEWEST_FORMAT, Question, Statement};
 use super::check::region::{Narrowing, least_tau};
 use super::check::{Certificate, MOST_COMBINATIONS, Proof, Theorem};
 use crate::base::error::require;
@@ -131,6 +131,7 @@ fn statement(problem: &Problem) -> Result<Statement> {
     let model = problem.model();
     let names = model.species().iter().map(|species| species.name.clone());
     Ok(Statement {
+        question: Some(Question::of(problem)),
         k: problem.reduced_pressure().clone(),
         cell_energy: problem.exact_cell_energy(),
         composition: names.zip(problem.composition.0.iter().cloned()).skip(1).collect(),
