@@ -6,6 +6,14 @@ use serde_json::Value;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+/// The seconds that a command takes. Watching its memory would slow a short one.
+fn timed(desk: &Desk, arguments: &str) -> f64 {
+    let (mut command, started) = (desk.command(arguments), Instant::now());
+    let status = command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap();
+    assert!(status.success(), "{arguments}");
+    started.elapsed().as_secs_f64()
+}
+
 /// The seconds that a command takes, and its peak memory in MB.
 pub fn measured(desk: &Desk, arguments: &str) -> (f64, f64) {
     let (mut command, started) = (desk.command(arguments), Instant::now());
@@ -77,29 +85,40 @@ pub fn everyday(report: &dyn Fn(&str, f64, f64)) {
 }
 
 /// `examples/melt.toml` at x = 0.55 and K = 1e-3, on one thread.
-pub fn proofs(report: &dyn Fn(&str, f64, f64)) {
+pub fn proofs(unit: &dyn Fn() -> f64) {
+    const ROUNDS: usize = 9;
     let desk = Desk::new();
     let (one, many) =
         ("--energies melt.toml --k 1e-3 --x 0.55", "--energies melt.toml --k 1e-3 --x 0:1:201");
-    for (work, target, points, runs, arguments) in [
-        ("`solve`, proved", 0.6, 1, 11, format!("solve {one}")),
-        ("proved point of a `sweep`", 0.25, 201, 3, format!("sweep {many}")),
-        ("`certify`", 0.6, 1, 11, format!("certify {one} --out proof.json")),
-        ("`verify`", 0.3, 1, 11, "verify proof.json".into()),
-        ("`certify --digits 30`", 6.0, 1, 3, format!("certify {one} --digits 30 --out p.json")),
+    let rows = [
+        ("`solve`, proved", 0.6, 1, 5, format!("solve {one}")),
+        ("proved point of a `sweep`", 0.25, 201, 1, format!("sweep {many}")),
+        ("`certify`", 0.6, 1, 5, format!("certify {one} --out proof.json")),
+        ("`verify`", 0.3, 1, 5, "verify proof.json".into()),
+        ("`certify --digits 30`", 6.0, 1, 1, format!("certify {one} --digits 30 --out p.json")),
         (
             "`certify`, tetrahedral",
             12.0,
             1,
-            3,
+            1,
             format!("certify {one} --symmetry tetrahedral --out p.json"),
         ),
-        ("`solve --no-proof`", 0.26, 1, 11, format!("solve {one} --no-proof")),
-        ("  point of its `sweep`", 0.02, 201, 3, format!("sweep {many} --no-proof")),
-        ("`solve --mu`", 5.0 * 0.26, 1, 11, "solve --energies melt.toml --mu O=-4,Si=14".into()),
-    ] {
-        let times = (0..runs).map(|_| measured(&desk, &format!("{arguments} --threads 1")).0);
-        report(work, target, median(times) / f64::from(points));
+        ("`solve --no-proof`", 0.26, 1, 5, format!("solve {one} --no-proof")),
+        ("  point of its `sweep`", 0.02, 201, 1, format!("sweep {many} --no-proof")),
+        ("`solve --mu`", 5.0 * 0.26, 1, 5, "solve --energies melt.toml --mu O=-4,Si=14".into()),
+    ];
+    // A shared machine's speed drifts, so the unit and the commands take turns.
+    let round = |_| {
+        let times = rows.each_ref().map(|(_, _, points, runs, arguments)| {
+            let times = (0..*runs).map(|_| timed(&desk, &format!("{arguments} --threads 1")));
+            median(times) / f64::from(*points)
+        });
+        (unit(), times)
+    };
+    let rounds = Vec::from_iter((0..ROUNDS).map(round));
+    let report = super::reporter(median(rounds.iter().map(|(unit, _)| *unit)));
+    for (row, (work, target, ..)) in rows.iter().enumerate() {
+        report(work, *target, median(rounds.iter().map(|(_, times)| times[row])));
     }
     for points in [600, 3000] {
         let (_, memory) =

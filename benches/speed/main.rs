@@ -325,7 +325,7 @@ fn main() {
         report("call from Python, beyond its work", 0.005, commands::from_python() - work_alone);
     }
     if wanted("proofs") {
-        commands::proofs(&report);
+        commands::proofs(&|| unit_of(&ipopt(&problems)));
     }
     if wanted("polyhedron") {
         polyhedron_level(&problems, &report);
