@@ -41,6 +41,15 @@ impl Interval {
         outward!(value.prec(), &value, &value)
     }
 
+    /// Its lower end and its width, if that is tiny beside both 1 and the end, but not zero. A tangent
+    /// then spares exp or ln at the upper end, and costs no digit.
+    fn as_narrow(&self) -> Option<(Self, Self)> {
+        let low = Self::point(self.low.clone());
+        let width = Self::point(self.high.clone()) - &low;
+        let bits = i64::from(self.low.get_exp()?.min(0)) - i64::from(width.high.get_exp()?);
+        (bits * 2 > i64::from(self.precision())).then_some((low, width))
+    }
+
     /// The image under a rising function that is rounded as asked. For a point one call
     /// suffices, since the value lies below the next number up.
     fn image(&self, function: fn(&mut Float, Round) -> Ordering) -> Self {
@@ -86,20 +95,17 @@ impl Outward for Interval {
     }
 
     fn exp(&self) -> Self {
-        self.image(Float::exp_round)
+        let Some((low, width)) = self.as_narrow() else { return self.image(Float::exp_round) };
+        // exp(−width) is at least 1 − width.
+        let at_low = low.image(Float::exp_round);
+        (at_low.clone() / (-width + 1.0)).hull(at_low)
     }
 
     fn ln(&self) -> Self {
-        let mut next = self.low.clone();
-        next.next_up();
-        if self.low <= 0 || next != self.high {
-            return self.image(Float::ln_round);
-        }
-        // A rounded number. The tangent at its lower end spares the second logarithm.
-        let (low, high) = (Self::point(self.low.clone()), Self::point(self.high.clone()));
+        let Some((low, width)) = self.as_narrow() else { return self.image(Float::ln_round) };
+        // It lies below its tangent at the lower end.
         let at_low = low.image(Float::ln_round);
-        let on_tangent = (high - &low) / low + &at_low;
-        at_low.hull(on_tangent)
+        (width / low + &at_low).hull(at_low)
     }
 
     fn is_zero(&self) -> bool {
@@ -262,6 +268,24 @@ mod tests {
         }
         let seeded = quickcheck::Gen::from_size_and_seed(100, 1);
         quickcheck::QuickCheck::new().rng(seeded).tests(1000).quickcheck(holds as fn(_, _, _) -> _);
+    }
+
+    /// Widths from a whole unit down to the last bit, so with the tangents and without.
+    #[test]
+    fn exp_and_ln_hold_both_ends_and_little_more() {
+        type Both = (fn(&Interval) -> Interval, fn(Float) -> Float);
+        let functions: [Both; 2] = [(Outward::exp, Float::exp), (Outward::ln, Float::ln)];
+        for (start, halvings) in itertools::iproduct!([1e-30, 0.3, 1.0, 700.5], 0..64) {
+            let low = Float::with_val(64, start);
+            let interval = Interval { high: (low.clone() >> halvings) + &low, low };
+            for (enclosed, exact) in functions {
+                let [least, most] =
+                    interval.ends().map(|end| exact(Float::with_val(FAR_FINER, end)));
+                let result = enclosed(&interval);
+                assert!(encloses(&result, &least) && encloses(&result, &most), "{interval:?}");
+                assert!(result.high - &most <= (most.abs() + 1u8) >> 60, "{interval:?}");
+            }
+        }
     }
 
     #[test]

@@ -7,6 +7,7 @@ use crate::problem::functional::{Packing, root};
 use rug::Float;
 
 /// v and h(t), at t = 1 + τ.
+#[derive(Clone)]
 pub(crate) struct Enclosure<I> {
     pub volume: I,
     pub h: I,

@@ -6,7 +6,7 @@ use crate::base::error::{excerpt, require};
 use crate::base::units;
 use crate::problem::energy::term::Term;
 use crate::problem::energy::{Energy, Parameters, Unit};
-use crate::{Composition, Energies, Exact, Model, Problem, Result};
+use crate::{Composition, Energies, Model, Problem, Result};
 use rug::Rational;
 use std::collections::BTreeMap;
 

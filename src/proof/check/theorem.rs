@@ -4,14 +4,15 @@ use super::doubles::Doubles;
 use super::format::{ClassValue, Statement};
 use super::interval::Interval;
 use super::outward::Outward;
-use super::packing;
+use super::packing::{Enclosure, Equation};
 use super::tetrahedra::Tetrahedra;
 use crate::base::error::require;
 use crate::base::linear::System;
 use crate::problem::approximation::{Level, Order};
 use crate::{Composition, Conditions, Energies, Error, Model, Problem, Result};
 use rug::Rational;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, PoisonError};
 
 /// The least bits of the checker's intervals. MPFR is much quicker below 128.
 pub(crate) const PRECISION: u32 = 127;
@@ -42,6 +43,8 @@ pub(crate) struct Theorem {
     /// Of its intervals, in bits.
     pub precision: u32,
     root_bits: u32,
+    /// By τ. Most boxes share their ends with others, and the search has met them before.
+    packings: Mutex<BTreeMap<Rational, Enclosure<Interval>>>,
 }
 
 pub(super) fn by_class(model: &Model, entries: &[ClassValue]) -> Result<Vec<Rational>> {
@@ -96,7 +99,8 @@ impl Theorem {
             .map(|class| energies[class].clone())
             .collect();
         let (balance, root_bits) = (problem.balance(), bits.unwrap_or(ROOT_BITS));
-        Ok(Self { model: orbits, energies, balance, problem, tetrahedra, precision, root_bits })
+        let (model, packings) = (orbits, Mutex::default());
+        Ok(Self { model, energies, balance, problem, tetrahedra, precision, root_bits, packings })
     }
 
     pub(super) fn enclosed<I: Outward>(&self, value: &Rational) -> I {
@@ -107,20 +111,27 @@ impl Theorem {
         I::float(self.precision, value)
     }
 
-    fn equation<I: Outward>(&self, tau: &Rational) -> packing::Equation<I> {
+    fn equation<I: Outward>(&self, tau: &Rational) -> Equation<I> {
         let precision = self.root_bits + ROOT_GUARD_BITS;
         let fractions = self.problem.composition().fractions();
         let tetrahedra =
             self.tetrahedra.species.map_or(0.into(), |species| fractions[species].0.clone());
         let [tau, k, tetrahedra] =
             [tau, &self.problem.k.0, &tetrahedra].map(|value| I::rational(precision, value));
-        packing::Equation { tau, k, tetrahedra }
+        Equation { tau, k, tetrahedra }
     }
 
     /// h(1 + τ), and the v that gives it.
-    pub fn packing(&self, tau: &Rational) -> Result<packing::Enclosure<Interval>> {
+    pub fn packing(&self, tau: &Rational) -> Result<Enclosure<Interval>> {
+        let known = || self.packings.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(enclosure) = known().get(tau) {
+            return Ok(enclosure.clone());
+        }
         let enclosure = self.equation::<Interval>(tau).enclose(self.root_bits);
-        enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))
+        let enclosure =
+            enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))?;
+        known().insert(tau.clone(), enclosure.clone());
+        Ok(enclosure)
     }
 
     /// h(1 + τ), as far as doubles can tell.

@@ -19,8 +19,6 @@ use crate::proof::check::region::Region;
 use crate::{Exact, Problem};
 use nalgebra::{DMatrix, DVector};
 use rug::{Float, Rational};
-use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
 
 const PENALTY: f64 = 1e4;
 const STEPS: usize = 30;
@@ -44,8 +42,6 @@ pub(super) struct PreciseRelaxer<'a> {
     upper: &'a Rational,
     /// A box is cut until no share is wider than this.
     width: f64,
-    /// h by τ. Most boxes share their ends with others.
-    known_h: Mutex<BTreeMap<Rational, Interval>>,
 }
 
 /// g with chords in place of its concave terms: each class adds offset + slope·ℓ to the gradient.
@@ -92,16 +88,7 @@ impl<'a> PreciseRelaxer<'a> {
             Float::with_val(theorem.precision, size).ln() * SITE_WEIGHT + PAIR_WEIGHT
         };
         let constants = rough.support.sizes.iter().map(constant).collect();
-        Self {
-            rough,
-            theorem,
-            bounder,
-            constants,
-            equations,
-            upper,
-            width,
-            known_h: Mutex::default(),
-        }
+        Self { rough, theorem, bounder, constants, equations, upper, width }
     }
 
     fn float<T>(&self, value: T) -> Float
@@ -113,16 +100,6 @@ impl<'a> PreciseRelaxer<'a> {
 
     fn ends(&self, region: &Region, j: usize) -> [Float; 2] {
         region[self.rough.support.classes[j]].each_ref().map(|end| self.float(end))
-    }
-
-    fn h(&self, tau: &Rational) -> Option<Interval> {
-        let known = || self.known_h.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(h) = known().get(tau) {
-            return Some(h.clone());
-        }
-        let h = self.theorem.packing(tau).ok()?.h;
-        known().insert(tau.clone(), h.clone());
-        Some(h)
     }
 
     /// `chorded` is the multiple of Λ(p) that each occupied class replaces by a chord.
@@ -257,7 +234,8 @@ impl<'a> PreciseRelaxer<'a> {
             (self.float(weights[j]) - self.rough.entropy(j, scaled[j])).max(&self.float(0))
         };
         let chorded: Vec<Float> = (0..scaled.len()).map(alpha).collect();
-        let h = [self.h(&region[0][0])?, self.h(&region[0][1])?];
+        let h_at = |tau: &Rational| Some(self.theorem.packing(tau).ok()?.h);
+        let h = [h_at(&region[0][0])?, h_at(&region[0][1])?];
         let surrogate = self.surrogate(region, &chorded, &h);
         self.settle(&surrogate, &mut point, &mut unknowns)?;
 

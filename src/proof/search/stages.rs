@@ -1,6 +1,6 @@
 //! The two stages of a search: a gap in `f64`, and then digits in MPFR.
 
-use super::branch::state_beside;
+use super::branch::{point_of, state_beside};
 use super::digits::Digits;
 use super::hints::Relaxer;
 use super::precise::PreciseRelaxer;
@@ -152,8 +152,12 @@ impl Search<'_> {
     ) -> Result<(Claim, bool)> {
         self.close_gap(gap, 2.0 * gap)?;
         let (theorem, grid) = (self.theorem, grid(digits.gap()));
-        let contenders = minima.iter().filter(|state| (state.g - self.best.state.g).abs() < gap);
-        for state in Vec::from_iter(contenders.chain([&self.best.state]).cloned()) {
+        let best = &self.best.state;
+        let is_other =
+            |state: &State| point_of(state).point.potentials != point_of(best).point.potentials;
+        let contenders =
+            minima.iter().filter(|state| (state.g - best.g).abs() < gap && is_other(state));
+        for state in Vec::from_iter(contenders.chain([best]).cloned()) {
             let witness = witness::precise(&state, theorem.precision, digits.of_witness());
             let refined = Incumbent::new(theorem, state, witness, &grid).ok();
             if let Some(better) = refined.filter(|refined| refined.upper < self.best.upper) {
