@@ -19,7 +19,8 @@ WARNINGS = "-ambiguous-paths,-notation-overridden"
 LIBRARIES = "From Coquelicot Require Coquelicot. From Interval Require Primitive_ops."
 HOW_TO_GET_COQ = (
     "On Debian or Ubuntu: apt-get install coq libcoq-coquelicot libcoq-interval make. "
-    "With opam: opam install coq.8.16.1 coq-coquelicot coq-interval."
+    "Elsewhere, get Coq with its libraries Coquelicot and Interval, such as from opam. "
+    "Coq 8.16.1 and 8.20.1 are tested."
 )
 CLASSICAL_AXIOMS = {
     "ClassicalDedekindReals.sig_forall_dec",
