@@ -1,6 +1,6 @@
 //! The readers of `check` and `evaluate`, for the harnesses in `fuzz/`. Only those builds have it.
 
-use super::{Criteria, answers, evaluate, pmf_file, table};
+use super::{Criteria, answers, evaluate, pmf_file};
 use crate::problem::setting::Setting;
 use crate::table::columns::Overrides;
 use crate::table::read::Source;
@@ -17,7 +17,8 @@ pub fn results(path: &Path) -> Result<()> {
     if answers::read(&source, &overrides)?.is_some() {
         return Ok(());
     }
-    table::check(&source, &overrides, &flags("hard-core")?, &Criteria::default()).map(drop)
+    crate::validate::check::check(&source, &overrides, &flags("hard-core")?, &Criteria::default())
+        .map(drop)
 }
 
 /// Reads and evaluates PMFs of the hard-core gas.
