@@ -56,7 +56,7 @@ bench: package $(TOOLS)/bench
 survey: package coq
 	cargo bench --locked --bench survey
 	NNECVM_SURVEY=1 cargo test --release --locked -- --include-ignored --nocapture
-	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k "stored_certificates or fresh_certificates"
+	NNECVM_SURVEY=1 $(TOOLS)/bin/pytest -q -p no:cacheprovider tests/python -k "stored_certificates or fresh_certificates or every_example"
 	NNECVM_SURVEY=1 $(WITH_CACHE) $(TOOLS)/bin/pytest -q -p no:cacheprovider proofs -k "stored or fresh" --durations=0
 
 mutants: prerequisites

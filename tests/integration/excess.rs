@@ -159,6 +159,7 @@ fn a_gap_is_followed_to_its_critical_point_and_decides_the_stability() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn a_fit_moves_the_gap_to_a_given_critical_point() {
     let desk = Desk::new();
     desk.copy("data/na2o-liquidus.csv", "a.csv");

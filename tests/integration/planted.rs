@@ -79,6 +79,7 @@ fn every_planted_bug_is_caught_and_named_with_the_state_and_without() {
 }
 
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn two_bugs_at_once_get_no_cause() {
     let edits =
         [["/ 12;", "/ 6;"], ["system->k = problem->k;", "system->k = fmin(problem->k, 100);"]];

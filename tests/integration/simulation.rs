@@ -344,6 +344,7 @@ fn a_thin_gas_of_cages_is_reached() {
 /// Deep in the ordered phase each site of one sublattice is filled by itself, so K = ln(1 + z)/2.
 /// The other sublattice adds its mirror image, and too few atoms to see.
 #[test]
+#[ignore = "slow; `make survey` runs it"]
 fn an_ordered_phase_is_reached_around_its_transition() {
     let zero = Energies::zero(&Model::built_in("hard-core").unwrap());
     let estimate = simulate_at(&zero, &[("X", 4.0)], None, &options(8, 2_000, 0), |_| {})

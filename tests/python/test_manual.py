@@ -16,6 +16,7 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text())]
 # These build or install the project. `make proofs` runs `make theorem`.
 SET_UP = ("make ", "pip install ")
+SLOW = ("liquidus.md", "debug.md")
 NUMBER = re.compile(r"(-?\d+\.?\d*(?:e-?\d+)?)")
 
 
@@ -84,6 +85,8 @@ RUNNERS = {
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_every_example_of_a_page_runs_as_shown(page, monkeypatch):
+    if page.name in SLOW and "NNECVM_SURVEY" not in os.environ:
+        pytest.skip("slow; `make survey` runs it")
     for folder in ("examples", "data", "suite"):
         shutil.copytree(PROJECT / folder, folder)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
