@@ -50,10 +50,15 @@ impl Conditions {
                         OptionName::CellVolume
                     ))
                 })?;
-                Ok(Exact(Rational::from(&pascal.0 * &volume.0) / units::boltzmann() / &kelvin.0))
+                Ok(reduced_pressure_of(kelvin, pascal, volume))
             }
         }
     }
+}
+
+/// Eq. (109). The temperature must not be zero.
+pub(crate) fn reduced_pressure_of(kelvin: &Exact, pascal: &Exact, cubic_metres: &Exact) -> Exact {
+    Exact(Rational::from(&pascal.0 * &cubic_metres.0) / units::boltzmann() / &kelvin.0)
 }
 
 pub(crate) fn check_reduced_pressure(k: f64) -> Result<()> {

@@ -17,7 +17,7 @@ pub(crate) mod silicate;
 
 pub use composition::Composition;
 pub use conditions::Conditions;
-pub(crate) use conditions::check_reduced_pressure;
+pub(crate) use conditions::{check_reduced_pressure, reduced_pressure_of};
 
 use crate::base::error::require;
 use crate::base::linear::System;

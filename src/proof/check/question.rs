@@ -3,12 +3,21 @@
 use super::format::{GivenEnergy, PairEnergy, Physical, Question};
 use super::theorem::ensure;
 use crate::base::error::{excerpt, require};
-use crate::base::units;
 use crate::problem::energy::term::Term;
 use crate::problem::energy::{Energy, Parameters, Unit};
-use crate::{Composition, Energies, Model, Problem, Result};
+use crate::problem::reduced_pressure_of;
+use crate::{Composition, Energies, Exact, Model, Problem, Result};
 use rug::Rational;
 use std::collections::BTreeMap;
+
+impl Physical {
+    fn reduced_pressure(&self) -> Result<Exact> {
+        let Self { kelvin, pascal, cell_volume_m3: volume } = self;
+        let are_positive = [kelvin, pascal, volume].iter().all(|value| value.0 > 0);
+        require!(are_positive, "T, P and the cell's volume must be positive");
+        Ok(reduced_pressure_of(kelvin, pascal, volume))
+    }
+}
 
 impl Question {
     /// It leaves out the energies of the pure oxides and the excess, which are no part of g.
@@ -84,17 +93,13 @@ impl Question {
     /// The reduced problem, which has these energies by cubic diagonal class, must follow exactly.
     pub(super) fn confirm(&self, reduced: &Problem, by_class: &[Rational]) -> Result<()> {
         let energies = self.energies(reduced.model())?;
-        if let Some(Physical { kelvin, pascal, cell_volume_m3: volume }) = &self.physical {
-            let are_positive = [kelvin, pascal, volume].iter().all(|value| value.0 > 0);
-            require!(are_positive, "T, P and the cell's volume must be positive");
-        }
+        let k = self.physical.as_ref().map(Physical::reduced_pressure).transpose()?;
         if let Some(x) = &self.x {
             let follows = Composition::silica_fraction(x)? == *reduced.composition();
             ensure(follows, "the composition does not follow from the question")?;
         }
-        if let Some(Physical { kelvin, pascal, cell_volume_m3: volume }) = &self.physical {
-            let k = Rational::from(&pascal.0 * &volume.0) / units::boltzmann() / &kelvin.0;
-            ensure(k == reduced.reduced_pressure().0, "K does not follow from the question")?;
+        if let Some(k) = &k {
+            ensure(k == reduced.reduced_pressure(), "K does not follow from the question")?;
         }
         let kelvin = self.physical.as_ref().map(|given| &given.kelvin);
         let [cell, _] = energies.cell_energy(kelvin);
