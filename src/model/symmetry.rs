@@ -61,17 +61,14 @@ impl Model {
     }
 
     /// Every admissible pair but two vacancies, diagonal by diagonal and row by row.
-    pub(crate) fn pairs(&self) -> Vec<Pair> {
-        let mut pairs = Vec::new();
-        for (diagonal, (_, step)) in FACE_DIAGONALS.into_iter().enumerate() {
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = Pair> {
+        FACE_DIAGONALS.into_iter().enumerate().flat_map(move |(diagonal, (_, step))| {
             let images = self.sites().carrier(step, MAIN_DIAGONAL);
-            for (near, far) in iproduct!(0..images.len(), 0..images.len()) {
-                if let Some(class @ 1..) = self.class_of_pair([images[near], images[far]]) {
-                    pairs.push(Pair { diagonal, ends: [near, far], class });
-                }
-            }
-        }
-        pairs
+            iproduct!(0..images.len(), 0..images.len()).filter_map(move |(near, far)| {
+                let class = self.class_of_pair([images[near], images[far]])?;
+                (class > 0).then_some(Pair { diagonal, ends: [near, far], class })
+            })
+        })
     }
 
     /// The mean hand of the ligands that have one, under these weights of the configurations.

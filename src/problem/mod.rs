@@ -28,7 +28,7 @@ use crate::{Approximation, Branch, Energies, Error, Exact, Model, Result, Symmet
 use approximation::Level;
 use composition::{balance_row, contradiction};
 use energy::Link;
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 use potentials::Potentials;
 use rug::Rational;
 use std::sync::Arc;
@@ -250,11 +250,11 @@ impl Problem {
     }
 
     /// Each admissible pair of each diagonal, with its energy in kT.
-    pub(crate) fn pair_energies(&self) -> Vec<(Pair, f64)> {
-        let (pairs, by_class) = (self.model().pairs().into_iter(), self.diagonal_energies());
+    pub(crate) fn pair_energies(&self) -> impl Iterator<Item = (Pair, f64)> {
+        let (pairs, by_class) = (self.model().pairs(), self.diagonal_energies());
         match self.symmetry() {
-            Symmetry::None => pairs.zip(self.link_energies()).collect(),
-            _ => pairs.map(|pair| (pair, by_class[pair.class])).collect(),
+            Symmetry::None => Either::Left(pairs.zip(self.link_energies())),
+            _ => Either::Right(pairs.map(move |pair| (pair, by_class[pair.class]))),
         }
     }
 

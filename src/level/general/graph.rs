@@ -14,7 +14,7 @@ pub(super) struct Edge {
     pub link: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Graph {
     /// The occupied configurations, by index in the model.
     pub states: Vec<usize>,
@@ -36,7 +36,7 @@ impl Graph {
         let configurations = class_of.len();
         let node = |state: usize| state.checked_sub(1).unwrap_or(configurations - 1);
         let mut edges: [Vec<Edge>; DIAGONALS] = Default::default();
-        for (link, (pair, energy)) in problem.pair_energies().into_iter().enumerate() {
+        for (link, (pair, energy)) in problem.pair_energies().enumerate() {
             if admits(pair.diagonal, pair.ends) {
                 edges[pair.diagonal].push(Edge { ends: pair.ends.map(node), energy, link });
             }
@@ -87,25 +87,25 @@ impl Graph {
             let positive = self.balance.positive_among(&occupied)?;
             occupied.iter().for_each(|&node| kept[node] = positive.binary_search(&node).is_ok());
             if kept == before {
-                return Some(self.restricted(&kept));
+                return Some(self.clone().restricted(&kept));
             }
         }
     }
 
     /// The graph of exactly the kept nodes.
-    pub fn restricted(&self, kept: &[bool]) -> Self {
+    pub fn restricted(mut self, kept: &[bool]) -> Self {
         let occupied: Vec<usize> = (0..self.vacancy()).filter(|&node| kept[node]).collect();
         let renumbered: Vec<usize> =
             (0..kept.len()).map(|node| occupied.partition_point(|other| *other < node)).collect();
-        let stays = |edge: &&Edge| edge.ends.iter().all(|&end| kept[end]);
-        let moved = |edge: &Edge| Edge { ends: edge.ends.map(|end| renumbered[end]), ..*edge };
-        let edges = self.edges.each_ref().map(|all| all.iter().filter(stays).map(moved).collect());
+        for edges in &mut self.edges {
+            edges.retain(|edge| edge.ends.iter().all(|&end| kept[end]));
+            edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| renumbered[end]));
+        }
         Self {
             states: occupied.iter().map(|&node| self.states[node]).collect(),
             is_open: self.is_open && kept[self.vacancy()],
-            edges,
             balance: self.balance.restricted(&occupied),
-            ..*self
+            ..self
         }
     }
 }

@@ -134,7 +134,7 @@ impl Energies {
             });
             Link { class, rows: ends, ..link }
         };
-        model.pairs().into_iter().map(link).collect()
+        model.pairs().map(link).collect()
     }
 
     /// At the edge level no diagonal is constrained. Linking every two occupied rows makes the
