@@ -67,7 +67,12 @@ impl System {
         for (index, row) in rows.iter_mut().enumerate() {
             row.extend((0..count).map(|other| Rational::from(u8::from(other == index))));
         }
-        let mut basic = Vec::new();
+        Self { rows, unknowns: self.unknowns }.eliminated(preference)
+    }
+
+    /// The same with whatever follows the right sides, in place of the combinations.
+    fn eliminated(self, preference: &[usize]) -> Option<Echelon> {
+        let (count, mut rows, mut basic) = (self.rows.len(), self.rows, Vec::new());
         for &column in preference {
             if let Some(row) = (basic.len()..count).find(|&row| rows[row][column] != 0) {
                 rows.swap(row, basic.len());
@@ -81,7 +86,7 @@ impl System {
 
     /// A vertex of the non-negative solutions, reached from the preferred unknowns.
     pub fn vertex(&self, preference: &[usize]) -> Option<Vec<Rational>> {
-        let mut echelon = self.echelon(preference)?;
+        let mut echelon = self.clone().eliminated(preference)?;
         echelon.make_nonnegative(preference).ok()?;
         Some(echelon.solution())
     }

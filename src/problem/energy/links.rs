@@ -74,9 +74,13 @@ impl Energies {
         }
     }
 
+    fn in_full(&self, energy: &Energy) -> Link {
+        Link::new(self.sum([(energy, DIAGONALS_PER_SITE)]))
+    }
+
     /// A term in full, as the energy of a link.
     pub(crate) fn whole(&self, term: &Term) -> Option<Link> {
-        Some(Link::new(self.sum([(self.terms().get(term)?, DIAGONALS_PER_SITE)])))
+        Some(self.in_full(self.terms().get(term)?))
     }
 
     /// The energy of a lattice cell in kT, and the enthalpy in it.
@@ -90,15 +94,19 @@ impl Energies {
     fn face_links(&self) -> Vec<Link> {
         let (model, terms) = (self.model(), self.terms());
         let common = || terms.range(..Term::Pair(0));
-        // Most classes get the same parts of the same terms as others do.
-        let mut known = BTreeMap::new();
+        // Most classes get the same energy, or the same parts of the same terms, as others do.
+        let (mut by_energy, mut by_parts) = (BTreeMap::new(), BTreeMap::new());
         let link = |(index, class): (usize, &DiagonalClass)| {
-            let given = self.whole(&Term::Pair(index)).unwrap_or_else(|| {
-                let parts = Vec::from_iter(common().map(|(term, _)| term.twelfths(model, index)));
-                let energies = common().map(|(_, energy)| energy);
-                let summed = |parts: &Vec<i32>| Link::new(self.sum(energies.zip(parts.clone())));
-                Link::clone(known.entry(parts).or_insert_with_key(summed))
-            });
+            let given = match terms.get(&Term::Pair(index)) {
+                Some(energy) => by_energy.entry(energy).or_insert_with(|| self.in_full(energy)),
+                None => {
+                    let parts = common().map(|(term, _)| term.twelfths(model, index)).collect();
+                    let energies = common().map(|(_, energy)| energy);
+                    let summed =
+                        |parts: &Vec<i32>| Link::new(self.sum(energies.zip(parts.clone())));
+                    by_parts.entry(parts).or_insert_with_key(summed)
+                }
+            };
             Link { class: index, ..given.on(class.rows, class.members.len()) }
         };
         model.diagonal_classes().iter().enumerate().skip(1).map(link).collect()

@@ -67,7 +67,7 @@ impl Unit {
 }
 
 /// h − T·s.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Energy {
     pub enthalpy: Exact,
     pub entropy: Exact,
