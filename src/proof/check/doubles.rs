@@ -24,9 +24,12 @@ const WHOLE_LINE: Doubles = Doubles { low: f64::NEG_INFINITY, high: f64::INFINIT
 /// `LN_2` is the nearest number, and lies below.
 const LOG_TWO: Doubles = Doubles { low: LN_2, high: LN_2.next_up() };
 
-/// From two ends that were each rounded to the nearest.
+/// From two ends that were each rounded to the nearest. Each moves by at least the distance to its
+/// neighbours, which takes fewer instructions than finding them.
 fn widened(low: f64, high: f64) -> Doubles {
-    if low <= high { Doubles { low: low.next_down(), high: high.next_up() } } else { WHOLE_LINE }
+    let spacing = |end: f64| end.abs() * f64::EPSILON + f64::MIN_POSITIVE;
+    let (low, high) = (low - spacing(low), high + spacing(high));
+    if low <= high { Doubles { low, high } } else { WHOLE_LINE }
 }
 
 fn point(value: f64) -> Doubles {
@@ -212,7 +215,10 @@ impl Mul for Doubles {
             self.high * other.low,
             self.high * other.high,
         ];
-        widened(a.min(b).min(c.min(d)), a.max(b).max(c.max(d)))
+        // None is NaN, so the care that `f64::min` takes is not needed.
+        let least = |a: f64, b: f64| if a < b { a } else { b };
+        let most = |a: f64, b: f64| if a > b { a } else { b };
+        widened(least(least(a, b), least(c, d)), most(most(a, b), most(c, d)))
     }
 }
 
@@ -313,6 +319,19 @@ mod tests {
                 let holds =
                     interval == WHOLE_LINE || (interval.low <= truth && truth <= interval.high);
                 assert!(holds, "case {index} of {x:?} and {y:?} gives {interval:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn widening_passes_both_neighbours() {
+        let powers = (-1074..1024).map(|exponent: i32| (exactly(1.0) << exponent).to_f64());
+        for power in powers.chain([0.0, f64::MAX]) {
+            for size in [power.next_down(), power, power.next_up(), 1.5 * power] {
+                for end in [size, -size] {
+                    let Doubles { low, high } = widened(end, end);
+                    assert!(low <= end.next_down() && end.next_up() <= high, "{end:e}");
+                }
             }
         }
     }
