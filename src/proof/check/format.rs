@@ -6,6 +6,7 @@ use crate::{Approximation, Exact, Result, Symmetry};
 use rug::Rational;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
 
 /// Format 2 adds the symmetry, 3 the cell's energy, 4 the enclosures, and 5 the polyhedron level.
 /// Format 6 adds nothing: readers of format 5 take that number to mean the polyhedron level.
@@ -163,7 +164,7 @@ impl Enclosures {
 }
 
 /// A number in the tree: an `f64`, or a string where that has too few digits.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub(crate) enum Number {
     Double(f64),
@@ -222,7 +223,7 @@ impl Node {
 }
 
 /// Hints for the bound of `proofs/leaf-bound.md`. Wrong ones can weaken it, but not falsify it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Leaf {
     /// ψ, for each row of M whose class is not empty.
     pub potentials: Vec<Number>,
@@ -234,4 +235,12 @@ pub(crate) struct Leaf {
     pub weights: Vec<f64>,
     /// Whether the class's potentials move with ln p.
     pub scaled: Vec<bool>,
+}
+
+/// JSON has no NaN.
+impl Eq for Leaf {}
+
+/// A leaf is looked up with its box, whose hash suffices.
+impl Hash for Leaf {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
 }

@@ -1,13 +1,15 @@
 //! The lower bound on one box. `proofs/leaf-bound.md` derives it, under the same step numbers,
 //! and `proofs/polyhedron-bound.md` adds the tetrahedra.
 
+use super::doubles::Doubles;
 use super::format::{Leaf, Number};
+use super::interval::Interval;
 use super::outward::Outward;
 use super::region::Region;
 use super::tetrahedra::{CORNER_WEIGHT, partition_function};
 use super::theorem::{Theorem, ensure, refusal};
 use crate::Result;
-use crate::base::linear::{System, descending};
+use crate::base::linear::{Echelon, System, descending};
 use crate::problem::functional::{PAIR_WEIGHT, SITE_WEIGHT};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -31,6 +33,7 @@ struct Minorant<I> {
 
 /// The solutions of the balance equations.
 struct Plane<I> {
+    echelon: Echelon,
     /// The one whose free shares are 0.
     origin: Vec<I>,
     /// The free classes.
@@ -65,8 +68,8 @@ pub(crate) struct Bounder<'a, I> {
     balance: System,
     /// Its rows, enclosed.
     equations: Matrix<I>,
-    /// By the order of the anchors, which few leaves differ in.
-    planes: Mutex<BTreeMap<Vec<usize>, Arc<Plane<I>>>>,
+    /// Those that leaves have needed. Few differ in their largest anchors.
+    planes: Mutex<Vec<Arc<Plane<I>>>>,
     /// 6(1 − f) + f + 11 ln σ.
     constants: Vec<I>,
 }
@@ -119,7 +122,12 @@ impl<'a, I: Outward> Bounder<'a, I> {
     }
 
     /// A number that g is not below on the region. `h` encloses h at the two ends of τ.
-    pub fn bound(&self, region: &Region, leaf: &Leaf, h: [&I; 2]) -> Result<rug::Float> {
+    pub(super) fn bound_with(
+        &self,
+        region: &Region,
+        leaf: &Leaf,
+        h: [&I; 2],
+    ) -> Result<rug::Float> {
         let count = self.classes.len();
         let lengths = [leaf.anchors.len(), leaf.weights.len(), leaf.scaled.len()];
         let fits = lengths == [count; 3]
@@ -207,7 +215,7 @@ impl<'a, I: Outward> Bounder<'a, I> {
     fn plane(&self, leaf: &Leaf) -> Result<Arc<Plane<I>>> {
         let order = descending(&Vec::from_iter(leaf.anchors.iter().map(Number::to_f64)));
         let mut planes = self.planes.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = planes.get(&order) {
+        if let Some(known) = planes.iter().find(|plane| plane.echelon.follows(&order)) {
             return Ok(known.clone());
         }
         let echelon = self.balance.echelon(&order);
@@ -226,8 +234,10 @@ impl<'a, I: Outward> Bounder<'a, I> {
             }
             direction
         };
-        let plane = Plane { origin, directions: free.iter().map(direction).collect(), free };
-        Ok(planes.entry(order).or_insert(plane.into()).clone())
+        let directions = free.iter().map(direction).collect();
+        let plane = Arc::new(Plane { echelon, origin, free, directions });
+        planes.push(plane.clone());
+        Ok(plane)
     }
 
     /// Step 4 begins: a multiple of the balance equations is zero.
@@ -237,6 +247,27 @@ impl<'a, I: Outward> Bounder<'a, I> {
             below.slopes.iter_mut().enumerate().for_each(|(j, slope)| *slope -= term(j));
             below.constant += term(self.classes.len());
         }
+    }
+}
+
+impl Bounder<'_, Doubles> {
+    /// `None` where only MPFR can tell, or say what is wrong.
+    pub(super) fn bound(&self, region: &Region, leaf: &Leaf) -> Option<rug::Float> {
+        let [low, high] = &region[0];
+        let h = [self.theorem.rough_h(low)?, self.theorem.rough_h(high)?];
+        self.bound_with(region, leaf, h.each_ref()).ok()
+    }
+}
+
+impl Bounder<'_, Interval> {
+    /// The search for digits steers by this, so the theorem keeps it for the final check.
+    pub fn bound(&self, region: &Region, leaf: &Leaf) -> Result<rug::Float> {
+        let bound = || {
+            let [low, high] = &region[0];
+            let h = [self.theorem.packing(low)?.h, self.theorem.packing(high)?.h];
+            self.bound_with(region, leaf, h.each_ref())
+        };
+        self.theorem.bounds.get((self.classes.clone(), region.clone(), leaf.clone()), bound)
     }
 }
 
@@ -313,7 +344,6 @@ fn least_value<I: Outward>(entropy: &I, slope: &I, ends: &[I; 2]) -> I {
 
 #[cfg(test)]
 mod tests {
-    use super::super::interval::Interval;
     use super::*;
 
     #[test]

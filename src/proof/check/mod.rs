@@ -6,6 +6,7 @@ pub(crate) mod format;
 mod grammar;
 pub(crate) mod interval;
 pub(crate) mod leaf;
+pub(crate) mod memo;
 pub(crate) mod outward;
 pub(crate) mod packing;
 mod question;
@@ -34,8 +35,8 @@ use leaf::Bounder;
 use rayon::prelude::*;
 use region::{Narrowing, Region, least_tau};
 use rug::{Float, Rational};
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::LazyLock;
 use witness::Witness;
 
 pub(crate) const MOST_COMBINATIONS: usize = 64;
@@ -158,48 +159,24 @@ impl Certificate {
     pub(crate) fn lower_bounds(
         &self,
         theorem: &Theorem,
+        narrowing: &Narrowing,
         enough: &Rational,
     ) -> Result<Vec<(usize, Region, Float)>> {
-        let fits = |factors: &Vec<Exact>| factors.len() == theorem.balance.rows.len();
-        ensure(self.0.combinations.iter().all(fits), "a combination has the wrong length")?;
-        let narrowing = Narrowing::new(&theorem.balance, &self.0.combinations, self.0.bits);
         let domain = narrowing
             .whole_domain(theorem.balance.unknowns, least_tau(self.0.claim.theta_max.as_ref()));
         let domain = domain.ok_or_else(|| refusal("the domain is empty"))?;
-        let leaves = covering(&self.0.tree, &narrowing, domain.clone())?;
-        let taus = |leaves: &[&(usize, &Leaf, Region)]| {
-            BTreeSet::from_iter(leaves.iter().flat_map(|(.., region)| region[0].clone()))
-        };
-
-        let bounder = Bounder::<Doubles>::new(theorem, &domain);
-        let ends = taus(&Vec::from_iter(&leaves)).into_par_iter();
-        let h: BTreeMap<_, _> =
-            ends.filter_map(|tau| Some((tau.clone(), theorem.rough_h(&tau)?))).collect();
-        let rough = |(_, leaf, region): &(usize, &Leaf, Region)| {
-            let at_ends = [h.get(&region[0][0])?, h.get(&region[0][1])?];
-            bounder.bound(region, leaf, at_ends).ok().filter(|bound| bound > enough)
-        };
-        let rough: Vec<Option<Float>> = leaves.par_iter().map(rough).collect();
-
-        let undecided = leaves.iter().zip(&rough).filter(|(_, bound)| bound.is_none());
-        let ends = taus(&Vec::from_iter(undecided.map(|(leaf, _)| leaf))).into_par_iter();
-        let h = ends.map(|tau| Ok((tau.clone(), theorem.packing(&tau)?.h)));
-        let h = h.collect::<Result<BTreeMap<_, _>>>()?;
-        let bounder = (!h.is_empty()).then(|| Bounder::<Interval>::new(theorem, &domain));
-        let bound = |((index, leaf, region), rough): ((usize, &Leaf, Region), Option<Float>)| {
+        let leaves = covering(&self.0.tree, narrowing, domain.clone())?;
+        let rough = Bounder::<Doubles>::new(theorem, &domain);
+        let precise = LazyLock::new(|| Bounder::<Interval>::new(theorem, &domain));
+        let bound = |(index, leaf, region): (usize, &Leaf, Region)| {
             crate::base::interrupt::check()?;
-            let precise = || {
-                Some(bounder.as_ref()?.bound(
-                    &region,
-                    leaf,
-                    region[0].each_ref().map(|tau| &h[tau]),
-                ))
+            let bound = match rough.bound(&region, leaf) {
+                Some(bound) if bound > *enough => bound,
+                _ => precise.bound(&region, leaf).map_err(|error| at_node(error, index))?,
             };
-            let bound =
-                rough.map(Ok).or_else(precise).unwrap_or_else(|| Err(refusal("it has no bound")));
-            Ok((index, region, bound.map_err(|error| at_node(error, index))?))
+            Ok((index, region, bound))
         };
-        in_order(leaves.into_par_iter().zip(rough).map(bound))
+        in_order(leaves.into_par_iter().map(bound))
     }
 
     /// Checks the claim: in rational arithmetic where it can, and else with outward rounding.
@@ -212,11 +189,13 @@ impl Certificate {
     /// # Ok::<(), nnecvm::Error>(())
     /// ```
     pub fn verify(&self) -> Result<Proof> {
-        self.verify_as(Theorem::new(&self.0.problem, self.0.bits)?)
+        let theorem = Theorem::new(&self.0.problem, self.0.bits)?;
+        let narrowing = theorem.narrowing(&self.0.combinations)?;
+        self.verify_as(theorem, &narrowing)
     }
 
-    /// `theorem` must be that of this certificate's statement and bits.
-    pub(crate) fn verify_as(&self, theorem: Theorem) -> Result<Proof> {
+    /// Both must be those of this certificate's statement, bits and combinations.
+    pub(crate) fn verify_as(&self, theorem: Theorem, narrowing: &Narrowing) -> Result<Proof> {
         let File { claim, witness, tetrahedra, .. } = &self.0;
         let witness = Witness {
             masses: by_class(&theorem.model, witness)?,
@@ -227,7 +206,7 @@ impl Certificate {
         let enough = if claim.enclosures.is_some() { &claim.upper } else { &claim.lower };
         let (value, bounds) = rayon::join(
             || witness::value(&theorem, &witness, &least_tau, |[_, high]| *high <= claim.upper.0),
-            || self.lower_bounds(&theorem, &enough.0),
+            || self.lower_bounds(&theorem, narrowing, &enough.0),
         );
         let [_, upper] = value?;
         let cause = format!("the witness has g = {}, above the upper claim", upper.to_f64());

@@ -1,12 +1,14 @@
 //! Boxes of class shares, and their narrowing by linear equations, in exact arithmetic.
 
+use super::memo::Memo;
 use crate::Exact;
 use crate::base::linear::System;
 use rug::float::Round;
 use rug::{Assign, Float, Integer, Rational};
+use std::sync::Arc;
 
 /// The lowest and the highest share of each site class. The vacancy's share is τ.
-pub(crate) type Region = Vec<[Rational; 2]>;
+pub(crate) type Region = Arc<[[Rational; 2]]>;
 
 pub(crate) struct Narrowing {
     /// Equations that every feasible state obeys, in whole numbers: the terms of each, and its
@@ -14,6 +16,7 @@ pub(crate) struct Narrowing {
     equations: Vec<(Vec<(usize, Integer)>, Integer)>,
     /// What a narrowed end is rounded to: this many bits, or else an `f64`.
     bits: Option<u32>,
+    splits: Memo<(Region, usize, Rational), [Option<Region>; 2]>,
 }
 
 pub(super) fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Integer {
@@ -35,7 +38,7 @@ struct WholeEnds {
 }
 
 impl WholeEnds {
-    fn of(region: &Region) -> Self {
+    fn of(region: &[[Rational; 2]]) -> Self {
         // The further bits leave room for most ends that narrowing gives.
         let denominator = common_denominator(region.as_flattened()) << f64::MANTISSA_DIGITS;
         let numerators =
@@ -43,7 +46,7 @@ impl WholeEnds {
         Self { denominator, numerators }
     }
 
-    fn update(&mut self, region: &Region, class: usize) {
+    fn update(&mut self, region: &[[Rational; 2]], class: usize) {
         match region[class].iter().all(|end| self.denominator.is_divisible(end.denom())) {
             true => {
                 self.numerators[class] =
@@ -72,7 +75,8 @@ impl Narrowing {
                 (0..balance.unknowns).map(|j| (j, whole(j))).filter(|(_, entry)| *entry != 0);
             (terms.collect(), whole(balance.unknowns))
         };
-        Self { equations: combinations.iter().map(equation).collect(), bits }
+        let equations = combinations.iter().map(equation).collect();
+        Self { equations, bits, splits: Memo::default() }
     }
 
     /// A quotient, rounded once.
@@ -97,15 +101,17 @@ impl Narrowing {
     /// The two halves of a region, narrowed. Together they hold all its feasible states.
     pub fn split(&self, region: &Region, class: usize, at: &Rational) -> [Option<Region>; 2] {
         let [low, high] = &region[class];
-        [[low, at], [at, high]].map(|half| {
-            let mut part = region.clone();
+        let narrowed = |half: [&Rational; 2]| {
+            let mut part = region.to_vec();
             part[class] = half.map(Rational::clone);
             self.narrowed(part)
-        })
+        };
+        let halves = || [[low, at], [at, high]].map(narrowed);
+        self.splits.get((region.clone(), class, at.clone()), halves)
     }
 
     /// `None` if no point of the region obeys the equations.
-    fn narrowed(&self, mut region: Region) -> Option<Region> {
+    fn narrowed(&self, mut region: Vec<[Rational; 2]>) -> Option<Region> {
         let mut whole = WholeEnds::of(&region);
         let [mut slack, mut excess, mut spread] = [(); 3].map(|()| Integer::new());
         for (terms, right_side) in &self.equations {
@@ -146,7 +152,7 @@ impl Narrowing {
             }
             changed.into_iter().for_each(|j| whole.update(&region, j));
         }
-        Some(region)
+        Some(region.into())
     }
 }
 

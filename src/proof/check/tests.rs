@@ -67,7 +67,7 @@ fn no_hints_lift_a_leaf_above_g_in_its_box() {
 }
 
 fn hold_leaves_against_g(theorem: &Theorem) {
-    let bounder = Bounder::new(theorem, &boxed(&[[0.0, 1.0]; 7]));
+    let bounder = Bounder::<Interval>::new(theorem, &boxed(&[[0.0, 1.0]; 7]));
     let in_doubles = Bounder::<Doubles>::new(theorem, &boxed(&[[0.0, 1.0]; 7]));
     let (mut rng, mut accepted, mut refused) = (Xoshiro256PlusPlus::seed_from_u64(1), 0, 0);
     for _ in 0..6 {
@@ -102,8 +102,8 @@ fn hold_leaves_against_g(theorem: &Theorem) {
             };
             let h = region[0].each_ref().map(|tau| theorem.packing(tau).unwrap().h);
             let rough_h = h.each_ref().map(|h| Doubles::float(0, h.low.to_f64().next_down()));
-            let rough = in_doubles.bound(&region, &leaf, rough_h.each_ref()).ok();
-            let precise = bounder.bound(&region, &leaf, h.each_ref());
+            let rough = in_doubles.bound_with(&region, &leaf, rough_h.each_ref()).ok();
+            let precise = bounder.bound_with(&region, &leaf, h.each_ref());
             assert_eq!(rough.is_some(), precise.is_ok(), "{leaf:?}");
             match precise {
                 Ok(bound) => {
@@ -124,17 +124,20 @@ fn hold_leaves_against_g(theorem: &Theorem) {
 }
 
 /// The second checker gave these bounds; see `tests/data/README.md`.
+fn hostile_leaves() -> Vec<(Vec<[f64; 2]>, Leaf, Option<f64>)> {
+    serde_json::from_str(include_str!("../../../tests/data/hostile-leaves.json")).unwrap()
+}
+
 #[test]
 fn hostile_leaves_get_the_bounds_of_the_second_checker() {
-    let cases: Vec<(Vec<[f64; 2]>, Leaf, Option<f64>)> =
-        serde_json::from_str(include_str!("../../../tests/data/hostile-leaves.json")).unwrap();
     let file = melt();
     let theorem = Theorem::new(&file.problem, None).unwrap();
-    let bounder = Bounder::new(&theorem, &boxed(&[[0.0, 1.0]; 7]));
-    for (ends, leaf, expected) in cases {
+    let bounder = Bounder::<Interval>::new(&theorem, &boxed(&[[0.0, 1.0]; 7]));
+    for (ends, leaf, expected) in hostile_leaves() {
         let region = boxed(&ends);
         let h = region[0].each_ref().map(|tau| theorem.packing(tau).unwrap().h);
-        let bound = bounder.bound(&region, &leaf, h.each_ref()).ok().map(|bound| bound.to_f64());
+        let bound =
+            bounder.bound_with(&region, &leaf, h.each_ref()).ok().map(|bound| bound.to_f64());
         assert_eq!(bound.is_some(), expected.is_some(), "{leaf:?}");
         approx::assert_relative_eq!(
             bound.unwrap_or(0.0),
@@ -143,9 +146,25 @@ fn hostile_leaves_get_the_bounds_of_the_second_checker() {
         );
         // Of an enclosure, the lower end must count.
         let loose = h.map(|h| (h.clone() - 1.0).hull(h + 1.0));
-        let lowered = bounder.bound(&region, &leaf, loose.each_ref()).ok();
+        let lowered = bounder.bound_with(&region, &leaf, loose.each_ref()).ok();
         assert!(lowered.zip(bound).is_none_or(|(lowered, bound)| lowered < bound - 0.99));
     }
+}
+
+#[test]
+fn a_remembered_bound_serves_only_its_own_box_and_leaf() {
+    let theorem = Theorem::new(&melt().problem, None).unwrap();
+    let bounder = Bounder::<Interval>::new(&theorem, &boxed(&[[0.0, 1.0]; 7]));
+    let cases = hostile_leaves().into_iter().filter(|(.., bound)| bound.is_some()).take(3);
+    let (regions, leaves): (Vec<_>, Vec<_>) =
+        cases.map(|(ends, leaf, _)| (boxed(&ends), leaf)).unzip();
+    for (_, region, leaf) in itertools::iproduct!(0..2, &regions, &leaves) {
+        let h = region[0].each_ref().map(|tau| theorem.packing(tau).unwrap().h);
+        assert_eq!(bounder.bound(region, leaf), bounder.bound_with(region, leaf, h.each_ref()));
+    }
+    // These hints are too many once a class is empty.
+    let fewer = boxed(&[[[0.0, 1.0]; 6].as_slice(), &[[0.0, 0.0]]].concat());
+    assert!(Bounder::<Interval>::new(&theorem, &fewer).bound(&regions[0], &leaves[0]).is_err());
 }
 
 #[test]
@@ -204,10 +223,14 @@ fn narrowing_keeps_exactly_the_solutions_and_rounds_outward() {
     let third = 1.0 / 3.0;
     assert!(Rational::from_f64(third).unwrap() * 3 < 1);
     let domain = narrowing.whole_domain(3, 0.into()).unwrap();
-    assert_eq!(domain, [[third, 1.0], [0.0, third.next_up()], [0.0, 1.0]]);
+    assert_eq!(*domain, [[third, 1.0], [0.0, third.next_up()], [0.0, 1.0]]);
     let [below, above] = narrowing.split(&domain, 1, &(1, 4).into()).map(Option::unwrap);
     assert!(below[0][1] == 5.0 / 6.0 && above[0][0] == (5.0f64 / 6.0).next_down());
     assert!(below[1] == [0.0, 0.25] && above[1] == [0.25, third.next_up()]);
+    // A remembered split serves only its own class and place.
+    for (class, at) in [(1, Rational::from((1, 8))), (2, Rational::from((1, 4)))] {
+        assert_eq!(narrowing.split(&domain, class, &at)[0].as_ref().unwrap()[class][1], at);
+    }
     let finer =
         Narrowing::new(&system, &[vec![2.into()]], Some(200)).whole_domain(3, 0.into()).unwrap();
     let sides = [Rational::from((1, 3)) - &finer[0][0], &finer[1][1] - Rational::from((1, 3))];

@@ -1,18 +1,19 @@
 //! The problem that a certificate speaks of, and what the checker's steps share.
 
 use super::doubles::Doubles;
-use super::format::{ClassValue, Statement};
+use super::format::{ClassValue, Leaf, Statement};
 use super::interval::Interval;
+use super::memo::Memo;
 use super::outward::Outward;
 use super::packing::{Enclosure, Equation};
+use super::region::{Narrowing, Region};
 use super::tetrahedra::Tetrahedra;
 use crate::base::error::require;
 use crate::base::linear::System;
 use crate::problem::approximation::{Level, Order};
-use crate::{Composition, Conditions, Energies, Error, Model, Problem, Result};
-use rug::Rational;
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Mutex, PoisonError};
+use crate::{Composition, Conditions, Energies, Error, Exact, Model, Problem, Result};
+use rug::{Float, Rational};
+use std::collections::BTreeSet;
 
 /// The least bits of the checker's intervals. MPFR is much quicker below 128.
 pub(crate) const PRECISION: u32 = 127;
@@ -42,9 +43,13 @@ pub(crate) struct Theorem {
     pub(super) tetrahedra: Tetrahedra,
     /// Of its intervals, in bits.
     pub precision: u32,
-    root_bits: u32,
-    /// By τ. Most boxes share their ends with others, and the search has met them before.
-    packings: Mutex<BTreeMap<Rational, Enclosure<Interval>>>,
+    /// As the certificate gives them.
+    bits: Option<u32>,
+    /// By τ, since most boxes share their ends with others.
+    packings: Memo<Rational, Option<Enclosure<Interval>>>,
+    rough_hs: Memo<Rational, Option<Doubles>>,
+    /// The bounds in MPFR, by the occupied classes, the box and its leaf.
+    pub(super) bounds: Memo<(Vec<usize>, Region, Leaf), Result<Float>>,
 }
 
 pub(super) fn by_class(model: &Model, entries: &[ClassValue]) -> Result<Vec<Rational>> {
@@ -98,9 +103,28 @@ impl Theorem {
             .into_iter()
             .map(|class| energies[class].clone())
             .collect();
-        let (balance, root_bits) = (problem.balance(), bits.unwrap_or(ROOT_BITS));
-        let (model, packings) = (orbits, Mutex::default());
-        Ok(Self { model, energies, balance, problem, tetrahedra, precision, root_bits, packings })
+        Ok(Self {
+            model: orbits,
+            energies,
+            balance: problem.balance(),
+            problem,
+            tetrahedra,
+            precision,
+            bits,
+            packings: Memo::default(),
+            rough_hs: Memo::default(),
+            bounds: Memo::default(),
+        })
+    }
+
+    pub fn narrowing(&self, combinations: &[Vec<Exact>]) -> Result<Narrowing> {
+        let fits = |factors: &Vec<Exact>| factors.len() == self.balance.rows.len();
+        ensure(combinations.iter().all(fits), "a combination has the wrong length")?;
+        Ok(Narrowing::new(&self.balance, combinations, self.bits))
+    }
+
+    fn root_bits(&self) -> u32 {
+        self.bits.unwrap_or(ROOT_BITS)
     }
 
     pub(super) fn enclosed<I: Outward>(&self, value: &Rational) -> I {
@@ -112,7 +136,7 @@ impl Theorem {
     }
 
     fn equation<I: Outward>(&self, tau: &Rational) -> Equation<I> {
-        let precision = self.root_bits + ROOT_GUARD_BITS;
+        let precision = self.root_bits() + ROOT_GUARD_BITS;
         let fractions = self.problem.composition().fractions();
         let tetrahedra =
             self.tetrahedra.species.map_or(0.into(), |species| fractions[species].0.clone());
@@ -123,19 +147,13 @@ impl Theorem {
 
     /// h(1 + τ), and the v that gives it.
     pub fn packing(&self, tau: &Rational) -> Result<Enclosure<Interval>> {
-        let known = || self.packings.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(enclosure) = known().get(tau) {
-            return Ok(enclosure.clone());
-        }
-        let enclosure = self.equation::<Interval>(tau).enclose(self.root_bits);
-        let enclosure =
-            enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))?;
-        known().insert(tau.clone(), enclosure.clone());
-        Ok(enclosure)
+        let enclose = || self.equation::<Interval>(tau).enclose(self.root_bits());
+        let enclosure = self.packings.get(tau.clone(), enclose);
+        enclosure.ok_or_else(|| refusal("the root of the decic could not be enclosed"))
     }
 
     /// h(1 + τ), as far as doubles can tell.
     pub(super) fn rough_h(&self, tau: &Rational) -> Option<Doubles> {
-        Some(self.equation::<Doubles>(tau).enclose()?.h)
+        self.rough_hs.get(tau.clone(), || Some(self.equation::<Doubles>(tau).enclose()?.h))
     }
 }

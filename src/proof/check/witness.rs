@@ -68,6 +68,11 @@ fn edges(theorem: &Theorem, Witness { masses, tetrahedra }: &Witness) -> Result<
     Ok(edges)
 }
 
+/// Σ Λ(p) over `size` equal parts of a total.
+fn spread<I: Outward>(total: I, size: f64) -> I {
+    (total / size).lambda() * size
+}
+
 impl<'a> Feasible<'a> {
     fn new(theorem: &'a Theorem, witness: &'a Witness, least_tau: &Rational) -> Result<Self> {
         ensure(
@@ -83,11 +88,6 @@ impl<'a> Feasible<'a> {
         Ok(Self { theorem, witness, shares, edges: edges(theorem, witness)? })
     }
 
-    /// Σ Λ(p) over `size` equal parts of a total.
-    fn spread<I: Outward>(&self, total: &Rational, size: f64) -> I {
-        (self.theorem.enclosed::<I>(total) / size).lambda() * size
-    }
-
     /// Δ of `proofs/polyhedron.md`, but for the term that h holds.
     fn tetrahedra_term<I: Outward>(&self) -> I {
         let lambda = |value: Rational| self.theorem.enclosed::<I>(&value).lambda();
@@ -95,7 +95,9 @@ impl<'a> Feasible<'a> {
         let half = mixed / 2u8;
         let corners = lambda(plain.clone() + &half) + lambda(bridged.clone() + &half);
         let pairs = lambda(plain) + lambda(half) * 2.0 + lambda(bridged);
-        let whole = |n: usize| self.spread::<I>(&self.witness.tetrahedra[n], ARRANGEMENTS[n]);
+        let whole = |n: usize| {
+            spread::<I>(self.theorem.enclosed(&self.witness.tetrahedra[n]), ARRANGEMENTS[n])
+        };
         (0..5).fold(corners * CORNER_WEIGHT - pairs * PAIR_WEIGHT, |sum, n| sum + whole(n))
     }
 
@@ -106,12 +108,12 @@ impl<'a> Feasible<'a> {
         for (class, mass, energy) in
             itertools::izip!(model.diagonal_classes(), &self.witness.masses, energies)
         {
-            pairs += self.spread::<I>(mass, class.members.len() as f64)
-                + enclose(mass) * enclose(energy);
+            let mass = enclose(mass);
+            pairs += enclose(energy) * &mass + spread(mass, class.members.len() as f64);
         }
         let mut g = pairs * PAIR_WEIGHT + self.tetrahedra_term::<I>() + h;
         for (class, share) in model.site_classes().iter().zip(&self.shares).skip(1) {
-            g -= self.spread::<I>(share, class.members.len() as f64) * SITE_WEIGHT;
+            g -= spread(enclose(share), class.members.len() as f64) * SITE_WEIGHT;
         }
         g
     }

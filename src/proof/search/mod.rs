@@ -14,7 +14,7 @@ pub(crate) use branch::on_branch;
 pub use stages::Progress;
 
 use super::check::format::{Claim, ClassValue, File, NEWEST_FORMAT, Question, Statement};
-use super::check::region::{Narrowing, least_tau};
+use super::check::region::least_tau;
 use super::check::{Certificate, MOST_COMBINATIONS, Proof, Theorem};
 use crate::base::error::require;
 use crate::base::linear::descending;
@@ -232,7 +232,7 @@ pub(super) fn certify_from(
         theorem = Theorem::new(&statement, bits)?;
     }
     let combinations = combinations(problem, &support, first);
-    let narrowing = Narrowing::new(&problem.balance(), &combinations, bits);
+    let narrowing = theorem.narrowing(&combinations)?;
     let places = (3.0 - gap.log10() / 2.0).ceil().max(6.0) as i32;
     let relaxer = Relaxer::new(&support, point_of(first), places);
 
@@ -282,7 +282,7 @@ pub(super) fn certify_from(
     };
     let certificate = Certificate(file);
     let proof = certificate
-        .verify_as(theorem)
+        .verify_as(theorem, &narrowing)
         .map_err(|error| error.at("the checker refused the search's result"))?;
     Ok(Certified {
         certificate,
@@ -306,12 +306,10 @@ mod tests {
     fn a_leaf_never_exceeds_g_in_its_box() {
         let problem = simple_problem(["0", "0.6", "0.6", "0.01"]).unwrap();
         let certificate = certify(&problem, &Options::default(), |_| {}).unwrap().certificate;
-        let bounds = certificate
-            .lower_bounds(
-                &Theorem::new(&certificate.0.problem, None).unwrap(),
-                &certificate.0.claim.lower.0,
-            )
-            .unwrap();
+        let File { problem: statement, combinations, claim, .. } = &certificate.0;
+        let theorem = Theorem::new(statement, None).unwrap();
+        let narrowing = theorem.narrowing(combinations).unwrap();
+        let bounds = certificate.lower_bounds(&theorem, &narrowing, &claim.lower.0).unwrap();
         let mut pressed = std::collections::BTreeSet::new();
         let best = solve(&problem).unwrap().lowest().theta;
         let near_best = (1..16)

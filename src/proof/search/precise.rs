@@ -264,7 +264,7 @@ impl<'a> PreciseRelaxer<'a> {
             weights: weights.data.into(),
             scaled,
         };
-        let bound = self.bounder.bound(region, &leaf, h.each_ref());
+        let bound = self.bounder.bound(region, &leaf);
         let bound = bound.map_or(f64::NEG_INFINITY, |bound| (bound - self.upper).to_f64());
         let penalty = earlier.penalty;
         Some(Relaxed { point, precise: Some(unknowns), chorded, penalty, leaf, bound })
