@@ -9,8 +9,11 @@ use nalgebra::{DMatrix, DVector};
 const FREE_PART: f64 = 0.95;
 /// What the checker's exact pivots need in hand, beside these rounded ones.
 const SAFETY: f64 = 1.01;
-/// The part of a class's spare weight that is taken back at a time.
-const SPARED: f64 = 0.7;
+/// At most this part of a class's spare weight is taken back at a time.
+const SPARED: f64 = 0.5;
+/// The barrier lets the weights' loss exceed the least by about this part.
+const BARRIER: f64 = 0.2;
+const PASSES: usize = 4;
 const LARGEST_WEIGHT: f64 = 1e4;
 const LEAST_WEIGHT: f64 = 1e-3;
 /// The common rise of the weights starts here and doubles; the first that suffices gets a margin.
@@ -18,7 +21,8 @@ const FIRST_RISE: f64 = 0.03;
 const MOST_DOUBLINGS: i32 = 60;
 const RISE_MARGIN: f64 = 1.2;
 /// A box that is almost a point in some class must not send that class's weight to infinity.
-const FASTEST_RISE: f64 = 1e3;
+/// So its sag counts as at least this part of the largest.
+const LEAST_SAG: f64 = 1e-4;
 /// A class is unscaled only if its excess weight causes this part of the bound's whole loss.
 const NOTABLE_LOSS: f64 = 0.1;
 
@@ -60,9 +64,9 @@ impl Quadratic<'_> {
         &self,
         free: &DVector<f64>,
         form: &DMatrix<f64>,
+        costs: &DVector<f64>,
     ) -> Option<(DVector<f64>, DMatrix<f64>)> {
-        let widest = self.sags.max();
-        let rates = self.sags.map(|sag| (widest / sag).sqrt().min(FASTEST_RISE));
+        let rates = costs.map(|cost| cost.sqrt().recip());
         let rising = self.parabola_form(&rates);
         let factored = |rise: f64| (form + &rising * rise).cholesky();
         let mut rises = (0..MOST_DOUBLINGS).map(|doublings| FIRST_RISE * 2f64.powi(doublings));
@@ -70,16 +74,33 @@ impl Quadratic<'_> {
         Some((free + &rates * rise, factored(rise)?.inverse()))
     }
 
-    /// Step 3: how much of its `excess` weight a class can spare with the form still convex. The
-    /// inverse follows by Sherman and Morrison's rank-one update.
-    fn spare(&self, class: usize, excess: f64, inverse: &mut DMatrix<f64>) -> f64 {
-        let direction = self.directions.row(class).transpose();
-        let image = &*inverse * &direction;
-        let (softness, curvature) = (direction.dot(&image), self.curvatures[class] / SAFETY);
-        let spared = excess.min(SPARED / (softness * curvature));
-        let update = spared * curvature / (1.0 - spared * curvature * softness);
-        inverse.ger(update, &image, &image, 1.0);
-        spared
+    /// Step 3: lowers the loss, costs·(weights − free), one weight at a time, and raises none above
+    /// its start. The barrier −ln det of the form keeps the first classes from taking all the room
+    /// that the others could use better. The inverse follows by Sherman and Morrison's update.
+    fn lowered(
+        &self,
+        free: &DVector<f64>,
+        raised: &DVector<f64>,
+        mut inverse: DMatrix<f64>,
+        costs: &DVector<f64>,
+    ) -> DVector<f64> {
+        let (mut weights, by_class) = (raised.clone(), self.directions.transpose());
+        let mut image = DVector::zeros(inverse.nrows());
+        for _ in 0..PASSES {
+            let losses = (&weights - free).component_mul(costs);
+            let barrier = BARRIER * losses.sum() / inverse.nrows() as f64;
+            for j in descending(losses.as_slice()) {
+                image.gemv(1.0, &inverse, &by_class.column(j), 0.0);
+                let curvature = self.curvatures[j] / SAFETY;
+                // With a weight that is lower by 1/softness, the form is singular.
+                let softness = by_class.column(j).dot(&image) * curvature;
+                let best = (barrier / costs[j] - 1.0 / softness).max(-SPARED / softness);
+                let change = best.max(free[j] - weights[j]).min(raised[j] - weights[j]);
+                inverse.ger(-change * curvature / (1.0 + change * softness), &image, &image, 1.0);
+                weights[j] += change;
+            }
+        }
+        weights
     }
 
     fn weights_for(&self, scaled: &[bool]) -> Option<DVector<f64>> {
@@ -93,13 +114,10 @@ impl Quadratic<'_> {
         if form.clone().cholesky().is_some() {
             return Some(free);
         }
-        let (mut weights, mut inverse) = self.raised(&free, &form)?;
-        for _ in 0..2 {
-            let losses = (&weights - &free).component_mul(self.sags);
-            for j in descending(losses.as_slice()) {
-                weights[j] -= self.spare(j, weights[j] - free[j], &mut inverse);
-            }
-        }
+        let widest = self.sags.max();
+        let costs = self.sags.map(|sag| (sag / widest).max(LEAST_SAG));
+        let (raised, inverse) = self.raised(&free, &form, &costs)?;
+        let weights = self.lowered(&free, &raised, inverse, &costs);
         weights.iter().all(|weight| weight.is_finite() && *weight >= 0.0).then_some(weights)
     }
 
@@ -134,5 +152,29 @@ impl Quadratic<'_> {
             }
         }
         (DVector::from_element(count, LEAST_WEIGHT), vec![false; count])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The form is diag(w) − a·11ᵀ, which is convex if Σ a/w < 1. By Lagrange's multipliers, the
+    /// least Σ w·sag is then a·(Σ √sag)².
+    #[test]
+    fn the_weights_are_convex_and_near_the_best() {
+        const ATTRACTION: f64 = 30.0;
+        let sags = DVector::from_vec(vec![1.0, 0.9, 0.5, 0.1, 0.01, 0.7]);
+        let quadratic = Quadratic {
+            coupling: &DMatrix::from_element(6, 6, ATTRACTION / PAIR_WEIGHT),
+            gains: &[12.0; 6],
+            curvatures: &DVector::from_element(6, 1.0),
+            sags: &sags,
+            directions: &DMatrix::identity(6, 6),
+        };
+        let weights = quadratic.weights_for(&[true; 6]).unwrap();
+        assert!(weights.map(|weight| ATTRACTION / weight).sum() < 1.0);
+        let excess = weights.dot(&sags) / (ATTRACTION * sags.map(f64::sqrt).sum().powi(2));
+        assert!(excess < 1.1, "{excess}");
     }
 }
