@@ -3,6 +3,7 @@
 use crate::common::{
     Desk, MELT, SILICATE, ZERO, energies, exact, in_project, precise_g, random, reduced,
 };
+use nnecvm::Symmetry;
 use nnecvm::certificate::Certificate;
 use nnecvm::certify::certify;
 
@@ -30,6 +31,16 @@ fn stored_certificates_verify_and_hold_the_known_values() {
         Desk::new().copy("proofs/certificates/hard-core.json", "p.json").json("verify p.json")["valid"],
         true
     );
+}
+
+/// Every checker's time goes with the leaves.
+#[test]
+fn a_melts_certificate_has_few_leaves() {
+    for (symmetry, most) in [(Symmetry::Cubic, 45), (Symmetry::Tetrahedral, 800)] {
+        let problem = reduced(&energies(MELT), "0.55", "1e-3").with_symmetry(symmetry).unwrap();
+        let outcome = problem.certify().unwrap();
+        assert!(outcome.closed && outcome.proof.leaves < most, "{}", outcome.proof.leaves);
+    }
 }
 
 #[test]

@@ -31,6 +31,12 @@ fn assert_encloses_the_precise_minimum(problem: &Problem, digits: usize) {
     }
 }
 
+/// Its traces attract each other, so the weights of one point are not convex at the next.
+#[test]
+fn traces_that_move_far_do_not_stall_the_search() {
+    assert_encloses_the_precise_minimum(&random::surveyed(&SILICATE, 149), 12);
+}
+
 #[test]
 fn a_far_more_precise_minimum_lies_inside_for_random_digits() {
     for seed in 0..random::repetitions(3, 16) {

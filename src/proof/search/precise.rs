@@ -4,7 +4,7 @@
 //! them. The checker gives the bound, which is counted from the witness's g.
 
 use super::hints::{ABSENT, Relaxer, SMALLEST_ANCHOR, convex_weights, scaled_coupling};
-use super::relaxation::{Relax, Relaxed, TOWARD_MIDDLE, cut_place};
+use super::relaxation::{Relax, Relaxed, cut_place};
 use crate::base::number::power_of_ten;
 use crate::level::face::newton::Linearization;
 use crate::level::face::penalty::Penalty;
@@ -15,10 +15,11 @@ use crate::proof::check::Theorem;
 use crate::proof::check::format::{Leaf, Number};
 use crate::proof::check::interval::Interval;
 use crate::proof::check::leaf::Bounder;
+use crate::proof::check::memo::Memo;
 use crate::proof::check::region::Region;
 use crate::{Exact, Problem};
 use nalgebra::{DMatrix, DVector};
-use rug::{Float, Rational};
+use rug::{Assign, Float, Rational};
 
 const PENALTY: f64 = 1e4;
 const STEPS: usize = 30;
@@ -28,6 +29,8 @@ const SMALL_STEP: f64 = 1e-5;
 const LONELY: f64 = -1e5;
 /// A box is trimmed once its chords cost less than this part of the wanted width's square.
 pub(super) const NEGLIGIBLE_LOSS: f64 = 1e-4;
+/// How much the loss in a box's middle counts, beside that at the relaxation's point.
+const MIDDLE_LOSS: f64 = 0.25;
 /// The digits of a hint, beyond those of the distances that matter in its box.
 const GUARD_DIGITS: i32 = 5;
 
@@ -38,6 +41,8 @@ pub(super) struct PreciseRelaxer<'a> {
     /// 6 + 11 ln σ, by class.
     constants: Vec<Float>,
     equations: Equations<'a>,
+    /// Of the boxes' ends, most of which a half keeps.
+    logarithms: Memo<Rational, Float>,
     /// The witness's g.
     upper: &'a Rational,
     /// A box is cut until no share is wider than this.
@@ -50,6 +55,14 @@ struct Surrogate {
     offsets: Vec<Float>,
     /// The box's ends, as ℓ.
     bounds: Vec<[Float; 2]>,
+}
+
+/// What makes a leaf's quadratic convex, by occupied class.
+struct Weights {
+    weights: DVector<f64>,
+    scaled: Vec<bool>,
+    /// The multiple of Λ(p) that is then replaced by a chord.
+    chorded: Vec<Float>,
 }
 
 fn decimal(value: &Float, places: i32) -> Option<Number> {
@@ -88,12 +101,13 @@ impl<'a> PreciseRelaxer<'a> {
             Float::with_val(theorem.precision, size).ln() * SITE_WEIGHT + PAIR_WEIGHT
         };
         let constants = rough.support.sizes.iter().map(constant).collect();
-        Self { rough, theorem, bounder, constants, equations, upper, width }
+        let logarithms = Memo::default();
+        Self { rough, theorem, bounder, constants, equations, logarithms, upper, width }
     }
 
     fn float<T>(&self, value: T) -> Float
     where
-        Float: rug::Assign<T>,
+        Float: Assign<T>,
     {
         Float::with_val(self.theorem.precision, value)
     }
@@ -102,11 +116,11 @@ impl<'a> PreciseRelaxer<'a> {
         region[self.rough.support.classes[j]].each_ref().map(|end| self.float(end))
     }
 
-    /// `chorded` is the multiple of Λ(p) that each occupied class replaces by a chord.
     fn surrogate(&self, region: &Region, chorded: &[Float], h: &[Interval; 2]) -> Surrogate {
         let support = self.rough.support;
         let ends: Vec<_> = (0..support.classes.len()).map(|j| self.ends(region, j)).collect();
-        let bounds: Vec<_> = ends.iter().map(|ends| ends.clone().map(Float::ln)).collect();
+        let ln = |end: &Rational| self.logarithms.get(end.clone(), || self.float(end).ln());
+        let bounds = Vec::from_iter(support.classes.iter().map(|&j| region[j].each_ref().map(ln)));
         let width = |j: usize| ends[j][1].clone() - &ends[j][0];
         let mut slopes = vec![self.float(0)];
         let mut offsets = vec![(h[1].low.clone() - &h[0].low) / width(0) + PAIR_WEIGHT];
@@ -151,7 +165,11 @@ impl<'a> PreciseRelaxer<'a> {
         let exponentials: Vec<Float> = unknowns.iter().map(|value| value.clone().exp()).collect();
         let (factors, shares) = exponentials.split_at(support.rows.len());
         let row = |a: usize, _| {
-            let partners = self.float(Float::dot(self.equations.kernel[a].iter().zip(factors)));
+            let (mut partners, mut term) = (self.float(0), self.float(0));
+            for (weight, factor) in self.equations.kernel[a].iter().zip(factors) {
+                term.assign(weight * factor);
+                partners += &term;
+            }
             let wanted = shares[support.rows[a].class].clone() * &self.equations.parts[a];
             rough_ln(partners * &factors[a] / wanted)
         };
@@ -221,26 +239,46 @@ impl<'a> PreciseRelaxer<'a> {
         multipliers
     }
 
-    /// Solves the relaxation with the weights that suit `earlier`. Its bound may be −∞.
-    fn relaxed(&self, region: &Region, earlier: &Relaxed) -> Option<Relaxed> {
-        let (support, mut point) = (self.rough.support, earlier.point.clone());
-        let rounded = point.potentials.iter().chain(&point.log_shares);
-        let mut unknowns =
-            earlier.precise.clone().unwrap_or_else(|| rounded.map(|x| self.float(x)).collect());
-        let (rough, coupling) = (self.rough.in_f64(region), scaled_coupling(self.rough, &point));
+    fn weights(&self, region: &Region, point: &Point) -> Weights {
+        let (rough, coupling) = (self.rough.in_f64(region), scaled_coupling(self.rough, point));
         let middle_sag = |j: usize| sag(&self.ends(region, j), 0.5);
-        let (weights, scaled) = convex_weights(self.rough, &rough, &point, &coupling, middle_sag);
+        let (weights, scaled) = convex_weights(self.rough, &rough, point, &coupling, middle_sag);
         let alpha = |j: usize| {
             (self.float(weights[j]) - self.rough.entropy(j, scaled[j])).max(&self.float(0))
         };
-        let chorded: Vec<Float> = (0..scaled.len()).map(alpha).collect();
+        Weights { chorded: (0..scaled.len()).map(alpha).collect(), weights, scaled }
+    }
+
+    /// Solves the relaxation with the weights that suit `earlier`. Its bound may be −∞.
+    fn relaxed(&self, region: &Region, earlier: &Relaxed) -> Option<Relaxed> {
+        let mut point = earlier.point.clone();
+        let rounded = point.potentials.iter().chain(&point.log_shares);
+        let mut unknowns =
+            earlier.precise.clone().unwrap_or_else(|| rounded.map(|x| self.float(x)).collect());
+        let weights = self.weights(region, &point);
         let h_at = |tau: &Rational| Some(self.theorem.packing(tau).ok()?.h);
         let h = [h_at(&region[0][0])?, h_at(&region[0][1])?];
-        let surrogate = self.surrogate(region, &chorded, &h);
+        let surrogate = self.surrogate(region, &weights.chorded, &h);
         self.settle(&surrogate, &mut point, &mut unknowns)?;
 
+        let multipliers = self.multipliers(&surrogate, &point, &unknowns);
+        let with = |weights| self.leaf_at(region, &point, &unknowns, &multipliers, weights);
+        let relaxed = with(weights).filter(|relaxed| relaxed.bound.is_finite());
+        // A trace may have moved so far that those weights no longer make the quadratic convex.
+        relaxed.or_else(|| with(self.weights(region, &point)))
+    }
+
+    fn leaf_at(
+        &self,
+        region: &Region,
+        point: &Point,
+        unknowns: &[Float],
+        multipliers: &[Float],
+        Weights { weights, scaled, chorded }: Weights,
+    ) -> Option<Relaxed> {
+        let support = self.rough.support;
         let chorded = DVector::from_iterator(scaled.len(), chorded.iter().map(Float::to_f64));
-        let chorded = chorded.insert_row(0, self.concavity(&point));
+        let chorded = chorded.insert_row(0, self.concavity(point));
         let loss = |j: usize| chorded[j] * sag(&self.ends(region, j), 0.5);
         let distance = (0..chorded.len()).map(loss).fold(0.0, f64::max).sqrt();
         let places = GUARD_DIGITS + places_for(distance.clamp(self.width / 100.0, 0.1));
@@ -256,7 +294,6 @@ impl<'a> PreciseRelaxer<'a> {
             let share = log_share.clone().exp().clamp(&SMALLEST_ANCHOR, &2.0);
             decimal(&share, places + places_for(share.to_f64()))
         };
-        let multipliers = self.multipliers(&surrogate, &point, &unknowns);
         let leaf = Leaf {
             potentials: potentials.iter().enumerate().map(psi).collect::<Option<_>>()?,
             multipliers: multipliers.iter().map(|mu| decimal(mu, places)).collect::<Option<_>>()?,
@@ -266,8 +303,8 @@ impl<'a> PreciseRelaxer<'a> {
         };
         let bound = self.bounder.bound(region, &leaf);
         let bound = bound.map_or(f64::NEG_INFINITY, |bound| (bound - self.upper).to_f64());
-        let penalty = earlier.penalty;
-        Some(Relaxed { point, precise: Some(unknowns), chorded, penalty, leaf, bound })
+        let (point, precise) = (point.clone(), Some(unknowns.to_vec()));
+        Some(Relaxed { point, precise, chorded, penalty: PENALTY, leaf, bound })
     }
 
     /// The multiple of Λ(τ) that bends as −h does.
@@ -295,7 +332,7 @@ impl Relax for PreciseRelaxer<'_> {
 
     /// The class whose chord costs the bound most. Once none costs anything, the point is near a
     /// minimizer, and the shares are trimmed around it.
-    fn branching(&self, region: &Region, relaxed: &Relaxed) -> Option<(usize, Number)> {
+    fn branching(&self, region: &Region, relaxed: &Relaxed, _: f64) -> Option<(usize, Number)> {
         let support = self.rough.support;
         let extent = |j: usize| {
             let [low, high] = self.ends(region, j);
@@ -311,7 +348,7 @@ impl Relax for PreciseRelaxer<'_> {
         let place = |j: usize| extents[j].0[0] / width(j);
         let loss = |j: usize| {
             let ends = self.ends(region, j);
-            relaxed.chorded[j] * (sag(&ends, place(j)) + TOWARD_MIDDLE * sag(&ends, 0.5))
+            relaxed.chorded[j] * (sag(&ends, place(j)) + MIDDLE_LOSS * sag(&ends, 0.5))
         };
         let classes = || (0..extents.len()).filter(|&j| width(j) > 0.0);
         let (worst, j) = classes().map(|j| (loss(j), j)).max_by(|a, b| a.0.total_cmp(&b.0))?;

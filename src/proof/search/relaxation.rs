@@ -16,8 +16,12 @@ const STIFFENING: f64 = 4.0;
 const LARGEST_PENALTY: f64 = 1e8;
 const NEGLIGIBLE_ESCAPE: f64 = 1e-11;
 const ROUNDS: usize = 2;
-/// How much a box's middle counts, beside the relaxation's point, in choosing a cut.
-pub(super) const TOWARD_MIDDLE: f64 = 0.25;
+/// A cut lies this part of the way from the relaxation's point to the box's middle.
+const TOWARD_MIDDLE: f64 = 0.2;
+/// The chords explain a bound if they cost this part of what it lacks.
+const EXPLAINED_PART: f64 = 0.5;
+/// Where they do not, every class counts as if this much more of its Λ(p) were a chord.
+const SUSPECTED_CHORD: f64 = 0.3;
 const STEPS: usize = 30;
 /// A box is cut no nearer to an end than this part of its width.
 const EDGE: f64 = 0.1;
@@ -41,7 +45,8 @@ pub(super) trait Relax: Sync {
     fn refined(&self, region: &Region, earlier: &Relaxed, target: f64) -> Option<Relaxed>;
 
     /// A class, by index in the model, and where to cut it. `None` leaves the box as it is.
-    fn branching(&self, region: &Region, relaxed: &Relaxed) -> Option<(usize, Number)>;
+    fn branching(&self, region: &Region, relaxed: &Relaxed, target: f64)
+    -> Option<(usize, Number)>;
 }
 
 /// Where to cut a share, from where the relaxation has it. Both are parts of the box's width.
@@ -109,7 +114,7 @@ impl Relaxer<'_> {
         let (bound, chorded) = (hints.estimate(), hints.chorded());
         let leaf = hints.into_leaf();
         // The checker moves the anchors onto the balance equations, which matters if they are far off.
-        let on_plane = point.residuals(self.support).balance.amax() < 100.0 * TOLERANCE;
+        let on_plane = point.basis.error(point.log_shares.as_slice()) < 100.0 * TOLERANCE;
         let stiffening = if self.escapes(region, &point) { STIFFENING } else { 1.0 };
         let penalty = (surrogate.penalty * stiffening).min(LARGEST_PENALTY);
         let relaxed = Relaxed { point, precise: None, chorded, penalty, leaf, bound };
@@ -146,26 +151,41 @@ impl Relax for Relaxer<'_> {
         best
     }
 
-    /// The class whose chord costs the bound most.
-    fn branching(&self, region: &Region, relaxed: &Relaxed) -> Option<(usize, Number)> {
+    /// The class whose chord costs the bound most, at the point and in the box's middle. Cutting a
+    /// class without a chord mostly doubles the leaves, but it helps a relaxation that was solved badly.
+    fn branching(
+        &self,
+        region: &Region,
+        relaxed: &Relaxed,
+        target: f64,
+    ) -> Option<(usize, Number)> {
         let region = self.in_f64(region);
-        let cut = |j: usize| {
+        let share = |j: usize| {
+            relaxed.point.log_shares[j].exp().max(region.ends[j][0]).min(region.ends[j][1])
+        };
+        let loss = |j: usize, p: f64, suspected: f64| {
             let [low, high] = region.ends[j];
-            let (share, middle) =
-                (relaxed.point.log_shares[j].exp().max(low).min(high), (low + high) / 2.0);
-            let loss = |p: f64| match j {
+            match j {
                 0 => {
                     self.h(p) - (region.h[0] * (high - p) + region.h[1] * (p - low)) / (high - low)
                 }
-                _ => (relaxed.chorded[j] + 0.02) * sag([low, high], p),
-            };
-            let at = low + (high - low) * cut_place((share - low) / (high - low));
-            (loss(share) + TOWARD_MIDDLE * loss(middle), j, at)
+                _ => (relaxed.chorded[j] + suspected) * sag([low, high], p),
+            }
         };
-        let cuts =
-            (0..self.support.classes.len()).map(cut).filter(|cut| (cut.0 + cut.2).is_finite());
-        let (_, j, at) = cuts.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let classes = 0..self.support.classes.len();
+        let classes = classes.filter(|&j| region.ends[j][0] < region.ends[j][1]);
+        let explained: f64 = classes.clone().map(|j| loss(j, share(j), 0.0)).sum();
+        let is_explained = explained > EXPLAINED_PART * (target - relaxed.bound);
+        let suspected = if is_explained { 0.0 } else { SUSPECTED_CHORD };
+        let cost = |j: usize| {
+            let middle = (region.ends[j][0] + region.ends[j][1]) / 2.0;
+            (loss(j, share(j), suspected) + loss(j, middle, suspected), j)
+        };
+        let costs = classes.map(cost).filter(|(cost, _)| cost.is_finite());
+        let (_, j) = costs.max_by(|a, b| a.0.total_cmp(&b.0))?;
+
         let [low, high] = region.ends[j];
+        let at = low + (high - low) * cut_place((share(j) - low) / (high - low));
         let short = (2..17)
             .map(|digits| shortened(at, digits))
             .find(|short| (short - at).abs() < 0.02 * (high - low));

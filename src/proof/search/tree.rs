@@ -65,7 +65,7 @@ impl<'a> Tree<'a> {
             batch.extend(self.open.pop_first().map(|(_, open)| open));
         }
         let cut = |Open { region, relaxed, depth, .. }: &Open| {
-            let (class, at) = relaxer.branching(region, relaxed)?;
+            let (class, at) = relaxer.branching(region, relaxed, target)?;
             let ([low, high], exact) = (&region[class], at.exact());
             if *depth >= limits::TREE_DEPTH || exact <= *low || exact >= *high {
                 return None;
