@@ -73,8 +73,11 @@ impl<I: Outward> Equation<I> {
 
 impl Equation<Interval> {
     /// Tetrahedra move the root up from the face level's.
-    fn guess(&self) -> Float {
-        let start = Packing::at_log_tau(&self.tau.high.clone().ln(), &self.k.high).log_z;
+    fn guess(&self, bits: u32) -> Float {
+        // At the least K, the root moves 2⁵² times as far as τ does.
+        const GUARD_BITS: u32 = 63;
+        let [tau, k] = [&self.tau, &self.k].map(|x| Float::with_val(bits + GUARD_BITS, &x.high));
+        let start = Float::with_val(self.tau.precision(), Packing::at_log_tau(&tau.ln(), &k).log_z);
         if self.tetrahedra.is_zero() {
             return start;
         }
@@ -91,7 +94,7 @@ impl Equation<Interval> {
     pub fn enclose(&self, bits: u32) -> Option<Enclosure<Interval>> {
         match self.tau.is_zero() {
             true => Some(self.close_packed()),
-            false => self.enclose_near(Interval::point(self.guess()), bits),
+            false => self.enclose_near(Interval::point(self.guess(bits)), bits),
         }
     }
 }

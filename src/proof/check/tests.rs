@@ -200,6 +200,23 @@ fn the_enclosure_of_h_holds_the_least_value_or_is_refused() {
     }
 }
 
+/// At τ = 5/6 a gas gives way to a melt, and the root turns most sharply.
+#[test]
+fn the_root_is_enclosed_at_the_limits_of_k() {
+    let (least, most) = crate::limits::REDUCED_PRESSURE.into_inner();
+    let shifts = (1..70)
+        .step_by(3)
+        .flat_map(|bits| [-1, 1].map(|side| Rational::from(side) >> (bits + 2u32)));
+    let taus = shifts.map(|shift| shift + Rational::from((5, 6))).chain([(5, 6).into(), 1.into()]);
+    for (tau, k, bits) in itertools::iproduct!(taus, [least, most], [64, 260]) {
+        let equation = without_tetrahedra(
+            Interval::rational(bits + 128, &tau),
+            Interval::float(bits + 128, k),
+        );
+        assert!(equation.enclose(bits).is_some(), "{tau} {k:e} {bits}");
+    }
+}
+
 #[test]
 fn a_guess_at_the_root_counts_only_within_its_margin() {
     let [tau, k] = [0.5, 0.3].map(|value| Interval::float(ROOT_PRECISION, value));
