@@ -34,6 +34,7 @@ pub(crate) struct Sites {
     pub images: Vec<Vec<usize>>,
     slot_images: Vec<Vec<usize>>,
     occupied: HashMap<Ligands, usize>,
+    by_name: HashMap<String, usize>,
 }
 
 fn image(ligands: &Ligands, slot_images: &[usize]) -> Ligands {
@@ -60,6 +61,7 @@ impl Sites {
             classes: vec![vacancy],
             images: Vec::new(),
             occupied: HashMap::new(),
+            by_name: HashMap::from([("0".into(), 0)]),
         }
     }
 
@@ -77,7 +79,9 @@ impl Sites {
         limits::at_most(self.classes.len(), limits::SITE_CLASSES, "site classes")?;
         for member in orbit {
             self.occupied.insert(member.clone(), self.ligands.len());
-            self.names.push(self.geometry.name(&member));
+            let name = self.geometry.name(&member);
+            self.by_name.insert(name.clone(), self.ligands.len());
+            self.names.push(name);
             self.class_of.push(self.classes.len());
             self.ligands.push(member);
         }
@@ -101,8 +105,7 @@ impl Sites {
     }
 
     pub fn parse(&self, name: &str) -> Result<usize> {
-        let trimmed = name.trim();
-        if let Some(state) = self.names.iter().position(|known| known == trimmed) {
+        if let Some(&state) = self.by_name.get(name.trim()) {
             return Ok(state);
         }
         let known = self.occupied.get(&self.geometry.parse(name)?).copied();

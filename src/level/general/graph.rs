@@ -35,7 +35,9 @@ impl Graph {
         let class_of = &problem.orbits().sites().class_of;
         let configurations = class_of.len();
         let node = |state: usize| state.checked_sub(1).unwrap_or(configurations - 1);
-        let mut edges: [Vec<Edge>; DIAGONALS] = Default::default();
+        let pairs =
+            problem.model().diagonal_classes().iter().map(|class| class.members.len()).sum();
+        let mut edges: [Vec<Edge>; DIAGONALS] = std::array::from_fn(|_| Vec::with_capacity(pairs));
         for (link, (pair, energy)) in problem.pair_energies().enumerate() {
             if admits(pair.diagonal, pair.ends) {
                 edges[pair.diagonal].push(Edge { ends: pair.ends.map(node), energy, link });
