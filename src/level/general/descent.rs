@@ -100,10 +100,12 @@ impl Descent for Iterate {
             balance: Vec::new(),
         };
         let linearization = Linearization::new(&self.point, &sources.excesses, LEAST_DAMPING)?;
-        let factors = shift.factors(|shift| linearization.factored(shift))?;
+        let factors = shift.factors(|shift| linearization.hessian.factored(shift))?;
         let step = linearization.step(&factors, &sources);
         let weighted = |values: &Vec<f64>| {
-            Vec::from_iter(values.iter().zip(&linearization.scales).map(|(a, scale)| a * scale))
+            Vec::from_iter(
+                values.iter().zip(&linearization.hessian.scales).map(|(a, scale)| a * scale),
+            )
         };
         let (scaled, missed) =
             (weighted(&step.logs), sources.excesses.iter().flatten().flat_map(weighted));

@@ -62,6 +62,11 @@ impl Graph {
         self.states.get(node).copied().unwrap_or(0)
     }
 
+    /// The node of a configuration that the graph has.
+    pub fn node(&self, state: usize) -> usize {
+        self.states.binary_search(&state).unwrap_or(self.vacancy())
+    }
+
     /// For each node, on how many of its twelve diagonals it meets none of the `partners`.
     pub fn unpartnered(&self, partners: &[bool]) -> Vec<usize> {
         let mut counts = vec![0; self.nodes()];

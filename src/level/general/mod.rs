@@ -3,6 +3,7 @@
 mod anisotropy;
 mod descent;
 mod graph;
+mod hessian;
 mod newton;
 mod point;
 #[cfg(feature = "thermo")]

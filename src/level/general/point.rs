@@ -57,7 +57,17 @@ impl Point {
     }
 
     /// A symmetric state with the classes of `orbits`, as a point of `problem`.
-    pub(crate) fn from_symmetric(
+    pub(super) fn from_symmetric(
+        problem: &Problem,
+        orbits: &Model,
+        state: &FeasiblePoint,
+    ) -> Option<Self> {
+        Self::with_pairs_on(DIAGONALS, problem, orbits, state)
+    }
+
+    /// The same with pairs on only this many diagonals.
+    pub(super) fn with_pairs_on(
+        diagonals: usize,
         problem: &Problem,
         orbits: &Model,
         FeasiblePoint { support, point, .. }: &FeasiblePoint,
@@ -68,8 +78,8 @@ impl Point {
             .map(|(_, step)| [step, reversed(step)].map(|step| orbits.rows_along(step)));
         let row = |diagonal: usize, end: usize, state: usize| position[rows[diagonal][end][state]];
         let whole = Graph::unrestricted(problem, |diagonal, [near, far]| {
-            let cell = row(diagonal, 0, near).zip(row(diagonal, 1, far));
-            cell.is_some_and(|cell| support.log_kernel[cell].is_finite())
+            let cell = || row(diagonal, 0, near).zip(row(diagonal, 1, far));
+            diagonal < diagonals && cell().is_some_and(|cell| support.log_kernel[cell].is_finite())
         });
         let kept: Vec<bool> =
             (0..whole.nodes()).map(|node| row(0, 0, whole.state(node)).is_some()).collect();
@@ -91,9 +101,7 @@ impl Point {
 
     /// The same point on a graph of some of its nodes.
     pub(super) fn carried(&self, graph: Graph) -> Self {
-        let old = |node: usize| {
-            self.graph.states.binary_search(&graph.state(node)).unwrap_or(self.graph.vacancy())
-        };
+        let old = |node: usize| self.graph.node(graph.state(node));
         let nodes: Vec<usize> = (0..graph.nodes()).map(old).collect();
         let mut logs: Vec<f64> =
             nodes[..graph.vacancy()].iter().map(|&node| self.logs[node]).collect();

@@ -29,7 +29,8 @@ fn sources(point: &Point, change: &Change) -> Sources {
 pub(super) fn sensitivity(point: &Point, masses: Vec<f64>) -> Option<Sensitivity<'_>> {
     let damped = |damping| {
         let linearization = Linearization::new(point, &point.excesses(), damping)?;
-        let factors = linearization.factored(0.0).or_else(|| linearization.factored(FLAT))?;
+        let factors =
+            [0.0, FLAT].into_iter().find_map(|shift| linearization.hessian.factored(shift))?;
         Some((linearization, factors))
     };
     undamped(damped, move |(linearization, factors), change| {
