@@ -79,7 +79,9 @@ fn without_symmetry(seed: u64) -> String {
 }
 
 fn certified(symmetry: Symmetry, seed: u64) -> String {
-    match certify::certify(&under(symmetry, seed), &Default::default(), |_| {}) {
+    let mut options = certify::Options::default();
+    options.time_budget = std::time::Duration::from_secs(20);
+    match certify::certify(&under(symmetry, seed), &options, |_| {}) {
         Ok(outcome) if outcome.improved_on_solver => "below the solver's minimum".into(),
         Ok(outcome) if outcome.closed => "the solver's minimum is certified to 1e-9".into(),
         Ok(_) => "out of time".into(),
