@@ -168,6 +168,21 @@ fn a_remembered_bound_serves_only_its_own_box_and_leaf() {
 }
 
 #[test]
+fn doubles_decide_a_leaf_only_where_their_bound_is_above_enough() {
+    let certificate = Certificate(melt());
+    let File { problem, combinations, claim, .. } = &certificate.0;
+    let theorem = Theorem::new(problem, None).unwrap();
+    let narrowing = theorem.narrowing(combinations).unwrap();
+    let first_bound = |enough: &Rational| {
+        certificate.lower_bounds(&theorem, &narrowing, enough).unwrap().remove(0).2
+    };
+    let rough = first_bound(&claim.lower.0);
+    let precise = first_bound(&rough.to_rational().unwrap());
+    assert!(rough < precise);
+    assert_eq!(first_bound(&precise.to_rational().unwrap()), precise);
+}
+
+#[test]
 fn the_enclosure_of_h_holds_the_least_value_or_is_refused() {
     let number = |value| Interval::float(ROOT_PRECISION, value);
     let states = [(0.0, 0.5), (0.01, 1e-3), (0.5, 0.3), (1.0, 2.0)];
