@@ -281,6 +281,18 @@ fn narrowing_keeps_exactly_the_solutions_and_rounds_outward() {
 }
 
 #[test]
+fn an_equation_narrows_what_the_one_before_it_left() {
+    // 2ⁿa = 1, then b = a. The smaller a needs a new common denominator.
+    for n in [2, 80] {
+        let rows = [[1i128 << n, 0, 1], [1, -1, 0]].map(|row| row.map(Rational::from).into());
+        let system = System { rows: rows.into(), unknowns: 2 };
+        let each_alone = [vec![1.into(), 0.into()], vec![0.into(), 1.into()]];
+        let domain = Narrowing::new(&system, &each_alone, None).whole_domain(2, 0.into()).unwrap();
+        assert_eq!(*domain, [[0.5f64.powi(n); 2]; 2]);
+    }
+}
+
+#[test]
 fn the_witness_has_the_g_of_its_shares() {
     let file = melt();
     let theorem = Theorem::new(&file.problem, None).unwrap();
